@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::Rational;
+use crate::{Atom, Comparison, Rational, Steps};
 
 /// A state formula, stored as a table in which equal subterms exist once.
 ///
@@ -23,27 +23,6 @@ pub struct NodeId(u32);
 /// An atom of one [`Formula`] and its clones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct AtomId(u32);
-
-/// A fact about a single state.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Atom {
-    /// A label, a Boolean variable or an opaque expression, true where a state carries this name.
-    Label(String),
-    /// `"init"`: true in the initial state and nowhere else.
-    Initial,
-    /// `"deadlock"`: a label that only a state whose sole successor is itself may carry.
-    Deadlock,
-    /// An integer variable compared with a constant.
-    Compare {
-        /// The variable's name.
-        variable: String,
-        /// How it relates to `constant`.
-        comparison: Comparison,
-        /// The right-hand side, strictly between `i64::MIN + 1` and `i64::MAX - 1`.
-        constant: i64,
-    },
-}
 
 /// One operator and its operands.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -86,28 +65,6 @@ pub enum Path {
     WeakUntil(NodeId, NodeId, Steps),
     /// `a R b`, which is `!(!a U !b)`.
     Release(NodeId, NodeId, Steps),
-}
-
-/// An inclusive, non-empty range of steps.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Steps {
-    first: u32,
-    last: Option<u32>,
-}
-
-/// An order relation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    /// `<`
-    Less,
-    /// `<=`
-    AtMost,
-    /// `=`
-    Equal,
-    /// `>=`
-    AtLeast,
-    /// `>`
-    Greater,
 }
 
 impl Default for Formula {
@@ -177,7 +134,12 @@ impl Formula {
 
     /// The atoms below the root, in order of first appearance.
     pub fn atoms(&self) -> Vec<AtomId> {
-        let nodes = self.used_by(&[self.root]).into_iter();
+        self.atoms_below(&[self.root])
+    }
+
+    /// The atoms below `roots`, in order of first appearance.
+    pub fn atoms_below(&self, roots: &[NodeId]) -> Vec<AtomId> {
+        let nodes = self.used_by(roots).into_iter();
         nodes
             .filter_map(|id| match self.node(id) {
                 Node::Atom(atom) => Some(*atom),
@@ -201,7 +163,39 @@ impl AtomId {
     }
 }
 
+impl Path {
+    /// The same operator on other operands.
+    #[doc(hidden)]
+    pub fn map(self, of: impl Fn(NodeId) -> NodeId) -> Self {
+        match self {
+            Path::Next(a) => Path::Next(of(a)),
+            Path::Until(a, b, steps) => Path::Until(of(a), of(b), steps),
+            Path::Eventually(a, steps) => Path::Eventually(of(a), steps),
+            Path::Globally(a, steps) => Path::Globally(of(a), steps),
+            Path::WeakUntil(a, b, steps) => Path::WeakUntil(of(a), of(b), steps),
+            Path::Release(a, b, steps) => Path::Release(of(a), of(b), steps),
+        }
+    }
+}
+
 impl Node {
+    /// The same operator on other operands.
+    #[doc(hidden)]
+    pub fn map(&self, of: impl Fn(NodeId) -> NodeId) -> Self {
+        match self {
+            Node::Constant(_) | Node::Atom(_) => self.clone(),
+            Node::Not(a) => Node::Not(of(*a)),
+            Node::And(_) => Node::And(self.operands().map(of).collect()),
+            Node::Or(_) => Node::Or(self.operands().map(of).collect()),
+            Node::Implies(a, b) => Node::Implies(of(*a), of(*b)),
+            Node::Iff(a, b) => Node::Iff(of(*a), of(*b)),
+            Node::Probability(how, bound, path) => {
+                Node::Probability(*how, bound.clone(), path.map(of))
+            }
+            Node::Everywhere(a) => Node::Everywhere(of(*a)),
+        }
+    }
+
     /// The state formulas directly below this node.
     pub fn operands(&self) -> impl Iterator<Item = NodeId> + '_ {
         let (many, few): (&[NodeId], _) = match self {
@@ -219,70 +213,5 @@ impl Node {
             },
         };
         many.iter().copied().chain(few.into_iter().flatten())
-    }
-}
-
-impl Steps {
-    /// Every step from 0 on.
-    pub const UNBOUNDED: Steps = Steps {
-        first: 0,
-        last: None,
-    };
-
-    /// Step 0 alone.
-    pub(crate) const NOW: Steps = Steps {
-        first: 0,
-        last: Some(0),
-    };
-
-    /// The steps from `first` to `last`, or `None` if there are none.
-    pub fn new(first: u32, last: Option<u32>) -> Option<Self> {
-        last.is_none_or(|last| first <= last)
-            .then_some(Self { first, last })
-    }
-
-    /// The first step of the range.
-    pub fn first(self) -> u32 {
-        self.first
-    }
-
-    /// The last step of the range, if it ends.
-    pub fn last(self) -> Option<u32> {
-        self.last
-    }
-}
-
-impl Comparison {
-    /// Whether `left ⋈ right`.
-    pub fn holds<T: Ord>(self, left: &T, right: &T) -> bool {
-        match self {
-            Comparison::Less => left < right,
-            Comparison::AtMost => left <= right,
-            Comparison::Equal => left == right,
-            Comparison::AtLeast => left >= right,
-            Comparison::Greater => left > right,
-        }
-    }
-
-    /// The relation with its sides swapped: `a < b` is `b > a`.
-    pub fn mirrored(self) -> Self {
-        match self {
-            Comparison::Less => Comparison::Greater,
-            Comparison::AtMost => Comparison::AtLeast,
-            Comparison::Equal => Comparison::Equal,
-            Comparison::AtLeast => Comparison::AtMost,
-            Comparison::Greater => Comparison::Less,
-        }
-    }
-
-    /// The spelling in PRISM and in SMT-LIB.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Comparison::Less => "<",
-            Comparison::AtMost => "<=",
-            Comparison::Equal => "=",
-            Comparison::AtLeast => ">=",
-            Comparison::Greater => ">",
-        }
     }
 }

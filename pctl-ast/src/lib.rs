@@ -1,5 +1,10 @@
 //! PCTL formulas with shared subterms and exact thresholds.
 
+mod atom;
+mod comparison;
+#[doc(hidden)] // Shared with pctl-model and the command.
+pub mod definitions;
+mod doubts;
 mod formula;
 pub mod limits;
 mod lines;
@@ -7,19 +12,27 @@ mod meaning;
 #[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
 pub mod normal;
 mod number;
+#[doc(hidden)] // Shared with pctl-model.
+pub mod numeric;
 mod print;
 mod read;
 mod source;
 mod specification;
+mod steps;
 mod stop;
 mod syntax;
 mod text;
 
-pub use formula::{Atom, AtomId, Comparison, Formula, Node, NodeId, Path, Steps};
+pub use atom::Atom;
+pub use comparison::Comparison;
+pub use formula::{AtomId, Formula, Node, NodeId, Path};
 #[doc(hidden)] // Shared with pctl-model.
-pub use number::{NumberError, parse_rational};
+pub use number::{NumberError, decimal_or_fraction, parse_rational};
+#[doc(hidden)] // Shared with pctl-model.
+pub use source::abridged;
 pub use source::{Source, SourceError};
 pub use specification::{ParseOptions, Property, Skipped, Specification, Warning};
+pub use steps::Steps;
 pub use stop::{Stop, Stopped};
 
 /// An exact fraction of any size.

@@ -24,3 +24,21 @@ pub const MAX_DIGITS: usize = 10_000;
 /// The bytes that one file may spend on numbers beyond 128 bits and on the names of opaque atoms.
 /// Both can be far larger than the text that asks for them.
 pub const MAX_COMPUTED_BYTES: usize = 16 << 20;
+
+/// The depth of the operators in an LTL formula that is translated. A deeper one is skipped.
+pub(crate) const MAX_LTL_NESTING: usize = 200;
+
+/// The steps that the translation of one property's LTL may take, besides those for its length.
+pub(crate) const LTL_WORK: usize = 100_000;
+
+/// The further steps for each of its atoms, numbers and operators.
+pub(crate) const LTL_WORK_PER_TERM: usize = 32;
+
+/// The variables and conditions in a comparison that is made exact. With more it stays opaque.
+pub(crate) const MAX_EXPANDED_INPUTS: usize = 100;
+
+/// The subformulas that making one comparison exact may add.
+pub(crate) const MAX_EXPANSION_NODES: usize = 10_000;
+
+/// The arithmetic operations that it may take.
+pub(crate) const MAX_EXPANSION_WORK: usize = 4_000_000;

@@ -1,6 +1,6 @@
 //! Numbers, read exactly.
 
-use dashu_base::BitTest;
+use dashu_base::{Abs, BitTest};
 use dashu_int::{IBig, UBig};
 
 use crate::Rational;
@@ -104,4 +104,19 @@ pub(crate) fn within_limit(number: Rational) -> Result<Rational, NumberError> {
         true => Ok(number),
         false => Err(NumberError::TooLarge),
     }
+}
+
+/// A decimal if one is exact, and a fraction otherwise.
+pub fn decimal_or_fraction(value: &Rational) -> String {
+    let mut rest = value.denominator().clone();
+    let mut count_factor = |prime: u8| rest.remove(&UBig::from(prime)).unwrap_or(0);
+    let places = count_factor(2).max(count_factor(5));
+    if places == 0 || !rest.is_one() {
+        return value.to_string();
+    }
+    let sign = if *value < Rational::ZERO { "-" } else { "" };
+    let scaled = value.clone().abs() * Rational::from(UBig::from(10u8).pow(places));
+    let digits = "0".repeat(places) + &scaled.to_string();
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    format!("{sign}{:0>1}.{fraction}", whole.trim_start_matches('0'))
 }

@@ -7,6 +7,7 @@ use std::fmt::{self, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::number::{bits, decimal_or_fraction};
 use crate::syntax::quoted;
 use crate::{Atom, Comparison, Formula, Node, NodeId, Path, Steps};
 
@@ -56,6 +57,19 @@ impl fmt::Display for Atom {
                 comparison,
                 constant,
             } => f.pad(&format!("{variable}{}{constant}", comparison.symbol())),
+            Atom::CompareReal {
+                variable,
+                comparison,
+                constant,
+            } => {
+                // A point or a fraction bar is what makes the variable real when it is read back.
+                let constant = match constant {
+                    _ if constant.is_int() => format!("{constant}.0"),
+                    _ if bits(constant) > 128 => constant.to_string(),
+                    _ => decimal_or_fraction(constant),
+                };
+                f.pad(&format!("{variable}{}{constant}", comparison.symbol()))
+            }
         }
     }
 }
@@ -165,7 +179,9 @@ impl Printer<'_> {
             Node::Constant(false) => vec![Text("false")],
             Node::Atom(atom) => {
                 match self.formula.atom(*atom) {
-                    comparison @ Atom::Compare { .. } => write!(out, "{comparison}")?,
+                    comparison @ (Atom::Compare { .. } | Atom::CompareReal { .. }) => {
+                        write!(out, "{comparison}")?
+                    }
                     name => out.write_str(&quoted(&name.to_string()))?,
                 }
                 Vec::new()
@@ -176,7 +192,9 @@ impl Printer<'_> {
                     comparison: Comparison::Equal,
                     constant,
                 }) => write!(out, "{variable}!={constant}").map(|()| Vec::new())?,
-                Some(Atom::Compare { .. }) => vec![Text("!("), Operand(*a), Text(")")],
+                Some(Atom::Compare { .. } | Atom::CompareReal { .. }) => {
+                    vec![Text("!("), Operand(*a), Text(")")]
+                }
                 _ => vec![Text("!"), Operand(*a)],
             },
             Node::And(operands) => joined(operands, " & ", "true"),

@@ -1,15 +1,18 @@
 //! From a source to a specification: parse, evaluate, then sort the properties by their fate.
 
+use std::borrow::Cow;
+
+use crate::definitions::{Aggregate, Query};
 use crate::limits::MAX_FILE_BYTES;
 use crate::lines::Lines;
-use crate::meaning::{self, Evaluator, Meaning, Scope, Value};
+use crate::meaning::{self, Evaluator, Meaning, Purpose, Scope, Value};
 use crate::print::Labels;
 use crate::source::abridged;
 use crate::syntax::{self, Fault, Program, Statement, StatementKind, Symbol, Unsupported};
 use crate::text::DecodeError;
 use crate::{
-    Comparison, Formula, Node, NodeId, ParseOptions, Property, Rational, Skipped, Source,
-    SourceError, Specification, Warning,
+    Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification, Warning,
+    doubts,
 };
 
 /// How many skipped properties the error for a file with nothing left lists.
@@ -22,18 +25,37 @@ enum Fate {
     Declaration,
 }
 
-pub(crate) fn read(source: &Source, options: &ParseOptions) -> Result<Specification, SourceError> {
-    let text = source.text();
-    if text.len() > MAX_FILE_BYTES {
-        return Err(source.file_error(DecodeError::TooLarge.to_string()));
+pub(crate) fn read(
+    source: &Source,
+    options: &ParseOptions,
+    purpose: Purpose,
+) -> Result<Specification, SourceError> {
+    let model = options.declarations.as_ref();
+    if let Some(long) =
+        ([source].into_iter().chain(model)).find(|s| s.text().len() > MAX_FILE_BYTES)
+    {
+        return Err(long.file_error(DecodeError::TooLarge.to_string()));
     }
-    let placed = |fault: Fault| source.error(fault.span.range(), &*fault.message);
-    let program = syntax::parse(text).map_err(placed)?;
+    // The two files share their names, so they are parsed as one text.
+    let model_start = source.text().len() + 1;
+    let text = &match model {
+        Some(model) => Cow::from([source.text(), model.text()].join("\n")),
+        None => Cow::from(source.text()),
+    };
+    let placed = |Fault { span, message }| match (model, span.range()) {
+        (Some(model), bytes) if bytes.start >= model_start => model.error(
+            bytes.start - model_start..bytes.end - model_start,
+            &*message,
+        ),
+        (_, bytes) => source.error(bytes, &*message),
+    };
+    let program = syntax::parse(text, model.map(|_| model_start)).map_err(placed)?;
     let mut scope = Scope::new(&program).map_err(placed)?;
     let warnings = give_constants(&program, &mut scope, &options.constants);
     let warnings = warnings.map_err(|message| source.file_error(message))?;
-    let evaluator = meaning::evaluate(text, &program, scope).map_err(placed)?;
-    let specification = assemble(evaluator, options, warnings).map_err(placed)?;
+    let evaluator = meaning::evaluate(text, &program, scope, purpose).map_err(placed)?;
+    let lines = Lines::of(source.text());
+    let mut specification = assemble(evaluator, options, lines, warnings).map_err(placed)?;
     if specification.properties.is_empty() && specification.queries.is_empty() {
         let Some(first) = (program.statements.iter()).find(|s| s.kind == StatementKind::Property)
         else {
@@ -41,6 +63,7 @@ pub(crate) fn read(source: &Source, options: &ParseOptions) -> Result<Specificat
         };
         return Err(source.error(first.body.range(), nothing_left(&specification.skipped)));
     }
+    doubts::note(&mut specification, text, &program, model);
     Ok(specification)
 }
 
@@ -65,6 +88,12 @@ fn give_constants(
             continue;
         };
         let entry = &mut scope[symbol as Symbol];
+        let is_formula = |index: usize| program.statements[index].kind == StatementKind::Formula;
+        if entry.declared.is_some() || entry.constant.is_some_and(is_formula) {
+            return Err(format!(
+                "{option}: the model declares this name, and not as a constant"
+            ));
+        }
         if entry.given.replace(value).is_some() {
             return Err(format!("{option} is given twice"));
         }
@@ -76,40 +105,34 @@ fn give_constants(
 }
 
 fn assemble(
-    evaluator: Evaluator,
+    mut evaluator: Evaluator,
     options: &ParseOptions,
-    warnings: Vec<Warning>,
+    lines: Lines,
+    mut warnings: Vec<Warning>,
 ) -> Result<Specification, Fault> {
     let (text, program) = (evaluator.text, evaluator.program);
-    let mut result = Specification {
-        formula: evaluator.formula,
-        properties: Vec::new(),
-        queries: Vec::new(),
-        skipped: Vec::new(),
-        warnings,
-        labels: Labels::default(),
-        lines: Lines::of(text),
-        origins: evaluator.origins.iter().map(|origin| origin.byte).collect(),
-    };
-    for (statement, meaning) in program.statements.iter().zip(evaluator.meanings) {
-        let line = result.lines.containing(statement.head.start);
+    let (mut properties, mut queries, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
+    let mut labels = Labels::default();
+    for (index, statement) in program.statements.iter().enumerate() {
+        let meaning = evaluator.meanings[index].clone();
+        let line = lines.containing(statement.head.start);
         let name = (statement.name).map(|name| syntax::label_name(program.symbols[name as usize]));
         if let (StatementKind::Label, Some(name), Value::Formula(root, _)) =
             (statement.kind, &name, &meaning.value)
-            && result.formula.node(*root).operands().next().is_some()
+            && evaluator.formula.node(*root).operands().next().is_some()
         {
-            result.labels.entry(*root).or_insert(syntax::quoted(name));
+            labels.entry(*root).or_insert(syntax::quoted(name));
         }
-        let (list, root) = match fate(statement, meaning, options, &mut result.formula)? {
-            Fate::Requirement(root) => (&mut result.properties, root),
-            Fate::Query(root) => (&mut result.queries, root),
+        let (list, root) = match fate(statement, meaning, options, &mut evaluator)? {
+            Fate::Requirement(root) => (&mut properties, root),
+            Fate::Query(root) => (&mut queries, root),
             Fate::Skipped(reason) if options.strict => {
-                let message = format!("not a PCTL requirement: {reason}");
+                let message = format!("not a PCTL requirement: {}", reason.describe(text));
                 return Err(Fault::new(statement.body, message));
             }
             Fate::Skipped(reason) => {
-                let reason = reason.to_string();
-                result.skipped.push(Skipped { name, line, reason });
+                let reason = reason.describe(text);
+                skipped.push(Skipped { name, line, reason });
                 continue;
             }
             Fate::Declaration => continue,
@@ -122,70 +145,89 @@ fn assemble(
             root,
         });
     }
-    let roots: Vec<_> = result.properties.iter().map(|kept| kept.root).collect();
-    let root = match roots[..] {
-        [] => result.formula.root(),
-        [only] => only,
-        _ => result.formula.add(Node::And(roots.into())),
+
+    let domains = evaluator.domains()?;
+    let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();
+    let found = match evaluator.purpose {
+        Purpose::Search => evaluator.assumptions(&roots, &queries, &domains),
+        Purpose::Check { .. } => Default::default(),
     };
-    result.formula.set_root(root);
+    let mut formula = evaluator.formula;
+    let assumptions =
+        Some(formula.all(found.facts)).filter(|all| formula.truth(*all) != Some(true));
+    roots.extend(assumptions);
+    let root = match roots[..] {
+        [] => formula.root(),
+        [only] => only,
+        _ => formula.add(Node::And(roots.into())),
+    };
+    formula.set_root(root);
 
-    for span in &program.run_ons {
-        let (line, next) = (result.lines.containing(span.start), &text[span.range()]);
-        let message = format!(
-            "`{}` starts a new property; is an operator or a `;` missing before it?",
-            abridged(next)
-        );
-        result.warn(line, message);
-    }
-    if !evaluator.opaque.is_empty() {
-        let queries = result.queries.iter().map(|query| query.root);
-        let used = (result.formula).used_by(&queries.chain([root]).collect::<Vec<_>>());
-        for (name, opaque) in evaluator.opaque {
-            if used.binary_search(&opaque.node).is_ok() {
-                let (name, reason) = (abridged(&name), opaque.reason);
-                let message =
-                    format!("`{name}` is an opaque atom, unrelated to all others: {reason}");
-                result.warn(result.line_of(opaque.node), message);
-            }
-        }
-    }
-    Ok(result)
-}
-
-impl Specification {
-    fn warn(&mut self, line: usize, message: String) {
-        let line = Some(line);
-        self.warnings.push(Warning { line, message });
-    }
+    let model_start = program.model.as_ref().map_or(u32::MAX, |model| model.start);
+    let bytes = evaluator.origins.iter().map(|origin| origin.byte);
+    let origins: Vec<_> = bytes
+        .map(|byte| (byte < model_start).then_some(byte))
+        .collect();
+    warnings.extend(found.doubts.into_iter().map(|(atom, message)| {
+        let byte = atom.and_then(|atom| *origins.get(atom.index())?);
+        let line = byte.map(|byte| lines.containing(byte));
+        Warning { line, message }
+    }));
+    Ok(Specification {
+        formula,
+        properties,
+        queries,
+        skipped,
+        warnings,
+        labels,
+        lines,
+        origins: origins.into_iter().map(Option::unwrap_or_default).collect(),
+        assumptions,
+        definitions: evaluator.definitions,
+        undeclared: [found.free_labels, found.free_variables].map(Vec::from_iter),
+    })
 }
 
 fn fate(
     statement: &Statement,
     meaning: Meaning,
     options: &ParseOptions,
-    formula: &mut Formula,
+    evaluator: &mut Evaluator,
 ) -> Result<Fate, Fault> {
     if statement.kind != StatementKind::Property {
         let fault = meaning.fault.filter(|_| !meaning.lacks_value);
         return fault.map_or(Ok(Fate::Declaration), Err);
     }
-    let fate = match (meaning.skip, meaning.value) {
+    let (event, aggregate) = match (meaning.skip, meaning.value) {
         (Some(reason), _) => return Ok(Fate::Skipped(reason)),
-        (_, Value::Formula(root, _)) => Fate::Requirement(root),
-        (_, Value::Query(path) | Value::InitialQuery(path)) if options.queries => {
-            Fate::Query(formula.add(Node::Probability(
-                Comparison::AtLeast,
-                Rational::ZERO,
-                *path,
-            )))
+        (_, Value::Formula(root, _)) => {
+            return meaning.fault.map_or(Ok(Fate::Requirement(root)), Err);
         }
-        (_, Value::Query(_) | Value::InitialQuery(_)) => {
-            return Ok(Fate::Skipped(Unsupported::Query));
+        (_, Value::Query(event)) => (event, Aggregate::Range),
+        (_, Value::InitialQuery(event, aggregate)) => (event, aggregate),
+        _ => {
+            return meaning
+                .fault
+                .map_or(Ok(Fate::Skipped(Unsupported::Number)), Err);
         }
-        _ => Fate::Skipped(Unsupported::Number),
     };
-    meaning.fault.map_or(Ok(fate), Err)
+    let cases = match (evaluator.query(*event), meaning.fault) {
+        (Err(reason), _) => return Ok(Fate::Skipped(reason)),
+        _ if !options.queries => return Ok(Fate::Skipped(Unsupported::Query)),
+        (_, Some(fault)) => return Err(fault),
+        (Ok(cases), None) => cases,
+    };
+    let root = match cases[..] {
+        [(_, operator)] => operator,
+        // No one node has the value, so only those who know of the cases can compute it.
+        _ if evaluator.purpose == Purpose::Search => return Ok(Fate::Skipped(Unsupported::Ltl)),
+        _ => {
+            let parts = cases.iter().flat_map(|case| <[_; 2]>::from(*case));
+            evaluator.formula.add(Node::And(parts.collect()))
+        }
+    };
+    (evaluator.definitions.queries).push(Query { cases, aggregate });
+    Ok(Fate::Query(root))
 }
 
 fn nothing_left(skipped: &[Skipped]) -> String {
@@ -196,7 +238,7 @@ fn nothing_left(skipped: &[Skipped]) -> String {
     if skipped.len() > LISTED_SKIPS {
         message += &format!("\n  and {} more", skipped.len() - LISTED_SKIPS);
     }
-    let query = Unsupported::Query.to_string();
+    let query = Unsupported::Query.describe("");
     if skipped.iter().any(|property| property.reason == query) {
         message += "\n  Replace `=?` by a bound such as `>=0.9`, or evaluate it on a chain with `pctl check`.";
     }

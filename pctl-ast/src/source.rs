@@ -117,7 +117,7 @@ impl Source {
 }
 
 /// The start of a user's text, fit to quote in a message.
-pub(crate) fn abridged(text: &str) -> String {
+pub fn abridged(text: &str) -> String {
     match text.char_indices().nth(CONTEXT) {
         Some((cut, _)) => format!("{}...", printable(&text[..cut])),
         None => printable(text),

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::definitions::Definitions;
 use crate::lines::Lines;
+use crate::meaning::Purpose;
 use crate::print::{self, Labels};
 use crate::{Formula, NodeId, Source, SourceError};
 
@@ -17,6 +19,8 @@ pub struct ParseOptions {
     pub strict: bool,
     /// Keep `P=?` properties as [`Specification::queries`] instead of skipping them.
     pub queries: bool,
+    /// A PRISM model, whose constants, formulas, labels and variables the properties may use.
+    pub declarations: Option<Source>,
 }
 
 /// The properties of one file. It means their conjunction.
@@ -42,6 +46,10 @@ pub struct Specification {
     pub(crate) lines: Lines,
     /// Per node, the byte at which it is first written.
     pub(crate) origins: Vec<u32>,
+    pub(crate) assumptions: Option<NodeId>,
+    pub(crate) definitions: Definitions,
+    /// The labels, and the numeric variables, of which nothing is declared.
+    pub(crate) undeclared: [Vec<String>; 2],
 }
 
 /// A requirement or a query.
@@ -74,7 +82,7 @@ pub struct Skipped {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Warning {
-    /// The line concerned, counted from 1, unless it is about a constant given from outside.
+    /// The line concerned, counted from 1, unless it is about something outside the file.
     pub line: Option<usize>,
     /// What was done, and why.
     pub message: String,
@@ -83,10 +91,38 @@ pub struct Warning {
 impl Specification {
     /// Reads a file in PRISM's property language. It is an error if no property is left.
     pub fn parse(source: &Source, options: &ParseOptions) -> Result<Self, SourceError> {
-        crate::read::read(source, options)
+        crate::read::read(source, options, Purpose::Search)
     }
 
-    /// The table of all nodes, whose root is the conjunction of [`Specification::properties`].
+    /// Reads properties that are to be checked on a chain, so with no assumptions.
+    #[doc(hidden)]
+    pub fn parse_for_chain(
+        source: &Source,
+        options: &ParseOptions,
+        several_initial: bool,
+    ) -> Result<Self, SourceError> {
+        crate::read::read(source, options, Purpose::Check { several_initial })
+    }
+
+    #[doc(hidden)]
+    pub fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    /// The labels, and the numeric variables, that the search is free to choose.
+    #[doc(hidden)]
+    pub fn undeclared(&self) -> &[Vec<String>; 2] {
+        &self.undeclared
+    }
+
+    /// What a model must meet whatever the properties: the ranges and initial values of declared
+    /// variables, and the definitions of labels and of comparisons between them.
+    pub fn assumptions(&self) -> Option<NodeId> {
+        self.assumptions
+    }
+
+    /// The table of all nodes, whose root is the conjunction of [`Specification::properties`] and
+    /// [`Specification::assumptions`].
     pub fn formula(&self) -> &Formula {
         &self.formula
     }

@@ -9,7 +9,8 @@ use pctl_model::{Format, export, write_atomically};
 use pctl_solve::Outcome;
 use serde_json::{Map, Value, json};
 
-use crate::{Exit, describe, input, output};
+use crate::input::{self, Input};
+use crate::{Exit, describe, output};
 
 /// What a search found, ready to be shown.
 pub trait Answer {
@@ -30,16 +31,25 @@ pub struct Delivery {
     /// Add what the search cost: times, constraints and refinements
     #[arg(long)]
     statistics: bool,
+    #[arg(skip)]
+    has_declarations: bool,
 }
 
 impl Delivery {
     /// Refuses, before the search, the files that could not be written after it.
-    pub fn check(&self, input: Option<&PathBuf>) -> anyhow::Result<()> {
+    pub fn check(&mut self, input: &Input) -> anyhow::Result<()> {
+        self.has_declarations = input.declarations().is_some();
+        let inputs = [
+            (input.file(), "is the specification"),
+            (input.declarations(), "has the declarations"),
+        ];
         for path in &self.outputs {
             Format::from_path(path)?;
             output::check_destination(path)?;
-            if input.is_some_and(|input| same_file(input, path)) {
-                bail!("cannot write {}: it is the specification", path.display());
+            for (input, role) in inputs {
+                if input.is_some_and(|input| same_file(input, path)) {
+                    bail!("cannot write {}: it {role}", path.display());
+                }
             }
         }
         Ok(())
@@ -51,27 +61,46 @@ impl Delivery {
         answer: &impl Answer,
         specification: Option<&Specification>,
     ) -> anyhow::Result<()> {
+        // All is exported before anything is written, since a result lists the exports' warnings.
+        let mut exports = Vec::new();
         for path in &self.outputs {
             let name = path.display();
             let model = answer.outcome().model.as_ref().zip(specification);
             match (Format::from_path(path)?, model) {
-                (Format::Json, _) => {
-                    let text = self.json_text(answer, specification);
-                    write_atomically(path, text.as_bytes())
-                        .with_context(|| format!("cannot write {name}"))?;
-                }
+                (Format::Json, _) => exports.push((path, None)),
                 (format, Some((model, specification))) => {
                     let file = export(model, specification.formula(), format)?;
-                    file.write(path)?;
                     for (atom, label) in &file.renamed {
-                        let atom = output::one_line(atom);
                         output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));
                     }
+                    for warning in &file.warnings {
+                        output::warn(format_args!("{name}: {warning}"));
+                    }
+                    exports.push((path, Some(file)));
                 }
                 (_, None) => output::warn(format_args!("{name} is not written: there is no model")),
             }
         }
+        for (path, file) in exports {
+            match file {
+                Some(file) => file.write(path)?,
+                None => write_atomically(path, self.json_text(answer, specification).as_bytes())
+                    .with_context(|| format!("cannot write {}", path.display()))?,
+            }
+        }
         Ok(())
+    }
+
+    /// What a model may owe to the lack of declarations. With them, that is a warning.
+    fn caveat(
+        &self,
+        answer: &impl Answer,
+        specification: Option<&Specification>,
+    ) -> Option<String> {
+        let applies = answer.outcome().model.is_some() && !self.has_declarations;
+        specification
+            .filter(|_| applies)
+            .and_then(describe::undeclared)
     }
 
     /// Prints the answer, and gives the exit status that goes with it.
@@ -85,6 +114,10 @@ impl Delivery {
         } else {
             let mut text = answer.text()?;
             text.extend(specification.map(describe::skipped));
+            text.extend(
+                self.caveat(answer, specification)
+                    .map(|line| format!("\n{line}\n")),
+            );
             if self.statistics {
                 text += &describe::statistics(&answer.outcome().statistics);
             }
@@ -98,10 +131,16 @@ impl Delivery {
         let mut object = answer.json();
         let skipped = specification.map_or(json!([]), input::skipped_json);
         object.insert("skipped".into(), skipped);
+        if let Some(specification) = specification.filter(|_| answer.outcome().model.is_some()) {
+            object.insert("expressions".into(), input::expressions_json(specification));
+        }
+        if let Some(caveat) = self.caveat(answer, specification) {
+            object.insert("caveat".into(), caveat.into());
+        }
         if self.statistics {
             object.insert("statistics".into(), answer.outcome().statistics.to_json());
         }
-        crate::json::render(&object.into())
+        crate::json::render(object.into())
     }
 }
 

@@ -75,7 +75,7 @@ impl Backends {
             .collect();
         let text = if self.json {
             let backends: Value = entries.iter().map(Entry::to_json).collect();
-            crate::json::render(&json!({"version": pctl_solve::JSON_VERSION, "backends": backends}))
+            crate::json::render(json!({"version": pctl_solve::JSON_VERSION, "backends": backends}))
         } else {
             describe_all(&entries)
         };

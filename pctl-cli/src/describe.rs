@@ -95,6 +95,26 @@ pub fn skipped(specification: &Specification) -> String {
     section("Skipped, so not part of this result:", rows)
 }
 
+/// One line on the names whose values the search was free to choose, if there are any.
+pub fn undeclared(specification: &Specification) -> Option<String> {
+    const LISTED: usize = 3;
+    let kinds = specification
+        .undeclared()
+        .iter()
+        .zip(["undeclared labels", "unbounded variables"]);
+    let parts = kinds
+        .filter(|(names, _)| !names.is_empty())
+        .map(|(names, kind)| {
+            let more = if names.len() > LISTED { ", ..." } else { "" };
+            format!(
+                "{kind} ({}{more})",
+                abridged(&names[..names.len().min(LISTED)].join(", "))
+            )
+        });
+    let parts = parts.collect::<Vec<_>>().join(" and ");
+    (!parts.is_empty()).then(|| format!("This model rests on {parts}; see --declarations."))
+}
+
 pub fn statistics(statistics: &Statistics) -> String {
     let rows = [
         (

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
 use clap::Args;
-use pctl_ast::{ParseOptions, Source, SourceError, Specification};
+use pctl_ast::definitions::Definition;
+use pctl_ast::{Node, ParseOptions, Source, SourceError, Specification};
 use pctl_model::Format;
 use serde_json::{Value, json};
 
@@ -23,41 +24,75 @@ pub struct Input {
     #[arg(short, long = "const", value_name = "NAME=VALUE")]
     #[arg(value_delimiter = ',', value_parser = values::assignment)]
     constants: Vec<(String, String)>,
-    /// Refuse a property that is no PCTL requirement, instead of skipping it
+    /// A PRISM model, for its constants, formulas, labels and variables; its commands are ignored
+    #[arg(short, long, value_name = "MODEL.prism")]
+    declarations: Option<PathBuf>,
+    /// Refuse a property that is no PCTL requirement instead of skipping it, and a rounded chain
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
 }
 
-impl Input {
-    /// Reads the requirements, and warns of all that is skipped or taken loosely.
-    pub fn read(&self) -> anyhow::Result<&'static Specification> {
-        self.read_with(ParseOptions::default())
-    }
+/// The text of a specification, and how to read it.
+pub struct Text {
+    source: Source,
+    options: ParseOptions,
+    /// What the user may have meant, if this proves to be no property file.
+    slip: Option<&'static str>,
+}
 
-    /// Reads the `P=?` queries as well.
-    pub fn read_with_queries(&self) -> anyhow::Result<&'static Specification> {
-        let mut options = ParseOptions::default();
+impl Text {
+    /// The properties and queries, for a chain with one initial state or with several.
+    pub fn parse_for_chain(&self, several_initial: bool) -> anyhow::Result<Specification> {
+        let mut options = self.options.clone();
         options.queries = true;
-        self.read_with(options)
+        Specification::parse_for_chain(&self.source, &options, several_initial)
+            .map_err(|error| explain(error, self.slip))
     }
 
-    fn read_with(&self, mut options: ParseOptions) -> anyhow::Result<&'static Specification> {
-        options.constants = self.constants.clone();
-        options.strict = self.strict;
-        let explain = |error| match self.file().and_then(|file| likely_slip(file)) {
-            Some(slip) => anyhow!("{error}\n{slip}"),
-            None => anyhow::Error::from(error),
-        };
-        let source = self.source().map_err(explain)?;
-        let specification = Specification::parse(&source, &options).map_err(explain)?;
+    /// Warns of all that is skipped or taken loosely.
+    pub fn adopt(&self, specification: Specification) -> &'static Specification {
         let skipped = specification.skipped().iter().map(ToString::to_string);
         let doubts = specification.warnings().iter().map(ToString::to_string);
         for warning in skipped.chain(doubts) {
-            let warning = format!("{}: {warning}", source.name());
-            output::warn(output::one_line(&warning));
+            output::warn(format_args!("{}: {warning}", self.source.name()));
         }
         // It is needed until the process ends, which frees it faster than a drop would.
-        Ok(Box::leak(Box::new(specification)))
+        Box::leak(Box::new(specification))
+    }
+}
+
+fn explain(error: SourceError, slip: Option<&str>) -> anyhow::Error {
+    match slip {
+        Some(slip) => anyhow!("{error}\n{slip}"),
+        None => error.into(),
+    }
+}
+
+impl Input {
+    /// Reads the requirements for a search.
+    pub fn read(&self) -> anyhow::Result<&'static Specification> {
+        let text = self.text()?;
+        let specification = Specification::parse(&text.source, &text.options);
+        Ok(text.adopt(specification.map_err(|error| explain(error, text.slip))?))
+    }
+
+    pub fn text(&self) -> anyhow::Result<Text> {
+        let slip = self.file().and_then(|file| likely_slip(file));
+        let source = self.source().map_err(|error| explain(error, slip))?;
+        let mut options = ParseOptions::default();
+        options.constants = self.constants.clone();
+        options.strict = self.strict;
+        options.declarations = self.declarations.as_ref().map(Source::read).transpose()?;
+        Ok(Text {
+            source,
+            options,
+            slip,
+        })
+    }
+
+    /// The file of `--declarations`.
+    pub fn declarations(&self) -> Option<&PathBuf> {
+        self.declarations.as_ref()
     }
 
     /// The file that is read, if any.
@@ -91,5 +126,17 @@ pub fn skipped_json(specification: &Specification) -> Value {
     let skipped = specification.skipped().iter();
     skipped
         .map(|each| json!({"name": each.name, "line": each.line, "reason": each.reason}))
+        .collect()
+}
+
+/// The value of the key `expressions`: the comparisons that a model decides by labels.
+pub fn expressions_json(specification: &Specification) -> Value {
+    let (formula, definitions) = (specification.formula(), specification.definitions());
+    let nodes = formula.used_by(&[formula.root()]).into_iter();
+    nodes
+        .filter_map(|id| match (formula.node(id), definitions.atoms.get(&id)?) {
+            (Node::Atom(atom), Definition::Comparison(_)) => Some(formula.atom(*atom).to_string()),
+            _ => None,
+        })
         .collect()
 }

@@ -2,8 +2,12 @@
 
 use serde_json::Value;
 
-pub fn render(value: &Value) -> String {
-    indented(value, "") + "\n"
+use crate::output;
+
+/// The text of a command's result, an object, with the key `warnings` added.
+pub fn render(mut result: Value) -> String {
+    result["warnings"] = output::warnings().clone().into();
+    indented(&result, "") + "\n"
 }
 
 fn indented(value: &Value, indent: &str) -> String {
@@ -17,9 +21,13 @@ fn indented(value: &Value, indent: &str) -> String {
             };
             format!("{{{}}}", lines(entries.iter().map(entry).collect()))
         }
-        Value::Array(items) if items.iter().any(Value::is_object) => {
+        Value::Array(items) if items.iter().any(needs_a_line) => {
             format!("[{}]", lines(items.iter().map(Value::to_string).collect()))
         }
         _ => value.to_string(),
     }
+}
+
+fn needs_a_line(item: &Value) -> bool {
+    item.is_object() || item.as_str().is_some_and(|text| text.contains(": "))
 }

@@ -3,14 +3,16 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, bail};
 use signal_hook::consts::SIGXFSZ;
 
 /// Whether the terminal's last line is a status line. It changes under the lock of standard error.
 static STATUS_SHOWN: AtomicBool = AtomicBool::new(false);
+
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 const ERASE_LINE: &str = "\r\x1b[K";
 const NO_WRAP: &str = "\x1b[?7l";
@@ -44,8 +46,16 @@ pub fn note(message: impl Display) {
     write_to_stderr(&line);
 }
 
+/// Writes a warning to standard error, and keeps it for the JSON result.
 pub fn warn(message: impl Display) {
+    let message = one_line(&message.to_string());
     note(format_args!("warning: {message}"));
+    warnings().push(message);
+}
+
+/// All that was warned of so far.
+pub fn warnings() -> MutexGuard<'static, Vec<String>> {
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub fn error(error: &anyhow::Error) {

@@ -52,10 +52,10 @@ struct Engine {
 impl Search {
     /// Reads the specification, gives it to `search`, and delivers what that finds in time.
     pub fn run<A: Answer>(
-        self,
+        mut self,
         search: impl FnOnce(&Specification, &Options) -> Result<A, SolveError>,
     ) -> anyhow::Result<Exit> {
-        self.delivery.check(self.input.file())?;
+        self.delivery.check(&self.input)?;
         let parsed = Arc::new(OnceLock::new());
         let (delivery, parsed_in_time) = (self.delivery.clone(), Arc::clone(&parsed));
         let watch = Watch::start(self.timeout.0, move |reason, ruled_out| {

@@ -9,14 +9,16 @@ use crate::InvalidChain;
 /// The label behind [`Atom::Deadlock`].
 pub(crate) const DEADLOCK_LABEL: &str = "deadlock";
 
-/// A finite discrete-time Markov chain whose states carry labels and integer values.
+/// A finite discrete-time Markov chain whose states carry labels and values.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Chain {
-    pub(crate) initial: usize,
+    /// Ascending. Only a chain within an [`Imported`](crate::Imported) has more than one.
+    pub(crate) initial: Vec<usize>,
     rows: Vec<Vec<(usize, Rational)>>,
     numbers: Vec<usize>,
     pub(crate) labels: BTreeMap<String, BTreeSet<usize>>,
     pub(crate) values: BTreeMap<String, BTreeMap<usize, i64>>,
+    pub(crate) reals: BTreeMap<String, BTreeMap<usize, Rational>>,
 }
 
 impl Chain {
@@ -57,11 +59,12 @@ impl Chain {
         numbers: Vec<usize>,
     ) -> Self {
         Self {
-            initial,
+            initial: vec![initial],
             rows,
             numbers,
             labels: BTreeMap::new(),
             values: BTreeMap::new(),
+            reals: BTreeMap::new(),
         }
     }
 
@@ -79,11 +82,6 @@ impl Chain {
         self.labels.entry(label.into()).or_default();
     }
 
-    /// Makes a Boolean variable a label, unless a label already has its name.
-    pub(crate) fn add_boolean_variable(&mut self, name: &str, states: BTreeSet<usize>) {
-        self.labels.entry(name.into()).or_insert(states);
-    }
-
     /// Gives `variable` a value in `state`.
     ///
     /// # Panics
@@ -94,6 +92,40 @@ impl Chain {
         values.insert(state, value);
     }
 
+    /// Gives a real `variable` a value in `state`.
+    ///
+    /// # Panics
+    /// If there is no such state.
+    pub fn set_real(&mut self, state: usize, variable: &str, value: Rational) {
+        assert!(state < self.size(), "there is no state {state}");
+        let values = self.reals.entry(variable.into()).or_default();
+        values.insert(state, value);
+    }
+
+    /// The value that an integer or a real variable has in `state`.
+    pub fn value(&self, variable: &str, state: usize) -> Option<Rational> {
+        let whole = || Some((*self.values.get(variable)?.get(&state)?).into());
+        whole().or_else(|| self.reals.get(variable)?.get(&state).cloned())
+    }
+
+    /// Whether the variable has a value in any state.
+    pub(crate) fn has_values(&self, variable: &str) -> bool {
+        self.values.contains_key(variable) || self.reals.contains_key(variable)
+    }
+
+    /// The truth of a comparison in each state that gives its variable a value, of either type.
+    pub(crate) fn compare(&self, atom: &Atom) -> Vec<(usize, bool)> {
+        let Some((variable, comparison, constant)) = atom.comparison() else {
+            return Vec::new();
+        };
+        let judge = |state: &usize, value: &Rational| (*state, comparison.holds(value, &constant));
+        let wholes = self.values.get(variable).into_iter().flatten();
+        let reals = self.reals.get(variable).into_iter().flatten();
+        (wholes.map(|(state, value)| judge(state, &(*value).into())))
+            .chain(reals.map(|(state, value)| judge(state, value)))
+            .collect()
+    }
+
     /// The number of states.
     pub fn size(&self) -> usize {
         self.rows.len()
@@ -101,7 +133,7 @@ impl Chain {
 
     /// The index of the initial state.
     pub fn initial(&self) -> usize {
-        self.initial
+        self.initial[0]
     }
 
     /// The successors of `state` in ascending order, each with its positive probability.
@@ -120,7 +152,7 @@ impl Chain {
         labels.filter_map(move |(label, states)| states.contains(&state).then_some(label.as_str()))
     }
 
-    /// The variables that have a value in `state`, sorted.
+    /// The integer variables that have a value in `state`, sorted.
     pub fn values(&self, state: usize) -> impl Iterator<Item = (&str, i64)> {
         let variables = self.values.iter();
         variables.filter_map(move |(name, values)| Some((name.as_str(), *values.get(&state)?)))

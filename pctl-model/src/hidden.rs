@@ -79,6 +79,9 @@ impl SimpleChain {
             for (variable, value) in &state.values {
                 chain.set_value(index, variable, *value);
             }
+            for (variable, value) in &state.reals {
+                chain.set_real(index, variable, value.clone());
+            }
         }
         Ok(chain)
     }

@@ -6,6 +6,7 @@ mod chain;
 mod checker;
 mod formats;
 mod hidden;
+mod import;
 mod limits;
 mod linear;
 mod simple;
@@ -15,6 +16,10 @@ pub use checker::{Evaluation, check, check_initial};
 pub use formats::{Export, FileError, Format, export, parse_json, read_model};
 #[doc(hidden)]
 // Shared with the other pctl crates and the fuzz targets, and no promise to others.
-pub use formats::{parse_drn, parse_explicit, write_atomically};
+pub use formats::{
+    import, import_drn, import_explicit, parse_drn, parse_explicit, write_atomically,
+};
+#[doc(hidden)] // Shared with the command.
+pub use import::{Imported, Interpretation, Leniency};
 pub use limits::CheckError;
 pub use simple::{InvalidChain, SimpleChain, State};

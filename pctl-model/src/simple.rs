@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::Rational;
+use pctl_ast::{Rational, decimal_or_fraction};
 
 /// A chain in which every state tosses a coin between two successors.
 ///
@@ -23,6 +23,8 @@ pub struct State {
     pub labels: BTreeSet<String>,
     /// The values of integer variables.
     pub values: BTreeMap<String, i64>,
+    /// The values of real variables.
+    pub reals: BTreeMap<String, Rational>,
     /// The successor on heads.
     pub left: usize,
     /// The successor on tails.
@@ -57,6 +59,7 @@ impl State {
             real: true,
             labels: BTreeSet::new(),
             values: BTreeMap::new(),
+            reals: BTreeMap::new(),
             left,
             right,
         }
@@ -76,7 +79,15 @@ impl State {
         labels.sort_by_key(|label| (label.trim_end_matches(char::is_numeric), label.len()));
         let values = self.values.iter();
         let values = values.map(|(variable, value)| format!("{variable}={value}"));
-        labels.into_iter().cloned().chain(values).collect()
+        let reals = self.reals.iter();
+        let reals =
+            reals.map(|(variable, value)| format!("{variable}={}", decimal_or_fraction(value)));
+        labels
+            .into_iter()
+            .cloned()
+            .chain(values)
+            .chain(reals)
+            .collect()
     }
 }
 

@@ -1,96 +1,92 @@
-//! Exact arithmetic on constants.
+//! Arithmetic: constants are computed, and the rest is kept as an expression.
 
 use std::rc::Rc;
 
-use dashu_base::RemEuclid;
-use dashu_int::IBig;
-
 use super::value::Operand;
 use super::{Evaluator, Value};
-use crate::number::{MAX_BITS, bits, divide, within_limit};
-use crate::syntax::{Function, Span};
-use crate::{NumberError, Rational};
+use crate::number::parse_literal;
+use crate::numeric::{Expression, ExpressionId, Function, Interval, Undefined};
+use crate::syntax::{Span, Type};
+
+/// What a root or a logarithm costs, counted as bytes of numbers.
+const IRRATIONAL_BYTES: usize = 256;
 
 impl Evaluator<'_> {
-    pub(super) fn call(&mut self, function: Function, arguments: &[Operand], span: Span) -> Value {
-        let numbers = arguments.iter().map(|argument| self.number_of(argument));
-        let numbers: Vec<_> = numbers.collect();
-        let Some(numbers) = numbers.into_iter().collect::<Option<Vec<_>>>() else {
-            return inexact_call(function, arguments);
-        };
-        let (a, b) = (&*numbers[0], &*numbers[numbers.len() - 1]);
-        let result = match function {
-            Function::Add => a + b,
-            Function::Subtract => a - b,
-            Function::Multiply => a * b,
-            Function::Divide => return self.computed(divide(a, b), span),
-            Function::Negate => -a,
-            Function::Min => numbers.iter().fold(a, |low, next| low.min(next)).clone(),
-            Function::Max => numbers.iter().fold(a, |high, next| high.max(next)).clone(),
-            Function::Floor => a.floor().into(),
-            Function::Ceil => a.ceil().into(),
-            // PRISM rounds halves up, also below zero.
-            Function::Round => (a + Rational::ONE / Rational::from(2)).floor().into(),
-            Function::Pow if b.is_int() => return self.computed(power(a, b.numerator()), span),
-            Function::Pow => return Value::Unknown(None),
-            Function::Mod if a.is_int() && b.is_int() && *b > Rational::ZERO => {
-                a.numerator().rem_euclid(b.numerator()).into()
+    pub(super) fn literal(&mut self, span: Span) -> Value {
+        let written = &self.text[span.range()];
+        match parse_literal(written) {
+            Ok(number) if self.afford(&number, span) => {
+                return Value::Number(Rc::new(number), Type::of_literal(written));
             }
-            Function::Mod => {
-                self.fail(span, "`mod` needs an integer and a positive integer");
-                return Value::Invalid;
-            }
-            Function::Log => return self.logarithm(a, b, span),
-        };
-        self.computed(within_limit(result), span)
-    }
-
-    pub(super) fn computed(&mut self, result: Result<Rational, NumberError>, span: Span) -> Value {
-        match result {
-            Ok(number) if self.afford(&number, span) => return Value::Number(Rc::new(number)),
             Ok(_) => {}
             Err(error) => self.fail(span, error.to_string()),
         }
         Value::Invalid
     }
 
-    /// Exact enough for `floor` and `ceil`, which is how step bounds use it.
-    fn logarithm(&mut self, number: &Rational, base: &Rational, span: Span) -> Value {
-        if *number <= Rational::ZERO || *base <= Rational::ONE {
-            return Value::Unknown(None);
+    pub(super) fn call(&mut self, function: Function, arguments: &[Operand], span: Span) -> Value {
+        let values = || arguments.iter().map(|argument| &argument.value);
+        if let Some(undefined) = values().find(|value| matches!(value, Value::Undefined(..))) {
+            return undefined.clone();
         }
-        let (mut exponent, mut power) = (0, Rational::ONE);
-        while power < *number && self.afford(&power, span) {
-            (exponent, power) = (exponent + 1, power * base);
+        let bounds: Vec<_> = arguments.iter().map(|each| self.bounds_of(each)).collect();
+        let bounds: Option<Vec<_>> = bounds.iter().map(Option::as_ref).collect();
+        let result = match bounds.map(|bounds| Interval::apply(function, &bounds)) {
+            Some(Ok(result)) => Some(result),
+            None | Some(Err(Undefined::Inexact)) => None,
+            Some(Err(why)) => return Value::Undefined(span, why),
+        };
+        if let Some(number) = result.as_ref().and_then(Interval::exact) {
+            let rounds = matches!(function, Function::Floor | Function::Ceil | Function::Round);
+            let is_double = |value: &Value| matches!(value, Value::Number(_, Type::Double));
+            return match self.afford(number, span) {
+                true if !rounds && values().any(is_double) => {
+                    Value::Number(Rc::new(number.clone()), Type::Double)
+                }
+                true => Value::Number(Rc::new(number.clone()), Type::Int),
+                false => Value::Invalid,
+            };
         }
-        while power > *number && self.afford(&power, span) {
-            (exponent, power) = (exponent - 1, power / base);
-        }
-        match power == *number {
-            true => Value::Number(Rc::new(exponent.into())),
-            false => Value::Above(exponent),
+        let operands: Option<_> = (arguments.iter())
+            .map(|argument| self.expression_of(&argument.value))
+            .collect();
+        let Some(operands) = operands else {
+            return Value::Invalid;
+        };
+        let expression = self.add_expression(Expression::Call(function, operands));
+        match result {
+            None => Value::Unknown(expression, values().find_map(Value::variable)),
+            Some(bounds)
+                if self.spend(IRRATIONAL_BYTES, span) && self.afford(bounds.ends()[0], span) =>
+            {
+                Value::Near(expression, Rc::new(bounds))
+            }
+            Some(_) => Value::Invalid,
         }
     }
-}
 
-fn inexact_call(function: Function, arguments: &[Operand]) -> Value {
-    let mut values = arguments.iter().map(|argument| &argument.value);
-    match (function, &arguments[0].value) {
-        (Function::Floor, Value::Above(below)) => Value::Number(Rc::new((*below).into())),
-        (Function::Ceil, Value::Above(below)) => Value::Number(Rc::new((below + 1).into())),
-        _ if values.clone().any(|value| matches!(value, Value::Invalid)) => Value::Invalid,
-        _ => Value::Unknown(values.find_map(Value::variable)),
+    /// A range that holds the operand, if it is a constant. It must be a number.
+    pub(super) fn bounds_of(&mut self, operand: &Operand) -> Option<Interval> {
+        match &operand.value {
+            Value::Near(_, bounds) => Some((**bounds).clone()),
+            _ => (self.number_of(operand)).map(|number| (*number).clone().into()),
+        }
     }
-}
 
-fn power(base: &Rational, exponent: &IBig) -> Result<Rational, NumberError> {
-    if base.is_zero() && *exponent < IBig::ZERO {
-        return Err(NumberError::DivisionByZero);
+    /// Anything but a number has none, and [`Evaluator::number_of`] notes why.
+    pub(super) fn expression_of(&mut self, value: &Value) -> Option<ExpressionId> {
+        let expression = match value {
+            Value::Near(id, _) | Value::Unknown(id, _) | Value::EitherVariable(.., id) => {
+                return Some(*id);
+            }
+            Value::Number(number, _) => Expression::Number((**number).clone()),
+            Value::Variable(name) => Expression::Variable(self.name(*name).into()),
+            _ => return None,
+        };
+        Some(self.add_expression(expression))
     }
-    let exponent = i32::try_from(exponent).map_err(|_| NumberError::TooLarge)?;
-    let least_bits = (bits(base) - 1).saturating_mul(exponent.unsigned_abs() as usize);
-    match least_bits <= MAX_BITS {
-        true => within_limit(base.pow(exponent as isize)),
-        false => Err(NumberError::TooLarge),
+
+    pub(super) fn add_expression(&mut self, expression: Expression) -> ExpressionId {
+        self.definitions.expressions.add(expression)
     }
 }

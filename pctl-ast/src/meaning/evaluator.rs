@@ -1,17 +1,14 @@
 //! A stack machine over the terms of one statement after another.
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 
-use super::comparison::Opaque;
 use super::value::Operand;
-use super::{Scope, Value};
-use crate::limits::{MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
-use crate::number::parse_literal;
+use super::{Purpose, Scope, Value, ltl};
+use crate::definitions::Definitions;
+use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
 use crate::source::abridged;
 use crate::syntax::{
-    Fault, Operation, Program, Span, Statement, StatementKind, Symbol, Term, Type, Unsupported,
-    label_name,
+    Fault, Operation, Program, Span, Statement, StatementKind, Term, Type, Unsupported,
 };
 use crate::{Atom, Formula, Node, NodeId};
 
@@ -24,11 +21,15 @@ pub(crate) struct Evaluator<'a> {
     pub origins: Vec<Origin>,
     /// Per statement.
     pub meanings: Vec<Meaning>,
-    pub opaque: IndexMap<String, Opaque, FxBuildHasher>,
+    pub purpose: Purpose,
+    pub definitions: Definitions,
+    /// By its text, the atom of each comparison that is named so, and why it is no plain one.
+    pub(super) comparisons: FxHashMap<String, (NodeId, String)>,
+    pub(super) ltl: ltl::Table,
     /// Per symbol, since atoms recur far more often than anything else.
-    label_atoms: Vec<Option<NodeId>>,
+    pub(super) label_atoms: Vec<Option<NodeId>>,
     stack: Vec<Operand>,
-    current: usize,
+    pub(super) current: usize,
     computed_bytes: usize,
 }
 
@@ -48,8 +49,22 @@ pub(crate) struct Meaning {
     pub lacks_value: bool,
 }
 
+impl Meaning {
+    /// Why a declaration has no value, if that is no error in it.
+    pub fn obstacle(&self, text: &str) -> Option<String> {
+        let missing = self.fault.as_ref().filter(|_| self.lacks_value);
+        let missing = missing.map(|fault| fault.message.to_string());
+        missing.or(self.skip.map(|reason| reason.describe(text)))
+    }
+}
+
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(text: &'a str, program: &'a Program<'a>, scope: Scope) -> Self {
+    pub(super) fn new(
+        text: &'a str,
+        program: &'a Program<'a>,
+        scope: Scope,
+        purpose: Purpose,
+    ) -> Self {
         Self {
             text,
             program,
@@ -57,7 +72,10 @@ impl<'a> Evaluator<'a> {
             formula: Formula::default(),
             origins: Vec::new(),
             meanings: vec![Meaning::default(); program.statements.len()],
-            opaque: IndexMap::default(),
+            purpose,
+            definitions: Definitions::default(),
+            comparisons: FxHashMap::default(),
+            ltl: ltl::Table::default(),
             label_atoms: vec![None; program.symbols.len()],
             stack: Vec::new(),
             current: 0,
@@ -70,6 +88,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn statement(&mut self, index: usize) -> Result<(), Fault> {
         let statement = &self.program.statements[index];
         self.current = index;
+        self.ltl.allowance = LTL_WORK + LTL_WORK_PER_TERM * statement.terms.len();
         let given = match (statement.kind, statement.name) {
             (StatementKind::Constant(_), Some(name)) => self.scope[name].given.clone(),
             _ => None,
@@ -78,7 +97,8 @@ impl<'a> Evaluator<'a> {
             for term in &self.program.terms[statement.terms.clone()] {
                 let (value, span) = (self.term(*term), term.span);
                 self.stack.push(Operand { value, span });
-                if self.formula.node_count() > MAX_SUBFORMULAS {
+                let others = self.definitions.expressions.len() + self.ltl.len();
+                if self.formula.node_count() + others > MAX_SUBFORMULAS {
                     let what = "the number of different subformulas";
                     return Err(Fault::new(
                         span,
@@ -103,19 +123,37 @@ impl<'a> Evaluator<'a> {
             self.meanings[self.current].lacks_value = true;
             return Value::Invalid;
         };
-        let expected = match (statement.kind, &value) {
-            (StatementKind::Property, _) if value.is_number() => return value,
-            (StatementKind::Property | StatementKind::Label, _) => {
-                let span = statement.body;
-                return Value::Formula(self.formula_of(&Operand { value, span }), None);
+        let operand = Operand {
+            value,
+            span: statement.body,
+        };
+        let expected = match (statement.kind, &operand.value) {
+            (StatementKind::Formula, _) => return operand.value,
+            (_, Value::Undefined(..)) => {
+                self.number_of(&operand);
+                return Value::Invalid;
             }
-            (StatementKind::Constant(Type::Bool), _) if value.is_number() => "true or false",
-            (StatementKind::Constant(Type::Bool), _) => return value,
-            (StatementKind::Constant(Type::Int), Value::Number(number)) if !number.is_int() => {
+            (StatementKind::Part, _) => return operand.value,
+            (StatementKind::Property, value) if self.is_numeric(value) => return operand.value,
+            (StatementKind::Property | StatementKind::Label | StatementKind::Initial, _) => {
+                let mut node = self.formula_of(&operand);
+                if let Some(name) = statement.name
+                    && self.program.is_in_model(statement.head)
+                {
+                    node = self.model_label(name, node, statement.head);
+                }
+                return Value::Formula(node, None);
+            }
+            (StatementKind::Constant(Type::Bool), value) if value.is_number() => "true or false",
+            (StatementKind::Constant(Type::Bool), _) => return operand.value,
+            (StatementKind::Constant(Type::Int), Value::Number(number, _)) if !number.is_int() => {
                 "an integer, unless it is declared `const double`"
             }
-            _ if value.is_boolean() => "a number, unless it is declared `const bool`",
-            _ => return value,
+            (StatementKind::Constant(declared), Value::Number(number, _)) => {
+                return Value::Number(number.clone(), declared);
+            }
+            (_, value) if value.is_boolean() => "a number, unless it is declared `const bool`",
+            _ => return operand.value,
         };
         let message = format!("the constant `{}` must be {expected}", name());
         self.fail(statement.head, message);
@@ -124,39 +162,38 @@ impl<'a> Evaluator<'a> {
 
     fn term(&mut self, Term { operation, span }: Term) -> Value {
         match operation {
-            Operation::Number => self.computed(parse_literal(&self.text[span.range()]), span),
+            Operation::Number => self.literal(span),
             Operation::Boolean(truth) => Value::Boolean(truth),
-            Operation::Name(name) => match self.scope[name].constant {
-                Some(statement) => self.reference(statement),
-                None => (self.scope[name].given.clone()).unwrap_or(Value::Variable(name)),
-            },
-            Operation::Label(name) => match self.scope[name].label {
-                Some(statement) => self.reference(statement),
-                None => Value::Formula(self.label_atom(name, span), None),
-            },
+            Operation::Name(name) => self.bare_name(name, span),
+            Operation::Label(name) => self.quoted_name(name, span),
             Operation::Not => {
                 let operand = self.pop();
                 self.not(&operand, span)
             }
-            Operation::And(count) => self.junction(Node::And, true, count, span),
-            Operation::Or(count) => self.junction(Node::Or, false, count, span),
+            Operation::And(count) => self.junction(true, count, span),
+            Operation::Or(count) => self.junction(false, count, span),
             Operation::Implies => {
                 let (right, left) = (self.pop(), self.pop());
-                self.connect(Node::Implies, |a, b| !a || b, [&left, &right], span)
+                self.implies([&left, &right], span)
             }
-            Operation::Iff => {
+            Operation::Iff | Operation::Xor => {
                 let (right, left) = (self.pop(), self.pop());
-                self.connect(Node::Iff, |a, b| a == b, [&left, &right], span)
+                let value = self.iff([&left, &right], span);
+                match operation {
+                    Operation::Iff => value,
+                    _ => self.not(&Operand { value, span }, span),
+                }
             }
+            Operation::OneOf(comparison, count) => self.one_of(comparison, count, span),
             Operation::Choice => self.choice(span),
             Operation::Compare(relation) => self.compare(relation, span),
             Operation::Call(function, count) => {
-                let arguments = self.stack.split_off(self.stack.len() - count as usize);
+                let arguments = self.pop_many(count);
                 self.call(function, &arguments, span)
             }
             Operation::Temporal(temporal, form) => self.temporal(temporal, form, span),
             Operation::Probability(comparison) => self.probability(comparison, span),
-            Operation::Query => Value::Query(self.pop_path().into()),
+            Operation::Query => Value::Query(self.pop_event().into()),
             Operation::AllPaths => self.quantified(true, span),
             Operation::SomePath => self.quantified(false, span),
             Operation::Filter { filter, restricted } => self.filter(filter, restricted, span),
@@ -167,40 +204,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The value of another statement. Its problems become this statement's.
-    fn reference(&mut self, statement: usize) -> Value {
-        let target = self.meanings[statement].clone();
-        let current = &mut self.meanings[self.current];
-        current.skip = current.skip.or(target.skip);
-        if current.fault.is_none() {
-            (current.fault, current.lacks_value) = (target.fault, target.lacks_value);
-        }
-        target.value
-    }
-
     pub(super) fn pop(&mut self) -> Operand {
         self.stack.pop().expect("the parser emits operands first")
     }
 
-    /// `&` or `|`, whose truth is `neutral` unless an operand's is not.
-    fn junction(
-        &mut self,
-        node: fn(Box<[NodeId]>) -> Node,
-        neutral: bool,
-        count: u32,
-        span: Span,
-    ) -> Value {
-        let mut stack = std::mem::take(&mut self.stack);
-        let first = stack.len() - count as usize;
-        let truth = stack[first..].iter().try_fold(neutral, |all, operand| {
-            let truth = operand.value.truth()?;
-            Some(if truth == neutral { all } else { truth })
-        });
-        let operands = stack[first..].iter().map(|next| self.formula_of(next));
-        let node = node(operands.collect());
-        stack.truncate(first);
-        self.stack = stack;
-        Value::Formula(self.add(node, span), truth)
+    pub(super) fn pop_many(&mut self, count: u32) -> Vec<Operand> {
+        self.stack.split_off(self.stack.len() - count as usize)
     }
 
     pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
@@ -213,19 +222,7 @@ impl<'a> Evaluator<'a> {
         self.note_origin(id, span)
     }
 
-    pub(super) fn label_atom(&mut self, symbol: Symbol, span: Span) -> NodeId {
-        let id = *self.label_atoms[symbol as usize].get_or_insert_with(|| {
-            self.formula
-                .add_atom(match self.program.symbols[symbol as usize] {
-                    "init" => Atom::Initial,
-                    "deadlock" => Atom::Deadlock,
-                    written => Atom::Label(label_name(written)),
-                })
-        });
-        self.note_origin(id, span)
-    }
-
-    fn note_origin(&mut self, id: NodeId, span: Span) -> NodeId {
+    pub(super) fn note_origin(&mut self, id: NodeId, span: Span) -> NodeId {
         let here = Origin {
             byte: span.start,
             statement: self.current as u32,
@@ -234,7 +231,11 @@ impl<'a> Evaluator<'a> {
             None => self.origins.resize(id.index() + 1, here),
             Some(origin) if origin.statement != here.statement => {
                 let earlier = &self.meanings[origin.statement as usize];
-                if earlier.skip.is_some() || earlier.value.is_number() {
+                let head = self.program.statements[origin.statement as usize].head;
+                if earlier.skip.is_some()
+                    || earlier.value.is_number()
+                    || self.program.is_in_model(head)
+                {
                     *origin = here;
                 }
             }

@@ -1,21 +1,80 @@
 //! Connectives, `? :` and filters.
 
+use super::ltl::{LtlId, Rewriter, Rewritten};
 use super::value::Operand;
-use super::{Evaluator, Value};
+use super::{Evaluator, Event, Purpose, Value};
+use crate::definitions::Aggregate;
+use crate::numeric::Expression;
 use crate::syntax::{Filter, Span, Unsupported};
-use crate::{Atom, Node, NodeId};
+use crate::{Atom, Comparison, Node, NodeId};
 
 impl Evaluator<'_> {
+    /// The result of `build`, if there is a path formula among the operands.
+    pub(super) fn over_paths(
+        &mut self,
+        operands: &[&Operand],
+        build: impl FnOnce(&mut Rewriter, &[LtlId]) -> Rewritten,
+    ) -> Option<Value> {
+        (operands.iter()).find(|operand| matches!(operand.value, Value::Event(_)))?;
+        let lift = |operand: &&Operand| match &operand.value {
+            Value::Event(event) => match **event {
+                Event::Path(path) => self.rewriter().lift(path),
+                Event::Ltl(id) => Ok(id),
+            },
+            _ => {
+                let node = self.formula_of(operand);
+                Ok(self.rewriter().state(node))
+            }
+        };
+        let ids: Rewritten<Vec<_>> = operands.iter().map(lift).collect();
+        Some(
+            match ids.and_then(|ids| build(&mut self.rewriter(), &ids)) {
+                Ok(id) => Value::Event(Event::Ltl(id).into()),
+                Err(reason) => {
+                    self.skip(reason);
+                    Value::Invalid
+                }
+            },
+        )
+    }
+
     pub(super) fn not(&mut self, operand: &Operand, span: Span) -> Value {
-        if let Value::Path(path) = &operand.value {
-            return Value::Path(self.complement(**path, span).into());
+        if let Value::Event(event) = &operand.value {
+            return Value::Event(self.complement(**event, span).into());
         }
         let node = Node::Not(self.formula_of(operand));
         let truth = operand.value.truth().map(|truth| !truth);
         Value::Formula(self.add(node, span), truth)
     }
 
-    pub(super) fn connect(
+    /// `&` or `|`, whose truth is `neutral` unless an operand's is not.
+    pub(super) fn junction(&mut self, neutral: bool, count: u32, span: Span) -> Value {
+        let operands = self.pop_many(count);
+        let join =
+            |ltl: &mut Rewriter, ids: &[_]| if neutral { ltl.all(ids) } else { ltl.any(ids) };
+        if let Some(value) = self.over_paths(&Vec::from_iter(&operands), join) {
+            return value;
+        }
+        let truth = operands.iter().try_fold(neutral, |all, operand| {
+            let truth = operand.value.truth()?;
+            Some(if truth == neutral { all } else { truth })
+        });
+        let nodes = operands.iter().map(|next| self.formula_of(next)).collect();
+        let node = if neutral { Node::And } else { Node::Or };
+        Value::Formula(self.add(node(nodes), span), truth)
+    }
+
+    pub(super) fn implies(&mut self, operands: [&Operand; 2], span: Span) -> Value {
+        self.over_paths(&operands, |ltl, ids| ltl.any(&[!ids[0], ids[1]]))
+            .unwrap_or_else(|| self.connect(Node::Implies, |a, b| !a || b, operands, span))
+    }
+
+    pub(super) fn iff(&mut self, operands: [&Operand; 2], span: Span) -> Value {
+        self.over_paths(&operands, |ltl, ids| ltl.iff(ids[0], ids[1]))
+            .unwrap_or_else(|| self.connect(Node::Iff, |a, b| a == b, operands, span))
+    }
+
+    fn connect(
         &mut self,
         node: fn(NodeId, NodeId) -> Node,
         table: fn(bool, bool) -> bool,
@@ -27,32 +86,57 @@ impl Evaluator<'_> {
         Value::Formula(self.add(node, span), truths.map(|(a, b)| table(a, b)))
     }
 
+    /// How the number of true operands compares with 1.
+    pub(super) fn one_of(&mut self, comparison: Comparison, count: u32, span: Span) -> Value {
+        let (mut some, mut pairs) = (self.formula.constant(false), Vec::new());
+        for operand in self.pop_many(count) {
+            let next = self.formula_of(&operand);
+            if comparison != Comparison::AtLeast {
+                pairs.push(self.formula.all([some, next]));
+            }
+            some = self.formula.any([some, next]);
+        }
+        let several = self.formula.any(pairs);
+        let mut demands = vec![self.formula.negation(several)];
+        demands.extend((comparison != Comparison::AtMost).then_some(some));
+        let node = self.formula.all(demands);
+        Value::Formula(self.note_origin(node, span), self.formula.truth(node))
+    }
+
     /// `condition ? yes : no`
     pub(super) fn choice(&mut self, span: Span) -> Value {
         let (no, yes, condition) = (self.pop(), self.pop(), self.pop());
         if let Some(truth) = condition.value.truth() {
             return if truth { yes.value } else { no.value };
         }
+        let (branches, all) = ([&yes, &no], [&condition, &yes, &no]);
+        let variable = all.iter().find_map(|operand| operand.value.variable());
+        let numeric = branches.iter().any(|branch| self.is_numeric(&branch.value));
+        let build = |ltl: &mut Rewriter, ids: &[_]| ltl.choice(ids[0], ids[1], ids[2]);
+        if !numeric && let Some(value) = self.over_paths(&all, build) {
+            return value;
+        }
         let test = self.formula_of(&condition);
-        let branches = [&yes, &no];
-        let variable = [&condition, &yes, &no].map(|operand| operand.value.variable());
-        let variable = variable.into_iter().flatten().next();
-        if branches.iter().any(|branch| branch.value.is_number()) {
+        let [first, second] = branches.map(|branch| self.expression_of(&branch.value));
+        let choice = first
+            .zip(second)
+            .map(|both| Expression::Choice(test, both.into()));
+        let expression = choice.map(|choice| self.add_expression(choice));
+        if numeric {
             self.number_of(&yes);
             self.number_of(&no);
-            return Value::Unknown(variable);
+            return expression.map_or(Value::Invalid, |id| Value::Unknown(id, variable));
         }
-        let boolean = branches.iter().any(|branch| branch.value.is_boolean());
         let [yes, no] = branches.map(|branch| match branch.value {
-            Value::Variable(name) if !boolean => self.variable_atom(name, branch.span),
+            Value::Variable(name) if expression.is_some() => self.variable_atom(name, branch.span),
             _ => self.formula_of(branch),
         });
         let failed = self.add(Node::Not(test), span);
         let cases = [[test, yes], [failed, no]].map(|case| self.add(Node::And(case.into()), span));
         let node = self.add(Node::Or(cases.into()), span);
-        match variable {
-            Some(name) if !boolean => Value::EitherVariable(node, name),
-            _ => Value::Formula(node, None),
+        match variable.zip(expression) {
+            Some((name, expression)) => Value::EitherVariable(node, name, expression),
+            None => Value::Formula(node, None),
         }
     }
 
@@ -65,26 +149,32 @@ impl Evaluator<'_> {
             _ => false,
         });
         let node = match filter {
-            Filter::Value if only_initial && property.value.is_number() => {
+            Filter::Value(aggregate)
+                if only_initial
+                    && self.has_several_initial()
+                    && (aggregate == Aggregate::Other || !property.value.is_number()) =>
+            {
+                self.skip(Unsupported::SeveralInitial);
+                return Value::Invalid;
+            }
+            Filter::Value(aggregate) if only_initial && property.value.is_number() => {
                 return match property.value {
-                    Value::Query(path) => Value::InitialQuery(path),
+                    Value::Query(event) => Value::InitialQuery(event, aggregate),
                     _ => {
                         self.skip(Unsupported::Number);
                         Value::Invalid
                     }
                 };
             }
-            Filter::Forall => self.everywhere(states, &property, span),
-            Filter::Value if only_initial => self.everywhere(states, &property, span),
-            Filter::Exists => {
-                let mut witness = self.formula_of(&property);
-                if let Some(states) = states {
-                    witness = self.add(Node::And([states, witness].into()), span);
-                }
-                let no_witness = self.add(Node::Not(witness), span);
-                Node::Not(self.add(Node::Everywhere(no_witness), span))
+            Filter::Forall | Filter::Value(_) if only_initial || filter == Filter::Forall => {
+                let body = self.formula_of(&property);
+                self.everywhere(states, body, span)
             }
-            Filter::Value | Filter::Report => {
+            Filter::Exists => {
+                let witness = self.formula_of(&property);
+                self.somewhere(states, witness, span)
+            }
+            _ => {
                 self.skip(match property.value {
                     Value::Query(_) => Unsupported::FilteredQuery,
                     _ => Unsupported::Filter,
@@ -92,16 +182,32 @@ impl Evaluator<'_> {
                 return Value::Invalid;
             }
         };
-        Value::Formula(self.add(node, span), None)
+        Value::Formula(node, None)
+    }
+
+    pub(super) fn has_several_initial(&self) -> bool {
+        self.purpose
+            == Purpose::Check {
+                several_initial: true,
+            }
     }
 
     pub(super) fn everywhere(
         &mut self,
         states: Option<NodeId>,
-        body: &Operand,
+        body: NodeId,
         span: Span,
-    ) -> Node {
-        let body = self.formula_of(body);
-        Node::Everywhere(states.map_or(body, |states| self.add(Node::Implies(states, body), span)))
+    ) -> NodeId {
+        let body = states.map_or(body, |states| self.add(Node::Implies(states, body), span));
+        self.add(Node::Everywhere(body), span)
+    }
+
+    pub(super) fn somewhere(&mut self, states: Option<NodeId>, body: NodeId, span: Span) -> NodeId {
+        let body = states.map_or(body, |states| {
+            self.add(Node::And([states, body].into()), span)
+        });
+        let no_witness = self.add(Node::Not(body), span);
+        let nowhere = self.everywhere(None, no_witness, span);
+        self.add(Node::Not(nowhere), span)
     }
 }

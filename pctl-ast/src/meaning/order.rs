@@ -27,7 +27,7 @@ pub(super) fn definitions_first(program: &Program, scope: &Scope) -> Result<Vec<
         while let Some((index, terms)) = stack.last_mut() {
             visits[*index] = Visit::Open;
             let reference = terms.find_map(|term| match term.operation {
-                Operation::Name(name) => Some((scope[name].constant?, name, term.span)),
+                Operation::Name(name) => Some((scope[name].definition()?, name, term.span)),
                 Operation::Label(name) => Some((scope[name].label?, name, term.span)),
                 _ => None,
             });

@@ -1,10 +1,18 @@
 //! Path formulas, their step bounds, and the operators `P`, `A` and `E` over them.
 
+use super::ltl::{LtlId, Rewriter};
 use super::value::Operand;
 use super::{Evaluator, Value};
-use crate::limits::MAX_STEP_BOUND;
+use crate::limits::{LTL_WORK, MAX_STEP_BOUND};
 use crate::syntax::{Span, StepForm, Temporal, Unsupported};
 use crate::{Comparison, Node, NodeId, Path, Rational, Steps};
+
+/// A set of paths.
+#[derive(Clone, Copy)]
+pub(crate) enum Event {
+    Path(Path),
+    Ltl(LtlId),
+}
 
 impl Evaluator<'_> {
     pub(super) fn temporal(&mut self, temporal: Temporal, form: StepForm, span: Span) -> Value {
@@ -16,10 +24,14 @@ impl Evaluator<'_> {
             Temporal::Until | Temporal::WeakUntil | Temporal::Release
         );
         let a = if infix { self.pop() } else { b.clone() };
-        let (a, b) = (self.formula_of(&a), self.formula_of(&b));
         if temporal == Temporal::WeakUntil && steps.first() > 0 {
             self.fail(span, "`W` takes no lower step bound");
         }
+        let build = |ltl: &mut Rewriter, ids: &[_]| ltl.temporal(temporal, [ids[0], ids[1]], steps);
+        if let Some(value) = self.over_paths(&[&a, &b], build) {
+            return value;
+        }
+        let (a, b) = (self.formula_of(&a), self.formula_of(&b));
         let path = match temporal {
             Temporal::Next => Path::Next(b),
             Temporal::Eventually => Path::Eventually(b, steps),
@@ -28,7 +40,7 @@ impl Evaluator<'_> {
             Temporal::WeakUntil => Path::WeakUntil(a, b, steps),
             Temporal::Release => Path::Release(a, b, steps),
         };
-        Value::Path(path.into())
+        Value::Event(Event::Path(path).into())
     }
 
     fn pop_steps(&mut self, form: StepForm) -> Option<Steps> {
@@ -66,8 +78,12 @@ impl Evaluator<'_> {
 
     fn step(&mut self, bound: &Operand) -> Option<u32> {
         let number = self.constant_of(bound, "a step bound")?;
-        if !number.is_int() || *number < Rational::ZERO {
+        if *number < Rational::ZERO {
             self.fail(bound.span, "a step bound must be a non-negative integer");
+            return None;
+        }
+        if !number.is_int() {
+            self.skip(Unsupported::ContinuousTime);
             return None;
         }
         let step = u32::try_from(number.numerator()).unwrap_or(u32::MAX);
@@ -83,19 +99,27 @@ impl Evaluator<'_> {
         Some(step)
     }
 
+    pub(super) fn rewriter(&mut self) -> Rewriter<'_> {
+        Rewriter::new(&mut self.ltl, &mut self.formula)
+    }
+
     /// A state formula is a path formula about step 0.
-    pub(super) fn pop_path(&mut self) -> Path {
+    pub(super) fn pop_event(&mut self) -> Event {
         let operand = self.pop();
         match &operand.value {
-            Value::Path(path) => **path,
-            _ => Path::Eventually(self.formula_of(&operand), Steps::NOW),
+            Value::Event(event) => **event,
+            _ => Event::Path(Path::Eventually(self.formula_of(&operand), Steps::NOW)),
         }
     }
 
-    /// The paths on which `path` fails.
-    pub(super) fn complement(&mut self, path: Path, span: Span) -> Path {
+    /// The paths on which `event` fails.
+    pub(super) fn complement(&mut self, event: Event, span: Span) -> Event {
+        let path = match event {
+            Event::Path(path) => path,
+            Event::Ltl(id) => return Event::Ltl(!id),
+        };
         let mut not = |node: NodeId| self.add(Node::Not(node), span);
-        match path {
+        Event::Path(match path {
             Path::Next(a) => Path::Next(not(a)),
             Path::Eventually(a, steps) => Path::Globally(not(a), steps),
             Path::Globally(a, steps) => Path::Eventually(not(a), steps),
@@ -105,42 +129,74 @@ impl Evaluator<'_> {
                 let neither = [not(a), not(b)];
                 Path::Until(neither[1], self.add(Node::And(neither.into()), span), steps)
             }
-        }
+        })
     }
 
     pub(super) fn probability(&mut self, comparison: Comparison, span: Span) -> Value {
-        let (path, bound) = (self.pop_path(), self.pop());
+        let (event, bound) = (self.pop_event(), self.pop());
         let Some(threshold) = self.constant_of(&bound, "a probability bound") else {
             return Value::Invalid;
         };
         if !(Rational::ZERO..=Rational::ONE).contains(&threshold) {
             self.fail(bound.span, "a probability bound must lie between 0 and 1");
         }
-        let node = Node::Probability(comparison, (*threshold).clone(), path);
-        Value::Formula(self.add(node, span), None)
+        Value::Formula(self.bound(event, comparison, &threshold, span), None)
+    }
+
+    /// `P⋈threshold [ event ]`
+    pub(super) fn bound(
+        &mut self,
+        event: Event,
+        comparison: Comparison,
+        threshold: &Rational,
+        span: Span,
+    ) -> NodeId {
+        let node = match event {
+            Event::Path(path) => {
+                Ok((self.formula).add(Node::Probability(comparison, threshold.clone(), path)))
+            }
+            Event::Ltl(id) => self.rewriter().bound(id, comparison, threshold),
+        };
+        let node = node.unwrap_or_else(|reason| {
+            self.skip(reason);
+            self.formula.root()
+        });
+        self.note_origin(node, span)
+    }
+
+    /// The cases of `P=? [ event ]`, as in [`Query`](crate::definitions::Query).
+    pub fn query(&mut self, event: Event) -> Result<Vec<(NodeId, NodeId)>, Unsupported> {
+        self.ltl.allowance = LTL_WORK;
+        let cases = match event {
+            Event::Path(path) => vec![(self.formula.constant(true), path)],
+            Event::Ltl(id) => self.rewriter().cases(id)?,
+        };
+        let operator = |path| Node::Probability(Comparison::AtLeast, Rational::ZERO, path);
+        let case = |(condition, path)| (condition, self.formula.add(operator(path)));
+        Ok(cases.into_iter().map(case).collect())
     }
 
     /// `E` is `P>0` where a finite prefix shows that the path formula holds, since every prefix
     /// has a positive probability. Dually, `A` is `P>=1` where a finite prefix shows that it fails.
     pub(super) fn quantified(&mut self, all: bool, span: Span) -> Value {
-        let path = self.pop_path();
-        match path {
-            Path::Until(.., steps) | Path::Eventually(_, steps)
-                if all && steps.last().is_none() =>
-            {
-                self.skip(Unsupported::AllPaths);
+        let event = self.pop_event();
+        let lacks_prefix = match event {
+            Event::Path(Path::Next(_)) => false,
+            Event::Path(Path::Until(.., steps) | Path::Eventually(_, steps)) => {
+                all && steps.last().is_none()
             }
-            Path::Globally(_, steps) | Path::WeakUntil(.., steps) | Path::Release(.., steps)
-                if !all && steps.last().is_none() =>
-            {
-                self.skip(Unsupported::SomePath);
-            }
-            _ => {}
-        }
-        let node = match all {
-            true => Node::Probability(Comparison::AtLeast, Rational::ONE, path),
-            false => Node::Probability(Comparison::Greater, Rational::ZERO, path),
+            Event::Path(
+                Path::Globally(_, steps) | Path::WeakUntil(.., steps) | Path::Release(.., steps),
+            ) => !all && steps.last().is_none(),
+            Event::Ltl(id) => self.rewriter().waits(id.signed(all)),
         };
-        Value::Formula(self.add(node, span), None)
+        let (reason, comparison, threshold) = match all {
+            true => (Unsupported::AllPaths, Comparison::AtLeast, Rational::ONE),
+            false => (Unsupported::SomePath, Comparison::Greater, Rational::ZERO),
+        };
+        if lacks_prefix {
+            self.skip(reason);
+        }
+        Value::Formula(self.bound(event, comparison, &threshold, span), None)
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Value;
 use crate::source::abridged;
-use crate::syntax::{Fault, Program, StatementKind, Symbol};
+use crate::syntax::{Fault, Operation, Program, StatementKind, Symbol, Term, Type};
 use crate::{NumberError, parse_rational};
 
 /// One entry per symbol of the program.
@@ -18,31 +18,68 @@ pub(crate) struct Entry {
     pub label: Option<usize>,
     /// The value that the bare name was given from outside the file.
     pub given: Option<Value>,
-    /// A property file does not declare its variables, so their types show only in their uses.
+    /// The type of the model's variable of this name.
+    pub declared: Option<Type>,
+    /// Whether `label` is a statement of the model.
+    is_model_label: bool,
+    /// Whether the model has a variable and a label of this name, with different meanings.
+    pub has_namesake: bool,
+    /// The types of other variables show only in their uses.
     pub used_as_boolean: bool,
-    pub compared_with_fraction: bool,
+    pub compared_with_decimal: bool,
     pub taken_for_integer: bool,
+}
+
+impl Entry {
+    /// The statement that gives the bare name its value. A model's label needs no quotes.
+    pub fn definition(&self) -> Option<usize> {
+        let is_label = self.is_model_label && self.declared.is_none() && self.given.is_none();
+        self.constant.or(self.label.filter(|_| is_label))
+    }
 }
 
 impl Scope {
     pub fn new(program: &Program) -> Result<Self, Fault> {
         let mut scope = Self(vec![Entry::default(); program.symbols.len()]);
-        for (index, statement) in program.statements.iter().enumerate() {
+        let taken = |symbol: Symbol, place| {
+            let name = abridged(program.symbols[symbol as usize]);
+            Err(Fault::new(place, format!("`{name}` is already defined")))
+        };
+        for variable in program.variables() {
+            if (scope[variable.name].declared.replace(variable.kind)).is_some() {
+                return taken(variable.name, variable.head);
+            }
+        }
+        // The model comes first, so that a clash with it is reported among the properties.
+        let statements = program.statements.iter().enumerate();
+        let first = (program.statements).partition_point(|each| !program.is_in_model(each.head));
+        for (index, statement) in statements.clone().skip(first).chain(statements.take(first)) {
             let Some(symbol) = statement.name else {
                 continue;
             };
-            let name = program.symbols[symbol as usize];
-            let slot = match statement.kind {
-                StatementKind::Constant(_) => &mut scope[symbol].constant,
+            let (name, entry) = (program.symbols[symbol as usize], &mut scope[symbol]);
+            let is_taken = match statement.kind {
+                StatementKind::Constant(_) | StatementKind::Formula => {
+                    entry.constant.replace(index).is_some() || entry.declared.is_some()
+                }
                 _ if matches!(name, "init" | "deadlock") => {
                     let message = format!("\"{name}\" is built in and cannot be redefined");
                     return Err(Fault::new(statement.head, message));
                 }
-                _ => &mut scope[symbol].label,
+                // Storm lets a property have the name of the label that it is about.
+                StatementKind::Property if entry.is_model_label => false,
+                _ => entry.label.replace(index).is_some(),
             };
-            if slot.replace(index).is_some() {
-                let message = format!("`{}` is already defined", abridged(name));
-                return Err(Fault::new(statement.head, message));
+            if is_taken {
+                return taken(symbol, statement.head);
+            }
+            if statement.kind == StatementKind::Label && index >= first {
+                let repeats_it = matches!(
+                    program.terms[statement.terms.clone()],
+                    [Term { operation: Operation::Name(only), .. }] if only == symbol
+                );
+                entry.is_model_label = true;
+                entry.has_namesake = entry.declared.is_some() && !repeats_it;
             }
         }
         Ok(scope)
@@ -51,7 +88,7 @@ impl Scope {
     /// Whether a later use showed that a variable is not the integer that it was taken for.
     pub fn misjudged_a_variable(&self) -> bool {
         self.0.iter().any(|entry| {
-            entry.taken_for_integer && (entry.used_as_boolean || entry.compared_with_fraction)
+            entry.taken_for_integer && (entry.used_as_boolean || entry.compared_with_decimal)
         })
     }
 }
@@ -61,7 +98,8 @@ impl Value {
     pub fn given(text: &str) -> Result<Self, NumberError> {
         match text.trim().parse() {
             Ok(boolean) => Ok(Value::Boolean(boolean)),
-            Err(_) => parse_rational(text).map(|number| Value::Number(Rc::new(number))),
+            Err(_) => parse_rational(text)
+                .map(|number| Value::Number(Rc::new(number), Type::of_literal(text))),
         }
     }
 }

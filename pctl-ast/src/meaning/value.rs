@@ -2,31 +2,36 @@
 
 use std::rc::Rc;
 
-use super::Evaluator;
+use super::{Evaluator, Event};
+use crate::definitions::Aggregate;
 use crate::number::bits;
+use crate::numeric::{ExpressionId, Interval, Undefined};
 use crate::source::abridged;
-use crate::syntax::{Span, Symbol, Unsupported};
-use crate::{Atom, Node, NodeId, Path, Rational};
+use crate::syntax::{Span, Symbol, Type, Unsupported};
+use crate::{Node, NodeId, Rational};
 
 #[derive(Clone, Default)]
 pub(crate) enum Value {
     Boolean(bool),
     /// A state formula, and its truth if it is made of constants alone.
     Formula(NodeId, Option<bool>),
-    Path(Rc<Path>),
+    Event(Rc<Event>),
     /// `P=? [ path ]`
-    Query(Rc<Path>),
-    /// `P=? [ path ]`, filtered to the initial state.
-    InitialQuery(Rc<Path>),
-    Number(Rc<Rational>),
-    /// A number strictly between this integer and the next: a logarithm.
-    Above(i32),
-    /// A number that is not known exactly, and an undeclared name that it depends on.
-    Unknown(Option<Symbol>),
-    /// An undeclared name, which may be a Boolean or a number.
+    Query(Rc<Event>),
+    /// `P=? [ path ]`, filtered to the initial states.
+    InitialQuery(Rc<Event>, Aggregate),
+    /// A constant. It is a [`Type::Double`] if it comes from a decimal or is declared one.
+    Number(Rc<Rational>, Type),
+    /// A constant of which only bounds are known, such as a logarithm.
+    Near(ExpressionId, Rc<Interval>),
+    /// Any other number, and a variable that it depends on.
+    Unknown(ExpressionId, Option<Symbol>),
+    /// A constant such as `1/0`, which is an error unless `? :` passes it by.
+    Undefined(Span, Undefined),
+    /// A numeric variable, or an undeclared name, which may also be a Boolean.
     Variable(Symbol),
-    /// A choice between undeclared names, and the formula that it is if they are Booleans.
-    EitherVariable(NodeId, Symbol),
+    /// A choice between undeclared names: as Booleans, one of the names, and as numbers.
+    EitherVariable(NodeId, Symbol, ExpressionId),
     /// The stand-in after a problem was noted. It passes for any type.
     #[default]
     Invalid,
@@ -51,7 +56,7 @@ impl Value {
     pub fn is_boolean(&self) -> bool {
         matches!(
             self,
-            Value::Boolean(_) | Value::Formula(..) | Value::Path(_)
+            Value::Boolean(_) | Value::Formula(..) | Value::Event(_)
         )
     }
 
@@ -59,15 +64,15 @@ impl Value {
         use Value::*;
         matches!(
             self,
-            Number(_) | Above(_) | Unknown(_) | Query(_) | InitialQuery(_)
+            Number(..) | Near(..) | Unknown(..) | Undefined(..) | Query(_) | InitialQuery(..)
         )
     }
 
-    /// An undeclared name that keeps this value from being a constant.
+    /// A name that keeps this value from being a constant.
     pub fn variable(&self) -> Option<Symbol> {
         match *self {
-            Value::Variable(symbol) | Value::EitherVariable(_, symbol) => Some(symbol),
-            Value::Unknown(symbol) => symbol,
+            Value::Variable(symbol) | Value::EitherVariable(_, symbol, _) => Some(symbol),
+            Value::Unknown(_, symbol) => symbol,
             _ => None,
         }
     }
@@ -77,15 +82,15 @@ impl Evaluator<'_> {
     /// The operand as a state formula.
     pub(super) fn formula_of(&mut self, operand: &Operand) -> NodeId {
         match operand.value {
-            Value::Formula(node, _) | Value::EitherVariable(node, _) => return node,
+            Value::Formula(node, _) | Value::EitherVariable(node, ..) => return node,
             Value::Boolean(truth) => return self.add(Node::Constant(truth), operand.span),
-            Value::Variable(symbol) => {
+            Value::Variable(symbol) if self.scope[symbol].declared.is_none() => {
                 self.scope[symbol].used_as_boolean = true;
                 return self.variable_atom(symbol, operand.span);
             }
-            Value::Path(_) => self.skip(Unsupported::Ltl),
+            Value::Event(_) => self.skip(Unsupported::Ltl),
             Value::Invalid => {}
-            Value::Query(_) | Value::InitialQuery(_) => self.fail(
+            Value::Query(_) | Value::InitialQuery(..) => self.fail(
                 operand.span,
                 "`P=?` is a number, but a condition is needed here; give it a bound, as in `P>0`",
             ),
@@ -97,21 +102,22 @@ impl Evaluator<'_> {
         self.formula.root()
     }
 
-    pub(super) fn variable_atom(&mut self, symbol: Symbol, span: Span) -> NodeId {
-        match self.program.symbols[symbol as usize] {
-            // Chains mark deadlocks by this name, and the variable must not share their meaning.
-            "deadlock" => self.add_atom(Atom::Label("deadlock=true".into()), span),
-            _ => self.label_atom(symbol, span),
+    /// Whether the value is certain to be a number.
+    pub(super) fn is_numeric(&self, value: &Value) -> bool {
+        match value {
+            Value::Variable(symbol) => self.scope[*symbol].declared.is_some(),
+            _ => value.is_number(),
         }
     }
 
     /// The operand's exact value, if it has one. It must be a number.
     pub(super) fn number_of(&mut self, operand: &Operand) -> Option<Rc<Rational>> {
         match &operand.value {
-            Value::Number(number) if self.afford(number, operand.span) => {
+            Value::Number(number, _) if self.afford(number, operand.span) => {
                 return Some(number.clone());
             }
-            Value::Query(_) | Value::InitialQuery(_) => self.skip(Unsupported::QueryArithmetic),
+            Value::Query(_) | Value::InitialQuery(..) => self.skip(Unsupported::QueryArithmetic),
+            Value::Undefined(span, why) => self.fail(*span, why.to_string()),
             value if value.is_boolean() => {
                 self.fail(
                     operand.span,
@@ -132,13 +138,16 @@ impl Evaluator<'_> {
     pub(super) fn constant_of(&mut self, operand: &Operand, role: &str) -> Option<Rc<Rational>> {
         let number = self.number_of(operand);
         if let Some(symbol) = operand.value.variable() {
-            let name = abridged(self.program.symbols[symbol as usize]);
-            let message = format!(
-                "{role} must be constant, but `{name}` has no value; \
-                 give it one with `--const {name}=VALUE`"
-            );
+            let name = abridged(self.name(symbol));
+            let message = match self.scope[symbol].declared {
+                Some(_) => format!("{role} must be constant, but `{name}` is a variable"),
+                None => format!(
+                    "{role} must be constant, but `{name}` has no value; \
+                     give it one with `--const {name}=VALUE`"
+                ),
+            };
             self.fail(operand.span, message);
-        } else if matches!(operand.value, Value::Above(_) | Value::Unknown(_)) {
+        } else if matches!(operand.value, Value::Near(..) | Value::Unknown(..)) {
             let message = format!("{role} must be a constant that can be computed exactly");
             self.fail(operand.span, message);
         }

@@ -5,11 +5,14 @@
 
 mod build;
 mod translate;
+mod witness;
 
 use std::ops::Not;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+
+pub use witness::simplest_real;
 
 use crate::{Rational, Steps};
 
@@ -53,7 +56,7 @@ pub enum Term {
 }
 
 /// A fact that a state carries.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Proposition {
     /// A label.
     Label(String),
@@ -63,6 +66,8 @@ pub enum Proposition {
     Deadlock,
     /// The integer variable is at most the constant. [`NormalForm::axioms`] relates these.
     AtMost(String, i64),
+    /// The real variable meets the lower bound. The axioms relate these as well.
+    Meets(String, Threshold),
 }
 
 /// A property of paths.
@@ -93,7 +98,7 @@ impl NormalForm {
         self.root
     }
 
-    /// What holds in every state by the meaning of integers: `x <= 1` implies `x <= 2`.
+    /// What holds in every state by the meaning of numbers: `x <= 1` implies `x <= 2`.
     pub fn axioms(&self) -> &[TermId] {
         &self.axioms
     }

@@ -15,7 +15,7 @@ impl NormalForm {
             terms[id.index()] = normal.translate(formula, id, |id| terms[id.index()]);
         }
         normal.root = terms[formula.root().index()];
-        normal.order_integers();
+        normal.order_numbers();
         Ok(normal)
     }
 
@@ -58,6 +58,17 @@ impl NormalForm {
                 let limit = constant.saturating_sub(i64::from(!strict));
                 !normal.literal(Proposition::AtMost(variable.clone(), limit))
             }),
+            Atom::CompareReal {
+                variable,
+                comparison,
+                constant,
+            } => self.compare(*comparison, |normal, strict| {
+                let value = constant.clone();
+                normal.literal(Proposition::Meets(
+                    variable.clone(),
+                    Threshold { value, strict },
+                ))
+            }),
         }
     }
 
@@ -96,20 +107,21 @@ impl NormalForm {
         }
     }
 
-    fn order_integers(&mut self) {
-        let mut limits: Vec<(String, i64)> = self
-            .propositions()
-            .filter_map(|proposition| match proposition {
-                Proposition::AtMost(variable, limit) => Some((variable.clone(), *limit)),
-                _ => None,
-            })
+    fn order_numbers(&mut self) {
+        use Proposition::{AtMost, Meets};
+        let mut limits: Vec<_> = (self.propositions())
+            .filter(|proposition| matches!(proposition, AtMost(..) | Meets(..)))
+            .cloned()
             .collect();
         limits.sort_unstable();
-        for pair in limits.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            let [lower, higher] = [&pair[0], &pair[1]].map(|(variable, limit)| {
-                self.literal(Proposition::AtMost(variable.clone(), *limit))
-            });
-            let axiom = self.or([!lower, higher]);
+        for pair in limits.windows(2) {
+            let (stronger, weaker) = match pair {
+                [lower @ AtMost(x, _), higher @ AtMost(y, _)] if x == y => (lower, higher),
+                [lower @ Meets(x, _), higher @ Meets(y, _)] if x == y => (higher, lower),
+                _ => continue,
+            };
+            let [stronger, weaker] = [stronger, weaker].map(|limit| self.literal(limit.clone()));
+            let axiom = self.or([!stronger, weaker]);
             self.axioms.push(axiom);
         }
     }

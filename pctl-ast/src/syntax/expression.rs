@@ -2,8 +2,9 @@
 
 use super::lexer::Kind;
 use super::parser::{Context, Parsed, Parser};
-use super::{Function, Operation, Relation};
+use super::{Operation, Relation};
 use crate::Comparison;
+use crate::numeric::Function;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,7 +45,7 @@ fn infix(kind: Kind) -> Option<(Operation, Level, Level)> {
         Kind::Sign(b'-') => (call(Function::Subtract), Sum, Product),
         Kind::Sign(b'*') => (call(Function::Multiply), Product, Power),
         Kind::Sign(b'/') => (call(Function::Divide), Product, Power),
-        Kind::Sign(b'%') => (call(Function::Mod), Product, Power),
+        Kind::Sign(b'%') => (call(Function::Remainder), Product, Power),
         Kind::Sign(b'^') => (call(Function::Pow), Power, Operand),
         _ => return None,
     })
@@ -56,19 +57,29 @@ impl Parser<'_> {
         self.climb(Level::Choice)
     }
 
+    /// The infix operator that comes next. Where no operand follows it, `xor` is a name.
+    fn operator(&self) -> Option<(Operation, Level, Level)> {
+        match self.word() {
+            "xor" if self.starts_operand(self.after(self.token)) => {
+                Some((Operation::Xor, Level::Or, Level::And))
+            }
+            _ => infix(self.token.kind),
+        }
+    }
+
     /// An expression whose operators bind at least as tightly as `loosest`.
     fn climb(&mut self, loosest: Level) -> Parsed {
         let start = self.token.span.start;
         self.operand()?;
-        while let Some((operation, level, right)) = infix(self.token.kind)
+        while let Some((operation, level, right)) = self.operator()
             && level >= loosest
         {
-            match level {
-                Level::Choice | Level::Implies | Level::Power => {
+            match (level, operation) {
+                (Level::Choice | Level::Implies | Level::Power, _) => {
                     self.right_chain(operation, right, start)?;
                 }
-                Level::Or => self.flat_chain(Operation::Or, right, start)?,
-                Level::And => self.flat_chain(Operation::And, right, start)?,
+                (_, Operation::Or(_)) => self.flat_chain(Operation::Or, right, start)?,
+                (_, Operation::And(_)) => self.flat_chain(Operation::And, right, start)?,
                 _ => {
                     self.advance();
                     self.climb(right)?;
@@ -104,6 +115,9 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Parsed {
+        if self.context.is_path() && self.prefix_temporal().is_some() {
+            return self.temporal_operand();
+        }
         let start = self.token.span.start;
         let operation = match self.token.kind {
             Kind::Label => Operation::Label(self.symbol()?),
@@ -139,9 +153,9 @@ impl Parser<'_> {
     fn parenthesised(&mut self) -> Parsed {
         let start = self.token.span.start;
         self.advance();
-        match self.context {
-            Context::Path => self.nested(Context::Path, Self::path)?,
-            _ => self.nested(Context::State, Self::expression)?,
+        match self.context.is_path() {
+            true => self.nested(Context::Path, Self::path)?,
+            false => self.nested(Context::State, Self::expression)?,
         }
         if self.at_temporal() {
             return Err(self.misplaced_temporal());

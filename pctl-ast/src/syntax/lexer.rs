@@ -28,6 +28,7 @@ pub(super) enum Kind {
     /// `<<`
     Coalition,
     UnclosedLabel,
+    /// No part of an expression. The rules that have a use for `..` or `||` know them by their text.
     Invalid,
     End,
 }
@@ -60,15 +61,14 @@ pub(super) fn token_at(text: &str, mut position: usize) -> Token {
             rest @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => {
                 (Kind::Number, literal_length(rest))
             }
-            [b'<', b'=', b'>', ..] => (Kind::Iff, 3),
-            [b'<', b'-', b'>', ..] => (Kind::Invalid, 3),
+            [b'<', b'=' | b'-', b'>', ..] => (Kind::Iff, 3),
             [b'<', b'=', ..] => (Kind::Compare(AtMost), 2),
             [b'<', b'<', ..] => (Kind::Coalition, 2),
             [b'>', b'=', ..] => (Kind::Compare(AtLeast), 2),
-            [b'=', b'>', ..] => (Kind::Implies, 2),
+            [b'=' | b'-', b'>', ..] => (Kind::Implies, 2),
             [b'!', b'=', ..] => (Kind::NotEqual, 2),
             [b'&', b'&', ..] | [b'|', b'|', ..] | [b'=', b'=' | b'<', ..] => (Kind::Invalid, 2),
-            [b'-', b'>', ..] | [b'/', b'*', ..] => (Kind::Invalid, 2),
+            [b'.', b'.', ..] | [b'/', b'*', ..] => (Kind::Invalid, 2),
             [b'<', ..] => (Kind::Compare(Less), 1),
             [b'>', ..] => (Kind::Compare(Greater), 1),
             [b'=', ..] => (Kind::Compare(Equal), 1),
@@ -189,8 +189,6 @@ pub(super) fn describe_invalid(written: &str) -> String {
         "||" => "`|`",
         "==" => "`=`",
         "=<" => "`<=`",
-        "->" => "`=>`",
-        "<->" => "`<=>`",
         "~" => "`!`",
         "–" | "—" => "`-`",
         "◇" | "◊" | "♢" | "⋄" => "`F`",

@@ -2,14 +2,19 @@
 
 mod expression;
 mod lexer;
+mod lookahead;
+mod model;
 mod operator;
 mod parser;
 mod path;
 mod program;
+mod renaming;
 mod statement;
+mod unsupported;
 
 pub(crate) use lexer::{label_name, on_one_line, quoted, without_spaces};
 pub(crate) use program::*;
+pub(crate) use unsupported::Unsupported;
 
 use crate::limits::MAX_NESTING;
 use parser::Parser;
@@ -20,10 +25,17 @@ const SHALLOW_NESTING: usize = 64;
 /// Several times the stack that one level of nesting takes in an unoptimised build.
 const STACK_BYTES_PER_LEVEL: usize = 12 << 10;
 
-/// Parses a property file. The rare deep one is parsed again, on a thread with a large stack.
-pub(crate) fn parse(text: &str) -> Result<Program<'_>, Fault> {
-    let mut shallow = Parser::new(text, SHALLOW_NESTING);
-    match shallow.file() {
+/// Parses a property file and, from the byte `model_start` on, a PRISM model. The rare deep text is
+/// parsed again, on a thread with a large stack.
+pub(crate) fn parse(text: &str, model_start: Option<usize>) -> Result<Program<'_>, Fault> {
+    // A line break stands between the two.
+    let properties = &text[..model_start.map_or(text.len(), |start| start - 1)];
+    let run = |parser: &mut _| {
+        Parser::file(parser)?;
+        model_start.map_or(Ok(()), |start| Parser::model(parser, text, start))
+    };
+    let mut shallow = Parser::new(properties, SHALLOW_NESTING);
+    match run(&mut shallow) {
         Ok(()) => return Ok(shallow.program),
         Err(fault) if shallow.depth <= SHALLOW_NESTING => return Err(fault),
         Err(_) => drop(shallow),
@@ -31,8 +43,8 @@ pub(crate) fn parse(text: &str) -> Result<Program<'_>, Fault> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(MAX_NESTING * STACK_BYTES_PER_LEVEL);
         let parsing = thread.spawn_scoped(scope, || {
-            let mut deep = Parser::new(text, MAX_NESTING);
-            deep.file().map(|()| deep.program)
+            let mut deep = Parser::new(properties, MAX_NESTING);
+            run(&mut deep).map(|()| deep.program)
         });
         let parsing = parsing.map_err(|error| {
             let message = format!("no memory for a formula nested so deeply: {error}");

@@ -3,8 +3,10 @@
 
 use super::lexer::Kind;
 use super::parser::{Context, Parsed, Parser};
-use super::{Fault, Filter, Function, Operation, Unsupported};
+use super::{Fault, Filter, Operation, Unsupported};
 use crate::Comparison;
+use crate::definitions::Aggregate;
+use crate::numeric::Function;
 use crate::source::abridged;
 
 pub(super) fn is_reserved(word: &str) -> bool {
@@ -24,7 +26,7 @@ fn is_operator(word: &str, letter: char) -> bool {
 }
 
 /// A function and the number of its arguments, if that is fixed.
-fn function_named(word: &str) -> Option<(Function, Option<u32>)> {
+pub(super) fn function_named(word: &str) -> Option<(Function, Option<u32>)> {
     Some(match word {
         "min" => (Function::Min, None),
         "max" => (Function::Max, None),
@@ -43,28 +45,58 @@ impl Parser<'_> {
         let (word, next) = (self.word(), self.after(self.token));
         let opens = |sign| next.kind == Kind::Sign(sign);
         let compared = matches!(next.kind, Kind::Compare(_));
-        let qualified = compared || matches!(&self.text[next.span.range()], "min" | "max");
-        let asks = compared && self.after(next).kind == Kind::Sign(b'?');
+        let qualified = compared || matches!(self.text_of(next), "min" | "max");
+        let is_function = word == "func" || function_named(word).is_some();
         match word {
+            _ if opens(b'(') && is_function => self.call(),
+            "atLeastOneOf" if opens(b'(') => self.one_of(Comparison::AtLeast),
+            "atMostOneOf" if opens(b'(') => self.one_of(Comparison::AtMost),
+            "exactlyOneOf" if opens(b'(') => self.one_of(Comparison::Equal),
+            // Storm's models may use the operators' letters as names.
+            _ if self.in_model() => self.name_or_unknown_call(),
             _ if is_operator(word, 'P') && qualified => self.probability(),
+            "R" if opens(b'[') => {
+                self.skip_through(b'[', Unsupported::Reward)?;
+                self.skip_through(b'[', Unsupported::Reward)
+            }
             _ if is_operator(word, 'R') && (qualified || opens(b'{') || opens(b'(')) => {
                 self.skip_through(b'[', Unsupported::Reward)
             }
-            "S" if compared => self.skip_through(b'[', Unsupported::SteadyState),
-            "LRA" | "LRAmin" | "LRAmax" if asks => {
+            "S" if qualified => self.skip_through(b'[', Unsupported::SteadyState),
+            "Smin" | "Smax" | "LRA" | "LRAmin" | "LRAmax" if self.heads_operator(next) => {
                 self.skip_through(b'[', Unsupported::SteadyState)
             }
-            "T" | "Tmin" | "Tmax" if asks => self.skip_through(b'[', Unsupported::ExpectedTime),
-            "multi" if opens(b'(') => self.skip_through(b'(', Unsupported::Multi),
+            "T" | "Tmin" | "Tmax" if self.heads_operator(next) => {
+                self.skip_through(b'[', Unsupported::ExpectedTime)
+            }
+            "HOA" if opens(b':') && self.after(next).kind == Kind::Sign(b'{') => {
+                self.skip_through(b'{', Unsupported::Automaton)
+            }
+            "multi" | "multilex" if opens(b'(') => self.skip_through(b'(', Unsupported::Multi),
+            "quantile" if opens(b'(') => self.skip_through(b'(', Unsupported::Quantile),
             "A" if opens(b'[') => self.quantified(Operation::AllPaths),
             "E" if opens(b'[') => self.quantified(Operation::SomePath),
             "filter" if opens(b'(') => self.filter(),
-            _ if opens(b'(') && (word == "func" || function_named(word).is_some()) => self.call(),
             _ if self.at_temporal() => Err(self.misplaced_temporal()),
             _ if is_reserved(word) => Err(self.reserved()),
-            _ if opens(b'(') && self.context != Context::StepBound => Err(self.unknown_function()),
-            _ => self.symbol().map(Operation::Name),
+            _ => self.name_or_unknown_call(),
         }
+    }
+
+    fn name_or_unknown_call(&mut self) -> Parsed<Operation> {
+        let (name, next) = (self.token.span, self.after(self.token));
+        if next.kind != Kind::Sign(b'(') || self.context == Context::StepBound {
+            return self.symbol().map(Operation::Name);
+        }
+        // These may as well be two properties, which must not both be skipped.
+        if self.depth == 0 && self.text[name.end as usize..next.span.start as usize].contains('\n')
+        {
+            let name = abridged(self.written());
+            return Err(self.fault(format!(
+                "`{name}` is no known function; is a `;` missing after it?"
+            )));
+        }
+        self.skip_through(b'(', Unsupported::UnknownFunction(name))
     }
 
     fn reserved(&self) -> Fault {
@@ -77,37 +109,46 @@ impl Parser<'_> {
         })
     }
 
-    fn unknown_function(&self) -> Fault {
-        self.fault(format!(
-            "unknown function `{}`; there are filter, min, max, floor, ceil, round, pow, mod and log",
-            abridged(self.written())
-        ))
-    }
-
     fn probability(&mut self) -> Parsed<Operation> {
-        let start = self.token.span.start;
+        let (start, first_term) = (self.token.span.start, self.program.terms.len());
         self.advance();
         while matches!(self.word(), "min" | "max") {
             // A chain has no choices to resolve, so its minimum is its maximum.
             self.advance();
         }
+        if self.previous_end > start + 1 && self.program.optimum.is_none() {
+            self.program.optimum = Some(self.span_from(start));
+        }
         let Kind::Compare(comparison) = self.token.kind else {
             return Err(self.expected("a comparison or `=?`"));
         };
         self.advance();
-        let (operation, filter) = if comparison == Comparison::Equal && self.eat(b'?') {
-            (Operation::Query, Filter::Value)
+        let operation = if comparison == Comparison::Equal && self.eat(b'?') {
+            Operation::Query
         } else {
             self.threshold()?;
-            (Operation::Probability(comparison), Filter::Forall)
+            Operation::Probability(comparison)
         };
         self.expect(b'[')?;
         self.nested(Context::Path, Self::path)?;
+        if self.written() == "||" {
+            while self.written() == "||" {
+                self.advance();
+                self.nested(Context::Path, Self::path)?;
+            }
+            self.program.terms.truncate(first_term);
+            self.expect(b']')?;
+            return Ok(Operation::Unsupported(Unsupported::Conditional));
+        }
         if !self.at(b'{') {
             return self.expect(b']').map(|()| operation);
         }
         self.emit(operation, start)?;
-        self.old_filter()?;
+        let aggregate = self.old_filter()?;
+        let filter = match operation {
+            Operation::Query => Filter::Value(aggregate),
+            _ => Filter::Forall,
+        };
         self.expect(b']')?;
         let restricted = true;
         Ok(Operation::Filter { filter, restricted })
@@ -127,18 +168,22 @@ impl Parser<'_> {
     }
 
     /// `{states}{min}{max}`
-    fn old_filter(&mut self) -> Parsed {
+    fn old_filter(&mut self) -> Parsed<Aggregate> {
         self.expect(b'{')?;
         self.nested(Context::State, Self::expression)?;
         self.expect(b'}')?;
+        let mut aggregate = Aggregate::Other;
         while self.eat(b'{') {
-            if !matches!(self.word(), "min" | "max") {
-                return Err(self.expected("`min` or `max`"));
-            }
+            aggregate = match (self.word(), aggregate) {
+                ("min", Aggregate::Other) => Aggregate::Min,
+                ("max", Aggregate::Other) => Aggregate::Max,
+                ("min" | "max", _) => Aggregate::Range,
+                _ => return Err(self.expected("`min` or `max`")),
+            };
             self.advance();
             self.expect(b'}')?;
         }
-        Ok(())
+        Ok(aggregate)
     }
 
     fn quantified(&mut self, quantifier: Operation) -> Parsed<Operation> {
@@ -154,8 +199,10 @@ impl Parser<'_> {
         let filter = match self.written() {
             "forall" | "&" => Filter::Forall,
             "exists" | "|" => Filter::Exists,
-            "min" | "max" | "sum" | "+" | "avg" | "range" | "first" | "state" => Filter::Value,
-            "print" | "printall" | "values" => Filter::Value,
+            "min" => Filter::Value(Aggregate::Min),
+            "max" => Filter::Value(Aggregate::Max),
+            "range" | "print" | "printall" | "values" => Filter::Value(Aggregate::Range),
+            "sum" | "+" | "avg" | "first" | "state" => Filter::Value(Aggregate::Other),
             "argmin" | "argmax" | "count" | "store" => Filter::Report,
             _ => return Err(self.expected("a filter operator such as `forall` or `exists`")),
         };
@@ -173,20 +220,18 @@ impl Parser<'_> {
     /// `name(a, …)` or `func(name, a, …)`
     fn call(&mut self) -> Parsed<Operation> {
         let old_form = self.word() == "func";
-        if old_form {
-            self.advance();
-            self.expect(b'(')?;
-        }
-        let (name, start) = (self.word(), self.token.span.start);
-        let (function, arity) = function_named(name).ok_or_else(|| self.unknown_function())?;
+        let token = match old_form {
+            true => self.after(self.after(self.token)),
+            false => self.token,
+        };
+        let (name, start) = (self.text_of(token), token.span.start);
+        let Some((function, arity)) = function_named(name) else {
+            return self.skip_through(b'(', Unsupported::UnknownFunction(token.span));
+        };
+        self.token = token;
         self.advance();
         self.expect(if old_form { b',' } else { b'(' })?;
-        let mut arguments = 0;
-        while arguments == 0 || self.eat(b',') {
-            self.nested(Context::State, Self::expression)?;
-            arguments += 1;
-        }
-        self.expect(b')')?;
+        let arguments = self.arguments()?;
         match arity {
             Some(arity) if arity != arguments => Err(Fault::new(
                 self.span_from(start),
@@ -196,50 +241,19 @@ impl Parser<'_> {
         }
     }
 
-    /// `<<…>>` or `[[…]]`, and the operator that follows.
-    pub fn coalition(&mut self) -> Parsed<Operation> {
-        if self.at(b'[') {
-            self.skip_through(b'[', Unsupported::Strategy)?;
-        }
-        // Players hold no bracket, so the first one opens the operand.
-        let mut token = self.token;
-        while !matches!(token.kind, Kind::Sign(b'(' | b'[' | b';') | Kind::End) {
-            token = self.after(token);
-        }
-        match token.kind {
-            Kind::Sign(b'(') => self.skip_through(b'(', Unsupported::Strategy),
-            _ => self.skip_through(b'[', Unsupported::Strategy),
-        }
+    fn one_of(&mut self, comparison: Comparison) -> Parsed<Operation> {
+        self.advance();
+        self.expect(b'(')?;
+        Ok(Operation::OneOf(comparison, self.arguments()?))
     }
 
-    /// Skips tokens up to the sign `open`, and on through its partner.
-    pub fn skip_through(&mut self, open: u8, reason: Unsupported) -> Parsed<Operation> {
-        let close = match open {
-            b'[' => b']',
-            b'{' => b'}',
-            _ => b')',
-        };
-        let (operator, mut depth) = (self.token.span, 0);
-        loop {
-            match self.token.kind {
-                Kind::Sign(sign) if sign == open => depth += 1,
-                Kind::Sign(sign) if sign == close && depth > 0 => {
-                    depth -= 1;
-                    if depth == 0 {
-                        self.advance();
-                        return Ok(Operation::Unsupported(reason));
-                    }
-                }
-                Kind::Invalid | Kind::UnclosedLabel => return Err(self.expected("an expression")),
-                Kind::End | Kind::Sign(b';') => {
-                    let missing = char::from(if depth == 0 { open } else { close });
-                    let word = &self.text[operator.range()];
-                    let message = format!("the operator `{word}` lacks its `{missing}`");
-                    return Err(Fault::new(operator, message));
-                }
-                _ => {}
-            }
-            self.advance();
+    /// Consumes `a, …)` and counts them.
+    fn arguments(&mut self) -> Parsed<u32> {
+        let mut count = 0;
+        while count == 0 || self.eat(b',') {
+            self.nested(Context::State, Self::expression)?;
+            count += 1;
         }
+        self.expect(b')').map(|()| count)
     }
 }

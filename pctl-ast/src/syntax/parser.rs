@@ -25,8 +25,16 @@ pub(super) enum Context {
     State,
     /// Inside `[ ]`, where temporal operators may stand.
     Path,
+    /// The same, in the operand of an `X`, `F` or `G`, with no parenthesis since.
+    Prefixed,
     /// A step bound, which the operand follows at once: `F<=k (a)` calls no function `k`.
     StepBound,
+}
+
+impl Context {
+    pub fn is_path(self) -> bool {
+        matches!(self, Context::Path | Context::Prefixed)
+    }
 }
 
 impl<'a> Parser<'a> {
@@ -52,7 +60,15 @@ impl<'a> Parser<'a> {
     }
 
     pub fn written(&self) -> &'a str {
-        &self.text[self.token.span.range()]
+        self.text_of(self.token)
+    }
+
+    pub fn text_of(&self, token: Token) -> &'a str {
+        &self.text[token.span.range()]
+    }
+
+    pub fn in_model(&self) -> bool {
+        self.program.model.is_some()
     }
 
     /// The current token if it is a word, and otherwise nothing.
@@ -103,11 +119,15 @@ impl<'a> Parser<'a> {
 
     /// Adds the term that was written from `start` up to here.
     pub fn emit(&mut self, operation: Operation, start: u32) -> Parsed {
+        let span = self.span_from(start);
+        self.push_term(Term { operation, span })
+    }
+
+    pub fn push_term(&mut self, term: Term) -> Parsed {
         if self.program.terms.len() == MAX_TERMS {
             return Err(self.past_limit("the number of atoms and operators", MAX_TERMS));
         }
-        let span = self.span_from(start);
-        self.program.terms.push(Term { operation, span });
+        self.program.terms.push(term);
         Ok(())
     }
 

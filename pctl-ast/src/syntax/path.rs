@@ -27,81 +27,126 @@ impl Parser<'_> {
         };
         let start = self.token.span.start;
         let form = self.step_bound(temporal)?;
+        let outer = std::mem::replace(&mut self.context, Context::Prefixed);
         match self.prefix_temporal() {
             Some(_) => self.nested(Context::Path, Self::prefixed_path)?,
             None => self.expression()?,
         }
+        self.context = outer;
         self.emit(Operation::Temporal(temporal, form), start)
     }
 
-    fn prefix_temporal(&self) -> Option<Temporal> {
-        match self.word() {
-            "X" => Some(Temporal::Next),
-            "F" => Some(Temporal::Eventually),
-            "G" => Some(Temporal::Globally),
+    /// The `F b` of `a & F b`. Storm needs no parentheses there, and lets it reach as far as it can.
+    pub fn temporal_operand(&mut self) -> Parsed {
+        let follows_negation = self.text[..self.previous_end as usize].ends_with(['!', '¬']);
+        if self.context == Context::Prefixed && !follows_negation {
+            self.program.captured.push(self.token.span);
+        }
+        self.nested(Context::Path, Self::prefixed_path)
+    }
+
+    pub fn prefix_temporal(&self) -> Option<Temporal> {
+        match self.temporal_letter(self.token)? {
+            b'X' => Some(Temporal::Next),
+            b'F' => Some(Temporal::Eventually),
+            b'G' => Some(Temporal::Globally),
             _ => None,
         }
     }
 
     fn infix_temporal(&self) -> Option<Temporal> {
-        match self.word() {
-            "U" => Some(Temporal::Until),
-            "W" => Some(Temporal::WeakUntil),
-            "R" => Some(Temporal::Release),
+        match self.temporal_letter(self.token)? {
+            b'U' => Some(Temporal::Until),
+            b'W' => Some(Temporal::WeakUntil),
+            b'R' => Some(Temporal::Release),
             _ => None,
         }
     }
 
     pub fn at_temporal(&self) -> bool {
-        self.prefix_temporal().or(self.infix_temporal()).is_some()
+        self.temporal_letter(self.token).is_some()
     }
 
     pub fn misplaced_temporal(&self) -> Fault {
         let word = self.word();
-        self.fault(match self.context {
-            Context::Path if self.infix_temporal().is_some() => {
+        self.fault(match self.context.is_path() {
+            true if self.infix_temporal().is_some() => {
                 format!("expected an expression, found the temporal operator `{word}`")
             }
-            Context::Path => format!(
-                "as an operand, `{word} …` needs a bound of its own, as in `P>=1 [ {word} … ]`; \
-                 with parentheses alone it is LTL"
-            ),
-            _ => format!("the temporal operator `{word}` can only stand inside `P… [ ]`"),
+            true => format!("expected an operator or `)`, found the temporal operator `{word}`"),
+            false => format!("the temporal operator `{word}` can only stand inside `P… [ ]`"),
         })
     }
 
-    /// Consumes a temporal operator and its bound.
+    /// Consumes a temporal operator and its bounds. Those that PCTL lacks leave one term, in the
+    /// place of a step bound.
     fn step_bound(&mut self, temporal: Temporal) -> Parsed<StepForm> {
+        self.token.span.end = self.token.span.start + 1;
         self.advance();
+        if temporal == Temporal::Next {
+            if matches!(self.token.kind, Kind::Compare(_) | Kind::Sign(b'[')) {
+                return Err(self.fault("`X` takes no step bound; write `F=k` for step k"));
+            }
+            return Ok(StepForm::Unbounded);
+        }
+        let (start, first_term) = (self.token.span.start, self.program.terms.len());
+        let braced = self.eat(b'^') || self.at(b'{') && self.after(self.token).kind != Kind::Label;
+        if braced {
+            self.expect(b'{')?;
+        }
+        let mut bound = self.one_bound(braced)?;
+        while bound != Ok(StepForm::Unbounded) && self.eat(b',') {
+            let further = self.one_bound(braced)?;
+            bound = bound.and(further).and(Err(Unsupported::SeveralBounds));
+        }
+        if braced {
+            self.expect(b'}')?;
+        }
+        bound.or_else(|reason| {
+            self.program.terms.truncate(first_term);
+            self.emit(Operation::Unsupported(reason), start)?;
+            Ok(StepForm::Compared(Comparison::AtMost))
+        })
+    }
+
+    /// A range, after Storm's word for what it counts, if there is one.
+    fn one_bound(&mut self, braced: bool) -> Parsed<Result<StepForm, Unsupported>> {
+        let is_unit = self.is_unit(self.word(), self.after(self.token));
+        let mut on_reward = false;
+        if is_unit || braced && self.token.kind == Kind::Word {
+            on_reward = !matches!(self.word(), "steps" | "time");
+            self.advance();
+        }
+        if self.at(b'{') {
+            self.skip_through(b'{', Unsupported::RewardBound)?;
+            on_reward = true;
+        }
+        let form = self.range()?;
+        Ok(match on_reward {
+            true => Err(Unsupported::RewardBound),
+            false => Ok(form),
+        })
+    }
+
+    /// `<=k`, `[j,k]`, FRET's `[<=k]`, or nothing.
+    fn range(&mut self) -> Parsed<StepForm> {
+        let bracketed = self.eat(b'[');
         let form = match self.token.kind {
-            Kind::Compare(comparison) => StepForm::Compared(comparison),
-            Kind::Sign(b'[') => StepForm::Interval,
-            Kind::Sign(b'^' | b'{') => return self.reward_bound(),
+            Kind::Compare(comparison) => {
+                self.advance();
+                StepForm::Compared(comparison)
+            }
+            _ if bracketed => StepForm::Interval,
             _ => return Ok(StepForm::Unbounded),
         };
-        if temporal == Temporal::Next {
-            return Err(self.fault("`X` takes no step bound; write `F=k` for step k"));
-        }
-        self.advance();
         self.nested(Context::StepBound, Self::expression)?;
         if form == StepForm::Interval {
             self.expect(b',')?;
             self.nested(Context::State, Self::expression)?;
+        }
+        if bracketed {
             self.expect(b']')?;
         }
         Ok(form)
-    }
-
-    /// `^{rew{"r"}<=k}` or `{"r"}<=k`. It leaves one term, in the place of a step bound.
-    fn reward_bound(&mut self) -> Parsed<StepForm> {
-        let (start, first_term) = (self.token.span.start, self.program.terms.len());
-        let skipped = self.skip_through(b'{', Unsupported::RewardBound)?;
-        if matches!(self.token.kind, Kind::Compare(_)) {
-            self.advance();
-            self.nested(Context::StepBound, Self::expression)?;
-            self.program.terms.truncate(first_term);
-        }
-        self.emit(skipped, start)?;
-        Ok(StepForm::Compared(Comparison::AtMost))
     }
 }

@@ -5,7 +5,10 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::Unsupported;
 use crate::Comparison;
+use crate::definitions::Aggregate;
+use crate::numeric::Function;
 
 /// The statements of a file and the terms that they consist of.
 #[derive(Default)]
@@ -16,13 +19,40 @@ pub(crate) struct Program<'a> {
     pub symbols: IndexSet<&'a str, FxBuildHasher>,
     /// Where a property follows another on one line with no semicolon between them.
     pub run_ons: Vec<Span>,
+    /// The second operators of formulas such as `F a & G b`, which look as if they stood side by side.
+    pub captured: Vec<Span>,
+    /// The first `Pmin` or `Pmax`.
+    pub optimum: Option<Span>,
+    pub model: Option<Model>,
+}
+
+/// What a PRISM model declares, besides the statements that it adds to the program.
+#[derive(Default)]
+pub(crate) struct Model {
+    /// The byte at which its text follows that of the properties.
+    pub start: u32,
+    /// The keyword for its type, such as `dtmc`. It is empty where there are no modules.
+    pub kind: String,
+    pub variables: Vec<Variable>,
+    /// The statement between `init` and `endinit`.
+    pub initial_states: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Variable {
+    pub name: Symbol,
+    pub head: Span,
+    /// [`Type::Double`] for a clock.
+    pub kind: Type,
+    /// The statements that give its least, its greatest and its initial value.
+    pub parts: [Option<usize>; 3],
 }
 
 /// An index into [`Program::symbols`].
 pub(crate) type Symbol = u32;
 
 /// A range of bytes in the source.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Span {
     pub start: u32,
     pub end: u32,
@@ -50,6 +80,11 @@ pub(crate) enum StatementKind {
     Property,
     Label,
     Constant(Type),
+    Formula,
+    /// An end of a variable's range, or its initial value.
+    Part,
+    /// The condition between `init` and `endinit`.
+    Initial,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +113,9 @@ pub(crate) enum Operation {
     Or(u32),
     Implies,
     Iff,
+    Xor,
+    /// Storm's `atLeastOneOf`, `atMostOneOf` or `exactlyOneOf`, and the number of its arguments.
+    OneOf(Comparison, u32),
     /// `condition ? a : b`
     Choice,
     Compare(Relation),
@@ -109,23 +147,6 @@ pub(crate) struct Relation {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Function {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Negate,
-    Min,
-    Max,
-    Floor,
-    Ceil,
-    Round,
-    Pow,
-    Mod,
-    Log,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Temporal {
     Next,
     Eventually,
@@ -147,48 +168,30 @@ pub(crate) enum Filter {
     Forall,
     Exists,
     /// A filter that, over a single state, gives the value in that state.
-    Value,
+    Value(Aggregate),
     /// A filter that counts, lists or stores states.
     Report,
 }
 
-/// Why a property is no PCTL requirement.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Unsupported {
-    #[error("`P=?` asks for a value and requires nothing")]
-    Query,
-    #[error("it is a number and requires nothing")]
-    Number,
-    #[error("rewards (`R`) are not part of PCTL")]
-    Reward,
-    #[error("bounds in braces, as on rewards, are not part of PCTL")]
-    RewardBound,
-    #[error("expected times (`T`) are not part of PCTL")]
-    ExpectedTime,
-    #[error("long-run (steady-state) probabilities (`S`) are not part of PCTL")]
-    SteadyState,
-    #[error("it is LTL: in PCTL each temporal operator has a `P… [ ]` of its own")]
-    Ltl,
-    #[error("multi-objective queries (`multi`) are not part of PCTL")]
-    Multi,
-    #[error("strategy quantifiers (`<<…>>`, `[[…]]`) are not part of PCTL")]
-    Strategy,
-    #[error("it calculates with `P=?`, which PCTL can only compare with a constant")]
-    QueryArithmetic,
-    #[error("`P=?` under a filter asks for a value over several states and requires nothing")]
-    FilteredQuery,
-    #[error("its filter computes a value over several states and requires nothing")]
-    Filter,
-    #[error(
-        "`A` with an unbounded `F` or `U` has no exact PCTL equivalent; \
-         `P>=1` is weaker, as it ignores paths of probability 0"
-    )]
-    AllPaths,
-    #[error(
-        "`E` with an unbounded `G`, `W` or `R` has no exact PCTL equivalent; \
-         `P>0` is stronger, as it ignores paths of probability 0"
-    )]
-    SomePath,
+impl Program<'_> {
+    /// Whether this was written in the model, and not among the properties.
+    pub fn is_in_model(&self, span: Span) -> bool {
+        (self.model.as_ref()).is_some_and(|model| span.start >= model.start)
+    }
+
+    pub fn variables(&self) -> &[Variable] {
+        self.model.as_ref().map_or(&[], |model| &model.variables)
+    }
+}
+
+impl Type {
+    /// A point or an exponent makes a decimal, whatever its value.
+    pub fn of_literal(written: &str) -> Self {
+        match written.contains(['.', 'e', 'E']) {
+            true => Type::Double,
+            false => Type::Int,
+        }
+    }
 }
 
 impl Span {

@@ -14,12 +14,7 @@ impl Parser<'_> {
             if self.token.kind == Kind::End {
                 return Ok(());
             }
-            if self.program.statements.len() == MAX_STATEMENTS {
-                let what = "the number of properties and declarations";
-                return Err(self.past_limit(what, MAX_STATEMENTS));
-            }
-            let statement = self.statement()?;
-            self.program.statements.push(statement);
+            self.statement()?;
             if !self.at(b';') && self.token.kind != Kind::End {
                 let gap = self.previous_end as usize..self.token.span.start as usize;
                 if !self.text[gap].contains('\n') {
@@ -29,7 +24,7 @@ impl Parser<'_> {
         }
     }
 
-    fn statement(&mut self) -> Parsed<Statement> {
+    pub fn statement(&mut self) -> Parsed {
         let kind = self.keywords()?;
         let head = self.token.span;
         let named = kind != StatementKind::Property
@@ -41,8 +36,8 @@ impl Parser<'_> {
                 self.advance();
                 true
             }
-            StatementKind::Label => return Err(self.expected("`=`")),
             StatementKind::Constant(_) => false,
+            _ => return Err(self.expected("`=`")),
         };
         let (start, first_term) = (self.token.span.start, self.program.terms.len());
         if has_body {
@@ -51,17 +46,35 @@ impl Parser<'_> {
         if kind != StatementKind::Property && !self.at(b';') {
             return Err(self.expected("`;` to end the declaration"));
         }
-        Ok(Statement {
+        let body = match has_body {
+            true => self.span_from(start),
+            false => head,
+        };
+        let terms = first_term..self.program.terms.len();
+        let statement = Statement {
             kind,
             name,
             head,
-            body: if has_body {
-                self.span_from(start)
-            } else {
-                head
-            },
-            terms: first_term..self.program.terms.len(),
-        })
+            body,
+            terms,
+        };
+        self.push_statement(statement).map(drop)
+    }
+
+    /// Adds a statement and returns its index.
+    pub fn push_statement(&mut self, statement: Statement) -> Parsed<usize> {
+        self.make_room()?;
+        self.program.statements.push(statement);
+        Ok(self.program.statements.len() - 1)
+    }
+
+    /// Fails unless one more property or declaration is allowed.
+    pub fn make_room(&self) -> Parsed {
+        if self.program.statements.len() + self.program.variables().len() >= MAX_STATEMENTS {
+            let what = "the number of properties and declarations";
+            return Err(self.past_limit(what, MAX_STATEMENTS));
+        }
+        Ok(())
     }
 
     /// Consumes what precedes a declaration's name.
@@ -75,11 +88,20 @@ impl Parser<'_> {
                     _ => Err(self.expected("the label's name in double quotes")),
                 }
             }
+            "formula" if self.in_model() => {
+                self.advance();
+                match self.token.kind {
+                    Kind::Word => Ok(StatementKind::Formula),
+                    _ => Err(self.expected("the formula's name")),
+                }
+            }
             "formula" => Err(self.fault(
                 "PRISM allows no `formula` in a property file; write `label \"name\" = …;`",
             )),
             "dtmc" | "ctmc" | "mdp" | "module" | "probabilistic" | "nondeterministic" => {
-                Err(self.fault("this is a PRISM model, not a property file"))
+                Err(self.fault(
+"this is a PRISM model, not a property file; give a model with `--declarations`",
+))
             }
             _ => Ok(StatementKind::Property),
         }
@@ -100,7 +122,7 @@ impl Parser<'_> {
         }
         match self.word() {
             "" => Err(self.expected("the constant's name")),
-            word if is_reserved(word) => {
+            word if is_reserved(word) && !self.in_model() => {
                 Err(self.fault(format!("`{word}` is reserved and cannot name a constant")))
             }
             _ => Ok(declared.unwrap_or(Type::Int)),

@@ -6,13 +6,13 @@ mod verdicts;
 use std::path::PathBuf;
 
 use clap::Args;
-use pctl_ast::{Specification, Stop};
-use pctl_model::{CheckError, FileError, check_initial, read_model};
+use pctl_ast::{NodeId, Specification, Stop};
+use pctl_model::{CheckError, Evaluation, FileError, Interpretation, Leniency, import};
 use pctl_solve::{JSON_VERSION, Reason};
 use serde_json::json;
 
 use self::verdicts::Verdicts;
-use crate::input::Input;
+use crate::input::{Input, Text};
 use crate::values::Timeout;
 use crate::watch::{self, Watch};
 use crate::{Exit, output};
@@ -20,14 +20,14 @@ use crate::{Exit, output};
 const EXAMPLES: &str = r#"Examples:
   pctl check model.json spec.pctl
   pctl check model.drn -e 'P=? [ F<=10 "done" ]'
-  pctl check model.tra spec.pctl --const N=4 --json
+  pctl check model.tra spec.pctl --declarations model.prism --const N=4 --json
 
 Exit status: 0 all properties hold; 1 one fails; 2 bad input; 3 no answer within the limits"#;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Check {
-    /// A .json file from `pctl solve`, a .drn file, or a .tra file with its .lab beside it
+    /// A .json file from `pctl solve`, a .drn file, or a .tra file with its .lab and .sta beside it
     model: PathBuf,
     #[command(flatten)]
     input: Input,
@@ -43,49 +43,75 @@ impl Check {
     pub fn run(self) -> anyhow::Result<Exit> {
         let json = self.json;
         let watch = Watch::start(self.timeout.0, move |reason, _| give_up(reason, json))?;
-        let specification = self.input.read_with_queries()?;
-        let checked = watch.work(|stop| -> Result<_, FileError> {
-            let verdicts = self.check(specification, stop)?;
-            let text = match json {
-                true => crate::json::render(&verdicts.to_json()),
-                false => verdicts.to_text(),
-            };
-            Ok((text, verdicts.exit()))
-        });
-        match checked {
-            Ok((text, exit)) => output::print(&text).map(|()| exit),
-            Err(FileError::Check(CheckError::Stopped(stopped))) => give_up(stopped.into(), json),
-            Err(FileError::Check(CheckError::Limit(limit))) => give_up(Reason::Limit(limit), json),
-            Err(error) => Err(error.into()),
+        let text = self.input.text()?;
+        // A slip in the properties should not wait for a large chain.
+        let specification = text.parse_for_chain(false)?;
+        let checked = watch.work(|stop| self.check(&text, specification, stop));
+        let error = match checked {
+            Ok((text, exit)) => return output::print(&text).map(|()| exit),
+            Err(error) => error,
+        };
+        match error.downcast_ref() {
+            Some(FileError::Check(CheckError::Stopped(stopped))) => {
+                give_up((*stopped).into(), json)
+            }
+            Some(FileError::Check(CheckError::Limit(limit))) => {
+                give_up(Reason::Limit(limit.clone()), json)
+            }
+            _ => Err(error),
         }
     }
 
-    fn check<'a>(
+    fn check(
         &self,
-        specification: &'a Specification,
+        text: &Text,
+        mut specification: Specification,
         stop: &Stop,
-    ) -> Result<Verdicts<'a>, FileError> {
-        let chain = read_model(&self.model, stop)?;
-        let formula = specification.formula();
-        let properties = specification
-            .properties()
-            .iter()
-            .chain(specification.queries());
-        let roots: Vec<_> = properties.map(|property| property.root).collect();
-        let unknown = chain.unknown_labels(formula, &roots);
-        if !unknown.is_empty() {
-            output::warn(format_args!(
-                "no state of {} has these labels, so they are false everywhere: {}",
-                self.model.display(),
-                crate::describe::abridged(&unknown.join(", "))
-            ));
+    ) -> anyhow::Result<(String, Exit)> {
+        let leniency = match self.input.strict {
+            true => Leniency::Exact,
+            false => Leniency::Rounded,
+        };
+        let imported = import(&self.model, leniency, stop)?;
+        let initial = imported.initial_states();
+        if initial.len() > 1 {
+            specification = text.parse_for_chain(true)?;
         }
-        let evaluation = check_initial(&chain, formula, &roots, stop)?;
-        Ok(Verdicts::collect(
-            specification,
-            &evaluation,
-            chain.initial(),
-        ))
+        let specification = text.adopt(specification);
+        imported.warnings().iter().for_each(output::warn);
+        let interpretation =
+            Interpretation::new(&imported, specification, stop).map_err(FileError::from)?;
+        interpretation.warnings().iter().for_each(output::warn);
+        let evaluation = interpretation.check(stop).map_err(FileError::from)?;
+        let checked = Checked {
+            interpretation: &interpretation,
+            evaluation: &evaluation,
+            initial,
+        };
+        let verdicts = Verdicts::collect(specification, checked);
+        verdicts.close_calls().for_each(output::warn);
+        let text = match self.json {
+            true => crate::json::render(verdicts.to_json()),
+            false => verdicts.to_text(),
+        };
+        Ok((text, verdicts.exit()))
+    }
+}
+
+/// A specification that has been decided on a chain.
+#[derive(Clone, Copy)]
+struct Checked<'a> {
+    interpretation: &'a Interpretation<'a>,
+    evaluation: &'a Evaluation<'a>,
+    initial: &'a [usize],
+}
+
+impl Checked<'_> {
+    /// The initial states in which `node` has this truth.
+    fn initial_where(self, node: NodeId, truth: bool) -> impl Iterator<Item = usize> {
+        let node = self.interpretation.node(node);
+        (self.initial.iter().copied())
+            .filter(move |state| self.evaluation.holds(node, *state) == truth)
     }
 }
 
@@ -93,7 +119,7 @@ fn give_up(reason: Reason, json: bool) -> anyhow::Result<Exit> {
     if !json {
         return watch::no_result(reason, 0);
     }
-    output::print(&crate::json::render(&json!({
+    output::print(&crate::json::render(json!({
         "version": JSON_VERSION,
         "status": "unknown",
         "reason": reason.name(),

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use pctl_ast::{Formula, Node, NodeId, Property, Specification};
-use pctl_model::Evaluation;
 use pctl_solve::JSON_VERSION;
 use serde_json::{Value, json};
 
+use super::Checked;
 use super::probability::Probability;
 use crate::describe::{self, abridged};
 use crate::output::counted;
@@ -16,43 +16,64 @@ pub struct Verdicts<'a> {
     specification: &'a Specification,
     requirements: Vec<Verdict<'a>>,
     queries: Vec<(&'a Property, Probability)>,
+    initial_states: usize,
 }
 
 struct Verdict<'a> {
     property: &'a Property,
-    holds: bool,
-    /// The outermost `P` operators, with their values in the initial state.
-    operators: Vec<Probability>,
+    /// The first initial state in which it fails.
+    fails_in: Option<usize>,
+    /// Whether the rounding of the chain's probabilities could have changed the verdict.
+    is_too_close: bool,
+    /// The outermost `P` operators, with their values in the initial states.
+    operators: Vec<(NodeId, Probability)>,
 }
 
 impl<'a> Verdicts<'a> {
-    pub fn collect(
-        specification: &'a Specification,
-        evaluation: &Evaluation,
-        initial: usize,
-    ) -> Self {
-        let bounded = |node| Probability::bounded(evaluation, node, initial);
+    pub fn collect(specification: &'a Specification, checked: Checked) -> Self {
         let requirements = specification.properties().iter().map(|property| {
             let nodes = outermost_operators(specification.formula(), property.root).into_iter();
             Verdict {
                 property,
-                holds: evaluation.holds(property.root, initial),
-                operators: nodes.map(bounded).collect(),
+                fails_in: checked.initial_where(property.root, false).next(),
+                is_too_close: (checked.interpretation)
+                    .is_too_close(checked.evaluation, property.root),
+                operators: nodes
+                    .map(|node| (node, Probability::of_operator(checked, node)))
+                    .collect(),
             }
         });
         let mut requirements: Vec<_> = requirements.collect();
-        let queries = specification.queries().iter();
-        let mut queries: Vec<_> = queries.map(|query| (query, bounded(query.root))).collect();
+        let values = (specification.definitions().queries.iter())
+            .map(|query| Probability::of_query(checked, query));
+        let mut queries: Vec<_> = specification.queries().iter().zip(values).collect();
         // One exact value may take all the time, so all bounds come first, and then the queries.
         let operators = requirements.iter_mut().flat_map(|each| &mut each.operators);
+        let operators = operators.map(|(_, value)| value);
         for value in queries.iter_mut().map(|(_, value)| value).chain(operators) {
-            value.make_exact(evaluation, initial);
+            value.make_exact(checked);
         }
         Self {
             specification,
             requirements,
             queries,
+            initial_states: checked.initial.len(),
         }
+    }
+
+    /// A warning for each verdict that rounding leaves in doubt.
+    pub fn close_calls(&self) -> impl Iterator<Item = String> {
+        let doubtful = self
+            .requirements
+            .iter()
+            .filter(|verdict| verdict.is_too_close);
+        doubtful.map(|Verdict { property, .. }| {
+            format!(
+                "{}: the verdict is too close to call, as the chain's probabilities look rounded; \
+                 export with `prism -exact` or `storm --exact`",
+                describe::property(property.name.as_deref(), property.line)
+            )
+        })
     }
 
     fn show(&self, node: NodeId) -> String {
@@ -62,7 +83,7 @@ impl<'a> Verdicts<'a> {
     fn failures(&self) -> usize {
         self.requirements
             .iter()
-            .filter(|verdict| !verdict.holds)
+            .filter(|verdict| verdict.fails_in.is_some())
             .count()
     }
 
@@ -84,17 +105,21 @@ impl<'a> Verdicts<'a> {
         let detail = |text| [String::new(), String::new(), format!("  {text}")];
         let mut rows = Vec::new();
         for verdict in &self.requirements {
-            rows.push(heading(
-                if verdict.holds { "holds" } else { "FAILS" },
-                verdict.property,
-            ));
-            rows.extend(verdict.operators.iter().map(|value| {
+            let word = verdict.fails_in.map_or("holds", |_| "FAILS");
+            rows.push(heading(word, verdict.property));
+            if let Some(state) = verdict.fails_in.filter(|_| self.initial_states > 1) {
+                rows.push(detail(format!("in the initial state {state}")));
+            }
+            rows.extend(verdict.operators.iter().map(|(node, value)| {
                 let mut text = format!("probability {value}");
-                if value.node != verdict.property.root {
-                    text += &format!(" in {}", abridged(&self.show(value.node)));
+                if *node != verdict.property.root {
+                    text += &format!(" in {}", abridged(&self.show(*node)));
                 }
                 detail(text)
             }));
+            if verdict.is_too_close {
+                rows.push(detail("too close to call at the chain's rounding".into()));
+            }
         }
         for (query, value) in &self.queries {
             rows.push(heading("query", query));
@@ -108,7 +133,13 @@ impl<'a> Verdicts<'a> {
                 format!("\nThe model violates the specification ({failures} of {total}).\n")
             }
         };
-        table::render(&rows) + &summary + &describe::skipped(self.specification)
+        let preface = match self.initial_states {
+            1 => String::new(),
+            count => format!(
+                "The chain has {count} initial states. A property must hold in all of them.\n\n"
+            ),
+        };
+        preface + &table::render(&rows) + &summary + &describe::skipped(self.specification)
     }
 
     pub fn to_json(&self) -> Value {
@@ -117,9 +148,10 @@ impl<'a> Verdicts<'a> {
             let operators = verdict
                 .operators
                 .iter()
-                .map(|value| value.add_to(json!({"formula": self.show(value.node)})));
+                .map(|(node, value)| value.add_to(json!({"formula": self.show(*node)})));
             let mut object = identify(verdict.property);
-            object["holds"] = verdict.holds.into();
+            object["holds"] = verdict.fails_in.is_none().into();
+            object["too_close_to_call"] = verdict.is_too_close.into();
             object["probabilities"] = operators.collect();
             object
         });
@@ -133,6 +165,7 @@ impl<'a> Verdicts<'a> {
                 _ => "unknown",
             },
             "holds": self.failures() == 0,
+            "initial_states": self.initial_states,
             "properties": Value::from_iter(requirements),
             "queries": Value::from_iter(queries),
             "skipped": input::skipped_json(self.specification),

@@ -1,8 +1,9 @@
-//! Section 4.1: `truth_a`, extended to `"init"`, `"deadlock"` and integer variables.
+//! Section 4.1: `truth_a`, extended to `"init"`, `"deadlock"` and variables.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Atom, AtomId, Comparison, Formula, Stopped};
+use pctl_ast::normal::Threshold;
+use pctl_ast::{Atom, AtomId, Comparison, Formula, Rational, Stopped};
 
 use super::model::Model;
 use crate::constraints::Sort;
@@ -18,12 +19,15 @@ pub(super) struct Atoms<'f> {
     /// For each integer variable `x`, the function `x ≥ c` for each `c` at which a comparison
     /// changes its truth. QF_UFLRA has no integers, and these are all that a formula can see.
     pub variables: BTreeMap<&'f str, BTreeMap<i64, Fun>>,
+    /// The same for each real variable, with `x > c` as well.
+    pub reals: BTreeMap<&'f str, BTreeMap<Threshold, Fun>>,
 }
 
 impl<'f> Atoms<'f> {
     pub fn declare(model: &Model, formula: &'f Formula) -> Result<Self, Stopped> {
         let mut labels = BTreeSet::new();
         let mut cuts = BTreeMap::<&str, BTreeSet<i64>>::new();
+        let mut real_cuts = BTreeMap::<&str, BTreeSet<Threshold>>::new();
         let mut deadlock = false;
         for id in formula.atoms() {
             match formula.atom(id) {
@@ -38,6 +42,16 @@ impl<'f> Atoms<'f> {
                     let cuts = cuts.entry(variable).or_default();
                     cuts.extend(from.into_iter().chain(below));
                 }
+                Atom::CompareReal {
+                    variable,
+                    comparison,
+                    constant,
+                    ..
+                } => {
+                    let (from, below) = real_interval(*comparison, constant);
+                    let cuts = real_cuts.entry(variable).or_default();
+                    cuts.extend(from.into_iter().chain(below));
+                }
                 _ => {}
             }
         }
@@ -47,14 +61,24 @@ impl<'f> Atoms<'f> {
             formula,
             labels: BTreeMap::new(),
             variables: BTreeMap::new(),
+            reals: BTreeMap::new(),
         };
         for (index, label) in labels.into_iter().enumerate() {
             let truth = declare_truth(model, label, index);
             atoms.labels.insert(label, truth);
         }
         for (index, (variable, cuts)) in cuts.into_iter().enumerate() {
-            let ladder = declare_ladder(model, variable, index, cuts)?;
+            let ladder = declare_ladder(model, index, cuts, |cut| format!("{variable}>={cut}"))?;
             atoms.variables.insert(variable, ladder);
+        }
+        for (index, (variable, cuts)) in (atoms.variables.len()..).zip(real_cuts) {
+            let meaning = |cut: &Threshold| match cut.strict {
+                true => format!("{variable}>{}", cut.value),
+                false => format!("{variable}>={}", cut.value),
+            };
+            atoms
+                .reals
+                .insert(variable, declare_ladder(model, index, cuts, meaning)?);
         }
         if deadlock {
             // A state that only returns to itself through hidden states can be given a plain
@@ -76,20 +100,56 @@ impl<'f> Atoms<'f> {
                 variable,
                 comparison,
                 constant,
-            } => {
-                let at_least = |cut| self.variables[variable.as_str()][&cut].at(s);
-                let (from, below) = interval(*comparison, *constant);
-                let sides = [from.map(at_least), below.map(|cut| !at_least(cut))];
-                model.builder.all(sides.into_iter().flatten())
-            }
+            } => within(
+                model,
+                &self.variables[variable.as_str()],
+                interval(*comparison, *constant),
+                s,
+            ),
+            Atom::CompareReal {
+                variable,
+                comparison,
+                constant,
+                ..
+            } => within(
+                model,
+                &self.reals[variable.as_str()],
+                real_interval(*comparison, constant),
+                s,
+            ),
             other => unreachable!("{other:?} has no reduction"),
         }
     }
 }
 
+/// Whether the variable of `ladder` meets the first cut and misses the second, in the state `s`.
+fn within<'b, Cut: Ord>(
+    model: &Model<'b>,
+    ladder: &BTreeMap<Cut, Fun>,
+    (from, below): (Option<Cut>, Option<Cut>),
+    s: Expr<'b>,
+) -> Expr<'b> {
+    let meets = |cut| ladder[&cut].at(s);
+    let sides = [from.map(meets), below.map(|cut| !meets(cut))];
+    model.builder.all(sides.into_iter().flatten())
+}
+
+/// The reals `x` with `x ⋈ constant`, as a bound that they meet and one that they miss.
+fn real_interval(
+    comparison: Comparison,
+    constant: &Rational,
+) -> (Option<Threshold>, Option<Threshold>) {
+    let cuts = [Threshold::at_least, Threshold::above].map(|cut| cut(constant.clone()));
+    between(comparison, cuts)
+}
+
 /// The integers `x` with `x ⋈ constant`, as `from ≤ x < below`.
 fn interval(comparison: Comparison, constant: i64) -> (Option<i64>, Option<i64>) {
-    let next = constant.saturating_add(1);
+    between(comparison, [constant, constant.saturating_add(1)])
+}
+
+/// From the cuts just below and just above a constant.
+fn between<Cut>(comparison: Comparison, [constant, next]: [Cut; 2]) -> (Option<Cut>, Option<Cut>) {
     match comparison {
         Comparison::Less => (None, Some(constant)),
         Comparison::AtMost => (None, Some(next)),
@@ -110,18 +170,17 @@ fn declare_truth(model: &Model, label: &str, index: usize) -> Fun {
     truth
 }
 
-fn declare_ladder(
+fn declare_ladder<Cut: Ord>(
     model: &Model,
-    variable: &str,
     index: usize,
-    cuts: BTreeSet<i64>,
-) -> Result<BTreeMap<i64, Fun>, Stopped> {
-    let mut ladder = BTreeMap::<i64, Fun>::new();
+    cuts: BTreeSet<Cut>,
+    meaning: impl Fn(&Cut) -> String,
+) -> Result<BTreeMap<Cut, Fun>, Stopped> {
+    let mut ladder = BTreeMap::<Cut, Fun>::new();
     for cut in cuts {
         let name = format!("at_least_{index}_{}", ladder.len());
         let at_least = model.builder.declare(name, Sort::Bool);
-        let meaning = format!("{variable}>={cut}");
-        model.builder.explain(at_least, meaning);
+        model.builder.explain(at_least, meaning(&cut));
         if let Some((_, lower)) = ladder.last_key_value() {
             model.for_all(|s| at_least.at(s).implies(lower.at(s)))?;
         }

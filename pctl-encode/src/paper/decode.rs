@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 use pctl_ast::Stopped;
+use pctl_ast::normal::{Threshold, simplest_real};
 use pctl_model::{InvalidChain, SimpleChain, State};
 
 use super::atoms::Atoms;
@@ -33,6 +34,7 @@ pub(super) struct Decoder {
     labels: Vec<(String, PerState)>,
     /// Per variable `x`, whether `x ≥ c`, by rising `c`.
     variables: Vec<(String, Vec<(i64, PerState)>)>,
+    reals: Vec<(String, Vec<(Threshold, PerState)>)>,
 }
 
 impl Decoder {
@@ -48,6 +50,7 @@ impl Decoder {
             right: targets(model.right)?,
             labels: Vec::new(),
             variables: Vec::new(),
+            reals: Vec::new(),
         };
         for (&label, &f) in &atoms.labels {
             decoder.labels.push((label.into(), truth(f)?));
@@ -56,6 +59,11 @@ impl Decoder {
             let ladder = ladder.iter().map(|(&cut, &f)| Ok((cut, truth(f)?)));
             let ladder = ladder.collect::<Result<_, Stopped>>()?;
             decoder.variables.push((variable.into(), ladder));
+        }
+        for (&variable, ladder) in &atoms.reals {
+            let ladder = ladder.iter().map(|(cut, &f)| Ok((cut.clone(), truth(f)?)));
+            let ladder = ladder.collect::<Result<_, Stopped>>()?;
+            decoder.reals.push((variable.into(), ladder));
         }
         Ok(decoder)
     }
@@ -96,6 +104,12 @@ impl Decoder {
                 };
             }
             state.values.insert(variable.clone(), value);
+        }
+        for (variable, ladder) in &self.reals {
+            let bounds = ladder
+                .iter()
+                .map(|(cut, meets)| (cut, solution.holds(meets[s])));
+            state.reals.insert(variable.clone(), simplest_real(bounds));
         }
         state
     }

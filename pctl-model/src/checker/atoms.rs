@@ -6,7 +6,7 @@ use super::{Graph, StateSet};
 use crate::chain::DEADLOCK_LABEL;
 use crate::{Chain, CheckError};
 
-pub(super) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckError> {
+pub(crate) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckError> {
     let chain = graph.chain;
     let labelled = |label: &str| {
         let mut states = graph.uniform(false);
@@ -15,7 +15,7 @@ pub(super) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckE
     };
     match atom {
         Atom::Label(label) => Ok(labelled(label)),
-        Atom::Initial => Ok(graph.select(|state| state == chain.initial())),
+        Atom::Initial => Ok(graph.select(|state| chain.initial.binary_search(&state).is_ok())),
         Atom::Deadlock => match misplaced_deadlock(chain) {
             None => Ok(labelled(DEADLOCK_LABEL)),
             Some(state) => Err(CheckError::Mismatch(format!(
@@ -23,27 +23,29 @@ pub(super) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckE
                 chain.number(state)
             ))),
         },
-        Atom::Compare {
-            variable,
-            comparison,
-            constant,
-        } => {
-            let Some(values) = chain.values.get(variable) else {
+        Atom::Compare { variable, .. } | Atom::CompareReal { variable, .. } => {
+            if !chain.has_values(variable) {
+                let kind = if matches!(atom, Atom::Compare { .. }) {
+                    "integer"
+                } else {
+                    "real"
+                };
                 return Err(CheckError::Mismatch(format!(
-                    "the model has no integer variable `{variable}`"
+                    "the model has no {kind} variable `{variable}`"
                 )));
-            };
-            if values.len() < chain.size()
-                && let Some(state) = graph.reachable().ones().find(|s| !values.contains_key(s))
+            }
+            let (mut states, mut valued) = (graph.uniform(false), graph.uniform(false));
+            for (state, holds) in chain.compare(atom) {
+                states.set(state, holds);
+                valued.insert(state);
+            }
+            if !valued.is_full()
+                && let Some(state) = graph.reachable().difference(&valued).next()
             {
                 return Err(CheckError::Mismatch(format!(
                     "the variable `{variable}` has no value in state {}",
                     chain.number(state)
                 )));
-            }
-            let mut states = graph.uniform(false);
-            for (state, value) in values {
-                states.set(*state, comparison.holds(value, constant));
             }
             Ok(states)
         }

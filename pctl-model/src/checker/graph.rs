@@ -12,7 +12,7 @@ pub(super) enum Successors {
     All,
 }
 
-pub(super) struct Graph<'a> {
+pub(crate) struct Graph<'a> {
     pub(super) chain: &'a Chain,
     predecessors: OnceCell<Vec<Vec<usize>>>,
     reachable: OnceCell<StateSet>,
@@ -24,7 +24,7 @@ pub(super) fn complement(mut states: StateSet) -> StateSet {
 }
 
 impl<'a> Graph<'a> {
-    pub(super) fn new(chain: &'a Chain) -> Self {
+    pub(crate) fn new(chain: &'a Chain) -> Self {
         Self {
             chain,
             predecessors: OnceCell::new(),
@@ -44,11 +44,11 @@ impl<'a> Graph<'a> {
         states
     }
 
-    /// The states that the initial one reaches.
-    pub(super) fn reachable(&self) -> &StateSet {
+    /// The states that an initial one reaches.
+    pub(crate) fn reachable(&self) -> &StateSet {
         self.reachable.get_or_init(|| {
             let mut seen = self.uniform(false);
-            let mut pending = vec![self.chain.initial()];
+            let mut pending = self.chain.initial.clone();
             while let Some(state) = pending.pop() {
                 if !seen.put(state) {
                     pending.extend(self.targets(state));

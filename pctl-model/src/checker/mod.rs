@@ -14,9 +14,12 @@ use std::ops::RangeInclusive;
 use fixedbitset::FixedBitSet as StateSet;
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
 
-pub(crate) use atoms::misplaced_deadlock;
-use graph::{Graph, complement};
-use probabilities::{Probabilities, Scope};
+pub(crate) use atoms::{misplaced_deadlock, states_with};
+use enclosure::Enclosure;
+pub(crate) use graph::Graph;
+use graph::complement;
+use probabilities::Probabilities;
+pub(crate) use probabilities::Scope;
 use reach::Reach;
 
 use crate::limits::require_memory;
@@ -37,7 +40,7 @@ pub fn check<'a>(
     roots: &[NodeId],
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
-    Evaluation::new(chain, formula, roots, Scope::AllStates, stop)
+    Evaluation::new(chain, formula, None, roots, Scope::AllStates, stop)
 }
 
 /// Decides `roots` and all their subformulas in the initial state of `chain`.
@@ -49,13 +52,15 @@ pub fn check_initial<'a>(
     roots: &[NodeId],
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
-    Evaluation::new(chain, formula, roots, Scope::InitialState, stop)
+    Evaluation::new(chain, formula, None, roots, Scope::InitialState, stop)
 }
 
 impl<'a> Evaluation<'a> {
-    fn new(
+    /// `atoms`, if given, has the states of each atom in place of the chain's labels and values.
+    pub(crate) fn new(
         chain: &'a Chain,
         formula: &'a Formula,
+        atoms: Option<&[StateSet]>,
         roots: &[NodeId],
         scope: Scope,
         stop: &Stop,
@@ -63,6 +68,11 @@ impl<'a> Evaluation<'a> {
         let nodes = formula.used_by(roots);
         let bytes = nodes.len().saturating_mul(chain.size() / 8);
         require_memory(bytes, "the truth values of all subformulas")?;
+        let scope = if chain.initial.len() > 1 {
+            Scope::AllStates
+        } else {
+            scope
+        };
         let mut scopes = vec![scope; formula.node_count()];
         for &id in nodes.iter().rev() {
             let node = formula.node(id);
@@ -82,7 +92,10 @@ impl<'a> Evaluation<'a> {
                 stop.check()?;
             }
             let scope = scopes[id.index()];
-            let truth = evaluation.decide(formula.node(id), scope)?;
+            let truth = match (formula.node(id), atoms) {
+                (Node::Atom(atom), Some(atoms)) => atoms[atom.index()].clone(),
+                (node, _) => evaluation.decide(node, scope)?,
+            };
             evaluation.truths[id.index()] = Some((scope, truth));
         }
         Ok(evaluation)
@@ -106,20 +119,32 @@ impl<'a> Evaluation<'a> {
     /// # Panics
     /// If `node` is not below the roots, or there is no such state.
     pub fn probability(&self, node: NodeId, state: usize) -> Result<Option<Rational>, CheckError> {
+        Ok(self.extremes(node, &[state])?.map(|[value, _]| value))
+    }
+
+    /// The least and the greatest [`Evaluation::probability`] in `states`, if there are any.
+    #[doc(hidden)]
+    pub fn extremes(
+        &self,
+        node: NodeId,
+        states: &[usize],
+    ) -> Result<Option<[Rational; 2]>, CheckError> {
         let Node::Probability(_, _, path) = self.formula.node(node) else {
             return Ok(None);
         };
         let (reach, negated) = self.reach(path);
-        let scope = match state == self.graph().chain.initial() {
+        let scope = match states == [self.graph().chain.initial()] {
             true => Scope::InitialState,
             false => Scope::AllStates,
         };
-        let value = &self.probabilities.of(reach, scope)?[state];
-        Ok(Some(if negated {
-            Rational::ONE - value
-        } else {
-            value.clone()
-        }))
+        let all = self.probabilities.of(reach, scope)?;
+        let values = states.iter().map(|state| &all[*state]);
+        Ok(
+            (values.clone().min().zip(values.max())).map(|(least, most)| match negated {
+                true => [Rational::ONE - most, Rational::ONE - least],
+                false => [least.clone(), most.clone()],
+            }),
+        )
     }
 
     /// Guaranteed bounds on [`Evaluation::probability`], where the exact value may be costly: on a
@@ -132,17 +157,29 @@ impl<'a> Evaluation<'a> {
         node: NodeId,
         state: usize,
     ) -> Result<Option<RangeInclusive<Rational>>, CheckError> {
+        Ok(self.bounds_in(node, &[state])?.pop())
+    }
+
+    /// The [`Evaluation::bounds`] in each of `states`, or in none.
+    #[doc(hidden)]
+    pub fn bounds_in(
+        &self,
+        node: NodeId,
+        states: &[usize],
+    ) -> Result<Vec<RangeInclusive<Rational>>, CheckError> {
         let Node::Probability(_, _, path) = self.formula.node(node) else {
-            return Ok(None);
+            return Ok(Vec::new());
         };
         let (reach, negated) = self.reach(path);
-        let all = self
-            .probabilities
-            .enclose(&reach, |all| all[state].is_narrow())?;
-        Ok(all.map(|all| match negated {
-            true => all[state].complement().to_range(),
-            false => all[state].to_range(),
-        }))
+        let are_narrow = |all: &[Enclosure]| states.iter().all(|state| all[*state].is_narrow());
+        let Some(all) = self.probabilities.enclose(&reach, are_narrow)? else {
+            return Ok(Vec::new());
+        };
+        let range = |state: &usize| match negated {
+            true => all[*state].complement().to_range(),
+            false => all[*state].to_range(),
+        };
+        Ok(states.iter().map(range).collect())
     }
 
     fn graph(&self) -> &Graph<'a> {

@@ -23,7 +23,7 @@ const MANY_STATES: usize = 256;
 
 /// The states for which an answer is needed. Entries for other states are meaningless.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Scope {
+pub(crate) enum Scope {
     InitialState,
     AllStates,
 }

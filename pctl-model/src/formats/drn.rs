@@ -2,16 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Formula, Source, SourceError, Stop};
+use pctl_ast::{Formula, Rational, Source, SourceError, Stop};
 
 use super::names::{INITIAL_LABEL, Originals};
-use super::reading::{Input, Rows};
-use super::{Export, FileError, Vocabulary};
-use crate::Chain;
+use super::reading::Input;
+use super::rows::Rows;
+use super::{Export, FileError, Format, Vocabulary, valuations};
 use crate::chain::DEADLOCK_LABEL;
+use crate::import::Author;
+use crate::{Chain, Imported, Leniency};
 
 /// DRN cannot declare a label that no state carries, so a comment does.
 const UNUSED: &str = "Labels that hold nowhere:";
+
+/// The comment that marks a file as having all the labels of its chain.
+const SIGNATURE: &str = "// Exported by pctl";
 
 fn is_label(name: &str) -> bool {
     !name.is_empty()
@@ -29,7 +34,7 @@ fn spell(label: &str) -> String {
 pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     let vocabulary = Vocabulary::new(chain, formula, is_label);
     let size = chain.size();
-    let mut text = vocabulary.legend("//");
+    let mut text = format!("{SIGNATURE}\n{}", vocabulary.legend("//"));
     let unused = vocabulary
         .labels
         .iter()
@@ -57,7 +62,8 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
             .collect();
         text += &format!("state {state}{labels}\n");
         if !vocabulary.variables.is_empty() {
-            let value = |(name, values): &(String, Vec<i64>)| format!("{name}={}", values[state]);
+            let value =
+                |(name, values): &(String, Vec<Rational>)| format!("{name}={}", values[state]);
             let values: Vec<String> = vocabulary.variables.iter().map(value).collect();
             text += &format!("//[{}]\n", values.join("\t& "));
         }
@@ -76,18 +82,28 @@ struct Header<'a> {
     placeholders: BTreeMap<&'a str, &'a str>,
     originals: Originals,
     unused: Vec<&'a str>,
+    is_signed: bool,
 }
 
 /// Reads a DTMC in Storm's DRN format. Rewards and action names are ignored.
 pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
-    let input = Input { source, stop };
+    import_drn(source, Leniency::None, stop).map(Imported::into_chain)
+}
+
+/// As [`parse_drn`], but it mends what `leniency` allows.
+pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
+    let input = Input {
+        source,
+        stop,
+        leniency,
+    };
     let mut lines = input.lines();
     let header = read_header(input, &mut lines)?;
     let (size, size_place) = header
         .size
         .ok_or_else(|| source.file_error("`@nr_states` is missing before `@model`"))?;
     let mut rows = Rows::new(input);
-    let (mut initial, mut has_action) = (None, false);
+    let (mut initial, mut has_action) = (BTreeSet::new(), false);
     let (mut labels, mut valuations) = (Vec::new(), Vec::new());
     for line in lines {
         input.poll()?;
@@ -133,7 +149,7 @@ pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
                 )?;
                 let target = input.state(target, size)?;
                 let value = header.placeholders.get(value).unwrap_or(&value);
-                rows.add(state, target, input.probability(value)?)?;
+                rows.add(state, target, value)?;
             }
         }
     }
@@ -145,7 +161,11 @@ pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
         return Err(input.error(size_place, message).into());
     }
 
-    let mut chain = rows.into_chain(size)?;
+    let mut imported = rows.into_chain(size, Format::Drn)?;
+    if header.is_signed {
+        imported.author = Author::Complete;
+    }
+    let chain = &mut imported.chain;
     chain.initial = input.require_initial(initial)?;
     for label in header.unused {
         chain.declare_label(header.originals.of(label));
@@ -153,8 +173,8 @@ pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
     for (state, label) in labels {
         chain.add_label(state, header.originals.of(label));
     }
-    apply_valuations(&mut chain, &valuations, &header.originals, input)?;
-    Ok(chain)
+    valuations::apply(&mut imported, &valuations, &header.originals, input)?;
+    Ok(imported)
 }
 
 fn read_header<'a>(
@@ -166,6 +186,7 @@ fn read_header<'a>(
     for line in lines {
         input.poll()?;
         if let Some(comment) = line.strip_prefix("//") {
+            header.is_signed |= line == SIGNATURE;
             header.originals.read_comment(comment);
             if let Some(labels) = comment.trim().strip_prefix(UNUSED) {
                 header.unused = read_labels(input, labels.trim())?;
@@ -247,6 +268,7 @@ fn read_labels<'a>(input: Input, mut rest: &'a str) -> Result<Vec<&'a str>, Sour
             Some(quoted) => quoted
                 .split_once('"')
                 .ok_or_else(|| input.error(rest, "the label lacks its closing quote"))?,
+            None if rest.starts_with(['(', '!']) => bare_label(rest),
             None => first_word(rest),
         };
         labels.push(input.name(label)?);
@@ -255,44 +277,16 @@ fn read_labels<'a>(input: Input, mut rest: &'a str) -> Result<Vec<&'a str>, Sour
     Ok(labels)
 }
 
-/// Reads Storm's comments `//[x=3 & !b]`. Storm leaves out the name of a Boolean that is true.
-fn apply_valuations(
-    chain: &mut Chain,
-    valuations: &[(usize, &str)],
-    originals: &Originals,
-    input: Input,
-) -> Result<(), FileError> {
-    let mut false_in = BTreeMap::<&str, BTreeSet<usize>>::new();
-    for &(state, valuation) in valuations {
-        input.poll()?;
-        for part in valuation
-            .split('&')
-            .map(str::trim)
-            .filter(|part| !matches!(*part, "" | "!") && !part.starts_with('='))
-        {
-            if let Some((variable, value)) = part.split_once('=') {
-                if let Ok(value) = value.trim().parse() {
-                    chain.set_value(state, originals.of(variable.trim()), value);
-                }
-            } else if let Some(variable) = part.strip_prefix('!') {
-                false_in.entry(variable).or_default().insert(state);
-            } else {
-                false_in.entry(part).or_default();
-            }
+/// The first word, or all of `(x != y)`: some versions of Storm write that with no quotes.
+fn bare_label(text: &str) -> (&str, &str) {
+    let mut depth = 0usize;
+    let end = text.find(|character: char| {
+        match character {
+            '(' => depth += 1,
+            ')' => depth = depth.saturating_sub(1),
+            _ => {}
         }
-    }
-    let entries = false_in.len().saturating_mul(valuations.len());
-    crate::limits::require_memory(
-        entries.saturating_mul(16),
-        "the values of the Boolean variables",
-    )?;
-    for (variable, states) in false_in {
-        input.poll()?;
-        let holding = valuations
-            .iter()
-            .map(|(state, _)| *state)
-            .filter(|state| !states.contains(state));
-        chain.add_boolean_variable(variable, holding.collect());
-    }
-    Ok(())
+        character.is_whitespace() && depth == 0
+    });
+    text.split_at(end.unwrap_or(text.len()))
 }

@@ -1,93 +1,19 @@
-//! PRISM's explicit files: transitions (`.tra`), labels (`.lab`) and variables (`.sta`).
+//! Reads PRISM's explicit files: transitions (`.tra`), labels (`.lab`) and variables (`.sta`).
 //!
-//! The reader also takes Storm's dialect of the first two.
+//! It also takes Storm's dialect of the first two.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Formula, Source, SourceError, Stop};
+use pctl_ast::{Source, SourceError, Stop, parse_rational};
 
-use super::names::{INITIAL_LABEL, Originals, is_identifier};
-use super::reading::{Input, MAX_STATES, Rows, decimal_or_fraction};
-use super::{Companion, Export, FileError, Vocabulary};
-use crate::Chain;
-use crate::chain::DEADLOCK_LABEL;
-
-pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
-    let mut vocabulary = Vocabulary::new(chain, formula, is_identifier);
-    let count: usize = (0..chain.size())
-        .map(|state| chain.successors(state).len())
-        .sum();
-    let mut text = format!("{} {count}\n", chain.size());
-    for state in 0..chain.size() {
-        for (target, probability) in chain.successors(state) {
-            text += &format!("{state} {target} {}\n", decimal_or_fraction(probability));
-        }
-    }
-    let companions = vec![
-        Companion {
-            extension: "lab",
-            needed: true,
-            text: write_labels(chain, &vocabulary),
-        },
-        Companion {
-            extension: "sta",
-            needed: !vocabulary.variables.is_empty(),
-            text: write_values(chain, &mut vocabulary),
-        },
-    ];
-    Export {
-        companions,
-        ..vocabulary.into_export(text)
-    }
-}
-
-fn write_labels(chain: &Chain, vocabulary: &Vocabulary) -> String {
-    let own = vocabulary.labels.iter().map(|label| label.name.as_str());
-    let names = [INITIAL_LABEL, DEADLOCK_LABEL].into_iter().chain(own);
-    let declarations: Vec<String> = names
-        .enumerate()
-        .map(|(index, name)| format!("{index}=\"{name}\""))
-        .collect();
-    let mut text = format!("{}{}\n", vocabulary.legend("#"), declarations.join(" "));
-    for (state, labels) in vocabulary
-        .labels_by_state(chain.size())
-        .into_iter()
-        .enumerate()
-    {
-        let built_in = [
-            (state == chain.initial()).then_some(0),
-            vocabulary.deadlocks.contains(&state).then_some(1),
-        ];
-        let indices = built_in
-            .into_iter()
-            .flatten()
-            .chain(labels.into_iter().map(|position| position + 2));
-        let indices: String = indices.map(|index| format!(" {index}")).collect();
-        if !indices.is_empty() {
-            text += &format!("{state}:{indices}\n");
-        }
-    }
-    text
-}
-
-/// PRISM tells states apart by their values, so the state's number is a variable too.
-fn write_values(chain: &Chain, vocabulary: &mut Vocabulary) -> String {
-    let names: String = vocabulary
-        .variables
-        .iter()
-        .map(|(name, _)| format!(",{name}"))
-        .collect();
-    let mut text = format!("({}{names})\n", vocabulary.fresh("state_number"));
-    for state in 0..chain.size() {
-        let values: String = vocabulary
-            .variables
-            .iter()
-            .map(|(_, values)| format!(",{}", values[state]))
-            .collect();
-        text += &format!("{state}:({state}{values})\n");
-    }
-    text
-}
+use super::explicit_export::STATE_NUMBER;
+use super::names::{INITIAL_LABEL, Originals};
+use super::reading::{Input, MAX_STATES};
+use super::rows::Rows;
+use super::{FileError, Format};
+use crate::import::{Author, Truth};
+use crate::limits::require_memory;
+use crate::{Chain, Imported, Leniency};
 
 /// Reads a DTMC from the text of a `.tra` file and, where they exist, its `.lab` and `.sta`.
 ///
@@ -98,20 +24,35 @@ pub fn parse_explicit(
     values: Option<&Source>,
     stop: &Stop,
 ) -> Result<Chain, FileError> {
-    let input = |source| Input { source, stop };
-    let mut chain = read_transitions(input(transitions))?;
+    import_explicit(transitions, labels, values, Leniency::None, stop).map(Imported::into_chain)
+}
+
+/// As [`parse_explicit`], but it mends what `leniency` allows.
+pub fn import_explicit(
+    transitions: &Source,
+    labels: Option<&Source>,
+    values: Option<&Source>,
+    leniency: Leniency,
+    stop: &Stop,
+) -> Result<Imported, FileError> {
+    let input = |source| Input {
+        source,
+        stop,
+        leniency,
+    };
+    let mut imported = read_transitions(input(transitions))?;
     let mut originals = Originals::default();
     if let Some(source) = labels {
         let comments = input(source)
             .lines()
             .filter_map(|line| line.strip_prefix('#'));
         comments.for_each(|comment| originals.read_comment(comment));
-        read_labels(input(source), &originals, &mut chain)?;
+        read_labels(input(source), &originals, &mut imported.chain)?;
     }
     if let Some(source) = values {
-        read_values(input(source), &originals, &mut chain)?;
+        read_values(input(source), &originals, &mut imported)?;
     }
-    Ok(chain)
+    Ok(imported)
 }
 
 /// The first line that is no comment, and the others.
@@ -125,7 +66,7 @@ fn header_and_rows<'a>(
     Ok((header, lines))
 }
 
-fn read_transitions(input: Input) -> Result<Chain, FileError> {
+fn read_transitions(input: Input) -> Result<Imported, FileError> {
     let title = input
         .lines()
         .next()
@@ -165,11 +106,11 @@ fn read_transitions(input: Input) -> Result<Chain, FileError> {
         };
         let (source, target) = (input.state(source, limit)?, input.state(target, limit)?);
         rows.open(source, line);
-        rows.add(source, target, input.probability(value)?)?;
+        rows.add(source, target, value)?;
         size = size.max(source.max(target) + 1);
         count += 1;
     }
-    let chain = rows.into_chain(size)?;
+    let chain = rows.into_chain(size, Format::Tra)?;
     match declared {
         Some((_, expected)) if expected != count => Err(input
             .error(
@@ -206,7 +147,7 @@ fn read_labels(input: Input, originals: &Originals, chain: &mut Chain) -> Result
         }
         rest = after.trim_start();
     }
-    let mut initial = None;
+    let mut initial = BTreeSet::new();
     for line in lines {
         input.poll()?;
         let mut words = line
@@ -240,11 +181,23 @@ fn indexed_name(text: &str) -> Option<(&str, &str, &str)> {
         .map(|_| (index.trim(), name, rest))
 }
 
-fn read_values(input: Input, originals: &Originals, chain: &mut Chain) -> Result<(), FileError> {
+fn read_values(
+    input: Input,
+    originals: &Originals,
+    imported: &mut Imported,
+) -> Result<(), FileError> {
+    let (size, chain) = (imported.chain.size(), &mut imported.chain);
     let (header, lines) = header_and_rows(input)?;
     let variables = tuple(header)
         .ok_or_else(|| input.error(header, "expected the variables, such as `(x,y)`"))?;
-    let mut booleans = BTreeMap::<&str, BTreeSet<usize>>::new();
+    if variables[0].starts_with(STATE_NUMBER) {
+        imported.author = Author::Complete;
+    }
+    require_memory(
+        variables.len().saturating_mul(size / 4),
+        "the values of the variables",
+    )?;
+    let mut booleans = BTreeMap::<&str, Truth>::new();
     let mut listed = vec![false; chain.size()];
     for line in lines {
         input.poll()?;
@@ -268,11 +221,12 @@ fn read_values(input: Input, originals: &Originals, chain: &mut Chain) -> Result
                 (Ok(number), _) => chain.set_value(state, variable, number),
                 (_, Ok(holds)) => booleans
                     .entry(variable)
-                    .or_default()
-                    .extend(holds.then_some(state)),
+                    .or_insert_with(|| Truth::unknown(size))
+                    .set(state, holds),
+                _ if let Ok(real) = parse_rational(value) => chain.set_real(state, variable, real),
                 _ => {
                     return Err(input
-                        .error(value, "expected an integer, `true` or `false`")
+                        .error(value, "expected an integer, a decimal, `true` or `false`")
                         .into());
                 }
             }
@@ -284,9 +238,10 @@ fn read_values(input: Input, originals: &Originals, chain: &mut Chain) -> Result
             .file_error(format!("state {state} is missing"))
             .into());
     }
-    for (variable, states) in booleans {
-        chain.add_boolean_variable(variable, states);
-    }
+    imported.booleans = (booleans
+        .into_iter()
+        .map(|(name, truth)| (name.into(), truth)))
+    .collect();
     Ok(())
 }
 

@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Source, SourceError};
+use pctl_ast::{Rational, Source, SourceError, Stop, parse_rational};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{SimpleChain, State};
+use super::{FileError, Format};
+use crate::import::Author;
+use crate::{Imported, SimpleChain, State};
 
 /// The newest `version` of a result that this release reads.
 const NEWEST_VERSION: u64 = 1;
@@ -30,8 +32,26 @@ struct StateObject {
     labels: BTreeSet<String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     values: BTreeMap<String, i64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    reals: BTreeMap<String, Fraction>,
     left: usize,
     right: usize,
+}
+
+/// An exact number, as a string.
+struct Fraction(Rational);
+
+impl Serialize for Fraction {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Fraction {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        parse_rational(&text).map(Self).map_err(D::Error::custom)
+    }
 }
 
 /// The keys that tell a result from a bare model.
@@ -40,6 +60,7 @@ struct StateObject {
 struct Envelope {
     version: Option<u64>,
     status: Option<String>,
+    expressions: Option<BTreeSet<String>>,
 }
 
 #[derive(Deserialize)]
@@ -49,18 +70,15 @@ struct ResultObject {
 
 impl Serialize for SimpleChain {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let object = |State {
-                          real,
-                          labels,
-                          values,
-                          left,
-                          right,
-                      }| StateObject {
-            real,
-            labels,
-            values,
-            left,
-            right,
+        let object = |state: State| StateObject {
+            real: state.real,
+            labels: state.labels,
+            values: state.values,
+            reals: (state.reals.into_iter())
+                .map(|(name, value)| (name, Fraction(value)))
+                .collect(),
+            left: state.left,
+            right: state.right,
         };
         let states = self.states().iter().cloned().map(object).collect();
         ChainObject {
@@ -74,18 +92,15 @@ impl Serialize for SimpleChain {
 impl<'de> Deserialize<'de> for SimpleChain {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let ChainObject { initial, states } = ChainObject::deserialize(deserializer)?;
-        let state = |StateObject {
-                         real,
-                         labels,
-                         values,
-                         left,
-                         right,
-                     }| State {
-            real,
-            labels,
-            values,
-            left,
-            right,
+        let state = |object: StateObject| State {
+            real: object.real,
+            labels: object.labels,
+            values: object.values,
+            reals: (object.reals.into_iter())
+                .map(|(name, value)| (name, value.0))
+                .collect(),
+            left: object.left,
+            right: object.right,
         };
         Self::new(initial, states.into_iter().map(state).collect()).map_err(D::Error::custom)
     }
@@ -97,7 +112,9 @@ pub(super) fn write(model: &SimpleChain) -> String {
 
 /// Reads the model in the result of a search, or a model by itself.
 pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
-    let Envelope { version, status } = parse(source)?;
+    let Envelope {
+        version, status, ..
+    } = parse(source)?;
     if let Some(version) = version.filter(|version| *version > NEWEST_VERSION) {
         return Err(source.file_error(format!(
             "this result has version {version}, but this release reads versions up to {NEWEST_VERSION}"
@@ -110,6 +127,15 @@ pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
         ))),
         (None, None) => parse(source),
     }
+}
+
+pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError> {
+    let chain = parse_json(source)?.real_chain(stop)?;
+    let author = match parse(source)? {
+        Envelope { status: None, .. } => Author::Complete,
+        Envelope { expressions, .. } => Author::Search(expressions),
+    };
+    Ok(Imported::new(chain, source.name(), Format::Json, author))
 }
 
 fn parse<'a, T: Deserialize<'a>>(source: &'a Source) -> Result<T, SourceError> {

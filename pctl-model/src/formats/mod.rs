@@ -4,11 +4,14 @@ mod atomic;
 mod dot;
 mod drn;
 mod explicit;
+mod explicit_export;
 mod json;
 mod names;
 mod prism;
 mod reading;
+mod rows;
 mod svg;
+mod valuations;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -16,12 +19,12 @@ use std::path::{Path, PathBuf};
 use pctl_ast::{Formula, Source, SourceError, Stop};
 
 pub use atomic::write_atomically;
-pub use drn::parse_drn;
-pub use explicit::parse_explicit;
+pub use drn::{import_drn, parse_drn};
+pub use explicit::{import_explicit, parse_explicit};
 pub use json::parse_json;
 use names::Vocabulary;
 
-use crate::{Chain, CheckError, SimpleChain, State};
+use crate::{Chain, CheckError, Imported, Leniency, SimpleChain, State};
 
 /// A way to write a model down.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -77,6 +80,8 @@ pub struct Export {
     pub text: String,
     /// Names that the format does not allow, each with the name that stands for it in the file.
     pub renamed: Vec<(String, String)>,
+    /// What a model checker may refuse in the file.
+    pub warnings: Vec<String>,
     companions: Vec<Companion>,
 }
 
@@ -85,8 +90,6 @@ pub struct Export {
 struct Companion {
     extension: &'static str,
     text: String,
-    /// If not, it only replaces an older file, which would contradict the new ones.
-    needed: bool,
 }
 
 fn extension(path: &Path) -> String {
@@ -131,7 +134,7 @@ pub fn export(model: &SimpleChain, formula: &Formula, format: Format) -> Result<
         Format::Svg => plain(svg::write(model)),
         Format::Prism => prism::write(&real_chain()?, formula),
         Format::Drn => drn::write(&real_chain()?, formula),
-        Format::Tra => explicit::write(&real_chain()?, formula),
+        Format::Tra => explicit_export::write(&real_chain()?, formula),
     })
 }
 
@@ -141,10 +144,7 @@ impl Export {
     pub fn write(&self, path: &Path) -> Result<(), FileError> {
         let mut files = vec![(path.to_owned(), &self.text)];
         for companion in &self.companions {
-            let path = path.with_extension(companion.extension);
-            if companion.needed || path.exists() {
-                files.push((path, &companion.text));
-            }
+            files.push((path.with_extension(companion.extension), &companion.text));
         }
         let failure = |path: &Path, cause| FileError::Output {
             path: path.into(),
@@ -163,14 +163,21 @@ impl Export {
 }
 
 /// Reads a `.json`, `.drn` or `.tra` file, the last with the `.lab` and `.sta` beside it.
+///
+/// It must have one initial state, and every row must sum to exactly 1.
 pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
+    import(path, Leniency::None, stop).map(Imported::into_chain)
+}
+
+/// As [`read_model`], but it mends what `leniency` allows.
+pub fn import(path: &Path, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
     let beside = |extension| {
         let path = path.with_extension(extension);
         path.exists().then(|| Source::read(path)).transpose()
     };
     let transitions = match extension(path).as_str() {
-        "json" => return Ok(parse_json(&Source::read(path)?)?.real_chain(stop)?),
-        "drn" => return parse_drn(&Source::read(path)?, stop),
+        "json" => return json::import(&Source::read(path)?, stop),
+        "drn" => return import_drn(&Source::read(path)?, leniency, stop),
         "tra" => Source::read(path)?,
         "lab" | "sta" => Source::read(path.with_extension("tra"))?,
         _ => {
@@ -182,10 +189,11 @@ pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
             });
         }
     };
-    parse_explicit(
+    import_explicit(
         &transitions,
         beside("lab")?.as_ref(),
         beside("sta")?.as_ref(),
+        leniency,
         stop,
     )
 }

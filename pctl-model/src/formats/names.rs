@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Atom, Comparison, Formula};
+use pctl_ast::{Atom, Comparison, Formula, Rational, decimal_or_fraction};
 
 use super::Export;
 use crate::Chain;
@@ -15,10 +15,11 @@ pub(super) const INITIAL_LABEL: &str = "init";
 const STANDS_FOR: &str = " stands for ";
 
 /// The keywords and built-in names of PRISM and of Storm.
-const RESERVED: &str = "A bool C ceil clock const ctmc ctmdp deadlock double dtmc E endinit \
-    endinvariant endmodule endobservables endplayer endrewards endsystem F false filter floor \
-    formula func G global I init int invariant label lts ma max mdp min module nondeterministic \
-    observable observables of P player Pmax Pmin pomdp popta prob probabilistic pta R rate rewards \
+const RESERVED: &str = "A atLeastOneOf atMostOneOf bool C ceil clock const ctmc ctmdp deadlock \
+    double dtmc E endinit endinvariant endmodule endobservables endplayer endrewards endsystem \
+    exactlyOneOf F false filter floor formula func G global I init int invariant label lts ma \
+    max maxmax maxmin mdp min minmax minmin module nondeterministic observable observables of \
+    P player Pmax Pmin pomdp popta prob probabilistic pta R rate rewards \
     Pmaxmax Pmaxmin Pminmax Pminmin Rmax Rmaxmax Rmaxmin Rmin Rminmax Rminmin \
     S smg stochastic system true U W X";
 
@@ -48,7 +49,12 @@ pub(super) struct Vocabulary {
     /// The states that carry the built-in label `deadlock`.
     pub(super) deadlocks: BTreeSet<usize>,
     /// Each variable's name in the file, and its values by state.
-    pub(super) variables: Vec<(String, Vec<i64>)>,
+    pub(super) variables: Vec<(String, Vec<Rational>)>,
+    /// The variables that are real.
+    pub(super) reals: BTreeSet<String>,
+    pub(super) warnings: Vec<String>,
+    /// The text of each comparison of a real variable, and its label.
+    real_labels: Vec<(String, String)>,
     renamed: BTreeMap<String, String>,
     taken: BTreeSet<String>,
 }
@@ -74,34 +80,69 @@ impl Vocabulary {
                 labels.entry(label.clone()).or_default();
             }
         }
-        vocabulary.taken = labels.keys().chain(chain.values.keys()).cloned().collect();
+        vocabulary.taken = labels
+            .keys()
+            .chain(chain.values.keys())
+            .chain(chain.reals.keys())
+            .cloned()
+            .collect();
         for (label, states) in labels {
             let name = vocabulary.admit(label, is_allowed);
             vocabulary.labels.push(Label { name, states });
         }
         // Both formats want a value in every state, even where no formula can observe it.
-        for (variable, values) in &chain.values {
+        let variables: BTreeSet<_> = chain.values.keys().chain(chain.reals.keys()).collect();
+        for variable in variables {
             let name = vocabulary.admit(variable.clone(), is_identifier);
-            let value = |state| values.get(&state).copied().unwrap_or(0);
+            if chain.reals.contains_key(variable) {
+                vocabulary.reals.insert(name.clone());
+            }
+            let value = |state| chain.value(variable, state).unwrap_or_default();
             vocabulary
                 .variables
                 .push((name, (0..chain.size()).map(value).collect()));
         }
         for atom in atoms {
-            if let Atom::Compare {
-                variable,
-                comparison,
-                constant,
-            } = atom
-            {
-                let values = chain.values.get(variable).into_iter().flatten();
-                let holding = values.filter(|(_, value)| comparison.holds(*value, constant));
-                let states = holding.map(|(state, _)| *state).collect();
-                let name = vocabulary.fresh(&comparison_name(variable, *comparison, *constant));
+            if let Some((variable, comparison, constant)) = atom.comparison() {
+                let holding = chain.compare(atom).into_iter().filter(|(_, holds)| *holds);
+                let states = holding.map(|(state, _)| state).collect();
+                let name = vocabulary.fresh(&comparison_name(variable, comparison, &constant));
+                if matches!(atom, Atom::CompareReal { .. }) {
+                    vocabulary
+                        .real_labels
+                        .push((atom.to_string(), name.clone()));
+                }
                 vocabulary.labels.push(Label { name, states });
             }
         }
         vocabulary
+    }
+
+    /// For a format without real variables: the labels of their comparisons stand for those.
+    pub(super) fn replace_reals_by_labels(&mut self) {
+        self.variables
+            .retain(|(name, _)| !self.reals.contains(name));
+        self.renamed.extend(std::mem::take(&mut self.real_labels));
+    }
+
+    pub(super) fn warn_of_long_integers(&mut self) {
+        for (name, values) in (self.variables.iter()).filter(|(name, _)| !self.reals.contains(name))
+        {
+            if let Some(value) = values
+                .iter()
+                .find(|value| i32::try_from(value.numerator()).is_err())
+            {
+                self.warnings.push(format!(
+                    "`{name}` takes the value {value}, but PRISM's integers have 32 bits"
+                ));
+            }
+        }
+    }
+
+    /// The labels that can be Boolean variables too, since no number has their name.
+    pub(super) fn booleans(&self) -> impl Iterator<Item = &Label> {
+        let numbers: BTreeSet<_> = self.variables.iter().map(|(name, _)| name).collect();
+        (self.labels.iter()).filter(move |label| !numbers.contains(&label.name))
     }
 
     fn admit(&mut self, name: String, is_allowed: fn(&str) -> bool) -> String {
@@ -163,12 +204,13 @@ impl Vocabulary {
         Export {
             text,
             renamed: self.renamed.into_iter().collect(),
+            warnings: self.warnings,
             companions: Vec::new(),
         }
     }
 }
 
-fn comparison_name(variable: &str, comparison: Comparison, constant: i64) -> String {
+fn comparison_name(variable: &str, comparison: Comparison, constant: &Rational) -> String {
     let relation = match comparison {
         Comparison::Less => "lt",
         Comparison::AtMost => "le",
@@ -176,8 +218,8 @@ fn comparison_name(variable: &str, comparison: Comparison, constant: i64) -> Str
         Comparison::AtLeast => "ge",
         Comparison::Greater => "gt",
     };
-    let sign = if constant < 0 { "minus" } else { "" };
-    format!("{variable}_{relation}_{sign}{}", constant.unsigned_abs())
+    let constant = decimal_or_fraction(constant).replace('-', "minus");
+    format!("{variable}_{relation}_{}", constant.replace('/', "_over_"))
 }
 
 /// The names that an export replaced, read back from its comments.

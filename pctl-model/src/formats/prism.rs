@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dashu_int::UBig;
 use pctl_ast::{Formula, Rational};
 
 use super::names::is_identifier;
@@ -46,40 +45,36 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
         text += &format!("label \"{}\" = {};\n", label.name, among(&label.states));
     }
     text += "\n// For properties that name variables instead of quoted labels.\n";
-    let is_variable = |name: &str| {
-        vocabulary
-            .variables
-            .iter()
-            .any(|(variable, _)| variable == name)
-    };
-    for label in vocabulary
-        .labels
-        .iter()
-        .filter(|label| !is_variable(&label.name))
-    {
+    for label in vocabulary.booleans() {
         text += &format!("formula {} = {};\n", label.name, among(&label.states));
     }
     for (variable, values) in &vocabulary.variables {
-        let mut states_by_value = BTreeMap::<i64, BTreeSet<usize>>::new();
+        let mut states_by_value = BTreeMap::<_, BTreeSet<usize>>::new();
         for (state, value) in values.iter().enumerate() {
-            states_by_value.entry(*value).or_default().insert(state);
+            states_by_value.entry(value).or_default().insert(state);
         }
-        let otherwise = states_by_value.pop_last().map_or(0, |(value, _)| value);
-        let case = |(value, states)| format!("({}) ? {value} : ", among(states));
-        let cases: String = states_by_value.iter().map(case).collect();
-        text += &format!("formula {variable} = {cases}{otherwise};\n");
+        let spell = |value: &Rational| match vocabulary.reals.contains(variable) {
+            true if value.is_int() => format!("{value}.0"),
+            true => fraction(value),
+            false => value.to_string(),
+        };
+        let otherwise = states_by_value.pop_last().map(|(value, _)| spell(value));
+        let case = |(value, states)| format!("({}) ? {} : ", among(&states), spell(value));
+        let cases: String = states_by_value.into_iter().map(case).collect();
+        text += &format!(
+            "formula {variable} = {cases}{};\n",
+            otherwise.unwrap_or_default()
+        );
     }
+    vocabulary.warn_of_long_integers();
     vocabulary.into_export(text)
 }
 
 /// PRISM's integers have 32 bits. Longer numbers load as decimals, which exact mode reads exactly.
-fn fraction(probability: &Rational) -> String {
-    match *probability.denominator() > UBig::from(i32::MAX as u32) {
-        true => format!(
-            "{}.0/{}.0",
-            probability.numerator(),
-            probability.denominator()
-        ),
-        false => probability.to_string(),
+fn fraction(number: &Rational) -> String {
+    let (numerator, denominator) = (number.numerator(), number.denominator());
+    match i32::try_from(numerator).is_ok() && i32::try_from(denominator).is_ok() {
+        true => number.to_string(),
+        false => format!("{numerator}.0/{denominator}.0"),
     }
 }

@@ -44,10 +44,11 @@ pub(super) fn find(
     while let Some(group) = agenda.next() {
         let rest =
             (0..properties.len()).filter(|index| kept[*index] && !group.members.contains(index));
-        let rest: Vec<_> = rest.map(|index| properties[index].root).collect();
+        let mut rest: Vec<_> = rest.map(|index| properties[index].root).collect();
         let outcome = match rest.is_empty() {
             true => None,
             false => {
+                rest.extend(specification.assumptions());
                 Some(agenda.search(specification.formula().clone(), rest, schedule.bound())?)
             }
         };

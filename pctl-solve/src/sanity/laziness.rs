@@ -38,7 +38,13 @@ pub(super) fn find(
     schedule: &Schedule,
 ) -> Result<(SimpleChain, Laziness), SolveError> {
     let mut formula = specification.formula().clone();
-    let mut atoms = formula.atoms();
+    // The atoms that only the assumptions mention are not the user's.
+    let roots: Vec<_> = specification
+        .properties()
+        .iter()
+        .map(|each| each.root)
+        .collect();
+    let mut atoms = formula.atoms_below(&roots);
     atoms.retain(|&atom| *formula.atom(atom) != Atom::Initial);
     let conditionals = conditionals(&mut formula, specification.properties());
     let mut silences = Vec::new();

@@ -27,6 +27,7 @@ pub(super) fn find(
         let mut formula = specification.formula().clone();
         let mut conjuncts: Vec<_> = properties.iter().map(|property| property.root).collect();
         conjuncts[index] = formula.add(Node::Not(conjuncts[index]));
+        conjuncts.extend(specification.assumptions());
         let outcome = agenda.search(formula, conjuncts, schedule.bound())?;
         match (outcome.status, &mut verdicts[index]) {
             (Status::Sat, verdict) => *verdict = Verdict::Needed,

@@ -112,7 +112,7 @@ fn is_free_literal(problem: &Problem, term: TermId) -> bool {
     match problem.term(term) {
         Term::Literal(index, _) => matches!(
             problem.normal.proposition(*index),
-            Proposition::Label(_) | Proposition::AtMost(..)
+            Proposition::Label(_) | Proposition::AtMost(..) | Proposition::Meets(..)
         ),
         _ => false,
     }

@@ -52,6 +52,7 @@ fn first_twins(chain: &SimpleChain, init_is_used: bool) -> Vec<usize> {
             state.real,
             state.labels.clone(),
             state.values.clone(),
+            state.reals.clone(),
         )
     };
     let mut twins = first_equals(states.iter().enumerate().map(looks));

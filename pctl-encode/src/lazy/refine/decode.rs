@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use pctl_ast::normal::{Proposition, TermId};
+use pctl_ast::normal::{Proposition, TermId, simplest_real};
 use pctl_model::{SimpleChain, State};
 
 use super::candidate::Candidate;
@@ -48,6 +48,7 @@ pub fn labelled_chain(
         .filter(|(_, state)| state.real)
     {
         let mut ranges: BTreeMap<&str, (i64, i64)> = BTreeMap::new();
+        let mut bounds: BTreeMap<&str, Vec<_>> = BTreeMap::new();
         for &(term, index) in &propositions {
             match (
                 problem.normal.proposition(index),
@@ -62,12 +63,17 @@ pub fn labelled_chain(
                         false => *low = limit.saturating_add(1).max(*low),
                     }
                 }
+                (Proposition::Meets(variable, bound), holds) => {
+                    bounds.entry(variable).or_default().push((bound, holds));
+                }
                 _ => {}
             }
         }
         let nearest_zero =
             |(variable, (low, high)): (&str, (i64, i64))| (variable.into(), low.max(0).min(high));
         state.values = ranges.into_iter().map(nearest_zero).collect();
+        let real = |(variable, bounds): (&str, _)| (variable.into(), simplest_real(bounds));
+        state.reals = bounds.into_iter().map(real).collect();
     }
     compact(
         &SimpleChain::new(initial, states).ok()?,

@@ -1,0 +1,77 @@
+//! The leaves of a formula.
+
+use crate::{Comparison, Rational};
+
+/// A fact about a single state.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Atom {
+    /// A label, a Boolean variable or an opaque expression, true where a state carries this name.
+    Label(String),
+    /// `"init"`: true in the initial state and nowhere else.
+    Initial,
+    /// `"deadlock"`: a label that only a state whose sole successor is itself may carry.
+    Deadlock,
+    /// An integer variable compared with a constant.
+    Compare {
+        /// The variable's name.
+        variable: String,
+        /// How it relates to `constant`.
+        comparison: Comparison,
+        /// The right-hand side, strictly between `i64::MIN + 1` and `i64::MAX - 1`.
+        constant: i64,
+    },
+    /// A real variable compared with a constant.
+    #[non_exhaustive]
+    CompareReal {
+        /// The variable's name.
+        variable: String,
+        /// How it relates to `constant`.
+        comparison: Comparison,
+        /// The right-hand side.
+        constant: Rational,
+    },
+}
+
+impl Atom {
+    pub(crate) fn real(variable: &str, comparison: Comparison, constant: Rational) -> Self {
+        Self::CompareReal {
+            variable: variable.into(),
+            comparison,
+            constant,
+        }
+    }
+
+    /// The variable, the relation and the constant of either kind of comparison.
+    #[doc(hidden)]
+    pub fn comparison(&self) -> Option<(&str, Comparison, Rational)> {
+        match self {
+            Self::Compare {
+                variable,
+                comparison,
+                constant,
+            } => Some((variable, *comparison, (*constant).into())),
+            Self::CompareReal {
+                variable,
+                comparison,
+                constant,
+            } => Some((variable, *comparison, constant.clone())),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn integer(variable: &str, comparison: Comparison, constant: i64) -> Self {
+        Self::Compare {
+            variable: variable.into(),
+            comparison,
+            constant,
+        }
+    }
+
+    /// The number as the constant of an [`Atom::Compare`], if it can be one.
+    pub(crate) fn integer_constant(number: &Rational) -> Option<i64> {
+        let constant = i64::try_from(number.numerator()).ok();
+        constant
+            .filter(|constant| number.is_int() && (i64::MIN + 2..i64::MAX - 1).contains(constant))
+    }
+}

@@ -1,0 +1,63 @@
+//! Warnings about text that was read, but perhaps not as its author meant it.
+
+use crate::source::abridged;
+use crate::syntax::{Program, Span};
+use crate::{Source, Specification, Warning};
+
+const NOT_AN_MDP: &str =
+    "but pctl reasons about Markov chains: a conflict among chains need not be one in an MDP";
+
+pub(crate) fn note(
+    specification: &mut Specification,
+    text: &str,
+    program: &Program,
+    model: Option<&Source>,
+) {
+    let mut warn = |place: Option<&Span>, message| {
+        let line = place.map(|span| specification.lines.containing(span.start));
+        specification.warnings.push(Warning { line, message });
+    };
+    let written = |span: &Span| abridged(&text[span.range()]);
+    for span in &program.run_ons {
+        let next = written(span);
+        let message =
+            format!("`{next}` starts a new property; is an operator or a `;` missing before it?");
+        warn(Some(span), message);
+    }
+    for span in &program.captured {
+        let message = format!(
+            "this `{}` is inside the temporal operator before it, as in Storm: `F a & G b` is \
+             `F (a & G b)`; parentheses make it clear",
+            written(span)
+        );
+        warn(Some(span), message);
+    }
+    let name = model.map_or("", Source::name);
+    let kind = program.model.as_ref().map_or("", |model| &model.kind);
+    match (kind, &program.optimum) {
+        ("ctmc" | "stochastic", _) => {
+            let message = format!("{name} is a CTMC, but a bound such as `<=5` counts steps here");
+            warn(None, message);
+        }
+        ("dtmc" | "probabilistic", _) | ("", None) => {}
+        (_, Some(span)) => {
+            let message = format!(
+                "`{}` is read as `P`. `Pmin` and `Pmax` differ on an MDP, {NOT_AN_MDP}",
+                written(span)
+            );
+            warn(Some(span), message);
+        }
+        (_, None) => {
+            let message = format!("{name} has choices (its type is `{kind}`), {NOT_AN_MDP}");
+            warn(None, message);
+        }
+    }
+    let undeclared = specification.undeclared.concat();
+    if model.is_some() && !undeclared.is_empty() {
+        let names = abridged(&undeclared.join(", "));
+        warn(
+            None,
+            format!("{name} does not declare these names, so they are free: {names}"),
+        );
+    }
+}

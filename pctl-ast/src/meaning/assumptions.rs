@@ -1,0 +1,208 @@
+//! What every model must meet besides the properties: the definitions of their atoms, and the
+//! ranges and initial values of the variables behind these.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::domains::{Domain, Domains};
+use super::expansion::expand;
+use super::{Evaluator, Value};
+use crate::definitions::Definition;
+use crate::limits::MAX_SUBFORMULAS;
+use crate::numeric::{Input, Predicate};
+use crate::source::abridged;
+use crate::syntax::{Type, quoted};
+use crate::{Atom, Comparison, Node, NodeId, Path, Property, Rational, Steps};
+
+type Names = IndexSet<String, FxBuildHasher>;
+
+#[derive(Default)]
+pub(crate) struct Assumptions {
+    /// Each holds in the initial state.
+    pub facts: Vec<NodeId>,
+    /// What had to be left open, and the atom concerned.
+    pub doubts: Vec<(Option<NodeId>, String)>,
+    /// The labels and Booleans that nothing declares.
+    pub free_labels: Names,
+    /// The numeric variables that nothing declares.
+    pub free_variables: Names,
+    /// The declared variables that are used, each with its atom if it is a Boolean.
+    variables: IndexSet<(String, Option<NodeId>), FxBuildHasher>,
+    invariants: Vec<NodeId>,
+}
+
+impl Evaluator<'_> {
+    /// The assumptions behind `roots`. Variables that these do not depend on stay out of the search.
+    pub fn assumptions(
+        &mut self,
+        roots: &[NodeId],
+        queries: &[Property],
+        domains: &Domains,
+    ) -> Assumptions {
+        let mut found = Assumptions::default();
+        let block = (self.program.model.as_ref()).and_then(|model| model.initial_states);
+        if let Some(meaning) = block.map(|statement| &self.meanings[statement]) {
+            match (meaning.obstacle(self.text), &meaning.value) {
+                (None, Value::Formula(node, _)) => found.facts.push(*node),
+                (obstacle, _) => {
+                    let why = obstacle.unwrap_or_default();
+                    found.doubt(
+                        None,
+                        format!("the model's `init … endinit` is ignored: {why}"),
+                    );
+                }
+            }
+        }
+        let mut roots = [roots, &found.facts].concat();
+        roots.extend(queries.iter().map(|query| query.root));
+        let nodes = match self.definitions.atoms.is_empty() {
+            true => self.formula.used_by(&roots),
+            false => self.definitions.closure(&self.formula, &roots),
+        };
+        for node in nodes {
+            let Node::Atom(atom) = *self.formula.node(node) else {
+                continue;
+            };
+            match (self.formula.atom(atom), self.definitions.atoms.get(&node)) {
+                (Atom::Compare { variable, .. } | Atom::CompareReal { variable, .. }, _) => {
+                    found.uses(variable, domains);
+                }
+                (Atom::Label(_), Some(Definition::Variable { name, .. })) => {
+                    found.variables.insert((name.clone(), Some(node)));
+                }
+                (Atom::Label(_), Some(&Definition::Label(Ok(condition)))) => {
+                    found
+                        .invariants
+                        .push(self.formula.add(Node::Iff(node, condition)));
+                }
+                (Atom::Label(name), Some(Definition::Label(Err(why)))) => {
+                    let name = abridged(&quoted(name));
+                    found.doubt(
+                        Some(node),
+                        format!("the model's {name} is left free: {why}"),
+                    );
+                }
+                (Atom::Label(name), Some(&Definition::Comparison(predicate))) => {
+                    self.define(&name.clone(), node, predicate, domains, &mut found);
+                }
+                (Atom::Label(name), _) => _ = found.free_labels.insert(name.clone()),
+                (Atom::Initial, _) if block.is_some() => {
+                    let doubt = "the search has one initial state, where `init … endinit` may allow several";
+                    found.doubt(Some(node), doubt.into());
+                }
+                (Atom::Initial | Atom::Deadlock, _) => {}
+            }
+        }
+        for (name, atom) in std::mem::take(&mut found.variables) {
+            self.confine(&name, atom, &domains[name.as_str()], &mut found);
+        }
+        if !found.invariants.is_empty() {
+            let invariant = self.formula.all(std::mem::take(&mut found.invariants));
+            let always = Path::Globally(invariant, Steps::UNBOUNDED);
+            found.facts.push(self.formula.certain(always));
+        }
+        found
+    }
+
+    /// Ties the atom of a comparison to its variables, or else says why it stays opaque.
+    fn define(
+        &mut self,
+        name: &str,
+        atom: NodeId,
+        predicate: Predicate,
+        domains: &Domains,
+        found: &mut Assumptions,
+    ) {
+        let calculation = self.definitions.expressions.calculation(predicate);
+        let range = |input: &Input| {
+            let Input::Variable(variable) = input else {
+                return Ok([0, 1]);
+            };
+            let domain = domains
+                .get(variable)
+                .ok_or_else(|| self.comparisons[name].1.clone())?;
+            let range = domain.low.zip(domain.high).map(<[i64; 2]>::from);
+            range.ok_or_else(|| match &domain.gap {
+                Some(gap) => gap.clone(),
+                None => format!("`{}` has no finite range", abridged(variable)),
+            })
+        };
+        let ranges: Result<Vec<_>, _> = calculation.inputs.iter().map(range).collect();
+        let expanded = ranges.and_then(|ranges| {
+            let has_room = self.formula.node_count() < MAX_SUBFORMULAS;
+            let expanded = has_room.then(|| expand(&mut self.formula, &calculation, atom, &ranges));
+            (expanded.flatten()).ok_or_else(|| "its variables have too many values".into())
+        });
+        let why = match expanded {
+            Ok(condition) if condition == atom => "it cannot be computed exactly".into(),
+            Ok(condition) => {
+                found
+                    .invariants
+                    .push(self.formula.add(Node::Iff(atom, condition)));
+                for input in calculation.inputs {
+                    if let Input::Variable(variable) = input {
+                        found.uses(variable, domains);
+                    }
+                }
+                return;
+            }
+            Err(why) => why,
+        };
+        let name = abridged(name);
+        let doubt = format!("`{name}` is an opaque atom, unrelated to all others: {why}");
+        found.doubt(Some(atom), doubt);
+    }
+
+    fn confine(
+        &mut self,
+        name: &str,
+        atom: Option<NodeId>,
+        domain: &Domain,
+        found: &mut Assumptions,
+    ) {
+        if let Some(gap) = &domain.gap {
+            let name = abridged(name);
+            found.doubt(
+                None,
+                format!("the declaration of `{name}` is used only in part: {gap}"),
+            );
+        }
+        if let Some(atom) = atom {
+            let initial = domain.initial.iter();
+            return (found.facts)
+                .extend(initial.map(|value| self.formula.signed(atom, value.is_one())));
+        }
+        let mut compare = |comparison, constant: Rational| {
+            let whole = Atom::integer_constant(&constant).filter(|_| domain.kind == Type::Int);
+            self.formula.add_atom(match whole {
+                Some(constant) => Atom::integer(name, comparison, constant),
+                None => Atom::real(name, comparison, constant),
+            })
+        };
+        for (comparison, end) in [
+            (Comparison::AtLeast, domain.low),
+            (Comparison::AtMost, domain.high),
+        ] {
+            found
+                .invariants
+                .extend(end.map(|end| compare(comparison, end.into())));
+        }
+        let initial = domain.initial.clone();
+        found
+            .facts
+            .extend(initial.map(|value| compare(Comparison::Equal, value)));
+    }
+}
+
+impl Assumptions {
+    fn doubt(&mut self, atom: Option<NodeId>, message: String) {
+        self.doubts.push((atom, message));
+    }
+
+    fn uses(&mut self, variable: &str, domains: &Domains) {
+        match domains.contains_key(variable) {
+            true => self.variables.insert((variable.into(), None)),
+            false => self.free_variables.insert(variable.into()),
+        };
+    }
+}

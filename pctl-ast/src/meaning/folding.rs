@@ -1,0 +1,77 @@
+//! Connectives for formulas that are derived and not written, with the constants folded away.
+
+use crate::{Comparison, Formula, Node, NodeId, Path, Rational};
+
+impl Formula {
+    pub(crate) fn constant(&mut self, truth: bool) -> NodeId {
+        self.add(Node::Constant(truth))
+    }
+
+    pub(crate) fn truth(&self, id: NodeId) -> Option<bool> {
+        match self.node(id) {
+            Node::Constant(truth) => Some(*truth),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn negation(&mut self, id: NodeId) -> NodeId {
+        match *self.node(id) {
+            Node::Constant(truth) => self.constant(!truth),
+            Node::Not(inner) => inner,
+            _ => self.add(Node::Not(id)),
+        }
+    }
+
+    /// `id`, or else its negation.
+    pub(crate) fn signed(&mut self, id: NodeId, positive: bool) -> NodeId {
+        if positive { id } else { self.negation(id) }
+    }
+
+    pub(crate) fn all(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
+        self.junction(Node::And, true, operands.into())
+    }
+
+    pub(crate) fn any(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
+        self.junction(Node::Or, false, operands.into())
+    }
+
+    fn junction(
+        &mut self,
+        node: fn(Box<[NodeId]>) -> Node,
+        neutral: bool,
+        mut operands: Vec<NodeId>,
+    ) -> NodeId {
+        operands.retain(|id| self.truth(*id) != Some(neutral));
+        match operands[..] {
+            [] => self.constant(neutral),
+            [only] => only,
+            _ if operands.iter().any(|id| self.truth(*id).is_some()) => self.constant(!neutral),
+            _ => self.add(node(operands.into())),
+        }
+    }
+
+    pub(crate) fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> NodeId {
+        match (self.truth(premise), self.truth(conclusion)) {
+            (None, None) => self.add(Node::Implies(premise, conclusion)),
+            _ => {
+                let unmet = self.negation(premise);
+                self.any([unmet, conclusion])
+            }
+        }
+    }
+
+    /// `test ? yes : no`
+    pub(crate) fn choice(&mut self, test: NodeId, yes: NodeId, no: NodeId) -> NodeId {
+        if yes == no {
+            return yes;
+        }
+        let failed = self.negation(test);
+        let cases = [self.implication(test, yes), self.implication(failed, no)];
+        self.all(cases)
+    }
+
+    /// `P>=1 [ path ]`
+    pub(crate) fn certain(&mut self, path: Path) -> NodeId {
+        self.add(Node::Probability(Comparison::AtLeast, Rational::ONE, path))
+    }
+}

@@ -1,0 +1,106 @@
+//! The values of names: constants, formulas, labels and variables.
+
+use super::{Evaluator, Purpose, Value};
+use crate::definitions::Definition;
+use crate::source::abridged;
+use crate::syntax::{Span, Symbol, Type, label_name};
+use crate::{Atom, NodeId};
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn name(&self, symbol: Symbol) -> &'a str {
+        self.program.symbols[symbol as usize]
+    }
+
+    pub(super) fn bare_name(&mut self, symbol: Symbol, span: Span) -> Value {
+        let entry = &self.scope[symbol];
+        match (entry.declared, self.name(symbol)) {
+            _ if let Some(statement) = entry.definition() => self.reference(statement),
+            _ if let Some(given) = &entry.given => given.clone(),
+            (Some(Type::Bool), _) => Value::Formula(self.variable_atom(symbol, span), None),
+            (Some(_), _) => Value::Variable(symbol),
+            // FRET's spelling.
+            (None, name @ ("TRUE" | "FALSE")) => Value::Boolean(name == "TRUE"),
+            (None, _) if self.program.is_in_model(span) => self.undeclared(span),
+            (None, _) => Value::Variable(symbol),
+        }
+    }
+
+    pub(super) fn quoted_name(&mut self, symbol: Symbol, span: Span) -> Value {
+        match self.scope[symbol].label {
+            Some(statement) => self.reference(statement),
+            None if self.program.is_in_model(span) => self.undeclared(span),
+            None => {
+                let atom = self.label_atom(symbol, span);
+                if self.purpose != Purpose::Search {
+                    self.definitions.quoted.insert(atom);
+                }
+                Value::Formula(atom, None)
+            }
+        }
+    }
+
+    fn undeclared(&mut self, span: Span) -> Value {
+        let name = abridged(&self.text[span.range()]);
+        self.fail(span, format!("the model does not declare `{name}`"));
+        Value::Invalid
+    }
+
+    /// The value of another statement. Its problems become this statement's.
+    fn reference(&mut self, statement: usize) -> Value {
+        let target = self.meanings[statement].clone();
+        let current = &mut self.meanings[self.current];
+        current.skip = current.skip.or(target.skip);
+        if current.fault.is_none() {
+            (current.fault, current.lacks_value) = (target.fault, target.lacks_value);
+        }
+        target.value
+    }
+
+    fn label_atom(&mut self, symbol: Symbol, span: Span) -> NodeId {
+        let written = self.name(symbol);
+        let id = *self.label_atoms[symbol as usize].get_or_insert_with(|| {
+            self.formula.add_atom(match written {
+                "init" => Atom::Initial,
+                "deadlock" => Atom::Deadlock,
+                _ => Atom::Label(label_name(written)),
+            })
+        });
+        self.note_origin(id, span)
+    }
+
+    pub(super) fn variable_atom(&mut self, symbol: Symbol, span: Span) -> NodeId {
+        let (name, declared) = (self.name(symbol), self.scope[symbol].declared.is_some());
+        // The variable must not share the meaning of a label that merely has the same name.
+        let atom = match matches!(name, "init" | "deadlock") || self.scope[symbol].has_namesake {
+            true => self.add_atom(Atom::Label(format!("{name}=true")), span),
+            false => self.label_atom(symbol, span),
+        };
+        if declared || self.purpose != Purpose::Search {
+            let name = name.into();
+            let definition = || Definition::Variable {
+                name,
+                may_start_true: false,
+            };
+            self.definitions
+                .atoms
+                .entry(atom)
+                .or_insert_with(definition);
+        }
+        atom
+    }
+
+    /// A model's label stays an atom: a chain may carry it without the values that define it.
+    pub(super) fn model_label(&mut self, symbol: Symbol, condition: NodeId, span: Span) -> NodeId {
+        let atom = self.label_atom(symbol, span);
+        let meaning = &mut self.meanings[self.current];
+        let definition = meaning.obstacle(self.text).map_or(Ok(condition), Err);
+        meaning.skip = None;
+        if std::mem::take(&mut meaning.lacks_value) {
+            meaning.fault = None;
+        }
+        if atom != condition {
+            (self.definitions.atoms).insert(atom, Definition::Label(definition));
+        }
+        atom
+    }
+}

@@ -1,0 +1,218 @@
+//! The declarations of a PRISM model. Commands, rewards and the like are passed over.
+
+use super::lexer::{Kind, token_at};
+use super::parser::{Parsed, Parser};
+use super::renaming::{Content, Module};
+use super::{Fault, Model, Span, Statement, StatementKind, Symbol, Type, Variable};
+
+const MODEL_TYPES: &str = "dtmc probabilistic idtmc ctmc stochastic mdp nondeterministic imdp \
+                           ctmdp ma pomdp ipomdp pta popta smg csg tsg tptg lts";
+
+/// Words that no command or block holds, so one that meets them lacks its end.
+const BOUNDARIES: [&str; 6] = [
+    "module",
+    "endmodule",
+    "rewards",
+    "endrewards",
+    "const",
+    "global",
+];
+
+impl<'a> Parser<'a> {
+    /// Parses `text` from the byte `start` on.
+    pub fn model(&mut self, text: &'a str, start: usize) -> Parsed {
+        (self.text, self.token, self.previous_end) = (text, token_at(text, start), start as u32);
+        self.program.model = Some(Model {
+            start: start as u32,
+            ..Model::default()
+        });
+        if self.token.kind == Kind::End {
+            return Err(self.expected("the declarations of a PRISM model"));
+        }
+        let mut modules = Vec::new();
+        while self.token.kind != Kind::End {
+            match self.word() {
+                "const" | "rate" | "prob" | "label" | "formula" => self.statement()?,
+                "global" => {
+                    self.advance();
+                    self.variable()?;
+                }
+                "module" => modules.push(self.module()?),
+                "init" => self.initial_states()?,
+                "rewards" => self.pass_over("endrewards")?,
+                "system" => self.pass_over("endsystem")?,
+                "player" => self.pass_over("endplayer")?,
+                "observables" => self.pass_over("endobservables")?,
+                "observable" => self.pass_over(";")?,
+                word if MODEL_TYPES.split(' ').any(|kind| kind == word) => self.model_type()?,
+                _ => return Err(self.expected("a part of a PRISM model, such as `module`")),
+            }
+            while self.eat(b';') {}
+        }
+        if self.declared().kind.is_empty() && !modules.is_empty() {
+            // PRISM's default.
+            self.declared().kind = "mdp".into();
+        }
+        self.copy_renamed(modules)
+    }
+
+    pub fn declared(&mut self) -> &mut Model {
+        self.program.model.get_or_insert_default()
+    }
+
+    fn model_type(&mut self) -> Parsed {
+        if !self.declared().kind.is_empty() {
+            return Err(self.fault("the model has a type already"));
+        }
+        self.declared().kind = self.word().into();
+        self.advance();
+        Ok(())
+    }
+
+    fn initial_states(&mut self) -> Parsed {
+        if self.declared().initial_states.is_some() {
+            return Err(self.fault("the model has an `init … endinit` already"));
+        }
+        self.advance();
+        self.declared().initial_states = Some(self.part(StatementKind::Initial)?);
+        self.expect_text("endinit")
+    }
+
+    fn module(&mut self) -> Parsed<Module> {
+        self.advance();
+        let (name, head) = self.name("the module's name")?;
+        let content = match self.written() {
+            "=" => self.renaming()?,
+            _ => self.module_body()?,
+        };
+        self.expect_text("endmodule")?;
+        Ok(Module {
+            name,
+            head,
+            content,
+        })
+    }
+
+    fn module_body(&mut self) -> Parsed<Content> {
+        let first = self.program.variables().len();
+        loop {
+            match self.token.kind {
+                Kind::Word if self.word() == "invariant" => self.pass_over("endinvariant")?,
+                Kind::Word if !BOUNDARIES.contains(&self.word()) => self.variable()?,
+                Kind::Sign(b'[') => self.pass_over(";")?,
+                Kind::Sign(b';') => self.advance(),
+                _ => return Ok(Content::Variables(first..self.program.variables().len())),
+            }
+        }
+    }
+
+    /// `= base [ old=new, … ]`
+    fn renaming(&mut self) -> Parsed<Content> {
+        self.advance();
+        let (base, place) = self.name("the name of the module to copy")?;
+        self.expect(b'[')?;
+        let mut names = rustc_hash::FxHashMap::default();
+        while names.is_empty() || self.eat(b',') {
+            let (old, span) = self.name("a name to replace")?;
+            self.expect_text("=")?;
+            if names.insert(old, self.name("the new name")?).is_some() {
+                return Err(Fault::new(span, "this name is replaced twice"));
+            }
+        }
+        self.expect(b']')?;
+        Ok(Content::Renamed { base, place, names })
+    }
+
+    /// `name : type init value;`
+    fn variable(&mut self) -> Parsed {
+        let (name, head) = self.name("the variable's name")?;
+        self.expect(b':')?;
+        let mut parts = [None; 3];
+        let kind = match self.written() {
+            "[" | "int" => Type::Int,
+            "bool" => Type::Bool,
+            "clock" => Type::Double,
+            _ => return Err(self.expected("a range such as `[0..3]`, `bool`, `int` or `clock`")),
+        };
+        if self.eat(b'[') {
+            parts[0] = Some(self.part(StatementKind::Part)?);
+            self.expect_text("..")?;
+            parts[1] = Some(self.part(StatementKind::Part)?);
+            self.expect(b']')?;
+        } else {
+            self.advance();
+        }
+        if self.word() == "init" {
+            self.advance();
+            parts[2] = Some(self.part(StatementKind::Part)?);
+        }
+        self.expect(b';')?;
+        self.push_variable(Variable {
+            name,
+            head,
+            kind,
+            parts,
+        })
+    }
+
+    pub fn push_variable(&mut self, variable: Variable) -> Parsed {
+        self.make_room()?;
+        self.declared().variables.push(variable);
+        Ok(())
+    }
+
+    /// An expression, as a statement of its own.
+    fn part(&mut self, kind: StatementKind) -> Parsed<usize> {
+        let (start, first_term) = (self.token.span.start, self.program.terms.len());
+        self.expression()?;
+        self.push_part(kind, self.span_from(start), first_term)
+    }
+
+    pub fn push_part(
+        &mut self,
+        kind: StatementKind,
+        body: Span,
+        first_term: usize,
+    ) -> Parsed<usize> {
+        self.push_statement(Statement {
+            kind,
+            name: None,
+            head: body,
+            body,
+            terms: first_term..self.program.terms.len(),
+        })
+    }
+
+    fn name(&mut self, wanted: &str) -> Parsed<(Symbol, Span)> {
+        let span = self.token.span;
+        match self.token.kind {
+            Kind::Word => Ok((self.symbol()?, span)),
+            _ => Err(self.expected(wanted)),
+        }
+    }
+
+    fn expect_text(&mut self, wanted: &str) -> Parsed {
+        if self.written() != wanted {
+            return Err(self.expected(&format!("`{wanted}`")));
+        }
+        self.advance();
+        Ok(())
+    }
+
+    /// Consumes the current token and all up to and including `end`.
+    fn pass_over(&mut self, end: &str) -> Parsed {
+        let opening = self.token.span;
+        self.advance();
+        while self.written() != end {
+            if self.token.kind == Kind::End || BOUNDARIES.contains(&self.word()) {
+                return Err(Fault::new(
+                    opening,
+                    format!("what starts here lacks its `{end}`"),
+                ));
+            }
+            self.advance();
+        }
+        self.advance();
+        Ok(())
+    }
+}

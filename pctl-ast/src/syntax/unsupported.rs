@@ -1,0 +1,134 @@
+//! What is well formed but no PCTL requirement: the reasons, and how the parser gets past it.
+
+use super::lexer::Kind;
+use super::parser::{Parsed, Parser};
+use super::{Fault, Operation, Span};
+use crate::source::abridged;
+
+/// Why a property is no PCTL requirement.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unsupported {
+    Query,
+    Number,
+    Reward,
+    RewardBound,
+    SeveralBounds,
+    ContinuousTime,
+    ExpectedTime,
+    SteadyState,
+    Conditional,
+    Quantile,
+    Automaton,
+    Ltl,
+    LargeLtl,
+    Multi,
+    Strategy,
+    UnknownFunction(Span),
+    QueryArithmetic,
+    FilteredQuery,
+    Filter,
+    SeveralInitial,
+    AllPaths,
+    SomePath,
+}
+
+impl Unsupported {
+    /// The reason in words. `text` is what was parsed.
+    pub fn describe(self, text: &str) -> String {
+        String::from(match self {
+            Self::Query => "`P=?` asks for a value and requires nothing",
+            Self::Number => "it is a number and requires nothing",
+            Self::Reward => "rewards (`R`) are not part of PCTL",
+            Self::RewardBound => "bounds in braces, as on rewards, are not part of PCTL",
+            Self::SeveralBounds => "an operator of PCTL has one bound; write `[j,k]` for a range",
+            Self::ContinuousTime => {
+                "a bound that is no whole number is one on continuous time, and PCTL counts steps"
+            }
+            Self::ExpectedTime => "expected times (`T`) are not part of PCTL",
+            Self::SteadyState => "long-run (steady-state) probabilities (`S`) are not part of PCTL",
+            Self::Conditional => "conditional probabilities (`||`) are not part of PCTL",
+            Self::Quantile => "quantiles are not part of PCTL",
+            Self::Automaton => "automata (`HOA`) are not part of PCTL",
+            Self::Ltl => "it is LTL, and has none of the forms that PCTL can state exactly",
+            Self::LargeLtl => "it is LTL, and past the limits of the translation into PCTL",
+            Self::Multi => "multi-objective queries (`multi`) are not part of PCTL",
+            Self::Strategy => "strategy quantifiers (`<<…>>`, `[[…]]`) are not part of PCTL",
+            Self::UnknownFunction(name) => {
+                return format!(
+                    "it calls the unknown function `{}`",
+                    abridged(&text[name.range()])
+                );
+            }
+            Self::QueryArithmetic => {
+                "it calculates with `P=?`, which PCTL can only compare with a constant"
+            }
+            Self::FilteredQuery => {
+                "`P=?` under a filter asks for a value over several states and requires nothing"
+            }
+            Self::Filter => "its filter computes a value over several states and requires nothing",
+            Self::SeveralInitial => {
+                "the chain has several initial states, and this filter computes a value from them; \
+                 use `min`, `max` or `forall`"
+            }
+            Self::AllPaths => {
+                "`A` with an unbounded `F` or `U` has no exact PCTL equivalent; \
+                 `P>=1` is weaker, as it ignores paths of probability 0"
+            }
+            Self::SomePath => {
+                "`E` with an unbounded `G`, `W` or `R` has no exact PCTL equivalent; \
+                 `P>0` is stronger, as it ignores paths of probability 0"
+            }
+        })
+    }
+}
+
+impl Parser<'_> {
+    /// `<<…>>` or `[[…]]`, and the operator that follows.
+    pub fn coalition(&mut self) -> Parsed<Operation> {
+        if self.at(b'[') {
+            self.skip_through(b'[', Unsupported::Strategy)?;
+        }
+        // Players hold no bracket, so the first one opens the operand.
+        let mut token = self.token;
+        while !matches!(token.kind, Kind::Sign(b'(' | b'[' | b';') | Kind::End) {
+            token = self.after(token);
+        }
+        match token.kind {
+            Kind::Sign(b'(') => self.skip_through(b'(', Unsupported::Strategy),
+            _ => self.skip_through(b'[', Unsupported::Strategy),
+        }
+    }
+
+    /// Skips tokens up to the sign `open`, and on through its partner.
+    pub fn skip_through(&mut self, open: u8, reason: Unsupported) -> Parsed<Operation> {
+        let close = match open {
+            b'[' => b']',
+            b'{' => b'}',
+            _ => b')',
+        };
+        let (operator, mut depth) = (self.token.span, 0);
+        loop {
+            match self.token.kind {
+                Kind::Sign(sign) if sign == open => depth += 1,
+                Kind::Sign(sign) if sign == close && depth > 0 => {
+                    depth -= 1;
+                    if depth == 0 {
+                        self.advance();
+                        return Ok(Operation::Unsupported(reason));
+                    }
+                }
+                Kind::Invalid | Kind::UnclosedLabel if self.written() != "||" => {
+                    return Err(self.expected("an expression"));
+                }
+                Kind::End | Kind::Sign(b';') => {
+                    let missing = char::from(if depth == 0 { open } else { close });
+                    let word = &self.text[operator.range()];
+                    let message = format!("the operator `{word}` lacks its `{missing}`");
+                    return Err(Fault::new(operator, message));
+                }
+                _ => {}
+            }
+            self.advance();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Storm's comments on the states of a DRN file, such as `//[x=3 & !b]`.
+
+use std::collections::BTreeMap;
+
+use pctl_ast::parse_rational;
+
+use super::FileError;
+use super::names::Originals;
+use super::reading::Input;
+use crate::import::{Imported, Truth};
+use crate::limits::require_memory;
+
+/// Storm leaves a gap for a Boolean that is true, so its name shows only where it is false.
+pub(super) fn apply(
+    imported: &mut Imported,
+    valuations: &[(usize, &str)],
+    originals: &Originals,
+    input: Input,
+) -> Result<(), FileError> {
+    let size = imported.chain.size();
+    let mut everywhere = Truth::unknown(size);
+    everywhere
+        .holds
+        .extend(valuations.iter().map(|(state, _)| *state));
+    let mut booleans = BTreeMap::<&str, Truth>::new();
+    let mut fewest_booleans = usize::MAX;
+    for &(state, valuation) in valuations {
+        input.poll()?;
+        let mut count = 0;
+        for part in valuation.split('&').map(str::trim) {
+            let (name, value) = match (part.split_once('='), part.strip_prefix('!')) {
+                (Some((name, value)), _) => (name.trim_end(), value.trim_start()),
+                (None, Some(name)) => (name, "false"),
+                (None, None) => (part, "true"),
+            };
+            count += usize::from(matches!(value, "true" | "false"));
+            if name.is_empty() {
+                continue;
+            }
+            if let Ok(truth) = value.parse() {
+                let bytes = booleans.len().saturating_mul(size / 4);
+                require_memory(bytes, "the values of the Boolean variables")?;
+                let values = booleans.entry(name).or_insert_with(|| everywhere.clone());
+                values.set(state, truth);
+            } else if let Ok(whole) = value.parse() {
+                imported.chain.set_value(state, originals.of(name), whole);
+            } else if let Ok(real) = parse_rational(value) {
+                imported.chain.set_real(state, originals.of(name), real);
+            }
+        }
+        fewest_booleans = fewest_booleans.min(count);
+    }
+    if !valuations.is_empty() {
+        imported.nameless_booleans = fewest_booleans.saturating_sub(booleans.len());
+    }
+    let named = booleans
+        .into_iter()
+        .map(|(name, truth)| (name.into(), truth));
+    imported.booleans = named.collect();
+    Ok(())
+}

@@ -1,0 +1,302 @@
+//! A specification on one chain: each condition becomes the set of states in which it holds.
+//!
+//! Conditions are evaluated with three values, so `y!=0 & x/y>1` has a truth although a part of it
+//! has none. Where the truth is needed and unknown, that is an error.
+
+use std::cell::OnceCell;
+
+use fixedbitset::FixedBitSet as StateSet;
+use pctl_ast::{Atom, Formula, Node, NodeId, Specification, Stop, abridged};
+use rustc_hash::FxHashMap;
+
+use super::expression_labels::ExpressionLabels;
+use super::{Imported, Truth};
+use crate::checker::{Graph, Scope};
+use crate::limits::require_memory;
+use crate::{CheckError, Evaluation};
+
+/// The properties and queries of a specification, ready to be checked on one chain.
+pub struct Interpretation<'a> {
+    imported: &'a Imported,
+    /// Its atoms stand for `sets`, in order.
+    formula: Formula,
+    sets: Vec<StateSet>,
+    /// The node of `formula` for a node of the specification.
+    images: FxHashMap<NodeId, NodeId>,
+    roots: Vec<NodeId>,
+    /// If the chain is rounded, for each requirement where it may hold and where it is sure to.
+    extremes: FxHashMap<NodeId, [NodeId; 2]>,
+    warnings: Vec<String>,
+}
+
+pub(super) struct Interpreter<'a> {
+    pub imported: &'a Imported,
+    pub specification: &'a Specification,
+    pub graph: Graph<'a>,
+    pub stop: &'a Stop,
+    /// The labels that were taken to hold nowhere.
+    pub absent: Vec<String>,
+    nodes: &'a [NodeId],
+    expression_labels: OnceCell<Result<ExpressionLabels<'a>, CheckError>>,
+    /// For the nodes with no `P` operator and no filter.
+    truths: FxHashMap<NodeId, Truth>,
+    result: Interpretation<'a>,
+}
+
+impl<'a> Interpretation<'a> {
+    fn empty(imported: &'a Imported) -> Self {
+        Self {
+            imported,
+            formula: Formula::default(),
+            sets: Vec::new(),
+            images: FxHashMap::default(),
+            roots: Vec::new(),
+            extremes: FxHashMap::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// `specification` comes from [`Specification::parse_for_chain`].
+    pub fn new(
+        imported: &'a Imported,
+        specification: &Specification,
+        stop: &Stop,
+    ) -> Result<Self, CheckError> {
+        let requirements = Vec::from_iter(specification.properties().iter().map(|each| each.root));
+        let cases = (specification.definitions().queries.iter()).flat_map(|query| &query.cases);
+        let mut roots = requirements.clone();
+        roots.extend(cases.flat_map(|case| <[_; 2]>::from(*case)));
+        let nodes = (specification.definitions()).closure(specification.formula(), &roots);
+        let bytes = nodes.len().saturating_mul(imported.chain.size() / 4);
+        require_memory(bytes, "the truth values of all subformulas")?;
+
+        let mut interpreter = Interpreter {
+            imported,
+            specification,
+            graph: Graph::new(&imported.chain),
+            stop,
+            absent: Vec::new(),
+            nodes: &nodes,
+            expression_labels: OnceCell::new(),
+            truths: FxHashMap::default(),
+            result: Interpretation::empty(imported),
+        };
+        nodes.iter().try_for_each(|id| interpreter.interpret(*id))?;
+        let roots = roots.iter().map(|root| interpreter.image(*root));
+        let roots = roots.collect::<Result<Vec<_>, _>>()?;
+        let warnings = interpreter.warnings();
+        let mut result = Self {
+            imported,
+            roots,
+            warnings,
+            ..interpreter.result
+        };
+        if let Some(rounding) = &imported.rounding {
+            let pairs = rounding.extremes(&mut result.formula, &result.roots[..requirements.len()]);
+            result.roots.extend(pairs.iter().flatten());
+            result.extremes = requirements.into_iter().zip(pairs).collect();
+        }
+        Ok(result)
+    }
+
+    /// What a user should know about the verdicts.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Decides all properties in the initial states.
+    pub fn check(&self, stop: &Stop) -> Result<Evaluation<'_>, CheckError> {
+        self.evaluate(&self.roots, Scope::InitialState, stop)
+    }
+
+    fn evaluate(
+        &self,
+        roots: &[NodeId],
+        scope: Scope,
+        stop: &Stop,
+    ) -> Result<Evaluation<'_>, CheckError> {
+        Evaluation::new(
+            &self.imported.chain,
+            &self.formula,
+            Some(&self.sets),
+            roots,
+            scope,
+            stop,
+        )
+    }
+
+    /// The node to ask an [`Evaluation`] about, for a property, a query's case or a `P` operator.
+    pub fn node(&self, original: NodeId) -> NodeId {
+        self.images[&original]
+    }
+
+    /// Whether the rounding of the chain's probabilities could have changed a requirement's verdict.
+    pub fn is_too_close(&self, evaluation: &Evaluation, requirement: NodeId) -> bool {
+        let states = self.imported.initial_states();
+        let holds = |node| states.iter().all(|state| evaluation.holds(node, *state));
+        (self.extremes.get(&requirement)).is_some_and(|[may, must]| holds(*may) != holds(*must))
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn size(&self) -> usize {
+        self.imported.chain.size()
+    }
+
+    pub fn is_unknown(&self, id: NodeId, state: usize) -> bool {
+        (self.truths.get(&id)).is_some_and(|truth| truth.get(state).is_none())
+    }
+
+    fn interpret(&mut self, id: NodeId) -> Result<(), CheckError> {
+        self.stop.check()?;
+        let formula = self.specification.formula();
+        let node = formula.node(id);
+        let (plain, nested): (Vec<_>, Vec<_>) =
+            node.operands().partition(|id| self.truths.contains_key(id));
+        let truth = match node {
+            Node::Constant(truth) => Truth::constant(self.size(), *truth),
+            Node::Atom(atom) => self.atom(id, formula.atom(*atom))?,
+            Node::And(_) | Node::Or(_) => {
+                let is_and = matches!(node, Node::And(_));
+                let conjuncts = Vec::from_iter(plain.iter().map(|id| (*id, is_and)));
+                let truth = self.conjunction(&conjuncts)?.signed(is_and);
+                if !nested.is_empty() {
+                    let mut operands = vec![self.known(truth, plain)?];
+                    operands.extend(nested.iter().map(|id| self.result.images[id]));
+                    let join = if is_and { Node::And } else { Node::Or };
+                    return self.set_image(id, join(operands.into()));
+                }
+                truth
+            }
+            Node::Not(a) if nested.is_empty() => self.truths[a].clone().signed(false),
+            Node::Implies(a, b) if nested.is_empty() => {
+                self.conjunction(&[(*a, true), (*b, false)])?.signed(false)
+            }
+            Node::Iff(a, b) if nested.is_empty() => self.truths[a].iff(&self.truths[b]),
+            _ => {
+                plain
+                    .into_iter()
+                    .try_for_each(|id| self.image(id).map(drop))?;
+                return self.set_image(id, node.map(|id| self.result.images[&id]));
+            }
+        };
+        let truth = self.or_by_label(id, truth)?;
+        self.truths.insert(id, truth);
+        Ok(())
+    }
+
+    fn set_image(&mut self, id: NodeId, image: Node) -> Result<(), CheckError> {
+        let image = self.result.formula.add(image);
+        self.result.images.insert(id, image);
+        Ok(())
+    }
+
+    fn image(&mut self, id: NodeId) -> Result<NodeId, CheckError> {
+        if let Some(image) = self.result.images.get(&id) {
+            return Ok(*image);
+        }
+        let image = self.known(self.truths[&id].clone(), vec![id])?;
+        self.result.images.insert(id, image);
+        Ok(image)
+    }
+
+    /// An atom for a truth that follows from `sources`. It must be known in every reachable state.
+    fn known(&mut self, truth: Truth, sources: Vec<NodeId>) -> Result<NodeId, CheckError> {
+        if let Some(state) = truth.gap(self.graph.reachable()) {
+            return Err(self.explain(sources, state));
+        }
+        let atom = Atom::Label(self.result.sets.len().to_string());
+        self.result.sets.push(truth.holds);
+        Ok(self.result.formula.add_atom(atom))
+    }
+
+    /// The truth of a condition within a definition.
+    pub fn truth_of(&self, id: NodeId) -> Result<Truth, CheckError> {
+        let (None, Some(&image)) = (self.truths.get(&id), self.result.images.get(&id)) else {
+            let truth = self.truths.get(&id).cloned();
+            return Ok(truth.unwrap_or_else(|| Truth::unknown(self.size())));
+        };
+        let evaluation = self
+            .result
+            .evaluate(&[image], Scope::AllStates, self.stop)?;
+        let states = (0..self.size()).filter(|state| evaluation.holds(image, *state));
+        Ok(Truth::exactly(self.size(), states))
+    }
+
+    /// The labels that may fill the gaps of `truth`, unless it has none.
+    fn labels_for(&self, truth: &Truth) -> Result<Option<&ExpressionLabels<'a>>, CheckError> {
+        if truth.gap(self.graph.reachable()).is_none() {
+            return Ok(None);
+        }
+        let find = || {
+            ExpressionLabels::new(
+                &self.imported.chain,
+                self.specification,
+                self.nodes,
+                self.stop,
+            )
+        };
+        (self.expression_labels.get_or_init(find).as_ref())
+            .map(Some)
+            .map_err(Clone::clone)
+    }
+
+    /// `truth`, unless it has gaps and a label says the same as the node.
+    pub fn or_by_label(&self, id: NodeId, truth: Truth) -> Result<Truth, CheckError> {
+        let label = self
+            .labels_for(&truth)?
+            .and_then(|labels| labels.equivalent(id));
+        let labelled = label.and_then(|(name, positive)| Some(self.label(name)?.signed(positive)));
+        Ok(labelled.unwrap_or(truth))
+    }
+
+    /// Storm has one label for the `x=1 & y=2` of `"a" & x=1 & y=2`.
+    fn conjunction(&self, conjuncts: &[(NodeId, bool)]) -> Result<Truth, CheckError> {
+        let conjoin =
+            |all: Truth, (id, positive): &(NodeId, bool)| all.and(&self.truths[id], *positive);
+        let always = Truth::constant(self.size(), true);
+        let truth = conjuncts.iter().fold(always.clone(), conjoin);
+        let Some(labels) = self.labels_for(&truth)? else {
+            return Ok(truth);
+        };
+        let (implied, covered) = labels.among(conjuncts);
+        let rest = conjuncts
+            .iter()
+            .zip(covered)
+            .filter(|(_, covered)| !covered);
+        let mut by_labels = rest.map(|(conjunct, _)| conjunct).fold(always, conjoin);
+        for (name, positive) in implied {
+            by_labels =
+                (self.label(name).iter()).fold(by_labels, |all, label| all.and(label, positive));
+        }
+        by_labels.holds |= &truth.holds;
+        by_labels.fails |= &truth.fails;
+        Ok(by_labels)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let (name, formula) = (&self.imported.name, self.specification.formula());
+        let mut warnings = Vec::new();
+        if !self.absent.is_empty() {
+            let labels = abridged(&self.absent.join(", "));
+            warnings.push(format!(
+                "no state of {name} has these labels, so they are false everywhere: {labels}"
+            ));
+        }
+        let is_initial = |id| matches!(formula.node(id), Node::Atom(atom) if *formula.atom(*atom) == Atom::Initial);
+        let filters_all = |id: &NodeId| match formula.node(*id) {
+            Node::Everywhere(body) => {
+                !matches!(formula.node(*body), Node::Implies(states, _) if is_initial(*states))
+            }
+            _ => false,
+        };
+        let unreachable = self.graph.reachable().count_zeroes(..);
+        if unreachable > 0 && self.nodes.iter().any(filters_all) {
+            warnings.push(format!(
+                "filters leave out the unreachable states of {name}: {unreachable} of {}",
+                self.size()
+            ));
+        }
+        warnings
+    }
+}

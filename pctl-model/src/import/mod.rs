@@ -1,0 +1,86 @@
+//! A chain as another tool exported it, and what a specification means on it.
+
+mod advice;
+mod atoms;
+mod expression_labels;
+mod interpretation;
+pub(crate) mod rounding;
+mod truth;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub use interpretation::Interpretation;
+use rounding::Rounding;
+pub(crate) use truth::Truth;
+
+use crate::{Chain, Format};
+
+/// How much a reader mends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Leniency {
+    /// Nothing, for callers who get a bare [`Chain`] and so would not hear of it.
+    None,
+    /// States with no row loop, and there may be several initial states.
+    Exact,
+    /// Rows that miss 1 by rounding are rescaled as well.
+    Rounded,
+}
+
+/// A chain, with all else that its files tell.
+#[derive(Debug)]
+pub struct Imported {
+    /// It has the labels, but not the Boolean variables.
+    pub(crate) chain: Chain,
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) author: Author,
+    pub(crate) booleans: BTreeMap<String, Truth>,
+    /// The Booleans that are true in every state, which Storm lists without their names.
+    pub(crate) nameless_booleans: usize,
+    pub(crate) rounding: Option<Rounding>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// Who wrote a file, which decides what it means that a name is missing.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Author {
+    /// The result of a search, with the comparisons that it decided by labels, if it lists them.
+    Search(Option<BTreeSet<String>>),
+    /// The file has all the labels of its chain: `pctl` exported it, or it is JSON.
+    Complete,
+    /// Another tool, which may have left anything out.
+    Other,
+}
+
+impl Imported {
+    pub(crate) fn new(chain: Chain, name: &str, format: Format, author: Author) -> Self {
+        Self {
+            chain,
+            name: name.into(),
+            format,
+            author,
+            booleans: BTreeMap::new(),
+            nameless_booleans: 0,
+            rounding: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The initial states, in ascending order.
+    pub fn initial_states(&self) -> &[usize] {
+        &self.chain.initial
+    }
+
+    /// What was mended in reading.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The chain, with each Boolean variable as a label unless a label has its name.
+    pub fn into_chain(mut self) -> Chain {
+        for (name, truth) in self.booleans {
+            (self.chain.labels.entry(name)).or_insert_with(|| truth.holds.ones().collect());
+        }
+        self.chain
+    }
+}

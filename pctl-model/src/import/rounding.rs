@@ -1,0 +1,164 @@
+//! Probabilities that were rounded for export: which rows pass, and which verdicts are beyond doubt.
+
+use dashu_base::Abs;
+use dashu_int::UBig;
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational};
+
+/// C++ streams write this many digits unless told otherwise. Fewer mean that zeros were dropped.
+const FEWEST_DIGITS: usize = 6;
+/// A decimal of this length is taken for a rounded one, even if its row sums to 1.
+const LONG_DIGITS: usize = 10;
+/// More digits than this are the noise of double precision.
+const MOST_DIGITS: usize = 14;
+
+/// How far the probabilities of a chain may be from those that were meant.
+#[derive(Debug)]
+pub(crate) struct Rounding {
+    /// The error of each, as a fraction of its value.
+    error: Rational,
+    /// The number of rows that may be affected.
+    rows: usize,
+}
+
+/// How the numbers of one row are written.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Digits {
+    numbers: u32,
+    /// The significant digits of the longest decimal, or 0 if there is none.
+    longest: usize,
+    /// Whether a long decimal is no binary fraction, as the probabilities of coin tosses are.
+    looks_rounded: bool,
+}
+
+fn tenth_power(exponent: usize) -> Rational {
+    Rational::from_parts(1.into(), UBig::from(10u8).pow(exponent))
+}
+
+impl Digits {
+    pub fn add(&mut self, written: &str, value: &Rational) {
+        self.numbers = self.numbers.saturating_add(1);
+        if written.contains('/') || !written.contains(['.', 'e', 'E']) {
+            return;
+        }
+        let mantissa = written.bytes().take_while(|byte| !b"eE".contains(byte));
+        let digits = mantissa
+            .filter(u8::is_ascii_digit)
+            .skip_while(|digit| *digit == b'0');
+        let digits = digits.count();
+        self.longest = self.longest.max(digits);
+        let denominator = value.denominator();
+        let is_binary = denominator.count_ones() == 1;
+        self.looks_rounded |= digits >= LONG_DIGITS && !is_binary;
+    }
+
+    /// By how much rounding can make the row miss 1: half a unit in the last place for each number.
+    /// The upper limit is the one that PRISM has for the updates of a command.
+    pub fn tolerance(&self) -> Rational {
+        if self.longest == 0 {
+            return Rational::ZERO;
+        }
+        let unit = tenth_power(self.longest.clamp(FEWEST_DIGITS, MOST_DIGITS));
+        (unit * Rational::from(self.numbers) / Rational::from(2))
+            .clamp(tenth_power(9), tenth_power(5))
+    }
+}
+
+impl Rounding {
+    /// From each row's digits and sum, if the numbers seem to be rounded at all.
+    pub fn of<'a>(rows: impl Iterator<Item = (Digits, &'a Rational)>) -> Option<Self> {
+        let (mut count, mut longest, mut is_rounded) = (0, 0, false);
+        let mut worst = Rational::ZERO;
+        for (digits, sum) in rows {
+            let misses = !sum.is_one();
+            if misses {
+                worst = worst.max((sum - Rational::ONE).abs());
+            }
+            is_rounded |= misses || digits.looks_rounded;
+            count += usize::from(digits.numbers > 1 && digits.longest > 0);
+            longest = longest.max(digits.longest);
+        }
+        let written = tenth_power(longest.clamp(FEWEST_DIGITS, MOST_DIGITS)) * Rational::from(5);
+        is_rounded.then(|| Self {
+            error: written + worst * Rational::from(2),
+            rows: count,
+        })
+    }
+
+    /// The thresholds below and above `threshold` between which a comparison with it is in doubt.
+    ///
+    /// The odds of a path formula are a quotient of sums of products of transition probabilities:
+    /// one for each step if the steps end, and else one for each row (the Markov chain tree theorem).
+    /// With `k` factors that are each off by `e`, the odds change by at most `1 - 2ke` either way.
+    fn margins(&self, threshold: &Rational, path: Path) -> [(Comparison, Rational); 2] {
+        let factors = match path {
+            Path::Eventually(_, steps)
+            | Path::Globally(_, steps)
+            | Path::Until(.., steps)
+            | Path::WeakUntil(.., steps)
+            | Path::Release(.., steps) => match steps.last() {
+                Some(last) => last as usize,
+                None => steps.first() as usize + self.rows,
+            },
+            _ => 1,
+        };
+        let change = Rational::ONE - &self.error * Rational::from(2 * factors);
+        if change <= Rational::ZERO {
+            return [
+                (Comparison::Greater, Rational::ZERO),
+                (Comparison::AtLeast, Rational::ONE),
+            ];
+        }
+        let rest = Rational::ONE - threshold;
+        let lower = threshold * &change / (threshold * &change + &rest);
+        let upper = threshold / (threshold + rest * change);
+        [(Comparison::AtLeast, lower), (Comparison::Greater, upper)]
+    }
+
+    /// For each root, a formula that holds where it may hold in the chain that was meant, and one
+    /// that holds where it is sure to.
+    pub fn extremes(&self, formula: &mut Formula, roots: &[NodeId]) -> Vec<[NodeId; 2]> {
+        let mut pairs = vec![[formula.root(); 2]; formula.node_count()];
+        for id in formula.used_by(roots) {
+            let node = formula.node(id).clone();
+            pairs[id.index()] = [0, 1].map(|side| {
+                let same = |id: NodeId| pairs[id.index()][side];
+                let other = |id: NodeId| pairs[id.index()][1 - side];
+                let node = match &node {
+                    Node::Not(a) => Node::Not(other(*a)),
+                    Node::Implies(a, b) => Node::Implies(other(*a), same(*b)),
+                    Node::Iff(a, b) => {
+                        let ways =
+                            [(*a, *b), (*b, *a)].map(|(a, b)| Node::Implies(other(a), same(b)));
+                        Node::And(ways.map(|way| formula.add(way)).into())
+                    }
+                    Node::Probability(comparison, threshold, path) => {
+                        // Every path operator is monotone in its operands.
+                        let mut above = |side: usize, how: Comparison| {
+                            let (how, threshold) = match threshold.is_int() {
+                                true => (how, threshold.clone()),
+                                false => self.margins(threshold, *path)[side].clone(),
+                            };
+                            let path = path.map(|id| pairs[id.index()][side]);
+                            formula.add(Node::Probability(how, threshold, path))
+                        };
+                        match comparison {
+                            Comparison::Greater | Comparison::AtLeast => {
+                                return above(side, *comparison);
+                            }
+                            Comparison::AtMost => Node::Not(above(1 - side, Comparison::Greater)),
+                            Comparison::Less => Node::Not(above(1 - side, Comparison::AtLeast)),
+                            Comparison::Equal => {
+                                let reaches = above(side, Comparison::AtLeast);
+                                let exceeds = above(1 - side, Comparison::Greater);
+                                Node::And([reaches, formula.add(Node::Not(exceeds))].into())
+                            }
+                        }
+                    }
+                    _ => node.map(same),
+                };
+                formula.add(node)
+            });
+        }
+        roots.iter().map(|root| pairs[root.index()]).collect()
+    }
+}
