@@ -85,8 +85,16 @@ fn constants_come_from_the_file_or_from_outside() {
 fn what_is_no_requirement_is_skipped_with_its_true_reason() {
     for (property, reason) in [
         ("P=? [ F<=k a ]", "`P=?` asks"),
-        ("Pmax=? [ F<=0.5 x<y ]", "`P=?` asks"),
-        ("Pmin=? [ F a {b}{min}{max} ]", "under a filter"),
+        ("P=? [ F<=5 x<y ]", "`P=?` asks"),
+        ("P=? [ F a {b}{min}{max} ]", "under a filter"),
+        ("P>0 [ F<=1.5 a ]", "continuous time"),
+        ("P>0 [ F a || F b ]", "conditional"),
+        ("Smin=? [ a ]", "steady-state"),
+        ("LRA>0.5 [ a ]", "steady-state"),
+        ("T<5 [ F a ]", "expected times"),
+        ("quantile(min k, P>0.5 [ F<=k a ])", "quantiles"),
+        ("P>0 [ F abs(x-y)<2 ]", "unknown function `abs`"),
+        ("fiter(forall, a)", "unknown function `fiter`"),
         ("filter(avg, P=? [ F a ])", "under a filter"),
         ("filter(count, a) > 2", "filter computes"),
         ("1 - P=? [ F a ] > 0.5", "calculates"),
@@ -102,10 +110,10 @@ fn what_is_no_requirement_is_skipped_with_its_true_reason() {
         ("S>0.5 [ a ]", "steady-state"),
         ("LRA=? [ a ]", "steady-state"),
         ("Tmin=? [ F a ]", "expected times"),
-        ("P>=1 [ G F<=k a ]", "LTL"),
+        ("P>=0.5 [ G F<=k a ]", "LTL"),
         ("P>0 [ (F a) & (F b) ]", "LTL"),
         ("P>0 [ F a U b ]", "LTL"),
-        ("multi(Pmax=? [ F a ], P>=0.5 [ F b ])", "multi"),
+        ("multi(P=? [ F a ], P>=0.5 [ F b ])", "multi"),
         ("<<1,2>> P>=1 [ F a ]", "strategy"),
         ("[[*]] (P>=1 [ F a ])", "strategy"),
         ("A [ F a ]", "`P>=1` is weaker"),
@@ -158,4 +166,12 @@ fn queries_are_kept_on_request() {
 #[test]
 fn words_in_a_row_get_a_warning() {
     assert_mentions(&read("a or b").warnings()[0], "`or` starts a new property");
+}
+
+#[test]
+fn an_optimum_shows_that_the_file_is_about_an_mdp() {
+    for text in ["a;\nPmin>=1 [ F a ]", "a;\nPmax=? [ F a ]"] {
+        assert_mentions(&read(text).warnings()[0], "line 2: `Pm");
+        assert_mentions(&read(text).warnings()[0], "need not be one in an MDP");
+    }
 }

@@ -96,7 +96,6 @@ fn numbers_are_limited() {
         assert_mentions(error, "limit of 10000 digits");
     }
     let copies = format!("const double p=1e-9000; {}", "P>p [ X a ];".repeat(10_000));
-    for text in [&copies, "s=log(1e9000,1.0001)"] {
-        assert_mentions(refusal(text), "limit of 16 MiB");
-    }
+    assert_mentions(refusal(&copies), "limit of 16 MiB");
+    assert_eq!(printed("s=floor(log(1e9000,1.0001))"), "s=207243019");
 }

@@ -1,8 +1,10 @@
 //! The property language, from bytes to formulas and back.
 
+mod declarations;
 mod errors;
 mod files;
 mod limits;
+mod ltl;
 mod meaning;
 mod round_trip;
 mod text;

@@ -1,5 +1,7 @@
 //! Each spelling against its plainest equivalent.
 
+use pctl_ast::Atom;
+
 use crate::{printed, read};
 
 fn assert_same(pairs: &[(&str, &str)]) {
@@ -53,7 +55,9 @@ fn numbers_are_exact() {
     assert_same(&[
         ("s=floor(-1.5) | s=ceil(1.2)", "s=-2 | s=2"),
         ("s=round(-1.5) | s=round(2.5)", "s=-1 | s=3"),
-        ("s=mod(-1,3) | s=7%4", "s=2 | s=3"),
+        ("s=mod(-1,3) | s=7%4 | s=-1%3", "s=2 | s=3 | s=-1"),
+        ("s=pow(9,0.5) | s=floor(pow(99,1/2))", "s=3 | s=9"),
+        ("pow(2,0.5)>1.41421356 & log(3,2)<1.58496251", "true & true"),
         ("s=log(8,2) | s=ceil(log(9,2))", "s=3 | s=4"),
         ("s=floor(log(9,2)) | s=floor(log(0.3,2))", "s=3 | s=-2"),
         ("s=pow(-1,3) | s=pow(0,0)", "s=-1 | s=1"),
@@ -145,21 +149,16 @@ fn comparisons_follow_the_types_of_their_sides() {
 }
 
 #[test]
-fn a_variable_that_may_not_be_an_integer_is_opaque_everywhere() {
+fn other_comparisons_are_opaque() {
     for (text, opaque, reason) in [
-        (
-            "x>0 & x<1 & x>0.5",
-            r#""x>0" & "x<1" & "x>0.5""#,
-            "fraction",
-        ),
         (
             "x>0 & x<1 & x",
             r#""x>0" & "x<1" & "x""#,
             "both as a Boolean",
         ),
-        ("x<1e30", r#""x<1e30""#, "64 bits"),
+        ("x<10^30", r#""x<10^30""#, "64 bits"),
         ("x<N", r#""x<N""#, "--const N="),
-        ("z/N<0.1", r#""z/N<0.1""#, "one integer variable"),
+        ("z/N<0.1", r#""z/N<0.1""#, "one variable"),
     ] {
         let specification = read(text);
         assert_eq!(specification.formula().to_string(), opaque);
@@ -174,4 +173,36 @@ fn pasted_signs_work() {
         ("P≥0.5 [ X “a” ∧ ¬b ∨ ⊥ ]", "P>=0.5 [ X a & !b | false ]"),
         ("s≠−1\u{a0}→ s≤2 ⇔ ⊤\u{200b}", "s!=-1 => s<=2 <=> true"),
     ]);
+}
+
+#[test]
+fn fret_and_storm_have_spellings_of_their_own() {
+    assert_same(&[
+        ("a -> b <-> c", "a => b <=> c"),
+        ("a xor b", "!(a <=> b)"),
+        ("TRUE & !FALSE", "true & !false"),
+        ("P>0 [ F[<=3] a ]", "P>0 [ F<=3 a ]"),
+        ("P>0 [ G[<3] a ]", "P>0 [ G<=2 a ]"),
+        ("P>0 [ a U[>=2] b ]", "P>0 [ a U>=2 b ]"),
+        ("P>0 [ Fsteps<=3 a ]", "P>0 [ F<=3 a ]"),
+        ("P>0 [ a U steps<=3 b ]", "P>0 [ a U<=3 b ]"),
+        ("P>0 [ F^{steps<=3} a ]", "P>0 [ F<=3 a ]"),
+        ("P>0 [ !F a ]", "P>0 [ G !a ]"),
+    ]);
+}
+
+#[test]
+fn a_decimal_makes_a_variable_real_everywhere() {
+    let are_real = |text| {
+        let specification = read(text);
+        assert_eq!(specification.warnings(), []);
+        let formula = specification.formula();
+        let atoms = formula.atoms().into_iter();
+        Vec::from_iter(atoms.map(|atom| matches!(formula.atom(atom), Atom::CompareReal { .. })))
+    };
+    assert_eq!(are_real("x>0 & y>0 & x<1.0"), [true, false, true]);
+    assert_eq!(are_real("x>0 & x<1/2"), [true, true]);
+    assert_eq!(are_real("const double c=1; x>0 & x<c"), [true, true]);
+    assert_eq!(are_real("x>0 & x<4/2"), [false, false]);
+    assert_eq!(printed(&printed("x>0 & x<1.0")), printed("x>0.0 & x<1.0"));
 }

@@ -1,7 +1,10 @@
 //! The `pctl` binary, driven as a user or a script would.
 
 mod check;
+mod declarations;
 mod encode;
+mod files;
+mod imports;
 mod limits;
 mod manual;
 mod sanity;

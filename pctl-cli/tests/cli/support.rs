@@ -117,4 +117,13 @@ impl Run {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error} in {self:#?}"))
     }
+
+    /// The result, which must list the warnings that standard error has.
+    #[track_caller]
+    pub fn warned_json(&self) -> Value {
+        let (result, lines) = (self.json(), self.stderr.lines());
+        let warnings = lines.filter_map(|line| line.strip_prefix("warning: "));
+        assert_eq!(result["warnings"], Value::from_iter(warnings), "{self:#?}");
+        result
+    }
 }

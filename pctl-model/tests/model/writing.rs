@@ -73,7 +73,11 @@ fn explicit_files_have_prisms_layout() {
     let folder = tempfile::tempdir().unwrap();
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
     save(&model, r#""a" | "b""#, &folder.path().join("m.tra"));
-    assert_eq!(file_names(folder.path()), ["m.lab", "m.tra"]);
+    assert_eq!(file_names(folder.path()), ["m.lab", "m.sta", "m.tra"]);
+    assert_eq!(
+        read("m.sta"),
+        "(state_number,a,b)\n0:(0,false,false)\n1:(1,true,false)\n"
+    );
     assert_eq!(read("m.tra"), "2 3\n0 0 0.5\n0 1 0.5\n1 1 1\n");
     assert_eq!(
         read("m.lab"),

@@ -28,6 +28,9 @@ def answer(request):
         if request.get("uses_variables"):
             model = stormpy.build_model[stormpy.Rational](program, [formula])
         result = stormpy.model_checking(model, formula)
+        if request.get("in_every_state"):
+            answers.extend(str(result.get_value(s)) for s in range(model.nr_states))
+            continue
         value = result.get_value(initial) if text.startswith("P=?") else result[initial]
         answers.append(str(value).lower())
     return answers

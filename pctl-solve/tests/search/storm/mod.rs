@@ -1,5 +1,7 @@
 //! Storm, in exact mode, as the outside judge of exported models and of the checker.
 
+mod expressions;
+mod ltl;
 mod syntax;
 
 use std::fs::{self, File};
@@ -7,6 +9,7 @@ use std::process::Command;
 
 use pctl_ast::{Formula, Node, Rational, Stop};
 use pctl_model::{Format, SimpleChain, State, check_initial, export};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -14,6 +17,31 @@ use crate::formulas::Generator;
 use crate::known::{FAMILIES, MINIMUM_SIZES, family, rows};
 use crate::planted::random_chain;
 use crate::support::{Setting, parse};
+
+const JUDGE: &str = include_str!("judge.py");
+
+/// What a Python script that drives Storm answers to each of the requests.
+fn consult<T: DeserializeOwned>(script: &str, requests: &[Value]) -> Vec<T> {
+    let folder = tempfile::tempdir().unwrap();
+    let [input, output] = ["requests.json", "answers.json"].map(|name| folder.path().join(name));
+    fs::write(&input, json!(requests).to_string()).unwrap();
+    let mut python = Command::new("python3");
+    python
+        .args(["-c", script])
+        .arg(&output)
+        .stdin(File::open(input).unwrap());
+    let run = python
+        .output()
+        .expect("python3 is missing; run scripts/test");
+    let complaint = String::from_utf8_lossy(&run.stderr);
+    assert!(
+        run.status.success(),
+        "Storm failed (scripts/test installs stormpy):\n{complaint}"
+    );
+    let answers: Vec<T> = serde_json::from_slice(&fs::read(output).unwrap()).unwrap();
+    assert!(!answers.is_empty() && answers.len() == requests.len());
+    answers
+}
 
 /// Questions for one run of Storm, with the answers that it must give.
 struct Hearing {
@@ -86,24 +114,7 @@ impl Hearing {
     }
 
     fn hold(self) {
-        let [input, output] =
-            ["requests.json", "answers.json"].map(|name| self.folder.path().join(name));
-        fs::write(&input, json!(self.requests).to_string()).unwrap();
-        let mut python = Command::new("python3");
-        python
-            .args(["-c", include_str!("judge.py")])
-            .arg(&output)
-            .stdin(File::open(input).unwrap());
-        let run = python
-            .output()
-            .expect("python3 is missing; run scripts/test");
-        let complaint = String::from_utf8_lossy(&run.stderr);
-        assert!(
-            run.status.success(),
-            "Storm failed (scripts/test installs stormpy):\n{complaint}"
-        );
-        let answers: Vec<Vec<String>> = serde_json::from_slice(&fs::read(output).unwrap()).unwrap();
-        assert!(!answers.is_empty() && answers.len() == self.expected.len());
+        let answers: Vec<Vec<String>> = consult(JUDGE, &self.requests);
         for ((answers, expected), request) in answers.iter().zip(&self.expected).zip(&self.requests)
         {
             let file = fs::read_to_string(request["file"].as_str().unwrap()).unwrap();

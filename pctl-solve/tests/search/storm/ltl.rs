@@ -1,0 +1,179 @@
+//! The PCTL that LTL is read as, against the probability that Storm gives the LTL itself.
+
+use fastrand::Rng;
+use pctl_ast::{Formula, Rational, Stop, parse_rational};
+use pctl_model::{Format, check, export};
+use serde_json::json;
+
+use super::{JUDGE, consult};
+use crate::planted::random_chain;
+use crate::support::{parse, seeds};
+
+/// A path formula in our spelling and in Storm's, whose LTL has only `!`, `&`, `|`, `X`, `F`, `G`
+/// and `U`, with no bounds.
+#[derive(Clone)]
+struct Ltl(String, String);
+
+/// One for each rewrite, in prefix notation. `a` is that label, `s` a state formula, `p` any form of this list, `?`
+/// any formula at all, and `f`, `g` and `u` are `F`, `G` and `U` within two steps.
+const ALMOST_SURE: [&str; 18] = [
+    "&pp", "Gp", "Xp", "gp", "|sp", ">sp", "=sXs", "GFs", "FGs", "GF&sXs", "FG>sFs", "G&Fsp",
+    "Ups", "ups", "Wps", "Rsp", "|UasGa", "|XsXp",
+];
+const ANY_THRESHOLD: [&str; 8] = [
+    "&XsXs",
+    "|XsXs",
+    ">sXs",
+    "=XsXs",
+    "|&sXs&sXs",
+    "&sUss",
+    "|FsFs",
+    "!|sfs",
+];
+
+fn state(rng: &mut Rng) -> Ltl {
+    let [a, b] = [(); 2].map(|()| rng.choice(["\"a\"", "\"b\"", "\"c\""]).unwrap());
+    let text = match rng.usize(..5) {
+        0 => format!("(!{a})"),
+        1 => format!("({a} | {b})"),
+        2 => format!("({a} | (!{b}))"),
+        _ => a.into(),
+    };
+    Ltl(text.clone(), text)
+}
+
+fn build(pattern: &mut impl Iterator<Item = char>, rng: &mut Rng, depth: usize) -> Ltl {
+    let symbol = pattern.next().unwrap();
+    let inner = match symbol {
+        's' => return state(rng),
+        'a' => return Ltl("\"a\"".into(), "\"a\"".into()),
+        'p' if depth == 0 => rng.choice(["Xs", "Fs", "Gs", "Uss", "fs"]).unwrap(),
+        'p' => rng.choice(ALMOST_SURE).unwrap(),
+        '?' if depth == 0 => "s",
+        '?' => rng
+            .choice(
+                "s !? X? F? G? f? g? &?? |?? >?? =?? U?? u?? W?? R??"
+                    .split(' ')
+                    .collect::<Vec<_>>(),
+            )
+            .unwrap(),
+        _ => "",
+    };
+    if !inner.is_empty() {
+        return build(&mut inner.chars(), rng, depth.saturating_sub(1));
+    }
+    let Ltl(a, x) = build(pattern, rng, depth);
+    let within = |stay: &str, goal: &str| {
+        format!("{goal} | ({stay} & (X ({goal} | ({stay} & (X {goal})))))")
+    };
+    let (ours, storms) = match symbol {
+        '!' | 'X' | 'F' | 'G' => (format!("{symbol} {a}"), format!("{symbol} {x}")),
+        'f' => (format!("F<=2 {a}"), format!("{x} | (X ({x} | (X {x})))")),
+        'g' => (format!("G<=2 {a}"), format!("{x} & (X ({x} & (X {x})))")),
+        _ => {
+            let Ltl(b, y) = build(pattern, rng, depth);
+            let (operator, storms) = match symbol {
+                '>' => ("=>".into(), format!("(!{x}) | {y}")),
+                '=' => ("<=>".into(), format!("({x} & {y}) | ((!{x}) & (!{y}))")),
+                'u' => ("U<=2".into(), within(&x, &y)),
+                'W' => ("W".into(), format!("({x} U {y}) | (G {x})")),
+                'R' => ("R".into(), format!("!((!{x}) U (!{y}))")),
+                _ => (symbol.to_string(), format!("{x} {symbol} {y}")),
+            };
+            (format!("{a} {operator} {b}"), storms)
+        }
+    };
+    Ltl(format!("({ours})"), format!("({storms})"))
+}
+
+/// Compares every bound on `pattern` that is read, in every state of random chains. Returns how often
+/// the bound `required` was read and came out false, and how often true.
+fn compare(patterns: &[&str], depth: usize, chains: u64, required: &str) -> Vec<[usize; 2]> {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut cases, mut requests) = (Vec::new(), Vec::new());
+    for seed in seeds(chains) {
+        let rng = &mut Rng::with_seed(seed);
+        let size = rng.usize(2..=9);
+        let (model, path) = (
+            random_chain(rng, size),
+            folder.path().join(format!("{seed}.drn")),
+        );
+        let file = export(&model, &parse("true"), Format::Drn).unwrap();
+        file.write(&path).unwrap();
+        let formulas = patterns
+            .iter()
+            .map(|pattern| build(&mut pattern.chars(), rng, depth));
+        let formulas: Vec<_> = formulas.collect();
+        let queries = Vec::from_iter(formulas.iter().map(|ltl| format!("P=? [ {} ]", ltl.1)));
+        requests.push(json!({
+            "file": path, "properties": queries, "labels": ["a", "b", "c"], "in_every_state": true,
+        }));
+        cases.push((seed, model.real_chain(&Stop::new()).unwrap(), formulas));
+    }
+    let mut counts = vec![[0; 2]; patterns.len()];
+    for ((seed, chain, formulas), values) in
+        cases.iter().zip(consult::<Vec<String>>(JUDGE, &requests))
+    {
+        for ((ltl, values), count) in formulas
+            .iter()
+            .zip(values.chunks(chain.size()))
+            .zip(&mut counts)
+        {
+            let values = Vec::from_iter(values.iter().map(|text| parse_rational(text).unwrap()));
+            let (half, own) = (Rational::ONE / Rational::from(2), &values[0]);
+            let bounds: [(String, &dyn Fn(&Rational) -> bool); 7] = [
+                ("P>=1 [".into(), &Rational::is_one),
+                ("P<=0 [ !".into(), &Rational::is_one),
+                ("P<1 [".into(), &|value| !value.is_one()),
+                ("P>0 [".into(), &|value| !value.is_zero()),
+                ("P>=1/2 [".into(), &|value| *value >= half),
+                ("P<=1/2 [".into(), &|value| *value <= half),
+                (format!("P={own} ["), &|value| value == own),
+            ];
+            for (bound, meets) in bounds {
+                let text = format!("{bound} {} ]", ltl.0);
+                let formula = match text.parse::<Formula>() {
+                    Ok(formula) => formula,
+                    Err(error)
+                        if error.message().contains("it is LTL")
+                            && (bound != required || patterns.contains(&"?")) =>
+                    {
+                        continue;
+                    }
+                    Err(error) => panic!("{error}"),
+                };
+                let root = formula.root();
+                let evaluation = check(chain, &formula, &[root], &Stop::new()).unwrap();
+                for (state, value) in values.iter().enumerate() {
+                    let context = format!("seed {seed}, state {state}: {text} as {formula}");
+                    assert_eq!(evaluation.holds(root, state), meets(value), "{context}");
+                    count[usize::from(meets(value))] += usize::from(bound == required);
+                }
+            }
+        }
+    }
+    counts
+}
+
+#[track_caller]
+fn assert_both_verdicts(counts: Vec<[usize; 2]>) {
+    assert!(
+        counts.iter().flatten().all(|count| *count >= 5),
+        "{counts:?}"
+    );
+}
+
+#[test]
+fn each_rewrite_of_an_almost_sure_formula_is_exact() {
+    assert_both_verdicts(compare(&ALMOST_SURE, 1, 30, "P>=1 ["));
+}
+
+#[test]
+fn each_rewrite_at_any_threshold_is_exact() {
+    assert_both_verdicts(compare(&ANY_THRESHOLD, 0, 30, "P>=1/2 ["));
+}
+
+#[test]
+fn any_ltl_is_read_exactly_or_skipped() {
+    assert_both_verdicts(compare(&["?"; 10], 3, 60, "P>=1 ["));
+}
