@@ -187,11 +187,11 @@ impl Rewriter<'_> {
             let parts = parts.collect::<Rewritten<Vec<_>>>()?;
             return Ok(self.formula.all(parts));
         }
-        let Some(goal) = self.goal_of(id) else {
-            return self.sure(id, depth);
-        };
         // As for `F G`: a run meets `G F φ` exactly if `φ` has a chance in its bottom component.
-        let never = self.sure(!goal, depth + 1)?;
+        let never = match self.goal_of(id).map(|goal| self.sure(!goal, depth + 1)) {
+            None | Some(Err(Unsupported::Ltl)) => return self.sure(id, depth),
+            Some(never) => never?,
+        };
         let possible = self.formula.negation(never);
         Ok((self.formula).certain(Path::Eventually(possible, Steps::UNBOUNDED)))
     }

@@ -110,17 +110,13 @@ impl Interval {
             Function::Max => extreme(|a, b| a.max(b)),
             Function::Pow => exact().and_then(|(a, b)| power(a, b)),
             Function::Log => exact().and_then(|(a, b)| logarithm(a, b)),
-            Function::Mod | Function::Remainder => {
+            Function::Mod => {
                 let (a, b) = exact()?;
                 if !a.is_int() || !b.is_int() || *b <= Rational::ZERO {
                     let needs = "`mod` needs an integer and a positive integer";
                     return Err(Undefined::Argument(needs));
                 }
-                let (a, b) = (a.numerator(), b.numerator());
-                Ok(Self::from(match function {
-                    Function::Mod => Rational::from(a.rem_euclid(b)),
-                    _ => Rational::from(a % b),
-                }))
+                Ok(Rational::from(a.numerator().rem_euclid(b.numerator())).into())
             }
         }
     }

@@ -35,10 +35,8 @@ pub enum Function {
     Round,
     /// `pow(a, b)`
     Pow,
-    /// PRISM's `mod(a, b)`, which is never negative.
+    /// `mod(a, b)` or `a % b`, which is never negative.
     Mod,
-    /// Storm's `a % b`, which has the sign of `a`.
-    Remainder,
     /// `log(a, base)`
     Log,
 }

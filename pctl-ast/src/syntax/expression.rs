@@ -45,7 +45,7 @@ fn infix(kind: Kind) -> Option<(Operation, Level, Level)> {
         Kind::Sign(b'-') => (call(Function::Subtract), Sum, Product),
         Kind::Sign(b'*') => (call(Function::Multiply), Product, Power),
         Kind::Sign(b'/') => (call(Function::Divide), Product, Power),
-        Kind::Sign(b'%') => (call(Function::Remainder), Product, Power),
+        Kind::Sign(b'%') => (call(Function::Mod), Product, Power),
         Kind::Sign(b'^') => (call(Function::Pow), Power, Operand),
         _ => return None,
     })

@@ -27,12 +27,12 @@ fn only_the_variables_in_use_are_constrained() {
         rewards "steps" [go] true : 1; endrewards"#;
     for (properties, expected) in [
         ("true", ""),
-        ("g=0", "g=-2 & P>=1 [ G g>=-2 & g<=2 ]"),
+        ("g=0", "g=-2 & P>=1 [ G (g>=-2 & g<=2) ]"),
         ("b", r#"!"b""#),
         ("n>0", "n=7"),
         (
             r#""top""#,
-            r#"x=1 & P>=1 [ G ("top" <=> x=2) & x>=0 & x<=2 ]"#,
+            r#"x=1 & P>=1 [ G (("top" <=> x=2) & x>=0 & x<=2) ]"#,
         ),
     ] {
         assert_eq!(assumed(model, properties), expected);
@@ -46,13 +46,13 @@ fn a_renaming_reaches_constants_and_formulas() {
         module first x : [0..top] init A1; endmodule";
     let second = "module second = first [ x=y, A1=A2 ] endmodule";
     let assumptions = assumed(&model.replacen("dtmc", &format!("dtmc {second}"), 1), "z=0");
-    assert_eq!(assumptions, "z=5 & P>=1 [ G z>=0 & z<=6 ]");
+    assert_eq!(assumptions, "z=5 & P>=1 [ G (z>=0 & z<=6) ]");
 }
 
 #[test]
 fn an_init_block_replaces_the_initial_values() {
     let model = "dtmc module m x : [0..3]; endmodule init x>1 endinit";
-    assert_eq!(assumed(model, "x=2"), "x>1 & P>=1 [ G x>=0 & x<=3 ]");
+    assert_eq!(assumed(model, "x=2"), "x>1 & P>=1 [ G (x>=0 & x<=3) ]");
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn the_models_type_decides_the_warning() {
 fn errors_point_into_the_model() {
     for (model, column, cause) in [
         ("P>0 [ F a ]", 1, "a part of a PRISM model"),
-        ("module m x : [0..1]; ", 22, "expected `endmodule`"),
+        ("module m x : [0..1];", 21, "expected `endmodule`"),
         ("module m x : [0..1] endmodule", 21, "expected `;`"),
         ("module m [] true -> true endmodule", 10, "lacks its `;`"),
         ("module m x : double; endmodule", 14, "a range such as"),

@@ -55,8 +55,8 @@ fn numbers_are_exact() {
     assert_same(&[
         ("s=floor(-1.5) | s=ceil(1.2)", "s=-2 | s=2"),
         ("s=round(-1.5) | s=round(2.5)", "s=-1 | s=3"),
-        ("s=mod(-1,3) | s=7%4 | s=-1%3", "s=2 | s=3 | s=-1"),
-        ("s=pow(9,0.5) | s=floor(pow(99,1/2))", "s=3 | s=9"),
+        ("s=mod(-1,3) | s=7%4 | s=-1%3", "s=2 | s=3 | s=2"),
+        ("s=pow(9,1/2) | s=floor(pow(99,1/2))", "s=3 | s=9"),
         ("pow(2,0.5)>1.41421356 & log(3,2)<1.58496251", "true & true"),
         ("s=log(8,2) | s=ceil(log(9,2))", "s=3 | s=4"),
         ("s=floor(log(9,2)) | s=floor(log(0.3,2))", "s=3 | s=-2"),

@@ -46,8 +46,7 @@ fn ranges_initial_values_and_labels_constrain_the_search() {
 fn sanity_reasons_within_the_declarations() {
     let conflict = r#""a": P>=1 [ G x>0 ]; "b": P>0 [ F y=2 ]; "c": P>0 [ F "empty" ];"#;
     let report = run("sanity --json", conflict).exits(1).warned_json();
-    let names = report["conflict"]["properties"].as_array().unwrap().iter();
-    assert_eq!(Vec::from_iter(names.map(|each| &each["name"])), ["a", "c"]);
+    assert_eq!(report["conflict"], json!(["a", "c"]));
 
     let redundant = r#""a": P>0 [ F "full" ]; "b": P>0 [ F y=N ];"#;
     let report = run("sanity", redundant);

@@ -156,6 +156,6 @@ fn declarations_keep_the_colours_apart() {
 #[test]
 fn a_variable_that_meets_a_decimal_is_real() {
     let between = result("solve -e 't>0.0 & t<1.0'", 0);
-    assert_eq!(between["model"]["states"][0]["reals"]["t"], "1/2");
+    assert_eq!(between["model"]["states"][0]["reals"]["t"], "1/10");
     assert_eq!(result("solve -e 't>90.5 & t<40.5'", 1)["status"], "unsat");
 }

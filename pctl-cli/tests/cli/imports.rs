@@ -28,7 +28,7 @@ fn rounding_is_told_from_a_leak() {
         "0.333333",
         "0.3333333333",
         "0.3333333333333333",
-        "3.333334e-1",
+        "3.333333e-1",
     ] {
         let result = check(&fork(&[third; 3]), "P=? [ F a ]");
         assert_eq!(result["queries"][0]["value"], "1/3", "{third}");
@@ -162,7 +162,10 @@ fn exports_warn_of_what_prism_cannot_load() {
         result["warnings"].to_string()
     };
     assert!(solve("P=1/3 [ X a ]", "m.tra").contains("export a .prism file"));
-    assert_eq!(solve("P=1/4 [ X a ] & x=2147483647", "m.tra"), "[]");
+    assert_eq!(
+        solve("P=1/4 [ X a ] & P>=1 [ G x=2147483647 ]", "m.tra"),
+        "[]"
+    );
     for file in ["m.tra", "m.prism"] {
         assert!(solve("x=2147483648", file).contains("32 bits"), "{file}");
         for word in "minmin minmax maxmin maxmax exactlyOneOf atLeastOneOf atMostOneOf".split(' ') {

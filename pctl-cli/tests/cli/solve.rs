@@ -24,6 +24,8 @@ fn the_json_is_what_output_writes_and_check_reads() {
     result.as_object_mut().unwrap().remove("model");
     let expected = json!({
         "version": 1, "status": "sat", "size": 3, "minimal": true, "no_model_up_to": 2, "skipped": [],
+        "expressions": [], "warnings": [],
+        "caveat": "This model rests on undeclared labels (a); see --declarations.",
     });
     assert_eq!(result, expected);
     assert_eq!(folder.read("m.json"), run.stdout);
@@ -130,7 +132,7 @@ fn every_format_is_written_and_the_chains_read_back() {
     assert_eq!(
         folder.files(),
         [
-            "m.dot", "m.drn", "m.json", "m.lab", "m.prism", "m.svg", "m.tra"
+            "m.dot", "m.drn", "m.json", "m.lab", "m.prism", "m.sta", "m.svg", "m.tra"
         ]
     );
     for file in ["m.drn", "m.tra"] {

@@ -12,6 +12,7 @@ use pctl_ast::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::label_text::as_property;
 use crate::{Chain, CheckError};
 
 /// A longer conjunction stays nested, or a deep formula would take quadratic time.
@@ -52,6 +53,10 @@ impl Not for Key {
 }
 
 impl Key {
+    fn is_positive(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+
     fn signed(self, positive: bool) -> Self {
         if positive { self } else { !self }
     }
@@ -68,9 +73,9 @@ impl<'a> ExpressionLabels<'a> {
         let mut found = Self::default();
         for label in (chain.labels.keys()).filter(|label| label.contains(['(', '<', '=', '>'])) {
             stop.check()?;
-            let source = Source::new("label", with_fractions_enclosed(label));
-            if let Ok(read) =
-                Specification::parse_for_chain(&source, &ParseOptions::default(), false)
+            if let Some(source) = as_property(label).map(|text| Source::new("label", text))
+                && let Ok(read) =
+                    Specification::parse_for_chain(&source, &ParseOptions::default(), false)
                 && let ([property], []) = (read.properties(), read.skipped())
             {
                 let nodes = read.definitions().closure(read.formula(), &[property.root]);
@@ -151,7 +156,12 @@ impl<'a> ExpressionLabels<'a> {
             Comparison::Greater => self.add(Shape::Less(b, a)),
             Comparison::AtLeast => !self.add(Shape::Less(a, b)),
             Comparison::AtMost => !self.add(Shape::Less(b, a)),
-            Comparison::Equal => self.add(Shape::Equal(a.min(b), a.max(b))),
+            // `!a = b` and `!(a = b)` are the same, and Storm prints them alike.
+            Comparison::Equal => {
+                let [left, right] = [a, b].map(|key| key.signed(key.is_positive()));
+                let equal = self.add(Shape::Equal(left.min(right), left.max(right)));
+                equal.signed(a.is_positive() == b.is_positive())
+            }
         }
     }
 
@@ -232,29 +242,24 @@ impl Walk<'_> {
             .iter()
             .map(|id| self.expressions.get(id).copied());
         let keys: Vec<_> = operands.collect::<Option<_>>()?;
-        Some(table.add(match expression {
+        let shape = match expression {
             Expression::Number(number) => Shape::Number(number.clone()),
             Expression::Variable(name) => Shape::Name(name.clone()),
             Expression::Choice(test, _) => {
                 Shape::Choice([*self.nodes.get(test)?, keys[0], keys[1]])
             }
+            // Storm has neither `round` nor a `min` or `max` of more than two.
+            Expression::Call(Function::Round, _) => {
+                let half = table.add(Shape::Number(Rational::ONE / Rational::from(2)));
+                let raised = table.add(Shape::Call(Function::Add, vec![keys[0], half]));
+                Shape::Call(Function::Floor, vec![raised])
+            }
+            Expression::Call(function @ (Function::Min | Function::Max), _) => {
+                let pair = |a, b| table.add(Shape::Call(*function, vec![a, b]));
+                return keys.into_iter().reduce(pair);
+            }
             Expression::Call(function, _) => Shape::Call(*function, keys),
-        }))
+        };
+        Some(table.add(shape))
     }
-}
-
-/// Storm puts spaces around every operator, and none in a fraction: `(x / 3/10)` divides by 3/10.
-fn with_fractions_enclosed(label: &str) -> String {
-    if !label.contains(' ') {
-        return label.into();
-    }
-    let enclose = |word: &str| {
-        let number = word.trim_matches(|c: char| !c.is_ascii_alphanumeric());
-        let parts = number.split_once('/').map(<[_; 2]>::from);
-        match parts.is_some_and(|parts| parts.concat().bytes().all(|byte| byte.is_ascii_digit())) {
-            true => word.replacen(number, &format!("({number})"), 1),
-            false => word.into(),
-        }
-    };
-    label.split(' ').map(enclose).collect::<Vec<_>>().join(" ")
 }

@@ -4,6 +4,7 @@ mod advice;
 mod atoms;
 mod expression_labels;
 mod interpretation;
+mod label_text;
 pub(crate) mod rounding;
 mod truth;
 

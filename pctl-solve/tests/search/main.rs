@@ -16,6 +16,7 @@ mod enumeration;
 mod formulas;
 mod known;
 mod planted;
+mod reals;
 mod reference;
 mod refutation;
 mod sanity;

@@ -47,14 +47,17 @@ fn integer(rng: &mut Rng, depth: usize) -> String {
     match rng.usize(..10) {
         0 | 1 => format!("({a} {} {b})", rng.choice(["+", "-", "*"]).unwrap()),
         2 => format!("(-{a})"),
-        3 => format!("pow({a}, 2)"),
+        // Storm takes `pow(-a, 2)` for `-pow(a, 2)`.
+        3 => format!("pow({}, 2)", integer(rng, 0)),
         4 => format!("mod(y + z, {})", rng.usize(2..5)),
-        5 => format!("({a} % 3)"),
+        // Storm has `-6 % 6 = 6`, so the dividend is odd.
+        5 => format!("((2 * {a} + 1) % 6)"),
         6 => {
             let rounding = rng.choice(["floor", "ceil"]).unwrap();
             format!("{rounding}({} / 2.0)", number(rng, depth - 1))
         }
         7 => format!("({} ? {a} : {b})", condition(rng, depth - 1)),
+        8 => format!("max(x, round({a} / 2.0), {b})"),
         _ => a,
     }
 }
@@ -166,7 +169,6 @@ fn judged(folder: &Path, count: u64) -> Vec<(Case, Vec<Rational>, String)> {
 #[test]
 fn conditions_have_storms_probability_on_its_exports() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut labelled, mut found) = (0, 0);
     for (case, values, path) in judged(folder.path(), 40) {
         let [exact, double, labels] = ["exact", "double", "labels"].map(|kind| {
             let path = format!("{path}.{kind}.drn");
@@ -181,23 +183,16 @@ fn conditions_have_storms_probability_on_its_exports() {
             );
             let error = case.chance(&double, condition).unwrap() - &value;
             assert!(error.to_f64().value().abs() < 1e-9, "{context}");
-            // Storm exports no label that holds nowhere.
-            labelled += usize::from(!value.is_zero());
             match case.chance(&labels, condition) {
-                Ok(by_label) => {
-                    assert_eq!(by_label, value, "{context}");
-                    found += usize::from(!value.is_zero());
-                }
+                Ok(by_label) => assert_eq!(by_label, value, "{context}"),
+                // Storm exports no label that holds nowhere.
                 Err(refusal) => {
-                    if !value.is_zero() {
-                        eprintln!("MISS {condition}");
-                    }
-                    assert!(refusal.contains("--buildstateval"), "{refusal}")
+                    assert!(refusal.contains("--buildstateval"), "{refusal}");
+                    assert!(value.is_zero(), "{context}");
                 }
             }
         }
     }
-    assert_eq!(found, labelled);
 }
 
 #[test]
