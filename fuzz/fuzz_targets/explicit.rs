@@ -3,6 +3,7 @@
 #![no_main]
 
 use pctl_ast::{Source, Stop};
+use pctl_model::Leniency;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = bytes.splitn(3, |byte| *byte == b'~');
@@ -10,7 +11,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         .map(|name| Source::decode(name, parts.next()?).ok());
     if let Some(transitions) = transitions {
         let (labels, values) = (labels.as_ref(), values.as_ref());
-        let outcome = pctl_model::parse_explicit(&transitions, labels, values, &Stop::new());
+        let outcome = pctl_model::import_explicit(
+            &transitions,
+            labels,
+            values,
+            Leniency::Rounded,
+            &Stop::new(),
+        );
         pctl_fuzz::assert_chain_or_message(outcome);
     }
 });

@@ -49,7 +49,7 @@ impl Unsupported {
             Self::Conditional => "conditional probabilities (`||`) are not part of PCTL",
             Self::Quantile => "quantiles are not part of PCTL",
             Self::Automaton => "automata (`HOA`) are not part of PCTL",
-            Self::Ltl => "it is LTL, and has none of the forms that PCTL can state exactly",
+            Self::Ltl => "it is LTL, and none of the exact translations into PCTL applies",
             Self::LargeLtl => "it is LTL, and past the limits of the translation into PCTL",
             Self::Multi => "multi-objective queries (`multi`) are not part of PCTL",
             Self::Strategy => "strategy quantifiers (`<<…>>`, `[[…]]`) are not part of PCTL",

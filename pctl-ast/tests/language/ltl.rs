@@ -36,7 +36,7 @@ fn ltl_without_an_equivalent_is_skipped() {
         "P>=0.5 [ (F a) & (F b) ]",
     ] {
         let specification = read(&format!("a; {ltl}"));
-        assert_mentions(&specification.skipped()[0], "it is LTL, and has none");
+        assert_mentions(&specification.skipped()[0], "it is LTL, and none");
     }
     assert_mentions(&read("a; A [ G F a ]").skipped()[0], "`P>=1` is weaker");
 }

@@ -14,7 +14,7 @@ use crate::support::{Failures, Setting, from_environment, parse, refuted_up_to, 
 const BOUND: usize = LARGEST + 1;
 const TIMEOUT_MS: u64 = 5000;
 
-fn paper_on_yices() -> Setting {
+pub fn paper_on_yices() -> Setting {
     let yices = pctl_backends::Registry::builtin()
         .get("yices")
         .expect("yices is built in");
