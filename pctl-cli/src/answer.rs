@@ -6,7 +6,7 @@ use anyhow::{Context, bail};
 use clap::Args;
 use pctl_ast::Specification;
 use pctl_model::{Format, export, write_atomically};
-use pctl_solve::Outcome;
+use pctl_solve::{Outcome, Status};
 use serde_json::{Map, Value, json};
 
 use crate::input::{self, Input};
@@ -91,16 +91,19 @@ impl Delivery {
         Ok(())
     }
 
-    /// What a model may owe to the lack of declarations. With them, that is a warning.
+    /// What a model may owe to the lack of declarations, or the lack of a model to them.
     fn caveat(
         &self,
         answer: &impl Answer,
         specification: Option<&Specification>,
     ) -> Option<String> {
-        let applies = answer.outcome().model.is_some() && !self.has_declarations;
-        specification
-            .filter(|_| applies)
-            .and_then(describe::undeclared)
+        match (answer.outcome().status, self.has_declarations) {
+            (Status::Sat, false) => describe::undeclared(specification?),
+            (Status::Unsat | Status::NoModel, true) => (specification?.assumptions()).map(|_| {
+                "This result assumes the declared ranges, initial values and labels.".into()
+            }),
+            _ => None,
+        }
     }
 
     /// Prints the answer, and gives the exit status that goes with it.

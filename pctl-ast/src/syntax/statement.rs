@@ -79,7 +79,15 @@ impl Parser<'_> {
 
     /// Consumes what precedes a declaration's name.
     fn keywords(&mut self) -> Parsed<StatementKind> {
+        let is_compared = || {
+            matches!(
+                self.after(self.token).kind,
+                Kind::Compare(_) | Kind::NotEqual
+            )
+        };
         match self.word() {
+            // A variable, as in `module=2`.
+            _ if !self.in_model() && is_compared() => Ok(StatementKind::Property),
             "const" | "rate" | "prob" => self.constant_type().map(StatementKind::Constant),
             "label" => {
                 self.advance();
@@ -99,9 +107,10 @@ impl Parser<'_> {
                 "PRISM allows no `formula` in a property file; write `label \"name\" = …;`",
             )),
             "dtmc" | "ctmc" | "mdp" | "module" | "probabilistic" | "nondeterministic" => {
-                Err(self.fault(
-"this is a PRISM model, not a property file; give a model with `--declarations`",
-))
+                let advice = "give a model with `--declarations`";
+                Err(self.fault(format!(
+                    "this is a PRISM model, not a property file; {advice}"
+                )))
             }
             _ => Ok(StatementKind::Property),
         }

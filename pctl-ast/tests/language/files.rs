@@ -175,3 +175,10 @@ fn an_optimum_shows_that_the_file_is_about_an_mdp() {
         assert_mentions(&read(text).warnings()[0], "need not be one in an MDP");
     }
 }
+
+#[test]
+fn a_variable_may_have_a_name_that_starts_a_model() {
+    for text in ["module>0.5", "dtmc=1", "mdp!=2"] {
+        assert_eq!(printed(text), text);
+    }
+}

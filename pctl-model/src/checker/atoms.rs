@@ -1,6 +1,6 @@
 //! The states in which an atom holds.
 
-use pctl_ast::Atom;
+use pctl_ast::{Atom, Formula, Node};
 
 use super::{Graph, StateSet};
 use crate::chain::DEADLOCK_LABEL;
@@ -25,14 +25,15 @@ pub(crate) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckE
         },
         Atom::Compare { variable, .. } | Atom::CompareReal { variable, .. } => {
             if !chain.has_values(variable) {
-                let kind = if matches!(atom, Atom::Compare { .. }) {
-                    "integer"
-                } else {
-                    "real"
-                };
-                return Err(CheckError::Mismatch(format!(
-                    "the model has no {kind} variable `{variable}`"
-                )));
+                let is_real = matches!(atom, Atom::CompareReal { .. });
+                let mut labels = chain.labels.keys().filter(|_| is_real);
+                let found = labels.find_map(|label| Some((label, sign_as(label, atom)?)));
+                let (label, positive) = found.ok_or_else(|| {
+                    let kind = if is_real { "real" } else { "integer" };
+                    CheckError::Mismatch(format!("the model has no {kind} variable `{variable}`"))
+                })?;
+                let states = labelled(label);
+                return Ok(graph.select(|state| states.contains(state) == positive));
             }
             let (mut states, mut valued) = (graph.uniform(false), graph.uniform(false));
             for (state, holds) in chain.compare(atom) {
@@ -51,6 +52,23 @@ pub(crate) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckE
         }
         other => unreachable!("the checker knows every kind of atom, but not {other:?}"),
     }
+}
+
+/// Whether a label spells a comparison, or else its negation. Such labels stand for a real variable
+/// in a `.tra` export and in the results of version 0.1.
+fn sign_as(label: &str, atom: &Atom) -> Option<bool> {
+    let (variable, comparison, constant) = atom.comparison()?;
+    let spelt: Formula = label.contains(variable).then(|| label.parse().ok())??;
+    let (node, positive) = match spelt.node(spelt.root()) {
+        Node::Not(inner) => (spelt.node(*inner), false),
+        node => (node, true),
+    };
+    let Node::Atom(own) = node else { return None };
+    let (own_variable, own_comparison, own_constant) = spelt.atom(*own).comparison()?;
+    let agrees =
+        [-1, 0, 1].map(|side| comparison.holds(&side, &0) == own_comparison.holds(&side, &0));
+    let is_alike = (own_variable, own_constant) == (variable, constant) && agrees == [agrees[0]; 3];
+    is_alike.then_some(agrees[0] == positive)
 }
 
 /// A reachable state that is labelled `deadlock` although it moves on.

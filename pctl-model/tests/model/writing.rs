@@ -149,3 +149,27 @@ fn an_unknown_extension_lists_the_known_ones() {
         "{message}"
     );
 }
+
+#[test]
+fn labels_stand_for_a_real_variable_that_has_no_values() {
+    let states = vec![labelled(1, 1, &["t<0.5", "2!=t"]), labelled(1, 1, &[])];
+    let model = SimpleChain::new(0, states).unwrap();
+    let chain = model.real_chain(&Stop::new()).unwrap();
+    let text = "t<1/2 & t!=2 & P>=1 [ X t>=0.5 & t=2 ]";
+    assert_eq!(holds(&chain, text), Ok(true));
+    assert!(holds(&chain, "t<=0.5").is_err());
+
+    let mut state = labelled(0, 0, &[]);
+    state.reals.insert("t".into(), crate::number("1/3"));
+    let (model, text) = (
+        SimpleChain::new(0, vec![state]).unwrap(),
+        "t<0.5 & !(t<0.25)",
+    );
+    let folder = tempfile::tempdir().unwrap();
+    for file in ["m.json", "m.drn", "m.tra"] {
+        let path = folder.path().join(file);
+        save(&model, text, &path);
+        let chain = read_model(&path, &Stop::new()).unwrap();
+        assert_eq!(holds(&chain, text), Ok(true), "{file}");
+    }
+}
