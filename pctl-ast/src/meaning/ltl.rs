@@ -262,7 +262,8 @@ impl<'a> Rewriter<'a> {
             return Ok(None);
         }
         if other.is_positive() {
-            return (stay == !breach)
+            // With a temporal goal, the negation can be translated only as two conjuncts.
+            return (stay == !breach && self.is_state(goal))
                 .then(|| self.weak_until(stay, goal, Steps::UNBOUNDED))
                 .transpose();
         }

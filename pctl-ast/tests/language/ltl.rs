@@ -7,6 +7,10 @@ fn ltl_becomes_the_pctl_that_one_would_write() {
     for (ltl, pctl) in [
         ("P>=1 [ G (a => (F b)) ]", "P>=1 [ G a => P>=1 [ F b ] ]"),
         ("P>=1 [ (F a) & (G b) ]", "P>=1 [ F a ] & P>=1 [ G b ]"),
+        (
+            "P>=1 [ (F b) & (b R (X a)) ]",
+            "P>=1 [ F b ] & P>=1 [ b R P>=1 [ X a ] ]",
+        ),
         ("P>=1 [ X X a ]", "P>=1 [ X P>=1 [ X a ] ]"),
         ("P>=1 [ G F<=3 a ]", "P>=1 [ G P>=1 [ F<=3 a ] ]"),
         ("P>=1 [ G F a ]", "P>=1 [ G P>=1 [ F a ] ]"),

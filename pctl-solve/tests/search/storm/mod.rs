@@ -205,3 +205,15 @@ fn storm_loads_awkward_names_long_fractions_and_variables() {
     );
     hearing.hold();
 }
+
+#[test]
+fn storm_loads_real_variables() {
+    let formula = parse("t<-0.5 & P=1/4 [ X t=1/3 ]");
+    let outcome = Setting::new("plain", 8, 60_000, |_| ()).solve(&formula);
+    let (model, mut hearing) = (outcome.unwrap().model.unwrap(), Hearing::new());
+    let quarter = |event| [(format!("P=? [ X {event} ]"), "1/4".into())];
+    hearing.ask(&model, &formula, "drn", &quarter(r#""t_eq_1_over_3""#));
+    hearing.ask(&model, &formula, "prism", &quarter("t>0.33 & t<0.34"))["uses_variables"] =
+        true.into();
+    hearing.hold();
+}
