@@ -14,8 +14,11 @@ use crate::support::{parse, seeds};
 #[derive(Clone)]
 struct Ltl(String, String);
 
-/// One for each rewrite, in prefix notation. `a` is that label, `s` a state formula, `p` any form of this list, `?`
-/// any formula at all, and `f`, `g` and `u` are `F`, `G` and `U` within two steps.
+/// The start of a property, and the probabilities of the path formula that meet it.
+type Bound<'a> = (String, &'a dyn Fn(&Rational) -> bool);
+
+/// One for each rewrite, in prefix notation. `a` is that label, `s` a state formula, and `p` any form
+/// of this list. `f`, `g` and `u` are `F`, `G` and `U` within two steps.
 const ALMOST_SURE: [&str; 18] = [
     "&pp", "Gp", "Xp", "gp", "|sp", ">sp", "=sXs", "GFs", "FGs", "GF&sXs", "FG>sFs", "G&Fsp",
     "Ups", "ups", "Wps", "Rsp", "|UasGa", "|XsXp",
@@ -29,6 +32,10 @@ const ANY_THRESHOLD: [&str; 8] = [
     "&sUss",
     "|FsFs",
     "!|sfs",
+];
+/// What `?` stands for.
+const ANY_LTL: [&str; 15] = [
+    "s", "!?", "X?", "F?", "G?", "f?", "g?", "&??", "|??", ">??", "=??", "U??", "u??", "W??", "R??",
 ];
 
 fn state(rng: &mut Rng) -> Ltl {
@@ -50,13 +57,7 @@ fn build(pattern: &mut impl Iterator<Item = char>, rng: &mut Rng, depth: usize) 
         'p' if depth == 0 => rng.choice(["Xs", "Fs", "Gs", "Uss", "fs"]).unwrap(),
         'p' => rng.choice(ALMOST_SURE).unwrap(),
         '?' if depth == 0 => "s",
-        '?' => rng
-            .choice(
-                "s !? X? F? G? f? g? &?? |?? >?? =?? U?? u?? W?? R??"
-                    .split(' ')
-                    .collect::<Vec<_>>(),
-            )
-            .unwrap(),
+        '?' => rng.choice(ANY_LTL).unwrap(),
         _ => "",
     };
     if !inner.is_empty() {
@@ -86,8 +87,8 @@ fn build(pattern: &mut impl Iterator<Item = char>, rng: &mut Rng, depth: usize) 
     Ltl(format!("({ours})"), format!("({storms})"))
 }
 
-/// Compares every bound on `pattern` that is read, in every state of random chains. Returns how often
-/// the bound `required` was read and came out false, and how often true.
+/// Compares every bound that is read, in every state of random chains. `required` must be read of all
+/// patterns but `?`. Returns for each how often that bound came out false, and how often true.
 fn compare(patterns: &[&str], depth: usize, chains: u64, required: &str) -> Vec<[usize; 2]> {
     let folder = tempfile::tempdir().unwrap();
     let (mut cases, mut requests) = (Vec::new(), Vec::new());
@@ -121,7 +122,7 @@ fn compare(patterns: &[&str], depth: usize, chains: u64, required: &str) -> Vec<
         {
             let values = Vec::from_iter(values.iter().map(|text| parse_rational(text).unwrap()));
             let (half, own) = (Rational::ONE / Rational::from(2), &values[0]);
-            let bounds: [(String, &dyn Fn(&Rational) -> bool); 7] = [
+            let bounds: [Bound; 7] = [
                 ("P>=1 [".into(), &Rational::is_one),
                 ("P<=0 [ !".into(), &Rational::is_one),
                 ("P<1 [".into(), &|value| !value.is_one()),
