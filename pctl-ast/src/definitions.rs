@@ -67,6 +67,10 @@ pub enum Aggregate {
 impl Definitions {
     /// The nodes below `roots` and below the definitions of their atoms, in the order of the table.
     pub fn closure(&self, formula: &Formula, roots: &[NodeId]) -> Vec<NodeId> {
+        if self.atoms.is_empty() {
+            // This needs no hashing and no sorting.
+            return formula.used_by(roots);
+        }
         let (mut seen, mut seen_expressions) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = roots.to_vec();
         while let Some(id) = pending.pop() {

@@ -52,9 +52,9 @@ pub(crate) fn note(
             warn(None, message);
         }
     }
-    let undeclared = specification.undeclared.concat();
-    if model.is_some() && !undeclared.is_empty() {
-        let names = abridged(&undeclared.join(", "));
+    let undeclared = &specification.undeclared;
+    if model.is_some() && undeclared.iter().any(|names| !names.is_empty()) {
+        let names = abridged(&undeclared.concat().join(", "));
         warn(
             None,
             format!("{name} does not declare these names, so they are free: {names}"),

@@ -55,11 +55,7 @@ impl Evaluator<'_> {
         }
         let mut roots = [roots, &found.facts].concat();
         roots.extend(queries.iter().map(|query| query.root));
-        let nodes = match self.definitions.atoms.is_empty() {
-            true => self.formula.used_by(&roots),
-            false => self.definitions.closure(&self.formula, &roots),
-        };
-        for node in nodes {
+        for node in self.definitions.closure(&self.formula, &roots) {
             let Node::Atom(atom) = *self.formula.node(node) else {
                 continue;
             };

@@ -115,7 +115,7 @@ impl Rewriter<'_> {
         Ok(rest)
     }
 
-    pub fn sure(&mut self, id: LtlId, depth: usize) -> Rewritten<NodeId> {
+    fn sure(&mut self, id: LtlId, depth: usize) -> Rewritten<NodeId> {
         if let Some(node) = self.as_state(id).or(self.table.certain.get(&id).copied()) {
             return Ok(node);
         }

@@ -113,7 +113,7 @@ fn what_is_no_requirement_is_skipped_with_its_true_reason() {
         ("P>=0.5 [ G F<=k a ]", "LTL"),
         ("P>0 [ (F a) & (F b) ]", "LTL"),
         ("P>0 [ F a U b ]", "LTL"),
-        ("multi(P=? [ F a ], P>=0.5 [ F b ])", "multi"),
+        ("multi(Pmax=? [ F a ], P>=0.5 [ F b ])", "multi"),
         ("<<1,2>> P>=1 [ F a ]", "strategy"),
         ("[[*]] (P>=1 [ F a ])", "strategy"),
         ("A [ F a ]", "`P>=1` is weaker"),

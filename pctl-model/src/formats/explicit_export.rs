@@ -79,13 +79,15 @@ fn write_labels(chain: &Chain, vocabulary: &Vocabulary) -> String {
 fn write_values(chain: &Chain, vocabulary: &mut Vocabulary) -> String {
     let mut names = vec![vocabulary.fresh(STATE_NUMBER)];
     names.extend(vocabulary.variables.iter().map(|(name, _)| name.clone()));
-    names.extend(vocabulary.booleans().map(|label| label.name.clone()));
+    let labels: Vec<_> = vocabulary.booleans().collect();
+    names.extend(labels.iter().map(|label| label.name.clone()));
     let mut text = format!("({})\n", names.join(","));
     for state in 0..chain.size() {
         let numbers =
             (vocabulary.variables.iter()).map(|(_, values)| format!(",{}", values[state]));
-        let booleans =
-            (vocabulary.booleans()).map(|label| format!(",{}", label.states.contains(&state)));
+        let booleans = labels
+            .iter()
+            .map(|label| format!(",{}", label.states.contains(&state)));
         let values: String = numbers.chain(booleans).collect();
         text += &format!("{state}:({state}{values})\n");
     }

@@ -112,9 +112,13 @@ pub(super) fn write(model: &SimpleChain) -> String {
 
 /// Reads the model in the result of a search, or a model by itself.
 pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
+    model_within(&parse(source)?, source)
+}
+
+fn model_within(envelope: &Envelope, source: &Source) -> Result<SimpleChain, SourceError> {
     let Envelope {
         version, status, ..
-    } = parse(source)?;
+    } = envelope;
     if let Some(version) = version.filter(|version| *version > NEWEST_VERSION) {
         return Err(source.file_error(format!(
             "this result has version {version}, but this release reads versions up to {NEWEST_VERSION}"
@@ -130,8 +134,9 @@ pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
 }
 
 pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError> {
-    let chain = parse_json(source)?.real_chain(stop)?;
-    let author = match parse(source)? {
+    let envelope = parse(source)?;
+    let chain = model_within(&envelope, source)?.real_chain(stop)?;
+    let author = match envelope {
         Envelope { status: None, .. } => Author::Complete,
         Envelope { expressions, .. } => Author::Search(expressions),
     };

@@ -109,16 +109,16 @@ impl<'a> Input<'a> {
         state: usize,
         place: &str,
     ) -> Result<(), SourceError> {
-        match initial.first() {
-            Some(&first) if first != state && self.leniency == Leniency::None => Err(self.error(
-                place,
-                format!("states {first} and {state} are both initial, but a chain is checked from one initial state"),
-            )),
-            _ => {
-initial.insert(state);
-Ok(())
-}
+        if let Some(&first) = initial.first()
+            && first != state
+            && self.leniency == Leniency::None
+        {
+            let why = "a chain is checked from one initial state";
+            let message = format!("states {first} and {state} are both initial, but {why}");
+            return Err(self.error(place, message));
         }
+        initial.insert(state);
+        Ok(())
     }
 
     pub(super) fn require_initial(

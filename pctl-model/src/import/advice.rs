@@ -10,7 +10,7 @@ use crate::{CheckError, Format};
 
 impl Interpreter<'_> {
     /// The error for conditions of which one is unknown in `state`.
-    pub(super) fn explain(&mut self, mut suspects: Vec<NodeId>, state: usize) -> CheckError {
+    pub(super) fn explain(&self, mut suspects: Vec<NodeId>, state: usize) -> CheckError {
         let (formula, definitions) = (
             self.specification.formula(),
             self.specification.definitions(),

@@ -95,7 +95,7 @@ impl Interpreter<'_> {
         self.or_by_label(id, truth)
     }
 
-    fn calculate(&mut self, calculation: &Calculation) -> Result<Truth, CheckError> {
+    fn calculate(&self, calculation: &Calculation) -> Result<Truth, CheckError> {
         let booleans = self.booleans(calculation)?;
         let (mut truth, mut inputs) = (Truth::unknown(self.size()), Vec::new());
         for state in self.graph.reachable().ones() {
@@ -109,7 +109,7 @@ impl Interpreter<'_> {
 
     /// By input, the truth of those that are no numbers.
     pub(super) fn booleans(
-        &mut self,
+        &self,
         calculation: &Calculation,
     ) -> Result<Vec<Option<Truth>>, CheckError> {
         let chain = &self.imported.chain;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use pctl_ast::Stop;
-use pctl_model::{Format, SimpleChain, export, read_model, write_atomically};
+use pctl_model::{Chain, Format, SimpleChain, export, read_model, write_atomically};
 
 use crate::{die, formula, holds, labelled};
 
@@ -14,6 +14,16 @@ fn save(model: &SimpleChain, text: &str, path: &Path) {
         .unwrap()
         .write(path)
         .unwrap();
+}
+
+/// The chain that comes back from each format that is both written and read.
+fn read_back(model: &SimpleChain, text: &str) -> [(&'static str, Chain); 3] {
+    let folder = tempfile::tempdir().unwrap();
+    ["m.json", "m.drn", "m.tra"].map(|file| {
+        let path = folder.path().join(file);
+        save(model, text, &path);
+        (file, read_model(&path, &Stop::new()).unwrap())
+    })
 }
 
 fn file_names(folder: &Path) -> Vec<String> {
@@ -43,11 +53,7 @@ fn awkward_names_and_values_survive_every_readable_format() {
     states[1].values.insert("smg".into(), 1 << 40);
     let model = SimpleChain::new(0, states).unwrap();
     let text = r#""A" & !"unused" & smg<0 & P=1/2 [ X "module" & "deadlock" & smg>5 ]"#;
-    let folder = tempfile::tempdir().unwrap();
-    for file in ["m.json", "m.drn", "m.tra"] {
-        let path = folder.path().join(file);
-        save(&model, text, &path);
-        let chain = read_model(&path, &Stop::new()).unwrap();
+    for (file, chain) in read_back(&model, text) {
         assert_eq!(holds(&chain, text), Ok(true), "{file}");
         assert!(
             names
@@ -165,11 +171,7 @@ fn labels_stand_for_a_real_variable_that_has_no_values() {
         SimpleChain::new(0, vec![state]).unwrap(),
         "t<0.5 & !(t<0.25)",
     );
-    let folder = tempfile::tempdir().unwrap();
-    for file in ["m.json", "m.drn", "m.tra"] {
-        let path = folder.path().join(file);
-        save(&model, text, &path);
-        let chain = read_model(&path, &Stop::new()).unwrap();
+    for (file, chain) in read_back(&model, text) {
         assert_eq!(holds(&chain, text), Ok(true), "{file}");
     }
 }
