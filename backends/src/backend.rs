@@ -1,7 +1,7 @@
 //! The contract between the search and a solver.
 
 use pctl_ast::{Stop, Stopped};
-use pctl_encode::constraints::{Assignment, Constraints, Literal, Logic};
+use pctl_constraints::{Assignment, Constraints, Literal, Logic};
 
 /// A solver that can open any number of independent sessions.
 pub trait Backend: Send + Sync {

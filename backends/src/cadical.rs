@@ -2,7 +2,7 @@
 
 use cadical_sys::{CaDiCal, Status, Terminator};
 use pctl_ast::Stop;
-use pctl_encode::constraints::{Assignment, Constraints, Logic};
+use pctl_constraints::{Assignment, Constraints, Logic};
 
 use crate::{Answer, Backend, BackendError, Query, Session};
 

@@ -237,7 +237,7 @@ fn path_pieces(path: Path) -> Vec<Piece> {
     left.map(Operand).into_iter().chain(rest).collect()
 }
 
-fn write_steps(steps: Steps, out: &mut impl Write) -> fmt::Result {
+pub(crate) fn write_steps(steps: Steps, out: &mut impl Write) -> fmt::Result {
     match (steps.first(), steps.last()) {
         (0, None) => out.write_char(' '),
         (0, Some(last)) => write!(out, "<={last} "),

@@ -1,5 +1,7 @@
 //! Results in words and tables. Each part but the verdict starts with an empty line.
 
+use std::time::Duration;
+
 use pctl_ast::{Specification, Stop};
 use pctl_model::{SimpleChain, State};
 use pctl_solve::{Outcome, Reason, Statistics, Status};
@@ -116,22 +118,17 @@ pub fn undeclared(specification: &Specification) -> Option<String> {
 }
 
 pub fn statistics(statistics: &Statistics) -> String {
-    let rows = [
-        (
-            "encoding",
-            format!("{:.4} s", statistics.encode_time.as_secs_f64()),
-        ),
-        (
-            "solving",
-            format!("{:.4} s", statistics.solve_time.as_secs_f64()),
-        ),
-        ("constraints", statistics.constraints.to_string()),
-        ("refinements", statistics.refinements.to_string()),
+    let seconds = |time: Duration| format!("{:.4} s", time.as_secs_f64());
+    let totals = [
+        ["encoding".into(), seconds(statistics.encode_time)],
+        ["solving".into(), seconds(statistics.solve_time)],
+        ["constraints".into(), statistics.constraints.to_string()],
+        ["refinements".into(), statistics.refinements.to_string()],
+        ["work".into(), statistics.work.to_string()],
     ];
-    section(
-        "Statistics:",
-        rows.map(|(name, value)| [name.into(), value]),
-    )
+    let engines = statistics.engines.iter();
+    let engines = engines.map(|own| [own.name.into(), own.work.to_string(), seconds(own.time)]);
+    section("Statistics:", totals) + &section("Work by engine:", engines)
 }
 
 /// A heading over an indented table, or nothing if there are no rows.

@@ -10,6 +10,7 @@ mod encode;
 mod findings;
 mod input;
 mod json;
+mod log;
 mod memory;
 mod output;
 mod sanity;

@@ -11,6 +11,7 @@ use crate::Exit;
 use crate::answer::{Answer, Delivery};
 use crate::backends::BackendChoice;
 use crate::input::Input;
+use crate::log::Verbosity;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
 
@@ -29,6 +30,8 @@ pub struct Search {
     timeout: Timeout,
     #[command(flatten, next_help_heading = "Output")]
     delivery: Delivery,
+    #[command(flatten)]
+    verbosity: Verbosity,
     #[command(flatten, next_help_heading = "Engine")]
     engine: Engine,
 }
@@ -55,6 +58,7 @@ impl Search {
         mut self,
         search: impl FnOnce(&Specification, &Options) -> Result<A, SolveError>,
     ) -> anyhow::Result<Exit> {
+        self.verbosity.start_log();
         self.delivery.check(&self.input)?;
         let parsed = Arc::new(OnceLock::new());
         let (delivery, parsed_in_time) = (self.delivery.clone(), Arc::clone(&parsed));

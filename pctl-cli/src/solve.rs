@@ -11,6 +11,7 @@ use crate::{Exit, describe};
 const EXAMPLES: &str = r#"Examples:
   pctl solve -e 'P=1/3 [ X "a" ]'
   pctl solve spec.pctl --const N=4 --output model.svg --output model.prism
+  pctl solve spec.pctl -v
   pctl solve spec.pctl --any --bound 10 --timeout 5 --json
   pctl solve spec.pctl --encoding paper --backend yices
 

@@ -1,8 +1,8 @@
 //! Turns a formula and a size into solver-neutral constraints, and an assignment back into a chain.
 
-pub mod constraints;
 mod error;
 pub mod lazy;
 pub mod paper;
 
 pub use error::EncodeError;
+pub use pctl_constraints as constraints;

@@ -4,6 +4,7 @@
 
 mod chain;
 mod checker;
+mod compact;
 mod formats;
 mod hidden;
 mod import;
@@ -13,6 +14,8 @@ mod simple;
 
 pub use chain::Chain;
 pub use checker::{Evaluation, check, check_initial};
+#[doc(hidden)] // Shared with the engines.
+pub use compact::{compact, reachable};
 pub use formats::{Export, FileError, Format, export, parse_json, read_model};
 #[doc(hidden)]
 // Shared with the other pctl crates and the fuzz targets, and no promise to others.

@@ -32,11 +32,17 @@ impl Outcome {
 impl Statistics {
     /// The object that `--statistics` adds under the key `statistics`.
     pub fn to_json(&self) -> Value {
+        let engines = self.engines.iter().map(|engine| {
+            let cost = json!({"work": engine.work, "seconds": engine.time.as_secs_f64()});
+            (engine.name, cost)
+        });
         json!({
             "encode_seconds": self.encode_time.as_secs_f64(),
             "solve_seconds": self.solve_time.as_secs_f64(),
             "constraints": self.constraints,
             "refinements": self.refinements,
+            "work": self.work,
+            "engines": engines.collect::<Value>(),
         })
     }
 }

@@ -5,14 +5,15 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use pctl_analysis::Tuning;
 use pctl_ast::Stop;
 use pctl_backends::{Backend, Cadical};
-use pctl_encode::constraints::Logic;
+use pctl_constraints::Logic;
 
 use crate::Technique;
 
 /// The largest [`Options::bound`] that is accepted.
-pub const MAX_BOUND: usize = pctl_encode::lazy::MAX_SIZE;
+pub const MAX_BOUND: usize = pctl_analysis::MAX_SIZE;
 
 /// How a formula becomes constraints.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -39,7 +40,7 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// How the formula becomes constraints.
     pub encoding: Encoding,
-    /// The solver. The default is the embedded CaDiCaL.
+    /// The solver of every engine that needs one. The default is the embedded CaDiCaL.
     pub backend: Arc<dyn Backend>,
     /// The most threads to use. With 1, the same input always gives the same model.
     pub threads: usize,
@@ -49,6 +50,10 @@ pub struct Options {
     pub stop: Stop,
     /// Called, from any thread, whenever the search turns to another size or learns a bound.
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    #[doc(hidden)] // For tests and experiments, and no promise to anyone else.
+    pub tuning: Tuning,
+    /// Whether the formula is one that `sanity` derived, which makes the log quieter.
+    pub(crate) is_side_question: bool,
 }
 
 /// Where a running search stands.
@@ -75,6 +80,8 @@ impl Default for Options {
             without: Vec::new(),
             stop: Stop::new(),
             progress: None,
+            tuning: Tuning::default(),
+            is_side_question: false,
         }
     }
 }

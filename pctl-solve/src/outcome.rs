@@ -68,6 +68,23 @@ pub struct Statistics {
     pub constraints: usize,
     /// The number of candidate chains that were rejected.
     pub refinements: usize,
+    /// The work of all engines. A unit is roughly a nanosecond with the default backend, but it is
+    /// counted and not timed: a search on one thread that finishes always gives the same number.
+    pub work: u64,
+    /// The engines that had a turn, in the order of their first.
+    pub engines: Vec<EngineCost>,
+}
+
+/// What one engine cost.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EngineCost {
+    /// Such as `analysis`, `prover` or `annealing`. Later releases may add engines.
+    pub name: &'static str,
+    /// Its part of [`Statistics::work`].
+    pub work: u64,
+    /// The time of its turns, the exact check of its candidates included.
+    pub time: Duration,
 }
 
 /// Why a search gave no [`Outcome`].
@@ -101,6 +118,22 @@ impl Outcome {
     /// The number of states of the model, hidden ones included.
     pub fn size(&self) -> Option<usize> {
         self.model.as_ref().map(SimpleChain::size)
+    }
+}
+
+impl Statistics {
+    /// Adds one turn of an engine.
+    pub(crate) fn add(&mut self, name: &'static str, turn: &Statistics, time: Duration) {
+        self.encode_time += turn.encode_time;
+        self.solve_time += turn.solve_time;
+        self.constraints = self.constraints.max(turn.constraints);
+        self.refinements += turn.refinements;
+        let work = turn.work;
+        self.work += work;
+        match self.engines.iter_mut().find(|engine| engine.name == name) {
+            Some(own) => (own.work, own.time) = (own.work + work, own.time + time),
+            None => self.engines.push(EngineCost { name, work, time }),
+        }
     }
 }
 

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use pctl_ast::{Formula, Stop};
+use pctl_constraints::SmtLib;
 use pctl_encode::EncodeError;
-use pctl_encode::constraints::SmtLib;
 use pctl_encode::paper::{Reduction, Style};
 
 use crate::{Encoding, MAX_BOUND, Reason};

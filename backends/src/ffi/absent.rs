@@ -1,7 +1,7 @@
 //! A library that was not compiled in.
 
 use pctl_ast::Stop;
-use pctl_encode::constraints::Logic;
+use pctl_constraints::Logic;
 
 use crate::{Backend, BackendError, Session};
 

@@ -10,7 +10,7 @@ use std::ptr;
 
 use cvc5_sys::{self as sys, Kind, Term};
 use pctl_ast::{Rational, Stop};
-use pctl_encode::constraints::{Logic, Operator, Sort};
+use pctl_constraints::{Logic, Operator, Sort};
 
 use super::linked::{Call, Library, solution, unsupported};
 use crate::Answer;

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use pctl_ast::{Rational, Stop};
-use pctl_encode::constraints::{
+use pctl_constraints::{
     Assertions, Assignment, Clauses, Constraints, Literal, Logic, Operator, Sort, Term,
 };
 

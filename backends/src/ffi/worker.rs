@@ -5,7 +5,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use pctl_ast::Stop;
-use pctl_encode::constraints::Constraints;
+use pctl_constraints::Constraints;
 
 use crate::{Answer, BackendError, Query, Session};
 

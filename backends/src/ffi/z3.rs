@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 
 use pctl_ast::{Rational, Stop};
-use pctl_encode::constraints::{Logic, Operator, Sort};
+use pctl_constraints::{Logic, Operator, Sort};
 use z3::ast::{Ast, Bool, Dynamic, Real};
 use z3::{FuncDecl, SatResult, Solver};
 

@@ -16,13 +16,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use pctl_ast::Stop;
-use pctl_encode::constraints::Logic;
-
-use crate::{Backend, BackendError, Session};
+use pctl_constraints::Logic;
 use reply::Reply;
 use sender::Request;
 use session::ProcessSession;
 use solver::RunningSolver;
+
+use crate::{Backend, BackendError, Session};
 
 /// How long a solver may take to tell its version.
 const VERSION_TIMEOUT: Duration = Duration::from_secs(3);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use pctl_encode::constraints::{Clauses, Constraints, Literal, Logic, SmtLib};
+use pctl_constraints::{Clauses, Constraints, Literal, Logic, SmtLib};
 use rsmt2::{SmtRes, Solver};
 
 /// What a solver says to [`Request::Echo`].

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pctl_ast::Stop;
-use pctl_encode::constraints::{Assignment, Constraints, Literal, Logic};
+use pctl_constraints::{Assignment, Constraints, Literal, Logic};
 
 use super::reply::Reply;
 use super::sender::{ECHO, Request};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use pctl_ast::{Stop, Stopped};
 use pctl_backends::{Answer, Backend, BackendError, Query, Registry, Session};
-use pctl_encode::constraints::{Clauses, Constraints, Literal, Logic};
+use pctl_constraints::{Clauses, Constraints, Literal, Logic};
 
 /// All that are compiled in. A solver that is not installed fails the test.
 fn backends() -> Vec<Arc<dyn Backend>> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use pctl_ast::{SourceError, Stop};
 use pctl_backends::{Answer, BackendError, Query, Registry};
-use pctl_encode::constraints::Logic;
+use pctl_constraints::Logic;
 
 const EVERY_KEY: &str = include_str!("backends.toml");
 

@@ -1,9 +1,11 @@
-//! The normal form that the lazy encoding and the refutation work on.
+//! The normal form that the engines work on.
 //!
 //! Negation stands only on propositions, and every probability operator is a lower bound.
 //! Terms and paths are stored in complementary pairs, so `!id` is free.
 
 mod build;
+mod laws;
+mod show;
 mod translate;
 mod witness;
 
@@ -12,6 +14,7 @@ use std::ops::Not;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+pub use laws::{Split, Step};
 pub use witness::simplest_real;
 
 use crate::{Rational, Steps};
@@ -25,6 +28,7 @@ pub struct NormalForm {
     paths: IndexSet<Path, FxBuildHasher>,
     propositions: IndexSet<Proposition, FxBuildHasher>,
     root: TermId,
+    /// What holds in every state by the meaning of numbers: `x <= 1` implies `x <= 2`.
     axioms: Vec<TermId>,
 }
 
@@ -64,7 +68,7 @@ pub enum Proposition {
     Initial,
     /// May be true only where the state is its own sole successor.
     Deadlock,
-    /// The integer variable is at most the constant. [`NormalForm::axioms`] relates these.
+    /// The integer variable is at most the constant. Axioms relate these.
     AtMost(String, i64),
     /// The real variable meets the lower bound. The axioms relate these as well.
     Meets(String, Threshold),
@@ -98,11 +102,6 @@ impl NormalForm {
         self.root
     }
 
-    /// What holds in every state by the meaning of numbers: `x <= 1` implies `x <= 2`.
-    pub fn axioms(&self) -> &[TermId] {
-        &self.axioms
-    }
-
     /// The term behind an id.
     #[inline]
     pub fn term(&self, id: TermId) -> &Term {
@@ -134,7 +133,9 @@ impl NormalForm {
     }
 
     /// Every path and its complement.
-    pub fn path_ids(&self) -> impl DoubleEndedIterator<Item = PathId> + ExactSizeIterator + use<> {
+    pub fn path_ids(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = PathId> + ExactSizeIterator + Clone + use<> {
         (0..2 * self.paths.len() as u32).map(PathId)
     }
 
@@ -150,21 +151,6 @@ impl NormalForm {
             },
         };
         many.iter().copied().chain(few.into_iter().flatten())
-    }
-
-    /// The `φ` of `P>=1 [ G φ ]` or `filter(forall, φ)`. Every state of a model is reachable, so in
-    /// the initial state, or in all, either of these just says that `φ` holds in every real state.
-    pub fn invariant_of(&self, id: TermId) -> Option<TermId> {
-        match self.term(id) {
-            Term::Everywhere(invariant) => Some(*invariant),
-            Term::Bound(path, threshold) if *threshold == Threshold::CERTAIN => {
-                match self.path(*path) {
-                    Path::Release(TermId::FALSE, invariant, Steps::UNBOUNDED) => Some(invariant),
-                    _ => None,
-                }
-            }
-            _ => None,
-        }
     }
 
     /// For each [`TermId::index`], whether the term is one of `roots` or occurs below them.

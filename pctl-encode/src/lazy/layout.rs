@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::analysis::Case;
+use pctl_analysis::Case;
 
 /// Which graphs an encoding admits. Only [`Layout::Free`] admits all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -13,7 +13,7 @@ pub enum Layout {
     SpareReal,
     /// The pins are the only real states, and the gadgets share out the rest.
     SpareHidden,
-    /// Pins toss as their blueprints say, and all other states are real.
+    /// Pins toss as their guessed toss graphs say, and all other states are real.
     Built,
     /// No state is hidden, and each leads to the next one wherever that is allowed.
     Row,
@@ -30,10 +30,10 @@ pub(super) struct Seating {
 
 impl Layout {
     /// The least size at which the layout may fit a case, if there is one.
-    pub(super) fn least_size(self, case: &Case) -> Option<usize> {
+    pub fn least_size(self, case: &Case) -> Option<usize> {
         let hidden: usize = self.gadget_sizes(case).iter().sum();
         let fits = match self {
-            Self::Free => return Some(case.size),
+            Self::Free => return Some(case.size.states),
             _ if case.is_lasso && self != Self::Row => false,
             Self::SpareReal => hidden >= case.hidden,
             Self::SpareHidden | Self::Built => hidden > 0,
@@ -41,7 +41,7 @@ impl Layout {
                 case.gadgets.all.iter().all(|gadget| gadget.states == 0) && case.hidden == 0
             }
         };
-        fits.then_some(case.size.max(case.pins.len() + hidden))
+        fits.then_some(case.size.states.max(case.pins.len() + hidden))
     }
 
     fn gadget_sizes(self, case: &Case) -> Vec<usize> {
@@ -49,14 +49,11 @@ impl Layout {
         match self {
             Self::Free | Self::Row => Vec::new(),
             Self::SpareReal | Self::SpareHidden => gadgets.map(|gadget| gadget.states).collect(),
-            Self::Built => gadgets
-                .map(|gadget| {
-                    gadget
-                        .blueprint
-                        .as_ref()
-                        .map_or(0, |own| own.tosses.len() - 1)
-                })
-                .collect(),
+            Self::Built => {
+                let graphs = gadgets.map(|gadget| gadget.toss_graph.as_ref());
+                let hidden = graphs.map(|graph| graph.map_or(0, |own| own.tosses.len() - 1));
+                hidden.collect()
+            }
         }
     }
 }
@@ -96,7 +93,7 @@ impl Seating {
         gadget.filter(|_| !self.gadgets.is_empty())
     }
 
-    /// The states that `state` may lead to, in order. A blueprint's outcomes choose among them.
+    /// The states that `state` may lead to, in order. A toss graph's outcomes choose among them.
     pub fn targets(&self, case: &Case, state: usize) -> Vec<usize> {
         if self.free.contains(&state) {
             return (0..self.size).collect();

@@ -1,31 +1,26 @@
-//! The lazy encoding: clauses that over-approximate the models, refined against candidates.
+//! The lazy encoding: counterexample-guided refinement (Clarke et al., 2000) of clauses that
+//! over-approximate the models.
 //!
-//! A formula is prepared (`problem`) and analysed (`analysis`) once. For each size, its thresholds
-//! become `ladders`, its terms become `clauses`, and each solution is confirmed or answered with
-//! lemmas (`refine`).
+//! For each case of the analysis and each size, the formula's thresholds become `ladders`, its terms
+//! become `clauses`, and each solution is confirmed or answered with lemmas (`refine`).
 //!
 //! Every variable is a claim that only implies its meaning. Every clause of a complete encoding is
 //! true of a smallest model when each variable takes exactly that meaning.
 
-mod analysis;
-mod annealing;
-mod blueprint;
 mod clauses;
-mod fractions;
 mod ladders;
 mod layout;
-mod plan;
-mod problem;
 mod refine;
-mod technique;
+mod shape;
+mod strategy;
 
-pub use technique::Technique;
+pub use pctl_analysis::Technique;
 // The search in `pctl-solve` drives these. They change whenever the engine does.
 #[doc(hidden)]
 pub use {
-    annealing::Annealer,
-    clauses::Encoding,
+    clauses::Encoder,
     layout::Layout,
-    plan::{Aim, MAX_SIZE, Plan, Shape},
     refine::Verdict,
+    shape::{Aim, Complete, Shape},
+    strategy::Strategy,
 };

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::normal::Threshold;
 use pctl_ast::{Atom, AtomId, Comparison, Formula, Rational, Stopped};
+use pctl_constraints::Sort;
+use pctl_constraints::builder::{Expr, Fun};
 
 use super::model::Model;
-use crate::constraints::Sort;
-use crate::constraints::builder::{Expr, Fun};
 
 const DEADLOCK: &str = "deadlock";
 

@@ -3,12 +3,12 @@
 use indexmap::IndexSet;
 use pctl_ast::Stopped;
 use pctl_ast::normal::{Threshold, simplest_real};
+use pctl_constraints::builder::Fun;
+use pctl_constraints::{Assignment, Literal};
 use pctl_model::{InvalidChain, SimpleChain, State};
 
 use super::atoms::Atoms;
 use super::model::Model;
-use crate::constraints::builder::Fun;
-use crate::constraints::{Assignment, Literal};
 
 /// Why an assignment cannot be a solution of the reduction.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -19,19 +19,18 @@ mod state_formulas;
 
 use std::sync::Arc;
 
+use atoms::Atoms;
+use decode::Decoder;
+pub use decode::InvalidSolution;
+use grammar::Subformulas;
+pub use limit::MAX_TERMS;
+use model::Model;
 use pctl_ast::{Formula, Stop};
+use pctl_constraints::builder::Builder;
+use pctl_constraints::{Assertions, Assignment};
 use pctl_model::SimpleChain;
 
 use crate::EncodeError;
-use crate::constraints::builder::Builder;
-use crate::constraints::{Assertions, Assignment};
-use atoms::Atoms;
-use decode::Decoder;
-use grammar::Subformulas;
-use model::Model;
-
-pub use decode::InvalidSolution;
-pub use limit::MAX_TERMS;
 
 /// What becomes of atoms and Boolean operators.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

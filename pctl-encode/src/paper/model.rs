@@ -1,9 +1,8 @@
 //! Section 4.1: the states, their successors, and which of them are real.
 
 use pctl_ast::{Rational, Stop, Stopped};
-
-use crate::constraints::Sort;
-use crate::constraints::builder::{Builder, Expr, Fun};
+use pctl_constraints::Sort;
+use pctl_constraints::builder::{Builder, Expr, Fun};
 
 /// The functions that describe a chain, and the notation that all constraints share.
 pub(super) struct Model<'b> {

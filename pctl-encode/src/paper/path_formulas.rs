@@ -3,12 +3,12 @@
 //! At a hidden state, a value is that of the next real state, on average.
 
 use pctl_ast::{Steps, Stopped};
+use pctl_constraints::builder::Fun;
 use rustc_hash::FxHashMap;
 
 use super::Misprint;
 use super::grammar::Until;
 use super::model::{Model, Sat};
-use crate::constraints::builder::Fun;
 
 /// The value functions so far. Operators that differ only in `⋈ λ` share one.
 pub(super) struct Values<'m, 'b> {

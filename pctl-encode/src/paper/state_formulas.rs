@@ -1,14 +1,14 @@
 //! Section 4.2: `sat_ψ` for each subformula `ψ`, and the formula `φ` itself.
 
-use pctl_ast::Stopped;
+use pctl_ast::{Comparison, Stopped};
+use pctl_constraints::Sort;
+use pctl_constraints::builder::Expr;
 
 use super::atoms::Atoms;
 use super::grammar::{Bound, Subformula, Subformulas};
 use super::model::{Model, Sat};
 use super::path_formulas::Values;
 use super::{Misprint, Style};
-use crate::constraints::Sort;
-use crate::constraints::builder::Expr;
 
 pub(super) fn assert_formula<'b>(
     model: &Model<'b>,
@@ -86,5 +86,11 @@ fn non_temporal<'b>(
 /// `probability ⋈ λ`
 fn meets<'b>(model: &Model<'b>, probability: Expr<'b>, bound: &Bound) -> Expr<'b> {
     let threshold = model.builder.number(bound.threshold.clone());
-    probability.compare(bound.comparison, threshold)
+    match bound.comparison {
+        Comparison::Less => threshold.exceeds(probability),
+        Comparison::AtMost => probability.at_most(threshold),
+        Comparison::Equal => probability.equals(threshold),
+        Comparison::AtLeast => threshold.at_most(probability),
+        Comparison::Greater => probability.exceeds(threshold),
+    }
 }

@@ -11,17 +11,15 @@ use super::schedule::Schedule;
 use super::{Conflict, Extent, PropertyRef};
 use crate::{Outcome, SolveError, Status};
 
-/// Larger groups are first tried as a whole, which finds a small conflict in few searches.
-const SMALL_GROUP: usize = 8;
-
 struct Group {
     members: Range<usize>,
     /// Whether dropping it may weaken a contradiction to the lack of a model within the bound.
     may_weaken: bool,
 }
 
-fn parts(Range { start, end }: Range<usize>) -> impl Iterator<Item = Group> {
-    let length = if end - start > SMALL_GROUP {
+/// A large group is first tried in halves, which finds a small conflict in few searches.
+fn parts(Range { start, end }: Range<usize>, small_group: usize) -> impl Iterator<Item = Group> {
+    let length = if end - start > small_group {
         (end - start).div_ceil(2)
     } else {
         1
@@ -40,6 +38,7 @@ pub(super) fn find(
     let properties = specification.properties();
     let mut kept = vec![true; properties.len()];
     let mut extent = Extent::of(whole);
+    let parts = |members| parts(members, schedule.options.tuning.small_group);
     let mut agenda = schedule.agenda(parts(0..properties.len()));
     while let Some(group) = agenda.next() {
         let rest =
@@ -49,7 +48,17 @@ pub(super) fn find(
             true => None,
             false => {
                 rest.extend(specification.assumptions());
-                Some(agenda.search(specification.formula().clone(), rest, schedule.bound())?)
+                let (first, more) = (
+                    PropertyRef::new(&properties[group.members.start]),
+                    group.members.len() - 1,
+                );
+                let question = format_args!("the rest without {first} and the next {more}");
+                Some(agenda.search(
+                    question,
+                    specification.formula().clone(),
+                    rest,
+                    schedule.options.bound,
+                )?)
             }
         };
         match outcome {

@@ -4,6 +4,8 @@
 //! that the current model keeps. One that is refused stays refused under more demands, so the
 //! silences of the last model cannot be extended.
 
+use std::fmt;
+
 use pctl_ast::{Atom, Formula, Node, NodeId, Specification, Stop};
 use pctl_model::{CheckError, SimpleChain, check_initial};
 use rustc_hash::FxHashSet;
@@ -138,7 +140,10 @@ impl Descent {
                 .into_iter()
                 .chain(kept)
                 .collect();
-            let outcome = agenda.search(self.formula.clone(), conjuncts, self.model.size())?;
+            let shown = fmt::from_fn(|f| f.write_str(&abridged(&self.formula.show(silence))));
+            let question = format_args!("a model as small with {shown}");
+            let outcome =
+                agenda.search(question, self.formula.clone(), conjuncts, self.model.size())?;
             match outcome.model {
                 Some(model) => self.adopt(model, schedule),
                 None if outcome.status == Status::Unknown => agenda.postpone(silence, &outcome),

@@ -15,7 +15,6 @@ mod schedule;
 use std::time::Instant;
 
 use pctl_ast::Specification;
-
 pub use report::{
     Conflict, Extent, Laziness, PropertyRef, Redundancy, Redundant, SanityReport, Vacuous,
 };

@@ -28,14 +28,16 @@ pub(super) fn find(
         let mut conjuncts: Vec<_> = properties.iter().map(|property| property.root).collect();
         conjuncts[index] = formula.add(Node::Not(conjuncts[index]));
         conjuncts.extend(specification.assumptions());
-        let outcome = agenda.search(formula, conjuncts, schedule.bound())?;
+        let property = PropertyRef::new(&properties[index]);
+        let question = format_args!("a model that violates only {property}");
+        let outcome = agenda.search(question, formula, conjuncts, schedule.options.bound)?;
         match (outcome.status, &mut verdicts[index]) {
             (Status::Sat, verdict) => *verdict = Verdict::Needed,
             (Status::Unknown, Verdict::Open(size)) => {
                 *size = outcome.no_model_up_to.max(*size);
                 // Each further state multiplies the work, so the rest of the time would add a size or
                 // two to a finding that stands, and never reach a bound that is twice as far.
-                if *size < model_size || 2 * *size >= schedule.bound() {
+                if *size < model_size || 2 * *size >= schedule.options.bound {
                     agenda.postpone(index, &outcome);
                 }
             }

@@ -1,6 +1,7 @@
 //! Shares the time that is left among many searches, so that a hard one cannot starve the others.
 
 use std::collections::VecDeque;
+use std::fmt;
 use std::time::{Duration, Instant};
 
 use pctl_ast::{Formula, Node, NodeId, Stop};
@@ -10,12 +11,9 @@ use crate::{Options, Outcome, Reason, SolveError, solve};
 /// How long past the deadline findings may still be read off a model that is already there.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// A first look at a question takes at most this fraction of the timeout.
-const FIRST_LOOK: u32 = 30;
-
 #[derive(Clone, Copy)]
 pub(super) struct Schedule<'a> {
-    options: &'a Options,
+    pub options: &'a Options,
     deadline: Option<Instant>,
     /// A slice shorter than this is likely to be wasted.
     useful_slice: Duration,
@@ -46,7 +44,7 @@ impl<'a> Schedule<'a> {
 
     /// A schedule that takes a short look at every question before a long one at any.
     pub(super) fn with_first_looks(&self) -> Self {
-        let look = self.options.timeout.unwrap_or_default() / FIRST_LOOK;
+        let look = self.options.timeout.unwrap_or_default() / self.options.tuning.first_look;
         Self {
             first_slice: look.max(self.useful_slice),
             ..*self
@@ -59,10 +57,6 @@ impl<'a> Schedule<'a> {
             .remaining()
             .map(|remaining| Instant::now() + remaining / 3 * 2);
         Self { deadline, ..*self }
-    }
-
-    pub(super) fn bound(&self) -> usize {
-        self.options.bound
     }
 
     /// The signal for work that needs no search.
@@ -129,6 +123,7 @@ impl<Q> Agenda<'_, Q> {
     /// Looks, within the current question's share, for any model of all `conjuncts`.
     pub(super) fn search(
         &self,
+        question: fmt::Arguments,
         mut formula: Formula,
         conjuncts: Vec<NodeId>,
         bound: usize,
@@ -140,9 +135,15 @@ impl<Q> Agenda<'_, Q> {
             any: true,
             timeout: self.slice,
             progress: None,
+            is_side_question: true,
             ..self.schedule.options.clone()
         };
-        solve(&formula, &options)
+        let _span = tracing::debug_span!("sanity", %question).entered();
+        let started = Instant::now();
+        solve(&formula, &options).inspect(|outcome| {
+            let (status, seconds) = (outcome.status.name(), started.elapsed().as_secs_f64());
+            tracing::info!("sanity: {question}: {status}, in {seconds:.3} s");
+        })
     }
 
     /// Takes back the current question, which `outcome` left open.

@@ -1,11 +1,11 @@
 //! The ways in which a search ends without a verdict.
 
 use pctl_ast::Stopped;
-use pctl_backends::BackendError;
+use pctl_backends::{Answer, BackendError};
 use pctl_encode::EncodeError;
 use pctl_model::CheckError;
 
-use crate::{Reason, SolveError};
+use crate::{Options, Reason, SolveError};
 
 /// Why one step of a search gave no answer. It never stands for "no model".
 #[derive(Debug, Clone)]
@@ -14,6 +14,22 @@ pub(crate) enum Halt {
     Limit(Reason),
     /// Something went wrong.
     Error(SolveError),
+}
+
+impl Halt {
+    pub fn wrong_model(options: &Options, fault: &dyn std::fmt::Display) -> Self {
+        let message = format!("{} returned a wrong model: {fault}", options.backend.name());
+        Self::Error(SolveError::WrongModel(message))
+    }
+
+    /// For an answer that is neither `sat` nor `unsat`, nor a pause that was asked for.
+    pub fn no_verdict(options: &Options, answer: Answer) -> Self {
+        let backend = options.backend.name();
+        match answer {
+            Answer::Unknown(reason) => Self::Limit(Reason::Solver(reason)),
+            _ => BackendError::Failed(format!("{backend} paused without being asked to")).into(),
+        }
+    }
 }
 
 impl From<Stopped> for Halt {

@@ -1,29 +1,28 @@
 //! The search over sizes.
 
+mod engine;
+mod engines;
 mod findings;
 mod halt;
-mod lazy;
-mod paper;
-
-use std::time::{Duration, Instant};
+mod log;
+mod scheduler;
 
 use pctl_ast::Formula;
 
-use crate::{Encoding, MAX_BOUND, Options, Outcome, SolveError};
-use findings::Findings;
-use halt::Halt;
+use crate::{MAX_BOUND, Options, Outcome, SolveError};
 
 /// Finds a smallest model of `formula`, and proves that none is smaller.
 ///
 /// A limit is no error: the outcome then says what was established, and which limit it was.
+/// The reasons for the outcome are logged with [`tracing`], at the level `INFO`.
 pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError> {
     validate(options)?;
-    let mut findings = Findings::new(formula, options);
-    let ended = match options.encoding {
-        Encoding::Lazy => lazy::search(&mut findings),
-        Encoding::Paper | Encoding::PaperUnsimplified => try_each_size(&mut findings),
-    };
-    findings.conclude(ended)
+    scheduler::run(engine::Context {
+        formula: formula.clone(),
+        options: options.clone(),
+        stop: options.stop.child(options.timeout),
+        prepared: Default::default(),
+    })
 }
 
 fn validate(options: &Options) -> Result<(), SolveError> {
@@ -45,31 +44,4 @@ fn validate(options: &Options) -> Result<(), SolveError> {
         return Ok(());
     };
     Err(SolveError::Options(fault))
-}
-
-/// The paper's encodings admit every model up to a size, so `any` is a single question.
-fn try_each_size(findings: &mut Findings) -> Result<(), Halt> {
-    let (formula, options) = (findings.formula, findings.options);
-    let first = if options.any { options.bound } else { 1 };
-    for size in first..=options.bound {
-        findings.report(size);
-        match paper::attempt(
-            formula,
-            size,
-            options,
-            &findings.stop,
-            &mut findings.statistics,
-        )? {
-            Some(model) => return findings.certify(model),
-            None => findings.no_model_up_to = size,
-        }
-    }
-    Ok(())
-}
-
-fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    *total += start.elapsed();
-    result
 }

@@ -6,9 +6,8 @@ use pctl_ast::Formula;
 use pctl_solve::{Encoding, Outcome, Technique};
 
 use crate::enumeration::{Enumeration, LARGEST};
-use crate::shapes::plan;
 use crate::specifications::conjuncts;
-use crate::support::{Failures, Setting, from_environment, parse, refuted_up_to, seeds};
+use crate::support::{Failures, Setting, analyse, from_environment, parse, refuted_up_to, seeds};
 
 /// Above enumeration's reach, so that the settings also judge each other.
 const BOUND: usize = LARGEST + 1;
@@ -58,19 +57,25 @@ fn compare(
 /// Whether switching a technique off changes a lower bound, the verdict's kind or the clauses.
 fn fires(technique: Technique, formula: &Formula, outcomes: [&Outcome; 2]) -> bool {
     let [with, without] = outcomes.map(|outcome| (outcome.status, outcome.statistics.constraints));
-    let least = |without: &[Technique]| plan(formula, without, BOUND).least_sizes();
+    let least = |without: &[Technique]| analyse(formula, without, BOUND).least_sizes();
     with != without || least(&[]) != least(&[technique])
 }
 
 #[test]
 fn rounded_claims_of_certainty_do_not_support_each_other() {
-    let settings = Setting::all(BOUND, TIMEOUT_MS);
+    let settings = Setting::all(BOUND, 120_000);
     for formula in [
         r#"P<=1/2 [ F !"a" ] & P>=5/6 [ F>1 P>1/9 [ X P<0.99 [ F<=0 "a" ] ] ]"#,
         r#"P>=1/4 [ X (!"b" & "a") ] & P>2/3 [ F>=1 P<1/4 [ F "b" ] ] & P=1 [ X P>=0.99 [ G>=3 "b" ] ]"#,
     ] {
         let outcomes = compare(&[formula.into()], &settings, &mut Enumeration::new()).unwrap();
-        assert!(outcomes.iter().all(|outcome| outcome.size().is_none()));
+        for (setting, outcome) in settings.iter().zip(outcomes) {
+            assert!(
+                refuted_up_to(&outcome) >= BOUND,
+                "{}: {outcome:?}",
+                setting.name
+            );
+        }
     }
 }
 

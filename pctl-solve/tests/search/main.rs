@@ -19,10 +19,9 @@ mod planted;
 mod reals;
 mod reference;
 mod refutation;
+mod rules;
 mod sanity;
-// The search chooses the effort, and these tests need to.
-#[path = "../../src/refute/mod.rs"]
-mod refute;
+mod scheduler;
 mod shapes;
 mod specifications;
 mod storm;

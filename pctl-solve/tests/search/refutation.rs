@@ -1,20 +1,22 @@
 //! The size-independent refutation: what it must refute, and that it never refutes a model.
 
+use pctl_analysis::{Tuning, Work};
 use pctl_ast::normal::NormalForm;
-use pctl_ast::{Formula, Stop};
+use pctl_ast::{Formula, Stop, Stopped};
+use pctl_backends::Cadical;
+use pctl_refute::{Budget, Unfinished, refute};
 use pctl_solve::{Outcome, Status, Technique};
 
 use crate::enumeration::Enumeration;
 use crate::formulas::Generator;
 use crate::planted::{Planter, random_chain};
-use crate::refute::{FIRST_EFFORT, Refutation, refute};
 use crate::specifications::specification;
 use crate::support::{Failures, Setting, parse, seeds};
 
-const AMPLE_EFFORT: u64 = 100 * FIRST_EFFORT;
+const AMPLE_WORK: Work = 100_000_000;
 
 /// A contradiction, and the change of one part that gives it a model.
-const CONTRADICTIONS: &[(&str, &str, &str)] = &[
+pub const CONTRADICTIONS: &[(&str, &str, &str)] = &[
     (
         "P>=1 [G (r => P>=1 [F g])]; P>0 [F r]; P>=1 [G !g]",
         "P>0",
@@ -96,9 +98,29 @@ const CONTRADICTIONS: &[(&str, &str, &str)] = &[
     ("P>0 [F \"deadlock\" & a & P>0 [X !a]]", "\"deadlock\"", "b"),
 ];
 
-fn verdict(formula: &Formula, effort: u64) -> Refutation {
-    let stop = Stop::new();
-    refute(&NormalForm::new(formula, &stop).unwrap(), effort, &stop)
+#[derive(Debug, PartialEq)]
+enum Verdict {
+    Refuted,
+    Inconclusive,
+    Unfinished(Unfinished),
+}
+
+fn verdict(formula: &Formula, work: Work) -> Verdict {
+    verdict_until(formula, work, &Stop::new())
+}
+
+fn verdict_until(formula: &Formula, work: Work, stop: &Stop) -> Verdict {
+    let budget = Budget {
+        left: work.into(),
+        backend: &Cadical::default(),
+        tuning: &Tuning::default(),
+        stop,
+    };
+    match refute(&NormalForm::new(formula, &Stop::new()).unwrap(), &budget) {
+        Ok(Some(_)) => Verdict::Refuted,
+        Ok(None) => Verdict::Inconclusive,
+        Err(cause) => Verdict::Unfinished(cause),
+    }
 }
 
 fn search_alone(formula: &Formula, bound: usize) -> Result<Outcome, String> {
@@ -109,8 +131,8 @@ fn search_alone(formula: &Formula, bound: usize) -> Result<Outcome, String> {
 }
 
 fn spare(conjuncts: &[String]) -> Result<(), String> {
-    match verdict(&parse(&conjuncts.join(" & ")), AMPLE_EFFORT) {
-        Refutation::Refuted => Err("refuted".into()),
+    match verdict(&parse(&conjuncts.join(" & ")), AMPLE_WORK) {
+        Verdict::Refuted => Err("refuted".into()),
         _ => Ok(()),
     }
 }
@@ -119,14 +141,14 @@ fn spare(conjuncts: &[String]) -> Result<(), String> {
 fn usual_contradictions_are_refuted_at_once_and_their_repairs_never() {
     for (text, part, repair) in CONTRADICTIONS {
         assert_eq!(
-            verdict(&parse(text), FIRST_EFFORT),
-            Refutation::Refuted,
+            verdict(&parse(text), Tuning::default().refutation_budgets[0]),
+            Verdict::Refuted,
             "{text}"
         );
         let repaired = text.replacen(part, repair, 1);
         assert_ne!(
-            verdict(&parse(&repaired), AMPLE_EFFORT),
-            Refutation::Refuted,
+            verdict(&parse(&repaired), AMPLE_WORK),
+            Verdict::Refuted,
             "{repaired}"
         );
     }
@@ -138,11 +160,7 @@ fn a_contradiction_is_found_among_many_consistent_requirements() {
     let responses: String = responses.collect();
     for (text, ..) in CONTRADICTIONS {
         let formula = parse(&format!("{responses} {text}"));
-        assert_eq!(
-            verdict(&formula, AMPLE_EFFORT),
-            Refutation::Refuted,
-            "{text}"
-        );
+        assert_eq!(verdict(&formula, AMPLE_WORK), Verdict::Refuted, "{text}");
     }
 }
 
@@ -150,20 +168,26 @@ fn a_contradiction_is_found_among_many_consistent_requirements() {
 fn a_contradiction_is_found_far_from_the_start() {
     let steps = (0..250).map(|i| format!("P>=1 [G (s={i} => P>0 [X s={}])];", i + 1));
     let text = steps.collect::<String>() + "s=0; P>=1 [G s<250 | P>0 [G !a & P>0 [X a]]]";
-    assert_eq!(verdict(&parse(&text), u64::MAX), Refutation::Refuted);
+    assert_eq!(verdict(&parse(&text), u64::MAX), Verdict::Refuted);
 }
 
 #[test]
 fn limits_end_it_without_a_verdict() {
     let formula = parse(CONTRADICTIONS[0].0);
-    assert_eq!(verdict(&formula, 1), Refutation::Unfinished);
+    assert_eq!(
+        verdict(&formula, 1),
+        Verdict::Unfinished(Unfinished::OutOfWork)
+    );
     let stop = Stop::new();
-    let normal = NormalForm::new(&formula, &stop).unwrap();
     stop.interrupt();
-    assert_eq!(refute(&normal, u64::MAX, &stop), Refutation::Unfinished);
+    let stopped = Unfinished::Backend(Stopped::Interrupted.into());
+    assert_eq!(
+        verdict_until(&formula, u64::MAX, &stop),
+        Verdict::Unfinished(stopped)
+    );
     assert_eq!(
         verdict(&parse("P>0 [X a]"), u64::MAX),
-        Refutation::Inconclusive
+        Verdict::Inconclusive
     );
 }
 
@@ -173,7 +197,7 @@ fn only_listed_cases_without_a_model_are_refuted() {
     for row in include_str!("../cases/minimum-sizes.tsv").lines().skip(1) {
         let fields: Vec<_> = row.split('\t').collect();
         without_model += usize::from(fields[1] == "none");
-        if verdict(&parse(fields[2]), AMPLE_EFFORT) == Refutation::Refuted {
+        if verdict(&parse(fields[2]), AMPLE_WORK) == Verdict::Refuted {
             assert_eq!(fields[1], "none", "{row}");
             refuted += 1;
         }
@@ -187,7 +211,7 @@ fn nothing_that_enumeration_satisfies_is_refuted() {
     let (mut oracle, mut failures, mut refuted) = (Enumeration::new(), Failures::default(), 0);
     let mut test = |conjuncts: &[String]| {
         let formula = parse(&conjuncts.join(" & "));
-        if verdict(&formula, AMPLE_EFFORT) != Refutation::Refuted {
+        if verdict(&formula, AMPLE_WORK) != Verdict::Refuted {
             return Ok(false);
         }
         match oracle.minimum(&formula) {
@@ -213,7 +237,7 @@ fn nothing_that_the_search_satisfies_is_refuted() {
     let (mut failures, mut confirmed) = (Failures::default(), 0);
     let test = |conjuncts: &[String]| {
         let formula = parse(&conjuncts.join(" & "));
-        if verdict(&formula, AMPLE_EFFORT) != Refutation::Refuted {
+        if verdict(&formula, AMPLE_WORK) != Verdict::Refuted {
             return Ok(false);
         }
         let outcome = search_alone(&formula, 6)?;

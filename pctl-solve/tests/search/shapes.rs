@@ -1,15 +1,16 @@
-//! Every encoding that a plan can make, including those that only a long search gets to.
+//! Every encoding that can be made of a case, including those that only a long search gets to.
 
-use pctl_ast::normal::NormalForm;
-use pctl_ast::{Formula, Stop};
+use pctl_analysis::Analysis;
+use pctl_ast::Stop;
 use pctl_backends::{Answer, Backend, Cadical, Query};
-use pctl_encode::constraints::{Constraints, Logic};
-use pctl_encode::lazy::{Aim, Annealer, Encoding, Layout, Plan, Shape, Technique, Verdict};
+use pctl_constraints::{Constraints, Logic};
+use pctl_encode::lazy::{Aim, Complete, Encoder, Layout, Shape, Verdict};
+use pctl_local_search::Annealer;
 use pctl_model::SimpleChain;
 
 use crate::enumeration::{Enumeration, LARGEST};
 use crate::specifications::conjuncts;
-use crate::support::{parse, seeds};
+use crate::support::{analyse, parse, seeds};
 
 const GUESSES: [Layout; 5] = [
     Layout::Free,
@@ -19,21 +20,10 @@ const GUESSES: [Layout; 5] = [
     Layout::Row,
 ];
 
-pub fn plan(formula: &Formula, without: &[Technique], bound: usize) -> Plan {
-    let stop = Stop::default();
-    Plan::new(
-        NormalForm::new(formula, &stop).unwrap(),
-        without,
-        bound,
-        &stop,
-    )
-    .unwrap()
-}
-
 /// A model, unless there is none or the checks run out.
-fn search(plan: &Plan, shape: Shape, checks: usize) -> Option<SimpleChain> {
+fn search(analysis: &Analysis, shape: Shape, checks: usize) -> Option<SimpleChain> {
     let stop = Stop::default();
-    let mut encoding = Encoding::new(plan, shape, usize::MAX, &stop).unwrap();
+    let mut encoding = Encoder::new(analysis, shape, usize::MAX, &stop).unwrap();
     let mut session = Cadical::default()
         .start(Logic::Propositional, &stop)
         .unwrap();
@@ -63,20 +53,13 @@ fn finer_ladders_lose_no_model() {
         let Some(size) = oracle.minimum(&formula) else {
             continue;
         };
-        let plan = plan(&formula, &[], LARGEST);
-        let least = plan.least_sizes();
+        let analysis = analyse(&formula, &[], LARGEST);
+        let least = analysis.least_sizes();
         for detail in 0..=Shape::FINEST {
-            let (aim, layout) = (Aim::Complete, Layout::Free);
             let cases = (0..least.len()).filter(|&case| least[case] <= size);
-            let mut shapes = cases.map(|case| Shape {
-                case,
-                size,
-                aim,
-                layout,
-                detail,
-            });
+            let mut shapes = cases.map(|case| Complete { case, size, detail }.into());
             assert!(
-                shapes.any(|shape| search(&plan, shape, usize::MAX).is_some()),
+                shapes.any(|shape| search(&analysis, shape, usize::MAX).is_some()),
                 "seed {seed}, detail {detail}"
             );
         }
@@ -88,21 +71,21 @@ fn guessed_shapes_give_only_true_models() {
     let mut found = [0; GUESSES.len()];
     for seed in seeds(200) {
         let formula = parse(&conjuncts(seed).join(" & "));
-        let (plan, mut random) = (plan(&formula, &[], 12), fastrand::Rng::with_seed(seed));
-        let least = plan.least_sizes();
+        let (analysis, mut random) = (analyse(&formula, &[], 12), fastrand::Rng::with_seed(seed));
+        let least = analysis.least_sizes();
         for case in (0..least.len()).filter(|&case| least[case] <= 12) {
             for (count, layout) in found.iter_mut().zip(GUESSES) {
-                let Some(size) = plan.least_size(case, layout) else {
+                let Some(size) = layout.least_size(&analysis.cases()[case]) else {
                     continue;
                 };
                 let shape = Shape {
                     case,
                     size: size + random.usize(..3),
-                    aim: [Aim::Complete, Aim::StepsOnGrid, Aim::AllOnGrid][random.usize(..3)],
+                    aim: [Aim::Exact, Aim::StepsOnGrid, Aim::AllOnGrid][random.usize(..3)],
                     layout,
                     detail: random.u8(..=Shape::FINEST),
                 };
-                if let Some(model) = search(&plan, shape, 10) {
+                if let Some(model) = search(&analysis, shape, 10) {
                     let holds = model.satisfies(&formula, &Stop::default()).unwrap();
                     assert!(holds, "seed {seed}, {shape:?}");
                     assert!(
@@ -123,10 +106,10 @@ fn the_annealer_estimates_what_the_checker_computes() {
     let mut guesses = 0;
     for seed in seeds(100) {
         let formula = parse(&conjuncts(seed).join(" & "));
-        let plan = plan(&formula, &[], 5);
-        let least = plan.least_sizes();
+        let analysis = analyse(&formula, &[], 5);
+        let least = analysis.least_sizes();
         for case in (0..least.len()).filter(|&case| least[case] <= 5) {
-            let Some(mut annealer) = Annealer::new(&plan, case) else {
+            let Some(mut annealer) = Annealer::new(&analysis, case) else {
                 continue;
             };
             for most in (least[case]..=5).rev() {

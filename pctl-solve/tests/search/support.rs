@@ -4,6 +4,9 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
+use pctl_analysis::problem::Problem;
+use pctl_analysis::{Analysis, Cost, Tuning};
+use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_solve::{Options, Outcome, Status, Technique, solve};
 
@@ -23,6 +26,51 @@ pub fn seeds(default_count: u64) -> Range<u64> {
 pub fn parse(text: &str) -> Formula {
     text.parse()
         .unwrap_or_else(|error| panic!("{text}\n{error}"))
+}
+
+pub fn analyse(formula: &Formula, without: &[Technique], bound: usize) -> Analysis {
+    let stop = Stop::new();
+    let normal = NormalForm::new(formula, &stop).unwrap();
+    let problem = Problem::new(normal, without, &Tuning::default());
+    Analysis::new(problem, bound, &stop, &mut 0)
+}
+
+/// Lets the engines that leave models out go first, which small formulas never see otherwise.
+pub fn hurry_the_finders(tuning: &mut Tuning) {
+    (tuning.prover_head_start, tuning.finder_head_start) = (0, 0);
+    tuning.annealing_slice /= 20;
+}
+
+/// Limits that small formulas run into, as large ones do with the default.
+fn starve(tuning: &mut Tuning) {
+    tuning.analysis_budget = Cost(10_000, 0);
+    (
+        tuning.max_splits,
+        tuning.max_conditions,
+        tuning.max_step_nodes,
+    ) = (1, 3, 2);
+    (
+        tuning.max_parts,
+        tuning.cover_tries,
+        tuning.determinants_tried,
+    ) = (1, 2, 1);
+    (
+        tuning.max_event_lemmas,
+        tuning.max_events,
+        tuning.max_hidden_groups,
+    ) = (1, 2, (1, 1));
+    (tuning.max_depth, tuning.first_horizon, tuning.max_weighed) = (2, 1, 2);
+    (
+        tuning.unrolled_steps,
+        tuning.exclusion_members,
+        tuning.max_pairwise,
+    ) = ((1, 2), (3, 4), 1);
+    (
+        tuning.max_explanations,
+        tuning.shrinking_budget,
+        tuning.patience,
+    ) = (1, 1, [1, 2, 3]);
+    tuning.prover_clauses.0 = 10;
 }
 
 /// A named way to search.
@@ -66,6 +114,8 @@ impl Setting {
             o.without = Technique::ALL.into()
         }));
         settings.push(new("two threads", &|o| o.threads = 2));
+        settings.push(new("finders first", &|o| hurry_the_finders(&mut o.tuning)));
+        settings.push(new("low limits", &|o| starve(&mut o.tuning)));
         settings.push(new("any model", &|o| o.any = true));
         settings
     }

@@ -2,18 +2,18 @@
 
 use std::rc::Rc;
 
+use pctl_analysis::problem::Then;
 use pctl_ast::normal::{Path, PathId};
+use pctl_constraints::Literal;
 
 use super::sink::constant;
-use super::{Encoding, FALSE, TRUE, Undefined};
-use crate::constraints::Literal;
+use super::{Encoder, FALSE, TRUE, Undefined};
 use crate::lazy::ladders::is_release;
-use crate::lazy::problem::Then;
 
 /// Each claim implies those before it.
 pub type Claims = Rc<[Literal]>;
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     pub(in crate::lazy) fn existing_value(&self, path: PathId, state: usize) -> Option<&Claims> {
         self.values.get(&(path, state))
     }

@@ -1,39 +1,39 @@
 //! Writes the clauses for one case and size. Only what the requirements ask for is defined.
 
 mod cells;
+mod lemmas;
 mod sink;
 mod structure;
 mod symmetry;
 mod terms;
 
+use cells::Claims;
+use lemmas::Lemmas;
+use pctl_analysis::problem::Problem;
+use pctl_analysis::{Analysis, Case};
 use pctl_ast::Stop;
 use pctl_ast::normal::{PathId, TermId};
+use pctl_constraints::{Clauses, Literal};
 use rustc_hash::FxHashMap;
-
-pub(super) use sink::{FALSE, TRUE};
-
-use super::analysis::Case;
-use super::ladders::Ladders;
-use super::layout::Seating;
-use super::problem::Problem;
-use super::refine::Lemmas;
-use super::{Aim, Layout, Plan, Shape, Technique};
-use crate::EncodeError;
-use crate::constraints::{Clauses, Literal};
-use cells::Claims;
-use sink::Sink;
+use sink::{FALSE, Sink, TRUE};
 use structure::Structure;
 
+use super::ladders::Ladders;
+use super::layout::Seating;
+use super::{Aim, Layout, Shape, Technique};
+use crate::EncodeError;
+
 /// Clauses whose solutions are candidate models, and the meaning of their variables.
-pub struct Encoding<'a> {
+pub struct Encoder<'a> {
     pub(super) problem: &'a Problem,
     pub(super) case: &'a Case,
     pub(super) stop: Stop,
     pub(super) sink: Sink,
     pub(super) structure: Structure,
     pub(super) ladders: Ladders,
-    pub(super) lemmas: Lemmas,
-    max_clauses: usize,
+    lemmas: Lemmas,
+    /// More clauses than this are an error, lemmas included.
+    pub max_clauses: usize,
     /// The claim that a term holds in a state, given that the state is real.
     literals: FxHashMap<(TermId, usize), Literal>,
     /// The claim that a state is real and the term holds in it.
@@ -54,18 +54,18 @@ enum Undefined {
     Value(PathId, usize),
 }
 
-impl<'a> Encoding<'a> {
+impl<'a> Encoder<'a> {
     /// Writes the first batch of clauses, unless there would be more than `max_clauses`.
     pub fn new(
-        plan: &'a Plan,
+        analysis: &'a Analysis,
         shape: Shape,
         max_clauses: usize,
         stop: &Stop,
     ) -> Result<Self, EncodeError> {
-        let (problem, case) = (&plan.problem, &plan.cases[shape.case]);
+        let (problem, case) = (&analysis.problem, &analysis.cases()[shape.case]);
         let seating = Seating::new(case, shape.layout, shape.size);
-        let mut sink = Sink::new();
-        let mut encoding = Self {
+        let mut sink = Sink::new(problem.tuning.max_pairwise);
+        let mut encoder = Self {
             problem,
             case,
             stop: stop.clone(),
@@ -81,12 +81,12 @@ impl<'a> Encoding<'a> {
             successor_values: FxHashMap::default(),
             undefined: Vec::new(),
         };
-        encoding.write_graph(&seating, shape.aim)?;
+        encoder.write_graph(&seating, shape.aim)?;
         for state in 0..shape.size {
-            encoding.write_requirements(state)?;
-            encoding.define_all()?;
+            encoder.write_requirements(state)?;
+            encoder.define_all()?;
         }
-        Ok(encoding)
+        Ok(encoder)
     }
 
     /// The clauses written since the last call.
@@ -106,11 +106,11 @@ impl<'a> Encoding<'a> {
         }
         self.structure
             .require_predecessors(&mut self.sink, self.case);
-        if self.problem.techniques.has(Technique::Symmetry) && seating.layout != Layout::Row {
+        if self.problem.uses(Technique::Symmetry) && seating.layout != Layout::Row {
             let first = seating.free.start;
             symmetry::number_breadth_first(&mut self.sink, &self.structure, first);
             // Where idle states are allowed, they pad smaller models to this size.
-            if aim == Aim::Complete {
+            if aim == Aim::Exact {
                 symmetry::forbid_idle_hidden_states(&mut self.sink, &self.structure, first);
             }
         }
@@ -174,20 +174,13 @@ impl<'a> Encoding<'a> {
     fn check_limits(&self) -> Result<(), EncodeError> {
         self.stop.check()?;
         // Claims that are known need no clause, but take memory all the same.
-        match self
-            .sink
-            .written
-            .max(self.literals.len() + 4 * self.values.len())
-            > self.max_clauses
-        {
-            true => Err(too_large(self.structure.size(), self.max_clauses)),
+        let claims = self.literals.len() + 4 * self.values.len();
+        let (size, max_clauses) = (self.structure.size(), self.max_clauses);
+        match self.sink.written.max(claims) > max_clauses {
+            true => Err(EncodeError::TooLarge(format!(
+                "the encoding for {size} states is past the limit of {max_clauses} clauses"
+            ))),
             false => Ok(()),
         }
     }
-}
-
-fn too_large(size: usize, max_clauses: usize) -> EncodeError {
-    EncodeError::TooLarge(format!(
-        "the encoding for {size} states is past the limit of {max_clauses} clauses"
-    ))
 }

@@ -1,16 +1,14 @@
 //! Collects clauses, and simplifies constants away.
 
-use crate::constraints::{Clauses, Literal};
+use pctl_constraints::{Clauses, Literal};
 
 pub const TRUE: Literal = Literal::positive(1);
 pub const FALSE: Literal = TRUE.negated();
 
-/// Up to this many literals are cheaper to exclude pairwise.
-const MAX_PAIRWISE: usize = 5;
-
 pub struct Sink {
     clauses: Clauses,
     scratch: Vec<Literal>,
+    max_pairwise: usize,
     /// The clauses of all batches.
     pub written: usize,
 }
@@ -20,13 +18,14 @@ pub fn constant(value: bool) -> Literal {
 }
 
 impl Sink {
-    pub fn new() -> Self {
+    pub fn new(max_pairwise: usize) -> Self {
         let mut clauses = Clauses::default();
         let truth = clauses.new_variable();
         clauses.add([truth]);
         Self {
             clauses,
             scratch: Vec::new(),
+            max_pairwise,
             written: 1,
         }
     }
@@ -87,14 +86,14 @@ impl Sink {
         }
     }
 
-    /// Allows at most `most` of the literals, with a sequential counter.
+    /// Allows at most `most` of the literals, with Sinz's sequential counter.
     pub fn at_most(&mut self, most: usize, literals: &[Literal]) {
         let literals: Vec<Literal> = literals
             .iter()
             .copied()
             .filter(|&literal| literal != FALSE)
             .collect();
-        if most == 1 && literals.len() <= MAX_PAIRWISE {
+        if most == 1 && literals.len() <= self.max_pairwise {
             for (index, &a) in literals.iter().enumerate() {
                 literals[..index].iter().for_each(|&b| self.add([!a, !b]));
             }

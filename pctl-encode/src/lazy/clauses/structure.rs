@@ -1,11 +1,11 @@
 //! The graph of a chain: which states are real, which is initial, and where each toss leads.
 
+use pctl_analysis::Case;
+use pctl_analysis::hints::Side;
+use pctl_constraints::Literal;
 use rustc_hash::FxHashMap;
 
 use super::sink::{FALSE, Sink, TRUE, constant};
-use crate::constraints::Literal;
-use crate::lazy::analysis::Case;
-use crate::lazy::blueprint::Side;
 use crate::lazy::layout::{Layout, Seating};
 
 /// The states that one side of a coin may lead to, in order. Exactly one literal is true.
@@ -16,7 +16,7 @@ pub struct Structure {
     pub real: Vec<Literal>,
     pub initial: Vec<Literal>,
     pub tosses: Vec<[Targets; 2]>,
-    /// Where each outcome of a gadget's blueprint leads.
+    /// Where each outcome of a gadget's toss graph leads.
     outcomes: FxHashMap<(usize, usize), Targets>,
 }
 
@@ -62,12 +62,12 @@ impl Structure {
         if let Some(gadget) = seating
             .gadget(case, state)
             .filter(|_| seating.layout == Layout::Built)
-            && let Some(blueprint) = &case.gadgets.all[gadget].blueprint
+            && let Some(toss_graph) = &case.gadgets.all[gadget].toss_graph
         {
             // A pin throws the first toss, and the hidden states the others.
             let (seats, owner) = (&seating.gadgets[gadget], case.gadgets.all[gadget].owner);
             let own = state.checked_sub(seats.start).unwrap_or(seats.len());
-            let toss = blueprint.tosses[own].map(|side| match side {
+            let toss = toss_graph.tosses[own].map(|side| match side {
                 Side::Toss(next) => vec![(seats.start + next, TRUE)],
                 Side::Again => vec![(owner, TRUE)],
                 Side::Outcome(outcome) => (self.outcomes.entry((gadget, outcome)))

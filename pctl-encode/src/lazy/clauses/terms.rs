@@ -1,12 +1,12 @@
 //! Claims that a term holds in a state.
 
 use pctl_ast::normal::{PathId, Proposition, Term, TermId, Threshold};
+use pctl_constraints::Literal;
 
 use super::sink::constant;
-use super::{Encoding, FALSE, TRUE, Undefined};
-use crate::constraints::Literal;
+use super::{Encoder, FALSE, TRUE, Undefined};
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// The claim that a term holds, if it has been asked for.
     pub(in crate::lazy) fn existing_literal(&self, term: TermId, state: usize) -> Option<Literal> {
         match self.problem.term(term) {

@@ -73,9 +73,10 @@ fn needed(
 
 #[cfg(test)]
 mod tests {
+    use pctl_analysis::fractions::multiples_of;
+
     use super::super::ladder::Possible;
     use super::*;
-    use crate::lazy::fractions::multiples_of;
 
     #[test]
     fn rounding_down_admits_every_true_mean_and_rounding_up_no_false_one() {
@@ -91,6 +92,7 @@ mod tests {
             let ladder = Ladder::new(
                 &inner.filter(|_| random.bool()).chain(ends).collect(),
                 Possible::Any,
+                &pctl_analysis::Tuning::default(),
             );
             let [down, up] = [Rounding::Down, Rounding::Up].map(|r| table(&ladder, &ladder, r));
             let reaches = |value, rung: usize| {

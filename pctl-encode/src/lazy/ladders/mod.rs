@@ -8,23 +8,19 @@ mod routing;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+pub(super) use ladder::Ladder;
+use ladder::Possible;
+pub(super) use means::MeanTable;
+use means::Rounding;
+use pctl_analysis::Case;
+use pctl_analysis::fractions::multiples_of;
+use pctl_analysis::problem::{Problem, Then};
 use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 use pctl_ast::{Rational, Stop, Stopped};
+pub(super) use routing::Route;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use ladder::Ladder;
-pub(super) use means::MeanTable;
-pub(super) use routing::Route;
-
-use super::analysis::Case;
-use super::fractions::multiples_of;
-use super::problem::{Problem, Then};
 use super::{Aim, Shape, Technique};
-use ladder::Possible;
-use means::Rounding;
-
-/// Denominators beyond 2 to this power leave gaps too narrow to be of use.
-const MAX_COUNTED_TOSSES: usize = 7;
 
 /// The ladders of one encoding. Paths with the same thresholds share one.
 pub(super) struct Ladders {
@@ -96,13 +92,13 @@ impl Ladders {
         for (&path, thresholds) in &thresholds {
             stop.check()?;
             let possible = match possible(problem, path, shape.size, most_hidden) {
-                _ if !problem.techniques.has(Technique::Ladders) => Possible::Any,
+                _ if !problem.uses(Technique::Ladders) => Possible::Any,
                 two_valued @ Possible::DenominatorsUpTo(1) => two_valued,
                 _ if thresholds.iter().all(Threshold::is_qualitative) => Possible::Any,
                 possible => possible,
             };
             let index = known.entry((thresholds, possible)).or_insert_with(|| {
-                ladders.push(Ladder::new(thresholds, possible));
+                ladders.push(Ladder::new(thresholds, possible, &problem.tuning));
                 ladders.len() - 1
             });
             index_of.insert(path, *index);
@@ -166,12 +162,12 @@ fn handed_down(
         return thresholds;
     }
     let one_step = matches!(problem.normal.path(path), Path::Next(_));
-    let mut values: Vec<Rational> = match problem.techniques.has(Technique::Ladders) {
+    let mut values: Vec<Rational> = match problem.uses(Technique::Ladders) {
         true => {
             // Both paths of a pair take one guess, so that their grids mirror each other.
             let (first, none) = (path.min(!path), BTreeSet::new());
             let pair = [first, !first].map(|path| bounds.get(&path).unwrap_or(&none));
-            let guess = grid::guess(pair, one_step, shape.size, shape.detail).into_iter();
+            let guess = grid::guess(pair, one_step, shape, &problem.tuning).into_iter();
             guess
                 .map(|value| {
                     if path == first {
@@ -187,7 +183,7 @@ fn handed_down(
             .collect(),
     };
     values.retain(|value| !value.is_int());
-    if shape.aim == Aim::Complete || (shape.aim == Aim::StepsOnGrid && !one_step) {
+    if shape.aim == Aim::Exact || (shape.aim == Aim::StepsOnGrid && !one_step) {
         thresholds.extend(values.iter().cloned().map(Threshold::above));
     }
     thresholds.extend(values.into_iter().map(Threshold::at_least));
@@ -214,7 +210,7 @@ fn possible(problem: &Problem, path: PathId, size: usize, hidden: usize) -> Poss
         }
         _ => return Possible::Any,
     };
-    match undecided <= MAX_COUNTED_TOSSES {
+    match undecided <= problem.tuning.max_counted_tosses {
         true => Possible::DenominatorsUpTo(1 << undecided),
         false => Possible::Any,
     }

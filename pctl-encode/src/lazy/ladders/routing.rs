@@ -1,9 +1,9 @@
 //! Which path's ladder stands for a bound, given that long step ranges are not unrolled.
 
+use pctl_analysis::problem::{Problem, Then};
 use pctl_ast::normal::{Path, PathId, Threshold};
 
 use crate::lazy::Aim;
-use crate::lazy::problem::{Problem, Then, UNROLLED_STEPS};
 
 /// How a bound is expressed.
 #[derive(Debug, Clone, Copy)]
@@ -28,7 +28,8 @@ pub fn route(
                 _ => None,
             }
         });
-        (threshold.is_qualitative() || problem.unfolding(path).depth <= UNROLLED_STEPS)
+        (threshold.is_qualitative()
+            || problem.unfolding(path).depth <= problem.tuning.unrolled_steps.0)
             && chain.all(|unfolding| unfolding.then != Then::Unknown)
     };
     let path = within_size(problem, path, threshold, size);
@@ -69,7 +70,7 @@ fn within_size(problem: &Problem, mut path: PathId, threshold: &Threshold, size:
     if about_reaching {
         return unfolding.unbounded.unwrap_or(path);
     }
-    if size <= UNROLLED_STEPS as usize {
+    if size <= problem.tuning.unrolled_steps.0 as usize {
         path = unfolding.shortened.unwrap_or(path);
     }
     while let Then::Shifted(shorter) = problem.unfolding(path).then

@@ -2,10 +2,11 @@
 
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
+use pctl_constraints::{Assignment, Literal};
+use pctl_model::reachable;
 use petgraph::graph::DiGraph;
 
-use crate::constraints::{Assignment, Literal};
-use crate::lazy::Encoding;
+use crate::lazy::Encoder;
 
 pub struct Candidate<'a> {
     solution: &'a Assignment,
@@ -17,8 +18,8 @@ pub struct Candidate<'a> {
 
 impl<'a> Candidate<'a> {
     /// Fails if the solution picks no initial state, or no successor.
-    pub fn read(encoding: &Encoding, solution: &'a Assignment) -> Option<Self> {
-        let structure = &encoding.structure;
+    pub fn read(encoder: &Encoder, solution: &'a Assignment) -> Option<Self> {
+        let structure = &encoder.structure;
         let taken = |targets: &[(usize, Literal)]| {
             Some(targets.iter().find(|(_, edge)| solution.holds(*edge))?.0)
         };
@@ -54,27 +55,11 @@ impl<'a> Candidate<'a> {
         self.solution.holds(literal)
     }
 
-    pub fn claims(&self, encoding: &Encoding, term: TermId, state: usize) -> bool {
-        encoding
+    pub fn claims(&self, encoder: &Encoder, term: TermId, state: usize) -> bool {
+        encoder
             .existing_literal(term, state)
             .is_some_and(|literal| self.holds(literal))
     }
-}
-
-/// The states of a graph of coin tosses that `start` leads to.
-pub fn reachable(
-    size: usize,
-    start: usize,
-    successors: impl Fn(usize) -> [usize; 2],
-) -> FixedBitSet {
-    let mut reached = FixedBitSet::with_capacity(size);
-    let mut pending = vec![start];
-    while let Some(state) = pending.pop() {
-        if !reached.put(state) {
-            pending.extend(successors(state));
-        }
-    }
-    reached
 }
 
 /// The strongly connected components that no edge leaves, among the vertices that are `included`.

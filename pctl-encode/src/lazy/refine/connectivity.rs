@@ -1,10 +1,11 @@
 //! Lemmas about the graph alone.
 
-use super::candidate::{Candidate, bottom_components};
-use crate::constraints::Literal;
-use crate::lazy::Encoding;
+use pctl_constraints::Literal;
 
-impl Encoding<'_> {
+use super::candidate::{Candidate, bottom_components};
+use crate::lazy::Encoder;
+
+impl Encoder<'_> {
     /// Every set of states has a real state or a way out. Returns whether one had neither.
     pub(super) fn open_hidden_traps(&mut self, candidate: &Candidate) -> bool {
         let is_hidden = |state: usize| !candidate.real[state];

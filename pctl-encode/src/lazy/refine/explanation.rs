@@ -1,26 +1,21 @@
-//! Claims of more probability than a candidate has, and small reasons why.
+//! Claims of more probability than a candidate has, and small reasons why, as in lazy clause
+//! generation.
 //!
 //! A reason keeps some edges, and caps the value behind others at a rung that the solution does not
 //! claim there. All the rest may be 1. If the value is too low even so, then in every model the
 //! claim is false, or a kept edge differs, or a cap is exceeded, or a state on the way wins.
 
 use indexmap::IndexSet;
+use pctl_analysis::problem::Then;
 use pctl_ast::normal::Threshold;
 use pctl_ast::{Rational, Stop, Stopped};
+use pctl_constraints::Literal;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::arithmetic::{Part, Values};
 use super::candidate::Candidate;
 use super::support::{Node, Step, Support};
-use crate::constraints::Literal;
-use crate::lazy::Encoding;
-use crate::lazy::problem::Then;
-
-/// Making one reason smaller may solve for about this many nodes in all.
-const SHRINKING_BUDGET: usize = 5_000;
-
-/// The most reasons given for one candidate.
-const MAX_REASONS: usize = 16;
+use crate::lazy::Encoder;
 
 static ZERO: Rational = Rational::ZERO;
 static ONE: Rational = Rational::ONE;
@@ -36,12 +31,12 @@ enum Side {
 }
 
 /// The nodes behind a false claim, which is on the first, and how their sides are treated.
-struct Reason<'s> {
+struct Explanation<'s> {
     nodes: Vec<&'s Node>,
     sides: Vec<[Side; 2]>,
 }
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// Returns whether a needed claim was too high. There may be no loops of claims.
     pub(super) fn correct_numbers(
         &mut self,
@@ -78,7 +73,7 @@ impl Encoding<'_> {
             .filter(is_false);
         let deepest: Vec<usize> = deepest
             .filter(|&index| paths.insert(nodes[index].path))
-            .take(MAX_REASONS)
+            .take(self.problem.tuning.max_explanations)
             .collect();
         for index in deepest {
             self.explain(candidate, support, index, true)?;
@@ -121,7 +116,7 @@ impl Encoding<'_> {
         may_cap: bool,
     ) -> Result<(), Stopped> {
         let behind = self.nodes_behind(support, vec![root]);
-        let mut reason = Reason {
+        let mut reason = Explanation {
             nodes: Vec::new(),
             sides: Vec::new(),
         };
@@ -153,11 +148,15 @@ impl Encoding<'_> {
                 [Side::Free, Side::Free]
             });
         }
-        reason.shrink(&caps, self.highest_claim(reason.nodes[0]), &self.stop)?;
-        self.learn_reason(candidate, &reason)
+        reason.shrink(&caps, self.highest_claim(reason.nodes[0]), self)?;
+        self.learn_explanation(candidate, &reason)
     }
 
-    fn learn_reason(&mut self, candidate: &Candidate, reason: &Reason) -> Result<(), Stopped> {
+    fn learn_explanation(
+        &mut self,
+        candidate: &Candidate,
+        reason: &Explanation,
+    ) -> Result<(), Stopped> {
         let (missed, used) = reason.missed(&self.stop)?;
         let root = reason.nodes[0];
         let rung = self.ladders.of(root.path).implying(&missed);
@@ -190,7 +189,7 @@ impl Encoding<'_> {
     }
 }
 
-impl Reason<'_> {
+impl Explanation<'_> {
     /// The weakest threshold that the first node must miss, and the nodes that this depends on.
     fn missed(&self, stop: &Stop) -> Result<(Threshold, Vec<usize>), Stopped> {
         let parts = |index: usize| {
@@ -218,11 +217,12 @@ impl Reason<'_> {
         &mut self,
         caps: &[[Side; 2]],
         claim: &Threshold,
-        stop: &Stop,
+        encoder: &Encoder,
     ) -> Result<(), Stopped> {
+        let (budget, stop) = (encoder.problem.tuning.shrinking_budget, &encoder.stop);
         let mut visited: IndexSet<usize, FxBuildHasher> = [0].into_iter().collect();
         let (mut next, mut spent) = (0, 0);
-        while let Some(&index) = visited.get_index(next).filter(|_| spent < SHRINKING_BUDGET) {
+        while let Some(&index) = visited.get_index(next).filter(|_| spent < budget) {
             next += 1;
             for (side, cap) in caps[index].iter().enumerate() {
                 let options = match (&self.sides[index][side], cap) {

@@ -1,18 +1,18 @@
 //! Bounds whose step range is too long to unroll. The exact checker decides them.
 
+use pctl_analysis::problem::bare_state;
 use pctl_ast::normal::{Path, Term, TermId};
 use pctl_ast::{Atom, Comparison, Formula, Node};
-use pctl_model::{CheckError, SimpleChain};
+use pctl_model::{CheckError, SimpleChain, reachable};
 
-use super::candidate::{Candidate, reachable};
-use super::decode::bare_state;
+use super::candidate::Candidate;
 use super::support::Support;
 use crate::EncodeError;
-use crate::lazy::Encoding;
+use crate::lazy::Encoder;
 
 const OPERAND_LABELS: [&str; 2] = ["first", "second"];
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// Returns whether one of them is claimed and false.
     pub(super) fn correct_long_bounds(
         &mut self,

@@ -1,13 +1,14 @@
 //! Claims of a positive probability that only support each other.
 
+use pctl_analysis::problem::Then;
+use pctl_constraints::Literal;
+
 use super::candidate::{Candidate, bottom_components};
 use super::support::{Node, Step, Support};
-use crate::constraints::Literal;
-use crate::lazy::Encoding;
+use crate::lazy::Encoder;
 use crate::lazy::ladders::is_release;
-use crate::lazy::problem::Then;
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// Returns whether there were such claims. If not, all claims of `>0` and `>=1` are true.
     pub(super) fn break_loops(&mut self, candidate: &Candidate, support: &Support) -> bool {
         let nodes = &support.nodes;

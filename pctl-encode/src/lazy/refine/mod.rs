@@ -6,26 +6,20 @@
 
 mod arithmetic;
 mod candidate;
-mod compact;
 mod connectivity;
 mod decode;
 mod explanation;
-mod lemmas;
 mod long_bounds;
 mod loops;
 mod support;
 
-use pctl_model::SimpleChain;
-
-pub(super) use candidate::reachable;
-pub(super) use decode::{bare_state, labelled_chain};
-pub(super) use lemmas::Lemmas;
-
-use super::Encoding;
-use crate::EncodeError;
-use crate::constraints::Assignment;
 use candidate::Candidate;
+use pctl_constraints::Assignment;
+use pctl_model::SimpleChain;
 use support::Support;
+
+use super::Encoder;
+use crate::EncodeError;
 
 /// What became of a solution.
 #[derive(Debug)]
@@ -40,7 +34,7 @@ pub enum Verdict {
     NoSolution,
 }
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// Judges a solution of all clauses taken so far.
     pub fn refine(&mut self, solution: &Assignment) -> Result<Verdict, EncodeError> {
         let Some(candidate) = Candidate::read(self, solution) else {

@@ -8,7 +8,7 @@ use pctl_ast::normal::{PathId, Term, TermId, Threshold};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidate::Candidate;
-use crate::lazy::Encoding;
+use crate::lazy::Encoder;
 
 /// The probability of a path from the first real state at or after a state.
 pub struct Node {
@@ -38,7 +38,7 @@ pub struct Support<'a> {
 }
 
 struct Collector<'a, 'e> {
-    encoding: &'e Encoding<'a>,
+    encoder: &'e Encoder<'a>,
     candidate: &'e Candidate<'e>,
     support: Support<'a>,
     index: FxHashMap<(PathId, usize), usize>,
@@ -47,25 +47,22 @@ struct Collector<'a, 'e> {
 }
 
 impl<'a> Support<'a> {
-    pub fn of(encoding: &Encoding<'a>, candidate: &Candidate) -> Result<Self, Stopped> {
+    pub fn of(encoder: &Encoder<'a>, candidate: &Candidate) -> Result<Self, Stopped> {
         let (support, index, seen, pending) = Default::default();
         let mut collector = Collector {
-            encoding,
+            encoder,
             candidate,
             support,
             index,
             seen,
             pending,
         };
-        let requirements = &encoding.case.requirements;
+        let requirements = &encoder.case.requirements;
         for &term in &requirements.initial {
             collector.need(term, candidate.initial);
         }
-        let is_temporal = |clause: &&[TermId]| {
-            clause
-                .iter()
-                .any(|&term| encoding.problem.is_temporal(term))
-        };
+        let is_temporal =
+            |clause: &&[TermId]| clause.iter().any(|&term| encoder.problem.is_temporal(term));
         for clause in requirements
             .invariants
             .iter()
@@ -79,7 +76,7 @@ impl<'a> Support<'a> {
         let mut expanded = 0;
         for count in 1usize.. {
             if count % 4096 == 0 {
-                encoding.stop.check()?;
+                encoder.stop.check()?;
             }
             if let Some((term, state)) = collector.pending.pop() {
                 collector.justify(term, state);
@@ -104,11 +101,11 @@ impl<'e> Collector<'_, 'e> {
     }
 
     fn claims(&self, term: TermId, state: usize) -> bool {
-        self.candidate.claims(self.encoding, term, state)
+        self.candidate.claims(self.encoder, term, state)
     }
 
     fn need(&mut self, term: TermId, state: usize) {
-        if self.encoding.problem.is_temporal(term) && self.seen.insert((term, state)) {
+        if self.encoder.problem.is_temporal(term) && self.seen.insert((term, state)) {
             self.pending.push((term, state));
         }
     }
@@ -116,14 +113,14 @@ impl<'e> Collector<'_, 'e> {
     fn need_one(&mut self, options: &[TermId], state: usize) {
         let claimed = options.iter().filter(|&&option| self.claims(option, state));
         if let Some(&option) =
-            claimed.min_by_key(|&&option| self.encoding.problem.is_temporal(option))
+            claimed.min_by_key(|&&option| self.encoder.problem.is_temporal(option))
         {
             self.need(option, state);
         }
     }
 
     fn justify(&mut self, term: TermId, state: usize) {
-        let problem = self.encoding.problem;
+        let problem = self.encoder.problem;
         match problem.term(term) {
             Term::And(parts) => parts.iter().for_each(|&part| self.need(part, state)),
             Term::Or(options) => self.need_one(options, state),
@@ -137,7 +134,7 @@ impl<'e> Collector<'_, 'e> {
                 }
             }
             Term::Bound(_, threshold) => {
-                let route = self.encoding.ladders.route(term);
+                let route = self.encoder.ladders.route(term);
                 if let Some(path) = route.path {
                     let node = self.node(path, state);
                     self.support
@@ -158,7 +155,7 @@ impl<'e> Collector<'_, 'e> {
 
     fn node(&mut self, path: PathId, state: usize) -> usize {
         *self.index.entry((path, state)).or_insert_with(|| {
-            let claims = self.encoding.existing_value(path, state);
+            let claims = self.encoder.existing_value(path, state);
             let claimed = claims.map_or(0, |claims| {
                 claims.partition_point(|&claim| self.candidate.holds(claim))
             });
@@ -182,7 +179,7 @@ impl<'e> Collector<'_, 'e> {
         if claimed == 0 {
             return;
         }
-        let unfolding = self.encoding.problem.unfolding(path);
+        let unfolding = self.encoder.problem.unfolding(path);
         let mut then = Some(path);
         if self.candidate.real[state] {
             if self.claims(unfolding.win, state) {

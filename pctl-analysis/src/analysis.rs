@@ -1,0 +1,89 @@
+//! Reasoning about every model at once, before any size is tried.
+
+use std::sync::Arc;
+
+use pctl_ast::Stop;
+use pctl_ast::normal::{Term, TermId};
+
+use crate::problem::{Problem, Requirements};
+use crate::reasoner::{Contradiction, Reasoner};
+use crate::rules::case_splits;
+use crate::{Case, Technique, Work};
+
+/// The most states of a chain that any engine looks for.
+pub const MAX_SIZE: usize = 4096;
+
+/// A formula, split into cases that together cover every smallest model.
+pub struct Analysis {
+    /// The formula.
+    pub problem: Problem,
+    cases: Result<Vec<Case>, Contradiction>,
+}
+
+impl Analysis {
+    /// Lower bounds are not pursued beyond `bound`. If `stop` fires, they are weaker and still true.
+    pub fn new(problem: Problem, bound: usize, stop: &Stop, work: &mut Work) -> Self {
+        let cases = find_cases(&problem, bound, stop, work);
+        Self { problem, cases }
+    }
+
+    /// The cases. There are none just if there is a contradiction.
+    pub fn cases(&self) -> &[Case] {
+        self.cases.as_deref().unwrap_or_default()
+    }
+
+    /// Why there is no finite model, if the analysis shows that.
+    pub fn contradiction(&self) -> Option<&Contradiction> {
+        self.cases.as_ref().err()
+    }
+
+    /// For each case, a lower bound on its sizes.
+    pub fn least_sizes(&self) -> Vec<usize> {
+        self.cases().iter().map(|case| case.size.states).collect()
+    }
+}
+
+fn find_cases(
+    problem: &Problem,
+    bound: usize,
+    stop: &Stop,
+    work: &mut Work,
+) -> Result<Vec<Case>, Contradiction> {
+    let whole = Arc::new(Requirements::new(problem, None));
+    if !problem.uses(Technique::Pinning) {
+        return Ok(vec![Case::unanalysed(problem, whole)]);
+    }
+    let mut analyse = |requirements: &Arc<Requirements>| {
+        let mut reasoner = Reasoner::new(problem, requirements, stop);
+        let cases = case_splits::split(&mut reasoner, requirements, bound);
+        *work += reasoner.work();
+        cases
+    };
+    let cases = analyse(&whole)?;
+    let Some((disjunction, options)) = choice(problem, &whole) else {
+        return Ok(cases);
+    };
+    // A model satisfies one of the options of a disjunction, which may bring invariants of its own.
+    let with = |&option: &TermId| analyse(&Arc::new(Requirements::new(problem, Some(option))));
+    let chosen: Vec<Case> = options.iter().flat_map(with).flatten().collect();
+    let least = cases.iter().map(|case| case.size.states).min();
+    let gain = |case: &Case| case.size.states.saturating_sub(least.unwrap_or(0));
+    let is_worthwhile = chosen.iter().all(|case| gain(case) > 0)
+        || (chosen.iter()).any(|case| gain(case) >= problem.tuning.worthwhile_gain);
+    match chosen.is_empty() {
+        true => Err(Contradiction(vec![disjunction])),
+        false => Ok(if is_worthwhile { chosen } else { cases }),
+    }
+}
+
+/// The first short disjunction in the initial state that speaks of other states, and its options.
+fn choice<'a>(problem: &'a Problem, requirements: &Requirements) -> Option<(TermId, &'a [TermId])> {
+    let options = |&term: &TermId| match problem.term(term) {
+        Term::Or(options) if options.len() <= problem.tuning.max_choices => {
+            problem.is_temporal(term).then_some((term, &options[..]))
+        }
+        _ => None,
+    };
+    let first = requirements.initial.iter().find_map(options);
+    first.filter(|_| problem.uses(Technique::Cases))
+}

@@ -1,0 +1,129 @@
+//! The formula, prepared once for the analysis and for every size.
+
+mod exclusions;
+mod labelling;
+mod requirements;
+mod unfolding;
+
+pub use labelling::{bare_state, labelled_chain};
+use pctl_ast::normal::{NormalForm, PathId, Proposition, Term, TermId, Threshold};
+pub use requirements::Requirements;
+pub use unfolding::{Then, Unfolding};
+
+use crate::{Technique, Tuning};
+
+/// A normal form with the one-step unfolding of each of its paths.
+pub struct Problem {
+    pub normal: NormalForm,
+    pub tuning: Tuning,
+    /// The term for `"init"`, if the formula mentions it.
+    pub initial: Option<TermId>,
+    /// Whether some term speaks of all reachable states.
+    pub has_filters: bool,
+    /// Whether some threshold is neither 0 nor 1.
+    pub is_quantitative: bool,
+    without: Vec<Technique>,
+    unfoldings: Vec<Unfolding>,
+    temporal: Vec<bool>,
+    /// For each path, its bounds from the weakest to the strongest.
+    bounds: Vec<Vec<TermId>>,
+}
+
+impl Problem {
+    pub fn new(mut normal: NormalForm, without: &[Technique], tuning: &Tuning) -> Self {
+        let unfoldings = unfolding::unfold_all(&mut normal, tuning);
+        let mut temporal = Vec::with_capacity(normal.term_ids().len());
+        let mut bounds = vec![Vec::new(); unfoldings.len()];
+        let (mut initial, mut has_filters, mut is_quantitative) = (None, false, false);
+        for id in normal.term_ids() {
+            temporal.push(match normal.term(id) {
+                Term::Constant(_) => false,
+                Term::Literal(index, value) => {
+                    if *value && *normal.proposition(*index) == Proposition::Initial {
+                        initial = Some(id);
+                    }
+                    false
+                }
+                Term::And(operands) | Term::Or(operands) => {
+                    operands.iter().any(|operand| temporal[operand.index()])
+                }
+                Term::Bound(path, threshold) => {
+                    is_quantitative |= !threshold.is_qualitative();
+                    bounds[path.index()].push(id);
+                    true
+                }
+                Term::Everywhere(_) | Term::Somewhere(_) => {
+                    has_filters = true;
+                    true
+                }
+            });
+        }
+        for ladder in &mut bounds {
+            ladder.sort_by_key(|&id| threshold_of(&normal, id));
+        }
+        Self {
+            normal,
+            tuning: tuning.clone(),
+            is_quantitative,
+            without: without.to_vec(),
+            initial,
+            has_filters,
+            unfoldings,
+            temporal,
+            bounds,
+        }
+    }
+
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.without.contains(&technique)
+    }
+
+    pub fn term(&self, id: TermId) -> &Term {
+        self.normal.term(id)
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.temporal.len()
+    }
+
+    pub fn path_count(&self) -> usize {
+        self.unfoldings.len()
+    }
+
+    pub fn unfolding(&self, path: PathId) -> &Unfolding {
+        &self.unfoldings[path.index()]
+    }
+
+    /// The positive literals, each with the index of its proposition.
+    pub fn propositions(&self) -> impl Iterator<Item = (TermId, usize)> {
+        self.normal.term_ids().filter_map(|id| match self.term(id) {
+            Term::Literal(index, true) => Some((id, *index)),
+            _ => None,
+        })
+    }
+
+    /// Whether the term depends on other states than the one it is read in.
+    pub fn is_temporal(&self, id: TermId) -> bool {
+        self.temporal[id.index()]
+    }
+
+    /// The bounds on a path, from the weakest to the strongest.
+    pub fn bounds(&self, path: PathId) -> impl DoubleEndedIterator<Item = (TermId, &Threshold)> {
+        let ids = self.bounds[path.index()].iter();
+        ids.map(|&id| (id, threshold_of(&self.normal, id)))
+    }
+
+    /// The strongest bound on a path that `threshold` implies.
+    pub fn implied_bound(&self, path: PathId, threshold: &Threshold) -> Option<TermId> {
+        let ids = &self.bounds[path.index()];
+        let implied = ids.partition_point(|&id| threshold_of(&self.normal, id) <= threshold);
+        ids[..implied].last().copied()
+    }
+}
+
+fn threshold_of(normal: &NormalForm, bound: TermId) -> &Threshold {
+    match normal.term(bound) {
+        Term::Bound(_, threshold) => threshold,
+        _ => unreachable!("only bounds are listed under a path"),
+    }
+}

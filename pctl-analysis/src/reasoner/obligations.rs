@@ -1,0 +1,120 @@
+//! What the truths of one state demand of later states, as in a tableau.
+
+use pctl_ast::Steps;
+use pctl_ast::normal::{Path, PathId, Term, TermId};
+
+use super::Reasoner;
+
+/// Terms that hold together in one state, sorted.
+pub type Seeds = Vec<TermId>;
+
+/// The consequences of a state's truths for the real states after it.
+#[derive(Debug, Clone, Default)]
+pub struct Obligations {
+    /// True in every next state.
+    pub carried: Seeds,
+    /// True in every later state.
+    pub forever: Seeds,
+    /// Each is true in some next state.
+    pub steps: Vec<TermId>,
+    /// Each pair is true in this state or in some later one.
+    pub goals: Vec<[TermId; 2]>,
+}
+
+impl Obligations {
+    /// The obligations of the state that the reasoner assumes at present.
+    pub fn of(reasoner: &mut Reasoner) -> Self {
+        let mut obligations = Self::default();
+        let state = &reasoner.state;
+        for &term in state.settled().iter().chain(state.consequences()) {
+            match reasoner.problem.term(term) {
+                Term::Bound(path, _) if term == reasoner.problem.unfolding(*path).positive => {
+                    obligations.follow(reasoner, *path);
+                }
+                Term::Everywhere(_) => {
+                    obligations.forever.push(term);
+                    obligations.carried.push(term);
+                }
+                _ => {}
+            }
+        }
+        reasoner.state.steps += reasoner.state.mark() as u64;
+        obligations.carried.sort_unstable();
+        obligations.forever.sort_unstable();
+        obligations
+    }
+
+    /// Reads the demands of a path whose probability is positive.
+    fn follow(&mut self, reasoner: &Reasoner, path: PathId) {
+        let problem = reasoner.problem;
+        let holds = |term| reasoner.holds(term);
+        let unfolding = problem.unfolding(path);
+        let remainder = unfolding
+            .remainder(path)
+            .map(|path| problem.unfolding(path));
+        // The probability is the mean of the remainder's: 1 only if all are, 0 only if all are.
+        match remainder.filter(|_| holds(!unfolding.win)) {
+            Some(remainder) if holds(unfolding.certain) => self.carried.push(remainder.certain),
+            Some(remainder) if unfolding.depth > 0 => self.steps.push(remainder.positive),
+            _ => {}
+        }
+        match problem.normal.path(path) {
+            Path::Until(_, goal, _) => self.goals.push([goal, TermId::TRUE]),
+            Path::Release(release, _, Steps::UNBOUNDED) => {
+                if !holds(unfolding.certain) {
+                    // A finite chain almost surely ends in a bottom component. There, or where the
+                    // path is released, its probability is 1 unless it is 0.
+                    self.goals.push([unfolding.certain, TermId::TRUE]);
+                } else if release == TermId::FALSE {
+                    self.forever.push(unfolding.certain);
+                }
+            }
+            Path::Release(_, _, steps) if steps.first() == 0 && holds(unfolding.certain) => {
+                // The opposite until can succeed, but not within k steps. Its shortest path then
+                // has a state exactly k steps from the goal.
+                let unbounded = unfolding.unbounded.map(|path| problem.unfolding(path));
+                if let (Some(shorter), Some(unbounded)) = (remainder, unbounded)
+                    && holds(!unbounded.certain)
+                {
+                    self.goals.push([!unfolding.certain, shorter.certain]);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The conjunctions that hold in some next state.
+    pub fn successors(&self) -> impl Iterator<Item = Seeds> {
+        let steps = self.steps.iter().chain([&TermId::TRUE]);
+        steps.map(|&step| joined(&self.carried, &[step]))
+    }
+
+    /// The conjunctions that hold in some state from here on.
+    pub fn demands(&self) -> impl Iterator<Item = Seeds> {
+        let goals = self.goals.iter().map(|goal| joined(&self.forever, goal));
+        self.successors().chain(goals)
+    }
+
+    /// Drops what `common`, the obligations of every state, already says.
+    pub fn without(mut self, common: &Obligations) -> Self {
+        // Both lists start with the demands of the settled terms, in the same order.
+        fn drop_common<T: PartialEq>(own: &mut Vec<T>, common: &[T]) {
+            let mut common = common.iter().peekable();
+            own.retain(|demand| common.next_if_eq(&demand).is_none());
+        }
+        if self.carried == common.carried {
+            drop_common(&mut self.steps, &common.steps);
+        }
+        if self.forever == common.forever {
+            drop_common(&mut self.goals, &common.goals);
+        }
+        self
+    }
+}
+
+pub fn joined(first: &[TermId], second: &[TermId]) -> Seeds {
+    let mut seeds = [first, second].concat();
+    seeds.sort_unstable();
+    seeds.dedup();
+    seeds
+}

@@ -1,0 +1,157 @@
+//! Finds the conditions that occur in every model, and has the rules count the states that they need.
+
+use pctl_ast::Steps;
+use pctl_ast::normal::{Path, Term, TermId};
+
+use super::distribution::Distribution;
+use super::waypoints::StepGraph;
+use super::{Argument, AtLeast, branching, clique, denominators};
+use crate::Technique;
+use crate::reasoner::{Condition, ConditionGraph, Conditions, Contradiction, Reasoner, Seeds};
+
+/// The conditions that occur in every model.
+pub struct Occurrences {
+    pub root: Condition,
+    graph: ConditionGraph,
+    occurring: Conditions,
+    distributions: Vec<Distribution>,
+}
+
+/// The states that every model has.
+pub struct StateCount {
+    /// Conditions that hold in different real states. Never empty.
+    pub pins: Vec<Condition>,
+    /// Whether the first pin is the condition of the initial state.
+    pub starts_at_root: bool,
+    pub hidden: usize,
+    pub size: AtLeast,
+}
+
+impl Occurrences {
+    pub fn new(
+        reasoner: &mut Reasoner,
+        root: &Seeds,
+        premises: &[Seeds],
+    ) -> Result<Self, Contradiction> {
+        let (problem, tuning) = (reasoner.problem, reasoner.tuning);
+        let (mut graph, mut occurring) = ConditionGraph::new(reasoner)?;
+        if problem.uses(Technique::Recurrence) && learn_recurrence(reasoner, &graph, &occurring) {
+            (graph, occurring) = ConditionGraph::new(reasoner)?;
+        }
+        let (root, _) = Condition::new(reasoner, root.clone())?;
+        let mut seeds = vec![root.seeds.clone()];
+        for &term in reasoner.state.settled().iter().chain(&root.implied) {
+            if let Term::Somewhere(witness) = reasoner.problem.term(term) {
+                seeds.push(vec![*witness]);
+            }
+        }
+        occurring.extend(graph.follow(reasoner, seeds, &occurring)?);
+        if problem.uses(Technique::Waypoints) && !premises.is_empty() {
+            let mut steps = StepGraph::new(premises);
+            let mut waypoints = steps.waypoints(reasoner, &root.seeds)?;
+            for &index in occurring.iter().take(tuning.waypoint_starts) {
+                waypoints.extend(steps.waypoints(reasoner, &graph.condition(index).seeds)?);
+            }
+            occurring.extend(graph.follow(reasoner, waypoints, &occurring)?);
+        }
+        occurring.retain(|&index| graph.condition(index).implied != root.implied);
+        let others = occurring.iter().map(|&index| graph.condition(index));
+        let distributions = distributions(reasoner, [&root].into_iter().chain(others))?;
+        Ok(Self {
+            root,
+            graph,
+            occurring,
+            distributions,
+        })
+    }
+
+    pub fn condition(&self, index: usize) -> &Condition {
+        self.graph.condition(index)
+    }
+
+    /// The conditions that occur besides that of the initial state.
+    pub fn occurring(&self) -> impl ExactSizeIterator<Item = &Condition> {
+        self.occurring.iter().map(|&index| self.condition(index))
+    }
+
+    /// The further conditions that occur if `premise` does.
+    pub fn suppose(
+        &mut self,
+        reasoner: &mut Reasoner,
+        premise: &Seeds,
+    ) -> Result<Conditions, Contradiction> {
+        self.graph
+            .follow(reasoner, vec![premise.clone()], &self.occurring)
+    }
+
+    /// Counts the states of a model in which the conditions of `more` occur as well.
+    pub fn count(
+        &self,
+        reasoner: &mut Reasoner,
+        more: &Conditions,
+    ) -> Result<StateCount, Contradiction> {
+        let (problem, tuning) = (reasoner.problem, reasoner.tuning);
+        let in_pairs = tuning.tried_in_pairs[usize::from(!more.is_empty())];
+        let more = more.iter().map(|&index| self.condition(index));
+        let all = [&self.root].into_iter().chain(self.occurring());
+        let conditions: Vec<&Condition> = all.chain(more.clone()).collect();
+        let chosen = clique::exclusive_conditions(reasoner, &conditions, in_pairs);
+        let pins: Vec<&Condition> = chosen.iter().map(|&index| conditions[index]).collect();
+        let further = distributions(reasoner, more)?;
+        let distributions: Vec<_> = self.distributions.iter().chain(&further).collect();
+        let hidden = denominators::hidden_states(reasoner, &distributions)?;
+        let hidden_states = hidden.states;
+        let exclusion = Argument::Exclusion(pins.iter().map(|pin| pin.seeds.clone()).collect());
+        let parts = vec![AtLeast::new(pins.len(), exclusion), hidden];
+        let sum = AtLeast::new(pins.len() + hidden_states, Argument::Sum(parts));
+        let undecided = denominators::undecided_states(reasoner, &distributions, &pins)?;
+        let rarest = distributions.iter().map(|d| d.rarity.clone());
+        let mut size = rarest.fold(sum.max(undecided), AtLeast::max);
+        if problem.uses(Technique::Branching) {
+            size = size.max(branching::least_size(reasoner, &pins, &self.root));
+        }
+        Ok(StateCount {
+            pins: pins.into_iter().cloned().collect(),
+            starts_at_root: chosen[0] == 0,
+            hidden: hidden_states,
+            size,
+        })
+    }
+}
+
+fn distributions<'a>(
+    reasoner: &mut Reasoner,
+    conditions: impl IntoIterator<Item = &'a Condition>,
+) -> Result<Vec<Distribution>, Contradiction> {
+    let mut distributions = Vec::new();
+    for condition in conditions {
+        if reasoner.problem.uses(Technique::Denominators) && !reasoner.is_spent() {
+            distributions.extend(Distribution::of(reasoner, condition)?);
+        }
+    }
+    Ok(distributions)
+}
+
+/// In a finite chain, what can be reached from every state is reached almost surely from every
+/// state. Returns whether that says anything new.
+fn learn_recurrence(
+    reasoner: &mut Reasoner,
+    graph: &ConditionGraph,
+    from_anywhere: &Conditions,
+) -> bool {
+    let problem = reasoner.problem;
+    let mut reachable = reasoner.state.all_that_hold().clone();
+    for &index in from_anywhere {
+        let condition = graph.condition(index);
+        reachable.extend(condition.implied.iter().map(|term| term.index()));
+    }
+    let known = reasoner.state.settled().len();
+    for path in problem.normal.path_ids() {
+        if let Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED) = problem.normal.path(path)
+            && reachable.contains(goal.index())
+        {
+            reasoner.state.add_clause([problem.unfolding(path).certain]);
+        }
+    }
+    reasoner.state.settled().len() > known || reasoner.state.is_contradictory()
+}

@@ -1,0 +1,83 @@
+//! What is known of each pinned state: its truths and its successors.
+
+use fixedbitset::FixedBitSet;
+use pctl_ast::normal::TermId;
+
+use super::distribution::Distribution;
+use crate::reasoner::{Condition, Obligations, Reasoner, Seeds};
+
+/// A real state that every model of a case has.
+pub struct Pin {
+    /// The terms that define it.
+    pub seeds: Vec<TermId>,
+    /// The terms that hold in it.
+    pub facts: FixedBitSet,
+    pub may_be_initial: bool,
+    /// The pins that may be its next state.
+    pub successors: FixedBitSet,
+    /// Pins that are next states of it if the model has no other states than the pins.
+    pub needed: Vec<usize>,
+}
+
+pub fn describe(reasoner: &mut Reasoner, conditions: &[Condition], root: &Condition) -> Vec<Pin> {
+    let mut pins: Vec<Pin> = conditions.iter().map(|c| pin(reasoner, c, root)).collect();
+    for (source, condition) in conditions.iter().enumerate() {
+        let obligations = reasoner.assuming(&condition.seeds, Obligations::of);
+        let obligations = obligations.unwrap_or_default();
+        let support = Distribution::if_affordable(reasoner, condition).map(|step| step.support);
+        let successors = successors(
+            reasoner,
+            &support.unwrap_or(vec![obligations.carried]),
+            &pins,
+        );
+        pins[source].needed = sole_witnesses(&obligations.steps, &successors, &pins);
+        pins[source].successors = successors;
+    }
+    pins
+}
+
+fn pin(reasoner: &mut Reasoner, condition: &Condition, root: &Condition) -> Pin {
+    let mut facts = reasoner.state.all_that_hold().clone();
+    facts.extend(condition.implied.iter().map(|term| term.index()));
+    Pin {
+        seeds: condition.seeds.clone(),
+        facts,
+        may_be_initial: reasoner.allows(&[&condition.seeds, &root.seeds]),
+        successors: FixedBitSet::new(),
+        needed: Vec::new(),
+    }
+}
+
+/// The pins that may satisfy one of the conjunctions.
+fn successors(reasoner: &mut Reasoner, support: &[Seeds], pins: &[Pin]) -> FixedBitSet {
+    let mut successors = FixedBitSet::with_capacity(pins.len());
+    for next in support {
+        reasoner.assuming(next, |reasoner| {
+            if reasoner.is_spent() || reasoner.state.consequences().is_empty() {
+                return successors.insert_range(..);
+            }
+            for (target, pin) in pins.iter().enumerate() {
+                let is_opposed = next.iter().any(|&term| pin.facts.contains((!term).index()));
+                if !is_opposed && !successors.contains(target) && reasoner.allows(&[&pin.seeds]) {
+                    successors.insert(target);
+                }
+            }
+        });
+    }
+    successors
+}
+
+/// The successors that alone may satisfy one of the terms that some next state satisfies.
+fn sole_witnesses(steps: &[TermId], successors: &FixedBitSet, pins: &[Pin]) -> Vec<usize> {
+    let mut needed = Vec::new();
+    for &step in steps {
+        let may_hold = |&target: &usize| !pins[target].facts.contains((!step).index());
+        let mut witnesses = successors.ones().filter(may_hold);
+        if let (Some(only), None) = (witnesses.next(), witnesses.next())
+            && !needed.contains(&only)
+        {
+            needed.push(only);
+        }
+    }
+    needed
+}

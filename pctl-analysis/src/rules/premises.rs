@@ -1,0 +1,130 @@
+//! Chooses the premise on whose occurrence the models are split next.
+
+use std::cmp::Reverse;
+
+use indexmap::IndexMap;
+use pctl_ast::normal::TermId;
+use rustc_hash::FxBuildHasher;
+
+use super::occurrences::{Occurrences, StateCount};
+use crate::Work;
+use crate::problem::{Problem, Requirements};
+use crate::reasoner::{Conditions, Reasoner, Seeds};
+
+pub type Clause = Box<[TermId]>;
+
+/// A premise that may or may not hold somewhere.
+struct Candidate<'a> {
+    premise: &'a Seeds,
+    /// The conditions that occur if it does, its own first.
+    more: Conditions,
+}
+
+/// The conjunctions under which an invariant demands something of other states, busiest first.
+pub fn all(problem: &Problem, requirements: &Requirements) -> Vec<Seeds> {
+    let mut demands: IndexMap<Seeds, usize, FxBuildHasher> = IndexMap::default();
+    for clause in &requirements.invariants {
+        let local = clause.iter().filter(|&&term| !problem.is_temporal(term));
+        let premise: Seeds = local.map(|&term| !term).collect();
+        if !premise.is_empty() && premise.len() < clause.len() {
+            *demands.entry(premise).or_default() += 1;
+        }
+    }
+    demands.sort_by_cached_key(|_, count| Reverse(*count));
+    demands.into_keys().collect()
+}
+
+pub fn negation(premise: &[TermId]) -> Clause {
+    premise.iter().map(|&term| !term).collect()
+}
+
+/// The premise whose occurrence needs the most states, if more than `size`. More than `enough` are
+/// of no further use. The negations of contradictory premises go to `never`.
+pub fn best<'a>(
+    reasoner: &mut Reasoner,
+    occurrences: &mut Occurrences,
+    premises: &'a [Seeds],
+    (mut size, enough): (usize, usize),
+    never: &mut Vec<Clause>,
+) -> Option<(&'a Seeds, StateCount)> {
+    let (settled, max_counted) = (never.len(), reasoner.tuning.max_counted_premises);
+    let candidates = candidates(reasoner, occurrences, premises, never);
+    let (mut best, mut counted) = (None, Vec::<&Candidate>::new());
+    for candidate in &candidates {
+        if size > enough || counted.len() == max_counted || never.len() > settled {
+            break;
+        }
+        if reasoner.is_spent()
+            || counted
+                .iter()
+                .any(|other| other.entails(occurrences, candidate))
+        {
+            continue;
+        }
+        counted.push(candidate);
+        match occurrences.count(reasoner, &candidate.more) {
+            Ok(count) if count.size.states > size => {
+                size = count.size.states;
+                best = Some((candidate, count));
+            }
+            Ok(_) => {}
+            Err(_) => never.push(negation(candidate.premise)),
+        }
+    }
+    // Ruling out a weaker premise rules out all that lead to it, which saves rounds.
+    let (mut best, mut count) = best?;
+    let mut weaker: Vec<&Candidate> = candidates.iter().collect();
+    weaker.retain(|other| other.more.len() < best.more.len() && best.entails(occurrences, other));
+    let mut open = &weaker[..];
+    while !open.is_empty() && !reasoner.is_spent() {
+        let middle = open.len() / 2;
+        match occurrences.count(reasoner, &open[middle].more) {
+            Ok(as_good) if as_good.size.states >= size.min(enough + 1) => {
+                (best, count) = (open[middle], as_good);
+                open = &open[middle + 1..];
+            }
+            _ => open = &open[..middle],
+        }
+    }
+    Some((best.premise, count))
+}
+
+/// The open premises, those that demand the most first.
+fn candidates<'a>(
+    reasoner: &mut Reasoner,
+    occurrences: &mut Occurrences,
+    premises: &'a [Seeds],
+    never: &mut Vec<Clause>,
+) -> Vec<Candidate<'a>> {
+    let mut candidates = Vec::new();
+    for premise in premises {
+        if reasoner.is_spent() {
+            break;
+        }
+        let holds = |term| reasoner.holds(term);
+        let occurs = (occurrences.occurring().chain([&occurrences.root]))
+            .any(|c| premise.iter().all(|&t| holds(t) || c.implies(t)));
+        let is_false = premise.iter().any(|&term| holds(!term));
+        reasoner.charged += reasoner.tuning.lookup_cost * occurrences.occurring().len() as Work;
+        if occurs || is_false || never.contains(&negation(premise)) {
+            continue;
+        }
+        match occurrences.suppose(reasoner, premise) {
+            Ok(more) => {
+                candidates.extend((!more.is_empty()).then_some(Candidate { premise, more }))
+            }
+            Err(_) => never.push(negation(premise)),
+        }
+    }
+    candidates.sort_by_key(|candidate| Reverse(candidate.more.len()));
+    candidates
+}
+
+impl Candidate<'_> {
+    /// Whether the other premise holds somewhere if this one does.
+    fn entails(&self, occurrences: &Occurrences, other: &Candidate) -> bool {
+        let wanted = &occurrences.condition(other.more[0]).seeds;
+        let mut conditions = self.more.iter().map(|&index| occurrences.condition(index));
+        conditions.any(|condition| wanted.iter().all(|&term| condition.implies(term)))
+    }
+}

@@ -1,0 +1,96 @@
+//! The switches of the engines.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A way to speed up the lazy encoding. Switching one off never changes whether a size has a model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Technique {
+    /// Proves, without trying sizes, that no finite model exists.
+    Refutation,
+    /// Settles labels that occur with one sign, and compresses pairwise exclusions.
+    Preprocessing,
+    /// Gives a state each to conditions that must occur and exclude each other.
+    Pinning,
+    /// Finds the conditions that every path to a goal passes through.
+    Waypoints,
+    /// Splits on whether a premise ever holds, where that pins more states.
+    Cases,
+    /// Counts the states that the denominators of probabilities need.
+    Denominators,
+    /// Counts the coin tosses that separate outcomes which never meet again.
+    Branching,
+    /// Uses that a finite chain ends in a part where every state recurs.
+    Recurrence,
+    /// Tries only chains without branching, if the formula speaks of all paths alone.
+    Lassos,
+    /// Fixes the numbering of states, and rules out hidden states that do nothing.
+    Symmetry,
+    /// Fits the ladders of thresholds to the size, and refines those whose claims keep failing.
+    Ladders,
+    /// Looks for models from above, with probabilities restricted to a grid.
+    Grids,
+    /// Looks for models in which each pinned state has hidden states of its own, or there are none.
+    Layouts,
+    /// Looks for models by making random changes to a chain.
+    Annealing,
+}
+
+impl Technique {
+    /// Every technique.
+    pub const ALL: &[Technique] = &[
+        Self::Refutation,
+        Self::Preprocessing,
+        Self::Pinning,
+        Self::Waypoints,
+        Self::Cases,
+        Self::Denominators,
+        Self::Branching,
+        Self::Recurrence,
+        Self::Lassos,
+        Self::Symmetry,
+        Self::Ladders,
+        Self::Grids,
+        Self::Layouts,
+        Self::Annealing,
+    ];
+
+    /// The name that `--without` selects it by.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Refutation => "refutation",
+            Self::Preprocessing => "preprocessing",
+            Self::Pinning => "pinning",
+            Self::Waypoints => "waypoints",
+            Self::Cases => "cases",
+            Self::Denominators => "denominators",
+            Self::Branching => "branching",
+            Self::Recurrence => "recurrence",
+            Self::Lassos => "lassos",
+            Self::Symmetry => "symmetry",
+            Self::Ladders => "ladders",
+            Self::Grids => "grids",
+            Self::Layouts => "layouts",
+            Self::Annealing => "annealing",
+        }
+    }
+}
+
+impl fmt::Display for Technique {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Technique {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::ALL.iter().find(|technique| technique.name() == name);
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|technique| technique.name()).collect();
+            format!("unknown technique `{name}`; use {}", names.join(", "))
+        })
+    }
+}

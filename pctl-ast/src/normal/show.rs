@@ -1,0 +1,109 @@
+//! Terms as text for the log: in the syntax of formulas, and cut short where they are large.
+
+use std::fmt::{self, Display};
+
+use super::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
+use crate::print::write_steps;
+use crate::syntax::quoted;
+use crate::{abridged, decimal_or_fraction};
+
+/// The nesting, and the operands of one operator, that are shown.
+const DEPTH: u8 = 3;
+const WIDTH: usize = 6;
+
+impl NormalForm {
+    /// The text of a conjunction.
+    pub fn show(&self, conjuncts: &[TermId]) -> String {
+        let parts = conjuncts.iter().flat_map(|id| match self.term(*id) {
+            Term::And(parts) => parts,
+            _ => std::slice::from_ref(id),
+        });
+        let parts = parts.copied().filter(|&part| part != TermId::TRUE);
+        self.junction(&parts.collect::<Vec<_>>(), true, DEPTH).0
+    }
+
+    /// The text of a path formula.
+    pub fn show_path(&self, path: PathId) -> String {
+        self.path_text(path, DEPTH)
+    }
+
+    /// Also says whether it needs parentheses. `x<=2 & x>1` is shown as `x=2`, as it was written.
+    fn junction(&self, parts: &[TermId], all: bool, depth: u8) -> (String, bool) {
+        let limit = |id: TermId| match self.term(id) {
+            Term::Literal(index, sign) => match self.proposition(*index) {
+                Proposition::AtMost(name, limit) => Some((name, i128::from(*limit), *sign == all)),
+                _ => None,
+            },
+            _ => None,
+        };
+        let has = |wanted| parts.iter().any(|&other| limit(other) == Some(wanted));
+        let text = |&id: &TermId| match limit(id) {
+            Some((name, limit, false)) if has((name, limit + 1, true)) => None,
+            Some((name, limit, true)) if has((name, limit - 1, false)) => {
+                Some(format!("{name}{}{limit}", if all { "=" } else { "!=" }))
+            }
+            _ => Some(self.term_text(id, depth)),
+        };
+        let mut texts: Vec<_> = parts.iter().filter_map(text).take(WIDTH + 1).collect();
+        texts.iter_mut().skip(WIDTH).for_each(|t| *t = "...".into());
+        let text = texts.join(if all { " & " } else { " | " });
+        let is_empty = text.is_empty();
+        (
+            if is_empty { all.to_string() } else { text },
+            texts.len() > 1,
+        )
+    }
+
+    fn term_text(&self, id: TermId, depth: u8) -> String {
+        match self.term(id) {
+            Term::Constant(value) => value.to_string(),
+            Term::Literal(index, sign) => literal(self.proposition(*index), *sign),
+            _ if depth == 0 => "...".into(),
+            term @ (Term::And(parts) | Term::Or(parts)) => {
+                match self.junction(parts, matches!(term, Term::And(_)), depth - 1) {
+                    (text, true) => format!("({text})"),
+                    (text, false) => text,
+                }
+            }
+            Term::Bound(path, bound) => {
+                format!("P{bound} [ {} ]", self.path_text(*path, depth - 1))
+            }
+            Term::Everywhere(a) => format!("filter(forall, {})", self.term_text(*a, depth - 1)),
+            Term::Somewhere(a) => format!("filter(exists, {})", self.term_text(*a, depth - 1)),
+        }
+    }
+
+    fn path_text(&self, path: PathId, depth: u8) -> String {
+        let text = |id| self.term_text(id, depth);
+        let (operator, steps, right) = match self.path(path) {
+            Path::Now(a) => return text(a),
+            Path::Next(a) => return format!("X {}", text(a)),
+            Path::Until(TermId::TRUE, b, steps) => ("F".into(), steps, b),
+            Path::Release(TermId::FALSE, b, steps) => ("G".into(), steps, b),
+            Path::Until(a, b, steps) => (text(a) + " U", steps, b),
+            Path::Release(a, b, steps) => (text(a) + " R", steps, b),
+        };
+        let steps = fmt::from_fn(|f| write_steps(steps, f));
+        format!("{operator}{steps}{}", text(right))
+    }
+}
+
+fn literal(proposition: &Proposition, holds: bool) -> String {
+    let not = if holds { "" } else { "!" };
+    match proposition {
+        Proposition::Label(name) => format!("{not}{}", quoted(&abridged(name))),
+        Proposition::Initial => format!("{not}\"init\""),
+        Proposition::Deadlock => format!("{not}\"deadlock\""),
+        Proposition::AtMost(name, limit) if holds => format!("{name}<={limit}"),
+        Proposition::AtMost(name, limit) => format!("{name}>{limit}"),
+        Proposition::Meets(name, bound) if holds => format!("{name}{bound}"),
+        Proposition::Meets(name, bound) => format!("!({name}{bound})"),
+    }
+}
+
+impl Display for Threshold {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = abridged(&decimal_or_fraction(&self.value));
+        write!(f, "{}{value}", if self.strict { ">" } else { ">=" })
+    }
+}

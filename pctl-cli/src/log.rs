@@ -1,0 +1,45 @@
+//! `-v` and `-vv`: the library's log, on standard error.
+
+use std::io::{self, Write};
+
+use clap::{ArgAction, Args};
+use tracing::Level;
+use tracing_subscriber::fmt::time::Uptime;
+
+use crate::output;
+
+#[derive(Args)]
+pub struct Verbosity {
+    /// Tell why no model is smaller and where the work went; -vv follows each engine, for debugging
+    #[arg(short, long, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+/// Takes one event with each write, and keeps it clear of the status line.
+struct Lines;
+
+impl Verbosity {
+    pub fn start_log(&self) {
+        let log = tracing_subscriber::fmt().with_writer(|| Lines);
+        let log = log.with_target(false).with_level(false);
+        match self.verbose {
+            0 => {}
+            1 => log.with_max_level(Level::INFO).without_time().init(),
+            _ => (log
+                .with_max_level(Level::DEBUG)
+                .with_timer(Uptime::default()))
+            .init(),
+        }
+    }
+}
+
+impl Write for Lines {
+    fn write(&mut self, event: &[u8]) -> io::Result<usize> {
+        output::note(output::one_line(String::from_utf8_lossy(event).trim_end()));
+        Ok(event.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

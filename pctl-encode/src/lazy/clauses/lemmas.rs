@@ -1,0 +1,67 @@
+//! What lemmas share, so that many operators that fail alike cost one clause.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use pctl_constraints::Literal;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Encoder, FALSE};
+
+/// A state of a set, a side of its coin, and the claim that this side leaves the set.
+pub type Exit = (usize, usize, Literal);
+
+#[derive(Default)]
+pub struct Lemmas {
+    exits: FxHashMap<FixedBitSet, Rc<[Exit]>>,
+    written: FxHashSet<Vec<Literal>>,
+}
+
+impl Encoder<'_> {
+    pub(in crate::lazy) fn state_set(
+        &self,
+        states: impl IntoIterator<Item = usize>,
+    ) -> FixedBitSet {
+        let mut set = FixedBitSet::with_capacity(self.structure.size());
+        set.extend(states);
+        set
+    }
+
+    /// The ways in which a set of states can be left.
+    pub(in crate::lazy) fn exits(&mut self, set: &FixedBitSet) -> Rc<[Exit]> {
+        if let Some(exits) = self.lemmas.exits.get(set) {
+            return exits.clone();
+        }
+        let exit = |(state, side): (usize, usize)| {
+            let outward = self.structure.tosses[state][side]
+                .iter()
+                .filter(|(to, _)| !set.contains(*to));
+            (
+                state,
+                side,
+                self.sink.any_of(outward.map(|&(_, edge)| edge)),
+            )
+        };
+        let exits: Rc<[Exit]> = set
+            .ones()
+            .flat_map(|state| [(state, 0), (state, 1)])
+            .map(exit)
+            .collect();
+        self.lemmas.exits.insert(set.clone(), exits.clone());
+        exits
+    }
+
+    /// Adds a clause, unless it has been added before.
+    pub(in crate::lazy) fn learn(&mut self, clause: impl IntoIterator<Item = Literal>) {
+        let mut clause: Vec<Literal> = clause
+            .into_iter()
+            .filter(|&literal| literal != FALSE)
+            .collect();
+        clause.sort_unstable();
+        clause.dedup();
+        if !self.lemmas.written.contains(&clause) {
+            self.sink.add(clause.iter().copied());
+            self.lemmas.written.insert(clause);
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Whether events can have given probabilities, knowing only which of them can happen together.
+//!
+//! This is a linear program: give as little mass as possible to sets of compatible events, so that
+//! each event gets its threshold. The simplex method solves it exactly, and asks for sets as it
+//! needs them (column generation). If the mass exceeds 1, the dual solution is the proof: weights
+//! under which no compatible set weighs more than 1, while the thresholds do.
+
+use pctl_analysis::Work;
+use pctl_ast::Rational;
+use pctl_ast::normal::Threshold;
+
+use crate::solver::{Budget, Limited};
+
+/// Says whether events, by index, may happen together. Only its "no" has to be right.
+type Compatible<'a> = dyn FnMut(&[usize]) -> Limited<bool> + 'a;
+
+/// A number plus a multiple of an infinitesimal, which turns `>` into `>=`.
+type Mass = (Rational, Rational);
+
+/// One variable of the basis.
+struct Row {
+    /// Its row in the inverse of the basis.
+    inverse: Vec<Rational>,
+    /// Whether it is the mass of a set, rather than an event's surplus.
+    is_set: bool,
+}
+
+/// Events that cannot all meet their thresholds, if there are any.
+pub fn overfull(
+    thresholds: &[&Threshold],
+    budget: &Budget,
+    compatible: &mut Compatible,
+) -> Limited<Option<Vec<usize>>> {
+    let events = 0..thresholds.len();
+    let unit = |one| {
+        events
+            .clone()
+            .map(|event| u8::from(event == one).into())
+            .collect()
+    };
+    let mut weights = vec![Rational::ONE; events.len()];
+    let mut basis = Vec::new();
+    while weigh(&weights, thresholds) > (Rational::ONE, Rational::ZERO) {
+        budget.spend(budget.tuning.fraction_cost * events.len().pow(2) as Work)?;
+        if basis.is_empty() {
+            // At first each event is a set of its own.
+            basis.extend(events.clone().map(|event| Row {
+                inverse: unit(event),
+                is_set: true,
+            }));
+        }
+        let (column, is_set) = match weights.iter().position(|weight| *weight < Rational::ZERO) {
+            Some(event) => (vec![event], false),
+            None => match heavy_set(&weights, budget, compatible)? {
+                Some(set) => (set, true),
+                None => {
+                    return Ok(Some(
+                        events.filter(|event| !weights[*event].is_zero()).collect(),
+                    ));
+                }
+            },
+        };
+        pivot(&mut basis, &column, is_set, thresholds);
+        let sets = || basis.iter().filter(|row| row.is_set);
+        weights = (events
+            .clone()
+            .map(|event| sum(sets().map(|row| &row.inverse[event]))))
+        .collect();
+    }
+    Ok(None)
+}
+
+fn sum<'a>(numbers: impl Iterator<Item = &'a Rational>) -> Rational {
+    let numbers = numbers.filter(|number| !number.is_zero());
+    numbers.fold(Rational::ZERO, |sum, number| sum + number)
+}
+
+fn weigh(weights: &[Rational], thresholds: &[&Threshold]) -> Mass {
+    let mut mass = (Rational::ZERO, Rational::ZERO);
+    for (weight, threshold) in weights
+        .iter()
+        .zip(thresholds)
+        .filter(|(weight, _)| !weight.is_zero())
+    {
+        mass.0 += weight * &threshold.value;
+        if threshold.strict {
+            mass.1 += weight;
+        }
+    }
+    mass
+}
+
+/// A compatible set that weighs more than 1, by branch and bound.
+fn heavy_set(
+    weights: &[Rational],
+    budget: &Budget,
+    compatible: &mut Compatible,
+) -> Limited<Option<Vec<usize>>> {
+    let mut order: Vec<_> = (0..weights.len())
+        .filter(|event| !weights[*event].is_zero())
+        .collect();
+    order.sort_by(|a, b| weights[*b].cmp(&weights[*a]));
+    let (mut set, mut next) = (Vec::new(), 0);
+    // The weight of the set and of all events from `next` on, now and before each choice.
+    let (mut reachable, mut choices) = (sum(weights.iter()), Vec::new());
+    loop {
+        budget.spend(budget.tuning.fraction_cost)?;
+        if reachable <= Rational::ONE {
+            let Some((chosen, before)) = choices.pop() else {
+                return Ok(None);
+            };
+            (next, reachable) = (chosen, before);
+        } else if let Some(event) = order.get(next) {
+            set.push(*event);
+            if set.len() == 1 || compatible(&set)? {
+                choices.push((next, reachable.clone()));
+                next += 1;
+                continue;
+            }
+        } else {
+            return Ok(Some(set));
+        }
+        set.pop();
+        reachable -= &weights[order[next]];
+        next += 1;
+    }
+}
+
+/// Brings a set, or the surplus of one event, into the basis.
+fn pivot(basis: &mut [Row], column: &[usize], is_set: bool, thresholds: &[&Threshold]) {
+    let rate = |row: &Row| {
+        let rate = sum(column.iter().map(|event| &row.inverse[*event]));
+        if is_set { rate } else { -rate }
+    };
+    let rates: Vec<_> = basis.iter().map(rate).collect();
+    let shrinking = (0..basis.len()).filter(|row| rates[*row] > Rational::ZERO);
+    let leaving = shrinking.min_by_key(|row| {
+        let (mass, infinitesimal) = weigh(&basis[*row].inverse, thresholds);
+        (mass / &rates[*row], infinitesimal / &rates[*row])
+    });
+    let leaving = leaving.expect("the total mass cannot fall below 0");
+    let inverse: Vec<_> = (basis[leaving].inverse.iter())
+        .map(|entry| entry / &rates[leaving])
+        .collect();
+    for (row, rate) in basis
+        .iter_mut()
+        .zip(&rates)
+        .filter(|(_, rate)| !rate.is_zero())
+    {
+        for (entry, step) in row
+            .inverse
+            .iter_mut()
+            .zip(&inverse)
+            .filter(|(_, step)| !step.is_zero())
+        {
+            *entry -= rate * step;
+        }
+    }
+    basis[leaving] = Row { inverse, is_set };
+}

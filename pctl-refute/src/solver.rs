@@ -1,0 +1,91 @@
+//! A SAT session whose work is charged to a budget.
+
+use std::cell::Cell;
+
+use pctl_analysis::{Tuning, Work};
+use pctl_ast::Stop;
+use pctl_backends::{Answer, Backend, BackendError, Query, Session};
+use pctl_constraints::{Assignment, Clauses, Constraints, Literal, Logic};
+
+/// The work between two looks at the stop signal.
+const POLL: Work = 1 << 16;
+
+/// Why a try ended without a verdict.
+#[doc(hidden)]
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Unfinished {
+    #[error("the budget is spent")]
+    OutOfWork,
+    #[error("the solver gave up")]
+    GaveUp,
+    /// This includes the stop signal.
+    #[error(transparent)]
+    Backend(#[from] BackendError),
+}
+
+pub type Limited<T> = Result<T, Unfinished>;
+
+/// What one try may use.
+#[doc(hidden)]
+pub struct Budget<'a> {
+    /// The work that is left.
+    pub left: Cell<Work>,
+    pub backend: &'a dyn Backend,
+    pub tuning: &'a Tuning,
+    pub stop: &'a Stop,
+}
+
+impl Budget<'_> {
+    pub(crate) fn spend(&self, work: Work) -> Limited<()> {
+        let before = self.left.take();
+        let after = before.checked_sub(work).ok_or(Unfinished::OutOfWork)?;
+        self.left.set(after);
+        if before / POLL != after / POLL {
+            self.stop.check().map_err(BackendError::from)?;
+        }
+        Ok(())
+    }
+}
+
+pub struct Solver<'a> {
+    session: Box<dyn Session>,
+    clauses: Clauses,
+    budget: &'a Budget<'a>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(budget: &'a Budget) -> Limited<Self> {
+        Ok(Self {
+            session: budget.backend.start(Logic::Propositional, budget.stop)?,
+            clauses: Clauses::default(),
+            budget,
+        })
+    }
+
+    /// A literal that CaDiCaL tries as false first, which makes for few demands.
+    pub fn fresh(&mut self) -> Literal {
+        !self.clauses.new_variable()
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
+        self.clauses.add(clause);
+    }
+
+    pub fn solve(&mut self, assumptions: Vec<Literal>) -> Limited<Option<Assignment>> {
+        let (budget, batch) = (self.budget, self.clauses.take_batch());
+        let (tuning, variables) = (budget.tuning, batch.variables());
+        budget.spend(tuning.type_clause_cost * batch.len() as Work)?;
+        budget.spend(tuning.type_check_cost.of(variables))?;
+        self.session.add(&Constraints::Clauses(batch))?;
+        let mut query = Query::default();
+        (query.assumptions, query.conflicts) = (assumptions, Some(tuning.type_pause.0));
+        loop {
+            match self.session.check(&query)? {
+                Answer::Sat(assignment) => return Ok(Some(assignment)),
+                Answer::Unsat => return Ok(None),
+                Answer::Paused => budget.spend(tuning.type_pause.1.of(variables))?,
+                _ => return Err(Unfinished::GaveUp),
+            }
+        }
+    }
+}

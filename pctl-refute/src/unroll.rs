@@ -1,0 +1,106 @@
+//! The step of a path formula, with long step bounds weakened and endless runs brought to an end.
+
+use pctl_ast::Steps;
+use pctl_ast::normal::{NormalForm, Path, PathId, Step, Term, TermId, Threshold};
+
+pub type Unrolled = Step<PathId>;
+
+/// The formula, to which unrolling adds terms and paths.
+pub struct Terms {
+    pub normal: NormalForm,
+    /// Step bounds beyond this are weakened, so that they need not be counted down.
+    horizon: u32,
+    weakened: bool,
+    /// Per pair of terms, whether it is free of probabilities and filters.
+    propositional: Vec<bool>,
+}
+
+impl Terms {
+    pub fn new(normal: NormalForm, horizon: u32) -> Self {
+        Self {
+            normal,
+            horizon,
+            weakened: false,
+            propositional: Vec::new(),
+        }
+    }
+
+    /// Whether a longer horizon could prove more.
+    pub fn weakened_a_path(&self) -> bool {
+        self.weakened
+    }
+
+    /// Brings [`Terms::is_propositional`] up to date with the terms that were added.
+    pub fn classify(&mut self) {
+        for id in self
+            .normal
+            .term_ids()
+            .step_by(2)
+            .skip(self.propositional.len())
+        {
+            self.propositional.push(match self.normal.term(id) {
+                Term::Constant(_) | Term::Literal(..) => true,
+                Term::And(parts) | Term::Or(parts) => {
+                    parts.iter().all(|part| self.is_propositional(*part))
+                }
+                _ => false,
+            });
+        }
+    }
+
+    pub fn is_propositional(&self, term: TermId) -> bool {
+        self.propositional[term.index() / 2]
+    }
+
+    pub fn unroll(&mut self, path: PathId) -> Unrolled {
+        let step = self.normal.step(path);
+        let rest = self.within_horizon(step.rest);
+        Unrolled {
+            required: step.required,
+            settled: step.settled,
+            meanwhile: step.meanwhile,
+            rest: self.normal.add_path(rest),
+        }
+    }
+
+    /// As [`Terms::unroll`], such that every typical run settles the path after finitely many steps.
+    ///
+    /// Only an endless release could fail to. But a typical run of a finite chain ends in a bottom
+    /// component and visits all its states. If `a R b` is never released, `b` holds in them all, so
+    /// from there on the release has probability 1, and that settles it.
+    pub fn unroll_run(&mut self, path: PathId) -> Unrolled {
+        let mut unrolled = self.unroll(path);
+        if let Path::Release(_, _, Steps::UNBOUNDED) = self.normal.path(path) {
+            let certain = self.normal.bound(path, Threshold::CERTAIN);
+            unrolled.settled = self.normal.or([unrolled.settled, certain]);
+        }
+        unrolled
+    }
+
+    /// What the path amounts to in a state that is its own sole successor.
+    pub fn when_absorbed(&mut self, path: PathId) -> TermId {
+        match self.normal.path(path) {
+            Path::Now(a) | Path::Next(a) => a,
+            Path::Until(_, b, steps) | Path::Release(_, b, steps) if steps.first() == 0 => b,
+            Path::Until(a, b, _) => self.normal.and([a, b]),
+            Path::Release(a, b, _) => self.normal.or([a, b]),
+        }
+    }
+
+    /// The path, or a weaker one: an until with a wider range, or a release with a narrower one.
+    fn within_horizon(&mut self, path: Path) -> Path {
+        let (Path::Until(a, b, steps) | Path::Release(a, b, steps)) = path else {
+            return path;
+        };
+        let (first, last, horizon) = (steps.first(), steps.last(), self.horizon);
+        self.weakened |= last.unwrap_or(first) > horizon;
+        let weaker = match path {
+            Path::Until(..) => Steps::new(first.min(horizon), last.filter(|&last| last <= horizon))
+                .map(|wider| Path::Until(a, b, wider)),
+            _ if first > horizon => None,
+            _ => Steps::new(first, last.map(|last| last.min(horizon)))
+                .map(|narrower| Path::Release(a, b, narrower)),
+        };
+        weaker.unwrap_or(Path::Now(TermId::TRUE))
+    }
+}

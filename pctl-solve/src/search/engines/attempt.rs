@@ -1,0 +1,112 @@
+//! Counterexample-guided refinement of one encoding: solve, judge the candidate, add lemmas, repeat.
+
+use pctl_analysis::Work;
+use pctl_backends::{Answer, Query, Session};
+use pctl_constraints::{Constraints, Logic};
+use pctl_encode::lazy::{Encoder, Shape, Verdict};
+use pctl_model::SimpleChain;
+
+use super::timed;
+use crate::Statistics;
+use crate::search::engine::Context;
+use crate::search::halt::Halt;
+
+/// `S` is the kind of shape, which decides what a lack of solutions means.
+pub struct Attempt<'a, S> {
+    shape: S,
+    /// The candidates so far that claimed more probability than they had.
+    pub wrong_numbers: usize,
+    context: &'a Context,
+    encoder: Encoder<'a>,
+    session: Box<dyn Session>,
+    conflicts: u32,
+}
+
+pub enum State<S> {
+    Open,
+    Found(SimpleChain),
+    Exhausted(Exhausted<S>),
+}
+
+/// The proof that the encoding of a shape has no solution.
+pub struct Exhausted<S>(S);
+
+impl<S: Copy> Exhausted<S> {
+    pub fn shape(&self) -> S {
+        self.0
+    }
+}
+
+impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
+    /// Fails if the first batch has more than `max_clauses`.
+    pub fn new(
+        context: &'a Context,
+        shape: S,
+        [max_clauses, with_lemmas]: [usize; 2],
+        cost: &mut Statistics,
+    ) -> Result<Self, Halt> {
+        let (options, stop) = (&context.options, &context.stop);
+        let encoder = timed(&mut cost.encode_time, || {
+            Encoder::new(&context.prepared().1, shape.into(), max_clauses, stop)
+        });
+        stop.check()?;
+        let clauses = encoder.as_ref().map_or(max_clauses, Encoder::clause_count);
+        cost.work += options.tuning.encoding_cost.of(clauses);
+        tracing::debug!(shape = ?shape.into(), clauses, fits = encoder.is_ok(), "encoding");
+        let mut encoder = encoder?;
+        encoder.max_clauses = with_lemmas;
+        Ok(Self {
+            shape,
+            wrong_numbers: 0,
+            context,
+            encoder,
+            session: options.backend.start(Logic::Propositional, stop)?,
+            conflicts: 0,
+        })
+    }
+
+    pub fn shape(&self) -> S {
+        self.shape
+    }
+
+    /// Asks the solver once.
+    pub fn step(&mut self, cost: &mut Statistics) -> Result<State<S>, Halt> {
+        let (options, tuning) = (&self.context.options, &self.context.options.tuning);
+        let clauses = self.encoder.take_clauses();
+        let variables = clauses.variables();
+        cost.constraints = self.encoder.clause_count();
+        cost.work +=
+            tuning.check_cost.of(variables) + tuning.clause_cost * cost.constraints as Work;
+        let [divisor, fewest, most] = tuning.conflicts_per_check;
+        let conflicts = (self.conflicts / divisor).clamp(fewest, most);
+        let mut query = Query::default();
+        query.conflicts = Some(conflicts);
+        let answer = timed(&mut cost.solve_time, || {
+            self.session.add(&Constraints::Clauses(clauses))?;
+            self.session.check(&query)
+        });
+        let solution = match answer? {
+            Answer::Sat(solution) => solution,
+            Answer::Unsat => return Ok(State::Exhausted(Exhausted(self.shape))),
+            Answer::Paused => {
+                self.conflicts = self.conflicts.saturating_add(conflicts);
+                cost.work += Work::from(conflicts) * tuning.conflict_cost.of(variables);
+                tracing::debug!(self.conflicts, self.wrong_numbers, variables, "paused");
+                return Ok(State::Open);
+            }
+            other => return Err(Halt::no_verdict(options, other)),
+        };
+        cost.work += tuning.check_cost.1 * variables as Work;
+        match timed(&mut cost.encode_time, || self.encoder.refine(&solution))? {
+            Verdict::Model(model) => return Ok(State::Found(model)),
+            Verdict::WrongGraph => {}
+            Verdict::WrongNumbers => {
+                self.wrong_numbers += 1;
+                cost.work += tuning.lemma_cost.of(self.shape.into().size);
+            }
+            Verdict::NoSolution => return Err(Halt::wrong_model(options, &"it violates a clause")),
+        }
+        cost.refinements += 1;
+        Ok(State::Open)
+    }
+}

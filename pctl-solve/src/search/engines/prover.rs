@@ -1,0 +1,72 @@
+//! Decides one size after another, from the least that the analysis leaves.
+
+use pctl_encode::lazy::{Complete, Shape};
+
+use super::attempt::{Attempt, State};
+use crate::search::engine::{Context, Engine, LowerBound, OpenSizes, Report};
+use crate::search::halt::Halt;
+use crate::{Reason, Statistics, Technique};
+
+pub struct Prover<'a> {
+    context: &'a Context,
+    attempt: Option<Attempt<'a, Complete>>,
+    detail: u8,
+    finest: u8,
+    max_clauses: usize,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        let is_coarse = context.options.without.contains(&Technique::Ladders);
+        Self {
+            context,
+            attempt: None,
+            detail: 0,
+            finest: if is_coarse { 0 } else { Shape::FINEST },
+            max_clauses: context.options.tuning.prover_clauses.0,
+        }
+    }
+
+    fn start(&mut self, shape: Complete, cost: &mut Statistics) -> Result<(), Halt> {
+        let tuning = &self.context.options.tuning;
+        let limit = tuning.prover_clauses.1;
+        self.attempt = None;
+        match Attempt::new(self.context, shape, [self.max_clauses, limit], cost) {
+            Ok(attempt) => self.attempt = Some(attempt),
+            Err(Halt::Limit(Reason::Limit(_))) if self.max_clauses < limit => {
+                self.max_clauses = limit.min(self.max_clauses * tuning.growth as usize);
+            }
+            // Coarser ladders make fewer clauses, and are just as complete.
+            Err(Halt::Limit(Reason::Limit(_))) if self.detail > 0 => {
+                self.detail -= 1;
+                self.finest = self.detail;
+            }
+            Err(halt) => return Err(halt),
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Engine<'a> for Prover<'a> {
+    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
+        let Some(case) = open.least_case() else {
+            return Ok(Report::Finished);
+        };
+        let (size, detail) = (open.least[case], self.detail);
+        let shape = Complete { case, size, detail };
+        let Some(attempt) = self.attempt.as_mut().filter(|last| last.shape() == shape) else {
+            return self.start(shape, cost).map(|()| Report::Nothing);
+        };
+        let patience = self.context.options.tuning.patience;
+        Ok(match attempt.step(cost)? {
+            State::Found(model) => Report::Model(model),
+            State::Exhausted(proof) => Report::LowerBound(LowerBound::Exhausted(proof)),
+            State::Open => {
+                if detail < self.finest && attempt.wrong_numbers > patience[usize::from(detail)] {
+                    self.detail += 1;
+                }
+                Report::Nothing
+            }
+        })
+    }
+}
