@@ -3,8 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
+use strum::{IntoStaticStr, VariantArray};
+
 /// A way to speed up the lazy encoding. Switching one off never changes whether a size has a model.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Technique {
     /// Proves, without trying sizes, that no finite model exists.
@@ -39,41 +42,11 @@ pub enum Technique {
 
 impl Technique {
     /// Every technique.
-    pub const ALL: &[Technique] = &[
-        Self::Refutation,
-        Self::Preprocessing,
-        Self::Pinning,
-        Self::Waypoints,
-        Self::Cases,
-        Self::Denominators,
-        Self::Branching,
-        Self::Recurrence,
-        Self::Lassos,
-        Self::Symmetry,
-        Self::Ladders,
-        Self::Grids,
-        Self::Layouts,
-        Self::Annealing,
-    ];
+    pub const ALL: &[Technique] = Self::VARIANTS;
 
     /// The name that `--without` selects it by.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Refutation => "refutation",
-            Self::Preprocessing => "preprocessing",
-            Self::Pinning => "pinning",
-            Self::Waypoints => "waypoints",
-            Self::Cases => "cases",
-            Self::Denominators => "denominators",
-            Self::Branching => "branching",
-            Self::Recurrence => "recurrence",
-            Self::Lassos => "lassos",
-            Self::Symmetry => "symmetry",
-            Self::Ladders => "ladders",
-            Self::Grids => "grids",
-            Self::Layouts => "layouts",
-            Self::Annealing => "annealing",
-        }
+        self.into()
     }
 }
 

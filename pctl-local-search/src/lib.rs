@@ -53,7 +53,7 @@ impl<'a> Annealer<'a> {
             },
             _ => 1,
         };
-        let used = normal.term_ids().filter(|id| requirements.used[id.index()]);
+        let used = problem.used_terms(requirements);
         let cost = used.map(cost).sum::<u64>() + requirements.invariants.len() as u64;
         (!case.pins.is_empty() && case.size.states <= max_size && cost <= max_cost).then(|| {
             let mut propositions: Vec<_> = problem.propositions().collect();
@@ -62,7 +62,7 @@ impl<'a> Annealer<'a> {
             Self {
                 problem,
                 moves: Neighbourhood { case, propositions },
-                objective: Objective::new(problem, &requirements.used),
+                objective: Objective::new(problem, requirements),
                 random: Rng::with_seed(0),
                 runs: 0,
                 run: None,
@@ -84,11 +84,8 @@ impl<'a> Annealer<'a> {
             self.problem.tuning.annealing_slice,
         );
         let is_wanted = |run: &Run| (least..=most).contains(&run.chain.states.len());
-        let mut run = self
-            .run
-            .take()
-            .filter(is_wanted)
-            .unwrap_or_else(|| self.start(least, most, has_model));
+        let run = self.run.take().filter(is_wanted);
+        let mut run = run.unwrap_or_else(|| self.start(least, most, has_model));
         let mut guess = None;
         while run.distance > 0.0 && run.temperature > cold && self.objective.estimator.work < slice
         {
@@ -120,10 +117,7 @@ impl<'a> Annealer<'a> {
             // Spare states make a first model easier to find, and each change dearer.
             false => most.min(least + tuning.spare_states[round % tuning.spare_states.len()]),
         };
-        let success = self
-            .success
-            .clone()
-            .filter(|success| success.states.len() > size);
+        let success = self.success.clone().filter(|last| last.states.len() > size);
         let chain = match success.filter(|_| size == most && self.random.bool()) {
             Some(mut chain) => {
                 (size..chain.states.len())

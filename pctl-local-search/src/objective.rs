@@ -1,6 +1,6 @@
 //! How far a chain is from satisfying the requirements.
 
-use pctl_analysis::problem::Problem;
+use pctl_analysis::problem::{Problem, Requirements};
 use pctl_ast::normal::{Path, PathId, Proposition, Term, TermId, Threshold};
 
 use crate::estimate::{Estimator, LOST, Odds, WON};
@@ -24,7 +24,7 @@ pub struct Objective<'a> {
 }
 
 impl<'a> Objective<'a> {
-    pub fn new(problem: &'a Problem, used: &[bool]) -> Self {
+    pub fn new(problem: &'a Problem, requirements: &Requirements) -> Self {
         let with_threshold = |id| match problem.term(id) {
             Term::Bound(_, threshold) => (
                 id,
@@ -32,9 +32,9 @@ impl<'a> Objective<'a> {
             ),
             _ => (id, LOST),
         };
-        let ids = problem.normal.term_ids().filter(|id| used[id.index()]);
+        let ids = problem.used_terms(requirements);
         let terms: Vec<_> = ids.map(with_threshold).collect();
-        let mut places = vec![0; used.len()];
+        let mut places = vec![0; problem.term_count()];
         terms
             .iter()
             .enumerate()
@@ -68,11 +68,8 @@ impl<'a> Objective<'a> {
         let initial = requirements.initial.iter();
         let mut total: f64 = initial.map(|&term| self.at(term, chain.initial)).sum();
         for state in chain.real_states() {
-            total += requirements
-                .invariants
-                .iter()
-                .map(|options| self.nearest(options, state))
-                .sum::<f64>();
+            let invariants = requirements.invariants.iter();
+            total += invariants.map(|any| self.nearest(any, state)).sum::<f64>();
             for group in &requirements.exclusive {
                 let members = group
                     .iter()

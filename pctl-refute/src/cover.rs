@@ -142,17 +142,9 @@ fn pivot(basis: &mut [Row], column: &[usize], is_set: bool, thresholds: &[&Thres
     let inverse: Vec<_> = (basis[leaving].inverse.iter())
         .map(|entry| entry / &rates[leaving])
         .collect();
-    for (row, rate) in basis
-        .iter_mut()
-        .zip(&rates)
-        .filter(|(_, rate)| !rate.is_zero())
-    {
-        for (entry, step) in row
-            .inverse
-            .iter_mut()
-            .zip(&inverse)
-            .filter(|(_, step)| !step.is_zero())
-        {
+    for (row, rate) in basis.iter_mut().zip(&rates).filter(|(_, r)| !r.is_zero()) {
+        let entries = row.inverse.iter_mut().zip(&inverse);
+        for (entry, step) in entries.filter(|(_, step)| !step.is_zero()) {
             *entry -= rate * step;
         }
     }

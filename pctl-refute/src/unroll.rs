@@ -32,12 +32,8 @@ impl Terms {
 
     /// Brings [`Terms::is_propositional`] up to date with the terms that were added.
     pub fn classify(&mut self) {
-        for id in self
-            .normal
-            .term_ids()
-            .step_by(2)
-            .skip(self.propositional.len())
-        {
+        let pairs = self.normal.term_ids().step_by(2);
+        for id in pairs.skip(self.propositional.len()) {
             self.propositional.push(match self.normal.term(id) {
                 Term::Constant(_) | Term::Literal(..) => true,
                 Term::And(parts) | Term::Or(parts) => {

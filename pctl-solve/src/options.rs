@@ -9,6 +9,7 @@ use pctl_analysis::Tuning;
 use pctl_ast::Stop;
 use pctl_backends::{Backend, Cadical};
 use pctl_constraints::Logic;
+use strum::{IntoStaticStr, VariantArray};
 
 use crate::Technique;
 
@@ -16,7 +17,8 @@ use crate::Technique;
 pub const MAX_BOUND: usize = pctl_analysis::MAX_SIZE;
 
 /// How a formula becomes constraints.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Encoding {
     /// Clauses that are refined against candidate chains. Runs on every backend.
@@ -52,6 +54,8 @@ pub struct Options {
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     #[doc(hidden)] // For tests and experiments, and no promise to anyone else.
     pub tuning: Tuning,
+    /// A shorter timeout, which applies once there is a model.
+    pub(crate) timeout_with_model: Option<Duration>,
     /// Whether the formula is one that `sanity` derived, which makes the log quieter.
     pub(crate) is_side_question: bool,
 }
@@ -81,6 +85,7 @@ impl Default for Options {
             stop: Stop::new(),
             progress: None,
             tuning: Tuning::default(),
+            timeout_with_model: None,
             is_side_question: false,
         }
     }
@@ -102,15 +107,11 @@ impl fmt::Debug for Options {
 
 impl Encoding {
     /// Every encoding.
-    pub const ALL: &[Encoding] = &[Self::Lazy, Self::Paper, Self::PaperUnsimplified];
+    pub const ALL: &[Encoding] = Self::VARIANTS;
 
     /// The name that `--encoding` selects it by.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Lazy => "lazy",
-            Self::Paper => "paper",
-            Self::PaperUnsimplified => "paper-unsimplified",
-        }
+        self.into()
     }
 
     /// What a backend must support to solve it.

@@ -98,12 +98,8 @@ impl TossGraph {
     pub fn in_one_step(mut self) -> Self {
         if self.repeats() {
             let first = self.tosses.len() - 1;
-            for side in self
-                .tosses
-                .iter_mut()
-                .flatten()
-                .filter(|side| **side == Side::Again)
-            {
+            let sides = self.tosses.iter_mut().flatten();
+            for side in sides.filter(|side| **side == Side::Again) {
                 *side = Side::Toss(first);
             }
             self.tosses.push(self.tosses[first]);

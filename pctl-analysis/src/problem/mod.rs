@@ -94,6 +94,12 @@ impl Problem {
         &self.unfoldings[path.index()]
     }
 
+    /// The terms that occur in the requirements, operands first.
+    pub fn used_terms(&self, requirements: &Requirements) -> impl Iterator<Item = TermId> {
+        let all = self.normal.term_ids();
+        all.filter(|id| requirements.used[id.index()])
+    }
+
     /// The positive literals, each with the index of its proposition.
     pub fn propositions(&self) -> impl Iterator<Item = (TermId, usize)> {
         self.normal.term_ids().filter_map(|id| match self.term(id) {

@@ -88,7 +88,7 @@ impl<'a> Reasoner<'a> {
     fn define_terms(&mut self, requirements: &Requirements) {
         let problem = self.problem;
         let ids = || problem.normal.term_ids();
-        let mut roots: Vec<TermId> = ids().filter(|id| requirements.used[id.index()]).collect();
+        let mut roots: Vec<TermId> = problem.used_terms(requirements).collect();
         for path in problem.normal.path_ids() {
             let unfolding = problem.unfolding(path);
             // The operand of an invariant has been taken apart, and need not be defined again.

@@ -69,10 +69,7 @@ fn opposed(reasoner: &mut Reasoner, conditions: &[&Condition]) -> Vec<FixedBitSe
     }
     let row = |condition: &&Condition| {
         let mut row = empty.clone();
-        let others = condition
-            .implied
-            .iter()
-            .filter_map(|&term| implying.get(&!term));
+        let others = condition.implied.iter().filter_map(|&t| implying.get(&!t));
         others.for_each(|others| row.union_with(others));
         row
     };

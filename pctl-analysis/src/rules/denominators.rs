@@ -47,9 +47,7 @@ pub fn hidden_states_for(distribution: &Distribution) -> usize {
         // An empty interval has no model, so any bound will do.
         _ = determinant.cover(interval, 2);
     }
-    forks(distribution)
-        .states
-        .max(tosses_for(&determinant.smallest()))
+    tosses_for(&determinant.smallest()).max(forks(distribution).states)
 }
 
 /// A tree of tosses with k different leaves has k - 1 tosses, of which only the root is real.

@@ -3,6 +3,7 @@
 use dashu_int::UBig;
 use pctl_ast::normal::{NormalForm, Path, TermId};
 use pctl_ast::{abridged, decimal_or_fraction};
+use rustc_hash::FxHashMap;
 
 use super::{Argument, AtLeast};
 use crate::fractions::tosses_for;
@@ -10,138 +11,117 @@ use crate::reasoner::Seeds;
 use crate::{Case, Contradiction};
 
 /// The most items of a list that are named.
-const LISTED: usize = 8;
+const LISTED: usize = 12;
 
 impl Case {
     /// What sets the case apart from the others.
     pub fn describe(&self, normal: &NormalForm) -> String {
-        let negation = |clause: &[TermId]| clause.iter().map(|&t| !t).collect::<Vec<_>>();
-        let never = (self.assumed.iter()).map(|clause| normal.show(&negation(clause)));
-        let option = (self.requirements.option).map(|option| normal.show(&[option]));
-        let premise = self.premise.as_ref().map(|premise| normal.show(premise));
-        let parts = (option
-            .map(|text| format!("{text} holds at first"))
-            .into_iter())
-        .chain(premise.map(|text| format!("{text} holds somewhere")))
-        .chain(never.map(|text| format!("{text} never holds")));
-        list(parts.collect::<Vec<_>>().into_iter())
+        let mut parts = Vec::new();
+        if let Some(option) = self.requirements.option {
+            parts.push(format!("{} holds at first", normal.show(&[option])));
+        }
+        if let Some(premise) = &self.premise {
+            parts.push(format!("{} holds somewhere", normal.show(premise)));
+        }
+        for clause in self.assumed.iter().take(LISTED) {
+            let premise: Seeds = clause.iter().map(|&term| !term).collect();
+            parts.push(format!("{} never holds", normal.show(&premise)));
+        }
+        parts.extend((self.assumed.len() > LISTED).then(|| "...".into()));
+        parts.join("; ")
     }
 }
 
 impl Contradiction {
     /// The contradiction in words.
     pub fn explain(&self, normal: &NormalForm) -> String {
-        match self.0.iter().all(|&term| term == TermId::TRUE) {
-            true => "no state can meet all that the formula asks of every state".into(),
-            false => format!(
-                "a state with {} must occur, and cannot",
-                normal.show(&self.0)
-            ),
+        if self.0.iter().all(|&term| term == TermId::TRUE) {
+            return "no state can meet all that the formula asks of every state".into();
         }
+        let condition = normal.show(&self.0);
+        format!("a state with {condition} must occur, and cannot")
     }
 }
 
 impl AtLeast {
-    /// One line for each rule that counts some of the states.
+    /// A line for each rule that counts some of the states, and indented lines for what it names.
     pub fn explain(&self, normal: &NormalForm) -> Vec<String> {
-        let conditions = |all: &[Seeds]| list(all.iter().map(|seeds| normal.show(seeds)));
-        let (kind, text) = match &self.because {
+        let (n, mut items) = (self.states, Vec::new());
+        let line = match &self.because {
             Argument::Sum(parts) => {
                 let parts = parts.iter().filter(|part| part.states > 0);
                 return parts.flat_map(|part| part.explain(normal)).collect();
             }
-            Argument::Exclusion(all) if all.len() > 1 => {
-                let all = conditions(all);
-                (
-                    "real",
-                    format!("these conditions occur and exclude each other: {all}"),
-                )
+            Argument::Exclusion(all) if n > 1 => {
+                items = conditions(all, normal);
+                format!("{n} real, as these conditions must occur and exclude each other:")
             }
-            Argument::Trivial | Argument::Exclusion(_) => ("real", "the initial state".into()),
+            Argument::Trivial | Argument::Exclusion(_) => "1 real, the initial state".into(),
             Argument::Forks(events) => {
-                let all = list(events.iter().map(|&event| normal.show(&[event])));
-                (
-                    "hidden",
-                    format!("one step forks into exclusive outcomes: {all}"),
-                )
+                items.extend(events.iter().map(|&event| normal.show(&[event])));
+                format!("{n} hidden, as one step forks into these exclusive outcomes:")
             }
             Argument::Denominator(denominator) => {
-                let needs = step_tosses(denominator);
-                (
-                    "hidden",
-                    format!("the probabilities of one step need {needs}"),
-                )
+                let needs = needs(denominator);
+                format!("{n} hidden, as after a real state's own toss a step {needs}")
             }
             Argument::SeparateTosses(events) => {
-                let needs = |(event, denominator): &(TermId, UBig)| {
-                    format!(
-                        "X {} needs {}",
-                        normal.show(&[*event]),
-                        step_tosses(denominator)
-                    )
-                };
-                let all = list(events.iter().map(needs));
-                (
-                    "hidden",
-                    format!("these steps can share no hidden state: {all}"),
-                )
+                for (event, denominator) in events {
+                    let (event, needs) = (normal.show(&[*event]), needs(denominator));
+                    items.push(format!("a step to {event} {needs}"));
+                }
+                format!("{n} hidden, as these share none. After a real state's own toss,")
             }
             Argument::Undecided(path, denominator) => {
                 let is_until = matches!(normal.path(*path), Path::Until(..));
                 let path = normal.show_path(if is_until { *path } else { !*path });
-                let (tosses, denominator) = (tosses_for(denominator), number(denominator));
-                let rest = format!("{} where it is certain or impossible", self.states - tosses);
-                let needs = format!(
-                    "{} for a denominator of at least {denominator}",
-                    count(tosses)
-                );
-                ("in all", format!("{path} needs {needs}, and {rest}"))
+                let (needs, decided) = (needs(denominator), n - tosses_for(denominator));
+                format!("{path} {needs}, and {decided} states where it is certain or impossible")
             }
             Argument::Rarity(path, at_most) => {
-                let (path, at_most) = (normal.show_path(*path), decimal_or_fraction(at_most));
-                let (at_most, tosses) = (abridged(&at_most), count(self.states - 1));
-                let rare = format!("{path} has a probability of at most {at_most}");
-                (
-                    "in all",
-                    format!("{rare}, so the way to its goal takes {tosses}"),
-                )
+                let (path, way) = (normal.show_path(*path), tosses(n - 1));
+                let rare = format!("at most {}", abridged(&decimal_or_fraction(at_most)));
+                format!("{path} has a probability of {rare}, so its goal lies behind {way}")
             }
             Argument::Branching(lasting, cycle) => {
+                items = conditions(lasting, normal);
                 let cycle = cycle.as_ref().map(|value| abridged(&value.to_string()));
-                let cycle = cycle.map(|value| format!(", and {value} needs a cycle"));
-                let (all, cycle) = (conditions(lasting), cycle.unwrap_or_default());
-                let forks = count(lasting.len() - 1);
-                (
-                    "in all",
-                    format!("outcomes that last need {forks} to part them{cycle}: {all}"),
-                )
+                let cycle = cycle.map(|value| format!(", and 1 for a cycle, which {value} needs"));
+                let (count, cycle) = (lasting.len(), cycle.unwrap_or_default());
+                let forks = count - 1;
+                format!("{count} for these outcomes that last, {forks} to part them{cycle}:")
             }
         };
-        vec![format!("{} {kind}: {text}", self.states)]
+        if let Some(more @ 1..) = items.len().checked_sub(LISTED) {
+            items.splice(LISTED.., [format!("and {more} more")]);
+        }
+        let items = items.iter().map(|item| format!("  {item}"));
+        [line].into_iter().chain(items).collect()
     }
 }
 
-/// The rules leave out the first toss of a step, which is the real state's own.
-fn step_tosses(denominator: &UBig) -> String {
-    let (tosses, whole) = (
-        count(tosses_for(denominator) + 1),
-        number(&(denominator << 1)),
-    );
-    format!("{tosses}, to count in parts of 1/{whole} or finer")
+/// A long condition is cut short, so the conjuncts that few others share come first.
+fn conditions(all: &[Seeds], normal: &NormalForm) -> Vec<String> {
+    let all: Vec<_> = all.iter().map(|seeds| normal.conjuncts(seeds)).collect();
+    let mut uses = FxHashMap::<TermId, usize>::default();
+    for &term in all.iter().flatten() {
+        *uses.entry(term).or_default() += 1;
+    }
+    let show = |mut terms: Seeds| {
+        terms.sort_by_key(|term| (uses[term], *term));
+        normal.show(&terms)
+    };
+    all.into_iter().map(show).collect()
 }
 
-fn count(tosses: usize) -> String {
-    format!("{tosses} toss{}", if tosses == 1 { "" } else { "es" })
+fn needs(denominator: &UBig) -> String {
+    let (count, least) = (tosses_for(denominator), abridged(&denominator.to_string()));
+    format!(
+        "needs {} for a denominator of at least {least}",
+        tosses(count)
+    )
 }
 
-fn number(value: &UBig) -> String {
-    abridged(&value.to_string())
-}
-
-fn list(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more = items.len().checked_sub(LISTED).filter(|&more| more > 0);
-    let items = items
-        .take(LISTED)
-        .chain(more.map(|more| format!("and {more} more")));
-    items.collect::<Vec<_>>().join("; ")
+fn tosses(count: usize) -> String {
+    format!("{count} toss{}", if count == 1 { "" } else { "es" })
 }

@@ -20,7 +20,5 @@ pub fn suffice(problem: &Problem, requirements: &Requirements) -> bool {
         },
         _ => true,
     };
-    let mut terms = problem.normal.term_ids();
-    problem.uses(Technique::Lassos)
-        && terms.all(|id| !requirements.used[id.index()] || survives(id))
+    problem.uses(Technique::Lassos) && problem.used_terms(requirements).all(survives)
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use rustc_hash::FxHashSet;
+
 use super::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
 use crate::print::write_steps;
 use crate::syntax::quoted;
@@ -9,17 +11,22 @@ use crate::{abridged, decimal_or_fraction};
 
 /// The nesting, and the operands of one operator, that are shown.
 const DEPTH: u8 = 3;
-const WIDTH: usize = 6;
+const WIDTH: usize = 4;
 
 impl NormalForm {
     /// The text of a conjunction.
-    pub fn show(&self, conjuncts: &[TermId]) -> String {
-        let parts = conjuncts.iter().flat_map(|id| match self.term(*id) {
+    pub fn show(&self, terms: &[TermId]) -> String {
+        self.junction(&self.conjuncts(terms), true, DEPTH).0
+    }
+
+    /// The parts of a conjunction, each once.
+    pub fn conjuncts(&self, terms: &[TermId]) -> Vec<TermId> {
+        let parts = terms.iter().flat_map(|id| match self.term(*id) {
             Term::And(parts) => parts,
             _ => std::slice::from_ref(id),
         });
-        let parts = parts.copied().filter(|&part| part != TermId::TRUE);
-        self.junction(&parts.collect::<Vec<_>>(), true, DEPTH).0
+        let mut seen = FxHashSet::from_iter([TermId::TRUE]);
+        parts.copied().filter(|&part| seen.insert(part)).collect()
     }
 
     /// The text of a path formula.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use pctl_ast::Specification;
+use pctl_ast::{Property, Specification};
 
 use super::schedule::Schedule;
 use super::{Conflict, Extent, PropertyRef};
@@ -30,6 +30,14 @@ fn parts(Range { start, end }: Range<usize>, small_group: usize) -> impl Iterato
     })
 }
 
+fn names(properties: &[Property]) -> String {
+    let [first, last] = [0, properties.len() - 1].map(|at| PropertyRef::new(&properties[at]));
+    match properties.len() {
+        1 => first.to_string(),
+        _ => format!("{first} to {last}"),
+    }
+}
+
 pub(super) fn find(
     specification: &Specification,
     whole: &Outcome,
@@ -44,24 +52,18 @@ pub(super) fn find(
         let rest =
             (0..properties.len()).filter(|index| kept[*index] && !group.members.contains(index));
         let mut rest: Vec<_> = rest.map(|index| properties[index].root).collect();
-        let outcome = match rest.is_empty() {
-            true => None,
-            false => {
-                rest.extend(specification.assumptions());
-                let (first, more) = (
-                    PropertyRef::new(&properties[group.members.start]),
-                    group.members.len() - 1,
-                );
-                let question = format_args!("the rest without {first} and the next {more}");
-                Some(agenda.search(
-                    question,
-                    specification.formula().clone(),
-                    rest,
-                    schedule.options.bound,
-                )?)
-            }
-        };
-        match outcome {
+        let search = (!rest.is_empty()).then(|| {
+            rest.extend(specification.assumptions());
+            let (formula, bound) = (specification.formula().clone(), schedule.options.bound);
+            let dropped = names(&properties[group.members.clone()]);
+            agenda.search(
+                format_args!("a model without {dropped}"),
+                formula,
+                rest,
+                bound,
+            )
+        });
+        match search.transpose()? {
             Some(outcome)
                 if outcome.status == Status::NoModel
                     && extent == Extent::AnySize

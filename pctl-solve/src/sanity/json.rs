@@ -38,22 +38,10 @@ impl SanityReport {
             redundant().map(Redundant::to_json).collect(),
         );
 
-        let never_true = self
-            .laziness
-            .iter()
-            .flat_map(|laziness| &laziness.never_true);
-        let never_triggered = self
-            .laziness
-            .iter()
-            .flat_map(|laziness| &laziness.never_triggered);
-        let conflict = self
-            .conflict
-            .iter()
-            .flat_map(|conflict| &conflict.properties);
-        let undecided = self
-            .redundancy
-            .iter()
-            .flat_map(|redundancy| &redundancy.undecided);
+        let never_true = self.laziness.iter().flat_map(|all| &all.never_true);
+        let never_triggered = self.laziness.iter().flat_map(|all| &all.never_triggered);
+        let conflict = self.conflict.iter().flat_map(|all| &all.properties);
+        let undecided = self.redundancy.iter().flat_map(|all| &all.undecided);
         let entries: [(&str, Value); _] = [
             ("never_true", never_true.cloned().collect()),
             (

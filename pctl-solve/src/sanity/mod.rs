@@ -4,7 +4,6 @@
 //! works with each encoding and backend.
 
 mod conflict;
-mod first_search;
 mod json;
 mod laziness;
 mod premises;
@@ -20,7 +19,7 @@ pub use report::{
 };
 use schedule::Schedule;
 
-use crate::{Options, Progress, SolveError, Status};
+use crate::{Options, Progress, SolveError, Status, solve};
 
 /// Solves a specification and explains the result, all within [`Options::timeout`].
 ///
@@ -40,7 +39,10 @@ pub fn sanity(
     options: &Options,
 ) -> Result<SanityReport, SolveError> {
     let started = Instant::now();
-    let outcome = first_search::run(specification.formula(), options)?;
+    // A proof of minimality must leave time to explain the model. Without one there is no such need.
+    let mut first = options.clone();
+    first.timeout_with_model = options.timeout.map(|timeout| timeout / 4 * 3);
+    let outcome = solve(specification.formula(), &first)?;
     if let Some(progress) = &options.progress {
         progress(Progress {
             size: outcome.size().unwrap_or(outcome.no_model_up_to),

@@ -82,14 +82,10 @@ impl Findings {
     fn announce(&self, options: &Options) {
         let no_model_up_to = self.no_model_up_to(options);
         let is_one_question = options.any && options.encoding.paper_style().is_some();
-        let size = if is_one_question {
-            usize::MAX
-        } else {
-            no_model_up_to + 1
-        };
+        let next = (no_model_up_to + 1).min(options.bound);
         if let Some(progress) = &options.progress {
             progress(Progress {
-                size: size.min(options.bound),
+                size: if is_one_question { options.bound } else { next },
                 no_model_up_to,
                 best: self.best.as_ref().map(SimpleChain::size),
             });

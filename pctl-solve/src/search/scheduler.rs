@@ -5,7 +5,7 @@
 //! has had the least work for its weight. The calling thread only waits, so it returns on time.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -45,41 +45,44 @@ struct Worker {
 }
 
 pub fn run(context: Context) -> Result<Outcome, SolveError> {
-    let findings = Arc::new(Mutex::new(Some(Findings::new(&context.options))));
-    let (context, (ending, endings)) = (Arc::new(context), mpsc::channel());
+    let (ending, endings) = mpsc::channel();
     let worker = Worker {
-        context: context.clone(),
-        findings: findings.clone(),
+        findings: Arc::new(Mutex::new(Some(Findings::new(&context.options)))),
+        context: Arc::new(context),
         ending,
     };
-    let mut ended = worker.spawn(Worker::lead).err().map(|halt| Ok(Err(halt)));
-    while ended.is_none() {
-        ended = match endings.recv_timeout(POLL) {
-            Err(RecvTimeoutError::Timeout) => context.stop.check().err().map(|s| Ok(Err(s.into()))),
-            message => Some(message.expect("the first lane says when it ends")),
-        };
-    }
-    context.stop.interrupt();
+    worker.spawn(Worker::lead);
+    let (stop, options) = (&worker.context.stop, &worker.context.options);
+    let sooner = stop.child(options.timeout_with_model);
+    let ended = loop {
+        if let Ok(ended) = endings.recv_timeout(POLL) {
+            break ended;
+        }
+        let has_model = matches!(worker.update(|found| found.open.has_model), Ok(true));
+        if let Err(stopped) = if has_model { &sooner } else { stop }.check() {
+            break Ok(Err(stopped.into()));
+        }
+    };
+    stop.interrupt();
+    drop(worker.ending);
     while endings.recv_timeout(GRACE).is_ok() {}
-    let findings = lock(&findings).take().expect("they are taken only here");
-    log::costs(&findings.statistics, &context.options);
-    let ended = ended.unwrap().unwrap_or_else(|panic| resume_unwind(panic));
-    findings.conclude(ended, &context.options)
+    let ended = ended.unwrap_or_else(|panic| resume_unwind(panic));
+    let findings = lock(&worker.findings).take().expect("only taken here");
+    log::costs(&findings.statistics, options);
+    findings.conclude(ended, options)
 }
 
 impl Worker {
-    fn spawn(self, job: fn(&Self) -> Result<(), Halt>) -> Result<(), Halt> {
-        let work = log::inherited(
-            move || match catch_unwind(AssertUnwindSafe(|| job(&self))) {
-                Ok(Ok(())) => {}
-                fault => _ = self.ending.send(fault),
-            },
-        );
-        let spawned = std::thread::Builder::new().spawn(work);
-        let refused = |error| Reason::Limit(format!("no thread could be started: {error}"));
-        spawned
-            .map(drop)
-            .map_err(|error| Halt::Limit(refused(error)))
+    fn spawn(&self, job: fn(&Self) -> Result<(), Halt>) {
+        let own = self.clone();
+        let work = move || match catch_unwind(AssertUnwindSafe(|| job(&own))) {
+            Ok(Ok(())) => {}
+            fault => _ = own.ending.send(fault),
+        };
+        if let Err(error) = std::thread::Builder::new().spawn(log::inherited(work)) {
+            let refused = Reason::Limit(format!("no thread could be started: {error}"));
+            _ = self.ending.send(Ok(Err(Halt::Limit(refused))));
+        }
     }
 
     /// Runs the first lane, and gives the second its turns or its thread.
@@ -91,7 +94,7 @@ impl Worker {
             if proving <= finding {
                 proving += self.take_turn(&mut provers)?;
             } else if options.threads > 1 {
-                self.clone().spawn(Self::follow)?;
+                self.spawn(Self::follow);
                 finding = Work::MAX;
             } else {
                 finding = match finders.get_or_insert_with(|| engines::finding(context)) {
@@ -124,11 +127,7 @@ impl Worker {
         let (mut cost, started) = (Statistics::default(), Instant::now());
         let report = entry.engine.step(&open, &mut cost);
         let report = report.and_then(|report| Certified::new(report, context));
-        self.update(|findings| {
-            findings
-                .statistics
-                .add(entry.name, &cost, started.elapsed())
-        })?;
+        self.update(|found| found.statistics.add(entry.name, &cost, started.elapsed()))?;
         let report = report?;
         let is_finished = matches!(report.report(), Report::Finished);
         self.update(|findings| {
@@ -145,7 +144,6 @@ impl Worker {
         if is_finished {
             lane.remove(index);
         }
-        context.stop.check()?;
         Ok(work)
     }
 

@@ -132,13 +132,8 @@ impl<'a> Encoder<'a> {
         for &term in &case.requirements.initial {
             self.require_one(self.structure.initial[state], &[term], state);
         }
-        for (index, clause) in case
-            .requirements
-            .invariants
-            .iter()
-            .chain(&case.assumed)
-            .enumerate()
-        {
+        let invariants = case.requirements.invariants.iter().chain(&case.assumed);
+        for (index, clause) in invariants.enumerate() {
             self.require_one(real, clause, state);
             if index % 4096 == 0 {
                 self.check_limits()?;

@@ -51,39 +51,20 @@ impl Sink {
 
     /// A claim that implies all of the literals.
     pub fn all_of(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
-        let open: Vec<Literal> = literals
-            .into_iter()
-            .filter(|&literal| literal != TRUE)
-            .collect();
-        match open[..] {
-            [] => TRUE,
-            [only] => only,
-            _ if open.contains(&FALSE) => FALSE,
-            _ => {
-                let all = self.fresh();
-                open.into_iter()
-                    .for_each(|literal| self.add([!all, literal]));
-                all
-            }
-        }
+        folded(literals, TRUE).unwrap_or_else(|open| {
+            let all = self.fresh();
+            open.into_iter().for_each(|each| self.add([!all, each]));
+            all
+        })
     }
 
     /// A claim that implies one of the literals.
     pub fn any_of(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
-        let open: Vec<Literal> = literals
-            .into_iter()
-            .filter(|&literal| literal != FALSE)
-            .collect();
-        match open[..] {
-            [] => FALSE,
-            [only] => only,
-            _ if open.contains(&TRUE) => TRUE,
-            _ => {
-                let any = self.fresh();
-                self.add(open.into_iter().chain([!any]));
-                any
-            }
-        }
+        folded(literals, FALSE).unwrap_or_else(|open| {
+            let any = self.fresh();
+            self.add(open.into_iter().chain([!any]));
+            any
+        })
     }
 
     /// Allows at most `most` of the literals, with Sinz's sequential counter.
@@ -117,5 +98,19 @@ impl Sink {
 
     pub fn take_batch(&mut self) -> Clauses {
         self.clauses.take_batch()
+    }
+}
+
+/// The one literal that a junction comes to, or else its operands that are not `neutral`.
+fn folded(
+    all: impl IntoIterator<Item = Literal>,
+    neutral: Literal,
+) -> Result<Literal, Vec<Literal>> {
+    let open: Vec<Literal> = all.into_iter().filter(|&each| each != neutral).collect();
+    match open[..] {
+        [] => Ok(neutral),
+        [only] => Ok(only),
+        _ if open.contains(&!neutral) => Ok(!neutral),
+        _ => Err(open),
     }
 }

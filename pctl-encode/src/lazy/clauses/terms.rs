@@ -52,12 +52,8 @@ impl Encoder<'_> {
                 literal
             }
             Term::Bound(_, threshold) if self.ladders.route(term).is_exact => {
-                let path = self
-                    .ladders
-                    .route(term)
-                    .path
-                    .expect("an exact route has a path");
-                self.rung(path, threshold, state)
+                let path = self.ladders.route(term).path;
+                self.rung(path.expect("an exact route has a path"), threshold, state)
             }
             _ => {
                 let literal = if is_fact { TRUE } else { self.sink.fresh() };

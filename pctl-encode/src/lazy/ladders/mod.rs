@@ -45,11 +45,7 @@ impl Ladders {
     ) -> Result<Self, Stopped> {
         let mut routes = FxHashMap::default();
         let mut bounds = Thresholds::new();
-        for id in problem
-            .normal
-            .term_ids()
-            .filter(|id| case.requirements.used[id.index()])
-        {
+        for id in problem.used_terms(&case.requirements) {
             if let Term::Bound(path, threshold) = problem.term(id) {
                 let route = routing::route(problem, *path, threshold, shape.size, shape.aim);
                 if let Some(path) = route.path {
@@ -81,10 +77,8 @@ impl Ladders {
                     .entry(path)
                     .or_default()
                     .extend(handed_down.iter().cloned());
-                next = problem
-                    .unfolding(path)
-                    .remainder(path)
-                    .filter(|&next| next != path);
+                let remainder = problem.unfolding(path).remainder(path);
+                next = remainder.filter(|&next| next != path);
             }
         }
         let (mut ladders, mut known, mut index_of) =
@@ -168,15 +162,11 @@ fn handed_down(
             let (first, none) = (path.min(!path), BTreeSet::new());
             let pair = [first, !first].map(|path| bounds.get(&path).unwrap_or(&none));
             let guess = grid::guess(pair, one_step, shape, &problem.tuning).into_iter();
-            guess
-                .map(|value| {
-                    if path == first {
-                        value
-                    } else {
-                        Rational::ONE - value
-                    }
-                })
-                .collect()
+            let mirrored = |value| Rational::ONE - value;
+            match path == first {
+                true => guess.collect(),
+                false => guess.map(mirrored).collect(),
+            }
         }
         false => multiples_of(4)
             .chain(thresholds.iter().map(|bound| bound.value.clone()))

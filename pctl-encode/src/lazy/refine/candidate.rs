@@ -23,28 +23,22 @@ impl<'a> Candidate<'a> {
         let taken = |targets: &[(usize, Literal)]| {
             Some(targets.iter().find(|(_, edge)| solution.holds(*edge))?.0)
         };
-        let successors = structure
-            .tosses
-            .iter()
-            .map(|[left, right]| Some([taken(left)?, taken(right)?]));
-        let mut candidate = Self {
+        let toss = |[left, right]: &[Vec<_>; 2]| Some([taken(left)?, taken(right)?]);
+        let successors: Vec<_> = structure.tosses.iter().map(toss).collect::<Option<_>>()?;
+        let holds = |literal: &Literal| solution.holds(*literal);
+        let initial = structure.initial.iter().position(holds)?;
+        Some(Self {
             solution,
-            initial: structure
-                .initial
-                .iter()
-                .position(|&initial| solution.holds(initial))?,
-            real: structure
-                .real
-                .iter()
-                .map(|&real| solution.holds(real))
-                .collect(),
-            successors: successors.collect::<Option<_>>()?,
-            reachable: FixedBitSet::new(),
-        };
-        candidate.reachable = reachable(candidate.size(), candidate.initial, |state| {
-            candidate.successors[state]
-        });
-        Some(candidate)
+            initial,
+            real: structure.real.iter().map(holds).collect(),
+            reachable: reachable(successors.len(), initial, |state| successors[state]),
+            successors,
+        })
+    }
+
+    /// The real states that can be reached.
+    pub fn real_states(&self) -> impl Iterator<Item = usize> {
+        self.reachable.ones().filter(|&state| self.real[state])
     }
 
     pub fn size(&self) -> usize {
@@ -53,6 +47,12 @@ impl<'a> Candidate<'a> {
 
     pub fn holds(&self, literal: Literal) -> bool {
         self.solution.holds(literal)
+    }
+
+    /// The claim that one side of a state's coin leads where it does here.
+    pub fn edge(&self, encoder: &Encoder, from: usize, side: usize) -> Literal {
+        let to = self.successors[from][side];
+        encoder.structure.edge(from, side, to)
     }
 
     pub fn claims(&self, encoder: &Encoder, term: TermId, state: usize) -> bool {

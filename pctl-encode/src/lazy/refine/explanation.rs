@@ -50,10 +50,8 @@ impl Encoder<'_> {
         };
         let roots = support.numbers.iter().map(|&(node, _)| node);
         let values = Values::solve(nodes.len(), roots, parts, &self.stop)?;
-        let failed = support
-            .numbers
-            .iter()
-            .filter(|(node, threshold)| !threshold.is_met_by(values.of(*node)));
+        let numbers = support.numbers.iter();
+        let failed = numbers.filter(|(node, threshold)| !threshold.is_met_by(values.of(*node)));
         let failed: Vec<usize> = failed.map(|&(node, _)| node).collect();
         if failed.is_empty() {
             return Ok(false);
@@ -65,12 +63,8 @@ impl Encoder<'_> {
             node.claimed > 0 && !self.highest_claim(node).is_met_by(values.of(index))
         };
         let behind = self.nodes_behind(support, failed.clone());
-        let deepest = values
-            .order
-            .iter()
-            .copied()
-            .filter(|index| behind.contains(index))
-            .filter(is_false);
+        let order = values.order.iter().copied();
+        let deepest = order.filter(|i| behind.contains(i)).filter(is_false);
         let deepest: Vec<usize> = deepest
             .filter(|&index| paths.insert(nodes[index].path))
             .take(self.problem.tuning.max_explanations)
@@ -176,11 +170,7 @@ impl Encoder<'_> {
                 match treatment {
                     Side::Free => {}
                     Side::Capped(exceeded, _) => clause.push(*exceeded),
-                    Side::Kept(_) => clause.push(!self.structure.edge(
-                        state,
-                        side,
-                        candidate.successors[state][side],
-                    )),
+                    Side::Kept(_) => clause.push(!candidate.edge(self, state, side)),
                 }
             }
         }

@@ -82,11 +82,7 @@ impl Encoder<'_> {
         for state in reachable(candidate.size(), from, |state| candidate.successors[state]).ones() {
             let real = self.structure.real[state];
             clause.push(if candidate.real[state] { !real } else { real });
-            clause.extend([0, 1].map(|side| {
-                !self
-                    .structure
-                    .edge(state, side, candidate.successors[state][side])
-            }));
+            clause.extend([0, 1].map(|side| !candidate.edge(self, state, side)));
             for operand in self.problem.normal.operands(bound) {
                 if candidate.real[state] && !candidate.claims(self, operand, state) {
                     clause.push(self.literal(operand, state));

@@ -63,13 +63,9 @@ impl<'a> Support<'a> {
         }
         let is_temporal =
             |clause: &&[TermId]| clause.iter().any(|&term| encoder.problem.is_temporal(term));
-        for clause in requirements
-            .invariants
-            .iter()
-            .map(|clause| &**clause)
-            .filter(is_temporal)
-        {
-            collector
+        let clauses = requirements.invariants.iter().map(|clause| &**clause);
+        for clause in clauses.filter(is_temporal) {
+            candidate
                 .real_states()
                 .for_each(|state| collector.need_one(clause, state));
         }
@@ -91,15 +87,7 @@ impl<'a> Support<'a> {
     }
 }
 
-impl<'e> Collector<'_, 'e> {
-    fn real_states(&self) -> impl Iterator<Item = usize> + use<'e> {
-        let candidate = self.candidate;
-        candidate
-            .reachable
-            .ones()
-            .filter(|&state| candidate.real[state])
-    }
-
+impl Collector<'_, '_> {
     fn claims(&self, term: TermId, state: usize) -> bool {
         self.candidate.claims(self.encoder, term, state)
     }
@@ -120,16 +108,14 @@ impl<'e> Collector<'_, 'e> {
     }
 
     fn justify(&mut self, term: TermId, state: usize) {
-        let problem = self.encoder.problem;
+        let (problem, candidate) = (self.encoder.problem, self.candidate);
+        let states = || candidate.real_states();
         match problem.term(term) {
             Term::And(parts) => parts.iter().for_each(|&part| self.need(part, state)),
             Term::Or(options) => self.need_one(options, state),
-            Term::Everywhere(inner) => self
-                .real_states()
-                .for_each(|state| self.need(*inner, state)),
+            Term::Everywhere(inner) => states().for_each(|state| self.need(*inner, state)),
             Term::Somewhere(inner) => {
-                if let Some(witness) = self.real_states().find(|&state| self.claims(*inner, state))
-                {
+                if let Some(witness) = states().find(|&state| self.claims(*inner, state)) {
                     self.need(*inner, witness);
                 }
             }
@@ -137,15 +123,13 @@ impl<'e> Collector<'_, 'e> {
                 let route = self.encoder.ladders.route(term);
                 if let Some(path) = route.path {
                     let node = self.node(path, state);
-                    self.support
-                        .numbers
-                        .extend((!threshold.is_qualitative()).then_some((node, threshold)));
+                    let number = (!threshold.is_qualitative()).then_some((node, threshold));
+                    self.support.numbers.extend(number);
                 }
                 if !route.is_exact {
                     self.support.long_bounds.push((term, state));
                     for operand in problem.normal.operands(term) {
-                        self.real_states()
-                            .for_each(|state| self.need_one(&[operand], state));
+                        states().for_each(|state| self.need_one(&[operand], state));
                     }
                 }
             }
