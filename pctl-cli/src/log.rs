@@ -8,6 +8,9 @@ use tracing_subscriber::fmt::time::Uptime;
 
 use crate::output;
 
+/// A name or a formula may be of any length.
+const LONGEST_LINE: usize = 500;
+
 #[derive(Args)]
 pub struct Verbosity {
     /// Tell why no model is smaller and where the work went; -vv follows each engine, for debugging
@@ -35,7 +38,11 @@ impl Verbosity {
 
 impl Write for Lines {
     fn write(&mut self, event: &[u8]) -> io::Result<usize> {
-        output::note(output::one_line(String::from_utf8_lossy(event).trim_end()));
+        let mut line = output::one_line(String::from_utf8_lossy(event).trim_end());
+        if let Some((cut, _)) = line.char_indices().nth(LONGEST_LINE) {
+            line.replace_range(cut.., "...");
+        }
+        output::note(line);
         Ok(event.len())
     }
 

@@ -108,6 +108,7 @@ fn conditions(all: &[Seeds], normal: &NormalForm) -> Vec<String> {
         *uses.entry(term).or_default() += 1;
     }
     let show = |mut terms: Seeds| {
+        normal.drop_implied(&mut terms);
         terms.sort_by_key(|term| (uses[term], *term));
         normal.show(&terms)
     };

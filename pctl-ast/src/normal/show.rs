@@ -29,6 +29,35 @@ impl NormalForm {
         parts.copied().filter(|&part| seen.insert(part)).collect()
     }
 
+    /// Drops what a satisfiable conjunction says of a variable besides its value.
+    pub fn drop_implied(&self, parts: &mut Vec<TermId>) {
+        let limits: FxHashSet<_> = parts.iter().filter_map(|&id| self.limit(id)).collect();
+        let is_value = |name, value| {
+            limits.contains(&(name, value, true)) && limits.contains(&(name, value - 1, false))
+        };
+        let fixed = limits.iter().filter(|limit| is_value(limit.0, limit.1));
+        let fixed: FxHashSet<_> = fixed.map(|limit| limit.0).collect();
+        let is_fixed = |&id: &TermId| self.limit(id).is_some_and(|limit| fixed.contains(limit.0));
+        parts.retain(|id| match (self.term(*id), self.limit(*id)) {
+            (Term::Or(options), _) => !options.iter().all(is_fixed),
+            (_, Some((name, limit, holds))) => {
+                !is_fixed(id) || is_value(name, limit + i128::from(!holds))
+            }
+            _ => true,
+        });
+    }
+
+    /// The variable, the limit and the sign of a term that compares the two.
+    fn limit(&self, id: TermId) -> Option<(&str, i128, bool)> {
+        match self.term(id) {
+            Term::Literal(index, holds) => match self.proposition(*index) {
+                Proposition::AtMost(name, limit) => Some((name, i128::from(*limit), *holds)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     /// The text of a path formula.
     pub fn show_path(&self, path: PathId) -> String {
         self.path_text(path, DEPTH)
@@ -36,12 +65,9 @@ impl NormalForm {
 
     /// Also says whether it needs parentheses. `x<=2 & x>1` is shown as `x=2`, as it was written.
     fn junction(&self, parts: &[TermId], all: bool, depth: u8) -> (String, bool) {
-        let limit = |id: TermId| match self.term(id) {
-            Term::Literal(index, sign) => match self.proposition(*index) {
-                Proposition::AtMost(name, limit) => Some((name, i128::from(*limit), *sign == all)),
-                _ => None,
-            },
-            _ => None,
+        let limit = |id| {
+            self.limit(id)
+                .map(|(name, limit, holds)| (name, limit, holds == all))
         };
         let has = |wanted| parts.iter().any(|&other| limit(other) == Some(wanted));
         let text = |&id: &TermId| match limit(id) {

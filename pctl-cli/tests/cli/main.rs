@@ -6,6 +6,7 @@ mod encode;
 mod files;
 mod imports;
 mod limits;
+mod log;
 mod manual;
 mod sanity;
 mod solve;

@@ -116,9 +116,17 @@ fn a_syntax_error_shows_its_place() {
 
 #[test]
 fn statistics_come_on_request() {
-    pctl(&["solve", "-e", QUARTER, "--statistics"]).prints("refinements");
+    pctl(&["solve", "-e", QUARTER, "--statistics"])
+        .prints("refinements")
+        .prints("Work by engine:\n  analysis ");
     let result = pctl(&["solve", "-e", QUARTER, "--statistics", "--json"]).json();
     assert!(result["statistics"]["constraints"].as_u64().unwrap() > 0);
+    assert!(
+        result["statistics"]["engines"]["prover"]["work"]
+            .as_u64()
+            .unwrap()
+            > 0
+    );
 }
 
 #[test]

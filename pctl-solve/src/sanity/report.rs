@@ -121,14 +121,8 @@ impl SanityReport {
                 || redundancy.redundant.iter().any(|finding| finding.cut_short)
         };
         self.outcome.reason.is_some()
-            || self
-                .laziness
-                .as_ref()
-                .is_some_and(|laziness| laziness.cut_short)
-            || self
-                .conflict
-                .as_ref()
-                .is_some_and(|conflict| conflict.cut_short)
+            || self.laziness.as_ref().is_some_and(|found| found.cut_short)
+            || self.conflict.as_ref().is_some_and(|found| found.cut_short)
             || self.redundancy.as_ref().is_some_and(is_open)
     }
 }

@@ -178,15 +178,21 @@ fn search(conjuncts: &[String], model: &SimpleChain, setting: &Setting) -> Resul
     Ok(outcome)
 }
 
-/// Each seed runs with all techniques and in one other setting. Running out of time is no fault.
-fn never_misses(sizes: RangeInclusive<usize>, default_count: u64) {
+/// Each seed runs with all techniques and in one other setting. Of these searches, the two shares
+/// must find a model, and must rule out every size below the planted one.
+fn never_misses(
+    sizes: RangeInclusive<usize>,
+    default_count: u64,
+    timeout_ms: u64,
+    percent: [usize; 2],
+) {
     let mut failures = Failures::default();
     let (mut searches, mut found, mut as_large) = (0, 0, 0);
     for seed in seeds(default_count) {
         let mut generator = Generator::new(seed);
         let size = generator.rng.usize(sizes.clone());
         let model = random_chain(&mut generator.rng, size);
-        let settings = Setting::all(size, 400);
+        let settings = Setting::all(size, timeout_ms);
         let other = generator.rng.usize(1..settings.len());
         let mut planter = Planter::new(generator, &model);
         let conjuncts = if seed % 3 == 0 {
@@ -212,17 +218,18 @@ fn never_misses(sizes: RangeInclusive<usize>, default_count: u64) {
     );
     failures.assert_none();
     assert!(
-        searches < 20 || (found > 0 && as_large > 0),
+        searches < 20
+            || (100 * found >= percent[0] * searches && 100 * as_large >= percent[1] * searches),
         "the searches decided too little"
     );
 }
 
 #[test]
 fn small_planted_models_are_never_missed() {
-    never_misses(2..=4, 100);
+    never_misses(2..=4, 100, 60_000, [100, 35]);
 }
 
 #[test]
 fn large_planted_models_are_never_missed() {
-    never_misses(5..=12, 30);
+    never_misses(5..=12, 30, 1000, [90, 3]);
 }
