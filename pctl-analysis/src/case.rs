@@ -11,7 +11,7 @@ use crate::problem::{Problem, Requirements};
 use crate::reasoner::{Condition, Reasoner};
 use crate::rules::occurrences::StateCount;
 use crate::rules::pins::{self, Pin};
-use crate::rules::{Argument, AtLeast, lassos};
+use crate::rules::{Argument, AtLeast, lassos, recurrence};
 
 /// A class of models, with what is true of all its members. Pin `i` is state `i`.
 #[doc(hidden)]
@@ -81,15 +81,9 @@ impl Case {
         bound: usize,
     ) -> Self {
         let problem = reasoner.problem;
-        // If the formula only has invariants, a bottom component of a model is a model. A smallest
-        // model is then strongly connected, and any of its real states serves as the initial one.
-        let is_recurrent =
-            problem.uses(Technique::Recurrence) && root.seeds.is_empty() && !problem.has_filters;
-        let pinned = if count.size.states <= bound {
-            &count.pins[..]
-        } else {
-            &[]
-        };
+        let is_recurrent = recurrence::is_strongly_connected(problem, root);
+        let pinned = (count.size.states <= bound).then_some(&count.pins[..]);
+        let pinned = pinned.unwrap_or_default();
         let pins = pins::describe(reasoner, pinned, root);
         let gadgets = Gadgets::guess(reasoner, pinned, &pins, root);
         Self {

@@ -177,8 +177,10 @@ tuning! {
     finder_clauses: (usize, usize, Work) = (100_000, 4_000_000, 100),
     /// A first try at a size may take this much work, and so many times that of its encoding.
     finder_budget: (Work, Work) = (10 * MS, 2),
-    /// Each further try at a size gets so many times the work, and waits for so many other sizes.
-    finder_retries: (Work, usize) = (3, 2),
+    /// Each further try at a size gets so many times the work.
+    retry_growth: Work = 3,
+    /// A size that was tried waits for so many later ones.
+    retry_delay: usize = 2,
     /// The lemmas for each state that a try with ready-made tosses gets on top.
     lemmas_per_state: usize = 4,
 

@@ -32,12 +32,7 @@ pub fn overfull(
     compatible: &mut Compatible,
 ) -> Limited<Option<Vec<usize>>> {
     let events = 0..thresholds.len();
-    let unit = |one| {
-        events
-            .clone()
-            .map(|event| u8::from(event == one).into())
-            .collect()
-    };
+    let unit = |one| events.clone().map(|e| u8::from(e == one).into()).collect();
     let mut weights = vec![Rational::ONE; events.len()];
     let mut basis = Vec::new();
     while weigh(&weights, thresholds) > (Rational::ONE, Rational::ZERO) {
@@ -62,10 +57,8 @@ pub fn overfull(
         };
         pivot(&mut basis, &column, is_set, thresholds);
         let sets = || basis.iter().filter(|row| row.is_set);
-        weights = (events
-            .clone()
-            .map(|event| sum(sets().map(|row| &row.inverse[event]))))
-        .collect();
+        let weight = |event: usize| sum(sets().map(|row| &row.inverse[event]));
+        weights = events.clone().map(weight).collect();
     }
     Ok(None)
 }
@@ -77,11 +70,8 @@ fn sum<'a>(numbers: impl Iterator<Item = &'a Rational>) -> Rational {
 
 fn weigh(weights: &[Rational], thresholds: &[&Threshold]) -> Mass {
     let mut mass = (Rational::ZERO, Rational::ZERO);
-    for (weight, threshold) in weights
-        .iter()
-        .zip(thresholds)
-        .filter(|(weight, _)| !weight.is_zero())
-    {
+    let pairs = weights.iter().zip(thresholds);
+    for (weight, threshold) in pairs.filter(|(weight, _)| !weight.is_zero()) {
         mass.0 += weight * &threshold.value;
         if threshold.strict {
             mass.1 += weight;

@@ -118,9 +118,7 @@ impl<'a> Elimination<'a> {
             self.types.solver.add([!switch]);
         }
         if stack.is_empty() {
-            stuck
-                .into_iter()
-                .for_each(|core| self.learn_impossible(core));
+            stuck.into_iter().for_each(|all| self.learn_impossible(all));
         }
         Ok(!stack.is_empty())
     }
@@ -166,9 +164,7 @@ impl<'a> Elimination<'a> {
     pub fn forbid_next(&mut self, goals: &Goals, conditions: &[Literal]) {
         let mut literals = conditions.to_vec();
         literals.extend(goals.iter().map(|goal| self.types.next(goal)));
-        self.types
-            .solver
-            .add(literals.into_iter().map(|literal| !literal));
+        self.types.solver.add(literals.into_iter().map(|l| !l));
     }
 
     fn learn_impossible(&mut self, goals: Goals) {

@@ -18,7 +18,7 @@ pub struct Goals(Vec<Goal>);
 
 impl Goal {
     pub fn is_run(self) -> bool {
-        matches!(self, Goal::Run(_))
+        self.term().is_none()
     }
 
     pub fn term(self) -> Option<TermId> {

@@ -46,11 +46,8 @@ pub fn extract_groups(problem: &Problem, pairs: &mut Vec<[TermId; 2]>) -> Vec<Ve
         }
     }
     for (a, row) in uncovered.iter().enumerate() {
-        pairs.extend(
-            row.ones()
-                .filter(|&b| a < b)
-                .map(|b| [members[a], members[b]]),
-        );
+        let later = row.ones().filter(|&b| a < b);
+        pairs.extend(later.map(|b| [members[a], members[b]]));
     }
     groups
 }

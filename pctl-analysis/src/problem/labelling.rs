@@ -23,18 +23,12 @@ pub fn labelled_chain(
     holds: impl Fn(usize, TermId, usize) -> bool,
 ) -> Option<SimpleChain> {
     let propositions: Vec<_> = problem.propositions().collect();
-    for (number, state) in states
-        .iter_mut()
-        .enumerate()
-        .filter(|(_, state)| state.real)
-    {
+    for (number, state) in states.iter_mut().enumerate().filter(|(_, s)| s.real) {
         let mut ranges: BTreeMap<&str, (i64, i64)> = BTreeMap::new();
         let mut bounds: BTreeMap<&str, Vec<_>> = BTreeMap::new();
         for &(term, index) in &propositions {
-            match (
-                problem.normal.proposition(index),
-                holds(number, term, index),
-            ) {
+            let proposition = problem.normal.proposition(index);
+            match (proposition, holds(number, term, index)) {
                 (Proposition::Label(name), true) => _ = state.labels.insert(name.clone()),
                 (Proposition::Deadlock, true) => _ = state.labels.insert("deadlock".into()),
                 (Proposition::AtMost(variable, limit), holds) => {

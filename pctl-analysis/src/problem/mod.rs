@@ -5,6 +5,7 @@ mod labelling;
 mod requirements;
 mod unfolding;
 
+use fixedbitset::FixedBitSet;
 pub use labelling::{bare_state, labelled_chain};
 use pctl_ast::normal::{NormalForm, PathId, Proposition, Term, TermId, Threshold};
 pub use requirements::Requirements;
@@ -117,6 +118,12 @@ impl Problem {
     pub fn bounds(&self, path: PathId) -> impl DoubleEndedIterator<Item = (TermId, &Threshold)> {
         let ids = self.bounds[path.index()].iter();
         ids.map(|&id| (id, threshold_of(&self.normal, id)))
+    }
+
+    /// The threshold of the strongest bound on a path among `facts`.
+    pub fn strongest_bound(&self, path: PathId, facts: &FixedBitSet) -> Option<&Threshold> {
+        let met = self.bounds(path).rfind(|(b, _)| facts.contains(b.index()));
+        met.map(|(_, threshold)| threshold)
     }
 
     /// The strongest bound on a path that `threshold` implies.

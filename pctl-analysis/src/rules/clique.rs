@@ -27,11 +27,8 @@ pub fn exclusive_conditions(
         }
     }
     let mut order: Vec<usize> = (0..conditions.len()).collect();
-    order.sort_by_cached_key(|&index| {
-        Reverse((
-            excludes[index].count_ones(..),
-            conditions[index].implied.len(),
-        ))
+    order.sort_by_cached_key(|&i| {
+        Reverse((excludes[i].count_ones(..), conditions[i].implied.len()))
     });
     let mut best = Vec::new();
     let starts = order.iter().take(reasoner.tuning.clique_starts);
@@ -61,10 +58,8 @@ fn opposed(reasoner: &mut Reasoner, conditions: &[&Condition]) -> Vec<FixedBitSe
     for (index, condition) in conditions.iter().enumerate() {
         reasoner.state.steps += (condition.implied.len() * visits) as u64;
         for &term in &condition.implied {
-            implying
-                .entry(term)
-                .or_insert_with(|| empty.clone())
-                .insert(index);
+            let row = implying.entry(term).or_insert_with(|| empty.clone());
+            row.insert(index);
         }
     }
     let row = |condition: &&Condition| {

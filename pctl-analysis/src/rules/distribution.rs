@@ -152,13 +152,8 @@ impl Distribution {
 fn intervals(reasoner: &mut Reasoner) -> Vec<(PathId, Interval)> {
     let (problem, state) = (reasoner.problem, &reasoner.state);
     let strongest = |path| {
-        let met = problem
-            .bounds(path)
-            .rev()
-            .find(|&(bound, _)| state.holds(bound));
-        met.map_or(Threshold::at_least(Rational::ZERO), |(_, threshold)| {
-            threshold.clone()
-        })
+        let met = problem.strongest_bound(path, state.all_that_hold());
+        met.map_or(Threshold::at_least(Rational::ZERO), Threshold::clone)
     };
     let mut intervals = Vec::new();
     for &term in state.settled().iter().chain(state.consequences()) {

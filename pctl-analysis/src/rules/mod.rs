@@ -13,6 +13,7 @@ pub(crate) mod occurrences;
 pub(crate) mod pins;
 mod premises;
 mod rarity;
+pub(crate) mod recurrence;
 mod waypoints;
 
 use dashu_int::UBig;

@@ -1,11 +1,10 @@
 //! Finds the conditions that occur in every model, and has the rules count the states that they need.
 
-use pctl_ast::Steps;
-use pctl_ast::normal::{Path, Term, TermId};
+use pctl_ast::normal::Term;
 
 use super::distribution::Distribution;
 use super::waypoints::StepGraph;
-use super::{Argument, AtLeast, branching, clique, denominators};
+use super::{Argument, AtLeast, branching, clique, denominators, recurrence};
 use crate::Technique;
 use crate::reasoner::{Condition, ConditionGraph, Conditions, Contradiction, Reasoner, Seeds};
 
@@ -35,7 +34,7 @@ impl Occurrences {
     ) -> Result<Self, Contradiction> {
         let (problem, tuning) = (reasoner.problem, reasoner.tuning);
         let (mut graph, mut occurring) = ConditionGraph::new(reasoner)?;
-        if problem.uses(Technique::Recurrence) && learn_recurrence(reasoner, &graph, &occurring) {
+        if problem.uses(Technique::Recurrence) && recurrence::learn(reasoner, &graph, &occurring) {
             (graph, occurring) = ConditionGraph::new(reasoner)?;
         }
         let (root, _) = Condition::new(reasoner, root.clone())?;
@@ -130,28 +129,4 @@ fn distributions<'a>(
         }
     }
     Ok(distributions)
-}
-
-/// In a finite chain, what can be reached from every state is reached almost surely from every
-/// state. Returns whether that says anything new.
-fn learn_recurrence(
-    reasoner: &mut Reasoner,
-    graph: &ConditionGraph,
-    from_anywhere: &Conditions,
-) -> bool {
-    let problem = reasoner.problem;
-    let mut reachable = reasoner.state.all_that_hold().clone();
-    for &index in from_anywhere {
-        let condition = graph.condition(index);
-        reachable.extend(condition.implied.iter().map(|term| term.index()));
-    }
-    let known = reasoner.state.settled().len();
-    for path in problem.normal.path_ids() {
-        if let Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED) = problem.normal.path(path)
-            && reachable.contains(goal.index())
-        {
-            reasoner.state.add_clause([problem.unfolding(path).certain]);
-        }
-    }
-    reasoner.state.settled().len() > known || reasoner.state.is_contradictory()
 }

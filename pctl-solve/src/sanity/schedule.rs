@@ -34,9 +34,7 @@ impl<'a> Schedule<'a> {
     pub(super) fn after_first_search(options: &'a Options, started: Instant) -> Self {
         Self {
             options,
-            deadline: options
-                .timeout
-                .and_then(|timeout| started.checked_add(timeout)),
+            deadline: options.timeout.and_then(|all| started.checked_add(all)),
             useful_slice: 2 * started.elapsed() + Duration::from_millis(50),
             first_slice: Duration::MAX,
         }
@@ -61,26 +59,20 @@ impl<'a> Schedule<'a> {
 
     /// The signal for work that needs no search.
     pub(super) fn stop_with_grace(&self) -> Stop {
-        match self.options.stop.check() {
-            Ok(()) => self
-                .options
-                .stop
-                .child(self.remaining().map(|remaining| remaining + GRACE)),
+        let stop = &self.options.stop;
+        match stop.check() {
+            Ok(()) => stop.child(self.remaining().map(|remaining| remaining + GRACE)),
             Err(_) => Stop::new().child(Some(GRACE)),
         }
     }
 
     pub(super) fn agenda<Q>(&self, questions: impl IntoIterator<Item = Q>) -> Agenda<'a, Q> {
-        let mut agenda = Agenda {
+        Agenda {
             schedule: *self,
-            waiting: VecDeque::new(),
+            waiting: questions.into_iter().map(|q| (q, Duration::ZERO)).collect(),
             unanswered: Vec::new(),
             slice: None,
-        };
-        questions
-            .into_iter()
-            .for_each(|question| agenda.add(question));
-        agenda
+        }
     }
 
     fn remaining(&self) -> Option<Duration> {
@@ -98,15 +90,10 @@ impl<Q> Agenda<'_, Q> {
     pub(super) fn next(&mut self) -> Option<Q> {
         while let Some((question, too_short)) = self.waiting.pop_front() {
             let sharers = u32::try_from(self.waiting.len() + 1).unwrap_or(u32::MAX);
-            let Schedule {
-                useful_slice,
-                first_slice,
-                ..
-            } = self.schedule;
-            let most = if too_short.is_zero() {
-                first_slice
-            } else {
-                Duration::MAX
+            let useful_slice = self.schedule.useful_slice;
+            let most = match too_short {
+                Duration::ZERO => self.schedule.first_slice,
+                _ => Duration::MAX,
             };
             let share = |left: Duration| (left / sharers).max(useful_slice.min(left / 4)).min(most);
             self.slice = self.schedule.remaining().map(share);

@@ -63,15 +63,10 @@ impl Encoder<'_> {
                 if fails { 0 } else { ladder.len() },
             );
         }
-        let strongest = |path| {
-            self.problem
-                .bounds(path)
-                .rev()
-                .find(|(bound, _)| facts.contains(bound.index()))
-        };
+        let strongest = |path| self.problem.strongest_bound(path, facts);
         (
-            strongest(path).map_or(0, |(_, met)| ladder.implied_by(met)),
-            strongest(!path).map_or(ladder.len(), |(_, met)| ladder.implying(&met.complement())),
+            strongest(path).map_or(0, |met| ladder.implied_by(met)),
+            strongest(!path).map_or(ladder.len(), |met| ladder.implying(&met.complement())),
         )
     }
 
@@ -117,22 +112,15 @@ impl Encoder<'_> {
         let claims: Claims = (0..self.ladders.of(path).len())
             .map(|rung| self.carry_rung(&targets, rung))
             .collect();
-        let opposite = self
-            .successor_values
-            .get(&(!path, state))
-            .map(|sides| sides[side].clone());
+        let opposite = self.successor_values.get(&(!path, state));
+        let opposite = opposite.map(|sides| sides[side].clone());
         self.order(path, &claims, opposite.as_deref());
         claims
     }
 
     /// A claim that the target of whichever edge is taken reaches a rung.
     fn carry_rung(&mut self, targets: &[(Literal, Claims)], rung: usize) -> Literal {
-        let count = |value| {
-            targets
-                .iter()
-                .filter(|(_, claims)| claims[rung] == value)
-                .count()
-        };
+        let count = |value| targets.iter().filter(|(_, all)| all[rung] == value).count();
         let missing = count(FALSE);
         if missing == targets.len() || count(TRUE) == targets.len() {
             return constant(missing < targets.len());

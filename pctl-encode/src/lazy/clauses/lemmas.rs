@@ -33,14 +33,10 @@ impl Encoder<'_> {
             return exits.clone();
         }
         let exit = |(state, side): (usize, usize)| {
-            let outward = self.structure.tosses[state][side]
-                .iter()
-                .filter(|(to, _)| !set.contains(*to));
-            (
-                state,
-                side,
-                self.sink.any_of(outward.map(|&(_, edge)| edge)),
-            )
+            let targets = self.structure.tosses[state][side].iter();
+            let outward = targets.filter(|(to, _)| !set.contains(*to));
+            let leaves = self.sink.any_of(outward.map(|&(_, edge)| edge));
+            (state, side, leaves)
         };
         let exits: Rc<[Exit]> = set
             .ones()
@@ -53,10 +49,7 @@ impl Encoder<'_> {
 
     /// Adds a clause, unless it has been added before.
     pub(in crate::lazy) fn learn(&mut self, clause: impl IntoIterator<Item = Literal>) {
-        let mut clause: Vec<Literal> = clause
-            .into_iter()
-            .filter(|&literal| literal != FALSE)
-            .collect();
+        let mut clause: Vec<_> = clause.into_iter().filter(|&each| each != FALSE).collect();
         clause.sort_unstable();
         clause.dedup();
         if !self.lemmas.written.contains(&clause) {

@@ -69,11 +69,7 @@ impl Sink {
 
     /// Allows at most `most` of the literals, with Sinz's sequential counter.
     pub fn at_most(&mut self, most: usize, literals: &[Literal]) {
-        let literals: Vec<Literal> = literals
-            .iter()
-            .copied()
-            .filter(|&literal| literal != FALSE)
-            .collect();
+        let literals: Vec<_> = literals.iter().copied().filter(|&l| l != FALSE).collect();
         if most == 1 && literals.len() <= self.max_pairwise {
             for (index, &a) in literals.iter().enumerate() {
                 literals[..index].iter().for_each(|&b| self.add([!a, !b]));

@@ -32,12 +32,8 @@ impl Encoder<'_> {
             return;
         }
         let exits = self.exits(&candidate.reachable);
-        self.learn(
-            exits
-                .iter()
-                .map(|exit| exit.2)
-                .chain([!self.structure.initial[candidate.initial]]),
-        );
+        let starts_elsewhere = !self.structure.initial[candidate.initial];
+        self.learn(exits.iter().map(|exit| exit.2).chain([starts_elsewhere]));
 
         let is_lost = |state: usize| !candidate.reachable.contains(state);
         let backwards: Vec<_> = edges_from(candidate, is_lost)
@@ -52,11 +48,8 @@ impl Encoder<'_> {
                 .collect();
             for from in inside.zeroes() {
                 let targets = self.structure.tosses[from].iter().flatten();
-                clause.extend(
-                    targets
-                        .filter(|(to, _)| inside.contains(*to))
-                        .map(|&(_, edge)| edge),
-                );
+                let entries = targets.filter(|(to, _)| inside.contains(*to));
+                clause.extend(entries.map(|&(_, edge)| edge));
             }
             self.learn(clause);
         }

@@ -19,12 +19,8 @@ impl Encoder<'_> {
                 && !self.is_anchored(candidate, node)
             {
                 is_open[index] = true;
-                edges.extend(
-                    parts
-                        .into_iter()
-                        .filter(|&part| nodes[part].claimed > 0)
-                        .map(|part| (index, part)),
-                );
+                let claimed = parts.into_iter().filter(|&part| nodes[part].claimed > 0);
+                edges.extend(claimed.map(|part| (index, part)));
             }
         }
         if !is_open.contains(&true) {

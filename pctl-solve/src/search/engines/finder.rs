@@ -82,11 +82,10 @@ impl<'a> Finder<'a> {
         match Attempt::new(self.context, shape, [max_clauses, most], cost) {
             Ok(attempt) => {
                 let lemmas = record.strategy.expected_lemmas(size, tuning) as Work;
-                let ((base, encodings), (growth, _)) =
-                    (tuning.finder_budget, tuning.finder_retries);
+                let (base, encodings) = tuning.finder_budget;
                 let first = base + encodings * cost.work + lemmas * tuning.lemma_cost.of(size);
                 let tries = record.tries.entry(size).or_default();
-                let budget = first.saturating_mul(growth.saturating_pow(*tries));
+                let budget = first.saturating_mul(tuning.retry_growth.saturating_pow(*tries));
                 *tries += 1;
                 self.current = Some((index, attempt, budget));
             }
@@ -111,7 +110,7 @@ impl Record {
         let rising = (0..=MAX_SIZE.ilog2()).map(|doublings| top.min(first + (1 << doublings) - 1));
         let sizes = open.has_model.then_some(top).into_iter().chain(rising);
         let tries = |size| self.tries.get(&size).map_or(0, |&tries| tries as usize);
-        let delay = |&(rank, size): &(usize, usize)| tuning.finder_retries.1 * tries(size) + rank;
+        let delay = |&(rank, size): &(usize, usize)| tuning.retry_delay * tries(size) + rank;
         sizes.enumerate().min_by_key(delay).map(|(_, size)| size)
     }
 }

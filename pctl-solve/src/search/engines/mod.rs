@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
 use pctl_analysis::Work;
+use refutation::Refuter;
 
 use super::engine::{Context, Engine};
 use super::scheduler::Entry;
@@ -26,13 +27,8 @@ pub fn proving(context: &Context) -> Vec<Entry<'_>> {
     }
     let mut lane = vec![entry("analysis", 0, 0, analysis::Analyser(context))];
     if !options.without.contains(&Technique::Refutation) {
-        let refuter = refutation::Refuter::new(context);
-        lane.push(entry(
-            "refutation",
-            options.tuning.refutation_weight,
-            0,
-            refuter,
-        ));
+        let weight = options.tuning.refutation_weight;
+        lane.push(entry("refutation", weight, 0, Refuter::new(context)));
     }
     lane.push(entry("prover", 1, 0, prover::Prover::new(context)));
     lane
@@ -48,12 +44,12 @@ pub fn finding(context: &Context) -> Vec<Entry<'_>> {
     // With no threshold but 0 and 1 there is no slope to follow.
     let problem = &context.prepared().1.problem;
     if problem.uses(Technique::Annealing) && problem.is_quantitative {
-        let annealing = annealing::Annealing::new(context);
+        let due = options.tuning.finder_head_start;
         lane.push(entry(
             "annealing",
             1,
-            options.tuning.finder_head_start,
-            annealing,
+            due,
+            annealing::Annealing::new(context),
         ));
     }
     lane
