@@ -1,7 +1,7 @@
 //! The unit of work, and the numbers that steer the engines.
 
-/// The one unit in which all engines count: roughly a nanosecond. Turns and budgets are counted in
-/// it and not by the clock, so that a search on one thread is the same in every run.
+/// The one unit in which all engines count: roughly a nanosecond (measured: 0.7 to 2.5, by engine).
+/// Turns and budgets count it and not the clock, so a search on one thread is the same in every run.
 pub type Work = u64;
 
 const MS: Work = 1_000_000;
@@ -39,10 +39,13 @@ tuning! {
 {
     // The scheduler
     /// The work of the engines that prove, before those that only look for models start.
+    /// Measured: ten times as much makes easy models up to ten times slower.
     prover_head_start: Work = 3 * MS,
     /// The work of the finder before annealing starts.
+    /// Measured: ten times as much makes a model that only annealing finds 16 times slower.
     finder_head_start: Work = 30 * MS,
     /// The prover does this many times the refutation's work before that is tried again.
+    /// Measured: a tenth of it can double the time to a model.
     refutation_weight: Work = 24,
     /// The factor by which a limit of the prover or the refutation grows once it proves too low.
     growth: u32 = 4,
@@ -53,6 +56,7 @@ tuning! {
 
     // The analysis
     /// The work of one analysis, and more for each pair of literals that a group excludes.
+    /// Measured: a factor of ten in the first changes little.
     analysis_budget: Cost = Cost(300 * MS, 1_200),
     /// The most options of a top-level disjunction that are analysed apart.
     max_choices: usize = 4,
@@ -170,12 +174,14 @@ tuning! {
     /// The first and the last limit on its clauses. Stages let the finder go before a large encoding.
     prover_clauses: (usize, usize) = (187_500, 12_000_000),
     /// The false claims on numbers that each level of detail may make before the next is tried.
+    /// Measured: a factor of ten changes little.
     patience: [usize; 3] = [20, 100, 1_000],
 
     // The finder
     /// The first and the last limit on its clauses, and the work that earns a strategy one more.
     finder_clauses: (usize, usize, Work) = (100_000, 4_000_000, 100),
     /// A first try at a size may take this much work, and so many times that of its encoding.
+    /// Measured: a factor of ten in the first changes little.
     finder_budget: (Work, Work) = (10 * MS, 2),
     /// Each further try at a size gets so many times the work.
     retry_growth: Work = 3,
