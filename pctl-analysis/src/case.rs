@@ -5,7 +5,6 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
-use crate::Technique;
 use crate::hints::Gadgets;
 use crate::problem::{Problem, Requirements};
 use crate::reasoner::{Condition, Reasoner};
