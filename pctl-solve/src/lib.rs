@@ -18,7 +18,7 @@ mod search;
 mod smtlib;
 
 pub use json::JSON_VERSION;
-pub use options::{Encoding, MAX_BOUND, Options, Progress};
+pub use options::{ChainKind, Encoding, MAX_BOUND, Options, Progress};
 pub use outcome::{EngineCost, Outcome, Reason, SolveError, Statistics, Status};
 pub use pctl_analysis::Technique;
 pub use pctl_ast as ast;

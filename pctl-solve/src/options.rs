@@ -16,6 +16,18 @@ use crate::Technique;
 /// The largest [`Options::bound`] that is accepted.
 pub const MAX_BOUND: usize = pctl_analysis::MAX_SIZE;
 
+/// The kind of Markov chain to look for. Both have a model of the same formulas.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ChainKind {
+    /// Fair coin tosses. A size counts the hidden states too.
+    #[default]
+    Simple,
+    /// Any rational probabilities, and real states only.
+    Ordinary,
+}
+
 /// How a formula becomes constraints.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -133,10 +145,43 @@ impl FromStr for Encoding {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.iter().find(|encoding| encoding.name() == name);
-        found.copied().ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|encoding| encoding.name()).collect();
-            format!("unknown encoding `{name}`; use {}", names.join(", "))
-        })
+        named(Self::ALL, Self::name, name, "encoding")
     }
+}
+
+impl ChainKind {
+    /// Every kind.
+    pub const ALL: &[ChainKind] = Self::VARIANTS;
+
+    /// The name that `--chain` selects it by.
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+impl fmt::Display for ChainKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for ChainKind {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        named(Self::ALL, Self::name, name, "kind of chain")
+    }
+}
+
+fn named<T: Copy>(
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+    name: &str,
+    what: &str,
+) -> Result<T, String> {
+    let found = all.iter().copied().find(|&each| name_of(each) == name);
+    found.ok_or_else(|| {
+        let names: Vec<_> = all.iter().copied().map(name_of).collect();
+        format!("unknown {what} `{name}`; use {}", names.join(", "))
+    })
 }
