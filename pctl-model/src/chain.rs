@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Atom, Formula, Node, NodeId, Rational};
+use pctl_ast::{Atom, Formula, Node, NodeId, Rational, Stop, decimal_or_fraction};
 
-use crate::InvalidChain;
+use crate::checker::misplaced_deadlock;
+use crate::{CheckError, InvalidChain, check_initial};
 
 /// The label behind [`Atom::Deadlock`].
 pub(crate) const DEADLOCK_LABEL: &str = "deadlock";
@@ -158,6 +159,30 @@ impl Chain {
         variables.filter_map(move |(name, values)| Some((name.as_str(), *values.get(&state)?)))
     }
 
+    /// The real variables that have a value in `state`, sorted.
+    pub(crate) fn reals(&self, state: usize) -> impl Iterator<Item = (&str, &Rational)> {
+        let variables = self.reals.iter();
+        variables.filter_map(move |(name, values)| Some((name.as_str(), values.get(&state)?)))
+    }
+
+    /// The labels of `state`, with `send2` before `send10`, and then its values as `x=3`.
+    pub fn facts(&self, state: usize) -> Vec<String> {
+        facts(self.labels(state), self.values(state), self.reals(state))
+    }
+
+    /// Whether this chain is a model of `formula`, decided exactly.
+    ///
+    /// A chain in which a state that moves on is labelled `deadlock` is no model of a formula that
+    /// uses this atom.
+    pub fn satisfies(&self, formula: &Formula, stop: &Stop) -> Result<bool, CheckError> {
+        let is_deadlock = |atom| *formula.atom(atom) == Atom::Deadlock;
+        if misplaced_deadlock(self).is_some() && formula.atoms().into_iter().any(is_deadlock) {
+            return Ok(false);
+        }
+        let evaluation = check_initial(self, formula, &[formula.root()], stop)?;
+        Ok(evaluation.holds(formula.root(), self.initial()))
+    }
+
     /// The labels below `roots` that this chain neither uses nor declares. They hold nowhere.
     pub fn unknown_labels<'a>(&self, formula: &'a Formula, roots: &[NodeId]) -> Vec<&'a str> {
         let mut unknown = Vec::new();
@@ -176,6 +201,20 @@ impl Chain {
     pub(crate) fn is_absorbing(&self, state: usize) -> bool {
         matches!(self.successors(state), [(target, _)] if *target == state)
     }
+}
+
+/// What holds in a state of either kind of chain.
+pub(crate) fn facts<'a>(
+    labels: impl Iterator<Item = &'a str>,
+    values: impl Iterator<Item = (&'a str, i64)>,
+    reals: impl Iterator<Item = (&'a str, &'a Rational)>,
+) -> Vec<String> {
+    let mut labels: Vec<_> = labels.collect();
+    labels.sort_by_key(|label| (label.trim_end_matches(char::is_numeric), label.len()));
+    let values = values.map(|(variable, value)| format!("{variable}={value}"));
+    let reals = reals.map(|(variable, value)| format!("{variable}={}", decimal_or_fraction(value)));
+    let labels = labels.into_iter().map(String::from);
+    labels.chain(values).chain(reals).collect()
 }
 
 /// Sorts a row by target and adds up the entries that share one.

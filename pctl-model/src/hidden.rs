@@ -1,12 +1,11 @@
 //! Elimination of hidden states, which gives a simple chain its meaning.
 
-use pctl_ast::{Atom, Formula, Rational, Stop};
+use pctl_ast::{Formula, Rational, Stop};
 
 use crate::chain::merge_targets;
-use crate::checker::misplaced_deadlock;
 use crate::limits::{Bits, Budget};
 use crate::linear::{self, Equation, Value};
-use crate::{Chain, CheckError, SimpleChain, check_initial};
+use crate::{Chain, CheckError, SimpleChain};
 
 /// The probability with which each real state is the next one to be seen.
 #[derive(Default)]
@@ -91,12 +90,6 @@ impl SimpleChain {
     /// A chain in which a state that moves on is labelled `deadlock` is no model of a formula that
     /// uses this atom.
     pub fn satisfies(&self, formula: &Formula, stop: &Stop) -> Result<bool, CheckError> {
-        let chain = self.real_chain(stop)?;
-        let is_deadlock = |atom| *formula.atom(atom) == Atom::Deadlock;
-        if misplaced_deadlock(&chain).is_some() && formula.atoms().into_iter().any(is_deadlock) {
-            return Ok(false);
-        }
-        let evaluation = check_initial(&chain, formula, &[formula.root()], stop)?;
-        Ok(evaluation.holds(formula.root(), chain.initial()))
+        self.real_chain(stop)?.satisfies(formula, stop)
     }
 }

@@ -16,7 +16,7 @@ pub use chain::Chain;
 pub use checker::{Evaluation, check, check_initial};
 #[doc(hidden)] // Shared with the engines.
 pub use compact::{compact, reachable};
-pub use formats::{Export, FileError, Format, export, parse_json, read_model};
+pub use formats::{Export, FileError, Format, export, export_chain, parse_json, read_model};
 #[doc(hidden)]
 // Shared with the other pctl crates and the fuzz targets, and no promise to others.
 pub use formats::{

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Rational, decimal_or_fraction};
+use pctl_ast::Rational;
+
+use crate::chain::facts;
 
 /// A chain in which every state tosses a coin between two successors.
 ///
@@ -75,19 +77,11 @@ impl State {
 
     /// Its labels, with `send2` before `send10`, and then its values as `x=3`.
     pub fn facts(&self) -> Vec<String> {
-        let mut labels: Vec<_> = self.labels.iter().collect();
-        labels.sort_by_key(|label| (label.trim_end_matches(char::is_numeric), label.len()));
-        let values = self.values.iter();
-        let values = values.map(|(variable, value)| format!("{variable}={value}"));
-        let reals = self.reals.iter();
-        let reals =
-            reals.map(|(variable, value)| format!("{variable}={}", decimal_or_fraction(value)));
-        labels
-            .into_iter()
-            .cloned()
-            .chain(values)
-            .chain(reals)
-            .collect()
+        facts(
+            self.labels.iter().map(String::as_str),
+            (self.values.iter()).map(|(variable, value)| (variable.as_str(), *value)),
+            (self.reals.iter()).map(|(variable, value)| (variable.as_str(), value)),
+        )
     }
 }
 

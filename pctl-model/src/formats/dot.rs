@@ -1,7 +1,6 @@
-//! A simple chain as a Graphviz graph.
+//! A chain as a Graphviz graph.
 
-use super::{arrows, captions};
-use crate::SimpleChain;
+use super::picture::{Chance, Picture};
 
 const PREAMBLE: &str = r##"digraph model {
   node [fontname="Helvetica", shape=box, style="rounded,filled", fillcolor="#dbeafe"];
@@ -17,18 +16,25 @@ fn escape(text: &str) -> String {
         .replace('&', "&amp;")
 }
 
-pub(super) fn write(model: &SimpleChain) -> String {
-    let mut text = format!("{PREAMBLE}  start -> {};\n", model.initial());
-    for (index, state) in model.states().iter().enumerate() {
-        let lines: String = captions(state)
-            .iter()
+pub(super) fn write(picture: &Picture) -> String {
+    let mut text = format!("{PREAMBLE}  start -> {};\n", picture.initial);
+    for (index, state) in picture.states.iter().enumerate() {
+        let lines: String = (state.captions.iter())
             .map(|caption| format!("\\n{}", escape(caption)))
             .collect();
         let style = if state.real { "" } else { HIDDEN };
         text += &format!("  {index} [label=\"{index}{lines}\"{style}];\n");
-        for (target, probability) in arrows(state) {
-            text += &format!("  {index} -> {target} [label=\"{probability}\"];\n");
+        for (target, Chance { text: label, exact }) in &state.arrows {
+            let tooltip = exact.as_deref().map_or(String::new(), tooltip);
+            text += &format!("  {index} -> {target} [label=\"{label}\"{tooltip}];\n");
         }
     }
     text + "}\n"
+}
+
+/// Graphviz refuses a string of more than 16 KiB, but joins shorter ones.
+fn tooltip(exact: &str) -> String {
+    let pieces = exact.as_bytes().chunks(8192).map(String::from_utf8_lossy);
+    let pieces: Vec<_> = pieces.collect();
+    format!(", labeltooltip=\"{}\"", pieces.join("\" + \""))
 }

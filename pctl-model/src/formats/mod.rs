@@ -7,6 +7,7 @@ mod explicit;
 mod explicit_export;
 mod json;
 mod names;
+mod picture;
 mod prism;
 mod reading;
 mod rows;
@@ -23,18 +24,19 @@ pub use drn::{import_drn, parse_drn};
 pub use explicit::{import_explicit, parse_explicit};
 pub use json::parse_json;
 use names::Vocabulary;
+use picture::Picture;
 
-use crate::{Chain, CheckError, Imported, Leniency, SimpleChain, State};
+use crate::{Chain, CheckError, Imported, Leniency, SimpleChain};
 
 /// A way to write a model down.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// The simple chain, hidden states included.
+    /// The chain with all its states, hidden ones included.
     Json,
-    /// The simple chain as a Graphviz graph.
+    /// All states as a Graphviz graph.
     Dot,
-    /// The simple chain as a picture.
+    /// All states as a picture.
     Svg,
     /// The chain over real states as a PRISM program.
     Prism,
@@ -123,22 +125,36 @@ impl Format {
 
 /// Writes `model` down. The formats for model checkers also declare the atoms of `formula`.
 pub fn export(model: &SimpleChain, formula: &Formula, format: Format) -> Result<Export, FileError> {
-    let plain = |text| Export {
-        text,
-        ..Export::default()
-    };
-    let real_chain = || model.real_chain(&Stop::new());
     Ok(match format {
-        Format::Json => plain(json::write(model)),
-        Format::Dot => plain(dot::write(model)),
-        Format::Svg => plain(svg::write(model)),
-        Format::Prism => prism::write(&real_chain()?, formula),
-        Format::Drn => drn::write(&real_chain()?, formula),
-        Format::Tra => explicit_export::write(&real_chain()?, formula),
+        Format::Json => Export::plain(json::write(model)),
+        Format::Dot => Export::plain(dot::write(&Picture::of_simple(model))),
+        Format::Svg => Export::plain(svg::write(&Picture::of_simple(model))),
+        Format::Prism | Format::Drn | Format::Tra => {
+            export_chain(&model.real_chain(&Stop::new())?, formula, format)?
+        }
+    })
+}
+
+/// As [`export`], for an ordinary chain.
+pub fn export_chain(chain: &Chain, formula: &Formula, format: Format) -> Result<Export, FileError> {
+    Ok(match format {
+        Format::Json => Export::plain(json::write(chain)),
+        Format::Dot => Export::plain(dot::write(&Picture::of_ordinary(chain))),
+        Format::Svg => Export::plain(svg::write(&Picture::of_ordinary(chain))),
+        Format::Prism => prism::write(chain, formula),
+        Format::Drn => drn::write(chain, formula),
+        Format::Tra => explicit_export::write(chain, formula),
     })
 }
 
 impl Export {
+    fn plain(text: String) -> Self {
+        Self {
+            text,
+            ..Self::default()
+        }
+    }
+
     /// Saves the file, and beside a `.tra` its `.lab` and `.sta`. All are complete on disk before
     /// the first replaces an older one.
     pub fn write(&self, path: &Path) -> Result<(), FileError> {
@@ -196,20 +212,4 @@ pub fn import(path: &Path, leniency: Leniency, stop: &Stop) -> Result<Imported, 
         leniency,
         stop,
     )
-}
-
-/// What a picture says about a state.
-fn captions(state: &State) -> Vec<String> {
-    let all = state.facts().into_iter().filter(|_| state.real);
-    let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    all.map(|caption| caption.replace(is_unprintable, " "))
-        .collect()
-}
-
-/// The distinct successors of a state, each with its probability as a picture shows it.
-fn arrows(state: &State) -> Vec<(usize, &'static str)> {
-    match state.left == state.right {
-        true => vec![(state.left, "1")],
-        false => vec![(state.left, "½"), (state.right, "½")],
-    }
 }

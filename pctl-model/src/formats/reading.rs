@@ -11,6 +11,20 @@ use crate::{CheckError, Leniency};
 /// The most states in a file that is read.
 pub(super) const MAX_STATES: usize = 4_000_000;
 
+pub(super) const NEGATIVE: &str = "a probability cannot be negative";
+
+/// The number, or what is wrong with it.
+pub(super) fn parse_probability(word: &str) -> Result<Rational, String> {
+    match parse_rational(word) {
+        Ok(value) if value >= Rational::ZERO => Ok(value),
+        Ok(_) => Err(NEGATIVE.into()),
+        Err(_) if word.contains(',') && !word.starts_with('[') => {
+            Err("expected a probability; write it with a decimal point, not a comma".into())
+        }
+        Err(cause) => Err(format!("expected a probability: {cause}")),
+    }
+}
+
 /// The text of one model file.
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a> {
@@ -80,15 +94,7 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn probability(self, word: &str) -> Result<Rational, SourceError> {
-        match parse_rational(word) {
-            Ok(value) if value >= Rational::ZERO => Ok(value),
-            Ok(_) => Err(self.error(word, "a probability cannot be negative")),
-            Err(_) if word.contains(',') && !word.starts_with('[') => Err(self.error(
-                word,
-                "expected a probability; write it with a decimal point, not a comma",
-            )),
-            Err(cause) => Err(self.error(word, format!("expected a probability: {cause}"))),
-        }
+        parse_probability(word).map_err(|message| self.error(word, message))
     }
 
     /// Refuses an MDP, a CTMC or any other kind of model.

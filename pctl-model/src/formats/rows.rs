@@ -151,10 +151,7 @@ impl<'a> Rows<'a> {
 
     fn describe_sum(&self, state: usize, others: &[usize]) -> String {
         let row @ Row { sum, .. } = &self.rows[state];
-        let shown = match sum.denominator().bit_len().max(sum.numerator().bit_len()) {
-            ..=256 => decimal_or_fraction(sum),
-            _ => format!("about {}", sum.to_f64().value()),
-        };
+        let shown = shown_sum(sum);
         let mut message = match sum.is_zero() {
             true => {
                 format!("state {state} has no transition, so its probabilities sum to 0, not to 1")
@@ -172,6 +169,19 @@ impl<'a> Rows<'a> {
             message += &format!(". That is more than the rounding of an export explains: {advice}");
         }
         message
+    }
+}
+
+/// The sum of a row for a message, exact unless that is very long.
+pub(super) fn shown_sum(sum: &Rational) -> String {
+    match sum.denominator().bit_len().max(sum.numerator().bit_len()) {
+        ..=256 => decimal_or_fraction(sum),
+        _ => match sum.to_f64().value() {
+            1.0 if *sum < Rational::ONE => "slightly less than 1".into(),
+            1.0 => "slightly more than 1".into(),
+            f64::INFINITY => "far more than 1".into(),
+            rounded => format!("about {rounded:?}"),
+        },
     }
 }
 

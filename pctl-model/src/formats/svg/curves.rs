@@ -6,6 +6,7 @@ use super::at;
 use super::layers::Layers;
 use super::placement::{Point, spread};
 use super::shapes::Shape;
+use crate::formats::picture::Chance;
 
 const HEAD_LENGTH: f64 = 9.0;
 const HEAD_HALF_WIDTH: f64 = 3.8;
@@ -14,10 +15,10 @@ const PORT_GAP: f64 = 10.0;
 /// An arrow that comes from further to the side than this meets a wide state off its centre.
 const NEARBY: f64 = 40.0;
 
-pub(super) struct Arrow {
+pub(super) struct Arrow<'a> {
     pub(super) path: String,
     pub(super) head: [Point; 3],
-    pub(super) label: Option<(Point, &'static str)>,
+    pub(super) label: Option<(Point, &'a Chance)>,
 }
 
 /// A point on a state's outline, and the direction away from the state.
@@ -55,7 +56,7 @@ impl Port {
     }
 }
 
-pub(super) fn start(centre: Point, shape: &Shape, length: f64) -> Arrow {
+pub(super) fn start(centre: Point, shape: &Shape, length: f64) -> Arrow<'static> {
     let port = Port::new(
         centre,
         shape,
@@ -74,12 +75,12 @@ pub(super) fn start(centre: Point, shape: &Shape, length: f64) -> Arrow {
     }
 }
 
-pub(super) fn own_loop(
+pub(super) fn own_loop<'a>(
     centre: Point,
     shape: &Shape,
     below: bool,
-    probability: &'static str,
-) -> Arrow {
+    probability: &'a Chance,
+) -> Arrow<'a> {
     let (axis, across, half) = match below {
         true => (Point::new(0.0, 1.0), Point::new(1.0, 0.0), shape.half.y),
         false => (Point::new(1.0, 0.0), Point::new(0.0, -1.0), shape.half.x),
@@ -134,7 +135,11 @@ fn ports(layers: &Layers, shapes: &[Shape], points: &[Point]) -> BTreeMap<(usize
 }
 
 /// Each arrow is a quadratic spline whose control points are its waypoints.
-pub(super) fn between_states(layers: &Layers, shapes: &[Shape], points: &[Point]) -> Vec<Arrow> {
+pub(super) fn between_states<'a>(
+    layers: &Layers<'a>,
+    shapes: &[Shape],
+    points: &[Point],
+) -> Vec<Arrow<'a>> {
     let ports = ports(layers, shapes, points);
     let between = |a: Point, b: Point| (a + b) * 0.5;
     let mut arrows = Vec::new();

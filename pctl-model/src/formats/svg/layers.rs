@@ -3,43 +3,46 @@
 //! States take the even layers. An arrow gets a waypoint in every layer that it passes, hence at
 //! least one, which keeps opposite arrows apart and carries the probability.
 
-use crate::SimpleChain;
-use crate::formats::arrows;
+use crate::formats::picture::{Chance, Picture};
 
 /// Beyond this many waypoints, the longest arrows are written out instead of drawn.
 const MAX_WAYPOINTS: usize = 3000;
 const SWEEPS: usize = 24;
 
 /// The vertices that an arrow passes, from its source to its target.
-pub(super) struct Route {
+pub(super) struct Route<'a> {
     pub(super) vertices: Vec<usize>,
-    pub(super) probability: &'static str,
+    pub(super) probability: &'a Chance,
 }
 
 /// The first vertices are the states, the others waypoints.
 #[derive(Default)]
-pub(super) struct Layers {
+pub(super) struct Layers<'a> {
     pub(super) rows: Vec<Vec<usize>>,
     pub(super) above: Vec<Vec<usize>>,
     pub(super) below: Vec<Vec<usize>>,
-    pub(super) routes: Vec<Route>,
+    pub(super) routes: Vec<Route<'a>>,
     /// By state, the arrows that are not drawn.
-    pub(super) jumps: Vec<Vec<(usize, &'static str)>>,
+    pub(super) jumps: Vec<Vec<(usize, &'a Chance)>>,
 }
 
 /// The states in reverse post-order of a depth-first search, so that only cycles point back.
-fn forward_order(model: &SimpleChain) -> Vec<usize> {
-    let mut seen = vec![false; model.size()];
+fn forward_order(picture: &Picture) -> Vec<usize> {
+    let mut seen = vec![false; picture.size()];
     let mut order = Vec::new();
-    for root in std::iter::once(model.initial()).chain(0..model.size()) {
+    for root in std::iter::once(picture.initial).chain(0..picture.size()) {
         let mut finished = Vec::new();
         let mut pending = vec![(root, false)];
         while let Some((index, is_finished)) = pending.pop() {
-            let state = &model.states()[index];
             if is_finished {
                 finished.push(index);
             } else if !std::mem::replace(&mut seen[index], true) {
-                pending.extend([(index, true), (state.left, false), (state.right, false)]);
+                pending.push((index, true));
+                pending.extend(
+                    picture.states[index]
+                        .targets()
+                        .map(|target| (target, false)),
+                );
             }
         }
         order.extend(finished.into_iter().rev());
@@ -48,44 +51,43 @@ fn forward_order(model: &SimpleChain) -> Vec<usize> {
 }
 
 /// Longest forward paths, with the absorbing states side by side at the bottom.
-fn depths(model: &SimpleChain, order: &[usize]) -> Vec<usize> {
-    let mut depths = vec![0; model.size()];
-    let mut done = vec![false; model.size()];
+fn depths(picture: &Picture, order: &[usize]) -> Vec<usize> {
+    let mut depths = vec![0; picture.size()];
+    let mut done = vec![false; picture.size()];
     for &index in order {
         done[index] = true;
-        for (target, _) in arrows(&model.states()[index]) {
+        for target in picture.states[index].targets() {
             if !done[target] {
                 depths[target] = depths[target].max(depths[index] + 1);
             }
         }
     }
     let bottom = depths.iter().copied().max().unwrap_or(0);
-    for (index, state) in model.states().iter().enumerate() {
-        if [state.left, state.right] == [index; 2] && index != model.initial() {
-            depths[index] = bottom;
+    for (index, depth) in depths.iter_mut().enumerate() {
+        if picture.is_sink(index) {
+            *depth = bottom;
         }
     }
     depths
 }
 
-impl Layers {
-    pub(super) fn new(model: &SimpleChain) -> Self {
-        let order = forward_order(model);
-        let depths = depths(model, &order);
+impl<'a> Layers<'a> {
+    pub(super) fn new(picture: &'a Picture) -> Self {
+        let order = forward_order(picture);
+        let depths = depths(picture, &order);
         let mut layers = Self {
             rows: vec![Vec::new(); 2 * depths.iter().max().unwrap_or(&0) + 1],
-            above: vec![Vec::new(); model.size()],
-            below: vec![Vec::new(); model.size()],
-            jumps: vec![Vec::new(); model.size()],
+            above: vec![Vec::new(); picture.size()],
+            below: vec![Vec::new(); picture.size()],
+            jumps: vec![Vec::new(); picture.size()],
             routes: Vec::new(),
         };
         let mut edges = Vec::new();
         for &source in &order {
             layers.rows[2 * depths[source]].push(source);
-            let others = arrows(&model.states()[source])
-                .into_iter()
-                .filter(|(target, _)| *target != source);
-            edges.extend(others.map(|(target, probability)| {
+            let others =
+                (picture.states[source].arrows.iter()).filter(|(target, _)| *target != source);
+            edges.extend(others.map(|&(target, ref probability)| {
                 (
                     depths[source].abs_diff(depths[target]),
                     source,
@@ -96,7 +98,7 @@ impl Layers {
         }
         edges.sort_by_key(|(span, ..)| *span);
         for (span, source, target, probability) in edges {
-            let waypoints = layers.above.len() - model.size();
+            let waypoints = layers.above.len() - picture.size();
             if span == 0 || (span > 1 && waypoints + 2 * span > MAX_WAYPOINTS) {
                 layers.jumps[source].push((target, probability));
                 continue;

@@ -1,4 +1,4 @@
-//! A simple chain as a picture, in layers from the initial state down.
+//! A chain as a picture, in layers from the initial state down.
 
 mod curves;
 mod layers;
@@ -10,8 +10,7 @@ use layers::Layers;
 use placement::Point;
 use shapes::{Loop, Shape};
 
-use super::arrows;
-use crate::SimpleChain;
+use super::picture::Picture;
 
 const MARGIN: f64 = 28.0;
 const START_ARROW: f64 = 30.0;
@@ -24,11 +23,11 @@ fn at(point: Point) -> String {
     format!("{:.1},{:.1}", point.x, point.y)
 }
 
-pub(super) fn write(model: &SimpleChain) -> String {
-    let mut layers = Layers::new(model);
+pub(super) fn write(picture: &Picture) -> String {
+    let mut layers = Layers::new(picture);
     layers.reduce_crossings();
-    let shape = |index| Shape::new(index, &model.states()[index], &layers);
-    let shapes: Vec<Shape> = (0..model.size()).map(shape).collect();
+    let shape = |index| Shape::new(index, &picture.states[index], &layers);
+    let shapes: Vec<Shape> = (0..picture.size()).map(shape).collect();
     let (mut points, extent) = placement::place(&layers, &shapes);
     let width = extent.x.max(LEGEND_WIDTH) + 2.0 * MARGIN;
     let height = extent.y + START_ARROW + LEGEND_HEIGHT + 2.0 * MARGIN;
@@ -37,15 +36,12 @@ pub(super) fn write(model: &SimpleChain) -> String {
 
     let mut drawn = curves::between_states(&layers, &shapes, &points);
     drawn.push(curves::start(
-        points[model.initial()],
-        &shapes[model.initial()],
+        points[picture.initial],
+        &shapes[picture.initial],
         START_ARROW,
     ));
-    for (index, state) in model.states().iter().enumerate() {
-        if let Some((_, probability)) = arrows(state)
-            .into_iter()
-            .find(|(target, _)| *target == index)
-        {
+    for (index, state) in picture.states.iter().enumerate() {
+        if let Some(probability) = state.chance_of(index) {
             let below = shapes[index].own_loop == Some(Loop::Below);
             drawn.push(curves::own_loop(
                 points[index],
@@ -56,14 +52,14 @@ pub(super) fn write(model: &SimpleChain) -> String {
         }
     }
 
-    let hidden = model.states().iter().filter(|state| !state.real).count();
+    let hidden = picture.states.iter().filter(|state| !state.real).count();
     let mut text = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" text-anchor=\"middle\" font-size=\"13\" \
          font-family=\"system-ui, 'Segoe UI', Helvetica, Arial, sans-serif\">\n\
          <title>A Markov chain of fair coin tosses: {} real and {hidden} hidden states</title>\n\
          <rect width=\"100%\" height=\"100%\" rx=\"12\" fill=\"#ffffff\"/>\n",
-        model.size() - hidden,
+        picture.size() - hidden,
     );
     text.extend(drawn.iter().map(draw_arrow));
     text.extend(drawn.iter().filter_map(draw_probability));
@@ -86,7 +82,8 @@ fn draw_arrow(arrow: &Arrow) -> String {
 }
 
 fn draw_probability(arrow: &Arrow) -> Option<String> {
-    let (Point { x, y }, probability) = arrow.label?;
+    let (Point { x, y }, chance) = arrow.label?;
+    let probability = &chance.text;
     Some(format!(
         "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"8.5\" fill=\"#ffffff\"/><text x=\"{x:.1}\" y=\"{:.1}\" fill=\"{INK}\">{probability}</text>\n",
         y + 4.5

@@ -4,8 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::layers::Layers;
 use super::placement::Point;
-use crate::State;
-use crate::formats::captions;
+use crate::formats::picture::Node;
 
 pub(super) const REAL: &str = r##"fill="#eff6ff" stroke="#2563eb" stroke-width="1.6""##;
 pub(super) const HIDDEN: &str =
@@ -71,13 +70,13 @@ fn wrap(captions: &[String]) -> Vec<String> {
 }
 
 impl Shape {
-    pub(super) fn new(index: usize, state: &State, layers: &Layers) -> Self {
-        let captions = captions(state);
-        let mut lines = wrap(&captions);
+    pub(super) fn new(index: usize, state: &Node, layers: &Layers) -> Self {
+        let captions = &state.captions;
+        let mut lines = wrap(captions);
         lines.extend(
             layers.jumps[index]
                 .iter()
-                .map(|(target, probability)| format!("{probability} → {target}")),
+                .map(|(target, probability)| format!("{} → {target}", probability.text)),
         );
         let number = index.to_string();
         let radius = if state.real {
@@ -100,7 +99,7 @@ impl Shape {
                 radius.max(lines.len() as f64 * LINE_HEIGHT / 2.0 + 8.0),
             ),
             radius,
-            own_loop: [state.left, state.right].contains(&index).then_some(side),
+            own_loop: state.chance_of(index).map(|_| side),
             real: state.real,
             description: format!("{kind} {index}{colon}{}", captions.join(", ")),
             number,

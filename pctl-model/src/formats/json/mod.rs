@@ -1,0 +1,132 @@
+//! Models and results in JSON. Later releases add keys, and never change or drop one.
+
+mod kind;
+mod numbers;
+mod ordinary;
+mod simple;
+
+use std::collections::BTreeSet;
+
+use pctl_ast::{Source, SourceError, Stop};
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::{Deserialize, Serialize};
+
+use super::{FileError, Format};
+use crate::import::Author;
+use crate::{Imported, SimpleChain};
+use kind::Kind;
+
+/// The `version` of a result with an ordinary chain, which is the newest that this release reads.
+const ORDINARY_VERSION: u64 = 2;
+
+/// The keys that tell a result from a bare model.
+#[derive(Deserialize)]
+#[serde(expecting = "a result or a model, which is an object")]
+struct Envelope {
+    version: Option<u64>,
+    status: Option<String>,
+    expressions: Option<BTreeSet<String>>,
+}
+
+#[derive(Deserialize)]
+struct ResultObject<Model> {
+    model: Option<Model>,
+}
+
+pub(super) fn write(model: &impl Serialize) -> String {
+    format!("{:#}\n", serde_json::json!(model))
+}
+
+/// Reads the simple chain in the result of a search, or one by itself.
+///
+/// An ordinary chain is an error here. [`read_model`](crate::read_model) reads both kinds.
+pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
+    let envelope: Envelope = parse(source)?;
+    if envelope.kind(source)? == Kind::Simple {
+        return envelope.model(source);
+    }
+    envelope.model::<IgnoredAny>(source)?;
+    let subject = match envelope.version {
+        Some(version) => format!("this result has version {version}, so its model"),
+        None => "this model".into(),
+    };
+    Err(source.file_error(format!(
+        "{subject} is an ordinary chain, not a simple one; read it with `read_model`"
+    )))
+}
+
+pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError> {
+    let envelope: Envelope = parse(source)?;
+    let chain = match envelope.kind(source)? {
+        Kind::Simple => envelope.model::<SimpleChain>(source)?.real_chain(stop)?,
+        Kind::Ordinary => envelope.model(source)?,
+    };
+    let author = match envelope {
+        Envelope { status: None, .. } => Author::Complete,
+        Envelope { expressions, .. } => Author::Search(expressions),
+    };
+    Ok(Imported::new(chain, source.name(), Format::Json, author))
+}
+
+impl Envelope {
+    /// The version decides, and without one the keys of the states do.
+    fn kind(&self, source: &Source) -> Result<Kind, SourceError> {
+        let promised = match self.version {
+            None => None,
+            Some(..ORDINARY_VERSION) => Some(Kind::Simple),
+            Some(ORDINARY_VERSION) => Some(Kind::Ordinary),
+            Some(version) => {
+                return Err(source.file_error(format!(
+                    "this result has version {version}, but this release reads versions up to {ORDINARY_VERSION}"
+                )));
+            }
+        };
+        let found = Kind::of_states(source, promised)?;
+        if let (Some(version), Some(promised), Some(found)) = (self.version, promised, found)
+            && promised != found
+        {
+            return Err(source.file_error(format!(
+                "a result of version {version} holds {promised}, but this model is {found}"
+            )));
+        }
+        Ok(promised.or(found).unwrap_or(Kind::Simple))
+    }
+
+    fn model<Model: DeserializeOwned>(&self, source: &Source) -> Result<Model, SourceError> {
+        match (parse::<ResultObject<Model>>(source)?.model, &self.status) {
+            (Some(model), _) => Ok(model),
+            (None, Some(status)) => Err(source.file_error(format!(
+                "this result holds no model: its status is {status:?}"
+            ))),
+            (None, None) => parse(source),
+        }
+    }
+}
+
+fn parse<'a, T: Deserialize<'a>>(source: &'a Source) -> Result<T, SourceError> {
+    serde_json::from_str(source.text()).map_err(|error| {
+        let (line, column) = (error.line(), error.column());
+        let kind = if error.is_data() {
+            ""
+        } else {
+            "not valid JSON: "
+        };
+        let mut full = format!("{kind}{error}").replace(char::is_control, " ");
+        for (rust, plain) in [
+            ("u64", "a whole number"),
+            ("usize", "a whole number"),
+            ("i64", "an integer"),
+        ] {
+            full = full.replace(
+                &format!(", expected {rust} at"),
+                &format!(", expected {plain} at"),
+            );
+        }
+        let Some(message) = full.strip_suffix(&format!(" at line {line} column {column}")) else {
+            return source.file_error(full);
+        };
+        let earlier_lines = source.text().split_inclusive('\n').take(line - 1);
+        let offset = earlier_lines.map(str::len).sum::<usize>() + column.saturating_sub(1);
+        source.error(offset..offset + 1, message)
+    })
+}

@@ -1,0 +1,172 @@
+//! The JSON form of an ordinary chain.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use pctl_ast::Rational;
+use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::numbers::{Fraction, Probability};
+use crate::formats::rows::shown_sum;
+use crate::limits::Budget;
+use crate::{Chain, InvalidChain};
+
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "a model: an object with the keys `initial` and `states`")]
+struct ChainObject {
+    initial: usize,
+    #[serde(deserialize_with = "read_states")]
+    states: Vec<StateObject>,
+}
+
+/// Unknown keys are refused, since a misspelt `labels` would change the verdict unnoticed.
+#[derive(Serialize, Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a state: an object with the key `successors`"
+)]
+struct StateObject {
+    #[serde(default)]
+    labels: BTreeSet<String>,
+    #[serde(default)]
+    values: BTreeMap<String, i64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    reals: BTreeMap<String, Fraction>,
+    #[serde(deserialize_with = "read_row")]
+    successors: Row,
+}
+
+type Row = BTreeMap<usize, Fraction>;
+
+impl Serialize for Chain {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let object = |state| StateObject {
+            labels: self.labels(state).map(String::from).collect(),
+            values: (self.values(state))
+                .map(|(name, value)| (name.into(), value))
+                .collect(),
+            reals: (self.reals(state))
+                .map(|(name, value)| (name.into(), Fraction(value.clone())))
+                .collect(),
+            successors: (self.successors(state).iter())
+                .map(|(target, probability)| (*target, Fraction(probability.clone())))
+                .collect(),
+        };
+        ChainObject {
+            initial: self.initial(),
+            states: (0..self.size()).map(object).collect(),
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Chain {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let ChainObject {
+            initial,
+            mut states,
+        } = ChainObject::deserialize(deserializer)?;
+        let row = |state: &mut StateObject| {
+            let entries = std::mem::take(&mut state.successors).into_iter();
+            entries.map(|(target, share)| (target, share.0)).collect()
+        };
+        let rows = states.iter_mut().map(row).collect();
+        let mut chain = Self::new(initial, rows).map_err(|error| match error {
+            InvalidChain::Initial(_) => {
+                D::Error::custom(format!("the initial state {initial} does not exist"))
+            }
+            other => D::Error::custom(other),
+        })?;
+        for (index, state) in states.into_iter().enumerate() {
+            for label in &state.labels {
+                chain.add_label(index, label);
+            }
+            for (variable, value) in &state.values {
+                chain.set_value(index, variable, *value);
+            }
+            for (variable, value) in state.reals {
+                chain.set_real(index, &variable, value.0);
+            }
+        }
+        Ok(chain)
+    }
+}
+
+/// Names the state in each error, since a model is often one long line.
+fn read_states<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<StateObject>, D::Error> {
+    struct States;
+
+    impl<'de> Visitor<'de> for States {
+        type Value = Vec<StateObject>;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+            formatter.write_str("a list of states")
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+            let (mut states, mut budget) = (Vec::new(), Budget::default());
+            let within = |state, error| A::Error::custom(format!("in state {state}, {error}"));
+            while let Some(state) =
+                (list.next_element::<StateObject>()).map_err(|error| within(states.len(), error))?
+            {
+                for probability in state.successors.values() {
+                    budget.charge(&probability.0).map_err(A::Error::custom)?;
+                }
+                states.push(state);
+            }
+            match states.is_empty() {
+                true => Err(A::Error::custom("a chain needs at least one state")),
+                false => Ok(states),
+            }
+        }
+    }
+
+    deserializer.deserialize_seq(States)
+}
+
+/// Checks the row as it is read, so that an error points into it.
+fn read_row<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Row, D::Error> {
+    struct Successors;
+
+    impl<'de> Visitor<'de> for Successors {
+        type Value = Row;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+            formatter.write_str(r#"successors: an object such as {"0": "1/4", "1": "3/4"}"#)
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Row, A::Error> {
+            let (mut row, mut sum, mut budget) = (Row::new(), Rational::ZERO, Budget::default());
+            while let Some(key) = entries.next_key::<String>()? {
+                let target = key.trim().parse().map_err(|_| {
+                    A::Error::custom(format!(
+                        "the successor \"{key:.40}\" is no number of a state"
+                    ))
+                })?;
+                if row.contains_key(&target) {
+                    return Err(A::Error::custom(format!(
+                        "the successor {target} is given twice"
+                    )));
+                }
+                let Probability(probability) = entries.next_value()?;
+                sum += &probability;
+                budget.charge(&probability).map_err(A::Error::custom)?;
+                Budget::default().charge(&sum).map_err(A::Error::custom)?;
+                row.insert(target, Fraction(probability));
+            }
+            match sum.is_one() {
+                true => Ok(row),
+                false if row.is_empty() => Err(A::Error::custom(
+                    "there is no successor; a state that is never left is its own successor",
+                )),
+                false => Err(A::Error::custom(format!(
+                    "the probabilities sum to {}, not to exactly 1",
+                    shown_sum(&sum)
+                ))),
+            }
+        }
+    }
+
+    deserializer.deserialize_map(Successors)
+}
