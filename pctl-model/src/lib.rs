@@ -11,6 +11,8 @@ mod import;
 mod limits;
 mod linear;
 mod simple;
+mod to_simple;
+mod toss_graph;
 
 pub use chain::Chain;
 pub use checker::{Evaluation, check, check_initial};
@@ -26,3 +28,5 @@ pub use formats::{
 pub use import::{Imported, Interpretation, Leniency};
 pub use limits::CheckError;
 pub use simple::{InvalidChain, SimpleChain, State};
+#[doc(hidden)] // Shared with the analysis.
+pub use toss_graph::{Side, TossGraph};

@@ -1,9 +1,10 @@
 //! Guesses the hidden states behind each pin. Only the search for models uses these.
 
 use pctl_ast::normal::Path;
+use pctl_model::TossGraph;
 use rustc_hash::FxHashMap;
 
-use super::knuth_yao::{Overlap, TossGraph};
+use super::knuth_yao::{self, Overlap};
 use crate::Work;
 use crate::problem::{Problem, Then};
 use crate::reasoner::{Condition, Reasoner, joined};
@@ -76,7 +77,7 @@ impl Gadgets {
 
 /// Tosses for the next step if that is constrained, and otherwise for the goals of the untils.
 fn toss_graph(problem: &Problem, step: &Distribution) -> Option<TossGraph> {
-    let guess = |ranges: &[_], overlap| TossGraph::guess(ranges, overlap, &problem.tuning);
+    let guess = |ranges: &[_], overlap| knuth_yao::guess(ranges, overlap, &problem.tuning);
     let exclusive: Vec<_> = step.exclusive.iter().map(|(_, range)| range).collect();
     if exclusive.len() > 2 {
         return guess(&exclusive, Overlap::Exclusive).map(TossGraph::in_one_step);

@@ -4,6 +4,7 @@ mod checker;
 mod ordinary_json;
 mod pictures;
 mod reading;
+mod to_simple;
 mod writing;
 
 use fastrand::Rng;
