@@ -24,6 +24,6 @@ pub use technique::Technique;
 pub use {
     analysis::{Analysis, MAX_SIZE},
     case::Case,
-    reasoner::Contradiction,
+    reasoner::{Contradiction, Propagator},
     tuning::{Cost, Tuning, Work},
 };

@@ -218,5 +218,25 @@ tuning! {
     estimate_cost: Cost = Cost(10, 2),
     /// Checking a guess exactly, for each pair of its states.
     guess_cost: Cost = Cost(0, 10_000),
+
+    // The search for ordinary chains
+    /// The work of dropping edges from a model, and again that of shortening its numbers.
+    polishing_budget: Work = 60 * MS,
+    /// Drawing a move, for each state.
+    move_cost: Cost = Cost(500, 80),
+    /// One step of propagation, in making a type.
+    type_cost: Work = 12,
+    /// Looking at a row, for each claim and successor.
+    row_cost: Cost = Cost(50, 4),
+    /// The linear program of a row, for each entry that changes.
+    program_cost: Cost = Cost(3_000, 2),
+    /// Assessing a sketch, for each claim.
+    claim_cost: Cost = Cost(300, 25),
+    /// The values or the gradient of an until, for each multiplication.
+    until_cost: Cost = Cost(250, 1),
+    /// A step of the descent, for each multiplication.
+    polytope_cost: Cost = Cost(500, 1),
+    /// Making the rows exact, for each edge.
+    rounding_cost: Cost = Cost(0, 4_000),
 }
 }

@@ -1,149 +1,15 @@
-//! Proposes models by simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), which copes with
-//! narrow windows and long step bounds.
+//! Proposes models by local search, for both kinds of chain.
 //!
 //! It steers by floating-point estimates, so what it proposes is only a guess, for the exact
 //! checker to accept or reject. That it finds nothing means nothing.
 //!
 //! This crate serves `pctl-solve`, and may change in any release.
 
-mod estimate;
-mod moves;
-mod objective;
+mod ordinary;
+mod simple;
 
-use fastrand::Rng;
-use moves::{Candidate, Neighbourhood};
-use objective::Objective;
-use pctl_analysis::problem::{Problem, bare_state, labelled_chain};
-use pctl_analysis::{Analysis, Work};
-use pctl_ast::normal::{Path, Term};
-use pctl_model::SimpleChain;
-
-/// A series of runs for one case, at changing sizes and of growing length.
 #[doc(hidden)]
-pub struct Annealer<'a> {
-    problem: &'a Problem,
-    moves: Neighbourhood<'a>,
-    objective: Objective<'a>,
-    random: Rng,
-    runs: u64,
-    run: Option<Run>,
-    /// The last chain that seemed to be a model.
-    success: Option<Candidate>,
-}
-
-struct Run {
-    chain: Candidate,
-    distance: f64,
-    temperature: f64,
-    cooling: f64,
-}
-
-impl<'a> Annealer<'a> {
-    /// An annealer, unless the formula is too large for one.
-    pub fn new(analysis: &'a Analysis, case: usize) -> Option<Self> {
-        let (problem, case) = (&analysis.problem, &analysis.cases()[case]);
-        let (max_size, max_cost) = problem.tuning.annealing_limits;
-        let (normal, requirements) = (&problem.normal, &case.requirements);
-        let cost = |id| match normal.term(id) {
-            Term::Bound(path, _) => match normal.path(*path) {
-                Path::Until(_, _, steps) | Path::Release(_, _, steps) => {
-                    1 + u64::from(steps.last().unwrap_or(steps.first()))
-                }
-                _ => 1,
-            },
-            _ => 1,
-        };
-        let used = problem.used_terms(requirements);
-        let cost = used.map(cost).sum::<u64>() + requirements.invariants.len() as u64;
-        (!case.pins.is_empty() && case.size.states <= max_size && cost <= max_cost).then(|| {
-            let mut propositions: Vec<_> = problem.propositions().collect();
-            propositions.sort_unstable_by_key(|&(_, index)| index);
-            let propositions = propositions.into_iter().map(|(term, _)| term).collect();
-            Self {
-                problem,
-                moves: Neighbourhood { case, propositions },
-                objective: Objective::new(problem, requirements),
-                random: Rng::with_seed(0),
-                runs: 0,
-                run: None,
-                success: None,
-            }
-        })
-    }
-
-    /// Works for a while on sizes from `least` to `most`, where `most` is one less than the best
-    /// model if `has_model`. Returns a guess if it has one, and the work done.
-    pub fn advance(
-        &mut self,
-        least: usize,
-        most: usize,
-        has_model: bool,
-    ) -> (Option<SimpleChain>, Work) {
-        let (cold, slice) = (
-            self.problem.tuning.cold,
-            self.problem.tuning.annealing_slice,
-        );
-        let is_wanted = |run: &Run| (least..=most).contains(&run.chain.states.len());
-        let run = self.run.take().filter(is_wanted);
-        let mut run = run.unwrap_or_else(|| self.start(least, most, has_model));
-        let mut guess = None;
-        while run.distance > 0.0 && run.temperature > cold && self.objective.estimator.work < slice
-        {
-            let mut changed = run.chain.clone();
-            changed.change(&self.moves, &mut self.random);
-            let distance = self.objective.measure(&changed, &self.moves);
-            if distance <= run.distance - run.temperature * self.random.f64().ln() {
-                (run.chain, run.distance) = (changed, distance);
-            }
-            run.temperature *= run.cooling;
-        }
-        if run.distance == 0.0 {
-            guess = self.chain(&run.chain);
-            self.success = Some(run.chain);
-        } else if run.temperature > cold {
-            self.run = Some(run);
-        }
-        (guess, std::mem::take(&mut self.objective.estimator.work))
-    }
-
-    fn start(&mut self, least: usize, most: usize, has_model: bool) -> Run {
-        let tuning = &self.problem.tuning;
-        self.runs += 1;
-        let round = self.runs as usize;
-        self.objective.impossible = tuning.impossible[self.random.usize(..tuning.impossible.len())];
-        let size = match has_model {
-            true if self.random.bool() => most,
-            true => self.random.usize(least..=most),
-            // Spare states make a first model easier to find, and each change dearer.
-            false => most.min(least + tuning.spare_states[round % tuning.spare_states.len()]),
-        };
-        let success = self.success.clone().filter(|last| last.states.len() > size);
-        let chain = match success.filter(|_| size == most && self.random.bool()) {
-            Some(mut chain) => {
-                (size..chain.states.len())
-                    .for_each(|_| chain.remove_a_state(&self.moves, &mut self.random));
-                chain
-            }
-            None => Candidate::new(&self.moves, size, &mut self.random),
-        };
-        let (per_state, runs_alike) = tuning.moves_per_state;
-        let changes = per_state * size as u64 * (1 + self.runs / runs_alike);
-        let temperature = tuning.hot[round % tuning.hot.len()];
-        tracing::debug!(size, changes, temperature, "new run");
-        Run {
-            distance: self.objective.measure(&chain, &self.moves),
-            chain,
-            temperature,
-            cooling: (tuning.cold / temperature).powf(1.0 / changes as f64),
-        }
-    }
-
-    fn chain(&self, chain: &Candidate) -> Option<SimpleChain> {
-        let bare = |state: &moves::State| bare_state(state.is_real, state.successors);
-        let states = chain.states.iter().map(bare).collect();
-        labelled_chain(self.problem, chain.initial, states, |state, _, index| {
-            let proposition = self.problem.normal.proposition(index);
-            objective::holds(proposition, index, chain, &self.moves, state)
-        })
-    }
-}
+pub use {
+    ordinary::{ChainSearch, Numerals},
+    simple::Annealer,
+};

@@ -24,11 +24,19 @@ pub fn labelled_chain(
 ) -> Option<SimpleChain> {
     let propositions: Vec<_> = problem.propositions().collect();
     for (number, state) in states.iter_mut().enumerate().filter(|(_, s)| s.real) {
+        let truth = |&(term, index)| (problem.normal.proposition(index), holds(number, term, index));
+        label(state, propositions.iter().map(truth));
+    }
+    let chain = SimpleChain::new(initial, states).ok()?;
+    pctl_model::compact(&chain, problem.initial.is_some())
+}
+
+/// Gives a state the labels and values that make each proposition true or false.
+pub fn label<'a>(state: &mut State, truths: impl Iterator<Item = (&'a Proposition, bool)>) {
         let mut ranges: BTreeMap<&str, (i64, i64)> = BTreeMap::new();
         let mut bounds: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-        for &(term, index) in &propositions {
-            let proposition = problem.normal.proposition(index);
-            match (proposition, holds(number, term, index)) {
+        for (proposition, holds) in truths {
+            match (proposition, holds) {
                 (Proposition::Label(name), true) => _ = state.labels.insert(name.clone()),
                 (Proposition::Deadlock, true) => _ = state.labels.insert("deadlock".into()),
                 (Proposition::AtMost(variable, limit), holds) => {
@@ -49,7 +57,4 @@ pub fn labelled_chain(
         state.values = ranges.into_iter().map(nearest_zero).collect();
         let real = |(variable, bounds): (&str, _)| (variable.into(), simplest_real(bounds));
         state.reals = bounds.into_iter().map(real).collect();
-    }
-    let chain = SimpleChain::new(initial, states).ok()?;
-    pctl_model::compact(&chain, problem.initial.is_some())
 }

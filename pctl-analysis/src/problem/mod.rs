@@ -6,7 +6,7 @@ mod requirements;
 mod unfolding;
 
 use fixedbitset::FixedBitSet;
-pub use labelling::{bare_state, labelled_chain};
+pub use labelling::{bare_state, label, labelled_chain};
 use pctl_ast::normal::{NormalForm, PathId, Proposition, Term, TermId, Threshold};
 pub use requirements::Requirements;
 pub use unfolding::{Then, Unfolding};

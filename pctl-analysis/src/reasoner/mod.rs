@@ -8,7 +8,7 @@ pub use conditions::{Condition, ConditionGraph, Conditions, Contradiction};
 pub use obligations::{Obligations, Seeds, joined};
 use pctl_ast::Stop;
 use pctl_ast::normal::{Path, PathId, Term, TermId};
-use propagator::Propagator;
+pub use propagator::Propagator;
 use rustc_hash::FxHashMap;
 
 use crate::problem::{Problem, Requirements};

@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
 /// Clauses that hold in every real state, and the terms they force.
+#[doc(hidden)]
 pub struct Propagator {
     holds: FixedBitSet,
     trail: Vec<TermId>,

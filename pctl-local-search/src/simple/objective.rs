@@ -3,8 +3,8 @@
 use pctl_analysis::problem::{Problem, Requirements};
 use pctl_ast::normal::{Path, PathId, Proposition, Term, TermId, Threshold};
 
-use crate::estimate::{Estimator, LOST, Odds, WON};
-use crate::moves::{Candidate, Neighbourhood};
+use super::estimate::{Estimator, LOST, Odds, WON};
+use super::moves::{Candidate, Neighbourhood};
 
 /// The distance of a wrong label. A missed probability has less.
 const WRONG: f64 = 1.0;

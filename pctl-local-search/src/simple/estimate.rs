@@ -6,7 +6,7 @@
 use pctl_analysis::{Cost, Work};
 use pctl_ast::Steps;
 
-use crate::moves::Candidate;
+use super::moves::Candidate;
 
 /// A probability and its complement.
 pub type Odds = [f64; 2];

@@ -1,0 +1,204 @@
+//! What each bound of the formula asks of the numbers in a state that claims it.
+
+use pctl_ast::normal::{NormalForm, Path, Term, TermId, Threshold};
+use pctl_ast::{Rational, Steps};
+use rustc_hash::FxHashMap;
+
+/// Above this, the opposite of a probability is computed, as floats are only fine near 0.
+const NEARLY_ONE: f64 = 0.9999;
+/// A limit that must be passed is passed by this share of it.
+const STRICTNESS: f64 = 1e-7;
+/// Log-odds level off at this share of the limit, so that 0 and 1 are a finite distance away.
+const LEVELLING: f64 = 0.02;
+/// The distance of a probability that is 0 and must not be, and the least for the reverse.
+const QUALITATIVE: f64 = 1.0;
+/// A probability this near to its limit, in log-odds, is taken to equal it.
+pub const TOLERANCE: f64 = 1e-12;
+
+/// A number that each state of a chain has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Measure {
+    Until(Until),
+    /// The share of all states in which the term holds.
+    Share(TermId),
+}
+
+/// The probability of `hold U goal`, or that of its failure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Until {
+    pub hold: TermId,
+    pub goal: TermId,
+    pub steps: Steps,
+    pub is_negated: bool,
+}
+
+/// A limit on a [`Measure`].
+#[derive(Debug, Clone, Copy)]
+pub struct RunClaim {
+    pub term: TermId,
+    pub measure: usize,
+    pub is_lower: bool,
+    pub limit: f64,
+}
+
+/// A limit on the probability of the next states in which `event` holds. It is at most 1/2.
+#[derive(Debug, Clone)]
+pub struct StepClaim {
+    pub term: TermId,
+    pub event: TermId,
+    pub is_lower: bool,
+    /// A strict limit is moved a little, so that it is enough to reach this one.
+    pub exact: Rational,
+    pub limit: f64,
+}
+
+pub enum Claim {
+    Step(StepClaim),
+    Run(RunClaim),
+}
+
+/// The claims of a formula, by the index of their term.
+pub struct Claims {
+    by_term: FxHashMap<TermId, Claim>,
+    pub measures: Vec<Measure>,
+    /// The least distance of a threshold from 0 and 1, unless it is 0.
+    pub finest: f64,
+}
+
+impl Claims {
+    pub fn new(normal: &NormalForm, used: &[bool]) -> Self {
+        let used = || normal.term_ids().filter(|id| used[id.index()]);
+        let distances = used().filter_map(|id| match normal.term(id) {
+            Term::Bound(_, bound) => Some(float(&bound.value).min(float(&opposite(bound)))),
+            _ => None,
+        });
+        let mut claims = Self {
+            by_term: FxHashMap::default(),
+            measures: Vec::new(),
+            finest: distances.filter(|&gap| gap > 0.0).fold(0.5, f64::min),
+        };
+        let mut indices = FxHashMap::default();
+        for term in used() {
+            let (measure, is_lower, limit, is_strict) = match normal.term(term) {
+                Term::Everywhere(body) => (Measure::Share(!*body), false, 0.0, false),
+                Term::Somewhere(body) => (Measure::Share(*body), true, 0.0, true),
+                Term::Bound(path, bound) => {
+                    let (hold, goal, steps, is_until) = match normal.path(*path) {
+                        Path::Until(hold, goal, steps) => (hold, goal, steps, true),
+                        Path::Release(a, b, steps) => (!a, !b, steps, false),
+                        Path::Next(event) | Path::Now(event) => {
+                            let claim = claims.step_claim(term, event, bound);
+                            claims.by_term.insert(term, Claim::Step(claim));
+                            continue;
+                        }
+                    };
+                    let limits = [float(&bound.value), float(&opposite(bound))];
+                    let is_negated = limits[usize::from(!is_until)] > NEARLY_ONE;
+                    let until = Until {
+                        hold,
+                        goal,
+                        steps,
+                        is_negated,
+                    };
+                    let is_lower = is_until != is_negated;
+                    let limit = limits[usize::from(!is_lower)];
+                    (Measure::Until(until), is_lower, limit, bound.strict)
+                }
+                _ => continue,
+            };
+            let measure = *indices.entry(measure).or_insert_with(|| {
+                claims.measures.push(measure);
+                claims.measures.len() - 1
+            });
+            let passed = f64::from(is_strict) * STRICTNESS * limit.min(1.0 - limit);
+            let claim = RunClaim {
+                term,
+                measure,
+                is_lower,
+                limit: limit + if is_lower { passed } else { -passed },
+            };
+            claims.by_term.insert(term, Claim::Run(claim));
+        }
+        claims
+    }
+
+    pub fn of(&self, term: TermId) -> Option<&Claim> {
+        self.by_term.get(&term)
+    }
+
+    fn step_claim(&self, term: TermId, event: TermId, bound: &Threshold) -> StepClaim {
+        let rest = opposite(bound);
+        let is_lower = bound.value < rest || (bound.value == rest && event < !event);
+        let mut exact = if is_lower { bound.value.clone() } else { rest };
+        if bound.strict {
+            let shift = match exact.is_zero() {
+                true => self.finest * LEVELLING,
+                false => float(&exact) * STRICTNESS,
+            };
+            let places = -shift.max(f64::MIN_POSITIVE).log10().floor();
+            let shift = Rational::ONE / Rational::from(10).pow(places as isize);
+            exact += if is_lower { shift } else { -shift };
+        }
+        StepClaim {
+            term,
+            event: if is_lower { event } else { !event },
+            is_lower,
+            limit: float(&exact),
+            exact,
+        }
+    }
+}
+
+impl RunClaim {
+    /// How far `value` is from meeting the claim. It is met just if this is at most [`TOLERANCE`].
+    pub fn distance(&self, value: f64) -> f64 {
+        distance(value, self.limit, self.is_lower)
+    }
+
+    /// The derivative of [`Self::distance`], for a limit that is not 0.
+    pub fn slope(&self, value: f64) -> f64 {
+        let [low, high] = levelled(value, self.limit);
+        (1.0 / low + 1.0 / high) * if self.is_lower { -1.0 } else { 1.0 }
+    }
+}
+
+impl StepClaim {
+    pub fn distance(&self, value: f64) -> f64 {
+        match (value - self.limit).abs() <= self.slack() {
+            true => 0.0,
+            false => distance(value, self.limit, self.is_lower),
+        }
+    }
+
+    /// The rounding error within which a sum of probabilities is at the limit.
+    pub fn slack(&self) -> f64 {
+        (self.limit * 1e-10).max(1e-14).min(self.limit * 0.1)
+    }
+}
+
+/// A difference of log-odds, which treats 0.001 and 0.999 as finely as 0.5.
+fn distance(value: f64, limit: f64, is_lower: bool) -> f64 {
+    if limit == 0.0 {
+        return match (is_lower, value > 0.0) {
+            (true, false) => QUALITATIVE,
+            (false, true) => QUALITATIVE + value,
+            _ => f64::NEG_INFINITY,
+        };
+    }
+    let ([low, high], [wanted_low, wanted_high]) = (levelled(value, limit), levelled(limit, limit));
+    let excess = (low / wanted_low * (wanted_high / high)).ln();
+    if is_lower { -excess } else { excess }
+}
+
+fn levelled(value: f64, limit: f64) -> [f64; 2] {
+    let rest = (1.0 - value).max(0.0);
+    [value + LEVELLING * limit, rest + LEVELLING * (1.0 - limit)]
+}
+
+fn opposite(bound: &Threshold) -> Rational {
+    Rational::ONE - &bound.value
+}
+
+pub fn float(number: &Rational) -> f64 {
+    number.to_f64().value()
+}

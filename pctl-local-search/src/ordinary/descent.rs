@@ -1,0 +1,101 @@
+//! Improves the probabilities on a sketch's edges, by the method of Levenberg and Marquardt.
+
+use super::Workshop;
+use super::assessment::{Assessed, Miss};
+use super::claims::{Measure, RunClaim};
+use super::step::{Linearised, Polytopes};
+
+/// A claim that is met by more than this, in log-odds, is not in the way of the next step.
+const FAR: f64 = 1.5;
+
+impl Workshop<'_> {
+    /// Takes steps for as long as they promise to bring the cost down to `aim`, or towards 0.
+    pub fn descend(&mut self, mut current: Assessed, aim: f64) -> Assessed {
+        let stuck = self.cost(current.misses.iter().filter(|miss| !miss.has_slope));
+        let mut damping = knob!("DAMP", 0.03);
+        for _ in 0..knob!("STEPS", 30.0) as usize {
+            if stuck > aim || !current.misses.iter().any(|miss| miss.has_slope) {
+                break;
+            }
+            let polytopes = Polytopes::of(&current.sketch);
+            self.work += self.tuning.polytope_cost.of(polytopes.effort());
+            if polytopes.are_points() || self.is_stopped() {
+                break;
+            }
+            let claims = self.linearise(&current, polytopes.starts());
+            let (before, error) = (self.cost(&current.misses), self.error(&current));
+            let mut better = None;
+            for _ in 0..knob!("REJ", 3.0) as usize {
+                let (moved, effort) = polytopes.step(&current.sketch, &claims, damping * error.sqrt());
+                self.work += self.tuning.polytope_cost.of(effort);
+                let Some(moved) = moved else { break };
+                let moved = self.assess(moved, Some(&current));
+                if self.error(&moved) < error {
+                    damping /= knob!("DOWN", 4.0);
+                    better = Some(moved);
+                    break;
+                }
+                damping *= knob!("UP", 8.0);
+            }
+            let Some(better) = better else { break };
+            current = better;
+            let cost = self.cost(&current.misses);
+            let has_slowed = self.error(&current) > knob!("SLOW", 0.9) * error;
+            let is_hopeless = cost > aim && aim > 0.0 && (before - cost) * knob!("HOPE", 3.0) < cost - aim;
+            if has_slowed || is_hopeless {
+                break;
+            }
+        }
+        current
+    }
+
+    /// What a step lowers: squares of the distances, which level off so that none drowns the rest.
+    fn error(&self, assessed: &Assessed) -> f64 {
+        let square = |miss: &Miss| miss.distance.powi(2) / (1.0 + miss.distance / 2.0);
+        let misses = assessed.misses.iter().filter(|miss| miss.has_slope);
+        misses.map(|miss| self.weights[miss.term.index()] * square(miss)).sum()
+    }
+
+    /// The claims that are false or nearly so, the worst first.
+    fn linearise(&mut self, assessed: &Assessed, starts: &[usize]) -> Vec<Linearised> {
+        let sketch = &assessed.sketch;
+        let mut near: Vec<(f64, usize, &RunClaim)> = Vec::new();
+        for (state, own) in sketch.states.iter().enumerate() {
+            for claim in &own.kind.runs {
+                let value = assessed.value(claim, state);
+                if claim.has_slope(value) && claim.distance(value) > -knob!("FAR", FAR) {
+                    near.push((claim.distance(value), state, claim));
+                }
+            }
+        }
+        near.sort_by(|a, b| b.0.total_cmp(&a.0));
+        near.truncate(knob!("ACT", 40.0) as usize);
+        // Aiming a little inside ends the descent with room for rounding.
+        let margin = knob!("MARGIN", 0.15) * near.first().map_or(0.0, |worst| worst.0.min(1.0));
+        near.sort_by_key(|&(_, state, claim)| (claim.measure, state));
+        let mut linearised = Vec::new();
+        for same_measure in near.chunk_by(|a, b| a.2.measure == b.2.measure) {
+            let Measure::Until(until) = self.types.claims.measures[same_measure[0].2.measure] else {
+                continue;
+            };
+            if self.is_stopped() {
+                break;
+            }
+            let solution = until.solve(sketch, true);
+            self.work += self.tuning.until_cost.of(solution.effort);
+            for same_state in same_measure.chunk_by(|a, b| a.1 == b.1) {
+                let (gradient, effort) = solution.gradient(sketch, same_state[0].1, starts);
+                self.work += self.tuning.until_cost.of(effort);
+                for &(distance, state, claim) in same_state {
+                    let slope = claim.slope(solution.values[state]);
+                    linearised.push(Linearised {
+                        distance: distance + margin,
+                        weight: self.weights[claim.term.index()] / (1.0 + distance.max(0.0)),
+                        gradient: gradient.iter().map(|part| part * slope).collect(),
+                    });
+                }
+            }
+        }
+        linearised
+    }
+}

@@ -1,0 +1,181 @@
+//! From floating-point rows to fractions that sum to 1 and meet the claims on the next step.
+
+use pctl_analysis::problem::label;
+use pctl_ast::Rational;
+use pctl_ast::normal::{NormalForm, TermId};
+use pctl_model::{Chain, State};
+
+use super::sketch::Sketch;
+
+/// Which numbers count as short.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Numerals {
+    /// For people to read.
+    Decimal,
+    /// To be built from coin tosses.
+    Binary,
+}
+
+#[derive(Clone, Copy)]
+pub enum Rounding {
+    /// To so many significant digits, or more where a row needs them.
+    Digits(Numerals, u32),
+    /// To the simplest fraction that is nearly the same.
+    Fraction,
+}
+
+impl Numerals {
+    /// The digits that are about as fine as so many decimal ones.
+    pub(super) fn digits_for(self, decimals: u32) -> u32 {
+        match self {
+            Self::Decimal => decimals,
+            Self::Binary => 3 * decimals,
+        }
+    }
+
+    fn radix(self) -> u8 {
+        match self {
+            Self::Decimal => 10,
+            Self::Binary => 2,
+        }
+    }
+
+    /// The probabilities of so many significant digits on either side, the nearer first. Above 1/2
+    /// the digits are those of the rest. With no digits they are the plainest of all.
+    pub(super) fn near(self, probability: f64, digits: u32) -> Vec<Rational> {
+        let radix = Rational::from(self.radix());
+        let small = probability.min(1.0 - probability).max(f64::MIN_POSITIVE);
+        let magnitude = small.log(self.radix().into()).floor() as isize;
+        let numbers = if digits == 0 {
+            let half = Rational::ONE / Rational::from(2);
+            let powers = [magnitude / 4, magnitude / 2].into_iter().filter(|&power| power < 0);
+            [half].into_iter().chain(powers.map(|power| radix.pow(power))).collect()
+        } else {
+            let power = magnitude + 1 - digits as isize;
+            let units = small / f64::from(self.radix()).powi(power as i32);
+            let other = units.round() + (units - units.round()).signum();
+            Vec::from([units.round(), other].map(|units| Rational::from(units as i64) * radix.pow(power)))
+        };
+        let numbers = numbers.into_iter().filter(|n| *n > Rational::ZERO && *n < Rational::ONE);
+        let side = |number| if probability > 0.5 { Rational::ONE - number } else { number };
+        numbers.map(side).collect()
+    }
+}
+
+impl Rounding {
+    fn of(self, probability: f64) -> Option<Rational> {
+        match self {
+            Self::Digits(numerals, digits) => numerals.near(probability, digits).into_iter().next(),
+            Self::Fraction => {
+                let end = |side: f64| Rational::try_from(probability * (1.0 + side * 1e-10)).ok();
+                Some(Rational::simplest_in(end(-1.0)?, end(1.0)?))
+            }
+        }
+    }
+}
+
+/// The probability of each edge, by state.
+pub fn exact_rows(sketch: &Sketch, rounding: Rounding) -> Option<Vec<Vec<Rational>>> {
+    let finer = |&rounding: &Rounding| match rounding {
+        Rounding::Digits(numerals, digits) if digits < numerals.digits_for(14) => {
+            Some(Rounding::Digits(numerals, digits + 1))
+        }
+        _ => None,
+    };
+    let roundings = || std::iter::successors(Some(rounding), finer);
+    let row = |state| roundings().find_map(|rounding| exact_row(sketch, state, rounding));
+    (0..sketch.size()).map(row).collect()
+}
+
+/// What is fixed or at its limit stays so. The smallest of the other edges are rounded, and the
+/// rest follow from the equations.
+fn exact_row(sketch: &Sketch, state: usize, rounding: Rounding) -> Option<Vec<Rational>> {
+    let (edges, claims) = (&sketch.states[state].edges, &sketch.states[state].kind.steps);
+    let mut equations = Equations::new(edges.len());
+    equations.add(|_| true, Rational::ONE);
+    for (own, edge) in edges.iter().enumerate() {
+        if let Some(number) = &edge.fixed {
+            equations.add(|index| index == own, (**number).clone());
+        }
+    }
+    for claim in claims {
+        if (sketch.chance(state, claim.event) - claim.limit).abs() <= claim.slack() {
+            let has = |index: usize| sketch.holds(edges[index].target, claim.event);
+            equations.add(has, claim.exact.clone());
+        }
+    }
+    let mut order: Vec<usize> = (0..edges.len()).collect();
+    order.sort_by(|&a, &b| edges[a].probability.total_cmp(&edges[b].probability));
+    for own in order {
+        if equations.rows.len() < edges.len() {
+            equations.add(|index| index == own, rounding.of(edges[own].probability)?);
+        }
+    }
+    let row = equations.solution();
+    let are_met = claims.iter().all(|claim| {
+        let within = (row.iter().zip(edges)).filter(|(_, edge)| sketch.holds(edge.target, claim.event));
+        let sum = within.fold(Rational::ZERO, |sum, (part, _)| sum + part);
+        sum == claim.exact || (sum > claim.exact) == claim.is_lower
+    });
+    (are_met && row.iter().all(|part| *part > Rational::ZERO)).then_some(row)
+}
+
+/// Independent equations in reduced row echelon form: a pivot, and the coefficients with the sum.
+struct Equations {
+    unknowns: usize,
+    rows: Vec<(usize, Vec<Rational>)>,
+}
+
+impl Equations {
+    fn new(unknowns: usize) -> Self {
+        let rows = Vec::new();
+        Self { unknowns, rows }
+    }
+
+    /// Says that the chosen unknowns have this sum, unless earlier equations already decide it.
+    fn add(&mut self, is_chosen: impl Fn(usize) -> bool, sum: Rational) {
+        let coefficients = (0..self.unknowns).map(|index| u8::from(is_chosen(index)).into());
+        let mut new: Vec<Rational> = coefficients.chain([sum]).collect();
+        let eliminate = |from: &mut [Rational], pivot: usize, by: &[Rational]| {
+            let factor = from[pivot].clone();
+            if !factor.is_zero() {
+                (from.iter_mut().zip(by)).for_each(|(entry, by)| *entry -= &factor * by);
+            }
+        };
+        (self.rows.iter()).for_each(|(pivot, row)| eliminate(&mut new, *pivot, row));
+        if let Some(pivot) = new[..self.unknowns].iter().position(|a| !a.is_zero()) {
+            let scale = new[pivot].clone();
+            new.iter_mut().for_each(|entry| *entry /= &scale);
+            (self.rows.iter_mut()).for_each(|(_, row)| eliminate(row, pivot, &new));
+            self.rows.push((pivot, new));
+        }
+    }
+
+    fn solution(mut self) -> Vec<Rational> {
+        self.rows.sort_by_key(|(pivot, _)| *pivot);
+        self.rows.into_iter().flat_map(|(_, mut row)| row.pop()).collect()
+    }
+}
+
+/// The chain with these rows, and with the labels and values of the sketch's types.
+pub fn exact_chain(
+    sketch: &Sketch,
+    rows: &[Vec<Rational>],
+    normal: &NormalForm,
+    literals: &[TermId],
+) -> Option<Chain> {
+    let rows = sketch.states.iter().zip(rows).map(|(state, row)| {
+        let targets = state.edges.iter().map(|edge| edge.target);
+        targets.zip(row.iter().cloned()).collect()
+    });
+    let mut chain = Chain::new(0, rows.collect()).ok()?;
+    for state in 0..sketch.size() {
+        let mut facts = State::real(0, 0);
+        let truths = literals.iter().map(|&literal| sketch.holds(state, literal));
+        label(&mut facts, normal.propositions().zip(truths));
+        (facts.labels.iter()).for_each(|name| chain.add_label(state, name));
+        (facts.values.iter()).for_each(|(name, value)| chain.set_value(state, name, *value));
+        (facts.reals.into_iter()).for_each(|(name, value)| chain.set_real(state, &name, value));
+    }
+    Some(chain)
+}

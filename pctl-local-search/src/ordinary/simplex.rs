@@ -1,0 +1,100 @@
+//! A dense simplex method, for the linear program of one row.
+//!
+//! Those have a dozen constraints, are solved by the ten thousand, and have limits such as 1e-9,
+//! which is below the tolerance of the crates for linear programming.
+
+/// Coefficients are 0, 1 and -1 at first, so anything this small is a rounding error.
+const NEGLIGIBLE: f64 = 1e-9;
+
+/// Minimise `costs · x`, where `x >= 0` and each row times `x` is its target.
+pub struct Program {
+    /// The last row holds the reduced costs.
+    rows: Vec<Vec<f64>>,
+    targets: Vec<f64>,
+    costs: Vec<f64>,
+    /// The first columns are the unit vectors, and they are the first basis.
+    basis: Vec<usize>,
+}
+
+impl Program {
+    /// Each row comes with its target, at least 0, and the cost of falling short of it.
+    pub fn new(rows: &[(f64, f64)]) -> Self {
+        let mut program = Self {
+            rows: vec![Vec::with_capacity(4 * rows.len()); rows.len() + 1],
+            targets: rows.iter().map(|row| row.0).collect(),
+            costs: Vec::new(),
+            basis: (0..rows.len()).collect(),
+        };
+        for (index, &(_, cost)) in rows.iter().enumerate() {
+            program.column(cost, [(index, 1.0)]);
+        }
+        program
+    }
+
+    /// Adds a variable, and returns its index.
+    pub fn column(&mut self, cost: f64, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
+        let column = self.costs.len();
+        self.costs.push(cost);
+        self.rows.iter_mut().for_each(|row| row.push(0.0));
+        for (row, entry) in entries {
+            self.rows[row][column] = entry;
+        }
+        column
+    }
+
+    /// Returns the number of entries that it changed.
+    pub fn solve(&mut self) -> usize {
+        let (height, width) = (self.targets.len(), self.costs.len());
+        for column in 0..width {
+            let paid = (0..height).map(|row| self.costs[row] * self.rows[row][column]);
+            self.rows[height][column] = self.costs[column] - paid.sum::<f64>();
+        }
+        let mut changed = height * width;
+        // The limit ends a cycle. What has been reached by then is still feasible.
+        for _ in 0..8 * height {
+            let reduced = &self.rows[height];
+            let cheapest = (0..width).min_by(|&a, &b| reduced[a].total_cmp(&reduced[b]));
+            let Some(column) = cheapest.filter(|&column| reduced[column] < -1e-6) else {
+                break;
+            };
+            let ratio = |row: usize| self.targets[row] / self.rows[row][column];
+            let limiting = (0..height).filter(|&row| self.rows[row][column] > NEGLIGIBLE);
+            let Some(row) = limiting.min_by(|&a, &b| ratio(a).total_cmp(&ratio(b))) else {
+                break;
+            };
+            changed += width * self.pivot(row, column);
+        }
+        changed
+    }
+
+    fn pivot(&mut self, row: usize, column: usize) -> usize {
+        let mut pivot = std::mem::take(&mut self.rows[row]);
+        let scale = pivot[column];
+        pivot.iter_mut().for_each(|entry| *entry /= scale);
+        self.targets[row] /= scale;
+        let (moved, mut touched) = (self.targets[row], 2);
+        for (index, other) in self.rows.iter_mut().enumerate() {
+            let Some(&factor) = other.get(column).filter(|entry| entry.abs() > NEGLIGIBLE) else {
+                continue;
+            };
+            (other.iter_mut().zip(&pivot)).for_each(|(entry, by)| *entry -= factor * by);
+            if let Some(target) = self.targets.get_mut(index) {
+                let rest = *target - factor * moved;
+                *target = if rest > 1e-14 * *target { rest } else { 0.0 };
+            }
+            touched += 1;
+        }
+        (self.rows[row], self.basis[row]) = (pivot, column);
+        touched
+    }
+
+    pub fn value(&self, column: usize) -> f64 {
+        let row = self.basis.iter().position(|&basic| basic == column);
+        row.map_or(0.0, |row| self.targets[row])
+    }
+
+    /// What an entry of 1 in this row is worth to a further column.
+    pub fn price(&self, row: usize) -> f64 {
+        self.costs[row] - self.rows[self.targets.len()][row]
+    }
+}

@@ -1,0 +1,146 @@
+//! A chain of types, with floating-point probabilities.
+
+use std::rc::Rc;
+
+use fastrand::Rng;
+use pctl_ast::Rational;
+use pctl_ast::normal::TermId;
+
+use super::types::Type;
+
+/// State 0 is the initial one.
+#[derive(Clone)]
+pub struct Sketch {
+    pub states: Vec<State>,
+}
+
+#[derive(Clone)]
+pub struct State {
+    pub kind: Rc<Type>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Edge {
+    pub target: usize,
+    pub probability: f64,
+    /// The short number that it has been given for good.
+    pub fixed: Option<Rc<Rational>>,
+}
+
+impl Edge {
+    pub fn new(target: usize, probability: f64) -> Self {
+        Self {
+            target,
+            probability,
+            fixed: None,
+        }
+    }
+}
+
+impl State {
+    /// Gives `target` this share of the row, on top of what is left to it.
+    pub fn lead_to(&mut self, target: usize, share: f64) {
+        let others = self.edges.iter_mut();
+        others.for_each(|edge| edge.probability *= 1.0 - share);
+        self.edges.push(Edge::new(target, share));
+        self.tidy();
+    }
+
+    /// Moves this share of the edge to `from` over to `to`.
+    pub fn divert(&mut self, from: usize, to: usize, share: f64) {
+        if let Some(edge) = self.edges.iter_mut().find(|edge| edge.target == from) {
+            let moved = edge.probability * share;
+            edge.probability -= moved;
+            self.edges.push(Edge::new(to, moved));
+            self.tidy();
+        }
+    }
+
+    /// Leaves one edge for each target, none of them empty, with a sum of 1.
+    pub fn tidy(&mut self) {
+        self.edges.retain(|edge| edge.probability > 0.0);
+        self.edges.sort_by_key(|edge| edge.target);
+        self.edges.dedup_by(|later, earlier| {
+            let is_same = later.target == earlier.target;
+            earlier.probability += f64::from(is_same) * later.probability;
+            is_same
+        });
+        let sum: f64 = self.edges.iter().map(|edge| edge.probability).sum();
+        let edges = self.edges.iter_mut();
+        edges.for_each(|edge| edge.probability /= sum);
+    }
+
+    pub fn any_successor(&self, random: &mut Rng) -> usize {
+        self.edges[random.usize(..self.edges.len())].target
+    }
+}
+
+impl Sketch {
+    pub fn size(&self) -> usize {
+        self.states.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.states.iter().map(|state| state.edges.len()).sum()
+    }
+
+    pub fn holds(&self, state: usize, term: TermId) -> bool {
+        self.states[state].kind.holds(term)
+    }
+
+    /// Adds a state that stays where it is, and returns its number.
+    pub fn add(&mut self, kind: Rc<Type>) -> usize {
+        let edges = vec![Edge::new(self.size(), 1.0)];
+        self.states.push(State { kind, edges });
+        self.size() - 1
+    }
+
+    /// The probability that `event` holds in the state after `state`.
+    pub fn chance(&self, state: usize, event: TermId) -> f64 {
+        let edges = self.states[state].edges.iter();
+        let edges = edges.filter(|edge| self.holds(edge.target, event));
+        edges.map(|edge| edge.probability).sum()
+    }
+
+    /// Moves this share of every edge to `from` over to `to`.
+    pub fn divert(&mut self, from: usize, to: usize, share: f64) {
+        let states = self.states.iter_mut();
+        states.for_each(|state| state.divert(from, to, share));
+    }
+
+    /// The states that the initial one leads to, nearest first.
+    fn reachable(&self) -> Vec<usize> {
+        let (mut order, mut seen) = (vec![0], vec![false; self.size()]);
+        seen[0] = true;
+        let mut next = 0;
+        while let Some(&state) = order.get(next) {
+            let targets = self.states[state].edges.iter().map(|edge| edge.target);
+            order.extend(targets.filter(|&target| !std::mem::replace(&mut seen[target], true)));
+            next += 1;
+        }
+        order
+    }
+
+    pub fn drop_unreachable(&mut self) {
+        let mut kept = self.reachable();
+        if kept.len() < self.size() {
+            kept.sort_unstable();
+            self.keep(&kept);
+        }
+    }
+
+    pub fn number_breadth_first(&mut self) {
+        self.keep(&self.reachable());
+    }
+
+    fn keep(&mut self, order: &[usize]) {
+        let mut numbers = vec![0; self.size()];
+        (order.iter().zip(0..)).for_each(|(&state, number)| numbers[state] = number);
+        self.states = order.iter().map(|&old| self.states[old].clone()).collect();
+        for State { edges, .. } in &mut self.states {
+            (edges.iter_mut()).for_each(|edge| edge.target = numbers[edge.target]);
+            edges.sort_by_key(|edge| edge.target);
+        }
+    }
+}

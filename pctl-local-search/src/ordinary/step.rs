@@ -1,0 +1,269 @@
+//! One damped least-squares step on all rows at once, none of which leaves its polytope.
+//!
+//! Each row moves towards the best point until it meets a limit. It is then held there and the rest
+//! is solved again, as in an active-set method that never releases a constraint.
+
+use super::sketch::Sketch;
+
+/// No step shrinks an edge to less than this share, so none changes the graph.
+const LEAST_SHARE: f64 = 0.1;
+const ROUNDS: usize = 8;
+
+/// A claim is met where `distance + gradient · change <= 0`.
+#[derive(Clone)]
+pub struct Linearised {
+    pub distance: f64,
+    pub weight: f64,
+    pub gradient: Vec<f64>,
+}
+
+/// Where the rows may go. A unit of a coordinate changes its edge by the edge's scale.
+pub struct Polytopes {
+    starts: Vec<usize>,
+    scales: Vec<f64>,
+    rows: Vec<Row>,
+}
+
+#[derive(Clone)]
+struct Row {
+    state: usize,
+    /// Orthonormal directions in which it may not move.
+    held: Vec<Vec<f64>>,
+    /// It must keep `normal · position <= room`.
+    limits: Vec<(Vec<f64>, f64)>,
+}
+
+impl Polytopes {
+    pub fn of(sketch: &Sketch) -> Self {
+        let (mut starts, mut scales, mut rows) = (vec![0], Vec::new(), Vec::new());
+        for (state, own) in sketch.states.iter().enumerate() {
+            let (edges, claims) = (&own.edges, &own.kind.steps);
+            // Between steps in proportion, which never wake a small edge, and Fisher's metric.
+            scales.extend(edges.iter().map(|edge| edge.probability.powf(knob!("ALPHA", 0.75))));
+            let scale = &scales[starts[state]..];
+            starts.push(scales.len());
+            let normal = |sign: f64, has: &dyn Fn(usize) -> bool| -> Vec<f64> {
+                let entry = |index| sign * scale[index] * f64::from(has(index));
+                (0..edges.len()).map(entry).collect()
+            };
+            let mut row = Row {
+                state,
+                held: Vec::new(),
+                limits: Vec::new(),
+            };
+            row.hold(normal(1.0, &|_| true));
+            for fixed in (0..edges.len()).filter(|&index| edges[index].fixed.is_some()) {
+                row.hold(normal(1.0, &|index| index == fixed));
+            }
+            for claim in claims.iter().filter(|claim| claim.limit > 0.0) {
+                if row.held.len() == edges.len() {
+                    break;
+                }
+                let sign = if claim.is_lower { -1.0 } else { 1.0 };
+                let normal = normal(sign, &|index| sketch.holds(edges[index].target, claim.event));
+                let is_equality = claims.iter().any(|other| {
+                    (other.event, other.limit, !other.is_lower) == (claim.event, claim.limit, claim.is_lower)
+                });
+                let room = sign * (claim.limit - sketch.chance(state, claim.event));
+                match is_equality {
+                    true => _ = row.hold(normal),
+                    false => row.limits.push((normal, room.max(0.0))),
+                }
+            }
+            if row.held.len() < edges.len() {
+                for (own, edge) in edges.iter().enumerate() {
+                    let room = (1.0 - LEAST_SHARE) * edge.probability;
+                    row.limits.push((normal(-1.0, &|index| index == own), room));
+                }
+                rows.push(row);
+            }
+        }
+        Self {
+            starts,
+            scales,
+            rows,
+        }
+    }
+
+    /// Where each state's edges start in a gradient, and where the last end.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    pub fn are_points(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// The state and the position in its row of each edge that the held directions leave free.
+    pub fn movable_edges(&self) -> Vec<(usize, usize)> {
+        let mut movable = Vec::new();
+        for row in &self.rows {
+            let edges = 0..self.starts[row.state + 1] - self.starts[row.state];
+            let is_free = |&index: &usize| {
+                let mut unit: Vec<f64> = edges.clone().map(|at| f64::from(at == index)).collect();
+                row.held.iter().for_each(|held| _ = remove(held, &mut unit));
+                dot(&unit, &unit) > 1e-24
+            };
+            movable.extend(edges.clone().filter(is_free).map(|index| (row.state, index)));
+        }
+        movable
+    }
+
+    pub fn effort(&self) -> usize {
+        100 * self.scales.len()
+    }
+
+    /// The sketch after the step, unless nothing moves, and the effort.
+    pub fn step(&self, sketch: &Sketch, claims: &[Linearised], damping: f64) -> (Option<Sketch>, usize) {
+        let (mut rows, mut claims) = (self.rows.clone(), claims.to_vec());
+        let range = |row: &Row| self.starts[row.state]..self.starts[row.state + 1];
+        let width = self.scales.len();
+        for claim in &mut claims {
+            let mut free = vec![0.0; width];
+            for row in &rows {
+                range(row).for_each(|at| free[at] = claim.gradient[at] * self.scales[at]);
+                row.held.iter().for_each(|held| _ = remove(held, &mut free[range(row)]));
+            }
+            claim.gradient = free;
+        }
+        // `anchor` is the part of `position` that lies in the held directions.
+        let (mut position, mut anchor) = (vec![0.0; width], vec![0.0; width]);
+        let mut effort = self.effort();
+        for _ in 0..ROUNDS {
+            let mut best = anchor.clone();
+            for (claim, pull) in claims.iter().zip(pulls(&claims, damping, &mut effort)) {
+                add(-pull, &claim.gradient, &mut best);
+            }
+            let mut is_blocked = false;
+            for row in &mut rows {
+                let (range, position) = (range(row), &mut position[range(row)]);
+                let Some(held) = row.advance(position, &mut best[range.clone()]) else {
+                    continue;
+                };
+                let along = dot(held, position);
+                add(along, held, &mut anchor[range.clone()]);
+                for claim in &mut claims {
+                    claim.distance += along * remove(held, &mut claim.gradient[range.clone()]);
+                }
+                is_blocked = true;
+            }
+            effort += width * (10 + 2 * claims.len());
+            if !is_blocked {
+                break;
+            }
+        }
+        if !position.iter().all(|x| x.is_finite()) || position.iter().all(|x| x.abs() < 1e-15) {
+            return (None, effort);
+        }
+        let mut moved = sketch.clone();
+        for row in &rows {
+            let state = &mut moved.states[row.state];
+            for (edge, at) in state.edges.iter_mut().zip(range(row)) {
+                let least = LEAST_SHARE * edge.probability;
+                edge.probability = least.max(edge.probability + self.scales[at] * position[at]);
+            }
+            state.tidy();
+        }
+        (Some(moved), effort)
+    }
+}
+
+impl Row {
+    /// Returns the direction that is newly held, unless the others cover it.
+    fn hold(&mut self, mut normal: Vec<f64>) -> Option<&[f64]> {
+        let length = dot(&normal, &normal);
+        // A second pass removes what rounding left of the first.
+        for held in self.held.iter().chain(&self.held) {
+            remove(held, &mut normal);
+        }
+        let rest = dot(&normal, &normal);
+        if rest <= 1e-24 * length {
+            return None;
+        }
+        normal.iter_mut().for_each(|entry| *entry /= rest.sqrt());
+        self.held.push(normal);
+        self.held.last().map(Vec::as_slice)
+    }
+
+    /// Moves `position` towards `aim`, and returns the direction that a limit on the way holds.
+    fn advance(&mut self, position: &mut [f64], aim: &mut [f64]) -> Option<&[f64]> {
+        add(-1.0, position, aim);
+        self.held.iter().for_each(|held| _ = remove(held, aim));
+        let (way, length) = (&*aim, dot(aim, aim));
+        let reached = self.limits.iter().enumerate().filter_map(|(index, (normal, room))| {
+            let speed = dot(normal, way);
+            let steepness = speed * speed / dot(normal, normal);
+            let share = (room - dot(normal, position)).max(0.0) / speed;
+            (speed > 0.0 && steepness > 1e-24 * length && share < 1.0).then_some((share, -steepness, index))
+        });
+        let first = reached.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        add(first.map_or(1.0, |first| first.0), way, position);
+        let (normal, _) = self.limits.swap_remove(first?.2);
+        self.hold(normal)
+    }
+}
+
+/// How hard each claim pulls at the best point, which is a non-negative least-squares problem.
+fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64> {
+    let mut active: Vec<usize> = (0..claims.len()).filter(|&i| claims[i].distance > 0.0).collect();
+    let mut products: Vec<Option<Vec<f64>>> = vec![None; claims.len()];
+    let mut pulls = vec![0.0; claims.len()];
+    for _ in 0..ROUNDS {
+        for &own in &active {
+            products[own].get_or_insert_with(|| {
+                *effort += claims.len() * claims[own].gradient.len();
+                let others = claims.iter().map(|other| &other.gradient);
+                others.map(|other| dot(other, &claims[own].gradient)).collect()
+            });
+        }
+        let product = |a: usize, b: usize| products[a].as_ref().map_or(0.0, |row| row[b]);
+        let entry = |a: usize, b: usize| match a == b {
+            true => product(a, a) * (1.0 + 1e-12) + damping / claims[a].weight,
+            false => product(a, b),
+        };
+        let equation = |&a: &usize| active.iter().map(|&b| entry(a, b)).chain([claims[a].distance]).collect();
+        let solution = solve(active.iter().map(equation).collect());
+        *effort += 200 + active.len().pow(3) / 3 + 4 * active.len() * claims.len();
+        pulls.fill(0.0);
+        (active.iter().zip(solution)).for_each(|(&own, pull)| pulls[own] = pull);
+        let left = |own: usize| claims[own].distance - active.iter().map(|&a| product(a, own) * pulls[a]).sum::<f64>();
+        let pulling = |&own: &usize| pulls[own] > 0.0 || (pulls[own] == 0.0 && left(own) > 0.0);
+        let next: Vec<usize> = (0..claims.len()).filter(pulling).collect();
+        if next == active {
+            break;
+        }
+        active = next;
+    }
+    pulls
+}
+
+/// Gaussian elimination, which needs no pivoting as the matrix is positive definite.
+fn solve(mut equations: Vec<Vec<f64>>) -> Vec<f64> {
+    let size = equations.len();
+    for row in 0..size {
+        let (done, later) = equations.split_at_mut(row + 1);
+        for other in later {
+            add(-other[row] / done[row][row], &done[row][row..], &mut other[row..]);
+        }
+    }
+    let mut solution = vec![0.0; size];
+    for (row, own) in equations.iter().enumerate().rev() {
+        solution[row] = (own[size] - dot(&own[row + 1..], &solution[row + 1..])) / own[row];
+    }
+    solution
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn add(factor: f64, from: &[f64], to: &mut [f64]) {
+    to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
+}
+
+/// Takes the part along `unit` out of `vector`, and returns its length.
+fn remove(unit: &[f64], vector: &mut [f64]) -> f64 {
+    let along = dot(unit, vector);
+    add(-along, unit, vector);
+    along
+}

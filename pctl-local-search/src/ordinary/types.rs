@@ -1,0 +1,290 @@
+//! Types of state: the propositions that hold, and the bounds that are claimed.
+//!
+//! A type satisfies the invariants if its claims are true. So a chain of types is a model as soon
+//! as its numbers make all claims true, whatever the formula's Boolean structure and nesting.
+
+use std::rc::Rc;
+
+use fastrand::Rng;
+use fixedbitset::FixedBitSet;
+use pctl_analysis::Propagator;
+use pctl_ast::normal::{NormalForm, Proposition, Term, TermId};
+
+use super::claims::{Claim, Claims, Measure, RunClaim, StepClaim};
+
+/// Nothing is learnt from a conflict, so more tries would rarely help.
+const TRIES: usize = 4;
+
+pub struct Type {
+    /// Decides each proposition, and each operand of a path.
+    holds: FixedBitSet,
+    pub steps: Vec<StepClaim>,
+    pub runs: Vec<RunClaim>,
+    pub is_deadlock: bool,
+}
+
+/// Makes types that are close to a given one, by unit propagation.
+pub struct Types<'a> {
+    normal: &'a NormalForm,
+    pub claims: Claims,
+    pub solver: Propagator,
+    temporal: FixedBitSet,
+    initial: Vec<TermId>,
+    /// Those that speak of other states.
+    invariants: Vec<TermId>,
+    /// The operands of paths and filters that speak of other states, with the sign that is used.
+    operands: Vec<TermId>,
+    is_operand: FixedBitSet,
+    /// The positive literals, in the order of [`NormalForm::propositions`].
+    pub propositions: Vec<TermId>,
+    /// Terms that make a difference, for a random change to a type.
+    pub switches: Vec<TermId>,
+    init: Option<TermId>,
+    deadlock: Option<TermId>,
+}
+
+impl Type {
+    pub fn holds(&self, term: TermId) -> bool {
+        self.holds.contains(term.index())
+    }
+
+    /// The number of terms that tell two types apart.
+    pub fn distance(&self, other: &Type) -> usize {
+        self.holds.symmetric_difference_count(&other.holds)
+    }
+}
+
+impl<'a> Types<'a> {
+    pub fn new(normal: &'a NormalForm) -> Self {
+        let split = normal.split(&[normal.root()]);
+        let count = normal.term_ids().len();
+        let mut solver = Propagator::new(count);
+        let mut roots = split.initial.clone();
+        for invariant in &split.invariants {
+            let options = match normal.term(*invariant) {
+                Term::Or(options) => &options[..],
+                _ => std::slice::from_ref(invariant),
+            };
+            solver.add_clause(options.iter().copied());
+            roots.extend(options);
+        }
+        let used = normal.used_by(roots);
+        let mut types = Self {
+            normal,
+            claims: Claims::new(normal, &used),
+            solver,
+            temporal: FixedBitSet::with_capacity(count),
+            initial: split.initial,
+            invariants: split.invariants,
+            operands: Vec::new(),
+            is_operand: FixedBitSet::with_capacity(count),
+            propositions: vec![TermId::TRUE; normal.propositions().len()],
+            switches: Vec::new(),
+            init: None,
+            deadlock: None,
+        };
+        for id in normal.term_ids() {
+            types.classify(id, used[id.index()]);
+        }
+        let temporal = &types.temporal;
+        types.invariants.retain(|id| temporal.contains(id.index()));
+        types.operands.retain(|id| temporal.contains(id.index()));
+        types.switches.extend(&types.propositions);
+        types.switches.sort_unstable();
+        types.switches.dedup();
+        types.define(&used);
+        types
+    }
+
+    fn classify(&mut self, id: TermId, is_used: bool) {
+        let normal = self.normal;
+        match normal.term(id) {
+            Term::Constant(_) | Term::Literal(_, false) => {}
+            Term::Literal(index, true) => {
+                self.propositions[*index] = id;
+                match normal.proposition(*index) {
+                    Proposition::Initial => self.init = Some(id),
+                    Proposition::Deadlock => self.deadlock = Some(id),
+                    _ => {}
+                }
+            }
+            Term::And(parts) | Term::Or(parts) => {
+                let is_temporal = parts.iter().any(|a| self.temporal.contains(a.index()));
+                self.temporal.set(id.index(), is_temporal);
+            }
+            Term::Bound(..) | Term::Everywhere(_) | Term::Somewhere(_) => {
+                self.temporal.insert(id.index());
+                for operand in normal.operands(id).filter(|_| is_used) {
+                    if !self.is_operand.put(operand.index()) && operand > TermId::FALSE {
+                        self.operands.push(operand);
+                        self.switches.push(operand.min(!operand));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Writes what the connectives mean, and what a bound says of its own state and of weaker ones.
+    fn define(&mut self, used: &[bool]) {
+        let (normal, solver) = (self.normal, &mut self.solver);
+        let mut bounds = Vec::new();
+        let is_used = |id: &TermId| used[id.index()] || used[(!*id).index()];
+        for id in normal.term_ids().filter(is_used) {
+            match normal.term(id) {
+                Term::And(parts) => {
+                    parts.iter().for_each(|&part| solver.add_clause([!id, part]));
+                    solver.add_clause(parts.iter().map(|&part| !part).chain([id]));
+                }
+                Term::Everywhere(body) => solver.add_clause([!id, *body]),
+                Term::Bound(path, threshold) => {
+                    let step = normal.step(*path);
+                    solver.add_clause([!id, step.required]);
+                    solver.add_clause([!id, step.settled, step.meanwhile]);
+                    bounds.extend((!path.is_complement()).then_some((*path, threshold, id)));
+                }
+                _ => {}
+            }
+        }
+        bounds.sort_unstable();
+        for pair in bounds.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            solver.add_clause([!pair[1].2, pair[0].2]);
+        }
+    }
+
+    /// A type with as many of the `wishes` as fit, the first above all, and otherwise like `base`.
+    pub fn near(
+        &mut self,
+        base: Option<&Type>,
+        wishes: &[TermId],
+        is_initial: bool,
+        random: &mut Rng,
+    ) -> Option<Rc<Type>> {
+        let mark = self.solver.mark();
+        let mut order = self.propositions.clone();
+        let init = self.init.map(|init| if is_initial { init } else { !init });
+        let required = self.initial.iter().copied().filter(|_| is_initial);
+        let required: Vec<_> = required.chain(init).collect();
+        for attempt in 0..TRIES {
+            random.shuffle(&mut order);
+            let mut made = None;
+            if self.solver.assume(&required) {
+                wishes.iter().for_each(|&wish| _ = self.tries(wish));
+                let base = base.filter(|_| attempt + 1 < TRIES);
+                let decided = order.iter().all(|&literal| {
+                    let holds = match base {
+                        Some(base) => base.holds(literal),
+                        None => attempt > 0 && random.bool(),
+                    };
+                    self.decide(if holds { literal } else { !literal })
+                });
+                made = decided.then(|| self.justify(base, &required, random)).flatten();
+            }
+            self.solver.undo(mark);
+            if made.is_some() {
+                return made.map(Rc::new);
+            }
+        }
+        None
+    }
+
+    fn tries(&mut self, term: TermId) -> bool {
+        let mark = self.solver.mark();
+        let fits = self.solver.assume(&[term]);
+        if !fits {
+            self.solver.undo(mark);
+        }
+        fits
+    }
+
+    fn decide(&mut self, preferred: TermId) -> bool {
+        self.tries(preferred) || self.tries(!preferred)
+    }
+
+    /// Picks the claims that the invariants need, once the propositions are decided.
+    fn justify(&mut self, base: Option<&Type>, also: &[TermId], random: &mut Rng) -> Option<Type> {
+        let was = |term| base.is_some_and(|base| base.holds(term));
+        for index in 0..self.operands.len() {
+            let operand = self.operands[index];
+            if was(operand) {
+                self.decide(operand);
+            } else if self.is_operand.contains((!operand).index()) && !was(!operand) {
+                self.decide(if random.bool() { operand } else { !operand });
+            }
+        }
+        let mut pending = [&self.invariants, also].concat();
+        let mut justified = FixedBitSet::with_capacity(self.temporal.len());
+        loop {
+            self.solver.steps += (pending.len() + self.operands.len()) as u64;
+            while let Some(term) = pending.pop() {
+                if !self.temporal.contains(term.index()) || justified.put(term.index()) {
+                    continue;
+                }
+                match self.normal.term(term) {
+                    Term::And(parts) => pending.extend(parts),
+                    Term::Or(options) => pending.push(self.choose(options, &justified, was, random)?),
+                    _ => {}
+                }
+            }
+            let is_due = |a: &TermId| self.solver.holds(*a) && !justified.contains(a.index());
+            pending.extend(self.operands.iter().copied().filter(is_due));
+            if pending.is_empty() {
+                return Some(self.typed(justified));
+            }
+        }
+    }
+
+    /// The option that claims the least, or else the one that was chosen before.
+    fn choose(
+        &mut self,
+        options: &[TermId],
+        justified: &FixedBitSet,
+        was: impl Fn(TermId) -> bool,
+        random: &mut Rng,
+    ) -> Option<TermId> {
+        let is_free = |a: TermId| !self.temporal.contains(a.index()) || justified.contains(a.index());
+        let holding = options.iter().copied().filter(|&a| self.solver.holds(a));
+        holding.min_by_key(|&a| !is_free(a)).or_else(|| {
+            let (first, second) = options.split_at(random.usize(..options.len()));
+            let kept = options.iter().filter(|&&option| was(option));
+            let mut all = kept.chain(second).chain(first).copied();
+            all.find(|&option| self.tries(option))
+        })
+    }
+
+    fn typed(&self, justified: FixedBitSet) -> Type {
+        let mut holds = self.solver.all_that_hold().clone();
+        holds.difference_with(&self.temporal);
+        holds.union_with(&justified);
+        // Every operator is monotone, so an operand that is not claimed may count as false.
+        for &operand in &self.operands {
+            if !holds.contains(operand.index()) {
+                holds.insert((!operand).index());
+            }
+        }
+        let mut made = Type {
+            is_deadlock: self.deadlock.is_some_and(|id| holds.contains(id.index())),
+            holds,
+            steps: Vec::new(),
+            runs: Vec::new(),
+        };
+        let id = |index| self.normal.term_ids().nth(index);
+        for term in justified.ones().filter_map(id) {
+            match self.claims.of(term) {
+                Some(Claim::Step(claim)) => made.steps.push(claim.clone()),
+                Some(Claim::Run(claim)) if !self.is_trivial(claim, &made) => made.runs.push(*claim),
+                _ => {}
+            }
+        }
+        made
+    }
+
+    /// Whether the state itself decides the path, and as the claim wants.
+    fn is_trivial(&self, claim: &RunClaim, of: &Type) -> bool {
+        match self.claims.measures[claim.measure] {
+            Measure::Until(until) if until.steps.first() == 0 => until
+                .decided(of)
+                .is_some_and(|value| claim.distance(value) <= 0.0),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The probability of an until in each state of a sketch, and its derivative by each edge.
+//!
+//! Nothing is subtracted, so small values keep their digits and 0 is exact.
+
+use super::claims::Until;
+use super::sketch::Sketch;
+use super::types::Type;
+
+/// A value that is not 0 stays above this, so that it never underflows to 0.
+const TINY: f64 = 1e-100;
+/// The steps between two looks at whether the values still change.
+const STRIDE: u32 = 8;
+/// The most values that are kept for a derivative. Steps beyond them count as the last one kept.
+const MAX_HISTORY: usize = 1 << 22;
+
+/// The values of one until, with what it takes to differentiate them.
+pub struct Solution {
+    pub values: Vec<f64>,
+    /// The multiplications that this took.
+    pub effort: usize,
+    delay: Phase,
+    window: Window,
+}
+
+enum Window {
+    Bounded(Phase),
+    Unbounded(Factors, Vec<f64>),
+}
+
+/// A number of steps in which the same states are undecided.
+#[derive(Default)]
+struct Phase {
+    steps: u32,
+    open: Vec<usize>,
+    /// The edges of the open states, and where each state's end.
+    edges: Vec<(usize, f64)>,
+    ends: Vec<usize>,
+    /// The values before each step, if they are kept.
+    history: Vec<f64>,
+}
+
+/// The open states, eliminated as Grassmann, Taksar and Heyman do (1985).
+struct Factors {
+    open: Vec<usize>,
+    /// Multipliers below the diagonal, pivots on it, and what is left of the edges above it.
+    matrix: Vec<f64>,
+}
+
+impl Until {
+    /// Its value in a state of this type, if no later state matters once the window has begun.
+    pub fn decided(&self, kind: &Type) -> Option<f64> {
+        match kind.holds(self.goal) {
+            true => Some(1.0 - self.failure()),
+            false => (!kind.holds(self.hold)).then_some(self.failure()),
+        }
+    }
+
+    fn failure(&self) -> f64 {
+        f64::from(self.is_negated)
+    }
+
+    /// Only a solution that `remembers` has a [`Solution::gradient`].
+    pub fn solve(&self, sketch: &Sketch, remembers: bool) -> Solution {
+        let states = || sketch.states.iter().map(|state| self.decided(&state.kind));
+        let mut values: Vec<f64> = states().map(|v| v.unwrap_or(self.failure())).collect();
+        let open = states().zip(0..).filter(|(value, _)| value.is_none());
+        let open: Vec<usize> = open.map(|(_, state)| state).collect();
+        let (mut effort, first) = (8 * sketch.size(), self.steps.first());
+        let window = match self.steps.last() {
+            Some(last) => {
+                let mut phase = Phase::new(sketch, open, last - first);
+                effort += phase.run(&mut values, None, remembers);
+                Window::Bounded(phase)
+            }
+            None => {
+                let factors = Factors::solve(sketch, open, &mut values, &mut effort);
+                Window::Unbounded(factors, if remembers { values.clone() } else { Vec::new() })
+            }
+        };
+        let mut delay = Phase::default();
+        if first > 0 {
+            let open = (0..sketch.size()).filter(|&state| sketch.holds(state, self.hold));
+            delay = Phase::new(sketch, open.collect(), first);
+            effort += delay.run(&mut values, Some(self.failure()), remembers);
+        }
+        Solution {
+            values,
+            effort,
+            delay,
+            window,
+        }
+    }
+}
+
+impl Solution {
+    /// The derivative of the value of `state`, and the effort. The edges of state `s` start at
+    /// `starts[s]`.
+    pub fn gradient(&self, sketch: &Sketch, state: usize, starts: &[usize]) -> (Vec<f64>, usize) {
+        let mut gradient = vec![0.0; starts[sketch.size()]];
+        let mut mass = vec![0.0; sketch.size()];
+        mass[state] = 1.0;
+        let mut effort = self.delay.spread(&mut mass, starts, &mut gradient);
+        match &self.window {
+            Window::Bounded(phase) => effort += phase.spread(&mut mass, starts, &mut gradient),
+            Window::Unbounded(factors, values) => {
+                for (&source, visits) in factors.open.iter().zip(factors.visits(&mass)) {
+                    let slots = gradient[starts[source]..].iter_mut();
+                    for (slot, edge) in slots.zip(&sketch.states[source].edges) {
+                        *slot += visits * values[edge.target];
+                    }
+                }
+                effort += factors.matrix.len();
+            }
+        }
+        (gradient, effort)
+    }
+}
+
+impl Phase {
+    fn new(sketch: &Sketch, open: Vec<usize>, steps: u32) -> Self {
+        let (mut edges, mut ends) = (Vec::with_capacity(4 * open.len()), Vec::with_capacity(open.len()));
+        for &state in &open {
+            let own = sketch.states[state].edges.iter();
+            edges.extend(own.map(|edge| (edge.target, edge.probability)));
+            ends.push(edges.len());
+        }
+        Self {
+            steps,
+            open,
+            edges,
+            ends,
+            history: Vec::new(),
+        }
+    }
+
+    /// Moves `values` back by all steps. The states that are not open keep theirs, or get `others`.
+    fn run(&mut self, values: &mut Vec<f64>, others: Option<f64>, remembers: bool) -> usize {
+        let mut next = values.clone();
+        for step in 1..=self.steps {
+            if remembers && self.history.len() < MAX_HISTORY {
+                self.history.extend_from_slice(values);
+            }
+            if let Some(others) = others.filter(|_| step <= 2) {
+                next.fill(others);
+            }
+            let mut start = 0;
+            for (&state, &end) in self.open.iter().zip(&self.ends) {
+                let edges = self.edges[start..end].iter();
+                next[state] = edges.map(|&(target, p)| p * values[target]).sum();
+                start = end;
+            }
+            std::mem::swap(values, &mut next);
+            if step % STRIDE == 0 {
+                let mut is_steady = true;
+                for &state in &self.open {
+                    let value = &mut values[state];
+                    *value = if *value > 0.0 { value.max(TINY) } else { 0.0 };
+                    let before = if next[state] > 0.0 { next[state].max(TINY) } else { 0.0 };
+                    is_steady &= (*value - before).abs() <= 1e-15 * before;
+                }
+                if is_steady {
+                    return self.effort(step);
+                }
+            }
+        }
+        self.effort(self.steps)
+    }
+
+    /// Moves `mass` forward by all steps, and adds to each edge the mass at its source times the
+    /// value that is then left at its target.
+    fn spread(&self, mass: &mut Vec<f64>, starts: &[usize], gradient: &mut [f64]) -> usize {
+        let size = mass.len();
+        let mut next = vec![0.0; size];
+        for left in (0..self.steps as usize).rev() {
+            let values = &self.history[(left * size).min(self.history.len() - size)..][..size];
+            let (mut start, mut moving) = (0, 0.0);
+            for (&state, &end) in self.open.iter().zip(&self.ends) {
+                let here = mass[state];
+                if here > TINY {
+                    let slots = gradient[starts[state]..].iter_mut();
+                    for (slot, &(target, p)) in slots.zip(&self.edges[start..end]) {
+                        *slot += here * values[target];
+                        next[target] += here * p;
+                    }
+                    moving += here;
+                }
+                start = end;
+            }
+            std::mem::swap(mass, &mut next);
+            next.fill(0.0);
+            if moving == 0.0 {
+                return 2 * self.effort(self.steps - left as u32);
+            }
+        }
+        2 * self.effort(self.steps)
+    }
+
+    fn effort(&self, steps: u32) -> usize {
+        steps as usize * (self.edges.len() + 2 * self.open.len() + 2)
+    }
+}
+
+impl Factors {
+    /// Gives the open states their `values`. Those that never leave them keep what they have.
+    fn solve(sketch: &Sketch, open: Vec<usize>, values: &mut [f64], effort: &mut usize) -> Self {
+        let size = open.len();
+        let mut matrix = vec![0.0; size * size];
+        let (mut leaving, mut gain) = (vec![0.0; size], vec![0.0; size]);
+        for (row, &state) in open.iter().enumerate() {
+            for edge in &sketch.states[state].edges {
+                match open.binary_search(&edge.target) {
+                    Ok(column) => matrix[row * size + column] = edge.probability,
+                    Err(_) => {
+                        leaving[row] += edge.probability;
+                        gain[row] += edge.probability * values[edge.target];
+                    }
+                }
+            }
+        }
+        for row in 0..size {
+            let (own, later) = matrix[row * size..].split_at_mut(size);
+            own[row] = leaving[row] + own[row + 1..].iter().sum::<f64>();
+            if own[row] == 0.0 {
+                (own[row], leaving[row], gain[row]) = (1.0, 1.0, values[open[row]]);
+            }
+            for (other, index) in later.chunks_exact_mut(size).zip(row + 1..) {
+                if other[row] > 0.0 {
+                    let factor = other[row] / own[row];
+                    other[row] = factor;
+                    let entries = other[row + 1..].iter_mut().zip(&own[row + 1..]);
+                    entries.for_each(|(entry, by)| *entry += factor * by);
+                    leaving[index] += factor * leaving[row];
+                    gain[index] += factor * gain[row];
+                    *effort += 4 + (size - row) / 3;
+                }
+            }
+        }
+        for row in (0..size).rev() {
+            let own = &matrix[row * size..][..size];
+            let onward = (row + 1..size).map(|column| own[column] * values[open[column]]);
+            values[open[row]] = (gain[row] + onward.sum::<f64>()) / own[row];
+        }
+        *effort += 2 * size * size;
+        Self { open, matrix }
+    }
+
+    /// The expected visits to each open state, from where `mass` is.
+    fn visits(&self, mass: &[f64]) -> Vec<f64> {
+        let size = self.open.len();
+        let mut visits: Vec<f64> = self.open.iter().map(|&state| mass[state]).collect();
+        for (row, own) in self.matrix.chunks_exact(size.max(1)).enumerate() {
+            visits[row] /= own[row];
+            (row + 1..size).for_each(|column| visits[column] += visits[row] * own[column]);
+        }
+        for (row, own) in self.matrix.chunks_exact(size.max(1)).enumerate().rev() {
+            (0..row).for_each(|column| visits[column] += visits[row] * own[column]);
+        }
+        visits
+    }
+}
