@@ -135,13 +135,16 @@ impl<'a> ChainSearch<'a> {
         self.runs += 1;
         workshop.weights.fill(1.0);
         workshop.work += workshop.tuning.move_cost.of(0);
-        workshop.starts_blank = workshop.random.bool();
+        workshop.starts_blank = self.runs % 4 < 3;
         let mut sketch = match self.success.clone().filter(|_| workshop.random.f64() < knob!("REUSE", 0.7)) {
             Some(sketch) => sketch,
             None => {
                 let initial = workshop.types.near(None, &[], true, &mut workshop.random)?;
                 let mut sketch = Sketch { states: Vec::new() };
                 sketch.add(initial);
+                if self.runs % 2 == 1 {
+                    workshop.unfold(&mut sketch, most);
+                }
                 sketch
             }
         };

@@ -29,6 +29,8 @@ pub enum Move {
     Insert,
     /// The step leads to a new state with what is wished for, which stays where it is.
     Trap,
+    /// Every state that may gets a small edge to a better state, for the descent to weigh.
+    Drain,
     /// The source of the step gets an edge to itself.
     Linger,
     /// The target is replaced by a state that is like it.
@@ -38,7 +40,7 @@ pub enum Move {
 }
 
 /// How often each is drawn.
-const MOVES: [(Move, u32); 11] = [
+const MOVES: [(Move, u32); 12] = [
     (Move::Disclaim, 3),
     (Move::Retype, 8),
     (Move::Link, 4),
@@ -46,7 +48,8 @@ const MOVES: [(Move, u32); 11] = [
     (Move::Cut, 2),
     (Move::Split, 3),
     (Move::Insert, 2),
-    (Move::Trap, 1),
+    (Move::Trap, 2),
+    (Move::Drain, 1),
     (Move::Linger, 1),
     (Move::Merge, 1),
     (Move::Reweigh, 1),
@@ -90,6 +93,7 @@ impl Workshop<'_> {
                 sketch.states[source].tidy();
                 self.mend_row(&mut sketch, source, Reach::AllBut(target));
             }
+            Move::Drain => self.drain(&mut sketch, focus.better),
             Move::Linger => sketch.states[source].lead_to(source, share),
             Move::Merge => self.merge(&mut sketch, target)?,
             Move::Reweigh => sketch.states[source].lead_to(target, share.min(0.99)),
@@ -124,7 +128,7 @@ impl Workshop<'_> {
         Some(())
     }
 
-    fn merge(&mut self, sketch: &mut Sketch, state: usize) -> Option<()> {
+    pub fn merge(&mut self, sketch: &mut Sketch, state: usize) -> Option<()> {
         let own = &sketch.states[state].kind;
         let others = (0..sketch.size()).filter(|&other| other != state && state > 0);
         let noisy = |other: usize| (2 + sketch.states[other].kind.distance(own)) * self.random.usize(8..24);
@@ -139,7 +143,7 @@ impl Workshop<'_> {
         Some(())
     }
 
-    fn retype(&mut self, sketch: &mut Sketch, state: usize, wishes: &[TermId]) -> Option<()> {
+    pub fn retype(&mut self, sketch: &mut Sketch, state: usize, wishes: &[TermId]) -> Option<()> {
         let old = &sketch.states[state].kind;
         let new = self.types.near(Some(old), wishes, state == 0, &mut self.random)?;
         (new.distance(old) > 0).then(|| sketch.states[state].kind = new)
@@ -150,8 +154,12 @@ impl Workshop<'_> {
         let like = if how == Move::Insert && self.random.bool() { source } else { target };
         let is_blank = how == Move::Trap && self.random.bool();
         let base = Some(&*sketch.states[like].kind).filter(|_| !is_blank);
-        let wishes = if self.random.usize(..4) > 0 { &focus.wishes[..] } else { &[] };
-        let kind = self.types.near(base, wishes, false, &mut self.random)?;
+        let wishes = match self.random.usize(..8) {
+            0 | 1 => Vec::new(),
+            2 | 3 => Vec::from_iter(self.switch(sketch, like)),
+            _ => focus.wishes.clone(),
+        };
+        let kind = self.types.near(base, &wishes, false, &mut self.random)?;
         let new = sketch.add(kind);
         match how {
             Move::Split => {
@@ -171,11 +179,34 @@ impl Workshop<'_> {
             }
             Move::Insert => {
                 sketch.states[new].lead_to(target, if self.random.bool() { 1.0 } else { 0.5 });
-                sketch.states[source].divert(target, new, share);
+                if self.random.bool() {
+                    sketch.states[new].lead_to(focus.better, self.types.claims.finest / 2.0);
+                }
+                match self.random.usize(..3) {
+                    0 => sketch.states[source].divert(target, new, share),
+                    1 => sketch.states[source].divert(target, new, 1.0),
+                    _ => sketch.states[..new].iter_mut().for_each(|state| state.divert(target, new, 1.0)),
+                }
             }
+            _ if self.random.bool() => self.drain(sketch, new),
             _ => sketch.states[source].divert(target, new, share),
         }
         Some(())
+    }
+
+    fn drain(&mut self, sketch: &mut Sketch, sink: usize) {
+        let share = self.types.claims.finest / 2.0;
+        for state in 0..sketch.size() {
+            let kind = &sketch.states[state].kind;
+            let has_room = kind.steps.iter().all(|claim| {
+                let chance = sketch.chance(state, claim.event) * (1.0 - share);
+                claim.distance(chance + share * f64::from(sketch.holds(sink, claim.event))) <= 0.0
+            });
+            let is_trap = matches!(&sketch.states[state].edges[..], [only] if only.target == state);
+            if has_room && (state == 0 || !is_trap) {
+                sketch.states[state].lead_to(sink, share);
+            }
+        }
     }
 
     /// A share of a probability, of any magnitude that the formula has a use for.
@@ -189,8 +220,10 @@ impl Workshop<'_> {
         let kind = &sketch.states[state].kind;
         let claimed = kind.steps.iter().map(|claim| claim.term);
         let claimed: Vec<_> = claimed.chain(kind.runs.iter().map(|claim| claim.term)).collect();
-        let from = match self.random.usize(..3) {
+        let holding: Vec<_> = self.types.propositions.iter().copied().filter(|&a| kind.holds(a)).collect();
+        let from = match self.random.usize(..4) {
             0 if !claimed.is_empty() => &claimed,
+            1 if !holding.is_empty() => &holding,
             _ => &self.types.switches,
         };
         let term = *self.random.choice(from)?;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use pctl_ast::Rational;
+use pctl_ast::normal::Proposition;
 use pctl_model::Chain;
 
 use super::Workshop;
@@ -14,33 +15,68 @@ use super::sketch::Sketch;
 use super::step::Polytopes;
 
 impl Workshop<'_> {
-    /// Drops each state and edge that the rest can make up for, within a budget.
+    /// Drops each state, edge and label that the rest can make up for, within a budget.
     pub fn simplify(&mut self, mut solved: Assessed) -> Assessed {
         let end = self.work + self.tuning.polishing_budget;
-        let mut state = 0;
-        while state < solved.sketch.size() {
-            let mut edges = solved.sketch.states[state].edges.clone();
-            edges.sort_by(|a, b| a.probability.total_cmp(&b.probability));
-            for edge in edges {
-                let mut sketch = solved.sketch.clone();
-                let own = &mut sketch.states[state];
-                if own.edges.len() == 1 || self.work > end {
-                    break;
-                }
-                own.edges.retain(|other| other.target != edge.target);
-                own.tidy();
-                let size = sketch.size();
-                if self.mend_row(&mut sketch, state, Reach::OwnEdges) {
-                    sketch.drop_unreachable();
-                    self.adopt(sketch, &mut solved);
-                }
-                if solved.sketch.size() < size {
-                    break;
-                }
+        let (mut state, mut is_simpler) = (0, false);
+        while self.work < end && !self.is_stopped() {
+            if state < solved.sketch.size() {
+                let has_changed = self.drop_state(&mut solved, state)
+                    || self.drop_an_edge(&mut solved, state)
+                    || self.drop_a_label(&mut solved, state);
+                is_simpler |= has_changed;
+                state += usize::from(!has_changed);
+            } else if std::mem::take(&mut is_simpler) {
+                state = 0;
+            } else {
+                break;
             }
-            state += 1;
         }
         solved
+    }
+
+    fn drop_state(&mut self, solved: &mut Assessed, state: usize) -> bool {
+        let mut merged = solved.sketch.clone();
+        let mut bypassed = merged.clone();
+        let next = bypassed.states[state].edges.iter().filter(|edge| edge.target != state);
+        let next = next.max_by(|a, b| a.probability.total_cmp(&b.probability)).map(|edge| edge.target);
+        let bypassed = next.filter(|_| state > 0).map(|next| bypassed.divert(state, next, 1.0)).map(|()| bypassed);
+        let merged = self.merge(&mut merged, state).map(|()| merged);
+        merged.into_iter().chain(bypassed).any(|mut sketch| {
+            sketch.drop_unreachable();
+            self.mend_and_adopt(sketch, solved)
+        })
+    }
+
+    fn drop_an_edge(&mut self, solved: &mut Assessed, state: usize) -> bool {
+        let mut edges = solved.sketch.states[state].edges.clone();
+        edges.sort_by(|a, b| a.probability.total_cmp(&b.probability));
+        edges.len() > 1 && edges.iter().any(|edge| {
+            let mut sketch = solved.sketch.clone();
+            sketch.states[state].edges.retain(|other| other.target != edge.target);
+            sketch.states[state].tidy();
+            self.mend_and_adopt(sketch, solved)
+        })
+    }
+
+    fn drop_a_label(&mut self, solved: &mut Assessed, state: usize) -> bool {
+        let named = self.normal.propositions().zip(&self.types.propositions);
+        let labels = named.filter(|(name, _)| matches!(name, Proposition::Label(_)));
+        let (own, others): (Vec<_>, Vec<_>) = labels.map(|(_, &label)| label).partition(|&label| solved.sketch.holds(state, label));
+        own.iter().any(|&label| {
+            let mut sketch = solved.sketch.clone();
+            self.retype(&mut sketch, state, &[!label]).is_some()
+                && !others.iter().chain([&label]).any(|&other| sketch.holds(state, other))
+                && self.mend_and_adopt(sketch, solved)
+        })
+    }
+
+    fn mend_and_adopt(&mut self, mut sketch: Sketch, solved: &mut Assessed) -> bool {
+        self.work += self.tuning.move_cost.of(sketch.size());
+        (0..sketch.size()).all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges)) && {
+            sketch.drop_unreachable();
+            self.adopt(sketch, solved)
+        }
     }
 
     /// The chain with the shortest numbers found that the exact checker accepts, if any is.
@@ -68,7 +104,11 @@ impl Workshop<'_> {
                         return solved;
                     }
                     let fixed = self.fix(&solved.sketch, (state, index), number);
-                    if fixed.is_some_and(|sketch| self.adopt(sketch, &mut solved)) {
+                    let mut next = solved.clone();
+                    let is_solved = fixed.is_some_and(|sketch| self.adopt(sketch, &mut next));
+                    // A number that squeezes another edge towards 0 makes nothing shorter.
+                    if is_solved && rarest(&next.sketch) > rarest(&solved.sketch).min(self.types.claims.finest) / 10.0 {
+                        solved = next;
                         break;
                     }
                 }
@@ -128,4 +168,9 @@ impl Workshop<'_> {
         }
         None
     }
+}
+
+fn rarest(sketch: &Sketch) -> f64 {
+    let edges = sketch.states.iter().flat_map(|state| &state.edges);
+    edges.map(|edge| edge.probability).fold(1.0, f64::min)
 }

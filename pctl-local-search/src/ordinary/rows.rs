@@ -6,7 +6,7 @@
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
-use super::claims::StepClaim;
+use super::claims::{Measure, StepClaim};
 use super::simplex::Program;
 use super::sketch::{Edge, Sketch};
 
@@ -29,7 +29,34 @@ impl Workshop<'_> {
     /// Mends all rows as far as they can be, and drops the states that are then out of reach.
     pub fn mend(&mut self, sketch: &mut Sketch, most: usize) {
         let mut state = 0;
-        while state < sketch.size() && self.stop.check().is_ok() {
+        while state < sketch.size() && !self.is_stopped() {
+            self.mend_row(sketch, state, Reach::Growing(most));
+            state += 1;
+        }
+        sketch.drop_unreachable();
+    }
+
+    /// Mends the rows as a tableau would unfold: each goal that a state must reach gets an edge, to
+    /// a state that has little else.
+    pub fn unfold(&mut self, sketch: &mut Sketch, most: usize) {
+        let mut state = 0;
+        while state < sketch.size() && !self.is_stopped() {
+            for claim in &sketch.states[state].kind.clone().runs {
+                let goal = match self.types.claims.measures[claim.measure] {
+                    Measure::Until(until) if claim.is_lower != until.is_negated => until.goal,
+                    _ => continue,
+                };
+                self.work += self.tuning.row_cost.of(sketch.size());
+                let known = (0..sketch.size()).find(|&other| sketch.holds(other, goal));
+                let target = known.or_else(|| {
+                    let kind = self.types.near(None, &[goal], false, &mut self.random);
+                    Some(sketch.add(kind.filter(|_| sketch.size() < most)?))
+                });
+                if let Some(target) = target {
+                    sketch.states[state].divert(state, target, 1.0);
+                    sketch.states[state].lead_to(target, 0.5);
+                }
+            }
             self.mend_row(sketch, state, Reach::Growing(most));
             state += 1;
         }
