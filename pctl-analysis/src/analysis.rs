@@ -37,9 +37,33 @@ impl Analysis {
         self.cases.as_ref().err()
     }
 
+    /// The lower bound that holds of ordinary chains.
+    pub fn real_states(&self) -> RealStates<'_> {
+        RealStates(self)
+    }
+
     /// For each case, a lower bound on its sizes.
     pub fn least_sizes(&self) -> Vec<usize> {
         self.cases().iter().map(|case| case.size.states).collect()
+    }
+}
+
+/// The real states that every model has.
+///
+/// An ordinary model compiles to a simple one with the same real states. That lies in one of the
+/// cases, so it has a real state for each of the case's conditions that exclude each other.
+pub struct RealStates<'a>(&'a Analysis);
+
+impl<'a> RealStates<'a> {
+    /// More than [`MAX_SIZE`] if there is no model.
+    pub fn least(&self) -> usize {
+        let counts = self.0.cases().iter().map(|case| case.real.states);
+        counts.min().unwrap_or(MAX_SIZE + 1)
+    }
+
+    /// Where the count comes from.
+    pub fn analysis(&self) -> &'a Analysis {
+        self.0
     }
 }
 

@@ -32,6 +32,8 @@ pub struct Case {
     pub is_recurrent: bool,
     /// Whether state 0 is the initial state.
     pub starts_at_zero: bool,
+    /// The least number of real states.
+    pub real: AtLeast,
     /// The least number of hidden states.
     pub hidden: usize,
     /// The least number of states.
@@ -66,6 +68,7 @@ impl Case {
             facts,
             pins: vec![pin],
             starts_at_zero: true,
+            real: AtLeast::new(1, Argument::Trivial),
             hidden: 0,
             size: AtLeast::new(1, Argument::Trivial),
         }
@@ -95,6 +98,7 @@ impl Case {
             is_lasso: lassos::suffice(problem, requirements),
             is_recurrent,
             starts_at_zero: count.starts_at_root || is_recurrent,
+            real: count.real,
             hidden: count.hidden,
             size: count.size,
         }

@@ -22,7 +22,7 @@ mod tuning;
 pub use technique::Technique;
 #[doc(hidden)]
 pub use {
-    analysis::{Analysis, MAX_SIZE},
+    analysis::{Analysis, MAX_SIZE, RealStates},
     case::Case,
     reasoner::{Contradiction, Propagator},
     tuning::{Cost, Tuning, Work},

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use strum::{IntoStaticStr, VariantArray};
 
-/// A way to speed up the lazy encoding. Switching one off never changes whether a size has a model.
+/// A way to speed up the search. Switching one off never changes whether a size has a model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
@@ -38,6 +38,10 @@ pub enum Technique {
     Layouts,
     /// Looks for models by making random changes to a chain.
     Annealing,
+    /// Looks for an ordinary chain, and compiles it to coin tosses.
+    Ordinary,
+    /// In a search for an ordinary chain, searches among coin tosses too.
+    Tosses,
 }
 
 impl Technique {

@@ -38,10 +38,10 @@ tuning! {
 /// annealer's moves.
 {
     // The scheduler
-    /// The work of the engines that prove, before those that only look for models start.
+    /// The work of the first lane before the second starts.
     /// Measured: ten times as much makes easy models up to ten times slower.
-    prover_head_start: Work = 3 * MS,
-    /// The work of the finder before annealing starts.
+    first_head_start: Work = 3 * MS,
+    /// The work of the finder before local search starts.
     /// Measured: ten times as much makes a model that only annealing finds 16 times slower.
     finder_head_start: Work = 30 * MS,
     /// The prover does this many times the refutation's work before that is tried again.
@@ -220,6 +220,12 @@ tuning! {
     guess_cost: Cost = Cost(0, 10_000),
 
     // The search for ordinary chains
+    /// The most states of a first chain, unless the bound allows more.
+    ordinary_states: usize = 512,
+    /// The work that is spent on showing consistency once every size within the bound is ruled out.
+    consistency_budget: Work = 1000 * MS,
+    /// The most clauses of the prover and of the finder, where the chain need not be simple.
+    tosses_clauses: usize = 1_500_000,
     /// The work of dropping edges from a model, and again that of shortening its numbers.
     polishing_budget: Work = 60 * MS,
     /// Drawing a move, for each state.

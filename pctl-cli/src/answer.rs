@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use clap::Args;
 use pctl_ast::Specification;
-use pctl_model::{Format, export, write_atomically};
+use pctl_model::{Format, export, export_chain, write_atomically};
 use pctl_solve::{Outcome, Status};
 use serde_json::{Map, Value, json};
 
@@ -65,11 +65,15 @@ impl Delivery {
         let mut exports = Vec::new();
         for path in &self.outputs {
             let name = path.display();
-            let model = answer.outcome().model.as_ref().zip(specification);
-            match (Format::from_path(path)?, model) {
+            let format = Format::from_path(path)?;
+            let file = specification.filter(|_| format != Format::Json).and_then(|specification| {
+                let (outcome, formula) = (answer.outcome(), specification.formula());
+                let simple = outcome.model.as_ref().map(|model| export(model, formula, format));
+                simple.or_else(|| Some(export_chain(outcome.ordinary_model()?, formula, format)))
+            });
+            match (format, file.transpose()?) {
                 (Format::Json, _) => exports.push((path, None)),
-                (format, Some((model, specification))) => {
-                    let file = export(model, specification.formula(), format)?;
+                (_, Some(file)) => {
                     for (atom, label) in &file.renamed {
                         output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));
                     }
@@ -134,7 +138,7 @@ impl Delivery {
         let mut object = answer.json();
         let skipped = specification.map_or(json!([]), input::skipped_json);
         object.insert("skipped".into(), skipped);
-        if let Some(specification) = specification.filter(|_| answer.outcome().model.is_some()) {
+        if let Some(specification) = specification.filter(|_| answer.outcome().size().is_some()) {
             object.insert("expressions".into(), input::expressions_json(specification));
         }
         if let Some(caveat) = self.caveat(answer, specification) {

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use pctl_ast::{Specification, Stop};
-use pctl_model::{SimpleChain, State};
-use pctl_solve::{Outcome, Reason, Statistics, Status};
+use pctl_ast::{Specification, Stop, decimal_or_fraction};
+use pctl_model::{Chain, SimpleChain, State};
+use pctl_solve::{ChainKind, Outcome, Reason, Statistics, Status};
 
 use crate::output::{counted, one_line};
 use crate::table;
@@ -15,25 +15,44 @@ pub fn verdict(outcome: &Outcome) -> String {
         "No model with up to {}.",
         counted(outcome.no_model_up_to, "state")
     );
-    let mut lines = Vec::new();
-    match (outcome.status, &outcome.model) {
-        (_, Some(model)) if outcome.minimal => {
-            return format!("Smallest model: {}.\n", size(model));
-        }
+    let simple = outcome.model.as_ref().map(size);
+    let size = simple.or(outcome.size().map(|size| counted(size, "state")));
+    let mut lines = vec![match (outcome.status, size) {
+        (_, Some(size)) if outcome.minimal => return format!("Smallest model: {size}.\n"),
         (Status::Unsat, _) => return "Unsatisfiable: no finite model of any size exists.\n".into(),
-        (Status::NoModel, _) => {
-            return format!("{ruled_out} A larger one may exist: see --bound.\n");
+        (Status::NoModel, _) if outcome.ordinary.is_some() => {
+            format!("{ruled_out} A larger one exists: see --bound.")
         }
-        (_, Some(model)) => lines.push(format!("Model: {}, not proved smallest.", size(model))),
-        (_, None) => lines.push("Unknown: the search ended before it found a model.".into()),
-    }
-    if outcome.no_model_up_to > 0 {
+        (Status::NoModel, _) => format!("{ruled_out} A larger one may exist: see --bound."),
+        (_, Some(size)) => format!("Model: {size}, not proved smallest."),
+        (_, None) if outcome.ordinary.is_some() => {
+            "Unknown: the search ended before it found a model within the bound.".into()
+        }
+        (_, None) => "Unknown: the search ended before it found a model.".into(),
+    }];
+    if outcome.no_model_up_to > 0 && outcome.status != Status::NoModel {
         lines.push(ruled_out);
+    }
+    if let Some(model) = outcome.ordinary_model() {
+        lines.push(match (outcome.no_model_up_to + 1, model.size() - 1) {
+            (least, most) if least == most => format!("Open: size {least}."),
+            (least, most) => format!("Open: sizes {least} to {most}."),
+        });
     }
     lines.extend(outcome.reason.as_ref().map(|reason| match reason {
         Reason::Timeout => format!("Stopped: {reason}; see --timeout."),
+        Reason::Stalled => "Stopped: no smaller chain turned up in a while; see --patience.".into(),
         _ => format!("Stopped: {}.", one_line(&reason.to_string())),
     }));
+    let witness = outcome.ordinary.as_ref();
+    if let Some(chain) = witness.filter(|_| outcome.status != Status::Sat) {
+        let (size, kind) = (chain.size(), ChainKind::Ordinary);
+        lines.push(format!(
+            "Consistent: a chain of {} with any probabilities satisfies it. \
+             See it with `pctl solve --chain {kind} --bound {size}`.",
+            counted(size, "state")
+        ));
+    }
     lines.join("\n") + "\n"
 }
 
@@ -71,6 +90,18 @@ pub fn model(model: &SimpleChain) -> anyhow::Result<String> {
     }
     let (tosses, steps) = (table::render(&tosses), table::render(&steps));
     Ok(format!("\n{tosses}\nThe chain over real states:\n{steps}"))
+}
+
+/// The table of an ordinary chain.
+pub fn chain(chain: &Chain) -> String {
+    let mut rows = vec![["state", "successors", "labels"].map(String::from)];
+    for state in 0..chain.size() {
+        let edge = |(target, probability): &_| format!("{} -> {target}", decimal_or_fraction(probability));
+        let successors: Vec<_> = chain.successors(state).iter().map(edge).collect();
+        let mark = if state == chain.initial() { " (initial)" } else { "" };
+        rows.push([format!("{state}{mark}"), successors.join(", "), chain.facts(state).join(", ")]);
+    }
+    format!("\n{}", table::render(&rows))
 }
 
 fn labels(state: &State) -> String {

@@ -2,7 +2,7 @@
 
 use anyhow::ensure;
 use clap::Args;
-use pctl_solve::{Outcome, SanityReport, Status, sanity};
+use pctl_solve::{ChainKind, Outcome, SanityReport, Status, sanity};
 use serde_json::{Map, Value, json};
 
 use crate::answer::Answer;
@@ -39,7 +39,7 @@ impl Sanity {
                 least - 1
             );
         }
-        self.search.run(|specification, options| {
+        self.search.run(ChainKind::Simple, |specification, options| {
             let report = sanity(specification, options)?;
             Ok(Report { report, expected })
         })

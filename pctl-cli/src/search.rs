@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use clap::Args;
 use pctl_ast::Specification;
-use pctl_solve::{Encoding, Options, Outcome, SolveError, Technique};
+use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Technique};
 
 use crate::Exit;
 use crate::answer::{Answer, Delivery};
@@ -46,6 +46,12 @@ struct Engine {
     /// The most threads to use; with 1, the same input always gives the same model [default: 2]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+    /// Stop looking for a smaller ordinary chain after so much work without one, or `none`
+    #[arg(long, value_name = "SECONDS", value_parser = values::work, default_value = "2")]
+    patience: u64,
+    /// Starts the random choices of the search for an ordinary chain
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
     /// Switch off a technique, to measure it; answers stay the same
     #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',')]
     #[arg(value_parser = values::one_of::<Technique>(Technique::ALL.iter().map(|t| t.name())))]
@@ -56,6 +62,7 @@ impl Search {
     /// Reads the specification, gives it to `search`, and delivers what that finds in time.
     pub fn run<A: Answer>(
         mut self,
+        chain: ChainKind,
         search: impl FnOnce(&Specification, &Options) -> Result<A, SolveError>,
     ) -> anyhow::Result<Exit> {
         self.verbosity.start_log();
@@ -63,7 +70,8 @@ impl Search {
         let parsed = Arc::new(OnceLock::new());
         let (delivery, parsed_in_time) = (self.delivery.clone(), Arc::clone(&parsed));
         let watch = Watch::start(self.timeout.0, move |reason, ruled_out| {
-            let outcome = Outcome::unknown(reason, ruled_out);
+            let mut outcome = Outcome::unknown(reason, ruled_out);
+            outcome.chain = chain;
             let specification = parsed_in_time.get().copied();
             let saved = delivery.save(&outcome, specification);
             delivery
@@ -71,6 +79,7 @@ impl Search {
                 .and_then(|exit| saved.map(|()| exit))
         })?;
         let mut options = self.options()?;
+        options.chain = chain;
         let specification = self.input.read()?;
         parsed.get_or_init(|| specification);
 
@@ -93,6 +102,7 @@ impl Search {
         options.any = self.any;
         options.timeout = self.timeout.0;
         options.encoding = engine.encoding;
+        (options.patience, options.seed) = (engine.patience, engine.seed);
         options.without = engine.without.clone();
         if let Some(threads) = engine.threads {
             options.threads = threads.get();

@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use pctl_solve::{Encoding, MAX_BOUND};
+use pctl_solve::{ChainKind, Encoding, MAX_BOUND};
 
 /// A number of seconds, or `none`.
 #[derive(Debug, Clone, Copy)]
@@ -49,6 +49,16 @@ where
     T: FromStr<Err = String> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+pub fn chain() -> impl TypedValueParser<Value = ChainKind> {
+    one_of(ChainKind::ALL.iter().map(|kind| kind.name()))
+}
+
+/// An amount of work, given in the seconds that it roughly takes.
+pub fn work(text: &str) -> Result<u64, &'static str> {
+    let Timeout(time) = text.parse()?;
+    Ok(time.map_or(u64::MAX, |time| time.as_nanos().try_into().unwrap_or(u64::MAX)))
 }
 
 pub fn encoding() -> impl TypedValueParser<Value = Encoding> {

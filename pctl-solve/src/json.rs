@@ -2,10 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::{Outcome, Statistics};
+use crate::{ChainKind, Outcome, Statistics};
 
-/// The value of the key `version` in every JSON result.
+/// The value of the key `version` in every JSON result, but that of a search for an ordinary chain.
 pub const JSON_VERSION: u32 = 1;
+
+/// Its model has another form, which a reader of version 1 must not take for a simple chain.
+const ORDINARY_VERSION: u32 = 2;
 
 impl Outcome {
     /// The object that `pctl solve --json` prints and `pctl check` reads.
@@ -13,18 +16,25 @@ impl Outcome {
     /// `size` and `model` are present with a model, `reason` and `detail` when a limit ended the
     /// search. It holds no timings, so equal results give equal objects.
     pub fn to_json(&self) -> Map<String, Value> {
-        let (model, reason) = (self.model.as_ref(), self.reason.as_ref());
+        let (version, model) = match self.chain {
+            ChainKind::Simple => (JSON_VERSION, json!(self.model)),
+            ChainKind::Ordinary => (ORDINARY_VERSION, json!(self.ordinary_model())),
+        };
+        let witness = self.ordinary.as_ref().filter(|_| model.is_null());
+        let reason = self.reason.as_ref();
         let entries = [
-            ("version", json!(JSON_VERSION)),
+            ("version", json!(version)),
             ("status", json!(self.status.name())),
+            ("consistent", json!(self.consistent())),
             ("size", json!(self.size())),
             ("minimal", json!(self.minimal)),
             ("no_model_up_to", json!(self.no_model_up_to)),
+            ("ordinary_size", json!(witness.map(|chain| chain.size()))),
             ("reason", json!(reason.map(|reason| reason.name()))),
             ("detail", json!(reason.map(ToString::to_string))),
-            ("model", json!(model)),
+            ("model", model),
         ];
-        let present = entries.into_iter().filter(|(_, value)| !value.is_null());
+        let present = entries.into_iter().filter(|(key, value)| !value.is_null() || *key == "consistent");
         present.map(|(key, value)| (key.into(), value)).collect()
     }
 }

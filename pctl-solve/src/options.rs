@@ -46,19 +46,26 @@ pub enum Encoding {
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
+    /// The kind of chain to look for. It decides what a size counts.
+    pub chain: ChainKind,
     /// The largest size to try, hidden states included. The default is 64.
     pub bound: usize,
     /// Accept any model within the bound, with no proof that it is smallest.
     pub any: bool,
     /// The limit on the whole search. The default is 60 seconds.
     pub timeout: Option<Duration>,
+    /// The search for an ordinary chain ends once it has one and has gone without a smaller one for
+    /// this much [work](crate::Statistics::work). The default is about two seconds' worth.
+    pub patience: u64,
+    /// Starts the random choices of the search for an ordinary chain. The default is 0.
+    pub seed: u64,
     /// How the formula becomes constraints.
     pub encoding: Encoding,
     /// The solver of every engine that needs one. The default is the embedded CaDiCaL.
     pub backend: Arc<dyn Backend>,
     /// The most threads to use. With 1, the same input always gives the same model.
     pub threads: usize,
-    /// Techniques of the lazy encoding to switch off. They change speed, never answers.
+    /// Techniques to switch off. They change speed, never answers.
     pub without: Vec<Technique>,
     /// Ends the search early when it fires.
     pub stop: Stop,
@@ -87,9 +94,12 @@ pub struct Progress {
 impl Default for Options {
     fn default() -> Self {
         Self {
+            chain: ChainKind::default(),
             bound: 64,
             any: false,
             timeout: Some(Duration::from_secs(60)),
+            patience: 2_000_000_000,
+            seed: 0,
             encoding: Encoding::default(),
             backend: Arc::new(Cadical::default()),
             threads: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)),
@@ -106,9 +116,12 @@ impl Default for Options {
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Options")
+            .field("chain", &self.chain)
             .field("bound", &self.bound)
             .field("any", &self.any)
             .field("timeout", &self.timeout)
+            .field("patience", &self.patience)
+            .field("seed", &self.seed)
             .field("encoding", &self.encoding)
             .field("backend", &self.backend.name())
             .field("threads", &self.threads)

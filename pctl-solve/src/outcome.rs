@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use pctl_ast::Stopped;
 use pctl_backends::BackendError;
-use pctl_model::SimpleChain;
+use pctl_model::{Chain, SimpleChain};
+
+use crate::ChainKind;
 
 /// The result of a search that ran without a fault.
 #[derive(Debug, Clone)]
@@ -12,9 +14,16 @@ use pctl_model::SimpleChain;
 pub struct Outcome {
     /// The verdict.
     pub status: Status,
-    /// The smallest model found, confirmed by the exact checker. Present exactly for [`Status::Sat`].
+    /// The kind of chain that the verdict and all sizes speak of.
+    pub chain: ChainKind,
+    /// The smallest simple model found, confirmed by the exact checker. Present exactly for
+    /// [`Status::Sat`] and [`ChainKind::Simple`].
     pub model: Option<SimpleChain>,
-    /// Whether no model is smaller than `model`.
+    /// The smallest ordinary model found, confirmed likewise. It is the result for [`Status::Sat`]
+    /// and [`ChainKind::Ordinary`]. Otherwise it shows that the formula is consistent, and may be
+    /// larger than the bound.
+    pub ordinary: Option<Chain>,
+    /// Whether it is proved that no model is smaller than [`Outcome::size`].
     pub minimal: bool,
     /// No model has this many states or fewer. It never exceeds the bound.
     pub no_model_up_to: usize,
@@ -34,7 +43,7 @@ pub enum Status {
     NoModel,
     /// There is no finite model of any size.
     Unsat,
-    /// A limit ended the search before it found a model.
+    /// A limit ended the search before it found a model within the bound.
     Unknown,
 }
 
@@ -54,6 +63,9 @@ pub enum Reason {
     /// The solver answered `unknown`, for this reason.
     #[error("the solver gave up: {0}")]
     Solver(String),
+    /// No smaller ordinary chain turned up within [`Options::patience`](crate::Options::patience).
+    #[error("the search stopped improving")]
+    Stalled,
 }
 
 /// The cost of a search, summed over its threads.
@@ -107,7 +119,9 @@ impl Outcome {
     pub fn unknown(reason: Reason, no_model_up_to: usize) -> Self {
         Self {
             status: Status::Unknown,
+            chain: ChainKind::default(),
             model: None,
+            ordinary: None,
             minimal: false,
             no_model_up_to,
             reason: Some(reason),
@@ -117,7 +131,22 @@ impl Outcome {
 
     /// The number of states of the model, hidden ones included.
     pub fn size(&self) -> Option<usize> {
-        self.model.as_ref().map(SimpleChain::size)
+        let simple = self.model.as_ref().map(SimpleChain::size);
+        simple.or(self.ordinary_model().map(Chain::size))
+    }
+
+    /// The result of a search for an ordinary chain, if it found one within the bound.
+    pub fn ordinary_model(&self) -> Option<&Chain> {
+        let is_result = (self.chain, self.status) == (ChainKind::Ordinary, Status::Sat);
+        self.ordinary.as_ref().filter(|_| is_result)
+    }
+
+    /// Whether the formula has a finite model, of either kind and any size, if that is known.
+    pub fn consistent(&self) -> Option<bool> {
+        match self.status {
+            Status::Unsat => Some(false),
+            _ => (self.model.is_some() || self.ordinary.is_some()).then_some(true),
+        }
     }
 }
 
@@ -157,6 +186,7 @@ impl Reason {
             Self::Interrupted => "interrupted",
             Self::Limit(_) => "limit",
             Self::Solver(_) => "solver",
+            Self::Stalled => "stalled",
         }
     }
 }

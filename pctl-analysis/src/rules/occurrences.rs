@@ -22,6 +22,8 @@ pub struct StateCount {
     pub pins: Vec<Condition>,
     /// Whether the first pin is the condition of the initial state.
     pub starts_at_root: bool,
+    /// Holds of ordinary chains too.
+    pub real: AtLeast,
     pub hidden: usize,
     pub size: AtLeast,
 }
@@ -101,7 +103,8 @@ impl Occurrences {
         let hidden = denominators::hidden_states(reasoner, &distributions)?;
         let hidden_states = hidden.states;
         let exclusion = Argument::Exclusion(pins.iter().map(|pin| pin.seeds.clone()).collect());
-        let parts = vec![AtLeast::new(pins.len(), exclusion), hidden];
+        let real = AtLeast::new(pins.len(), exclusion);
+        let parts = vec![real.clone(), hidden];
         let sum = AtLeast::new(pins.len() + hidden_states, Argument::Sum(parts));
         let undecided = denominators::undecided_states(reasoner, &distributions, &pins)?;
         let rarest = distributions.iter().map(|d| d.rarity.clone());
@@ -112,6 +115,7 @@ impl Occurrences {
         Ok(StateCount {
             pins: pins.into_iter().cloned().collect(),
             starts_at_root: chosen[0] == 0,
+            real,
             hidden: hidden_states,
             size,
         })

@@ -19,7 +19,7 @@ pub use report::{
 };
 use schedule::Schedule;
 
-use crate::{Options, Progress, SolveError, Status, solve};
+use crate::{ChainKind, Options, Progress, SolveError, Status, solve};
 
 /// Solves a specification and explains the result, all within [`Options::timeout`].
 ///
@@ -38,6 +38,10 @@ pub fn sanity(
     specification: &Specification,
     options: &Options,
 ) -> Result<SanityReport, SolveError> {
+    if options.chain != ChainKind::Simple {
+        let fault = "the sanity analysis takes simple chains only";
+        return Err(SolveError::Options(fault.into()));
+    }
     let started = Instant::now();
     // A proof of minimality must leave time to explain the model. Without one there is no such need.
     let mut first = options.clone();

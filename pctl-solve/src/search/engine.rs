@@ -4,43 +4,37 @@ use std::sync::OnceLock;
 
 use pctl_analysis::{Analysis, Contradiction};
 use pctl_ast::normal::NormalForm;
-use pctl_ast::{Formula, Stop};
-use pctl_encode::lazy::Complete;
-use pctl_model::SimpleChain;
+use pctl_ast::{Formula, Stop, Stopped};
+use pctl_model::Chain;
 use pctl_refute::Refuted;
 
-use super::engines::{Exhausted, Unsolvable};
 use super::halt::Halt;
+use super::kind::{Kind, Simple};
 use crate::{Options, Statistics};
 
 /// One method of answering the question, which can be put aside and taken up again.
-pub trait Engine<'a> {
+pub trait Engine<'a, K: Kind = Simple> {
     /// Does a slice of work, and adds what that cost to `cost`.
-    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt>;
+    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt>;
 }
 
 /// The result of a slice. It is an engine's only way to change what is known.
-pub enum Report<'a> {
+pub enum Report<'a, K: Kind = Simple> {
     Nothing,
     /// Nothing, and no more turns are wanted.
     Finished,
+    /// The same, because of the limit that the text names. The other engines go on.
+    GaveUp(String),
+    /// The search has stopped improving, and should end.
+    Stalled,
     /// A candidate that must pass the exact checker, or else there is a fault.
-    Model(SimpleChain),
+    Model(K::Model),
     /// A candidate that may well not.
-    Guess(SimpleChain),
-    LowerBound(LowerBound<'a>),
+    Guess(K::Model),
+    /// A candidate that must pass as well. It shows consistency, whatever its kind and size.
+    Witness(Chain),
+    LowerBound(K::LowerBound<'a>),
     Refutation(Refutation<'a>),
-}
-
-/// Each reason is a value that only the code which proves it can make. An encoding that leaves
-/// models out ends in an `Exhausted<Shape>`, for which there is no place here.
-pub enum LowerBound<'a> {
-    /// The rules have counted the states of each case.
-    Counted(&'a Analysis),
-    /// A case has no smallest model of one size.
-    Exhausted(Exhausted<Complete>),
-    /// The paper's reduction has no solution up to a size.
-    Unsolvable(Unsolvable),
 }
 
 /// Why there is no finite model. Only the crates that prove it can make these.
@@ -55,8 +49,8 @@ pub struct Context {
     pub options: Options,
     /// Fires at the timeout too, and when the search is over.
     pub stop: Stop,
-    /// The formula as translated, and its analysis.
-    pub prepared: OnceLock<(NormalForm, Analysis)>,
+    pub normal: OnceLock<Result<NormalForm, Stopped>>,
+    pub analysis: OnceLock<Analysis>,
 }
 
 /// The sizes at which a model would be news.
@@ -67,11 +61,19 @@ pub struct OpenSizes {
     /// The bound, or one less than the size of the best model.
     pub most: usize,
     pub has_model: bool,
+    /// Whether there is a model of any kind and size.
+    pub is_consistent: bool,
 }
 
 impl Context {
-    pub fn prepared(&self) -> &(NormalForm, Analysis) {
-        self.prepared.get().expect("the analysis goes first")
+    /// The formula as translated, by whichever engine asks first.
+    pub fn normal(&self) -> Result<&NormalForm, Stopped> {
+        let translate = || NormalForm::new(&self.formula, &self.stop);
+        self.normal.get_or_init(translate).as_ref().map_err(|e| *e)
+    }
+
+    pub fn analysis(&self) -> &Analysis {
+        self.analysis.get().expect("the analysis goes first")
     }
 }
 

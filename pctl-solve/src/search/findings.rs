@@ -1,28 +1,36 @@
 //! What a search has established so far. A model gets in only through the exact checker.
 
-use pctl_model::{CheckError, SimpleChain};
+use pctl_model::{Chain, CheckError};
 
-use super::engine::{Context, LowerBound, OpenSizes, Report};
+use super::engine::{Context, OpenSizes, Report};
 use super::halt::Halt;
-use crate::{Options, Outcome, Progress, SolveError, Statistics, Status};
+use super::kind::Kind;
+use crate::{Options, Outcome, Progress, Reason, SolveError, Statistics, Status};
 
-pub struct Findings {
+pub struct Findings<K: Kind> {
     pub open: OpenSizes,
     pub statistics: Statistics,
-    best: Option<SimpleChain>,
+    best: Option<K::Model>,
+    /// The smallest ordinary chain that an engine has shown.
+    witness: Option<Chain>,
     is_refuted: bool,
+    /// Why an engine left sizes open.
+    shortfall: Option<Reason>,
 }
 
 /// A report whose candidate, if it has one, is a model.
-pub struct Certified<'a>(Report<'a>);
+pub struct Certified<'a, K: Kind>(Report<'a, K>);
 
-impl<'a> Certified<'a> {
+impl<'a, K: Kind> Certified<'a, K> {
     /// Checks a candidate against the formula as parsed.
-    pub fn new(report: Report<'a>, context: &Context) -> Result<Self, Halt> {
-        let (Report::Model(chain) | Report::Guess(chain)) = &report else {
-            return Ok(Self(report));
+    pub fn new(report: Report<'a, K>, context: &Context) -> Result<Self, Halt> {
+        let (formula, stop) = (&context.formula, &context.stop);
+        let verdict = match &report {
+            Report::Model(chain) | Report::Guess(chain) => K::satisfies(chain, formula, stop),
+            Report::Witness(chain) => chain.satisfies(formula, stop),
+            _ => Ok(true),
         };
-        let fault = match (chain.satisfies(&context.formula, &context.stop), &report) {
+        let fault = match (verdict, &report) {
             (Ok(true), _) => return Ok(Self(report)),
             (Err(CheckError::Stopped(stopped)), _) => return Err(stopped.into()),
             (_, Report::Guess(_)) => return Ok(Self(Report::Nothing)),
@@ -33,53 +41,70 @@ impl<'a> Certified<'a> {
         Err(Halt::wrong_model(&context.options, &fault))
     }
 
-    pub fn report(&self) -> &Report<'a> {
+    pub fn report(&self) -> &Report<'a, K> {
         &self.0
     }
 }
 
-impl Findings {
-    pub fn new(options: &Options) -> Self {
-        let findings = Self {
+impl<K: Kind> Findings<K> {
+    pub fn new(bound: usize) -> Self {
+        Self {
             open: OpenSizes {
                 least: vec![1],
-                most: options.bound,
+                most: bound,
                 has_model: false,
+                is_consistent: false,
             },
             statistics: Statistics::default(),
             best: None,
+            witness: None,
             is_refuted: false,
-        };
-        findings.announce(options);
-        findings
-    }
-
-    /// Whether no engine could add anything. Without a model, a refutation still would.
-    pub fn are_final(&self, options: &Options) -> bool {
-        self.is_refuted || self.open.has_model && (options.any || self.open.least_case().is_none())
-    }
-
-    pub fn record(&mut self, Certified(report): Certified, options: &Options) {
-        let least = &mut self.open.least;
-        match report {
-            Report::Model(model) | Report::Guess(model) if model.size() <= self.open.most => {
-                (self.open.most, self.open.has_model) = (model.size() - 1, true);
-                self.best = Some(model);
-            }
-            Report::Nothing | Report::Finished | Report::Model(_) | Report::Guess(_) => return,
-            Report::LowerBound(LowerBound::Counted(analysis)) => *least = analysis.least_sizes(),
-            Report::LowerBound(LowerBound::Unsolvable(proof)) => least.fill(proof.up_to() + 1),
-            Report::LowerBound(LowerBound::Exhausted(proof)) => {
-                // It speaks of its own size alone, so it counts only where all below are ruled out.
-                let shape = proof.shape();
-                least[shape.case] += usize::from(least[shape.case] == shape.size);
-            }
-            Report::Refutation(_) => (self.is_refuted, *least) = (true, Vec::new()),
+            shortfall: None,
         }
-        self.announce(options);
     }
 
-    fn announce(&self, options: &Options) {
+    /// Whether nothing is left to find out. That no model fits the bound is not enough.
+    fn are_complete(&self, options: &Options) -> bool {
+        let open = &self.open;
+        self.is_refuted
+            || open.has_model && options.any
+            || open.is_consistent && open.least_case().is_none()
+    }
+
+    pub fn are_final(&self, options: &Options) -> bool {
+        self.are_complete(options) || self.shortfall == Some(Reason::Stalled)
+    }
+
+    /// Returns whether the sizes that are open may have changed.
+    pub fn record(&mut self, Certified(report): Certified<K>) -> bool {
+        let open = &mut self.open;
+        match report {
+            Report::Model(model) | Report::Guess(model) if K::size(&model) <= open.most => {
+                (open.most, open.has_model, open.is_consistent) = (K::size(&model) - 1, true, true);
+                self.best = Some(model);
+                return true;
+            }
+            Report::LowerBound(bound) => {
+                K::raise(bound, &mut open.least);
+                return true;
+            }
+            Report::Refutation(_) => {
+                (self.is_refuted, open.least) = (true, Vec::new());
+                return true;
+            }
+            Report::Witness(chain) => {
+                open.is_consistent = true;
+                let known = self.witness.take().into_iter();
+                self.witness = known.chain([chain]).min_by_key(Chain::size);
+            }
+            Report::Stalled => self.shortfall = Some(Reason::Stalled),
+            Report::GaveUp(limit) => _ = self.shortfall.get_or_insert(Reason::Limit(limit)),
+            Report::Nothing | Report::Finished | Report::Model(_) | Report::Guess(_) => {}
+        }
+        false
+    }
+
+    pub fn announce(&self, options: &Options) {
         let no_model_up_to = self.no_model_up_to(options);
         let is_one_question = options.any && options.encoding.paper_style().is_some();
         let next = (no_model_up_to + 1).min(options.bound);
@@ -87,7 +112,7 @@ impl Findings {
             progress(Progress {
                 size: if is_one_question { options.bound } else { next },
                 no_model_up_to,
-                best: self.best.as_ref().map(SimpleChain::size),
+                best: self.best.as_ref().map(K::size),
             });
         }
     }
@@ -103,17 +128,21 @@ impl Findings {
         options: &Options,
     ) -> Result<Outcome, SolveError> {
         let no_model_up_to = self.no_model_up_to(options);
-        let is_answered = self.are_final(options) || self.open.least_case().is_none();
+        let is_answered = self.are_complete(options) || self.open.least_case().is_none();
         let reason = match ended {
             Err(Halt::Error(error)) => return Err(error),
-            Err(Halt::Limit(reason)) if !is_answered => Some(reason),
-            _ => None,
+            _ if is_answered => None,
+            Err(Halt::Limit(reason)) => Some(reason),
+            Ok(()) => self.shortfall,
         };
-        let size = self.best.as_ref().map(SimpleChain::size);
+        let (size, backend) = (self.best.as_ref().map(K::size), options.backend.name());
         let status = match size {
             Some(size) if size <= no_model_up_to => {
-                let backend = options.backend.name();
                 let fault = format!("{backend} ruled out {size} states, yet there is such a model");
+                return Err(SolveError::WrongModel(fault));
+            }
+            None if self.is_refuted && self.open.is_consistent => {
+                let fault = format!("{backend} ruled out every size, yet there is a model");
                 return Err(SolveError::WrongModel(fault));
             }
             Some(_) => Status::Sat,
@@ -121,13 +150,19 @@ impl Findings {
             None if is_answered => Status::NoModel,
             None => Status::Unknown,
         };
-        Ok(Outcome {
+        let mut outcome = Outcome {
             status,
+            chain: options.chain,
+            model: None,
+            ordinary: self.witness,
             minimal: size == Some(no_model_up_to + 1),
-            model: self.best,
             no_model_up_to,
             reason,
             statistics: self.statistics,
-        })
+        };
+        if let Some(best) = self.best {
+            K::deliver(best, &mut outcome);
+        }
+        Ok(outcome)
     }
 }

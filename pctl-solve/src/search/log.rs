@@ -1,10 +1,11 @@
 //! What a search tells its user, at the level `INFO`.
 
-use pctl_analysis::Analysis;
-use pctl_ast::normal::NormalForm;
+use pctl_analysis::rules::AtLeast;
+use pctl_analysis::{Analysis, Case};
 use tracing::{Level, dispatcher};
 
-use super::engine::{Context, LowerBound, OpenSizes, Refutation, Report};
+use super::engine::{Context, OpenSizes, Refutation, Report};
+use super::kind::Kind;
 use crate::{Options, Statistics};
 
 /// Gives `job` the log and the span of this thread, wherever it runs.
@@ -17,33 +18,27 @@ pub fn inherited(job: impl FnOnce()) -> impl FnOnce() {
 }
 
 /// `open` is what was open before the report.
-pub fn report(engine: &str, report: &Report, open: &OpenSizes, context: &Context) {
-    let normal = || &context.prepared().1.problem.normal;
+pub fn report<K: Kind>(engine: &str, report: &Report<K>, open: &OpenSizes, context: &Context) {
     tell(&context.options, || {
         let text = match report {
-            Report::Model(model) | Report::Guess(model) if model.size() <= open.most => {
-                format!("found a model of {}", states(model.size()))
+            Report::Model(model) | Report::Guess(model) if K::size(model) <= open.most => {
+                format!("found a model of {}", states(K::size(model)))
             }
-            Report::Nothing | Report::Finished | Report::Model(_) | Report::Guess(_) => {
-                return Vec::new();
+            Report::Witness(chain) if !open.is_consistent => {
+                format!("consistent, by an ordinary chain of {}", states(chain.size()))
             }
-            Report::LowerBound(LowerBound::Counted(analysis)) => return counts(analysis, normal()),
-            Report::LowerBound(LowerBound::Exhausted(proof)) => {
-                let (shape, has_cases) = (proof.shape(), open.least.len() > 1);
-                let case = has_cases.then(|| format!(" in case {}", shape.case + 1));
-                let (size, case) = (states(shape.size), case.unwrap_or_default());
-                format!("ruled out {size}{case}, by exhaustive search")
-            }
-            Report::LowerBound(LowerBound::Unsolvable(proof)) => {
-                format!("ruled out up to {}", states(proof.up_to()))
-            }
+            Report::GaveUp(limit) => format!("gave up: {limit}"),
+            Report::Stalled => "stopped improving".into(),
+            Report::LowerBound(bound) => return K::explain(bound, engine, open),
             Report::Refutation(Refutation::Propagated(contradiction)) => {
-                format!("no finite model: {}", contradiction.explain(normal()))
+                let normal = &context.analysis().problem.normal;
+                format!("no finite model: {}", contradiction.explain(normal))
             }
             Report::Refutation(Refutation::Eliminated(proof)) => format!(
                 "no finite model: the initial state must satisfy {}, which no type of state does",
                 proof.impossible
             ),
+            _ => return Vec::new(),
         };
         vec![format!("{engine}: {text}")]
     });
@@ -58,10 +53,10 @@ pub fn costs(statistics: &Statistics, options: &Options) {
     tell(options, || statistics.engines.iter().map(line).collect());
 }
 
-fn counts(analysis: &Analysis, normal: &NormalForm) -> Vec<String> {
-    let mut lines = Vec::new();
+pub fn counts(analysis: &Analysis, count: fn(&Case) -> &AtLeast) -> Vec<String> {
+    let (normal, mut lines) = (&analysis.problem.normal, Vec::new());
     for (case, number) in analysis.cases().iter().zip(1..) {
-        let size = states(case.size.states);
+        let size = states(count(case).states);
         lines.push(match analysis.cases().len() {
             1 => format!("analysis: a model needs at least {size}"),
             _ => format!(
@@ -69,7 +64,7 @@ fn counts(analysis: &Analysis, normal: &NormalForm) -> Vec<String> {
                 case.describe(normal)
             ),
         });
-        let reasons = case.size.explain(normal).into_iter();
+        let reasons = count(case).explain(normal).into_iter();
         lines.extend(reasons.map(|reason| format!("  {reason}")));
     }
     let contradiction = analysis.contradiction().map(|found| found.explain(normal));
@@ -86,6 +81,6 @@ fn tell(options: &Options, lines: impl FnOnce() -> Vec<String>) {
     }
 }
 
-fn states(count: usize) -> String {
+pub fn states(count: usize) -> String {
     format!("{count} state{}", if count == 1 { "" } else { "s" })
 }

@@ -4,12 +4,13 @@ mod engine;
 mod engines;
 mod findings;
 mod halt;
+mod kind;
 mod log;
 mod scheduler;
 
 use pctl_ast::Formula;
 
-use crate::{MAX_BOUND, Options, Outcome, SolveError};
+use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, SolveError};
 
 /// Finds a smallest model of `formula`, and proves that none is smaller.
 ///
@@ -17,12 +18,22 @@ use crate::{MAX_BOUND, Options, Outcome, SolveError};
 /// The reasons for the outcome are logged with [`tracing`], at the level `INFO`.
 pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError> {
     validate(options)?;
-    scheduler::run(engine::Context {
+    let mut context = engine::Context {
         formula: formula.clone(),
         options: options.clone(),
         stop: options.stop.child(options.timeout),
-        prepared: Default::default(),
-    })
+        normal: Default::default(),
+        analysis: Default::default(),
+    };
+    match options.chain {
+        ChainKind::Simple => scheduler::run::<kind::Simple>(context),
+        ChainKind::Ordinary => {
+            let tuning = &mut context.options.tuning;
+            tuning.prover_clauses.1 = tuning.prover_clauses.1.min(tuning.tosses_clauses);
+            tuning.finder_clauses.1 = tuning.finder_clauses.1.min(tuning.tosses_clauses);
+            scheduler::run::<kind::Ordinary>(context)
+        }
+    }
 }
 
 fn validate(options: &Options) -> Result<(), SolveError> {
@@ -34,6 +45,8 @@ fn validate(options: &Options) -> Result<(), SolveError> {
         )
     } else if options.threads == 0 {
         "the search needs at least 1 thread".into()
+    } else if options.chain == ChainKind::Ordinary && encoding != Encoding::Lazy {
+        format!("the encoding `{encoding}` has simple chains only; leave it out, or use `--chain simple`")
     } else if !options.backend.supports(encoding.logic()) {
         format!(
             "{backend} cannot solve the encoding `{encoding}`, which needs {}; \

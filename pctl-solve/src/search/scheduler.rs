@@ -1,10 +1,11 @@
 //! Gives the engines their turns, by stride scheduling (Waldspurger and Weihl, 1995).
 //!
-//! There are two lanes: the engines that prove, and those that only look for models. The lanes get
-//! equal work on one thread, or a thread each. Within a lane, the next turn goes to the engine that
-//! has had the least work for its weight. The calling thread only waits, so it returns on time.
+//! There are two lanes, which get equal work on one thread, or a thread each. Within a lane, the next
+//! turn goes to the engine that has had the least work for its weight. The search ends when the
+//! findings are final or both lanes are empty. The calling thread only waits, so it returns on time.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -14,7 +15,8 @@ use pctl_analysis::Work;
 use super::engine::{Context, Engine, Report};
 use super::findings::{Certified, Findings};
 use super::halt::Halt;
-use super::{engines, log};
+use super::kind::Kind;
+use super::log;
 use crate::{Outcome, Reason, SolveError, Statistics};
 
 /// How often the calling thread looks at the stop signal.
@@ -24,9 +26,9 @@ const POLL: Duration = Duration::from_millis(20);
 const GRACE: Duration = Duration::from_millis(250);
 
 /// An engine in its lane.
-pub struct Entry<'a> {
+pub struct Entry<'a, K: Kind> {
     pub name: &'static str,
-    pub engine: Box<dyn Engine<'a> + 'a>,
+    pub engine: Box<dyn Engine<'a, K> + 'a>,
     /// The higher, the smaller its share. With 0 it keeps the turn, and its work is not held
     /// against its lane.
     pub weight: Work,
@@ -35,19 +37,23 @@ pub struct Entry<'a> {
 }
 
 /// A thread of a search.
-#[derive(Clone)]
-struct Worker {
+struct Worker<K: Kind> {
     context: Arc<Context>,
     /// Gone once the search has returned.
-    findings: Arc<Mutex<Option<Findings>>>,
+    findings: Arc<Mutex<Option<Findings<K>>>>,
+    /// Whether one of the two threads has emptied its lane.
+    is_half_done: Arc<AtomicBool>,
     /// The first message ends the search.
     ending: Sender<std::thread::Result<Result<(), Halt>>>,
 }
 
-pub fn run(context: Context) -> Result<Outcome, SolveError> {
+pub fn run<K: Kind>(context: Context) -> Result<Outcome, SolveError> {
     let (ending, endings) = mpsc::channel();
+    let findings = Findings::<K>::new(context.options.bound);
+    findings.announce(&context.options);
     let worker = Worker {
-        findings: Arc::new(Mutex::new(Some(Findings::new(&context.options)))),
+        findings: Arc::new(Mutex::new(Some(findings))),
+        is_half_done: Arc::default(),
         context: Arc::new(context),
         ending,
     };
@@ -72,9 +78,14 @@ pub fn run(context: Context) -> Result<Outcome, SolveError> {
     findings.conclude(ended, options)
 }
 
-impl Worker {
+impl<K: Kind> Worker<K> {
     fn spawn(&self, job: fn(&Self) -> Result<(), Halt>) {
-        let own = self.clone();
+        let own = Self {
+            context: self.context.clone(),
+            findings: self.findings.clone(),
+            is_half_done: self.is_half_done.clone(),
+            ending: self.ending.clone(),
+        };
         let work = move || match catch_unwind(AssertUnwindSafe(|| job(&own))) {
             Ok(Ok(())) => {}
             fault => _ = own.ending.send(fault),
@@ -88,18 +99,20 @@ impl Worker {
     /// Runs the first lane, and gives the second its turns or its thread.
     fn lead(&self) -> Result<(), Halt> {
         let (context, options) = (&*self.context, &self.context.options);
-        let (mut provers, mut finders) = (engines::proving(context), None);
-        let (mut proving, mut finding) = (0, options.tuning.prover_head_start);
-        while !provers.is_empty() {
-            if proving <= finding {
-                proving += self.take_turn(&mut provers)?;
+        let (mut first, mut second) = (K::first_lane(context), None);
+        let (mut first_due, mut second_due) = (0, options.tuning.first_head_start);
+        loop {
+            if !first.is_empty() && first_due <= second_due {
+                first_due += self.take_turn(&mut first)?;
             } else if options.threads > 1 {
-                self.spawn(Self::follow);
-                finding = Work::MAX;
+                context.stop.check()?;
+                self.spawn(|own| own.drain(K::second_lane(&own.context)));
+                return self.drain(first);
             } else {
-                finding = match finders.get_or_insert_with(|| engines::finding(context)) {
-                    lane if lane.is_empty() => Work::MAX,
-                    lane => finding + self.take_turn(lane)?,
+                second_due = match second.get_or_insert_with(|| K::second_lane(context)) {
+                    lane if !lane.is_empty() => second_due + self.take_turn(lane)?,
+                    _ if !first.is_empty() => Work::MAX,
+                    _ => break,
                 };
             }
         }
@@ -107,16 +120,19 @@ impl Worker {
         Ok(())
     }
 
-    fn follow(&self) -> Result<(), Halt> {
-        let mut lane = engines::finding(&self.context);
+    /// Runs a lane that has a thread to itself.
+    fn drain(&self, mut lane: Vec<Entry<K>>) -> Result<(), Halt> {
         while !lane.is_empty() {
             self.take_turn(&mut lane)?;
+        }
+        if self.is_half_done.swap(true, Ordering::Relaxed) {
+            _ = self.ending.send(Ok(Ok(())));
         }
         Ok(())
     }
 
     /// Returns the work to hold against the lane, which must not be empty.
-    fn take_turn(&self, lane: &mut Vec<Entry>) -> Result<Work, Halt> {
+    fn take_turn(&self, lane: &mut Vec<Entry<K>>) -> Result<Work, Halt> {
         let (context, options) = (&*self.context, &self.context.options);
         let index = (0..lane.len()).min_by_key(|&index| lane[index].due);
         let index = index.expect("a lane has an engine");
@@ -129,10 +145,12 @@ impl Worker {
         let report = report.and_then(|report| Certified::new(report, context));
         self.update(|found| found.statistics.add(entry.name, &cost, started.elapsed()))?;
         let report = report?;
-        let is_finished = matches!(report.report(), Report::Finished);
+        let is_finished = matches!(report.report(), Report::Finished | Report::GaveUp(_));
         self.update(|findings| {
             log::report(entry.name, report.report(), &findings.open, context);
-            findings.record(report, options);
+            if findings.record(report) {
+ findings.announce(options);
+ }
             // The answer does not wait until the engines have freed their solvers.
             if findings.are_final(options) {
                 _ = self.ending.send(Ok(Ok(())));
@@ -147,7 +165,7 @@ impl Worker {
         Ok(work)
     }
 
-    fn update<T>(&self, change: impl FnOnce(&mut Findings) -> T) -> Result<T, Halt> {
+    fn update<T>(&self, change: impl FnOnce(&mut Findings<K>) -> T) -> Result<T, Halt> {
         let changed = lock(&self.findings).as_mut().map(change);
         changed.ok_or(Halt::Limit(Reason::Interrupted))
     }

@@ -37,7 +37,7 @@ pub fn analyse(formula: &Formula, without: &[Technique], bound: usize) -> Analys
 
 /// Lets the engines that leave models out go first, which small formulas never see otherwise.
 pub fn hurry_the_finders(tuning: &mut Tuning) {
-    (tuning.prover_head_start, tuning.finder_head_start) = (0, 0);
+    (tuning.first_head_start, tuning.finder_head_start) = (0, 0);
     tuning.annealing_slice /= 20;
 }
 

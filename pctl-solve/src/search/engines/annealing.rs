@@ -14,7 +14,7 @@ pub struct Annealing<'a> {
 
 impl<'a> Annealing<'a> {
     pub fn new(context: &'a Context) -> Self {
-        let (analysis, tuning) = (&context.prepared().1, &context.options.tuning);
+        let (analysis, tuning) = (context.analysis(), &context.options.tuning);
         let annealer = |case| Some((case, Annealer::new(analysis, case)?));
         let annealers = (0..analysis.cases().len()).filter_map(annealer).collect();
         Self { tuning, annealers }

@@ -47,7 +47,7 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
     ) -> Result<Self, Halt> {
         let (options, stop) = (&context.options, &context.stop);
         let encoder = timed(&mut cost.encode_time, || {
-            Encoder::new(&context.prepared().1, shape.into(), max_clauses, stop)
+            Encoder::new(context.analysis(), shape.into(), max_clauses, stop)
         });
         stop.check()?;
         let clauses = encoder.as_ref().map_or(max_clauses, Encoder::clause_count);

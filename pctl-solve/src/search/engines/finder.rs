@@ -53,7 +53,7 @@ impl<'a> Engine<'a> for Finder<'a> {
 
 impl<'a> Finder<'a> {
     pub fn new(context: &'a Context) -> Self {
-        let records = Strategy::all(&context.prepared().1).map(|strategy| Record {
+        let records = Strategy::all(context.analysis()).map(|strategy| Record {
             strategy,
             out_of_reach: usize::MAX,
             spent: 0,

@@ -4,58 +4,95 @@ mod analysis;
 mod annealing;
 mod attempt;
 mod finder;
+mod ordinary;
 mod paper;
 mod prover;
 mod refutation;
+mod tosses;
 
 use std::time::{Duration, Instant};
 
+use analysis::Analyser;
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
 use pctl_analysis::Work;
 use refutation::Refuter;
+pub use tosses::Transferred;
 
 use super::engine::{Context, Engine};
+use super::kind::{Kind, Ordinary, Simple};
 use super::scheduler::Entry;
 use crate::Technique;
 
-/// The engines that can rule sizes out. The search ends when they have all finished.
-pub fn proving(context: &Context) -> Vec<Entry<'_>> {
-    let options = &context.options;
-    if let Some(style) = options.encoding.paper_style() {
+/// The engines that can rule sizes of simple chains out.
+pub fn proving_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
+    if let Some(style) = context.options.encoding.paper_style() {
         return vec![entry("paper", 0, 0, paper::Paper(context, style))];
     }
-    let mut lane = vec![entry("analysis", 0, 0, analysis::Analyser(context))];
-    if !options.without.contains(&Technique::Refutation) {
-        let weight = options.tuning.refutation_weight;
-        lane.push(entry("refutation", weight, 0, Refuter::new(context)));
-    }
+    let mut lane = vec![entry("analysis", 0, 0, Analyser(context))];
+    lane.extend(refutation(context));
     lane.push(entry("prover", 1, 0, prover::Prover::new(context)));
     lane
 }
 
-/// The engines that only look for models. They start after the analysis.
-pub fn finding(context: &Context) -> Vec<Entry<'_>> {
+/// The engines that only look for simple models. They start after the analysis.
+pub fn finding_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
     let (options, mut lane) = (&context.options, Vec::new());
-    // A backend that cannot pause would let the finder hold up the prover for good.
-    if options.threads > 1 || options.backend.can_pause() {
+    if options.encoding.paper_style().is_some() {
+        return lane;
+    }
+    if may_block_a_lane(context) {
         lane.push(entry("finder", 1, 0, finder::Finder::new(context)));
     }
     // With no threshold but 0 and 1 there is no slope to follow.
-    let problem = &context.prepared().1.problem;
+    let (problem, due) = (&context.analysis().problem, options.tuning.finder_head_start);
     if problem.uses(Technique::Annealing) && problem.is_quantitative {
-        let due = options.tuning.finder_head_start;
-        lane.push(entry(
-            "annealing",
-            1,
-            due,
-            annealing::Annealing::new(context),
-        ));
+        let annealing = annealing::Annealing::new(context);
+        lane.push(entry("annealing", 1, due, annealing));
+    }
+    if problem.uses(Technique::Ordinary) && !options.is_side_question {
+        lane.push(entry("ordinary", 1, due, ordinary::Compiler::new(context)));
     }
     lane
 }
 
-fn entry<'a>(name: &'static str, weight: Work, due: Work, of: impl Engine<'a> + 'a) -> Entry<'a> {
+/// The search for an ordinary chain needs no analysis, so it goes first.
+pub fn finding_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
+    let search = ordinary::Shrinker::new(context, context.options.seed);
+    vec![entry("ordinary", 1, 0, search)]
+}
+
+/// The engines that can rule sizes of ordinary chains out, and a second search for their spare time.
+pub fn proving_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
+    let (options, mut lane) = (&context.options, Vec::new());
+    lane.push(entry("analysis", 0, 0, Analyser(context)));
+    lane.extend(refutation(context));
+    if may_block_a_lane(context) && !options.without.contains(&Technique::Tosses) {
+        lane.push(entry("tosses", 1, 0, tosses::Tosses::new(context)));
+    }
+    let search = ordinary::Shrinker::new(context, !options.seed);
+    lane.push(entry("ordinary", 1, options.tuning.finder_head_start, search));
+    lane
+}
+
+fn refutation<K: Kind>(context: &Context) -> Option<Entry<'_, K>> {
+    let options = &context.options;
+    let weight = options.tuning.refutation_weight;
+    let is_used = !options.without.contains(&Technique::Refutation);
+    is_used.then(|| entry("refutation", weight, 0, Refuter::new(context)))
+}
+
+/// On one thread, a backend that cannot pause would let the second lane hold up the first for good.
+fn may_block_a_lane(context: &Context) -> bool {
+    context.options.threads > 1 || context.options.backend.can_pause()
+}
+
+fn entry<'a, K: Kind>(
+    name: &'static str,
+    weight: Work,
+    due: Work,
+    of: impl Engine<'a, K> + 'a,
+) -> Entry<'a, K> {
     Entry {
         name,
         engine: Box::new(of),

@@ -6,8 +6,9 @@ use pctl_encode::paper::{Reduction, Style};
 
 use super::timed;
 use crate::Statistics;
-use crate::search::engine::{Context, Engine, LowerBound, OpenSizes, Report};
+use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
+use crate::search::kind::SimpleBound;
 
 pub struct Paper<'a>(pub &'a Context, pub Style);
 
@@ -41,7 +42,7 @@ impl<'a> Engine<'a> for Paper<'a> {
             session.check(&Query::default())
         })?;
         match answer {
-            Answer::Unsat => Ok(Report::LowerBound(LowerBound::Unsolvable(Unsolvable(size)))),
+            Answer::Unsat => Ok(Report::LowerBound(SimpleBound::Unsolvable(Unsolvable(size)))),
             Answer::Sat(solution) => (reduction.decode(&solution).map(Report::Model))
                 .map_err(|fault| Halt::wrong_model(options, &fault)),
             other => Err(Halt::no_verdict(options, other)),

@@ -3,8 +3,9 @@
 use pctl_encode::lazy::{Complete, Shape};
 
 use super::attempt::{Attempt, State};
-use crate::search::engine::{Context, Engine, LowerBound, OpenSizes, Report};
+use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
+use crate::search::kind::SimpleBound;
 use crate::{Reason, Statistics, Technique};
 
 pub struct Prover<'a> {
@@ -45,13 +46,13 @@ impl<'a> Prover<'a> {
         }
         Ok(())
     }
-}
 
-impl<'a> Engine<'a> for Prover<'a> {
-    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
-        let Some(case) = open.least_case() else {
-            return Ok(Report::Finished);
-        };
+    fn decide(
+        &mut self,
+        case: usize,
+        open: &OpenSizes,
+        cost: &mut Statistics,
+    ) -> Result<Report<'a>, Halt> {
         let (size, detail) = (open.least[case], self.detail);
         let shape = Complete { case, size, detail };
         let Some(attempt) = self.attempt.as_mut().filter(|last| last.shape() == shape) else {
@@ -60,7 +61,7 @@ impl<'a> Engine<'a> for Prover<'a> {
         let patience = self.context.options.tuning.patience;
         Ok(match attempt.step(cost)? {
             State::Found(model) => Report::Model(model),
-            State::Exhausted(proof) => Report::LowerBound(LowerBound::Exhausted(proof)),
+            State::Exhausted(proof) => Report::LowerBound(SimpleBound::Exhausted(proof)),
             State::Open => {
                 if detail < self.finest && attempt.wrong_numbers > patience[usize::from(detail)] {
                     self.detail += 1;
@@ -68,5 +69,17 @@ impl<'a> Engine<'a> for Prover<'a> {
                 Report::Nothing
             }
         })
+    }
+}
+
+impl<'a> Engine<'a> for Prover<'a> {
+    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
+        let Some(case) = open.least_case() else {
+            return Ok(Report::Finished);
+        };
+        match self.decide(case, open, cost) {
+            Err(Halt::Limit(Reason::Limit(limit))) => Ok(Report::GaveUp(limit)),
+            report => report,
+        }
     }
 }

@@ -6,6 +6,7 @@ use pctl_refute::{Budget, Unfinished, refute};
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
+use crate::search::kind::Kind;
 
 pub struct Refuter<'a> {
     context: &'a Context,
@@ -19,15 +20,15 @@ impl<'a> Refuter<'a> {
     }
 }
 
-impl<'a> Engine<'a> for Refuter<'a> {
-    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
+impl<'a, K: Kind> Engine<'a, K> for Refuter<'a> {
+    fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt> {
         let (context, tuning) = (self.context, &self.context.options.tuning);
         let [first, last, longest] = tuning.refutation_budgets;
         let work = match open.least_case() {
             Some(_) => first.max(self.tried * Work::from(tuning.growth)),
             None => last,
         };
-        if open.has_model || work <= self.tried || work > longest {
+        if open.is_consistent || work <= self.tried || work > longest {
             return Ok(Report::Finished);
         }
         let budget = Budget {
@@ -36,7 +37,7 @@ impl<'a> Engine<'a> for Refuter<'a> {
             tuning,
             stop: &context.stop,
         };
-        let result = refute(&context.prepared().0, &budget);
+        let result = refute(context.normal()?, &budget);
         (self.tried, cost.work) = (work, work - budget.left.get());
         match result {
             Ok(Some(proof)) => Ok(Report::Refutation(Refutation::Eliminated(proof))),

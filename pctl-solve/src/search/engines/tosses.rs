@@ -1,0 +1,113 @@
+//! A search for simple chains within one for ordinary chains. It is complete, and exact where
+//! probabilities must be, so it finds what local search does not.
+
+use std::fmt;
+
+use pctl_analysis::MAX_SIZE;
+
+use super::{entry, finder::Finder, prover::Prover};
+use crate::search::engine::{Context, Engine, OpenSizes, Report};
+use crate::search::findings::{Certified, Findings};
+use crate::search::halt::Halt;
+use crate::search::kind::{Ordinary, OrdinaryBound, Simple, SimpleBound};
+use crate::search::scheduler::Entry;
+use crate::{Reason, Statistics};
+
+pub struct Tosses<'a> {
+    context: &'a Context,
+    findings: Findings<Simple>,
+    /// Filled once the analysis is there.
+    lane: Option<Vec<Entry<'a, Simple>>>,
+}
+
+/// The least size of an ordinary model, from the least size of a simple one.
+pub struct Transferred {
+    least: usize,
+    because: &'static str,
+}
+
+impl Transferred {
+    fn new(simple: usize, context: &Context) -> Self {
+        let analysis = context.analysis();
+        let (least, because) = if analysis.cases().iter().all(|case| case.is_lasso) {
+            // One edge of each state makes a model too, and that is a simple chain of no more states.
+            (simple, "as the smallest chains do not branch")
+        } else if !analysis.problem.is_quantitative {
+            // Only the graph matters, and a tree of d - 2 hidden states leads to d successors. So a
+            // model of n > 1 states makes a simple one of at most n + n (n - 2).
+            let fits = |&states: &usize| (states * (states - 1)).max(1) >= simple;
+            let least = (1..simple).find(fits).unwrap_or(simple);
+            (least, "as their tosses would be too few")
+        } else {
+            // The only chain of one state is simple.
+            (simple.min(2), "which has nothing to toss")
+        };
+        Self { least, because }
+    }
+
+    pub fn least(&self) -> usize {
+        self.least
+    }
+}
+
+impl fmt::Display for Transferred {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.because)
+    }
+}
+
+impl<'a> Tosses<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self {
+            context,
+            findings: Findings::new(MAX_SIZE),
+            lane: None,
+        }
+    }
+}
+
+impl<'a> Engine<'a, Ordinary> for Tosses<'a> {
+    fn step(
+        &mut self,
+        open: &OpenSizes,
+        cost: &mut Statistics,
+    ) -> Result<Report<'a, Ordinary>, Halt> {
+        let (context, findings) = (self.context, &mut self.findings);
+        if self.lane.is_none() {
+            let counted = Report::LowerBound(SimpleBound::Counted(context.analysis()));
+            findings.record(Certified::new(counted, context)?);
+        }
+        let lane = self.lane.get_or_insert_with(|| {
+            let prover = entry("prover", 1, 0, Prover::new(context));
+            vec![prover, entry("finder", 1, 0, Finder::new(context))]
+        });
+        let simple = findings.open.least.iter().min();
+        let proof = simple.map(|&simple| Transferred::new(simple, context));
+        if let Some(proof) = proof.filter(|proof| open.least.iter().any(|&l| l < proof.least)) {
+            return Ok(Report::LowerBound(OrdinaryBound::Transferred(proof)));
+        }
+        let next = (0..lane.len()).min_by_key(|&index| lane[index].due);
+        let Some(index) = next.filter(|_| open.least_case().is_some()) else {
+            return Ok(Report::Finished);
+        };
+        let report = match lane[index].engine.step(&findings.open, cost) {
+            Err(Halt::Limit(Reason::Limit(_) | Reason::Solver(_))) => Report::Finished,
+            report => report?,
+        };
+        lane[index].due += cost.work;
+        let report = Certified::new(report, context)?;
+        let mut found = Report::Nothing;
+        match report.report() {
+            Report::Finished | Report::GaveUp(_) => _ = lane.remove(index),
+            Report::Model(model) => {
+                found = match model.real_chain(&context.stop)?.renumbered() {
+                    chain if chain.size() <= open.most => Report::Model(chain),
+                    chain => Report::Witness(chain),
+                };
+            }
+            _ => {}
+        }
+        findings.record(report);
+        Ok(found)
+    }
+}

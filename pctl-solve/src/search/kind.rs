@@ -1,0 +1,148 @@
+//! What differs between the searches for the two kinds of chain.
+//!
+//! Each has its own type of lower bound, so a count of tosses can never rule out an ordinary chain.
+
+use pctl_analysis::{Analysis, RealStates};
+use pctl_ast::{Formula, Stop};
+use pctl_encode::lazy::Complete;
+use pctl_model::{Chain, CheckError, SimpleChain};
+
+use super::engine::{Context, OpenSizes};
+use super::engines::{self, Exhausted, Transferred, Unsolvable};
+use super::log;
+use super::scheduler::Entry;
+use crate::Outcome;
+
+pub trait Kind: Sized + 'static {
+    type Model: Send;
+    /// Each reason is a value that only the code which proves it can make.
+    type LowerBound<'a>;
+
+    /// The engines that start at once, and those that join them after a head start.
+    fn first_lane(context: &Context) -> Vec<Entry<'_, Self>>;
+    fn second_lane(context: &Context) -> Vec<Entry<'_, Self>>;
+
+    fn size(model: &Self::Model) -> usize;
+    fn satisfies(model: &Self::Model, formula: &Formula, stop: &Stop) -> Result<bool, CheckError>;
+    fn deliver(model: Self::Model, outcome: &mut Outcome);
+
+    /// Raises the least size of each case.
+    fn raise(bound: Self::LowerBound<'_>, least: &mut Vec<usize>);
+    /// `open` is what was open before.
+    fn explain(bound: &Self::LowerBound<'_>, engine: &str, open: &OpenSizes) -> Vec<String>;
+}
+
+pub struct Simple;
+
+/// An encoding that leaves models out ends in an `Exhausted<Shape>`, which has no place here.
+pub enum SimpleBound<'a> {
+    /// The rules have counted the states of each case.
+    Counted(&'a Analysis),
+    /// A case has no smallest model of one size.
+    Exhausted(Exhausted<Complete>),
+    /// The paper's reduction has no solution up to a size.
+    Unsolvable(Unsolvable),
+}
+
+impl Kind for Simple {
+    type Model = SimpleChain;
+    type LowerBound<'a> = SimpleBound<'a>;
+
+    fn first_lane(context: &Context) -> Vec<Entry<'_, Self>> {
+        engines::proving_simple(context)
+    }
+
+    fn second_lane(context: &Context) -> Vec<Entry<'_, Self>> {
+        engines::finding_simple(context)
+    }
+
+    fn size(model: &SimpleChain) -> usize {
+        model.size()
+    }
+
+    fn satisfies(model: &SimpleChain, formula: &Formula, stop: &Stop) -> Result<bool, CheckError> {
+        model.satisfies(formula, stop)
+    }
+
+    fn deliver(model: SimpleChain, outcome: &mut Outcome) {
+        outcome.model = Some(model);
+    }
+
+    fn raise(bound: SimpleBound, least: &mut Vec<usize>) {
+        match bound {
+            SimpleBound::Counted(analysis) => *least = analysis.least_sizes(),
+            SimpleBound::Unsolvable(proof) => least.fill(proof.up_to() + 1),
+            SimpleBound::Exhausted(proof) => {
+                // It speaks of its own size alone, so it counts only where all below are ruled out.
+                let shape = proof.shape();
+                least[shape.case] += usize::from(least[shape.case] == shape.size);
+            }
+        }
+    }
+
+    fn explain(bound: &SimpleBound, engine: &str, open: &OpenSizes) -> Vec<String> {
+        let text = match bound {
+            SimpleBound::Counted(analysis) => return log::counts(analysis, |case| &case.size),
+            SimpleBound::Exhausted(proof) => {
+                let (shape, has_cases) = (proof.shape(), open.least.len() > 1);
+                let case = has_cases.then(|| format!(" in case {}", shape.case + 1));
+                let (size, case) = (log::states(shape.size), case.unwrap_or_default());
+                format!("{size}{case}, by exhaustive search")
+            }
+            SimpleBound::Unsolvable(proof) => format!("up to {}", log::states(proof.up_to())),
+        };
+        vec![format!("{engine}: ruled out {text}")]
+    }
+}
+
+pub struct Ordinary;
+
+pub enum OrdinaryBound<'a> {
+    /// The rules that know nothing of tosses have counted the real states.
+    Counted(RealStates<'a>),
+    /// A smaller chain would compile to a simple one of a size that is ruled out.
+    Transferred(Transferred),
+}
+
+impl Kind for Ordinary {
+    type Model = Chain;
+    type LowerBound<'a> = OrdinaryBound<'a>;
+
+    fn first_lane(context: &Context) -> Vec<Entry<'_, Self>> {
+        engines::finding_ordinary(context)
+    }
+
+    fn second_lane(context: &Context) -> Vec<Entry<'_, Self>> {
+        engines::proving_ordinary(context)
+    }
+
+    fn size(model: &Chain) -> usize {
+        model.size()
+    }
+
+    fn satisfies(model: &Chain, formula: &Formula, stop: &Stop) -> Result<bool, CheckError> {
+        model.satisfies(formula, stop)
+    }
+
+    fn deliver(model: Chain, outcome: &mut Outcome) {
+        outcome.ordinary = Some(model);
+    }
+
+    fn raise(bound: OrdinaryBound, least: &mut Vec<usize>) {
+        let size = match bound {
+            OrdinaryBound::Counted(count) => count.least(),
+            OrdinaryBound::Transferred(proof) => proof.least(),
+        };
+        least.iter_mut().for_each(|least| *least = size.max(*least));
+    }
+
+    fn explain(bound: &OrdinaryBound, engine: &str, _: &OpenSizes) -> Vec<String> {
+        match bound {
+            OrdinaryBound::Counted(count) => log::counts(count.analysis(), |case| &case.real),
+            OrdinaryBound::Transferred(proof) => {
+                let size = log::states(proof.least() - 1);
+                vec![format!("{engine}: ruled out up to {size}, {proof}")]
+            }
+        }
+    }
+}
