@@ -46,6 +46,13 @@ pub enum Format {
     Tra,
 }
 
+/// Whether a chain tosses fair coins, or has any probabilities.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Simple,
+    Ordinary,
+}
+
 /// Why a model file could not be read or written. It displays as a complete message.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

@@ -4,12 +4,14 @@ use dashu_base::BitTest;
 use dashu_int::UBig;
 use pctl_ast::{Rational, decimal_or_fraction};
 
+use super::Kind;
 use crate::{Chain, SimpleChain, State};
 
 /// A probability with more characters than this is abridged.
 const MAX_COLUMNS: usize = 10;
 
 pub(super) struct Picture {
+    pub(super) kind: Kind,
     pub(super) initial: usize,
     pub(super) states: Vec<Node>,
 }
@@ -40,6 +42,7 @@ impl Picture {
             },
         };
         Self {
+            kind: Kind::Simple,
             initial: model.initial(),
             states: model.states().iter().map(node).collect(),
         }
@@ -54,6 +57,7 @@ impl Picture {
                 .collect(),
         };
         Self {
+            kind: Kind::Ordinary,
             initial: chain.initial(),
             states: (0..chain.size()).map(node).collect(),
         }

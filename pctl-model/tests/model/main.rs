@@ -2,6 +2,7 @@
 
 mod checker;
 mod ordinary_json;
+mod ordinary_pictures;
 mod pictures;
 mod reading;
 mod to_simple;

@@ -6,11 +6,7 @@ use pctl_ast::{Source, SourceError};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    Simple,
-    Ordinary,
-}
+use crate::formats::Kind;
 
 /// A result or a bare model, with only what shows its kind.
 #[derive(Deserialize)]

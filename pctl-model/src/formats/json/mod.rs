@@ -11,10 +11,9 @@ use pctl_ast::{Source, SourceError, Stop};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
-use super::{FileError, Format};
+use super::{FileError, Format, Kind};
 use crate::import::Author;
 use crate::{Imported, SimpleChain};
-use kind::Kind;
 
 /// The `version` of a result with an ordinary chain, which is the newest that this release reads.
 const ORDINARY_VERSION: u64 = 2;

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::at;
-use super::layers::Layers;
-use super::placement::{Point, spread};
+use super::layers::{Layers, Route};
+use super::placement::{Placement, Point, spread};
 use super::shapes::Shape;
 use crate::formats::picture::Chance;
 
 const HEAD_LENGTH: f64 = 9.0;
 const HEAD_HALF_WIDTH: f64 = 3.8;
 /// The distance between arrows where they meet a state, if there is room.
-const PORT_GAP: f64 = 10.0;
+pub(super) const PORT_GAP: f64 = 10.0;
 /// An arrow that comes from further to the side than this meets a wide state off its centre.
 const NEARBY: f64 = 40.0;
 
@@ -91,6 +91,7 @@ pub(super) fn own_loop<'a>(
     };
     let (from, to) = (port(-1.0), port(1.0));
     let pull = |port: Port| at(port.point + port.outward * 48.0);
+    let beyond = (shape.loop_tag).map_or(0.0, |tag| 5.0 + if below { tag.y } else { tag.x });
     Arrow {
         path: format!(
             "M{} C{} {} {}",
@@ -100,16 +101,22 @@ pub(super) fn own_loop<'a>(
             at(to.neck())
         ),
         head: to.head(),
-        label: Some((centre + axis * (half + 29.0), probability)),
+        label: Some((centre + axis * (half + 29.0 + beyond), probability)),
     }
 }
 
-/// By the waypoint next to it and the state, the port of each end of each arrow.
-fn ports(layers: &Layers, shapes: &[Shape], points: &[Point]) -> BTreeMap<(usize, usize), Port> {
+/// By the waypoint next to it and the state, the port of each end of each arrow. Ports may take
+/// this `share` of a round corner.
+fn ports(
+    layers: &Layers,
+    shapes: &[Shape],
+    points: &[Point],
+    share: f64,
+) -> BTreeMap<(usize, usize), Port> {
     let mut ports = BTreeMap::new();
     for (state, shape) in shapes.iter().enumerate() {
         let flat = shape.half.x - shape.radius;
-        let limit = flat + 0.9 * shape.radius;
+        let limit = flat + share * shape.radius;
         for mut waypoints in [layers.above[state].clone(), layers.below[state].clone()] {
             waypoints.sort_by(|&a, &b| points[a].x.total_cmp(&points[b].x));
             let wish = |&waypoint: &usize| {
@@ -140,7 +147,7 @@ pub(super) fn between_states<'a>(
     shapes: &[Shape],
     points: &[Point],
 ) -> Vec<Arrow<'a>> {
-    let ports = ports(layers, shapes, points);
+    let ports = ports(layers, shapes, points, 0.9);
     let between = |a: Point, b: Point| (a + b) * 0.5;
     let mut arrows = Vec::new();
     for route in &layers.routes {
@@ -169,4 +176,62 @@ pub(super) fn between_states<'a>(
         });
     }
     arrows
+}
+
+/// Each arrow crosses every layer straight, and bends only between two. So it runs through its own
+/// tag, however wide the tags are, and through no other tag or state.
+pub(super) fn through_tags<'a>(
+    layers: &Layers<'a>,
+    shapes: &[Shape],
+    placement: &Placement,
+) -> Vec<Arrow<'a>> {
+    let Placement { points, bands, .. } = placement;
+    // An upright arrow would graze the side of a state.
+    let ports = ports(layers, shapes, points, 0.55);
+    let arrow = |route: &Route<'a>| {
+        let (vertices, last) = (&route.vertices, route.vertices.len() - 1);
+        let downward = points[vertices[0]].y < points[vertices[1]].y;
+        let ahead = Point::new(0.0, if downward { 1.0 } else { -1.0 });
+        // Where the arrow enters and leaves the layer of a vertex.
+        let edges = |vertex: usize, x: f64| {
+            let (y, [above, below]) = (points[vertex].y, bands[vertex]);
+            let (top, bottom) = (Point::new(x, y - above), Point::new(x, y + below));
+            if downward {
+                [top, bottom]
+            } else {
+                [bottom, top]
+            }
+        };
+        let from = ports[&(vertices[1], vertices[0])].point;
+        let to = Port {
+            point: ports[&(vertices[last - 1], vertices[last])].point,
+            outward: ahead * -1.0,
+        };
+        let mut pen = edges(vertices[0], from.x)[1];
+        let mut path = format!("M{} L{}", at(from), at(pen));
+        for &vertex in &vertices[1..last] {
+            let [entry, exit] = edges(vertex, points[vertex].x);
+            path += &bend(pen, entry, exit);
+            pen = exit;
+        }
+        let entry = edges(vertices[last], to.point.x)[0] - ahead * HEAD_LENGTH;
+        Arrow {
+            path: path + &bend(pen, entry, to.neck()),
+            head: to.head(),
+            label: Some((points[vertices[1]], route.probability)),
+        }
+    };
+    layers.routes.iter().map(arrow).collect()
+}
+
+/// A curve that starts and ends upright, and then a line to `onward`.
+fn bend(from: Point, to: Point, onward: Point) -> String {
+    let pull = Point::new(0.0, (to.y - from.y) / 2.0);
+    format!(
+        " C{} {} {} L{}",
+        at(from + pull),
+        at(to - pull),
+        at(to),
+        at(onward)
+    )
 }

@@ -1,12 +1,10 @@
-//! Sorts states into layers, and orders each layer so that few arrows cross.
+//! The layers of a picture, each ordered so that few arrows cross.
 //!
 //! States take the even layers. An arrow gets a waypoint in every layer that it passes, hence at
 //! least one, which keeps opposite arrows apart and carries the probability.
 
-use crate::formats::picture::{Chance, Picture};
+use crate::formats::picture::Chance;
 
-/// Beyond this many waypoints, the longest arrows are written out instead of drawn.
-const MAX_WAYPOINTS: usize = 3000;
 const SWEEPS: usize = 24;
 
 /// The vertices that an arrow passes, from its source to its target.
@@ -26,80 +24,36 @@ pub(super) struct Layers<'a> {
     pub(super) jumps: Vec<Vec<(usize, &'a Chance)>>,
 }
 
-/// The states in reverse post-order of a depth-first search, so that only cycles point back.
-fn forward_order(picture: &Picture) -> Vec<usize> {
-    let mut seen = vec![false; picture.size()];
-    let mut order = Vec::new();
-    for root in std::iter::once(picture.initial).chain(0..picture.size()) {
-        let mut finished = Vec::new();
-        let mut pending = vec![(root, false)];
-        while let Some((index, is_finished)) = pending.pop() {
-            if is_finished {
-                finished.push(index);
-            } else if !std::mem::replace(&mut seen[index], true) {
-                pending.push((index, true));
-                pending.extend(
-                    picture.states[index]
-                        .targets()
-                        .map(|target| (target, false)),
-                );
-            }
-        }
-        order.extend(finished.into_iter().rev());
-    }
-    order
-}
-
-/// Longest forward paths, with the absorbing states side by side at the bottom.
-fn depths(picture: &Picture, order: &[usize]) -> Vec<usize> {
-    let mut depths = vec![0; picture.size()];
-    let mut done = vec![false; picture.size()];
-    for &index in order {
-        done[index] = true;
-        for target in picture.states[index].targets() {
-            if !done[target] {
-                depths[target] = depths[target].max(depths[index] + 1);
-            }
-        }
-    }
-    let bottom = depths.iter().copied().max().unwrap_or(0);
-    for (index, depth) in depths.iter_mut().enumerate() {
-        if picture.is_sink(index) {
-            *depth = bottom;
-        }
-    }
-    depths
+/// An arrow between two different states.
+#[derive(Clone, Copy)]
+pub(super) struct Edge<'a> {
+    pub(super) source: usize,
+    pub(super) target: usize,
+    pub(super) probability: &'a Chance,
+    pub(super) is_drawn: bool,
 }
 
 impl<'a> Layers<'a> {
-    pub(super) fn new(picture: &'a Picture) -> Self {
-        let order = forward_order(picture);
-        let depths = depths(picture, &order);
+    /// Each layer starts in the given `order`. No edge within a layer can be drawn.
+    pub(super) fn new(order: &[usize], depths: &[usize], edges: &[Edge<'a>]) -> Self {
         let mut layers = Self {
             rows: vec![Vec::new(); 2 * depths.iter().max().unwrap_or(&0) + 1],
-            above: vec![Vec::new(); picture.size()],
-            below: vec![Vec::new(); picture.size()],
-            jumps: vec![Vec::new(); picture.size()],
+            above: vec![Vec::new(); order.len()],
+            below: vec![Vec::new(); order.len()],
+            jumps: vec![Vec::new(); order.len()],
             routes: Vec::new(),
         };
-        let mut edges = Vec::new();
-        for &source in &order {
-            layers.rows[2 * depths[source]].push(source);
-            let others =
-                (picture.states[source].arrows.iter()).filter(|(target, _)| *target != source);
-            edges.extend(others.map(|&(target, ref probability)| {
-                (
-                    depths[source].abs_diff(depths[target]),
-                    source,
-                    target,
-                    probability,
-                )
-            }));
+        for &state in order {
+            layers.rows[2 * depths[state]].push(state);
         }
-        edges.sort_by_key(|(span, ..)| *span);
-        for (span, source, target, probability) in edges {
-            let waypoints = layers.above.len() - picture.size();
-            if span == 0 || (span > 1 && waypoints + 2 * span > MAX_WAYPOINTS) {
+        for &Edge {
+            source,
+            target,
+            probability,
+            is_drawn,
+        } in edges
+        {
+            if !is_drawn {
                 layers.jumps[source].push((target, probability));
                 continue;
             }
@@ -184,6 +138,34 @@ impl<'a> Layers<'a> {
                 .for_each(|(place, vertex)| *place = vertex);
             note_positions(row, positions);
         }
+    }
+
+    /// For each route, how often it crosses others.
+    pub(super) fn crossings_by_route(&self) -> Vec<usize> {
+        let mut places = vec![(0, 0); self.above.len()];
+        for (row, vertices) in self.rows.iter().enumerate() {
+            for (position, &vertex) in vertices.iter().enumerate() {
+                places[vertex] = (row, position);
+            }
+        }
+        let mut segments = vec![Vec::new(); self.rows.len()];
+        for (route, Route { vertices, .. }) in self.routes.iter().enumerate() {
+            for pair in vertices.windows(2) {
+                let [a, b] = [places[pair[0]], places[pair[1]]];
+                let ((row, start), (_, end)) = (a.min(b), a.max(b));
+                segments[row].push((route, start, end));
+            }
+        }
+        let mut crossings = vec![0; self.routes.len()];
+        for row in &segments {
+            for (route, start, end) in row {
+                let crosses = |(_, a, b): &&(usize, usize, usize)| {
+                    (a < start && b > end) || (a > start && b < end)
+                };
+                crossings[*route] += row.iter().filter(crosses).count();
+            }
+        }
+        crossings
     }
 
     fn crossings(&self, positions: &[usize]) -> usize {

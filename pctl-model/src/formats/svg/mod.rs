@@ -1,15 +1,18 @@
 //! A chain as a picture, in layers from the initial state down.
 
+mod arrangement;
 mod curves;
+mod depths;
 mod layers;
 mod placement;
 mod shapes;
+mod tags;
 
 use curves::Arrow;
-use layers::Layers;
 use placement::Point;
 use shapes::{Loop, Shape};
 
+use super::Kind;
 use super::picture::Picture;
 
 const MARGIN: f64 = 28.0;
@@ -24,17 +27,24 @@ fn at(point: Point) -> String {
 }
 
 pub(super) fn write(picture: &Picture) -> String {
-    let mut layers = Layers::new(picture);
-    layers.reduce_crossings();
-    let shape = |index| Shape::new(index, &picture.states[index], &layers);
+    let (kind, layers) = (picture.kind, arrangement::arrange(picture));
+    let shape = |index| Shape::new(index, picture, &layers);
     let shapes: Vec<Shape> = (0..picture.size()).map(shape).collect();
-    let (mut points, extent) = placement::place(&layers, &shapes);
+    let mut placement = placement::place(kind, &layers, &shapes);
+    let extent = placement.extent;
     let width = extent.x.max(LEGEND_WIDTH) + 2.0 * MARGIN;
-    let height = extent.y + START_ARROW + LEGEND_HEIGHT + 2.0 * MARGIN;
+    let has_jumps = layers.jumps.iter().any(|jumps| !jumps.is_empty());
+    let has_legend = kind == Kind::Simple || has_jumps;
+    let legend_height = if has_legend { LEGEND_HEIGHT } else { 0.0 };
+    let height = extent.y + START_ARROW + legend_height + 2.0 * MARGIN;
     let origin = Point::new((width - extent.x) / 2.0, MARGIN + START_ARROW);
-    points.iter_mut().for_each(|point| *point = *point + origin);
+    (placement.points.iter_mut()).for_each(|point| *point = *point + origin);
+    let points = &placement.points;
 
-    let mut drawn = curves::between_states(&layers, &shapes, &points);
+    let mut drawn = match kind {
+        Kind::Simple => curves::between_states(&layers, &shapes, points),
+        Kind::Ordinary => curves::through_tags(&layers, &shapes, &placement),
+    };
     drawn.push(curves::start(
         points[picture.initial],
         &shapes[picture.initial],
@@ -53,23 +63,35 @@ pub(super) fn write(picture: &Picture) -> String {
     }
 
     let hidden = picture.states.iter().filter(|state| !state.real).count();
+    let title = match (kind, picture.size() - hidden) {
+        (Kind::Simple, real) => {
+            format!("of fair coin tosses: {real} real and {hidden} hidden states")
+        }
+        (Kind::Ordinary, 1) => "with 1 state".into(),
+        (Kind::Ordinary, real) => format!("with {real} states"),
+    };
     let mut text = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" text-anchor=\"middle\" font-size=\"13\" \
          font-family=\"system-ui, 'Segoe UI', Helvetica, Arial, sans-serif\">\n\
-         <title>A Markov chain of fair coin tosses: {} real and {hidden} hidden states</title>\n\
+         <title>A Markov chain {title}</title>\n\
          <rect width=\"100%\" height=\"100%\" rx=\"12\" fill=\"#ffffff\"/>\n",
-        picture.size() - hidden,
     );
     text.extend(drawn.iter().map(draw_arrow));
-    text.extend(drawn.iter().filter_map(draw_probability));
+    let labels = drawn.iter().filter_map(|arrow| arrow.label);
+    text.extend(labels.map(|(centre, chance)| tags::draw(kind, centre, chance)));
     text.extend(
         shapes
             .iter()
-            .zip(&points)
+            .zip(points)
             .map(|(shape, centre)| shape.draw(*centre)),
     );
-    text += &legend(Point::new(width / 2.0, height - MARGIN - 6.0), hidden > 0);
+    let foot = Point::new(width / 2.0, height - MARGIN - 6.0);
+    text += &match kind {
+        Kind::Simple => legend(foot, hidden > 0),
+        Kind::Ordinary if has_jumps => note_on_jumps(foot),
+        Kind::Ordinary => String::new(),
+    };
     text + "</svg>\n"
 }
 
@@ -81,13 +103,11 @@ fn draw_arrow(arrow: &Arrow) -> String {
     )
 }
 
-fn draw_probability(arrow: &Arrow) -> Option<String> {
-    let (Point { x, y }, chance) = arrow.label?;
-    let probability = &chance.text;
-    Some(format!(
-        "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"8.5\" fill=\"#ffffff\"/><text x=\"{x:.1}\" y=\"{:.1}\" fill=\"{INK}\">{probability}</text>\n",
-        y + 4.5
-    ))
+fn note_on_jumps(Point { x, y }: Point) -> String {
+    format!(
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"12\" fill=\"#64748b\">\
+         p → n inside a state: it moves to state n with probability p</text>\n"
+    )
 }
 
 fn legend(centre: Point, has_hidden: bool) -> String {

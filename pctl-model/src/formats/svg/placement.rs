@@ -4,6 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use super::layers::Layers;
 use super::shapes::Shape;
+use super::tags;
+use crate::formats::Kind;
 
 const STATE_GAP: f64 = 26.0;
 const WAYPOINT_REACH: f64 = 6.0;
@@ -75,19 +77,28 @@ pub(super) fn spread(wishes: &[f64], gap: impl Fn(usize) -> f64) -> Vec<f64> {
         .collect()
 }
 
-/// The centre of every vertex, and the size of the picture. Each vertex is drawn, round after
-/// round, towards the mean of its neighbours, which straightens arrows and centres parents.
-pub(super) fn place(layers: &Layers, shapes: &[Shape]) -> (Vec<Point>, Point) {
-    let left = |vertex: usize| {
-        shapes
-            .get(vertex)
-            .map_or(WAYPOINT_REACH, |shape| shape.half.x)
-    };
-    let right = |vertex: usize| {
-        shapes
-            .get(vertex)
-            .map_or(WAYPOINT_REACH, |shape| shape.reach().x)
-    };
+/// Where everything lies.
+pub(super) struct Placement {
+    /// The centre of each vertex.
+    pub(super) points: Vec<Point>,
+    /// For each vertex, how far its layer extends above and below its centre.
+    pub(super) bands: Vec<[f64; 2]>,
+    pub(super) extent: Point,
+}
+
+/// Each vertex is drawn, round after round, towards the mean of its neighbours, which straightens
+/// arrows and centres parents.
+pub(super) fn place(kind: Kind, layers: &Layers, shapes: &[Shape]) -> Placement {
+    let mut halves = vec![Point::new(WAYPOINT_REACH, 0.0); layers.above.len()];
+    for route in layers.routes.iter().filter(|_| kind == Kind::Ordinary) {
+        halves[route.vertices[1]] = tags::half(route.probability);
+    }
+    let mut reaches = halves.clone();
+    for (state, shape) in shapes.iter().enumerate() {
+        (halves[state], reaches[state]) = (shape.half, shape.reach());
+    }
+    let left = |vertex: usize| halves[vertex].x;
+    let right = |vertex: usize| reaches[vertex].x;
     let mut points = vec![Point::default(); layers.above.len()];
     for _ in 0..(100_000 / points.len()).clamp(10, 300) {
         for row in layers.rows.iter().chain(layers.rows.iter().rev()) {
@@ -105,13 +116,19 @@ pub(super) fn place(layers: &Layers, shapes: &[Shape]) -> (Vec<Point>, Point) {
     }
 
     let mut extent = Point::default();
+    let mut bands = vec![[0.0; 2]; points.len()];
     let mut top = 0.0;
     for row in &layers.rows {
-        let states = || row.iter().filter_map(|&vertex| shapes.get(vertex));
-        let half_height = states().map(|shape| shape.half.y).fold(0.0, f64::max);
-        row.iter()
-            .for_each(|&vertex| points[vertex].y = top + half_height);
-        extent.y = top + half_height + states().map(|shape| shape.reach().y).fold(0.0, f64::max);
+        let tallest = |sizes: &[Point]| {
+            row.iter()
+                .map(|&vertex| sizes[vertex].y)
+                .fold(0.0, f64::max)
+        };
+        let (above, below) = (tallest(&halves), tallest(&reaches));
+        for &vertex in row {
+            (points[vertex].y, bands[vertex]) = (top + above, [above, below]);
+        }
+        extent.y = top + above + below;
         // Flat arrows need more room to clear the states beside them.
         let run = |&vertex: &usize| {
             layers.below[vertex]
@@ -129,5 +146,9 @@ pub(super) fn place(layers: &Layers, shapes: &[Shape]) -> (Vec<Point>, Point) {
         point.x -= leftmost;
         extent.x = extent.x.max(point.x + right(vertex));
     }
-    (points, extent)
+    Placement {
+        points,
+        bands,
+        extent,
+    }
 }

@@ -2,15 +2,18 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::curves::PORT_GAP;
 use super::layers::Layers;
 use super::placement::Point;
-use crate::formats::picture::Node;
+use super::tags;
+use crate::formats::Kind;
+use crate::formats::picture::Picture;
 
 pub(super) const REAL: &str = r##"fill="#eff6ff" stroke="#2563eb" stroke-width="1.6""##;
 pub(super) const HIDDEN: &str =
     r##"fill="#fef3c7" stroke="#d97706" stroke-width="1.6" stroke-dasharray="4 3""##;
 const LABELLED: &str = r##"fill="#2563eb" stroke="#1d4ed8" stroke-width="1.6""##;
-const MONOSPACE: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
+pub(super) const MONOSPACE: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 
 const REAL_RADIUS: f64 = 19.0;
 const HIDDEN_RADIUS: f64 = 15.0;
@@ -33,9 +36,13 @@ pub(super) struct Shape {
     pub(super) half: Point,
     pub(super) radius: f64,
     pub(super) own_loop: Option<Loop>,
+    /// Half the size of the loop's tag, if that lies beyond the loop and not on it.
+    pub(super) loop_tag: Option<Point>,
     number: String,
     real: bool,
     lines: Vec<String>,
+    /// The lines after these are arrows, and are set lighter.
+    bold_lines: usize,
     /// All captions, for the tooltip: `lines` may be abridged.
     description: String,
 }
@@ -70,9 +77,11 @@ fn wrap(captions: &[String]) -> Vec<String> {
 }
 
 impl Shape {
-    pub(super) fn new(index: usize, state: &Node, layers: &Layers) -> Self {
+    pub(super) fn new(index: usize, picture: &Picture, layers: &Layers) -> Self {
+        let (state, is_ordinary) = (&picture.states[index], picture.kind == Kind::Ordinary);
         let captions = &state.captions;
         let mut lines = wrap(captions);
+        let bold_lines = if is_ordinary { lines.len() } else { usize::MAX };
         lines.extend(
             layers.jumps[index]
                 .iter()
@@ -84,7 +93,13 @@ impl Shape {
         } else {
             HIDDEN_RADIUS
         };
-        let columns = number.len() + lines.iter().map(|line| line.width() + 1).max().unwrap_or(0);
+        let gutter = if lines.len() > bold_lines { 2 } else { 1 };
+        let columns = number.len()
+            + lines
+                .iter()
+                .map(|line| line.width() + gutter)
+                .max()
+                .unwrap_or(0);
         let padding = if lines.is_empty() { 4.0 } else { 13.0 };
         let side = if layers.below[index].is_empty() {
             Loop::Below
@@ -93,15 +108,37 @@ impl Shape {
         };
         let kind = if state.real { "State" } else { "Hidden state" };
         let colon = if captions.is_empty() { "" } else { ": " };
+        let mut description = format!("{kind} {index}{colon}{}", captions.join(", "));
+        for (target, probability) in &layers.jumps[index] {
+            description
+                .extend((probability.exact.iter()).map(|exact| format!("\n{exact} → {target}")));
+        }
+        let loop_tag = state
+            .chance_of(index)
+            .filter(|_| is_ordinary)
+            .map(tags::half);
+        let arrows = layers.above[index].len().max(layers.below[index].len());
+        let for_arrows = if is_ordinary {
+            arrows as f64 * PORT_GAP / 2.0 + 8.0
+        } else {
+            0.0
+        };
+        let for_tag = loop_tag
+            .filter(|_| side == Loop::Below)
+            .unwrap_or_default()
+            .x;
+        let least_width = radius.max(for_arrows).max(for_tag);
         Self {
             half: Point::new(
-                radius.max(columns as f64 * CHARACTER_WIDTH / 2.0 + padding),
+                least_width.max(columns as f64 * CHARACTER_WIDTH / 2.0 + padding),
                 radius.max(lines.len() as f64 * LINE_HEIGHT / 2.0 + 8.0),
             ),
             radius,
             own_loop: state.chance_of(index).map(|_| side),
             real: state.real,
-            description: format!("{kind} {index}{colon}{}", captions.join(", ")),
+            description,
+            loop_tag,
+            bold_lines,
             number,
             lines,
         }
@@ -109,16 +146,18 @@ impl Shape {
 
     /// How far the shape and its loop extend to the right and down from the centre.
     pub(super) fn reach(&self) -> Point {
+        let tag = self.loop_tag.unwrap_or_default() * 2.0;
         self.half
             + match self.own_loop {
-                Some(Loop::Below) => Point::new(0.0, LOOP_REACH),
-                Some(Loop::Right) => Point::new(LOOP_REACH, 0.0),
+                Some(Loop::Below) => Point::new(0.0, LOOP_REACH + tag.y),
+                Some(Loop::Right) => Point::new(LOOP_REACH + tag.x, 0.0),
                 None => Point::default(),
             }
     }
 
     pub(super) fn draw(&self, centre: Point) -> String {
-        let (class, style, number_colour, text_colour) = match (self.real, self.lines.is_empty()) {
+        let is_bare = self.lines.is_empty() || self.bold_lines == 0;
+        let (class, style, number_colour, text_colour) = match (self.real, is_bare) {
             (false, _) => ("hidden", HIDDEN, "#92400e", "#92400e"),
             (true, true) => ("real", REAL, "#1e3a8a", "#1e3a8a"),
             (true, false) => ("real", LABELLED, "#bfdbfe", "#ffffff"),
@@ -145,11 +184,26 @@ impl Shape {
             "<text x=\"{number_x:.1}\" y=\"{baseline:.1}\" fill=\"{number_colour}\">{}</text>",
             self.number
         );
-        let x = centre.x + (number_width + CHARACTER_WIDTH) / 2.0;
+        let mut gutter = CHARACTER_WIDTH;
+        // Without a rule, the state's number would run into the probability beside it.
+        if self.lines.len() > self.bold_lines {
+            gutter *= 2.0;
+            text += &format!(
+                "<line x1=\"{x:.1}\" x2=\"{x:.1}\" y1=\"{:.1}\" y2=\"{:.1}\" stroke=\"#93c5fd\"/>",
+                corner.y + 7.0,
+                corner.y + size.y - 7.0,
+                x = number_x + (number_width + gutter) / 2.0,
+            );
+        }
+        let x = centre.x + (number_width + gutter) / 2.0;
         for (row, line) in self.lines.iter().enumerate() {
             let y = baseline + (row as f64 - (self.lines.len() - 1) as f64 / 2.0) * LINE_HEIGHT;
+            let (colour, weight) = match row < self.bold_lines {
+                true => (text_colour, 600),
+                false => (if is_bare { text_colour } else { "#eff6ff" }, 400),
+            };
             text += &format!(
-                "<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{text_colour}\" font-weight=\"600\">{}</text>",
+                "<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{colour}\" font-weight=\"{weight}\">{}</text>",
                 escape(line)
             );
         }
