@@ -115,3 +115,23 @@ fn arguments_in_the_wrong_place_get_advice() {
         .pctl(&["check", "m.json", "P>0 [ F a ]"])
         .refuses("write -e before it");
 }
+
+const ORDINARY: &str = r#"{"initial": 0, "states": [
+  {"labels": ["up"], "values": {"mode": 0}, "successors": {"0": "999/1000", "1": "1/1000"}},
+  {"labels": [], "values": {"mode": 1}, "successors": {"1": "1"}}]}"#;
+
+#[test]
+fn an_ordinary_chain_is_read_alone_and_in_a_result_of_version_2() {
+    let folder = Folder::new();
+    let result =
+        |version| format!(r#"{{"version": {version}, "status": "sat", "model": {ORDINARY}}}"#);
+    let check = |text: &str| {
+        folder.write("m.json", text);
+        folder.pctl(&["check", "m.json", "-e", "up & P<=0.002 [ F<=2 mode=1 ]"])
+    };
+    for text in [ORDINARY, &result(2)] {
+        check(text).exits(0).prints("probability 1999/1000000");
+    }
+    check(&result(3)).refuses("this result has version 3");
+    check(&ORDINARY.replace("999/", "998/")).refuses("in state 0, the probabilities sum to 0.999");
+}

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod ltl;
+mod ordinary;
 mod syntax;
 
 use std::fs::{self, File};
