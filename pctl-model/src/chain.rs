@@ -147,6 +147,13 @@ impl Chain {
         self.numbers[state]
     }
 
+    /// The same chain, in which each state's [`Chain::number`] is its index.
+    #[doc(hidden)] // Shared with the engines.
+    pub fn renumbered(mut self) -> Self {
+        self.numbers = (0..self.size()).collect();
+        self
+    }
+
     /// The labels that hold in `state`, sorted.
     pub fn labels(&self, state: usize) -> impl Iterator<Item = &str> {
         let labels = self.labels.iter();

@@ -74,7 +74,7 @@ impl<'a> Engine<'a, Ordinary> for Shrinker<'a> {
         open: &OpenSizes,
         cost: &mut Statistics,
     ) -> Result<Report<'a, Ordinary>, Halt> {
-        let (Self(search), options) = (&mut *self, &self.0.context.options);
+        let (options, search) = (&self.0.context.options, &mut self.0);
         if search.is_needless(open) {
             return Ok(Report::Finished);
         }
@@ -112,7 +112,7 @@ impl<'a> Compiler<'a> {
 
 impl<'a> Engine<'a> for Compiler<'a> {
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
-        let (search, context) = (&mut self.search, self.search.context);
+        let (context, search) = (self.search.context, &mut self.search);
         let (patience, tuning) = (context.options.patience, &context.options.tuning);
         if let Some(model) = self.compiled.take() {
             return Ok(Report::Guess(model));
