@@ -226,6 +226,10 @@ tuning! {
     consistency_budget: Work = 1000 * MS,
     /// The most clauses of the prover and of the finder, where the chain need not be simple.
     tosses_clauses: usize = 1_500_000,
+    /// The work on the whole formula before its independent parts are tried alone.
+    whole_head_start: Work = 100 * MS,
+    /// With more parts than this, their product would be too large.
+    max_independent_parts: usize = 32,
     /// The work of dropping edges from a model, and again that of shortening its numbers.
     polishing_budget: Work = 60 * MS,
     /// Drawing a move, for each state.

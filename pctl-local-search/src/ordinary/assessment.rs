@@ -5,8 +5,11 @@ use std::rc::Rc;
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
-use super::claims::{Measure, RunClaim, TOLERANCE};
+use super::claims::{Measure, RunClaim, TOLERANCE, Until};
 use super::sketch::Sketch;
+
+/// With fewer states times steps, an until is done before a look at the clock would pay.
+const LONG: usize = 1_000;
 
 /// A sketch with its numbers.
 #[derive(Clone)]
@@ -23,6 +26,8 @@ pub struct Miss {
     pub state: usize,
     pub term: TermId,
     pub distance: f64,
+    /// What it adds to the cost, before its weight.
+    pub cost: f64,
     /// Whether other probabilities on the same edges may help.
     pub has_slope: bool,
 }
@@ -43,72 +48,100 @@ impl RunClaim {
 impl Workshop<'_> {
     /// What `before` has computed is used again where the sketches agree.
     pub fn assess(&mut self, sketch: Sketch, before: Option<&Assessed>) -> Assessed {
-        let before = before.filter(|before| before.sketch.size() == sketch.size());
-        let changed = before.map(|before| {
-            let pairs = sketch.states.iter().zip(&before.sketch.states);
-            let pairs = pairs.map(|(new, old)| (&new.kind, &old.kind, new.edges == old.edges));
-            let changed = pairs.filter(|(new, old, same_row)| !same_row || !Rc::ptr_eq(new, old));
-            changed.collect::<Vec<_>>()
-        });
-        let mut values = vec![None::<Rc<[f64]>>; self.types.claims.measures.len()];
-        let mut misses = Vec::new();
-        let mut claims = values.len();
+        let values = self.measure(&sketch, before);
+        let mut assessed = Assessed {
+            sketch,
+            values,
+            misses: Vec::new(),
+        };
+        let (sketch, mut misses, mut claims) = (&assessed.sketch, Vec::new(), 0);
         for (state, own) in sketch.states.iter().enumerate() {
-            let mut note = |term, distance, has_slope| {
-                misses.extend((distance > TOLERANCE).then_some(Miss {
-                    state,
-                    term,
-                    distance,
-                    has_slope,
-                }));
+            // `needed` is what some state must satisfy, for a probability that is 0 not to be.
+            let mut note = |term, distance: f64, has_slope, needed: Option<TermId>| {
+                if distance > TOLERANCE {
+                    let is_lacking = |a| !(0..sketch.size()).any(|other| sketch.holds(other, a));
+                    let lacking = f64::from(needed.is_some_and(is_lacking)) * self.lacking;
+                    misses.push(Miss {
+                        state,
+                        term,
+                        distance,
+                        cost: distance.sqrt() + lacking,
+                        has_slope,
+                    });
+                }
             };
             for claim in &own.kind.steps {
-                note(claim.term, claim.distance(sketch.chance(state, claim.event)), false);
+                let distance = claim.distance(sketch.chance(state, claim.event));
+                note(claim.term, distance, false, claim.is_lower.then_some(claim.event));
             }
             for claim in &own.kind.runs {
-                let measure = self.types.claims.measures[claim.measure];
-                let all = values[claim.measure].get_or_insert_with(|| {
-                    let is_as_before = matches!(measure, Measure::Until(until)
-                    if changed.iter().flatten().all(|(new, old, same_row)| {
-                        let agree = |term| new.holds(term) == old.holds(term);
-                        let is_decided = until.steps.first() == 0 && until.decided(new).is_some();
-                        agree(until.hold) && agree(until.goal) && (*same_row || is_decided)
-                    }));
-                    let known = before.filter(|_| is_as_before);
-                    let known = known.and_then(|before| before.values[claim.measure].clone());
-                    known.unwrap_or_else(|| self.measure(&sketch, measure))
-                });
-                note(claim.term, claim.distance(all[state]), claim.has_slope(all[state]));
+                let (value, goal) = (assessed.value(claim, state), self.types.claims.goal(claim));
+                note(claim.term, claim.distance(value), claim.has_slope(value), goal);
             }
             claims += 1 + own.kind.steps.len() + own.kind.runs.len();
         }
         self.work += self.tuning.claim_cost.of(claims);
-        Assessed {
-            sketch,
-            values,
-            misses,
-        }
+        assessed.misses = misses;
+        assessed
     }
 
-    fn measure(&mut self, sketch: &Sketch, measure: Measure) -> Rc<[f64]> {
-        match measure {
-            // What is left of the work only has to end soon: nothing is reported after a stop.
-            _ if self.is_stopped() => vec![0.0; sketch.size()].into(),
-            Measure::Until(until) => {
-                let solution = until.solve(sketch, false);
-                self.work += self.tuning.until_cost.of(solution.effort);
-                solution.values.into()
-            }
-            Measure::Share(term) => {
-                let count = (0..sketch.size()).filter(|&s| sketch.holds(s, term)).count();
-                vec![count as f64 / sketch.size() as f64; sketch.size()].into()
-            }
+    /// The values of the measures on which some state has a claim.
+    fn measure(&mut self, sketch: &Sketch, before: Option<&Assessed>) -> Vec<Option<Rc<[f64]>>> {
+        let (claims, size) = (&self.types.claims, sketch.size());
+        let before = before.filter(|before| before.sketch.size() == size);
+        let pairs = before.iter().flat_map(|before| sketch.states.iter().zip(&before.sketch.states));
+        let pairs = pairs.map(|(new, old)| (&new.kind, &old.kind, new.edges == old.edges));
+        let changed = pairs.filter(|(new, old, is_same_row)| !is_same_row || !Rc::ptr_eq(new, old));
+        let changed: Vec<_> = changed.collect();
+        let is_as_before = |until: &Until| {
+            changed.iter().all(|(new, old, is_same_row)| {
+                let agree = |term| new.holds(term) == old.holds(term);
+                let is_decided = until.steps.first() == 0 && until.decided(new).is_some();
+                agree(until.hold) && agree(until.goal) && (*is_same_row || is_decided)
+            })
+        };
+        let mut is_claimed = vec![false; claims.measures.len()];
+        let claimed = sketch.states.iter().flat_map(|state| &state.kind.runs);
+        claimed.for_each(|claim| is_claimed[claim.measure] = true);
+
+        let mut values = vec![None; claims.measures.len()];
+        let mut last: Option<(Until, Rc<[f64]>)> = None;
+        for &index in claims.by_steps.iter().filter(|&&index| is_claimed[index]) {
+            let until = match claims.measures[index] {
+                Measure::Until(until) => until,
+                Measure::Share(term) => {
+                    let count = (0..size).filter(|&state| sketch.holds(state, term)).count();
+                    values[index] = Some(vec![count as f64 / size as f64; size].into());
+                    continue;
+                }
+            };
+            let known = before.and_then(|before| before.values[index].clone());
+            let shorter = last.and_then(|(last, values)| Some((until.steps_beyond(&last)?, values)));
+            let (own, effort) = match (known.filter(|_| is_as_before(&until)), shorter) {
+                (Some(known), _) => (known, 0),
+                // What is left to do only has to end soon: after a stop the checker accepts nothing.
+                _ if size * until.steps.last().unwrap_or(0) as usize > LONG && self.is_stopped() => {
+                    (vec![0.0; size].into(), 0)
+                }
+                (_, Some((steps, shorter))) => {
+                    let mut own = shorter.to_vec();
+                    let effort = until.extend(sketch, &mut own, steps);
+                    (own.into(), effort)
+                }
+                _ => {
+                    let solution = until.solve(sketch, false);
+                    (solution.values.into(), solution.effort)
+                }
+            };
+            self.work += self.tuning.until_cost.of(effort);
+            (values[index], last) = (Some(own.clone()), Some((until, own)));
         }
+        values
     }
 
     /// What the search lowers. It is 0 just if no claim is false.
     pub fn cost<'m>(&self, misses: impl IntoIterator<Item = &'m Miss>) -> f64 {
-        let cost = |miss: &Miss| self.weights[miss.term.index()] * miss.distance.powf(knob!("POW", 0.5));
+        let cost = |miss: &Miss| self.weights[miss.term.index()] * miss.cost;
         misses.into_iter().map(cost).sum()
     }
 }

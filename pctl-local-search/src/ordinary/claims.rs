@@ -1,6 +1,6 @@
 //! What each bound of the formula asks of the numbers in a state that claims it.
 
-use pctl_ast::normal::{NormalForm, Path, Term, TermId, Threshold};
+use pctl_ast::normal::{NormalForm, Path, Split, Term, TermId, Threshold};
 use pctl_ast::{Rational, Steps};
 use rustc_hash::FxHashMap;
 
@@ -61,12 +61,15 @@ pub enum Claim {
 pub struct Claims {
     by_term: FxHashMap<TermId, Claim>,
     pub measures: Vec<Measure>,
+    /// The measures, with those that differ only in their last step together and in its order.
+    pub by_steps: Vec<usize>,
     /// The least distance of a threshold from 0 and 1, unless it is 0.
     pub finest: f64,
 }
 
 impl Claims {
-    pub fn new(normal: &NormalForm, used: &[bool]) -> Self {
+    pub fn new(normal: &NormalForm, split: &Split) -> Self {
+        let used = normal.used_by(split.initial.iter().chain(&split.invariants).copied());
         let used = || normal.term_ids().filter(|id| used[id.index()]);
         let distances = used().filter_map(|id| match normal.term(id) {
             Term::Bound(_, bound) => Some(float(&bound.value).min(float(&opposite(bound)))),
@@ -75,6 +78,7 @@ impl Claims {
         let mut claims = Self {
             by_term: FxHashMap::default(),
             measures: Vec::new(),
+            by_steps: Vec::new(),
             finest: distances.filter(|&gap| gap > 0.0).fold(0.5, f64::min),
         };
         let mut indices = FxHashMap::default();
@@ -119,11 +123,24 @@ impl Claims {
             };
             claims.by_term.insert(term, Claim::Run(claim));
         }
+        claims.by_steps = (0..claims.measures.len()).collect();
+        claims.by_steps.sort_by_key(|&index| match claims.measures[index] {
+            Measure::Until(a) => Some((a.hold, a.goal, a.is_negated, a.steps.first(), a.steps.last())),
+            Measure::Share(_) => None,
+        });
         claims
     }
 
     pub fn of(&self, term: TermId) -> Option<&Claim> {
         self.by_term.get(&term)
+    }
+
+    /// What a state that makes the claim must be able to reach.
+    pub fn goal(&self, claim: &RunClaim) -> Option<TermId> {
+        match self.measures[claim.measure] {
+            Measure::Until(until) => (claim.is_lower != until.is_negated).then_some(until.goal),
+            Measure::Share(term) => claim.is_lower.then_some(term),
+        }
     }
 
     fn step_claim(&self, term: TermId, event: TermId, bound: &Threshold) -> StepClaim {

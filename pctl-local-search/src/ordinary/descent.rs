@@ -2,7 +2,8 @@
 
 use super::Workshop;
 use super::assessment::{Assessed, Miss};
-use super::claims::{Measure, RunClaim};
+use super::claims::{Measure, RunClaim, Until};
+use super::values::Solution;
 use super::step::{Linearised, Polytopes};
 
 /// A claim that is met by more than this, in log-odds, is not in the way of the next step.
@@ -73,21 +74,29 @@ impl Workshop<'_> {
         // Aiming a little inside ends the descent with room for rounding.
         let margin = knob!("MARGIN", 0.15) * near.first().map_or(0.0, |worst| worst.0.min(1.0));
         near.sort_by_key(|&(_, state, claim)| (claim.measure, state));
-        let mut linearised = Vec::new();
-        for same_measure in near.chunk_by(|a, b| a.2.measure == b.2.measure) {
-            let Measure::Until(until) = self.types.claims.measures[same_measure[0].2.measure] else {
+        let (claims, mut linearised) = (self.types.claims.clone(), Vec::new());
+        let mut longest: Option<(Until, Solution)> = None;
+        for &index in claims.by_steps.iter().rev() {
+            let own: Vec<_> = near.iter().filter(|near| near.2.measure == index).collect();
+            let (Measure::Until(until), false) = (claims.measures[index], own.is_empty()) else {
                 continue;
             };
             if self.is_stopped() {
                 break;
             }
-            let solution = until.solve(sketch, true);
-            self.work += self.tuning.until_cost.of(solution.effort);
-            for same_state in same_measure.chunk_by(|a, b| a.1 == b.1) {
-                let (gradient, effort) = solution.gradient(sketch, same_state[0].1, starts);
+            let fewer = longest.as_ref().and_then(|(longer, _)| longer.steps_beyond(&until));
+            longest.take_if(|_| fewer.is_none());
+            let (_, solution) = longest.get_or_insert_with(|| {
+                let solution = until.solve(sketch, true);
+                self.work += self.tuning.until_cost.of(solution.effort);
+                (until, solution)
+            });
+            for same_state in own.chunk_by(|a, b| a.1 == b.1) {
+                let state = same_state[0].1;
+                let (gradient, effort) = solution.gradient(sketch, state, fewer.unwrap_or(0), starts);
                 self.work += self.tuning.until_cost.of(effort);
-                for &(distance, state, claim) in same_state {
-                    let slope = claim.slope(solution.values[state]);
+                for &&(distance, _, claim) in same_state {
+                    let slope = claim.slope(assessed.value(claim, state));
                     linearised.push(Linearised {
                         distance: distance + margin,
                         weight: self.weights[claim.term.index()] / (1.0 + distance.max(0.0)),

@@ -2,7 +2,7 @@
 
 use pctl_analysis::problem::label;
 use pctl_ast::Rational;
-use pctl_ast::normal::{NormalForm, TermId};
+use pctl_ast::normal::{NormalForm, Term};
 use pctl_model::{Chain, State};
 
 use super::sketch::Sketch;
@@ -162,7 +162,6 @@ pub fn exact_chain(
     sketch: &Sketch,
     rows: &[Vec<Rational>],
     normal: &NormalForm,
-    literals: &[TermId],
 ) -> Option<Chain> {
     let rows = sketch.states.iter().zip(rows).map(|(state, row)| {
         let targets = state.edges.iter().map(|edge| edge.target);
@@ -171,8 +170,11 @@ pub fn exact_chain(
     let mut chain = Chain::new(0, rows.collect()).ok()?;
     for state in 0..sketch.size() {
         let mut facts = State::real(0, 0);
-        let truths = literals.iter().map(|&literal| sketch.holds(state, literal));
-        label(&mut facts, normal.propositions().zip(truths));
+        let truths = normal.term_ids().filter_map(|id| match normal.term(id) {
+            Term::Literal(index, true) => Some((normal.proposition(*index), sketch.holds(state, id))),
+            _ => None,
+        });
+        label(&mut facts, truths);
         (facts.labels.iter()).for_each(|name| chain.add_label(state, name));
         (facts.values.iter()).for_each(|(name, value)| chain.set_value(state, name, *value));
         (facts.reals.into_iter()).for_each(|(name, value)| chain.set_real(state, &name, value));

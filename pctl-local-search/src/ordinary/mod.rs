@@ -2,8 +2,7 @@
 //!
 //! A `sketch` is a chain whose states have `types`, each of which makes `claims` on probabilities.
 //! Annealing makes `moves` on the types and edges. After each, `rows` restores the claims on the
-//! next step and a `descent` goes after the others. Claims that stay false gain weight, as in
-//! Morris's breakout method (1993). Once none is false, `polish` makes the chain exact.
+//! next step and a `descent` goes after the others. Once none is false, `polish` makes the chain exact.
 
 macro_rules! knob {
     ($name:literal, $default:expr) => {{
@@ -17,58 +16,68 @@ mod claims;
 mod descent;
 mod exact;
 mod moves;
+mod parts;
 mod polish;
 mod rows;
+mod run;
 mod simplex;
 mod sketch;
 mod step;
 mod types;
 mod values;
 
+use std::rc::Rc;
+
 use assessment::Assessed;
+use claims::Claims;
 pub use exact::Numerals;
 use fastrand::Rng;
+use moves::Move;
 use pctl_analysis::{Tuning, Work};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_model::Chain;
+use run::Run;
 use sketch::Sketch;
 use types::Types;
 
-/// A series of annealing runs, each of which looks for a smaller chain than the last one found.
+/// Finds ordinary models of one formula, each time with fewer states if it is asked to.
 pub struct ChainSearch<'a> {
-    workshop: Workshop<'a>,
+    formula: &'a Formula,
     numerals: Numerals,
-    runs: u64,
-    run: Option<Run>,
-    /// The last sketch that became a model.
-    success: Option<Sketch>,
+    whole: Series<'a>,
+    /// The independent parts, from when the whole proves hard until it has a model.
+    parts: Option<Vec<Series<'a>>>,
 }
 
-/// What all parts of the search work with.
+/// Annealing runs on one set of requirements.
+struct Series<'a> {
+    workshop: Workshop<'a>,
+    run: Option<Run>,
+    /// The smallest sketch that it has solved.
+    success: Option<Sketch>,
+    spent: Work,
+}
+
+/// What all steps of a run work with.
 struct Workshop<'a> {
-    formula: &'a Formula,
     normal: &'a NormalForm,
     tuning: &'a Tuning,
     stop: &'a Stop,
     types: Types<'a>,
     random: Rng,
+    work: Work,
+    runs: u64,
     /// By term, how much it counts that a claim is false.
     weights: Vec<f64>,
+    /// What it costs on top if a claim needs a type of state that the sketch lacks. Without this,
+    /// one false claim can be cheaper than all the states that would follow from a true one.
+    lacking: f64,
     /// Whether a state that a row needs starts with no labels, or with those of a neighbour.
     starts_blank: bool,
-    work: Work,
-    last: moves::Move,
-}
-
-struct Run {
-    current: Assessed,
-    most: usize,
-    /// The moves since the last gain, and how many may go by without a new record.
-    idle: u64,
-    since_record: u64,
-    patience: u64,
-    record: f64,
+    /// The last kind of move, and whether it gained enough to be tried again.
+    last: Move,
+    repeats: bool,
 }
 
 impl<'a> ChainSearch<'a> {
@@ -80,144 +89,140 @@ impl<'a> ChainSearch<'a> {
         tuning: &'a Tuning,
         stop: &'a Stop,
     ) -> Self {
-        let workshop = Workshop {
-            formula,
-            normal,
-            tuning,
-            stop,
-            types: Types::new(normal),
-            random: Rng::with_seed(seed),
-            weights: vec![1.0; normal.term_ids().len()],
-            starts_blank: true,
-            work: tuning.translation_cost.of(normal.term_ids().len()),
-            last: moves::Move::Cut,
-        };
+        let split = normal.split(&[normal.root()]);
+        let claims = Rc::new(Claims::new(normal, &split));
+        let types = Types::new(normal, split, claims);
         Self {
-            workshop,
+            formula,
             numerals,
-            runs: 0,
-            run: None,
-            success: None,
+            whole: Series::new(normal, types, seed, tuning, stop),
+            parts: None,
         }
     }
 
     /// Works for a while on chains of at most `most` states. Returns a chain that the exact checker
     /// accepted, if it found one, and the work done.
     pub fn advance(&mut self, most: usize) -> (Option<Chain>, Work) {
-        let mut found = None;
-        while found.is_none() && self.workshop.work() < self.workshop.tuning.annealing_slice {
-            let run = self.run.take().filter(|run| run.most <= most && run.since_record < run.patience);
-            match run {
-                None => self.run = self.start(most),
-                Some(run) if run.current.misses.is_empty() => found = self.conclude(run.current),
-                Some(mut run) => {
-                    self.workshop.anneal(&mut run);
+        let mut work = 0;
+        let solved = match self.part_that_is_due() {
+            Some(index) => self.advance_part(index, most, &mut work),
+            None => self.whole.advance(most),
+        };
+        let chain = solved.and_then(|solved| {
+            let workshop = &mut self.whole.workshop;
+            let simple = workshop.simplify(solved.clone());
+            let chain = workshop.finish(&simple, self.numerals, self.formula);
+            tracing::debug!(size = simple.sketch.size(), is_exact = chain.is_some(), "solved");
+            if knob!("LOG", 0.0) > 0.0 { eprintln!("solved {} {} {}", solved.sketch.size(), simple.sketch.size(), chain.is_some()); }
+            chain.inspect(|_| self.whole.succeed(simple.sketch))
+        });
+        if chain.is_some() {
+            self.parts = Some(Vec::new());
+        }
+        (chain, work + self.whole.take_work())
+    }
+
+    /// The parts together get as much work as the whole, and those with no model get it first.
+    fn part_that_is_due(&mut self) -> Option<usize> {
+        let whole = &mut self.whole.workshop;
+        let lead = self.whole.spent.checked_sub(whole.tuning.whole_head_start)?;
+        let parts = self.parts.get_or_insert_with(|| {
+            let (normal, claims) = (whole.normal, &whole.types.claims);
+            let series = |split| {
+                let types = Types::new(normal, split, claims.clone());
+                Series::new(normal, types, whole.random.u64(..), whole.tuning, whole.stop)
+            };
+            let parts = parts::independent(normal, &normal.split(&[normal.root()]));
+            let is_few = parts.len() <= whole.tuning.max_independent_parts;
+            parts.into_iter().filter(|_| is_few).map(series).collect()
+        });
+        let open = (0..parts.len()).filter(|&at| parts[at].size() != Some(1));
+        let next = open.min_by_key(|&at| (parts[at].success.is_some(), parts[at].spent));
+        next.filter(|_| parts.iter().map(|part| part.spent).sum::<Work>() <= lead)
+    }
+
+    /// Returns the product if this gives it, or makes it small enough.
+    fn advance_part(&mut self, index: usize, most: usize, work: &mut Work) -> Option<Assessed> {
+        let parts = self.parts.as_mut()?;
+        let part = &mut parts[index];
+        let solved = part.advance(part.size().map_or(most, |size| size - 1));
+        let solved = solved.map(|solved| {
+            let simple = part.workshop.simplify(solved);
+            part.workshop.shorten(simple, self.numerals).sketch
+        });
+        *work += part.take_work();
+        part.succeed(solved?);
+        if knob!("LOG", 0.0) > 0.0 { eprintln!("part {index} {:?}", part.size()); }
+        let factors: Option<Vec<_>> = parts.iter().map(|part| part.success.as_ref()).collect();
+        let workshop = &mut self.whole.workshop;
+        let product = workshop.product(&factors?, most)?;
+        let product = workshop.assess(product, None);
+        Some(workshop.descend(product, 0.0)).filter(|product| product.misses.is_empty())
+    }
+}
+
+impl<'a> Series<'a> {
+    fn new(normal: &'a NormalForm, types: Types<'a>, seed: u64, tuning: &'a Tuning, stop: &'a Stop) -> Self {
+        let terms = normal.term_ids().len();
+        let workshop = Workshop {
+            normal,
+            tuning,
+            stop,
+            types,
+            random: Rng::with_seed(seed),
+            work: tuning.translation_cost.of(terms),
+            runs: 0,
+            weights: vec![1.0; terms],
+            lacking: 0.0,
+            starts_blank: true,
+            last: Move::Retype,
+            repeats: false,
+        };
+        Self {
+            workshop,
+            run: None,
+            success: None,
+            spent: 0,
+        }
+    }
+
+    /// Anneals for a slice, or until no claim of a sketch is false.
+    fn advance(&mut self, most: usize) -> Option<Assessed> {
+        let workshop = &mut self.workshop;
+        while workshop.work() < workshop.tuning.annealing_slice && !workshop.is_stopped() {
+            match self.run.take().filter(|run| run.most <= most) {
+                Some(run) if run.current.misses.is_empty() => return Some(run.current),
+                Some(mut run) if !run.is_spent() => {
+                    workshop.anneal(&mut run);
                     self.run = Some(run);
                 }
+                _ => self.run = workshop.start(self.success.as_ref(), most),
             }
         }
+        None
+    }
+
+    fn size(&self) -> Option<usize> {
+        self.success.as_ref().map(Sketch::size)
+    }
+
+    fn succeed(&mut self, mut sketch: Sketch) {
+        if self.size().is_none_or(|size| sketch.size() <= size) {
+            let edges = sketch.states.iter_mut().flat_map(|state| &mut state.edges);
+            edges.for_each(|edge| edge.fixed = None);
+            self.success = Some(sketch);
+        }
+    }
+
+    fn take_work(&mut self) -> Work {
         let work = self.workshop.work();
         (self.workshop.work, self.workshop.types.solver.steps) = (0, 0);
-        (found, work)
-    }
-
-    fn conclude(&mut self, solved: Assessed) -> Option<Chain> {
-        let simple = self.workshop.simplify(solved);
-        let chain = self.workshop.finish(&simple, self.numerals);
-        tracing::debug!(size = simple.sketch.size(), is_exact = chain.is_some(), "solved");
-        if knob!("LOG", 0.0) > 0.0 { eprintln!("solved {} {}", simple.sketch.size(), chain.is_some()); }
-        self.success = chain.as_ref().map(|_| simple.sketch).or(self.success.take());
-        chain
-    }
-
-    fn start(&mut self, most: usize) -> Option<Run> {
-        let workshop = &mut self.workshop;
-        self.runs += 1;
-        workshop.weights.fill(1.0);
-        workshop.work += workshop.tuning.move_cost.of(0);
-        workshop.starts_blank = self.runs % 4 < 3;
-        let mut sketch = match self.success.clone().filter(|_| workshop.random.f64() < knob!("REUSE", 0.7)) {
-            Some(sketch) => sketch,
-            None => {
-                let initial = workshop.types.near(None, &[], true, &mut workshop.random)?;
-                let mut sketch = Sketch { states: Vec::new() };
-                sketch.add(initial);
-                if self.runs % 2 == 1 {
-                    workshop.unfold(&mut sketch, most);
-                }
-                sketch
-            }
-        };
-        workshop.shrink(&mut sketch, most)?;
-        workshop.mend(&mut sketch, most);
-        let current = workshop.assess(sketch, None);
-        let current = workshop.descend(current, f64::INFINITY);
-        let patience = knob!("PAT", 300.0) as u64 * luby(self.runs);
-        if knob!("LOG", 0.0) > 0.0 { eprintln!("run {} size {} cost {}", self.runs, current.sketch.size(), workshop.cost(&current.misses)); }
-        tracing::debug!(size = current.sketch.size(), most, patience, "new run");
-        Some(Run {
-            current,
-            most,
-            idle: 0,
-            since_record: 0,
-            patience,
-            record: f64::INFINITY,
-        })
+        self.spent += work;
+        work
     }
 }
 
 impl Workshop<'_> {
-    /// Tries one move.
-    fn anneal(&mut self, run: &mut Run) {
-        let (size, cost) = (run.current.sketch.size(), self.cost(&run.current.misses));
-        let scale = cost.min(1.0);
-        let allowed = cost - knob!("TEMP", 0.1) * scale * self.random.f64().ln();
-        let allowance = |sketch: &Sketch| {
-            let grown = sketch.size() as f64 - size as f64;
-            let linked = sketch.edge_count() as f64 - run.current.sketch.edge_count() as f64;
-            allowed - scale * (knob!("SIZE", 0.1) * grown + knob!("EDGE", 0.02) * linked)
-        };
-        let mut next: Option<Assessed> = None;
-        let mut accepted = None;
-        loop {
-            let from = next.as_ref().unwrap_or(&run.current);
-            let Some(sketch) = self.change(from, run.most) else { break };
-            let aim = allowance(&sketch);
-            let assessed = self.assess(sketch, Some(from));
-            let assessed = self.descend(assessed, aim);
-            if assessed.misses.is_empty() || self.cost(&assessed.misses) <= aim {
-                accepted = Some(assessed);
-                break;
-            }
-            if self.random.f64() >= knob!("CHAIN", 0.3) {
-                break;
-            }
-            next = Some(assessed);
-        }
-        run.idle += 1;
-        run.since_record += 1;
-        if let Some(accepted) = accepted {
-            if self.cost(&accepted.misses) < cost - 0.02 * scale {
-                run.idle = 0;
-            }
-            let plain: f64 = accepted.misses.iter().map(|miss| miss.distance.sqrt()).sum();
-            if plain < run.record - 0.02 * plain.min(1.0) {
-                (run.record, run.since_record) = (plain, 0);
-                if knob!("LOG", 0.0) > 1.0 { eprintln!("  {:?} size {} edges {} plain {plain:.4} {:?}", self.last, accepted.sketch.size(), accepted.sketch.edge_count(), accepted.misses.iter().take(3).map(|m| format!("{}:{} {:.3}", m.state, self.normal.show(&[m.term]), m.distance)).collect::<Vec<_>>()); }
-            }
-            run.current = accepted;
-        }
-        if run.idle > knob!("IDLE", 20.0) as u64 {
-            run.idle = 0;
-            let decay = knob!("DECAY", 0.95);
-            self.weights.iter_mut().for_each(|weight| *weight = 1.0 + (*weight - 1.0) * decay);
-            let mut terms: Vec<_> = run.current.misses.iter().map(|miss| miss.term).collect();
-            terms.sort_unstable();
-            terms.dedup();
-            terms.iter().for_each(|term| self.weights[term.index()] += knob!("BUMP", 0.5));
-        }
-    }
-
     fn work(&self) -> Work {
         self.work + self.tuning.type_cost * self.types.solver.steps
     }
@@ -225,12 +230,4 @@ impl Workshop<'_> {
     fn is_stopped(&self) -> bool {
         self.stop.check().is_err()
     }
-}
-
-/// 1, 1, 2, 1, 1, 2, 4, and so on: the restarts of Luby, Sinclair and Zuckerman (1993).
-fn luby(mut index: u64) -> u64 {
-    while !(index + 1).is_power_of_two() {
-        index -= (1 << index.ilog2()) - 1;
-    }
-    index.div_ceil(2)
 }

@@ -80,7 +80,7 @@ impl Workshop<'_> {
             is_drawn
         });
         let share = self.share();
-        let drawn = drawn?.0;
+        let drawn = if self.repeats && self.random.f64() < knob!("REPEAT", 0.7) { self.last } else { drawn?.0 };
         self.last = drawn;
         match drawn {
             Move::Disclaim => self.retype(&mut sketch, focus.claimant.0, &[!focus.claimant.1])?,

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use pctl_ast::Rational;
-use pctl_ast::normal::Proposition;
+use pctl_ast::{Formula, Rational};
+use pctl_ast::normal::{Proposition, Term};
 use pctl_model::Chain;
 
 use super::Workshop;
@@ -60,9 +60,11 @@ impl Workshop<'_> {
     }
 
     fn drop_a_label(&mut self, solved: &mut Assessed, state: usize) -> bool {
-        let named = self.normal.propositions().zip(&self.types.propositions);
-        let labels = named.filter(|(name, _)| matches!(name, Proposition::Label(_)));
-        let (own, others): (Vec<_>, Vec<_>) = labels.map(|(_, &label)| label).partition(|&label| solved.sketch.holds(state, label));
+        let labels = self.types.propositions.iter().copied().filter(|&id| {
+            matches!(self.normal.term(id), Term::Literal(index, _)
+                if matches!(self.normal.proposition(*index), Proposition::Label(_)))
+        });
+        let (own, others): (Vec<_>, Vec<_>) = labels.partition(|&label| solved.sketch.holds(state, label));
         own.iter().any(|&label| {
             let mut sketch = solved.sketch.clone();
             self.retype(&mut sketch, state, &[!label]).is_some()
@@ -80,18 +82,18 @@ impl Workshop<'_> {
     }
 
     /// The chain with the shortest numbers found that the exact checker accepts, if any is.
-    pub fn finish(&mut self, solved: &Assessed, numerals: Numerals) -> Option<Chain> {
+    pub fn finish(&mut self, solved: &Assessed, numerals: Numerals, formula: &Formula) -> Option<Chain> {
         let mut solved = solved.clone();
         solved.sketch.number_breadth_first();
         let solved = self.assess(solved.sketch, None);
         let shortened = self.shorten(solved.clone(), numerals);
-        self.certify(&shortened.sketch, numerals)
-            .or_else(|| self.certify(&solved.sketch, numerals))
+        self.certify(&shortened.sketch, numerals, formula)
+            .or_else(|| self.certify(&solved.sketch, numerals, formula))
     }
 
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
     /// thus ends with few unknowns, and often with one that is rational.
-    fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
+    pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
         let end = self.work + self.tuning.polishing_budget;
         for digits in 0..=numerals.digits_for(8) {
             let mut open = Polytopes::of(&solved.sketch).movable_edges();
@@ -144,7 +146,7 @@ impl Workshop<'_> {
     }
 
     /// Rounds the edges that are not fixed, ever more finely, until the checker accepts the chain.
-    fn certify(&mut self, sketch: &Sketch, numerals: Numerals) -> Option<Chain> {
+    fn certify(&mut self, sketch: &Sketch, numerals: Numerals, formula: &Formula) -> Option<Chain> {
         let digits = |decimals| Rounding::Digits(numerals, numerals.digits_for(decimals));
         let roundings = (1..=8).map(digits).chain([Rounding::Fraction, digits(14)]);
         let mut last = None;
@@ -158,9 +160,9 @@ impl Workshop<'_> {
             let edges = rounded.states.iter_mut().flat_map(|state| &mut state.edges);
             (edges.zip(rows.iter().flatten())).for_each(|(edge, exact)| edge.probability = float(exact));
             if self.assess(rounded, None).misses.iter().all(|miss| miss.distance < 1e-10) {
-                let chain = exact_chain(sketch, &rows, self.normal, &self.types.propositions)?;
+                let chain = exact_chain(sketch, &rows, self.normal)?;
                 self.work += self.tuning.guess_cost.of(chain.size().pow(2));
-                if chain.satisfies(self.formula, self.stop) == Ok(true) {
+                if chain.satisfies(formula, self.stop) == Ok(true) {
                     return Some(chain);
                 }
             }

@@ -6,7 +6,7 @@
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
-use super::claims::{Measure, StepClaim};
+use super::claims::StepClaim;
 use super::simplex::Program;
 use super::sketch::{Edge, Sketch};
 
@@ -42,9 +42,8 @@ impl Workshop<'_> {
         let mut state = 0;
         while state < sketch.size() && !self.is_stopped() {
             for claim in &sketch.states[state].kind.clone().runs {
-                let goal = match self.types.claims.measures[claim.measure] {
-                    Measure::Until(until) if claim.is_lower != until.is_negated => until.goal,
-                    _ => continue,
+                let Some(goal) = self.types.claims.goal(claim) else {
+                    continue;
                 };
                 self.work += self.tuning.row_cost.of(sketch.size());
                 let known = (0..sketch.size()).find(|&other| sketch.holds(other, goal));

@@ -8,13 +8,14 @@ use std::rc::Rc;
 use fastrand::Rng;
 use fixedbitset::FixedBitSet;
 use pctl_analysis::Propagator;
-use pctl_ast::normal::{NormalForm, Proposition, Term, TermId};
+use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 
 use super::claims::{Claim, Claims, Measure, RunClaim, StepClaim};
 
 /// Nothing is learnt from a conflict, so more tries would rarely help.
 const TRIES: usize = 4;
 
+#[derive(Clone)]
 pub struct Type {
     /// Decides each proposition, and each operand of a path.
     holds: FixedBitSet,
@@ -26,7 +27,7 @@ pub struct Type {
 /// Makes types that are close to a given one, by unit propagation.
 pub struct Types<'a> {
     normal: &'a NormalForm,
-    pub claims: Claims,
+    pub claims: Rc<Claims>,
     pub solver: Propagator,
     temporal: FixedBitSet,
     initial: Vec<TermId>,
@@ -35,7 +36,7 @@ pub struct Types<'a> {
     /// The operands of paths and filters that speak of other states, with the sign that is used.
     operands: Vec<TermId>,
     is_operand: FixedBitSet,
-    /// The positive literals, in the order of [`NormalForm::propositions`].
+    /// The positive literals of the atoms that the requirements name.
     pub propositions: Vec<TermId>,
     /// Terms that make a difference, for a random change to a type.
     pub switches: Vec<TermId>,
@@ -44,8 +45,20 @@ pub struct Types<'a> {
 }
 
 impl Type {
+    #[inline]
     pub fn holds(&self, term: TermId) -> bool {
         self.holds.contains(term.index())
+    }
+
+    /// The type of a state of a product, from those of its factors.
+    pub fn joined<'t>(mut factors: impl Iterator<Item = &'t Type>) -> Option<Type> {
+        let mut joined = factors.next()?.clone();
+        for factor in factors {
+            joined.holds.union_with(&factor.holds);
+            joined.steps.extend_from_slice(&factor.steps);
+            joined.runs.extend_from_slice(&factor.runs);
+        }
+        Some(joined)
     }
 
     /// The number of terms that tell two types apart.
@@ -55,8 +68,7 @@ impl Type {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(normal: &'a NormalForm) -> Self {
-        let split = normal.split(&[normal.root()]);
+    pub fn new(normal: &'a NormalForm, split: Split, claims: Rc<Claims>) -> Self {
         let count = normal.term_ids().len();
         let mut solver = Propagator::new(count);
         let mut roots = split.initial.clone();
@@ -71,20 +83,20 @@ impl<'a> Types<'a> {
         let used = normal.used_by(roots);
         let mut types = Self {
             normal,
-            claims: Claims::new(normal, &used),
+            claims,
             solver,
             temporal: FixedBitSet::with_capacity(count),
             initial: split.initial,
             invariants: split.invariants,
             operands: Vec::new(),
             is_operand: FixedBitSet::with_capacity(count),
-            propositions: vec![TermId::TRUE; normal.propositions().len()],
+            propositions: Vec::new(),
             switches: Vec::new(),
             init: None,
             deadlock: None,
         };
         for id in normal.term_ids() {
-            types.classify(id, used[id.index()]);
+            types.classify(id, &used);
         }
         let temporal = &types.temporal;
         types.invariants.retain(|id| temporal.contains(id.index()));
@@ -96,12 +108,13 @@ impl<'a> Types<'a> {
         types
     }
 
-    fn classify(&mut self, id: TermId, is_used: bool) {
-        let normal = self.normal;
+    fn classify(&mut self, id: TermId, used: &[bool]) {
+        let (normal, is_used) = (self.normal, used[id.index()]);
         match normal.term(id) {
             Term::Constant(_) | Term::Literal(_, false) => {}
+            Term::Literal(..) if !is_used && !used[(!id).index()] => {}
             Term::Literal(index, true) => {
-                self.propositions[*index] = id;
+                self.propositions.push(id);
                 match normal.proposition(*index) {
                     Proposition::Initial => self.init = Some(id),
                     Proposition::Deadlock => self.deadlock = Some(id),

@@ -59,12 +59,28 @@ impl Until {
         f64::from(self.is_negated)
     }
 
+    /// The steps by which this goes beyond `shorter`, if that is all that tells them apart.
+    pub fn steps_beyond(&self, shorter: &Until) -> Option<u32> {
+        let start = |until: &Until| (until.hold, until.goal, until.is_negated, until.steps.first());
+        let more = self.steps.last()?.checked_sub(shorter.steps.last()?);
+        more.filter(|_| start(self) == start(shorter) && self.steps.first() == 0)
+    }
+
+    /// Turns the values of a shorter until into those of this one, and returns the effort.
+    pub fn extend(&self, sketch: &Sketch, values: &mut Vec<f64>, steps: u32) -> usize {
+        Phase::new(sketch, self.open_states(sketch), steps).run(values, None, false)
+    }
+
+    fn open_states(&self, sketch: &Sketch) -> Vec<usize> {
+        let is_open = |&state: &usize| self.decided(&sketch.states[state].kind).is_none();
+        (0..sketch.size()).filter(is_open).collect()
+    }
+
     /// Only a solution that `remembers` has a [`Solution::gradient`].
     pub fn solve(&self, sketch: &Sketch, remembers: bool) -> Solution {
         let states = || sketch.states.iter().map(|state| self.decided(&state.kind));
         let mut values: Vec<f64> = states().map(|v| v.unwrap_or(self.failure())).collect();
-        let open = states().zip(0..).filter(|(value, _)| value.is_none());
-        let open: Vec<usize> = open.map(|(_, state)| state).collect();
+        let open = self.open_states(sketch);
         let (mut effort, first) = (8 * sketch.size(), self.steps.first());
         let window = match self.steps.last() {
             Some(last) => {
@@ -93,15 +109,15 @@ impl Until {
 }
 
 impl Solution {
-    /// The derivative of the value of `state`, and the effort. The edges of state `s` start at
-    /// `starts[s]`.
-    pub fn gradient(&self, sketch: &Sketch, state: usize, starts: &[usize]) -> (Vec<f64>, usize) {
+    /// The derivative of the value of `state`, and the effort. It is that of an until with `fewer`
+    /// steps. The edges of state `s` start at `starts[s]`.
+    pub fn gradient(&self, sketch: &Sketch, state: usize, fewer: u32, starts: &[usize]) -> (Vec<f64>, usize) {
         let mut gradient = vec![0.0; starts[sketch.size()]];
         let mut mass = vec![0.0; sketch.size()];
         mass[state] = 1.0;
-        let mut effort = self.delay.spread(&mut mass, starts, &mut gradient);
+        let mut effort = self.delay.spread(0, &mut mass, starts, &mut gradient);
         match &self.window {
-            Window::Bounded(phase) => effort += phase.spread(&mut mass, starts, &mut gradient),
+            Window::Bounded(phase) => effort += phase.spread(fewer, &mut mass, starts, &mut gradient),
             Window::Unbounded(factors, values) => {
                 for (&source, visits) in factors.open.iter().zip(factors.visits(&mass)) {
                     let slots = gradient[starts[source]..].iter_mut();
@@ -168,10 +184,11 @@ impl Phase {
 
     /// Moves `mass` forward by all steps, and adds to each edge the mass at its source times the
     /// value that is then left at its target.
-    fn spread(&self, mass: &mut Vec<f64>, starts: &[usize], gradient: &mut [f64]) -> usize {
+    fn spread(&self, fewer: u32, mass: &mut Vec<f64>, starts: &[usize], gradient: &mut [f64]) -> usize {
         let size = mass.len();
         let mut next = vec![0.0; size];
-        for left in (0..self.steps as usize).rev() {
+        let steps = self.steps - fewer;
+        for left in (0..steps as usize).rev() {
             let values = &self.history[(left * size).min(self.history.len() - size)..][..size];
             let (mut start, mut moving) = (0, 0.0);
             for (&state, &end) in self.open.iter().zip(&self.ends) {
@@ -189,10 +206,10 @@ impl Phase {
             std::mem::swap(mass, &mut next);
             next.fill(0.0);
             if moving == 0.0 {
-                return 2 * self.effort(self.steps - left as u32);
+                return 2 * self.effort(steps - left as u32);
             }
         }
-        2 * self.effort(self.steps)
+        2 * self.effort(steps)
     }
 
     fn effort(&self, steps: u32) -> usize {

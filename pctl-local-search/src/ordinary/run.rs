@@ -1,0 +1,131 @@
+//! One run of simulated annealing.
+
+use super::Workshop;
+use super::assessment::Assessed;
+use super::sketch::Sketch;
+
+pub struct Run {
+    pub current: Assessed,
+    /// The most states that its sketches have.
+    pub most: usize,
+    /// The moves since the cost last fell.
+    idle: u64,
+    /// The lowest unweighted cost so far, the moves since then, and how many may go by.
+    record: f64,
+    since_record: u64,
+    patience: u64,
+}
+
+impl Run {
+    pub fn is_spent(&self) -> bool {
+        self.since_record >= self.patience
+    }
+}
+
+impl Workshop<'_> {
+    /// The next run: from `success`, which is too large, or from the initial state alone.
+    pub fn start(&mut self, success: Option<&Sketch>, most: usize) -> Option<Run> {
+        self.runs += 1;
+        self.weights.fill(1.0);
+        self.work += self.tuning.move_cost.of(0);
+        self.starts_blank = self.runs % 4 < 3;
+        self.lacking = if self.runs % 2 == 1 { knob!("LACK", 30.0) } else { knob!("LACK2", 0.0) };
+        let is_reused = self.random.f64() < knob!("REUSE", 0.7);
+        let mut sketch = match success.filter(|sketch| is_reused && sketch.size() > most) {
+            Some(sketch) => sketch.clone(),
+            None => {
+                let mut sketch = Sketch { states: Vec::new() };
+                sketch.add(self.types.near(None, &[], true, &mut self.random)?);
+                if self.runs % 2 == 1 {
+                    self.unfold(&mut sketch, most);
+                }
+                sketch
+            }
+        };
+        self.shrink(&mut sketch, most)?;
+        self.mend(&mut sketch, most);
+        let current = self.assess(sketch, None);
+        let current = self.descend(current, f64::INFINITY);
+        let size = current.sketch.size();
+        let patience = (knob!("PAT", 200.0) as u64 + knob!("PATS", 10.0) as u64 * size as u64) * luby(self.runs);
+        if knob!("LOG", 0.0) > 0.0 { eprintln!("run {} size {} cost {}", self.runs, current.sketch.size(), self.cost(&current.misses)); }
+        tracing::debug!(size, most, patience, "new run");
+        Some(Run {
+            current,
+            most,
+            idle: 0,
+            record: f64::INFINITY,
+            since_record: 0,
+            patience,
+        })
+    }
+
+    /// Tries one move, or a few in a row.
+    pub fn anneal(&mut self, run: &mut Run) {
+        let cost = self.cost(&run.current.misses);
+        let gain = 0.02 * cost.min(1.0);
+        run.idle += 1;
+        run.since_record += 1;
+        let accepted = self.neighbour(run, cost);
+        self.repeats = accepted.as_ref().is_some_and(|next| self.cost(&next.misses) < cost - gain);
+        if let Some(accepted) = accepted {
+            if self.repeats {
+                run.idle = 0;
+            }
+            let plain: f64 = accepted.misses.iter().map(|miss| miss.cost).sum();
+            if plain < run.record - 0.02 * plain.min(1.0) {
+                (run.record, run.since_record) = (plain, 0);
+                if knob!("LOG", 0.0) > 1.0 { eprintln!("  {:?} size {} edges {} plain {plain:.4} {} {:?}", self.last, accepted.sketch.size(), accepted.sketch.edge_count(), accepted.misses.len(), accepted.misses.iter().take(3).map(|m| format!("{}:{} {:.3}", m.state, self.normal.show(&[m.term]), m.distance)).collect::<Vec<_>>()); }
+            }
+            run.current = accepted;
+        }
+        if run.idle > knob!("IDLE", 20.0) as u64 {
+            run.idle = 0;
+            self.reweigh(&run.current);
+        }
+    }
+
+    /// A sketch that Metropolis's rule accepts. Each state and edge counts a little against it.
+    fn neighbour(&mut self, run: &Run, cost: f64) -> Option<Assessed> {
+        let bulk = |sketch: &Sketch| {
+            knob!("SIZE", 0.1) * sketch.size() as f64 + knob!("EDGE", 0.02) * sketch.edge_count() as f64
+        };
+        let allowed = bulk(&run.current.sketch) - knob!("TEMP", 0.1) * self.random.f64().ln();
+        let mut last = None;
+        loop {
+            let from = last.as_ref().unwrap_or(&run.current);
+            let sketch = self.change(from, run.most)?;
+            let aim = cost + cost.min(1.0) * (allowed - bulk(&sketch));
+            let next = self.assess(sketch, Some(from));
+            let next = self.descend(next, aim);
+            if next.misses.is_empty() || self.cost(&next.misses) <= aim {
+                return Some(next);
+            }
+            if self.random.f64() >= knob!("CHAIN", 0.3) {
+                return None;
+            }
+            last = Some(next);
+        }
+    }
+
+    /// Claims that stay false gain weight, as in Morris's breakout method (1993).
+    fn reweigh(&mut self, stuck: &Assessed) {
+        for weight in &mut self.weights {
+            *weight = 1.0 + (*weight - 1.0) * knob!("DECAY", 0.95);
+        }
+        let mut terms: Vec<_> = stuck.misses.iter().map(|miss| miss.term).collect();
+        terms.sort_unstable();
+        terms.dedup();
+        for term in terms {
+            self.weights[term.index()] += knob!("BUMP", 0.5);
+        }
+    }
+}
+
+/// 1, 1, 2, 1, 1, 2, 4, and so on: the restarts of Luby, Sinclair and Zuckerman (1993).
+fn luby(mut index: u64) -> u64 {
+    while !(index + 1).is_power_of_two() {
+        index -= (1 << index.ilog2()) - 1;
+    }
+    index.div_ceil(2)
+}
