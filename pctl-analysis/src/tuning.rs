@@ -246,6 +246,8 @@ tuning! {
     until_cost: Cost = Cost(250, 1),
     /// A step of the descent, for each multiplication.
     polytope_cost: Cost = Cost(500, 1),
+    /// The exact check of a chain, for each edge and path formula.
+    checking_cost: Cost = Cost(50_000, 1_000),
     /// Making the rows exact, for each edge.
     rounding_cost: Cost = Cost(0, 4_000),
 }

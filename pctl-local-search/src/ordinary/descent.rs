@@ -70,7 +70,7 @@ impl Workshop<'_> {
             }
         }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
-        near.truncate(knob!("ACT", 40.0) as usize);
+        near.truncate((knob!("ACT", 24.0) as usize + 2 * sketch.size()).min(256));
         // Aiming a little inside ends the descent with room for rounding.
         let margin = knob!("MARGIN", 0.15) * near.first().map_or(0.0, |worst| worst.0.min(1.0));
         near.sort_by_key(|&(_, state, claim)| (claim.measure, state));

@@ -5,7 +5,7 @@ use pctl_ast::Rational;
 use pctl_ast::normal::{NormalForm, Term};
 use pctl_model::{Chain, State};
 
-use super::sketch::Sketch;
+use super::sketch::{Edge, Sketch};
 
 /// Which numbers count as short.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -91,6 +91,10 @@ pub fn exact_rows(sketch: &Sketch, rounding: Rounding) -> Option<Vec<Vec<Rationa
 /// rest follow from the equations.
 fn exact_row(sketch: &Sketch, state: usize, rounding: Rounding) -> Option<Vec<Rational>> {
     let (edges, claims) = (&sketch.states[state].edges, &sketch.states[state].kind.steps);
+    let fixed: Option<Vec<_>> = edges.iter().map(|edge| edge.fixed.as_deref().cloned()).collect();
+    if fixed.is_some() {
+        return fixed;
+    }
     let mut equations = Equations::new(edges.len());
     equations.add(|_| true, Rational::ONE);
     for (own, edge) in edges.iter().enumerate() {
@@ -157,17 +161,11 @@ impl Equations {
     }
 }
 
-/// The chain with these rows, and with the labels and values of the sketch's types.
-pub fn exact_chain(
-    sketch: &Sketch,
-    rows: &[Vec<Rational>],
-    normal: &NormalForm,
-) -> Option<Chain> {
-    let rows = sketch.states.iter().zip(rows).map(|(state, row)| {
-        let targets = state.edges.iter().map(|edge| edge.target);
-        targets.zip(row.iter().cloned()).collect()
-    });
-    let mut chain = Chain::new(0, rows.collect()).ok()?;
+/// The chain of a sketch whose edges are all fixed, with the labels and values of its types.
+pub fn exact_chain(sketch: &Sketch, normal: &NormalForm) -> Option<Chain> {
+    let edge = |edge: &Edge| Some((edge.target, edge.fixed.as_deref()?.clone()));
+    let rows = sketch.states.iter().map(|state| state.edges.iter().map(edge).collect());
+    let mut chain = Chain::new(0, rows.collect::<Option<_>>()?).ok()?;
     for state in 0..sketch.size() {
         let mut facts = State::real(0, 0);
         let truths = normal.term_ids().filter_map(|id| match normal.term(id) {

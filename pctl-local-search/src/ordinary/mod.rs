@@ -28,7 +28,6 @@ mod values;
 
 use std::rc::Rc;
 
-use assessment::Assessed;
 use claims::Claims;
 pub use exact::Numerals;
 use fastrand::Rng;
@@ -108,18 +107,26 @@ impl<'a> ChainSearch<'a> {
             Some(index) => self.advance_part(index, most, &mut work),
             None => self.whole.advance(most),
         };
-        let chain = solved.and_then(|solved| {
-            let workshop = &mut self.whole.workshop;
-            let simple = workshop.simplify(solved.clone());
-            let chain = workshop.finish(&simple, self.numerals, self.formula);
-            tracing::debug!(size = simple.sketch.size(), is_exact = chain.is_some(), "solved");
-            if knob!("LOG", 0.0) > 0.0 { eprintln!("solved {} {} {}", solved.sketch.size(), simple.sketch.size(), chain.is_some()); }
-            chain.inspect(|_| self.whole.succeed(simple.sketch))
-        });
+        let chain = solved.and_then(|solved| self.conclude(solved));
         if chain.is_some() {
             self.parts = Some(Vec::new());
         }
         (chain, work + self.whole.take_work())
+    }
+
+    fn conclude(&mut self, solved: Sketch) -> Option<Chain> {
+        let (workshop, numerals) = (&mut self.whole.workshop, self.numerals);
+        let plain = workshop.simplify(solved.loosened());
+        let short = workshop.shorten(plain.clone(), numerals);
+        // Each step on the way may have lost the exactness that an equation needs.
+        let found = [short.sketch, plain.sketch, solved].into_iter().find_map(|sketch| {
+            Some((workshop.certify(&sketch, numerals, self.formula)?, sketch))
+        });
+        tracing::debug!(is_exact = found.is_some(), "solved");
+        let (chain, sketch) = found?;
+        if knob!("LOG", 0.0) > 0.0 { eprintln!("solved {}", chain.size()); }
+        self.whole.succeed(sketch);
+        Some(chain)
     }
 
     /// The parts together get as much work as the whole, and those with no model get it first.
@@ -142,22 +149,20 @@ impl<'a> ChainSearch<'a> {
     }
 
     /// Returns the product if this gives it, or makes it small enough.
-    fn advance_part(&mut self, index: usize, most: usize, work: &mut Work) -> Option<Assessed> {
+    fn advance_part(&mut self, index: usize, most: usize, work: &mut Work) -> Option<Sketch> {
         let parts = self.parts.as_mut()?;
         let part = &mut parts[index];
         let solved = part.advance(part.size().map_or(most, |size| size - 1));
-        let solved = solved.map(|solved| {
-            let simple = part.workshop.simplify(solved);
-            part.workshop.shorten(simple, self.numerals).sketch
+        let solved = solved.and_then(|solved| {
+            let plain = part.workshop.simplify(solved);
+            let short = part.workshop.shorten(plain, self.numerals);
+            part.workshop.round(&short.sketch, self.numerals, |rounded| Some(rounded.clone()))
         });
         *work += part.take_work();
         part.succeed(solved?);
         if knob!("LOG", 0.0) > 0.0 { eprintln!("part {index} {:?}", part.size()); }
         let factors: Option<Vec<_>> = parts.iter().map(|part| part.success.as_ref()).collect();
-        let workshop = &mut self.whole.workshop;
-        let product = workshop.product(&factors?, most)?;
-        let product = workshop.assess(product, None);
-        Some(workshop.descend(product, 0.0)).filter(|product| product.misses.is_empty())
+        self.whole.workshop.product(&factors?, most)
     }
 }
 
@@ -187,11 +192,11 @@ impl<'a> Series<'a> {
     }
 
     /// Anneals for a slice, or until no claim of a sketch is false.
-    fn advance(&mut self, most: usize) -> Option<Assessed> {
+    fn advance(&mut self, most: usize) -> Option<Sketch> {
         let workshop = &mut self.workshop;
         while workshop.work() < workshop.tuning.annealing_slice && !workshop.is_stopped() {
             match self.run.take().filter(|run| run.most <= most) {
-                Some(run) if run.current.misses.is_empty() => return Some(run.current),
+                Some(run) if run.current.misses.is_empty() => return Some(run.current.sketch),
                 Some(mut run) if !run.is_spent() => {
                     workshop.anneal(&mut run);
                     self.run = Some(run);
@@ -206,10 +211,8 @@ impl<'a> Series<'a> {
         self.success.as_ref().map(Sketch::size)
     }
 
-    fn succeed(&mut self, mut sketch: Sketch) {
+    fn succeed(&mut self, sketch: Sketch) {
         if self.size().is_none_or(|size| sketch.size() <= size) {
-            let edges = sketch.states.iter_mut().flat_map(|state| &mut state.edges);
-            edges.for_each(|edge| edge.fixed = None);
             self.success = Some(sketch);
         }
     }

@@ -33,6 +33,8 @@ pub enum Move {
     Drain,
     /// The source of the step gets an edge to itself.
     Linger,
+    /// States that linger do so in two stages, twice as fast, which makes their time more certain.
+    Stretch,
     /// The target is replaced by a state that is like it.
     Merge,
     /// The step gets another probability.
@@ -40,7 +42,7 @@ pub enum Move {
 }
 
 /// How often each is drawn.
-const MOVES: [(Move, u32); 12] = [
+const MOVES: [(Move, u32); 13] = [
     (Move::Disclaim, 3),
     (Move::Retype, 8),
     (Move::Link, 4),
@@ -51,6 +53,7 @@ const MOVES: [(Move, u32); 12] = [
     (Move::Trap, 2),
     (Move::Drain, 1),
     (Move::Linger, 1),
+    (Move::Stretch, 1),
     (Move::Merge, 1),
     (Move::Reweigh, 1),
 ];
@@ -95,6 +98,7 @@ impl Workshop<'_> {
             }
             Move::Drain => self.drain(&mut sketch, focus.better),
             Move::Linger => sketch.states[source].lead_to(source, share),
+            Move::Stretch => self.stretch(&mut sketch, source, most)?,
             Move::Merge => self.merge(&mut sketch, target)?,
             Move::Reweigh => sketch.states[source].lead_to(target, share.min(0.99)),
             Move::Split | Move::Insert | Move::Trap => self.grow(&mut sketch, drawn, &focus, share)?,
@@ -169,14 +173,6 @@ impl Workshop<'_> {
                     _ => sketch.states[source].divert(target, new, share),
                 }
             }
-            // The new state does all that the source did, which now only waits for it.
-            Move::Insert if like == source && self.random.bool() => {
-                sketch.states[new].edges = sketch.states[source].edges.clone();
-                sketch.states[new].divert(source, new, 1.0);
-                let others = sketch.states[source].edges.iter_mut();
-                others.filter(|edge| edge.target != source).for_each(|edge| edge.target = new);
-                sketch.states[source].tidy();
-            }
             Move::Insert => {
                 sketch.states[new].lead_to(target, if self.random.bool() { 1.0 } else { 0.5 });
                 if self.random.bool() {
@@ -192,6 +188,21 @@ impl Workshop<'_> {
             _ => sketch.states[source].divert(target, new, share),
         }
         Some(())
+    }
+
+    /// Stretches `source`, or all states that have its labels.
+    fn stretch(&mut self, sketch: &mut Sketch, source: usize, most: usize) -> Option<()> {
+        let (size, like) = (sketch.size(), sketch.states[source].kind.clone());
+        let twin = self.types.near(Some(&like), &[], false, &mut self.random)?;
+        let is_alone = self.random.bool();
+        for state in 0..size {
+            let is_alike = |&atom: &TermId| sketch.holds(state, atom) == like.holds(atom);
+            let joins = !is_alone && sketch.size() < most && self.types.propositions.iter().all(is_alike);
+            if state == source || joins {
+                sketch.stretch(state, twin.clone());
+            }
+        }
+        (sketch.size() > size).then_some(())
     }
 
     fn drain(&mut self, sketch: &mut Sketch, sink: usize) {

@@ -2,6 +2,7 @@
 //! each factor moves in it just as it does alone.
 
 use indexmap::{IndexMap, IndexSet};
+use pctl_ast::Rational;
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 use petgraph::unionfind::UnionFind;
 
@@ -39,22 +40,22 @@ pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {
 }
 
 impl Workshop<'_> {
-    /// The reachable part of the product, unless it has more than `most` states.
+    /// The reachable part of the product of fixed sketches, unless it has more than `most` states.
     pub fn product(&mut self, factors: &[&Sketch], most: usize) -> Option<Sketch> {
         let mut tuples = IndexSet::from([vec![0; factors.len()]]);
         let mut states = Vec::new();
         while let Some(tuple) = tuples.get_index(states.len()).cloned() {
             let own = || factors.iter().zip(&tuple).map(|(of, &at)| &of.states[at]);
-            let mut steps = vec![(Vec::new(), 1.0)];
+            let mut steps = vec![(Vec::new(), Rational::ONE)];
             for State { edges, .. } in own() {
-                let longer = |(targets, probability): &(Vec<usize>, f64), edge: &Edge| {
+                let longer = |(targets, probability): &(Vec<usize>, Rational), edge: &Edge| {
                     let targets = [targets, &[edge.target][..]].concat();
-                    (targets, probability * edge.probability)
+                    Some((targets, probability * edge.fixed.as_deref()?))
                 };
                 let all = steps.iter().flat_map(|step| edges.iter().map(|e| longer(step, e)));
-                steps = all.take(most + 1).collect();
+                steps = all.take(most + 1).collect::<Option<_>>()?;
             }
-            let edge = |(targets, share)| Edge::new(tuples.insert_full(targets).0, share);
+            let edge = |(targets, share)| Edge::exact(tuples.insert_full(targets).0, share);
             let mut edges: Vec<_> = steps.into_iter().map(edge).collect();
             edges.sort_by_key(|edge| edge.target);
             self.work += self.tuning.move_cost.of(edges.len() * factors.len());

@@ -1,22 +1,20 @@
 //! Turns a sketch whose claims seem true into an exact chain, with few edges and short numbers.
 
-use std::rc::Rc;
-
 use pctl_ast::{Formula, Rational};
 use pctl_ast::normal::{Proposition, Term};
 use pctl_model::Chain;
 
 use super::Workshop;
 use super::assessment::Assessed;
-use super::claims::float;
 use super::exact::{Numerals, Rounding, exact_chain, exact_rows};
 use super::rows::Reach;
-use super::sketch::Sketch;
+use super::sketch::{Edge, Sketch};
 use super::step::Polytopes;
 
 impl Workshop<'_> {
     /// Drops each state, edge and label that the rest can make up for, within a budget.
-    pub fn simplify(&mut self, mut solved: Assessed) -> Assessed {
+    pub fn simplify(&mut self, solved: Sketch) -> Assessed {
+        let mut solved = self.assess(solved, None);
         let end = self.work + self.tuning.polishing_budget;
         let (mut state, mut is_simpler) = (0, false);
         while self.work < end && !self.is_stopped() {
@@ -81,16 +79,6 @@ impl Workshop<'_> {
         }
     }
 
-    /// The chain with the shortest numbers found that the exact checker accepts, if any is.
-    pub fn finish(&mut self, solved: &Assessed, numerals: Numerals, formula: &Formula) -> Option<Chain> {
-        let mut solved = solved.clone();
-        solved.sketch.number_breadth_first();
-        let solved = self.assess(solved.sketch, None);
-        let shortened = self.shorten(solved.clone(), numerals);
-        self.certify(&shortened.sketch, numerals, formula)
-            .or_else(|| self.certify(&solved.sketch, numerals, formula))
-    }
-
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
     /// thus ends with few unknowns, and often with one that is rational.
     pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
@@ -123,8 +111,7 @@ impl Workshop<'_> {
     fn fix(&mut self, sketch: &Sketch, (state, index): (usize, usize), number: Rational) -> Option<Sketch> {
         let mut sketch = sketch.clone();
         let mut wanted = sketch.states[state].edges.clone();
-        wanted[index].probability = float(&number);
-        wanted[index].fixed = Some(Rc::new(number));
+        wanted[index] = Edge::exact(wanted[index].target, number);
         self.place(&mut sketch, state, &wanted, Reach::OwnEdges);
         let placed = &sketch.states[state].edges;
         let is_kept = placed.len() == wanted.len()
@@ -146,11 +133,31 @@ impl Workshop<'_> {
     }
 
     /// Rounds the edges that are not fixed, ever more finely, until the checker accepts the chain.
-    fn certify(&mut self, sketch: &Sketch, numerals: Numerals, formula: &Formula) -> Option<Chain> {
+    pub fn certify(&mut self, sketch: &Sketch, numerals: Numerals, formula: &Formula) -> Option<Chain> {
+        let mut sketch = sketch.clone();
+        sketch.number_breadth_first();
+        let (normal, stop, mut checks) = (self.normal, self.stop, Vec::new());
+        let chain = self.round(&sketch, numerals, |rounded| {
+            checks.push(rounded.edge_count());
+            let chain = exact_chain(rounded, normal)?;
+            let r = chain.satisfies(formula, stop);
+            if knob!("LOG", 0.0) > 0.0 { eprintln!("check {r:?}"); }
+            (r == Ok(true)).then_some(chain)
+        });
+        let cost = |&edges: &usize| self.tuning.checking_cost.of(edges * self.types.claims.measures.len());
+        self.work += checks.iter().map(cost).sum::<u64>();
+        chain
+    }
+
+    /// Offers ever finer roundings whose claims seem true, with every edge fixed, until one is taken.
+    pub fn round<T>(&mut self, sketch: &Sketch, numerals: Numerals, mut take: impl FnMut(&Sketch) -> Option<T>) -> Option<T> {
         let digits = |decimals| Rounding::Digits(numerals, numerals.digits_for(decimals));
         let roundings = (1..=8).map(digits).chain([Rounding::Fraction, digits(14)]);
         let mut last = None;
         for rounding in roundings {
+            if self.is_stopped() {
+                break;
+            }
             self.work += self.tuning.rounding_cost.of(sketch.edge_count());
             let rows = exact_rows(sketch, rounding);
             let Some(rows) = rows.filter(|rows| Some(rows) != last.as_ref()) else {
@@ -158,13 +165,13 @@ impl Workshop<'_> {
             };
             let mut rounded = sketch.clone();
             let edges = rounded.states.iter_mut().flat_map(|state| &mut state.edges);
-            (edges.zip(rows.iter().flatten())).for_each(|(edge, exact)| edge.probability = float(exact));
-            if self.assess(rounded, None).misses.iter().all(|miss| miss.distance < 1e-10) {
-                let chain = exact_chain(sketch, &rows, self.normal)?;
-                self.work += self.tuning.guess_cost.of(chain.size().pow(2));
-                if chain.satisfies(formula, self.stop) == Ok(true) {
-                    return Some(chain);
-                }
+            for (edge, exact) in edges.zip(rows.iter().flatten()) {
+                *edge = Edge::exact(edge.target, exact.clone());
+            }
+            let rounded = self.assess(rounded, None);
+            let seems_true = rounded.misses.iter().all(|miss| miss.distance < 1e-10);
+            if let Some(taken) = seems_true.then(|| take(&rounded.sketch)).flatten() {
+                return Some(taken);
             }
             last = Some(rows);
         }

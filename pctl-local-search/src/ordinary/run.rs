@@ -32,7 +32,7 @@ impl Workshop<'_> {
         self.lacking = if self.runs % 2 == 1 { knob!("LACK", 30.0) } else { knob!("LACK2", 0.0) };
         let is_reused = self.random.f64() < knob!("REUSE", 0.7);
         let mut sketch = match success.filter(|sketch| is_reused && sketch.size() > most) {
-            Some(sketch) => sketch.clone(),
+            Some(sketch) => sketch.loosened(),
             None => {
                 let mut sketch = Sketch { states: Vec::new() };
                 sketch.add(self.types.near(None, &[], true, &mut self.random)?);

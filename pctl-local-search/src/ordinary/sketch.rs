@@ -6,6 +6,7 @@ use fastrand::Rng;
 use pctl_ast::Rational;
 use pctl_ast::normal::TermId;
 
+use super::claims::float;
 use super::types::Type;
 
 /// State 0 is the initial one.
@@ -34,6 +35,14 @@ impl Edge {
             target,
             probability,
             fixed: None,
+        }
+    }
+
+    pub fn exact(target: usize, probability: Rational) -> Self {
+        Self {
+            target,
+            probability: float(&probability),
+            fixed: Some(Rc::new(probability)),
         }
     }
 }
@@ -109,6 +118,22 @@ impl Sketch {
         states.for_each(|state| state.divert(from, to, share));
     }
 
+    /// Puts a twin after a state that lingers, and keeps the mean time in the two as it was in one.
+    pub fn stretch(&mut self, state: usize, kind: Rc<Type>) {
+        let (edges, new) = (self.states[state].edges.clone(), self.size());
+        let mut twin = State { kind, edges };
+        twin.edges.retain(|edge| edge.target != state);
+        let leaving: f64 = twin.edges.iter().map(|edge| edge.probability).sum();
+        if twin.edges.is_empty() || twin.edges.len() == self.states[state].edges.len() {
+            return;
+        }
+        let staying = (1.0 - 2.0 * leaving).max(0.01);
+        twin.tidy();
+        twin.lead_to(new, staying);
+        self.states[state].edges = vec![Edge::new(state, staying), Edge::new(new, 1.0 - staying)];
+        self.states.push(twin);
+    }
+
     /// The states that the initial one leads to, nearest first.
     fn reachable(&self) -> Vec<usize> {
         let (mut order, mut seen) = (vec![0], vec![false; self.size()]);
@@ -128,6 +153,14 @@ impl Sketch {
             kept.sort_unstable();
             self.keep(&kept);
         }
+    }
+
+    /// The same sketch, with no edge fixed.
+    pub fn loosened(&self) -> Self {
+        let mut sketch = self.clone();
+        let edges = sketch.states.iter_mut().flat_map(|state| &mut state.edges);
+        edges.for_each(|edge| edge.fixed = None);
+        sketch
     }
 
     pub fn number_breadth_first(&mut self) {
