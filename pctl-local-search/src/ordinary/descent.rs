@@ -20,7 +20,7 @@ impl Workshop<'_> {
             }
             let polytopes = Polytopes::of(&current.sketch);
             self.work += self.tuning.polytope_cost.of(polytopes.effort());
-            if polytopes.are_points() || self.is_stopped() {
+            if polytopes.are_points() || self.is_spent() {
                 break;
             }
             let claims = self.linearise(&current, polytopes.starts());
@@ -70,7 +70,8 @@ impl Workshop<'_> {
             }
         }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
-        near.truncate((knob!("ACT", 24.0) as usize + 2 * sketch.size()).min(256));
+        let affordable = (knob!("GRAM", 1e7) as usize / sketch.edge_count()).isqrt();
+        near.truncate(affordable.min(24 + 2 * sketch.size()));
         // Aiming a little inside ends the descent with room for rounding.
         let margin = knob!("MARGIN", 0.15) * near.first().map_or(0.0, |worst| worst.0.min(1.0));
         near.sort_by_key(|&(_, state, claim)| (claim.measure, state));

@@ -66,6 +66,8 @@ struct Workshop<'a> {
     types: Types<'a>,
     random: Rng,
     work: Work,
+    /// The work at which polishing ends, while that goes on.
+    budget: Work,
     runs: u64,
     /// By term, how much it counts that a claim is false.
     weights: Vec<f64>,
@@ -176,6 +178,7 @@ impl<'a> Series<'a> {
             types,
             random: Rng::with_seed(seed),
             work: tuning.translation_cost.of(terms),
+            budget: Work::MAX,
             runs: 0,
             weights: vec![1.0; terms],
             lacking: 0.0,
@@ -228,6 +231,10 @@ impl<'a> Series<'a> {
 impl Workshop<'_> {
     fn work(&self) -> Work {
         self.work + self.tuning.type_cost * self.types.solver.steps
+    }
+
+    fn is_spent(&self) -> bool {
+        self.work > self.budget || self.is_stopped()
     }
 
     fn is_stopped(&self) -> bool {

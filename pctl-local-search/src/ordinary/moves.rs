@@ -205,7 +205,7 @@ impl Workshop<'_> {
         (sketch.size() > size).then_some(())
     }
 
-    fn drain(&mut self, sketch: &mut Sketch, sink: usize) {
+    pub fn drain(&mut self, sketch: &mut Sketch, sink: usize) {
         let share = self.types.claims.finest / 2.0;
         for state in 0..sketch.size() {
             let kind = &sketch.states[state].kind;

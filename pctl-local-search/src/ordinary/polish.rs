@@ -1,5 +1,6 @@
 //! Turns a sketch whose claims seem true into an exact chain, with few edges and short numbers.
 
+use pctl_analysis::Work;
 use pctl_ast::{Formula, Rational};
 use pctl_ast::normal::{Proposition, Term};
 use pctl_model::Chain;
@@ -15,9 +16,9 @@ impl Workshop<'_> {
     /// Drops each state, edge and label that the rest can make up for, within a budget.
     pub fn simplify(&mut self, solved: Sketch) -> Assessed {
         let mut solved = self.assess(solved, None);
-        let end = self.work + self.tuning.polishing_budget;
+        self.budget = self.work + self.tuning.polishing_budget;
         let (mut state, mut is_simpler) = (0, false);
-        while self.work < end && !self.is_stopped() {
+        while !self.is_spent() {
             if state < solved.sketch.size() {
                 let has_changed = self.drop_state(&mut solved, state)
                     || self.drop_an_edge(&mut solved, state)
@@ -30,6 +31,7 @@ impl Workshop<'_> {
                 break;
             }
         }
+        self.budget = Work::MAX;
         solved
     }
 
@@ -73,7 +75,7 @@ impl Workshop<'_> {
 
     fn mend_and_adopt(&mut self, mut sketch: Sketch, solved: &mut Assessed) -> bool {
         self.work += self.tuning.move_cost.of(sketch.size());
-        (0..sketch.size()).all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges)) && {
+        !self.is_spent() && (0..sketch.size()).all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges)) && {
             sketch.drop_unreachable();
             self.adopt(sketch, solved)
         }
@@ -82,16 +84,16 @@ impl Workshop<'_> {
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
     /// thus ends with few unknowns, and often with one that is rational.
     pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
-        let end = self.work + self.tuning.polishing_budget;
-        for digits in 0..=numerals.digits_for(8) {
+        self.budget = self.work + self.tuning.polishing_budget;
+        'all: for digits in 0..=numerals.digits_for(8) {
             let mut open = Polytopes::of(&solved.sketch).movable_edges();
             let probability = |&(state, index): &(usize, usize)| solved.sketch.states[state].edges[index].probability;
             open.sort_by(|a, b| probability(a).total_cmp(&probability(b)));
             for (state, index) in open {
                 let edge = solved.sketch.states[state].edges[index].clone();
                 for number in numerals.near(edge.probability, digits) {
-                    if self.work > end || self.is_stopped() {
-                        return solved;
+                    if self.is_spent() {
+                        break 'all;
                     }
                     let fixed = self.fix(&solved.sketch, (state, index), number);
                     let mut next = solved.clone();
@@ -104,6 +106,7 @@ impl Workshop<'_> {
                 }
             }
         }
+        self.budget = Work::MAX;
         solved
     }
 

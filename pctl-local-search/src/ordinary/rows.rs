@@ -59,6 +59,15 @@ impl Workshop<'_> {
             self.mend_row(sketch, state, Reach::Growing(most));
             state += 1;
         }
+        // A run may also have to miss a goal, for which it needs somewhere else to go.
+        let mut claims = sketch.states.iter().flat_map(|state| &state.kind.runs);
+        let must_miss = claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
+        if must_miss && sketch.size() < most && self.runs % 4 == 1
+            && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
+        {
+            let sink = sketch.add(blank);
+            self.drain(sketch, sink);
+        }
         sketch.drop_unreachable();
     }
 
