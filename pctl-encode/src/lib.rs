@@ -2,6 +2,8 @@
 
 mod error;
 pub mod lazy;
+#[doc(hidden)] // Shared with `pctl-solve`, which prints it.
+pub mod nonlinear;
 pub mod paper;
 
 pub use error::EncodeError;

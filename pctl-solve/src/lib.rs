@@ -29,4 +29,4 @@ pub use sanity::{
     Conflict, Extent, Laziness, PropertyRef, Redundancy, Redundant, SanityReport, Vacuous, sanity,
 };
 pub use search::solve;
-pub use smtlib::{WriteError, write_smtlib};
+pub use smtlib::{WriteError, write_ordinary_smtlib, write_smtlib};

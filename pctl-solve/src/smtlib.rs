@@ -1,11 +1,12 @@
 //! The bounded satisfiability problem as an SMT-LIB benchmark.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use pctl_ast::{Formula, Stop};
 use pctl_constraints::SmtLib;
-use pctl_encode::EncodeError;
 use pctl_encode::paper::{Reduction, Style};
+use pctl_encode::{EncodeError, nonlinear};
 
 use crate::{Encoding, MAX_BOUND, Reason};
 
@@ -59,32 +60,65 @@ pub fn write_smtlib(
              use the encoding `paper` or `paper-unsimplified`"
         ))
     })?;
+    check_bound(bound)?;
+    let reduction = Reduction::new(formula, bound, style, stop)?;
+    let chain =
+        format!("of fair coin tosses whose size, hidden states included, is at most {bound}");
+    write_header("QF_UFLRA", &format!("encoding {encoding}"), &chain, out)?;
+    write_commands(SmtLib::new(reduction.assertions()).commands(), stop, out)
+}
+
+/// Writes an SMT-LIB 2.6 script in QF_NRA that is `sat` exactly if `formula` holds in a Markov chain
+/// of at most `bound` states, whose probabilities may be any real numbers, even irrational ones.
+/// Nothing is written until the whole encoding has been built.
+pub fn write_ordinary_smtlib(
+    formula: &Formula,
+    bound: usize,
+    stop: &Stop,
+    out: &mut dyn Write,
+) -> Result<(), WriteError> {
+    check_bound(bound)?;
+    let commands = nonlinear::commands(formula, bound, stop)?;
+    let chain = format!("with real probabilities whose size is at most {bound}");
+    write_header("QF_NRA", "ordinary chains", &chain, out)?;
+    write_commands(commands.lines(), stop, out)
+}
+
+fn check_bound(bound: usize) -> Result<(), WriteError> {
     if !(1..=MAX_BOUND).contains(&bound) {
         let message = format!("the bound must be from 1 to the limit of {MAX_BOUND}, not {bound}");
         return Err(WriteError::Options(message));
     }
-    let reduction = Reduction::new(formula, bound, style, stop)?;
+    Ok(())
+}
 
+fn write_header(logic: &str, variant: &str, chain: &str, out: &mut dyn Write) -> io::Result<()> {
     // One line, because cvc5 1.0 cannot read a symbol of several lines from a pipe.
     let source = format!(
-        "Generator: pctl {}, encoding {encoding}. Application: bounded satisfiability of PCTL. \
+        "Generator: pctl {}, {variant}. Application: bounded satisfiability of PCTL. \
          Target solver: Yices, Z3, cvc5. \
          Publications: N. Bertrand, J. Fearnley, S. Schewe, Bounded Satisfiability for PCTL, 2012. \
-         Description: does a PCTL formula hold in a Markov chain of fair coin tosses whose size, \
-         hidden states included, is at most {bound}?",
+         Description: does a PCTL formula hold in a Markov chain {chain}?",
         env!("CARGO_PKG_VERSION")
     );
     write!(
         out,
         r#"(set-info :smt-lib-version 2.6)
-(set-logic QF_UFLRA)
+(set-logic {logic})
 (set-info :source |{source}|)
 (set-info :license "https://creativecommons.org/licenses/by/4.0/")
 (set-info :category "crafted")
 (set-info :status unknown)
 "#
-    )?;
-    for command in SmtLib::new(reduction.assertions()).commands() {
+    )
+}
+
+fn write_commands(
+    commands: impl Iterator<Item = impl Display>,
+    stop: &Stop,
+    out: &mut dyn Write,
+) -> Result<(), WriteError> {
+    for command in commands {
         stop.check().map_err(EncodeError::from)?;
         writeln!(out, "{command}")?;
     }

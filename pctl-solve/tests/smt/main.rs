@@ -3,6 +3,7 @@
 mod corrections;
 mod extensions;
 mod misbehaviour;
+mod ordinary;
 mod pairs;
 mod scripts;
 
