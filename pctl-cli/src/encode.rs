@@ -1,7 +1,7 @@
 //! `pctl encode`
 
 use clap::Args;
-use pctl_solve::{Encoding, WriteError, write_smtlib};
+use pctl_solve::{ChainKind, Encoding, WriteError, write_ordinary_smtlib, write_smtlib};
 
 use crate::input::Input;
 use crate::values::{self, Timeout};
@@ -11,8 +11,10 @@ use crate::{Exit, output};
 const EXAMPLES: &str = r#"Examples:
   pctl encode -e 'P=1/3 [ X "a" ]' --bound 4 | z3 -in
   pctl encode spec.pctl --bound 6 --encoding paper-unsimplified > spec.smt2
+  pctl encode spec.pctl --bound 3 --chain ordinary | yices-smt2
 
-The script is satisfiable exactly if a model has N states or fewer."#;
+The script is satisfiable exactly if a model has N states or fewer. It is in QF_UFLRA
+for simple chains, and in QF_NRA for ordinary ones, whose probabilities may then be irrational."#;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -22,9 +24,13 @@ pub struct Encode {
     /// The most states that a model may have, hidden ones included
     #[arg(short, long, value_name = "N", value_parser = values::bound)]
     bound: usize,
-    /// How the formula becomes constraints
-    #[arg(long, value_parser = values::encoding(), default_value = "paper")]
-    encoding: Encoding,
+    /// Fair coin tosses with hidden states, or any real probabilities and no hidden states
+    #[arg(long, value_name = "KIND", default_value = "simple")]
+    #[arg(value_parser = values::one_of::<ChainKind>(ChainKind::ALL.iter().map(|kind| kind.name())))]
+    chain: ChainKind,
+    /// How the formula becomes constraints, for simple chains [default: paper]
+    #[arg(long, value_parser = values::encoding())]
+    encoding: Option<Encoding>,
     /// The limit on the whole command, or `none`
     #[arg(short, long, value_name = "SECONDS", default_value = "none")]
     timeout: Timeout,
@@ -32,12 +38,23 @@ pub struct Encode {
 
 impl Encode {
     pub fn run(self) -> anyhow::Result<Exit> {
+        let is_ordinary = self.chain == ChainKind::Ordinary;
+        anyhow::ensure!(
+            !is_ordinary || self.encoding.is_none(),
+            "`--encoding` is for simple chains; leave it out with `--chain ordinary`, \
+             which has one encoding"
+        );
+        let encoding = self.encoding.unwrap_or(Encoding::Paper);
         let watch = Watch::start(self.timeout.0, watch::no_result)?;
         let formula = self.input.read()?.formula();
         let mut result = Ok(());
         watch.work(|stop| {
             output::stream(|out| {
-                match write_smtlib(formula, self.bound, self.encoding, stop, out) {
+                let written = match is_ordinary {
+                    true => write_ordinary_smtlib(formula, self.bound, stop, out),
+                    false => write_smtlib(formula, self.bound, encoding, stop, out),
+                };
+                match written {
                     Err(WriteError::Io(error)) => return Err(error),
                     other => result = other,
                 }

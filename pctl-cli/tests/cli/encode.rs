@@ -24,6 +24,40 @@ fn encode_needs_a_bound_and_an_encoding_that_is_one_script() {
 }
 
 #[test]
+fn an_ordinary_chain_needs_no_hidden_states() {
+    let folder = Folder::new();
+    for (bound, answer) in [("1", "unsat\n"), ("2", "sat\n")] {
+        let script = folder.pctl(&["encode", "-e", QUARTER, "-b", bound, "--chain", "ordinary"]);
+        script.exits(0).prints("(set-logic QF_NRA)");
+        folder.write("s.smt2", script.stdout);
+        let run = folder.shell("yices-smt2 --timeout=60 s.smt2");
+        assert_eq!(run.stdout, answer, "{run:#?}");
+    }
+}
+
+#[test]
+fn simple_chains_and_the_paper_encoding_are_the_default() {
+    let script = |flags: &[&str]| {
+        let run = pctl(&[&["encode", "-e", QUARTER, "-b", "3"], flags].concat());
+        run.exits(0).stdout.clone()
+    };
+    assert_eq!(
+        script(&[]),
+        script(&["--chain", "simple", "--encoding", "paper"])
+    );
+}
+
+#[test]
+fn ordinary_chains_have_one_encoding_and_a_limit() {
+    let ordinary = ["encode", "-e", QUARTER, "--chain", "ordinary"];
+    let run = |flags: &[&str]| pctl(&[&ordinary, flags].concat());
+    run(&["-b", "2", "--encoding", "paper"]).refuses("`--encoding` is for simple chains");
+    let too_large = run(&["-b", "4096"]);
+    too_large.exits(3).says("limit of 64 MiB");
+    assert_eq!(too_large.stdout, "");
+}
+
+#[test]
 fn the_paper_encoding_says_which_backend_to_add() {
     pctl(&["solve", "-e", QUARTER, "--encoding", "paper"]).refuses("--backend yices");
     let run = pctl(&[
