@@ -82,11 +82,11 @@ fn rounded_claims_of_certainty_do_not_support_each_other() {
 #[test]
 fn each_rule_agrees_with_enumeration_where_it_fires() {
     let (mut oracle, mut failures) = (Enumeration::new(), Failures::default());
-    // The finder's techniques rule nothing out, and small formulas are settled before its turn.
+    // These rule out no simple chain, and small formulas are settled before their turn.
     let is_rule = |technique: &&Technique| {
         !matches!(
             technique,
-            Technique::Grids | Technique::Layouts | Technique::Annealing
+            Technique::Grids | Technique::Layouts | Technique::Annealing | Technique::Ordinary | Technique::Tosses
         )
     };
     for &technique in Technique::ALL.iter().filter(is_rule) {

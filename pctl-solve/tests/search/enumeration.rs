@@ -48,6 +48,28 @@ impl Enumeration {
         Self(shapes)
     }
 
+    /// Every graph, with equal probabilities on the edges of a state. A size counts real states.
+    pub fn ordinary() -> Self {
+        let mut shapes = Vec::new();
+        for size in 1..=LARGEST {
+            let sets = (1_usize << size) - 1;
+            for code in 0..sets.pow(size as u32) {
+                let targets = |state| 1 + digit(code, sets, state);
+                let onward = |seen, _| (0..size).filter(|s| seen >> s & 1 == 1).fold(seen, |all, s| all | targets(s));
+                let row = |state| {
+                    let share = |target| Rational::from(targets(state) >> target & 1) / Rational::from(targets(state).count_ones());
+                    (0..size).map(share).collect()
+                };
+                shapes.extend(((0..size).fold(1, onward) == sets).then(|| Shape {
+                    size,
+                    matrix: Matrix((0..size).map(row).collect()),
+                    probabilities: FxHashMap::default(),
+                }));
+            }
+        }
+        Self(shapes)
+    }
+
     pub fn minimum(&mut self, formula: &Formula) -> Option<usize> {
         let letters = alphabet(formula);
         let mut atoms_by_size = BTreeMap::new();

@@ -15,6 +15,7 @@ mod checker;
 mod enumeration;
 mod formulas;
 mod known;
+mod ordinary;
 mod planted;
 mod reals;
 mod reference;

@@ -57,11 +57,17 @@ pub struct Planter {
     chain: Chain,
     /// For each real state, a condition that holds there only.
     names: Vec<String>,
+    /// Rounds thresholds outwards to so many significant digits, unless they are on the next step.
+    pub digits: Option<isize>,
 }
 
 impl Planter {
-    pub fn new(mut generator: Generator, model: &SimpleChain) -> Self {
-        let chain = model.real_chain(&Stop::new()).unwrap();
+    pub fn new(generator: Generator, model: &SimpleChain) -> Self {
+        Self::ordinary(generator, model.real_chain(&Stop::new()).unwrap())
+    }
+
+    /// The states must be labelled as those of [`random_chain`] are.
+    pub fn ordinary(mut generator: Generator, chain: Chain) -> Self {
         let numeric = generator.rng.usize(..3) == 0;
         let name = |state| match (numeric, chain.number(state)) {
             (true, number) => format!("(at={number})"),
@@ -71,6 +77,7 @@ impl Planter {
             names: (0..chain.size()).map(name).collect(),
             generator,
             chain,
+            digits: None,
         }
     }
 
@@ -94,6 +101,14 @@ impl Planter {
             .probability(formula.root(), state)
             .unwrap()
             .unwrap();
+        if let Some(digits) = self.digits.filter(|_| !path.starts_with('X') && !exact.is_int()) {
+            let rarer = exact.clone().min(Rational::ONE - &exact).to_f64().value();
+            let unit = Rational::from(10).pow(rarer.log10().floor() as isize + 1 - digits);
+            let units = &exact / &unit;
+            let low = format!("P>={} [ {path} ]", &unit * units.floor());
+            let high = format!("P<={} [ {path} ]", &unit * units.ceil());
+            return self.generator.pick(&[format!("({low} & {high})"), low, high]);
+        }
         let nudge = Rational::ONE / Rational::from(self.generator.pick(&[2, 16, 100]));
         let bound = match self.generator.rng.usize(..10) {
             0 | 1 => format!(">={exact}"),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pctl_ast::Stop;
 use pctl_backends::{Answer, Backend, BackendError, Cadical, Query, Registry, Session};
 use pctl_constraints::{Constraints, Logic};
-use pctl_solve::{Options, Outcome, SolveError, Status, Technique, solve};
+use pctl_solve::{Options, Outcome, Reason, SolveError, Status, Technique, solve};
 
 use crate::known::family;
 use crate::refutation::CONTRADICTIONS;
@@ -117,7 +117,7 @@ fn one_thread_does_the_same_work_in_every_run() {
     names.sort_unstable();
     assert_eq!(
         names,
-        ["analysis", "annealing", "finder", "prover", "refutation"]
+        ["analysis", "annealing", "finder", "ordinary", "prover", "refutation"]
     );
     assert!(work(&first).iter().all(|engine| engine.1 > 0));
     let sum: u64 = work(&first).iter().map(|engine| engine.1).sum();
@@ -126,14 +126,32 @@ fn one_thread_does_the_same_work_in_every_run() {
 
 /// Each lemma counts as a clause, and this takes thousands.
 #[test]
-fn only_the_last_limit_on_clauses_ends_a_search() {
+fn the_prover_gives_up_only_at_its_last_limit_on_clauses() {
     let formula = parse(r#"P<=1/2 [ F !"a" ] & P>=5/6 [ F>1 P>1/9 [ X P<0.99 [ F<=0 "a" ] ] ]"#);
-    let status = |limits| {
-        let options = options(4, |options| options.tuning.prover_clauses = limits);
-        solve(&formula, &options).unwrap().status
+    let outcome = |limits| {
+        let options = options(4, |options| {
+            options.tuning.prover_clauses = limits;
+            options.tuning.finder_clauses = (1, 10, 1);
+            options.without = vec![Technique::Annealing, Technique::Ordinary];
+        });
+        solve(&formula, &options).unwrap()
     };
-    assert_eq!(status((1, 10)), Status::Unknown);
-    assert_eq!(status((1, 1_000_000)), Status::NoModel);
+    let stopped = outcome((1, 10));
+    assert_eq!(stopped.status, Status::Unknown);
+    assert!(matches!(stopped.reason, Some(Reason::Limit(_))));
+    assert_eq!(outcome((1, 1_000_000)).status, Status::NoModel);
+}
+
+#[test]
+fn the_other_engines_go_on_when_the_prover_gives_up() {
+    for threads in [1, 2] {
+        let options = options(64, |options| {
+            (options.any, options.threads) = (true, threads);
+            options.tuning.prover_clauses = (1, 10);
+        });
+        let outcome = solve(&family("die_6"), &options).unwrap();
+        assert_eq!((outcome.status, outcome.reason), (Status::Sat, None));
+    }
 }
 
 #[test]

@@ -91,6 +91,8 @@ impl Setting {
         let mut options = Options::default();
         options.bound = bound;
         options.threads = 1;
+        // Many small formulas have no model and no refutation, and each would use up the default.
+        options.tuning.consistency_budget /= 200;
         options.timeout = Some(Duration::from_millis(timeout));
         change(&mut options);
         Self {
@@ -128,15 +130,18 @@ impl Setting {
             .map_err(|error| format!("{name}: {error}"))?;
         let (bound, refuted) = (self.options.bound, outcome.no_model_up_to);
         let finished = outcome.reason.is_none();
-        let consistent = match (outcome.status, &outcome.model) {
-            (Status::Sat, Some(model)) => {
-                model.satisfies(formula, &Stop::new()) == Ok(true)
-                    && (refuted + 1..=bound).contains(&model.size())
-                    && outcome.minimal == (refuted + 1 == model.size())
+        let stop = Stop::new();
+        let simple = outcome.model.iter().map(|model| model.satisfies(formula, &stop));
+        let ordinary = outcome.ordinary.iter().map(|chain| chain.satisfies(formula, &stop));
+        let are_models = simple.chain(ordinary).all(|verdict| verdict == Ok(true));
+        let consistent = are_models && match (outcome.status, outcome.size()) {
+            (Status::Sat, Some(size)) => {
+                    (refuted + 1..=bound).contains(&size)
+                    && outcome.minimal == (refuted + 1 == size)
                     && (outcome.minimal || self.options.any || !finished)
             }
             (Status::NoModel, None) => refuted == bound && finished,
-            (Status::Unsat, None) => refuted <= bound && finished,
+            (Status::Unsat, None) => refuted <= bound && finished && outcome.ordinary.is_none(),
             (Status::Unknown, None) => refuted < bound && !finished,
             _ => false,
         };
