@@ -248,6 +248,8 @@ tuning! {
     polytope_cost: Cost = Cost(500, 1),
     /// The exact check of a chain, for each edge and path formula.
     checking_cost: Cost = Cost(50_000, 1_000),
+    /// The exact value of one until in a round of refinement, for each edge.
+    refining_cost: Cost = Cost(20_000, 10_000),
     /// Making the rows exact, for each edge.
     rounding_cost: Cost = Cost(0, 4_000),
 }

@@ -27,9 +27,10 @@ impl Workshop<'_> {
             let (before, error) = (self.cost(&current.misses), self.error(&current));
             let mut better = None;
             for _ in 0..knob!("REJ", 3.0) as usize {
-                let (moved, effort) = polytopes.step(&current.sketch, &claims, damping * error.sqrt());
+                let (changes, effort) = polytopes.changes(&claims, damping * error.sqrt());
                 self.work += self.tuning.polytope_cost.of(effort);
-                let Some(moved) = moved else { break };
+                let Some(changes) = changes else { break };
+                let moved = polytopes.moved(&current.sketch, &changes);
                 let moved = self.assess(moved, Some(&current));
                 if self.error(&moved) < error {
                     damping /= knob!("DOWN", 4.0);

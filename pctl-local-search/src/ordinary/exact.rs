@@ -67,29 +67,50 @@ impl Rounding {
         match self {
             Self::Digits(numerals, digits) => numerals.near(probability, digits).into_iter().next(),
             Self::Fraction => {
-                let end = |side: f64| Rational::try_from(probability * (1.0 + side * 1e-10)).ok();
-                Some(Rational::simplest_in(end(-1.0)?, end(1.0)?))
+                let error = Rational::try_from(probability * 1e-10).ok()?;
+                Some(simplest(&Rational::try_from(probability).ok()?, &error))
             }
         }
     }
 }
 
-/// The probability of each edge, by state.
-pub fn exact_rows(sketch: &Sketch, rounding: Rounding) -> Option<Vec<Vec<Rational>>> {
+pub fn simplest(near: &Rational, error: &Rational) -> Rational {
+    Rational::simplest_in(near - error, near + error)
+}
+
+/// The sketch with every edge fixed, by rounding.
+pub fn rounded(sketch: &Sketch, rounding: Rounding) -> Option<Sketch> {
     let finer = |&rounding: &Rounding| match rounding {
         Rounding::Digits(numerals, digits) if digits < numerals.digits_for(14) => {
             Some(Rounding::Digits(numerals, digits + 1))
         }
         _ => None,
     };
-    let roundings = || std::iter::successors(Some(rounding), finer);
-    let row = |state| roundings().find_map(|rounding| exact_row(sketch, state, rounding));
-    (0..sketch.size()).map(row).collect()
+    with_rows(sketch, |state| {
+        let edges = &sketch.states[state].edges;
+        let mut roundings = std::iter::successors(Some(rounding), finer);
+        roundings.find_map(|how| exact_row(sketch, state, |index| how.of(edges[index].probability)))
+    })
 }
 
-/// What is fixed or at its limit stays so. The smallest of the other edges are rounded, and the
+/// The sketch with every edge fixed, those that are free to be at the number of their state and index.
+pub fn with_numbers(sketch: &Sketch, number: impl Fn(usize, usize) -> Option<Rational>) -> Option<Sketch> {
+    with_rows(sketch, |state| exact_row(sketch, state, |index| number(state, index)))
+}
+
+fn with_rows(sketch: &Sketch, row: impl Fn(usize) -> Option<Vec<Rational>>) -> Option<Sketch> {
+    let mut exact = sketch.clone();
+    for (state, own) in exact.states.iter_mut().enumerate() {
+        for (edge, number) in own.edges.iter_mut().zip(row(state)?) {
+            *edge = Edge::exact(edge.target, number);
+        }
+    }
+    Some(exact)
+}
+
+/// What is fixed or at its limit stays so. The smallest of the other edges get their `number`, and the
 /// rest follow from the equations.
-fn exact_row(sketch: &Sketch, state: usize, rounding: Rounding) -> Option<Vec<Rational>> {
+fn exact_row(sketch: &Sketch, state: usize, number: impl Fn(usize) -> Option<Rational>) -> Option<Vec<Rational>> {
     let (edges, claims) = (&sketch.states[state].edges, &sketch.states[state].kind.steps);
     let fixed: Option<Vec<_>> = edges.iter().map(|edge| edge.fixed.as_deref().cloned()).collect();
     if fixed.is_some() {
@@ -112,7 +133,7 @@ fn exact_row(sketch: &Sketch, state: usize, rounding: Rounding) -> Option<Vec<Ra
     order.sort_by(|&a, &b| edges[a].probability.total_cmp(&edges[b].probability));
     for own in order {
         if equations.rows.len() < edges.len() {
-            equations.add(|index| index == own, rounding.of(edges[own].probability)?);
+            equations.add(|index| index == own, number(own)?);
         }
     }
     let row = equations.solution();
@@ -163,9 +184,7 @@ impl Equations {
 
 /// The chain of a sketch whose edges are all fixed, with the labels and values of its types.
 pub fn exact_chain(sketch: &Sketch, normal: &NormalForm) -> Option<Chain> {
-    let edge = |edge: &Edge| Some((edge.target, edge.fixed.as_deref()?.clone()));
-    let rows = sketch.states.iter().map(|state| state.edges.iter().map(edge).collect());
-    let mut chain = Chain::new(0, rows.collect::<Option<_>>()?).ok()?;
+    let mut chain = sketch.bare_chain()?;
     for state in 0..sketch.size() {
         let mut facts = State::real(0, 0);
         let truths = normal.term_ids().filter_map(|id| match normal.term(id) {

@@ -18,6 +18,7 @@ mod exact;
 mod moves;
 mod parts;
 mod polish;
+mod refine;
 mod rows;
 mod run;
 mod simplex;
@@ -38,6 +39,7 @@ use pctl_ast::{Formula, Stop};
 use pctl_model::Chain;
 use run::Run;
 use sketch::Sketch;
+use step::Polytopes;
 use types::Types;
 
 /// Finds ordinary models of one formula, each time with fewer states if it is asked to.
@@ -120,10 +122,15 @@ impl<'a> ChainSearch<'a> {
         let (workshop, numerals) = (&mut self.whole.workshop, self.numerals);
         let plain = workshop.simplify(solved.loosened());
         let short = workshop.shorten(plain.clone(), numerals);
-        // Each step on the way may have lost the exactness that an equation needs.
-        let found = [short.sketch, plain.sketch, solved].into_iter().find_map(|sketch| {
+        let certify = |workshop: &mut Workshop, sketch: Sketch| {
             Some((workshop.certify(&sketch, numerals, self.formula)?, sketch))
-        });
+        };
+        // Each step on the way may have lost the exactness that an equation needs.
+        let found = certify(workshop, short.sketch.clone())
+            .or_else(|| workshop.refine(&short).and_then(|exact| certify(workshop, exact)))
+            .or_else(|| certify(workshop, plain.sketch))
+            .or_else(|| certify(workshop, solved));
+        if knob!("LOG", 0.0) > 0.0 && found.is_none() { eprintln!("inexact {}", Polytopes::of(&short.sketch).movable_edges().len()); }
         tracing::debug!(is_exact = found.is_some(), "solved");
         let (chain, sketch) = found?;
         if knob!("LOG", 0.0) > 0.0 { eprintln!("solved {}", chain.size()); }

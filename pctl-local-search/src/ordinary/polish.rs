@@ -7,7 +7,7 @@ use pctl_model::Chain;
 
 use super::Workshop;
 use super::assessment::Assessed;
-use super::exact::{Numerals, Rounding, exact_chain, exact_rows};
+use super::exact::{Numerals, Rounding, exact_chain, rounded};
 use super::rows::Reach;
 use super::sketch::{Edge, Sketch};
 use super::step::Polytopes;
@@ -140,9 +140,9 @@ impl Workshop<'_> {
         let mut sketch = sketch.clone();
         sketch.number_breadth_first();
         let (normal, stop, mut checks) = (self.normal, self.stop, Vec::new());
-        let chain = self.round(&sketch, numerals, |rounded| {
-            checks.push(rounded.edge_count());
-            let chain = exact_chain(rounded, normal)?;
+        let chain = self.round(&sketch, numerals, |exact| {
+            checks.push(exact.edge_count());
+            let chain = exact_chain(exact, normal)?;
             let r = chain.satisfies(formula, stop);
             if knob!("LOG", 0.0) > 0.0 { eprintln!("check {r:?}"); }
             (r == Ok(true)).then_some(chain)
@@ -162,21 +162,18 @@ impl Workshop<'_> {
                 break;
             }
             self.work += self.tuning.rounding_cost.of(sketch.edge_count());
-            let rows = exact_rows(sketch, rounding);
-            let Some(rows) = rows.filter(|rows| Some(rows) != last.as_ref()) else {
+            let is_new = |new: &Sketch| last.as_ref().is_none_or(|last: &Sketch| {
+                (new.states.iter().zip(&last.states)).any(|(new, last)| new.edges != last.edges)
+            });
+            let Some(exact) = rounded(sketch, rounding).filter(is_new) else {
                 continue;
             };
-            let mut rounded = sketch.clone();
-            let edges = rounded.states.iter_mut().flat_map(|state| &mut state.edges);
-            for (edge, exact) in edges.zip(rows.iter().flatten()) {
-                *edge = Edge::exact(edge.target, exact.clone());
-            }
-            let rounded = self.assess(rounded, None);
-            let seems_true = rounded.misses.iter().all(|miss| miss.distance < 1e-10);
-            if let Some(taken) = seems_true.then(|| take(&rounded.sketch)).flatten() {
+            let exact = self.assess(exact, None);
+            let seems_true = exact.misses.iter().all(|miss| miss.distance < 1e-10);
+            if let Some(taken) = seems_true.then(|| take(&exact.sketch)).flatten() {
                 return Some(taken);
             }
-            last = Some(rows);
+            last = Some(exact.sketch);
         }
         None
     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use pctl_ast::Rational;
 use pctl_ast::normal::TermId;
+use pctl_model::Chain;
 
 use super::claims::float;
 use super::types::Type;
@@ -153,6 +154,13 @@ impl Sketch {
             kept.sort_unstable();
             self.keep(&kept);
         }
+    }
+
+    /// The chain, without labels, if all edges are fixed.
+    pub fn bare_chain(&self) -> Option<Chain> {
+        let edge = |edge: &Edge| Some((edge.target, edge.fixed.as_deref()?.clone()));
+        let rows = self.states.iter().map(|state| state.edges.iter().map(edge).collect());
+        Chain::new(0, rows.collect::<Option<_>>()?).ok()
     }
 
     /// The same sketch, with no edge fixed.

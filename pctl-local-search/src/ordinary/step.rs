@@ -113,8 +113,8 @@ impl Polytopes {
         100 * self.scales.len()
     }
 
-    /// The sketch after the step, unless nothing moves, and the effort.
-    pub fn step(&self, sketch: &Sketch, claims: &[Linearised], damping: f64) -> (Option<Sketch>, usize) {
+    /// What the step adds to each edge, unless nothing moves, and the effort.
+    pub fn changes(&self, claims: &[Linearised], damping: f64) -> (Option<Vec<f64>>, usize) {
         let (mut rows, mut claims) = (self.rows.clone(), claims.to_vec());
         let range = |row: &Row| self.starts[row.state]..self.starts[row.state + 1];
         let width = self.scales.len();
@@ -152,19 +152,21 @@ impl Polytopes {
                 break;
             }
         }
-        if !position.iter().all(|x| x.is_finite()) || position.iter().all(|x| x.abs() < 1e-15) {
-            return (None, effort);
-        }
+        let moves = position.iter().all(|x| x.is_finite()) && position.iter().any(|&x| x != 0.0);
+        let changes = position.iter().zip(&self.scales).map(|(x, scale)| x * scale);
+        (moves.then(|| changes.collect()), effort)
+    }
+
+    pub fn moved(&self, sketch: &Sketch, changes: &[f64]) -> Sketch {
         let mut moved = sketch.clone();
-        for row in &rows {
+        for row in &self.rows {
             let state = &mut moved.states[row.state];
-            for (edge, at) in state.edges.iter_mut().zip(range(row)) {
-                let least = LEAST_SHARE * edge.probability;
-                edge.probability = least.max(edge.probability + self.scales[at] * position[at]);
+            for (edge, change) in state.edges.iter_mut().zip(&changes[self.starts[row.state]..]) {
+                edge.probability = (edge.probability + change).max(LEAST_SHARE * edge.probability);
             }
             state.tidy();
         }
-        (Some(moved), effort)
+        moved
     }
 }
 

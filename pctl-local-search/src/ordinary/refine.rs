@@ -1,0 +1,117 @@
+//! Solves equations on untils exactly, where the solution is a fraction that floats cannot show.
+//!
+//! Newton's method gains a float's digits in each round if its residuals are exact. The simplest
+//! fraction near the result is then the solution, provided that this is rational.
+
+use pctl_ast::normal::{Path as NormalPath, Term};
+use pctl_ast::{Atom, Comparison, Formula, Node, Path, Rational};
+use pctl_model::check;
+
+use super::Workshop;
+use super::assessment::Assessed;
+use super::claims::{Measure, RunClaim, Until, float};
+use super::exact::{simplest, with_numbers};
+use super::sketch::Sketch;
+use super::step::{Linearised, Polytopes};
+
+const ROUNDS: usize = 6;
+/// The digits that are kept between rounds, and those that are trusted at the end.
+const KEPT: isize = 70;
+const TRUSTED: isize = 50;
+/// A claim this near to its limit, in log-odds, is taken for an equation.
+const TIGHT: f64 = 1e-9;
+/// The residuals are scaled to this, which is small enough to meet no limit of a row.
+const SCALED: f64 = 1e-12;
+/// Over more steps an equation has a high degree, and hardly ever a rational solution.
+const MAX_STEPS: u32 = 12;
+
+impl Workshop<'_> {
+    /// The sketch with every edge fixed, if its equations seem to have a rational solution nearby.
+    pub fn refine(&mut self, solved: &Assessed) -> Option<Sketch> {
+        let sketch = &solved.sketch;
+        let polytopes = Polytopes::of(sketch);
+        let starts = polytopes.starts();
+        let equations = self.equations(solved, starts)?;
+        let edges = sketch.states.iter().flat_map(|state| &state.edges);
+        let numbers = edges.map(|edge| Rational::try_from(edge.probability).ok());
+        let mut numbers: Vec<Rational> = numbers.collect::<Option<_>>()?;
+        for _ in 0..ROUNDS {
+            let exact = with_numbers(sketch, |state, index| Some(numbers[starts[state] + index].clone()))?;
+            let mut claims = Vec::new();
+            for (state, claim, until, gradient) in &equations {
+                self.work += self.tuning.refining_cost.of(sketch.edge_count());
+                let excess = self.exact_value(&exact, *state, until)? - self.exact_limit(claim)?;
+                let excess = float(&excess) * if until.is_negated { -1.0 } else { 1.0 };
+                claims.extend([1.0, -1.0].map(|sign| {
+                    let slope = sign * claim.slope(claim.limit);
+                    Linearised {
+                        distance: slope * excess,
+                        weight: 1.0,
+                        gradient: gradient.iter().map(|part| slope * part).collect(),
+                    }
+                }));
+            }
+            let scale = claims.iter().map(|claim| claim.distance).fold(0.0, f64::max) / SCALED;
+            if scale == 0.0 {
+                break;
+            }
+            claims.iter_mut().for_each(|claim| claim.distance /= scale);
+            let (changes, effort) = polytopes.changes(&claims, 1e-30);
+            self.work += self.tuning.polytope_cost.of(effort);
+            let grid = Rational::from(10).pow(KEPT);
+            let edges = exact.states.iter().flat_map(|state| &state.edges);
+            for ((number, edge), change) in numbers.iter_mut().zip(edges).zip(changes?) {
+                let moved = edge.fixed.as_deref()? + Rational::try_from(change * scale).ok()?;
+                *number = Rational::from((moved * &grid).round()) / &grid;
+            }
+        }
+        let error = Rational::from(10).pow(-TRUSTED);
+        with_numbers(sketch, |state, index| {
+            Some(simplest(&numbers[starts[state] + index], &error))
+        })
+    }
+
+    /// The claims that are at their limit, each with its state, its until and the gradient of that.
+    fn equations(&mut self, solved: &Assessed, starts: &[usize]) -> Option<Vec<(usize, RunClaim, Until, Vec<f64>)>> {
+        let mut equations: Vec<(usize, RunClaim, _, _)> = Vec::new();
+        for (state, own) in solved.sketch.states.iter().enumerate() {
+            for claim in &own.kind.runs {
+                let value = solved.value(claim, state);
+                let is_known = equations.iter().any(|(at, other, ..)| (*at, other.measure) == (state, claim.measure));
+                if let Measure::Until(until) = self.types.claims.measures[claim.measure]
+                    && claim.has_slope(value) && claim.distance(value).abs() < TIGHT && !is_known
+                {
+                    (until.steps.last().unwrap_or(until.steps.first()) <= MAX_STEPS).then_some(())?;
+                    let (gradient, effort) = until.solve(&solved.sketch, true).gradient(&solved.sketch, state, 0, starts);
+                    self.work += self.tuning.until_cost.of(2 * effort);
+                    equations.push((state, *claim, until, gradient));
+                }
+            }
+        }
+        (!equations.is_empty()).then_some(equations)
+    }
+
+    /// The limit on the until itself, whether or not the claim is on its failure.
+    fn exact_limit(&self, claim: &RunClaim) -> Option<Rational> {
+        let Term::Bound(path, bound) = self.normal.term(claim.term) else {
+            return None;
+        };
+        Some(match self.normal.path(*path) {
+            NormalPath::Until(..) => bound.value.clone(),
+            _ => Rational::ONE - &bound.value,
+        })
+    }
+
+    fn exact_value(&self, sketch: &Sketch, state: usize, until: &Until) -> Option<Rational> {
+        let (mut chain, mut formula) = (sketch.bare_chain()?, Formula::default());
+        let [hold, goal] = [("hold", until.hold), ("goal", until.goal)].map(|(name, term)| {
+            let states = (0..sketch.size()).filter(|&state| sketch.holds(state, term));
+            states.for_each(|state| chain.add_label(state, name));
+            formula.add_atom(Atom::Label(name.into()))
+        });
+        let path = Path::Until(hold, goal, until.steps);
+        let node = formula.add(Node::Probability(Comparison::AtLeast, Rational::ZERO, path));
+        let evaluation = check(&chain, &formula, &[node], self.stop).ok()?;
+        evaluation.probability(node, state).ok()?
+    }
+}
