@@ -25,5 +25,5 @@ pub use {
     analysis::{Analysis, MAX_SIZE, RealStates},
     case::Case,
     reasoner::{Contradiction, Propagator},
-    tuning::{Cost, Tuning, Work},
+    tuning::{Cost, SketchTuning, Tuning, Work},
 };

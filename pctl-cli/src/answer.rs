@@ -66,11 +66,17 @@ impl Delivery {
         for path in &self.outputs {
             let name = path.display();
             let format = Format::from_path(path)?;
-            let file = specification.filter(|_| format != Format::Json).and_then(|specification| {
-                let (outcome, formula) = (answer.outcome(), specification.formula());
-                let simple = outcome.model.as_ref().map(|model| export(model, formula, format));
-                simple.or_else(|| Some(export_chain(outcome.ordinary_model()?, formula, format)))
-            });
+            let file = specification
+                .filter(|_| format != Format::Json)
+                .and_then(|specification| {
+                    let (outcome, formula) = (answer.outcome(), specification.formula());
+                    let simple = outcome
+                        .model
+                        .as_ref()
+                        .map(|model| export(model, formula, format));
+                    simple
+                        .or_else(|| Some(export_chain(outcome.ordinary_model()?, formula, format)))
+                });
             match (format, file.transpose()?) {
                 (Format::Json, _) => exports.push((path, None)),
                 (_, Some(file)) => {

@@ -96,10 +96,19 @@ pub fn model(model: &SimpleChain) -> anyhow::Result<String> {
 pub fn chain(chain: &Chain) -> String {
     let mut rows = vec![["state", "successors", "labels"].map(String::from)];
     for state in 0..chain.size() {
-        let edge = |(target, probability): &_| format!("{} -> {target}", decimal_or_fraction(probability));
+        let edge =
+            |(target, probability): &_| format!("{} -> {target}", decimal_or_fraction(probability));
         let successors: Vec<_> = chain.successors(state).iter().map(edge).collect();
-        let mark = if state == chain.initial() { " (initial)" } else { "" };
-        rows.push([format!("{state}{mark}"), successors.join(", "), chain.facts(state).join(", ")]);
+        let mark = if state == chain.initial() {
+            " (initial)"
+        } else {
+            ""
+        };
+        rows.push([
+            format!("{state}{mark}"),
+            successors.join(", "),
+            chain.facts(state).join(", "),
+        ]);
     }
     format!("\n{}", table::render(&rows))
 }

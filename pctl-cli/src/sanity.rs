@@ -39,10 +39,11 @@ impl Sanity {
                 least - 1
             );
         }
-        self.search.run(ChainKind::Simple, |specification, options| {
-            let report = sanity(specification, options)?;
-            Ok(Report { report, expected })
-        })
+        self.search
+            .run(ChainKind::Simple, |specification, options| {
+                let report = sanity(specification, options)?;
+                Ok(Report { report, expected })
+            })
     }
 }
 

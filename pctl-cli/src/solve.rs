@@ -30,8 +30,9 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self) -> anyhow::Result<Exit> {
-        self.search
-            .run(self.chain, |specification, options| solve(specification.formula(), options))
+        self.search.run(self.chain, |specification, options| {
+            solve(specification.formula(), options)
+        })
     }
 }
 

@@ -58,7 +58,9 @@ pub fn chain() -> impl TypedValueParser<Value = ChainKind> {
 /// An amount of work, given in the seconds that it roughly takes.
 pub fn work(text: &str) -> Result<u64, &'static str> {
     let Timeout(time) = text.parse()?;
-    Ok(time.map_or(u64::MAX, |time| time.as_nanos().try_into().unwrap_or(u64::MAX)))
+    Ok(time.map_or(u64::MAX, |time| {
+        time.as_nanos().try_into().unwrap_or(u64::MAX)
+    }))
 }
 
 pub fn encoding() -> impl TypedValueParser<Value = Encoding> {

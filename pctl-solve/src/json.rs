@@ -34,7 +34,9 @@ impl Outcome {
             ("detail", json!(reason.map(ToString::to_string))),
             ("model", model),
         ];
-        let present = entries.into_iter().filter(|(key, value)| !value.is_null() || *key == "consistent");
+        let present = entries
+            .into_iter()
+            .filter(|(key, value)| !value.is_null() || *key == "consistent");
         present.map(|(key, value)| (key.into(), value)).collect()
     }
 }

@@ -24,7 +24,12 @@ pub fn labelled_chain(
 ) -> Option<SimpleChain> {
     let propositions: Vec<_> = problem.propositions().collect();
     for (number, state) in states.iter_mut().enumerate().filter(|(_, s)| s.real) {
-        let truth = |&(term, index)| (problem.normal.proposition(index), holds(number, term, index));
+        let truth = |&(term, index)| {
+            (
+                problem.normal.proposition(index),
+                holds(number, term, index),
+            )
+        };
         label(state, propositions.iter().map(truth));
     }
     let chain = SimpleChain::new(initial, states).ok()?;
@@ -33,28 +38,28 @@ pub fn labelled_chain(
 
 /// Gives a state the labels and values that make each proposition true or false.
 pub fn label<'a>(state: &mut State, truths: impl Iterator<Item = (&'a Proposition, bool)>) {
-        let mut ranges: BTreeMap<&str, (i64, i64)> = BTreeMap::new();
-        let mut bounds: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-        for (proposition, holds) in truths {
-            match (proposition, holds) {
-                (Proposition::Label(name), true) => _ = state.labels.insert(name.clone()),
-                (Proposition::Deadlock, true) => _ = state.labels.insert("deadlock".into()),
-                (Proposition::AtMost(variable, limit), holds) => {
-                    let (low, high) = ranges.entry(variable).or_insert((i64::MIN, i64::MAX));
-                    match holds {
-                        true => *high = *limit.min(high),
-                        false => *low = limit.saturating_add(1).max(*low),
-                    }
+    let mut ranges: BTreeMap<&str, (i64, i64)> = BTreeMap::new();
+    let mut bounds: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for (proposition, holds) in truths {
+        match (proposition, holds) {
+            (Proposition::Label(name), true) => _ = state.labels.insert(name.clone()),
+            (Proposition::Deadlock, true) => _ = state.labels.insert("deadlock".into()),
+            (Proposition::AtMost(variable, limit), holds) => {
+                let (low, high) = ranges.entry(variable).or_insert((i64::MIN, i64::MAX));
+                match holds {
+                    true => *high = *limit.min(high),
+                    false => *low = limit.saturating_add(1).max(*low),
                 }
-                (Proposition::Meets(variable, bound), holds) => {
-                    bounds.entry(variable).or_default().push((bound, holds));
-                }
-                _ => {}
             }
+            (Proposition::Meets(variable, bound), holds) => {
+                bounds.entry(variable).or_default().push((bound, holds));
+            }
+            _ => {}
         }
-        let nearest_zero =
-            |(variable, (low, high)): (&str, (i64, i64))| (variable.into(), low.max(0).min(high));
-        state.values = ranges.into_iter().map(nearest_zero).collect();
-        let real = |(variable, bounds): (&str, _)| (variable.into(), simplest_real(bounds));
-        state.reals = bounds.into_iter().map(real).collect();
+    }
+    let nearest_zero =
+        |(variable, (low, high)): (&str, (i64, i64))| (variable.into(), low.max(0).min(high));
+    state.values = ranges.into_iter().map(nearest_zero).collect();
+    let real = |(variable, bounds): (&str, _)| (variable.into(), simplest_real(bounds));
+    state.reals = bounds.into_iter().map(real).collect();
 }

@@ -72,11 +72,21 @@ impl Workshop<'_> {
             };
             for claim in &own.kind.steps {
                 let distance = claim.distance(sketch.chance(state, claim.event));
-                note(claim.term, distance, false, claim.is_lower.then_some(claim.event));
+                note(
+                    claim.term,
+                    distance,
+                    false,
+                    claim.is_lower.then_some(claim.event),
+                );
             }
             for claim in &own.kind.runs {
                 let (value, goal) = (assessed.value(claim, state), self.types.claims.goal(claim));
-                note(claim.term, claim.distance(value), claim.has_slope(value), goal);
+                note(
+                    claim.term,
+                    claim.distance(value),
+                    claim.has_slope(value),
+                    goal,
+                );
             }
             claims += 1 + own.kind.steps.len() + own.kind.runs.len();
         }
@@ -89,7 +99,9 @@ impl Workshop<'_> {
     fn measure(&mut self, sketch: &Sketch, before: Option<&Assessed>) -> Vec<Option<Rc<[f64]>>> {
         let (claims, size) = (&self.types.claims, sketch.size());
         let before = before.filter(|before| before.sketch.size() == size);
-        let pairs = before.iter().flat_map(|before| sketch.states.iter().zip(&before.sketch.states));
+        let pairs = before
+            .iter()
+            .flat_map(|before| sketch.states.iter().zip(&before.sketch.states));
         let pairs = pairs.map(|(new, old)| (&new.kind, &old.kind, new.edges == old.edges));
         let changed = pairs.filter(|(new, old, is_same_row)| !is_same_row || !Rc::ptr_eq(new, old));
         let changed: Vec<_> = changed.collect();
@@ -116,11 +128,14 @@ impl Workshop<'_> {
                 }
             };
             let known = before.and_then(|before| before.values[index].clone());
-            let shorter = last.and_then(|(last, values)| Some((until.steps_beyond(&last)?, values)));
+            let shorter =
+                last.and_then(|(last, values)| Some((until.steps_beyond(&last)?, values)));
             let (own, effort) = match (known.filter(|_| is_as_before(&until)), shorter) {
                 (Some(known), _) => (known, 0),
                 // What is left to do only has to end soon: after a stop the checker accepts nothing.
-                _ if size * until.steps.last().unwrap_or(0) as usize > LONG && self.is_stopped() => {
+                _ if size * until.steps.last().unwrap_or(0) as usize > LONG
+                    && self.is_stopped() =>
+                {
                     (vec![0.0; size].into(), 0)
                 }
                 (_, Some((steps, shorter))) => {

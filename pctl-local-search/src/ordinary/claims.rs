@@ -124,10 +124,18 @@ impl Claims {
             claims.by_term.insert(term, Claim::Run(claim));
         }
         claims.by_steps = (0..claims.measures.len()).collect();
-        claims.by_steps.sort_by_key(|&index| match claims.measures[index] {
-            Measure::Until(a) => Some((a.hold, a.goal, a.is_negated, a.steps.first(), a.steps.last())),
-            Measure::Share(_) => None,
-        });
+        claims
+            .by_steps
+            .sort_by_key(|&index| match claims.measures[index] {
+                Measure::Until(a) => Some((
+                    a.hold,
+                    a.goal,
+                    a.is_negated,
+                    a.steps.first(),
+                    a.steps.last(),
+                )),
+                Measure::Share(_) => None,
+            });
         claims
     }
 

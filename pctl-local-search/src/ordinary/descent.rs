@@ -3,8 +3,8 @@
 use super::Workshop;
 use super::assessment::{Assessed, Miss};
 use super::claims::{Measure, RunClaim, Until};
-use super::values::Solution;
 use super::step::{Linearised, Polytopes};
+use super::values::Solution;
 
 /// A claim that is met by more than this, in log-odds, is not in the way of the next step.
 const FAR: f64 = 1.5;
@@ -13,8 +13,8 @@ impl Workshop<'_> {
     /// Takes steps for as long as they promise to bring the cost down to `aim`, or towards 0.
     pub fn descend(&mut self, mut current: Assessed, aim: f64) -> Assessed {
         let stuck = self.cost(current.misses.iter().filter(|miss| !miss.has_slope));
-        let mut damping = knob!("DAMP", 0.03);
-        for _ in 0..knob!("STEPS", 30.0) as usize {
+        let mut damping = self.tuning.damping[0];
+        for _ in 0..self.tuning.descent_steps.0 {
             if stuck > aim || !current.misses.iter().any(|miss| miss.has_slope) {
                 break;
             }
@@ -26,24 +26,25 @@ impl Workshop<'_> {
             let claims = self.linearise(&current, polytopes.starts());
             let (before, error) = (self.cost(&current.misses), self.error(&current));
             let mut better = None;
-            for _ in 0..knob!("REJ", 3.0) as usize {
+            for _ in 0..self.tuning.descent_steps.1 {
                 let (changes, effort) = polytopes.changes(&claims, damping * error.sqrt());
                 self.work += self.tuning.polytope_cost.of(effort);
                 let Some(changes) = changes else { break };
                 let moved = polytopes.moved(&current.sketch, &changes);
                 let moved = self.assess(moved, Some(&current));
                 if self.error(&moved) < error {
-                    damping /= knob!("DOWN", 4.0);
+                    damping *= self.tuning.damping[1];
                     better = Some(moved);
                     break;
                 }
-                damping *= knob!("UP", 8.0);
+                damping *= self.tuning.damping[2];
             }
             let Some(better) = better else { break };
             current = better;
             let cost = self.cost(&current.misses);
-            let has_slowed = self.error(&current) > knob!("SLOW", 0.9) * error;
-            let is_hopeless = cost > aim && aim > 0.0 && (before - cost) * knob!("HOPE", 3.0) < cost - aim;
+            let has_slowed = self.error(&current) > self.tuning.slow * error;
+            let is_hopeless =
+                cost > aim && aim > 0.0 && (before - cost) * self.tuning.hope < cost - aim;
             if has_slowed || is_hopeless {
                 break;
             }
@@ -55,7 +56,9 @@ impl Workshop<'_> {
     fn error(&self, assessed: &Assessed) -> f64 {
         let square = |miss: &Miss| miss.distance.powi(2) / (1.0 + miss.distance / 2.0);
         let misses = assessed.misses.iter().filter(|miss| miss.has_slope);
-        misses.map(|miss| self.weights[miss.term.index()] * square(miss)).sum()
+        misses
+            .map(|miss| self.weights[miss.term.index()] * square(miss))
+            .sum()
     }
 
     /// The claims that are false or nearly so, the worst first.
@@ -65,16 +68,17 @@ impl Workshop<'_> {
         for (state, own) in sketch.states.iter().enumerate() {
             for claim in &own.kind.runs {
                 let value = assessed.value(claim, state);
-                if claim.has_slope(value) && claim.distance(value) > -knob!("FAR", FAR) {
+                if claim.has_slope(value) && claim.distance(value) > -FAR {
                     near.push((claim.distance(value), state, claim));
                 }
             }
         }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let affordable = (knob!("GRAM", 1e7) as usize / sketch.edge_count()).isqrt();
-        near.truncate(affordable.min(24 + 2 * sketch.size()));
+        let [claims, for_each_state, products] = self.tuning.weighed_claims;
+        let affordable = (products / sketch.edge_count()).isqrt();
+        near.truncate(affordable.min(claims + for_each_state * sketch.size()));
         // Aiming a little inside ends the descent with room for rounding.
-        let margin = knob!("MARGIN", 0.15) * near.first().map_or(0.0, |worst| worst.0.min(1.0));
+        let margin = self.tuning.margin * near.first().map_or(0.0, |worst| worst.0.min(1.0));
         near.sort_by_key(|&(_, state, claim)| (claim.measure, state));
         let (claims, mut linearised) = (self.types.claims.clone(), Vec::new());
         let mut longest: Option<(Until, Solution)> = None;
@@ -86,7 +90,9 @@ impl Workshop<'_> {
             if self.is_stopped() {
                 break;
             }
-            let fewer = longest.as_ref().and_then(|(longer, _)| longer.steps_beyond(&until));
+            let fewer = longest
+                .as_ref()
+                .and_then(|(longer, _)| longer.steps_beyond(&until));
             longest.take_if(|_| fewer.is_none());
             let (_, solution) = longest.get_or_insert_with(|| {
                 let solution = until.solve(sketch, true);
@@ -95,7 +101,8 @@ impl Workshop<'_> {
             });
             for same_state in own.chunk_by(|a, b| a.1 == b.1) {
                 let state = same_state[0].1;
-                let (gradient, effort) = solution.gradient(sketch, state, fewer.unwrap_or(0), starts);
+                let (gradient, effort) =
+                    solution.gradient(sketch, state, fewer.unwrap_or(0), starts);
                 self.work += self.tuning.until_cost.of(effort);
                 for &&(distance, _, claim) in same_state {
                     let slope = claim.slope(assessed.value(claim, state));

@@ -48,16 +48,31 @@ impl Numerals {
         let magnitude = small.log(self.radix().into()).floor() as isize;
         let numbers = if digits == 0 {
             let half = Rational::ONE / Rational::from(2);
-            let powers = [magnitude / 4, magnitude / 2].into_iter().filter(|&power| power < 0);
-            [half].into_iter().chain(powers.map(|power| radix.pow(power))).collect()
+            let powers = [magnitude / 4, magnitude / 2]
+                .into_iter()
+                .filter(|&power| power < 0);
+            [half]
+                .into_iter()
+                .chain(powers.map(|power| radix.pow(power)))
+                .collect()
         } else {
             let power = magnitude + 1 - digits as isize;
             let units = small / f64::from(self.radix()).powi(power as i32);
             let other = units.round() + (units - units.round()).signum();
-            Vec::from([units.round(), other].map(|units| Rational::from(units as i64) * radix.pow(power)))
+            Vec::from(
+                [units.round(), other].map(|units| Rational::from(units as i64) * radix.pow(power)),
+            )
         };
-        let numbers = numbers.into_iter().filter(|n| *n > Rational::ZERO && *n < Rational::ONE);
-        let side = |number| if probability > 0.5 { Rational::ONE - number } else { number };
+        let numbers = numbers
+            .into_iter()
+            .filter(|n| *n > Rational::ZERO && *n < Rational::ONE);
+        let side = |number| {
+            if probability > 0.5 {
+                Rational::ONE - number
+            } else {
+                number
+            }
+        };
         numbers.map(side).collect()
     }
 }
@@ -94,8 +109,13 @@ pub fn rounded(sketch: &Sketch, rounding: Rounding) -> Option<Sketch> {
 }
 
 /// The sketch with every edge fixed, those that are free to be at the number of their state and index.
-pub fn with_numbers(sketch: &Sketch, number: impl Fn(usize, usize) -> Option<Rational>) -> Option<Sketch> {
-    with_rows(sketch, |state| exact_row(sketch, state, |index| number(state, index)))
+pub fn with_numbers(
+    sketch: &Sketch,
+    number: impl Fn(usize, usize) -> Option<Rational>,
+) -> Option<Sketch> {
+    with_rows(sketch, |state| {
+        exact_row(sketch, state, |index| number(state, index))
+    })
 }
 
 fn with_rows(sketch: &Sketch, row: impl Fn(usize) -> Option<Vec<Rational>>) -> Option<Sketch> {
@@ -110,9 +130,19 @@ fn with_rows(sketch: &Sketch, row: impl Fn(usize) -> Option<Vec<Rational>>) -> O
 
 /// What is fixed or at its limit stays so. The smallest of the other edges get their `number`, and the
 /// rest follow from the equations.
-fn exact_row(sketch: &Sketch, state: usize, number: impl Fn(usize) -> Option<Rational>) -> Option<Vec<Rational>> {
-    let (edges, claims) = (&sketch.states[state].edges, &sketch.states[state].kind.steps);
-    let fixed: Option<Vec<_>> = edges.iter().map(|edge| edge.fixed.as_deref().cloned()).collect();
+fn exact_row(
+    sketch: &Sketch,
+    state: usize,
+    number: impl Fn(usize) -> Option<Rational>,
+) -> Option<Vec<Rational>> {
+    let (edges, claims) = (
+        &sketch.states[state].edges,
+        &sketch.states[state].kind.steps,
+    );
+    let fixed: Option<Vec<_>> = edges
+        .iter()
+        .map(|edge| edge.fixed.as_deref().cloned())
+        .collect();
     if fixed.is_some() {
         return fixed;
     }
@@ -138,7 +168,8 @@ fn exact_row(sketch: &Sketch, state: usize, number: impl Fn(usize) -> Option<Rat
     }
     let row = equations.solution();
     let are_met = claims.iter().all(|claim| {
-        let within = (row.iter().zip(edges)).filter(|(_, edge)| sketch.holds(edge.target, claim.event));
+        let within =
+            (row.iter().zip(edges)).filter(|(_, edge)| sketch.holds(edge.target, claim.event));
         let sum = within.fold(Rational::ZERO, |sum, (part, _)| sum + part);
         sum == claim.exact || (sum > claim.exact) == claim.is_lower
     });
@@ -178,7 +209,10 @@ impl Equations {
 
     fn solution(mut self) -> Vec<Rational> {
         self.rows.sort_by_key(|(pivot, _)| *pivot);
-        self.rows.into_iter().flat_map(|(_, mut row)| row.pop()).collect()
+        self.rows
+            .into_iter()
+            .flat_map(|(_, mut row)| row.pop())
+            .collect()
     }
 }
 
@@ -188,7 +222,9 @@ pub fn exact_chain(sketch: &Sketch, normal: &NormalForm) -> Option<Chain> {
     for state in 0..sketch.size() {
         let mut facts = State::real(0, 0);
         let truths = normal.term_ids().filter_map(|id| match normal.term(id) {
-            Term::Literal(index, true) => Some((normal.proposition(*index), sketch.holds(state, id))),
+            Term::Literal(index, true) => {
+                Some((normal.proposition(*index), sketch.holds(state, id)))
+            }
             _ => None,
         });
         label(&mut facts, truths);

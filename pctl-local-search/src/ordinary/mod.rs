@@ -4,13 +4,6 @@
 //! Annealing makes `moves` on the types and edges. After each, `rows` restores the claims on the
 //! next step and a `descent` goes after the others. Once none is false, `polish` makes the chain exact.
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| std::env::var($name).map_or($default, |v| v.parse().unwrap()));
-        *V
-    }};
-}
-
 mod assessment;
 mod claims;
 mod descent;
@@ -33,13 +26,12 @@ use claims::Claims;
 pub use exact::Numerals;
 use fastrand::Rng;
 use moves::Move;
-use pctl_analysis::{Tuning, Work};
+use pctl_analysis::{SketchTuning, Work};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_model::Chain;
 use run::Run;
 use sketch::Sketch;
-use step::Polytopes;
 use types::Types;
 
 /// Finds ordinary models of one formula, each time with fewer states if it is asked to.
@@ -63,7 +55,7 @@ struct Series<'a> {
 /// What all steps of a run work with.
 struct Workshop<'a> {
     normal: &'a NormalForm,
-    tuning: &'a Tuning,
+    tuning: &'a SketchTuning,
     stop: &'a Stop,
     types: Types<'a>,
     random: Rng,
@@ -89,7 +81,7 @@ impl<'a> ChainSearch<'a> {
         (formula, normal): (&'a Formula, &'a NormalForm),
         numerals: Numerals,
         seed: u64,
-        tuning: &'a Tuning,
+        tuning: &'a SketchTuning,
         stop: &'a Stop,
     ) -> Self {
         let split = normal.split(&[normal.root()]);
@@ -127,13 +119,15 @@ impl<'a> ChainSearch<'a> {
         };
         // Each step on the way may have lost the exactness that an equation needs.
         let found = certify(workshop, short.sketch.clone())
-            .or_else(|| workshop.refine(&short).and_then(|exact| certify(workshop, exact)))
+            .or_else(|| {
+                workshop
+                    .refine(&short)
+                    .and_then(|exact| certify(workshop, exact))
+            })
             .or_else(|| certify(workshop, plain.sketch))
             .or_else(|| certify(workshop, solved));
-        if knob!("LOG", 0.0) > 0.0 && found.is_none() { eprintln!("inexact {}", Polytopes::of(&short.sketch).movable_edges().len()); }
         tracing::debug!(is_exact = found.is_some(), "solved");
         let (chain, sketch) = found?;
-        if knob!("LOG", 0.0) > 0.0 { eprintln!("solved {}", chain.size()); }
         self.whole.succeed(sketch);
         Some(chain)
     }
@@ -141,15 +135,24 @@ impl<'a> ChainSearch<'a> {
     /// The parts together get as much work as the whole, and those with no model get it first.
     fn part_that_is_due(&mut self) -> Option<usize> {
         let whole = &mut self.whole.workshop;
-        let lead = self.whole.spent.checked_sub(whole.tuning.whole_head_start)?;
+        let lead = self
+            .whole
+            .spent
+            .checked_sub(whole.tuning.whole_head_start)?;
         let parts = self.parts.get_or_insert_with(|| {
             let (normal, claims) = (whole.normal, &whole.types.claims);
             let series = |split| {
                 let types = Types::new(normal, split, claims.clone());
-                Series::new(normal, types, whole.random.u64(..), whole.tuning, whole.stop)
+                Series::new(
+                    normal,
+                    types,
+                    whole.random.u64(..),
+                    whole.tuning,
+                    whole.stop,
+                )
             };
             let parts = parts::independent(normal, &normal.split(&[normal.root()]));
-            let is_few = parts.len() <= whole.tuning.max_independent_parts;
+            let is_few = parts.len() <= whole.tuning.max_parts;
             parts.into_iter().filter(|_| is_few).map(series).collect()
         });
         let open = (0..parts.len()).filter(|&at| parts[at].size() != Some(1));
@@ -165,18 +168,26 @@ impl<'a> ChainSearch<'a> {
         let solved = solved.and_then(|solved| {
             let plain = part.workshop.simplify(solved);
             let short = part.workshop.shorten(plain, self.numerals);
-            part.workshop.round(&short.sketch, self.numerals, |rounded| Some(rounded.clone()))
+            part.workshop
+                .round(&short.sketch, self.numerals, |rounded| {
+                    Some(rounded.clone())
+                })
         });
         *work += part.take_work();
         part.succeed(solved?);
-        if knob!("LOG", 0.0) > 0.0 { eprintln!("part {index} {:?}", part.size()); }
         let factors: Option<Vec<_>> = parts.iter().map(|part| part.success.as_ref()).collect();
         self.whole.workshop.product(&factors?, most)
     }
 }
 
 impl<'a> Series<'a> {
-    fn new(normal: &'a NormalForm, types: Types<'a>, seed: u64, tuning: &'a Tuning, stop: &'a Stop) -> Self {
+    fn new(
+        normal: &'a NormalForm,
+        types: Types<'a>,
+        seed: u64,
+        tuning: &'a SketchTuning,
+        stop: &'a Stop,
+    ) -> Self {
         let terms = normal.term_ids().len();
         let workshop = Workshop {
             normal,
@@ -184,7 +195,7 @@ impl<'a> Series<'a> {
             stop,
             types,
             random: Rng::with_seed(seed),
-            work: tuning.translation_cost.of(terms),
+            work: tuning.setup_cost.of(terms),
             budget: Work::MAX,
             runs: 0,
             weights: vec![1.0; terms],
@@ -204,7 +215,7 @@ impl<'a> Series<'a> {
     /// Anneals for a slice, or until no claim of a sketch is false.
     fn advance(&mut self, most: usize) -> Option<Sketch> {
         let workshop = &mut self.workshop;
-        while workshop.work() < workshop.tuning.annealing_slice && !workshop.is_stopped() {
+        while workshop.work() < workshop.tuning.slice && !workshop.is_stopped() {
             match self.run.take().filter(|run| run.most <= most) {
                 Some(run) if run.current.misses.is_empty() => return Some(run.current.sketch),
                 Some(mut run) if !run.is_spent() => {

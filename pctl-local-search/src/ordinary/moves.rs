@@ -76,23 +76,35 @@ impl Workshop<'_> {
         self.work += self.tuning.move_cost.of(sketch.size());
         let focus = self.focus(current)?;
         let (source, target) = (focus.source, focus.target);
-        let mut ticket = self.random.u32(..MOVES.iter().map(|each| each.1).sum::<u32>());
+        let mut ticket = self
+            .random
+            .u32(..MOVES.iter().map(|each| each.1).sum::<u32>());
         let drawn = MOVES.iter().find(|each| {
             let is_drawn = ticket < each.1;
             ticket = ticket.saturating_sub(each.1);
             is_drawn
         });
         let share = self.share();
-        let drawn = if self.repeats && self.random.f64() < knob!("REPEAT", 0.7) { self.last } else { drawn?.0 };
+        let drawn = if self.repeats && self.random.f64() < self.tuning.repeated {
+            self.last
+        } else {
+            drawn?.0
+        };
         self.last = drawn;
         match drawn {
             Move::Disclaim => self.retype(&mut sketch, focus.claimant.0, &[!focus.claimant.1])?,
             Move::Retype => self.retype(&mut sketch, target, &focus.wishes)?,
             Move::Link => sketch.states[source].lead_to(focus.better, share),
             Move::Redirect if focus.better == target => return None,
-            Move::Redirect => sketch.states[source].divert(target, focus.better, share.max(f64::from(self.random.bool()))),
+            Move::Redirect => sketch.states[source].divert(
+                target,
+                focus.better,
+                share.max(f64::from(self.random.bool())),
+            ),
             Move::Cut => {
-                sketch.states[source].edges.retain(|edge| edge.target != target);
+                sketch.states[source]
+                    .edges
+                    .retain(|edge| edge.target != target);
                 sketch.states[source].tidy();
                 self.mend_row(&mut sketch, source, Reach::AllBut(target));
             }
@@ -101,16 +113,22 @@ impl Workshop<'_> {
             Move::Stretch => self.stretch(&mut sketch, source, most)?,
             Move::Merge => self.merge(&mut sketch, target)?,
             Move::Reweigh => sketch.states[source].lead_to(target, share.min(0.99)),
-            Move::Split | Move::Insert | Move::Trap => self.grow(&mut sketch, drawn, &focus, share)?,
+            Move::Split | Move::Insert | Move::Trap => {
+                self.grow(&mut sketch, drawn, &focus, share)?
+            }
         }
-        if self.random.f64() < knob!("TWICE", 0.15) {
-            let state = if self.random.bool() { target } else { self.random.usize(..sketch.size()) };
+        if self.random.f64() < self.tuning.relabelling {
+            let state = if self.random.bool() {
+                target
+            } else {
+                self.random.usize(..sketch.size())
+            };
             let wish = self.switch(&sketch, state)?;
             self.retype(&mut sketch, state, &[wish]);
         }
         sketch.drop_unreachable();
         self.shrink(&mut sketch, most)?;
-        let grows = self.random.f64() < knob!("GROW", 0.5);
+        let grows = self.random.f64() < self.tuning.growing;
         self.mend(&mut sketch, if grows { most } else { 0 });
         Some(sketch)
     }
@@ -123,7 +141,10 @@ impl Workshop<'_> {
                 let state = self.random.usize(1..sketch.size());
                 let others = (0..sketch.size()).filter(|&other| other != state);
                 let kind = |state: usize| &sketch.states[state].kind;
-                (others.map(|other| kind(other).distance(kind(state))).min(), state)
+                (
+                    others.map(|other| kind(other).distance(kind(state))).min(),
+                    state,
+                )
             });
             let (_, state) = drawn.take(8).min()?;
             self.merge(sketch, state)?;
@@ -135,7 +156,8 @@ impl Workshop<'_> {
     pub fn merge(&mut self, sketch: &mut Sketch, state: usize) -> Option<()> {
         let own = &sketch.states[state].kind;
         let others = (0..sketch.size()).filter(|&other| other != state && state > 0);
-        let noisy = |other: usize| (2 + sketch.states[other].kind.distance(own)) * self.random.usize(8..24);
+        let noisy =
+            |other: usize| (2 + sketch.states[other].kind.distance(own)) * self.random.usize(8..24);
         let (_, twin) = others.clone().map(noisy).zip(others).min()?;
         self.work += self.tuning.move_cost.of(sketch.size());
         if self.random.bool() {
@@ -149,13 +171,19 @@ impl Workshop<'_> {
 
     pub fn retype(&mut self, sketch: &mut Sketch, state: usize, wishes: &[TermId]) -> Option<()> {
         let old = &sketch.states[state].kind;
-        let new = self.types.near(Some(old), wishes, state == 0, &mut self.random)?;
+        let new = self
+            .types
+            .near(Some(old), wishes, state == 0, &mut self.random)?;
         (new.distance(old) > 0).then(|| sketch.states[state].kind = new)
     }
 
     fn grow(&mut self, sketch: &mut Sketch, how: Move, focus: &Focus, share: f64) -> Option<()> {
         let (source, target) = (focus.source, focus.target);
-        let like = if how == Move::Insert && self.random.bool() { source } else { target };
+        let like = if how == Move::Insert && self.random.bool() {
+            source
+        } else {
+            target
+        };
         let is_blank = how == Move::Trap && self.random.bool();
         let base = Some(&*sketch.states[like].kind).filter(|_| !is_blank);
         let wishes = match self.random.usize(..8) {
@@ -181,7 +209,9 @@ impl Workshop<'_> {
                 match self.random.usize(..3) {
                     0 => sketch.states[source].divert(target, new, share),
                     1 => sketch.states[source].divert(target, new, 1.0),
-                    _ => sketch.states[..new].iter_mut().for_each(|state| state.divert(target, new, 1.0)),
+                    _ => sketch.states[..new]
+                        .iter_mut()
+                        .for_each(|state| state.divert(target, new, 1.0)),
                 }
             }
             _ if self.random.bool() => self.drain(sketch, new),
@@ -197,7 +227,8 @@ impl Workshop<'_> {
         let is_alone = self.random.bool();
         for state in 0..size {
             let is_alike = |&atom: &TermId| sketch.holds(state, atom) == like.holds(atom);
-            let joins = !is_alone && sketch.size() < most && self.types.propositions.iter().all(is_alike);
+            let joins =
+                !is_alone && sketch.size() < most && self.types.propositions.iter().all(is_alike);
             if state == source || joins {
                 sketch.stretch(state, twin.clone());
             }
@@ -222,7 +253,13 @@ impl Workshop<'_> {
 
     /// A share of a probability, of any magnitude that the formula has a use for.
     fn share(&mut self) -> f64 {
-        let small = self.types.claims.finest.min(0.01).powf(self.random.f64().powi(2)) / 2.0;
+        let small = self
+            .types
+            .claims
+            .finest
+            .min(0.01)
+            .powf(self.random.f64().powi(2))
+            / 2.0;
         [1.0, 0.5, small, small, 1.0 - small][self.random.usize(..5)]
     }
 
@@ -230,8 +267,16 @@ impl Workshop<'_> {
     fn switch(&mut self, sketch: &Sketch, state: usize) -> Option<TermId> {
         let kind = &sketch.states[state].kind;
         let claimed = kind.steps.iter().map(|claim| claim.term);
-        let claimed: Vec<_> = claimed.chain(kind.runs.iter().map(|claim| claim.term)).collect();
-        let holding: Vec<_> = self.types.propositions.iter().copied().filter(|&a| kind.holds(a)).collect();
+        let claimed: Vec<_> = claimed
+            .chain(kind.runs.iter().map(|claim| claim.term))
+            .collect();
+        let holding: Vec<_> = self
+            .types
+            .propositions
+            .iter()
+            .copied()
+            .filter(|&a| kind.holds(a))
+            .collect();
         let from = match self.random.usize(..4) {
             0 if !claimed.is_empty() => &claimed,
             1 if !holding.is_empty() => &holding,
@@ -253,16 +298,25 @@ impl Workshop<'_> {
             better: self.random.usize(..sketch.size()),
         };
         match self.types.claims.of(miss.term)? {
-            _ if self.random.f64() < knob!("BLIND", 0.3) => {
+            _ if self.random.f64() < self.tuning.blind => {
                 if self.random.usize(..sketch.size()) == 0 {
                     focus.target = 0;
                 }
                 focus.wishes.extend(self.switch(sketch, focus.target));
             }
             Claim::Step(claim) => {
-                let wish = if claim.is_lower { claim.event } else { !claim.event };
-                let successors = sketch.states[miss.state].edges.iter().map(|edge| edge.target);
-                let wrong: Vec<_> = successors.filter(|&next| !sketch.holds(next, wish)).collect();
+                let wish = if claim.is_lower {
+                    claim.event
+                } else {
+                    !claim.event
+                };
+                let successors = sketch.states[miss.state]
+                    .edges
+                    .iter()
+                    .map(|edge| edge.target);
+                let wrong: Vec<_> = successors
+                    .filter(|&next| !sketch.holds(next, wish))
+                    .collect();
                 (focus.source, focus.target) = (miss.state, self.random.choice(wrong)?);
                 focus.wishes.push(wish);
             }
@@ -270,7 +324,9 @@ impl Workshop<'_> {
                 Measure::Until(until) => self.follow_a_run(current, (&claim, until), &mut focus),
                 Measure::Share(term) => {
                     let wish = if claim.is_lower { term } else { !term };
-                    let wrong: Vec<_> = (0..sketch.size()).filter(|&s| !sketch.holds(s, wish)).collect();
+                    let wrong: Vec<_> = (0..sketch.size())
+                        .filter(|&s| !sketch.holds(s, wish))
+                        .collect();
                     focus.target = self.random.choice(wrong)?;
                     focus.wishes.push(wish);
                 }
@@ -280,7 +336,12 @@ impl Workshop<'_> {
     }
 
     /// Puts the focus on a step of a run from the claimant that keeps to states of poor value.
-    fn follow_a_run(&mut self, current: &Assessed, (claim, until): (&RunClaim, Until), focus: &mut Focus) {
+    fn follow_a_run(
+        &mut self,
+        current: &Assessed,
+        (claim, until): (&RunClaim, Until),
+        focus: &mut Focus,
+    ) {
         let sketch = &current.sketch;
         let harm = |state| match claim.is_lower {
             true => (1.0 - current.value(claim, state)).max(0.0),
@@ -289,7 +350,10 @@ impl Workshop<'_> {
         let first = until.steps.first() as usize;
         let most = until.steps.last().map_or(usize::MAX, |last| last as usize);
         let mut run = vec![focus.claimant.0];
-        while let Some(&state) = run.last().filter(|_| run.len() <= most.min(2 * sketch.size())) {
+        while let Some(&state) = run
+            .last()
+            .filter(|_| run.len() <= most.min(2 * sketch.size()))
+        {
             if run.len() > first.max(1) && until.decided(&sketch.states[state].kind).is_some() {
                 break;
             }
@@ -298,7 +362,11 @@ impl Workshop<'_> {
                 let rate = (edge.probability * harm(edge.target)).sqrt();
                 (-self.random.f64().ln() / (rate + 1e-12), edge.target)
             });
-            run.extend(waits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, next)| next));
+            run.extend(
+                waits
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+                    .map(|(_, next)| next),
+            );
         }
         let end = match self.random.usize(..3) {
             0 => run.len() - 1,
@@ -313,7 +381,9 @@ impl Workshop<'_> {
         }
         let is_won = sketch.holds(focus.target, until.goal);
         focus.wishes = match claim.is_lower != until.is_negated {
-            true if !sketch.holds(focus.target, until.hold) && self.random.bool() => vec![until.hold],
+            true if !sketch.holds(focus.target, until.hold) && self.random.bool() => {
+                vec![until.hold]
+            }
             true => vec![until.goal],
             false if is_won && self.random.bool() => vec![!until.goal],
             false => vec![!until.goal, !until.hold],

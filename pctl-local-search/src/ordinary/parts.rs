@@ -52,7 +52,9 @@ impl Workshop<'_> {
                     let targets = [targets, &[edge.target][..]].concat();
                     Some((targets, probability * edge.fixed.as_deref()?))
                 };
-                let all = steps.iter().flat_map(|step| edges.iter().map(|e| longer(step, e)));
+                let all = steps
+                    .iter()
+                    .flat_map(|step| edges.iter().map(|e| longer(step, e)));
                 steps = all.take(most + 1).collect::<Option<_>>()?;
             }
             let edge = |(targets, share)| Edge::exact(tuples.insert_full(targets).0, share);
@@ -63,7 +65,10 @@ impl Workshop<'_> {
                 return None;
             }
             let kind = Type::joined(own().map(|state| &*state.kind))?;
-            states.push(State { kind: kind.into(), edges });
+            states.push(State {
+                kind: kind.into(),
+                edges,
+            });
         }
         Some(Sketch { states })
     }

@@ -1,8 +1,8 @@
 //! Turns a sketch whose claims seem true into an exact chain, with few edges and short numbers.
 
 use pctl_analysis::Work;
-use pctl_ast::{Formula, Rational};
 use pctl_ast::normal::{Proposition, Term};
+use pctl_ast::{Formula, Rational};
 use pctl_model::Chain;
 
 use super::Workshop;
@@ -38,9 +38,17 @@ impl Workshop<'_> {
     fn drop_state(&mut self, solved: &mut Assessed, state: usize) -> bool {
         let mut merged = solved.sketch.clone();
         let mut bypassed = merged.clone();
-        let next = bypassed.states[state].edges.iter().filter(|edge| edge.target != state);
-        let next = next.max_by(|a, b| a.probability.total_cmp(&b.probability)).map(|edge| edge.target);
-        let bypassed = next.filter(|_| state > 0).map(|next| bypassed.divert(state, next, 1.0)).map(|()| bypassed);
+        let next = bypassed.states[state]
+            .edges
+            .iter()
+            .filter(|edge| edge.target != state);
+        let next = next
+            .max_by(|a, b| a.probability.total_cmp(&b.probability))
+            .map(|edge| edge.target);
+        let bypassed = next
+            .filter(|_| state > 0)
+            .map(|next| bypassed.divert(state, next, 1.0))
+            .map(|()| bypassed);
         let merged = self.merge(&mut merged, state).map(|()| merged);
         merged.into_iter().chain(bypassed).any(|mut sketch| {
             sketch.drop_unreachable();
@@ -51,12 +59,15 @@ impl Workshop<'_> {
     fn drop_an_edge(&mut self, solved: &mut Assessed, state: usize) -> bool {
         let mut edges = solved.sketch.states[state].edges.clone();
         edges.sort_by(|a, b| a.probability.total_cmp(&b.probability));
-        edges.len() > 1 && edges.iter().any(|edge| {
-            let mut sketch = solved.sketch.clone();
-            sketch.states[state].edges.retain(|other| other.target != edge.target);
-            sketch.states[state].tidy();
-            self.mend_and_adopt(sketch, solved)
-        })
+        edges.len() > 1
+            && edges.iter().any(|edge| {
+                let mut sketch = solved.sketch.clone();
+                sketch.states[state]
+                    .edges
+                    .retain(|other| other.target != edge.target);
+                sketch.states[state].tidy();
+                self.mend_and_adopt(sketch, solved)
+            })
     }
 
     fn drop_a_label(&mut self, solved: &mut Assessed, state: usize) -> bool {
@@ -64,21 +75,27 @@ impl Workshop<'_> {
             matches!(self.normal.term(id), Term::Literal(index, _)
                 if matches!(self.normal.proposition(*index), Proposition::Label(_)))
         });
-        let (own, others): (Vec<_>, Vec<_>) = labels.partition(|&label| solved.sketch.holds(state, label));
+        let (own, others): (Vec<_>, Vec<_>) =
+            labels.partition(|&label| solved.sketch.holds(state, label));
         own.iter().any(|&label| {
             let mut sketch = solved.sketch.clone();
             self.retype(&mut sketch, state, &[!label]).is_some()
-                && !others.iter().chain([&label]).any(|&other| sketch.holds(state, other))
+                && !others
+                    .iter()
+                    .chain([&label])
+                    .any(|&other| sketch.holds(state, other))
                 && self.mend_and_adopt(sketch, solved)
         })
     }
 
     fn mend_and_adopt(&mut self, mut sketch: Sketch, solved: &mut Assessed) -> bool {
         self.work += self.tuning.move_cost.of(sketch.size());
-        !self.is_spent() && (0..sketch.size()).all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges)) && {
-            sketch.drop_unreachable();
-            self.adopt(sketch, solved)
-        }
+        !self.is_spent()
+            && (0..sketch.size()).all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges))
+            && {
+                sketch.drop_unreachable();
+                self.adopt(sketch, solved)
+            }
     }
 
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
@@ -87,7 +104,9 @@ impl Workshop<'_> {
         self.budget = self.work + self.tuning.polishing_budget;
         'all: for digits in 0..=numerals.digits_for(8) {
             let mut open = Polytopes::of(&solved.sketch).movable_edges();
-            let probability = |&(state, index): &(usize, usize)| solved.sketch.states[state].edges[index].probability;
+            let probability = |&(state, index): &(usize, usize)| {
+                solved.sketch.states[state].edges[index].probability
+            };
             open.sort_by(|a, b| probability(a).total_cmp(&probability(b)));
             for (state, index) in open {
                 let edge = solved.sketch.states[state].edges[index].clone();
@@ -99,7 +118,10 @@ impl Workshop<'_> {
                     let mut next = solved.clone();
                     let is_solved = fixed.is_some_and(|sketch| self.adopt(sketch, &mut next));
                     // A number that squeezes another edge towards 0 makes nothing shorter.
-                    if is_solved && rarest(&next.sketch) > rarest(&solved.sketch).min(self.types.claims.finest) / 10.0 {
+                    if is_solved
+                        && rarest(&next.sketch)
+                            > rarest(&solved.sketch).min(self.types.claims.finest) / 10.0
+                    {
                         solved = next;
                         break;
                     }
@@ -111,7 +133,12 @@ impl Workshop<'_> {
     }
 
     /// The sketch with the edge at `number`, if its row then keeps all claims and edges.
-    fn fix(&mut self, sketch: &Sketch, (state, index): (usize, usize), number: Rational) -> Option<Sketch> {
+    fn fix(
+        &mut self,
+        sketch: &Sketch,
+        (state, index): (usize, usize),
+        number: Rational,
+    ) -> Option<Sketch> {
         let mut sketch = sketch.clone();
         let mut wanted = sketch.states[state].edges.clone();
         wanted[index] = Edge::exact(wanted[index].target, number);
@@ -136,24 +163,36 @@ impl Workshop<'_> {
     }
 
     /// Rounds the edges that are not fixed, ever more finely, until the checker accepts the chain.
-    pub fn certify(&mut self, sketch: &Sketch, numerals: Numerals, formula: &Formula) -> Option<Chain> {
+    pub fn certify(
+        &mut self,
+        sketch: &Sketch,
+        numerals: Numerals,
+        formula: &Formula,
+    ) -> Option<Chain> {
         let mut sketch = sketch.clone();
         sketch.number_breadth_first();
         let (normal, stop, mut checks) = (self.normal, self.stop, Vec::new());
         let chain = self.round(&sketch, numerals, |exact| {
             checks.push(exact.edge_count());
             let chain = exact_chain(exact, normal)?;
-            let r = chain.satisfies(formula, stop);
-            if knob!("LOG", 0.0) > 0.0 { eprintln!("check {r:?}"); }
-            (r == Ok(true)).then_some(chain)
+            (chain.satisfies(formula, stop) == Ok(true)).then_some(chain)
         });
-        let cost = |&edges: &usize| self.tuning.checking_cost.of(edges * self.types.claims.measures.len());
+        let cost = |&edges: &usize| {
+            self.tuning
+                .checking_cost
+                .of(edges * self.types.claims.measures.len())
+        };
         self.work += checks.iter().map(cost).sum::<u64>();
         chain
     }
 
     /// Offers ever finer roundings whose claims seem true, with every edge fixed, until one is taken.
-    pub fn round<T>(&mut self, sketch: &Sketch, numerals: Numerals, mut take: impl FnMut(&Sketch) -> Option<T>) -> Option<T> {
+    pub fn round<T>(
+        &mut self,
+        sketch: &Sketch,
+        numerals: Numerals,
+        mut take: impl FnMut(&Sketch) -> Option<T>,
+    ) -> Option<T> {
         let digits = |decimals| Rounding::Digits(numerals, numerals.digits_for(decimals));
         let roundings = (1..=8).map(digits).chain([Rounding::Fraction, digits(14)]);
         let mut last = None;
@@ -162,9 +201,11 @@ impl Workshop<'_> {
                 break;
             }
             self.work += self.tuning.rounding_cost.of(sketch.edge_count());
-            let is_new = |new: &Sketch| last.as_ref().is_none_or(|last: &Sketch| {
-                (new.states.iter().zip(&last.states)).any(|(new, last)| new.edges != last.edges)
-            });
+            let is_new = |new: &Sketch| {
+                last.as_ref().is_none_or(|last: &Sketch| {
+                    (new.states.iter().zip(&last.states)).any(|(new, last)| new.edges != last.edges)
+                })
+            };
             let Some(exact) = rounded(sketch, rounding).filter(is_new) else {
                 continue;
             };

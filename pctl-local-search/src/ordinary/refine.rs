@@ -36,7 +36,9 @@ impl Workshop<'_> {
         let numbers = edges.map(|edge| Rational::try_from(edge.probability).ok());
         let mut numbers: Vec<Rational> = numbers.collect::<Option<_>>()?;
         for _ in 0..ROUNDS {
-            let exact = with_numbers(sketch, |state, index| Some(numbers[starts[state] + index].clone()))?;
+            let exact = with_numbers(sketch, |state, index| {
+                Some(numbers[starts[state] + index].clone())
+            })?;
             let mut claims = Vec::new();
             for (state, claim, until, gradient) in &equations {
                 self.work += self.tuning.refining_cost.of(sketch.edge_count());
@@ -51,7 +53,11 @@ impl Workshop<'_> {
                     }
                 }));
             }
-            let scale = claims.iter().map(|claim| claim.distance).fold(0.0, f64::max) / SCALED;
+            let scale = claims
+                .iter()
+                .map(|claim| claim.distance)
+                .fold(0.0, f64::max)
+                / SCALED;
             if scale == 0.0 {
                 break;
             }
@@ -72,17 +78,31 @@ impl Workshop<'_> {
     }
 
     /// The claims that are at their limit, each with its state, its until and the gradient of that.
-    fn equations(&mut self, solved: &Assessed, starts: &[usize]) -> Option<Vec<(usize, RunClaim, Until, Vec<f64>)>> {
+    fn equations(
+        &mut self,
+        solved: &Assessed,
+        starts: &[usize],
+    ) -> Option<Vec<(usize, RunClaim, Until, Vec<f64>)>> {
         let mut equations: Vec<(usize, RunClaim, _, _)> = Vec::new();
         for (state, own) in solved.sketch.states.iter().enumerate() {
             for claim in &own.kind.runs {
                 let value = solved.value(claim, state);
-                let is_known = equations.iter().any(|(at, other, ..)| (*at, other.measure) == (state, claim.measure));
+                let is_known = equations
+                    .iter()
+                    .any(|(at, other, ..)| (*at, other.measure) == (state, claim.measure));
                 if let Measure::Until(until) = self.types.claims.measures[claim.measure]
-                    && claim.has_slope(value) && claim.distance(value).abs() < TIGHT && !is_known
+                    && claim.has_slope(value)
+                    && claim.distance(value).abs() < TIGHT
+                    && !is_known
                 {
-                    (until.steps.last().unwrap_or(until.steps.first()) <= MAX_STEPS).then_some(())?;
-                    let (gradient, effort) = until.solve(&solved.sketch, true).gradient(&solved.sketch, state, 0, starts);
+                    (until.steps.last().unwrap_or(until.steps.first()) <= MAX_STEPS)
+                        .then_some(())?;
+                    let (gradient, effort) = until.solve(&solved.sketch, true).gradient(
+                        &solved.sketch,
+                        state,
+                        0,
+                        starts,
+                    );
                     self.work += self.tuning.until_cost.of(2 * effort);
                     equations.push((state, *claim, until, gradient));
                 }

@@ -61,8 +61,11 @@ impl Workshop<'_> {
         }
         // A run may also have to miss a goal, for which it needs somewhere else to go.
         let mut claims = sketch.states.iter().flat_map(|state| &state.kind.runs);
-        let must_miss = claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
-        if must_miss && sketch.size() < most && self.runs % 4 == 1
+        let must_miss =
+            claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
+        if must_miss
+            && sketch.size() < most
+            && self.runs % 4 == 1
             && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
         {
             let sink = sketch.add(blank);
@@ -122,7 +125,10 @@ impl Workshop<'_> {
         let claims = &kind.steps;
         // Row 0 is the sum. The claims follow, and then the wanted edges.
         let mut rows = vec![(1.0, UNPLACED)];
-        let costs: Vec<f64> = claims.iter().map(|claim| self.cost_of_missing(claim)).collect();
+        let costs: Vec<f64> = claims
+            .iter()
+            .map(|claim| self.cost_of_missing(claim))
+            .collect();
         for (claim, cost) in claims.iter().zip(&costs) {
             rows.push((claim.limit, f64::from(claim.is_lower) * cost));
         }
@@ -134,7 +140,8 @@ impl Workshop<'_> {
         }
         let seen = &*sketch;
         let entries = |target: usize| {
-            let met = (claims.iter().zip(1..)).filter(move |(claim, _)| seen.holds(target, claim.event));
+            let met =
+                (claims.iter().zip(1..)).filter(move |(claim, _)| seen.holds(target, claim.event));
             met.map(|(_, row)| (row, 1.0)).chain([(0, 1.0)])
         };
         let mut columns = Vec::new();

@@ -29,8 +29,12 @@ impl Workshop<'_> {
         self.weights.fill(1.0);
         self.work += self.tuning.move_cost.of(0);
         self.starts_blank = self.runs % 4 < 3;
-        self.lacking = if self.runs % 2 == 1 { knob!("LACK", 30.0) } else { knob!("LACK2", 0.0) };
-        let is_reused = self.random.f64() < knob!("REUSE", 0.7);
+        self.lacking = if self.runs % 2 == 1 {
+            self.tuning.lacking
+        } else {
+            0.0
+        };
+        let is_reused = self.random.f64() < self.tuning.reuse;
         let mut sketch = match success.filter(|sketch| is_reused && sketch.size() > most) {
             Some(sketch) => sketch.loosened(),
             None => {
@@ -47,8 +51,8 @@ impl Workshop<'_> {
         let current = self.assess(sketch, None);
         let current = self.descend(current, f64::INFINITY);
         let size = current.sketch.size();
-        let patience = (knob!("PAT", 200.0) as u64 + knob!("PATS", 10.0) as u64 * size as u64) * luby(self.runs);
-        if knob!("LOG", 0.0) > 0.0 { eprintln!("run {} size {} cost {}", self.runs, current.sketch.size(), self.cost(&current.misses)); }
+        let patience =
+            (self.tuning.run_length.0 + self.tuning.run_length.1 * size as u64) * luby(self.runs);
         tracing::debug!(size, most, patience, "new run");
         Some(Run {
             current,
@@ -63,23 +67,24 @@ impl Workshop<'_> {
     /// Tries one move, or a few in a row.
     pub fn anneal(&mut self, run: &mut Run) {
         let cost = self.cost(&run.current.misses);
-        let gain = 0.02 * cost.min(1.0);
+        let gain = self.tuning.least_gain * cost.min(1.0);
         run.idle += 1;
         run.since_record += 1;
         let accepted = self.neighbour(run, cost);
-        self.repeats = accepted.as_ref().is_some_and(|next| self.cost(&next.misses) < cost - gain);
+        self.repeats = accepted
+            .as_ref()
+            .is_some_and(|next| self.cost(&next.misses) < cost - gain);
         if let Some(accepted) = accepted {
             if self.repeats {
                 run.idle = 0;
             }
             let plain: f64 = accepted.misses.iter().map(|miss| miss.cost).sum();
-            if plain < run.record - 0.02 * plain.min(1.0) {
+            if plain < run.record - self.tuning.least_gain * plain.min(1.0) {
                 (run.record, run.since_record) = (plain, 0);
-                if knob!("LOG", 0.0) > 1.0 { eprintln!("  {:?} size {} edges {} plain {plain:.4} {} {:?}", self.last, accepted.sketch.size(), accepted.sketch.edge_count(), accepted.misses.len(), accepted.misses.iter().take(3).map(|m| format!("{}:{} {:.3}", m.state, self.normal.show(&[m.term]), m.distance)).collect::<Vec<_>>()); }
             }
             run.current = accepted;
         }
-        if run.idle > knob!("IDLE", 20.0) as u64 {
+        if run.idle > self.tuning.weighting.0 {
             run.idle = 0;
             self.reweigh(&run.current);
         }
@@ -87,10 +92,10 @@ impl Workshop<'_> {
 
     /// A sketch that Metropolis's rule accepts. Each state and edge counts a little against it.
     fn neighbour(&mut self, run: &Run, cost: f64) -> Option<Assessed> {
-        let bulk = |sketch: &Sketch| {
-            knob!("SIZE", 0.1) * sketch.size() as f64 + knob!("EDGE", 0.02) * sketch.edge_count() as f64
-        };
-        let allowed = bulk(&run.current.sketch) - knob!("TEMP", 0.1) * self.random.f64().ln();
+        let (state, edge) = self.tuning.bulk;
+        let bulk =
+            |sketch: &Sketch| state * sketch.size() as f64 + edge * sketch.edge_count() as f64;
+        let allowed = bulk(&run.current.sketch) - self.tuning.temperature * self.random.f64().ln();
         let mut last = None;
         loop {
             let from = last.as_ref().unwrap_or(&run.current);
@@ -101,7 +106,7 @@ impl Workshop<'_> {
             if next.misses.is_empty() || self.cost(&next.misses) <= aim {
                 return Some(next);
             }
-            if self.random.f64() >= knob!("CHAIN", 0.3) {
+            if self.random.f64() >= self.tuning.chained {
                 return None;
             }
             last = Some(next);
@@ -111,13 +116,13 @@ impl Workshop<'_> {
     /// Claims that stay false gain weight, as in Morris's breakout method (1993).
     fn reweigh(&mut self, stuck: &Assessed) {
         for weight in &mut self.weights {
-            *weight = 1.0 + (*weight - 1.0) * knob!("DECAY", 0.95);
+            *weight = 1.0 + (*weight - 1.0) * self.tuning.weighting.1;
         }
         let mut terms: Vec<_> = stuck.misses.iter().map(|miss| miss.term).collect();
         terms.sort_unstable();
         terms.dedup();
         for term in terms {
-            self.weights[term.index()] += knob!("BUMP", 0.5);
+            self.weights[term.index()] += self.tuning.weighting.2;
         }
     }
 }

@@ -159,7 +159,10 @@ impl Sketch {
     /// The chain, without labels, if all edges are fixed.
     pub fn bare_chain(&self) -> Option<Chain> {
         let edge = |edge: &Edge| Some((edge.target, edge.fixed.as_deref()?.clone()));
-        let rows = self.states.iter().map(|state| state.edges.iter().map(edge).collect());
+        let rows = self
+            .states
+            .iter()
+            .map(|state| state.edges.iter().map(edge).collect());
         Chain::new(0, rows.collect::<Option<_>>()?).ok()
     }
 

@@ -39,7 +39,7 @@ impl Polytopes {
         for (state, own) in sketch.states.iter().enumerate() {
             let (edges, claims) = (&own.edges, &own.kind.steps);
             // Between steps in proportion, which never wake a small edge, and Fisher's metric.
-            scales.extend(edges.iter().map(|edge| edge.probability.powf(knob!("ALPHA", 0.75))));
+            scales.extend(edges.iter().map(|edge| edge.probability.powf(0.75)));
             let scale = &scales[starts[state]..];
             starts.push(scales.len());
             let normal = |sign: f64, has: &dyn Fn(usize) -> bool| -> Vec<f64> {
@@ -60,9 +60,12 @@ impl Polytopes {
                     break;
                 }
                 let sign = if claim.is_lower { -1.0 } else { 1.0 };
-                let normal = normal(sign, &|index| sketch.holds(edges[index].target, claim.event));
+                let normal = normal(sign, &|index| {
+                    sketch.holds(edges[index].target, claim.event)
+                });
                 let is_equality = claims.iter().any(|other| {
-                    (other.event, other.limit, !other.is_lower) == (claim.event, claim.limit, claim.is_lower)
+                    (other.event, other.limit, !other.is_lower)
+                        == (claim.event, claim.limit, claim.is_lower)
                 });
                 let room = sign * (claim.limit - sketch.chance(state, claim.event));
                 match is_equality {
@@ -104,7 +107,12 @@ impl Polytopes {
                 row.held.iter().for_each(|held| _ = remove(held, &mut unit));
                 dot(&unit, &unit) > 1e-24
             };
-            movable.extend(edges.clone().filter(is_free).map(|index| (row.state, index)));
+            movable.extend(
+                edges
+                    .clone()
+                    .filter(is_free)
+                    .map(|index| (row.state, index)),
+            );
         }
         movable
     }
@@ -122,7 +130,9 @@ impl Polytopes {
             let mut free = vec![0.0; width];
             for row in &rows {
                 range(row).for_each(|at| free[at] = claim.gradient[at] * self.scales[at]);
-                row.held.iter().for_each(|held| _ = remove(held, &mut free[range(row)]));
+                row.held
+                    .iter()
+                    .for_each(|held| _ = remove(held, &mut free[range(row)]));
             }
             claim.gradient = free;
         }
@@ -153,7 +163,10 @@ impl Polytopes {
             }
         }
         let moves = position.iter().all(|x| x.is_finite()) && position.iter().any(|&x| x != 0.0);
-        let changes = position.iter().zip(&self.scales).map(|(x, scale)| x * scale);
+        let changes = position
+            .iter()
+            .zip(&self.scales)
+            .map(|(x, scale)| x * scale);
         (moves.then(|| changes.collect()), effort)
     }
 
@@ -161,7 +174,11 @@ impl Polytopes {
         let mut moved = sketch.clone();
         for row in &self.rows {
             let state = &mut moved.states[row.state];
-            for (edge, change) in state.edges.iter_mut().zip(&changes[self.starts[row.state]..]) {
+            for (edge, change) in state
+                .edges
+                .iter_mut()
+                .zip(&changes[self.starts[row.state]..])
+            {
                 edge.probability = (edge.probability + change).max(LEAST_SHARE * edge.probability);
             }
             state.tidy();
@@ -192,12 +209,17 @@ impl Row {
         add(-1.0, position, aim);
         self.held.iter().for_each(|held| _ = remove(held, aim));
         let (way, length) = (&*aim, dot(aim, aim));
-        let reached = self.limits.iter().enumerate().filter_map(|(index, (normal, room))| {
-            let speed = dot(normal, way);
-            let steepness = speed * speed / dot(normal, normal);
-            let share = (room - dot(normal, position)).max(0.0) / speed;
-            (speed > 0.0 && steepness > 1e-24 * length && share < 1.0).then_some((share, -steepness, index))
-        });
+        let reached = self
+            .limits
+            .iter()
+            .enumerate()
+            .filter_map(|(index, (normal, room))| {
+                let speed = dot(normal, way);
+                let steepness = speed * speed / dot(normal, normal);
+                let share = (room - dot(normal, position)).max(0.0) / speed;
+                (speed > 0.0 && steepness > 1e-24 * length && share < 1.0)
+                    .then_some((share, -steepness, index))
+            });
         let first = reached.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         add(first.map_or(1.0, |first| first.0), way, position);
         let (normal, _) = self.limits.swap_remove(first?.2);
@@ -207,7 +229,9 @@ impl Row {
 
 /// How hard each claim pulls at the best point, which is a non-negative least-squares problem.
 fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64> {
-    let mut active: Vec<usize> = (0..claims.len()).filter(|&i| claims[i].distance > 0.0).collect();
+    let mut active: Vec<usize> = (0..claims.len())
+        .filter(|&i| claims[i].distance > 0.0)
+        .collect();
     let mut products: Vec<Option<Vec<f64>>> = vec![None; claims.len()];
     let mut pulls = vec![0.0; claims.len()];
     for _ in 0..ROUNDS {
@@ -215,7 +239,9 @@ fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64> {
             products[own].get_or_insert_with(|| {
                 *effort += claims.len() * claims[own].gradient.len();
                 let others = claims.iter().map(|other| &other.gradient);
-                others.map(|other| dot(other, &claims[own].gradient)).collect()
+                others
+                    .map(|other| dot(other, &claims[own].gradient))
+                    .collect()
             });
         }
         let product = |a: usize, b: usize| products[a].as_ref().map_or(0.0, |row| row[b]);
@@ -223,12 +249,24 @@ fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64> {
             true => product(a, a) * (1.0 + 1e-12) + damping / claims[a].weight,
             false => product(a, b),
         };
-        let equation = |&a: &usize| active.iter().map(|&b| entry(a, b)).chain([claims[a].distance]).collect();
+        let equation = |&a: &usize| {
+            active
+                .iter()
+                .map(|&b| entry(a, b))
+                .chain([claims[a].distance])
+                .collect()
+        };
         let solution = solve(active.iter().map(equation).collect());
         *effort += 200 + active.len().pow(3) / 3 + 4 * active.len() * claims.len();
         pulls.fill(0.0);
         (active.iter().zip(solution)).for_each(|(&own, pull)| pulls[own] = pull);
-        let left = |own: usize| claims[own].distance - active.iter().map(|&a| product(a, own) * pulls[a]).sum::<f64>();
+        let left = |own: usize| {
+            claims[own].distance
+                - active
+                    .iter()
+                    .map(|&a| product(a, own) * pulls[a])
+                    .sum::<f64>()
+        };
         let pulling = |&own: &usize| pulls[own] > 0.0 || (pulls[own] == 0.0 && left(own) > 0.0);
         let next: Vec<usize> = (0..claims.len()).filter(pulling).collect();
         if next == active {
@@ -245,7 +283,11 @@ fn solve(mut equations: Vec<Vec<f64>>) -> Vec<f64> {
     for row in 0..size {
         let (done, later) = equations.split_at_mut(row + 1);
         for other in later {
-            add(-other[row] / done[row][row], &done[row][row..], &mut other[row..]);
+            add(
+                -other[row] / done[row][row],
+                &done[row][row..],
+                &mut other[row..],
+            );
         }
     }
     let mut solution = vec![0.0; size];
@@ -260,7 +302,9 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn add(factor: f64, from: &[f64], to: &mut [f64]) {
-    to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
+    to.iter_mut()
+        .zip(from)
+        .for_each(|(to, from)| *to += factor * from);
 }
 
 /// Takes the part along `unit` out of `vector`, and returns its length.

@@ -145,7 +145,9 @@ impl<'a> Types<'a> {
         for id in normal.term_ids().filter(is_used) {
             match normal.term(id) {
                 Term::And(parts) => {
-                    parts.iter().for_each(|&part| solver.add_clause([!id, part]));
+                    parts
+                        .iter()
+                        .for_each(|&part| solver.add_clause([!id, part]));
                     solver.add_clause(parts.iter().map(|&part| !part).chain([id]));
                 }
                 Term::Everywhere(body) => solver.add_clause([!id, *body]),
@@ -190,7 +192,9 @@ impl<'a> Types<'a> {
                     };
                     self.decide(if holds { literal } else { !literal })
                 });
-                made = decided.then(|| self.justify(base, &required, random)).flatten();
+                made = decided
+                    .then(|| self.justify(base, &required, random))
+                    .flatten();
             }
             self.solver.undo(mark);
             if made.is_some() {
@@ -234,7 +238,9 @@ impl<'a> Types<'a> {
                 }
                 match self.normal.term(term) {
                     Term::And(parts) => pending.extend(parts),
-                    Term::Or(options) => pending.push(self.choose(options, &justified, was, random)?),
+                    Term::Or(options) => {
+                        pending.push(self.choose(options, &justified, was, random)?)
+                    }
                     _ => {}
                 }
             }
@@ -254,7 +260,8 @@ impl<'a> Types<'a> {
         was: impl Fn(TermId) -> bool,
         random: &mut Rng,
     ) -> Option<TermId> {
-        let is_free = |a: TermId| !self.temporal.contains(a.index()) || justified.contains(a.index());
+        let is_free =
+            |a: TermId| !self.temporal.contains(a.index()) || justified.contains(a.index());
         let holding = options.iter().copied().filter(|&a| self.solver.holds(a));
         holding.min_by_key(|&a| !is_free(a)).or_else(|| {
             let (first, second) = options.split_at(random.usize(..options.len()));

@@ -61,7 +61,14 @@ impl Until {
 
     /// The steps by which this goes beyond `shorter`, if that is all that tells them apart.
     pub fn steps_beyond(&self, shorter: &Until) -> Option<u32> {
-        let start = |until: &Until| (until.hold, until.goal, until.is_negated, until.steps.first());
+        let start = |until: &Until| {
+            (
+                until.hold,
+                until.goal,
+                until.is_negated,
+                until.steps.first(),
+            )
+        };
         let more = self.steps.last()?.checked_sub(shorter.steps.last()?);
         more.filter(|_| start(self) == start(shorter) && self.steps.first() == 0)
     }
@@ -90,7 +97,14 @@ impl Until {
             }
             None => {
                 let factors = Factors::solve(sketch, open, &mut values, &mut effort);
-                Window::Unbounded(factors, if remembers { values.clone() } else { Vec::new() })
+                Window::Unbounded(
+                    factors,
+                    if remembers {
+                        values.clone()
+                    } else {
+                        Vec::new()
+                    },
+                )
             }
         };
         let mut delay = Phase::default();
@@ -111,13 +125,21 @@ impl Until {
 impl Solution {
     /// The derivative of the value of `state`, and the effort. It is that of an until with `fewer`
     /// steps. The edges of state `s` start at `starts[s]`.
-    pub fn gradient(&self, sketch: &Sketch, state: usize, fewer: u32, starts: &[usize]) -> (Vec<f64>, usize) {
+    pub fn gradient(
+        &self,
+        sketch: &Sketch,
+        state: usize,
+        fewer: u32,
+        starts: &[usize],
+    ) -> (Vec<f64>, usize) {
         let mut gradient = vec![0.0; starts[sketch.size()]];
         let mut mass = vec![0.0; sketch.size()];
         mass[state] = 1.0;
         let mut effort = self.delay.spread(0, &mut mass, starts, &mut gradient);
         match &self.window {
-            Window::Bounded(phase) => effort += phase.spread(fewer, &mut mass, starts, &mut gradient),
+            Window::Bounded(phase) => {
+                effort += phase.spread(fewer, &mut mass, starts, &mut gradient)
+            }
             Window::Unbounded(factors, values) => {
                 for (&source, visits) in factors.open.iter().zip(factors.visits(&mass)) {
                     let slots = gradient[starts[source]..].iter_mut();
@@ -134,7 +156,10 @@ impl Solution {
 
 impl Phase {
     fn new(sketch: &Sketch, open: Vec<usize>, steps: u32) -> Self {
-        let (mut edges, mut ends) = (Vec::with_capacity(4 * open.len()), Vec::with_capacity(open.len()));
+        let (mut edges, mut ends) = (
+            Vec::with_capacity(4 * open.len()),
+            Vec::with_capacity(open.len()),
+        );
         for &state in &open {
             let own = sketch.states[state].edges.iter();
             edges.extend(own.map(|edge| (edge.target, edge.probability)));
@@ -171,7 +196,11 @@ impl Phase {
                 for &state in &self.open {
                     let value = &mut values[state];
                     *value = if *value > 0.0 { value.max(TINY) } else { 0.0 };
-                    let before = if next[state] > 0.0 { next[state].max(TINY) } else { 0.0 };
+                    let before = if next[state] > 0.0 {
+                        next[state].max(TINY)
+                    } else {
+                        0.0
+                    };
                     is_steady &= (*value - before).abs() <= 1e-15 * before;
                 }
                 if is_steady {
@@ -184,7 +213,13 @@ impl Phase {
 
     /// Moves `mass` forward by all steps, and adds to each edge the mass at its source times the
     /// value that is then left at its target.
-    fn spread(&self, fewer: u32, mass: &mut Vec<f64>, starts: &[usize], gradient: &mut [f64]) -> usize {
+    fn spread(
+        &self,
+        fewer: u32,
+        mass: &mut Vec<f64>,
+        starts: &[usize],
+        gradient: &mut [f64],
+    ) -> usize {
         let size = mass.len();
         let mut next = vec![0.0; size];
         let steps = self.steps - fewer;

@@ -25,7 +25,10 @@ pub fn report<K: Kind>(engine: &str, report: &Report<K>, open: &OpenSizes, conte
                 format!("found a model of {}", states(K::size(model)))
             }
             Report::Witness(chain) if !open.is_consistent => {
-                format!("consistent, by an ordinary chain of {}", states(chain.size()))
+                format!(
+                    "consistent, by an ordinary chain of {}",
+                    states(chain.size())
+                )
             }
             Report::GaveUp(limit) => format!("gave up: {limit}"),
             Report::Stalled => "stopped improving".into(),

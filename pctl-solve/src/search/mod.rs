@@ -46,7 +46,9 @@ fn validate(options: &Options) -> Result<(), SolveError> {
     } else if options.threads == 0 {
         "the search needs at least 1 thread".into()
     } else if options.chain == ChainKind::Ordinary && encoding != Encoding::Lazy {
-        format!("the encoding `{encoding}` has simple chains only; leave it out, or use `--chain simple`")
+        format!(
+            "the encoding `{encoding}` has simple chains only; leave it out, or use `--chain simple`"
+        )
     } else if !options.backend.supports(encoding.logic()) {
         format!(
             "{backend} cannot solve the encoding `{encoding}`, which needs {}; \

@@ -149,8 +149,8 @@ impl<K: Kind> Worker<K> {
         self.update(|findings| {
             log::report(entry.name, report.report(), &findings.open, context);
             if findings.record(report) {
- findings.announce(options);
- }
+                findings.announce(options);
+            }
             // The answer does not wait until the engines have freed their solvers.
             if findings.are_final(options) {
                 _ = self.ending.send(Ok(Ok(())));

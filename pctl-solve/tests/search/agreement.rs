@@ -86,7 +86,11 @@ fn each_rule_agrees_with_enumeration_where_it_fires() {
     let is_rule = |technique: &&Technique| {
         !matches!(
             technique,
-            Technique::Grids | Technique::Layouts | Technique::Annealing | Technique::Ordinary | Technique::Tosses
+            Technique::Grids
+                | Technique::Layouts
+                | Technique::Annealing
+                | Technique::Ordinary
+                | Technique::Tosses
         )
     };
     for &technique in Technique::ALL.iter().filter(is_rule) {

@@ -55,9 +55,16 @@ impl Enumeration {
             let sets = (1_usize << size) - 1;
             for code in 0..sets.pow(size as u32) {
                 let targets = |state| 1 + digit(code, sets, state);
-                let onward = |seen, _| (0..size).filter(|s| seen >> s & 1 == 1).fold(seen, |all, s| all | targets(s));
+                let onward = |seen, _| {
+                    (0..size)
+                        .filter(|s| seen >> s & 1 == 1)
+                        .fold(seen, |all, s| all | targets(s))
+                };
                 let row = |state| {
-                    let share = |target| Rational::from(targets(state) >> target & 1) / Rational::from(targets(state).count_ones());
+                    let share = |target| {
+                        Rational::from(targets(state) >> target & 1)
+                            / Rational::from(targets(state).count_ones())
+                    };
                     (0..size).map(share).collect()
                 };
                 shapes.extend(((0..size).fold(1, onward) == sets).then(|| Shape {

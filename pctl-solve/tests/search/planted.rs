@@ -101,13 +101,18 @@ impl Planter {
             .probability(formula.root(), state)
             .unwrap()
             .unwrap();
-        if let Some(digits) = self.digits.filter(|_| !path.starts_with('X') && !exact.is_int()) {
+        if let Some(digits) = self
+            .digits
+            .filter(|_| !path.starts_with('X') && !exact.is_int())
+        {
             let rarer = exact.clone().min(Rational::ONE - &exact).to_f64().value();
             let unit = Rational::from(10).pow(rarer.log10().floor() as isize + 1 - digits);
             let units = &exact / &unit;
             let low = format!("P>={} [ {path} ]", &unit * units.floor());
             let high = format!("P<={} [ {path} ]", &unit * units.ceil());
-            return self.generator.pick(&[format!("({low} & {high})"), low, high]);
+            return self
+                .generator
+                .pick(&[format!("({low} & {high})"), low, high]);
         }
         let nudge = Rational::ONE / Rational::from(self.generator.pick(&[2, 16, 100]));
         let bound = match self.generator.rng.usize(..10) {

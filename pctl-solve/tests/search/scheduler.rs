@@ -117,7 +117,14 @@ fn one_thread_does_the_same_work_in_every_run() {
     names.sort_unstable();
     assert_eq!(
         names,
-        ["analysis", "annealing", "finder", "ordinary", "prover", "refutation"]
+        [
+            "analysis",
+            "annealing",
+            "finder",
+            "ordinary",
+            "prover",
+            "refutation"
+        ]
     );
     assert!(work(&first).iter().all(|engine| engine.1 > 0));
     let sum: u64 = work(&first).iter().map(|engine| engine.1).sum();

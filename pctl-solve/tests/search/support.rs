@@ -131,20 +131,27 @@ impl Setting {
         let (bound, refuted) = (self.options.bound, outcome.no_model_up_to);
         let finished = outcome.reason.is_none();
         let stop = Stop::new();
-        let simple = outcome.model.iter().map(|model| model.satisfies(formula, &stop));
-        let ordinary = outcome.ordinary.iter().map(|chain| chain.satisfies(formula, &stop));
+        let simple = outcome
+            .model
+            .iter()
+            .map(|model| model.satisfies(formula, &stop));
+        let ordinary = outcome
+            .ordinary
+            .iter()
+            .map(|chain| chain.satisfies(formula, &stop));
         let are_models = simple.chain(ordinary).all(|verdict| verdict == Ok(true));
-        let consistent = are_models && match (outcome.status, outcome.size()) {
-            (Status::Sat, Some(size)) => {
+        let consistent = are_models
+            && match (outcome.status, outcome.size()) {
+                (Status::Sat, Some(size)) => {
                     (refuted + 1..=bound).contains(&size)
-                    && outcome.minimal == (refuted + 1 == size)
-                    && (outcome.minimal || self.options.any || !finished)
-            }
-            (Status::NoModel, None) => refuted == bound && finished,
-            (Status::Unsat, None) => refuted <= bound && finished && outcome.ordinary.is_none(),
-            (Status::Unknown, None) => refuted < bound && !finished,
-            _ => false,
-        };
+                        && outcome.minimal == (refuted + 1 == size)
+                        && (outcome.minimal || self.options.any || !finished)
+                }
+                (Status::NoModel, None) => refuted == bound && finished,
+                (Status::Unsat, None) => refuted <= bound && finished && outcome.ordinary.is_none(),
+                (Status::Unknown, None) => refuted < bound && !finished,
+                _ => false,
+            };
         match consistent {
             true => Ok(outcome),
             false => Err(format!("{name}: inconsistent {outcome:?}")),

@@ -45,7 +45,10 @@ pub fn finding_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
         lane.push(entry("finder", 1, 0, finder::Finder::new(context)));
     }
     // With no threshold but 0 and 1 there is no slope to follow.
-    let (problem, due) = (&context.analysis().problem, options.tuning.finder_head_start);
+    let (problem, due) = (
+        &context.analysis().problem,
+        options.tuning.finder_head_start,
+    );
     if problem.uses(Technique::Annealing) && problem.is_quantitative {
         let annealing = annealing::Annealing::new(context);
         lane.push(entry("annealing", 1, due, annealing));
@@ -71,7 +74,12 @@ pub fn proving_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
         lane.push(entry("tosses", 1, 0, tosses::Tosses::new(context)));
     }
     let search = ordinary::Shrinker::new(context, !options.seed);
-    lane.push(entry("ordinary", 1, options.tuning.finder_head_start, search));
+    lane.push(entry(
+        "ordinary",
+        1,
+        options.tuning.finder_head_start,
+        search,
+    ));
     lane
 }
 

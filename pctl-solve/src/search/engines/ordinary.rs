@@ -47,7 +47,15 @@ impl<'a> Patient<'a> {
     fn advance(&mut self, most: usize, cost: &mut Statistics) -> Result<Option<Chain>, Halt> {
         let (context, tuning) = (self.context, &self.context.options.tuning);
         let formula = (&context.formula, context.normal()?);
-        let start = || ChainSearch::new(formula, self.numerals, self.seed, tuning, &context.stop);
+        let start = || {
+            ChainSearch::new(
+                formula,
+                self.numerals,
+                self.seed,
+                &tuning.sketches,
+                &context.stop,
+            )
+        };
         let (found, work) = self.search.get_or_insert_with(start).advance(most);
         cost.work += work;
         self.idle += work;
@@ -130,7 +138,7 @@ impl<'a> Engine<'a> for Compiler<'a> {
             return Ok(Report::Nothing);
         };
         self.compiled = chain.to_simple(open.most);
-        cost.work += tuning.rounding_cost.of(chain.size());
+        cost.work += tuning.sketches.rounding_cost.of(3 * chain.size());
         Ok(Report::Witness(chain))
     }
 }

@@ -42,7 +42,9 @@ impl<'a> Engine<'a> for Paper<'a> {
             session.check(&Query::default())
         })?;
         match answer {
-            Answer::Unsat => Ok(Report::LowerBound(SimpleBound::Unsolvable(Unsolvable(size)))),
+            Answer::Unsat => Ok(Report::LowerBound(SimpleBound::Unsolvable(Unsolvable(
+                size,
+            )))),
             Answer::Sat(solution) => (reduction.decode(&solution).map(Report::Model))
                 .map_err(|fault| Halt::wrong_model(options, &fault)),
             other => Err(Halt::no_verdict(options, other)),

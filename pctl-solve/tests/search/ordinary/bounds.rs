@@ -26,7 +26,9 @@ fn each_transferred_bound_agrees_with_enumeration_on_and_off() {
                     options.tuning.first_head_start = 0;
                 });
                 match refuted_up_to(&setting.solve(&formula)?) {
-                    up_to if up_to >= minimum && minimum <= LARGEST => Err(format!("{minimum} is ruled out without {without:?}")),
+                    up_to if up_to >= minimum && minimum <= LARGEST => {
+                        Err(format!("{minimum} is ruled out without {without:?}"))
+                    }
                     up_to => Ok(up_to),
                 }
             };
@@ -47,7 +49,10 @@ fn each_transferred_bound_agrees_with_enumeration_on_and_off() {
         }
     }
     failures.assert_none();
-    assert!(seeds(400).count() < 400 || fired.iter().all(|&count| count >= 3), "{fired:?}");
+    assert!(
+        seeds(400).count() < 400 || fired.iter().all(|&count| count >= 3),
+        "{fired:?}"
+    );
 }
 
 /// One state more from any rule would rule these minima out.
@@ -56,17 +61,33 @@ fn each_rule_proves_a_minimum_and_no_more() {
     let every_step = "P>=1 [ G P>0 [ X a & b ] & P>0 [ X a & !b ] & P>0 [ X !a ] ]";
     for (text, minimum, without) in [
         ("P=0.001 [ X a ]", 2, Some(Technique::Pinning)),
-        ("P>=1 [ G P>0 [ X a ] & P>0 [ X !a ] ]", 2, Some(Technique::Pinning)),
+        (
+            "P>=1 [ G P>0 [ X a ] & P>0 [ X !a ] ]",
+            2,
+            Some(Technique::Pinning),
+        ),
         (every_step, 3, Some(Technique::Pinning)),
-        ("P>=1 [ G<=2 !a ] & P>=1 [ F<=3 a ]", 4, Some(Technique::Pinning)),
-        ("x=0 & P=0.001 [ X x=1 ] & P=0.3 [ X x=2 ] & P=1/7 [ X x=3 ]", 4, Some(Technique::Tosses)),
+        (
+            "P>=1 [ G<=2 !a ] & P>=1 [ F<=3 a ]",
+            4,
+            Some(Technique::Pinning),
+        ),
+        (
+            "x=0 & P=0.001 [ X x=1 ] & P=0.3 [ X x=2 ] & P=1/7 [ X x=3 ]",
+            4,
+            Some(Technique::Tosses),
+        ),
     ] {
         let setting = ordinary(64, |options| {
             options.without.extend(without);
             options.patience = u64::MAX;
         });
         let outcome = setting.solve(&parse(text)).unwrap();
-        assert_eq!((outcome.size(), outcome.minimal), (Some(minimum), true), "{text}");
+        assert_eq!(
+            (outcome.size(), outcome.minimal),
+            (Some(minimum), true),
+            "{text}"
+        );
     }
 }
 
@@ -74,7 +95,10 @@ fn each_rule_proves_a_minimum_and_no_more() {
 #[test]
 fn an_irrational_model_is_neither_reported_nor_ruled_out() {
     let outcome = ordinary(4, |_| ()).solve(&family("psi0")).unwrap();
-    assert_eq!((outcome.status, outcome.consistent()), (Status::Unknown, Some(true)));
+    assert_eq!(
+        (outcome.status, outcome.consistent()),
+        (Status::Unknown, Some(true))
+    );
     assert!(outcome.no_model_up_to < 4);
 
     let outcome = ordinary(64, |_| ()).solve(&family("psi0")).unwrap();

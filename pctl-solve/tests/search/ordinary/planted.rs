@@ -14,17 +14,27 @@ use crate::support::{Failures, Setting, parse, refuted_up_to, seeds};
 
 /// Probabilities from 0.0001 up, in rows of up to four. All states are reachable.
 fn random_chain(rng: &mut Rng, size: usize) -> Chain {
-    let parents: Vec<usize> = (1..size).map(|state| rng.usize(state.saturating_sub(3)..state)).collect();
+    let parents: Vec<usize> = (1..size)
+        .map(|state| rng.usize(state.saturating_sub(3)..state))
+        .collect();
     let row = |state: usize| {
-        let mut targets: Vec<usize> = (1..size).filter(|&child| parents[child - 1] == state).collect();
+        let mut targets: Vec<usize> = (1..size)
+            .filter(|&child| parents[child - 1] == state)
+            .collect();
         match rng.usize(..4) {
             0 if targets.is_empty() => targets.push(state),
-            count => targets.extend((0..count.clamp(1, 4 - targets.len())).map(|_| rng.usize(..size))),
+            count => {
+                targets.extend((0..count.clamp(1, 4 - targets.len())).map(|_| rng.usize(..size)))
+            }
         }
         rng.shuffle(&mut targets);
-        let mut shares: Vec<u32> = (1..targets.len()).map(|_| rng.u32(1..=3) * 10u32.pow(rng.u32(..5).min(3))).collect();
+        let mut shares: Vec<u32> = (1..targets.len())
+            .map(|_| rng.u32(1..=3) * 10u32.pow(rng.u32(..5).min(3)))
+            .collect();
         shares.push(10_000 - shares.iter().sum::<u32>());
-        let probabilities = shares.into_iter().map(|share| Rational::from(share) / Rational::from(10_000));
+        let probabilities = shares
+            .into_iter()
+            .map(|share| Rational::from(share) / Rational::from(10_000));
         targets.into_iter().zip(probabilities).collect()
     };
     let mut chain = Chain::new(0, (0..size).map(row).collect()).unwrap();
@@ -78,12 +88,17 @@ fn no_lower_bound_passes_the_planted_size() {
         searches += 1;
         match ruled_out(&conjuncts) {
             Ok(up_to) => as_large += usize::from(up_to + 1 == size),
-            Err(fault) => failures.report(seed, conjuncts, fault, |fewer| ruled_out(fewer).map(drop)),
+            Err(fault) => {
+                failures.report(seed, conjuncts, fault, |fewer| ruled_out(fewer).map(drop))
+            }
         }
     }
     failures.assert_none();
     eprintln!("{as_large} of {searches} searches ruled out all sizes below the planted one");
-    assert!(searches < 100 || 5 * as_large >= searches, "too few bounds are tight");
+    assert!(
+        searches < 100 || 5 * as_large >= searches,
+        "too few bounds are tight"
+    );
 }
 
 #[test]
@@ -95,18 +110,10 @@ fn rounded_requirements_get_a_model_of_either_kind() {
                 (options.chain, options.any) = (*chain, true);
             });
             let outcome = setting.solve(&parse(&text)).unwrap();
-            assert!(outcome.size().is_some(), "seed {seed}, {chain}: {text}\n{outcome:?}");
-        }
-    }
-}
-
-#[test]
-#[ignore]
-fn dump() {
-    for (dir, digits) in [("/tmp/pe", None), ("/tmp/pr", Some(2))] {
-        std::fs::create_dir_all(dir).unwrap();
-        for seed in 0..300 {
-            std::fs::write(format!("{dir}/s{seed}.pctl"), plant(seed, 12, digits).1.join(";\n") + ";\n").unwrap();
+            assert!(
+                outcome.size().is_some(),
+                "seed {seed}, {chain}: {text}\n{outcome:?}"
+            );
         }
     }
 }

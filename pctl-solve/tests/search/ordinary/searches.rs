@@ -10,7 +10,8 @@ use super::ordinary;
 use crate::support::{Setting, parse};
 
 /// It needs a fault, a crash and a state with neither, and the analysis counts fewer.
-const RISK: &str = "P>=0.01 [ X fault ] & P>=1 [ G fault => P>=0.05 [ X crash ] ] & P<=1e-3 [ F crash ]";
+const RISK: &str =
+    "P>=0.01 [ X fault ] & P>=1 [ G fault => P>=0.05 [ X crash ] ] & P<=1e-3 [ F crash ]";
 
 /// No label tells apart the states that these windows need.
 const WINDOWS: &str = "P>=0.01 [ F<=10 done ] & P<=0.011 [ F<=10 done ] & P>=0.3 [ F<=30 done ] \
@@ -50,7 +51,9 @@ fn local_search_covers_the_whole_language() {
 #[test]
 fn numbers_are_short_and_edges_few() {
     let chain = any_model(RISK).ordinary.unwrap();
-    let edges: Vec<_> = (0..chain.size()).flat_map(|state| chain.successors(state)).collect();
+    let edges: Vec<_> = (0..chain.size())
+        .flat_map(|state| chain.successors(state))
+        .collect();
     assert!(edges.len() <= chain.size() + 2, "{chain:?}");
     let is_short = |(_, probability): &&(_, Rational)| decimal_or_fraction(probability).len() <= 4;
     assert!(edges.iter().all(is_short), "{chain:?}");
@@ -61,14 +64,16 @@ fn independent_requirements_are_multiplied() {
     let text = format!("{RISK} & {WINDOWS}");
     let setting = ordinary(512, |options| {
         (options.any, options.without) = (true, vec![Technique::Tosses]);
-        options.tuning.whole_head_start = 0;
+        options.tuning.sketches.whole_head_start = 0;
     });
     assert_eq!(setting.solve(&parse(&text)).unwrap().status, Status::Sat);
 }
 
 #[test]
 fn it_returns_when_it_stops_improving_and_says_what_is_open() {
-    let outcome = ordinary(64, |options| options.timeout = None).solve(&parse(WINDOWS)).unwrap();
+    let outcome = ordinary(64, |options| options.timeout = None)
+        .solve(&parse(WINDOWS))
+        .unwrap();
     assert_eq!(outcome.reason, Some(Reason::Stalled));
     assert!(!outcome.minimal && outcome.size() > Some(outcome.no_model_up_to + 1));
 }
@@ -76,7 +81,9 @@ fn it_returns_when_it_stops_improving_and_says_what_is_open() {
 #[test]
 fn a_seed_repeats_on_one_thread() {
     let run = |seed| {
-        let outcome = ordinary(64, |options| options.seed = seed).solve(&parse(WINDOWS)).unwrap();
+        let outcome = ordinary(64, |options| options.seed = seed)
+            .solve(&parse(WINDOWS))
+            .unwrap();
         (outcome.ordinary, outcome.statistics.work)
     };
     assert_eq!(run(7), run(7));
@@ -90,7 +97,9 @@ fn it_shows_progress_and_keeps_its_model_when_interrupted() {
     let setting = ordinary(64, |options| {
         (options.stop, options.patience) = (stop, u64::MAX);
         options.progress = Some(Arc::new(move |progress| {
-            seen.lock().unwrap().extend(progress.best.inspect(|_| fired.interrupt()));
+            seen.lock()
+                .unwrap()
+                .extend(progress.best.inspect(|_| fired.interrupt()));
         }));
     });
     let outcome = setting.solve(&parse(WINDOWS)).unwrap();
@@ -105,8 +114,13 @@ fn finding_nothing_is_no_proof() {
         options.without = vec![Technique::Refutation];
         options.timeout = Some(Duration::from_millis(300));
     });
-    let outcome = setting.solve(&parse(&RISK.replace("1e-3", "1e-4"))).unwrap();
-    assert_eq!((outcome.status, outcome.consistent()), (Status::Unknown, None));
+    let outcome = setting
+        .solve(&parse(&RISK.replace("1e-3", "1e-4")))
+        .unwrap();
+    assert_eq!(
+        (outcome.status, outcome.consistent()),
+        (Status::Unknown, None)
+    );
     assert_eq!(outcome.reason, Some(Reason::Timeout));
 }
 

@@ -19,24 +19,28 @@ impl Cost {
 
 /// Keeps each default beside its field.
 macro_rules! tuning {
-    ($(#[doc = $doc:literal])* { $($(#[doc = $line:literal])+ $name:ident: $type:ty = $value:expr,)+ }) => {
+    ($(#[doc = $doc:literal])* $struct:ident { $($(#[doc = $line:literal])+ $name:ident: $type:ty = $value:expr,)+ }) => {
         $(#[doc = $doc])*
         #[derive(Debug, Clone)]
-        pub struct Tuning { $($(#[doc = $line])+ pub $name: $type,)+ }
+        pub struct $struct { $($(#[doc = $line])+ pub $name: $type,)+ }
 
-        impl Default for Tuning {
+        impl Default for $struct {
             fn default() -> Self { Self { $($name: $value,)+ } }
         }
     };
 }
 
+mod sketches;
+
+pub use sketches::SketchTuning;
+
 tuning! {
 /// Every budget, share and cost. They change how soon an answer comes, and never make it wrong.
 ///
 /// A value is a matter of judgement unless it says "measured"; `docs/performance.md` has the method.
-/// Two tables name types of their own engine and stay beside it: the finder's strategies, and the
-/// annealer's moves.
-{
+/// Some tables name types of their own engine and stay beside it: the finder's strategies, and the
+/// moves of each local search.
+Tuning {
     // The scheduler
     /// The work of the first lane before the second starts.
     /// Measured: ten times as much makes easy models up to ten times slower.
@@ -226,31 +230,7 @@ tuning! {
     consistency_budget: Work = 1000 * MS,
     /// The most clauses of the prover and of the finder, where the chain need not be simple.
     tosses_clauses: usize = 1_500_000,
-    /// The work on the whole formula before its independent parts are tried alone.
-    whole_head_start: Work = 100 * MS,
-    /// With more parts than this, their product would be too large.
-    max_independent_parts: usize = 32,
-    /// The work of dropping edges from a model, and again that of shortening its numbers.
-    polishing_budget: Work = 60 * MS,
-    /// Drawing a move, for each state.
-    move_cost: Cost = Cost(500, 80),
-    /// One step of propagation, in making a type.
-    type_cost: Work = 12,
-    /// Looking at a row, for each claim and successor.
-    row_cost: Cost = Cost(50, 4),
-    /// The linear program of a row, for each entry that changes.
-    program_cost: Cost = Cost(3_000, 2),
-    /// Assessing a sketch, for each claim.
-    claim_cost: Cost = Cost(300, 25),
-    /// The values or the gradient of an until, for each multiplication.
-    until_cost: Cost = Cost(250, 1),
-    /// A step of the descent, for each multiplication.
-    polytope_cost: Cost = Cost(500, 1),
-    /// The exact check of a chain, for each edge and path formula.
-    checking_cost: Cost = Cost(50_000, 1_000),
-    /// The exact value of one until in a round of refinement, for each edge.
-    refining_cost: Cost = Cost(20_000, 10_000),
-    /// Making the rows exact, for each edge.
-    rounding_cost: Cost = Cost(0, 4_000),
+    /// All else.
+    sketches: SketchTuning = SketchTuning::default(),
 }
 }
