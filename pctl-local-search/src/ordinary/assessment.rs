@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use pctl_ast::normal::TermId;
+use rustc_hash::FxHashSet;
 
 use super::Workshop;
 use super::claims::{Measure, RunClaim, TOLERANCE, Until};
@@ -55,12 +56,18 @@ impl Workshop<'_> {
             misses: Vec::new(),
         };
         let (sketch, mut misses, mut claims) = (&assessed.sketch, Vec::new(), 0);
+        let mut lacked = FxHashSet::default();
         for (state, own) in sketch.states.iter().enumerate() {
             // `needed` is what some state must satisfy, for a probability that is 0 not to be.
             let mut note = |term, distance: f64, has_slope, needed: Option<TermId>| {
                 if distance > TOLERANCE {
-                    let is_lacking = |a| !(0..sketch.size()).any(|other| sketch.holds(other, a));
-                    let lacking = f64::from(needed.is_some_and(is_lacking)) * self.lacking;
+                    let is_lacking = |&term: &TermId| {
+                        self.is_strict && !(0..sketch.size()).any(|other| sketch.holds(other, term))
+                    };
+                    let is_first = needed
+                        .filter(is_lacking)
+                        .is_some_and(|term| lacked.insert(term));
+                    let lacking = f64::from(is_first) * self.tuning.lacking;
                     misses.push(Miss {
                         state,
                         term,

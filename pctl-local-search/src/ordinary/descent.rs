@@ -3,7 +3,8 @@
 use super::Workshop;
 use super::assessment::{Assessed, Miss};
 use super::claims::{Measure, RunClaim, Until};
-use super::step::{Linearised, Polytopes};
+use super::least_squares::Linearised;
+use super::step::Polytopes;
 use super::values::Solution;
 
 /// A claim that is met by more than this, in log-odds, is not in the way of the next step.

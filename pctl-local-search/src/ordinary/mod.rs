@@ -5,10 +5,17 @@
 //! next step and a `descent` goes after the others. Once none is false, `polish` makes the chain exact.
 
 mod assessment;
+mod bans;
 mod claims;
 mod descent;
+mod elimination;
 mod exact;
+mod focus;
+mod growth;
+mod kind;
+mod least_squares;
 mod moves;
+mod opening;
 mod parts;
 mod polish;
 mod refine;
@@ -65,9 +72,9 @@ struct Workshop<'a> {
     runs: u64,
     /// By term, how much it counts that a claim is false.
     weights: Vec<f64>,
-    /// What it costs on top if a claim needs a type of state that the sketch lacks. Without this,
-    /// one false claim can be cheaper than all the states that would follow from a true one.
-    lacking: f64,
+    /// Whether the run heeds bans, and pays dearly for a claim that needs a missing state. Else one
+    /// false claim can be cheaper than all the states that would follow from a true one.
+    is_strict: bool,
     /// Whether a state that a row needs starts with no labels, or with those of a neighbour.
     starts_blank: bool,
     /// The last kind of move, and whether it gained enough to be tried again.
@@ -199,7 +206,7 @@ impl<'a> Series<'a> {
             budget: Work::MAX,
             runs: 0,
             weights: vec![1.0; terms],
-            lacking: 0.0,
+            is_strict: false,
             starts_blank: true,
             last: Move::Retype,
             repeats: false,

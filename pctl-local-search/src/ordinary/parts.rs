@@ -7,8 +7,8 @@ use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 use petgraph::unionfind::UnionFind;
 
 use super::Workshop;
+use super::kind::Type;
 use super::sketch::{Edge, Sketch, State};
-use super::types::Type;
 
 /// The groups of requirements that share no atom, if there are several.
 pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {

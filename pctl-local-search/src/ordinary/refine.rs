@@ -11,8 +11,9 @@ use super::Workshop;
 use super::assessment::Assessed;
 use super::claims::{Measure, RunClaim, Until, float};
 use super::exact::{simplest, with_numbers};
+use super::least_squares::Linearised;
 use super::sketch::Sketch;
-use super::step::{Linearised, Polytopes};
+use super::step::Polytopes;
 
 const ROUNDS: usize = 6;
 /// The digits that are kept between rounds, and those that are trusted at the end.

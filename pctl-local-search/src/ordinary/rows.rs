@@ -6,6 +6,7 @@
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
+use super::bans::Bans;
 use super::claims::StepClaim;
 use super::simplex::Program;
 use super::sketch::{Edge, Sketch};
@@ -17,59 +18,22 @@ const UNPLACED: f64 = 1e6;
 
 /// How far a row may go to meet its claims.
 #[derive(Clone, Copy)]
-pub enum Reach {
+pub enum Reach<'a> {
     OwnEdges,
     /// Any state but this one.
     AllBut(usize),
-    /// Any state, and new ones while there are fewer than this.
-    Growing(usize),
+    /// Any state that is not banned, and new ones while there are fewer than this.
+    Growing(usize, Option<&'a Bans>),
 }
 
 impl Workshop<'_> {
     /// Mends all rows as far as they can be, and drops the states that are then out of reach.
     pub fn mend(&mut self, sketch: &mut Sketch, most: usize) {
+        let bans = self.enforce_bans(sketch);
         let mut state = 0;
         while state < sketch.size() && !self.is_stopped() {
-            self.mend_row(sketch, state, Reach::Growing(most));
+            self.mend_row(sketch, state, Reach::Growing(most, Some(&bans)));
             state += 1;
-        }
-        sketch.drop_unreachable();
-    }
-
-    /// Mends the rows as a tableau would unfold: each goal that a state must reach gets an edge, to
-    /// a state that has little else.
-    pub fn unfold(&mut self, sketch: &mut Sketch, most: usize) {
-        let mut state = 0;
-        while state < sketch.size() && !self.is_stopped() {
-            for claim in &sketch.states[state].kind.clone().runs {
-                let Some(goal) = self.types.claims.goal(claim) else {
-                    continue;
-                };
-                self.work += self.tuning.row_cost.of(sketch.size());
-                let known = (0..sketch.size()).find(|&other| sketch.holds(other, goal));
-                let target = known.or_else(|| {
-                    let kind = self.types.near(None, &[goal], false, &mut self.random);
-                    Some(sketch.add(kind.filter(|_| sketch.size() < most)?))
-                });
-                if let Some(target) = target {
-                    sketch.states[state].divert(state, target, 1.0);
-                    sketch.states[state].lead_to(target, 0.5);
-                }
-            }
-            self.mend_row(sketch, state, Reach::Growing(most));
-            state += 1;
-        }
-        // A run may also have to miss a goal, for which it needs somewhere else to go.
-        let mut claims = sketch.states.iter().flat_map(|state| &state.kind.runs);
-        let must_miss =
-            claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
-        if must_miss
-            && sketch.size() < most
-            && self.runs % 4 == 1
-            && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
-        {
-            let sink = sketch.add(blank);
-            self.drain(sketch, sink);
         }
         sketch.drop_unreachable();
     }
@@ -95,7 +59,7 @@ impl Workshop<'_> {
             if is_met(sketch) {
                 return true;
             }
-            if !matches!(reach, Reach::Growing(most) if sketch.size() < most) {
+            if !matches!(reach, Reach::Growing(most, _) if sketch.size() < most) {
                 break;
             }
             let base = sketch.states[state].any_successor(&mut self.random);
@@ -199,7 +163,11 @@ impl Workshop<'_> {
         let mut all: Vec<usize> = match reach {
             Reach::OwnEdges => return Vec::new(),
             Reach::AllBut(banned) => (0..sketch.size()).filter(|&s| s != banned).collect(),
-            Reach::Growing(_) => (0..sketch.size()).collect(),
+            Reach::Growing(_, bans) => {
+                let is_allowed =
+                    |&target: &usize| bans.is_none_or(|bans| bans.allow(sketch, state, target));
+                (0..sketch.size()).filter(is_allowed).collect()
+            }
         };
         self.random.shuffle(&mut all);
         let claims = &sketch.states[state].kind.steps;

@@ -29,18 +29,14 @@ impl Workshop<'_> {
         self.weights.fill(1.0);
         self.work += self.tuning.move_cost.of(0);
         self.starts_blank = self.runs % 4 < 3;
-        self.lacking = if self.runs % 2 == 1 {
-            self.tuning.lacking
-        } else {
-            0.0
-        };
+        self.is_strict = self.runs % 2 == 1;
         let is_reused = self.random.f64() < self.tuning.reuse;
         let mut sketch = match success.filter(|sketch| is_reused && sketch.size() > most) {
             Some(sketch) => sketch.loosened(),
             None => {
                 let mut sketch = Sketch { states: Vec::new() };
                 sketch.add(self.types.near(None, &[], true, &mut self.random)?);
-                if self.runs % 2 == 1 {
+                if self.is_strict {
                     self.unfold(&mut sketch, most);
                 }
                 sketch

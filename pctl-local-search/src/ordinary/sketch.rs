@@ -8,7 +8,7 @@ use pctl_ast::normal::TermId;
 use pctl_model::Chain;
 
 use super::claims::float;
-use super::types::Type;
+use super::kind::Type;
 
 /// State 0 is the initial one.
 #[derive(Clone)]
@@ -136,7 +136,7 @@ impl Sketch {
     }
 
     /// The states that the initial one leads to, nearest first.
-    fn reachable(&self) -> Vec<usize> {
+    pub fn reachable(&self) -> Vec<usize> {
         let (mut order, mut seen) = (vec![0], vec![false; self.size()]);
         seen[0] = true;
         let mut next = 0;

@@ -3,19 +3,13 @@
 //! Each row moves towards the best point until it meets a limit. It is then held there and the rest
 //! is solved again, as in an active-set method that never releases a constraint.
 
+use super::least_squares::{Linearised, add, dot, pulls, remove};
 use super::sketch::Sketch;
 
 /// No step shrinks an edge to less than this share, so none changes the graph.
 const LEAST_SHARE: f64 = 0.1;
+/// The most times that a step is solved again.
 const ROUNDS: usize = 8;
-
-/// A claim is met where `distance + gradient · change <= 0`.
-#[derive(Clone)]
-pub struct Linearised {
-    pub distance: f64,
-    pub weight: f64,
-    pub gradient: Vec<f64>,
-}
 
 /// Where the rows may go. A unit of a coordinate changes its edge by the edge's scale.
 pub struct Polytopes {
@@ -225,91 +219,4 @@ impl Row {
         let (normal, _) = self.limits.swap_remove(first?.2);
         self.hold(normal)
     }
-}
-
-/// How hard each claim pulls at the best point, which is a non-negative least-squares problem.
-fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64> {
-    let mut active: Vec<usize> = (0..claims.len())
-        .filter(|&i| claims[i].distance > 0.0)
-        .collect();
-    let mut products: Vec<Option<Vec<f64>>> = vec![None; claims.len()];
-    let mut pulls = vec![0.0; claims.len()];
-    for _ in 0..ROUNDS {
-        for &own in &active {
-            products[own].get_or_insert_with(|| {
-                *effort += claims.len() * claims[own].gradient.len();
-                let others = claims.iter().map(|other| &other.gradient);
-                others
-                    .map(|other| dot(other, &claims[own].gradient))
-                    .collect()
-            });
-        }
-        let product = |a: usize, b: usize| products[a].as_ref().map_or(0.0, |row| row[b]);
-        let entry = |a: usize, b: usize| match a == b {
-            true => product(a, a) * (1.0 + 1e-12) + damping / claims[a].weight,
-            false => product(a, b),
-        };
-        let equation = |&a: &usize| {
-            active
-                .iter()
-                .map(|&b| entry(a, b))
-                .chain([claims[a].distance])
-                .collect()
-        };
-        let solution = solve(active.iter().map(equation).collect());
-        *effort += 200 + active.len().pow(3) / 3 + 4 * active.len() * claims.len();
-        pulls.fill(0.0);
-        (active.iter().zip(solution)).for_each(|(&own, pull)| pulls[own] = pull);
-        let left = |own: usize| {
-            claims[own].distance
-                - active
-                    .iter()
-                    .map(|&a| product(a, own) * pulls[a])
-                    .sum::<f64>()
-        };
-        let pulling = |&own: &usize| pulls[own] > 0.0 || (pulls[own] == 0.0 && left(own) > 0.0);
-        let next: Vec<usize> = (0..claims.len()).filter(pulling).collect();
-        if next == active {
-            break;
-        }
-        active = next;
-    }
-    pulls
-}
-
-/// Gaussian elimination, which needs no pivoting as the matrix is positive definite.
-fn solve(mut equations: Vec<Vec<f64>>) -> Vec<f64> {
-    let size = equations.len();
-    for row in 0..size {
-        let (done, later) = equations.split_at_mut(row + 1);
-        for other in later {
-            add(
-                -other[row] / done[row][row],
-                &done[row][row..],
-                &mut other[row..],
-            );
-        }
-    }
-    let mut solution = vec![0.0; size];
-    for (row, own) in equations.iter().enumerate().rev() {
-        solution[row] = (own[size] - dot(&own[row + 1..], &solution[row + 1..])) / own[row];
-    }
-    solution
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn add(factor: f64, from: &[f64], to: &mut [f64]) {
-    to.iter_mut()
-        .zip(from)
-        .for_each(|(to, from)| *to += factor * from);
-}
-
-/// Takes the part along `unit` out of `vector`, and returns its length.
-fn remove(unit: &[f64], vector: &mut [f64]) -> f64 {
-    let along = dot(unit, vector);
-    add(-along, unit, vector);
-    along
 }

@@ -1,7 +1,4 @@
-//! Types of state: the propositions that hold, and the bounds that are claimed.
-//!
-//! A type satisfies the invariants if its claims are true. So a chain of types is a model as soon
-//! as its numbers make all claims true, whatever the formula's Boolean structure and nesting.
+//! Makes the types of state that the invariants allow.
 
 use std::rc::Rc;
 
@@ -10,19 +7,11 @@ use fixedbitset::FixedBitSet;
 use pctl_analysis::Propagator;
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 
-use super::claims::{Claim, Claims, Measure, RunClaim, StepClaim};
+use super::claims::{Claim, Claims, Measure, RunClaim};
+use super::kind::Type;
 
 /// Nothing is learnt from a conflict, so more tries would rarely help.
 const TRIES: usize = 4;
-
-#[derive(Clone)]
-pub struct Type {
-    /// Decides each proposition, and each operand of a path.
-    holds: FixedBitSet,
-    pub steps: Vec<StepClaim>,
-    pub runs: Vec<RunClaim>,
-    pub is_deadlock: bool,
-}
 
 /// Makes types that are close to a given one, by unit propagation.
 pub struct Types<'a> {
@@ -42,29 +31,6 @@ pub struct Types<'a> {
     pub switches: Vec<TermId>,
     init: Option<TermId>,
     deadlock: Option<TermId>,
-}
-
-impl Type {
-    #[inline]
-    pub fn holds(&self, term: TermId) -> bool {
-        self.holds.contains(term.index())
-    }
-
-    /// The type of a state of a product, from those of its factors.
-    pub fn joined<'t>(mut factors: impl Iterator<Item = &'t Type>) -> Option<Type> {
-        let mut joined = factors.next()?.clone();
-        for factor in factors {
-            joined.holds.union_with(&factor.holds);
-            joined.steps.extend_from_slice(&factor.steps);
-            joined.runs.extend_from_slice(&factor.runs);
-        }
-        Some(joined)
-    }
-
-    /// The number of terms that tell two types apart.
-    pub fn distance(&self, other: &Type) -> usize {
-        self.holds.symmetric_difference_count(&other.holds)
-    }
 }
 
 impl<'a> Types<'a> {

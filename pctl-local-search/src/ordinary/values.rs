@@ -3,8 +3,9 @@
 //! Nothing is subtracted, so small values keep their digits and 0 is exact.
 
 use super::claims::Until;
+use super::elimination::Factors;
+use super::kind::Type;
 use super::sketch::Sketch;
-use super::types::Type;
 
 /// A value that is not 0 stays above this, so that it never underflows to 0.
 const TINY: f64 = 1e-100;
@@ -37,13 +38,6 @@ struct Phase {
     ends: Vec<usize>,
     /// The values before each step, if they are kept.
     history: Vec<f64>,
-}
-
-/// The open states, eliminated as Grassmann, Taksar and Heyman do (1985).
-struct Factors {
-    open: Vec<usize>,
-    /// Multipliers below the diagonal, pivots on it, and what is left of the edges above it.
-    matrix: Vec<f64>,
 }
 
 impl Until {
@@ -147,7 +141,7 @@ impl Solution {
                         *slot += visits * values[edge.target];
                     }
                 }
-                effort += factors.matrix.len();
+                effort += factors.open.len().pow(2);
             }
         }
         (gradient, effort)
@@ -249,64 +243,5 @@ impl Phase {
 
     fn effort(&self, steps: u32) -> usize {
         steps as usize * (self.edges.len() + 2 * self.open.len() + 2)
-    }
-}
-
-impl Factors {
-    /// Gives the open states their `values`. Those that never leave them keep what they have.
-    fn solve(sketch: &Sketch, open: Vec<usize>, values: &mut [f64], effort: &mut usize) -> Self {
-        let size = open.len();
-        let mut matrix = vec![0.0; size * size];
-        let (mut leaving, mut gain) = (vec![0.0; size], vec![0.0; size]);
-        for (row, &state) in open.iter().enumerate() {
-            for edge in &sketch.states[state].edges {
-                match open.binary_search(&edge.target) {
-                    Ok(column) => matrix[row * size + column] = edge.probability,
-                    Err(_) => {
-                        leaving[row] += edge.probability;
-                        gain[row] += edge.probability * values[edge.target];
-                    }
-                }
-            }
-        }
-        for row in 0..size {
-            let (own, later) = matrix[row * size..].split_at_mut(size);
-            own[row] = leaving[row] + own[row + 1..].iter().sum::<f64>();
-            if own[row] == 0.0 {
-                (own[row], leaving[row], gain[row]) = (1.0, 1.0, values[open[row]]);
-            }
-            for (other, index) in later.chunks_exact_mut(size).zip(row + 1..) {
-                if other[row] > 0.0 {
-                    let factor = other[row] / own[row];
-                    other[row] = factor;
-                    let entries = other[row + 1..].iter_mut().zip(&own[row + 1..]);
-                    entries.for_each(|(entry, by)| *entry += factor * by);
-                    leaving[index] += factor * leaving[row];
-                    gain[index] += factor * gain[row];
-                    *effort += 4 + (size - row) / 3;
-                }
-            }
-        }
-        for row in (0..size).rev() {
-            let own = &matrix[row * size..][..size];
-            let onward = (row + 1..size).map(|column| own[column] * values[open[column]]);
-            values[open[row]] = (gain[row] + onward.sum::<f64>()) / own[row];
-        }
-        *effort += 2 * size * size;
-        Self { open, matrix }
-    }
-
-    /// The expected visits to each open state, from where `mass` is.
-    fn visits(&self, mass: &[f64]) -> Vec<f64> {
-        let size = self.open.len();
-        let mut visits: Vec<f64> = self.open.iter().map(|&state| mass[state]).collect();
-        for (row, own) in self.matrix.chunks_exact(size.max(1)).enumerate() {
-            visits[row] /= own[row];
-            (row + 1..size).for_each(|column| visits[column] += visits[row] * own[column]);
-        }
-        for (row, own) in self.matrix.chunks_exact(size.max(1)).enumerate().rev() {
-            (0..row).for_each(|column| visits[column] += visits[row] * own[column]);
-        }
-        visits
     }
 }

@@ -1,0 +1,83 @@
+//! The edges that a claim of certainty forbids.
+//!
+//! As a mere cost, such a claim is no dearer for being broken twice, and the search would break it
+//! at will to meet all others.
+
+use pctl_ast::normal::TermId;
+
+use super::Workshop;
+use super::claims::{Measure, Until};
+use super::sketch::Sketch;
+
+/// By state, the untils whose value must stay 0 there.
+pub struct Bans(Vec<Vec<Until>>);
+
+impl Bans {
+    pub fn allow(&self, sketch: &Sketch, source: usize, target: usize) -> bool {
+        let mut untils = self.0.get(source).into_iter().flatten();
+        untils.all(|until| until.decided(&sketch.states[target].kind) != Some(1.0))
+    }
+
+    /// For each ban of the state, what a state satisfies in which that ends.
+    pub fn exits(&self, state: usize) -> impl Iterator<Item = [TermId; 2]> {
+        let untils = self.0.get(state).into_iter().flatten();
+        untils.map(|until| match until.is_negated {
+            true => [until.goal, TermId::TRUE],
+            false => [!until.goal, !until.hold],
+        })
+    }
+}
+
+impl Workshop<'_> {
+    /// The bans of a sketch, if the run heeds them.
+    pub fn bans(&mut self, sketch: &Sketch) -> Bans {
+        let mut pending = Vec::new();
+        for (state, own) in sketch.states.iter().enumerate().filter(|_| self.is_strict) {
+            let zeros = own
+                .kind
+                .runs
+                .iter()
+                .filter(|claim| claim.limit == 0.0 && !claim.is_lower);
+            for claim in zeros {
+                if let Measure::Until(until) = self.types.claims.measures[claim.measure]
+                    && until.steps.first() == 0
+                {
+                    pending.push((state, until, until.steps.last().unwrap_or(u32::MAX)));
+                }
+            }
+        }
+        let mut bans = vec![Vec::new(); if pending.is_empty() { 0 } else { sketch.size() }];
+        // Breadth first, so that each state is met with the most steps left.
+        let mut next = 0;
+        while let Some(&(state, until, steps)) = pending.get(next) {
+            next += 1;
+            let own = &sketch.states[state];
+            if steps > 0 && until.decided(&own.kind).is_none() && !bans[state].contains(&until) {
+                bans[state].push(until);
+                pending.extend(own.edges.iter().map(|edge| (edge.target, until, steps - 1)));
+            }
+        }
+        self.work += self.tuning.row_cost.of(4 * pending.len());
+        Bans(bans)
+    }
+
+    /// Cuts the edges that break the bans, and returns those.
+    pub fn enforce_bans(&mut self, sketch: &mut Sketch) -> Bans {
+        let bans = self.bans(sketch);
+        for state in 0..bans.0.len() {
+            let edges = sketch.states[state].edges.iter().cloned();
+            let kept: Vec<_> = edges
+                .filter(|edge| bans.allow(sketch, state, edge.target))
+                .collect();
+            let own = &mut sketch.states[state];
+            if kept.len() < own.edges.len() {
+                own.edges = kept;
+                own.tidy();
+            }
+            if own.edges.is_empty() {
+                own.lead_to(state, 1.0);
+            }
+        }
+        bans
+    }
+}
