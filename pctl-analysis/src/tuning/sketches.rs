@@ -16,6 +16,10 @@ SketchTuning {
     max_parts: usize = 32,
     /// The work of dropping edges from a model, and again that of shortening its numbers.
     polishing_budget: Work = 60 * MS,
+    /// The work of seeking a way to one goal.
+    planning_budget: Work = 10 * MS,
+    /// Bounds of 0 and 1 over up to so many steps are spelt out in some runs.
+    unrolled_steps: u32 = 64,
 
     // A run
     /// The moves without a new record that end the shortest runs, and how many more for each state.
@@ -28,6 +32,8 @@ SketchTuning {
     bulk: (f64, f64) = (0.1, 0.02),
     /// What it costs on top, in every other run, if a claim needs a state that is missing.
     lacking: f64 = 1000.0,
+    /// What it costs on top in those runs if a claim on the next step is false.
+    broken_step: f64 = 30.0,
     /// A fall of the cost by less is no gain.
     least_gain: f64 = 0.02,
     /// The moves without a gain after which weights change, the share of its extra weight that a

@@ -7,6 +7,7 @@ mod build;
 mod laws;
 mod show;
 mod translate;
+mod unrolled;
 mod witness;
 
 use std::ops::Not;
@@ -15,6 +16,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub use laws::{Split, Step};
+pub use unrolled::Unrolled;
 pub use witness::simplest_real;
 
 use crate::{Rational, Steps};

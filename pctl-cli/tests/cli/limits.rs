@@ -39,7 +39,8 @@ fn long_chains_of_operators_are_solved() {
 
 #[test]
 fn an_encoding_past_the_limit_keeps_what_was_proved() {
-    let run = solve("P>0 [ X a ] & P<1e-1200 [ X a ]", "--bound 4096 --json");
+    let options = "--bound 4096 --without ordinary --json";
+    let run = solve("P>0 [ X a ] & P<1e-1200 [ X a ]", options);
     let result = run.exits(3).prints("limit of 12000000 clauses").json();
     assert_eq!(result["reason"], "limit");
     assert!(result["no_model_up_to"].as_u64() > Some(3000));

@@ -8,6 +8,7 @@ mod imports;
 mod limits;
 mod log;
 mod manual;
+mod ordinary;
 mod sanity;
 mod solve;
 mod stopping;

@@ -24,7 +24,7 @@ fn the_json_is_what_output_writes_and_check_reads() {
     result.as_object_mut().unwrap().remove("model");
     let expected = json!({
         "version": 1, "status": "sat", "size": 3, "minimal": true, "no_model_up_to": 2, "skipped": [],
-        "expressions": [], "warnings": [],
+        "consistent": true, "expressions": [], "warnings": [],
         "caveat": "This model rests on undeclared labels (a); see --declarations.",
     });
     assert_eq!(result, expected);
@@ -36,7 +36,7 @@ fn the_json_is_what_output_writes_and_check_reads() {
 fn an_exhausted_bound_is_not_called_unsatisfiable() {
     let run = pctl(&["solve", "-e", QUARTER, "--bound", "2"]);
     run.exits(1)
-        .prints("No model with up to 2 states. A larger one may exist");
+        .prints("No model with up to 2 states. A larger one exists");
     assert!(!run.stdout.to_lowercase().contains("unsat"));
     let result = pctl(&["solve", "-e", QUARTER, "--bound", "2", "--json"])
         .exits(1)

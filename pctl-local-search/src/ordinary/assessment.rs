@@ -59,7 +59,7 @@ impl Workshop<'_> {
         let mut lacked = FxHashSet::default();
         for (state, own) in sketch.states.iter().enumerate() {
             // `needed` is what some state must satisfy, for a probability that is 0 not to be.
-            let mut note = |term, distance: f64, has_slope, needed: Option<TermId>| {
+            let mut note = |term, extra: f64, distance: f64, has_slope, needed: Option<TermId>| {
                 if distance > TOLERANCE {
                     let is_lacking = |&term: &TermId| {
                         self.is_strict && !(0..sketch.size()).any(|other| sketch.holds(other, term))
@@ -72,7 +72,7 @@ impl Workshop<'_> {
                         state,
                         term,
                         distance,
-                        cost: distance.sqrt() + lacking,
+                        cost: distance.sqrt() + lacking + f64::from(self.is_strict) * extra,
                         has_slope,
                     });
                 }
@@ -81,6 +81,7 @@ impl Workshop<'_> {
                 let distance = claim.distance(sketch.chance(state, claim.event));
                 note(
                     claim.term,
+                    self.tuning.broken_step,
                     distance,
                     false,
                     claim.is_lower.then_some(claim.event),
@@ -90,6 +91,7 @@ impl Workshop<'_> {
                 let (value, goal) = (assessed.value(claim, state), self.types.claims.goal(claim));
                 note(
                     claim.term,
+                    0.0,
                     claim.distance(value),
                     claim.has_slope(value),
                     goal,

@@ -3,10 +3,8 @@
 //! As a mere cost, such a claim is no dearer for being broken twice, and the search would break it
 //! at will to meet all others.
 
-use pctl_ast::normal::TermId;
-
 use super::Workshop;
-use super::claims::{Measure, Until};
+use super::claims::Until;
 use super::sketch::Sketch;
 
 /// By state, the untils whose value must stay 0 there.
@@ -17,15 +15,6 @@ impl Bans {
         let mut untils = self.0.get(source).into_iter().flatten();
         untils.all(|until| until.decided(&sketch.states[target].kind) != Some(1.0))
     }
-
-    /// For each ban of the state, what a state satisfies in which that ends.
-    pub fn exits(&self, state: usize) -> impl Iterator<Item = [TermId; 2]> {
-        let untils = self.0.get(state).into_iter().flatten();
-        untils.map(|until| match until.is_negated {
-            true => [until.goal, TermId::TRUE],
-            false => [!until.goal, !until.hold],
-        })
-    }
 }
 
 impl Workshop<'_> {
@@ -33,18 +22,9 @@ impl Workshop<'_> {
     pub fn bans(&mut self, sketch: &Sketch) -> Bans {
         let mut pending = Vec::new();
         for (state, own) in sketch.states.iter().enumerate().filter(|_| self.is_strict) {
-            let zeros = own
-                .kind
-                .runs
-                .iter()
-                .filter(|claim| claim.limit == 0.0 && !claim.is_lower);
-            for claim in zeros {
-                if let Measure::Until(until) = self.types.claims.measures[claim.measure]
-                    && until.steps.first() == 0
-                {
-                    pending.push((state, until, until.steps.last().unwrap_or(u32::MAX)));
-                }
-            }
+            let bans = own.kind.bans(&self.types.claims);
+            pending
+                .extend(bans.map(|until| (state, until, until.steps.last().unwrap_or(u32::MAX))));
         }
         let mut bans = vec![Vec::new(); if pending.is_empty() { 0 } else { sketch.size() }];
         // Breadth first, so that each state is met with the most steps left.

@@ -1,6 +1,6 @@
 //! What each bound of the formula asks of the numbers in a state that claims it.
 
-use pctl_ast::normal::{NormalForm, Path, Split, Term, TermId, Threshold};
+use pctl_ast::normal::{NormalForm, Path, Term, TermId, Threshold};
 use pctl_ast::{Rational, Steps};
 use rustc_hash::FxHashMap;
 
@@ -68,8 +68,8 @@ pub struct Claims {
 }
 
 impl Claims {
-    pub fn new(normal: &NormalForm, split: &Split) -> Self {
-        let used = normal.used_by(split.initial.iter().chain(&split.invariants).copied());
+    pub fn new(normal: &NormalForm, requirements: impl Iterator<Item = TermId>) -> Self {
+        let used = normal.used_by(requirements);
         let used = || normal.term_ids().filter(|id| used[id.index()]);
         let distances = used().filter_map(|id| match normal.term(id) {
             Term::Bound(_, bound) => Some(float(&bound.value).min(float(&opposite(bound)))),

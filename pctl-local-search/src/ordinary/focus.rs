@@ -17,6 +17,8 @@ pub struct Focus {
     pub target: usize,
     /// What `target` would better satisfy.
     pub wishes: Vec<TermId>,
+    /// What the claimant must reach, if anything.
+    pub goal: Option<TermId>,
     /// A state that would be a better target.
     pub better: usize,
 }
@@ -47,13 +49,19 @@ impl Workshop<'_> {
 
     pub fn focus(&mut self, current: &Assessed) -> Option<Focus> {
         let sketch = &current.sketch;
-        let miss = self.random.choice(&current.misses)?;
+        // Of two, the worse: a near miss is often the descent's to mend.
+        let drawn = [(); 2].map(|()| self.random.choice(&current.misses));
+        let miss = drawn
+            .into_iter()
+            .flatten()
+            .max_by(|a, b| a.cost.total_cmp(&b.cost))?;
         let source = self.random.usize(..sketch.size());
         let mut focus = Focus {
             claimant: (miss.state, miss.term),
             source,
             target: sketch.states[source].any_successor(&mut self.random),
             wishes: Vec::new(),
+            goal: None,
             better: self.random.usize(..sketch.size()),
         };
         match self.types.claims.of(miss.term)? {
@@ -140,6 +148,7 @@ impl Workshop<'_> {
                 focus.better = other;
             }
         }
+        focus.goal = self.types.claims.goal(claim);
         let is_won = sketch.holds(focus.target, until.goal);
         focus.wishes = match claim.is_lower != until.is_negated {
             true if !sketch.holds(focus.target, until.hold) && self.random.bool() => {

@@ -1,8 +1,9 @@
-//! The moves that add states, or edges everywhere.
+//! The moves that add states, or change many at once.
 
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
+use super::assessment::Assessed;
 use super::focus::Focus;
 use super::moves::Move;
 use super::sketch::Sketch;
@@ -71,6 +72,29 @@ impl Workshop<'_> {
             }
         }
         (sketch.size() > size).then_some(())
+    }
+
+    /// Retypes all states, and takes that back where it makes a state's own claims much worse.
+    pub fn spread(&mut self, current: &Assessed, wishes: &[TermId]) -> Sketch {
+        let mut sketch = current.sketch.clone();
+        for state in 0..sketch.size() {
+            if !wishes.iter().all(|&wish| sketch.holds(state, wish)) {
+                self.retype(&mut sketch, state, wishes);
+            }
+        }
+        let mut spread = self.assess(sketch, Some(current));
+        let mut losses = vec![0.0; current.sketch.size()];
+        (spread.misses.iter()).for_each(|miss| losses[miss.state] += miss.cost);
+        (current.misses.iter()).for_each(|miss| losses[miss.state] -= miss.cost);
+        let borne = self.random.f64() * 2.0;
+        for (state, _) in losses
+            .into_iter()
+            .enumerate()
+            .filter(|(_, loss)| *loss > borne)
+        {
+            spread.sketch.states[state].kind = current.sketch.states[state].kind.clone();
+        }
+        spread.sketch
     }
 
     pub fn drain(&mut self, sketch: &mut Sketch, sink: usize) {

@@ -6,7 +6,7 @@
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
-use super::claims::{RunClaim, StepClaim};
+use super::claims::{Claims, Measure, RunClaim, StepClaim, Until};
 
 #[derive(Clone)]
 pub struct Type {
@@ -21,6 +21,42 @@ impl Type {
     #[inline]
     pub fn holds(&self, term: TermId) -> bool {
         self.holds.contains(term.index())
+    }
+
+    /// The untils from step 0 whose value it claims to be 0.
+    pub fn bans(&self, claims: &Claims) -> impl Iterator<Item = Until> {
+        let zeros = self
+            .runs
+            .iter()
+            .filter(|claim| claim.limit == 0.0 && !claim.is_lower);
+        zeros.filter_map(|claim| match claims.measures[claim.measure] {
+            Measure::Until(until) if until.steps.first() == 0 => Some(until),
+            _ => None,
+        })
+    }
+
+    /// Terms that it claims of every next state.
+    pub fn after(&self, claims: &Claims) -> Vec<TermId> {
+        let never = self
+            .steps
+            .iter()
+            .filter(|claim| claim.limit == 0.0)
+            .map(|claim| claim.event);
+        let avoided = self
+            .bans(claims)
+            .filter(|until| !until.is_negated)
+            .map(|until| until.goal);
+        never.chain(avoided).map(|term| !term).collect()
+    }
+
+    /// Whether an edge to `next` breaks no claim by being there at all.
+    pub fn may_precede(&self, next: &Type, claims: &Claims) -> bool {
+        self.steps
+            .iter()
+            .all(|claim| claim.limit > 0.0 || !next.holds(claim.event))
+            && self
+                .bans(claims)
+                .all(|until| until.decided(next) != Some(1.0))
     }
 
     /// The type of a state of a product, from those of its factors.

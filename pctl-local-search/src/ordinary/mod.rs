@@ -34,7 +34,7 @@ pub use exact::Numerals;
 use fastrand::Rng;
 use moves::Move;
 use pctl_analysis::{SketchTuning, Work};
-use pctl_ast::normal::NormalForm;
+use pctl_ast::normal::{NormalForm, Split, Unrolled};
 use pctl_ast::{Formula, Stop};
 use pctl_model::Chain;
 use run::Run;
@@ -64,7 +64,12 @@ struct Workshop<'a> {
     normal: &'a NormalForm,
     tuning: &'a SketchTuning,
     stop: &'a Stop,
+    unrolled: &'a Unrolled,
     types: Types<'a>,
+    /// Some runs take the unrolled requirements, whose rows build the states that count steps.
+    /// These are the types that the run does not use, if there is a difference.
+    other_types: Option<Types<'a>>,
+    is_unrolled: bool,
     random: Rng,
     work: Work,
     /// The work at which polishing ends, while that goes on.
@@ -83,21 +88,22 @@ struct Workshop<'a> {
 }
 
 impl<'a> ChainSearch<'a> {
-    /// `normal` is the normal form of `formula`. Equal seeds give equal searches.
+    /// `unrolled` is made from `formula`. Equal seeds give equal searches.
     pub fn new(
-        (formula, normal): (&'a Formula, &'a NormalForm),
+        (formula, unrolled): (&'a Formula, &'a Unrolled),
         numerals: Numerals,
         seed: u64,
         tuning: &'a SketchTuning,
         stop: &'a Stop,
     ) -> Self {
+        let normal = &unrolled.normal;
         let split = normal.split(&[normal.root()]);
-        let claims = Rc::new(Claims::new(normal, &split));
-        let types = Types::new(normal, split, claims);
+        let terms = split.initial.iter().chain(&split.invariants);
+        let claims = Claims::new(normal, terms.flat_map(|&term| [term, unrolled.image(term)]));
         Self {
             formula,
             numerals,
-            whole: Series::new(normal, types, seed, tuning, stop),
+            whole: Series::new(unrolled, split, claims.into(), seed, tuning, stop),
             parts: None,
         }
     }
@@ -149,10 +155,10 @@ impl<'a> ChainSearch<'a> {
         let parts = self.parts.get_or_insert_with(|| {
             let (normal, claims) = (whole.normal, &whole.types.claims);
             let series = |split| {
-                let types = Types::new(normal, split, claims.clone());
                 Series::new(
-                    normal,
-                    types,
+                    whole.unrolled,
+                    split,
+                    claims.clone(),
                     whole.random.u64(..),
                     whole.tuning,
                     whole.stop,
@@ -189,18 +195,29 @@ impl<'a> ChainSearch<'a> {
 
 impl<'a> Series<'a> {
     fn new(
-        normal: &'a NormalForm,
-        types: Types<'a>,
+        unrolled: &'a Unrolled,
+        split: Split,
+        claims: Rc<Claims>,
         seed: u64,
         tuning: &'a SketchTuning,
         stop: &'a Stop,
     ) -> Self {
-        let terms = normal.term_ids().len();
+        let (normal, terms) = (&unrolled.normal, unrolled.normal.term_ids().len());
+        let images = |terms: &[_]| terms.iter().map(|&term| unrolled.image(term)).collect();
+        let spelt = Split {
+            initial: images(&split.initial),
+            invariants: images(&split.invariants),
+            ..Split::default()
+        };
+        let is_other = spelt.initial != split.initial || spelt.invariants != split.invariants;
         let workshop = Workshop {
             normal,
             tuning,
             stop,
-            types,
+            unrolled,
+            other_types: is_other.then(|| Types::new(normal, spelt, claims.clone())),
+            types: Types::new(normal, split, claims),
+            is_unrolled: false,
             random: Rng::with_seed(seed),
             work: tuning.setup_cost.of(terms),
             budget: Work::MAX,
@@ -224,6 +241,9 @@ impl<'a> Series<'a> {
         let workshop = &mut self.workshop;
         while workshop.work() < workshop.tuning.slice && !workshop.is_stopped() {
             match self.run.take().filter(|run| run.most <= most) {
+                Some(run) if run.current.misses.is_empty() && workshop.is_unrolled => {
+                    self.run = workshop.roll_up(run);
+                }
                 Some(run) if run.current.misses.is_empty() => return Some(run.current.sketch),
                 Some(mut run) if !run.is_spent() => {
                     workshop.anneal(&mut run);

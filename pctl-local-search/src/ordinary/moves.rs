@@ -13,10 +13,14 @@ pub enum Move {
     Disclaim,
     /// The target of the step gets what is wished for.
     Retype,
+    /// So does every state that does not make false claims by it.
+    Spread,
     /// A further edge leads to a better state.
     Link,
     /// The step leads to a better state instead.
     Redirect,
+    /// The source of the step gets a way to the claim's goal, through new states if it must.
+    Route,
     /// The step goes.
     Cut,
     /// A copy of the target with what is wished for takes over some of the steps to it.
@@ -38,17 +42,19 @@ pub enum Move {
 }
 
 /// How often each is drawn.
-const MOVES: [(Move, u32); 13] = [
+const MOVES: [(Move, u32); 15] = [
     (Move::Disclaim, 3),
     (Move::Retype, 8),
+    (Move::Spread, 1),
     (Move::Link, 4),
     (Move::Redirect, 3),
+    (Move::Route, 1),
     (Move::Cut, 2),
     (Move::Split, 3),
     (Move::Insert, 2),
     (Move::Trap, 2),
     (Move::Drain, 1),
-    (Move::Linger, 1),
+    (Move::Linger, 2),
     (Move::Stretch, 1),
     (Move::Merge, 1),
     (Move::Reweigh, 1),
@@ -79,6 +85,7 @@ impl Workshop<'_> {
         match drawn {
             Move::Disclaim => self.retype(&mut sketch, focus.claimant.0, &[!focus.claimant.1])?,
             Move::Retype => self.retype(&mut sketch, target, &focus.wishes)?,
+            Move::Spread => sketch = self.spread(current, &focus.wishes),
             Move::Link => sketch.states[source].lead_to(focus.better, share),
             Move::Redirect if focus.better == target => return None,
             Move::Redirect => sketch.states[source].divert(
@@ -86,6 +93,7 @@ impl Workshop<'_> {
                 focus.better,
                 share.max(f64::from(self.random.bool())),
             ),
+            Move::Route => self.route(&mut sketch, source, focus.goal?, most)?,
             Move::Cut => {
                 sketch.states[source]
                     .edges

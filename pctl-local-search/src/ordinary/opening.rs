@@ -1,25 +1,30 @@
-//! A first sketch, unfolded as a tableau would be: it has a state for every goal.
+//! A first sketch, unfolded as a tableau would be: it has a state for every goal, and a way there.
 
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
+use super::kind::Type;
 use super::rows::Reach;
 use super::sketch::Sketch;
 
+/// A place on the way to a goal.
+struct Waypoint {
+    kind: Rc<Type>,
+    /// Its number, if the sketch has it already.
+    state: Option<usize>,
+    previous: usize,
+}
+
 impl Workshop<'_> {
-    /// Gives each goal that a state must reach a state that has little else, and a way there.
     pub fn unfold(&mut self, sketch: &mut Sketch, most: usize) {
         let mut state = 0;
-        while !self.is_stopped() && (state < sketch.size() || self.reconnect(sketch, most)) {
+        while state < sketch.size() && !self.is_stopped() {
             for claim in &sketch.states[state].kind.clone().runs {
-                let goal = self.types.claims.goal(claim);
-                let target = goal.and_then(|goal| {
-                    self.state_with(sketch, &[goal])
-                        .or_else(|| self.add_with(sketch, &[goal], most))
-                });
-                if let Some(target) = target {
-                    sketch.states[state].divert(state, target, 1.0);
-                    sketch.states[state].lead_to(target, 0.5);
+                if let Some(goal) = self.types.claims.goal(claim) {
+                    self.route(sketch, state, goal, most);
                 }
             }
             self.mend_row(sketch, state, Reach::Growing(most, None));
@@ -31,57 +36,108 @@ impl Workshop<'_> {
         let must_miss =
             claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
         if must_miss
-            && self.runs % 4 == 1
-            && let Some(sink) = self.add_with(sketch, &[], most)
+            && sketch.size() < most
+            && self.runs % 8 < 4
+            && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
         {
+            let sink = sketch.add(blank);
             self.drain(sketch, sink);
         }
     }
 
-    /// Cuts the edges that are banned, and leads to the states behind them from where that is
-    /// allowed. If it is nowhere, adds a state that lifts a ban, and returns `true`.
-    fn reconnect(&mut self, sketch: &mut Sketch, most: usize) -> bool {
-        for _ in 0..sketch.size() {
-            let (bans, reached) = (self.enforce_bans(sketch), sketch.reachable());
-            if reached.len() == sketch.size() {
-                break;
+    /// Adds the states and edges of a short way from `start` to a state that satisfies `goal`.
+    pub fn route(
+        &mut self,
+        sketch: &mut Sketch,
+        start: usize,
+        goal: TermId,
+        most: usize,
+    ) -> Option<()> {
+        let waypoints = self.plan(sketch, start, goal)?;
+        let indices = std::iter::successors(Some(waypoints.len() - 1), |&at| {
+            (at > 0).then(|| waypoints[at].previous)
+        });
+        let way: Vec<&Waypoint> = indices.map(|at| &waypoints[at]).collect();
+        (sketch.size() + way.iter().filter(|point| point.state.is_none()).count() <= most)
+            .then_some(())?;
+        let mut source = start;
+        for point in way.into_iter().rev().skip(1) {
+            let target = point
+                .state
+                .unwrap_or_else(|| sketch.add(point.kind.clone()));
+            let own = &mut sketch.states[source];
+            if own.edges.iter().all(|edge| edge.target != target) {
+                own.divert(source, target, 1.0);
+                own.lead_to(target, 0.5);
             }
-            self.work += self.tuning.row_cost.of(sketch.size().pow(2));
-            let lost = (0..sketch.size()).filter(|state| !reached.contains(state));
-            let pairs = lost.flat_map(|target| reached.iter().map(move |&source| (source, target)));
-            let allowed = pairs.filter(|&(source, target)| bans.allow(sketch, source, target));
-            if let Some((source, target)) = self.random.choice(allowed.collect::<Vec<_>>()) {
-                sketch.states[source].lead_to(target, 0.5);
-                continue;
-            }
-            let mut exits = reached
-                .iter()
-                .rev()
-                .flat_map(|&state| bans.exits(state).map(move |exit| (state, exit)));
-            return exits.any(|(source, exit)| {
-                let own = &sketch.states[source].edges;
-                let has_one = own
-                    .iter()
-                    .any(|edge| exit.iter().all(|&a| sketch.holds(edge.target, a)));
-                let new = (!has_one)
-                    .then(|| self.add_with(sketch, &exit, most))
-                    .flatten();
-                let new = new.filter(|&new| bans.allow(sketch, source, new));
-                new.map(|new| sketch.states[source].lead_to(new, 0.5))
-                    .is_some()
-            });
+            source = target;
         }
-        false
+        Some(())
     }
 
-    fn state_with(&mut self, sketch: &Sketch, terms: &[TermId]) -> Option<usize> {
-        self.work += self.tuning.row_cost.of(sketch.size());
-        (0..sketch.size()).find(|&state| terms.iter().all(|&term| sketch.holds(state, term)))
+    /// Searches breadth first, through the states there are and through types that make some term
+    /// true for the first time, as Lipovetzky and Geffner's IW(1) does (2012). The last point is the goal.
+    fn plan(&mut self, sketch: &Sketch, start: usize, goal: TermId) -> Option<Vec<Waypoint>> {
+        let known = |state: usize, previous| Waypoint {
+            kind: sketch.states[state].kind.clone(),
+            state: Some(state),
+            previous,
+        };
+        let mut waypoints = vec![known(start, 0)];
+        let mut unvisited: Vec<usize> =
+            (0..sketch.size()).filter(|&state| state != start).collect();
+        let mut seen = FixedBitSet::new();
+        let end = self.work() + self.tuning.planning_budget;
+        let mut previous = 0;
+        while previous < waypoints.len() && self.work() < end {
+            let from = waypoints[previous].kind.clone();
+            let claims = self.types.claims.clone();
+            let may_follow = |next: &Type| from.may_precede(next, &claims);
+            self.work += self
+                .tuning
+                .row_cost
+                .of(sketch.size() * (from.steps.len() + from.runs.len()));
+            let is_end = |&state: &usize| {
+                sketch.holds(state, goal) && may_follow(&sketch.states[state].kind)
+            };
+            let new = |kind| Waypoint {
+                kind,
+                state: None,
+                previous,
+            };
+            let end = (0..sketch.size())
+                .find(is_end)
+                .map(|state| known(state, previous));
+            if let Some(end) = end.or_else(|| self.successor_with(&from, goal).map(new)) {
+                waypoints.push(end);
+                return Some(waypoints);
+            }
+            seen.union_with(&from.holds);
+            for state in
+                unvisited.extract_if(.., |&mut state| may_follow(&sketch.states[state].kind))
+            {
+                seen.union_with(&sketch.states[state].kind.holds);
+                waypoints.push(known(state, previous));
+            }
+            for term in self
+                .types
+                .possible_with(&from.after(&claims), &seen, &mut self.random)
+            {
+                let kind = (!seen.contains(term.index())).then(|| self.successor_with(&from, term));
+                if let Some(kind) = kind.flatten() {
+                    seen.union_with(&kind.holds);
+                    waypoints.push(new(kind));
+                }
+            }
+            previous += 1;
+        }
+        None
     }
 
-    fn add_with(&mut self, sketch: &mut Sketch, terms: &[TermId], most: usize) -> Option<usize> {
-        let kind = self.types.near(None, terms, false, &mut self.random)?;
-        let fits = sketch.size() < most && terms.iter().all(|&term| kind.holds(term));
-        fits.then(|| sketch.add(kind))
+    /// A type with `term` and little else, which may come after `from`.
+    fn successor_with(&mut self, from: &Type, term: TermId) -> Option<Rc<Type>> {
+        let wishes = [from.after(&self.types.claims), vec![term]].concat();
+        let kind = self.types.near(None, &wishes, false, &mut self.random)?;
+        (kind.holds(term) && from.may_precede(&kind, &self.types.claims)).then_some(kind)
     }
 }

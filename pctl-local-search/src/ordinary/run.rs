@@ -31,7 +31,9 @@ impl Workshop<'_> {
         self.starts_blank = self.runs % 4 < 3;
         self.is_strict = self.runs % 2 == 1;
         let is_reused = self.random.f64() < self.tuning.reuse;
-        let mut sketch = match success.filter(|sketch| is_reused && sketch.size() > most) {
+        let success = success.filter(|sketch| is_reused && sketch.size() > most);
+        self.unroll(success.is_none() && self.runs % 4 == 3);
+        let mut sketch = match success {
             Some(sketch) => sketch.loosened(),
             None => {
                 let mut sketch = Sketch { states: Vec::new() };
@@ -58,6 +60,35 @@ impl Workshop<'_> {
             since_record: 0,
             patience,
         })
+    }
+
+    fn unroll(&mut self, is_wanted: bool) {
+        if let Some(other) = self
+            .other_types
+            .as_mut()
+            .filter(|_| is_wanted != self.is_unrolled)
+        {
+            std::mem::swap(&mut self.types, other);
+            self.work += self.tuning.type_cost * std::mem::take(&mut other.solver.steps);
+            self.is_unrolled = is_wanted;
+        }
+    }
+
+    /// The run with types for the requirements as they were, whose states merge more easily.
+    pub fn roll_up(&mut self, mut run: Run) -> Option<Run> {
+        self.unroll(false);
+        let mut sketch = run.current.sketch;
+        for (number, state) in sketch.states.iter_mut().enumerate() {
+            let mut base = (*state.kind).clone();
+            for (term, image) in self.unrolled.images() {
+                base.holds.set(term.index(), state.kind.holds(image));
+            }
+            state.kind = self
+                .types
+                .near(Some(&base), &[], number == 0, &mut self.random)?;
+        }
+        run.current = self.assess(sketch, None);
+        Some(run)
     }
 
     /// Tries one move, or a few in a row.

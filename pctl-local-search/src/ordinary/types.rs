@@ -29,6 +29,8 @@ pub struct Types<'a> {
     pub propositions: Vec<TermId>,
     /// Terms that make a difference, for a random change to a type.
     pub switches: Vec<TermId>,
+    /// The terms about one state that the requirements name, with either sign.
+    local: Vec<TermId>,
     init: Option<TermId>,
     deadlock: Option<TermId>,
 }
@@ -58,6 +60,7 @@ impl<'a> Types<'a> {
             is_operand: FixedBitSet::with_capacity(count),
             propositions: Vec::new(),
             switches: Vec::new(),
+            local: Vec::new(),
             init: None,
             deadlock: None,
         };
@@ -67,6 +70,11 @@ impl<'a> Types<'a> {
         let temporal = &types.temporal;
         types.invariants.retain(|id| temporal.contains(id.index()));
         types.operands.retain(|id| temporal.contains(id.index()));
+        let is_named = |id: &TermId| used[id.index()] || used[(!*id).index()];
+        let local = normal
+            .term_ids()
+            .filter(|id| !temporal.contains(id.index()));
+        types.local = local.filter(is_named).collect();
         types.switches.extend(&types.propositions);
         types.switches.sort_unstable();
         types.switches.dedup();
@@ -168,6 +176,30 @@ impl<'a> Types<'a> {
             }
         }
         None
+    }
+
+    /// The terms about one state that are not `seen` and may hold with `given`, in random order.
+    pub fn possible_with(
+        &mut self,
+        given: &[TermId],
+        seen: &FixedBitSet,
+        random: &mut Rng,
+    ) -> Vec<TermId> {
+        let (start, mut possible) = (self.solver.mark(), Vec::new());
+        if self.solver.assume(given) {
+            let mark = self.solver.mark();
+            for &term in self
+                .local
+                .iter()
+                .filter(|term| !seen.contains(term.index()))
+            {
+                possible.extend(self.solver.assume(&[term]).then_some(term));
+                self.solver.undo(mark);
+            }
+        }
+        self.solver.undo(start);
+        random.shuffle(&mut possible);
+        possible
     }
 
     fn tries(&mut self, term: TermId) -> bool {

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use pctl_analysis::{Analysis, Contradiction};
-use pctl_ast::normal::NormalForm;
+use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Stop, Stopped};
 use pctl_model::Chain;
 use pctl_refute::Refuted;
@@ -50,6 +50,7 @@ pub struct Context {
     /// Fires at the timeout too, and when the search is over.
     pub stop: Stop,
     pub normal: OnceLock<Result<NormalForm, Stopped>>,
+    pub unrolled: OnceLock<Unrolled>,
     pub analysis: OnceLock<Analysis>,
 }
 
@@ -70,6 +71,13 @@ impl Context {
     pub fn normal(&self) -> Result<&NormalForm, Stopped> {
         let translate = || NormalForm::new(&self.formula, &self.stop);
         self.normal.get_or_init(translate).as_ref().map_err(|e| *e)
+    }
+
+    pub fn unrolled(&self) -> Result<&Unrolled, Stopped> {
+        let (normal, steps) = (self.normal()?, self.options.tuning.sketches.unrolled_steps);
+        Ok(self
+            .unrolled
+            .get_or_init(|| Unrolled::new(normal.clone(), steps)))
     }
 
     pub fn analysis(&self) -> &Analysis {

@@ -23,6 +23,7 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError
         options: options.clone(),
         stop: options.stop.child(options.timeout),
         normal: Default::default(),
+        unrolled: Default::default(),
         analysis: Default::default(),
     };
     match options.chain {

@@ -46,7 +46,7 @@ impl<'a> Patient<'a> {
 
     fn advance(&mut self, most: usize, cost: &mut Statistics) -> Result<Option<Chain>, Halt> {
         let (context, tuning) = (self.context, &self.context.options.tuning);
-        let formula = (&context.formula, context.normal()?);
+        let formula = (&context.formula, context.unrolled()?);
         let start = || {
             ChainSearch::new(
                 formula,

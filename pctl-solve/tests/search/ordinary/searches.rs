@@ -48,6 +48,28 @@ fn local_search_covers_the_whole_language() {
     }
 }
 
+/// In each, the cheapest chain breaks one claim, and mending it takes several states at once.
+#[test]
+fn states_that_only_pay_together_are_built() {
+    let step = |x| {
+        format!(
+            "P>=1 [ G x={x} => P>=1 [ X x={x} | x={} ] & P<=0.2 [ X x!={x} ] ]",
+            x + 1
+        )
+    };
+    let order = |x| format!("P>=1 [ G x={x} => P>=1 [ x={x} W x={} ] ]", x + 1);
+    let in_turn = |each: &dyn Fn(u8) -> String| {
+        let all: Vec<_> = (0..12).map(each).collect();
+        format!("x=0 & {} & P>=0.9 [ F<=200 x=12 ]", all.join(" & "))
+    };
+    let period = "tick & P>=1 [ G tick => P>=1 [ F=9 tick ] & P<=0 [ F[1,8] tick ] ] \
+                  & P>=1 [ G !bad => P=0.003 [ X bad ] ] & P>=1 [ G bad & !tick => P>=1 [ X bad ] ]";
+    for text in [&in_turn(&step), &in_turn(&order), period] {
+        let work = any_model(text).statistics.work;
+        assert!(work < 1_000_000_000, "{work}: {text}");
+    }
+}
+
 #[test]
 fn numbers_are_short_and_edges_few() {
     let chain = any_model(RISK).ordinary.unwrap();
