@@ -230,6 +230,8 @@ Tuning {
     consistency_budget: Work = 1000 * MS,
     /// The most clauses of the prover and of the finder, where the chain need not be simple.
     tosses_clauses: usize = 1_500_000,
+    /// The second search for an ordinary chain does this many times their work.
+    tosses_weight: Work = 2,
     /// All else.
     sketches: SketchTuning = SketchTuning::default(),
 }

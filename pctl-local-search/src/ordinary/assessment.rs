@@ -62,7 +62,8 @@ impl Workshop<'_> {
             let mut note = |term, extra: f64, distance: f64, has_slope, needed: Option<TermId>| {
                 if distance > TOLERANCE {
                     let is_lacking = |&term: &TermId| {
-                        self.is_strict && !(0..sketch.size()).any(|other| sketch.holds(other, term))
+                        self.style.is_strict
+                            && !(0..sketch.size()).any(|other| sketch.holds(other, term))
                     };
                     let is_first = needed
                         .filter(is_lacking)
@@ -72,7 +73,7 @@ impl Workshop<'_> {
                         state,
                         term,
                         distance,
-                        cost: distance.sqrt() + lacking + f64::from(self.is_strict) * extra,
+                        cost: distance.sqrt() + lacking + f64::from(self.style.is_strict) * extra,
                         has_slope,
                     });
                 }

@@ -21,7 +21,12 @@ impl Workshop<'_> {
     /// The bans of a sketch, if the run heeds them.
     pub fn bans(&mut self, sketch: &Sketch) -> Bans {
         let mut pending = Vec::new();
-        for (state, own) in sketch.states.iter().enumerate().filter(|_| self.is_strict) {
+        for (state, own) in sketch
+            .states
+            .iter()
+            .enumerate()
+            .filter(|_| self.style.is_strict)
+        {
             let bans = own.kind.bans(&self.types.claims);
             pending
                 .extend(bans.map(|until| (state, until, until.steps.last().unwrap_or(u32::MAX))));

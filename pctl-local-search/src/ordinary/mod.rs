@@ -7,6 +7,7 @@
 mod assessment;
 mod bans;
 mod claims;
+mod definitions;
 mod descent;
 mod elimination;
 mod exact;
@@ -37,7 +38,7 @@ use pctl_analysis::{SketchTuning, Work};
 use pctl_ast::normal::{NormalForm, Split, Unrolled};
 use pctl_ast::{Formula, Stop};
 use pctl_model::Chain;
-use run::Run;
+use run::{Run, Style};
 use sketch::Sketch;
 use types::Types;
 
@@ -77,11 +78,7 @@ struct Workshop<'a> {
     runs: u64,
     /// By term, how much it counts that a claim is false.
     weights: Vec<f64>,
-    /// Whether the run heeds bans, and pays dearly for a claim that needs a missing state. Else one
-    /// false claim can be cheaper than all the states that would follow from a true one.
-    is_strict: bool,
-    /// Whether a state that a row needs starts with no labels, or with those of a neighbour.
-    starts_blank: bool,
+    style: Style,
     /// The last kind of move, and whether it gained enough to be tried again.
     last: Move,
     repeats: bool,
@@ -223,8 +220,7 @@ impl<'a> Series<'a> {
             budget: Work::MAX,
             runs: 0,
             weights: vec![1.0; terms],
-            is_strict: false,
-            starts_blank: true,
+            style: Style::of_run(0),
             last: Move::Retype,
             repeats: false,
         };

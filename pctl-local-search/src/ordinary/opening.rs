@@ -37,7 +37,7 @@ impl Workshop<'_> {
             claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
         if must_miss
             && sketch.size() < most
-            && self.runs % 8 < 4
+            && self.style.has_sink
             && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
         {
             let sink = sketch.add(blank);

@@ -26,6 +26,9 @@ const SCALED: f64 = 1e-12;
 /// Over more steps an equation has a high degree, and hardly ever a rational solution.
 const MAX_STEPS: u32 = 12;
 
+/// A state, its claim, the until of that, and the gradient of the until.
+type Equation = (usize, RunClaim, Until, Vec<f64>);
+
 impl Workshop<'_> {
     /// The sketch with every edge fixed, if its equations seem to have a rational solution nearby.
     pub fn refine(&mut self, solved: &Assessed) -> Option<Sketch> {
@@ -78,13 +81,9 @@ impl Workshop<'_> {
         })
     }
 
-    /// The claims that are at their limit, each with its state, its until and the gradient of that.
-    fn equations(
-        &mut self,
-        solved: &Assessed,
-        starts: &[usize],
-    ) -> Option<Vec<(usize, RunClaim, Until, Vec<f64>)>> {
-        let mut equations: Vec<(usize, RunClaim, _, _)> = Vec::new();
+    /// The claims that are at their limit.
+    fn equations(&mut self, solved: &Assessed, starts: &[usize]) -> Option<Vec<Equation>> {
+        let mut equations: Vec<Equation> = Vec::new();
         for (state, own) in solved.sketch.states.iter().enumerate() {
             for claim in &own.kind.runs {
                 let value = solved.value(claim, state);

@@ -63,7 +63,7 @@ impl Workshop<'_> {
                 break;
             }
             let base = sketch.states[state].any_successor(&mut self.random);
-            let base = Some(&*sketch.states[base].kind).filter(|_| !self.starts_blank);
+            let base = Some(&*sketch.states[base].kind).filter(|_| !self.style.starts_blank);
             let Some(new) = self.types.near(base, &wishes, false, &mut self.random) else {
                 break;
             };

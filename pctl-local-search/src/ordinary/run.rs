@@ -16,6 +16,32 @@ pub struct Run {
     patience: u64,
 }
 
+/// How a run goes about it. Each suits some formulas, so they take turns.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// It starts from a state for each goal, heeds bans, and pays dearly for missing states. Else one
+    /// false claim can be cheaper than all the states that would follow from a true one.
+    pub is_strict: bool,
+    /// It takes the unrolled requirements, unless it starts from a model.
+    unrolls: bool,
+    /// Its first sketch gets a state for the runs that must miss a goal.
+    pub has_sink: bool,
+    /// A state that a row needs starts with no labels, and not with those of a neighbour.
+    pub starts_blank: bool,
+}
+
+impl Style {
+    pub fn of_run(number: u64) -> Self {
+        let turn = number % 8;
+        Self {
+            is_strict: turn % 2 == 1,
+            unrolls: matches!(turn, 3 | 7),
+            has_sink: matches!(turn, 1 | 3),
+            starts_blank: !matches!(turn, 4 | 5),
+        }
+    }
+}
+
 impl Run {
     pub fn is_spent(&self) -> bool {
         self.since_record >= self.patience
@@ -28,17 +54,16 @@ impl Workshop<'_> {
         self.runs += 1;
         self.weights.fill(1.0);
         self.work += self.tuning.move_cost.of(0);
-        self.starts_blank = self.runs % 4 < 3;
-        self.is_strict = self.runs % 2 == 1;
+        self.style = Style::of_run(self.runs);
         let is_reused = self.random.f64() < self.tuning.reuse;
         let success = success.filter(|sketch| is_reused && sketch.size() > most);
-        self.unroll(success.is_none() && self.runs % 4 == 3);
+        self.unroll(success.is_none() && self.style.unrolls);
         let mut sketch = match success {
             Some(sketch) => sketch.loosened(),
             None => {
                 let mut sketch = Sketch { states: Vec::new() };
                 sketch.add(self.types.near(None, &[], true, &mut self.random)?);
-                if self.is_strict {
+                if self.style.is_strict {
                     self.unfold(&mut sketch, most);
                 }
                 sketch

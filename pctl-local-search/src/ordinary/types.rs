@@ -8,6 +8,7 @@ use pctl_analysis::Propagator;
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 
 use super::claims::{Claim, Claims, Measure, RunClaim};
+use super::definitions::define;
 use super::kind::Type;
 
 /// Nothing is learnt from a conflict, so more tries would rarely help.
@@ -78,7 +79,7 @@ impl<'a> Types<'a> {
         types.switches.extend(&types.propositions);
         types.switches.sort_unstable();
         types.switches.dedup();
-        types.define(&used);
+        define(normal, &used, &mut types.solver);
         types
     }
 
@@ -108,35 +109,6 @@ impl<'a> Types<'a> {
                     }
                 }
             }
-        }
-    }
-
-    /// Writes what the connectives mean, and what a bound says of its own state and of weaker ones.
-    fn define(&mut self, used: &[bool]) {
-        let (normal, solver) = (self.normal, &mut self.solver);
-        let mut bounds = Vec::new();
-        let is_used = |id: &TermId| used[id.index()] || used[(!*id).index()];
-        for id in normal.term_ids().filter(is_used) {
-            match normal.term(id) {
-                Term::And(parts) => {
-                    parts
-                        .iter()
-                        .for_each(|&part| solver.add_clause([!id, part]));
-                    solver.add_clause(parts.iter().map(|&part| !part).chain([id]));
-                }
-                Term::Everywhere(body) => solver.add_clause([!id, *body]),
-                Term::Bound(path, threshold) => {
-                    let step = normal.step(*path);
-                    solver.add_clause([!id, step.required]);
-                    solver.add_clause([!id, step.settled, step.meanwhile]);
-                    bounds.extend((!path.is_complement()).then_some((*path, threshold, id)));
-                }
-                _ => {}
-            }
-        }
-        bounds.sort_unstable();
-        for pair in bounds.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            solver.add_clause([!pair[1].2, pair[0].2]);
         }
     }
 

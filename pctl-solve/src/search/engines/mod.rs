@@ -71,7 +71,8 @@ pub fn proving_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
     lane.push(entry("analysis", 0, 0, Analyser(context)));
     lane.extend(refutation(context));
     if may_block_a_lane(context) && !options.without.contains(&Technique::Tosses) {
-        lane.push(entry("tosses", 1, 0, tosses::Tosses::new(context)));
+        let weight = options.tuning.tosses_weight;
+        lane.push(entry("tosses", weight, 0, tosses::Tosses::new(context)));
     }
     let search = ordinary::Shrinker::new(context, !options.seed);
     lane.push(entry(
