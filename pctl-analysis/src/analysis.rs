@@ -42,6 +42,13 @@ impl Analysis {
         RealStates(self)
     }
 
+    /// By how much the count of all states passes that of the real ones, which says how much the
+    /// formula's numbers weigh.
+    pub fn tosses(&self) -> usize {
+        let least = self.least_sizes().into_iter().min().unwrap_or(0);
+        least.saturating_sub(self.real_states().least())
+    }
+
     /// For each case, a lower bound on its sizes.
     pub fn least_sizes(&self) -> Vec<usize> {
         self.cases().iter().map(|case| case.size.states).collect()

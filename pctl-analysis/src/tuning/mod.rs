@@ -226,8 +226,11 @@ Tuning {
     // The search for ordinary chains
     /// The most states of a first chain, unless the bound allows more.
     ordinary_states: usize = 512,
-    /// The work that is spent on showing consistency once every size within the bound is ruled out.
-    consistency_budget: Work = 1000 * MS,
+    /// The work that is spent on showing consistency once every size within the bound is ruled out,
+    /// for each hidden state that the analysis counts, and the most of those that add to it.
+    consistency_budget: (Cost, usize) = (Cost(200 * MS, 100 * MS), 40),
+    /// Where the analysis counts no hidden state, the finder does this many times the work.
+    ordinary_weight: Work = 8,
     /// The most clauses of the prover and of the finder, where the chain need not be simple.
     tosses_clauses: usize = 1_500_000,
     /// The second search for an ordinary chain does this many times their work.

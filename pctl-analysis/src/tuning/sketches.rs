@@ -10,6 +10,10 @@ tuning! {
 SketchTuning {
     /// The work of one turn.
     slice: Work = 2 * MS,
+    /// The most work of an opening or a move is that of the whole search so far, within these.
+    step_budget: (Work, Work) = (30 * MS, 1000 * MS),
+    /// A row with more claims and edges than this is not mended, as its program would be huge.
+    max_row_claims: usize = 1_000,
     /// The work on the whole formula before its independent parts are tried alone.
     whole_head_start: Work = 100 * MS,
     /// With more parts than this, their product would be too large.

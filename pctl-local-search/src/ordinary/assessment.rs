@@ -166,7 +166,7 @@ impl Workshop<'_> {
 
     /// What the search lowers. It is 0 just if no claim is false.
     pub fn cost<'m>(&self, misses: impl IntoIterator<Item = &'m Miss>) -> f64 {
-        let cost = |miss: &Miss| self.weights[miss.term.index()] * miss.cost;
+        let cost = |miss: &Miss| self.weight(miss.term) * miss.cost;
         misses.into_iter().map(cost).sum()
     }
 }

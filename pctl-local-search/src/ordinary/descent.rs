@@ -58,7 +58,7 @@ impl Workshop<'_> {
         let square = |miss: &Miss| miss.distance.powi(2) / (1.0 + miss.distance / 2.0);
         let misses = assessed.misses.iter().filter(|miss| miss.has_slope);
         misses
-            .map(|miss| self.weights[miss.term.index()] * square(miss))
+            .map(|miss| self.weight(miss.term) * square(miss))
             .sum()
     }
 
@@ -109,7 +109,7 @@ impl Workshop<'_> {
                     let slope = claim.slope(assessed.value(claim, state));
                     linearised.push(Linearised {
                         distance: distance + margin,
-                        weight: self.weights[claim.term.index()] / (1.0 + distance.max(0.0)),
+                        weight: self.weight(claim.term) / (1.0 + distance.max(0.0)),
                         gradient: gradient.iter().map(|part| part * slope).collect(),
                     });
                 }

@@ -35,10 +35,11 @@ pub use exact::Numerals;
 use fastrand::Rng;
 use moves::Move;
 use pctl_analysis::{SketchTuning, Work};
-use pctl_ast::normal::{NormalForm, Split, Unrolled};
+use pctl_ast::normal::{NormalForm, Split, TermId, Unrolled};
 use pctl_ast::{Formula, Stop};
 use pctl_model::Chain;
 use run::{Run, Style};
+use rustc_hash::FxHashMap;
 use sketch::Sketch;
 use types::Types;
 
@@ -73,11 +74,11 @@ struct Workshop<'a> {
     is_unrolled: bool,
     random: Rng,
     work: Work,
-    /// The work at which polishing ends, while that goes on.
+    /// The work at which the step in hand is given up.
     budget: Work,
     runs: u64,
-    /// By term, how much it counts that a claim is false.
-    weights: Vec<f64>,
+    /// How much more than 1 it counts that a claim is false.
+    weights: FxHashMap<TermId, f64>,
     style: Style,
     /// The last kind of move, and whether it gained enough to be tried again.
     last: Move,
@@ -219,7 +220,7 @@ impl<'a> Series<'a> {
             work: tuning.setup_cost.of(terms),
             budget: Work::MAX,
             runs: 0,
-            weights: vec![1.0; terms],
+            weights: FxHashMap::default(),
             style: Style::of_run(0),
             last: Move::Retype,
             repeats: false,
@@ -236,6 +237,9 @@ impl<'a> Series<'a> {
     fn advance(&mut self, most: usize) -> Option<Sketch> {
         let workshop = &mut self.workshop;
         while workshop.work() < workshop.tuning.slice && !workshop.is_stopped() {
+            // One move on a huge formula must not hold up the other engines for long.
+            let (least, longest) = workshop.tuning.step_budget;
+            workshop.budget = workshop.work() + self.spent.clamp(least, longest);
             match self.run.take().filter(|run| run.most <= most) {
                 Some(run) if run.current.misses.is_empty() && workshop.is_unrolled => {
                     self.run = workshop.roll_up(run);
@@ -274,8 +278,12 @@ impl Workshop<'_> {
         self.work + self.tuning.type_cost * self.types.solver.steps
     }
 
+    fn weight(&self, claim: TermId) -> f64 {
+        1.0 + self.weights.get(&claim).unwrap_or(&0.0)
+    }
+
     fn is_spent(&self) -> bool {
-        self.work > self.budget || self.is_stopped()
+        self.work() > self.budget || self.is_stopped()
     }
 
     fn is_stopped(&self) -> bool {

@@ -152,7 +152,10 @@ impl Workshop<'_> {
         let noisy =
             |other: usize| (2 + sketch.states[other].kind.distance(own)) * self.random.usize(8..24);
         let (_, twin) = others.clone().map(noisy).zip(others).min()?;
-        self.work += self.tuning.move_cost.of(sketch.size());
+        self.work += self
+            .tuning
+            .move_cost
+            .of(sketch.size() * (1 + own.holds.len() / 8192));
         if self.random.bool() {
             let edges = sketch.states[state].edges.clone();
             sketch.states[twin].edges.extend(edges);

@@ -21,7 +21,7 @@ struct Waypoint {
 impl Workshop<'_> {
     pub fn unfold(&mut self, sketch: &mut Sketch, most: usize) {
         let mut state = 0;
-        while state < sketch.size() && !self.is_stopped() {
+        while state < sketch.size() && !self.is_spent() {
             for claim in &sketch.states[state].kind.clone().runs {
                 if let Some(goal) = self.types.claims.goal(claim) {
                     self.route(sketch, state, goal, most);
@@ -87,7 +87,7 @@ impl Workshop<'_> {
         let mut unvisited: Vec<usize> =
             (0..sketch.size()).filter(|&state| state != start).collect();
         let mut seen = FixedBitSet::new();
-        let end = self.work() + self.tuning.planning_budget;
+        let end = self.budget.min(self.work() + self.tuning.planning_budget);
         let mut previous = 0;
         while previous < waypoints.len() && self.work() < end {
             let from = waypoints[previous].kind.clone();

@@ -1,6 +1,5 @@
 //! Turns a sketch whose claims seem true into an exact chain, with few edges and short numbers.
 
-use pctl_analysis::Work;
 use pctl_ast::normal::{Proposition, Term};
 use pctl_ast::{Formula, Rational};
 use pctl_model::Chain;
@@ -16,7 +15,7 @@ impl Workshop<'_> {
     /// Drops each state, edge and label that the rest can make up for, within a budget.
     pub fn simplify(&mut self, solved: Sketch) -> Assessed {
         let mut solved = self.assess(solved, None);
-        self.budget = self.work + self.tuning.polishing_budget;
+        self.budget = self.work() + self.tuning.polishing_budget;
         let (mut state, mut is_simpler) = (0, false);
         while !self.is_spent() {
             if state < solved.sketch.size() {
@@ -31,7 +30,6 @@ impl Workshop<'_> {
                 break;
             }
         }
-        self.budget = Work::MAX;
         solved
     }
 
@@ -101,7 +99,7 @@ impl Workshop<'_> {
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
     /// thus ends with few unknowns, and often with one that is rational.
     pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
-        self.budget = self.work + self.tuning.polishing_budget;
+        self.budget = self.work() + self.tuning.polishing_budget;
         'all: for digits in 0..=numerals.digits_for(8) {
             let mut open = Polytopes::of(&solved.sketch).movable_edges();
             let probability = |&(state, index): &(usize, usize)| {
@@ -128,7 +126,6 @@ impl Workshop<'_> {
                 }
             }
         }
-        self.budget = Work::MAX;
         solved
     }
 

@@ -31,7 +31,7 @@ impl Workshop<'_> {
     pub fn mend(&mut self, sketch: &mut Sketch, most: usize) {
         let bans = self.enforce_bans(sketch);
         let mut state = 0;
-        while state < sketch.size() && !self.is_stopped() {
+        while state < sketch.size() && !self.is_spent() {
             self.mend_row(sketch, state, Reach::Growing(most, Some(&bans)));
             state += 1;
         }
@@ -54,12 +54,16 @@ impl Workshop<'_> {
             return is_met(sketch);
         }
         let wanted = sketch.states[state].edges.clone();
+        if kind.steps.len() + wanted.len() > self.tuning.max_row_claims {
+            return false;
+        }
         for _ in 0..=kind.steps.len() {
             let wishes = self.place(sketch, state, &wanted, reach);
             if is_met(sketch) {
                 return true;
             }
-            if !matches!(reach, Reach::Growing(most, _) if sketch.size() < most) {
+            if self.is_spent() || !matches!(reach, Reach::Growing(most, _) if sketch.size() < most)
+            {
                 break;
             }
             let base = sketch.states[state].any_successor(&mut self.random);
@@ -124,7 +128,9 @@ impl Workshop<'_> {
             let column = program.column(NEW_EDGE + self.random.f64(), entries(target));
             columns.push((Edge::new(target, 0.0), column));
         }
-        self.work += self.tuning.program_cost.of(program.solve());
+        let affordable = self.budget.saturating_sub(self.work()) / self.tuning.program_cost.1;
+        let effort = program.solve(|effort| effort as u64 > affordable || self.is_stopped());
+        self.work += self.tuning.program_cost.of(effort);
 
         let floor = 1e-14_f64.min(self.types.claims.finest * 1e-4);
         let placed = columns.into_iter().map(|(edge, column)| Edge {

@@ -52,7 +52,7 @@ impl Workshop<'_> {
     /// The next run: from `success`, which is too large, or from the initial state alone.
     pub fn start(&mut self, success: Option<&Sketch>, most: usize) -> Option<Run> {
         self.runs += 1;
-        self.weights.fill(1.0);
+        self.weights.clear();
         self.work += self.tuning.move_cost.of(0);
         self.style = Style::of_run(self.runs);
         let is_reused = self.random.f64() < self.tuning.reuse;
@@ -71,6 +71,11 @@ impl Workshop<'_> {
         };
         self.shrink(&mut sketch, most)?;
         self.mend(&mut sketch, most);
+        if self.is_spent() {
+            // The same style is tried again, on a budget that has grown by then.
+            self.runs -= 1;
+            return None;
+        }
         let current = self.assess(sketch, None);
         let current = self.descend(current, f64::INFINITY);
         let size = current.sketch.size();
@@ -167,14 +172,14 @@ impl Workshop<'_> {
 
     /// Claims that stay false gain weight, as in Morris's breakout method (1993).
     fn reweigh(&mut self, stuck: &Assessed) {
-        for weight in &mut self.weights {
-            *weight = 1.0 + (*weight - 1.0) * self.tuning.weighting.1;
+        for weight in self.weights.values_mut() {
+            *weight *= self.tuning.weighting.1;
         }
         let mut terms: Vec<_> = stuck.misses.iter().map(|miss| miss.term).collect();
         terms.sort_unstable();
         terms.dedup();
         for term in terms {
-            self.weights[term.index()] += self.tuning.weighting.2;
+            *self.weights.entry(term).or_default() += self.tuning.weighting.2;
         }
     }
 }

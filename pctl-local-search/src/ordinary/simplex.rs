@@ -42,16 +42,19 @@ impl Program {
         column
     }
 
-    /// Returns the number of entries that it changed.
-    pub fn solve(&mut self) -> usize {
+    /// Returns the number of entries that it changed. With many, it asks whether they are enough.
+    pub fn solve(&mut self, are_enough: impl Fn(usize) -> bool) -> usize {
         let (height, width) = (self.targets.len(), self.costs.len());
         for column in 0..width {
             let paid = (0..height).map(|row| self.costs[row] * self.rows[row][column]);
             self.rows[height][column] = self.costs[column] - paid.sum::<f64>();
         }
-        let mut changed = height * width;
+        let mut changed = 3 * height * width;
         // The limit ends a cycle. What has been reached by then is still feasible.
         for _ in 0..8 * height {
+            if changed > 100_000 && are_enough(changed) {
+                break;
+            }
             let reduced = &self.rows[height];
             let cheapest = (0..width).min_by(|&a, &b| reduced[a].total_cmp(&reduced[b]));
             let Some(column) = cheapest.filter(|&column| reduced[column] < -1e-6) else {

@@ -122,6 +122,8 @@ impl<'a> Types<'a> {
     ) -> Option<Rc<Type>> {
         let mark = self.solver.mark();
         let mut order = self.propositions.clone();
+        // Copying and comparing the sets of terms.
+        self.solver.steps += (order.len() + self.temporal.len() / 256) as u64;
         let init = self.init.map(|init| if is_initial { init } else { !init });
         let required = self.initial.iter().copied().filter(|_| is_initial);
         let required: Vec<_> = required.chain(init).collect();
@@ -230,6 +232,7 @@ impl<'a> Types<'a> {
         was: impl Fn(TermId) -> bool,
         random: &mut Rng,
     ) -> Option<TermId> {
+        self.solver.steps += options.len() as u64 / 2;
         let is_free =
             |a: TermId| !self.temporal.contains(a.index()) || justified.contains(a.index());
         let holding = options.iter().copied().filter(|&a| self.solver.holds(a));

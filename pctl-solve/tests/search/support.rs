@@ -92,7 +92,7 @@ impl Setting {
         options.bound = bound;
         options.threads = 1;
         // Many small formulas have no model and no refutation, and each would use up the default.
-        options.tuning.consistency_budget /= 200;
+        options.tuning.consistency_budget = (Cost(5_000_000, 0), 0);
         options.timeout = Some(Duration::from_millis(timeout));
         change(&mut options);
         Self {

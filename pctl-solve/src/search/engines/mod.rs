@@ -54,7 +54,18 @@ pub fn finding_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
         lane.push(entry("annealing", 1, due, annealing));
     }
     if problem.uses(Technique::Ordinary) && !options.is_side_question {
-        lane.push(entry("ordinary", 1, due, ordinary::Compiler::new(context)));
+        let has_tosses = context.analysis().tosses() > 0;
+        let weight = if has_tosses {
+            1
+        } else {
+            options.tuning.ordinary_weight
+        };
+        lane.push(entry(
+            "ordinary",
+            weight,
+            due,
+            ordinary::Compiler::new(context),
+        ));
     }
     lane
 }

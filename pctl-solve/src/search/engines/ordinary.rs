@@ -41,7 +41,12 @@ impl<'a> Patient<'a> {
         if std::mem::replace(&mut self.last_open, now) != now {
             self.idle = 0;
         }
-        now.1 && (open.is_consistent || self.idle > self.context.options.tuning.consistency_budget)
+        now.1 && (open.is_consistent || self.idle > self.consistency_budget())
+    }
+
+    fn consistency_budget(&self) -> Work {
+        let (budget, most) = self.context.options.tuning.consistency_budget;
+        budget.of(self.context.analysis().tosses().min(most))
     }
 
     fn advance(&mut self, most: usize, cost: &mut Statistics) -> Result<Option<Chain>, Halt> {

@@ -152,7 +152,7 @@ fn a_bound_that_is_too_small_still_shows_consistency() {
     for threads in [1, 2] {
         let simple = Setting::new("simple", 6, 120_000, |options| options.threads = threads);
         for mut setting in [simple, ordinary(2, |options| options.threads = threads)] {
-            setting.options.tuning.consistency_budget = u64::MAX;
+            setting.options.tuning.consistency_budget.0.0 = u64::MAX / 2;
             let outcome = setting.solve(&formula).unwrap();
             assert_eq!((outcome.status, outcome.size()), (Status::NoModel, None));
             assert_eq!(outcome.consistent(), Some(true));
