@@ -23,6 +23,8 @@ pub struct Problem {
     pub has_filters: bool,
     /// Whether some threshold is neither 0 nor 1.
     pub is_quantitative: bool,
+    /// Whether such a threshold is on more steps than the lazy encoding unrolls.
+    pub has_long_numbers: bool,
     without: Vec<Technique>,
     unfoldings: Vec<Unfolding>,
     temporal: Vec<bool>,
@@ -36,6 +38,7 @@ impl Problem {
         let mut temporal = Vec::with_capacity(normal.term_ids().len());
         let mut bounds = vec![Vec::new(); unfoldings.len()];
         let (mut initial, mut has_filters, mut is_quantitative) = (None, false, false);
+        let mut has_long_numbers = false;
         for id in normal.term_ids() {
             temporal.push(match normal.term(id) {
                 Term::Constant(_) => false,
@@ -50,6 +53,8 @@ impl Problem {
                 }
                 Term::Bound(path, threshold) => {
                     is_quantitative |= !threshold.is_qualitative();
+                    has_long_numbers |= !threshold.is_qualitative()
+                        && unfoldings[path.index()].depth > tuning.unrolled_steps.0;
                     bounds[path.index()].push(id);
                     true
                 }
@@ -66,6 +71,7 @@ impl Problem {
             normal,
             tuning: tuning.clone(),
             is_quantitative,
+            has_long_numbers,
             without: without.to_vec(),
             initial,
             has_filters,

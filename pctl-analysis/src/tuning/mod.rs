@@ -229,7 +229,8 @@ Tuning {
     /// The work that is spent on showing consistency once every size within the bound is ruled out,
     /// for each hidden state that the analysis counts, and the most of those that add to it.
     consistency_budget: (Cost, usize) = (Cost(200 * MS, 100 * MS), 40),
-    /// Where the analysis counts no hidden state, the finder does this many times the work.
+    /// Where the analysis counts no hidden state and no number spans many steps, the finder does
+    /// this many times the work.
     ordinary_weight: Work = 8,
     /// The most clauses of the prover and of the finder, where the chain need not be simple.
     tosses_clauses: usize = 1_500_000,

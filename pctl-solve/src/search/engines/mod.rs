@@ -54,8 +54,8 @@ pub fn finding_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
         lane.push(entry("annealing", 1, due, annealing));
     }
     if problem.uses(Technique::Ordinary) && !options.is_side_question {
-        let has_tosses = context.analysis().tosses() > 0;
-        let weight = if has_tosses {
+        let suits = problem.has_long_numbers || context.analysis().tosses() > 0;
+        let weight = if suits {
             1
         } else {
             options.tuning.ordinary_weight

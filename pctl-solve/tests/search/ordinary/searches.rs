@@ -70,6 +70,24 @@ fn states_that_only_pay_together_are_built() {
     }
 }
 
+/// The index has the size of the chain that each file was made from.
+#[test]
+fn every_set_of_requirements_gets_a_model() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/requirements");
+    let read = |name: &str| std::fs::read_to_string(format!("{folder}/{name}")).unwrap();
+    let index = read("index.tsv");
+    let rows: Vec<_> = index
+        .lines()
+        .skip(1)
+        .flat_map(|row| row.split_once('\t'))
+        .collect();
+    assert_eq!(rows.len(), 56);
+    for (file, planted) in rows {
+        let outcome = any_model(&read(file));
+        assert!(outcome.no_model_up_to < planted.parse().unwrap(), "{file}");
+    }
+}
+
 #[test]
 fn numbers_are_short_and_edges_few() {
     let chain = any_model(RISK).ordinary.unwrap();
