@@ -31,7 +31,9 @@ def seconds_to_sat(command: list[str], timeout: float) -> float | None:
     """The wall time, unless there is no answer. Anything but `sat` would be a fault."""
     started = time.monotonic()
     try:
-        run = subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False)
+        run = subprocess.run(
+            command, capture_output=True, text=True, timeout=timeout, check=False
+        )
     except subprocess.TimeoutExpired:
         return None
     seconds, answer = time.monotonic() - started, run.stdout.strip()
@@ -52,23 +54,43 @@ def main() -> None:
         rows = list(csv.DictReader(index, delimiter="\t"))
 
     # Two jobs run at a time, so each gets one thread.
-    search = [arguments.pctl, "solve", "--chain", "ordinary", "--any", "--threads", "1", "--json"]
+    search = [
+        arguments.pctl,
+        "solve",
+        "--chain",
+        "ordinary",
+        "--any",
+        "--threads",
+        "1",
+        "--json",
+    ]
     commands: dict[str, list[list[str]]] = {name: [] for name in ["pctl", *SOLVERS]}
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         for number, row in enumerate(rows):
-            file, script = arguments.index.parent / row["file"], Path(folder, f"{number}.smt2")
+            file, script = (
+                arguments.index.parent / row["file"],
+                Path(folder, f"{number}.smt2"),
+            )
             encode = [arguments.pctl, "encode", "--chain", "ordinary", str(file)]
-            script.write_bytes(subprocess.check_output([*encode, "--bound", row["witness_states"]]))
+            script.write_bytes(
+                subprocess.check_output([*encode, "--bound", row["witness_states"]])
+            )
             commands["pctl"].append([*search, str(file)])
             for name, solver in SOLVERS.items():
                 commands[name].append([*solver, str(script)])
 
         print("| Solver | Solved | PAR-2 (s) |\n|---|--:|--:|")
         for name, jobs in commands.items():
-            times = list(pool.map(lambda job: seconds_to_sat(job, arguments.timeout), jobs))
+            times = list(
+                pool.map(lambda job: seconds_to_sat(job, arguments.timeout), jobs)
+            )
             solved = [seconds for seconds in times if seconds is not None]
-            score = (sum(solved) + 2 * arguments.timeout * (len(times) - len(solved))) / len(times)
-            print(f"| {name} | {len(solved)} of {len(times)} | {score:.3g} |", flush=True)
+            score = (
+                sum(solved) + 2 * arguments.timeout * (len(times) - len(solved))
+            ) / len(times)
+            print(
+                f"| {name} | {len(solved)} of {len(times)} | {score:.3g} |", flush=True
+            )
 
 
 if __name__ == "__main__":

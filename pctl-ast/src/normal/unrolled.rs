@@ -9,10 +9,12 @@ pub struct Unrolled {
 }
 
 impl Unrolled {
-    /// Ranges that end after `max_steps` stay as they are.
-    pub fn new(mut normal: NormalForm, max_steps: u32) -> Self {
+    /// Ranges that end after `max_steps` stay as they are, and so do all once there are `max_paths`.
+    pub fn new(mut normal: NormalForm, max_steps: u32, max_paths: usize) -> Self {
         let mut images: Vec<TermId> = Vec::with_capacity(normal.term_ids().len());
         for id in normal.term_ids().step_by(2) {
+            let has_room = normal.path_ids().len() < max_paths;
+            let max_steps = if has_room { max_steps } else { 0 };
             let of = |term: TermId| images[term.index()];
             let is_changed = normal.operands(id).any(|operand| of(operand) != operand);
             let image = match normal.term(id) {

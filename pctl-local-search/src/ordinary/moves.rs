@@ -42,7 +42,7 @@ pub enum Move {
 }
 
 /// How often each is drawn.
-const MOVES: [(Move, u32); 15] = [
+const MOVES: [(Move, usize); 15] = [
     (Move::Disclaim, 3),
     (Move::Retype, 8),
     (Move::Spread, 1),
@@ -67,20 +67,7 @@ impl Workshop<'_> {
         self.work += self.tuning.move_cost.of(sketch.size());
         let focus = self.focus(current)?;
         let (source, target) = (focus.source, focus.target);
-        let mut ticket = self
-            .random
-            .u32(..MOVES.iter().map(|each| each.1).sum::<u32>());
-        let drawn = MOVES.iter().find(|each| {
-            let is_drawn = ticket < each.1;
-            ticket = ticket.saturating_sub(each.1);
-            is_drawn
-        });
-        let share = self.share();
-        let drawn = if self.repeats && self.random.f64() < self.tuning.repeated {
-            self.last
-        } else {
-            drawn?.0
-        };
+        let (drawn, share) = (self.draw_move()?, self.share());
         self.last = drawn;
         match drawn {
             Move::Disclaim => self.retype(&mut sketch, focus.claimant.0, &[!focus.claimant.1])?,
@@ -124,6 +111,17 @@ impl Workshop<'_> {
         let grows = self.random.f64() < self.tuning.growing;
         self.mend(&mut sketch, if grows { most } else { 0 });
         Some(sketch)
+    }
+
+    fn draw_move(&mut self) -> Option<Move> {
+        if self.repeats && self.random.f64() < self.tuning.repeated {
+            return Some(self.last);
+        }
+        let mut tickets = MOVES
+            .iter()
+            .flat_map(|&(each, count)| std::iter::repeat_n(each, count));
+        let count: usize = MOVES.iter().map(|(_, count)| count).sum();
+        tickets.nth(self.random.usize(..count))
     }
 
     /// Merges states until there are at most `most`.

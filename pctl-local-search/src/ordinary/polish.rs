@@ -33,22 +33,22 @@ impl Workshop<'_> {
         solved
     }
 
+    /// Merges it with a twin, or with its likeliest successor.
     fn drop_state(&mut self, solved: &mut Assessed, state: usize) -> bool {
-        let mut merged = solved.sketch.clone();
-        let mut bypassed = merged.clone();
-        let next = bypassed.states[state]
+        let (mut merged, mut bypassed) = (solved.sketch.clone(), solved.sketch.clone());
+        if self.merge(&mut merged, state).is_none() {
+            return false;
+        }
+        let onward = bypassed.states[state]
             .edges
             .iter()
             .filter(|edge| edge.target != state);
-        let next = next
-            .max_by(|a, b| a.probability.total_cmp(&b.probability))
-            .map(|edge| edge.target);
-        let bypassed = next
-            .filter(|_| state > 0)
-            .map(|next| bypassed.divert(state, next, 1.0))
-            .map(|()| bypassed);
-        let merged = self.merge(&mut merged, state).map(|()| merged);
-        merged.into_iter().chain(bypassed).any(|mut sketch| {
+        let likeliest = onward.max_by(|a, b| a.probability.total_cmp(&b.probability));
+        let bypassed = likeliest.map(|edge| edge.target).map(|next| {
+            bypassed.divert(state, next, 1.0);
+            bypassed
+        });
+        [merged].into_iter().chain(bypassed).any(|mut sketch| {
             sketch.drop_unreachable();
             self.mend_and_adopt(sketch, solved)
         })
@@ -88,12 +88,13 @@ impl Workshop<'_> {
 
     fn mend_and_adopt(&mut self, mut sketch: Sketch, solved: &mut Assessed) -> bool {
         self.work += self.tuning.move_cost.of(sketch.size());
-        !self.is_spent()
-            && (0..sketch.size()).all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges))
-            && {
-                sketch.drop_unreachable();
-                self.adopt(sketch, solved)
-            }
+        let mut rows = 0..sketch.size();
+        if self.is_spent() || !rows.all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges))
+        {
+            return false;
+        }
+        sketch.drop_unreachable();
+        self.adopt(sketch, solved)
     }
 
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation

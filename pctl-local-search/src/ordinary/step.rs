@@ -8,6 +8,8 @@ use super::sketch::Sketch;
 
 /// No step shrinks an edge to less than this share, so none changes the graph.
 const LEAST_SHARE: f64 = 0.1;
+/// Nor do many steps let one underflow.
+const LEAST_PROBABILITY: f64 = 1e-120;
 /// The most times that a step is solved again.
 const ROUNDS: usize = 8;
 
@@ -173,7 +175,8 @@ impl Polytopes {
                 .iter_mut()
                 .zip(&changes[self.starts[row.state]..])
             {
-                edge.probability = (edge.probability + change).max(LEAST_SHARE * edge.probability);
+                let least = (LEAST_SHARE * edge.probability).max(LEAST_PROBABILITY);
+                edge.probability = (edge.probability + change).max(least);
             }
             state.tidy();
         }

@@ -74,10 +74,11 @@ impl Context {
     }
 
     pub fn unrolled(&self) -> Result<&Unrolled, Stopped> {
-        let (normal, steps) = (self.normal()?, self.options.tuning.sketches.unrolled_steps);
+        let (normal, tuning) = (self.normal()?, &self.options.tuning);
+        let (steps, paths) = (tuning.sketches.unrolled_steps, tuning.max_paths);
         Ok(self
             .unrolled
-            .get_or_init(|| Unrolled::new(normal.clone(), steps)))
+            .get_or_init(|| Unrolled::new(normal.clone(), steps, paths)))
     }
 
     pub fn analysis(&self) -> &Analysis {

@@ -132,6 +132,8 @@ impl<K: Kind> Findings<K> {
         let reason = match ended {
             Err(Halt::Error(error)) => return Err(error),
             _ if is_answered => None,
+            // A stall fires the stop signal, which may be seen first.
+            _ if self.shortfall == Some(Reason::Stalled) => self.shortfall,
             // More time would not have got the engine that gave up any further.
             Err(Halt::Limit(Reason::Timeout)) => self.shortfall.or(Some(Reason::Timeout)),
             Err(Halt::Limit(reason)) => Some(reason),
