@@ -174,7 +174,11 @@ impl Sketch {
         sketch
     }
 
+    /// The likelier successors come first, so that the usual run reads from the top down.
     pub fn number_breadth_first(&mut self) {
+        for State { edges, .. } in &mut self.states {
+            edges.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+        }
         self.keep(&self.reachable());
     }
 

@@ -16,6 +16,7 @@ use analysis::Analyser;
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
 use pctl_analysis::Work;
+use pctl_ast::{Formula, Node};
 use refutation::Refuter;
 pub use tosses::Transferred;
 
@@ -85,14 +86,22 @@ pub fn proving_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
         let weight = options.tuning.tosses_weight;
         lane.push(entry("tosses", weight, 0, tosses::Tosses::new(context)));
     }
-    let search = ordinary::Shrinker::new(context, !options.seed);
-    lane.push(entry(
-        "ordinary",
-        1,
-        options.tuning.finder_head_start,
-        search,
-    ));
+    // Without numbers to find, the search among tosses makes better use of the time.
+    if has_numbers(&context.formula) {
+        let search = ordinary::Shrinker::new(context, !options.seed);
+        lane.push(entry(
+            "ordinary",
+            1,
+            options.tuning.finder_head_start,
+            search,
+        ));
+    }
     lane
+}
+
+fn has_numbers(formula: &Formula) -> bool {
+    let mut nodes = formula.used_by(&[formula.root()]).into_iter();
+    nodes.any(|id| matches!(formula.node(id), Node::Probability(_, bound, _) if !bound.is_int()))
 }
 
 fn refutation<K: Kind>(context: &Context) -> Option<Entry<'_, K>> {
