@@ -78,8 +78,7 @@ impl Search {
                 .print(&outcome, specification)
                 .and_then(|exit| saved.map(|()| exit))
         })?;
-        let mut options = self.options()?;
-        options.chain = chain;
+        let mut options = self.options(chain)?;
         let specification = self.input.read()?;
         parsed.get_or_init(|| specification);
 
@@ -95,9 +94,10 @@ impl Search {
         saved.map(|()| exit)
     }
 
-    fn options(&self) -> anyhow::Result<Options> {
+    fn options(&self, chain: ChainKind) -> anyhow::Result<Options> {
         let engine = &self.engine;
         let mut options = Options::default();
+        options.chain = chain;
         options.bound = self.bound;
         options.any = self.any;
         options.timeout = self.timeout.0;
@@ -107,7 +107,14 @@ impl Search {
         if let Some(threads) = engine.threads {
             options.threads = threads.get();
         }
-        options.backend = engine.backend.find(engine.encoding)?;
+        // No other backend would help an encoding that has no ordinary chains, as the search says.
+        let is_simple = chain == ChainKind::Simple;
+        let encoding = if is_simple {
+            engine.encoding
+        } else {
+            Encoding::Lazy
+        };
+        options.backend = engine.backend.find(encoding)?;
         Ok(options)
     }
 }

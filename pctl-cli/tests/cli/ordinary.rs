@@ -131,3 +131,17 @@ fn the_families_of_requirements_have_models() {
         }
     }
 }
+
+#[test]
+fn the_paper_encoding_is_refused_before_its_backend_is() {
+    pctl(&[
+        "solve",
+        "-e",
+        "a",
+        "--chain",
+        "ordinary",
+        "--encoding",
+        "paper",
+    ])
+    .refuses("simple chains only");
+}
