@@ -25,5 +25,6 @@ pub use {
     analysis::{Analysis, MAX_SIZE, RealStates},
     case::Case,
     reasoner::{Contradiction, Propagator},
+    technique::named,
     tuning::{Cost, SketchTuning, Tuning, Work},
 };

@@ -64,10 +64,20 @@ impl FromStr for Technique {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.iter().find(|technique| technique.name() == name);
-        found.copied().ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|technique| technique.name()).collect();
-            format!("unknown technique `{name}`; use {}", names.join(", "))
-        })
+        named(Self::ALL, Self::name, name, "technique")
     }
+}
+
+/// The one of `all` that has this name, or an error that lists their names.
+pub fn named<T: Copy>(
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+    name: &str,
+    what: &str,
+) -> Result<T, String> {
+    let found = all.iter().copied().find(|&each| name_of(each) == name);
+    found.ok_or_else(|| {
+        let names: Vec<_> = all.iter().copied().map(name_of).collect();
+        format!("unknown {what} `{name}`; use {}", names.join(", "))
+    })
 }

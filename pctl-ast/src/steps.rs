@@ -35,4 +35,10 @@ impl Steps {
     pub fn last(self) -> Option<u32> {
         self.last
     }
+
+    /// The last step that is counted: the end of the range, or its start if it has no end.
+    #[doc(hidden)] // Shared with the engines.
+    pub fn horizon(self) -> u32 {
+        self.last.unwrap_or(self.first)
+    }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use clap::Args;
 use pctl_ast::Specification;
-use pctl_model::{Format, export, export_chain, write_atomically};
+use pctl_model::{Export, FileError, Format, export, export_chain, write_atomically};
 use pctl_solve::{Outcome, Status};
 use serde_json::{Map, Value, json};
 
@@ -66,17 +66,8 @@ impl Delivery {
         for path in &self.outputs {
             let name = path.display();
             let format = Format::from_path(path)?;
-            let file = specification
-                .filter(|_| format != Format::Json)
-                .and_then(|specification| {
-                    let (outcome, formula) = (answer.outcome(), specification.formula());
-                    let simple = outcome
-                        .model
-                        .as_ref()
-                        .map(|model| export(model, formula, format));
-                    simple
-                        .or_else(|| Some(export_chain(outcome.ordinary_model()?, formula, format)))
-                });
+            let wanted = specification.filter(|_| format != Format::Json);
+            let file = wanted.and_then(|wanted| exported(answer.outcome(), wanted, format));
             match (format, file.transpose()?) {
                 (Format::Json, _) => exports.push((path, None)),
                 (_, Some(file)) => {
@@ -155,6 +146,19 @@ impl Delivery {
         }
         crate::json::render(object.into())
     }
+}
+
+/// The model of either kind, if there is one.
+fn exported(
+    outcome: &Outcome,
+    specification: &Specification,
+    format: Format,
+) -> Option<Result<Export, FileError>> {
+    let formula = specification.formula();
+    Some(match &outcome.model {
+        Some(model) => export(model, formula, format),
+        None => export_chain(outcome.ordinary_model()?, formula, format),
+    })
 }
 
 fn same_file(one: &Path, other: &Path) -> bool {

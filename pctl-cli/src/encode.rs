@@ -25,8 +25,7 @@ pub struct Encode {
     #[arg(short, long, value_name = "N", value_parser = values::bound)]
     bound: usize,
     /// Fair coin tosses with hidden states, or any real probabilities and no hidden states
-    #[arg(long, value_name = "KIND", default_value = "simple")]
-    #[arg(value_parser = values::one_of::<ChainKind>(ChainKind::ALL.iter().map(|kind| kind.name())))]
+    #[arg(long, value_name = "KIND", value_parser = values::chain(), default_value = "simple")]
     chain: ChainKind,
     /// How the formula becomes constraints, for simple chains [default: paper]
     #[arg(long, value_parser = values::encoding())]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use pctl_ast::{Atom, Formula, Node, NodeId, Rational, Stop, decimal_or_fraction};
 
 use crate::checker::misplaced_deadlock;
-use crate::{CheckError, InvalidChain, check_initial};
+use crate::{CheckError, InvalidChain, State, check_initial};
 
 /// The label behind [`Atom::Deadlock`].
 pub(crate) const DEADLOCK_LABEL: &str = "deadlock";
@@ -101,6 +101,20 @@ impl Chain {
         assert!(state < self.size(), "there is no state {state}");
         let values = self.reals.entry(variable.into()).or_default();
         values.insert(state, value);
+    }
+
+    /// Gives `state` the labels and values of a state of a simple chain.
+    #[doc(hidden)] // Shared with the engines.
+    pub fn add_facts(&mut self, state: usize, of: &State) {
+        for label in &of.labels {
+            self.add_label(state, label);
+        }
+        for (variable, value) in &of.values {
+            self.set_value(state, variable, *value);
+        }
+        for (variable, value) in &of.reals {
+            self.set_real(state, variable, value.clone());
+        }
     }
 
     /// The value that an integer or a real variable has in `state`.

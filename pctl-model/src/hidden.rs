@@ -71,16 +71,7 @@ impl SimpleChain {
         }
         let mut chain = Chain::from_valid_rows(rank[self.initial()], rows, real);
         for index in 0..chain.size() {
-            let state = &states[chain.number(index)];
-            for label in &state.labels {
-                chain.add_label(index, label);
-            }
-            for (variable, value) in &state.values {
-                chain.set_value(index, variable, *value);
-            }
-            for (variable, value) in &state.reals {
-                chain.set_real(index, variable, value.clone());
-            }
+            chain.add_facts(index, &states[chain.number(index)]);
         }
         Ok(chain)
     }

@@ -5,6 +5,7 @@ use dashu_int::UBig;
 use pctl_ast::Rational;
 use rustc_hash::FxHashMap;
 
+use crate::linear::common_multiple;
 use crate::{Chain, Side, SimpleChain, State, TossGraph};
 
 /// Multiples of the weights leave other remainders to a power of 2, which may pair off better.
@@ -87,7 +88,7 @@ impl Distribution {
             if denominator.bit_len().saturating_sub(2) > max_hidden {
                 return None;
             }
-            total *= denominator / (&total).gcd(denominator);
+            total = common_multiple(total, denominator);
             if least_hidden(&total) > max_hidden {
                 return None;
             }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pctl_analysis::Tuning;
+use pctl_analysis::{Tuning, named};
 use pctl_ast::Stop;
 use pctl_backends::{Backend, Cadical};
 use pctl_constraints::Logic;
@@ -184,17 +184,4 @@ impl FromStr for ChainKind {
     fn from_str(name: &str) -> Result<Self, String> {
         named(Self::ALL, Self::name, name, "kind of chain")
     }
-}
-
-fn named<T: Copy>(
-    all: &[T],
-    name_of: fn(T) -> &'static str,
-    name: &str,
-    what: &str,
-) -> Result<T, String> {
-    let found = all.iter().copied().find(|&each| name_of(each) == name);
-    found.ok_or_else(|| {
-        let names: Vec<_> = all.iter().copied().map(name_of).collect();
-        format!("unknown {what} `{name}`; use {}", names.join(", "))
-    })
 }

@@ -101,7 +101,7 @@ fn unfold(normal: &mut NormalForm, path: PathId, tuning: &Tuning) -> Unfolding {
             let (unrolled, shifted) = tuning.unrolled_steps;
             let has_room = normal.path_ids().len() < tuning.max_paths;
             let mut over = |steps| normal.add_path(Path::Until(hold, goal, steps));
-            unfolding.depth = steps.last().unwrap_or(steps.first());
+            unfolding.depth = steps.horizon();
             unfolding.unbounded = Some(over(Steps::UNBOUNDED));
             if has_room && steps.first() == 0 && unfolding.depth > unrolled {
                 unfolding.shortened = Steps::new(0, Some(unrolled)).map(over);

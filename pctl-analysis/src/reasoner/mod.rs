@@ -7,7 +7,7 @@ mod propagator;
 pub use conditions::{Condition, ConditionGraph, Conditions, Contradiction};
 pub use obligations::{Obligations, Seeds, joined};
 use pctl_ast::Stop;
-use pctl_ast::normal::{Path, PathId, Term, TermId};
+use pctl_ast::normal::{Path, PathId, TermId};
 pub use propagator::Propagator;
 use rustc_hash::FxHashMap;
 
@@ -112,17 +112,7 @@ impl<'a> Reasoner<'a> {
         }
         let used = problem.normal.used_by(roots);
         for id in ids().filter(|&id| used[id.index()] || used[(!id).index()]) {
-            match problem.term(id) {
-                Term::And(parts) => {
-                    parts
-                        .iter()
-                        .for_each(|&part| self.state.add_clause([!id, part]));
-                    self.state
-                        .add_clause(parts.iter().map(|&part| !part).chain([id]));
-                }
-                Term::Everywhere(term) => self.state.add_clause([!id, *term]),
-                _ => {}
-            }
+            self.state.define(id, problem.term(id));
         }
     }
 

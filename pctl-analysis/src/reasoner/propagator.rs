@@ -1,7 +1,7 @@
 //! Unit propagation over the terms of one real state.
 
 use fixedbitset::FixedBitSet;
-use pctl_ast::normal::TermId;
+use pctl_ast::normal::{Term, TermId};
 
 /// Clauses that hold in every real state, and the terms they force.
 #[doc(hidden)]
@@ -65,6 +65,18 @@ impl Propagator {
                 }
                 self.clauses.push(open.into());
             }
+        }
+    }
+
+    /// Adds what a conjunction or a filter means for one state. A disjunction is a negated conjunction.
+    pub fn define(&mut self, id: TermId, term: &Term) {
+        match term {
+            Term::And(parts) => {
+                parts.iter().for_each(|&part| self.add_clause([!id, part]));
+                self.add_clause(parts.iter().map(|&part| !part).chain([id]));
+            }
+            Term::Everywhere(body) => self.add_clause([!id, *body]),
+            _ => {}
         }
     }
 

@@ -58,9 +58,7 @@ impl NormalForm {
     /// A path is certain just if its first step allows it, and the rest is certain in all successors.
     fn surely(&mut self, path: PathId, max_steps: u32) -> TermId {
         let steps = match self.path(path) {
-            Path::Until(.., steps) | Path::Release(.., steps) => {
-                steps.last().unwrap_or(steps.first())
-            }
+            Path::Until(.., steps) | Path::Release(.., steps) => steps.horizon(),
             Path::Now(_) | Path::Next(_) => 0,
         };
         if !(1..=max_steps).contains(&steps) {

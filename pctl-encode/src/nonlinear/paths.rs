@@ -64,7 +64,7 @@ impl Paths {
 
     pub fn values(&mut self, script: &mut Script, until: &Until) -> Result<Values, EncodeError> {
         let Until { hold, goal, steps } = until;
-        script.expect_matrices(steps.last().unwrap_or(steps.first()) as usize)?;
+        script.expect_matrices(steps.horizon() as usize)?;
         let mut values = match width(*steps) {
             None => self.step(script, hold, goal, None)?,
             Some(_) => Values::Indicator(goal.clone()),

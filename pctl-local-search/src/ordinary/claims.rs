@@ -72,7 +72,9 @@ impl Claims {
         let used = normal.used_by(requirements);
         let used = || normal.term_ids().filter(|id| used[id.index()]);
         let distances = used().filter_map(|id| match normal.term(id) {
-            Term::Bound(_, bound) => Some(float(&bound.value).min(float(&opposite(bound)))),
+            Term::Bound(_, bound) => {
+                Some(float(&bound.value).min(float(&bound.complement().value)))
+            }
             _ => None,
         });
         let mut claims = Self {
@@ -96,7 +98,7 @@ impl Claims {
                             continue;
                         }
                     };
-                    let limits = [float(&bound.value), float(&opposite(bound))];
+                    let limits = [float(&bound.value), float(&bound.complement().value)];
                     let is_negated = limits[usize::from(!is_until)] > NEARLY_ONE;
                     let until = Until {
                         hold,
@@ -127,13 +129,7 @@ impl Claims {
         claims
             .by_steps
             .sort_by_key(|&index| match claims.measures[index] {
-                Measure::Until(a) => Some((
-                    a.hold,
-                    a.goal,
-                    a.is_negated,
-                    a.steps.first(),
-                    a.steps.last(),
-                )),
+                Measure::Until(until) => Some((until.start(), until.steps.last())),
                 Measure::Share(_) => None,
             });
         claims
@@ -152,7 +148,7 @@ impl Claims {
     }
 
     fn step_claim(&self, term: TermId, event: TermId, bound: &Threshold) -> StepClaim {
-        let rest = opposite(bound);
+        let rest = bound.complement().value;
         let is_lower = bound.value < rest || (bound.value == rest && event < !event);
         let mut exact = if is_lower { bound.value.clone() } else { rest };
         if bound.strict {
@@ -218,10 +214,6 @@ fn distance(value: f64, limit: f64, is_lower: bool) -> f64 {
 fn levelled(value: f64, limit: f64) -> [f64; 2] {
     let rest = (1.0 - value).max(0.0);
     [value + LEVELLING * limit, rest + LEVELLING * (1.0 - limit)]
-}
-
-fn opposite(bound: &Threshold) -> Rational {
-    Rational::ONE - &bound.value
 }
 
 pub fn float(number: &Rational) -> f64 {

@@ -8,21 +8,12 @@ pub fn define(normal: &NormalForm, used: &[bool], solver: &mut Propagator) {
     let mut bounds = Vec::new();
     let is_used = |id: &TermId| used[id.index()] || used[(!*id).index()];
     for id in normal.term_ids().filter(is_used) {
-        match normal.term(id) {
-            Term::And(parts) => {
-                parts
-                    .iter()
-                    .for_each(|&part| solver.add_clause([!id, part]));
-                solver.add_clause(parts.iter().map(|&part| !part).chain([id]));
-            }
-            Term::Everywhere(body) => solver.add_clause([!id, *body]),
-            Term::Bound(path, threshold) => {
-                let step = normal.step(*path);
-                solver.add_clause([!id, step.required]);
-                solver.add_clause([!id, step.settled, step.meanwhile]);
-                bounds.extend((!path.is_complement()).then_some((*path, threshold, id)));
-            }
-            _ => {}
+        solver.define(id, normal.term(id));
+        if let Term::Bound(path, threshold) = normal.term(id) {
+            let step = normal.step(*path);
+            solver.add_clause([!id, step.required]);
+            solver.add_clause([!id, step.settled, step.meanwhile]);
+            bounds.extend((!path.is_complement()).then_some((*path, threshold, id)));
         }
     }
     bounds.sort_unstable();

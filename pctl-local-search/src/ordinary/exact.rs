@@ -219,18 +219,16 @@ impl Equations {
 /// The chain of a sketch whose edges are all fixed, with the labels and values of its types.
 pub fn exact_chain(sketch: &Sketch, normal: &NormalForm) -> Option<Chain> {
     let mut chain = sketch.bare_chain()?;
+    let literals = normal.term_ids().filter_map(|id| match normal.term(id) {
+        Term::Literal(index, true) => Some((normal.proposition(*index), id)),
+        _ => None,
+    });
+    let literals: Vec<_> = literals.collect();
     for state in 0..sketch.size() {
         let mut facts = State::real(0, 0);
-        let truths = normal.term_ids().filter_map(|id| match normal.term(id) {
-            Term::Literal(index, true) => {
-                Some((normal.proposition(*index), sketch.holds(state, id)))
-            }
-            _ => None,
-        });
-        label(&mut facts, truths);
-        (facts.labels.iter()).for_each(|name| chain.add_label(state, name));
-        (facts.values.iter()).for_each(|(name, value)| chain.set_value(state, name, *value));
-        (facts.reals.into_iter()).for_each(|(name, value)| chain.set_real(state, &name, value));
+        let truth = |&(proposition, id)| (proposition, sketch.holds(state, id));
+        label(&mut facts, literals.iter().map(truth));
+        chain.add_facts(state, &facts);
     }
     Some(chain)
 }

@@ -82,10 +82,7 @@ impl Workshop<'_> {
             ),
             Move::Route => self.route(&mut sketch, source, focus.goal?, most)?,
             Move::Cut => {
-                sketch.states[source]
-                    .edges
-                    .retain(|edge| edge.target != target);
-                sketch.states[source].tidy();
+                sketch.states[source].cut(target);
                 self.mend_row(&mut sketch, source, Reach::AllBut(target));
             }
             Move::Drain => self.drain(&mut sketch, focus.better),

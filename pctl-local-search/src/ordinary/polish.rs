@@ -60,10 +60,7 @@ impl Workshop<'_> {
         edges.len() > 1
             && edges.iter().any(|edge| {
                 let mut sketch = solved.sketch.clone();
-                sketch.states[state]
-                    .edges
-                    .retain(|other| other.target != edge.target);
-                sketch.states[state].tidy();
+                sketch.states[state].cut(edge.target);
                 self.mend_and_adopt(sketch, solved)
             })
     }

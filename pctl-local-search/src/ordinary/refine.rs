@@ -95,8 +95,9 @@ impl Workshop<'_> {
                     && claim.distance(value).abs() < TIGHT
                     && !is_known
                 {
-                    (until.steps.last().unwrap_or(until.steps.first()) <= MAX_STEPS)
-                        .then_some(())?;
+                    if until.steps.horizon() > MAX_STEPS {
+                        return None;
+                    }
                     let (gradient, effort) = until.solve(&solved.sketch, true).gradient(
                         &solved.sketch,
                         state,

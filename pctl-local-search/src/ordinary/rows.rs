@@ -50,8 +50,9 @@ impl Workshop<'_> {
             let distance = |claim: &StepClaim| claim.distance(sketch.chance(state, claim.event));
             kind.steps.iter().all(|claim| distance(claim) <= 0.0)
         };
-        if is_met(sketch) || kind.is_deadlock {
-            return is_met(sketch);
+        let was_met = is_met(sketch);
+        if was_met || kind.is_deadlock {
+            return was_met;
         }
         let wanted = sketch.states[state].edges.clone();
         if kind.steps.len() + wanted.len() > self.tuning.max_row_claims {

@@ -20,7 +20,9 @@ impl Program {
     /// Each row comes with its target, at least 0, and the cost of falling short of it.
     pub fn new(rows: &[(f64, f64)]) -> Self {
         let mut program = Self {
-            rows: vec![Vec::with_capacity(4 * rows.len()); rows.len() + 1],
+            rows: (0..=rows.len())
+                .map(|_| Vec::with_capacity(4 * rows.len()))
+                .collect(),
             targets: rows.iter().map(|row| row.0).collect(),
             costs: Vec::new(),
             basis: (0..rows.len()).collect(),

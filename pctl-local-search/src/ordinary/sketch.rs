@@ -67,6 +67,12 @@ impl State {
         }
     }
 
+    /// Drops the edge to `target`, and leaves its share to the others.
+    pub fn cut(&mut self, target: usize) {
+        self.edges.retain(|edge| edge.target != target);
+        self.tidy();
+    }
+
     /// Leaves one edge for each target, none of them empty, with a sum of 1.
     pub fn tidy(&mut self) {
         self.edges.retain(|edge| edge.probability > 0.0);
@@ -136,7 +142,7 @@ impl Sketch {
     }
 
     /// The states that the initial one leads to, nearest first.
-    pub fn reachable(&self) -> Vec<usize> {
+    fn reachable(&self) -> Vec<usize> {
         let (mut order, mut seen) = (vec![0], vec![false; self.size()]);
         seen[0] = true;
         let mut next = 0;

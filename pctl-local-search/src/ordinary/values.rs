@@ -2,6 +2,8 @@
 //!
 //! Nothing is subtracted, so small values keep their digits and 0 is exact.
 
+use pctl_ast::normal::TermId;
+
 use super::claims::Until;
 use super::elimination::Factors;
 use super::kind::Type;
@@ -53,18 +55,15 @@ impl Until {
         f64::from(self.is_negated)
     }
 
+    /// All but its last step.
+    pub fn start(&self) -> (TermId, TermId, bool, u32) {
+        (self.hold, self.goal, self.is_negated, self.steps.first())
+    }
+
     /// The steps by which this goes beyond `shorter`, if that is all that tells them apart.
     pub fn steps_beyond(&self, shorter: &Until) -> Option<u32> {
-        let start = |until: &Until| {
-            (
-                until.hold,
-                until.goal,
-                until.is_negated,
-                until.steps.first(),
-            )
-        };
         let more = self.steps.last()?.checked_sub(shorter.steps.last()?);
-        more.filter(|_| start(self) == start(shorter) && self.steps.first() == 0)
+        more.filter(|_| self.start() == shorter.start() && self.steps.first() == 0)
     }
 
     /// Turns the values of a shorter until into those of this one, and returns the effort.

@@ -41,7 +41,7 @@ impl<'a> Annealer<'a> {
         let cost = |id| match normal.term(id) {
             Term::Bound(path, _) => match normal.path(*path) {
                 Path::Until(_, _, steps) | Path::Release(_, _, steps) => {
-                    1 + u64::from(steps.last().unwrap_or(steps.first()))
+                    1 + u64::from(steps.horizon())
                 }
                 _ => 1,
             },
