@@ -185,16 +185,12 @@ impl Phase {
             }
             std::mem::swap(values, &mut next);
             if step % STRIDE == 0 {
+                let floored = |value: f64| if value > 0.0 { value.max(TINY) } else { 0.0 };
                 let mut is_steady = true;
                 for &state in &self.open {
-                    let value = &mut values[state];
-                    *value = if *value > 0.0 { value.max(TINY) } else { 0.0 };
-                    let before = if next[state] > 0.0 {
-                        next[state].max(TINY)
-                    } else {
-                        0.0
-                    };
-                    is_steady &= (*value - before).abs() <= 1e-15 * before;
+                    values[state] = floored(values[state]);
+                    let before = floored(next[state]);
+                    is_steady &= (values[state] - before).abs() <= 1e-15 * before;
                 }
                 if is_steady {
                     return self.effort(step);

@@ -9,7 +9,7 @@ use pctl_model::Chain;
 use pctl_refute::Refuted;
 
 use super::halt::Halt;
-use super::kind::{Kind, Simple};
+use super::kind::{Kind, Ordinary, Simple};
 use crate::{Options, Statistics};
 
 /// One method of answering the question, which can be put aside and taken up again.
@@ -35,6 +35,16 @@ pub enum Report<'a, K: Kind = Simple> {
     Witness(Chain),
     LowerBound(K::LowerBound<'a>),
     Refutation(Refutation<'a>),
+}
+
+impl Report<'_, Ordinary> {
+    /// A chain that is too large to be the result still shows consistency.
+    pub fn of_chain(chain: Chain, open: &OpenSizes) -> Self {
+        match chain.size() <= open.most {
+            true => Self::Model(chain),
+            false => Self::Witness(chain),
+        }
+    }
 }
 
 /// Why there is no finite model. Only the crates that prove it can make these.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::numbers::{Fraction, Probability};
 use crate::formats::rows::shown_sum;
 use crate::limits::Budget;
-use crate::{Chain, InvalidChain};
+use crate::{Chain, InvalidChain, State};
 
 #[derive(Serialize, Deserialize)]
 #[serde(expecting = "a model: an object with the keys `initial` and `states`")]
@@ -79,15 +79,14 @@ impl<'de> Deserialize<'de> for Chain {
             other => D::Error::custom(other),
         })?;
         for (index, state) in states.into_iter().enumerate() {
-            for label in &state.labels {
-                chain.add_label(index, label);
-            }
-            for (variable, value) in &state.values {
-                chain.set_value(index, variable, *value);
-            }
-            for (variable, value) in state.reals {
-                chain.set_real(index, &variable, value.0);
-            }
+            let reals = state.reals.into_iter();
+            let facts = State {
+                labels: state.labels,
+                values: state.values,
+                reals: reals.map(|(name, value)| (name, value.0)).collect(),
+                ..State::real(0, 0)
+            };
+            chain.add_facts(index, &facts);
         }
         Ok(chain)
     }

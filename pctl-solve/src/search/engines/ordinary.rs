@@ -100,8 +100,7 @@ impl<'a> Engine<'a, Ordinary> for Shrinker<'a> {
             None => open.most.max(options.tuning.ordinary_states),
         };
         Ok(match search.advance(most, cost)? {
-            Some(chain) if chain.size() <= open.most => Report::Model(chain),
-            Some(chain) => Report::Witness(chain),
+            Some(chain) => Report::of_chain(chain, open),
             None => Report::Nothing,
         })
     }

@@ -100,10 +100,7 @@ impl<'a> Engine<'a, Ordinary> for Tosses<'a> {
         match report.report() {
             Report::Finished | Report::GaveUp(_) => _ = lane.remove(index),
             Report::Model(model) => {
-                found = match model.real_chain(&context.stop)?.renumbered() {
-                    chain if chain.size() <= open.most => Report::Model(chain),
-                    chain => Report::Witness(chain),
-                };
+                found = Report::of_chain(model.real_chain(&context.stop)?.renumbered(), open);
             }
             _ => {}
         }
