@@ -150,7 +150,7 @@ impl<'a> Elimination<'a> {
         let mut assumptions = switches.to_vec();
         assumptions.extend(goals.iter().map(|goal| self.types.now(goal)));
         self.types.define_mentioned()?;
-        self.types.solver.solve(assumptions)
+        self.types.solver.solve(assumptions, self.types.budget)
     }
 
     /// A literal under which the next step does not have all of these goals.

@@ -13,6 +13,7 @@ mod demands;
 mod elimination;
 mod goal;
 mod invariants;
+mod numeric;
 mod solver;
 mod successors;
 mod types;
@@ -20,6 +21,8 @@ mod unroll;
 
 use elimination::Elimination;
 use goal::Goal;
+#[doc(hidden)]
+pub use numeric::{Ceiling, Guess, Numeric, Progress};
 use pctl_ast::normal::NormalForm;
 #[doc(hidden)]
 pub use solver::{Budget, Unfinished};

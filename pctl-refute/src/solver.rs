@@ -47,18 +47,16 @@ impl Budget<'_> {
     }
 }
 
-pub struct Solver<'a> {
+pub struct Solver {
     session: Box<dyn Session>,
     clauses: Clauses,
-    budget: &'a Budget<'a>,
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(budget: &'a Budget) -> Limited<Self> {
+impl Solver {
+    pub fn new(budget: &Budget) -> Limited<Self> {
         Ok(Self {
             session: budget.backend.start(Logic::Propositional, budget.stop)?,
             clauses: Clauses::default(),
-            budget,
         })
     }
 
@@ -71,12 +69,16 @@ impl<'a> Solver<'a> {
         self.clauses.add(clause);
     }
 
-    pub fn solve(&mut self, assumptions: Vec<Literal>) -> Limited<Option<Assignment>> {
-        let (budget, batch) = (self.budget, self.clauses.take_batch());
-        let (tuning, variables) = (budget.tuning, batch.variables());
-        budget.spend(tuning.type_clause_cost * batch.len() as Work)?;
-        budget.spend(tuning.type_check_cost.of(variables))?;
+    pub fn solve(
+        &mut self,
+        assumptions: Vec<Literal>,
+        budget: &Budget,
+    ) -> Limited<Option<Assignment>> {
+        let (tuning, batch) = (budget.tuning, self.clauses.take_batch());
+        let (clauses, variables) = (batch.len() as Work, batch.variables());
+        // The batch goes first, so that the solver can be used again after the budget has run out.
         self.session.add(&Constraints::Clauses(batch))?;
+        budget.spend(tuning.type_clause_cost * clauses + tuning.type_check_cost.of(variables))?;
         let mut query = Query::default();
         (query.assumptions, query.conflicts) = (assumptions, Some(tuning.type_pause.0));
         loop {

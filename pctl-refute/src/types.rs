@@ -15,7 +15,7 @@ use crate::unroll::{Terms, Unrolled};
 
 pub struct Types<'a> {
     pub terms: Terms,
-    pub solver: Solver<'a>,
+    pub solver: Solver,
     pub budget: &'a Budget<'a>,
     pub initial: Goals,
     /// The invariants that can make demands.

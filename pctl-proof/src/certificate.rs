@@ -1,0 +1,78 @@
+//! The file that holds a proof.
+
+use serde::{Deserialize, Serialize};
+
+use crate::step::Step;
+use crate::term::Term;
+
+const FORMAT: &str = "pctl-certificate";
+const VERSION: u32 = 1;
+
+/// A proof that a formula has no finite model. Only [`Certificate::verify`] says whether it is one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Certificate {
+    #[doc(hidden)]
+    pub terms: Vec<Term>,
+    #[doc(hidden)]
+    pub steps: Vec<Step>,
+}
+
+/// Why text is no certificate. It names the place and the cause.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Unreadable(String);
+
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+}
+
+#[derive(Deserialize)]
+struct Body {
+    terms: Vec<Term>,
+    steps: Vec<Step>,
+}
+
+impl Certificate {
+    /// Reads what [`Certificate::to_json`] wrote.
+    pub fn from_json(text: &str) -> Result<Self, Unreadable> {
+        let unreadable = |error: serde_json::Error| Unreadable(error.to_string());
+        let Header { format, version } = serde_json::from_str(text).map_err(unreadable)?;
+        if format != FORMAT {
+            return Err(Unreadable(format!("its `format` is not `{FORMAT}`")));
+        }
+        if version != VERSION {
+            let cause = format!("it has version {version}, and this pctl reads version {VERSION}");
+            return Err(Unreadable(cause));
+        }
+        let Body { terms, steps } = serde_json::from_str(text).map_err(unreadable)?;
+        Ok(Self { terms, steps })
+    }
+
+    /// The file's text, with a line for each term, step, split and lemma.
+    pub fn to_json(&self) -> String {
+        let steps = self.steps.iter().map(|step| match step {
+            Step::Table(table) => format!(
+                "{{\"table\":{{\"splits\":{},\"lemmas\":{}}}}}",
+                lines(table.splits.iter().map(json)),
+                lines(table.lemmas.iter().map(json))
+            ),
+            _ => json(step),
+        });
+        format!(
+            "{{\"format\":\"{FORMAT}\",\"version\":{VERSION},\n\"terms\":{},\n\"steps\":{}}}\n",
+            lines(self.terms.iter().map(json)),
+            lines(steps)
+        )
+    }
+}
+
+fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("terms and steps have no maps")
+}
+
+fn lines(items: impl Iterator<Item = String>) -> String {
+    format!("[\n{}\n]", items.collect::<Vec<_>>().join(",\n"))
+}

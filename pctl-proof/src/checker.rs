@@ -1,0 +1,151 @@
+//! Goes through a proof.
+
+use indexmap::IndexMap;
+use pctl_ast::{Formula, Stop, Stopped};
+
+use crate::Certificate;
+use crate::facts::Facts;
+use crate::step::Step;
+use crate::term::{Literal, Term};
+
+/// Why a certificate was not accepted. That says nothing about the formula.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Rejected {
+    /// The text names the term or step that fails, and the cause.
+    #[error("{0}")]
+    NoProof(String),
+    /// The check did not get to the end.
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+}
+
+/// The error is the cause, in words.
+pub type Verdict<T = ()> = Result<T, String>;
+
+pub fn require(condition: bool, otherwise: &str) -> Verdict {
+    if condition {
+        Ok(())
+    } else {
+        Err(otherwise.into())
+    }
+}
+
+/// A proof under way.
+pub struct Checker {
+    /// Each with whether it is a state term. Names come from files, so the hash is the safe one.
+    pub(crate) terms: IndexMap<Term, bool>,
+    pub(crate) facts: Facts,
+    pub(crate) stop: Stop,
+}
+
+impl Certificate {
+    /// Accepts only if this proves that no finite chain satisfies `formula`.
+    pub fn verify(&self, formula: &Formula, stop: &Stop) -> Result<(), Rejected> {
+        let mut checker = Checker::new(stop);
+        let at = |what: &str, index: usize, cause| match stop.check() {
+            Ok(()) => Rejected::NoProof(format!("{what} {}: {cause}", index + 1)),
+            Err(stopped) => stopped.into(),
+        };
+        for (index, term) in self.terms.iter().enumerate() {
+            (checker.enter(index, term)).map_err(|cause| at("term", index, cause))?;
+        }
+        checker.suppose(formula).map_err(Rejected::NoProof)?;
+        for (index, step) in self.steps.iter().enumerate() {
+            stop.check()?;
+            (checker.apply(step)).map_err(|cause| at("step", index, cause))?;
+        }
+        let unfinished = "the steps do not rule out the initial state";
+        require(checker.is_done(), unfinished).map_err(Rejected::NoProof)
+    }
+}
+
+impl Checker {
+    pub fn new(stop: &Stop) -> Self {
+        let mut checker = Self {
+            terms: IndexMap::new(),
+            facts: Facts::default(),
+            stop: stop.clone(),
+        };
+        checker.all([]);
+        checker
+    }
+
+    pub fn apply(&mut self, step: &Step) -> Verdict {
+        self.require_known(&step.literals())?;
+        match *step {
+            Step::Clause(ref clause) => self.clause(clause),
+            Step::Shift(ref clause) => self.shift(clause),
+            Step::Unfold(until) => self.unfold(until),
+            Step::Within(narrow, wide) => self.within(narrow, wide),
+            Step::Induct { invariant, until } => self.induct(invariant, until),
+            Step::Finite(until) => self.finite(until),
+            Step::Sure(event) => self.sure(event),
+            Step::Mean(claim) => self.mean(claim),
+            Step::Reach(invariant) => self.reach(invariant),
+            Step::Order(high, low) => self.order(high, low),
+            Step::Deadlock(term) => self.deadlock(term),
+            Step::Filter(filter) => self.filter(filter),
+            Step::Weigh {
+                ref guard,
+                ref weights,
+                ref cells,
+            } => self.weigh(guard, weights, cells),
+            Step::Table(ref table) => self.table(table),
+        }
+    }
+
+    /// Whether the clause follows from the facts by unit propagation.
+    pub fn follows(&mut self, clause: &[Literal]) -> bool {
+        self.facts.imply(clause)
+    }
+
+    /// Every chain has an initial state, so there is no model if no state can be it.
+    pub fn is_done(&mut self) -> bool {
+        let initial = self.declare(Term::Initial);
+        self.follows(&[!initial])
+    }
+
+    /// The facts, in the order in which they were added.
+    pub fn facts(&self) -> &[Vec<Literal>] {
+        self.facts.clauses()
+    }
+
+    /// The certificate of the steps that were applied.
+    pub fn conclude(self, steps: Vec<Step>) -> Certificate {
+        let terms = self.terms.into_keys().collect();
+        Certificate { terms, steps }
+    }
+
+    pub(crate) fn require_fact(&mut self, clause: &[Literal], what: &str) -> Verdict {
+        match self.follows(clause) {
+            true => Ok(()),
+            false => Err(format!("it does not follow that {what}")),
+        }
+    }
+}
+
+impl Step {
+    fn literals(&self) -> Vec<Literal> {
+        match self {
+            Self::Clause(clause) | Self::Shift(clause) => clause.clone(),
+            Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![*a],
+            Self::Reach(a) | Self::Deadlock(a) | Self::Filter(a) => vec![*a],
+            Self::Within(a, b) | Self::Order(a, b) => vec![*a, *b],
+            Self::Induct { invariant, until } => vec![*invariant, *until],
+            Self::Weigh {
+                guard,
+                weights,
+                cells,
+            } => (guard.iter().chain(cells.iter().flatten()).copied())
+                .chain(weights.iter().map(|weight| weight.1))
+                .collect(),
+            Self::Table(table) => {
+                let splits = table.splits.iter();
+                let cubes = splits.flat_map(|of| of.cells.iter().chain([&of.guard, &of.given]));
+                let weights = (table.lemmas.iter()).flat_map(|of| of.sum.iter().chain(&of.weights));
+                (cubes.flatten().copied().chain(weights.map(|of| of.1))).collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! What a parsed formula says, as terms. Nothing is simplified beyond the one form of each term.
+
+use pctl_ast::{Atom, Comparison, Formula, Node, NodeId, Path, Rational, Steps};
+
+use crate::checker::{Checker, Verdict};
+use crate::term::{Literal, Term, Threshold, Until};
+
+const UNKNOWN: &str = "the formula has an operator that this checker does not know";
+
+impl Checker {
+    /// Adds the fact that the initial state satisfies the formula. Returns the literal of each node
+    /// below the root, by its index.
+    pub fn suppose(&mut self, formula: &Formula) -> Verdict<Vec<Literal>> {
+        let mut literals = vec![Literal::TRUE; formula.node_count()];
+        for id in formula.used_by(&[formula.root()]) {
+            literals[id.index()] = self.node(formula, id, |id| literals[id.index()])?;
+        }
+        let initial = self.declare(Term::Initial);
+        self.facts.add([!initial, literals[formula.root().index()]]);
+        Ok(literals)
+    }
+
+    fn node(
+        &mut self,
+        formula: &Formula,
+        id: NodeId,
+        of: impl Fn(NodeId) -> Literal,
+    ) -> Verdict<Literal> {
+        Ok(match formula.node(id) {
+            Node::Constant(true) => Literal::TRUE,
+            Node::Constant(false) => Literal::FALSE,
+            Node::Atom(atom) => self.atom(formula.atom(*atom))?,
+            Node::Not(a) => !of(*a),
+            Node::And(parts) => self.all(parts.iter().map(|&part| of(part))),
+            Node::Or(parts) => self.any(parts.iter().map(|&part| of(part))),
+            Node::Implies(a, b) => self.any([!of(*a), of(*b)]),
+            Node::Iff(a, b) => {
+                let ways = [self.any([!of(*a), of(*b)]), self.any([of(*a), !of(*b)])];
+                self.all(ways)
+            }
+            Node::Everywhere(a) => self.declare(Term::Everywhere(of(*a))),
+            Node::Probability(how, value, path) => {
+                let event = self.path(*path, of)?;
+                self.compared(*how, value, |bound| Term::Probability(event, bound))
+            }
+            _ => return Err(UNKNOWN.into()),
+        })
+    }
+
+    fn atom(&mut self, atom: &Atom) -> Verdict<Literal> {
+        Ok(match (atom, atom.comparison()) {
+            (Atom::Label(name), _) => self.declare(Term::Label(name.clone())),
+            (Atom::Initial, _) => self.declare(Term::Initial),
+            (Atom::Deadlock, _) => self.declare(Term::Deadlock),
+            (Atom::Compare { .. }, Some((name, how, value))) => {
+                // Above one integer is at least the next.
+                let whole = |bound: Threshold| bound.value + Rational::from(u8::from(bound.strict));
+                let term = |bound| Term::Integer(name.into(), Threshold::new(whole(bound), false));
+                self.compared(how, &value, term)
+            }
+            (Atom::CompareReal { .. }, Some((name, how, value))) => {
+                self.compared(how, &value, |bound| Term::Real(name.into(), bound))
+            }
+            _ => return Err(UNKNOWN.into()),
+        })
+    }
+
+    /// The literal of a path, from those of its operands.
+    pub fn path(&mut self, path: Path, of: impl Fn(NodeId) -> Literal) -> Verdict<Literal> {
+        Ok(match path {
+            Path::Next(a) => self.next(of(a)),
+            Path::Until(a, b, steps) => self.until_within(of(a), of(b), steps),
+            Path::Eventually(a, steps) => self.until_within(Literal::TRUE, of(a), steps),
+            Path::Globally(a, steps) => !self.until_within(Literal::TRUE, !of(a), steps),
+            Path::Release(a, b, steps) => !self.until_within(!of(a), !of(b), steps),
+            // It fails just if both fail before `b` has held.
+            Path::WeakUntil(a, b, steps) => {
+                let neither = self.all([!of(a), !of(b)]);
+                !self.until_within(!of(b), neither, steps)
+            }
+            _ => return Err(UNKNOWN.into()),
+        })
+    }
+
+    pub fn until_within(&mut self, hold: Literal, goal: Literal, steps: Steps) -> Literal {
+        let (first, last) = (steps.first(), steps.last());
+        self.declare(Term::Until(Until {
+            hold,
+            goal,
+            first,
+            last,
+        }))
+    }
+
+    /// Any comparison with `value`, from the terms that state lower bounds.
+    fn compared(
+        &mut self,
+        how: Comparison,
+        value: &Rational,
+        meets: impl Fn(Threshold) -> Term,
+    ) -> Literal {
+        let mut lower = |strict| self.declare(meets(Threshold::new(value.clone(), strict)));
+        let parts = match how {
+            Comparison::Greater => vec![lower(true)],
+            Comparison::AtLeast => vec![lower(false)],
+            Comparison::Equal => vec![lower(false), !lower(true)],
+            Comparison::AtMost => vec![!lower(true)],
+            Comparison::Less => vec![!lower(false)],
+        };
+        self.all(parts)
+    }
+}

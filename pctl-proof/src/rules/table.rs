@@ -1,0 +1,187 @@
+//! The rule that reasons over many steps, by looking one step ahead.
+//!
+//! Add a lemma's claims, times their multipliers, to its sum. The result is a mean over the
+//! successors. In each of them it is a constant plus a sum from the step after, which the cited
+//! lemma bounds. So by as much as a lemma fails in a state, a cited one fails in some successor.
+//! `cycles` shows that this cannot go on for ever.
+
+use pctl_ast::Rational;
+
+use super::cycles::{self, Citation};
+use super::probabilities::{Cube, cube, require_short};
+use crate::checker::{Checker, Verdict, require};
+use crate::step::{Lemma, Split, Table};
+use crate::term::{Literal, Term, Until};
+
+/// A constant, plus multiples of the probabilities of untils from the next step on.
+#[derive(Default)]
+struct Sum {
+    constant: Rational,
+    untils: Vec<(Rational, Until)>,
+}
+
+impl Checker {
+    /// A lemma by which the empty sum is below 0 rules its guard out.
+    pub(crate) fn table(&mut self, table: &Table) -> Verdict {
+        let mut splits = Vec::new();
+        for (index, split) in table.splits.iter().enumerate() {
+            let cubes = self.split(split);
+            splits.push(cubes.map_err(|cause| format!("split {index}: {cause}"))?);
+        }
+        let (mut citations, mut impossible) = (Vec::new(), Vec::new());
+        for (index, lemma) in table.lemmas.iter().enumerate() {
+            let is_strict = self.lemma(table, index, &splits, &mut citations);
+            let is_strict = is_strict.map_err(|cause| format!("lemma {index}: {cause}"))?;
+            let bound = &lemma.bound.0;
+            if lemma.sum.is_empty() && (*bound < Rational::ZERO || is_strict && bound.is_zero()) {
+                impossible.push(&table.splits[lemma.split].guard);
+            }
+        }
+        cycles::require_founded(self, &table.lemmas, citations)?;
+        for guard in impossible {
+            self.facts.add(guard.iter().map(|&literal| !literal));
+        }
+        Ok(())
+    }
+
+    /// Returns the guard and the cells.
+    fn split(&mut self, split: &Split) -> Verdict<(Cube, Vec<Cube>)> {
+        for literals in split.cells.iter().chain([&split.guard, &split.given]) {
+            self.require_states(literals)?;
+        }
+        for &given in &split.given {
+            self.stop.check().map_err(|stopped| stopped.to_string())?;
+            let next = self.next(given);
+            let clause: Vec<_> = split.guard.iter().map(|&a| !a).chain([next]).collect();
+            self.require_fact(&clause, "each successor has what is given")?;
+        }
+        self.require_cover(&split.given, &split.cells)?;
+        let cells = split.cells.iter().map(|cell| cube(cell));
+        Ok((cube(&split.guard), cells.collect()))
+    }
+
+    /// Notes the citations that leave no slack, and returns whether a strict claim was used.
+    fn lemma<'a>(
+        &self,
+        table: &Table,
+        index: usize,
+        splits: &'a [(Cube, Vec<Cube>)],
+        tight: &mut Vec<Citation<'a>>,
+    ) -> Verdict<bool> {
+        let lemma = &table.lemmas[index];
+        let (guard, cells) = splits.get(lemma.split).ok_or("there is no such split")?;
+        require(
+            lemma.cites.len() == cells.len(),
+            "it needs one citation for each cell",
+        )?;
+        let claims = self.add_up(&lemma.weights, guard)?;
+        let mut events = Vec::new();
+        for (factor, until) in &lemma.sum {
+            events.push((&factor.0, self.until(*until).map(|_| *until)?));
+        }
+        for (weight, event) in claims.events {
+            events.push((weight, self.later(event)?));
+        }
+        let allowed = &lemma.bound.0 + claims.least.value;
+        for (cell, cited) in cells.iter().zip(&lemma.cites) {
+            self.stop.check().map_err(|stopped| stopped.to_string())?;
+            let mut sum = Sum::default();
+            for (factor, event) in &events {
+                self.advance(factor, *event, cell, &mut sum);
+                require_short(&sum.constant)?;
+            }
+            if let Some(cited) = cited {
+                let cited = table.lemmas.get(*cited).ok_or("it cites no lemma")?;
+                self.subtract(cited, table, cell, &mut sum)?;
+            }
+            let most = sum.most()?;
+            require(most <= allowed, "a cell exceeds the bound")?;
+            let cited = cited.filter(|_| most == allowed);
+            tight.extend(cited.map(|cited| (index, cited, cell)));
+        }
+        Ok(claims.least.strict)
+    }
+
+    /// Adds `factor` times the event's probability in a state of the cell, or more if the cell does
+    /// not tell how the event starts.
+    fn advance(&self, factor: &Rational, event: Literal, cell: &Cube, sum: &mut Sum) {
+        let value = |a: Literal| {
+            [true, false]
+                .into_iter()
+                .find(|&is| cell.contains(&signed(a, is)))
+        };
+        let until = match *self.term(event) {
+            Term::Until(until) => Some(until),
+            Term::Next(goal) => Some(Until {
+                hold: Literal::TRUE,
+                goal,
+                first: 1,
+                last: Some(1),
+            }),
+            _ => None,
+        };
+        let is_positive = !event.is_negated();
+        let holds = match until {
+            None => value(event),
+            Some(until) => {
+                let met = if until.first == 0 {
+                    value(until.goal)
+                } else {
+                    Some(false)
+                };
+                match (met, value(until.hold), until.rest()) {
+                    (Some(true), ..) => Some(is_positive),
+                    (Some(false), Some(false), _) | (Some(false), _, None) => Some(!is_positive),
+                    (Some(false), Some(true), Some(rest)) => {
+                        // The complement counts in full, less the until.
+                        sum.untils
+                            .push((if is_positive { factor.clone() } else { -factor }, rest));
+                        Some(!is_positive)
+                    }
+                    _ => None,
+                }
+            }
+        };
+        if holds.unwrap_or(*factor > Rational::ZERO) {
+            sum.constant += factor;
+        }
+    }
+
+    /// Adds the slack of a lemma that applies in the cell, which is not negative.
+    fn subtract(&self, cited: &Lemma, table: &Table, cell: &Cube, sum: &mut Sum) -> Verdict {
+        let split = (table.splits.get(cited.split)).ok_or("a cited lemma has no split")?;
+        let applies = split.guard.iter().all(|literal| cell.contains(literal));
+        require(applies, "a cell lacks the guard of the lemma that it cites")?;
+        sum.constant += &cited.bound.0;
+        for (factor, until) in &cited.sum {
+            sum.untils.push((-&factor.0, self.until(*until)?));
+        }
+        Ok(())
+    }
+}
+
+fn signed(literal: Literal, is_true: bool) -> Literal {
+    if is_true { literal } else { !literal }
+}
+
+impl Sum {
+    /// An upper bound. Of untils that differ only in their last step, a run satisfies those from
+    /// some last step on.
+    fn most(mut self) -> Verdict<Rational> {
+        let kind = |until: &Until| (until.hold, until.goal, until.first);
+        (self.untils).sort_by_key(|(_, until)| (kind(until), until.end()));
+        for nested in self.untils.chunk_by(|a, b| kind(&a.1) == kind(&b.1)) {
+            let (mut total, mut most) = (Rational::ZERO, Rational::ZERO);
+            for equal in nested.chunk_by(|a, b| a.1 == b.1).rev() {
+                for (factor, _) in equal {
+                    total += factor;
+                    require_short(&total)?;
+                }
+                most = most.max(total.clone());
+            }
+            self.constant += most;
+            require_short(&self.constant)?;
+        }
+        Ok(self.constant)
+    }
+}

@@ -1,0 +1,170 @@
+//! The terms of a certificate, and how they are spelt.
+
+use std::ops::Not;
+
+use pctl_ast::{Rational, decimal_or_fraction, parse_rational};
+use serde::{Deserialize, Serialize};
+
+/// The term with this number, counted from 1, or its negation if the number is negative.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "i32")]
+pub struct Literal(i32);
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Term {
+    And(Vec<Literal>),
+    Label(String),
+    Initial,
+    Deadlock,
+    /// The integer variable meets the threshold.
+    Integer(String, Threshold),
+    /// The real variable meets the threshold.
+    Real(String, Threshold),
+    /// True of the run without its first state.
+    Next(Literal),
+    Until(Until),
+    /// The probability among the runs from the first state meets the threshold.
+    Probability(Literal, Threshold),
+    /// True of almost every run from every reachable state.
+    Everywhere(Literal),
+}
+
+/// `goal` holds at some step from `first` to `last`, and `hold` at every step before that one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Until {
+    pub hold: Literal,
+    pub goal: Literal,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub first: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last: Option<u32>,
+}
+
+/// A lower bound. A greater one is harder to meet.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Threshold {
+    pub value: Rational,
+    pub strict: bool,
+}
+
+/// A decimal or a fraction in a string, so that no reader of JSON rounds it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Number(pub Rational);
+
+impl Literal {
+    /// The first term is always the empty conjunction.
+    pub const TRUE: Self = Self(1);
+    pub const FALSE: Self = Self(-1);
+
+    /// The term at this position, counted from 0.
+    pub fn at(index: usize) -> Self {
+        Self(index as i32 + 1)
+    }
+
+    pub fn index(self) -> usize {
+        self.0.unsigned_abs() as usize - 1
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 < 0
+    }
+
+    pub fn number(self) -> i32 {
+        self.0
+    }
+}
+
+impl Until {
+    /// What is left for the next state, unless the range ends in this one.
+    pub fn rest(self) -> Option<Self> {
+        (self.last != Some(0)).then(|| Self {
+            first: self.first.saturating_sub(1),
+            last: self.last.map(|last| last - 1),
+            ..self
+        })
+    }
+
+    /// The last step, in a form that compares.
+    pub fn end(self) -> u64 {
+        self.last.map_or(u64::MAX, u64::from)
+    }
+}
+
+impl Threshold {
+    pub const POSITIVE: Self = Self::new(Rational::ZERO, true);
+    pub const CERTAIN: Self = Self::new(Rational::ONE, false);
+
+    pub const fn new(value: Rational, strict: bool) -> Self {
+        Self { value, strict }
+    }
+
+    /// The bound that a probability's complement meets just if the probability misses this one.
+    pub fn complement(&self) -> Self {
+        Self::new(Rational::ONE - &self.value, !self.strict)
+    }
+}
+
+fn is_zero(step: &u32) -> bool {
+    *step == 0
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl TryFrom<i32> for Literal {
+    type Error = String;
+
+    fn try_from(number: i32) -> Result<Self, String> {
+        match number {
+            0 | i32::MIN => Err(format!("no term has the number {number}")),
+            _ => Ok(Self(number)),
+        }
+    }
+}
+
+impl TryFrom<String> for Number {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        parse_rational(&text).map(Self).map_err(|e| e.to_string())
+    }
+}
+
+impl From<Number> for String {
+    fn from(number: Number) -> Self {
+        // The decimal of a power of 2 can be too long to be read again.
+        let [decimal, fraction] = [decimal_or_fraction(&number.0), number.0.to_string()];
+        if decimal.len() <= fraction.len().max(64) {
+            decimal
+        } else {
+            fraction
+        }
+    }
+}
+
+impl TryFrom<String> for Threshold {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let rest = (text.strip_prefix('>')).ok_or("a threshold starts with `>` or `>=`")?;
+        let number = rest.strip_prefix('=');
+        let value = Number::try_from(number.unwrap_or(rest).to_owned())?;
+        Ok(Self::new(value.0, number.is_none()))
+    }
+}
+
+impl From<Threshold> for String {
+    fn from(threshold: Threshold) -> Self {
+        let relation = if threshold.strict { ">" } else { ">=" };
+        format!("{relation}{}", String::from(Number(threshold.value)))
+    }
+}
