@@ -42,6 +42,8 @@ pub enum Technique {
     Ordinary,
     /// In a search for an ordinary chain, searches among coin tosses too.
     Tosses,
+    /// In the refutation, works out probabilities over many steps.
+    Numbers,
 }
 
 impl Technique {

@@ -4,6 +4,8 @@ mod assertions;
 #[doc(hidden)] // Shared with the encodings.
 pub mod builder;
 mod clauses;
+#[doc(hidden)] // Shared with the engines that search in floating point.
+pub mod simplex;
 mod smtlib;
 
 use std::sync::Arc;

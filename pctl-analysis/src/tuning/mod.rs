@@ -30,8 +30,10 @@ macro_rules! tuning {
     };
 }
 
+mod numeric;
 mod sketches;
 
+pub use numeric::NumericTuning;
 pub use sketches::SketchTuning;
 
 tuning! {
@@ -142,6 +144,8 @@ Tuning {
     obstacle_cost: Cost = Cost(400, 20),
     /// One operation on fractions.
     fraction_cost: Work = 80,
+    /// The refutation with numbers.
+    numeric: NumericTuning = NumericTuning::default(),
 
     // The lazy encoding
     /// The most steps that are unrolled: for any threshold, and for the thresholds 0 and 1.

@@ -22,7 +22,6 @@ mod polish;
 mod refine;
 mod rows;
 mod run;
-mod simplex;
 mod sketch;
 mod step;
 mod types;

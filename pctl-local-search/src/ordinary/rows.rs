@@ -3,12 +3,12 @@
 //! A linear program keeps as much of the row as it can. Where no state will do as a successor, its
 //! prices say which type would, as in column generation (Gilmore and Gomory, 1961).
 
+use pctl_constraints::simplex::Program;
 use pctl_ast::normal::TermId;
 
 use super::Workshop;
 use super::bans::Bans;
 use super::claims::StepClaim;
-use super::simplex::Program;
 use super::sketch::{Edge, Sketch};
 
 /// The costs of a unit of probability. Keeping it where it was earns about 1.

@@ -1,54 +1,202 @@
 //! The refutation that reasons with probabilities over many steps.
+//!
+//! The sets of demands that states can make (`states`) form a decision process (`graph`), in which
+//! a chain chooses how to mix successors. Value iteration (`values`, `following`, `loops`) bounds
+//! the probability that one claim speaks of. If the claim needs more, the multipliers of each step
+//! become exact lemmas (`exact`, `tables`), and once the checker has accepted those, the demands are
+//! forbidden. The formula is refuted when no way is left to be the initial state.
+//!
+//! Nothing here has to be right for the answer to be: only the checker decides.
 
-use std::marker::PhantomData;
+mod agenda;
+mod attack;
+mod campaign;
+mod demand;
+mod exact;
+mod following;
+mod graph;
+mod loops;
+mod mixture;
+mod numbers;
+mod outcome;
+mod states;
+mod sums;
+mod survey;
+mod tables;
+mod values;
 
+use std::borrow::Cow;
+
+use campaign::{Campaign, News};
 use pctl_analysis::{Tuning, Work};
-use pctl_ast::normal::NormalForm;
-use pctl_ast::{Formula, Path, Stop};
+use pctl_ast::normal::{NormalForm, Term, TermId};
+use pctl_ast::{Comparison, Formula, Node, Path, Rational, Stop};
 use pctl_backends::{Backend, BackendError};
 use pctl_proof::Certificate;
 
-pub struct Numeric<'a>(PhantomData<&'a ()>);
-pub struct Ceiling<'a>(PhantomData<&'a ()>);
+use crate::solver::{Budget, Limited, Unfinished};
 
+/// A refutation under way.
+#[doc(hidden)]
+pub struct Numeric<'a> {
+    formula: Cow<'a, Formula>,
+    normal: Cow<'a, NormalForm>,
+    watched: Option<TermId>,
+    budget: Budget<'a>,
+    stage: Stage<'a>,
+}
+
+enum Stage<'a> {
+    /// With the budget for the next try at reading the formula.
+    Starting(Work),
+    Running(Box<Campaign<'a>>),
+    Finished,
+}
+
+/// What a slice of a refutation came to.
+#[doc(hidden)]
 pub enum Progress {
     Nothing,
     Finished,
     Refuted(Certificate),
 }
+
+/// Guesses at the least upper bound on a path's probability that the refutation can prove.
+#[doc(hidden)]
+pub struct Ceiling<'a> {
+    numeric: Numeric<'a>,
+    least: f64,
+}
+
+/// What a slice of guessing came to.
+#[doc(hidden)]
 pub enum Guess {
     Nothing,
     Finished,
+    /// Less than any before. It comes from floating point, and proves nothing.
     AtMost(f64),
 }
 
 impl<'a> Numeric<'a> {
+    /// `normal` must be the translation of `formula`.
     pub fn new(
-        _: &'a Formula,
-        _: &NormalForm,
-        _: &'a dyn Backend,
-        _: &'a Tuning,
-        _: &'a Stop,
+        formula: &'a Formula,
+        normal: &'a NormalForm,
+        backend: &'a dyn Backend,
+        tuning: &'a Tuning,
+        stop: &'a Stop,
     ) -> Result<Self, BackendError> {
-        Ok(Self(PhantomData))
+        let (formula, normal) = (Cow::Borrowed(formula), Cow::Borrowed(normal));
+        Ok(Self::watching(None, (formula, normal), backend, tuning, stop))
     }
-    pub fn step(&mut self, _: &mut Work) -> Result<Progress, BackendError> {
-        Ok(Progress::Finished)
+
+    fn watching(
+        watched: Option<TermId>,
+        (formula, normal): (Cow<'a, Formula>, Cow<'a, NormalForm>),
+        backend: &'a dyn Backend,
+        tuning: &'a Tuning,
+        stop: &'a Stop,
+    ) -> Self {
+        let left = 0.into();
+        Self {
+            formula,
+            normal,
+            watched,
+            budget: Budget { left, backend, tuning, stop },
+            stage: Stage::Starting(tuning.numeric.budgets.0),
+        }
+    }
+
+    /// Does a slice of work, and adds that to `work`.
+    pub fn step(&mut self, work: &mut Work) -> Result<Progress, BackendError> {
+        Ok(match self.news(work)? {
+            None => Progress::Finished,
+            Some(News::Refuted(certificate)) => Progress::Refuted(certificate),
+            Some(News::Nothing | News::AtMost(_)) => Progress::Nothing,
+        })
+    }
+
+    /// There is none once nothing is left to try.
+    fn news(&mut self, work: &mut Work) -> Result<Option<News>, BackendError> {
+        let mut allowed = 0;
+        self.budget.left.set(0);
+        let news = self.advance(&mut allowed);
+        *work += allowed - self.budget.left.get();
+        if !matches!(news, Ok(News::Nothing | News::AtMost(_))) {
+            self.stage = Stage::Finished;
+        }
+        match news {
+            Ok(news) => Ok(Some(news)),
+            Err(Unfinished::Backend(error)) => Err(error),
+            Err(Unfinished::GaveUp | Unfinished::OutOfWork) => Ok(None),
+        }
+    }
+
+    fn advance(&mut self, allowed: &mut Work) -> Limited<News> {
+        let (budget, tuning) = (&self.budget, self.budget.tuning);
+        let mut allow = |work| {
+            *allowed = work;
+            budget.left.set(work);
+        };
+        match &mut self.stage {
+            Stage::Starting(work) if *work <= tuning.numeric.budgets.1 => {
+                allow(*work);
+                match Campaign::new(&self.normal, self.watched, budget) {
+                    Ok(campaign) => self.stage = Stage::Running(campaign.into()),
+                    Err(Unfinished::OutOfWork) => *work *= Work::from(tuning.growth),
+                    Err(other) => return Err(other),
+                }
+                Ok(News::Nothing)
+            }
+            Stage::Running(campaign) => {
+                let (attempt, work) = campaign.agenda.next().ok_or(Unfinished::GaveUp)?;
+                allow(work);
+                campaign.make(attempt, &self.formula, budget)
+            }
+            Stage::Starting(_) | Stage::Finished => Err(Unfinished::GaveUp),
+        }
     }
 }
 
 impl<'a> Ceiling<'a> {
+    /// The operands of `path` are nodes of `formula`, whose root says what is required.
     pub fn new(
-        _: &Formula,
-        _: Path,
-        _: bool,
-        _: &'a dyn Backend,
-        _: &'a Tuning,
-        _: &'a Stop,
+        formula: &Formula,
+        path: Path,
+        of_complement: bool,
+        backend: &'a dyn Backend,
+        tuning: &'a Tuning,
+        stop: &'a Stop,
     ) -> Result<Self, BackendError> {
-        Ok(Self(PhantomData))
+        let mut formula = formula.clone();
+        let possible = formula.add(match of_complement {
+            true => Node::Probability(Comparison::Less, Rational::ONE, path),
+            false => Node::Probability(Comparison::Greater, Rational::ZERO, path),
+        });
+        // This asks for nothing, but has the claim translated.
+        let either = formula.add(Node::Implies(possible, possible));
+        let root = formula.add(Node::And([formula.root(), either].into()));
+        formula.set_root(root);
+        let (normal, terms) = NormalForm::translated(&formula, stop)?;
+        let watched = terms[possible.index()];
+        let is_claim = matches!(normal.term(watched), Term::Bound(..));
+        let both = (Cow::Owned(formula), Cow::Owned(normal));
+        let mut numeric = Numeric::watching(Some(watched), both, backend, tuning, stop);
+        if !is_claim {
+            numeric.stage = Stage::Finished;
+        }
+        Ok(Self { numeric, least: 1.0 })
     }
-    pub fn step(&mut self, _: &mut Work) -> Result<Guess, BackendError> {
-        Ok(Guess::Finished)
+
+    /// Does a slice of work, and adds that to `work`.
+    pub fn step(&mut self, work: &mut Work) -> Result<Guess, BackendError> {
+        Ok(match self.numeric.news(work)? {
+            None => Guess::Finished,
+            Some(News::AtMost(bound)) if bound.max(0.0) < self.least => {
+                self.least = bound.max(0.0);
+                Guess::AtMost(self.least)
+            }
+            Some(_) => Guess::Nothing,
+        })
     }
 }

@@ -4,6 +4,7 @@ mod analysis;
 mod annealing;
 mod attempt;
 mod finder;
+mod numbers;
 mod ordinary;
 mod paper;
 mod prover;
@@ -104,11 +105,18 @@ fn has_numbers(formula: &Formula) -> bool {
     nodes.any(|id| matches!(formula.node(id), Node::Probability(_, bound, _) if !bound.is_int()))
 }
 
-fn refutation<K: Kind>(context: &Context) -> Option<Entry<'_, K>> {
-    let options = &context.options;
-    let weight = options.tuning.refutation_weight;
-    let is_used = !options.without.contains(&Technique::Refutation);
-    is_used.then(|| entry("refutation", weight, 0, Refuter::new(context)))
+fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
+    let (options, tuning) = (&context.options, &context.options.tuning);
+    if options.without.contains(&Technique::Refutation) {
+        return Vec::new();
+    }
+    let weight = tuning.refutation_weight;
+    let mut lane = vec![entry("refutation", weight, 0, Refuter::new(context))];
+    if has_numbers(&context.formula) && !options.without.contains(&Technique::Numbers) {
+        let (weight, due) = (tuning.numeric.weight, tuning.numeric.head_start);
+        lane.push(entry("numbers", weight, due, numbers::Numbers::new(context)));
+    }
+    lane
 }
 
 /// On one thread, a backend that cannot pause would let the second lane hold up the first for good.

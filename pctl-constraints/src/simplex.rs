@@ -1,9 +1,9 @@
-//! A dense simplex method, for the linear program of one row.
+//! A dense simplex method in floating point, for the linear program of one state's successors.
 //!
 //! Those have a dozen constraints, are solved by the ten thousand, and have limits such as 1e-9,
 //! which is below the tolerance of the crates for linear programming.
 
-/// Coefficients are 0, 1 and -1 at first, so anything this small is a rounding error.
+/// Coefficients are of the order of 1 at first, so anything this small is a rounding error.
 const NEGLIGIBLE: f64 = 1e-9;
 
 /// Minimise `costs · x`, where `x >= 0` and each row times `x` is its target.
@@ -11,7 +11,10 @@ pub struct Program {
     /// The last row holds the reduced costs.
     rows: Vec<Vec<f64>>,
     targets: Vec<f64>,
-    costs: Vec<f64>,
+    /// They may change between two calls of [`Program::solve`], which goes on from its last basis.
+    pub costs: Vec<f64>,
+    /// A column enters the basis only if it saves more than this.
+    pub tolerance: f64,
     /// The first columns are the unit vectors, and they are the first basis.
     basis: Vec<usize>,
 }
@@ -25,6 +28,7 @@ impl Program {
                 .collect(),
             targets: rows.iter().map(|row| row.0).collect(),
             costs: Vec::new(),
+            tolerance: 1e-6,
             basis: (0..rows.len()).collect(),
         };
         for (index, &(_, cost)) in rows.iter().enumerate() {
@@ -48,7 +52,7 @@ impl Program {
     pub fn solve(&mut self, are_enough: impl Fn(usize) -> bool) -> usize {
         let (height, width) = (self.targets.len(), self.costs.len());
         for column in 0..width {
-            let paid = (0..height).map(|row| self.costs[row] * self.rows[row][column]);
+            let paid = (0..height).map(|row| self.costs[self.basis[row]] * self.rows[row][column]);
             self.rows[height][column] = self.costs[column] - paid.sum::<f64>();
         }
         let mut changed = 3 * height * width;
@@ -59,7 +63,7 @@ impl Program {
             }
             let reduced = &self.rows[height];
             let cheapest = (0..width).min_by(|&a, &b| reduced[a].total_cmp(&reduced[b]));
-            let Some(column) = cheapest.filter(|&column| reduced[column] < -1e-6) else {
+            let Some(column) = cheapest.filter(|&column| reduced[column] < -self.tolerance) else {
                 break;
             };
             let ratio = |row: usize| self.targets[row] / self.rows[row][column];
@@ -93,6 +97,32 @@ impl Program {
         touched
     }
 
+    /// Keeps columns whose value is 0, but for rounding, out of all later solutions.
+    pub fn bar(&mut self, columns: &[usize]) {
+        for &column in columns {
+            self.costs[column] = f64::INFINITY;
+        }
+        for &column in columns {
+            let Some(row) = self.basis.iter().position(|&basic| basic == column) else {
+                continue;
+            };
+            let size = |other: usize| self.rows[row][other].abs();
+            let allowed = (0..self.costs.len()).filter(|&other| self.costs[other].is_finite());
+            let largest = allowed.max_by(|&a, &b| size(a).total_cmp(&size(b)));
+            self.targets[row] = 0.0;
+            match largest.filter(|&other| size(other) > NEGLIGIBLE) {
+                Some(other) => _ = self.pivot(row, other),
+                // The row follows from the others, so no pivot will ever change it.
+                None => self.costs[column] = 0.0,
+            }
+        }
+    }
+
+    /// What a unit of the column would add to the least cost.
+    pub fn reduced_cost(&self, column: usize) -> f64 {
+        self.rows[self.targets.len()][column]
+    }
+
     pub fn value(&self, column: usize) -> f64 {
         let row = self.basis.iter().position(|&basic| basic == column);
         row.map_or(0.0, |row| self.targets[row])
@@ -100,6 +130,6 @@ impl Program {
 
     /// What an entry of 1 in this row is worth to a further column.
     pub fn price(&self, row: usize) -> f64 {
-        self.costs[row] - self.rows[self.targets.len()][row]
+        self.costs[row] - self.reduced_cost(row)
     }
 }

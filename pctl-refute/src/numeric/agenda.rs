@@ -1,0 +1,131 @@
+//! Which claim to attack next, and how hard.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+use pctl_analysis::{NumericTuning, Work};
+use pctl_ast::normal::TermId;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::demand::DemandId;
+
+/// Can a state make this demand?
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Question {
+    pub demand: DemandId,
+    pub place: Place,
+    pub lane: Lane,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// Wherever all these terms hold.
+    Context(Vec<TermId>),
+    /// Beside all these demands.
+    Company(Vec<DemandId>),
+}
+
+/// Each has a share of the work, however many questions the others have.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Lane {
+    Initial,
+    Elsewhere,
+    NextStep,
+    Company,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Effort {
+    /// Only demands on the next step, and certain ones without a step bound, are heeded.
+    Steps,
+    /// Claims over many steps are followed, and count as taking all their steps.
+    Coarse,
+    /// They are followed exactly.
+    Fine,
+    /// Those that arise while some are followed are too.
+    Nested,
+}
+
+/// Which claims are heeded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Reach {
+    Rounds(u32),
+    Connected,
+    All,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Attempt {
+    pub question: usize,
+    pub effort: Effort,
+    pub reach: Reach,
+}
+
+pub struct Agenda<'a> {
+    pub questions: IndexSet<Question, FxBuildHasher>,
+    /// For each lane: the work held against it, and its attempts, each after its rank and budget.
+    lanes: [(Work, BTreeSet<(Work, Attempt, Work)>); 4],
+    /// The attempts that were put on the agenda since it was last reopened.
+    planned: FxHashSet<Attempt>,
+    tuning: &'a NumericTuning,
+}
+
+impl<'a> Agenda<'a> {
+    pub fn new(tuning: &'a NumericTuning) -> Self {
+        Self {
+            questions: IndexSet::default(),
+            lanes: Default::default(),
+            planned: FxHashSet::default(),
+            tuning,
+        }
+    }
+
+    pub fn ask(&mut self, question: Question) {
+        let index = self.questions.insert_full(question).0;
+        self.begin(index);
+    }
+
+    /// What was learned may help the attempts that have failed.
+    pub fn reopen(&mut self) {
+        let waiting = self.lanes.iter().flat_map(|(_, attempts)| attempts);
+        self.planned = waiting.map(|(_, attempt, _)| *attempt).collect();
+        (0..self.questions.len()).for_each(|index| self.begin(index));
+    }
+
+    fn begin(&mut self, question: usize) {
+        let (effort, reach) = (Effort::Steps, Reach::Connected);
+        self.plan(Attempt { question, effort, reach }, 0);
+    }
+
+    /// Adds an attempt, unless it has been added before.
+    pub fn plan(&mut self, attempt: Attempt, budget: Work) {
+        if self.planned.insert(attempt) {
+            self.repeat(attempt, budget.min(self.tuning.budgets.1));
+        }
+    }
+
+    /// Adds an attempt, unless it would take too long.
+    pub fn repeat(&mut self, attempt: Attempt, budget: Work) {
+        let (budget, weights) = (budget.max(self.tuning.budgets.0), self.tuning.effort_weights);
+        let weight = match attempt.reach {
+            Reach::All => weights[Effort::Nested as usize],
+            _ => weights[attempt.effort as usize],
+        };
+        if budget <= self.tuning.budgets.1 {
+            let lane = self.questions[attempt.question].lane;
+            (self.lanes[lane as usize].1).insert((budget * weight, attempt, budget));
+        }
+    }
+
+    /// The next attempt, and its budget.
+    pub fn next(&mut self) -> Option<(Attempt, Work)> {
+        let busy = self.lanes.iter_mut().filter(|lane| !lane.1.is_empty());
+        let (_, attempts) = busy.min_by_key(|(due, _)| *due)?;
+        (attempts.pop_first()).map(|(_, attempt, budget)| (attempt, budget))
+    }
+
+    pub fn charge(&mut self, attempt: Attempt, work: Work) {
+        let lane = self.questions[attempt.question].lane as usize;
+        self.lanes[lane].0 += work * self.tuning.lane_weights[lane];
+    }
+}

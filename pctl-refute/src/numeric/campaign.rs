@@ -1,0 +1,218 @@
+//! Makes the attempts on the agenda, and plans new ones from how they went.
+
+use pctl_analysis::Work;
+use pctl_ast::Formula;
+use pctl_ast::normal::{NormalForm, TermId};
+use pctl_proof::Certificate;
+use pctl_proof::format::Term;
+
+use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question, Reach};
+use super::attack::{Attack, Knowledge};
+use super::graph::Graph;
+use super::states::States;
+use super::sums::Sums;
+use super::survey::{Slice, Survey};
+use super::tables::Scribe;
+use super::values::Settings;
+use crate::certificate::Unproved;
+use crate::solver::{Budget, Limited, Unfinished};
+
+pub struct Campaign<'a> {
+    pub agenda: Agenda<'a>,
+    knowledge: Knowledge,
+    survey: Survey,
+    /// Whether the first question asks for a bound on its demand's probability, and no proof.
+    is_watching: bool,
+}
+
+pub enum News {
+    Nothing,
+    Refuted(Certificate),
+    /// The probability of the watched claim seems to be at most this.
+    AtMost(f64),
+}
+
+impl<'a> Campaign<'a> {
+    pub fn new(normal: &NormalForm, watched: Option<TermId>, budget: &Budget<'a>) -> Limited<Self> {
+        let mut states = States::new(normal, budget)?;
+        let survey = Survey::new(&states, watched, budget)?;
+        let mut agenda = Agenda::new(&budget.tuning.numeric);
+        for (index, occurrence) in survey.occurrences.iter().enumerate() {
+            let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
+            budget.spend(budget.tuning.type_session_cost.1 * 10)?;
+            terms.extend([occurrence.claim, !states.claims[&occurrence.claim].0.settled]);
+            terms.extend(states.initial.iter().filter(|_| occurrence.is_initial));
+            let lane = match (states.demand(id).event, watched) {
+                (_, Some(_)) if index == 0 => Lane::Initial,
+                (Some(_), _) => Lane::NextStep,
+                (None, None) if occurrence.is_initial => Lane::Initial,
+                (None, _) => Lane::Elsewhere,
+            };
+            let (demand, place) = (id, Place::Context(terms));
+            agenda.ask(Question { demand, place, lane });
+        }
+        if let Some(claim) = watched {
+            let mut settled = states.initial.clone();
+            settled.extend([claim, states.claims[&claim].0.settled]);
+            // A path that the initial state may settle has no bound but 1.
+            if states.is_possible(&settled, budget)? {
+                agenda = Agenda::new(&budget.tuning.numeric);
+            }
+        }
+        let (forbidden, writer) = (Vec::new(), None);
+        Ok(Self {
+            agenda,
+            knowledge: Knowledge { states, forbidden, writer },
+            survey,
+            is_watching: watched.is_some(),
+        })
+    }
+
+    pub fn make(&mut self, attempt: Attempt, formula: &Formula, budget: &Budget) -> Limited<News> {
+        let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
+        let (growth, mut slice) = (Work::from(budget.tuning.growth), None);
+        let known = self.knowledge.forbidden.len();
+        let result = self.attack(attempt, formula, budget, &mut slice);
+        let spent = allowed - budget.left.get();
+        tracing::debug!(?attempt, spent, ?result, "bounded a claim");
+        self.agenda.charge(attempt, spent);
+        let mut news = News::Nothing;
+        match result {
+            Ok(bound) if self.is_watching && attempt.question == 0 => {
+                news = News::AtMost(bound.unwrap_or(0.0));
+            }
+            Ok(_) => {}
+            Err(Unfinished::Backend(error)) => return Err(error.into()),
+            Err(unfinished) => {
+                if unfinished == Unfinished::OutOfWork {
+                    self.agenda.repeat(attempt, growth * allowed);
+                }
+                // Fewer claims make for fewer nodes.
+                if let Some(radius) = slice.filter(|&radius| radius > 1) {
+                    let reach = Reach::Rounds(radius / 2);
+                    self.agenda.plan(Attempt { reach, ..attempt }, allowed);
+                }
+            }
+        }
+        if self.knowledge.forbidden.len() > known && !self.is_watching {
+            budget.left.set(budget.left.get() + tuning.budgets.1);
+            let certificate = self.conclude(budget);
+            budget.left.set(budget.left.get().saturating_sub(tuning.budgets.1));
+            news = certificate?.map_or(news, News::Refuted);
+        }
+        Ok(news)
+    }
+
+    /// Sets `radius` to that of the slice, once it is known.
+    fn attack(
+        &mut self,
+        attempt: Attempt,
+        formula: &Formula,
+        budget: &Budget,
+        radius: &mut Option<u32>,
+    ) -> Limited<Option<f64>> {
+        let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
+        let question = self.agenda.questions[attempt.question].clone();
+        let slice = self.slice(&question, attempt.reach, budget)?;
+        *radius = Some(slice.radius);
+        let states = &mut self.knowledge.states;
+        let mut heeded: Vec<_> = slice.claims.iter().map(|&id| states.unfold(id)).collect();
+        let in_slice = heeded.len();
+        heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
+        let is_incomplete = heeded.len() < in_slice;
+        heeded.push(question.demand);
+        let horizon = (allowed / tuning.horizon.0).min(tuning.horizon.1.into()) as u32;
+        let mut attack = Attack {
+            knowledge: &mut self.knowledge,
+            formula,
+            budget,
+            graph: Graph::new(heeded),
+            sums: Sums::new(attempt.effort == Effort::Coarse),
+            settings: Settings {
+                levels: attempt.effort.levels(),
+                horizon,
+                margin: tuning.margins[0],
+            },
+            lacked_levels: is_incomplete,
+            lacked_horizon: false,
+            has_hit: false,
+        };
+        let bound = attack.run(&question, self.is_watching && attempt.question == 0);
+        if attack.has_hit {
+            self.agenda.reopen();
+        }
+        let Some(bound) = bound? else { return Ok(None) };
+        let growth = Work::from(budget.tuning.growth);
+        if attack.lacked_horizon && horizon < tuning.horizon.1 {
+            self.agenda.repeat(attempt, growth * allowed);
+        }
+        let harder = match attempt.effort {
+            _ if question.lane == Lane::NextStep => None,
+            Effort::Steps => attack.lacked_levels.then_some(Effort::Coarse),
+            Effort::Coarse if attack.sums.lost_precision => Some(Effort::Fine),
+            Effort::Coarse | Effort::Fine => attack.lacked_levels.then_some(Effort::Nested),
+            Effort::Nested => None,
+        };
+        let (graph, next_budget) = (attack.graph, growth * (allowed - budget.left.get()));
+        if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All) {
+            self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
+        }
+        // An unrelated claim can make a state impossible, in the company of another.
+        if question.lane == Lane::Initial && in_slice < self.survey.all_claims().len() {
+            let (effort, reach) = (Effort::Coarse, Reach::All);
+            self.agenda.plan(Attempt { effort, reach, ..attempt }, next_budget);
+        }
+        if question.lane != Lane::NextStep {
+            self.ask_about_nodes(&graph, tuning.max_questions);
+        }
+        Ok(Some(bound))
+    }
+
+    fn slice(&mut self, question: &Question, reach: Reach, budget: &Budget) -> Limited<Slice> {
+        let states = &self.knowledge.states;
+        let until = states.demand(question.demand).until;
+        let radius = match reach {
+            Reach::Rounds(radius) => radius,
+            Reach::Connected => u32::MAX,
+            Reach::All => {
+                let claims = self.survey.all_claims();
+                return Ok(Slice { claims, radius: 0 });
+            }
+        };
+        (self.survey).slice(&[until.hold, until.goal], radius, states, budget)
+    }
+
+    /// A demand that its own place allows may be impossible beside others.
+    fn ask_about_nodes(&mut self, graph: &Graph, max_questions: usize) {
+        let states = &self.knowledge.states;
+        for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
+            let long = demands.iter().filter(|&&id| states.demand(id).needs_following());
+            for &demand in long.chain(demands.first()) {
+                if self.agenda.questions.len() >= max_questions {
+                    return;
+                }
+                let (place, lane) = (Place::Company(demands.to_vec()), Lane::Company);
+                self.agenda.ask(Question { demand, place, lane });
+            }
+        }
+    }
+
+    /// The certificate, if what is forbidden leaves no way to be the initial state.
+    fn conclude(&mut self, budget: &Budget) -> Limited<Option<Certificate>> {
+        let states = &mut self.knowledge.states;
+        if states.is_possible(&states.initial.clone(), budget)? {
+            return Ok(None);
+        }
+        let mut writer = self.knowledge.writer.take().expect("it wrote what is forbidden");
+        let (initial, graph) = (writer.checker.declare(Term::Initial), &Graph::new(Vec::new()));
+        let derived = Scribe { writer: &mut writer, states, graph }.derive(&[!initial]);
+        match derived.and_then(|()| writer.finish()) {
+            Ok(certificate) => Ok(Some(certificate)),
+            Err(Unproved::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),
+            Err(Unproved::Fault(cause)) => {
+                tracing::debug!(cause, "the certificate cannot be finished");
+                Err(Unfinished::GaveUp)
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What a claim asks of the runs from the next step on.
+
+use pctl_ast::Rational;
+use pctl_ast::normal::{NormalForm, Path, TermId, Threshold};
+
+use super::mixture::Row;
+use super::sums::Until;
+
+pub type DemandId = usize;
+
+/// From the next step on, the probability of `rest` meets `threshold`.
+pub struct Demand {
+    pub rest: Path,
+    pub threshold: Threshold,
+    /// If the threshold is 1: what every successor satisfies.
+    pub given: Option<TermId>,
+    /// If the next state decides `rest`: the term that does.
+    pub event: Option<TermId>,
+    /// `rest`, or its complement if `sign` is negative.
+    pub until: Until,
+    /// The probability of `until` is at least `limit` if this is 1, and at most that if it is -1.
+    pub sign: f64,
+    pub limit: f64,
+    pub row: Row,
+}
+
+impl Demand {
+    pub fn new(normal: &mut NormalForm, rest: Path, threshold: Threshold) -> Self {
+        let row = Row {
+            least: threshold.value.to_f64().value(),
+            spare: (Rational::ONE - &threshold.value).to_f64().value(),
+        };
+        let (until, sign, limit) = match rest {
+            Path::Until(hold, goal, steps) => (Until::new(hold, goal, steps), 1.0, row.least),
+            Path::Release(a, b, steps) => (Until::new(!a, !b, steps), -1.0, row.spare),
+            // The smaller of a probability and its complement keeps more digits.
+            Path::Now(a) if row.spare < row.least => (Until::now(!a), -1.0, row.spare),
+            Path::Now(a) => (Until::now(a), 1.0, row.least),
+            Path::Next(_) => unreachable!("a step leaves no `X` behind"),
+        };
+        let given = (threshold == Threshold::CERTAIN).then(|| {
+            let rest = normal.add_path(rest);
+            normal.bound(rest, Threshold::CERTAIN)
+        });
+        let event = if sign > 0.0 { until.goal } else { !until.goal };
+        Self {
+            rest,
+            threshold,
+            given,
+            event: (until.last == Some(0)).then_some(event),
+            until,
+            sign,
+            limit,
+            row,
+        }
+    }
+
+    /// Whether it says more than the next step can check, or pass on as a certain claim. Passing a
+    /// certain until on would let it be put off for ever.
+    pub fn needs_following(&self) -> bool {
+        let may_be_put_off = self.sign > 0.0 && self.until.is_stationary();
+        self.event.is_none() && (self.given.is_none() || may_be_put_off)
+    }
+
+    /// Whether heeding it takes a count of steps, or a multiplier that lasts for many.
+    pub fn is_costly(&self) -> bool {
+        self.event.is_none() && !(self.given.is_some() && self.until.is_stationary())
+    }
+}

@@ -1,0 +1,161 @@
+//! Works out, in exact arithmetic, the bounds that the chosen multipliers prove.
+//!
+//! With its multipliers fixed, a lemma's bound is the greatest of a constant plus the cited bound,
+//! over its cells. That is a longest path, which exists unless a circle of citations gains.
+
+use indexmap::IndexSet;
+use pctl_ast::Rational;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::demand::DemandId;
+use super::graph::NodeId;
+use super::numbers::{fraction, rounded_up};
+use super::sums::{SumId, Until};
+use super::values::{Choice, Values};
+use crate::solver::Limited;
+
+pub struct Lemma {
+    pub split: usize,
+    pub sum: Vec<(Rational, Until)>,
+    pub weights: Vec<(Rational, DemandId)>,
+    pub bound: Rational,
+    /// For each cell, what it adds to the bound of the lemma that it cites.
+    pub cells: Vec<(Rational, Option<usize>)>,
+}
+
+/// The lemmas that one choice rests on, after the one for that choice itself.
+struct Draft<'a, 'b> {
+    values: &'a mut Values<'b>,
+    cited: IndexSet<(NodeId, SumId), FxBuildHasher>,
+    fractions: FxHashMap<u64, Rational>,
+}
+
+/// Lemmas of which the first shows that no state makes its demands, if the choice proves that.
+pub fn prove(values: &mut Values, choice: &Choice) -> Limited<Option<Vec<Lemma>>> {
+    let budget = values.budget;
+    let mut draft = Draft {
+        values,
+        cited: IndexSet::default(),
+        fractions: FxHashMap::default(),
+    };
+    let mut lemmas = vec![draft.lemma(SumId::EMPTY, choice)?];
+    while let Some(&(node, sum)) = draft.cited.get_index(lemmas.len() - 1) {
+        let choice = draft.values.known[&(node, sum)].bound.choice.clone();
+        lemmas.push(draft.lemma(sum, &choice)?);
+    }
+    let mut citations = DiGraph::<(), ()>::new();
+    lemmas.iter().for_each(|_| _ = citations.add_node(()));
+    for (citing, lemma) in lemmas.iter().enumerate() {
+        for cited in lemma.cells.iter().filter_map(|(_, cited)| *cited) {
+            citations.add_edge(NodeIndex::new(citing), NodeIndex::new(cited), ());
+        }
+    }
+    for component in kosaraju_scc(&citations) {
+        let mut members: Vec<_> = component.iter().map(|node| node.index()).collect();
+        if members.len() == 1 && !citations.contains_edge(component[0], component[0]) {
+            lemmas[members[0]].bound = rounded_up(longest(&lemmas, members[0]));
+            continue;
+        }
+        // A lemma mostly cites later ones.
+        members.sort_unstable_by(|a, b| b.cmp(a));
+        for &member in &members {
+            let estimate = draft.values.known[&draft.cited[member - 1]].bound.value;
+            lemmas[member].bound = draft.fraction(estimate);
+        }
+        let mut rounds = 0..budget.tuning.numeric.exact_rounds;
+        while raise(&mut lemmas, &members) {
+            budget.spend(budget.tuning.numeric.lemma_cost.1 * members.len() as u64)?;
+            if rounds.next().is_none() {
+                return Ok(None);
+            }
+        }
+    }
+    let mut claims = lemmas[0].weights.iter();
+    let is_strict = claims.any(|(_, id)| draft.values.states.demand(*id).threshold.strict);
+    let is_proof = lemmas[0].bound < Rational::ZERO || is_strict && lemmas[0].bound.is_zero();
+    Ok(is_proof.then_some(lemmas))
+}
+
+/// With no cell, any bound holds.
+fn longest(lemmas: &[Lemma], index: usize) -> Rational {
+    let through = |(constant, cited): &(Rational, Option<usize>)| match cited {
+        Some(cited) => constant + &lemmas[*cited].bound,
+        None => constant.clone(),
+    };
+    (lemmas[index].cells.iter().map(through).max()).unwrap_or(Rational::NEG_ONE)
+}
+
+/// Returns whether any bound had to rise.
+fn raise(lemmas: &mut [Lemma], members: &[usize]) -> bool {
+    let mut has_risen = false;
+    for &member in members {
+        let needed = longest(lemmas, member);
+        if needed > lemmas[member].bound {
+            (lemmas[member].bound, has_risen) = (needed, true);
+        }
+    }
+    has_risen
+}
+
+impl Draft<'_, '_> {
+    fn fraction(&mut self, number: f64) -> Rational {
+        let seeks_short = self.values.settings.margin == 0.0;
+        let known = self.fractions.entry(number.to_bits());
+        known.or_insert_with(|| fraction(number, seeks_short)).clone()
+    }
+
+    fn lemma(&mut self, sum: SumId, choice: &Choice) -> Limited<Lemma> {
+        let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);
+        let cells = split.cells.clone();
+        budget.spend(budget.tuning.numeric.lemma_cost.of(cells.len()))?;
+        let chances = split.chances.iter().copied().zip(choice.prices.iter().copied());
+        let mut used: Vec<_> = chances.map(|(id, price)| (id, price, true)).collect();
+        used.extend(choice.followed.iter().map(|&(id, weight)| (id, weight, false)));
+        let (mut weights, mut events, mut base) = (Vec::new(), Vec::new(), Rational::ZERO);
+        for (id, weight, is_chance) in used.into_iter().filter(|(_, weight, _)| *weight > 0.0) {
+            let (weight, demand) = (self.fraction(weight), self.values.states.demand(id));
+            base -= &weight * &demand.threshold.value;
+            match demand.event {
+                Some(event) if is_chance => events.push((weight.clone(), event)),
+                // The joined sum has the complement, with the negated multiplier.
+                _ if demand.sign < 0.0 => base += &weight,
+                _ => {}
+            }
+            weights.extend((!weight.is_zero()).then_some((weight, id)));
+        }
+        let mut lemma = Lemma {
+            split: choice.split,
+            sum: Vec::new(),
+            weights,
+            bound: Rational::ZERO,
+            cells: Vec::new(),
+        };
+        for addend in self.values.sums.addends(sum).to_vec() {
+            let factor = self.fraction(addend.factor());
+            lemma.sum.extend((!factor.is_zero()).then_some((factor, addend.until)));
+        }
+        for cell in cells.iter() {
+            let (mut met, rest) = self.values.sums.advance(choice.joined, cell);
+            let known = self.values.known.get(&(cell.node, rest));
+            // A bound that says nothing needs no lemma.
+            let cited = if known.is_some_and(|of| of.bound.value < self.values.sums.limits(rest).1) {
+                Some(self.cited.insert_full((cell.node, rest)).0 + 1)
+            } else {
+                let addends = self.values.sums.addends(rest).iter();
+                met.extend(addends.filter(|addend| addend.factor() > 0.0).copied());
+                None
+            };
+            let mut constant = base.clone();
+            for (weight, _) in events.iter().filter(|(_, event)| cell.has(*event)) {
+                constant += weight;
+            }
+            for addend in met {
+                constant += self.fraction(addend.factor());
+            }
+            lemma.cells.push((constant, cited));
+        }
+        Ok(lemma)
+    }
+}

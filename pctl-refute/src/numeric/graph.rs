@@ -1,0 +1,164 @@
+//! The decision process whose states are sets of demands, built as far as it is asked for.
+
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+use pctl_ast::normal::{Term, TermId};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::demand::DemandId;
+use super::mixture::Mixture;
+use super::states::States;
+use super::sums::QuestionsId;
+use crate::solver::{Budget, Limited, Unfinished};
+
+/// A set of demands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct NodeId(u32);
+
+/// A kind of successor: it satisfies `answers`, and makes at least the demands of `node`.
+#[derive(Clone)]
+pub struct Cell {
+    pub answers: Vec<TermId>,
+    pub node: NodeId,
+}
+
+/// The successors of a node, as far as its demands and some questions tell them apart.
+pub struct Split {
+    pub node: NodeId,
+    pub cells: Rc<[Cell]>,
+    /// The demands that the next state decides. They are the rows of `mixture`.
+    pub chances: Vec<DemandId>,
+    pub mixture: Mixture,
+}
+
+pub struct Graph {
+    /// The demands that nodes record, sorted.
+    heeded: Vec<DemandId>,
+    pub nodes: IndexSet<Rc<[DemandId]>, FxBuildHasher>,
+    pub splits: IndexMap<(NodeId, QuestionsId), Split, FxBuildHasher>,
+    /// By what is given and what is asked.
+    cells: FxHashMap<[Vec<TermId>; 2], Rc<[Cell]>>,
+}
+
+impl Cell {
+    /// Whether the term holds. It must be a constant, or have been asked.
+    pub fn has(&self, term: TermId) -> bool {
+        term == TermId::TRUE || self.answers.binary_search(&term).is_ok()
+    }
+}
+
+impl Graph {
+    pub fn new(mut heeded: Vec<DemandId>) -> Self {
+        heeded.sort_unstable();
+        heeded.dedup();
+        Self {
+            heeded,
+            nodes: IndexSet::default(),
+            splits: IndexMap::default(),
+            cells: FxHashMap::default(),
+        }
+    }
+
+    pub fn node(&mut self, demands: &[DemandId]) -> NodeId {
+        NodeId(self.nodes.insert_full(demands.into()).0 as u32)
+    }
+
+    pub fn demands(&self, node: NodeId) -> &Rc<[DemandId]> {
+        &self.nodes[node.0 as usize]
+    }
+
+    /// Whether any node could record the demand.
+    pub fn uses(&self, demand: DemandId, states: &States) -> bool {
+        self.heeded.binary_search(&demand).is_ok() || states.demand(demand).given.is_some()
+    }
+
+    /// The index of the split in which the cells answer `asked`.
+    pub fn split(
+        &mut self,
+        node: NodeId,
+        (key, asked): (QuestionsId, &[TermId]),
+        states: &mut States,
+        budget: &Budget,
+    ) -> Limited<usize> {
+        if let Some(index) = self.splits.get_index_of(&(node, key)) {
+            return Ok(index);
+        }
+        let (mut given, mut chances, mut events) = (Vec::new(), Vec::new(), Vec::new());
+        for &id in self.demands(node).iter() {
+            match (states.demand(id).given, states.demand(id).event) {
+                (Some(term), _) => given.push(term),
+                (None, Some(event)) => _ = (chances.push(id), events.push(event)),
+                (None, None) => {}
+            }
+        }
+        let cells = self.cells(given, &[asked, &events].concat(), states, budget)?;
+        if cells.len() * chances.len() > budget.tuning.numeric.max_entries {
+            return Err(Unfinished::GaveUp);
+        }
+        let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();
+        let chance = |cell: usize, row: usize| match cells[cell].has(events[row]) {
+            true => (1.0, 0.0),
+            false => (0.0, 1.0),
+        };
+        let split = Split {
+            node,
+            mixture: Mixture::new(&rows, cells.len(), chance, budget)?,
+            cells,
+            chances,
+        };
+        Ok(self.splits.insert_full((node, key), split).0)
+    }
+
+    /// The kinds of state that satisfy `given`.
+    pub fn cells(
+        &mut self,
+        mut given: Vec<TermId>,
+        asked: &[TermId],
+        states: &mut States,
+        budget: &Budget,
+    ) -> Limited<Rc<[Cell]>> {
+        let mut asked: Vec<_> = asked.iter().map(|&id| id.min(!id)).collect();
+        for terms in [&mut given, &mut asked] {
+            terms.retain(|&id| id != TermId::TRUE);
+            terms.sort_unstable();
+            terms.dedup();
+        }
+        let key = [given, asked];
+        if let Some(cells) = self.cells.get(&key) {
+            return Ok(cells.clone());
+        }
+        // A certain claim that is passed on has counted down to one that the formula may not have.
+        let mut heeded = self.heeded.clone();
+        for &id in &key[0] {
+            if matches!(states.normal().term(id), Term::Bound(..)) && !states.absorbed.contains(&id) {
+                let demand = states.unfold(id);
+                heeded.extend(states.demand(demand).given.map(|_| demand));
+            }
+        }
+        heeded.sort_unstable();
+        let ways = states.ways(&key[0], &key[1], &heeded, budget)?.into_iter();
+        let cells = ways.map(|way| Cell {
+            node: self.node(&way.demands),
+            answers: way.answers,
+        });
+        let cells: Rc<[Cell]> = cells.collect();
+        self.cells.insert(key, cells.clone());
+        Ok(cells)
+    }
+
+    pub fn includes(&self, node: NodeId, demands: &[DemandId]) -> bool {
+        demands.iter().all(|id| self.demands(node).contains(id))
+    }
+
+    /// Drops the cells that make all these demands.
+    pub fn forbid(&mut self, demands: &[DemandId]) {
+        let mut all = std::mem::take(&mut self.cells);
+        for cells in all.values_mut() {
+            let is_possible = |cell: &&Cell| !self.includes(cell.node, demands);
+            *cells = cells.iter().filter(is_possible).cloned().collect();
+        }
+        self.cells = all;
+        self.splits.clear();
+    }
+}

@@ -1,0 +1,112 @@
+//! The linear program of one step: how to mix some outcomes, so that each event is likely enough.
+
+use pctl_analysis::Work;
+use pctl_constraints::simplex::Program;
+
+use crate::solver::{Budget, Limited};
+
+/// The rounding error of a few operations, as a share of their largest operand.
+const NOISE: f64 = 1e-15;
+
+/// An event needs the probability `least`, which leaves `spare` to its complement. The smaller of
+/// the two is the one that has all its digits.
+#[derive(Clone, Copy)]
+pub struct Row {
+    pub least: f64,
+    pub spare: f64,
+}
+
+pub struct Mixture {
+    program: Program,
+    /// For each row, the column of its slack, and the factor by which it was scaled.
+    slacks: Vec<(usize, f64)>,
+    first_outcome: usize,
+    /// A smaller mass is a rounding error.
+    least_mass: f64,
+    /// The largest worth, or 1 before there is one.
+    scale: f64,
+    is_feasible: bool,
+}
+
+impl Mixture {
+    /// `chance(outcome, row)` gives the probabilities of the row's event and of its complement.
+    pub fn new(
+        rows: &[Row],
+        outcomes: usize,
+        chance: impl Fn(usize, usize) -> (f64, f64),
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let is_rare = |row: usize| rows[row].least <= rows[row].spare;
+        let entry = |outcome, row| match chance(outcome, row) {
+            (event, _) if is_rare(row) => event,
+            (_, complement) => complement,
+        };
+        let target = |row: usize| rows[row].least.min(rows[row].spare);
+        // The simplex method takes entries that are far below 1 for rounding errors.
+        let least_entry = |row| {
+            let entries = (0..outcomes).map(|outcome| entry(outcome, row));
+            let least = entries.filter(|&entry| entry > 0.0).fold(1.0, f64::min);
+            least.max(target(row)).max(1e-12).sqrt()
+        };
+        let scales: Vec<_> = (0..rows.len()).map(|row| 1.0 / least_entry(row)).collect();
+        let heads = (0..rows.len()).map(|row| (target(row) * scales[row], f64::from(is_rare(row))));
+        let heads: Vec<_> = heads.chain([(1.0, 1.0)]).collect();
+        let mut program = Program::new(&heads);
+        let slack = |row| match is_rare(row) {
+            true => (program.column(0.0, [(row, -1.0)]), scales[row]),
+            false => (row, scales[row]),
+        };
+        let slacks = (0..rows.len()).map(slack).collect();
+        let first_outcome = program.costs.len();
+        for outcome in 0..outcomes {
+            let entries = (0..rows.len()).map(|row| (row, entry(outcome, row) * scales[row]));
+            program.column(0.0, entries.chain([(rows.len(), 1.0)]));
+        }
+        program.tolerance = 1e-11;
+        budget.spend(program.solve(|changed| changed as Work > budget.left.get()) as Work)?;
+        let shortfalls: Vec<_> = (0..heads.len()).filter(|&row| heads[row].1 > 0.0).collect();
+        let is_feasible = (shortfalls.iter()).all(|&row| program.value(row) <= 1e-12 * heads[row].0);
+        if is_feasible {
+            program.bar(&shortfalls);
+        }
+        let targets = (0..rows.len()).map(target).filter(|&target| target > 0.0);
+        Ok(Self {
+            program,
+            slacks,
+            first_outcome,
+            least_mass: NOISE * targets.fold(1.0, |least, target| (1e9 * target).min(least)),
+            scale: 1.0,
+            is_feasible,
+        })
+    }
+
+    /// If not, the prices are multipliers under which every outcome weighs too little.
+    pub fn is_feasible(&self) -> bool {
+        self.is_feasible
+    }
+
+    /// Finds the mixture that is worth the most.
+    pub fn maximise(&mut self, worths: impl Iterator<Item = f64>, budget: &Budget) -> Limited<()> {
+        self.scale = 0.0;
+        let costs = &mut self.program.costs[self.first_outcome..];
+        for (cost, worth) in costs.iter_mut().zip(worths) {
+            (*cost, self.scale) = (-worth, self.scale.max(worth.abs()));
+        }
+        self.program.tolerance = NOISE * self.scale;
+        let changed = (self.program).solve(|changed| changed as Work > budget.left.get());
+        budget.spend(changed as Work / 2)
+    }
+
+    pub fn mass(&self, outcome: usize) -> f64 {
+        let mass = self.program.value(self.first_outcome + outcome);
+        if mass > self.least_mass { mass } else { 0.0 }
+    }
+
+    /// For each row, what the mixture would gain for each unit that its event were less likely.
+    pub fn prices(&self) -> impl Iterator<Item = f64> + '_ {
+        self.slacks.iter().map(|&(slack, scale)| {
+            let price = self.program.reduced_cost(slack) * scale;
+            if price > 10.0 * NOISE * self.scale { price } else { 0.0 }
+        })
+    }
+}

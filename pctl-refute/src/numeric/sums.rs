@@ -1,0 +1,174 @@
+//! Weighted sums of the probabilities of untils, and what one step leaves of them.
+
+use indexmap::IndexSet;
+use pctl_ast::Steps;
+use pctl_ast::normal::TermId;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::graph::Cell;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Until {
+    pub hold: TermId,
+    pub goal: TermId,
+    pub first: u32,
+    pub last: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Addend {
+    pub until: Until,
+    /// The bits of the factor.
+    pub factor: u64,
+    /// 0 for the claim in question, and one more than the highest so far for claims that join it.
+    pub level: u8,
+    /// Tells the addends of a level apart.
+    pub place: u8,
+    /// The loops that were open when it joined. Without this, a sum that a loop is open for could
+    /// be formed again inside that loop, for another purpose.
+    pub open_loops: u8,
+}
+
+pub type Addends = SmallVec<[Addend; 2]>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct SumId(u32);
+
+/// A set of terms that a successor must answer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct QuestionsId(u32);
+
+pub struct Sums {
+    sums: IndexSet<Addends, FxBuildHasher>,
+    /// For each sum.
+    operands: Vec<QuestionsId>,
+    questions: IndexSet<SmallVec<[TermId; 4]>, FxBuildHasher>,
+    /// Whether to give up precision, so that far fewer sums come up.
+    pub is_coarse: bool,
+    pub lost_precision: bool,
+}
+
+impl Until {
+    pub fn new(hold: TermId, goal: TermId, steps: Steps) -> Self {
+        let (first, last) = (steps.first(), steps.last());
+        Self {
+            hold,
+            goal,
+            first,
+            last,
+        }
+    }
+
+    pub fn now(goal: TermId) -> Self {
+        let last = Some(0);
+        Self {
+            last,
+            ..Self::new(TermId::TRUE, goal, Steps::UNBOUNDED)
+        }
+    }
+
+    /// Whether a step leaves it as it is.
+    pub fn is_stationary(&self) -> bool {
+        self.first == 0 && self.last.is_none()
+    }
+}
+
+impl Addend {
+    pub fn factor(&self) -> f64 {
+        f64::from_bits(self.factor)
+    }
+}
+
+impl SumId {
+    pub const EMPTY: Self = Self(0);
+}
+
+impl Sums {
+    pub fn new(is_coarse: bool) -> Self {
+        let mut sums = Self {
+            sums: IndexSet::default(),
+            operands: Vec::new(),
+            questions: IndexSet::default(),
+            is_coarse,
+            lost_precision: false,
+        };
+        sums.add(Addends::new());
+        sums
+    }
+
+    pub fn add(&mut self, addends: Addends) -> SumId {
+        let (index, is_new) = self.sums.insert_full(addends);
+        if is_new {
+            let untils = self.sums[index].iter().map(|addend| addend.until);
+            let mut operands: SmallVec<_> = untils.flat_map(|of| [of.hold, of.goal]).collect();
+            operands.sort_unstable();
+            let questions = self.questions.insert_full(operands).0;
+            self.operands.push(QuestionsId(questions as u32));
+        }
+        SumId(index as u32)
+    }
+
+    pub fn addends(&self, sum: SumId) -> &[Addend] {
+        &self.sums[sum.0 as usize]
+    }
+
+    pub fn operands(&self, sum: SumId) -> (QuestionsId, &[TermId]) {
+        let id = self.operands[sum.0 as usize];
+        (id, &self.questions[id.0 as usize])
+    }
+
+    /// The least and the greatest value that the sum could have.
+    pub fn limits(&self, sum: SumId) -> (f64, f64) {
+        let factors = || self.addends(sum).iter().map(Addend::factor);
+        let part = |keep: fn(f64, f64) -> f64| factors().map(|factor| keep(factor, 0.0)).sum();
+        (part(f64::min), part(f64::max))
+    }
+
+    /// In a state of the cell, the sum is at most the factors of the first result plus the second
+    /// from the next step on.
+    pub fn advance(&mut self, sum: SumId, cell: &Cell) -> (Addends, SumId) {
+        let (mut met, mut left) = (Addends::new(), Addends::new());
+        let addends = &self.sums[sum.0 as usize];
+        let level = addends.last().map_or(0, |addend| addend.level);
+        let mut unused_steps = 0;
+        for addend in addends {
+            let until = addend.until;
+            if until.first == 0 && cell.has(until.goal) {
+                met.push(*addend);
+            } else if until.last != Some(0) && cell.has(until.hold) {
+                let first = until.first.saturating_sub(1);
+                let last = until.last.map(|last| last - 1);
+                let until = Until { first, last, ..until };
+                left.push(Addend { until, ..*addend });
+                continue;
+            }
+            if addend.level == level {
+                unused_steps = unused_steps.max(until.last.unwrap_or(0));
+            }
+        }
+        if self.is_coarse && level > 0 {
+            self.coarsen(level, unused_steps, &mut met, &mut left);
+        }
+        (met, self.add(left))
+    }
+
+    /// Once the claim in question is decided, the others count at their greatest. Once the others
+    /// are, they count as having taken all their steps: an until with a negative factor only gains
+    /// by an earlier end.
+    fn coarsen(&mut self, level: u8, unused_steps: u32, met: &mut Addends, left: &mut Addends) {
+        if left.first().is_some_and(|addend| addend.level > 0) {
+            met.extend(left.drain(..).filter(|addend| addend.factor() > 0.0));
+            self.lost_precision = true;
+        } else if unused_steps > 0 && left.iter().all(|addend| addend.level < level) {
+            left.retain(|addend| match addend.until.last {
+                Some(last) if addend.factor() < 0.0 => {
+                    self.lost_precision = true;
+                    addend.until.last = Some(last.saturating_sub(unused_steps));
+                    last >= addend.until.first + unused_steps
+                }
+                _ => true,
+            });
+        }
+    }
+}

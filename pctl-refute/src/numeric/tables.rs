@@ -1,0 +1,107 @@
+//! Writes exact lemmas into the certificate, whose checker has the last word on them.
+
+use pctl_proof::format::{self, Literal, Number, Step, Table, Term};
+use rustc_hash::FxHashMap;
+
+use super::demand::DemandId;
+use super::exact::Lemma;
+use super::graph::Graph;
+use super::states::States;
+use crate::certificate::{Unproved, Writer};
+
+pub struct Scribe<'a> {
+    pub writer: &'a mut Writer,
+    pub states: &'a mut States,
+    pub graph: &'a Graph,
+}
+
+impl Scribe<'_> {
+    /// Returns the demands that the first lemma rules out.
+    pub fn write(&mut self, lemmas: Vec<Lemma>) -> Result<Vec<DemandId>, Unproved> {
+        self.unfold_claims(false)?;
+        let demands = |lemma: &Lemma| self.graph.demands(self.graph.splits[lemma.split].node);
+        let is_used = |id: &DemandId| {
+            let mut weighted = lemmas[0].weights.iter().map(|(_, used)| used);
+            self.states.demand(*id).given.is_some() || weighted.any(|used| used == id)
+        };
+        let core: Vec<_> = demands(&lemmas[0]).iter().copied().filter(is_used).collect();
+        let (mut table, mut splits) = (Table::default(), FxHashMap::default());
+        table.splits.push(self.split(lemmas[0].split, &core)?);
+        for lemma in lemmas {
+            let split = match splits.get(&lemma.split) {
+                _ if table.lemmas.is_empty() => 0,
+                Some(known) => *known,
+                None => {
+                    let graph = self.graph;
+                    let guard = graph.demands(graph.splits[lemma.split].node);
+                    table.splits.push(self.split(lemma.split, guard)?);
+                    *splits.entry(lemma.split).or_insert(table.splits.len() - 1)
+                }
+            };
+            table.lemmas.push(self.lemma(lemma, split));
+        }
+        self.writer.apply(Step::Table(table))?;
+        Ok(core)
+    }
+
+    /// The solver may have used claims that the graph ignores. They are written only if it did.
+    pub fn derive(&mut self, clause: &[Literal]) -> Result<(), Unproved> {
+        if let Err(Unproved::Fault(_)) = self.writer.derive(clause) {
+            self.unfold_claims(true)?;
+        }
+        self.writer.derive(clause)
+    }
+
+    fn unfold_claims(&mut self, all: bool) -> Result<(), Unproved> {
+        for index in 0..self.states.claims.len() {
+            let (&claim, &(_, demand)) = self.states.claims.get_index(index).expect("in range");
+            if all || self.graph.uses(demand, self.states) {
+                self.writer.unfold_bound(&mut self.states.terms.normal, claim)?;
+            }
+        }
+        self.states.terms.classify();
+        Ok(())
+    }
+
+    fn demand(&mut self, id: DemandId) -> Literal {
+        let demand = self.states.demand(id);
+        (self.writer).postponed(self.states.normal(), demand.rest, &demand.threshold)
+    }
+
+    fn split(&mut self, index: usize, guard: &[DemandId]) -> Result<format::Split, Unproved> {
+        let given = guard.iter().filter_map(|&id| self.states.demand(id).given);
+        let given: Vec<_> = given.map(|id| self.writer.state(self.states.normal(), id)).collect();
+        let (graph, mut cells) = (self.graph, Vec::new());
+        let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
+        for cell in graph.splits[index].cells.iter() {
+            let answers = cell.answers.iter();
+            let mut cube: Vec<_> = answers.map(|&id| self.writer.state(self.states.normal(), id)).collect();
+            cube.extend(graph.demands(cell.node).iter().map(|&id| self.demand(id)));
+            cover.push(self.writer.checker.all(cube.iter().copied()));
+            cells.push(cube);
+        }
+        self.derive(&cover)?;
+        let guard = guard.iter().map(|&id| self.demand(id)).collect();
+        Ok(format::Split { guard, given, cells })
+    }
+
+    fn lemma(&mut self, lemma: Lemma, split: usize) -> format::Lemma {
+        let sum = lemma.sum.into_iter().map(|(factor, until)| {
+            let until = format::Until {
+                hold: self.writer.state(self.states.normal(), until.hold),
+                goal: self.writer.state(self.states.normal(), until.goal),
+                first: until.first,
+                last: until.last,
+            };
+            (Number(factor), self.writer.checker.declare(Term::Until(until)))
+        });
+        let (sum, weights) = (sum.collect(), lemma.weights.into_iter());
+        format::Lemma {
+            split,
+            sum,
+            bound: Number(lemma.bound),
+            weights: weights.map(|(weight, id)| (Number(weight), self.demand(id))).collect(),
+            cites: lemma.cells.into_iter().map(|(_, cited)| cited).collect(),
+        }
+    }
+}

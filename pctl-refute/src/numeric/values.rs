@@ -1,0 +1,213 @@
+//! Value iteration: the most that a sum can be, from the next step on, where a node's demands are met.
+//!
+//! All of this is floating point. It only chooses multipliers, from which `exact` makes a proof.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::demand::DemandId;
+use super::graph::{Graph, NodeId};
+use super::loops::Loop;
+use super::outcome::{Event, Outcome, mix};
+use super::states::States;
+use super::sums::{SumId, Sums};
+use crate::solver::{Budget, Unfinished};
+
+/// The stack that one level of the recursion may need, and how much is added when less is left.
+const STACK: (usize, usize) = (256 << 10, 4 << 20);
+
+/// How a node's demands are used against a sum.
+#[derive(Clone)]
+pub struct Choice {
+    /// The demands over many steps that join the sum, and their multipliers.
+    pub followed: Vec<(DemandId, f64)>,
+    /// The sum with them.
+    pub joined: SumId,
+    pub split: usize,
+    /// The multipliers of the split's chances.
+    pub prices: SmallVec<[f64; 6]>,
+}
+
+/// An upper bound on a sum, with the best choices of a chain that it allows.
+#[derive(Clone)]
+pub struct Bound {
+    pub value: f64,
+    pub outcome: Outcome,
+    pub choice: Choice,
+}
+
+pub struct Known {
+    pub bound: Bound,
+    /// A bit for each open loop whose estimates it rests on, and the sweep of the innermost.
+    loops: u64,
+    sweep: u64,
+}
+
+pub enum Setback {
+    /// The node of this split cannot have successors that meet its demands.
+    Infeasible(usize),
+    Unfinished(Unfinished),
+}
+
+/// How hard to try.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// How many generations of claims may follow each other at once.
+    pub levels: u8,
+    /// The longest step bound that is counted down.
+    pub horizon: u32,
+    pub margin: f64,
+}
+
+pub struct Values<'a> {
+    pub states: &'a mut States,
+    pub graph: &'a mut Graph,
+    pub sums: &'a mut Sums,
+    pub budget: &'a Budget<'a>,
+    pub settings: Settings,
+    pub known: FxHashMap<(NodeId, SumId), Known>,
+    /// The loops that are being solved, outermost first.
+    pub open: Vec<Loop>,
+    /// The open loops that the present evaluation has read.
+    pub read: u64,
+    pub sweeps: u64,
+    depth: usize,
+    /// Whether more levels, or a longer horizon, could give a lower bound.
+    pub lacked_levels: bool,
+    pub lacked_horizon: bool,
+}
+
+impl From<Unfinished> for Setback {
+    fn from(unfinished: Unfinished) -> Self {
+        Self::Unfinished(unfinished)
+    }
+}
+
+impl<'a> Values<'a> {
+    pub fn new(
+        states: &'a mut States,
+        (graph, sums): (&'a mut Graph, &'a mut Sums),
+        settings: Settings,
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            states,
+            graph,
+            sums,
+            budget,
+            settings,
+            known: FxHashMap::default(),
+            open: Vec::new(),
+            read: 0,
+            sweeps: 0,
+            depth: 0,
+            lacked_levels: false,
+            lacked_horizon: false,
+        }
+    }
+
+    fn value(&mut self, node: NodeId, sum: SumId) -> Result<(f64, Outcome), Setback> {
+        if sum == SumId::EMPTY {
+            return Ok((0.0, Outcome::ended()));
+        }
+        if let Some(known) = self.known.get(&(node, sum))
+            && self.sweep_of(known.loops) == Some(known.sweep)
+        {
+            self.read |= known.loops;
+            return Ok((known.bound.value, known.bound.outcome.clone()));
+        }
+        if let Some(estimate) = self.enter(node, sum) {
+            return Ok(estimate);
+        }
+        let (most, deepest) = self.budget.tuning.numeric.max_values;
+        if self.known.len() >= most || self.depth >= deepest {
+            return Err(Unfinished::GaveUp.into());
+        }
+        let outer = std::mem::take(&mut self.read);
+        self.depth += 1;
+        stacker::maybe_grow(STACK.0, STACK.1, || {
+            if (self.sums.addends(sum).iter()).all(|addend| addend.until.is_stationary()) {
+                return self.solve_loop(node, sum);
+            }
+            let bound = self.least_bound(node, sum, None)?;
+            self.remember(node, sum, bound);
+            Ok(())
+        })?;
+        self.depth -= 1;
+        self.read |= outer;
+        let bound = &self.known[&(node, sum)].bound;
+        Ok((bound.value, bound.outcome.clone()))
+    }
+
+    pub fn remember(&mut self, node: NodeId, sum: SumId, bound: Bound) {
+        let (loops, sweep) = (self.read, self.sweep_of(self.read));
+        let sweep = sweep.expect("only open loops were read");
+        let known = Known { bound, loops, sweep };
+        self.known.insert((node, sum), known);
+    }
+
+    /// An outer loop stands still while an inner one is open, so the innermost speaks for all.
+    fn sweep_of(&self, loops: u64) -> Option<u64> {
+        match loops.checked_ilog2() {
+            Some(innermost) => Some(self.open.get(innermost as usize)?.sweep),
+            None => Some(0),
+        }
+    }
+
+    /// The bound that the node's demands on the next step alone put on the sum.
+    pub fn step(&mut self, node: NodeId, sum: SumId) -> Result<Bound, Setback> {
+        let (asked, budget) = (self.sums.operands(sum), self.budget);
+        let split = self.graph.split(node, asked, self.states, budget)?;
+        if !self.graph.splits[split].mixture.is_feasible() {
+            return Err(Setback::Infeasible(split));
+        }
+        let cells = self.graph.splits[split].cells.clone();
+        let untils = cells.len() * self.sums.addends(sum).len();
+        budget.spend(budget.tuning.numeric.step_cost.of(untils))?;
+        let mut successors = Vec::with_capacity(cells.len());
+        for cell in cells.iter() {
+            let (met, rest) = self.sums.advance(sum, cell);
+            let (mut value, mut outcome) = self.value(cell.node, rest)?;
+            for addend in met {
+                value += addend.factor();
+                outcome.add(Event::meets(&addend), 1.0);
+            }
+            successors.push((value, outcome));
+        }
+        let margin = self.margin();
+        let mixture = &mut self.graph.splits[split].mixture;
+        mixture.maximise(successors.iter().map(|(value, _)| *value), budget)?;
+        let parts = successors.iter().enumerate();
+        let outcome = mix(parts.map(|(at, of)| (mixture.mass(at), of.0, &of.1)), margin);
+        let choice = Choice {
+            followed: Vec::new(),
+            joined: sum,
+            split,
+            prices: mixture.prices().collect(),
+        };
+        Ok(Bound {
+            value: self.worth(&outcome, sum),
+            outcome,
+            choice,
+        })
+    }
+
+    /// Outside a loop, rounding errors do not come round to add up.
+    pub fn margin(&self) -> f64 {
+        if self.open.is_empty() { 0.0 } else { self.settings.margin }
+    }
+
+    /// The value of the sum under an outcome.
+    pub fn worth(&self, outcome: &Outcome, sum: SumId) -> f64 {
+        let addends = self.sums.addends(sum);
+        let factor = |event| match event {
+            Event::Ends => 0.0,
+            Event::Gap => 1.0,
+            Event::Meets(..) => (addends.iter().find(|addend| Event::meets(addend) == event))
+                .map_or(0.0, |addend| addend.factor()),
+            Event::Enters(depth, index) => self.open[usize::from(depth)].estimates[index as usize],
+        };
+        let events = outcome.events().iter();
+        events.map(|&(event, chance)| factor(event) * chance).sum()
+    }
+}
