@@ -3,8 +3,8 @@
 //! A linear program keeps as much of the row as it can. Where no state will do as a successor, its
 //! prices say which type would, as in column generation (Gilmore and Gomory, 1961).
 
-use pctl_constraints::simplex::Program;
 use pctl_ast::normal::TermId;
+use pctl_constraints::simplex::Program;
 
 use super::Workshop;
 use super::bans::Bans;

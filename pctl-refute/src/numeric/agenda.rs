@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use pctl_analysis::{NumericTuning, Work};
 use pctl_ast::normal::TermId;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -62,7 +62,8 @@ pub struct Attempt {
 }
 
 pub struct Agenda<'a> {
-    pub questions: IndexSet<Question, FxBuildHasher>,
+    /// Each with the work that it has had.
+    pub questions: IndexMap<Question, Work, FxBuildHasher>,
     /// For each lane: the work held against it, and its attempts, each after its rank and budget.
     lanes: [(Work, BTreeSet<(Work, Attempt, Work)>); 4],
     /// The attempts that were put on the agenda since it was last reopened.
@@ -73,7 +74,7 @@ pub struct Agenda<'a> {
 impl<'a> Agenda<'a> {
     pub fn new(tuning: &'a NumericTuning) -> Self {
         Self {
-            questions: IndexSet::default(),
+            questions: IndexMap::default(),
             lanes: Default::default(),
             planned: FxHashSet::default(),
             tuning,
@@ -81,8 +82,15 @@ impl<'a> Agenda<'a> {
     }
 
     pub fn ask(&mut self, question: Question) {
-        let index = self.questions.insert_full(question).0;
+        let entry = self.questions.entry(question);
+        let index = entry.index();
+        entry.or_insert(0);
         self.begin(index);
+    }
+
+    pub fn question(&self, attempt: Attempt) -> &Question {
+        let entry = self.questions.get_index(attempt.question);
+        entry.expect("attempts are at questions that were asked").0
     }
 
     /// What was learned may help the attempts that have failed.
@@ -94,7 +102,14 @@ impl<'a> Agenda<'a> {
 
     fn begin(&mut self, question: usize) {
         let (effort, reach) = (Effort::Steps, Reach::Connected);
-        self.plan(Attempt { question, effort, reach }, 0);
+        self.plan(
+            Attempt {
+                question,
+                effort,
+                reach,
+            },
+            0,
+        );
     }
 
     /// Adds an attempt, unless it has been added before.
@@ -106,14 +121,18 @@ impl<'a> Agenda<'a> {
 
     /// Adds an attempt, unless it would take too long.
     pub fn repeat(&mut self, attempt: Attempt, budget: Work) {
-        let (budget, weights) = (budget.max(self.tuning.budgets.0), self.tuning.effort_weights);
+        let (budget, weights) = (
+            budget.max(self.tuning.budgets.0),
+            self.tuning.effort_weights,
+        );
         let weight = match attempt.reach {
             Reach::All => weights[Effort::Nested as usize],
             _ => weights[attempt.effort as usize],
         };
         if budget <= self.tuning.budgets.1 {
-            let lane = self.questions[attempt.question].lane;
-            (self.lanes[lane as usize].1).insert((budget * weight, attempt, budget));
+            let rank = self.questions[attempt.question] + budget * weight;
+            let lane = self.question(attempt).lane;
+            (self.lanes[lane as usize].1).insert((rank, attempt, budget));
         }
     }
 
@@ -125,7 +144,8 @@ impl<'a> Agenda<'a> {
     }
 
     pub fn charge(&mut self, attempt: Attempt, work: Work) {
-        let lane = self.questions[attempt.question].lane as usize;
+        let lane = self.question(attempt).lane as usize;
+        self.questions[attempt.question] += work;
         self.lanes[lane].0 += work * self.tuning.lane_weights[lane];
     }
 }

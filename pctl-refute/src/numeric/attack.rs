@@ -84,11 +84,14 @@ impl Attack<'_> {
         Ok(match place {
             Place::Context(terms) => {
                 let (states, asked) = (&mut self.knowledge.states, [TermId::TRUE]);
-                let cells = self.graph.cells(terms.clone(), &asked, states, self.budget)?;
+                let cells = self
+                    .graph
+                    .cells(terms.clone(), &asked, states, self.budget)?;
                 cells.iter().map(|cell| cell.node).collect()
             }
             Place::Company(demands) => {
-                let (node, mut forbidden) = (self.graph.node(demands), self.knowledge.forbidden.iter());
+                let (node, mut forbidden) =
+                    (self.graph.node(demands), self.knowledge.forbidden.iter());
                 let is_open = !forbidden.any(|core| self.graph.includes(node, core));
                 is_open.then_some(node).into_iter().collect()
             }
@@ -102,7 +105,10 @@ impl Attack<'_> {
             demand: question.demand,
             limit: (!only_bounds).then_some(demand.sign * demand.limit),
         };
-        let (states, tables) = (&mut self.knowledge.states, (&mut self.graph, &mut self.sums));
+        let (states, tables) = (
+            &mut self.knowledge.states,
+            (&mut self.graph, &mut self.sums),
+        );
         let mut values = Values::new(states, tables, self.settings, self.budget);
         let pass = match examine(&mut values, &nodes, aim) {
             Err(Setback::Infeasible(split)) => {
@@ -131,7 +137,14 @@ impl Attack<'_> {
             None => Writer::new(self.formula, self.budget.stop).map(|new| writer.insert(new)),
         };
         let graph = &self.graph;
-        let core = match written.and_then(|writer| Scribe { writer, states, graph }.write(lemmas)) {
+        let core = match written.and_then(|writer| {
+            Scribe {
+                writer,
+                states,
+                graph,
+            }
+            .write(lemmas)
+        }) {
             Ok(core) => core,
             Err(Unproved::Stopped(stopped)) => return Err(Unfinished::Backend(stopped.into())),
             Err(Unproved::Fault(cause)) => {

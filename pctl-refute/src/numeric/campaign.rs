@@ -40,7 +40,10 @@ impl<'a> Campaign<'a> {
         for (index, occurrence) in survey.occurrences.iter().enumerate() {
             let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
             budget.spend(budget.tuning.type_session_cost.1 * 10)?;
-            terms.extend([occurrence.claim, !states.claims[&occurrence.claim].0.settled]);
+            terms.extend([
+                occurrence.claim,
+                !states.claims[&occurrence.claim].0.settled,
+            ]);
             terms.extend(states.initial.iter().filter(|_| occurrence.is_initial));
             let lane = match (states.demand(id).event, watched) {
                 (_, Some(_)) if index == 0 => Lane::Initial,
@@ -49,7 +52,11 @@ impl<'a> Campaign<'a> {
                 (None, _) => Lane::Elsewhere,
             };
             let (demand, place) = (id, Place::Context(terms));
-            agenda.ask(Question { demand, place, lane });
+            agenda.ask(Question {
+                demand,
+                place,
+                lane,
+            });
         }
         if let Some(claim) = watched {
             let mut settled = states.initial.clone();
@@ -62,7 +69,11 @@ impl<'a> Campaign<'a> {
         let (forbidden, writer) = (Vec::new(), None);
         Ok(Self {
             agenda,
-            knowledge: Knowledge { states, forbidden, writer },
+            knowledge: Knowledge {
+                states,
+                forbidden,
+                writer,
+            },
             survey,
             is_watching: watched.is_some(),
         })
@@ -97,7 +108,9 @@ impl<'a> Campaign<'a> {
         if self.knowledge.forbidden.len() > known && !self.is_watching {
             budget.left.set(budget.left.get() + tuning.budgets.1);
             let certificate = self.conclude(budget);
-            budget.left.set(budget.left.get().saturating_sub(tuning.budgets.1));
+            budget
+                .left
+                .set(budget.left.get().saturating_sub(tuning.budgets.1));
             news = certificate?.map_or(news, News::Refuted);
         }
         Ok(news)
@@ -112,7 +125,7 @@ impl<'a> Campaign<'a> {
         radius: &mut Option<u32>,
     ) -> Limited<Option<f64>> {
         let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
-        let question = self.agenda.questions[attempt.question].clone();
+        let question = self.agenda.question(attempt).clone();
         let slice = self.slice(&question, attempt.reach, budget)?;
         *radius = Some(slice.radius);
         let states = &mut self.knowledge.states;
@@ -158,9 +171,16 @@ impl<'a> Campaign<'a> {
             self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
         }
         // An unrelated claim can make a state impossible, in the company of another.
-        if question.lane == Lane::Initial && in_slice < self.survey.all_claims().len() {
+        if question.lane == Lane::Initial && !slice.is_whole {
             let (effort, reach) = (Effort::Coarse, Reach::All);
-            self.agenda.plan(Attempt { effort, reach, ..attempt }, next_budget);
+            self.agenda.plan(
+                Attempt {
+                    effort,
+                    reach,
+                    ..attempt
+                },
+                next_budget,
+            );
         }
         if question.lane != Lane::NextStep {
             self.ask_about_nodes(&graph, tuning.max_questions);
@@ -170,29 +190,34 @@ impl<'a> Campaign<'a> {
 
     fn slice(&mut self, question: &Question, reach: Reach, budget: &Budget) -> Limited<Slice> {
         let states = &self.knowledge.states;
-        let until = states.demand(question.demand).until;
+        let demand = states.demand(question.demand);
+        let operands = [demand.until.hold, demand.until.goal];
+        let wanted = operands.map(|id| if demand.sign > 0.0 { id } else { !id });
         let radius = match reach {
             Reach::Rounds(radius) => radius,
             Reach::Connected => u32::MAX,
-            Reach::All => {
-                let claims = self.survey.all_claims();
-                return Ok(Slice { claims, radius: 0 });
-            }
+            Reach::All => return Ok(self.survey.whole()),
         };
-        (self.survey).slice(&[until.hold, until.goal], radius, states, budget)
+        self.survey.slice(&wanted, radius, states, budget)
     }
 
     /// A demand that its own place allows may be impossible beside others.
     fn ask_about_nodes(&mut self, graph: &Graph, max_questions: usize) {
         let states = &self.knowledge.states;
         for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
-            let long = demands.iter().filter(|&&id| states.demand(id).needs_following());
+            let long = demands
+                .iter()
+                .filter(|&&id| states.demand(id).needs_following());
             for &demand in long.chain(demands.first()) {
                 if self.agenda.questions.len() >= max_questions {
                     return;
                 }
                 let (place, lane) = (Place::Company(demands.to_vec()), Lane::Company);
-                self.agenda.ask(Question { demand, place, lane });
+                self.agenda.ask(Question {
+                    demand,
+                    place,
+                    lane,
+                });
             }
         }
     }
@@ -203,9 +228,21 @@ impl<'a> Campaign<'a> {
         if states.is_possible(&states.initial.clone(), budget)? {
             return Ok(None);
         }
-        let mut writer = self.knowledge.writer.take().expect("it wrote what is forbidden");
-        let (initial, graph) = (writer.checker.declare(Term::Initial), &Graph::new(Vec::new()));
-        let derived = Scribe { writer: &mut writer, states, graph }.derive(&[!initial]);
+        let mut writer = self
+            .knowledge
+            .writer
+            .take()
+            .expect("it wrote what is forbidden");
+        let (initial, graph) = (
+            writer.checker.declare(Term::Initial),
+            &Graph::new(Vec::new()),
+        );
+        let derived = Scribe {
+            writer: &mut writer,
+            states,
+            graph,
+        }
+        .derive(&[!initial]);
         match derived.and_then(|()| writer.finish()) {
             Ok(certificate) => Ok(Some(certificate)),
             Err(Unproved::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),

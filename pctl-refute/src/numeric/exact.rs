@@ -103,16 +103,27 @@ impl Draft<'_, '_> {
     fn fraction(&mut self, number: f64) -> Rational {
         let seeks_short = self.values.settings.margin == 0.0;
         let known = self.fractions.entry(number.to_bits());
-        known.or_insert_with(|| fraction(number, seeks_short)).clone()
+        known
+            .or_insert_with(|| fraction(number, seeks_short))
+            .clone()
     }
 
     fn lemma(&mut self, sum: SumId, choice: &Choice) -> Limited<Lemma> {
         let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);
         let cells = split.cells.clone();
         budget.spend(budget.tuning.numeric.lemma_cost.of(cells.len()))?;
-        let chances = split.chances.iter().copied().zip(choice.prices.iter().copied());
+        let chances = split
+            .chances
+            .iter()
+            .copied()
+            .zip(choice.prices.iter().copied());
         let mut used: Vec<_> = chances.map(|(id, price)| (id, price, true)).collect();
-        used.extend(choice.followed.iter().map(|&(id, weight)| (id, weight, false)));
+        used.extend(
+            choice
+                .followed
+                .iter()
+                .map(|&(id, weight)| (id, weight, false)),
+        );
         let (mut weights, mut events, mut base) = (Vec::new(), Vec::new(), Rational::ZERO);
         for (id, weight, is_chance) in used.into_iter().filter(|(_, weight, _)| *weight > 0.0) {
             let (weight, demand) = (self.fraction(weight), self.values.states.demand(id));
@@ -134,13 +145,16 @@ impl Draft<'_, '_> {
         };
         for addend in self.values.sums.addends(sum).to_vec() {
             let factor = self.fraction(addend.factor());
-            lemma.sum.extend((!factor.is_zero()).then_some((factor, addend.until)));
+            lemma
+                .sum
+                .extend((!factor.is_zero()).then_some((factor, addend.until)));
         }
         for cell in cells.iter() {
             let (mut met, rest) = self.values.sums.advance(choice.joined, cell);
             let known = self.values.known.get(&(cell.node, rest));
             // A bound that says nothing needs no lemma.
-            let cited = if known.is_some_and(|of| of.bound.value < self.values.sums.limits(rest).1) {
+            let cited = if known.is_some_and(|of| of.bound.value < self.values.sums.limits(rest).1)
+            {
                 Some(self.cited.insert_full((cell.node, rest)).0 + 1)
             } else {
                 let addends = self.values.sums.addends(rest).iter();

@@ -39,10 +39,17 @@ impl Values<'_> {
 
     /// While claims are followed, those of later states cannot be, unless a level is to spare. So
     /// following fewer can give the better bound.
-    pub fn least_bound(&mut self, node: NodeId, sum: SumId, aim: Option<Aim>) -> Result<Bound, Setback> {
+    pub fn least_bound(
+        &mut self,
+        node: NodeId,
+        sum: SumId,
+        aim: Option<Aim>,
+    ) -> Result<Bound, Setback> {
         let demands = self.graph.demands(node).iter().copied();
         let others = demands.filter(|&id| aim.is_none_or(|aim| aim.demand != id));
-        let mut long: Vec<_> = others.filter(|&id| self.states.demand(id).needs_following()).collect();
+        let mut long: Vec<_> = others
+            .filter(|&id| self.states.demand(id).needs_following())
+            .collect();
         if long.is_empty() || self.next_level(sum) > self.settings.levels {
             self.lacked_levels |= !long.is_empty();
             return self.step(node, sum);
@@ -69,7 +76,11 @@ impl Values<'_> {
                 true => self.step(node, sum)?,
                 false => self.follow_all(node, sum, &set, (known, limit))?,
             };
-            let useful = bound.choice.followed.iter().filter(|(_, weight)| *weight > 0.0);
+            let useful = bound
+                .choice
+                .followed
+                .iter()
+                .filter(|(_, weight)| *weight > 0.0);
             sets.push(useful.map(|(id, _)| *id).collect());
             tried.push(set);
             if limit.is_some_and(|limit| is_clearly_below(bound.value, limit)) {
@@ -77,7 +88,9 @@ impl Values<'_> {
             }
             // Of equal bounds, the one that follows fewer claims has the shorter proof.
             let count = |bound: &Bound| bound.choice.followed.len();
-            let is_shorter = best.as_ref().is_some_and(|best| count(&bound) < count(best));
+            let is_shorter = best
+                .as_ref()
+                .is_some_and(|best| count(&bound) < count(best));
             if bound.value < known || is_shorter && bound.value <= known {
                 best = Some(bound);
             }
@@ -108,14 +121,21 @@ impl Values<'_> {
             let chance = |column: usize, row: usize| {
                 let until = columns[column].chances[row].min(1.0);
                 let is_until = self.states.demand(set[row]).sign > 0.0;
-                if is_until { (until, 1.0 - until) } else { (1.0 - until, until) }
+                if is_until {
+                    (until, 1.0 - until)
+                } else {
+                    (1.0 - until, until)
+                }
             };
             let mut mixture = Mixture::new(&rows, columns.len(), chance, self.budget)?;
             let (mut factor, value) = (1.0, best.0.value);
             let mut is_done = limit.is_some_and(|limit| is_clearly_below(value, limit));
             if mixture.is_feasible() {
                 mixture.maximise(columns.iter().map(|column| column.worth), self.budget)?;
-                let parts = || (columns.iter().enumerate()).map(|(at, of)| (mixture.mass(at), of.worth, &of.outcome));
+                let parts = || {
+                    (columns.iter().enumerate())
+                        .map(|(at, of)| (mixture.mass(at), of.worth, &of.outcome))
+                };
                 let reached: f64 = parts().map(|(mass, worth, _)| mass * worth).sum();
                 let is_best = value - reached <= CLOSE * best.1;
                 mixed = Some((mix(parts(), self.margin()), reached, is_best));
@@ -127,7 +147,9 @@ impl Values<'_> {
                 factor = penalty / mixture.prices().fold(f64::MIN_POSITIVE, f64::max);
                 is_done |= value < 2.0 * lowest - highest;
             }
-            let next: Vec<_> = (set.iter().zip(mixture.prices())).map(|(&id, price)| (id, factor * price)).collect();
+            let next: Vec<_> = (set.iter().zip(mixture.prices()))
+                .map(|(&id, price)| (id, factor * price))
+                .collect();
             if is_done || next == weighted || !factor.is_finite() {
                 break;
             }
@@ -163,11 +185,22 @@ impl Values<'_> {
             bound.value += weight * demand.sign * (chance - demand.limit);
             size += weight * demand.limit;
         }
-        Ok((Column { worth, outcome, chances }, bound, size))
+        Ok((
+            Column {
+                worth,
+                outcome,
+                chances,
+            },
+            bound,
+            size,
+        ))
     }
 
     fn next_level(&self, sum: SumId) -> u8 {
-        self.sums.addends(sum).last().map_or(0, |last| last.level + 1)
+        self.sums
+            .addends(sum)
+            .last()
+            .map_or(0, |last| last.level + 1)
     }
 
     /// Beyond the horizon, an until with a positive factor never ends, and any other ends there.
@@ -178,7 +211,10 @@ impl Values<'_> {
         for (place, &(id, weight)) in weighted.iter().enumerate() {
             let demand = self.states.demand(id);
             let mut until = demand.until;
-            if until.last.is_some_and(|last| last > horizon.max(until.first)) {
+            if until
+                .last
+                .is_some_and(|last| last > horizon.max(until.first))
+            {
                 until.last = (demand.sign < 0.0).then_some(horizon.max(until.first));
                 self.lacked_horizon = true;
             }

@@ -131,7 +131,8 @@ impl Graph {
         // A certain claim that is passed on has counted down to one that the formula may not have.
         let mut heeded = self.heeded.clone();
         for &id in &key[0] {
-            if matches!(states.normal().term(id), Term::Bound(..)) && !states.absorbed.contains(&id) {
+            if matches!(states.normal().term(id), Term::Bound(..)) && !states.absorbed.contains(&id)
+            {
                 let demand = states.unfold(id);
                 heeded.extend(states.demand(demand).given.map(|_| demand));
             }

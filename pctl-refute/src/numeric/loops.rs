@@ -76,13 +76,25 @@ impl Values<'_> {
         self.read &= !(1 << depth);
         for ((node, bound), outcome) in closed.nodes.into_iter().zip(bounds).zip(solved) {
             let (value, choice) = (self.worth(&outcome, sum), bound.choice);
-            self.remember(node, sum, Bound { value, outcome, choice });
+            self.remember(
+                node,
+                sum,
+                Bound {
+                    value,
+                    outcome,
+                    choice,
+                },
+            );
         }
         Ok(())
     }
 
     /// Takes one step from each node of the innermost loop. Returns whether the policy changed.
-    fn sweep(&mut self, policy: &mut Vec<Outcome>, round: usize) -> Result<(Vec<Bound>, bool), Setback> {
+    fn sweep(
+        &mut self,
+        policy: &mut Vec<Outcome>,
+        round: usize,
+    ) -> Result<(Vec<Bound>, bool), Setback> {
         let depth = self.open.len() - 1;
         self.sweeps += 1;
         self.open[depth].sweep = self.sweeps;

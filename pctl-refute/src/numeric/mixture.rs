@@ -65,7 +65,8 @@ impl Mixture {
         program.tolerance = 1e-11;
         budget.spend(program.solve(|changed| changed as Work > budget.left.get()) as Work)?;
         let shortfalls: Vec<_> = (0..heads.len()).filter(|&row| heads[row].1 > 0.0).collect();
-        let is_feasible = (shortfalls.iter()).all(|&row| program.value(row) <= 1e-12 * heads[row].0);
+        let is_feasible =
+            (shortfalls.iter()).all(|&row| program.value(row) <= 1e-12 * heads[row].0);
         if is_feasible {
             program.bar(&shortfalls);
         }
@@ -106,7 +107,11 @@ impl Mixture {
     pub fn prices(&self) -> impl Iterator<Item = f64> + '_ {
         self.slacks.iter().map(|&(slack, scale)| {
             let price = self.program.reduced_cost(slack) * scale;
-            if price > 10.0 * NOISE * self.scale { price } else { 0.0 }
+            if price > 10.0 * NOISE * self.scale {
+                price
+            } else {
+                0.0
+            }
         })
     }
 }

@@ -87,7 +87,13 @@ impl<'a> Numeric<'a> {
         stop: &'a Stop,
     ) -> Result<Self, BackendError> {
         let (formula, normal) = (Cow::Borrowed(formula), Cow::Borrowed(normal));
-        Ok(Self::watching(None, (formula, normal), backend, tuning, stop))
+        Ok(Self::watching(
+            None,
+            (formula, normal),
+            backend,
+            tuning,
+            stop,
+        ))
     }
 
     fn watching(
@@ -102,7 +108,12 @@ impl<'a> Numeric<'a> {
             formula,
             normal,
             watched,
-            budget: Budget { left, backend, tuning, stop },
+            budget: Budget {
+                left,
+                backend,
+                tuning,
+                stop,
+            },
             stage: Stage::Starting(tuning.numeric.budgets.0),
         }
     }
@@ -185,7 +196,10 @@ impl<'a> Ceiling<'a> {
         if !is_claim {
             numeric.stage = Stage::Finished;
         }
-        Ok(Self { numeric, least: 1.0 })
+        Ok(Self {
+            numeric,
+            least: 1.0,
+        })
     }
 
     /// Does a slice of work, and adds that to `work`.

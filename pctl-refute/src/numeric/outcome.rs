@@ -35,10 +35,6 @@ impl Outcome {
         &self.0
     }
 
-    pub fn of(&self, event: Event) -> f64 {
-        self.find(event).map_or(0.0, |at| self.0[at].1)
-    }
-
     pub fn take(&mut self, event: Event) -> f64 {
         self.find(event).map_or(0.0, |at| self.0.remove(at).1)
     }
@@ -63,7 +59,10 @@ impl Outcome {
         let ways_out = (self.0.iter()).filter(|of| matches!(of.0, Event::Ends | Event::Enters(..)));
         match ways_out.map(|(_, probability)| probability).sum::<f64>() {
             0.0 => *self = Self::ended(),
-            leaves => self.0.iter_mut().for_each(|(_, probability)| *probability /= leaves),
+            leaves => self
+                .0
+                .iter_mut()
+                .for_each(|(_, probability)| *probability /= leaves),
         }
     }
 

@@ -100,7 +100,8 @@ impl States {
 
     /// Adds that no state makes all these demands.
     pub fn forbid(&mut self, demands: &[DemandId]) {
-        self.solver.add(demands.iter().map(|&id| !self.demands[id].1));
+        self.solver
+            .add(demands.iter().map(|&id| !self.demands[id].1));
     }
 
     pub fn is_possible(&mut self, terms: &[TermId], budget: &Budget) -> Limited<bool> {
@@ -207,8 +208,13 @@ impl States {
             }
             _ => false,
         };
-        let is_implied = |weak| (demands.iter()).any(|&id| implies(self.demand(id), self.demand(weak)));
-        demands.iter().copied().filter(|&id| !is_implied(id)).collect()
+        let is_implied =
+            |weak| (demands.iter()).any(|&id| implies(self.demand(id), self.demand(weak)));
+        demands
+            .iter()
+            .copied()
+            .filter(|&id| !is_implied(id))
+            .collect()
     }
 
     fn holds(&self, id: TermId, state: &Assignment) -> bool {
@@ -232,7 +238,13 @@ impl States {
         while let Some(all) = self.undefined.pop() {
             if let Term::And(parts) = self.normal().term(all).clone() {
                 parts.iter().for_each(|&part| self.add(&[!all, part]));
-                self.add(&parts.iter().map(|&part| !part).chain([all]).collect::<Vec<_>>());
+                self.add(
+                    &parts
+                        .iter()
+                        .map(|&part| !part)
+                        .chain([all])
+                        .collect::<Vec<_>>(),
+                );
             }
         }
         self.solver.solve(assumptions, budget)

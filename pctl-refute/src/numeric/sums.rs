@@ -139,7 +139,11 @@ impl Sums {
             } else if until.last != Some(0) && cell.has(until.hold) {
                 let first = until.first.saturating_sub(1);
                 let last = until.last.map(|last| last - 1);
-                let until = Until { first, last, ..until };
+                let until = Until {
+                    first,
+                    last,
+                    ..until
+                };
                 left.push(Addend { until, ..*addend });
                 continue;
             }

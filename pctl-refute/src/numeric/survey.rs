@@ -1,6 +1,7 @@
 //! The claims of a formula: where each is made, and which others can bear on it.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
+use pctl_analysis::Work;
 use pctl_ast::normal::{Proposition, Term, TermId};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -14,21 +15,23 @@ pub struct Occurrence {
     pub is_initial: bool,
 }
 
+/// Twice the index of an atom, and one more for its negation. All comparisons of one variable are
+/// one atom, and have both signs.
+type Signed = usize;
+
 #[derive(Default)]
 pub struct Survey {
     pub occurrences: Vec<Occurrence>,
-    claims: IndexMap<TermId, Claim, FxBuildHasher>,
-    /// For each property, its atoms. All comparisons of one variable are one atom.
-    properties: Vec<Vec<usize>>,
-    /// The invariants without claims, which tie their atoms to each other.
-    ties: Vec<usize>,
+    properties: Vec<Property>,
     atoms: IndexSet<Proposition, FxBuildHasher>,
 }
 
-struct Claim {
-    /// The atoms whose future it speaks of.
-    subjects: Vec<usize>,
-    properties: Vec<usize>,
+#[derive(Default)]
+struct Property {
+    claims: Vec<TermId>,
+    literals: Vec<Signed>,
+    /// The literals that it can force on a later state.
+    forced: Vec<Signed>,
 }
 
 /// The claims that an attempt heeds.
@@ -36,6 +39,7 @@ pub struct Slice {
     pub claims: Vec<TermId>,
     /// The rounds in which it grew.
     pub radius: u32,
+    pub is_whole: bool,
 }
 
 impl Survey {
@@ -44,17 +48,25 @@ impl Survey {
         let mut survey = Self::default();
         let initial = watched.iter().chain(&states.initial).map(|&id| (id, true));
         for (id, is_initial) in initial.chain(states.invariants.iter().map(|&id| (id, false))) {
-            let atoms = survey.atoms_of(id, states, budget)?;
-            if !is_initial && states.terms.is_propositional(id) {
-                survey.ties.push(survey.properties.len());
-            }
-            survey.find_claims(id, is_initial, states, budget)?;
-            survey.properties.push(atoms);
+            survey.find_occurrences(id, is_initial, states, budget)?;
+            let mut property = survey.read(&[id], states, budget)?;
+            property.forced = match property.claims.is_empty() {
+                true if is_initial => continue,
+                true => property.literals.clone(),
+                false => survey.read(&property.claims, states, budget)?.literals,
+            };
+            survey.properties.push(property);
         }
         Ok(survey)
     }
 
-    fn find_claims(&mut self, property: TermId, is_initial: bool, states: &States, budget: &Budget) -> Limited<()> {
+    fn find_occurrences(
+        &mut self,
+        property: TermId,
+        is_initial: bool,
+        states: &States,
+        budget: &Budget,
+    ) -> Limited<()> {
         let (normal, mut seen) = (states.normal(), FxHashSet::default());
         let mut pending = vec![(property, Vec::new(), is_initial)];
         while let Some((id, mut context, is_initial)) = pending.pop() {
@@ -65,83 +77,101 @@ impl Survey {
             match term {
                 Term::And(_) => context.push(id),
                 Term::Or(parts) => {
-                    let escapes = parts.iter().filter(|&&part| states.terms.is_propositional(part));
+                    let escapes = parts
+                        .iter()
+                        .filter(|&&part| states.terms.is_propositional(part));
                     context.extend(escapes.map(|&part| !part));
                 }
                 Term::Bound(..) => {
-                    self.note_claim(id, states, budget)?;
                     let context = std::mem::take(&mut context);
-                    self.occurrences.push(Occurrence { claim: id, context, is_initial });
+                    self.occurrences.push(Occurrence {
+                        claim: id,
+                        context,
+                        is_initial,
+                    });
                 }
                 _ => continue,
             }
             let is_initial = is_initial && !matches!(term, Term::Bound(..));
             for operand in normal.operands(id).filter(|_| is_new) {
-                budget.spend(budget.tuning.numeric.visit_cost * (4 + context.len() as u64))?;
+                budget.spend(budget.tuning.numeric.visit_cost * (4 + context.len() as Work))?;
                 pending.push((operand, context.clone(), is_initial));
             }
         }
         Ok(())
     }
 
-    fn note_claim(&mut self, id: TermId, states: &States, budget: &Budget) -> Limited<()> {
-        if !self.claims.contains_key(&id) {
-            let (subjects, properties) = (self.atoms_of(id, states, budget)?, Vec::new());
-            self.claims.insert(id, Claim { subjects, properties });
-        }
-        self.claims[&id].properties.push(self.properties.len());
-        Ok(())
-    }
-
-    fn atoms_of(&mut self, root: TermId, states: &States, budget: &Budget) -> Limited<Vec<usize>> {
-        let normal = states.normal();
-        let (mut pending, mut seen, mut atoms) = (vec![root], FxHashSet::default(), Vec::new());
+    /// The claims and literals in some terms.
+    fn read(&mut self, roots: &[TermId], states: &States, budget: &Budget) -> Limited<Property> {
+        let (normal, mut found) = (states.normal(), Property::default());
+        let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
             budget.spend(4 * budget.tuning.numeric.visit_cost)?;
-            pending.extend(normal.operands(id).filter(|&operand| seen.insert(operand)));
-            if let Term::Literal(index, _) = normal.term(id) {
-                let atom = match normal.proposition(*index) {
-                    Proposition::AtMost(name, _) | Proposition::Meets(name, _) => {
-                        Proposition::AtMost(name.clone(), 0)
-                    }
-                    other => other.clone(),
-                };
-                atoms.push(self.atoms.insert_full(atom).0);
+            if !seen.insert(id) || states.absorbed.contains(&id) {
+                continue;
+            }
+            pending.extend(normal.operands(id));
+            match *normal.term(id) {
+                Term::Bound(..) => found.claims.push(id),
+                Term::Literal(index, value) => {
+                    let (atom, signs) = match normal.proposition(index) {
+                        Proposition::AtMost(name, _) | Proposition::Meets(name, _) => {
+                            (Proposition::AtMost(name.clone(), 0), 0..=1)
+                        }
+                        other => (other.clone(), usize::from(!value)..=usize::from(!value)),
+                    };
+                    let atom = self.atoms.insert_full(atom).0;
+                    found.literals.extend(signs.map(|sign| 2 * atom + sign));
+                }
+                _ => {}
             }
         }
-        Ok(atoms)
+        Ok(found)
     }
 
-    pub fn all_claims(&self) -> Vec<TermId> {
-        self.claims.keys().copied().collect()
-    }
-
-    /// Grows outward from the atoms of some terms. A claim matters if it speaks of the future of an
-    /// atom that does, and then so do the other atoms of its property, which may trigger it.
-    /// Leaving a claim out can only lose a proof.
-    pub fn slice(&mut self, from: &[TermId], radius: u32, states: &States, budget: &Budget) -> Limited<Slice> {
-        let mut reached = Vec::new();
-        for &term in from {
-            reached.extend(self.atoms_of(term, states, budget)?);
+    pub fn whole(&self) -> Slice {
+        let claims = self.properties.iter().flat_map(|property| &property.claims);
+        Slice {
+            claims: claims.copied().collect(),
+            radius: 0,
+            is_whole: true,
         }
-        let mut matters = vec![false; self.atoms.len()];
-        let (mut others, mut ties): (Vec<_>, _) = (self.claims.iter().collect(), self.ties.clone());
-        let mut slice = Slice { claims: Vec::new(), radius: 0 };
-        while slice.radius < radius && reached.iter().any(|&atom| !matters[atom]) {
-            let visits = reached.len() + others.len() + ties.len();
-            budget.spend(budget.tuning.numeric.visit_cost * visits as u64)?;
-            reached.drain(..).for_each(|atom| matters[atom] = true);
-            let touches = |atoms: &[usize]| atoms.iter().any(|&atom| matters[atom]);
-            let mut properties: Vec<_> = ties.extract_if(.., |tie| touches(&self.properties[*tie])).collect();
-            for (id, claim) in others.extract_if(.., |(_, claim)| touches(&claim.subjects)) {
-                slice.claims.push(*id);
-                properties.extend(&claim.properties);
+    }
+
+    /// Grows outward from terms that a chain would like to hold. A property stands in the way only
+    /// if it can force the opposite of something wanted, and then its own literals are wanted too.
+    /// Leaving a property out can lose a proof, but never makes one.
+    pub fn slice(
+        &mut self,
+        wanted: &[TermId],
+        radius: u32,
+        states: &States,
+        budget: &Budget,
+    ) -> Limited<Slice> {
+        let mut reached = self.read(wanted, states, budget)?;
+        let mut is_unwanted = vec![false; 2 * self.atoms.len()];
+        let (mut others, mut rounds): (Vec<_>, _) = (self.properties.iter().collect(), 0);
+        while rounds < radius
+            && reached
+                .literals
+                .iter()
+                .any(|&literal| !is_unwanted[literal ^ 1])
+        {
+            let visits = reached.literals.len() + 2 * others.len();
+            budget.spend(budget.tuning.numeric.visit_cost * visits as Work)?;
+            (reached.literals.drain(..)).for_each(|literal| is_unwanted[literal ^ 1] = true);
+            let obstructs =
+                |of: &mut &Property| of.forced.iter().any(|&literal| is_unwanted[literal]);
+            for property in others.extract_if(.., obstructs) {
+                reached.claims.extend(&property.claims);
+                reached.literals.extend(&property.literals);
             }
-            properties.sort_unstable();
-            properties.dedup();
-            reached.extend(properties.iter().flat_map(|&index| &self.properties[index]));
-            slice.radius += 1;
+            rounds += 1;
         }
-        Ok(slice)
+        Ok(Slice {
+            claims: reached.claims,
+            radius: rounds,
+            is_whole: others.iter().all(|property| property.claims.is_empty()),
+        })
     }
 }

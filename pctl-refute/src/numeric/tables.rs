@@ -24,7 +24,11 @@ impl Scribe<'_> {
             let mut weighted = lemmas[0].weights.iter().map(|(_, used)| used);
             self.states.demand(*id).given.is_some() || weighted.any(|used| used == id)
         };
-        let core: Vec<_> = demands(&lemmas[0]).iter().copied().filter(is_used).collect();
+        let core: Vec<_> = demands(&lemmas[0])
+            .iter()
+            .copied()
+            .filter(is_used)
+            .collect();
         let (mut table, mut splits) = (Table::default(), FxHashMap::default());
         table.splits.push(self.split(lemmas[0].split, &core)?);
         for lemma in lemmas {
@@ -56,7 +60,8 @@ impl Scribe<'_> {
         for index in 0..self.states.claims.len() {
             let (&claim, &(_, demand)) = self.states.claims.get_index(index).expect("in range");
             if all || self.graph.uses(demand, self.states) {
-                self.writer.unfold_bound(&mut self.states.terms.normal, claim)?;
+                self.writer
+                    .unfold_bound(&mut self.states.terms.normal, claim)?;
             }
         }
         self.states.terms.classify();
@@ -70,19 +75,27 @@ impl Scribe<'_> {
 
     fn split(&mut self, index: usize, guard: &[DemandId]) -> Result<format::Split, Unproved> {
         let given = guard.iter().filter_map(|&id| self.states.demand(id).given);
-        let given: Vec<_> = given.map(|id| self.writer.state(self.states.normal(), id)).collect();
+        let given: Vec<_> = given
+            .map(|id| self.writer.state(self.states.normal(), id))
+            .collect();
         let (graph, mut cells) = (self.graph, Vec::new());
         let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
         for cell in graph.splits[index].cells.iter() {
             let answers = cell.answers.iter();
-            let mut cube: Vec<_> = answers.map(|&id| self.writer.state(self.states.normal(), id)).collect();
+            let mut cube: Vec<_> = answers
+                .map(|&id| self.writer.state(self.states.normal(), id))
+                .collect();
             cube.extend(graph.demands(cell.node).iter().map(|&id| self.demand(id)));
             cover.push(self.writer.checker.all(cube.iter().copied()));
             cells.push(cube);
         }
         self.derive(&cover)?;
         let guard = guard.iter().map(|&id| self.demand(id)).collect();
-        Ok(format::Split { guard, given, cells })
+        Ok(format::Split {
+            guard,
+            given,
+            cells,
+        })
     }
 
     fn lemma(&mut self, lemma: Lemma, split: usize) -> format::Lemma {
@@ -93,14 +106,19 @@ impl Scribe<'_> {
                 first: until.first,
                 last: until.last,
             };
-            (Number(factor), self.writer.checker.declare(Term::Until(until)))
+            (
+                Number(factor),
+                self.writer.checker.declare(Term::Until(until)),
+            )
         });
         let (sum, weights) = (sum.collect(), lemma.weights.into_iter());
         format::Lemma {
             split,
             sum,
             bound: Number(lemma.bound),
-            weights: weights.map(|(weight, id)| (Number(weight), self.demand(id))).collect(),
+            weights: weights
+                .map(|(weight, id)| (Number(weight), self.demand(id)))
+                .collect(),
             cites: lemma.cells.into_iter().map(|(_, cited)| cited).collect(),
         }
     }

@@ -142,7 +142,11 @@ impl<'a> Values<'a> {
     pub fn remember(&mut self, node: NodeId, sum: SumId, bound: Bound) {
         let (loops, sweep) = (self.read, self.sweep_of(self.read));
         let sweep = sweep.expect("only open loops were read");
-        let known = Known { bound, loops, sweep };
+        let known = Known {
+            bound,
+            loops,
+            sweep,
+        };
         self.known.insert((node, sum), known);
     }
 
@@ -178,7 +182,10 @@ impl<'a> Values<'a> {
         let mixture = &mut self.graph.splits[split].mixture;
         mixture.maximise(successors.iter().map(|(value, _)| *value), budget)?;
         let parts = successors.iter().enumerate();
-        let outcome = mix(parts.map(|(at, of)| (mixture.mass(at), of.0, &of.1)), margin);
+        let outcome = mix(
+            parts.map(|(at, of)| (mixture.mass(at), of.0, &of.1)),
+            margin,
+        );
         let choice = Choice {
             followed: Vec::new(),
             joined: sum,
@@ -194,7 +201,11 @@ impl<'a> Values<'a> {
 
     /// Outside a loop, rounding errors do not come round to add up.
     pub fn margin(&self) -> f64 {
-        if self.open.is_empty() { 0.0 } else { self.settings.margin }
+        if self.open.is_empty() {
+            0.0
+        } else {
+            self.settings.margin
+        }
     }
 
     /// The value of the sum under an outcome.

@@ -114,7 +114,12 @@ fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     let mut lane = vec![entry("refutation", weight, 0, Refuter::new(context))];
     if has_numbers(&context.formula) && !options.without.contains(&Technique::Numbers) {
         let (weight, due) = (tuning.numeric.weight, tuning.numeric.head_start);
-        lane.push(entry("numbers", weight, due, numbers::Numbers::new(context)));
+        lane.push(entry(
+            "numbers",
+            weight,
+            due,
+            numbers::Numbers::new(context),
+        ));
     }
     lane
 }
