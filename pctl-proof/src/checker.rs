@@ -79,6 +79,7 @@ impl Checker {
             Step::Unfold(until) => self.unfold(until),
             Step::Within(narrow, wide) => self.within(narrow, wide),
             Step::Induct { invariant, until } => self.induct(invariant, until),
+            Step::Keep { invariant, until } => self.keep(invariant, until),
             Step::Finite(until) => self.finite(until),
             Step::Sure(event) => self.sure(event),
             Step::Mean(claim) => self.mean(claim),
@@ -132,7 +133,9 @@ impl Step {
             Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![*a],
             Self::Reach(a) | Self::Deadlock(a) | Self::Filter(a) => vec![*a],
             Self::Within(a, b) | Self::Order(a, b) => vec![*a, *b],
-            Self::Induct { invariant, until } => vec![*invariant, *until],
+            Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
+                vec![*invariant, *until]
+            }
             Self::Weigh {
                 guard,
                 weights,

@@ -15,6 +15,10 @@ pub enum Step {
         invariant: Literal,
         until: Literal,
     },
+    Keep {
+        invariant: Literal,
+        until: Literal,
+    },
     Finite(Literal),
     Sure(Literal),
     Mean(Literal),

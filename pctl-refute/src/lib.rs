@@ -8,6 +8,7 @@
 //!
 //! This crate serves `pctl-solve`, and may change in any release.
 
+mod certificate;
 mod cover;
 mod demands;
 mod elimination;
@@ -19,6 +20,8 @@ mod successors;
 mod types;
 mod unroll;
 
+#[doc(hidden)]
+pub use certificate::{Unproved, Writer};
 use elimination::Elimination;
 use goal::Goal;
 #[doc(hidden)]

@@ -112,6 +112,9 @@ pub enum SolveError {
     /// The backend returned a solution that is no model.
     #[error("{0}")]
     WrongModel(String),
+    /// A refutation did not pass the checker of certificates.
+    #[error("internal error: a proof that there is no model fails its check: {0}")]
+    WrongProof(String),
 }
 
 impl Outcome {

@@ -114,7 +114,7 @@ fn solve(request: &Request, text: String) -> Result<Outcome, Failure> {
     let source = Source::new("generated text", text);
     let specification = Specification::parse(&source, &ParseOptions::default()).map_err(failure)?;
     pctl_solve::solve(specification.formula(), &options).map_err(|error| match error {
-        SolveError::WrongModel(cause) => Failure::WrongModel(cause),
+        SolveError::WrongModel(cause) | SolveError::WrongProof(cause) => Failure::WrongModel(cause),
         other => failure(other),
     })
 }

@@ -104,6 +104,11 @@ impl NormalForm {
         self.root
     }
 
+    /// What holds in every state by the meaning of numbers. Each relates two propositions.
+    pub fn axioms(&self) -> &[TermId] {
+        &self.axioms
+    }
+
     /// The term behind an id.
     #[inline]
     pub fn term(&self, id: TermId) -> &Term {

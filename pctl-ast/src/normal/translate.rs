@@ -6,6 +6,11 @@ use crate::{Atom, Comparison, Formula, Node, NodeId, Rational, Stop, Stopped};
 impl NormalForm {
     /// Translates a formula. The result holds in exactly the same states of every chain.
     pub fn new(formula: &Formula, stop: &Stop) -> Result<Self, Stopped> {
+        Ok(Self::with_terms(formula, stop)?.0)
+    }
+
+    /// As [`NormalForm::new`], with the term of each node below the root, by its index.
+    pub fn with_terms(formula: &Formula, stop: &Stop) -> Result<(Self, Vec<TermId>), Stopped> {
         let mut normal = Self::empty();
         let mut terms = vec![TermId::TRUE; formula.node_count()];
         for (count, id) in formula.used_by(&[formula.root()]).into_iter().enumerate() {
@@ -16,7 +21,7 @@ impl NormalForm {
         }
         normal.root = terms[formula.root().index()];
         normal.order_numbers();
-        Ok(normal)
+        Ok((normal, terms))
     }
 
     fn translate(
@@ -40,6 +45,7 @@ impl NormalForm {
             Node::Everywhere(a) => self.everywhere(of(*a)),
             Node::Probability(comparison, value, path) => {
                 let path = self.translate_path(*path, of);
+                let path = self.add_path(path);
                 self.compare_probability(path, *comparison, value)
             }
         }
@@ -72,8 +78,9 @@ impl NormalForm {
         }
     }
 
-    fn translate_path(&mut self, path: crate::Path, of: impl Fn(NodeId) -> TermId) -> PathId {
-        let path = match path {
+    /// The path over the terms of its operands, not yet simplified.
+    pub fn translate_path(&mut self, path: crate::Path, of: impl Fn(NodeId) -> TermId) -> Path {
+        match path {
             crate::Path::Next(a) => Path::Next(of(a)),
             crate::Path::Until(a, b, steps) => Path::Until(of(a), of(b), steps),
             crate::Path::Eventually(a, steps) => Path::Until(TermId::TRUE, of(a), steps),
@@ -82,8 +89,7 @@ impl NormalForm {
             crate::Path::WeakUntil(a, b, steps) => {
                 Path::Release(of(b), self.or([of(a), of(b)]), steps)
             }
-        };
-        self.add_path(path)
+        }
     }
 
     fn compare_probability(&mut self, path: PathId, how: Comparison, value: &Rational) -> TermId {

@@ -57,6 +57,17 @@ impl Checker {
         Ok(())
     }
 
+    /// An until holds if both its sides do for ever, however late its range starts.
+    pub(crate) fn keep(&mut self, invariant: Literal, literal: Literal) -> Verdict {
+        let (until, next) = (self.until(literal)?, self.next(invariant));
+        for side in [until.hold, until.goal] {
+            self.require_fact(&[!invariant, side], "the invariant implies both sides")?;
+        }
+        self.require_fact(&[!invariant, next], "the invariant lasts")?;
+        self.facts.add([!invariant, literal]);
+        Ok(())
+    }
+
     /// If `a U b` fails, then `F (!a | P<=0 [ a U b ])` holds.
     ///
     /// Almost every run of a finite chain ends in a bottom component, and visits all its states. If

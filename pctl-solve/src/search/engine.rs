@@ -6,6 +6,7 @@ use pctl_analysis::{Analysis, Contradiction};
 use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Stop, Stopped};
 use pctl_model::Chain;
+use pctl_proof::Certificate;
 use pctl_refute::Refuted;
 
 use super::halt::Halt;
@@ -47,10 +48,12 @@ impl Report<'_, Ordinary> {
     }
 }
 
-/// Why there is no finite model. Only the crates that prove it can make these.
+/// Why there is no finite model. Only the crates that prove it can make the first two.
 pub enum Refutation<'a> {
     Propagated(&'a Contradiction),
     Eliminated(Refuted),
+    /// A candidate that must pass the checker of certificates, or else there is a fault.
+    Numeric(Certificate),
 }
 
 /// What all engines of a search read.

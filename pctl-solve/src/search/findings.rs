@@ -2,7 +2,7 @@
 
 use pctl_model::{Chain, CheckError};
 
-use super::engine::{Context, OpenSizes, Report};
+use super::engine::{Context, OpenSizes, Refutation, Report};
 use super::halt::Halt;
 use super::kind::Kind;
 use crate::{Options, Outcome, Progress, Reason, SolveError, Statistics, Status};
@@ -18,7 +18,7 @@ pub struct Findings<K: Kind> {
     shortfall: Option<Reason>,
 }
 
-/// A report whose candidate, if it has one, is a model.
+/// A report whose candidate, if it has one, is a model or a proof.
 pub struct Certified<'a, K: Kind>(Report<'a, K>);
 
 impl<'a, K: Kind> Certified<'a, K> {
@@ -28,6 +28,10 @@ impl<'a, K: Kind> Certified<'a, K> {
         let verdict = match &report {
             Report::Model(chain) | Report::Guess(chain) => K::satisfies(chain, formula, stop),
             Report::Witness(chain) => chain.satisfies(formula, stop),
+            Report::Refutation(Refutation::Numeric(certificate)) => {
+                certificate.verify(formula, stop)?;
+                Ok(true)
+            }
             _ => Ok(true),
         };
         let fault = match (verdict, &report) {

@@ -4,6 +4,8 @@ use pctl_ast::Stopped;
 use pctl_backends::{Answer, BackendError};
 use pctl_encode::EncodeError;
 use pctl_model::CheckError;
+use pctl_proof::Rejected;
+use pctl_refute::Unproved;
 
 use crate::{Options, Reason, SolveError};
 
@@ -61,6 +63,24 @@ impl From<CheckError> for Halt {
         match error {
             CheckError::Stopped(stopped) => stopped.into(),
             other => Self::Limit(Reason::Limit(other.to_string())),
+        }
+    }
+}
+
+impl From<Rejected> for Halt {
+    fn from(rejected: Rejected) -> Self {
+        match rejected {
+            Rejected::Stopped(stopped) => stopped.into(),
+            other => Self::Error(SolveError::WrongProof(other.to_string())),
+        }
+    }
+}
+
+impl From<Unproved> for Halt {
+    fn from(unproved: Unproved) -> Self {
+        match unproved {
+            Unproved::Stopped(stopped) => stopped.into(),
+            Unproved::Fault(cause) => Self::Error(SolveError::WrongProof(cause)),
         }
     }
 }

@@ -41,6 +41,10 @@ pub fn report<K: Kind>(engine: &str, report: &Report<K>, open: &OpenSizes, conte
                 "no finite model: the initial state must satisfy {}, which no type of state does",
                 proof.impossible
             ),
+            Report::Refutation(Refutation::Numeric(_)) => {
+                "no finite model: the probabilities cannot all be met, by a checked certificate"
+                    .into()
+            }
             _ => return Vec::new(),
         };
         vec![format!("{engine}: {text}")]

@@ -1,0 +1,150 @@
+//! The start of every proof: from the formula as parsed to its normal form and its invariants.
+
+use pctl_ast::normal::{self, NormalForm, TermId};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
+use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
+
+use super::{Proved, Unproved, Writer, unsigned};
+
+/// By the index of a node: what the checker makes of it, and what the normal form does.
+struct Nodes {
+    parsed: Vec<Literal>,
+    terms: Vec<TermId>,
+}
+
+impl Writer {
+    /// Supposes the formula. Afterwards the invariants and absorbed terms of its normal form are
+    /// facts, and so is that the initial state has the initial terms.
+    pub fn new(formula: &Formula, stop: &Stop) -> Proved<Self> {
+        let (mut normal, terms) = NormalForm::with_terms(formula, stop)?;
+        let mut checker = Checker::new(stop);
+        let parsed = checker.suppose(formula).map_err(Unproved::Fault)?;
+        let mut writer = Self {
+            checker,
+            steps: Vec::new(),
+            stop: stop.clone(),
+            images: Vec::new(),
+            unfolded: Default::default(),
+            applied: Default::default(),
+            solver: None,
+        };
+        let nodes = Nodes { parsed, terms };
+        for id in formula.used_by(&[formula.root()]) {
+            writer.link(&mut normal, &nodes, id, formula.node(id))?;
+        }
+        for &axiom in normal.axioms() {
+            writer.order(&normal, axiom)?;
+        }
+        for id in normal.split(&[normal.root()]).absorbed {
+            let absorbed = writer.state(&normal, id);
+            writer.absorb(absorbed)?;
+        }
+        Ok(writer)
+    }
+
+    /// Proves a node equivalent to its term, as its operands are already.
+    fn link(&mut self, normal: &mut NormalForm, nodes: &Nodes, id: NodeId, node: &Node) -> Proved {
+        let parsed = nodes.parsed[id.index()];
+        let image = self.state(normal, nodes.terms[id.index()]);
+        match node {
+            Node::Not(_) => return Ok(()),
+            _ if parsed == image => return Ok(()),
+            Node::Probability(how, value, path) => {
+                let events = self.link_path(normal, nodes, *path)?;
+                self.link_bounds(events, *how, value)?;
+            }
+            Node::Everywhere(body) => {
+                self.once(Step::Filter, parsed)?;
+                if image.index() != Literal::TRUE.index() {
+                    self.once(Step::Filter, unsigned(image))?;
+                }
+                self.introduce_filter(image, parsed)?;
+                if nodes.terms[body.index()] != nodes.terms[id.index()] {
+                    self.introduce_filter(parsed, image)?;
+                }
+            }
+            _ => {}
+        }
+        self.equate(parsed, image)
+    }
+
+    /// Returns the path as parsed and as simplified, which are now equivalent.
+    fn link_path(
+        &mut self,
+        normal: &mut NormalForm,
+        nodes: &Nodes,
+        path: Path,
+    ) -> Proved<[Literal; 2]> {
+        let parsed = self.checker.path(path, |id| nodes.parsed[id.index()]);
+        let parsed = parsed.map_err(Unproved::Fault)?;
+        let translated = normal.translate_path(path, |id| nodes.terms[id.index()]);
+        if let (Path::Next(node), normal::Path::Next(term)) = (path, translated) {
+            let (a, b) = (nodes.parsed[node.index()], self.state(normal, term));
+            self.shift(&[!a, b])?;
+            self.shift(&[a, !b])?;
+        } else {
+            let image = self.path(normal, translated);
+            self.within(parsed, image)?;
+            self.within(image, parsed)?;
+        }
+        let simpler = self.simplify(normal, translated)?;
+        Ok([parsed, self.path(normal, normal.path(simpler))])
+    }
+
+    fn link_bounds(&mut self, [a, b]: [Literal; 2], how: Comparison, value: &Rational) -> Proved {
+        let strictness: &[bool] = match how {
+            Comparison::Greater | Comparison::AtMost => &[true],
+            Comparison::AtLeast | Comparison::Less => &[false],
+            Comparison::Equal => &[false, true],
+        };
+        for &strict in strictness {
+            let least = Threshold::new(value.clone(), strict);
+            self.weaken(&[], (a, &least), (b, &least))?;
+            self.weaken(&[], (b, &least), (a, &least))?;
+        }
+        Ok(())
+    }
+
+    /// What is the same in all states, and implies the body of a filter, implies the filter.
+    fn introduce_filter(&mut self, constant: Literal, filter: Literal) -> Proved {
+        let Term::Everywhere(body) = *self.checker.term(filter) else {
+            return Err(Unproved::Fault("a filter has become something else".into()));
+        };
+        let (fails, positive) = (self.checker.eventually(!body), &Threshold::POSITIVE);
+        self.induct(constant, fails)?;
+        self.weaken(&[constant], (fails, positive), (Literal::FALSE, positive))?;
+        let agree = !self.all_shifted(&[constant, !filter])?;
+        self.spread(agree)
+    }
+
+    /// Makes a fact of what holds in the initial state, and in the next whenever it holds.
+    fn spread(&mut self, invariant: Literal) -> Proved {
+        let (initial, fails) = (self.initial(), self.checker.eventually(!invariant));
+        self.induct(invariant, fails)?;
+        self.derive(&[!initial, !fails])?;
+        self.apply(Step::Reach(invariant))
+    }
+
+    fn order(&mut self, normal: &NormalForm, axiom: TermId) -> Proved {
+        let sides = normal.operands(axiom).map(|id| self.state(normal, id));
+        let mut sides: Vec<_> = sides.collect();
+        sides.sort_unstable();
+        self.apply(Step::Order(!sides[0], sides[1]))?;
+        self.state(normal, axiom);
+        Ok(())
+    }
+
+    /// The initial state has a filter, or is certain of `G`. Makes facts of that and of its body.
+    fn absorb(&mut self, absorbed: Literal) -> Proved {
+        if let Term::Everywhere(_) = self.checker.term(absorbed) {
+            self.once(Step::Filter, absorbed)?;
+            return self.spread(absorbed);
+        }
+        let (always, certain) = self.checker.claim(absorbed).map_err(Unproved::Fault)?;
+        let fails = self.checker.until(!always).map_err(Unproved::Fault)?;
+        self.once(Step::Sure, always)?;
+        self.apply(Step::Reach(!fails.goal))?;
+        self.induct(Literal::TRUE, !always)?;
+        self.weaken(&[], (Literal::TRUE, &certain), (always, &certain))
+    }
+}

@@ -1,0 +1,120 @@
+//! Writes certificates. Each step goes through the checker at once, so a fault shows where it is made.
+
+mod image;
+mod laws;
+mod link;
+mod sat;
+
+use pctl_ast::normal::TermId;
+use pctl_ast::{Stop, Stopped};
+use pctl_proof::Certificate;
+use pctl_proof::format::{Checker, Literal, Step, Term};
+use rustc_hash::FxHashSet;
+
+/// Why there is no certificate.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Unproved {
+    /// The proof did not get to the end.
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+    /// The checker does not agree with the engine.
+    #[error("{0}")]
+    Fault(String),
+}
+
+type Proved<T = ()> = Result<T, Unproved>;
+
+/// A certificate under way. It stays usable after any error.
+///
+/// Every `normal` that it is given must be the formula's normal form, to which terms are only added.
+pub struct Writer {
+    /// Declares terms, and says what follows. Steps must go through [`Writer::apply`].
+    pub checker: Checker,
+    steps: Vec<Step>,
+    stop: Stop,
+    /// Per pair of terms, the literal of the first.
+    images: Vec<Option<Literal>>,
+    unfolded: FxHashSet<TermId>,
+    /// The steps about one term that were applied.
+    applied: FxHashSet<(std::mem::Discriminant<Step>, Literal)>,
+    solver: Option<sat::Solver>,
+}
+
+impl Writer {
+    /// Records the step if the checker accepts it.
+    pub fn apply(&mut self, step: Step) -> Proved {
+        self.stop.check()?;
+        if let Err(cause) = self.checker.apply(&step) {
+            self.stop.check()?;
+            return Err(Unproved::Fault(cause));
+        }
+        self.steps.push(step);
+        Ok(())
+    }
+
+    /// Makes the clause follow by unit propagation, if it follows from the facts by logic alone.
+    pub fn derive(&mut self, clause: &[Literal]) -> Proved {
+        if self.checker.follows(clause) {
+            return Ok(());
+        }
+        let mut solver = (self.solver.take()).unwrap_or_else(|| sat::Solver::new(&self.stop));
+        let learned = solver.learn(self.checker.facts(), clause);
+        (learned.into_iter()).try_for_each(|clause| self.apply(Step::Clause(clause)))?;
+        // After an error above, the solver knows more than the checker, and is dropped.
+        solver.skip_to(self.checker.facts().len());
+        self.solver = Some(solver);
+        self.stop.check()?;
+        match self.checker.follows(clause) {
+            true => Ok(()),
+            false => Err(Unproved::Fault("a clause does not follow".into())),
+        }
+    }
+
+    /// Derives the clause and makes it a fact, so that it propagates.
+    pub fn establish(&mut self, clause: &[Literal]) -> Proved {
+        self.derive_for(Step::Clause, clause)
+    }
+
+    /// Derives the clause, and makes it a fact of the next step.
+    pub fn shift(&mut self, clause: &[Literal]) -> Proved {
+        self.derive_for(Step::Shift, clause)
+    }
+
+    /// Derives that no state is the initial one.
+    pub fn finish(mut self) -> Proved<Certificate> {
+        let initial = self.initial();
+        self.derive(&[!initial])?;
+        Ok(self.checker.conclude(self.steps))
+    }
+
+    fn initial(&mut self) -> Literal {
+        self.checker.declare(Term::Initial)
+    }
+
+    fn derive_for(&mut self, rule: fn(Vec<Literal>) -> Step, clause: &[Literal]) -> Proved {
+        let mut clause = clause.to_vec();
+        clause.retain(|&literal| literal != Literal::FALSE);
+        clause.sort_unstable_by_key(|literal| (literal.index(), *literal));
+        clause.dedup();
+        if clause.contains(&Literal::TRUE) || clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+            return Ok(());
+        }
+        self.derive(&clause)?;
+        self.apply(rule(clause))
+    }
+
+    /// Applies a rule that has no conditions, unless that was done.
+    fn once(&mut self, rule: fn(Literal) -> Step, literal: Literal) -> Proved {
+        let step = rule(literal);
+        let key = (std::mem::discriminant(&step), literal);
+        if !self.applied.contains(&key) {
+            self.apply(step)?;
+            self.applied.insert(key);
+        }
+        Ok(())
+    }
+}
+
+fn unsigned(literal: Literal) -> Literal {
+    Literal::at(literal.index())
+}

@@ -1,0 +1,3 @@
+//! That every refutation has a certificate, and that no satisfiable formula has one.
+
+mod writer;
