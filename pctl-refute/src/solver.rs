@@ -45,6 +45,15 @@ impl Budget<'_> {
         }
         Ok(())
     }
+
+    /// Does work that is sure to end, whatever is left. It is charged as far as that goes.
+    pub(crate) fn overdraw<T>(&self, work: impl FnOnce() -> T) -> T {
+        const CREDIT: Work = Work::MAX / 2;
+        self.left.set(self.left.get() + CREDIT);
+        let result = work();
+        self.left.set(self.left.get().saturating_sub(CREDIT));
+        result
+    }
 }
 
 pub struct Solver {

@@ -6,7 +6,7 @@ tuning! {
 /// The part of [`Tuning`](super::Tuning) for bounding probabilities over many steps.
 NumericTuning {
     /// The prover does this many times its work.
-    weight: Work = 2,
+    weight: Work = 1,
     /// The work of the prover before it starts.
     head_start: Work = 4 * MS,
     /// The work of the first and of the longest attempt at one claim.

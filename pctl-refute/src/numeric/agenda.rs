@@ -93,10 +93,11 @@ impl<'a> Agenda<'a> {
         entry.expect("attempts are at questions that were asked").0
     }
 
-    /// What was learned may help the attempts that have failed.
-    pub fn reopen(&mut self) {
+    /// What one question has ruled out may help the attempts at others that have failed.
+    pub fn reopen(&mut self, by: usize) {
         let waiting = self.lanes.iter().flat_map(|(_, attempts)| attempts);
-        self.planned = waiting.map(|(_, attempt, _)| *attempt).collect();
+        let waiting: FxHashSet<_> = waiting.map(|(_, attempt, _)| *attempt).collect();
+        (self.planned).retain(|attempt| attempt.question == by || waiting.contains(attempt));
         (0..self.questions.len()).for_each(|index| self.begin(index));
     }
 

@@ -5,13 +5,13 @@ use pctl_ast::normal::TermId;
 
 use super::agenda::{Effort, Place, Question};
 use super::demand::DemandId;
-use super::exact::{Lemma, prove};
+use super::exact::{Proof, prove};
 use super::following::Aim;
 use super::graph::{Graph, NodeId};
 use super::states::States;
 use super::sums::{SumId, Sums};
 use super::tables::Scribe;
-use super::values::{Choice, Setback, Settings, Values};
+use super::values::{Bound, Choice, Setback, Settings, Values};
 use crate::certificate::{Unproved, Writer};
 use crate::solver::{Budget, Limited, Unfinished};
 
@@ -36,14 +36,15 @@ pub struct Attack<'a> {
     pub has_hit: bool,
 }
 
-/// What a pass over the nodes of a place came to.
-enum Pass {
-    /// The lemmas rule out one of these nodes, or else one further on.
-    Proved(Vec<Lemma>, bool),
-    /// A node should be impossible, but the multipliers of a loop did not prove it.
-    Inexact,
-    /// The greatest bound on the signed probability of the until, if there is a node.
-    Bounded(Option<f64>),
+/// What floating point makes of the nodes of a place.
+#[derive(Default)]
+struct Findings {
+    /// The choices by which nodes seem to be impossible.
+    against: Vec<Choice>,
+    /// Whether one of them has room to spare, so that rounding alone can have spoilt its proof.
+    has_room: bool,
+    /// The greatest bound on the signed probability of the until, among the other nodes.
+    bound: Option<f64>,
 }
 
 impl Effort {
@@ -61,18 +62,27 @@ impl Attack<'_> {
     /// demand's probability. With `only_bounds`, returns the greatest bound of them all instead.
     pub fn run(&mut self, question: &Question, only_bounds: bool) -> Limited<Option<f64>> {
         let mut margins = self.budget.tuning.numeric.margins.into_iter().skip(1);
+        let demand = self.knowledge.states.demand(question.demand);
+        let offset = if demand.sign > 0.0 { 0.0 } else { 1.0 };
+        let aim = Aim {
+            demand: question.demand,
+            limit: (!only_bounds).then_some(demand.sign * demand.limit),
+        };
         loop {
-            let is_hit = match self.pass(question, only_bounds)? {
-                Pass::Bounded(value) => {
-                    let is_until = self.knowledge.states.demand(question.demand).sign > 0.0;
-                    return Ok(value.map(|value| if is_until { value } else { 1.0 + value }));
-                }
-                Pass::Proved(lemmas, is_hit) => self.learn(lemmas)?.then_some(is_hit),
-                Pass::Inexact => None,
+            let nodes = self.nodes(&question.place)?;
+            let (findings, proof) = self.pass(&nodes, aim)?;
+            let proved = self.learn(proof)?;
+            let is_ruled_out = |&node: &NodeId| {
+                (self.knowledge.forbidden.iter()).any(|core| self.graph.includes(node, core))
             };
-            match is_hit {
-                Some(is_hit) => self.has_hit |= is_hit,
-                None => match margins.next() {
+            self.has_hit |= proved > 0 && nodes.iter().any(is_ruled_out);
+            match findings {
+                None if proved == 0 => return Err(Unfinished::GaveUp),
+                None => {}
+                Some(found) if proved == found.against.len() => {
+                    return Ok(found.bound.map(|bound| bound + offset));
+                }
+                Some(found) => match margins.next().filter(|_| found.has_room) {
                     Some(margin) => self.settings.margin = margin,
                     None => return Ok(Some(1.0)),
                 },
@@ -98,19 +108,18 @@ impl Attack<'_> {
         })
     }
 
-    fn pass(&mut self, question: &Question, only_bounds: bool) -> Limited<Pass> {
-        let nodes = self.nodes(&question.place)?;
-        let demand = self.knowledge.states.demand(question.demand);
-        let aim = Aim {
-            demand: question.demand,
-            limit: (!only_bounds).then_some(demand.sign * demand.limit),
-        };
+    /// There are no findings if some node on the way cannot meet its demands on the next step. The
+    /// proof is then of that.
+    fn pass(&mut self, nodes: &[NodeId], aim: Aim) -> Limited<(Option<Findings>, Option<Proof>)> {
         let (states, tables) = (
             &mut self.knowledge.states,
             (&mut self.graph, &mut self.sums),
         );
         let mut values = Values::new(states, tables, self.settings, self.budget);
-        let pass = match examine(&mut values, &nodes, aim) {
+        let findings = examine(&mut values, nodes, aim);
+        self.lacked_levels |= values.lacked_levels;
+        self.lacked_horizon |= values.lacked_horizon;
+        match findings {
             Err(Setback::Infeasible(split)) => {
                 let choice = Choice {
                     followed: Vec::new(),
@@ -118,66 +127,74 @@ impl Attack<'_> {
                     split,
                     prices: values.graph.splits[split].mixture.prices().collect(),
                 };
-                let lemmas = prove(&mut values, &choice)?.ok_or(Unfinished::GaveUp)?;
-                Pass::Proved(lemmas, nodes.contains(&values.graph.splits[split].node))
+                Ok((None, prove(&mut values, &[choice])?))
             }
-            Err(Setback::Unfinished(unfinished)) => return Err(unfinished),
-            Ok(pass) => pass,
-        };
-        self.lacked_levels |= values.lacked_levels;
-        self.lacked_horizon |= values.lacked_horizon;
-        Ok(pass)
+            Err(Setback::Unfinished(unfinished)) => Err(unfinished),
+            Ok(findings) => {
+                // What has been found is not thrown away for want of the work to write it down.
+                let proof = self
+                    .budget
+                    .overdraw(|| prove(&mut values, &findings.against))?;
+                Ok((Some(findings), proof))
+            }
+        }
     }
 
-    /// Returns whether the checker accepted the lemmas.
-    fn learn(&mut self, lemmas: Vec<Lemma>) -> Limited<bool> {
+    /// Returns the number of contradictions that the checker accepted.
+    fn learn(&mut self, proof: Option<Proof>) -> Limited<usize> {
+        let Some(proof) = proof.filter(|proof| !proof.contradictions.is_empty()) else {
+            return Ok(0);
+        };
         let Knowledge { states, writer, .. } = self.knowledge;
         let written = match writer {
             Some(writer) => Ok(writer),
             None => Writer::new(self.formula, self.budget.stop).map(|new| writer.insert(new)),
         };
         let graph = &self.graph;
-        let core = match written.and_then(|writer| {
+        let cores = match written.and_then(|writer| {
             Scribe {
                 writer,
                 states,
                 graph,
             }
-            .write(lemmas)
+            .write(proof)
         }) {
-            Ok(core) => core,
+            Ok(cores) => cores,
             Err(Unproved::Stopped(stopped)) => return Err(Unfinished::Backend(stopped.into())),
             Err(Unproved::Fault(cause)) => {
                 tracing::debug!(cause, "the checker rejects the lemmas");
-                return Ok(false);
+                return Ok(0);
             }
         };
-        states.forbid(&core);
-        self.graph.forbid(&core);
-        self.knowledge.forbidden.push(core);
-        Ok(true)
+        for core in &cores {
+            states.forbid(core);
+            self.graph.forbid(core);
+        }
+        self.knowledge.forbidden.extend_from_slice(&cores);
+        Ok(cores.len())
     }
 }
 
-fn examine(values: &mut Values, nodes: &[NodeId], aim: Aim) -> Result<Pass, Setback> {
-    let mut greatest = None;
+fn examine(values: &mut Values, nodes: &[NodeId], aim: Aim) -> Result<Findings, Setback> {
+    let mut found = Findings::default();
     for &node in nodes {
         // A stronger certain demand has taken its place, and has a question of its own.
         if !values.graph.includes(node, &[aim.demand]) {
             continue;
         }
-        let bound = values.bound(node, aim)?;
-        greatest = Some(bound.value.max(greatest.unwrap_or(f64::MIN)));
-        let Some(limit) = aim.limit else { continue };
-        if bound.value <= limit + 1e-9 * limit.abs() {
-            if let Some(lemmas) = prove(values, &bound.choice)? {
-                return Ok(Pass::Proved(lemmas, true));
-            }
-            if values.sweeps > 0 && bound.value < limit - 1e-11 * limit.abs() {
-                return Ok(Pass::Inexact);
-            }
+        let Bound { value, choice, .. } = values.bound(node, aim)?;
+        if let Some(limit) = aim
+            .limit
+            .filter(|limit| value <= limit + 1e-9 * limit.abs())
+        {
+            found.has_room |= values.sweeps > 0 && value < limit - 1e-11 * limit.abs();
+            found.against.push(choice);
+            continue;
         }
-        break;
+        found.bound = Some(value.max(found.bound.unwrap_or(value)));
+        if aim.limit.is_some() {
+            break;
+        }
     }
-    Ok(Pass::Bounded(greatest))
+    Ok(found)
 }

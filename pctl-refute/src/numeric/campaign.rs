@@ -80,7 +80,7 @@ impl<'a> Campaign<'a> {
     }
 
     pub fn make(&mut self, attempt: Attempt, formula: &Formula, budget: &Budget) -> Limited<News> {
-        let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
+        let allowed = budget.left.get();
         let (growth, mut slice) = (Work::from(budget.tuning.growth), None);
         let known = self.knowledge.forbidden.len();
         let result = self.attack(attempt, formula, budget, &mut slice);
@@ -106,11 +106,7 @@ impl<'a> Campaign<'a> {
             }
         }
         if self.knowledge.forbidden.len() > known && !self.is_watching {
-            budget.left.set(budget.left.get() + tuning.budgets.1);
-            let certificate = self.conclude(budget);
-            budget
-                .left
-                .set(budget.left.get().saturating_sub(tuning.budgets.1));
+            let certificate = budget.overdraw(|| self.conclude(budget));
             news = certificate?.map_or(news, News::Refuted);
         }
         Ok(news)
@@ -152,7 +148,7 @@ impl<'a> Campaign<'a> {
         };
         let bound = attack.run(&question, self.is_watching && attempt.question == 0);
         if attack.has_hit {
-            self.agenda.reopen();
+            self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
         let growth = Work::from(budget.tuning.growth);

@@ -25,23 +25,33 @@ pub struct Lemma {
     pub cells: Vec<(Rational, Option<usize>)>,
 }
 
-/// The lemmas that one choice rests on, after the one for that choice itself.
+/// Lemmas that cite each other by their place. Those with an empty sum come first.
+pub struct Proof {
+    pub lemmas: Vec<Lemma>,
+    /// The lemmas which show that no state makes their demands.
+    pub contradictions: Vec<usize>,
+}
+
 struct Draft<'a, 'b> {
     values: &'a mut Values<'b>,
+    /// The number of lemmas before those that are cited.
+    roots: usize,
     cited: IndexSet<(NodeId, SumId), FxBuildHasher>,
     fractions: FxHashMap<u64, Rational>,
 }
 
-/// Lemmas of which the first shows that no state makes its demands, if the choice proves that.
-pub fn prove(values: &mut Values, choice: &Choice) -> Limited<Option<Vec<Lemma>>> {
-    let budget = values.budget;
+/// Tries to show by each choice that its node is impossible. There is no proof if a circle gains.
+pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> {
+    let (budget, roots) = (values.budget, choices.len());
     let mut draft = Draft {
         values,
+        roots,
         cited: IndexSet::default(),
         fractions: FxHashMap::default(),
     };
-    let mut lemmas = vec![draft.lemma(SumId::EMPTY, choice)?];
-    while let Some(&(node, sum)) = draft.cited.get_index(lemmas.len() - 1) {
+    let lemmas = choices.iter().map(|of| draft.lemma(SumId::EMPTY, of));
+    let mut lemmas = lemmas.collect::<Limited<Vec<_>>>()?;
+    while let Some(&(node, sum)) = draft.cited.get_index(lemmas.len() - roots) {
         let choice = draft.values.known[&(node, sum)].bound.choice.clone();
         lemmas.push(draft.lemma(sum, &choice)?);
     }
@@ -61,7 +71,7 @@ pub fn prove(values: &mut Values, choice: &Choice) -> Limited<Option<Vec<Lemma>>
         // A lemma mostly cites later ones.
         members.sort_unstable_by(|a, b| b.cmp(a));
         for &member in &members {
-            let estimate = draft.values.known[&draft.cited[member - 1]].bound.value;
+            let estimate = draft.values.known[&draft.cited[member - roots]].bound.value;
             lemmas[member].bound = draft.fraction(estimate);
         }
         let mut rounds = 0..budget.tuning.numeric.exact_rounds;
@@ -72,10 +82,16 @@ pub fn prove(values: &mut Values, choice: &Choice) -> Limited<Option<Vec<Lemma>>
             }
         }
     }
-    let mut claims = lemmas[0].weights.iter();
-    let is_strict = claims.any(|(_, id)| draft.values.states.demand(*id).threshold.strict);
-    let is_proof = lemmas[0].bound < Rational::ZERO || is_strict && lemmas[0].bound.is_zero();
-    Ok(is_proof.then_some(lemmas))
+    let is_strict = |id| draft.values.states.demand(id).threshold.strict;
+    let is_contradiction = |lemma: &Lemma| match lemma.bound.is_zero() {
+        true => lemma.weights.iter().any(|&(_, id)| is_strict(id)),
+        false => lemma.bound < Rational::ZERO,
+    };
+    let contradictions = (0..roots).filter(|&root| is_contradiction(&lemmas[root]));
+    Ok(Some(Proof {
+        contradictions: contradictions.collect(),
+        lemmas,
+    }))
 }
 
 /// With no cell, any bound holds.
@@ -155,7 +171,7 @@ impl Draft<'_, '_> {
             // A bound that says nothing needs no lemma.
             let cited = if known.is_some_and(|of| of.bound.value < self.values.sums.limits(rest).1)
             {
-                Some(self.cited.insert_full((cell.node, rest)).0 + 1)
+                Some(self.cited.insert_full((cell.node, rest)).0 + self.roots)
             } else {
                 let addends = self.values.sums.addends(rest).iter();
                 met.extend(addends.filter(|addend| addend.factor() > 0.0).copied());

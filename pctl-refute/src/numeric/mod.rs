@@ -188,7 +188,7 @@ impl<'a> Ceiling<'a> {
         let either = formula.add(Node::Implies(possible, possible));
         let root = formula.add(Node::And([formula.root(), either].into()));
         formula.set_root(root);
-        let (normal, terms) = NormalForm::translated(&formula, stop)?;
+        let (normal, terms) = NormalForm::with_terms(&formula, stop)?;
         let watched = terms[possible.index()];
         let is_claim = matches!(normal.term(watched), Term::Bound(..));
         let both = (Cow::Owned(formula), Cow::Owned(normal));

@@ -4,7 +4,7 @@ use pctl_proof::format::{self, Literal, Number, Step, Table, Term};
 use rustc_hash::FxHashMap;
 
 use super::demand::DemandId;
-use super::exact::Lemma;
+use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
 use crate::certificate::{Unproved, Writer};
@@ -16,36 +16,32 @@ pub struct Scribe<'a> {
 }
 
 impl Scribe<'_> {
-    /// Returns the demands that the first lemma rules out.
-    pub fn write(&mut self, lemmas: Vec<Lemma>) -> Result<Vec<DemandId>, Unproved> {
+    /// Returns the sets of demands that the proof rules out.
+    pub fn write(&mut self, proof: Proof) -> Result<Vec<Vec<DemandId>>, Unproved> {
         self.unfold_claims(false)?;
-        let demands = |lemma: &Lemma| self.graph.demands(self.graph.splits[lemma.split].node);
-        let is_used = |id: &DemandId| {
-            let mut weighted = lemmas[0].weights.iter().map(|(_, used)| used);
-            self.states.demand(*id).given.is_some() || weighted.any(|used| used == id)
-        };
-        let core: Vec<_> = demands(&lemmas[0])
-            .iter()
-            .copied()
-            .filter(is_used)
-            .collect();
         let (mut table, mut splits) = (Table::default(), FxHashMap::default());
-        table.splits.push(self.split(lemmas[0].split, &core)?);
-        for lemma in lemmas {
-            let split = match splits.get(&lemma.split) {
-                _ if table.lemmas.is_empty() => 0,
-                Some(known) => *known,
-                None => {
-                    let graph = self.graph;
-                    let guard = graph.demands(graph.splits[lemma.split].node);
-                    table.splits.push(self.split(lemma.split, guard)?);
-                    *splits.entry(lemma.split).or_insert(table.splits.len() - 1)
-                }
+        let (graph, mut cores) = (self.graph, Vec::new());
+        for (index, lemma) in proof.lemmas.into_iter().enumerate() {
+            let demands = graph.demands(graph.splits[lemma.split].node);
+            let split = if proof.contradictions.binary_search(&index).is_ok() {
+                let is_used = |&id: &DemandId| {
+                    let mut weighted = lemma.weights.iter().map(|(_, used)| *used);
+                    self.states.demand(id).given.is_some() || weighted.any(|used| used == id)
+                };
+                let core: Vec<_> = demands.iter().copied().filter(is_used).collect();
+                table.splits.push(self.split(lemma.split, &core)?);
+                cores.push(core);
+                table.splits.len() - 1
+            } else if let Some(known) = splits.get(&lemma.split) {
+                *known
+            } else {
+                table.splits.push(self.split(lemma.split, demands)?);
+                *splits.entry(lemma.split).or_insert(table.splits.len() - 1)
             };
             table.lemmas.push(self.lemma(lemma, split));
         }
         self.writer.apply(Step::Table(table))?;
-        Ok(core)
+        Ok(cores)
     }
 
     /// The solver may have used claims that the graph ignores. They are written only if it did.
