@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use clap::Args;
 use pctl_ast::Specification;
+use pctl_ast::limits::MAX_FILE_BYTES;
 use pctl_model::{Export, FileError, Format, export, export_chain, write_atomically};
-use pctl_solve::{Outcome, Status};
+use pctl_solve::{Certificate, Outcome, Status};
 use serde_json::{Map, Value, json};
 
 use crate::input::{self, Input};
@@ -25,6 +26,9 @@ pub struct Delivery {
     /// Also write the model to a .json, .dot, .svg, .prism, .drn or .tra file; may be repeated
     #[arg(short, long = "output", value_name = "FILE")]
     outputs: Vec<PathBuf>,
+    /// Write the proof of an `unsat` to this file, for `pctl verify`
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -45,6 +49,11 @@ impl Delivery {
         ];
         for path in &self.outputs {
             Format::from_path(path)?;
+            if (self.certificate.as_ref()).is_some_and(|other| same_destination(other, path)) {
+                bail!("cannot write {}: it is the certificate", path.display());
+            }
+        }
+        for path in self.outputs.iter().chain(&self.certificate) {
             output::check_destination(path)?;
             for (input, role) in inputs {
                 if input.is_some_and(|input| same_file(input, path)) {
@@ -61,6 +70,8 @@ impl Delivery {
         answer: &impl Answer,
         specification: Option<&Specification>,
     ) -> anyhow::Result<()> {
+        let certified = (self.certificate.as_ref())
+            .map_or(Ok(()), |path| save_certificate(answer.outcome(), path));
         // All is exported before anything is written, since a result lists the exports' warnings.
         let mut exports = Vec::new();
         for path in &self.outputs {
@@ -89,7 +100,7 @@ impl Delivery {
                     .with_context(|| format!("cannot write {}", path.display()))?,
             }
         }
-        Ok(())
+        certified
     }
 
     /// What a model may owe to the lack of declarations, or the lack of a model to them.
@@ -148,6 +159,30 @@ impl Delivery {
     }
 }
 
+fn save_certificate(outcome: &Outcome, path: &Path) -> anyhow::Result<()> {
+    let name = path.display();
+    let cause = match (&outcome.certificate, &outcome.uncertified) {
+        (Some(certificate), _) => {
+            let text = certificate.to_json();
+            if text.len() > MAX_FILE_BYTES {
+                format!("the proof passes the limit of {} MiB", MAX_FILE_BYTES >> 20)
+            } else if let Err(limit) = Certificate::from_json(&text) {
+                format!("the proof could not be read again: {limit}")
+            } else {
+                return write_atomically(path, text.as_bytes())
+                    .with_context(|| format!("cannot write {name}"));
+            }
+        }
+        (None, Some(reason)) => format!("there is no model, but the proof is unfinished: {reason}"),
+        (None, None) => format!(
+            "the answer is `{}`, and only `unsat` has a certificate",
+            outcome.status.name()
+        ),
+    };
+    output::warn(format_args!("{name} is not written: {cause}"));
+    Ok(())
+}
+
 /// The model of either kind, if there is one.
 fn exported(
     outcome: &Outcome,
@@ -163,4 +198,10 @@ fn exported(
 
 fn same_file(one: &Path, other: &Path) -> bool {
     matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
+}
+
+/// Neither file need exist yet.
+fn same_destination(one: &Path, other: &Path) -> bool {
+    let [here, there] = [one, other].map(|path| path.with_file_name("."));
+    same_file(one, other) || one.file_name() == other.file_name() && same_file(&here, &there)
 }

@@ -18,6 +18,7 @@ mod search;
 mod solve;
 mod table;
 mod values;
+mod verify;
 mod watch;
 
 use std::process::ExitCode;
@@ -53,6 +54,8 @@ enum Command {
     Check(check::Check),
     /// Show how lazily a specification can be met, which properties conflict, and which add nothing
     Sanity(sanity::Sanity),
+    /// Check the certificate that a specification has no model
+    Verify(verify::Verify),
     /// Print the question for one size as an SMT-LIB script
     Encode(encode::Encode),
     /// List the solvers, their versions, and how to get those that are missing
@@ -81,6 +84,7 @@ fn main() -> ExitCode {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Sanity(command) => command.run(),
+        Command::Verify(command) => command.run(),
         Command::Encode(command) => command.run(),
         Command::Backends(command) => command.run(),
         Command::Bench(command) => command.run(),

@@ -100,6 +100,7 @@ impl Search {
         options.chain = chain;
         options.bound = self.bound;
         options.any = self.any;
+        options.certificate = self.delivery.certificate.is_some();
         options.timeout = self.timeout.0;
         options.encoding = engine.encoding;
         (options.patience, options.seed) = (engine.patience, engine.seed);

@@ -13,6 +13,7 @@ const EXAMPLES: &str = r#"Examples:
   pctl solve spec.pctl --const N=4 --output model.svg --output model.prism
   pctl solve spec.pctl --chain ordinary
   pctl solve spec.pctl -v
+  pctl solve spec.pctl --certificate proof.json
   pctl solve spec.pctl --any --bound 10 --timeout 5 --json
   pctl solve spec.pctl --encoding paper --backend yices
 

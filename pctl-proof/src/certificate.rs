@@ -1,5 +1,6 @@
 //! The file that holds a proof.
 
+use pctl_ast::abridged;
 use serde::{Deserialize, Serialize};
 
 use crate::step::Step;
@@ -7,6 +8,7 @@ use crate::term::Term;
 
 const FORMAT: &str = "pctl-certificate";
 const VERSION: u32 = 1;
+const MAX_CAUSE: usize = 400;
 
 /// A proof that a formula has no finite model. Only [`Certificate::verify`] says whether it is one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -38,7 +40,6 @@ struct Body {
 impl Certificate {
     /// Reads what [`Certificate::to_json`] wrote.
     pub fn from_json(text: &str) -> Result<Self, Unreadable> {
-        let unreadable = |error: serde_json::Error| Unreadable(error.to_string());
         let Header { format, version } = serde_json::from_str(text).map_err(unreadable)?;
         if format != FORMAT {
             return Err(Unreadable(format!("its `format` is not `{FORMAT}`")));
@@ -67,6 +68,15 @@ impl Certificate {
             lines(steps)
         )
     }
+}
+
+fn unreadable(error: serde_json::Error) -> Unreadable {
+    let (text, line, column) = (error.to_string(), error.line(), error.column());
+    // The cause quotes the file, which may have a string of any length there.
+    Unreadable(match text.len() {
+        ..=MAX_CAUSE => text,
+        _ => format!("{} at line {line} column {column}", abridged(&text)),
+    })
 }
 
 fn json(value: &impl Serialize) -> String {

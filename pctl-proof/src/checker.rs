@@ -32,6 +32,7 @@ pub fn require(condition: bool, otherwise: &str) -> Verdict {
 }
 
 /// A proof under way.
+#[doc(hidden)]
 pub struct Checker {
     /// Each with whether it is a state term. Names come from files, so the hash is the safe one.
     pub(crate) terms: IndexMap<Term, bool>,

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::term::{Literal, Number};
 
+#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub enum Step {
@@ -34,9 +35,11 @@ pub enum Step {
     Table(Table),
 }
 
+#[doc(hidden)]
 pub type Weighted = (Number, Literal);
 
 /// Lemmas that may cite each other.
+#[doc(hidden)]
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Table {
@@ -46,6 +49,7 @@ pub struct Table {
 
 /// Each successor of a state that satisfies `guard` satisfies `given`, and so one of `cells`.
 /// All three are conjunctions.
+#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Split {
@@ -56,6 +60,7 @@ pub struct Split {
 
 /// In each state that satisfies the guard of `split`, the untils in `sum` have probabilities from
 /// the next step on whose weighted sum is at most `bound`.
+#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lemma {

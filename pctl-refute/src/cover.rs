@@ -25,12 +25,19 @@ struct Row {
     is_set: bool,
 }
 
-/// Events that cannot all meet their thresholds, if there are any.
+/// Weights under which the thresholds weigh more than 1, and no compatible set does.
+pub struct Overfull {
+    pub weights: Vec<Rational>,
+    /// Each compatible set avoids all events of one of these, which leaves it a weight of 1 at most.
+    pub cases: Vec<Vec<usize>>,
+}
+
+/// The proof that the events cannot all meet their thresholds, if they cannot.
 pub fn overfull(
     thresholds: &[&Threshold],
     budget: &Budget,
     compatible: &mut Compatible,
-) -> Limited<Option<Vec<usize>>> {
+) -> Limited<Option<Overfull>> {
     let events = 0..thresholds.len();
     let unit = |one| events.clone().map(|e| u8::from(e == one).into()).collect();
     let mut weights = vec![Rational::ONE; events.len()];
@@ -47,12 +54,8 @@ pub fn overfull(
         let (column, is_set) = match weights.iter().position(|weight| *weight < Rational::ZERO) {
             Some(event) => (vec![event], false),
             None => match heavy_set(&weights, budget, compatible)? {
-                Some(set) => (set, true),
-                None => {
-                    return Ok(Some(
-                        events.filter(|event| !weights[*event].is_zero()).collect(),
-                    ));
-                }
+                Ok(set) => (set, true),
+                Err(cases) => return Ok(Some(Overfull { weights, cases })),
             },
         };
         pivot(&mut basis, &column, is_set, thresholds);
@@ -80,24 +83,26 @@ fn weigh(weights: &[Rational], thresholds: &[&Threshold]) -> Mass {
     mass
 }
 
-/// A compatible set that weighs more than 1, by branch and bound.
+/// A compatible set that weighs more than 1, by branch and bound, or else the cases where it ended.
 fn heavy_set(
     weights: &[Rational],
     budget: &Budget,
     compatible: &mut Compatible,
-) -> Limited<Option<Vec<usize>>> {
+) -> Limited<Result<Vec<usize>, Vec<Vec<usize>>>> {
     let mut order: Vec<_> = (0..weights.len())
         .filter(|event| !weights[*event].is_zero())
         .collect();
     order.sort_by(|a, b| weights[*b].cmp(&weights[*a]));
-    let (mut set, mut next) = (Vec::new(), 0);
+    let (mut set, mut next, mut cases) = (Vec::new(), 0, Vec::new());
     // The weight of the set and of all events from `next` on, now and before each choice.
     let (mut reachable, mut choices) = (sum(weights.iter()), Vec::new());
     loop {
         budget.spend(budget.tuning.fraction_cost)?;
         if reachable <= Rational::ONE {
+            let passed = order[..next].iter().copied();
+            cases.push(passed.filter(|event| !set.contains(event)).collect());
             let Some((chosen, before)) = choices.pop() else {
-                return Ok(None);
+                return Ok(Err(cases));
             };
             (next, reachable) = (chosen, before);
         } else if let Some(event) = order.get(next) {
@@ -108,7 +113,7 @@ fn heavy_set(
                 continue;
             }
         } else {
-            return Ok(Some(set));
+            return Ok(Ok(set));
         }
         set.pop();
         reachable -= &weights[order[next]];

@@ -17,6 +17,7 @@ pub struct Demands {
 }
 
 /// The runs from the successors satisfy `path` with a probability that meets `threshold`.
+#[derive(Debug, Clone)]
 pub struct Chance {
     pub path: PathId,
     pub threshold: Threshold,

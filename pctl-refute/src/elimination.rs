@@ -3,8 +3,10 @@
 use pctl_constraints::{Assignment, Literal};
 use rustc_hash::FxHashMap;
 
+use crate::STACK;
 use crate::goal::Goals;
 use crate::solver::Limited;
+use crate::trace::Event;
 use crate::types::Types;
 
 pub struct Elimination<'a> {
@@ -64,11 +66,8 @@ impl<'a> Elimination<'a> {
             return Ok(None);
         }
         self.presumed.insert(goals.clone(), depth);
-        Ok(if self.finds_run(goals, depth)? {
-            None
-        } else {
-            known(self)
-        })
+        let has_run = stacker::maybe_grow(STACK.0, STACK.1, || self.finds_run(goals, depth))?;
+        Ok(if has_run { None } else { known(self) })
     }
 
     /// Searches depth first for a sequence of states that settles all paths among the goals.
@@ -95,6 +94,7 @@ impl<'a> Elimination<'a> {
                     }
                     _ => {
                         let core = self.shrink(goals, None)?;
+                        self.types.events.push(Event::Impossible(core.clone()));
                         self.learn_impossible(core);
                     }
                 }
@@ -117,7 +117,8 @@ impl<'a> Elimination<'a> {
         if let Some(switch) = no_return {
             self.types.solver.add([!switch]);
         }
-        if stack.is_empty() {
+        if stack.is_empty() && !stuck.is_empty() {
+            self.types.events.push(Event::Stuck(stuck.clone()));
             stuck.into_iter().for_each(|all| self.learn_impossible(all));
         }
         Ok(!stack.is_empty())

@@ -17,6 +17,7 @@ mod invariants;
 mod numeric;
 mod solver;
 mod successors;
+mod trace;
 mod types;
 mod unroll;
 
@@ -27,9 +28,15 @@ use goal::Goal;
 #[doc(hidden)]
 pub use numeric::{Ceiling, Guess, Numeric, Progress};
 use pctl_ast::normal::NormalForm;
+use pctl_ast::{Formula, Stop};
+use pctl_proof::Certificate;
 #[doc(hidden)]
 pub use solver::{Budget, Unfinished};
+use trace::Trace;
 use types::Types;
+
+/// Where a recursion has less than the first of its stack left, it gets the second, in bytes.
+const STACK: (usize, usize) = (256 << 10, 4 << 20);
 
 /// The proof that no finite chain satisfies a formula.
 #[doc(hidden)]
@@ -38,6 +45,14 @@ use types::Types;
 pub struct Refuted {
     /// What the initial state must satisfy, and no type does.
     pub impossible: String,
+    trace: Box<Trace>,
+}
+
+impl Refuted {
+    /// Proves it again, step by step, from the formula whose normal form was refuted.
+    pub fn certify(self, formula: &Formula, stop: &Stop) -> Result<Certificate, Unproved> {
+        certificate::replay(*self.trace, formula, stop)
+    }
 }
 
 /// Tries to refute a formula. With `None` the method has nothing more to say, on any budget.
@@ -46,7 +61,7 @@ pub struct Refuted {
 #[doc(hidden)]
 pub fn refute(normal: &NormalForm, budget: &Budget) -> Result<Option<Refuted>, Unfinished> {
     let tuning = budget.tuning;
-    let (mut depth, mut horizon) = (1, tuning.first_horizon);
+    let (mut depth, mut horizon) = (1u32, tuning.first_horizon);
     let mut elimination = Elimination::new(Types::new(normal, horizon, budget)?);
     loop {
         tracing::debug!(depth, horizon, "eliminating types");
@@ -54,11 +69,13 @@ pub fn refute(normal: &NormalForm, budget: &Budget) -> Result<Option<Refuted>, U
             if let Some(core) = elimination.refutes(depth, quantitative)? {
                 let terms: Vec<_> = core.iter().filter_map(Goal::term).collect();
                 let impossible = elimination.types.terms.normal.show(&terms);
-                return Ok(Some(Refuted { impossible }));
+                let Types { terms, events, .. } = elimination.types;
+                let trace = Box::new(Trace { terms, events });
+                return Ok(Some(Refuted { impossible, trace }));
             }
         }
         let deeper = elimination.was_cut_off() && depth < tuning.max_depth;
-        depth = (tuning.growth * depth).min(tuning.max_depth);
+        depth = depth.saturating_mul(tuning.growth).min(tuning.max_depth);
         if elimination.types.terms.weakened_a_path() {
             horizon = horizon.saturating_mul(tuning.growth);
             elimination = Elimination::new(Types::new(normal, horizon, budget)?);

@@ -1,19 +1,13 @@
 //! The rules by which a state's demands on its successors can fail.
 
 use pctl_ast::normal::{Path, Threshold};
-use pctl_constraints::Literal;
 
 use crate::cover::overfull;
 use crate::demands::{Chance, Demands};
 use crate::elimination::Elimination;
 use crate::goal::{Goal, Goals};
 use crate::solver::Limited;
-
-/// These chances cannot be met while all successors satisfy these terms.
-struct Clash {
-    chances: Vec<Literal>,
-    of_all: Goals,
-}
+use crate::trace::{Clash, Event, Shortage};
 
 impl Elimination<'_> {
     /// Whether the demands may be met. If not, a new clause rules them out.
@@ -25,11 +19,14 @@ impl Elimination<'_> {
         if clash.is_none() && self.quantitative {
             clash = self.mean_clash(demands, depth)?;
         }
-        if let Some(clash) = &clash {
-            self.forbid_next(&clash.of_all, &clash.chances);
-            self.learned = true;
-        }
-        Ok(clash.is_none())
+        let Some(clash) = clash else {
+            return Ok(true);
+        };
+        let chances: Vec<_> = clash.chances.iter().map(|chance| chance.literal).collect();
+        self.forbid_next(&clash.of_all, &chances);
+        self.types.events.push(Event::Clash(clash));
+        self.learned = true;
+        Ok(false)
     }
 
     /// A state has a successor, and a positive chance needs a run.
@@ -50,8 +47,13 @@ impl Elimination<'_> {
         if has_successor {
             return Ok(None);
         }
-        let chances = Vec::new();
-        Ok((self.obstacle(&demands.of_all, depth)?).map(|of_all| Clash { chances, of_all }))
+        Ok(
+            (self.obstacle(&demands.of_all, depth)?).map(|of_all| Clash {
+                chances: Vec::new(),
+                of_all,
+                shortage: Shortage::Successor,
+            }),
+        )
     }
 
     /// If a mean meets a threshold, so does its greatest value.
@@ -80,8 +82,9 @@ impl Elimination<'_> {
     ) -> Limited<Option<Clash>> {
         let obstacle = self.obstacle(&demands.of_all.with([witness]), depth)?;
         Ok(obstacle.map(|obstacle| Clash {
-            chances: vec![chance.literal],
+            chances: vec![chance.clone()],
             of_all: obstacle.without(witness),
+            shortage: Shortage::Witness(witness),
         }))
     }
 
@@ -93,7 +96,7 @@ impl Elimination<'_> {
         events.truncate(self.types.budget.tuning.max_weighed);
         let thresholds: Vec<_> = events.iter().map(|event| &event.threshold).collect();
         let mut of_all = Goals::default();
-        let culprits = overfull(&thresholds, self.types.budget, &mut |together| {
+        let proof = overfull(&thresholds, self.types.budget, &mut |together| {
             let runs = together.iter().map(|index| Goal::Run(events[*index].path));
             let obstacle = self.obstacle(&demands.of_all.with(runs), depth)?;
             if let Some(obstacle) = &obstacle {
@@ -101,12 +104,20 @@ impl Elimination<'_> {
             }
             Ok(obstacle.is_none())
         })?;
-        Ok(culprits.map(|culprits| Clash {
-            chances: culprits
-                .iter()
-                .map(|index| events[*index].literal)
-                .collect(),
-            of_all,
+        Ok(proof.map(|proof| {
+            let culprits = (0..events.len()).filter(|index| !proof.weights[*index].is_zero());
+            let paths = |case: &Vec<usize>| case.iter().map(|index| events[*index].path).collect();
+            Clash {
+                chances: culprits
+                    .clone()
+                    .map(|index| events[index].clone())
+                    .collect(),
+                of_all,
+                shortage: Shortage::Mass {
+                    weights: culprits.map(|index| proof.weights[index].clone()).collect(),
+                    cases: proof.cases.iter().map(paths).collect(),
+                },
+            }
         }))
     }
 }

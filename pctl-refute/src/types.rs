@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::goal::{Goal, Goals};
 use crate::invariants::{literal, split};
 use crate::solver::{Budget, Limited, Solver};
+use crate::trace::Event;
 use crate::unroll::{Terms, Unrolled};
 
 pub struct Types<'a> {
@@ -32,6 +33,8 @@ pub struct Types<'a> {
     successors: FxHashMap<Goal, Literal>,
     /// The run's suffix is asked for nothing.
     pub run_ends: Literal,
+    /// Where the clauses came from, in their order.
+    pub events: Vec<Event>,
     defined: FxHashSet<Goal>,
     undefined: Vec<Goal>,
     bounds_by_goal: FxHashMap<Path, Vec<TermId>>,
@@ -67,6 +70,7 @@ impl<'a> Types<'a> {
             runs: FxHashMap::default(),
             successors: FxHashMap::default(),
             run_ends: solver.fresh(),
+            events: Vec::new(),
             defined: FxHashSet::default(),
             undefined: Vec::new(),
             bounds_by_goal: FxHashMap::default(),
@@ -171,6 +175,7 @@ impl<'a> Types<'a> {
                 if let Term::Everywhere(body) = filter {
                     self.add_clause(Some(holds), &[body]);
                 }
+                self.events.push(Event::Filter(id));
                 let persists = self.next(Goal::State(id));
                 self.solver.add([!holds, persists]);
             }
@@ -203,6 +208,7 @@ impl<'a> Types<'a> {
             let absorbed = self.terms.when_absorbed(path);
             self.add_clause(Some(holds), &[!deadlock, absorbed]);
         }
+        self.events.push(Event::Unrolled(goal));
         self.unrollings.insert(goal, unrolling);
     }
 
@@ -231,6 +237,7 @@ impl<'a> Types<'a> {
         for (strong, weak) in pairs {
             let clause = [!self.variable(strong), self.variable(weak)];
             self.solver.add(clause);
+            self.events.push(Event::Ordered(strong, weak));
         }
     }
 }

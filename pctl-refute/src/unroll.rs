@@ -6,6 +6,7 @@ use pctl_ast::normal::{NormalForm, Path, PathId, Step, Term, TermId, Threshold};
 pub type Unrolled = Step<PathId>;
 
 /// The formula, to which unrolling adds terms and paths.
+#[derive(Debug)]
 pub struct Terms {
     pub normal: NormalForm,
     /// Step bounds beyond this are weakened, so that they need not be counted down.
@@ -84,7 +85,7 @@ impl Terms {
     }
 
     /// The path, or a weaker one: an until with a wider range, or a release with a narrower one.
-    fn within_horizon(&mut self, path: Path) -> Path {
+    pub fn within_horizon(&mut self, path: Path) -> Path {
         let (Path::Until(a, b, steps) | Path::Release(a, b, steps)) = path else {
             return path;
         };

@@ -25,6 +25,7 @@ pub use pctl_ast as ast;
 pub use pctl_backends as backends;
 pub use pctl_constraints as constraints;
 pub use pctl_model as model;
+pub use pctl_proof::{Certificate, Rejected, Unreadable};
 pub use sanity::{
     Conflict, Extent, Laziness, PropertyRef, Redundancy, Redundant, SanityReport, Vacuous, sanity,
 };

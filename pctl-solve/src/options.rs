@@ -52,6 +52,8 @@ pub struct Options {
     pub bound: usize,
     /// Accept any model within the bound, with no proof that it is smallest.
     pub any: bool,
+    /// Prove an `unsat` with [`Outcome::certificate`](crate::Outcome::certificate), within the timeout.
+    pub certificate: bool,
     /// The limit on the whole search. The default is 60 seconds.
     pub timeout: Option<Duration>,
     /// The search for an ordinary chain ends once it has one and has gone without a smaller one for
@@ -97,6 +99,7 @@ impl Default for Options {
             chain: ChainKind::default(),
             bound: 64,
             any: false,
+            certificate: false,
             timeout: Some(Duration::from_secs(60)),
             patience: 2_000_000_000,
             seed: 0,
@@ -119,6 +122,7 @@ impl fmt::Debug for Options {
             .field("chain", &self.chain)
             .field("bound", &self.bound)
             .field("any", &self.any)
+            .field("certificate", &self.certificate)
             .field("timeout", &self.timeout)
             .field("patience", &self.patience)
             .field("seed", &self.seed)

@@ -5,6 +5,7 @@ use std::time::Duration;
 use pctl_ast::Stopped;
 use pctl_backends::BackendError;
 use pctl_model::{Chain, SimpleChain};
+use pctl_proof::Certificate;
 
 use crate::ChainKind;
 
@@ -29,6 +30,11 @@ pub struct Outcome {
     pub no_model_up_to: usize,
     /// The limit that ended the search early, if one did.
     pub reason: Option<Reason>,
+    /// The proof of [`Status::Unsat`], if [`Options::certificate`](crate::Options::certificate)
+    /// asks for it. It has been verified.
+    pub certificate: Option<Certificate>,
+    /// The limit that kept such a proof from being finished, if one did.
+    pub uncertified: Option<Reason>,
     /// What the search cost.
     pub statistics: Statistics,
 }
@@ -128,6 +134,8 @@ impl Outcome {
             minimal: false,
             no_model_up_to,
             reason: Some(reason),
+            certificate: None,
+            uncertified: None,
             statistics: Statistics::default(),
         }
     }

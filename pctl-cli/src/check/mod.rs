@@ -115,7 +115,7 @@ impl Checked<'_> {
     }
 }
 
-fn give_up(reason: Reason, json: bool) -> anyhow::Result<Exit> {
+pub fn give_up(reason: Reason, json: bool) -> anyhow::Result<Exit> {
     if !json {
         return watch::no_result(reason, 0);
     }

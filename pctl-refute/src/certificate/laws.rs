@@ -143,6 +143,12 @@ impl Writer {
         self.apply(Step::Induct { invariant, until })
     }
 
+    /// What holds of all runs from the states that satisfy `guard` has probability 1 there.
+    pub(super) fn ensure(&mut self, guard: &[Literal], event: Literal) -> Proved {
+        let certain = &Threshold::CERTAIN;
+        self.weaken(guard, (Literal::TRUE, certain), (event, certain))
+    }
+
     /// The conjunction, with the facts that define it in the next step too.
     pub(super) fn all_shifted(&mut self, parts: &[Literal]) -> Proved<Literal> {
         let all = self.checker.all(parts.iter().copied());

@@ -29,6 +29,9 @@ impl Writer {
             solver: None,
         };
         let nodes = Nodes { parsed, terms };
+        // With this step, the proof serves for any conjunction that has the formula's conjuncts.
+        let initial = writer.initial();
+        writer.establish(&[!initial, nodes.parsed[formula.root().index()]])?;
         for id in formula.used_by(&[formula.root()]) {
             writer.link(&mut normal, &nodes, id, formula.node(id))?;
         }
@@ -110,9 +113,9 @@ impl Writer {
         let Term::Everywhere(body) = *self.checker.term(filter) else {
             return Err(Unproved::Fault("a filter has become something else".into()));
         };
-        let (fails, positive) = (self.checker.eventually(!body), &Threshold::POSITIVE);
+        let fails = self.checker.eventually(!body);
         self.induct(constant, fails)?;
-        self.weaken(&[constant], (fails, positive), (Literal::FALSE, positive))?;
+        self.ensure(&[constant], !fails)?;
         let agree = !self.all_shifted(&[constant, !filter])?;
         self.spread(agree)
     }
@@ -140,11 +143,11 @@ impl Writer {
             self.once(Step::Filter, absorbed)?;
             return self.spread(absorbed);
         }
-        let (always, certain) = self.checker.claim(absorbed).map_err(Unproved::Fault)?;
+        let (always, _) = self.checker.claim(absorbed).map_err(Unproved::Fault)?;
         let fails = self.checker.until(!always).map_err(Unproved::Fault)?;
         self.once(Step::Sure, always)?;
         self.apply(Step::Reach(!fails.goal))?;
         self.induct(Literal::TRUE, !always)?;
-        self.weaken(&[], (Literal::TRUE, &certain), (always, &certain))
+        self.ensure(&[], always)
     }
 }

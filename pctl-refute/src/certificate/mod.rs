@@ -1,14 +1,19 @@
 //! Writes certificates. Each step goes through the checker at once, so a fault shows where it is made.
 
+mod clashes;
 mod image;
 mod laws;
 mod link;
+mod replay;
 mod sat;
+mod stuck;
+mod unrolling;
 
 use pctl_ast::normal::TermId;
 use pctl_ast::{Stop, Stopped};
 use pctl_proof::Certificate;
 use pctl_proof::format::{Checker, Literal, Step, Term};
+pub use replay::replay;
 use rustc_hash::FxHashSet;
 
 /// Why there is no certificate.

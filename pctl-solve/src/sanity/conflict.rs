@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use pctl_ast::{Property, Specification};
+use pctl_ast::{Node, Property, Specification};
 
 use super::schedule::Schedule;
 use super::{Conflict, Extent, PropertyRef};
-use crate::{Outcome, SolveError, Status};
+use crate::{Certificate, Outcome, SolveError, Status, solve};
 
 struct Group {
     members: Range<usize>,
@@ -38,9 +38,10 @@ fn names(properties: &[Property]) -> String {
     }
 }
 
+/// Where a certificate is wanted, `whole` gets that of the conflict, if there is time for it.
 pub(super) fn find(
     specification: &Specification,
-    whole: &Outcome,
+    whole: &mut Outcome,
     schedule: &Schedule,
 ) -> Result<Conflict, SolveError> {
     let properties = specification.properties();
@@ -83,6 +84,14 @@ pub(super) fn find(
             _ => {}
         }
     }
+    let is_wanted = schedule.options.certificate && whole.status == Status::Unsat;
+    if is_wanted
+        && extent == Extent::AnySize
+        && kept.contains(&false)
+        && let Some(certificate) = certify(specification, &kept, schedule)?
+    {
+        (whole.certificate, whole.uncertified) = (Some(certificate), None);
+    }
     let culprits = properties.iter().zip(kept).filter(|(_, kept)| *kept);
     let properties: Vec<_> = culprits
         .map(|(property, _)| PropertyRef::new(property))
@@ -93,4 +102,21 @@ pub(super) fn find(
         extent,
         cut_short,
     })
+}
+
+/// A proof that holds both of the kept properties and of the whole specification.
+fn certify(
+    specification: &Specification,
+    kept: &[bool],
+    schedule: &Schedule,
+) -> Result<Option<Certificate>, SolveError> {
+    let (whole, mut formula) = (specification.formula(), specification.formula().clone());
+    let culprits = specification.properties().iter().zip(kept);
+    let roots = culprits.filter_map(|(property, kept)| kept.then_some(property.root));
+    let root = formula.add(Node::And(
+        roots.chain(specification.assumptions()).collect(),
+    ));
+    formula.set_root(root);
+    let certificate = solve(&formula, &schedule.for_the_rest())?.certificate;
+    Ok(certificate.filter(|found| found.verify(whole, &schedule.stop_with_grace()).is_ok()))
 }

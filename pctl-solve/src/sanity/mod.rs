@@ -71,7 +71,11 @@ pub fn sanity(
         }
         report.outcome.model = Some(model);
     } else if report.outcome.status != Status::Unknown {
-        report.conflict = Some(conflict::find(specification, &report.outcome, &schedule)?);
+        report.conflict = Some(conflict::find(
+            specification,
+            &mut report.outcome,
+            &schedule,
+        )?);
     }
     Ok(report)
 }

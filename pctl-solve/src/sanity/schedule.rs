@@ -75,6 +75,17 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    /// The options for one more search, which may take all the time that is left.
+    pub(super) fn for_the_rest(&self) -> Options {
+        Options {
+            any: true,
+            timeout: self.remaining(),
+            progress: None,
+            is_side_question: true,
+            ..self.options.clone()
+        }
+    }
+
     fn remaining(&self) -> Option<Duration> {
         self.deadline
             .map(|deadline| deadline.saturating_duration_since(Instant::now()))
@@ -119,11 +130,9 @@ impl<Q> Agenda<'_, Q> {
         formula.set_root(root);
         let options = Options {
             bound,
-            any: true,
+            certificate: false,
             timeout: self.slice,
-            progress: None,
-            is_side_question: true,
-            ..self.schedule.options.clone()
+            ..self.schedule.for_the_rest()
         };
         let _span = tracing::debug_span!("sanity", %question).entered();
         let started = Instant::now();

@@ -2,6 +2,7 @@
 
 use pctl_model::{Chain, CheckError};
 
+use super::certify::Grounds;
 use super::engine::{Context, OpenSizes, Refutation, Report};
 use super::halt::Halt;
 use super::kind::Kind;
@@ -13,7 +14,8 @@ pub struct Findings<K: Kind> {
     best: Option<K::Model>,
     /// The smallest ordinary chain that an engine has shown.
     witness: Option<Chain>,
-    is_refuted: bool,
+    /// Why there is no model, if there is none.
+    grounds: Option<Grounds>,
     /// Why an engine left sizes open.
     shortfall: Option<Reason>,
 }
@@ -62,7 +64,7 @@ impl<K: Kind> Findings<K> {
             statistics: Statistics::default(),
             best: None,
             witness: None,
-            is_refuted: false,
+            grounds: None,
             shortfall: None,
         }
     }
@@ -70,7 +72,7 @@ impl<K: Kind> Findings<K> {
     /// Whether nothing is left to find out. That no model fits the bound is not enough.
     fn are_complete(&self, options: &Options) -> bool {
         let open = &self.open;
-        self.is_refuted
+        self.grounds.is_some()
             || open.has_model && options.any
             || open.is_consistent && open.least_case().is_none()
     }
@@ -92,8 +94,8 @@ impl<K: Kind> Findings<K> {
                 K::raise(bound, &mut open.least);
                 return true;
             }
-            Report::Refutation(_) => {
-                (self.is_refuted, open.least) = (true, Vec::new());
+            Report::Refutation(refutation) => {
+                (self.grounds, open.least) = (Some(refutation.into()), Vec::new());
                 return true;
             }
             Report::Witness(chain) => {
@@ -130,7 +132,7 @@ impl<K: Kind> Findings<K> {
         self,
         ended: Result<(), Halt>,
         options: &Options,
-    ) -> Result<Outcome, SolveError> {
+    ) -> Result<(Outcome, Option<Grounds>), SolveError> {
         let no_model_up_to = self.no_model_up_to(options);
         let is_answered = self.are_complete(options) || self.open.least_case().is_none();
         let reason = match ended {
@@ -149,12 +151,12 @@ impl<K: Kind> Findings<K> {
                 let fault = format!("{backend} ruled out {size} states, yet there is such a model");
                 return Err(SolveError::WrongModel(fault));
             }
-            None if self.is_refuted && self.open.is_consistent => {
+            None if self.grounds.is_some() && self.open.is_consistent => {
                 let fault = format!("{backend} ruled out every size, yet there is a model");
                 return Err(SolveError::WrongModel(fault));
             }
             Some(_) => Status::Sat,
-            None if self.is_refuted => Status::Unsat,
+            None if self.grounds.is_some() => Status::Unsat,
             None if is_answered => Status::NoModel,
             None => Status::Unknown,
         };
@@ -166,11 +168,13 @@ impl<K: Kind> Findings<K> {
             minimal: size == Some(no_model_up_to + 1),
             no_model_up_to,
             reason,
+            certificate: None,
+            uncertified: None,
             statistics: self.statistics,
         };
         if let Some(best) = self.best {
             K::deliver(best, &mut outcome);
         }
-        Ok(outcome)
+        Ok((outcome, self.grounds))
     }
 }

@@ -1,5 +1,6 @@
 //! The search over sizes.
 
+mod certify;
 mod engine;
 mod engines;
 mod findings;
@@ -10,7 +11,8 @@ mod scheduler;
 
 use pctl_ast::Formula;
 
-use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, SolveError};
+use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, SolveError, Status};
+use halt::Halt;
 
 /// Finds a smallest model of `formula`, and proves that none is smaller.
 ///
@@ -18,15 +20,16 @@ use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, SolveError};
 /// The reasons for the outcome are logged with [`tracing`], at the level `INFO`.
 pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError> {
     validate(options)?;
+    let stop = options.stop.child(options.timeout);
     let mut context = engine::Context {
         formula: formula.clone(),
         options: options.clone(),
-        stop: options.stop.child(options.timeout),
+        stop: stop.child(None),
         normal: Default::default(),
         unrolled: Default::default(),
         analysis: Default::default(),
     };
-    match options.chain {
+    let (mut outcome, grounds) = match options.chain {
         ChainKind::Simple => scheduler::run::<kind::Simple>(context),
         ChainKind::Ordinary => {
             let tuning = &mut context.options.tuning;
@@ -34,7 +37,17 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError
             tuning.finder_clauses.1 = tuning.finder_clauses.1.min(tuning.tosses_clauses);
             scheduler::run::<kind::Ordinary>(context)
         }
+    }?;
+    if let Some(grounds) =
+        grounds.filter(|_| options.certificate && outcome.status == Status::Unsat)
+    {
+        match grounds.certify(formula, options, &stop) {
+            Ok(certificate) => outcome.certificate = Some(certificate),
+            Err(Halt::Limit(reason)) => outcome.uncertified = Some(reason),
+            Err(Halt::Error(error)) => return Err(error),
+        }
     }
+    Ok(outcome)
 }
 
 fn validate(options: &Options) -> Result<(), SolveError> {

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use pctl_analysis::Work;
 
+use super::certify::Grounds;
 use super::engine::{Context, Engine, Report};
 use super::findings::{Certified, Findings};
 use super::halt::Halt;
@@ -47,7 +48,7 @@ struct Worker<K: Kind> {
     ending: Sender<std::thread::Result<Result<(), Halt>>>,
 }
 
-pub fn run<K: Kind>(context: Context) -> Result<Outcome, SolveError> {
+pub fn run<K: Kind>(context: Context) -> Result<(Outcome, Option<Grounds>), SolveError> {
     let (ending, endings) = mpsc::channel();
     let findings = Findings::<K>::new(context.options.bound);
     findings.announce(&context.options);

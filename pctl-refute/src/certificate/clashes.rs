@@ -1,0 +1,83 @@
+//! Why demands on the successors cannot be met.
+
+use pctl_ast::Rational;
+use pctl_ast::normal::PathId;
+use pctl_proof::format::{Literal, Number, Step, Threshold};
+
+use super::Proved;
+use super::image::threshold;
+use super::replay::Replay;
+use crate::demands::Chance;
+use crate::goal::Goal;
+use crate::trace::{Clash, Shortage};
+
+impl Replay {
+    pub fn clash(&mut self, clash: &Clash) -> Proved {
+        let mut guard = Vec::new();
+        for state in self.all_now(&clash.of_all) {
+            guard.push(self.in_all_successors(state)?);
+        }
+        match &clash.shortage {
+            Shortage::Successor => {
+                let clause: Vec<_> = guard.iter().map(|&literal| !literal).collect();
+                self.writer.establish(&clause)
+            }
+            Shortage::Witness(witness) => self.lack_witness(&guard, &clash.chances[0], *witness),
+            Shortage::Mass { weights, cases } => {
+                self.lack_mass(guard, clash.chances.iter().zip(weights), cases)
+            }
+        }
+    }
+
+    fn lack_witness(&mut self, guard: &[Literal], chance: &Chance, witness: Goal) -> Proved {
+        let least = match witness {
+            Goal::Run(_) => threshold(&chance.threshold),
+            Goal::State(_) => {
+                let postponed = self.postponed(chance);
+                self.writer.once(Step::Mean, postponed)?;
+                Threshold::POSITIVE
+            }
+        };
+        let event = self.next(witness);
+        (self.writer).weaken(guard, (event, &least), (Literal::FALSE, &least))
+    }
+
+    fn lack_mass<'a>(
+        &mut self,
+        mut guard: Vec<Literal>,
+        chances: impl Iterator<Item = (&'a Chance, &'a Rational)>,
+        cases: &[Vec<PathId>],
+    ) -> Proved {
+        // An event that was weakened to `true` has no claim. It weighs in full in each case.
+        let claims =
+            chances.map(|(chance, weight)| (Number(weight.clone()), self.postponed(chance)));
+        let weights: Vec<_> = claims.filter(|claim| claim.1 != Literal::TRUE).collect();
+        guard.extend(weights.iter().map(|claim| claim.1));
+        let mut cover: Vec<_> = guard.iter().map(|&literal| !literal).collect();
+        let mut cells = Vec::new();
+        for case in cases {
+            let cell = case.iter().map(|&path| !self.next(Goal::Run(path)));
+            let cell: Vec<_> = cell.collect();
+            if !cell.contains(&Literal::FALSE) {
+                cover.push(self.writer.checker.all(cell.iter().copied()));
+                cells.push(cell);
+            }
+        }
+        self.writer.derive(&cover)?;
+        self.writer.apply(Step::Weigh {
+            guard,
+            weights,
+            cells,
+        })
+    }
+
+    fn postponed(&mut self, chance: &Chance) -> Literal {
+        let normal = &self.terms.normal;
+        (self.writer).postponed(normal, normal.path(chance.path), &chance.threshold)
+    }
+
+    fn next(&mut self, goal: Goal) -> Literal {
+        let now = self.now(goal);
+        self.writer.checker.next(now)
+    }
+}

@@ -1,0 +1,52 @@
+//! What an elimination did, from which its certificate is written if one is wanted.
+
+use pctl_ast::Rational;
+use pctl_ast::normal::{PathId, TermId};
+
+use crate::demands::Chance;
+use crate::goal::{Goal, Goals};
+use crate::unroll::Terms;
+
+#[derive(Debug)]
+pub struct Trace {
+    pub terms: Terms,
+    pub events: Vec<Event>,
+}
+
+/// The reason for some clauses. It rests on earlier events only.
+#[derive(Debug)]
+pub enum Event {
+    /// A bound or a run goal was unrolled by a step.
+    Unrolled(Goal),
+    /// This filter persists.
+    Filter(TermId),
+    /// The first bound implies the second.
+    Ordered(TermId, TermId),
+    /// The clauses rule these goals out.
+    Impossible(Goals),
+    /// Each of these forces its run on to one of them.
+    Stuck(Vec<Goals>),
+    Clash(Clash),
+}
+
+/// These chances cannot be met while all successors satisfy these terms.
+#[derive(Debug)]
+pub struct Clash {
+    pub chances: Vec<Chance>,
+    pub of_all: Goals,
+    pub shortage: Shortage,
+}
+
+/// What a clash lacks.
+#[derive(Debug)]
+pub enum Shortage {
+    /// Any successor at all.
+    Successor,
+    /// One that meets this goal, as the only chance needs.
+    Witness(Goal),
+    /// Enough probability, as a weight for each chance shows. In each case, these paths fail.
+    Mass {
+        weights: Vec<Rational>,
+        cases: Vec<Vec<PathId>>,
+    },
+}

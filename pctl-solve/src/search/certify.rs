@@ -1,0 +1,68 @@
+//! From the grounds for an `unsat` to its certificate. That is only made once the answer is known.
+
+use pctl_analysis::Work;
+use pctl_ast::normal::NormalForm;
+use pctl_ast::{Formula, Stop};
+use pctl_proof::Certificate;
+use pctl_refute::{Budget, Refuted, Unfinished, refute};
+
+use super::engine::Refutation;
+use super::halt::Halt;
+use crate::{Options, Reason};
+
+/// A refutation that outlives its search.
+pub enum Grounds {
+    Propagated,
+    Eliminated(Refuted),
+    Verified(Certificate),
+}
+
+impl From<Refutation<'_>> for Grounds {
+    fn from(refutation: Refutation) -> Self {
+        match refutation {
+            Refutation::Propagated(_) => Self::Propagated,
+            Refutation::Eliminated(refuted) => Self::Eliminated(refuted),
+            Refutation::Numeric(certificate) => Self::Verified(certificate),
+        }
+    }
+}
+
+impl Grounds {
+    /// A certificate that the checker has accepted.
+    pub fn certify(
+        self,
+        formula: &Formula,
+        options: &Options,
+        stop: &Stop,
+    ) -> Result<Certificate, Halt> {
+        let refuted = match self {
+            Self::Verified(certificate) => return Ok(certificate),
+            Self::Eliminated(refuted) => refuted,
+            Self::Propagated => eliminate(formula, options, stop)?,
+        };
+        let certificate = refuted.certify(formula, stop)?;
+        certificate.verify(formula, stop)?;
+        Ok(certificate)
+    }
+}
+
+/// The analysis keeps no proof. But each of its rules is a case of the elimination's, so that finds
+/// one, once it may look as far as the analysis does.
+fn eliminate(formula: &Formula, options: &Options, stop: &Stop) -> Result<Refuted, Halt> {
+    let mut tuning = options.tuning.clone();
+    (tuning.max_depth, tuning.compared_bounds) = (u32::MAX, usize::MAX);
+    tuning.max_weighed = usize::MAX;
+    let budget = Budget {
+        left: Work::MAX.into(),
+        backend: &*options.backend,
+        tuning: &tuning,
+        stop,
+    };
+    let cause = match refute(&NormalForm::new(formula, stop)?, &budget) {
+        Ok(Some(refuted)) => return Ok(refuted),
+        Ok(None) => "the refutation cannot retrace the analysis".into(),
+        Err(Unfinished::Backend(error)) => return Err(error.into()),
+        Err(other) => other.to_string(),
+    };
+    Err(Halt::Limit(Reason::Limit(cause)))
+}
