@@ -102,48 +102,27 @@ impl Checker {
         Ok(claims.least.strict)
     }
 
-    /// Adds `factor` times the event's probability in a state of the cell, or more if the cell does
-    /// not tell how the event starts.
+    /// Adds at least `factor` times the event's probability in a state of the cell. An until only
+    /// grows with its operands, so those that the cell leaves open count as what raises the sum.
     fn advance(&self, factor: &Rational, event: Literal, cell: &Cube, sum: &mut Sum) {
-        let value = |a: Literal| {
-            [true, false]
-                .into_iter()
-                .find(|&is| cell.contains(&signed(a, is)))
-        };
-        let until = match *self.term(event) {
-            Term::Until(until) => Some(until),
-            Term::Next(goal) => Some(Until {
-                hold: Literal::TRUE,
-                goal,
-                first: 1,
-                last: Some(1),
-            }),
-            _ => None,
-        };
-        let is_positive = !event.is_negated();
-        let holds = match until {
-            None => value(event),
-            Some(until) => {
-                let met = if until.first == 0 {
-                    value(until.goal)
-                } else {
-                    Some(false)
-                };
-                match (met, value(until.hold), until.rest()) {
-                    (Some(true), ..) => Some(is_positive),
-                    (Some(false), Some(false), _) | (Some(false), _, None) => Some(!is_positive),
-                    (Some(false), Some(true), Some(rest)) => {
-                        // The complement counts in full, less the until.
-                        sum.untils
-                            .push((if is_positive { factor.clone() } else { -factor }, rest));
-                        Some(!is_positive)
-                    }
-                    _ => None,
-                }
-            }
-        };
-        if holds.unwrap_or(*factor > Rational::ZERO) {
+        let factor = if event.is_negated() {
             sum.constant += factor;
+            -factor
+        } else {
+            factor.clone()
+        };
+        let holds = |a: Literal| match factor > Rational::ZERO {
+            true => !cell.contains(&!a),
+            false => cell.contains(&a),
+        };
+        match *self.term(event) {
+            Term::Until(until) if until.first == 0 && holds(until.goal) => sum.constant += factor,
+            Term::Until(until) if holds(until.hold) => {
+                sum.untils.extend(until.rest().map(|rest| (factor, rest)));
+            }
+            Term::Until(_) => {}
+            _ if holds(Literal::at(event.index())) => sum.constant += factor,
+            _ => {}
         }
     }
 
@@ -158,10 +137,6 @@ impl Checker {
         }
         Ok(())
     }
-}
-
-fn signed(literal: Literal, is_true: bool) -> Literal {
-    if is_true { literal } else { !literal }
 }
 
 impl Sum {

@@ -1,7 +1,6 @@
 //! One attempt to show that no state makes a demand in some place.
 
 use pctl_ast::Formula;
-use pctl_ast::normal::TermId;
 
 use super::agenda::{Effort, Place, Question};
 use super::demand::DemandId;
@@ -93,10 +92,8 @@ impl Attack<'_> {
     fn nodes(&mut self, place: &Place) -> Limited<Vec<NodeId>> {
         Ok(match place {
             Place::Context(terms) => {
-                let (states, asked) = (&mut self.knowledge.states, [TermId::TRUE]);
-                let cells = self
-                    .graph
-                    .cells(terms.clone(), &asked, states, self.budget)?;
+                let states = &mut self.knowledge.states;
+                let cells = self.graph.cells(terms.clone(), &[], states, self.budget)?;
                 cells.iter().map(|cell| cell.node).collect()
             }
             Place::Company(demands) => {

@@ -178,7 +178,7 @@ impl Draft<'_, '_> {
                 None
             };
             let mut constant = base.clone();
-            for (weight, _) in events.iter().filter(|(_, event)| cell.has(*event)) {
+            for (weight, _) in events.iter().filter(|(_, event)| cell.grants(*event)) {
                 constant += weight;
             }
             for addend in met {

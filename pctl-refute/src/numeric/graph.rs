@@ -9,21 +9,21 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::demand::DemandId;
 use super::mixture::Mixture;
 use super::states::States;
-use super::sums::QuestionsId;
+use super::sums::WishesId;
 use crate::solver::{Budget, Limited, Unfinished};
 
 /// A set of demands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeId(u32);
 
-/// A kind of successor: it satisfies `answers`, and makes at least the demands of `node`.
+/// A kind of successor: it lacks the wishes `denied`, and makes at least the demands of `node`.
 #[derive(Clone)]
 pub struct Cell {
-    pub answers: Vec<TermId>,
+    pub denied: Vec<TermId>,
     pub node: NodeId,
 }
 
-/// The successors of a node, as far as its demands and some questions tell them apart.
+/// The successors of a node, as far as its demands and some wishes tell them apart.
 pub struct Split {
     pub node: NodeId,
     pub cells: Rc<[Cell]>,
@@ -36,15 +36,15 @@ pub struct Graph {
     /// The demands that nodes record, sorted.
     heeded: Vec<DemandId>,
     pub nodes: IndexSet<Rc<[DemandId]>, FxBuildHasher>,
-    pub splits: IndexMap<(NodeId, QuestionsId), Split, FxBuildHasher>,
-    /// By what is given and what is asked.
+    pub splits: IndexMap<(NodeId, WishesId), Split, FxBuildHasher>,
+    /// By what is given and what is wished for.
     cells: FxHashMap<[Vec<TermId>; 2], Rc<[Cell]>>,
 }
 
 impl Cell {
-    /// Whether the term holds. It must be a constant, or have been asked.
-    pub fn has(&self, term: TermId) -> bool {
-        term == TermId::TRUE || self.answers.binary_search(&term).is_ok()
+    /// Whether a state of the cell may satisfy the term.
+    pub fn grants(&self, wish: TermId) -> bool {
+        wish != TermId::FALSE && self.denied.binary_search(&wish).is_err()
     }
 }
 
@@ -73,11 +73,11 @@ impl Graph {
         self.heeded.binary_search(&demand).is_ok() || states.demand(demand).given.is_some()
     }
 
-    /// The index of the split in which the cells answer `asked`.
+    /// The index of the node's split for these wishes.
     pub fn split(
         &mut self,
         node: NodeId,
-        (key, asked): (QuestionsId, &[TermId]),
+        (key, wishes): (WishesId, &[TermId]),
         states: &mut States,
         budget: &Budget,
     ) -> Limited<usize> {
@@ -92,12 +92,12 @@ impl Graph {
                 (None, None) => {}
             }
         }
-        let cells = self.cells(given, &[asked, &events].concat(), states, budget)?;
+        let cells = self.cells(given, &[wishes, &events].concat(), states, budget)?;
         if cells.len() * chances.len() > budget.tuning.numeric.max_entries {
             return Err(Unfinished::GaveUp);
         }
         let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();
-        let chance = |cell: usize, row: usize| match cells[cell].has(events[row]) {
+        let chance = |cell: usize, row: usize| match cells[cell].grants(events[row]) {
             true => (1.0, 0.0),
             false => (0.0, 1.0),
         };
@@ -114,17 +114,21 @@ impl Graph {
     pub fn cells(
         &mut self,
         mut given: Vec<TermId>,
-        asked: &[TermId],
+        wishes: &[TermId],
         states: &mut States,
         budget: &Budget,
     ) -> Limited<Rc<[Cell]>> {
-        let mut asked: Vec<_> = asked.iter().map(|&id| id.min(!id)).collect();
-        for terms in [&mut given, &mut asked] {
+        let mut wishes: Vec<_> = wishes
+            .iter()
+            .copied()
+            .filter(|&id| id != TermId::FALSE)
+            .collect();
+        for terms in [&mut given, &mut wishes] {
             terms.retain(|&id| id != TermId::TRUE);
             terms.sort_unstable();
             terms.dedup();
         }
-        let key = [given, asked];
+        let key = [given, wishes];
         if let Some(cells) = self.cells.get(&key) {
             return Ok(cells.clone());
         }
@@ -141,7 +145,7 @@ impl Graph {
         let ways = states.ways(&key[0], &key[1], &heeded, budget)?.into_iter();
         let cells = ways.map(|way| Cell {
             node: self.node(&way.demands),
-            answers: way.answers,
+            denied: way.denied,
         });
         let cells: Rc<[Cell]> = cells.collect();
         self.cells.insert(key, cells.clone());

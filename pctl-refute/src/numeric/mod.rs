@@ -1,6 +1,6 @@
 //! The refutation that reasons with probabilities over many steps.
 //!
-//! The sets of demands that states can make (`states`) form a decision process (`graph`), in which
+//! The sets of demands that states can make (`states`, `ways`) form a decision process (`graph`), in which
 //! a chain chooses how to mix successors. Value iteration (`values`, `following`, `loops`) bounds
 //! the probability that one claim speaks of. If the claim needs more, the multipliers of each step
 //! become exact lemmas (`exact`, `tables`), and once the checker has accepted those, the demands are
@@ -24,6 +24,7 @@ mod sums;
 mod survey;
 mod tables;
 mod values;
+mod ways;
 
 use std::borrow::Cow;
 

@@ -35,15 +35,15 @@ pub type Addends = SmallVec<[Addend; 2]>;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SumId(u32);
 
-/// A set of terms that a successor must answer.
+/// A set of terms that a chain would like a successor to satisfy.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct QuestionsId(u32);
+pub struct WishesId(u32);
 
 pub struct Sums {
     sums: IndexSet<Addends, FxBuildHasher>,
     /// For each sum.
-    operands: Vec<QuestionsId>,
-    questions: IndexSet<SmallVec<[TermId; 4]>, FxBuildHasher>,
+    wishes_of: Vec<WishesId>,
+    wishes: IndexSet<SmallVec<[TermId; 4]>, FxBuildHasher>,
     /// Whether to give up precision, so that far fewer sums come up.
     pub is_coarse: bool,
     pub lost_precision: bool,
@@ -78,6 +78,19 @@ impl Addend {
     pub fn factor(&self) -> f64 {
         f64::from_bits(self.factor)
     }
+
+    /// The operand or its negation, whichever raises the sum. A factor of 0 has a sign too.
+    fn wish(&self, operand: TermId) -> TermId {
+        match self.factor().is_sign_positive() {
+            true => operand,
+            false => !operand,
+        }
+    }
+
+    /// Whether the operand holds, if the cell grants all that it may.
+    fn holds(&self, operand: TermId, cell: &Cell) -> bool {
+        cell.grants(self.wish(operand)) == self.factor().is_sign_positive()
+    }
 }
 
 impl SumId {
@@ -88,8 +101,8 @@ impl Sums {
     pub fn new(is_coarse: bool) -> Self {
         let mut sums = Self {
             sums: IndexSet::default(),
-            operands: Vec::new(),
-            questions: IndexSet::default(),
+            wishes_of: Vec::new(),
+            wishes: IndexSet::default(),
             is_coarse,
             lost_precision: false,
         };
@@ -100,11 +113,11 @@ impl Sums {
     pub fn add(&mut self, addends: Addends) -> SumId {
         let (index, is_new) = self.sums.insert_full(addends);
         if is_new {
-            let untils = self.sums[index].iter().map(|addend| addend.until);
-            let mut operands: SmallVec<_> = untils.flat_map(|of| [of.hold, of.goal]).collect();
-            operands.sort_unstable();
-            let questions = self.questions.insert_full(operands).0;
-            self.operands.push(QuestionsId(questions as u32));
+            let of_addend = |of: &Addend| [of.until.hold, of.until.goal].map(|id| of.wish(id));
+            let mut wishes: SmallVec<_> = self.sums[index].iter().flat_map(of_addend).collect();
+            wishes.sort_unstable();
+            let wishes = self.wishes.insert_full(wishes).0;
+            self.wishes_of.push(WishesId(wishes as u32));
         }
         SumId(index as u32)
     }
@@ -113,9 +126,9 @@ impl Sums {
         &self.sums[sum.0 as usize]
     }
 
-    pub fn operands(&self, sum: SumId) -> (QuestionsId, &[TermId]) {
-        let id = self.operands[sum.0 as usize];
-        (id, &self.questions[id.0 as usize])
+    pub fn wishes(&self, sum: SumId) -> (WishesId, &[TermId]) {
+        let id = self.wishes_of[sum.0 as usize];
+        (id, &self.wishes[id.0 as usize])
     }
 
     /// The least and the greatest value that the sum could have.
@@ -134,9 +147,9 @@ impl Sums {
         let mut unused_steps = 0;
         for addend in addends {
             let until = addend.until;
-            if until.first == 0 && cell.has(until.goal) {
+            if until.first == 0 && addend.holds(until.goal, cell) {
                 met.push(*addend);
-            } else if until.last != Some(0) && cell.has(until.hold) {
+            } else if until.last != Some(0) && addend.holds(until.hold, cell) {
                 let first = until.first.saturating_sub(1);
                 let last = until.last.map(|last| last - 1);
                 let until = Until {

@@ -77,9 +77,9 @@ impl Scribe<'_> {
         let (graph, mut cells) = (self.graph, Vec::new());
         let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
         for cell in graph.splits[index].cells.iter() {
-            let answers = cell.answers.iter();
-            let mut cube: Vec<_> = answers
-                .map(|&id| self.writer.state(self.states.normal(), id))
+            let lacks = cell.denied.iter().map(|&wish| !wish);
+            let mut cube: Vec<_> = lacks
+                .map(|id| self.writer.state(self.states.normal(), id))
                 .collect();
             cube.extend(graph.demands(cell.node).iter().map(|&id| self.demand(id)));
             cover.push(self.writer.checker.all(cube.iter().copied()));

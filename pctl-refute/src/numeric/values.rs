@@ -160,8 +160,8 @@ impl<'a> Values<'a> {
 
     /// The bound that the node's demands on the next step alone put on the sum.
     pub fn step(&mut self, node: NodeId, sum: SumId) -> Result<Bound, Setback> {
-        let (asked, budget) = (self.sums.operands(sum), self.budget);
-        let split = self.graph.split(node, asked, self.states, budget)?;
+        let (wishes, budget) = (self.sums.wishes(sum), self.budget);
+        let split = self.graph.split(node, wishes, self.states, budget)?;
         if !self.graph.splits[split].mixture.is_feasible() {
             return Err(Setback::Infeasible(split));
         }
