@@ -24,7 +24,7 @@ NumericTuning {
     /// step bound is weakened.
     horizon: (Work, u32) = (10_000, 20_000),
     /// The most values that one attempt holds, and the most that wait for each other.
-    max_values: (usize, usize) = (1_000_000, 50_000),
+    max_values: (usize, usize) = (800_000, 50_000),
     /// The most entries in the linear program of one step.
     max_entries: usize = 1_000_000,
     /// The most claims over many steps that are followed from one state.

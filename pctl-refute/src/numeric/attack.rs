@@ -3,7 +3,6 @@
 use pctl_ast::Formula;
 
 use super::agenda::{Effort, Place, Question};
-use super::demand::DemandId;
 use super::exact::{Proof, prove};
 use super::following::Aim;
 use super::graph::{Graph, NodeId};
@@ -17,8 +16,7 @@ use crate::solver::{Budget, Limited, Unfinished};
 /// What outlasts an attempt.
 pub struct Knowledge {
     pub states: States,
-    /// Sets of demands that no state makes. The checker has accepted the proof of each.
-    pub forbidden: Vec<Vec<DemandId>>,
+    /// Made for the first proof, which most formulas never get to.
     pub writer: Option<Writer>,
 }
 
@@ -71,10 +69,7 @@ impl Attack<'_> {
             let nodes = self.nodes(&question.place)?;
             let (findings, proof) = self.pass(&nodes, aim)?;
             let proved = self.learn(proof)?;
-            let is_ruled_out = |&node: &NodeId| {
-                (self.knowledge.forbidden.iter()).any(|core| self.graph.includes(node, core))
-            };
-            self.has_hit |= proved > 0 && nodes.iter().any(is_ruled_out);
+            self.has_hit |= proved > 0 && !nodes.iter().all(|&node| self.is_open(node));
             match findings {
                 None if proved == 0 => return Err(Unfinished::GaveUp),
                 None => {}
@@ -97,12 +92,15 @@ impl Attack<'_> {
                 cells.iter().map(|cell| cell.node).collect()
             }
             Place::Company(demands) => {
-                let (node, mut forbidden) =
-                    (self.graph.node(demands), self.knowledge.forbidden.iter());
-                let is_open = !forbidden.any(|core| self.graph.includes(node, core));
-                is_open.then_some(node).into_iter().collect()
+                let node = self.graph.node(demands);
+                self.is_open(node).then_some(node).into_iter().collect()
             }
         })
+    }
+
+    fn is_open(&self, node: NodeId) -> bool {
+        let mut forbidden = self.knowledge.states.forbidden.iter();
+        !forbidden.any(|core| self.graph.includes(node, core))
     }
 
     /// There are no findings if some node on the way cannot meet its demands on the next step. The
@@ -142,7 +140,7 @@ impl Attack<'_> {
         let Some(proof) = proof.filter(|proof| !proof.contradictions.is_empty()) else {
             return Ok(0);
         };
-        let Knowledge { states, writer, .. } = self.knowledge;
+        let Knowledge { states, writer } = self.knowledge;
         let written = match writer {
             Some(writer) => Ok(writer),
             None => Writer::new(self.formula, self.budget.stop).map(|new| writer.insert(new)),
@@ -167,7 +165,6 @@ impl Attack<'_> {
             states.forbid(core);
             self.graph.forbid(core);
         }
-        self.knowledge.forbidden.extend_from_slice(&cores);
         Ok(cores.len())
     }
 }

@@ -66,13 +66,11 @@ impl<'a> Campaign<'a> {
                 agenda = Agenda::new(&budget.tuning.numeric);
             }
         }
-        let (forbidden, writer) = (Vec::new(), None);
         Ok(Self {
             agenda,
             knowledge: Knowledge {
                 states,
-                forbidden,
-                writer,
+                writer: None,
             },
             survey,
             is_watching: watched.is_some(),
@@ -82,7 +80,7 @@ impl<'a> Campaign<'a> {
     pub fn make(&mut self, attempt: Attempt, formula: &Formula, budget: &Budget) -> Limited<News> {
         let allowed = budget.left.get();
         let (growth, mut slice) = (Work::from(budget.tuning.growth), None);
-        let known = self.knowledge.forbidden.len();
+        let known = self.knowledge.states.forbidden.len();
         let result = self.attack(attempt, formula, budget, &mut slice);
         let spent = allowed - budget.left.get();
         tracing::debug!(?attempt, spent, ?result, "bounded a claim");
@@ -105,7 +103,7 @@ impl<'a> Campaign<'a> {
                 }
             }
         }
-        if self.knowledge.forbidden.len() > known && !self.is_watching {
+        if self.knowledge.states.forbidden.len() > known && !self.is_watching {
             let certificate = budget.overdraw(|| self.conclude(budget));
             news = certificate?.map_or(news, News::Refuted);
         }
@@ -125,6 +123,7 @@ impl<'a> Campaign<'a> {
         let slice = self.slice(&question, attempt.reach, budget)?;
         *radius = Some(slice.radius);
         let states = &mut self.knowledge.states;
+        states.tidy(budget)?;
         let mut heeded: Vec<_> = slice.claims.iter().map(|&id| states.unfold(id)).collect();
         let in_slice = heeded.len();
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());

@@ -63,6 +63,7 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
         }
     }
     for component in kosaraju_scc(&citations) {
+        budget.spend(budget.tuning.numeric.lemma_cost.1)?;
         let mut members: Vec<_> = component.iter().map(|node| node.index()).collect();
         if members.len() == 1 && !citations.contains_edge(component[0], component[0]) {
             lemmas[members[0]].bound = rounded_up(longest(&lemmas, members[0]));

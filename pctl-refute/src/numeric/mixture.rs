@@ -63,7 +63,7 @@ impl Mixture {
             program.column(0.0, entries.chain([(rows.len(), 1.0)]));
         }
         program.tolerance = 1e-11;
-        budget.spend(program.solve(|changed| changed as Work > budget.left.get()) as Work)?;
+        solve(&mut program, budget)?;
         let shortfalls: Vec<_> = (0..heads.len()).filter(|&row| heads[row].1 > 0.0).collect();
         let is_feasible =
             (shortfalls.iter()).all(|&row| program.value(row) <= 1e-12 * heads[row].0);
@@ -94,8 +94,7 @@ impl Mixture {
             (*cost, self.scale) = (-worth, self.scale.max(worth.abs()));
         }
         self.program.tolerance = NOISE * self.scale;
-        let changed = (self.program).solve(|changed| changed as Work > budget.left.get());
-        budget.spend(changed as Work / 2)
+        solve(&mut self.program, budget)
     }
 
     pub fn mass(&self, outcome: usize) -> f64 {
@@ -114,4 +113,10 @@ impl Mixture {
             }
         })
     }
+}
+
+/// Changing an entry takes half a unit of work.
+fn solve(program: &mut Program, budget: &Budget) -> Limited<()> {
+    let is_over = |changed| changed as Work / 2 > budget.left.get() || budget.stop.check().is_err();
+    budget.spend(program.solve(is_over) as Work / 2)
 }

@@ -22,7 +22,11 @@ pub struct States {
     pub claims: IndexMap<TermId, (Step, DemandId), FxBuildHasher>,
     /// Each with the literal that says that it is made.
     demands: IndexMap<(Path, Threshold), (Demand, Literal), FxBuildHasher>,
+    /// Sets of demands that no state makes. The checker has accepted the proof of each.
+    pub forbidden: Vec<Vec<DemandId>>,
     pub solver: Solver,
+    /// The variables that switched clauses on for a while, and only slow the solver down now.
+    pub spent_switches: usize,
     /// For the first of a term and its negation.
     variables: FxHashMap<TermId, Literal>,
     undefined: Vec<TermId>,
@@ -31,31 +35,56 @@ pub struct States {
 impl States {
     pub fn new(normal: &NormalForm, budget: &Budget) -> Limited<Self> {
         budget.spend((budget.tuning.type_session_cost).of(normal.term_ids().len()))?;
-        let split = normal.split(&[normal.root()]);
+        let mut split = normal.split(&[normal.root()]);
+        split.initial.extend(literal(normal, &Proposition::Initial));
         let mut states = Self {
             terms: Terms::new(normal.clone(), u32::MAX),
             initial: split.initial,
-            invariants: Vec::new(),
-            absorbed: split.absorbed.iter().copied().collect(),
+            invariants: split.invariants,
+            absorbed: split.absorbed.into_iter().collect(),
             claims: IndexMap::default(),
             demands: IndexMap::default(),
+            forbidden: Vec::new(),
             solver: Solver::new(budget)?,
+            spent_switches: 0,
             variables: FxHashMap::default(),
             undefined: Vec::new(),
         };
-        for &id in split.invariants.iter().chain(&split.absorbed) {
-            states.add(&[id]);
-        }
-        if let Some(initial) = literal(normal, &Proposition::Initial) {
-            for id in states.initial.clone() {
-                states.add(&[!initial, id]);
-            }
-            states.initial.push(initial);
-        }
-        states.add(&[TermId::TRUE]);
         states.terms.classify();
-        states.invariants = split.invariants;
+        states.add_invariants();
         Ok(states)
+    }
+
+    /// Starts a new solver, if the old one has become mostly waste.
+    pub fn tidy(&mut self, budget: &Budget) -> Limited<()> {
+        if self.spent_switches <= self.variables.len() + self.demands.len() {
+            return Ok(());
+        }
+        budget.spend((budget.tuning.type_session_cost).of(self.variables.len()))?;
+        (self.solver, self.spent_switches) = (Solver::new(budget)?, 0);
+        self.variables.clear();
+        self.undefined.clear();
+        (self.demands.values_mut()).for_each(|(_, made)| *made = self.solver.fresh());
+        self.add_invariants();
+        for (claim, (step, demand)) in self.claims.clone() {
+            self.add_claim(claim, step, demand);
+        }
+        for demands in std::mem::take(&mut self.forbidden) {
+            self.forbid(&demands);
+        }
+        Ok(())
+    }
+
+    fn add_invariants(&mut self) {
+        let everywhere = self.invariants.iter().chain(&self.absorbed).copied();
+        for id in everywhere.chain([TermId::TRUE]).collect::<Vec<_>>() {
+            self.add(&[id]);
+        }
+        if let Some(initial) = literal(self.normal(), &Proposition::Initial) {
+            for id in self.initial.clone() {
+                self.add(&[!initial, id]);
+            }
+        }
     }
 
     pub fn normal(&self) -> &NormalForm {
@@ -82,23 +111,31 @@ impl States {
         let step = self.normal().step(path);
         let entry = self.demands.entry((step.rest, threshold.clone()));
         let id = entry.index();
-        let made = entry.or_insert_with(|| {
+        entry.or_insert_with(|| {
             let demand = Demand::new(&mut self.terms.normal, step.rest, threshold);
             (demand, self.solver.fresh())
         });
-        let clause = [made.1, self.variable(!claim), self.variable(step.settled)];
-        self.solver.add(clause);
-        self.add(&[!claim, step.required]);
-        self.add(&[!claim, step.settled, step.meanwhile]);
+        self.add_claim(claim, step, id);
         self.claims.insert(claim, (step, id));
         self.terms.classify();
         id
     }
 
-    /// Adds that no state makes all these demands.
+    fn add_claim(&mut self, claim: TermId, step: Step, demand: DemandId) {
+        let clause = [
+            self.variable(!claim),
+            self.variable(step.settled),
+            self.made(demand),
+        ];
+        self.solver.add(clause);
+        self.add(&[!claim, step.required]);
+        self.add(&[!claim, step.settled, step.meanwhile]);
+    }
+
     pub fn forbid(&mut self, demands: &[DemandId]) {
-        self.solver
-            .add(demands.iter().map(|&id| !self.demands[id].1));
+        let clause: Vec<_> = demands.iter().map(|&id| !self.made(id)).collect();
+        self.solver.add(clause);
+        self.forbidden.push(demands.into());
     }
 
     pub fn is_possible(&mut self, terms: &[TermId], budget: &Budget) -> Limited<bool> {
@@ -131,13 +168,8 @@ impl States {
         while let Some(all) = self.undefined.pop() {
             if let Term::And(parts) = self.normal().term(all).clone() {
                 parts.iter().for_each(|&part| self.add(&[!all, part]));
-                self.add(
-                    &parts
-                        .iter()
-                        .map(|&part| !part)
-                        .chain([all])
-                        .collect::<Vec<_>>(),
-                );
+                let fails = parts.iter().map(|&part| !part);
+                self.add(&fails.chain([all]).collect::<Vec<_>>());
             }
         }
         self.solver.solve(assumptions, budget)

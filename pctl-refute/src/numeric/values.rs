@@ -2,6 +2,7 @@
 //!
 //! All of this is floating point. It only chooses multipliers, from which `exact` makes a proof.
 
+use pctl_analysis::Work;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -72,6 +73,8 @@ pub struct Values<'a> {
     pub read: u64,
     pub sweeps: u64,
     depth: usize,
+    /// The size of `known`, in which a long outcome counts as several values.
+    held: usize,
     /// Whether more levels, or a longer horizon, could give a lower bound.
     pub lacked_levels: bool,
     pub lacked_horizon: bool,
@@ -101,6 +104,7 @@ impl<'a> Values<'a> {
             read: 0,
             sweeps: 0,
             depth: 0,
+            held: 0,
             lacked_levels: false,
             lacked_horizon: false,
         }
@@ -120,7 +124,7 @@ impl<'a> Values<'a> {
             return Ok(estimate);
         }
         let (most, deepest) = self.budget.tuning.numeric.max_values;
-        if self.known.len() >= most || self.depth >= deepest {
+        if self.held >= most || self.depth >= deepest {
             return Err(Unfinished::GaveUp.into());
         }
         let outer = std::mem::take(&mut self.read);
@@ -147,7 +151,10 @@ impl<'a> Values<'a> {
             loops,
             sweep,
         };
-        self.known.insert((node, sum), known);
+        let size = |known: &Known| 1 + known.bound.outcome.events().len() / 16;
+        self.held += size(&known);
+        let replaced = self.known.insert((node, sum), known);
+        self.held -= replaced.as_ref().map_or(0, size);
     }
 
     /// An outer loop stands still while an inner one is open, so the innermost speaks for all.
@@ -178,6 +185,8 @@ impl<'a> Values<'a> {
             }
             successors.push((value, outcome));
         }
+        let events = successors.iter().map(|(_, outcome)| outcome.events().len());
+        budget.spend(budget.tuning.numeric.visit_cost * events.sum::<usize>() as Work)?;
         let margin = self.margin();
         let mixture = &mut self.graph.splits[split].mixture;
         mixture.maximise(successors.iter().map(|(value, _)| *value), budget)?;

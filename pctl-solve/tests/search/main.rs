@@ -16,6 +16,7 @@ mod checker;
 mod enumeration;
 mod formulas;
 mod known;
+mod numbers;
 mod ordinary;
 mod planted;
 mod reals;

@@ -1,0 +1,136 @@
+//! The best ways in which a state can satisfy some terms, drawn from the solver.
+//!
+//! A *wish* is a term that a chain can only gain by. A way that denies more wishes and makes more
+//! demands than another is never the better one, so it needs no place in a bound.
+
+use pctl_analysis::Work;
+use pctl_ast::Steps;
+use pctl_ast::normal::{Path, Term, TermId};
+use pctl_constraints::{Assignment, Literal};
+use rustc_hash::FxHashSet;
+
+use super::demand::{Demand, DemandId};
+use super::states::States;
+use crate::solver::{Budget, Limited};
+
+pub struct Way {
+    pub denied: Vec<TermId>,
+    pub demands: Vec<DemandId>,
+}
+
+impl States {
+    /// Every state that satisfies `given` denies the wishes of one of these ways, and makes its
+    /// demands. Demands that are not `heeded` are left out.
+    pub fn ways(
+        &mut self,
+        given: &[TermId],
+        wishes: &[TermId],
+        heeded: &[DemandId],
+        budget: &Budget,
+    ) -> Limited<Vec<Way>> {
+        let switch = self.solver.fresh();
+        let ways = self.enumerate(switch, given, wishes, heeded, budget);
+        self.solver.add([!switch]);
+        self.spent_switches += 1;
+        ways
+    }
+
+    /// Under `switch`, each way that was found rules itself out, and all that are worse.
+    fn enumerate(
+        &mut self,
+        switch: Literal,
+        given: &[TermId],
+        wishes: &[TermId],
+        heeded: &[DemandId],
+        budget: &Budget,
+    ) -> Limited<Vec<Way>> {
+        let mut base = self.variables_of(given);
+        base.push(switch);
+        self.variables_of(wishes);
+        let mut ways = Vec::new();
+        while let Some(mut state) = self.solve(base.clone(), budget)? {
+            let (denied, demands) = loop {
+                let (granted, denied): (Vec<_>, Vec<_>) =
+                    wishes.iter().partition(|&&wish| self.holds(wish, &state));
+                let truths = given.iter().chain(&granted).copied();
+                let truths: Vec<_> = truths.chain(denied.iter().map(|&wish| !wish)).collect();
+                let mut demands = self.needed(&truths, &state, budget)?;
+                demands.retain(|demand| heeded.binary_search(demand).is_ok());
+                let mut differs = self.variables_of(&denied);
+                differs.extend(demands.iter().map(|&id| !self.made(id)).chain([!switch]));
+                self.solver.add(differs);
+                let is_fixed = |&wish: &TermId| granted.contains(&!wish);
+                if demands.is_empty() && denied.iter().all(is_fixed) {
+                    break (denied, demands);
+                }
+                let mut no_worse = self.variables_of(&granted);
+                let others = heeded.iter().filter(|id| !demands.contains(id));
+                no_worse.extend(others.map(|&id| !self.made(id)).chain(base.clone()));
+                match self.solve(no_worse, budget)? {
+                    Some(better) => state = better,
+                    None => break (denied, demands),
+                }
+            };
+            let demands = self.strongest(&demands);
+            ways.push(Way { denied, demands });
+        }
+        Ok(ways)
+    }
+
+    fn variables_of(&mut self, terms: &[TermId]) -> Vec<Literal> {
+        terms.iter().map(|&id| self.variable(id)).collect()
+    }
+
+    /// The demands that the terms and the invariants rest on, whatever else the solver made true.
+    fn needed(&self, of: &[TermId], state: &Assignment, budget: &Budget) -> Limited<Vec<DemandId>> {
+        let is_idle = |id: TermId| self.terms.is_propositional(id);
+        let mut pending = [of, &self.invariants].concat();
+        let (mut seen, mut demands) = (FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            if is_idle(id) || !seen.insert(id) {
+                continue;
+            }
+            match (self.normal().term(id), self.claims.get(&id)) {
+                (Term::And(parts), _) => pending.extend(parts),
+                (Term::Or(parts), _) => {
+                    let reasons = parts.iter().filter(|&&part| self.holds(part, state));
+                    pending.extend(reasons.min_by_key(|&&part| !is_idle(part)));
+                }
+                (_, Some((step, _))) if self.holds(step.settled, state) => {
+                    pending.extend([step.required, step.settled]);
+                }
+                (_, Some((step, demand))) => {
+                    pending.extend([step.required, step.meanwhile]);
+                    demands.push(*demand);
+                }
+                _ => {}
+            }
+        }
+        let visits = self.invariants.len() + 4 * seen.len();
+        budget.spend(budget.tuning.numeric.visit_cost * visits as Work)?;
+        demands.sort_unstable();
+        demands.dedup();
+        Ok(demands)
+    }
+
+    /// Of the certain demands that differ only in their last step, one implies the others. Keeping
+    /// them all would make a way of each set of countdowns.
+    fn strongest(&self, demands: &[DemandId]) -> Vec<DemandId> {
+        let end = |steps: Steps| steps.last().unwrap_or(u32::MAX);
+        let implies = |strong: &Demand, weak: &Demand| match (strong.rest, weak.rest) {
+            _ if strong.given.is_none() || weak.given.is_none() => false,
+            (Path::Until(a, b, early), Path::Until(c, d, late))
+            | (Path::Release(a, b, late), Path::Release(c, d, early)) => {
+                (a, b, early.first()) == (c, d, late.first()) && end(early) < end(late)
+            }
+            _ => false,
+        };
+        let is_implied =
+            |weak| (demands.iter()).any(|&id| implies(self.demand(id), self.demand(weak)));
+        demands
+            .iter()
+            .copied()
+            .filter(|&id| !is_implied(id))
+            .collect()
+    }
+}
