@@ -8,6 +8,7 @@ use pctl_ast::normal::TermId;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::demand::DemandId;
+use super::slices::Reach;
 
 /// Can a state make this demand?
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -46,19 +47,21 @@ pub enum Effort {
     Nested,
 }
 
-/// Which claims are heeded.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Reach {
-    Rounds(u32),
-    Connected,
-    All,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Attempt {
     pub question: usize,
     pub effort: Effort,
     pub reach: Reach,
+}
+
+impl Attempt {
+    pub fn with(self, effort: Effort, reach: Reach) -> Self {
+        Self {
+            effort,
+            reach,
+            ..self
+        }
+    }
 }
 
 pub struct Agenda<'a> {
@@ -102,7 +105,7 @@ impl<'a> Agenda<'a> {
     }
 
     fn begin(&mut self, question: usize) {
-        let (effort, reach) = (Effort::Steps, Reach::Connected);
+        let (effort, reach) = (Effort::Steps, Reach::Direct);
         self.plan(
             Attempt {
                 question,

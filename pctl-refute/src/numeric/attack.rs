@@ -10,6 +10,7 @@ use super::states::States;
 use super::sums::{SumId, Sums};
 use super::tables::Scribe;
 use super::values::{Bound, Choice, Setback, Settings, Values};
+use super::ways::Wishes;
 use crate::certificate::{Unproved, Writer};
 use crate::solver::{Budget, Limited, Unfinished};
 
@@ -88,7 +89,9 @@ impl Attack<'_> {
         Ok(match place {
             Place::Context(terms) => {
                 let states = &mut self.knowledge.states;
-                let cells = self.graph.cells(terms.clone(), &[], states, self.budget)?;
+                let cells =
+                    self.graph
+                        .cells(terms.clone(), Wishes::default(), states, self.budget)?;
                 cells.iter().map(|cell| cell.node).collect()
             }
             Place::Company(demands) => {
@@ -161,10 +164,8 @@ impl Attack<'_> {
                 return Ok(0);
             }
         };
-        for core in &cores {
-            states.forbid(core);
-            self.graph.forbid(core);
-        }
+        cores.iter().for_each(|core| states.forbid(core));
+        self.graph.forget_cells();
         Ok(cores.len())
     }
 }

@@ -1,17 +1,22 @@
 //! Makes the attempts on the agenda, and plans new ones from how they went.
 
+use std::collections::hash_map::Entry;
+
 use pctl_analysis::Work;
 use pctl_ast::Formula;
 use pctl_ast::normal::{NormalForm, TermId};
 use pctl_proof::Certificate;
 use pctl_proof::format::Term;
+use rustc_hash::FxHashMap;
 
-use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question, Reach};
+use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
 use super::attack::{Attack, Knowledge};
+use super::demand::DemandId;
 use super::graph::Graph;
+use super::slices::{Reach, Slices};
 use super::states::States;
 use super::sums::Sums;
-use super::survey::{Slice, Survey};
+use super::survey::Survey;
 use super::tables::Scribe;
 use super::values::Settings;
 use crate::certificate::Unproved;
@@ -21,6 +26,7 @@ pub struct Campaign<'a> {
     pub agenda: Agenda<'a>,
     knowledge: Knowledge,
     survey: Survey,
+    slices: FxHashMap<DemandId, Slices>,
     /// Whether the first question asks for a bound on its demand's probability, and no proof.
     is_watching: bool,
 }
@@ -35,7 +41,7 @@ pub enum News {
 impl<'a> Campaign<'a> {
     pub fn new(normal: &NormalForm, watched: Option<TermId>, budget: &Budget<'a>) -> Limited<Self> {
         let mut states = States::new(normal, budget)?;
-        let survey = Survey::new(&states, watched, budget)?;
+        let survey = Survey::new(&mut states, watched, budget)?;
         let mut agenda = Agenda::new(&budget.tuning.numeric);
         for (index, occurrence) in survey.occurrences.iter().enumerate() {
             let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
@@ -73,15 +79,16 @@ impl<'a> Campaign<'a> {
                 writer: None,
             },
             survey,
+            slices: FxHashMap::default(),
             is_watching: watched.is_some(),
         })
     }
 
     pub fn make(&mut self, attempt: Attempt, formula: &Formula, budget: &Budget) -> Limited<News> {
         let allowed = budget.left.get();
-        let (growth, mut slice) = (Work::from(budget.tuning.growth), None);
+        let growth = Work::from(budget.tuning.growth);
         let known = self.knowledge.states.forbidden.len();
-        let result = self.attack(attempt, formula, budget, &mut slice);
+        let result = self.attack(attempt, formula, budget);
         let spent = allowed - budget.left.get();
         tracing::debug!(?attempt, spent, ?result, "bounded a claim");
         self.agenda.charge(attempt, spent);
@@ -97,9 +104,10 @@ impl<'a> Campaign<'a> {
                     self.agenda.repeat(attempt, growth * allowed);
                 }
                 // Fewer claims make for fewer nodes.
-                if let Some(radius) = slice.filter(|&radius| radius > 1) {
-                    let reach = Reach::Rounds(radius / 2);
-                    self.agenda.plan(Attempt { reach, ..attempt }, allowed);
+                let slices = self.slices.get(&self.agenda.question(attempt).demand);
+                if let Some(reach) = slices.and_then(|of| of.halved(attempt.reach)) {
+                    self.agenda
+                        .plan(attempt.with(attempt.effort, reach), allowed);
                 }
             }
         }
@@ -110,21 +118,19 @@ impl<'a> Campaign<'a> {
         Ok(news)
     }
 
-    /// Sets `radius` to that of the slice, once it is known.
     fn attack(
         &mut self,
         attempt: Attempt,
         formula: &Formula,
         budget: &Budget,
-        radius: &mut Option<u32>,
     ) -> Limited<Option<f64>> {
         let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
         let question = self.agenda.question(attempt).clone();
-        let slice = self.slice(&question, attempt.reach, budget)?;
-        *radius = Some(slice.radius);
-        let states = &mut self.knowledge.states;
-        states.tidy(budget)?;
-        let mut heeded: Vec<_> = slice.claims.iter().map(|&id| states.unfold(id)).collect();
+        self.knowledge.states.tidy(budget)?;
+        let Some(mut heeded) = self.heeded(attempt, budget)? else {
+            return Ok(Some(1.0));
+        };
+        let states = &self.knowledge.states;
         let in_slice = heeded.len();
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
         let is_incomplete = heeded.len() < in_slice;
@@ -163,19 +169,8 @@ impl<'a> Campaign<'a> {
         };
         let (graph, next_budget) = (attack.graph, growth * (allowed - budget.left.get()));
         if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All) {
-            self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
-        }
-        // An unrelated claim can make a state impossible, in the company of another.
-        if question.lane == Lane::Initial && !slice.is_whole {
-            let (effort, reach) = (Effort::Coarse, Reach::All);
-            self.agenda.plan(
-                Attempt {
-                    effort,
-                    reach,
-                    ..attempt
-                },
-                next_budget,
-            );
+            self.agenda
+                .plan(attempt.with(effort, attempt.reach), next_budget);
         }
         if question.lane != Lane::NextStep {
             self.ask_about_nodes(&graph, tuning.max_questions);
@@ -183,17 +178,31 @@ impl<'a> Campaign<'a> {
         Ok(Some(bound))
     }
 
-    fn slice(&mut self, question: &Question, reach: Reach, budget: &Budget) -> Limited<Slice> {
-        let states = &self.knowledge.states;
-        let demand = states.demand(question.demand);
-        let operands = [demand.until.hold, demand.until.goal];
-        let wanted = operands.map(|id| if demand.sign > 0.0 { id } else { !id });
-        let radius = match reach {
-            Reach::Rounds(radius) => radius,
-            Reach::Connected => u32::MAX,
-            Reach::All => return Ok(self.survey.whole()),
+    /// The demands of the attempt's slice, unless a wider one has no others. The first attempt at a
+    /// question plans those with the wider slices.
+    fn heeded(&mut self, attempt: Attempt, budget: &Budget) -> Limited<Option<Vec<DemandId>>> {
+        let Question { demand, lane, .. } = *self.agenda.question(attempt);
+        let (survey, states) = (&mut self.survey, &mut self.knowledge.states);
+        let slices = match self.slices.entry(demand) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(Slices::new(demand, survey, states, budget)?),
         };
-        self.survey.slice(&wanted, radius, states, budget)
+        let claims = slices.claims(attempt.reach, survey);
+        budget.spend(budget.tuning.numeric.visit_cost * 4 * claims.len() as Work)?;
+        if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) {
+            let connected = slices.claims(Reach::Connected, survey);
+            self.agenda
+                .plan(attempt.with(Effort::Steps, Reach::Connected), 0);
+            // An unrelated claim can make a state impossible, in the company of another.
+            if lane == Lane::Initial && connected != slices.claims(Reach::All, survey) {
+                self.agenda
+                    .plan(attempt.with(Effort::Coarse, Reach::All), 0);
+            }
+            if claims == connected {
+                return Ok(None);
+            }
+        }
+        Ok(Some(claims.iter().map(|&id| states.unfold(id)).collect()))
     }
 
     /// A demand that its own place allows may be impossible beside others.

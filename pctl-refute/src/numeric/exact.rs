@@ -10,7 +10,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::demand::DemandId;
-use super::graph::NodeId;
+use super::graph::{NodeId, grants};
 use super::numbers::{fraction, rounded_up};
 use super::sums::{SumId, Until};
 use super::values::{Choice, Values};
@@ -179,7 +179,10 @@ impl Draft<'_, '_> {
                 None
             };
             let mut constant = base.clone();
-            for (weight, _) in events.iter().filter(|(_, event)| cell.grants(*event)) {
+            for (weight, _) in events
+                .iter()
+                .filter(|(_, event)| grants(&cell.denied, *event))
+            {
                 constant += weight;
             }
             for addend in met {

@@ -10,6 +10,7 @@ use super::demand::DemandId;
 use super::mixture::Mixture;
 use super::states::States;
 use super::sums::WishesId;
+use super::ways::Wishes;
 use crate::solver::{Budget, Limited, Unfinished};
 
 /// A set of demands.
@@ -17,7 +18,6 @@ use crate::solver::{Budget, Limited, Unfinished};
 pub struct NodeId(u32);
 
 /// A kind of successor: it lacks the wishes `denied`, and makes at least the demands of `node`.
-#[derive(Clone)]
 pub struct Cell {
     pub denied: Vec<TermId>,
     pub node: NodeId,
@@ -38,14 +38,12 @@ pub struct Graph {
     pub nodes: IndexSet<Rc<[DemandId]>, FxBuildHasher>,
     pub splits: IndexMap<(NodeId, WishesId), Split, FxBuildHasher>,
     /// By what is given and what is wished for.
-    cells: FxHashMap<[Vec<TermId>; 2], Rc<[Cell]>>,
+    cells: FxHashMap<(Vec<TermId>, Wishes), Rc<[Cell]>>,
 }
 
-impl Cell {
-    /// Whether a state of the cell may satisfy the term.
-    pub fn grants(&self, wish: TermId) -> bool {
-        wish != TermId::FALSE && self.denied.binary_search(&wish).is_err()
-    }
+/// Whether a state that denies these wishes, which are sorted, may satisfy the term.
+pub fn grants(denied: &[TermId], wish: TermId) -> bool {
+    wish != TermId::FALSE && denied.binary_search(&wish).is_err()
 }
 
 impl Graph {
@@ -77,7 +75,7 @@ impl Graph {
     pub fn split(
         &mut self,
         node: NodeId,
-        (key, wishes): (WishesId, &[TermId]),
+        (key, wishes): (WishesId, &Wishes),
         states: &mut States,
         budget: &Budget,
     ) -> Limited<usize> {
@@ -92,12 +90,14 @@ impl Graph {
                 (None, None) => {}
             }
         }
-        let cells = self.cells(given, &[wishes, &events].concat(), states, budget)?;
+        let mut wishes = wishes.clone();
+        wishes.terms.extend(&events);
+        let cells = self.cells(given, wishes, states, budget)?;
         if cells.len() * chances.len() > budget.tuning.numeric.max_entries {
             return Err(Unfinished::GaveUp);
         }
         let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();
-        let chance = |cell: usize, row: usize| match cells[cell].grants(events[row]) {
+        let chance = |cell: usize, row: usize| match grants(&cells[cell].denied, events[row]) {
             true => (1.0, 0.0),
             false => (0.0, 1.0),
         };
@@ -114,27 +114,23 @@ impl Graph {
     pub fn cells(
         &mut self,
         mut given: Vec<TermId>,
-        wishes: &[TermId],
+        mut wishes: Wishes,
         states: &mut States,
         budget: &Budget,
     ) -> Limited<Rc<[Cell]>> {
-        let mut wishes: Vec<_> = wishes
-            .iter()
-            .copied()
-            .filter(|&id| id != TermId::FALSE)
-            .collect();
-        for terms in [&mut given, &mut wishes] {
+        wishes.terms.retain(|&id| id != TermId::FALSE);
+        for terms in [&mut given, &mut wishes.terms] {
             terms.retain(|&id| id != TermId::TRUE);
             terms.sort_unstable();
             terms.dedup();
         }
-        let key = [given, wishes];
+        let key = (given, wishes);
         if let Some(cells) = self.cells.get(&key) {
             return Ok(cells.clone());
         }
         // A certain claim that is passed on has counted down to one that the formula may not have.
         let mut heeded = self.heeded.clone();
-        for &id in &key[0] {
+        for &id in &key.0 {
             if matches!(states.normal().term(id), Term::Bound(..)) && !states.absorbed.contains(&id)
             {
                 let demand = states.unfold(id);
@@ -142,10 +138,14 @@ impl Graph {
             }
         }
         heeded.sort_unstable();
-        let ways = states.ways(&key[0], &key[1], &heeded, budget)?.into_iter();
-        let cells = ways.map(|way| Cell {
-            node: self.node(&way.demands),
-            denied: way.denied,
+        let ways = states.ways(&key.0, &key.1, &heeded, budget)?.into_iter();
+        let cells = ways.map(|way| {
+            // The node of a last way is kept all the same, as a question may show it impossible.
+            let node = self.node(&way.demands);
+            Cell {
+                node: if way.is_last { self.node(&[]) } else { node },
+                denied: way.denied,
+            }
         });
         let cells: Rc<[Cell]> = cells.collect();
         self.cells.insert(key, cells.clone());
@@ -156,14 +156,9 @@ impl Graph {
         demands.iter().all(|id| self.demands(node).contains(id))
     }
 
-    /// Drops the cells that make all these demands.
-    pub fn forbid(&mut self, demands: &[DemandId]) {
-        let mut all = std::mem::take(&mut self.cells);
-        for cells in all.values_mut() {
-            let is_possible = |cell: &&Cell| !self.includes(cell.node, demands);
-            *cells = cells.iter().filter(is_possible).cloned().collect();
-        }
-        self.cells = all;
+    /// Forgets the cells, some of which may have turned out to be impossible.
+    pub fn forget_cells(&mut self) {
+        self.cells.clear();
         self.splits.clear();
     }
 }

@@ -19,6 +19,7 @@ mod loops;
 mod mixture;
 mod numbers;
 mod outcome;
+mod slices;
 mod states;
 mod sums;
 mod survey;

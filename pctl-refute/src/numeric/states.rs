@@ -139,7 +139,7 @@ impl States {
     }
 
     pub fn is_possible(&mut self, terms: &[TermId], budget: &Budget) -> Limited<bool> {
-        let assumptions = terms.iter().map(|&id| self.variable(id)).collect();
+        let assumptions = self.variables_of(terms);
         Ok(self.solve(assumptions, budget)?.is_some())
     }
 
@@ -155,8 +155,12 @@ impl States {
         if id < !id { first } else { !first }
     }
 
+    pub fn variables_of(&mut self, terms: &[TermId]) -> Vec<Literal> {
+        terms.iter().map(|&id| self.variable(id)).collect()
+    }
+
     fn add(&mut self, clause: &[TermId]) {
-        let clause: Vec<_> = clause.iter().map(|&id| self.variable(id)).collect();
+        let clause = self.variables_of(clause);
         self.solver.add(clause);
     }
 

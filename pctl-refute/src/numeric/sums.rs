@@ -6,7 +6,8 @@ use pctl_ast::normal::TermId;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::graph::Cell;
+use super::graph::{Cell, grants};
+use super::ways::Wishes;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Until {
@@ -35,7 +36,6 @@ pub type Addends = SmallVec<[Addend; 2]>;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SumId(u32);
 
-/// A set of terms that a chain would like a successor to satisfy.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct WishesId(u32);
 
@@ -43,7 +43,7 @@ pub struct Sums {
     sums: IndexSet<Addends, FxBuildHasher>,
     /// For each sum.
     wishes_of: Vec<WishesId>,
-    wishes: IndexSet<SmallVec<[TermId; 4]>, FxBuildHasher>,
+    wishes: IndexSet<Wishes, FxBuildHasher>,
     /// Whether to give up precision, so that far fewer sums come up.
     pub is_coarse: bool,
     pub lost_precision: bool,
@@ -87,9 +87,31 @@ impl Addend {
         }
     }
 
-    /// Whether the operand holds, if the cell grants all that it may.
-    fn holds(&self, operand: TermId, cell: &Cell) -> bool {
-        cell.grants(self.wish(operand)) == self.factor().is_sign_positive()
+    /// Whether the until holds, if it ends in a state that grants all wishes but these.
+    pub fn ending(&self, denied: &[TermId]) -> Option<bool> {
+        let holds =
+            |operand| grants(denied, self.wish(operand)) == self.factor().is_sign_positive();
+        let is_met = self.until.first == 0 && holds(self.until.goal);
+        (is_met || self.until.last == Some(0) || !holds(self.until.hold)).then_some(is_met)
+    }
+
+    /// One that ends where this does, and is the same for most steps and factors.
+    fn shape(&self) -> Self {
+        let (first, last) = (
+            self.until.first.min(1),
+            self.until.last.filter(|&last| last == 0),
+        );
+        Self {
+            until: Until {
+                first,
+                last,
+                ..self.until
+            },
+            factor: self.factor().signum().to_bits(),
+            level: 0,
+            place: 0,
+            open_loops: 0,
+        }
     }
 }
 
@@ -113,9 +135,15 @@ impl Sums {
     pub fn add(&mut self, addends: Addends) -> SumId {
         let (index, is_new) = self.sums.insert_full(addends);
         if is_new {
+            let addends = self.sums[index].iter();
             let of_addend = |of: &Addend| [of.until.hold, of.until.goal].map(|id| of.wish(id));
-            let mut wishes: SmallVec<_> = self.sums[index].iter().flat_map(of_addend).collect();
-            wishes.sort_unstable();
+            let decisive = addends
+                .clone()
+                .filter(|addend| addend.level == 0 || !self.is_coarse);
+            let wishes = Wishes {
+                terms: addends.flat_map(of_addend).collect(),
+                ends: Some(decisive.map(Addend::shape).collect()),
+            };
             let wishes = self.wishes.insert_full(wishes).0;
             self.wishes_of.push(WishesId(wishes as u32));
         }
@@ -126,7 +154,7 @@ impl Sums {
         &self.sums[sum.0 as usize]
     }
 
-    pub fn wishes(&self, sum: SumId) -> (WishesId, &[TermId]) {
+    pub fn wishes(&self, sum: SumId) -> (WishesId, &Wishes) {
         let id = self.wishes_of[sum.0 as usize];
         (id, &self.wishes[id.0 as usize])
     }
@@ -147,9 +175,9 @@ impl Sums {
         let mut unused_steps = 0;
         for addend in addends {
             let until = addend.until;
-            if until.first == 0 && addend.holds(until.goal, cell) {
-                met.push(*addend);
-            } else if until.last != Some(0) && addend.holds(until.hold, cell) {
+            let ending = addend.ending(&cell.denied);
+            met.extend((ending == Some(true)).then_some(*addend));
+            if ending.is_none() {
                 let first = until.first.saturating_sub(1);
                 let last = until.last.map(|last| last - 1);
                 let until = Until {

@@ -1,4 +1,4 @@
-//! The claims of a formula: where each is made, and which others can bear on it.
+//! The claims of a formula: where each is made, and what it speaks of.
 
 use indexmap::IndexSet;
 use pctl_analysis::Work;
@@ -22,32 +22,27 @@ type Signed = usize;
 #[derive(Default)]
 pub struct Survey {
     pub occurrences: Vec<Occurrence>,
-    properties: Vec<Property>,
-    atoms: IndexSet<Proposition, FxBuildHasher>,
+    pub properties: Vec<Property>,
+    pub atoms: IndexSet<Proposition, FxBuildHasher>,
 }
 
 #[derive(Default)]
-struct Property {
-    claims: Vec<TermId>,
-    literals: Vec<Signed>,
-    /// The literals that it can force on a later state.
-    forced: Vec<Signed>,
-}
-
-/// The claims that an attempt heeds.
-pub struct Slice {
+pub struct Property {
     pub claims: Vec<TermId>,
-    /// The rounds in which it grew.
-    pub radius: u32,
-    pub is_whole: bool,
+    pub literals: Vec<Signed>,
+    /// The literals that it can force on a later state.
+    pub forced: Vec<Signed>,
+    /// A condition on labels under which it claims nothing.
+    pub escape: Option<TermId>,
 }
 
 impl Survey {
     /// `watched` is taken as one more claim of the initial state, and is the first occurrence.
-    pub fn new(states: &States, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
+    pub fn new(states: &mut States, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
         let mut survey = Self::default();
         let initial = watched.iter().chain(&states.initial).map(|&id| (id, true));
-        for (id, is_initial) in initial.chain(states.invariants.iter().map(|&id| (id, false))) {
+        let invariants = states.invariants.iter().map(|&id| (id, false));
+        for (id, is_initial) in initial.chain(invariants).collect::<Vec<_>>() {
             survey.find_occurrences(id, is_initial, states, budget)?;
             let mut property = survey.read(&[id], states, budget)?;
             property.forced = match property.claims.is_empty() {
@@ -55,6 +50,11 @@ impl Survey {
                 true => property.literals.clone(),
                 false => survey.read(&property.claims, states, budget)?.literals,
             };
+            if !is_initial && !property.claims.is_empty() {
+                let escapes = escapes(id, states);
+                property.escape = (!escapes.is_empty()).then(|| states.terms.normal.or(escapes));
+                states.terms.classify();
+            }
             survey.properties.push(property);
         }
         Ok(survey)
@@ -76,12 +76,7 @@ impl Survey {
             let (is_new, term) = (seen.insert(id), normal.term(id));
             match term {
                 Term::And(_) => context.push(id),
-                Term::Or(parts) => {
-                    let escapes = parts
-                        .iter()
-                        .filter(|&&part| states.terms.is_propositional(part));
-                    context.extend(escapes.map(|&part| !part));
-                }
+                Term::Or(_) => context.extend(escapes(id, states).iter().map(|&part| !part)),
                 Term::Bound(..) => {
                     let context = std::mem::take(&mut context);
                     self.occurrences.push(Occurrence {
@@ -102,7 +97,12 @@ impl Survey {
     }
 
     /// The claims and literals in some terms.
-    fn read(&mut self, roots: &[TermId], states: &States, budget: &Budget) -> Limited<Property> {
+    pub fn read(
+        &mut self,
+        roots: &[TermId],
+        states: &States,
+        budget: &Budget,
+    ) -> Limited<Property> {
         let (normal, mut found) = (states.normal(), Property::default());
         let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
@@ -128,50 +128,13 @@ impl Survey {
         }
         Ok(found)
     }
+}
 
-    pub fn whole(&self) -> Slice {
-        let claims = self.properties.iter().flat_map(|property| &property.claims);
-        Slice {
-            claims: claims.copied().collect(),
-            radius: 0,
-            is_whole: true,
-        }
-    }
-
-    /// Grows outward from terms that a chain would like to hold. A property stands in the way only
-    /// if it can force the opposite of something wanted, and then its own literals are wanted too.
-    /// Leaving a property out can lose a proof, but never makes one.
-    pub fn slice(
-        &mut self,
-        wanted: &[TermId],
-        radius: u32,
-        states: &States,
-        budget: &Budget,
-    ) -> Limited<Slice> {
-        let mut reached = self.read(wanted, states, budget)?;
-        let mut is_unwanted = vec![false; 2 * self.atoms.len()];
-        let (mut others, mut rounds): (Vec<_>, _) = (self.properties.iter().collect(), 0);
-        while rounds < radius
-            && reached
-                .literals
-                .iter()
-                .any(|&literal| !is_unwanted[literal ^ 1])
-        {
-            let visits = reached.literals.len() + 2 * others.len();
-            budget.spend(budget.tuning.numeric.visit_cost * visits as Work)?;
-            (reached.literals.drain(..)).for_each(|literal| is_unwanted[literal ^ 1] = true);
-            let obstructs =
-                |of: &mut &Property| of.forced.iter().any(|&literal| is_unwanted[literal]);
-            for property in others.extract_if(.., obstructs) {
-                reached.claims.extend(&property.claims);
-                reached.literals.extend(&property.literals);
-            }
-            rounds += 1;
-        }
-        Ok(Slice {
-            claims: reached.claims,
-            radius: rounds,
-            is_whole: others.iter().all(|property| property.claims.is_empty()),
-        })
-    }
+/// The parts of a disjunction that are free of claims.
+fn escapes(id: TermId, states: &States) -> Vec<TermId> {
+    let Term::Or(parts) = states.normal().term(id) else {
+        return Vec::new();
+    };
+    let is_free = |&part: &TermId| states.terms.is_propositional(part);
+    parts.iter().copied().filter(is_free).collect()
 }

@@ -11,20 +11,31 @@ use rustc_hash::FxHashSet;
 
 use super::demand::{Demand, DemandId};
 use super::states::States;
+use super::sums::Addend;
 use crate::solver::{Budget, Limited};
 
 pub struct Way {
     pub denied: Vec<TermId>,
     pub demands: Vec<DemandId>,
+    /// If so, it also stands for the states that deny as much and demand something else.
+    pub is_last: bool,
+}
+
+/// What a chain would like of a state.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Wishes {
+    pub terms: Vec<TermId>,
+    /// Nothing matters after the state if each of these untils ends in it.
+    pub ends: Option<Vec<Addend>>,
 }
 
 impl States {
     /// Every state that satisfies `given` denies the wishes of one of these ways, and makes its
-    /// demands. Demands that are not `heeded` are left out.
+    /// demands unless it is a last one. Demands that are not `heeded` are left out.
     pub fn ways(
         &mut self,
         given: &[TermId],
-        wishes: &[TermId],
+        wishes: &Wishes,
         heeded: &[DemandId],
         budget: &Budget,
     ) -> Limited<Vec<Way>> {
@@ -40,18 +51,20 @@ impl States {
         &mut self,
         switch: Literal,
         given: &[TermId],
-        wishes: &[TermId],
+        wishes: &Wishes,
         heeded: &[DemandId],
         budget: &Budget,
     ) -> Limited<Vec<Way>> {
         let mut base = self.variables_of(given);
         base.push(switch);
-        self.variables_of(wishes);
+        self.variables_of(&wishes.terms);
         let mut ways = Vec::new();
         while let Some(mut state) = self.solve(base.clone(), budget)? {
             let (denied, demands) = loop {
-                let (granted, denied): (Vec<_>, Vec<_>) =
-                    wishes.iter().partition(|&&wish| self.holds(wish, &state));
+                let (granted, denied): (Vec<_>, Vec<_>) = wishes
+                    .terms
+                    .iter()
+                    .partition(|&&wish| self.holds(wish, &state));
                 let truths = given.iter().chain(&granted).copied();
                 let truths: Vec<_> = truths.chain(denied.iter().map(|&wish| !wish)).collect();
                 let mut demands = self.needed(&truths, &state, budget)?;
@@ -72,13 +85,19 @@ impl States {
                 }
             };
             let demands = self.strongest(&demands);
-            ways.push(Way { denied, demands });
+            let ends = |addend: &Addend| addend.ending(&denied).is_some();
+            let is_last = (wishes.ends.as_ref()).is_some_and(|untils| untils.iter().all(ends));
+            if is_last {
+                let differs = self.variables_of(&denied);
+                self.solver.add(differs.into_iter().chain([!switch]));
+            }
+            ways.push(Way {
+                denied,
+                demands,
+                is_last,
+            });
         }
         Ok(ways)
-    }
-
-    fn variables_of(&mut self, terms: &[TermId]) -> Vec<Literal> {
-        terms.iter().map(|&id| self.variable(id)).collect()
     }
 
     /// The demands that the terms and the invariants rest on, whatever else the solver made true.

@@ -17,7 +17,7 @@ use analysis::Analyser;
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
 use pctl_analysis::Work;
-use pctl_ast::{Formula, Node};
+use pctl_ast::{Formula, Node, Path};
 use refutation::Refuter;
 pub use tosses::Transferred;
 
@@ -105,6 +105,20 @@ fn has_numbers(formula: &Formula) -> bool {
     nodes.any(|id| matches!(formula.node(id), Node::Probability(_, bound, _) if !bound.is_int()))
 }
 
+/// Whether a step bound is longer than those that type elimination counts at first.
+fn counts_far(context: &Context) -> bool {
+    use Path::{Eventually, Globally, Release, Until, WeakUntil};
+    let (formula, horizon) = (&context.formula, context.options.tuning.first_horizon);
+    let mut nodes = formula.used_by(&[formula.root()]).into_iter();
+    nodes.any(|id| match formula.node(id) {
+        Node::Probability(.., Eventually(_, steps) | Globally(_, steps))
+        | Node::Probability(.., Until(.., steps) | WeakUntil(.., steps) | Release(.., steps)) => {
+            steps.horizon() > horizon
+        }
+        _ => false,
+    })
+}
+
 fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     let (options, tuning) = (&context.options, &context.options.tuning);
     if options.without.contains(&Technique::Refutation) {
@@ -112,7 +126,8 @@ fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     }
     let weight = tuning.refutation_weight;
     let mut lane = vec![entry("refutation", weight, 0, Refuter::new(context))];
-    if has_numbers(&context.formula) && !options.without.contains(&Technique::Numbers) {
+    let has_work = has_numbers(&context.formula) || counts_far(context);
+    if has_work && !options.without.contains(&Technique::Numbers) {
         let (weight, due) = (tuning.numeric.weight, tuning.numeric.head_start);
         lane.push(entry(
             "numbers",

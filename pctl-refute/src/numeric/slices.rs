@@ -1,0 +1,149 @@
+//! The properties that can bear on a claim. Leaving one out can lose a proof, but never makes one.
+
+use std::rc::Rc;
+
+use pctl_analysis::Work;
+use pctl_ast::normal::{Path, Term, TermId};
+use pctl_constraints::Assignment;
+
+use super::demand::DemandId;
+use super::states::States;
+use super::survey::Survey;
+use crate::solver::{Budget, Limited};
+
+/// Which properties an attempt heeds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Reach {
+    Direct,
+    /// Those that the first so many rounds connect.
+    Rounds(usize),
+    Connected,
+    All,
+}
+
+/// The slices of one demand, as indices of properties.
+pub struct Slices {
+    /// The claims within the demand's own operands.
+    nested: Vec<TermId>,
+    direct: Vec<usize>,
+    rounds: Vec<Vec<usize>>,
+}
+
+impl Slices {
+    pub fn new(
+        demand: DemandId,
+        survey: &mut Survey,
+        states: &mut States,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let demand = states.demand(demand);
+        let operands = [demand.until.hold, demand.until.goal];
+        let wanted = operands.map(|id| if demand.sign > 0.0 { id } else { !id });
+        let own = survey.read(&wanted, states, budget)?;
+        let rounds = connect(own.literals, survey, budget)?;
+        Ok(Self {
+            nested: own.claims,
+            direct: obstacles(wanted[1], &rounds.concat(), survey, states, budget)?,
+            rounds,
+        })
+    }
+
+    pub fn claims(&self, reach: Reach, survey: &Survey) -> Vec<TermId> {
+        let properties = match reach {
+            Reach::Direct => self.direct.clone(),
+            Reach::Rounds(rounds) => self.rounds[..rounds].concat(),
+            Reach::Connected => self.rounds.concat(),
+            Reach::All => (0..survey.properties.len()).collect(),
+        };
+        let claims = properties
+            .iter()
+            .flat_map(|&at| &survey.properties[at].claims);
+        let mut claims: Vec<_> = claims.chain(&self.nested).copied().collect();
+        claims.sort_unstable();
+        claims.dedup();
+        claims
+    }
+
+    /// The reach with half as many rounds, if this is a number of them.
+    pub fn halved(&self, reach: Reach) -> Option<Reach> {
+        let rounds = match reach {
+            Reach::Rounds(rounds) => rounds,
+            Reach::Connected => self.rounds.len(),
+            Reach::Direct | Reach::All => 0,
+        };
+        (rounds > 1).then_some(Reach::Rounds(rounds / 2))
+    }
+}
+
+/// Grows outward from the literals that a chain wants. A property can be in the way only if it can
+/// force the opposite of one, and then its own literals are wanted too.
+fn connect(mut wanted: Vec<usize>, survey: &Survey, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
+    let mut is_unwanted = vec![false; 2 * survey.atoms.len()];
+    let (mut others, mut rounds): (Vec<_>, _) =
+        ((0..survey.properties.len()).collect(), Vec::new());
+    while wanted.iter().any(|&literal| !is_unwanted[literal ^ 1]) {
+        let visits = wanted.len() + 2 * others.len();
+        budget.spend(budget.tuning.numeric.visit_cost * visits as Work)?;
+        (wanted.drain(..)).for_each(|literal| is_unwanted[literal ^ 1] = true);
+        let is_in_the_way = |at: &mut usize| {
+            (survey.properties[*at].forced.iter()).any(|&literal| is_unwanted[literal])
+        };
+        let round: Vec<_> = others.extract_if(.., is_in_the_way).collect();
+        wanted.extend(round.iter().flat_map(|&at| &survey.properties[at].literals));
+        rounds.push(round);
+    }
+    Ok(rounds)
+}
+
+/// A chain would like to stay where `goal` holds and no obstacle claims anything. A property is an
+/// obstacle if it asks for a state that is not like that. This tells the values of a variable apart.
+fn obstacles(
+    goal: TermId,
+    among: &[usize],
+    survey: &Survey,
+    states: &mut States,
+    budget: &Budget,
+) -> Limited<Vec<usize>> {
+    // Each term that a property asks for, with a state that has it and all that is wanted so far.
+    let mut asked: Vec<(usize, TermId, Option<Rc<Assignment>>)> = Vec::new();
+    for &at in among {
+        let property = &survey.properties[at];
+        states.variables_of(property.escape.as_slice());
+        for &claim in &property.claims {
+            if let Term::Bound(path, _) = states.normal().term(claim) {
+                let (Path::Now(term)
+                | Path::Next(term)
+                | Path::Until(_, term, _)
+                | Path::Release(_, term, _)) = states.normal().path(*path);
+                states.variable(term);
+                asked.push((at, term, None));
+            }
+        }
+    }
+    let (mut wanted, mut found, mut last) = (vec![goal], Vec::new(), None::<Rc<Assignment>>);
+    states.variable(goal);
+    loop {
+        let known = found.len();
+        for (at, term, witness) in &mut asked {
+            budget.spend(budget.tuning.numeric.visit_cost * (1 + wanted.len() as Work))?;
+            let terms = || wanted.iter().copied().chain([*term]);
+            let fits = |state: &&Rc<Assignment>| terms().all(|id| states.holds(id, state));
+            if found.contains(at) {
+                continue;
+            }
+            *witness = witness.iter().chain(&last).find(fits).cloned();
+            if witness.is_none() {
+                let assumptions = states.variables_of(&terms().collect::<Vec<_>>());
+                *witness = states.solve(assumptions, budget)?.map(Rc::new);
+                last = witness.clone().or(last);
+            }
+            if witness.is_none() {
+                found.push(*at);
+                wanted.extend(survey.properties[*at].escape);
+            }
+        }
+        if found.len() == known {
+            return Ok(found);
+        }
+    }
+}
