@@ -1,5 +1,6 @@
 //! The `pctl` binary, driven as a user or a script would.
 
+mod certificates;
 mod check;
 mod declarations;
 mod encode;

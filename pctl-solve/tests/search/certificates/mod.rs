@@ -1,4 +1,5 @@
 //! That every refutation has a certificate, and that no satisfiable formula has one.
 
+mod damage;
 mod refutations;
 mod writer;

@@ -65,6 +65,12 @@ fn tangle(generator: &mut Generator) -> Vec<String> {
     conjuncts
 }
 
+/// With step bounds beyond those that the engines count down at first.
+fn stretched(text: &str) -> String {
+    let changes = [("=2 ", "=12 "), ("=3 ", "=1000 "), ("<3 ", "<40 ")];
+    (changes.iter()).fold(text.into(), |text, (old, new)| text.replace(old, new))
+}
+
 #[test]
 fn random_contradictions_have_certificates() {
     let (mut failures, mut refuted) = (Failures::default(), [0; 2]);
@@ -72,6 +78,10 @@ fn random_contradictions_have_certificates() {
         let conjuncts = match seed % 3 {
             0 => tangle(&mut Generator::new(seed)),
             _ => conjuncts(seed),
+        };
+        let conjuncts: Vec<_> = match seed % 4 {
+            0 => conjuncts.iter().map(|text| stretched(text)).collect(),
+            _ => conjuncts,
         };
         let horizon = if seed % 5 < 2 { 1 } else { 4 };
         match certify(&conjuncts, horizon) {

@@ -1,0 +1,6 @@
+//! Each rule with what it accepts and what it must reject, and the file format.
+
+mod files;
+mod rules;
+mod support;
+mod tables;
