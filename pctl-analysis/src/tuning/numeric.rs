@@ -5,8 +5,9 @@ use super::{Cost, MS, Work};
 tuning! {
 /// The part of [`Tuning`](super::Tuning) for bounding probabilities over many steps.
 NumericTuning {
-    /// The prover does this many times its work.
-    weight: Work = 1,
+    /// It does as much work as the prover, or so many times as much if a number spans many steps.
+    /// Measured: the prover then takes up to ten times as long as its work says, and finds no model.
+    haste: Work = 6,
     /// The work of the prover before it starts.
     head_start: Work = 4 * MS,
     /// The work of the first and of the longest attempt at one claim.
@@ -18,6 +19,8 @@ NumericTuning {
     lane_weights: [Work; 4] = [1, 3, 8, 8],
     /// An attempt waits as if its budget were so many times as large, by its effort.
     effort_weights: [Work; 4] = [1, 1, 4, 32],
+    /// And by its slice: the direct one, some rounds of the connected one, all of that, or everything.
+    reach_weights: [Work; 4] = [1, 4, 2, 32],
     /// No company is taken up once there are this many questions.
     max_questions: usize = 2_000,
     /// An attempt counts down one step for this much of its budget, and at most so many. A longer

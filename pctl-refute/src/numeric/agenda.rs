@@ -39,9 +39,9 @@ pub enum Lane {
 pub enum Effort {
     /// Only demands on the next step, and certain ones without a step bound, are heeded.
     Steps,
-    /// Claims over many steps are followed, and count as taking all their steps.
+    /// Claims over many steps are followed, deadlines too, and count as taking all their steps.
     Coarse,
-    /// They are followed exactly.
+    /// They are followed exactly, and deadlines are counted down.
     Fine,
     /// Those that arise while some are followed are too.
     Nested,
@@ -125,14 +125,15 @@ impl<'a> Agenda<'a> {
 
     /// Adds an attempt, unless it would take too long.
     pub fn repeat(&mut self, attempt: Attempt, budget: Work) {
-        let (budget, weights) = (
-            budget.max(self.tuning.budgets.0),
-            self.tuning.effort_weights,
-        );
-        let weight = match attempt.reach {
-            Reach::All => weights[Effort::Nested as usize],
-            _ => weights[attempt.effort as usize],
-        };
+        let budget = budget.max(self.tuning.budgets.0);
+        let [direct, rounds, connected, all] = self.tuning.reach_weights;
+        let weight = self.tuning.effort_weights[attempt.effort as usize]
+            * match attempt.reach {
+                Reach::Direct => direct,
+                Reach::Rounds(_) => rounds,
+                Reach::Connected => connected,
+                Reach::All => all,
+            };
         if budget <= self.tuning.budgets.1 {
             let rank = self.questions[attempt.question] + budget * weight;
             let lane = self.question(attempt).lane;

@@ -105,7 +105,8 @@ impl<'a> Campaign<'a> {
                 }
                 // Fewer claims make for fewer nodes.
                 let slices = self.slices.get(&self.agenda.question(attempt).demand);
-                if let Some(reach) = slices.and_then(|of| of.halved(attempt.reach)) {
+                if let Some(reach) = slices.and_then(|of| of.narrower(attempt.reach, &self.survey))
+                {
                     self.agenda
                         .plan(attempt.with(attempt.effort, reach), allowed);
                 }
@@ -127,9 +128,7 @@ impl<'a> Campaign<'a> {
         let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
         let question = self.agenda.question(attempt).clone();
         self.knowledge.states.tidy(budget)?;
-        let Some(mut heeded) = self.heeded(attempt, budget)? else {
-            return Ok(Some(1.0));
-        };
+        let mut heeded = self.heeded(attempt, budget)?;
         let states = &self.knowledge.states;
         let in_slice = heeded.len();
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
@@ -140,7 +139,7 @@ impl<'a> Campaign<'a> {
             knowledge: &mut self.knowledge,
             formula,
             budget,
-            graph: Graph::new(heeded),
+            graph: Graph::new(heeded, attempt.effort != Effort::Coarse),
             sums: Sums::new(attempt.effort == Effort::Coarse),
             settings: Settings {
                 levels: attempt.effort.levels(),
@@ -178,9 +177,8 @@ impl<'a> Campaign<'a> {
         Ok(Some(bound))
     }
 
-    /// The demands of the attempt's slice, unless a wider one has no others. The first attempt at a
-    /// question plans those with the wider slices.
-    fn heeded(&mut self, attempt: Attempt, budget: &Budget) -> Limited<Option<Vec<DemandId>>> {
+    /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.
+    fn heeded(&mut self, attempt: Attempt, budget: &Budget) -> Limited<Vec<DemandId>> {
         let Question { demand, lane, .. } = *self.agenda.question(attempt);
         let (survey, states) = (&mut self.survey, &mut self.knowledge.states);
         let slices = match self.slices.entry(demand) {
@@ -191,18 +189,17 @@ impl<'a> Campaign<'a> {
         budget.spend(budget.tuning.numeric.visit_cost * 4 * claims.len() as Work)?;
         if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) {
             let connected = slices.claims(Reach::Connected, survey);
-            self.agenda
-                .plan(attempt.with(Effort::Steps, Reach::Connected), 0);
+            if claims != connected {
+                self.agenda
+                    .plan(attempt.with(Effort::Steps, Reach::Connected), 0);
+            }
             // An unrelated claim can make a state impossible, in the company of another.
             if lane == Lane::Initial && connected != slices.claims(Reach::All, survey) {
                 self.agenda
                     .plan(attempt.with(Effort::Coarse, Reach::All), 0);
             }
-            if claims == connected {
-                return Ok(None);
-            }
         }
-        Ok(Some(claims.iter().map(|&id| states.unfold(id)).collect()))
+        Ok(claims.iter().map(|&id| states.unfold(id)).collect())
     }
 
     /// A demand that its own place allows may be impossible beside others.
@@ -211,7 +208,7 @@ impl<'a> Campaign<'a> {
         for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
             let long = demands
                 .iter()
-                .filter(|&&id| states.demand(id).needs_following());
+                .filter(|&&id| states.demand(id).needs_following(graph.counts_down));
             for &demand in long.chain(demands.first()) {
                 if self.agenda.questions.len() >= max_questions {
                     return;
@@ -239,7 +236,7 @@ impl<'a> Campaign<'a> {
             .expect("it wrote what is forbidden");
         let (initial, graph) = (
             writer.checker.declare(Term::Initial),
-            &Graph::new(Vec::new()),
+            &Graph::new(Vec::new(), true),
         );
         let derived = Scribe {
             writer: &mut writer,

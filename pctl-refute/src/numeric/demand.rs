@@ -55,11 +55,18 @@ impl Demand {
         }
     }
 
-    /// Whether it says more than the next step can check, or pass on as a certain claim. Passing a
-    /// certain until on would let it be put off for ever.
-    pub fn needs_following(&self) -> bool {
+    /// What every successor satisfies, if the demand is passed on. A certain until with a step bound
+    /// is passed on only where nodes count its steps down.
+    pub fn passed_on(&self, counts_down: bool) -> Option<TermId> {
+        let is_deadline = self.sign > 0.0 && self.until.last.is_some_and(|last| last > 0);
+        self.given.filter(|_| counts_down || !is_deadline)
+    }
+
+    /// Whether it says more than the next step can check or pass on. Passing an unbounded until on
+    /// would let it be put off for ever.
+    pub fn needs_following(&self, counts_down: bool) -> bool {
         let may_be_put_off = self.sign > 0.0 && self.until.is_stationary();
-        self.event.is_none() && (self.given.is_none() || may_be_put_off)
+        self.event.is_none() && (self.passed_on(counts_down).is_none() || may_be_put_off)
     }
 
     /// Whether heeding it takes a count of steps, or a multiplier that lasts for many.

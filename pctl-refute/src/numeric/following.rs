@@ -48,7 +48,11 @@ impl Values<'_> {
         let demands = self.graph.demands(node).iter().copied();
         let others = demands.filter(|&id| aim.is_none_or(|aim| aim.demand != id));
         let mut long: Vec<_> = others
-            .filter(|&id| self.states.demand(id).needs_following())
+            .filter(|&id| {
+                self.states
+                    .demand(id)
+                    .needs_following(self.graph.counts_down)
+            })
             .collect();
         if long.is_empty() || self.next_level(sum) > self.settings.levels {
             self.lacked_levels |= !long.is_empty();

@@ -35,6 +35,7 @@ pub struct Split {
 pub struct Graph {
     /// The demands that nodes record, sorted.
     heeded: Vec<DemandId>,
+    pub counts_down: bool,
     pub nodes: IndexSet<Rc<[DemandId]>, FxBuildHasher>,
     pub splits: IndexMap<(NodeId, WishesId), Split, FxBuildHasher>,
     /// By what is given and what is wished for.
@@ -47,11 +48,12 @@ pub fn grants(denied: &[TermId], wish: TermId) -> bool {
 }
 
 impl Graph {
-    pub fn new(mut heeded: Vec<DemandId>) -> Self {
+    pub fn new(mut heeded: Vec<DemandId>, counts_down: bool) -> Self {
         heeded.sort_unstable();
         heeded.dedup();
         Self {
             heeded,
+            counts_down,
             nodes: IndexSet::default(),
             splits: IndexMap::default(),
             cells: FxHashMap::default(),
@@ -84,7 +86,8 @@ impl Graph {
         }
         let (mut given, mut chances, mut events) = (Vec::new(), Vec::new(), Vec::new());
         for &id in self.demands(node).iter() {
-            match (states.demand(id).given, states.demand(id).event) {
+            let demand = states.demand(id);
+            match (demand.passed_on(self.counts_down), demand.event) {
                 (Some(term), _) => given.push(term),
                 (None, Some(event)) => _ = (chances.push(id), events.push(event)),
                 (None, None) => {}

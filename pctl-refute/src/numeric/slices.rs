@@ -64,14 +64,21 @@ impl Slices {
         claims
     }
 
-    /// The reach with half as many rounds, if this is a number of them.
-    pub fn halved(&self, reach: Reach) -> Option<Reach> {
-        let rounds = match reach {
+    /// A reach of half as many rounds or fewer, that has fewer claims.
+    pub fn narrower(&self, reach: Reach, survey: &Survey) -> Option<Reach> {
+        let count = |reach| self.claims(reach, survey).len();
+        let mut rounds = match reach {
             Reach::Rounds(rounds) => rounds,
-            Reach::Connected => self.rounds.len(),
-            Reach::Direct | Reach::All => 0,
+            _ if count(reach) == count(Reach::Connected) => self.rounds.len(),
+            _ => 0,
         };
-        (rounds > 1).then_some(Reach::Rounds(rounds / 2))
+        while rounds > 1 {
+            rounds /= 2;
+            if count(Reach::Rounds(rounds)) < count(reach) {
+                return Some(Reach::Rounds(rounds));
+            }
+        }
+        None
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use pctl_analysis::{Analysis, Contradiction};
+use pctl_analysis::{Analysis, Contradiction, Work};
 use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Stop, Stopped};
 use pctl_model::Chain;
@@ -17,6 +17,11 @@ use crate::{Options, Statistics};
 pub trait Engine<'a, K: Kind = Simple> {
     /// Does a slice of work, and adds what that cost to `cost`.
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt>;
+
+    /// The factor by which its share of its lane grows, for what the analysis has found.
+    fn haste(&self) -> Work {
+        1
+    }
 }
 
 /// The result of a slice. It is an engine's only way to change what is known.

@@ -158,7 +158,8 @@ impl<K: Kind> Worker<K> {
                 context.stop.interrupt();
             }
         })?;
-        entry.due = entry.due.saturating_add(cost.work * entry.weight);
+        let waits = cost.work * entry.weight / entry.engine.haste();
+        entry.due = entry.due.saturating_add(waits);
         let work = cost.work * entry.weight.min(1);
         if is_finished {
             lane.remove(index);

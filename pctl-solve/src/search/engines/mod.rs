@@ -128,13 +128,8 @@ fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     let mut lane = vec![entry("refutation", weight, 0, Refuter::new(context))];
     let has_work = has_numbers(&context.formula) || counts_far(context);
     if has_work && !options.without.contains(&Technique::Numbers) {
-        let (weight, due) = (tuning.numeric.weight, tuning.numeric.head_start);
-        lane.push(entry(
-            "numbers",
-            weight,
-            due,
-            numbers::Numbers::new(context),
-        ));
+        let numbers = numbers::Numbers::new(context);
+        lane.push(entry("numbers", 1, tuning.numeric.head_start, numbers));
     }
     lane
 }

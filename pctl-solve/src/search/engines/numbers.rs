@@ -49,4 +49,11 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
             Progress::Refuted(certificate) => Report::Refutation(Refutation::Numeric(certificate)),
         })
     }
+
+    fn haste(&self) -> Work {
+        match self.context.analysis().problem.has_long_numbers {
+            true => self.context.options.tuning.numeric.haste,
+            false => 1,
+        }
+    }
 }
