@@ -14,7 +14,7 @@ pub(crate) fn note(
     model: Option<&Source>,
 ) {
     let mut warn = |place: Option<&Span>, message| {
-        let line = place.map(|span| specification.lines.containing(span.start));
+        let line = place.and_then(|span| specification.lines.containing(span.start));
         specification.warnings.push(Warning { line, message });
     };
     let written = |span: &Span| abridged(&text[span.range()]);

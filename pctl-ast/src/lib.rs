@@ -6,6 +6,7 @@ mod comparison;
 pub mod definitions;
 mod doubts;
 mod formula;
+mod joined;
 pub mod limits;
 mod lines;
 mod meaning;

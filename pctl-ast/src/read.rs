@@ -1,15 +1,12 @@
 //! From a source to a specification: parse, evaluate, then sort the properties by their fate.
 
-use std::borrow::Cow;
-
 use crate::definitions::{Aggregate, Query};
-use crate::limits::MAX_FILE_BYTES;
+use crate::joined::Joined;
 use crate::lines::Lines;
 use crate::meaning::{self, Evaluator, Meaning, Purpose, Scope, Value};
 use crate::print::Labels;
 use crate::source::abridged;
 use crate::syntax::{self, Fault, Program, Statement, StatementKind, Symbol, Unsupported};
-use crate::text::DecodeError;
 use crate::{
     Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification, Warning,
     doubts,
@@ -25,31 +22,27 @@ enum Fate {
     Declaration,
 }
 
+impl Fate {
+    /// What is asked for by itself is never skipped, and never becomes a requirement.
+    fn require_query(&self, statement: &Statement, text: &str) -> Result<(), Fault> {
+        let message = match self {
+            Self::Query(_) => return Ok(()),
+            Self::Skipped(reason) => format!("not a PCTL query: {}", reason.describe(text)),
+            _ => "a query has the form `P=? [ path ]`".into(),
+        };
+        Err(Fault::new(statement.body, message))
+    }
+}
+
 pub(crate) fn read(
     source: &Source,
     options: &ParseOptions,
     purpose: Purpose,
 ) -> Result<Specification, SourceError> {
     let model = options.declarations.as_ref();
-    if let Some(long) =
-        ([source].into_iter().chain(model)).find(|s| s.text().len() > MAX_FILE_BYTES)
-    {
-        return Err(long.file_error(DecodeError::TooLarge.to_string()));
-    }
-    // The two files share their names, so they are parsed as one text.
-    let model_start = source.text().len() + 1;
-    let text = &match model {
-        Some(model) => Cow::from([source.text(), model.text()].join("\n")),
-        None => Cow::from(source.text()),
-    };
-    let placed = |Fault { span, message }| match (model, span.range()) {
-        (Some(model), bytes) if bytes.start >= model_start => model.error(
-            bytes.start - model_start..bytes.end - model_start,
-            &*message,
-        ),
-        (_, bytes) => source.error(bytes, &*message),
-    };
-    let program = syntax::parse(text, model.map(|_| model_start)).map_err(placed)?;
+    let joined = Joined::new(source, options)?;
+    let (text, placed) = (&*joined.text, |fault| joined.place(fault));
+    let program = syntax::parse(text, &joined.layout).map_err(placed)?;
     let mut scope = Scope::new(&program).map_err(placed)?;
     let warnings = give_constants(&program, &mut scope, &options.constants);
     let warnings = warnings.map_err(|message| source.file_error(message))?;
@@ -123,7 +116,18 @@ fn assemble(
         {
             labels.entry(*root).or_insert(syntax::quoted(name));
         }
-        let (list, root) = match fate(statement, meaning, options, &mut evaluator)? {
+        let is_extra = line.is_none() && !program.is_in_model(statement.head);
+        let fate = fate(
+            statement,
+            meaning,
+            options.queries || is_extra,
+            &mut evaluator,
+        )?;
+        if is_extra {
+            fate.require_query(statement, text)?;
+        }
+        let line = line.unwrap_or(0);
+        let (list, root) = match fate {
             Fate::Requirement(root) => (&mut properties, root),
             Fate::Query(root) => (&mut queries, root),
             Fate::Skipped(reason) if options.strict => {
@@ -163,14 +167,9 @@ fn assemble(
     };
     formula.set_root(root);
 
-    let model_start = program.model.as_ref().map_or(u32::MAX, |model| model.start);
-    let bytes = evaluator.origins.iter().map(|origin| origin.byte);
-    let origins: Vec<_> = bytes
-        .map(|byte| (byte < model_start).then_some(byte))
-        .collect();
+    let origins: Vec<_> = evaluator.origins.iter().map(|origin| origin.byte).collect();
     warnings.extend(found.doubts.into_iter().map(|(atom, message)| {
-        let byte = atom.and_then(|atom| *origins.get(atom.index())?);
-        let line = byte.map(|byte| lines.containing(byte));
+        let line = atom.and_then(|atom| lines.containing(*origins.get(atom.index())?));
         Warning { line, message }
     }));
     Ok(Specification {
@@ -181,7 +180,7 @@ fn assemble(
         warnings,
         labels,
         lines,
-        origins: origins.into_iter().map(Option::unwrap_or_default).collect(),
+        origins,
         assumptions,
         definitions: evaluator.definitions,
         undeclared: [found.free_labels, found.free_variables].map(Vec::from_iter),
@@ -191,7 +190,7 @@ fn assemble(
 fn fate(
     statement: &Statement,
     meaning: Meaning,
-    options: &ParseOptions,
+    keeps_queries: bool,
     evaluator: &mut Evaluator,
 ) -> Result<Fate, Fault> {
     if statement.kind != StatementKind::Property {
@@ -213,7 +212,7 @@ fn fate(
     };
     let cases = match (evaluator.query(*event), meaning.fault) {
         (Err(reason), _) => return Ok(Fate::Skipped(reason)),
-        _ if !options.queries => return Ok(Fate::Skipped(Unsupported::Query)),
+        _ if !keeps_queries => return Ok(Fate::Skipped(Unsupported::Query)),
         (_, Some(fault)) => return Err(fault),
         (Ok(cases), None) => cases,
     };

@@ -19,6 +19,8 @@ pub struct ParseOptions {
     pub strict: bool,
     /// Keep `P=?` properties as [`Specification::queries`] instead of skipping them.
     pub queries: bool,
+    /// Further queries, one in each source. They may use the file's names, and follow its queries.
+    pub extra_queries: Vec<Source>,
     /// A PRISM model, whose constants, formulas, labels and variables the properties may use.
     pub declarations: Option<Source>,
 }
@@ -58,7 +60,7 @@ pub struct Specification {
 pub struct Property {
     /// The name before its colon, without quotes.
     pub name: Option<String>,
-    /// The line on which it starts, counted from 1.
+    /// The line on which it starts, counted from 1, or 0 for one of [`ParseOptions::extra_queries`].
     pub line: usize,
     /// As written, on one line, without its name and comments.
     pub text: String,
@@ -157,7 +159,7 @@ impl Specification {
     /// The line on which a node is first written, or 1 for a node that is not written anywhere.
     pub fn line_of(&self, node: NodeId) -> usize {
         let origin = self.origins.get(node.index());
-        origin.map_or(1, |byte| self.lines.containing(*byte))
+        (origin.and_then(|byte| self.lines.containing(*byte))).unwrap_or(1)
     }
 }
 

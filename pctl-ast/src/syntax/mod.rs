@@ -12,6 +12,8 @@ mod renaming;
 mod statement;
 mod unsupported;
 
+use std::ops::Range;
+
 pub(crate) use lexer::{label_name, on_one_line, quoted, without_spaces};
 pub(crate) use program::*;
 pub(crate) use unsupported::Unsupported;
@@ -25,14 +27,23 @@ const SHALLOW_NESTING: usize = 64;
 /// Several times the stack that one level of nesting takes in an unoptimised build.
 const STACK_BYTES_PER_LEVEL: usize = 12 << 10;
 
-/// Parses a property file and, from the byte `model_start` on, a PRISM model. The rare deep text is
-/// parsed again, on a thread with a large stack.
-pub(crate) fn parse(text: &str, model_start: Option<usize>) -> Result<Program<'_>, Fault> {
-    // A line break stands between the two.
-    let properties = &text[..model_start.map_or(text.len(), |start| start - 1)];
+/// Where the parts of a text lie.
+pub(crate) struct Layout {
+    pub file_end: usize,
+    pub queries: Vec<Range<usize>>,
+    pub model_start: Option<usize>,
+}
+
+/// Parses a property file, further queries and a PRISM model. The rare deep text is parsed again,
+/// on a thread with a large stack.
+pub(crate) fn parse<'a>(text: &'a str, layout: &Layout) -> Result<Program<'a>, Fault> {
+    let properties = &text[..layout.file_end];
     let run = |parser: &mut _| {
         Parser::file(parser)?;
-        model_start.map_or(Ok(()), |start| Parser::model(parser, text, start))
+        for bytes in &layout.queries {
+            Parser::query(parser, &text[..bytes.end], bytes.start)?;
+        }
+        (layout.model_start).map_or(Ok(()), |start| Parser::model(parser, text, start))
     };
     let mut shallow = Parser::new(properties, SHALLOW_NESTING);
     match run(&mut shallow) {

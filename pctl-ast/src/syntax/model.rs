@@ -1,6 +1,6 @@
 //! The declarations of a PRISM model. Commands, rewards and the like are passed over.
 
-use super::lexer::{Kind, token_at};
+use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 use super::renaming::{Content, Module};
 use super::{Fault, Model, Span, Statement, StatementKind, Symbol, Type, Variable};
@@ -21,7 +21,7 @@ const BOUNDARIES: [&str; 6] = [
 impl<'a> Parser<'a> {
     /// Parses `text` from the byte `start` on.
     pub fn model(&mut self, text: &'a str, start: usize) -> Parsed {
-        (self.text, self.token, self.previous_end) = (text, token_at(text, start), start as u32);
+        self.jump(text, start);
         self.program.model = Some(Model {
             start: start as u32,
             ..Model::default()

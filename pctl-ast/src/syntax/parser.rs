@@ -50,6 +50,11 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Goes on with another part of the text.
+    pub fn jump(&mut self, text: &'a str, start: usize) {
+        (self.text, self.token, self.previous_end) = (text, token_at(text, start), start as u32);
+    }
+
     pub fn advance(&mut self) {
         self.previous_end = self.token.span.end;
         self.token = self.after(self.token);

@@ -7,7 +7,7 @@ use super::{Statement, StatementKind, Type};
 use crate::Comparison;
 use crate::limits::MAX_STATEMENTS;
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     pub fn file(&mut self) -> Parsed {
         loop {
             while self.eat(b';') {}
@@ -21,6 +21,17 @@ impl Parser<'_> {
                     self.program.run_ons.push(self.token.span);
                 }
             }
+        }
+    }
+
+    /// Parses `text` from the byte `start` on, as one statement.
+    pub fn query(&mut self, text: &'a str, start: usize) -> Parsed {
+        self.jump(text, start);
+        self.statement()?;
+        while self.eat(b';') {}
+        match self.token.kind {
+            Kind::End => Ok(()),
+            _ => Err(self.expected("the end of the query")),
         }
     }
 

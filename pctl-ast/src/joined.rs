@@ -1,0 +1,56 @@
+//! A property file, further queries and a model share their names, so they are parsed as one text.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::limits::MAX_FILE_BYTES;
+use crate::syntax::{Fault, Layout};
+use crate::text::DecodeError;
+use crate::{ParseOptions, Source, SourceError};
+
+pub(crate) struct Joined<'a> {
+    pub text: Cow<'a, str>,
+    pub layout: Layout,
+    /// Each with the byte at which it starts. A line break stands between them.
+    sources: Vec<(usize, &'a Source)>,
+}
+
+impl<'a> Joined<'a> {
+    pub fn new(file: &'a Source, options: &'a ParseOptions) -> Result<Self, SourceError> {
+        let (queries, model) = (&options.extra_queries, &options.declarations);
+        let (mut sources, mut start) = (Vec::new(), 0);
+        for (index, source) in [file].into_iter().chain(queries).chain(model).enumerate() {
+            // The queries count as part of the file.
+            let before = if index <= queries.len() { start } else { 0 };
+            if before + source.text().len() > MAX_FILE_BYTES {
+                return Err(source.file_error(DecodeError::TooLarge.to_string()));
+            }
+            sources.push((start, source));
+            start += source.text().len() + 1;
+        }
+        let bytes = |&(start, source): &(usize, &Source)| start..start + source.text().len();
+        let layout = Layout {
+            file_end: file.text().len(),
+            queries: sources[1..=queries.len()].iter().map(bytes).collect(),
+            model_start: sources.get(queries.len() + 1).map(|(start, _)| *start),
+        };
+        let texts: Vec<_> = sources.iter().map(|(_, source)| source.text()).collect();
+        let text = match texts[..] {
+            [only] => only.into(),
+            _ => texts.join("\n").into(),
+        };
+        Ok(Self {
+            text,
+            layout,
+            sources,
+        })
+    }
+
+    /// The error in the source in which the fault starts.
+    pub fn place(&self, Fault { span, message }: Fault) -> SourceError {
+        let Range { start, end } = span.range();
+        let following = self.sources.partition_point(|(first, _)| *first <= start);
+        let (first, source) = self.sources[following - 1];
+        source.error(start - first..end.saturating_sub(first), &*message)
+    }
+}
