@@ -19,6 +19,7 @@ mod known;
 mod numbers;
 mod ordinary;
 mod planted;
+mod planted_numbers;
 mod reals;
 mod reference;
 mod refutation;

@@ -1,7 +1,7 @@
 //! The search for ordinary chains, and what the simple search gains from it.
 
 mod bounds;
-mod planted;
+pub mod planted;
 mod searches;
 
 use pctl_solve::{ChainKind, Options};

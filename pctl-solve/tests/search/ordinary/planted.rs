@@ -13,7 +13,7 @@ use crate::planted::Planter;
 use crate::support::{Failures, Setting, parse, refuted_up_to, seeds};
 
 /// Probabilities from 0.0001 up, in rows of up to four. All states are reachable.
-fn random_chain(rng: &mut Rng, size: usize) -> Chain {
+pub fn random_chain(rng: &mut Rng, size: usize) -> Chain {
     let parents: Vec<usize> = (1..size)
         .map(|state| rng.usize(state.saturating_sub(3)..state))
         .collect();
