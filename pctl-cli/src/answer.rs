@@ -111,9 +111,9 @@ impl Delivery {
     ) -> Option<String> {
         match (answer.outcome().status, self.has_declarations) {
             (Status::Sat, false) => describe::undeclared(specification?),
-            (Status::Unsat | Status::NoModel, true) => (specification?.assumptions()).map(|_| {
-                "This result assumes the declared ranges, initial values and labels.".into()
-            }),
+            (Status::Unsat | Status::NoModel, true) => {
+                (specification?.assumptions()).map(|_| describe::ASSUMED.into())
+            }
             _ => None,
         }
     }

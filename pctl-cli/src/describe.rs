@@ -125,6 +125,9 @@ pub fn property(name: Option<&str>, line: usize) -> String {
     }
 }
 
+/// The caveat on what is proved with the help of `--declarations`.
+pub const ASSUMED: &str = "This result assumes the declared ranges, initial values and labels.";
+
 /// The properties that the result does not speak of.
 pub fn skipped(specification: &Specification) -> String {
     let skipped = specification.skipped().iter();

@@ -49,6 +49,22 @@ impl Text {
             .map_err(|error| explain(error, self.slip))
     }
 
+    /// The requirements and queries, with those of `--query`.
+    pub fn parse_with_queries(&self, queries: &[String]) -> anyhow::Result<Specification> {
+        let mut options = self.options.clone();
+        options.queries = true;
+        for (query, number) in queries.iter().zip(1..) {
+            let source = Source::decode(format!("<query {number}>"), query.as_bytes())?;
+            options.extra_queries.push(source);
+        }
+        Specification::parse(&self.source, &options).map_err(|error| explain(error, self.slip))
+    }
+
+    /// The name that messages call the input by.
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
     /// Warns of all that is skipped or taken loosely.
     pub fn adopt(&self, specification: Specification) -> &'static Specification {
         let skipped = specification.skipped().iter().map(ToString::to_string);

@@ -13,6 +13,7 @@ mod json;
 mod log;
 mod memory;
 mod output;
+mod range;
 mod sanity;
 mod search;
 mod solve;
@@ -29,6 +30,7 @@ const EXAMPLES: &str = r#"Examples:
   pctl solve -e 'P=1/3 [ X "a" ]'            the smallest chain with a probability of 1/3
   pctl solve spec.pctl --output model.svg    draw the smallest model of a property file
   pctl sanity spec.pctl                      how lazily can the specification be met?
+  pctl range spec.pctl                       what does it guarantee of its P=? queries?
   pctl check model.drn spec.pctl             exact probabilities on a chain of your own
   pctl bench smoke --out results.csv         run a shipped benchmark suite
 
@@ -56,6 +58,8 @@ enum Command {
     Sanity(sanity::Sanity),
     /// Check the certificate that a specification has no model
     Verify(verify::Verify),
+    /// Show what the requirements guarantee of each `P=?` query, over all their models
+    Range(range::Range),
     /// Print the question for one size as an SMT-LIB script
     Encode(encode::Encode),
     /// List the solvers, their versions, and how to get those that are missing
@@ -85,6 +89,7 @@ fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Sanity(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Range(command) => command.run(),
         Command::Encode(command) => command.run(),
         Command::Backends(command) => command.run(),
         Command::Bench(command) => command.run(),

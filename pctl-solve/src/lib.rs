@@ -13,6 +13,7 @@
 mod json;
 mod options;
 mod outcome;
+mod range;
 mod sanity;
 mod search;
 mod smtlib;
@@ -26,6 +27,9 @@ pub use pctl_backends as backends;
 pub use pctl_constraints as constraints;
 pub use pctl_model as model;
 pub use pctl_proof::{Certificate, Rejected, Unreadable};
+#[doc(hidden)] // Shared with the command.
+pub use range::range_observed;
+pub use range::{QueryRange, RangeReport, range};
 pub use sanity::{
     Conflict, Extent, Laziness, PropertyRef, Redundancy, Redundant, SanityReport, Vacuous, sanity,
 };

@@ -77,8 +77,12 @@ pub struct Options {
     pub tuning: Tuning,
     /// A shorter timeout, which applies once there is a model.
     pub(crate) timeout_with_model: Option<Duration>,
-    /// Whether the formula is one that `sanity` derived, which makes the log quieter.
+    /// Whether the formula is one that `sanity` or `range` derived, which makes the log quieter.
     pub(crate) is_side_question: bool,
+    /// An engine has no more turns once it has done this much work, for its weight.
+    pub(crate) engine_budget: u64,
+    /// Leaves out the first lane, which for ordinary chains only looks for models.
+    pub(crate) skips_first_lane: bool,
 }
 
 /// Where a running search stands.
@@ -112,6 +116,8 @@ impl Default for Options {
             tuning: Tuning::default(),
             timeout_with_model: None,
             is_side_question: false,
+            engine_budget: u64::MAX,
+            skips_first_lane: false,
         }
     }
 }

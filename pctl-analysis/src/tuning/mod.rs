@@ -31,9 +31,11 @@ macro_rules! tuning {
 }
 
 mod numeric;
+mod ranges;
 mod sketches;
 
 pub use numeric::NumericTuning;
+pub use ranges::RangeTuning;
 pub use sketches::SketchTuning;
 
 tuning! {
@@ -59,6 +61,8 @@ Tuning {
     first_look: u32 = 30,
     /// More properties than this are first dropped from a conflict in halves.
     small_group: usize = 8,
+    /// The searches that `range` asks for.
+    ranges: RangeTuning = RangeTuning::default(),
 
     // The analysis
     /// The work of one analysis, and more for each pair of literals that a group excludes.

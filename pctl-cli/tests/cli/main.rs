@@ -10,6 +10,7 @@ mod limits;
 mod log;
 mod manual;
 mod ordinary;
+mod range;
 mod sanity;
 mod solve;
 mod stopping;

@@ -101,6 +101,7 @@ impl<K: Kind> Worker<K> {
     fn lead(&self) -> Result<(), Halt> {
         let (context, options) = (&*self.context, &self.context.options);
         let (mut first, mut second) = (K::first_lane(context), None);
+        first.retain(|_| !options.skips_first_lane);
         let (mut first_due, mut second_due) = (0, options.tuning.first_head_start);
         loop {
             if !first.is_empty() && first_due <= second_due {
@@ -137,6 +138,10 @@ impl<K: Kind> Worker<K> {
         let (context, options) = (&*self.context, &self.context.options);
         let index = (0..lane.len()).min_by_key(|&index| lane[index].due);
         let index = index.expect("a lane has an engine");
+        if lane[index].due > options.engine_budget {
+            lane.clear();
+            return Ok(0);
+        }
         let entry = &mut lane[index];
         let _span = tracing::debug_span!("turn", engine = entry.name).entered();
         let open = self.update(|findings| findings.open.clone())?;

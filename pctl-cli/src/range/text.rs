@@ -1,0 +1,65 @@
+//! The ranges in words.
+
+use std::time::Duration;
+
+use pctl_solve::{QueryRange, RangeReport, Reason};
+
+use super::decimals::{Rounding, show};
+use crate::describe::{self, abridged};
+use crate::output::{counted, one_line};
+
+pub fn report(report: &RangeReport) -> String {
+    if report.consistent == Some(false) {
+        return "Unsatisfiable: the requirements contradict each other, so no query has a value.\n\
+                `pctl sanity` shows which of them conflict.\n"
+            .into();
+    }
+    let mut ending = String::new();
+    if report.consistent.is_none() {
+        ending += "Unknown: no model was found, so the requirements may be contradictory.\n";
+    }
+    ending.extend(report.reason.as_ref().map(|reason| match reason {
+        Reason::Timeout => format!("Stopped: {reason}; see --timeout.\n"),
+        Reason::Stalled => "Stopped: no range has narrowed in a while; see --patience.\n".into(),
+        _ => format!("Stopped: {}.\n", one_line(&reason.to_string())),
+    }));
+    let ending = Some(ending).filter(|ending| !ending.is_empty());
+    let paragraphs: Vec<_> = report.queries.iter().map(query).chain(ending).collect();
+    paragraphs.join("\n")
+}
+
+fn query(range: &QueryRange) -> String {
+    let heading = match (range.name.as_deref(), range.line) {
+        (name, Some(line)) => describe::property(name, line) + ": ",
+        (Some(name), None) => format!("\"{}\": ", one_line(name)),
+        (None, None) => String::new(),
+    };
+    let span = |low: String, high: String| match low == high {
+        true => low,
+        false => format!("{low} to {high}"),
+    };
+    let proved = span(
+        show(&range.at_least, Rounding::Down),
+        show(&range.at_most, Rounding::Up),
+    );
+    let found = match (&range.lowest_found, &range.highest_found) {
+        (Some(low), Some(high)) => {
+            span(show(low, Rounding::Nearest), show(high, Rounding::Nearest))
+        }
+        _ => "none".into(),
+    };
+    let text = abridged(&range.text);
+    format!(
+        "{heading}{text}\n  proved for every model:  {proved}\n  found in models:         {found}\n"
+    )
+}
+
+pub fn progress(report: &RangeReport, elapsed: Duration) -> String {
+    let open = report.queries.iter().filter(|range| !range.is_tight());
+    let doing = match report.consistent {
+        Some(_) => format!("narrowing {}", counted(open.count(), "range")),
+        None => "looking for a model".into(),
+    };
+    let seconds = elapsed.as_secs_f64();
+    format!("{seconds:.1} s: {doing} (Ctrl-C reports what is known)")
+}

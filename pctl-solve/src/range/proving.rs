@@ -1,0 +1,138 @@
+//! Lowers the proved height at one end, by having the search confirm the refutation's guesses.
+
+use pctl_analysis::Work;
+use pctl_ast::Rational;
+use pctl_backends::BackendError;
+use pctl_refute::{Ceiling, Guess};
+
+use super::Task;
+use super::heights::{Demand, End};
+use super::inquiry::{Hope, Inquiry};
+use super::thresholds::{agree, beside, exactly, snapped};
+use crate::SolveError;
+
+pub struct Proving<'a> {
+    end: End,
+    /// It is made for the first guess, and dropped after the last.
+    ceiling: Option<Ceiling<'a>>,
+    is_guessing: bool,
+    guess: Option<Rational>,
+    /// The work of guessing: in all, and up to the last guess that was notably better.
+    guessing_work: Work,
+    work_to_gain: Work,
+    /// The heights that the search is yet to refute, the lowest last, and the budget for each.
+    waiting: Vec<Rational>,
+    budget: Work,
+    retries: u32,
+}
+
+impl<'a> Proving<'a> {
+    pub fn new(end: End, inquiry: &Inquiry) -> Self {
+        Self {
+            end,
+            ceiling: None,
+            is_guessing: true,
+            guess: None,
+            guessing_work: 0,
+            work_to_gain: 0,
+            // That an event is impossible, or certain, often needs no numbers.
+            waiting: vec![Rational::ZERO],
+            budget: inquiry.options.tuning.ranges.first_budget,
+            retries: inquiry.options.tuning.ranges.proof_retries,
+        }
+    }
+
+    /// Doubles the work of guessing, so that few guesses need a proof.
+    fn guess_on(&mut self, inquiry: &Inquiry<'a>) -> Result<(), BackendError> {
+        let (options, tuning) = (inquiry.options, &inquiry.options.tuning.ranges);
+        let ceiling = match &mut self.ceiling {
+            Some(ceiling) => ceiling,
+            None => self.ceiling.insert(Ceiling::new(
+                &inquiry.formula,
+                inquiry.path(self.end),
+                self.end.is_lower,
+                &*options.backend,
+                &options.tuning,
+                inquiry.stop,
+            )?),
+        };
+        let patience = (options.patience as f64 * tuning.guessing_patience) as Work;
+        let (goal, mut latest) = (tuning.first_budget.max(2 * self.guessing_work), None);
+        while self.is_guessing && self.guessing_work < goal {
+            inquiry.stop.check().map_err(BackendError::Stopped)?;
+            match ceiling.step(&mut self.guessing_work)? {
+                Guess::Nothing => {}
+                Guess::Finished => self.is_guessing = false,
+                Guess::AtMost(1.0..) => {}
+                Guess::AtMost(guess) => {
+                    let guess = exactly(guess);
+                    if self.guess.as_ref().is_none_or(|old| !agree(old, &guess)) {
+                        self.work_to_gain = self.guessing_work;
+                    }
+                    (self.guess, latest) = (Some(guess), Some(self.guessing_work));
+                }
+            }
+            self.is_guessing &= self.guessing_work - self.work_to_gain <= patience;
+        }
+        if let Some(work) = latest {
+            self.plan_proofs(
+                tuning.proof_budget.0 + tuning.proof_budget.1 * work,
+                inquiry,
+            );
+        }
+        Ok(())
+    }
+
+    fn plan_proofs(&mut self, budget: Work, inquiry: &Inquiry) {
+        let Some(guess) = &self.guess else { return };
+        let tuning = &inquiry.options.tuning.ranges;
+        let least = exactly(tuning.least_guess);
+        let margins = tuning.margins.iter().rev();
+        let rounded = margins.map(|margin| beside(guess.max(&least), *margin));
+        (self.waiting, self.budget) = (rounded.chain(snapped(guess)).collect(), budget);
+    }
+
+    fn may_retry(&self, proved: &Rational) -> bool {
+        let is_unproved = |guess| guess < proved && !agree(guess, proved);
+        self.retries > 0 && self.guess.as_ref().is_some_and(is_unproved)
+    }
+}
+
+impl<'a> Task<'a> for Proving<'a> {
+    fn has_work(&self, inquiry: &Inquiry) -> bool {
+        let heights = inquiry.heights(self.end);
+        let has_more =
+            !self.waiting.is_empty() || self.is_guessing || self.may_retry(&heights.proved);
+        has_more && !heights.agree()
+    }
+
+    fn step(&mut self, inquiry: &mut Inquiry<'a>) -> Result<Work, SolveError> {
+        if let Some(height) = self.waiting.pop() {
+            let demand = Demand::Exceeds(height);
+            return match inquiry.heights(self.end).leave_open(&demand) {
+                true => inquiry.ask(self.end, &demand, Hope::Refutation, self.budget),
+                false => Ok(0),
+            };
+        }
+        if !self.is_guessing {
+            self.retries -= 1;
+            let growth = Work::from(inquiry.options.tuning.growth);
+            self.plan_proofs(self.budget.saturating_mul(growth), inquiry);
+            return Ok(0);
+        }
+        let before = self.guessing_work;
+        let guessed = self.guess_on(inquiry);
+        if !self.is_guessing {
+            self.ceiling = None;
+        }
+        if let Some(guess) = &self.guess {
+            let guess = snapped(guess).unwrap_or_else(|| guess.clone());
+            inquiry.guesses.insert(self.end, guess);
+            inquiry.touched.push(self.end.query);
+        }
+        match guessed {
+            Ok(()) | Err(BackendError::Stopped(_)) => Ok(self.guessing_work - before),
+            Err(error) => Err(SolveError::Backend(error)),
+        }
+    }
+}

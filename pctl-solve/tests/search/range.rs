@@ -1,0 +1,148 @@
+//! The ranges of queries, against values that are known.
+
+use std::time::Duration;
+
+use pctl_ast::{ParseOptions, Rational, Source, Specification, parse_rational};
+use pctl_solve::{Options, QueryRange, RangeReport, Reason, SolveError, range, range_observed};
+
+use crate::planted_numbers::planter::Planter;
+use crate::support::{from_environment, seeds};
+
+fn specification(text: &str) -> Specification {
+    let mut options = ParseOptions::default();
+    options.queries = true;
+    Specification::parse(&Source::new("spec", text), &options).unwrap()
+}
+
+/// Work alone ends a run, so it is the same on every machine.
+fn options(patience: u64) -> Options {
+    let mut options = Options::default();
+    (options.threads, options.timeout, options.patience) = (1, None, patience);
+    options
+}
+
+fn report(text: &str) -> RangeReport {
+    range(&specification(text), &options(400_000_000)).unwrap()
+}
+
+fn number(text: &str) -> Rational {
+    parse_rational(text).unwrap()
+}
+
+#[track_caller]
+fn assert_exactly(range: &QueryRange, [low, high]: [&str; 2]) {
+    let ends = [number(low), number(high)];
+    assert_eq!([&range.at_least, &range.at_most], ends.each_ref());
+    let found = [range.lowest_found.clone(), range.highest_found.clone()];
+    assert_eq!(found, ends.map(Some));
+}
+
+#[test]
+fn round_extremes_are_found_exactly() {
+    let report = report(
+        r#"P>=0.01 [ X fault ]; P<=1/3 [ X fault ]; P>=1 [ G fault => P>=0.05 [ X crash ] ];
+           P=? [ X fault ]; P=? [ F crash ]; P=? [ G !crash ]; P=? [ F false ]; P=? [ F x=3 ]"#,
+    );
+    let expected = [
+        ["0.01", "1/3"],
+        ["0.0005", "1"],
+        ["0", "0.9995"],
+        ["0", "0"],
+        ["0", "1"],
+    ];
+    assert_eq!(report.queries.len(), expected.len());
+    for (range, ends) in report.queries.iter().zip(expected) {
+        assert_exactly(range, ends);
+    }
+    assert_eq!((report.consistent, report.reason), (Some(true), None));
+}
+
+#[test]
+fn an_extreme_over_many_steps_is_enclosed_to_three_digits() {
+    for (hazard, steps) in [("0.001", 100), ("1e-9", 20), ("0.5", 30)] {
+        let text = format!("up; P>=1 [ G up => P>={hazard} [ X !up ] ]; P=? [ G<={steps} up ]");
+        let (range, limit) = (
+            &report(&text).queries[0],
+            (Rational::ONE - number(hazard)).pow(steps),
+        );
+        assert!(
+            range.is_tight() && limit <= range.at_most,
+            "{text}: {range:?}"
+        );
+    }
+}
+
+#[test]
+fn an_extreme_that_no_model_reaches_is_approached() {
+    // With no limit on the patience either, only knowing when to stop ends this.
+    let specification = specification("P>0 [ X a ]; P<1/3 [ X a ]; P=? [ X a ]");
+    let report = range(&specification, &options(u64::MAX)).unwrap();
+    let range = &report.queries[0];
+    assert_eq!(
+        [&range.at_least, &range.at_most],
+        [&Rational::ZERO, &number("1/3")]
+    );
+    assert!(range.lowest_found.clone().unwrap() <= number("1e-12"));
+    assert!(range.highest_found.clone().unwrap() >= number("0.333"));
+    assert_eq!(report.reason, Some(Reason::Stalled));
+}
+
+#[test]
+fn contradictory_requirements_have_no_ranges() {
+    for requirements in [
+        "a & !a",
+        "P>=0.01 [ X b ]; P>=1 [ G b => P>=0.05 [ X a ] ]; P<=1e-4 [ F a ]",
+    ] {
+        let report = report(&format!("{requirements}; P=? [ F a ]"));
+        assert_eq!((report.consistent, report.queries), (Some(false), vec![]));
+    }
+}
+
+#[test]
+fn an_interrupt_keeps_what_is_known() {
+    let (specification, options) = (specification("P>=1/2 [ X a ]; P=? [ X a ]"), options(0));
+    let report = range_observed(&specification, &options, |_| options.stop.interrupt()).unwrap();
+    assert_eq!(report.reason, Some(Reason::Interrupted));
+    let range = &report.queries[0];
+    assert!(range.lowest_found >= Some(number("1/2")));
+    assert_eq!(
+        [&range.at_least, &range.at_most],
+        [&Rational::ZERO, &Rational::ONE]
+    );
+}
+
+#[test]
+fn a_specification_without_queries_is_refused() {
+    let result = range(&specification("a"), &options(0));
+    assert!(matches!(result, Err(SolveError::Options(_))), "{result:?}");
+}
+
+#[test]
+fn the_proved_range_holds_the_value_of_a_planted_chain() {
+    let (mut tried, mut narrowed) = (0, 0);
+    for seed in seeds(16) {
+        let mut planter = Planter::new(seed);
+        let (requirements, path) = (planter.requirements().join("; "), planter.path(0, 0));
+        let text = format!("{requirements}; P=? [ {path} ]");
+        // The search for a first model has no patience to lose. What follows holds at any timeout.
+        let mut options = options(60_000_000);
+        let timeout = from_environment("PCTL_TEST_TIMEOUT_MS", 20_000);
+        options.timeout = Some(Duration::from_millis(timeout));
+        let report = range(&specification(&text), &options);
+        let report = report.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
+        assert_ne!(report.consistent, Some(false), "seed {seed}: {text}");
+        let (range, value) = (&report.queries[0], &planter.values(&path)[0]);
+        let is_inside = (&range.at_least..=&range.at_most).contains(&value);
+        assert!(
+            is_inside,
+            "seed {seed}: {value} is outside {range:?}\n{text}"
+        );
+        if report.reason == Some(Reason::Timeout) {
+            eprintln!("seed {seed} ran out of time: {text}");
+        }
+        tried += 1;
+        narrowed += usize::from(!range.at_least.is_zero() || !range.at_most.is_one());
+    }
+    eprintln!("{narrowed} of {tried} ranges are narrower than 0 to 1");
+    assert!(tried < 10 || 2 * narrowed >= tried, "too little is proved");
+}
