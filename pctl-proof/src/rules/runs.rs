@@ -5,7 +5,12 @@ use crate::term::{Literal, Term, Threshold};
 
 impl Checker {
     pub(crate) fn clause(&mut self, clause: &[Literal]) -> Verdict {
-        self.require_fact(clause, "the clause holds")?;
+        let is_initial = |&a: &Literal| a.is_negated() && *self.term(a) == Term::Initial;
+        let what = match clause.iter().any(is_initial) {
+            true => "the specification says what the proof takes it to say",
+            false => "the clause holds",
+        };
+        self.require_fact(clause, what)?;
         self.facts.add(clause.iter().copied());
         Ok(())
     }

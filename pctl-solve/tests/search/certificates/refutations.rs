@@ -115,19 +115,29 @@ fn listed_contradictions_have_certificates() {
 }
 
 #[test]
-fn far_and_late_contradictions_have_certificates() {
-    let steps = (0..300).map(|i| format!("P>=1 [G (s{i} => P>0 [X s{}])];", i + 1));
-    let ranges = (1..80).map(|i| format!("P>0.1 [F<={} a];", 1000 + i));
+fn the_limits_of_the_elimination_do_not_keep_it_from_retracing_the_analysis() {
+    let steps = (0..20).map(|i| format!("P>=1 [G s={i} => P>0 [X s={}]];", i + 1));
+    let setting = Setting::new("low limits", 64, 60_000, |options| {
+        options.certificate = true;
+        (options.tuning.max_depth, options.tuning.max_weighed) = (1, 2);
+    });
     for text in [
-        steps.collect::<String>() + "s0; P>=1 [G !s300]",
-        format!(
-            "P>0.9 [F<=900 a]; {} P<0.9 [F a]",
-            ranges.collect::<String>()
-        ),
-        "P<1 [F>=1000000 true]".into(),
-        "\"deadlock\" & a & P<1 [a U[999999,1000000] a]".into(),
+        steps.collect::<String>() + "s=0; P>=1 [G s!=20]",
+        "P>=0.4 [X s=1] & P>=0.4 [X s=2] & P>0.2 [X s=3]".into(),
     ] {
-        solved(&parse(&text)).expect(&text);
+        let formula = parse(&text);
+        assert!(analyse(&formula, &[], 64).contradiction().is_some());
+        assert!(setting.solve(&formula).unwrap().certificate.is_some());
+    }
+}
+
+#[test]
+fn a_late_range_is_not_unfolded_step_by_step() {
+    for text in [
+        "P<1 [F>=1000000 true]",
+        "\"deadlock\" & a & P<1 [a U[999999,1000000] a]",
+    ] {
+        assert!(solved(&parse(text)).expect(text).steps.len() < 100);
     }
 }
 
