@@ -1,8 +1,8 @@
 //! A forger who starts from the certificate of a contradiction never gets its satisfiable twin accepted.
 
 use fastrand::Rng;
-use pctl_ast::{Formula, Node, Rational, Stop, parse_rational};
-use pctl_proof::format::{Checker, Term};
+use pctl_ast::{Comparison, Formula, Node, Rational, Stop, parse_rational};
+use pctl_proof::format::{Checker, Term, Threshold};
 use pctl_solve::{Certificate, Rejected};
 use serde_json::{Value, json};
 
@@ -10,10 +10,13 @@ use super::refutations::{eliminated, solved};
 use crate::refutation::CONTRADICTIONS;
 use crate::support::{parse, seeds};
 
-fn thresholds(formula: &Formula) -> Vec<Rational> {
+fn thresholds(formula: &Formula) -> Vec<Threshold> {
     let nodes = formula.used_by(&[formula.root()]).into_iter();
     let value = |id| match formula.node(id) {
-        Node::Probability(_, value, _) => Some(value.clone()),
+        Node::Probability(how, value, _) => {
+            let strict = matches!(how, Comparison::Greater | Comparison::AtMost);
+            Some(Threshold::new(value.clone(), strict))
+        }
         _ => None,
     };
     nodes.filter_map(value).collect()
@@ -25,9 +28,9 @@ fn adapt(certificate: &mut Certificate, formula: &Formula, twin: &Formula) {
     for (old, new) in changes.filter(|(old, new)| old != new) {
         for term in &mut certificate.terms {
             match term {
-                Term::Probability(_, least) if least.value == old => least.value = new.clone(),
-                Term::Probability(_, least) if least.complement().value == old => {
-                    least.value = Rational::ONE - &new;
+                Term::Probability(_, least) if *least == old => *least = new.clone(),
+                Term::Probability(_, least) if least.complement() == old => {
+                    *least = new.complement();
                 }
                 _ => {}
             }
