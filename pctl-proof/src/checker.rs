@@ -147,7 +147,10 @@ impl Step {
             Self::Table(table) => {
                 let splits = table.splits.iter();
                 let cubes = splits.flat_map(|of| of.cells.iter().chain([&of.guard, &of.given]));
-                let weights = (table.lemmas.iter()).flat_map(|of| of.sum.iter().chain(&of.weights));
+                let lemmas = table.lemmas.iter();
+                let weights = lemmas
+                    .flat_map(|of| [&of.sum, &of.weights, &of.exits])
+                    .flatten();
                 (cubes.flatten().copied().chain(weights.map(|of| of.1))).collect()
             }
         }

@@ -71,4 +71,7 @@ pub struct Lemma {
     pub weights: Vec<Weighted>,
     /// For each cell, the lemma that bounds what is left of the sum there.
     pub cites: Vec<Option<usize>>,
+    /// Multipliers by which the claims need some successor outside a circle of citations.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exits: Vec<Weighted>,
 }

@@ -6,28 +6,36 @@
 //! component, and their lemmas lie on a circle of citations without slack. If a goal is false in all
 //! the cells of that circle, its until has probability 0 there. A lemma whose positive terms are all
 //! of that kind, and whose bound is not negative, therefore holds there, and is not one of them.
-//! If taking such lemmas out leaves no circle, no lemma fails.
+//! Nor is a lemma whose cells on the circle all weigh too little for its `exits`, since its state has
+//! a successor in another cell. If taking such lemmas out leaves no circle, no lemma fails.
 
 use pctl_ast::Rational;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probabilities::Cube;
 use crate::checker::{Checker, Verdict};
 use crate::step::Lemma;
 
 /// One lemma cites another in a cell, and leaves no slack.
-pub type Citation<'a> = (usize, usize, &'a Cube);
+#[derive(Clone)]
+pub struct Citation<'a> {
+    pub citing: usize,
+    pub cited: usize,
+    pub cell: &'a Cube,
+    /// Whether the cell weighs less than the claims in the citing lemma's `exits`.
+    pub falls_short: bool,
+}
 
 pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) -> Verdict {
     let mut pending = vec![all];
     while let Some(citations) = pending.pop() {
         (checker.stop.check()).map_err(|stopped| stopped.to_string())?;
         for mut circle in circles(citations) {
-            let mut common = circle[0].2.clone();
-            for (.., cell) in &circle {
-                common.retain(|literal| cell.contains(literal));
+            let mut common = circle[0].cell.clone();
+            for citation in &circle {
+                common.retain(|literal| citation.cell.contains(literal));
             }
             let holds = |lemma: &Lemma| {
                 let mut positive = lemma.sum.iter().filter(|term| term.0.0 > Rational::ZERO);
@@ -38,8 +46,11 @@ pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) 
                 };
                 lemma.bound.0 >= Rational::ZERO && positive.all(|term| is_never_met(term.1))
             };
-            let (first, before) = (circle[0].0, circle.len());
-            circle.retain(|&(citing, ..)| !holds(&lemmas[citing]));
+            let heavy = circle.iter().filter(|citation| !citation.falls_short);
+            let mut may_fail: FxHashSet<_> = heavy.map(|citation| citation.citing).collect();
+            may_fail.retain(|&lemma| !holds(&lemmas[lemma]));
+            let (first, before) = (circle[0].citing, circle.len());
+            circle.retain(|citation| may_fail.contains(&citation.citing));
             if circle.len() == before {
                 return Err(format!("lemma {first} rests on itself"));
             }
@@ -51,7 +62,7 @@ pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) 
 
 /// The citations within each strongly connected component that has any.
 fn circles(citations: Vec<Citation>) -> Vec<Vec<Citation>> {
-    let edges = citations.iter().map(|&(citing, cited, _)| (citing, cited));
+    let edges = citations.iter().map(|of| (of.citing, of.cited));
     let components = kosaraju_scc(&DiGraphMap::<usize, ()>::from_edges(edges));
     let mut component_of = FxHashMap::default();
     for (index, members) in components.iter().enumerate() {
@@ -59,8 +70,8 @@ fn circles(citations: Vec<Citation>) -> Vec<Vec<Citation>> {
     }
     let mut circles = vec![Vec::new(); components.len()];
     for citation in citations {
-        if component_of[&citation.0] == component_of[&citation.1] {
-            circles[component_of[&citation.0]].push(citation);
+        if component_of[&citation.citing] == component_of[&citation.cited] {
+            circles[component_of[&citation.citing]].push(citation);
         }
     }
     circles.retain(|circle| !circle.is_empty());

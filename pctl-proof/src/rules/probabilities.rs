@@ -14,9 +14,12 @@ pub fn cube(literals: &[Literal]) -> Cube {
     literals.iter().copied().chain([Literal::TRUE]).collect()
 }
 
+/// Each with its factor.
+pub type Events<'a> = Vec<(&'a Rational, Literal)>;
+
 /// Claims with multipliers, added up: the weighted probabilities of the events meet `least`.
 pub struct Claims<'a> {
-    pub events: Vec<(&'a Rational, Literal)>,
+    pub events: Events<'a>,
     pub least: Threshold,
 }
 

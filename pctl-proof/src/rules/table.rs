@@ -8,10 +8,10 @@
 use pctl_ast::Rational;
 
 use super::cycles::{self, Citation};
-use super::probabilities::{Cube, cube, require_short};
+use super::probabilities::{Cube, Events, cube, require_short};
 use crate::checker::{Checker, Verdict, require};
-use crate::step::{Lemma, Split, Table};
-use crate::term::{Literal, Term, Until};
+use crate::step::{Lemma, Split, Table, Weighted};
+use crate::term::{Literal, Term, Threshold, Until};
 
 /// A constant, plus multiples of the probabilities of untils from the next step on.
 #[derive(Default)]
@@ -74,32 +74,55 @@ impl Checker {
             lemma.cites.len() == cells.len(),
             "it needs one citation for each cell",
         )?;
-        let claims = self.add_up(&lemma.weights, guard)?;
-        let mut events = Vec::new();
+        let (mut events, least) = self.next_claims(&lemma.weights, guard)?;
+        let (exits, needed) = self.next_claims(&lemma.exits, guard)?;
         for (factor, until) in &lemma.sum {
             events.push((&factor.0, self.until(*until).map(|_| *until)?));
         }
-        for (weight, event) in claims.events {
-            events.push((weight, self.later(event)?));
-        }
-        let allowed = &lemma.bound.0 + claims.least.value;
+        let allowed = &lemma.bound.0 + least.value;
         for (cell, cited) in cells.iter().zip(&lemma.cites) {
             self.stop.check().map_err(|stopped| stopped.to_string())?;
-            let mut sum = Sum::default();
-            for (factor, event) in &events {
-                self.advance(factor, *event, cell, &mut sum);
-                require_short(&sum.constant)?;
-            }
+            let mut sum = self.advance_all(&events, cell)?;
             if let Some(cited) = cited {
                 let cited = table.lemmas.get(*cited).ok_or("it cites no lemma")?;
                 self.subtract(cited, table, cell, &mut sum)?;
             }
             let most = sum.most()?;
             require(most <= allowed, "a cell exceeds the bound")?;
-            let cited = cited.filter(|_| most == allowed);
-            tight.extend(cited.map(|cited| (index, cited, cell)));
+            if let Some(cited) = cited.filter(|_| most == allowed) {
+                let weight = self.advance_all(&exits, cell)?.most()?;
+                let falls_short = Threshold::new(weight, false) < needed;
+                tight.push(Citation {
+                    citing: index,
+                    cited,
+                    cell,
+                    falls_short,
+                });
+            }
         }
-        Ok(claims.least.strict)
+        Ok(least.strict)
+    }
+
+    /// The events of claims on the next step, as a successor sees them, and the least of their sum.
+    fn next_claims<'a>(
+        &self,
+        weights: &'a [Weighted],
+        guard: &Cube,
+    ) -> Verdict<(Events<'a>, Threshold)> {
+        let mut claims = self.add_up(weights, guard)?;
+        for (_, event) in &mut claims.events {
+            *event = self.later(*event)?;
+        }
+        Ok((claims.events, claims.least))
+    }
+
+    fn advance_all(&self, events: &Events, cell: &Cube) -> Verdict<Sum> {
+        let mut sum = Sum::default();
+        for (factor, event) in events {
+            self.advance(factor, *event, cell, &mut sum);
+            require_short(&sum.constant)?;
+        }
+        Ok(sum)
     }
 
     /// Adds at least `factor` times the event's probability in a state of the cell. An until only

@@ -21,6 +21,7 @@ fn lemma(
         bound: number(bound),
         weights: weighted(weights),
         cites: cites.into(),
+        exits: Vec::new(),
     }
 }
 
@@ -187,6 +188,31 @@ fn a_circle_with_a_negative_bound_needs_slack() {
     let damages: [Damage; _] = [
         (&|t| t.lemmas[0].weights.clear(), "lemma 0 rests on itself"),
         (&in_two, "rests on itself"),
+    ];
+    rejects_each(&mut proof, &table, &damages);
+    proof.gains(Step::Table(table), &[&[!never]]);
+}
+
+#[test]
+fn a_circle_without_slack_may_be_one_that_no_chain_stays_on() {
+    let (mut proof, [b, half], split) = start("P>=0.5 [X b]");
+    let ever = proof.0.eventually(b);
+    let never = above(&mut proof, !ever, "0");
+    let mut lemmas = vec![
+        lemma(0, (&[("-1", ever)], "-1"), &[], [None, Some(0)]),
+        lemma(1, (&[], "0"), &[("1", never)], [None, Some(0)]),
+    ];
+    lemmas[0].exits = weighted(&[("1", half)]);
+    let table = table(split, never, lemmas);
+    let damages: [Damage; _] = [
+        (&|t| t.lemmas[0].exits.clear(), "rests on itself"),
+        (&|t| t.splits[0].cells[1] = vec![half], "rests on itself"),
+        (&|t| t.lemmas[0].exits[0].1 = never, "not in the guard"),
+        (&|t| t.lemmas[0].exits[0].0 = number("-1"), "not positive"),
+        (
+            &|t| t.lemmas[0].exits[0].1 = Literal::at(999),
+            "no term 1000",
+        ),
     ];
     rejects_each(&mut proof, &table, &damages);
     proof.gains(Step::Table(table), &[&[!never]]);

@@ -64,11 +64,14 @@ impl Attempt {
     }
 }
 
+/// An attempt between its rank and its budget.
+type Waiting = (Work, Attempt, Work);
+
 pub struct Agenda<'a> {
     /// Each with the work that it has had.
     pub questions: IndexMap<Question, Work, FxBuildHasher>,
-    /// For each lane: the work held against it, and its attempts, each after its rank and budget.
-    lanes: [(Work, BTreeSet<(Work, Attempt, Work)>); 4],
+    /// For each lane: the work held against it, and its attempts.
+    lanes: [(Work, BTreeSet<Waiting>); 4],
     /// The attempts that were put on the agenda since it was last reopened.
     planned: FxHashSet<Attempt>,
     tuning: &'a NumericTuning,

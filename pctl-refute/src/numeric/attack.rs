@@ -78,7 +78,9 @@ impl Attack<'_> {
                     return Ok(found.bound.map(|bound| bound + offset));
                 }
                 Some(found) => match margins.next().filter(|_| found.has_room) {
-                    Some(margin) => self.settings.margin = margin,
+                    Some(margin) => {
+                        (self.settings.margin, self.settings.seeks_ties) = (margin, false)
+                    }
                     None => return Ok(Some(1.0)),
                 },
             }

@@ -134,6 +134,7 @@ impl<'a> Campaign<'a> {
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
         let is_incomplete = heeded.len() < in_slice;
         heeded.push(question.demand);
+        let seeks_ties = states.demand(question.demand).threshold.strict;
         let horizon = (allowed / tuning.horizon.0).min(tuning.horizon.1.into()) as u32;
         let mut attack = Attack {
             knowledge: &mut self.knowledge,
@@ -145,6 +146,7 @@ impl<'a> Campaign<'a> {
                 levels: attempt.effort.levels(),
                 horizon,
                 margin: tuning.margins[0],
+                seeks_ties,
             },
             lacked_levels: is_incomplete,
             lacked_horizon: false,

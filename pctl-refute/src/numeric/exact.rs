@@ -10,6 +10,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::demand::DemandId;
+use super::exits;
 use super::graph::{NodeId, grants};
 use super::numbers::{fraction, rounded_up};
 use super::sums::{SumId, Until};
@@ -20,6 +21,7 @@ pub struct Lemma {
     pub split: usize,
     pub sum: Vec<(Rational, Until)>,
     pub weights: Vec<(Rational, DemandId)>,
+    pub exits: Vec<(Rational, DemandId)>,
     pub bound: Rational,
     /// For each cell, what it adds to the bound of the lemma that it cites.
     pub cells: Vec<(Rational, Option<usize>)>,
@@ -81,6 +83,9 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
             if rounds.next().is_none() {
                 return Ok(None);
             }
+        }
+        if draft.values.settings.seeks_ties {
+            exits::find(&mut lemmas, &members, draft.values)?;
         }
     }
     let is_strict = |id| draft.values.states.demand(id).threshold.strict;
@@ -157,6 +162,7 @@ impl Draft<'_, '_> {
             split: choice.split,
             sum: Vec::new(),
             weights,
+            exits: Vec::new(),
             bound: Rational::ZERO,
             cells: Vec::new(),
         };

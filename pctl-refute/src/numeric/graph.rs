@@ -47,6 +47,24 @@ pub fn grants(denied: &[TermId], wish: TermId) -> bool {
     wish != TermId::FALSE && denied.binary_search(&wish).is_err()
 }
 
+/// The ways to mix the cells so that the chances are met.
+pub fn mixture(
+    chances: &[DemandId],
+    cells: &[&Cell],
+    states: &States,
+    budget: &Budget,
+) -> Limited<Mixture> {
+    if cells.len() * chances.len() > budget.tuning.numeric.max_entries {
+        return Err(Unfinished::GaveUp);
+    }
+    let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();
+    let chance = |cell: usize, row: usize| match states.demand(chances[row]).event {
+        Some(event) if !grants(&cells[cell].denied, event) => (0.0, 1.0),
+        _ => (1.0, 0.0),
+    };
+    Mixture::new(&rows, cells.len(), chance, budget)
+}
+
 impl Graph {
     pub fn new(mut heeded: Vec<DemandId>, counts_down: bool) -> Self {
         heeded.sort_unstable();
@@ -84,29 +102,22 @@ impl Graph {
         if let Some(index) = self.splits.get_index_of(&(node, key)) {
             return Ok(index);
         }
-        let (mut given, mut chances, mut events) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut given, mut chances, mut wishes) = (Vec::new(), Vec::new(), wishes.clone());
         for &id in self.demands(node).iter() {
             let demand = states.demand(id);
             match (demand.passed_on(self.counts_down), demand.event) {
                 (Some(term), _) => given.push(term),
-                (None, Some(event)) => _ = (chances.push(id), events.push(event)),
+                (None, Some(event)) => {
+                    chances.push(id);
+                    wishes.terms.push(event);
+                }
                 (None, None) => {}
             }
         }
-        let mut wishes = wishes.clone();
-        wishes.terms.extend(&events);
         let cells = self.cells(given, wishes, states, budget)?;
-        if cells.len() * chances.len() > budget.tuning.numeric.max_entries {
-            return Err(Unfinished::GaveUp);
-        }
-        let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();
-        let chance = |cell: usize, row: usize| match grants(&cells[cell].denied, events[row]) {
-            true => (1.0, 0.0),
-            false => (0.0, 1.0),
-        };
         let split = Split {
             node,
-            mixture: Mixture::new(&rows, cells.len(), chance, budget)?,
+            mixture: mixture(&chances, &cells.iter().collect::<Vec<_>>(), states, budget)?,
             cells,
             chances,
         };

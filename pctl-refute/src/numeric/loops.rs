@@ -23,6 +23,7 @@ pub struct Loop {
     sum: SumId,
     nodes: IndexSet<NodeId, FxBuildHasher>,
     pub estimates: Vec<f64>,
+    discount: f64,
     /// Changes with the estimates, and is never the same for two loops.
     pub sweep: u64,
 }
@@ -37,9 +38,9 @@ impl Values<'_> {
         self.read |= 1 << depth;
         let (estimate, mut outcome) = (open.estimates[index], Outcome::default());
         let mut kept = 1.0;
-        if estimate < 0.0 {
-            kept -= DISCOUNT;
-            outcome.add(Event::Ends, DISCOUNT);
+        if estimate < 0.0 && open.discount > 0.0 {
+            kept -= open.discount;
+            outcome.add(Event::Ends, open.discount);
         }
         outcome.add(Event::Enters(depth as u8, index as u32), kept);
         Some((kept * estimate, outcome))
@@ -55,23 +56,16 @@ impl Values<'_> {
             sum,
             nodes: [start].into_iter().collect(),
             estimates: vec![0.0],
+            discount: DISCOUNT,
             sweep: 0,
         });
-        let (mut policy, mut solved) = (Vec::new(), Vec::new());
-        let mut rounds = 0;
-        let bounds = loop {
-            let (bounds, has_changed) = self.sweep(&mut policy, rounds)?;
-            rounds += 1;
-            if !has_changed || rounds > 2 * policy.len() + 16 {
-                break bounds;
-            }
-            solved = self.follow(policy.clone(), depth as u8)?;
-            let estimates = solved.iter().map(|outcome| self.worth(outcome, sum));
-            self.open[depth].estimates = estimates.collect();
-        };
-        if solved.len() < bounds.len() {
-            solved = self.follow(policy, depth as u8)?;
+        let mut solution = self.iterate(depth)?;
+        // The estimates now show where a chain can stay, so the discount has done its work.
+        if self.settings.seeks_ties && self.open[depth].estimates.iter().any(|&value| value < 0.0) {
+            self.open[depth].discount = 0.0;
+            solution = self.iterate(depth)?;
         }
+        let (bounds, solved) = solution;
         let closed = self.open.pop().expect("it was pushed above");
         self.read &= !(1 << depth);
         for ((node, bound), outcome) in closed.nodes.into_iter().zip(bounds).zip(solved) {
@@ -87,6 +81,25 @@ impl Values<'_> {
             );
         }
         Ok(())
+    }
+
+    /// Returns for each node the last step from it, and what the best policy comes to there.
+    fn iterate(&mut self, depth: usize) -> Result<(Vec<Bound>, Vec<Outcome>), Setback> {
+        let (mut policy, mut solved, mut rounds) = (Vec::new(), Vec::new(), 0);
+        loop {
+            let (bounds, has_changed) = self.sweep(&mut policy, rounds)?;
+            rounds += 1;
+            if has_changed {
+                solved = self.follow(policy.clone(), depth as u8)?;
+            }
+            if !has_changed || rounds > 2 * policy.len() + 16 {
+                return Ok((bounds, solved));
+            }
+            let estimates = solved
+                .iter()
+                .map(|outcome| self.worth(outcome, self.open[depth].sum));
+            self.open[depth].estimates = estimates.collect();
+        }
     }
 
     /// Takes one step from each node of the innermost loop. Returns whether the policy changed.

@@ -65,8 +65,12 @@ impl Mixture {
         program.tolerance = 1e-11;
         solve(&mut program, budget)?;
         let shortfalls: Vec<_> = (0..heads.len()).filter(|&row| heads[row].1 > 0.0).collect();
-        let is_feasible =
-            (shortfalls.iter()).all(|&row| program.value(row) <= 1e-12 * heads[row].0);
+        // The errors of the large masses end up in any row, however small its own target is.
+        let is_met = |&row: &usize| {
+            let noise = NOISE * heads.len() as f64 * scales.get(row).unwrap_or(&1.0);
+            program.value(row) <= noise.clamp(1e-12 * heads[row].0, 1e-3 * heads[row].0)
+        };
+        let is_feasible = shortfalls.iter().all(is_met);
         if is_feasible {
             program.bar(&shortfalls);
         }

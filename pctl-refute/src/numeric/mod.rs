@@ -13,6 +13,7 @@ mod attack;
 mod campaign;
 mod demand;
 mod exact;
+mod exits;
 mod following;
 mod graph;
 mod loops;

@@ -107,14 +107,19 @@ impl Scribe<'_> {
                 self.writer.checker.declare(Term::Until(until)),
             )
         });
-        let (sum, weights) = (sum.collect(), lemma.weights.into_iter());
+        let sum = sum.collect();
+        let [weights, exits] = [lemma.weights, lemma.exits].map(|weights| {
+            let weights = weights.into_iter();
+            weights
+                .map(|(weight, id)| (Number(weight), self.demand(id)))
+                .collect()
+        });
         format::Lemma {
             split,
             sum,
             bound: Number(lemma.bound),
-            weights: weights
-                .map(|(weight, id)| (Number(weight), self.demand(id)))
-                .collect(),
+            weights,
+            exits,
             cites: lemma.cells.into_iter().map(|(_, cited)| cited).collect(),
         }
     }

@@ -12,10 +12,8 @@ use super::loops::Loop;
 use super::outcome::{Event, Outcome, mix};
 use super::states::States;
 use super::sums::{SumId, Sums};
+use crate::STACK;
 use crate::solver::{Budget, Unfinished};
-
-/// The stack that one level of the recursion may need, and how much is added when less is left.
-const STACK: (usize, usize) = (256 << 10, 4 << 20);
 
 /// How a node's demands are used against a sum.
 #[derive(Clone)]
@@ -58,6 +56,8 @@ pub struct Settings {
     /// The longest step bound that is counted down.
     pub horizon: u32,
     pub margin: f64,
+    /// Whether a bound that a loop meets exactly is worth having.
+    pub seeks_ties: bool,
 }
 
 pub struct Values<'a> {

@@ -100,6 +100,7 @@ fn the_refutation_has_a_last_try_once_the_bound_is_exhausted() {
         let options = options(2, |options| {
             options.tuning.refutation_budgets = [1, last, u64::MAX];
             options.tuning.refutation_weight = 1 << 36;
+            options.without = vec![Technique::Numbers];
         });
         solve(&parse(OVERFULL), &options).unwrap().status
     };
@@ -121,6 +122,7 @@ fn one_thread_does_the_same_work_in_every_run() {
             "analysis",
             "annealing",
             "finder",
+            "numbers",
             "ordinary",
             "prover",
             "refutation"

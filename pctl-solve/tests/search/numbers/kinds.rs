@@ -82,7 +82,44 @@ fn a_walk_is_bounded_from_both_sides() {
         (1..7).map(step).collect::<String>()
     );
     twins(&walk, ">3/7", ">=3/7");
+    twins(&walk, "<3/7", "<=3/7");
     twins(&walk, "<=0.42857", "<=0.42858");
+}
+
+#[test]
+fn retries_succeed_surely() {
+    let tries = "t & !ok; P>=1 [G t => P=3/4 [X ok] & P=1/4 [X t & !ok]]";
+    twins(&format!("{tries}; P? [F ok]"), "<1", "<=1");
+}
+
+#[test]
+fn a_rare_outcome_is_no_rounding_error() {
+    let step = "P=0.1999999998 [X s=1] & P=0.7999999992 [X s=2] & P=1e-9 [X s=3]";
+    twins(
+        &format!("s=0; P>=1 [G s=0 => {step}]; P<=? [F s=1]"),
+        "0.198",
+        "0.2",
+    );
+}
+
+#[test]
+fn many_parts_cost_no_more_than_their_sum() {
+    let part = |i| format!("u{i}; P>=1 [G u{i} => P<=0.001 [X !u{i}]];");
+    let all: Vec<_> = (0..20).map(|i| format!("u{i}")).collect();
+    let parts: String = (0..20).map(part).collect();
+    twins(
+        &format!("{parts} P>=? [F<=10 !({})]", all.join("&")),
+        "0.183",
+        "0.001",
+    );
+}
+
+#[test]
+fn other_claims_on_the_same_variable_are_left_out() {
+    let stage = |i| format!("P>=1 [G s={i} => P>=0.99 [F<=20 s={}]];", i + 1);
+    let other = |i| format!("P>=1 [G !ok{i} => P>=0.9 [F<=9 ok{i} | s=9] & P<=0.5 [X ok{i}]];");
+    let rules: String = (0..4).map(stage).chain((0..8).map(other)).collect();
+    twins(&format!("s=0; {rules} P<=? [F<=80 s=4]"), "0.96", "0.961");
 }
 
 #[test]
@@ -112,6 +149,12 @@ fn assumptions_span_many_steps() {
     );
     let deadlines = "P>=0.9 [X a]; P>=1 [G a => P>=1 [F<=4 b]]; P>=1 [G b => P>=1 [F<=5 c]]";
     twins(&format!("{deadlines}; P<=? [F<=10 c]"), "0.89", "0.9");
+}
+
+#[test]
+fn long_deadlines_add_up() {
+    let stages = "a; P>=1 [G a => P>=1 [F<=200 b]]; P>=1 [G b => P>=1 [F<=300 c]]";
+    twins(&format!("{stages}; P? [F<=500 c]"), "<1", "<=1");
 }
 
 #[test]

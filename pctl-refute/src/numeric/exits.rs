@@ -1,0 +1,51 @@
+//! Why no chain stays on a circle of lemmas that leave no slack.
+//!
+//! The checker asks that of a negative bound, which is a lower bound on an until. It matters only
+//! where the bound is met exactly.
+
+use pctl_ast::Rational;
+use rustc_hash::FxHashSet;
+
+use super::exact::Lemma;
+use super::numbers::fraction;
+use super::values::Values;
+use crate::solver::Limited;
+
+/// Takes members out for as long as one has demands that its tight cells among the rest cannot meet.
+pub fn find(lemmas: &mut [Lemma], members: &[usize], values: &Values) -> Limited<()> {
+    let mut left = members.to_vec();
+    left.retain(|&member| lemmas[member].bound < Rational::ZERO);
+    let mut is_left: FxHashSet<_> = left.iter().copied().collect();
+    loop {
+        for &member in &left {
+            let (lemma, budget) = (&lemmas[member], values.budget);
+            let split = &values.graph.splits[lemma.split];
+            budget.spend(budget.tuning.numeric.lemma_cost.of(split.cells.len()))?;
+            let is_tight = |(constant, cited): &(Rational, Option<usize>)| {
+                cited.is_some_and(|at| {
+                    is_left.contains(&at) && constant + &lemmas[at].bound == lemma.bound
+                })
+            };
+            let cells = split.cells.iter().zip(&lemma.cells);
+            let staying: Vec<_> = cells
+                .filter(|(_, of)| is_tight(of))
+                .map(|(cell, _)| cell)
+                .collect();
+            if !staying.is_empty() {
+                let mixture =
+                    super::graph::mixture(&split.chances, &staying, values.states, budget)?;
+                if mixture.is_feasible() {
+                    continue;
+                }
+                let prices = mixture.prices().map(|price| fraction(price, true));
+                let exits = prices.zip(split.chances.iter().copied());
+                lemmas[member].exits = exits.filter(|(price, _)| !price.is_zero()).collect();
+            }
+            is_left.remove(&member);
+        }
+        if left.len() == is_left.len() {
+            return Ok(());
+        }
+        left.retain(|member| is_left.contains(member));
+    }
+}
