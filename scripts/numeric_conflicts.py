@@ -4,6 +4,7 @@
 
 The index names files NAME_missed.pctl beside it, each with the limit of its property "goal". With
 --scale, all step bounds are multiplied, and the goal is set 1% past the bound that `range` proves.
+It stays as it is if the other properties then conflict without it.
 """
 
 import argparse
@@ -60,10 +61,12 @@ def measure(pctl: str, source: Path, limit: Fraction, scale: int, work: Path) ->
     assert goal is not None, source
     side, sign = ("at_most", 1) if goal[1] == ">" else ("at_least", -1)
     file.write_text(GOAL.sub("P=? ", text))
-    bound = Fraction(run(pctl, "range", file, "-t", "10").result["queries"][0][side])
-    if scale != 1:
+    bound = Fraction(sign > 0)
+    for query in run(pctl, "range", file, "--timeout", "10").result["queries"]:
+        bound = Fraction(query[side])
         past = bound + sign * min(bound, 1 - bound) / 100
-        text = GOAL.sub(f'"goal": P{goal[1]}{"=" * (past != bound)}{past} ', text)
+        if scale != 1:
+            text = GOAL.sub(f'"goal": P{goal[1]}{"=" * (past != bound)}{past} ', text)
     file.write_text(text)
     solve = run(pctl, "solve", file, "--certificate", proof)
     assert solve.result["status"] == "unsat", source

@@ -11,6 +11,9 @@ RangeTuning {
     search_cost: Work = MS / 2,
     /// The proof of a guess gets this budget, and so many times the work that led to the guess.
     proof_budget: (Work, Work) = (200 * MS, 16),
+    /// A guess that looks like a short number is first tried as that, on this many times less. It may
+    /// look so by chance, and then the whole budget is lost.
+    tie_share: Work = 8,
     /// How often the last guess is tried again, each time on a larger budget.
     proof_retries: u32 = 1,
     /// A guess is rounded outward by these shares of its distance from 0 or 1, until one is proved.

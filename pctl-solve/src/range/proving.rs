@@ -20,8 +20,9 @@ pub struct Proving<'a> {
     /// The work of guessing: in all, and up to the last guess that was notably better.
     guessing_work: Work,
     work_to_gain: Work,
-    /// The heights that the search is yet to refute, the lowest last, and the budget for each.
-    waiting: Vec<Rational>,
+    /// The heights that the search is yet to refute, the lowest last, each with its budget.
+    waiting: Vec<(Rational, Work)>,
+    /// That of the last plan.
     budget: Work,
     retries: u32,
 }
@@ -36,7 +37,7 @@ impl<'a> Proving<'a> {
             guessing_work: 0,
             work_to_gain: 0,
             // That an event is impossible, or certain, often needs no numbers.
-            waiting: vec![Rational::ZERO],
+            waiting: vec![(Rational::ZERO, inquiry.options.tuning.ranges.first_budget)],
             budget: inquiry.options.tuning.ranges.first_budget,
             retries: inquiry.options.tuning.ranges.proof_retries,
         }
@@ -88,8 +89,9 @@ impl<'a> Proving<'a> {
         let tuning = &inquiry.options.tuning.ranges;
         let least = exactly(tuning.least_guess);
         let margins = tuning.margins.iter().rev();
-        let rounded = margins.map(|margin| beside(guess.max(&least), *margin));
-        (self.waiting, self.budget) = (rounded.chain(snapped(guess)).collect(), budget);
+        let rounded = margins.map(|margin| (beside(guess.max(&least), *margin), budget));
+        let tie = snapped(guess).map(|height| (height, budget / tuning.tie_share));
+        (self.waiting, self.budget) = (rounded.chain(tie).collect(), budget);
     }
 
     fn may_retry(&self, proved: &Rational) -> bool {
@@ -107,10 +109,10 @@ impl<'a> Task<'a> for Proving<'a> {
     }
 
     fn step(&mut self, inquiry: &mut Inquiry<'a>) -> Result<Work, SolveError> {
-        if let Some(height) = self.waiting.pop() {
+        if let Some((height, budget)) = self.waiting.pop() {
             let demand = Demand::Exceeds(height);
             return match inquiry.heights(self.end).leave_open(&demand) {
-                true => inquiry.ask(self.end, &demand, Hope::Refutation, self.budget),
+                true => inquiry.ask(self.end, &demand, Hope::Refutation, budget),
                 false => Ok(0),
             };
         }
