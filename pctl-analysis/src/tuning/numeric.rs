@@ -5,8 +5,11 @@ use super::{Cost, MS, Work};
 tuning! {
 /// The part of [`Tuning`](super::Tuning) for bounding probabilities over many steps.
 NumericTuning {
-    /// It does as much work as the prover, or so many times as much if a number spans many steps.
-    /// Measured: the prover then takes up to ten times as long as its work says, and finds no model.
+    /// The prover does so many times its work at first, and as much once it has done the second.
+    /// Measured: equal shares from the start make ψ0 half as slow again.
+    warming_up: (Work, Work) = (5, 10 * MS),
+    /// If a number spans many steps, it does this many times the prover's work throughout.
+    /// Measured: the prover then takes up to ten times as long as its work says.
     haste: Work = 6,
     /// The work of the prover before it starts.
     head_start: Work = 4 * MS,
@@ -43,6 +46,8 @@ NumericTuning {
     step_cost: Cost = Cost(400, 90),
     /// Making one lemma exact, or checking it, for each cell.
     lemma_cost: Cost = Cost(2_000, 1_000),
+    /// Putting a question on the agenda, for each term of its context.
+    question_cost: Cost = Cost(2_000, 10),
     /// Looking at one term.
     visit_cost: Work = 10,
 }

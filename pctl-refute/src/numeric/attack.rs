@@ -8,10 +8,10 @@ use super::following::Aim;
 use super::graph::{Graph, NodeId};
 use super::states::States;
 use super::sums::{SumId, Sums};
-use super::tables::Scribe;
+use super::tables::{Scribe, accepted};
 use super::values::{Bound, Choice, Setback, Settings, Values};
 use super::ways::Wishes;
-use crate::certificate::{Unproved, Writer};
+use crate::certificate::Writer;
 use crate::solver::{Budget, Limited, Unfinished};
 
 /// What outlasts an attempt.
@@ -150,22 +150,8 @@ impl Attack<'_> {
             Some(writer) => Ok(writer),
             None => Writer::new(self.formula, self.budget.stop).map(|new| writer.insert(new)),
         };
-        let graph = &self.graph;
-        let cores = match written.and_then(|writer| {
-            Scribe {
-                writer,
-                states,
-                graph,
-            }
-            .write(proof)
-        }) {
-            Ok(cores) => cores,
-            Err(Unproved::Stopped(stopped)) => return Err(Unfinished::Backend(stopped.into())),
-            Err(Unproved::Fault(cause)) => {
-                tracing::debug!(cause, "the checker rejects the lemmas");
-                return Ok(0);
-            }
-        };
+        let write = |writer| Scribe::new(writer, states, &self.graph).write(proof);
+        let cores = accepted(written.and_then(write))?.unwrap_or_default();
         cores.iter().for_each(|core| states.forbid(core));
         self.graph.forget_cells();
         Ok(cores.len())

@@ -17,9 +17,8 @@ use super::slices::{Reach, Slices};
 use super::states::States;
 use super::sums::Sums;
 use super::survey::Survey;
-use super::tables::Scribe;
+use super::tables::{Scribe, accepted};
 use super::values::Settings;
-use crate::certificate::Unproved;
 use crate::solver::{Budget, Limited, Unfinished};
 
 pub struct Campaign<'a> {
@@ -45,12 +44,12 @@ impl<'a> Campaign<'a> {
         let mut agenda = Agenda::new(&budget.tuning.numeric);
         for (index, occurrence) in survey.occurrences.iter().enumerate() {
             let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
-            budget.spend(budget.tuning.type_session_cost.1 * 10)?;
             terms.extend([
                 occurrence.claim,
                 !states.claims[&occurrence.claim].0.settled,
             ]);
             terms.extend(states.initial.iter().filter(|_| occurrence.is_initial));
+            budget.spend(budget.tuning.numeric.question_cost.of(terms.len()))?;
             let lane = match (states.demand(id).event, watched) {
                 (_, Some(_)) if index == 0 => Lane::Initial,
                 (Some(_), _) => Lane::NextStep,
@@ -231,28 +230,12 @@ impl<'a> Campaign<'a> {
         if states.is_possible(&states.initial.clone(), budget)? {
             return Ok(None);
         }
-        let mut writer = self
-            .knowledge
-            .writer
-            .take()
-            .expect("it wrote what is forbidden");
-        let (initial, graph) = (
-            writer.checker.declare(Term::Initial),
-            &Graph::new(Vec::new(), true),
-        );
-        let derived = Scribe {
-            writer: &mut writer,
-            states,
-            graph,
-        }
-        .derive(&[!initial]);
-        match derived.and_then(|()| writer.finish()) {
-            Ok(certificate) => Ok(Some(certificate)),
-            Err(Unproved::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),
-            Err(Unproved::Fault(cause)) => {
-                tracing::debug!(cause, "the certificate cannot be finished");
-                Err(Unfinished::GaveUp)
-            }
-        }
+        let writer = self.knowledge.writer.take();
+        let mut writer = writer.expect("it wrote what is forbidden");
+        let graph = Graph::new(Vec::new(), true);
+        let initial = writer.checker.declare(Term::Initial);
+        let derived = Scribe::new(&mut writer, states, &graph).derive(&[!initial]);
+        let certificate = accepted(derived.and_then(|()| writer.finish()))?;
+        certificate.ok_or(Unfinished::GaveUp).map(Some)
     }
 }

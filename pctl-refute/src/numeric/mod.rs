@@ -88,15 +88,9 @@ impl<'a> Numeric<'a> {
         backend: &'a dyn Backend,
         tuning: &'a Tuning,
         stop: &'a Stop,
-    ) -> Result<Self, BackendError> {
+    ) -> Self {
         let (formula, normal) = (Cow::Borrowed(formula), Cow::Borrowed(normal));
-        Ok(Self::watching(
-            None,
-            (formula, normal),
-            backend,
-            tuning,
-            stop,
-        ))
+        Self::watching(None, (formula, normal), backend, tuning, stop)
     }
 
     fn watching(

@@ -8,14 +8,35 @@ use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
 use crate::certificate::{Unproved, Writer};
+use crate::solver::{Limited, Unfinished};
 
 pub struct Scribe<'a> {
-    pub writer: &'a mut Writer,
-    pub states: &'a mut States,
-    pub graph: &'a Graph,
+    writer: &'a mut Writer,
+    states: &'a mut States,
+    graph: &'a Graph,
 }
 
-impl Scribe<'_> {
+/// What the checker rejects is no proof, and no error either: floating point may well propose it.
+pub fn accepted<T>(written: Result<T, Unproved>) -> Limited<Option<T>> {
+    match written {
+        Ok(value) => Ok(Some(value)),
+        Err(Unproved::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),
+        Err(Unproved::Fault(cause)) => {
+            tracing::debug!(cause, "the checker rejects a proof");
+            Ok(None)
+        }
+    }
+}
+
+impl<'a> Scribe<'a> {
+    pub fn new(writer: &'a mut Writer, states: &'a mut States, graph: &'a Graph) -> Self {
+        Self {
+            writer,
+            states,
+            graph,
+        }
+    }
+
     /// Returns the sets of demands that the proof rules out.
     pub fn write(&mut self, proof: Proof) -> Result<Vec<Vec<DemandId>>, Unproved> {
         self.unfold_claims(false)?;

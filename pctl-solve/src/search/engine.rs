@@ -18,7 +18,7 @@ pub trait Engine<'a, K: Kind = Simple> {
     /// Does a slice of work, and adds what that cost to `cost`.
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt>;
 
-    /// The factor by which its share of its lane grows, for what the analysis has found.
+    /// The factor by which its share of its lane has grown, for what is known by now.
     fn haste(&self) -> Work {
         1
     }

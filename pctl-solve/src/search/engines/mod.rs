@@ -129,7 +129,8 @@ fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     let has_work = has_numbers(&context.formula) || counts_far(context);
     if has_work && !options.without.contains(&Technique::Numbers) {
         let numbers = numbers::Numbers::new(context);
-        lane.push(entry("numbers", 1, tuning.numeric.head_start, numbers));
+        let (weight, due) = (tuning.numeric.warming_up.0, tuning.numeric.head_start);
+        lane.push(entry("numbers", weight, due, numbers));
     }
     lane
 }

@@ -39,7 +39,7 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
                 &*options.backend,
                 &options.tuning,
                 &context.stop,
-            )?),
+            )),
         };
         let progress = numeric.step(&mut cost.work);
         self.work += cost.work;
@@ -51,9 +51,14 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
     }
 
     fn haste(&self) -> Work {
-        match self.context.analysis().problem.has_long_numbers {
-            true => self.context.options.tuning.numeric.haste,
-            false => 1,
+        let options = &self.context.options;
+        let (weight, warm) = options.tuning.numeric.warming_up;
+        if self.context.analysis().problem.has_long_numbers {
+            weight * options.tuning.numeric.haste
+        } else if self.work > warm || options.skips_first_lane {
+            weight
+        } else {
+            1
         }
     }
 }

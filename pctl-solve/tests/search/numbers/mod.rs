@@ -18,7 +18,7 @@ use crate::support::{Setting, parse};
 pub fn refute_with(formula: &Formula, tuning: &Tuning, most: Work) -> Option<Certificate> {
     let (backend, stop, mut work) = (Cadical::default(), Stop::new(), 0);
     let normal = NormalForm::new(formula, &stop).unwrap();
-    let mut numeric = Numeric::new(formula, &normal, &backend, tuning, &stop).unwrap();
+    let mut numeric = Numeric::new(formula, &normal, &backend, tuning, &stop);
     while work < most {
         match numeric.step(&mut work).unwrap() {
             Progress::Nothing => {}
@@ -80,7 +80,7 @@ fn limits_end_it_without_a_verdict() {
     let (backend, stop) = (Cadical::default(), Stop::new());
     let normal = NormalForm::new(&formula, &stop).unwrap();
     stop.interrupt();
-    let mut numeric = Numeric::new(&formula, &normal, &backend, &tuning, &stop).unwrap();
+    let mut numeric = Numeric::new(&formula, &normal, &backend, &tuning, &stop);
     let error = numeric.step(&mut 0).err();
     assert_eq!(error, Some(BackendError::from(Stopped::Interrupted)));
 }

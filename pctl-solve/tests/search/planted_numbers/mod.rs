@@ -8,7 +8,7 @@ use pctl_analysis::{Tuning, Work};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Rational, Stop};
 use pctl_backends::Cadical;
-use pctl_refute::{Budget, Numeric, Progress, Unfinished, refute};
+use pctl_refute::{Budget, Unfinished, refute};
 use planter::Planter;
 
 use crate::support::{Failures, parse, seeds};
@@ -18,18 +18,7 @@ const NUMERIC_WORK: Work = 100_000_000;
 const ELIMINATION_WORK: Work = 10_000_000;
 
 fn numbers_refute(formula: &Formula) -> bool {
-    let (backend, tuning, stop) = (Cadical::default(), Tuning::default(), Stop::new());
-    let normal = NormalForm::new(formula, &stop).unwrap();
-    let mut numeric = Numeric::new(formula, &normal, &backend, &tuning, &stop).unwrap();
-    let mut work = 0;
-    while work < NUMERIC_WORK {
-        match numeric.step(&mut work).unwrap() {
-            Progress::Nothing => {}
-            Progress::Finished => break,
-            Progress::Refuted(_) => return true,
-        }
-    }
-    false
+    crate::numbers::refute(formula, NUMERIC_WORK).is_some()
 }
 
 fn elimination_refutes(formula: &Formula) -> bool {
