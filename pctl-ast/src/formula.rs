@@ -89,6 +89,12 @@ impl Formula {
         self.root = root;
     }
 
+    /// Asserts `more` beside the present root.
+    #[doc(hidden)] // Shared with the engines.
+    pub fn require(&mut self, more: NodeId) {
+        self.root = self.add(Node::And([self.root, more].into()));
+    }
+
     /// Adds a node whose operands are already in this table, or finds its twin.
     pub fn add(&mut self, node: Node) -> NodeId {
         NodeId(self.nodes.insert_full(node).0 as u32)

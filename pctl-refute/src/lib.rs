@@ -22,14 +22,14 @@ mod types;
 mod unroll;
 
 #[doc(hidden)]
-pub use certificate::{Unproved, Writer};
+pub use certificate::Writer;
 use elimination::Elimination;
 use goal::Goal;
 #[doc(hidden)]
 pub use numeric::{Ceiling, Guess, Numeric, Progress};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
-use pctl_proof::Certificate;
+use pctl_proof::{Certificate, Rejected};
 #[doc(hidden)]
 pub use solver::{Budget, Unfinished};
 use trace::Trace;
@@ -50,7 +50,7 @@ pub struct Refuted {
 
 impl Refuted {
     /// Proves it again, step by step, from the formula whose normal form was refuted.
-    pub fn certify(self, formula: &Formula, stop: &Stop) -> Result<Certificate, Unproved> {
+    pub fn certify(self, formula: &Formula, stop: &Stop) -> Result<Certificate, Rejected> {
         certificate::replay(*self.trace, formula, stop)
     }
 }

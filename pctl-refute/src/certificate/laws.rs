@@ -2,10 +2,11 @@
 
 use pctl_ast::Rational;
 use pctl_ast::normal::{self, NormalForm, Path, PathId, TermId};
+use pctl_proof::Rejected;
 use pctl_proof::format::{Literal, Number, Step, Term, Threshold};
 
 use super::image::threshold;
-use super::{Proved, Unproved, Writer, unsigned};
+use super::{Proved, Writer, unsigned};
 
 /// An event, and a threshold for its probability that 1 meets and 0 does not.
 pub type Claim<'a> = (Literal, &'a Threshold);
@@ -17,7 +18,7 @@ impl Writer {
             return Ok(());
         }
         let normal::Term::Bound(path, least) = normal.term(bound).clone() else {
-            return Err(Unproved::Fault("only a bound can be unfolded".into()));
+            return Err(Rejected::NoProof("only a bound can be unfolded".into()));
         };
         let (step, exact) = (normal.step(path), threshold(&least));
         let event = self.path(normal, normal.path(path));
@@ -94,7 +95,7 @@ impl Writer {
             return Ok(id);
         }
         let (invariant, until) = (Literal::TRUE, unsigned(long));
-        let parts = self.checker.until(until).map_err(Unproved::Fault)?;
+        let parts = self.checker.until(until).map_err(Rejected::NoProof)?;
         match (parts.hold, parts.goal) {
             (_, Literal::FALSE) => self.apply(Step::Induct { invariant, until })?,
             (Literal::TRUE, Literal::TRUE) => self.apply(Step::Keep { invariant, until })?,
@@ -127,7 +128,7 @@ impl Writer {
             true => (!wide, !narrow),
             false => (narrow, wide),
         };
-        let parts = |until| self.checker.until(until).map_err(Unproved::Fault);
+        let parts = |until| self.checker.until(until).map_err(Rejected::NoProof);
         let (a, b) = (parts(narrow)?, parts(wide)?);
         self.derive(&[!a.hold, b.hold])?;
         self.derive(&[!a.goal, b.goal])?;
@@ -136,7 +137,7 @@ impl Writer {
 
     /// Proves that `invariant` rules the until out.
     pub(super) fn induct(&mut self, invariant: Literal, until: Literal) -> Proved {
-        let parts = self.checker.until(until).map_err(Unproved::Fault)?;
+        let parts = self.checker.until(until).map_err(Rejected::NoProof)?;
         let next = self.checker.next(invariant);
         self.derive(&[!invariant, !parts.goal])?;
         self.derive(&[!invariant, !parts.hold, next])?;

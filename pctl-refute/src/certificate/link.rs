@@ -2,9 +2,10 @@
 
 use pctl_ast::normal::{self, NormalForm, TermId};
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
+use pctl_proof::Rejected;
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
 
-use super::{Proved, Unproved, Writer, unsigned};
+use super::{Proved, Writer, unsigned};
 
 /// By the index of a node: what the checker makes of it, and what the normal form does.
 struct Nodes {
@@ -18,7 +19,7 @@ impl Writer {
     pub fn new(formula: &Formula, stop: &Stop) -> Proved<Self> {
         let (mut normal, terms) = NormalForm::with_terms(formula, stop)?;
         let mut checker = Checker::new(stop);
-        let parsed = checker.suppose(formula).map_err(Unproved::Fault)?;
+        let parsed = checker.suppose(formula).map_err(Rejected::NoProof)?;
         let mut writer = Self {
             checker,
             steps: Vec::new(),
@@ -79,7 +80,7 @@ impl Writer {
         path: Path,
     ) -> Proved<[Literal; 2]> {
         let parsed = self.checker.path(path, |id| nodes.parsed[id.index()]);
-        let parsed = parsed.map_err(Unproved::Fault)?;
+        let parsed = parsed.map_err(Rejected::NoProof)?;
         let translated = normal.translate_path(path, |id| nodes.terms[id.index()]);
         if let (Path::Next(node), normal::Path::Next(term)) = (path, translated) {
             let (a, b) = (nodes.parsed[node.index()], self.state(normal, term));
@@ -111,7 +112,9 @@ impl Writer {
     /// What is the same in all states, and implies the body of a filter, implies the filter.
     fn introduce_filter(&mut self, constant: Literal, filter: Literal) -> Proved {
         let Term::Everywhere(body) = *self.checker.term(filter) else {
-            return Err(Unproved::Fault("a filter has become something else".into()));
+            return Err(Rejected::NoProof(
+                "a filter has become something else".into(),
+            ));
         };
         let fails = self.checker.eventually(!body);
         self.induct(constant, fails)?;
@@ -143,8 +146,8 @@ impl Writer {
             self.once(Step::Filter, absorbed)?;
             return self.spread(absorbed);
         }
-        let (always, _) = self.checker.claim(absorbed).map_err(Unproved::Fault)?;
-        let fails = self.checker.until(!always).map_err(Unproved::Fault)?;
+        let (always, _) = self.checker.claim(absorbed).map_err(Rejected::NoProof)?;
+        let fails = self.checker.until(!always).map_err(Rejected::NoProof)?;
         self.once(Step::Sure, always)?;
         self.apply(Step::Reach(!fails.goal))?;
         self.induct(Literal::TRUE, !always)?;

@@ -9,25 +9,14 @@ mod sat;
 mod stuck;
 mod unrolling;
 
+use pctl_ast::Stop;
 use pctl_ast::normal::TermId;
-use pctl_ast::{Stop, Stopped};
-use pctl_proof::Certificate;
 use pctl_proof::format::{Checker, Literal, Step, Term};
+use pctl_proof::{Certificate, Rejected};
 pub use replay::replay;
 use rustc_hash::FxHashSet;
 
-/// Why there is no certificate.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum Unproved {
-    /// The proof did not get to the end.
-    #[error(transparent)]
-    Stopped(#[from] Stopped),
-    /// The checker does not agree with the engine.
-    #[error("{0}")]
-    Fault(String),
-}
-
-type Proved<T = ()> = Result<T, Unproved>;
+type Proved<T = ()> = Result<T, Rejected>;
 
 /// A certificate under way. It stays usable after any error.
 ///
@@ -51,7 +40,7 @@ impl Writer {
         self.stop.check()?;
         if let Err(cause) = self.checker.apply(&step) {
             self.stop.check()?;
-            return Err(Unproved::Fault(cause));
+            return Err(Rejected::NoProof(cause));
         }
         self.steps.push(step);
         Ok(())
@@ -71,7 +60,7 @@ impl Writer {
         self.stop.check()?;
         match self.checker.follows(clause) {
             true => Ok(()),
-            false => Err(Unproved::Fault("a clause does not follow".into())),
+            false => Err(Rejected::NoProof("a clause does not follow".into())),
         }
     }
 

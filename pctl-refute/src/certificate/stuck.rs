@@ -6,10 +6,11 @@
 
 use pctl_ast::Steps;
 use pctl_ast::normal::{Path, PathId};
+use pctl_proof::Rejected;
 use pctl_proof::format::{Literal, Step, Threshold};
 
+use super::Proved;
 use super::replay::Replay;
-use super::{Proved, Unproved};
 use crate::goal::{Goal, Goals};
 
 impl Replay {
@@ -67,7 +68,7 @@ impl Replay {
     fn end_of_release(&mut self, until: Literal) -> Proved<Literal> {
         self.writer.once(Step::Finite, until)?;
         let checker = &mut self.writer.checker;
-        let hold = checker.until(until).map_err(Unproved::Fault)?.hold;
+        let hold = checker.until(until).map_err(Rejected::NoProof)?.hold;
         let possible = checker.probability(until, Threshold::POSITIVE);
         let open = checker.all([hold, possible]);
         Ok(checker.eventually(!open))

@@ -1,11 +1,12 @@
 //! The clauses that an elimination starts from: what one bound or one run asks of a step.
 
 use pctl_ast::normal::{Path, PathId, Term, TermId};
+use pctl_proof::Rejected;
 use pctl_proof::format::{Literal, Step, Threshold};
 
 use super::image::threshold;
 use super::replay::Replay;
-use super::{Proved, Unproved, unsigned};
+use super::{Proved, unsigned};
 use crate::goal::Goal;
 
 impl Replay {
@@ -45,7 +46,7 @@ impl Replay {
     fn bound(&self, id: TermId) -> Proved<(PathId, Threshold)> {
         match self.terms.normal.term(id) {
             Term::Bound(path, least) => Ok((*path, threshold(least))),
-            _ => Err(Unproved::Fault("a term is taken for a bound".into())),
+            _ => Err(Rejected::NoProof("a term is taken for a bound".into())),
         }
     }
 

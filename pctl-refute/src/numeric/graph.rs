@@ -36,7 +36,7 @@ pub struct Graph {
     /// The demands that nodes record, sorted.
     heeded: Vec<DemandId>,
     pub counts_down: bool,
-    pub nodes: IndexSet<Rc<[DemandId]>, FxBuildHasher>,
+    pub nodes: IndexSet<Box<[DemandId]>, FxBuildHasher>,
     pub splits: IndexMap<(NodeId, WishesId), Split, FxBuildHasher>,
     /// By what is given and what is wished for.
     cells: FxHashMap<(Vec<TermId>, Wishes), Rc<[Cell]>>,
@@ -82,7 +82,7 @@ impl Graph {
         NodeId(self.nodes.insert_full(demands.into()).0 as u32)
     }
 
-    pub fn demands(&self, node: NodeId) -> &Rc<[DemandId]> {
+    pub fn demands(&self, node: NodeId) -> &[DemandId] {
         &self.nodes[node.0 as usize]
     }
 
@@ -103,7 +103,7 @@ impl Graph {
             return Ok(index);
         }
         let (mut given, mut chances, mut wishes) = (Vec::new(), Vec::new(), wishes.clone());
-        for &id in self.demands(node).iter() {
+        for &id in self.demands(node) {
             let demand = states.demand(id);
             match (demand.passed_on(self.counts_down), demand.event) {
                 (Some(term), _) => given.push(term),

@@ -183,8 +183,7 @@ impl<'a> Ceiling<'a> {
         });
         // This asks for nothing, but has the claim translated.
         let either = formula.add(Node::Implies(possible, possible));
-        let root = formula.add(Node::And([formula.root(), either].into()));
-        formula.set_root(root);
+        formula.require(either);
         let (normal, terms) = NormalForm::with_terms(&formula, stop)?;
         let watched = terms[possible.index()];
         let is_claim = matches!(normal.term(watched), Term::Bound(..));

@@ -1,5 +1,6 @@
 //! Writes exact lemmas into the certificate, whose checker has the last word on them.
 
+use pctl_proof::Rejected;
 use pctl_proof::format::{self, Literal, Number, Step, Table, Term};
 use rustc_hash::FxHashMap;
 
@@ -7,7 +8,7 @@ use super::demand::DemandId;
 use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
-use crate::certificate::{Unproved, Writer};
+use crate::certificate::Writer;
 use crate::solver::{Limited, Unfinished};
 
 pub struct Scribe<'a> {
@@ -17,12 +18,12 @@ pub struct Scribe<'a> {
 }
 
 /// What the checker rejects is no proof, and no error either: floating point may well propose it.
-pub fn accepted<T>(written: Result<T, Unproved>) -> Limited<Option<T>> {
+pub fn accepted<T>(written: Result<T, Rejected>) -> Limited<Option<T>> {
     match written {
         Ok(value) => Ok(Some(value)),
-        Err(Unproved::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),
-        Err(Unproved::Fault(cause)) => {
-            tracing::debug!(cause, "the checker rejects a proof");
+        Err(Rejected::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),
+        Err(cause) => {
+            tracing::debug!(%cause, "the checker rejects a proof");
             Ok(None)
         }
     }
@@ -38,7 +39,7 @@ impl<'a> Scribe<'a> {
     }
 
     /// Returns the sets of demands that the proof rules out.
-    pub fn write(&mut self, proof: Proof) -> Result<Vec<Vec<DemandId>>, Unproved> {
+    pub fn write(&mut self, proof: Proof) -> Result<Vec<Vec<DemandId>>, Rejected> {
         self.unfold_claims(false)?;
         let (mut table, mut splits) = (Table::default(), FxHashMap::default());
         let (graph, mut cores) = (self.graph, Vec::new());
@@ -66,14 +67,17 @@ impl<'a> Scribe<'a> {
     }
 
     /// The solver may have used claims that the graph ignores. They are written only if it did.
-    pub fn derive(&mut self, clause: &[Literal]) -> Result<(), Unproved> {
-        if let Err(Unproved::Fault(_)) = self.writer.derive(clause) {
-            self.unfold_claims(true)?;
+    pub fn derive(&mut self, clause: &[Literal]) -> Result<(), Rejected> {
+        match self.writer.derive(clause) {
+            Err(Rejected::NoProof(_)) => {
+                self.unfold_claims(true)?;
+                self.writer.derive(clause)
+            }
+            result => result,
         }
-        self.writer.derive(clause)
     }
 
-    fn unfold_claims(&mut self, all: bool) -> Result<(), Unproved> {
+    fn unfold_claims(&mut self, all: bool) -> Result<(), Rejected> {
         for index in 0..self.states.claims.len() {
             let (&claim, &(_, demand)) = self.states.claims.get_index(index).expect("in range");
             if all || self.graph.uses(demand, self.states) {
@@ -90,7 +94,7 @@ impl<'a> Scribe<'a> {
         (self.writer).postponed(self.states.normal(), demand.rest, &demand.threshold)
     }
 
-    fn split(&mut self, index: usize, guard: &[DemandId]) -> Result<format::Split, Unproved> {
+    fn split(&mut self, index: usize, guard: &[DemandId]) -> Result<format::Split, Rejected> {
         let given = guard.iter().filter_map(|&id| self.states.demand(id).given);
         let given: Vec<_> = given
             .map(|id| self.writer.state(self.states.normal(), id))

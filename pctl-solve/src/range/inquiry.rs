@@ -127,8 +127,7 @@ impl<'a> Inquiry<'a> {
         };
         let mut formula = self.formula.clone();
         let bound = formula.add(Node::Probability(comparison, value.clone(), self.path(end)));
-        let root = formula.add(Node::And([formula.root(), bound].into()));
-        formula.set_root(root);
+        formula.require(bound);
 
         let (options, started) = (self.options_for(hope, budget, self.share()), Instant::now());
         let outcome = solve(&formula, &options)?;
@@ -277,8 +276,7 @@ fn with_variables_of(operators: &[NodeId], mut formula: Formula) -> Formula {
     if !comparisons.is_empty() {
         comparisons.push(formula.add(Node::Constant(true)));
         let tautology = formula.add(Node::Or(comparisons.into()));
-        let root = formula.add(Node::And([formula.root(), tautology].into()));
-        formula.set_root(root);
+        formula.require(tautology);
     }
     formula
 }

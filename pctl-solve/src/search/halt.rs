@@ -5,7 +5,6 @@ use pctl_backends::{Answer, BackendError};
 use pctl_encode::EncodeError;
 use pctl_model::CheckError;
 use pctl_proof::Rejected;
-use pctl_refute::Unproved;
 
 use crate::{Options, Reason, SolveError};
 
@@ -72,15 +71,6 @@ impl From<Rejected> for Halt {
         match rejected {
             Rejected::Stopped(stopped) => stopped.into(),
             other => Self::Error(SolveError::WrongProof(other.to_string())),
-        }
-    }
-}
-
-impl From<Unproved> for Halt {
-    fn from(unproved: Unproved) -> Self {
-        match unproved {
-            Unproved::Stopped(stopped) => stopped.into(),
-            Unproved::Fault(cause) => Self::Error(SolveError::WrongProof(cause)),
         }
     }
 }

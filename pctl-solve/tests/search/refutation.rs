@@ -4,14 +4,14 @@ use pctl_analysis::{Tuning, Work};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
 use pctl_backends::Cadical;
-use pctl_refute::{Budget, Unfinished, refute};
+use pctl_refute::{Budget, Refuted, Unfinished, refute};
 use pctl_solve::{Outcome, Status, Technique};
 
 use crate::enumeration::Enumeration;
 use crate::formulas::Generator;
 use crate::planted::{Planter, random_chain};
-use crate::specifications::specification;
-use crate::support::{Failures, Setting, parse, seeds};
+use crate::specifications::{self, specification};
+use crate::support::{Failures, Setting, count_confirmed, parse, seeds};
 
 const AMPLE_WORK: Work = 100_000_000;
 
@@ -109,14 +109,23 @@ fn verdict(formula: &Formula, work: Work) -> Verdict {
     verdict_until(formula, work, &Stop::new())
 }
 
-fn verdict_until(formula: &Formula, work: Work, stop: &Stop) -> Verdict {
+pub fn eliminate(
+    formula: &Formula,
+    tuning: &Tuning,
+    work: Work,
+    stop: &Stop,
+) -> Result<Option<Refuted>, Unfinished> {
     let budget = Budget {
         left: work.into(),
         backend: &Cadical::default(),
-        tuning: &Tuning::default(),
+        tuning,
         stop,
     };
-    match refute(&NormalForm::new(formula, &Stop::new()).unwrap(), &budget) {
+    refute(&NormalForm::new(formula, &Stop::new()).unwrap(), &budget)
+}
+
+fn verdict_until(formula: &Formula, work: Work, stop: &Stop) -> Verdict {
+    match eliminate(formula, &Tuning::default(), work, stop) {
         Ok(Some(_)) => Verdict::Refuted,
         Ok(None) => Verdict::Inconclusive,
         Err(cause) => Verdict::Unfinished(cause),
@@ -208,8 +217,8 @@ fn only_listed_cases_without_a_model_are_refuted() {
 
 #[test]
 fn nothing_that_enumeration_satisfies_is_refuted() {
-    let (mut oracle, mut failures, mut refuted) = (Enumeration::new(), Failures::default(), 0);
-    let mut test = |conjuncts: &[String]| {
+    let mut oracle = Enumeration::new();
+    let test = |_, conjuncts: &[String]| {
         let formula = parse(&conjuncts.join(" & "));
         if verdict(&formula, AMPLE_WORK) != Verdict::Refuted {
             return Ok(false);
@@ -219,23 +228,16 @@ fn nothing_that_enumeration_satisfies_is_refuted() {
             None => Ok(true),
         }
     };
-    for seed in seeds(400) {
-        let conjuncts = specification(&mut Generator::new(seed));
-        match test(&conjuncts) {
-            Ok(found) => refuted += usize::from(found),
-            Err(fault) => failures.report(seed, conjuncts, fault, |fewer| test(fewer).map(drop)),
-        }
-    }
+    let specified = |seed| specification(&mut Generator::new(seed));
+    let refuted = count_confirmed(seeds(400), specified, test);
     eprintln!("{refuted} formulas are refuted");
-    failures.assert_none();
     assert!(refuted > 0);
 }
 
 /// The search reaches sizes that enumeration cannot.
 #[test]
 fn nothing_that_the_search_satisfies_is_refuted() {
-    let (mut failures, mut confirmed) = (Failures::default(), 0);
-    let test = |conjuncts: &[String]| {
+    let test = |_, conjuncts: &[String]| {
         let formula = parse(&conjuncts.join(" & "));
         if verdict(&formula, AMPLE_WORK) != Verdict::Refuted {
             return Ok(false);
@@ -246,19 +248,8 @@ fn nothing_that_the_search_satisfies_is_refuted() {
             None => Ok(outcome.no_model_up_to > 3),
         }
     };
-    for seed in seeds(200) {
-        let mut generator = Generator::new(seed);
-        let conjuncts = match seed % 2 {
-            0 => generator.arbitrary(),
-            _ => specification(&mut generator),
-        };
-        match test(&conjuncts) {
-            Ok(found) => confirmed += usize::from(found),
-            Err(fault) => failures.report(seed, conjuncts, fault, |fewer| test(fewer).map(drop)),
-        }
-    }
+    let confirmed = count_confirmed(seeds(200), specifications::conjuncts, test);
     eprintln!("the search confirms {confirmed} refutations beyond 3 states");
-    failures.assert_none();
     assert!(confirmed > 0);
 }
 

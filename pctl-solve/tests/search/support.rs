@@ -167,6 +167,26 @@ pub fn refuted_up_to(outcome: &Outcome) -> usize {
     }
 }
 
+/// Tests the conjuncts of each seed, fails on any fault, and returns how often the test said yes.
+pub fn count_confirmed(
+    seeds: Range<u64>,
+    conjuncts_of: impl Fn(u64) -> Vec<String>,
+    mut test: impl FnMut(u64, &[String]) -> Result<bool, String>,
+) -> usize {
+    let (mut failures, mut confirmed) = (Failures::default(), 0);
+    for seed in seeds {
+        let conjuncts = conjuncts_of(seed);
+        match test(seed, &conjuncts) {
+            Ok(found) => confirmed += usize::from(found),
+            Err(fault) => {
+                failures.report(seed, conjuncts, fault, |fewer| test(seed, fewer).map(drop))
+            }
+        }
+    }
+    failures.assert_none();
+    confirmed
+}
+
 /// Collects the seeds that fail, so that one run shows several faults.
 #[derive(Default)]
 pub struct Failures(Vec<u64>);

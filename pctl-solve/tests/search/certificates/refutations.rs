@@ -1,14 +1,11 @@
 //! Whatever the elimination or the analysis refutes has a certificate.
 
 use pctl_analysis::Tuning;
-use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
-use pctl_backends::Cadical;
-use pctl_refute::{Budget, refute};
 use pctl_solve::{Certificate, Reason, Status};
 
 use crate::formulas::Generator;
-use crate::refutation::CONTRADICTIONS;
+use crate::refutation::{CONTRADICTIONS, eliminate};
 use crate::specifications::conjuncts;
 use crate::support::{Failures, Setting, analyse, parse, seeds};
 
@@ -22,13 +19,7 @@ fn verify_as_read(certificate: &Certificate, formula: &Formula) -> Result<(), St
 pub fn eliminated(formula: &Formula, horizon: u32) -> Result<Option<Certificate>, String> {
     let (stop, mut tuning) = (Stop::new(), Tuning::default());
     tuning.first_horizon = horizon;
-    let budget = Budget {
-        left: 200_000_000.into(),
-        backend: &Cadical::default(),
-        tuning: &tuning,
-        stop: &stop,
-    };
-    let Ok(Some(refuted)) = refute(&NormalForm::new(formula, &stop).unwrap(), &budget) else {
+    let Ok(Some(refuted)) = eliminate(formula, &tuning, 200_000_000, &stop) else {
         return Ok(None);
     };
     let certificate = (refuted.certify(formula, &stop)).map_err(|fault| fault.to_string())?;

@@ -3,7 +3,8 @@
 use pctl_ast::Stop;
 use pctl_ast::normal::{NormalForm, Term, Threshold};
 use pctl_proof::format::{self, Literal};
-use pctl_refute::{Unproved, Writer};
+use pctl_refute::Writer;
+use pctl_solve::Rejected;
 
 use crate::formulas::Generator;
 use crate::specifications::specification;
@@ -78,7 +79,10 @@ fn what_does_not_follow_is_a_fault_and_the_writer_goes_on() {
     let mut writer = Writer::new(&formula, &Stop::new()).unwrap();
     let a = writer.checker.declare(format::Term::Label("a".into()));
     for clause in [a, !a, Literal::FALSE] {
-        assert!(matches!(writer.derive(&[clause]), Err(Unproved::Fault(_))));
+        assert!(matches!(
+            writer.derive(&[clause]),
+            Err(Rejected::NoProof(_))
+        ));
     }
     let certificate = writer.finish().unwrap();
     assert_eq!(certificate.verify(&formula, &Stop::new()), Ok(()));

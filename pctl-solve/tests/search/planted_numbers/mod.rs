@@ -5,12 +5,11 @@
 pub mod planter;
 
 use pctl_analysis::{Tuning, Work};
-use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Rational, Stop};
-use pctl_backends::Cadical;
-use pctl_refute::{Budget, Unfinished, refute};
+use pctl_refute::Unfinished;
 use planter::Planter;
 
+use crate::refutation::eliminate;
 use crate::support::{Failures, parse, seeds};
 
 /// For each formula. The last test shows that it is enough to refute most false goals.
@@ -22,14 +21,7 @@ fn numbers_refute(formula: &Formula) -> bool {
 }
 
 fn elimination_refutes(formula: &Formula) -> bool {
-    let (tuning, stop) = (Tuning::default(), Stop::new());
-    let budget = Budget {
-        left: ELIMINATION_WORK.into(),
-        backend: &Cadical::default(),
-        tuning: &tuning,
-        stop: &stop,
-    };
-    match refute(&NormalForm::new(formula, &stop).unwrap(), &budget) {
+    match eliminate(formula, &Tuning::default(), ELIMINATION_WORK, &Stop::new()) {
         Err(Unfinished::Backend(error)) => panic!("{error}"),
         result => matches!(result, Ok(Some(_))),
     }
