@@ -26,5 +26,5 @@ pub use {
     case::Case,
     reasoner::{Contradiction, Propagator},
     technique::named,
-    tuning::{Cost, NumericTuning, RangeTuning, SketchTuning, Tuning, Work},
+    tuning::{Cost, NumericTuning, RangeTuning, SanityTuning, SketchTuning, Tuning, Work},
 };

@@ -19,6 +19,7 @@ mod print;
 mod read;
 mod source;
 mod specification;
+mod spelling;
 mod steps;
 mod stop;
 mod syntax;
@@ -33,6 +34,7 @@ pub use number::{NumberError, decimal_or_fraction, parse_rational};
 pub use source::abridged;
 pub use source::{Source, SourceError};
 pub use specification::{ParseOptions, Property, Skipped, Specification, Warning};
+pub use spelling::Misspelling;
 pub use steps::Steps;
 pub use stop::{Stop, Stopped};
 

@@ -9,7 +9,7 @@ use crate::source::abridged;
 use crate::syntax::{self, Fault, Program, Statement, StatementKind, Symbol, Unsupported};
 use crate::{
     Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification, Warning,
-    doubts,
+    doubts, spelling,
 };
 
 /// How many skipped properties the error for a file with nothing left lists.
@@ -105,7 +105,7 @@ fn assemble(
 ) -> Result<Specification, Fault> {
     let (text, program) = (evaluator.text, evaluator.program);
     let (mut properties, mut queries, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
-    let mut labels = Labels::default();
+    let (mut labels, mut places) = (Labels::default(), Vec::new());
     for (index, statement) in program.statements.iter().enumerate() {
         let meaning = evaluator.meanings[index].clone();
         let line = lines.containing(statement.head.start);
@@ -128,7 +128,10 @@ fn assemble(
         }
         let line = line.unwrap_or(0);
         let (list, root) = match fate {
-            Fate::Requirement(root) => (&mut properties, root),
+            Fate::Requirement(root) => {
+                places.push(statement.head.start as usize..statement.body.end as usize);
+                (&mut properties, root)
+            }
             Fate::Query(root) => (&mut queries, root),
             Fate::Skipped(reason) if options.strict => {
                 let message = format!("not a PCTL requirement: {}", reason.describe(text));
@@ -150,6 +153,7 @@ fn assemble(
         });
     }
 
+    let names = spelling::names(program, &evaluator.scope, &lines);
     let domains = evaluator.domains()?;
     let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();
     let found = match evaluator.purpose {
@@ -184,6 +188,8 @@ fn assemble(
         assumptions,
         definitions: evaluator.definitions,
         undeclared: [found.free_labels, found.free_variables].map(Vec::from_iter),
+        names,
+        places,
     })
 }
 

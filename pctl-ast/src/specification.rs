@@ -1,12 +1,14 @@
 //! A property file, as its users see it.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use crate::definitions::Definitions;
 use crate::lines::Lines;
 use crate::meaning::Purpose;
 use crate::print::{self, Labels};
+use crate::spelling::{self, Misspelling, Name};
 use crate::{Formula, NodeId, Source, SourceError};
 
 /// How to read a property file. Start from [`ParseOptions::default`] and change fields.
@@ -52,6 +54,9 @@ pub struct Specification {
     pub(crate) definitions: Definitions,
     /// The labels, and the numeric variables, of which nothing is declared.
     pub(crate) undeclared: [Vec<String>; 2],
+    pub(crate) names: Vec<Name>,
+    /// Per property, where it is written.
+    pub(crate) places: Vec<Range<usize>>,
 }
 
 /// A requirement or a query.
@@ -147,6 +152,18 @@ impl Specification {
     /// Opaque atoms and other doubts. Skipped properties are not repeated here.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The names that may be slips of the keyboard, in the order of the file.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn misspellings(&self) -> Vec<Misspelling> {
+        spelling::misspellings(&self.names)
+    }
+
+    /// The bytes of the source that each of [`Specification::properties`] takes, with its name.
+    #[doc(hidden)] // Shared with the command.
+    pub fn places(&self) -> &[Range<usize>] {
+        &self.places
     }
 
     /// As [`Formula::show`], but with the names that the file gives its conditions.

@@ -7,7 +7,7 @@ use clap::Args;
 use pctl_ast::Specification;
 use pctl_ast::limits::MAX_FILE_BYTES;
 use pctl_model::{Export, FileError, Format, export, export_chain, write_atomically};
-use pctl_solve::{Certificate, Outcome, Status};
+use pctl_solve::{Certificate, Outcome, Reason, Status};
 use serde_json::{Map, Value, json};
 
 use crate::input::{self, Input};
@@ -15,15 +15,26 @@ use crate::{Exit, describe, output};
 
 /// What a search found, ready to be shown.
 pub trait Answer {
+    /// Whether it can be written as a page of HTML.
+    const HAS_PAGE: bool = false;
+
     fn outcome(&self) -> &Outcome;
     fn json(&self) -> Map<String, Value>;
+    /// Without what has been printed already.
     fn text(&self) -> anyhow::Result<String>;
     fn exit(&self) -> Exit;
+
+    fn page(&self, _caveat: Option<&str>) -> Option<anyhow::Result<String>> {
+        None
+    }
+
+    /// Makes a partial answer the last, given the limit and the sizes that are ruled out by now.
+    fn end_early(&mut self, _reason: Reason, _ruled_out: usize) {}
 }
 
 #[derive(Args, Clone)]
 pub struct Delivery {
-    /// Also write the model to a .json, .dot, .svg, .prism, .drn or .tra file; may be repeated
+    /// Also write the model to a .json, .dot, .svg, .prism, .drn or .tra file, or the report of `sanity` to an .html file; may be repeated
     #[arg(short, long = "output", value_name = "FILE")]
     outputs: Vec<PathBuf>,
     /// Write the proof of an `unsat` to this file, for `pctl verify`
@@ -31,7 +42,7 @@ pub struct Delivery {
     pub certificate: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// Add what the search cost: times, constraints and refinements
     #[arg(long)]
     statistics: bool,
@@ -41,14 +52,26 @@ pub struct Delivery {
 
 impl Delivery {
     /// Refuses, before the search, the files that could not be written after it.
-    pub fn check(&mut self, input: &Input) -> anyhow::Result<()> {
+    pub fn check(&mut self, input: &Input, has_page: bool) -> anyhow::Result<()> {
         self.has_declarations = input.declarations().is_some();
         let inputs = [
             (input.file(), "is the specification"),
             (input.declarations(), "has the declarations"),
         ];
         for path in &self.outputs {
-            Format::from_path(path)?;
+            match (is_page(path), Format::from_path(path)) {
+                (true, _) if !has_page => {
+                    bail!(
+                        "cannot write {}: only `pctl sanity` writes a page; use .svg for a picture",
+                        path.display()
+                    )
+                }
+                (false, Err(unknown)) if has_page => {
+                    bail!("{unknown}, or .html for the whole report")
+                }
+                (false, Err(unknown)) => return Err(unknown.into()),
+                _ => {}
+            }
             if (self.certificate.as_ref()).is_some_and(|other| same_destination(other, path)) {
                 bail!("cannot write {}: it is the certificate", path.display());
             }
@@ -74,7 +97,8 @@ impl Delivery {
             .map_or(Ok(()), |path| save_certificate(answer.outcome(), path));
         // All is exported before anything is written, since a result lists the exports' warnings.
         let mut exports = Vec::new();
-        for path in &self.outputs {
+        let (pages, models): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| is_page(path));
+        for path in models {
             let name = path.display();
             let format = Format::from_path(path)?;
             let wanted = specification.filter(|_| format != Format::Json);
@@ -100,7 +124,28 @@ impl Delivery {
                     .with_context(|| format!("cannot write {}", path.display()))?,
             }
         }
+        for path in pages {
+            let name = path.display();
+            match answer.page(self.caveat(answer, specification).as_deref()) {
+                Some(page) => write_atomically(path, page?.as_bytes())
+                    .with_context(|| format!("cannot write {name}"))?,
+                None => output::warn(format_args!(
+                    "{name} is not written: the analysis had not begun"
+                )),
+            }
+        }
         certified
+    }
+
+    /// A file that cannot be written does not cost the user the answer.
+    pub fn save_and_print(
+        &self,
+        answer: &impl Answer,
+        specification: Option<&Specification>,
+    ) -> anyhow::Result<Exit> {
+        let saved = self.save(answer, specification);
+        let exit = self.print(answer, specification)?;
+        saved.map(|()| exit)
     }
 
     /// What a model may owe to the lack of declarations, or the lack of a model to them.
@@ -194,6 +239,11 @@ fn exported(
         Some(model) => export(model, formula, format),
         None => export_chain(outcome.ordinary_model()?, formula, format),
     })
+}
+
+fn is_page(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("html") || extension.eq_ignore_ascii_case("htm")
 }
 
 fn same_file(one: &Path, other: &Path) -> bool {

@@ -11,6 +11,21 @@ use crate::table;
 
 /// What the search established, and no more.
 pub fn verdict(outcome: &Outcome) -> String {
+    let mut lines = sizes(outcome);
+    let witness = outcome.ordinary.as_ref();
+    if let Some(chain) = witness.filter(|_| outcome.status != Status::Sat) {
+        let (size, kind) = (chain.size(), ChainKind::Ordinary);
+        lines.push(format!(
+            "Consistent: a chain of {} with any probabilities satisfies it. \
+             See it with `pctl solve --chain {kind} --bound {size}`.",
+            counted(size, "state")
+        ));
+    }
+    lines.join("\n") + "\n"
+}
+
+/// A line on the status, and then lines on the sizes that are open and on why.
+pub fn sizes(outcome: &Outcome) -> Vec<String> {
     let ruled_out = format!(
         "No model with up to {}.",
         counted(outcome.no_model_up_to, "state")
@@ -18,8 +33,8 @@ pub fn verdict(outcome: &Outcome) -> String {
     let simple = outcome.model.as_ref().map(size);
     let size = simple.or(outcome.size().map(|size| counted(size, "state")));
     let mut lines = vec![match (outcome.status, size) {
-        (_, Some(size)) if outcome.minimal => return format!("Smallest model: {size}.\n"),
-        (Status::Unsat, _) => return "Unsatisfiable: no finite model of any size exists.\n".into(),
+        (_, Some(size)) if outcome.minimal => return vec![format!("Smallest model: {size}.")],
+        (Status::Unsat, _) => "Unsatisfiable: no finite model of any size exists.".into(),
         (Status::NoModel, _) if outcome.ordinary.is_some() => {
             format!("{ruled_out} A larger one exists: see --bound.")
         }
@@ -30,7 +45,7 @@ pub fn verdict(outcome: &Outcome) -> String {
         }
         (_, None) => "Unknown: the search ended before it found a model.".into(),
     }];
-    if outcome.no_model_up_to > 0 && outcome.status != Status::NoModel {
+    if outcome.no_model_up_to > 0 && matches!(outcome.status, Status::Sat | Status::Unknown) {
         lines.push(ruled_out);
     }
     if let Some(model) = outcome.ordinary_model() {
@@ -44,16 +59,7 @@ pub fn verdict(outcome: &Outcome) -> String {
         Reason::Stalled => "Stopped: no smaller chain turned up in a while; see --patience.".into(),
         _ => format!("Stopped: {}.", one_line(&reason.to_string())),
     }));
-    let witness = outcome.ordinary.as_ref();
-    if let Some(chain) = witness.filter(|_| outcome.status != Status::Sat) {
-        let (size, kind) = (chain.size(), ChainKind::Ordinary);
-        lines.push(format!(
-            "Consistent: a chain of {} with any probabilities satisfies it. \
-             See it with `pctl solve --chain {kind} --bound {size}`.",
-            counted(size, "state")
-        ));
-    }
-    lines.join("\n") + "\n"
+    lines
 }
 
 fn size(model: &SimpleChain) -> String {
@@ -64,8 +70,16 @@ fn size(model: &SimpleChain) -> String {
     }
 }
 
+/// The tables of the model of either kind, if there is one.
+pub fn found_model(outcome: &Outcome) -> anyhow::Result<String> {
+    match &outcome.model {
+        Some(simple) => model(simple),
+        None => Ok(outcome.ordinary_model().map(chain).unwrap_or_default()),
+    }
+}
+
 /// The table of coin tosses, and the chain that remains without the hidden states.
-pub fn model(model: &SimpleChain) -> anyhow::Result<String> {
+fn model(model: &SimpleChain) -> anyhow::Result<String> {
     let mut tosses = vec![["state", "kind", "heads", "tails", "labels"].map(String::from)];
     for (number, state) in model.states().iter().enumerate() {
         let kind = match state.real {
@@ -93,7 +107,7 @@ pub fn model(model: &SimpleChain) -> anyhow::Result<String> {
 }
 
 /// The table of an ordinary chain.
-pub fn chain(chain: &Chain) -> String {
+fn chain(chain: &Chain) -> String {
     let mut rows = vec![["state", "successors", "labels"].map(String::from)];
     for state in 0..chain.size() {
         let edge =

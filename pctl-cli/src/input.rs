@@ -87,9 +87,15 @@ fn explain(error: SourceError, slip: Option<&str>) -> anyhow::Error {
 impl Input {
     /// Reads the requirements for a search.
     pub fn read(&self) -> anyhow::Result<&'static Specification> {
+        Ok(self.read_with_source()?.0)
+    }
+
+    /// The same, and the text that they are written in.
+    pub fn read_with_source(&self) -> anyhow::Result<(&'static Specification, Source)> {
         let text = self.text()?;
         let specification = Specification::parse(&text.source, &text.options);
-        Ok(text.adopt(specification.map_err(|error| explain(error, text.slip))?))
+        let specification = specification.map_err(|error| explain(error, text.slip))?;
+        Ok((text.adopt(specification), text.source))
     }
 
     pub fn text(&self) -> anyhow::Result<Text> {

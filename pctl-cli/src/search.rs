@@ -1,10 +1,11 @@
 //! What `solve` and `sanity` share: their options, and the way from the file to the answer.
 
+use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use clap::Args;
-use pctl_ast::Specification;
+use pctl_ast::{Source, Specification};
 use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Technique};
 
 use crate::Exit;
@@ -19,6 +20,9 @@ use crate::watch::Watch;
 pub struct Search {
     #[command(flatten)]
     input: Input,
+    /// A simple chain tosses fair coins; an ordinary one has any probabilities and no hidden states
+    #[arg(long, value_name = "KIND", value_parser = values::chain(), default_value = "simple")]
+    chain: ChainKind,
     /// The most states to try, hidden ones included
     #[arg(short, long, value_name = "N", value_parser = values::bound, default_value = "64")]
     pub bound: usize,
@@ -58,35 +62,65 @@ struct Engine {
     without: Vec<Technique>,
 }
 
+/// What a command's search is given.
+pub struct Job<'a, A> {
+    pub specification: &'static Specification,
+    pub source: &'static Source,
+    pub options: &'a Options,
+    pub watch: &'a Watch,
+    /// Whether the answer is printed as text, so that parts of it may go ahead.
+    pub is_text: bool,
+    latest: &'a Mutex<Option<A>>,
+}
+
+impl<A> Job<'_, A> {
+    /// The answer that is delivered if the search fails to return in time.
+    pub fn latest(&self) -> MutexGuard<'_, Option<A>> {
+        self.latest.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 impl Search {
     /// Reads the specification, gives it to `search`, and delivers what that finds in time.
-    pub fn run<A: Answer>(
+    pub fn run<A: Answer + Send + 'static>(
         mut self,
-        chain: ChainKind,
-        search: impl FnOnce(&Specification, &Options) -> Result<A, SolveError>,
+        search: impl FnOnce(Job<A>) -> Result<A, SolveError>,
     ) -> anyhow::Result<Exit> {
         self.verbosity.start_log();
-        self.delivery.check(&self.input)?;
-        let parsed = Arc::new(OnceLock::new());
-        let (delivery, parsed_in_time) = (self.delivery.clone(), Arc::clone(&parsed));
+        self.delivery.check(&self.input, A::HAS_PAGE)?;
+        let (parsed, latest) = (Arc::new(OnceLock::new()), Arc::new(Mutex::new(None::<A>)));
+        let (delivery, chain) = (self.delivery.clone(), self.chain);
+        let (parsed_in_time, latest_in_time) = (Arc::clone(&parsed), Arc::clone(&latest));
         let watch = Watch::start(self.timeout.0, move |reason, ruled_out| {
+            let specification = parsed_in_time.get().copied();
+            // It stays locked until the process ends, so that the search prints no more.
+            let latest = latest_in_time
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner);
+            if let Some(answer) = ManuallyDrop::new(latest).as_mut() {
+                answer.end_early(reason, ruled_out);
+                return delivery.save_and_print(answer, specification);
+            }
             let mut outcome = Outcome::unknown(reason, ruled_out);
             outcome.chain = chain;
-            let specification = parsed_in_time.get().copied();
-            let saved = delivery.save(&outcome, specification);
-            delivery
-                .print(&outcome, specification)
-                .and_then(|exit| saved.map(|()| exit))
+            delivery.save_and_print(&outcome, specification)
         })?;
-        let mut options = self.options(chain)?;
-        let specification = self.input.read()?;
+        let mut options = self.options()?;
+        let (specification, source) = self.input.read_with_source()?;
         parsed.get_or_init(|| specification);
 
         let recorder = watch.clone();
         options.progress = Some(Arc::new(move |progress| recorder.record(progress)));
         let answer = watch.work(|stop| {
             options.stop = stop.clone();
-            search(specification, &options)
+            search(Job {
+                specification,
+                source: Box::leak(Box::new(source)),
+                options: &options,
+                watch: &watch,
+                is_text: !self.delivery.json,
+                latest: &latest,
+            })
         })?;
         // A file that cannot be written must not cost the user the answer.
         let saved = watch.undisturbed(|| self.delivery.save(&answer, Some(specification)));
@@ -94,8 +128,8 @@ impl Search {
         saved.map(|()| exit)
     }
 
-    fn options(&self, chain: ChainKind) -> anyhow::Result<Options> {
-        let engine = &self.engine;
+    fn options(&self) -> anyhow::Result<Options> {
+        let (engine, chain) = (&self.engine, self.chain);
         let mut options = Options::default();
         options.chain = chain;
         options.bound = self.bound;

@@ -1,12 +1,12 @@
 //! `pctl solve`
 
 use clap::Args;
-use pctl_solve::{ChainKind, Outcome, Status, solve};
+use pctl_solve::{Outcome, Status, solve};
 use serde_json::{Map, Value};
 
 use crate::answer::Answer;
 use crate::search::Search;
-use crate::{Exit, describe, values};
+use crate::{Exit, describe};
 
 const EXAMPLES: &str = r#"Examples:
   pctl solve -e 'P=1/3 [ X "a" ]'
@@ -22,18 +22,13 @@ Exit status: 0 a model; 1 no model; 2 bad input or a solver failed; 3 no answer 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Solve {
-    /// A simple chain tosses fair coins; an ordinary one has any probabilities and no hidden states
-    #[arg(long, value_name = "KIND", value_parser = values::chain(), default_value = "simple")]
-    chain: ChainKind,
     #[command(flatten)]
     search: Search,
 }
 
 impl Solve {
     pub fn run(self) -> anyhow::Result<Exit> {
-        self.search.run(self.chain, |specification, options| {
-            solve(specification.formula(), options)
-        })
+        (self.search).run(|job| solve(job.specification.formula(), job.options))
     }
 }
 
@@ -47,12 +42,7 @@ impl Answer for Outcome {
     }
 
     fn text(&self) -> anyhow::Result<String> {
-        let mut text = describe::verdict(self);
-        if let Some(model) = &self.model {
-            text += &describe::model(model)?;
-        }
-        text.extend(self.ordinary_model().map(describe::chain));
-        Ok(text)
+        Ok(describe::verdict(self) + &describe::found_model(self)?)
     }
 
     fn exit(&self) -> Exit {

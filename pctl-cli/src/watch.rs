@@ -35,6 +35,8 @@ pub struct Watch {
 struct State {
     phase: Phase,
     progress: Option<Progress>,
+    /// Whether to say that work goes on while there is no progress to show.
+    is_analysing: bool,
     give_up: GiveUp,
 }
 
@@ -59,6 +61,7 @@ impl Watch {
             state: Arc::new(Mutex::new(State {
                 phase: Phase::Reading,
                 progress: None,
+                is_analysing: false,
                 give_up: Box::new(give_up),
             })),
         };
@@ -89,6 +92,11 @@ impl Watch {
         self.state().progress = Some(progress);
     }
 
+    /// Announces work that comes before the search.
+    pub fn show_analysing(&self) {
+        self.state().is_analysing = true;
+    }
+
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -110,8 +118,10 @@ impl Watch {
                 end(state.give_up(reason));
             }
             let Err(stopped) = self.stop.check() else {
-                if let (Phase::Working, Some(progress)) = (&state.phase, state.progress) {
-                    output::status_line(&describe(progress, started.elapsed()));
+                if let Phase::Working = state.phase
+                    && (state.progress.is_some() || state.is_analysing)
+                {
+                    output::status_line(&describe(state.progress, started.elapsed()));
                 }
                 continue;
             };
@@ -142,8 +152,11 @@ fn end(result: anyhow::Result<Exit>) -> ! {
     signal_hook::low_level::exit(conclude(result).into())
 }
 
-fn describe(progress: Progress, elapsed: Duration) -> String {
+fn describe(progress: Option<Progress>, elapsed: Duration) -> String {
     let mut line = format!("{:.1} s: ", elapsed.as_secs_f64());
+    let Some(progress) = progress else {
+        return line + EXPLAINING;
+    };
     let size = counted(progress.size, "state");
     // Once the size in hand is settled, the time goes into the searches that explain the answer.
     if progress.best == Some(progress.size) {

@@ -30,8 +30,11 @@ pub use pctl_proof::{Certificate, Rejected, Unreadable};
 #[doc(hidden)] // Shared with the command.
 pub use range::range_observed;
 pub use range::{QueryRange, RangeReport, range};
+#[doc(hidden)] // Shared with the command.
+pub use sanity::sanity_observed;
 pub use sanity::{
-    Conflict, Extent, Laziness, PropertyRef, Redundancy, Redundant, SanityReport, Vacuous, sanity,
+    Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant, Repair,
+    SanityReport, Vacuous, sanity,
 };
 pub use search::solve;
 pub use smtlib::{WriteError, write_ordinary_smtlib, write_smtlib};

@@ -79,6 +79,8 @@ pub struct Options {
     pub(crate) timeout_with_model: Option<Duration>,
     /// Whether the formula is one that `sanity` or `range` derived, which makes the log quieter.
     pub(crate) is_side_question: bool,
+    /// Whether a side question is the user's formula, so that its refutation is worth telling.
+    pub(crate) tells_refutation: bool,
     /// An engine has no more turns once it has done this much work, for its weight.
     pub(crate) engine_budget: u64,
     /// Leaves out the first lane, which for ordinary chains only looks for models.
@@ -116,9 +118,29 @@ impl Default for Options {
             tuning: Tuning::default(),
             timeout_with_model: None,
             is_side_question: false,
+            tells_refutation: false,
             engine_budget: u64::MAX,
             skips_first_lane: false,
         }
+    }
+}
+
+impl Options {
+    /// For a derived formula, of which only matters whether it has a model at all.
+    pub(crate) fn for_any_size(&self, engine_budget: u64) -> Self {
+        let mut options = Self {
+            chain: ChainKind::Ordinary,
+            bound: self.tuning.ordinary_states,
+            any: true,
+            progress: None,
+            certificate: false,
+            is_side_question: true,
+            engine_budget,
+            ..self.clone()
+        };
+        let analysis = &mut options.tuning.analysis_budget;
+        analysis.0 = analysis.0.min(engine_budget);
+        options
     }
 }
 

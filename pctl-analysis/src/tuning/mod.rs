@@ -32,10 +32,12 @@ macro_rules! tuning {
 
 mod numeric;
 mod ranges;
+mod sanity;
 mod sketches;
 
 pub use numeric::NumericTuning;
 pub use ranges::RangeTuning;
+pub use sanity::SanityTuning;
 pub use sketches::SketchTuning;
 
 tuning! {
@@ -57,10 +59,8 @@ Tuning {
     refutation_weight: Work = 24,
     /// The factor by which a limit of the prover or the refutation grows once it proves too low.
     growth: u32 = 4,
-    /// A first look at a question of `sanity` takes at most the timeout divided by this.
-    first_look: u32 = 30,
-    /// More properties than this are first dropped from a conflict in halves.
-    small_group: usize = 8,
+    /// The searches that `sanity` asks for.
+    sanity: SanityTuning = SanityTuning::default(),
     /// The searches that `range` asks for.
     ranges: RangeTuning = RangeTuning::default(),
 

@@ -1,6 +1,5 @@
 //! `pctl range`
 
-mod decimals;
 mod text;
 
 use std::collections::HashSet;

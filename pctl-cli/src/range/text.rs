@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use pctl_solve::{QueryRange, RangeReport, Reason};
 
-use super::decimals::{Rounding, show};
+use crate::decimals::{Rounding, show};
 use crate::describe::{self, abridged};
 use crate::output::{counted, one_line};
 

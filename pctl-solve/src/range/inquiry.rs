@@ -6,15 +6,14 @@
 use std::time::{Duration, Instant};
 
 use pctl_analysis::Work;
-use pctl_ast::{
-    Comparison, Formula, Node, NodeId, Path, Rational, Specification, Stop, decimal_or_fraction,
-};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop, decimal_or_fraction};
 use pctl_model::{Chain, CheckError, check_initial};
 use rustc_hash::FxHashMap;
 
 use super::RangeReport;
 use super::heights::{Demand, End, Heights};
-use crate::{ChainKind, Options, Reason, SolveError, Status, Technique, solve};
+use super::place::Place;
+use crate::{Options, Reason, SolveError, Status, Technique, solve};
 
 /// The answer that is expected, which decides the engines that are worth their time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +34,10 @@ pub struct Inquiry<'a> {
     pub guesses: FxHashMap<End, Rational>,
     /// The queries whose ranges were looked at again, until the caller takes them.
     pub touched: Vec<usize>,
+    /// Where the bound on the only query goes, if not beside the requirements.
+    pub place: Option<Place>,
+    /// The last model, until the caller takes it.
+    pub latest: Option<Chain>,
     queries: Vec<Query>,
     /// Each end, with the last height there that is itself ruled out.
     excluded: FxHashMap<End, Rational>,
@@ -50,22 +53,28 @@ struct Query {
 }
 
 impl<'a> Inquiry<'a> {
-    pub fn new(specification: &Specification, options: &'a Options, stop: &'a Stop) -> Self {
-        let queries = specification.queries();
-        let operators: Vec<_> = queries.iter().map(|query| query.root).collect();
+    /// `report` has a range for each of `operators`.
+    pub fn new(
+        formula: Formula,
+        (operators, report): (Vec<NodeId>, RangeReport),
+        options: &'a Options,
+        stop: &'a Stop,
+    ) -> Self {
         let open = |operator| Query {
             operator,
             is_tight: false,
             is_costly: false,
         };
         Self {
-            formula: with_variables_of(&operators, specification.formula().clone()),
+            formula: with_variables_of(&operators, formula),
             options,
             stop,
-            report: RangeReport::unknown(queries),
+            report,
             limit: None,
             guesses: FxHashMap::default(),
             touched: Vec::new(),
+            place: None,
+            latest: None,
             queries: operators.into_iter().map(open).collect(),
             excluded: FxHashMap::default(),
             deadline: (options.timeout).and_then(|all| Instant::now().checked_add(all)),
@@ -127,6 +136,7 @@ impl<'a> Inquiry<'a> {
         };
         let mut formula = self.formula.clone();
         let bound = formula.add(Node::Probability(comparison, value.clone(), self.path(end)));
+        let bound = (self.place).map_or(bound, |place| place.fill(&mut formula, bound));
         formula.require(bound);
 
         let (options, started) = (self.options_for(hope, budget, self.share()), Instant::now());
@@ -146,12 +156,7 @@ impl<'a> Inquiry<'a> {
         self.note_limit(outcome.reason.as_ref());
         match &outcome.ordinary {
             Some(model) => self.learn_from(model, Some(end.query))?,
-            None if outcome.status == Status::Unsat => {
-                if let Demand::Reaches(height) = demand {
-                    self.excluded.insert(end, height.clone());
-                }
-                self.rule_out_past(end, value)?;
-            }
+            None if outcome.status == Status::Unsat => self.rule_out(end, demand)?,
             None => {}
         }
         // The exact check is not counted as work, and may be what used up the time.
@@ -170,20 +175,11 @@ impl<'a> Inquiry<'a> {
     fn options_for(&mut self, hope: Hope, budget: Work, timeout: Option<Duration>) -> Options {
         self.searches += 1;
         let mut options = Options {
-            chain: ChainKind::Ordinary,
-            bound: self.options.tuning.ordinary_states,
-            any: true,
             timeout,
             seed: self.options.seed.wrapping_add(self.searches),
             stop: self.stop.clone(),
-            progress: None,
-            certificate: false,
-            is_side_question: true,
-            engine_budget: budget,
-            ..self.options.clone()
+            ..self.options.for_any_size(budget)
         };
-        let analysis = &mut options.tuning.analysis_budget;
-        analysis.0 = analysis.0.min(budget);
         if hope == Hope::Refutation {
             options.skips_first_lane = true;
             options.without.push(Technique::Tosses);
@@ -216,8 +212,11 @@ impl<'a> Inquiry<'a> {
         });
         for query in informed.into_iter().take(1 + others) {
             let (operator, stop) = (self.queries[query].operator, self.stop.child(self.share()));
-            let value = check_initial(model, &self.formula, &[operator], &stop)
-                .and_then(|checked| checked.probability(operator, model.initial()));
+            let value = match &self.place {
+                Some(place) => place.strictest_threshold(model, &self.formula, &stop),
+                None => check_initial(model, &self.formula, &[operator], &stop)
+                    .and_then(|checked| checked.probability(operator, model.initial())),
+            };
             match value {
                 Ok(value) => {
                     let range = &mut self.report.queries[query];
@@ -233,10 +232,17 @@ impl<'a> Inquiry<'a> {
             }
             self.cross_check(query)?;
         }
+        self.latest = Some(model.clone());
         Ok(())
     }
 
-    fn rule_out_past(&mut self, end: End, value: Rational) -> Result<(), SolveError> {
+    /// Records that a search has refuted the requirements together with `demand`.
+    pub fn rule_out(&mut self, end: End, demand: &Demand) -> Result<(), SolveError> {
+        let (Demand::Reaches(height) | Demand::Exceeds(height)) = demand;
+        if let Demand::Reaches(_) = demand {
+            self.excluded.insert(end, height.clone());
+        }
+        let value = end.convert(height);
         let range = &mut self.report.queries[end.query];
         match end.is_lower {
             true => range.at_least = value.max(range.at_least.clone()),

@@ -7,6 +7,8 @@
 mod finding;
 mod heights;
 mod inquiry;
+mod limit;
+mod place;
 mod proving;
 mod report;
 mod thresholds;
@@ -14,8 +16,10 @@ mod thresholds;
 use finding::Finding;
 use heights::End;
 use inquiry::Inquiry;
+pub(crate) use limit::{Limit, limit};
 use pctl_analysis::Work;
 use pctl_ast::Specification;
+pub(crate) use place::Place;
 use proving::Proving;
 pub use report::{QueryRange, RangeReport};
 
@@ -71,7 +75,10 @@ pub fn range_observed(
         return Err(SolveError::Options(fault.into()));
     }
     let stop = options.stop.child(options.timeout);
-    let mut inquiry = Inquiry::new(specification, options, &stop);
+    let (formula, queries) = (specification.formula().clone(), specification.queries());
+    let operators = queries.iter().map(|query| query.root).collect();
+    let unknown = RangeReport::unknown(queries);
+    let mut inquiry = Inquiry::new(formula, (operators, unknown), options, &stop);
     let mut entries = entries(&inquiry);
     let mut reason = None;
     while inquiry.report.consistent != Some(false) {
@@ -107,8 +114,7 @@ fn entries<'a>(inquiry: &Inquiry<'a>) -> Vec<Vec<Entry<'a>>> {
     let of_query = |query| {
         let mut tasks: Vec<Box<dyn Task>> = Vec::new();
         if query == 0 {
-            let budget = Some(inquiry.options.tuning.ranges.first_budget);
-            tasks.push(Box::new(Consistency { budget }));
+            tasks.push(Box::new(Consistency::new(inquiry)));
         }
         for end in [true, false].map(|is_lower| End { query, is_lower }) {
             tasks.push(Box::new(Proving::new(end, inquiry)));
@@ -129,6 +135,13 @@ fn entries<'a>(inquiry: &Inquiry<'a>) -> Vec<Vec<Entry<'a>>> {
 struct Consistency {
     /// None once there is no larger one.
     budget: Option<Work>,
+}
+
+impl Consistency {
+    fn new(inquiry: &Inquiry) -> Self {
+        let budget = Some(inquiry.options.tuning.ranges.first_budget);
+        Self { budget }
+    }
 }
 
 impl<'a> Task<'a> for Consistency {

@@ -32,7 +32,8 @@ impl<'a> Proving<'a> {
         Self {
             end,
             ceiling: None,
-            is_guessing: true,
+            // The refutation has guesses for the initial state only.
+            is_guessing: inquiry.place.is_none(),
             guess: None,
             guessing_work: 0,
             work_to_gain: 0,

@@ -44,16 +44,20 @@ impl RangeReport {
         let open = |query: &Property| QueryRange {
             name: query.name.clone(),
             line: Some(query.line).filter(|line| *line > 0),
-            text: query.text.clone(),
-            at_least: Rational::ZERO,
-            at_most: Rational::ONE,
-            lowest_found: None,
-            highest_found: None,
+            ..QueryRange::unknown(&query.text)
         };
         Self {
             consistent: None,
             queries: queries.iter().map(open).collect(),
             reason: None,
+        }
+    }
+
+    /// The same for one query that is no part of the file.
+    pub(super) fn of_one_query() -> Self {
+        Self {
+            queries: vec![QueryRange::unknown("a probability")],
+            ..Self::unknown(&[])
         }
     }
 
@@ -79,6 +83,18 @@ impl RangeReport {
 }
 
 impl QueryRange {
+    fn unknown(text: &str) -> Self {
+        Self {
+            name: None,
+            line: None,
+            text: text.into(),
+            at_least: Rational::ZERO,
+            at_most: Rational::ONE,
+            lowest_found: None,
+            highest_found: None,
+        }
+    }
+
     /// Whether, at both ends, the proved bound and the value found agree to three significant digits
     /// of their distance from 0 or 1.
     pub fn is_tight(&self) -> bool {

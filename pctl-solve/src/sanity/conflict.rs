@@ -1,122 +1,149 @@
-//! A minimal set of properties that has no model.
-//!
-//! Properties are dropped for as long as the rest has no model. One that cannot be dropped now
-//! cannot be dropped later either, since fewer properties only have more models.
+//! Why there is no model: the conflicts, or the properties that do not fit the bound.
 
-use std::ops::Range;
+use pctl_analysis::Work;
+use pctl_ast::Specification;
 
-use pctl_ast::{Node, Property, Specification};
+use super::schedule::{Schedule, ask};
+use super::shrink::{Culprits, Suspects};
+use super::{Conflict, Extent, Observer, PropertyRef, SanityReport, margins};
+use crate::{Outcome, SolveError, Status, solve};
 
-use super::schedule::Schedule;
-use super::{Conflict, Extent, PropertyRef};
-use crate::{Certificate, Outcome, SolveError, Status, solve};
-
-struct Group {
-    members: Range<usize>,
-    /// Whether dropping it may weaken a contradiction to the lack of a model within the bound.
-    may_weaken: bool,
-}
-
-/// A large group is first tried in halves, which finds a small conflict in few searches.
-fn parts(Range { start, end }: Range<usize>, small_group: usize) -> impl Iterator<Item = Group> {
-    let length = if end - start > small_group {
-        (end - start).div_ceil(2)
-    } else {
-        1
-    };
-    (start..end).step_by(length).map(move |first| Group {
-        members: first..end.min(first + length),
-        may_weaken: false,
-    })
-}
-
-fn names(properties: &[Property]) -> String {
-    let [first, last] = [0, properties.len() - 1].map(|at| PropertyRef::new(&properties[at]));
-    match properties.len() {
-        1 => first.to_string(),
-        _ => format!("{first} to {last}"),
+/// All properties, of which a search that took `work` has shown that they have no model.
+pub(super) fn whole(specification: &Specification, sizes: Extent, work: Work) -> Suspects<'_> {
+    Suspects {
+        specification,
+        formula: specification.formula(),
+        goal: None,
+        members: (0..specification.properties().len()).collect(),
+        sizes,
+        work,
     }
 }
 
-/// Where a certificate is wanted, `whole` gets that of the conflict, if there is time for it.
-pub(super) fn find(
-    specification: &Specification,
-    whole: &mut Outcome,
+/// Reports one conflict after another, each among the properties that the earlier ones leave.
+pub(super) fn explain(
+    mut suspects: Suspects,
+    report: &mut SanityReport,
     schedule: &Schedule,
-) -> Result<Conflict, SolveError> {
-    let properties = specification.properties();
-    let mut kept = vec![true; properties.len()];
-    let mut extent = Extent::of(whole);
-    let parts = |members| parts(members, schedule.options.tuning.small_group);
-    let mut agenda = schedule.agenda(parts(0..properties.len()));
-    while let Some(group) = agenda.next() {
-        let rest =
-            (0..properties.len()).filter(|index| kept[*index] && !group.members.contains(index));
-        let mut rest: Vec<_> = rest.map(|index| properties[index].root).collect();
-        let search = (!rest.is_empty()).then(|| {
-            rest.extend(specification.assumptions());
-            let (formula, bound) = (specification.formula().clone(), schedule.options.bound);
-            let dropped = names(&properties[group.members.clone()]);
-            agenda.search(
-                format_args!("a model without {dropped}"),
-                formula,
-                rest,
-                bound,
-            )
-        });
-        match search.transpose()? {
-            Some(outcome)
-                if outcome.status == Status::NoModel
-                    && extent == Extent::AnySize
-                    && !group.may_weaken =>
-            {
-                agenda.add(Group {
-                    may_weaken: true,
-                    ..group
-                });
-            }
-            Some(outcome) if matches!(outcome.status, Status::NoModel | Status::Unsat) => {
-                kept[group.members].fill(false);
-                extent = Extent::of(&outcome);
-            }
-            _ if group.members.len() > 1 => parts(group.members).for_each(|part| agenda.add(part)),
-            Some(outcome) if outcome.status == Status::Unknown => agenda.postpone(group, &outcome),
-            _ => {}
+    observe: Observer,
+) -> Result<(), SolveError> {
+    let specification = suspects.specification;
+    let mut rest: Vec<_> = (0..specification.properties().len()).collect();
+    loop {
+        let (culprits, conflict) = narrow(&suspects, &schedule.part(0.8))?;
+        let members = culprits.members;
+        match report.conflict {
+            None => report.conflict = Some(conflict),
+            Some(_) => report.further_conflicts.push(conflict),
+        }
+        observe(report);
+        if report.further_conflicts.is_empty() && schedule.options.certificate {
+            certify(&suspects, &members, &mut report.outcome, schedule)?;
+        }
+        let margins = margins::find(&suspects, &members, &schedule.part(0.5))?;
+        if let Some(conflict) = report
+            .further_conflicts
+            .last_mut()
+            .or(report.conflict.as_mut())
+        {
+            conflict.margins = margins;
+        }
+        observe(report);
+
+        rest.retain(|member| members.binary_search(member).is_err());
+        if rest.is_empty() {
+            report.rest_consistent = Some(true);
+            return Ok(());
+        }
+        let outcome = decide(&"a model of the rest", &suspects, &rest, schedule)?;
+        if outcome.status != Status::Unsat {
+            report.rest_consistent = outcome.consistent();
+            return Ok(());
+        }
+        (suspects.members, suspects.work) = (rest.clone(), outcome.statistics.work);
+    }
+}
+
+/// Where no model fits the bound, finds the properties that rule those sizes out. They may be few
+/// enough to be refuted where the whole was not.
+pub(super) fn explain_bound(
+    specification: &Specification,
+    report: &mut SanityReport,
+    schedule: &Schedule,
+    observe: Observer,
+) -> Result<(), SolveError> {
+    let outcome = &mut report.outcome;
+    let sizes = Extent::UpTo(outcome.no_model_up_to);
+    let mut suspects = whole(specification, sizes, outcome.statistics.work);
+    let (culprits, conflict) = narrow(&suspects, &schedule.part(0.75))?;
+    let is_narrowed = culprits.members.len() < suspects.members.len();
+    if is_narrowed && outcome.consistent().is_none() {
+        let question = "a model of these alone, of any size";
+        let alone = decide(&question, &suspects, &culprits.members, schedule)?;
+        if alone.status == Status::Unsat {
+            outcome.status = Status::Unsat;
+            suspects = whole(specification, Extent::AnySize, alone.statistics.work);
+            suspects.members = culprits.members;
+            observe(report);
+            return explain(suspects, report, schedule, observe);
         }
     }
-    let is_wanted = schedule.options.certificate && whole.status == Status::Unsat;
-    if is_wanted
-        && extent == Extent::AnySize
-        && kept.contains(&false)
-        && let Some(certificate) = certify(specification, &kept, schedule)?
-    {
-        (whole.certificate, whole.uncertified) = (Some(certificate), None);
-    }
-    let culprits = properties.iter().zip(kept).filter(|(_, kept)| *kept);
-    let properties: Vec<_> = culprits
-        .map(|(property, _)| PropertyRef::new(property))
-        .collect();
-    let cut_short = properties.len() > 1 && !agenda.into_unanswered().is_empty();
-    Ok(Conflict {
-        properties,
-        extent,
-        cut_short,
-    })
+    report.beyond_bound = Some(conflict);
+    Ok(())
 }
 
-/// A proof that holds both of the kept properties and of the whole specification.
-fn certify(
-    specification: &Specification,
-    kept: &[bool],
+fn narrow(suspects: &Suspects, schedule: &Schedule) -> Result<(Culprits, Conflict), SolveError> {
+    let patience = schedule.patience(schedule.tuning.conflict_patience);
+    let culprits = suspects.shrink(patience, schedule)?;
+    let conflict = Conflict {
+        properties: PropertyRef::all(suspects.specification, &culprits.members),
+        extent: suspects.sizes,
+        cut_short: !culprits.undecided.is_empty(),
+        undecided: PropertyRef::all(suspects.specification, &culprits.undecided),
+        margins: Vec::new(),
+    };
+    Ok((culprits, conflict))
+}
+
+/// Whether `members` have a model of any size.
+fn decide(
+    question: &dyn std::fmt::Display,
+    suspects: &Suspects,
+    members: &[usize],
     schedule: &Schedule,
-) -> Result<Option<Certificate>, SolveError> {
-    let (whole, mut formula) = (specification.formula(), specification.formula().clone());
-    let culprits = specification.properties().iter().zip(kept);
-    let roots = culprits.filter_map(|(property, kept)| kept.then_some(property.root));
-    let root = formula.add(Node::And(
-        roots.chain(specification.assumptions()).collect(),
-    ));
-    formula.set_root(root);
-    let certificate = solve(&formula, &schedule.for_the_rest())?.certificate;
-    Ok(certificate.filter(|found| found.verify(whole, &schedule.stop_with_grace()).is_ok()))
+) -> Result<Outcome, SolveError> {
+    let options = schedule.options_for(Extent::AnySize, schedule.verdict_budget());
+    ask(question, &suspects.formula_of(members), &options)
+}
+
+/// Prefers a proof that holds both of the conflict and of the whole specification.
+fn certify(
+    suspects: &Suspects,
+    members: &[usize],
+    outcome: &mut Outcome,
+    schedule: &Schedule,
+) -> Result<(), SolveError> {
+    let (whole, count) = (suspects.formula, suspects.specification.properties().len());
+    let mut formulas = Vec::new();
+    formulas.extend((members.len() < count).then(|| suspects.formula_of(members)));
+    formulas.extend(outcome.certificate.is_none().then(|| whole.clone()));
+    for formula in formulas {
+        let budget = schedule.verdict_budget().max(suspects.work);
+        let mut options = schedule.options_for(Extent::AnySize, budget.saturating_mul(2));
+        options.certificate = true;
+        let found = solve(&formula, &options)?;
+        let holds =
+            |proof: &crate::Certificate| proof.verify(whole, &schedule.stop_with_grace()).is_ok();
+        if let Some(certificate) = found.certificate.filter(holds) {
+            (outcome.certificate, outcome.uncertified) = (Some(certificate), None);
+            break;
+        }
+        if outcome.certificate.is_none() {
+            outcome.uncertified = found
+                .uncertified
+                .or(found.reason)
+                .or(outcome.uncertified.take());
+        }
+    }
+    Ok(())
 }

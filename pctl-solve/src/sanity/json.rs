@@ -1,69 +1,120 @@
 //! The JSON form of a sanity report. Later releases add keys, and never change or drop one.
 
+use pctl_ast::Misspelling;
 use serde_json::{Map, Value, json};
 
-use super::{Extent, PropertyRef, Redundant, SanityReport, Vacuous};
+use super::{Conflict, Extent, Impossible, Margin, PropertyRef, Redundant, SanityReport, Vacuous};
 
 impl SanityReport {
     /// The object that `pctl sanity --json` prints: the keys of [`Outcome::to_json`](crate::Outcome::to_json) and these.
+    /// A property is given as its name, or else its line. A probability is an exact fraction in a string.
     ///
     /// | Key | Value |
     /// |---|---|
     /// | `never_true` | Atoms |
-    /// | `never_triggered` | Objects with `property`, `line`, `requirement` and `premise` |
-    /// | `conflict`, `redundant`, `redundancy_undecided` | Properties, each as its name or else its line |
+    /// | `never_triggered`, `impossible_undecided` | Objects with `property`, `line`, `requirement` and `premise` |
+    /// | `impossible` | The same, with `because` |
+    /// | `misspelt` | Objects with `name`, `line` and `resembles` |
+    /// | `conflict`, `redundant`, `redundancy_undecided` | Properties |
+    /// | `conflicts` | For each: `properties`, `undecided` and `margins` |
+    /// | `rest_consistent` | [`SanityReport::rest_consistent`] |
+    /// | `beyond_bound` | `properties`, `undecided` and `up_to`, or `null` |
+    /// | `implied_by` | For each of `redundant`: `property` and `by` |
     /// | `established` | `up_to` (a size or `"any"`) and `cut_short`, for `laziness`, for `conflict`, and for each of `redundant` |
     /// | `cut_short` | [`SanityReport::cut_short`] |
     pub fn to_json(&self) -> Map<String, Value> {
-        let redundant = || {
-            self.redundancy
-                .iter()
-                .flat_map(|redundancy| &redundancy.redundant)
-        };
+        let redundant = (self.redundancy.as_ref()).map_or(&[][..], |all| &all.redundant);
         let mut established = Map::new();
         if let Some(laziness) = &self.laziness {
-            established.insert(
-                "laziness".into(),
-                Extent::UpTo(laziness.size).to_json(laziness.cut_short),
-            );
+            let extent = Extent::UpTo(laziness.size).to_json(laziness.cut_short);
+            established.insert("laziness".into(), extent);
         }
         if let Some(conflict) = &self.conflict {
-            established.insert(
-                "conflict".into(),
-                conflict.extent.to_json(conflict.cut_short),
-            );
+            let extent = conflict.extent.to_json(conflict.cut_short);
+            established.insert("conflict".into(), extent);
         }
-        established.insert(
-            "redundant".into(),
-            redundant().map(Redundant::to_json).collect(),
-        );
+        established.insert("redundant".into(), each(redundant, Redundant::to_json));
 
         let never_true = self.laziness.iter().flat_map(|all| &all.never_true);
         let never_triggered = self.laziness.iter().flat_map(|all| &all.never_triggered);
         let conflict = self.conflict.iter().flat_map(|all| &all.properties);
         let undecided = self.redundancy.iter().flat_map(|all| &all.undecided);
+        let misspelt =
+            |it: &Misspelling| json!({"name": it.name, "line": it.line, "resembles": it.resembles});
+        let implied = |it: &Redundant| json!({"property": it.property.to_json(), "by": cause(&it.implied_by)});
+        let beyond_bound = self.beyond_bound.as_ref().map(Conflict::to_json);
         let entries: [(&str, Value); _] = [
+            ("impossible", each(&self.impossible, Impossible::to_json)),
+            (
+                "impossible_undecided",
+                each(&self.impossible_undecided, Vacuous::to_json),
+            ),
+            ("misspelt", each(&self.misspelt, misspelt)),
             ("never_true", never_true.cloned().collect()),
-            (
-                "never_triggered",
-                never_triggered.map(Vacuous::to_json).collect(),
-            ),
-            ("conflict", conflict.map(PropertyRef::to_json).collect()),
-            (
-                "redundant",
-                redundant()
-                    .map(|finding| finding.property.to_json())
-                    .collect(),
-            ),
+            ("never_triggered", each(never_triggered, Vacuous::to_json)),
+            ("conflict", each(conflict, PropertyRef::to_json)),
+            ("conflicts", each(self.conflicts(), Conflict::to_json)),
+            ("rest_consistent", self.rest_consistent.into()),
+            ("beyond_bound", beyond_bound.into()),
+            ("redundant", each(redundant, |it| it.property.to_json())),
+            ("implied_by", each(redundant, implied)),
             (
                 "redundancy_undecided",
-                undecided.map(PropertyRef::to_json).collect(),
+                each(undecided, PropertyRef::to_json),
             ),
             ("established", established.into()),
             ("cut_short", self.cut_short().into()),
         ];
         let mut object = self.outcome.to_json();
         object.extend(entries.map(|(key, value)| (key.into(), value)));
+        object
+    }
+}
+
+fn each<T>(items: impl IntoIterator<Item = T>, to_json: impl Fn(T) -> Value) -> Value {
+    items.into_iter().map(to_json).collect()
+}
+
+fn cause(properties: &Option<Vec<PropertyRef>>) -> Value {
+    (properties.as_ref()).map_or(Value::Null, |all| each(all, PropertyRef::to_json))
+}
+
+impl Conflict {
+    fn to_json(&self) -> Value {
+        let mut object = json!({
+            "properties": each(&self.properties, PropertyRef::to_json),
+            "undecided": each(&self.undecided, PropertyRef::to_json),
+        });
+        match self.extent {
+            Extent::AnySize => object["margins"] = each(&self.margins, Margin::to_json),
+            Extent::UpTo(size) => object["up_to"] = size.into(),
+        }
+        object
+    }
+}
+
+impl Margin {
+    fn to_json(&self) -> Value {
+        let repair = self.repair.as_ref().map(|repair| {
+            let threshold = repair.threshold.to_string();
+            json!({"threshold": threshold, "operator": repair.operator, "nearest": repair.is_nearest})
+        });
+        json!({
+            "property": self.property.to_json(),
+            "operator": self.operator,
+            "initial": self.is_initial,
+            "threshold": self.threshold.to_string(),
+            "must": if self.is_too_low { "rise" } else { "fall" },
+            "limit": self.limit.to_string(),
+            "repair": repair,
+        })
+    }
+}
+
+impl Impossible {
+    fn to_json(&self) -> Value {
+        let mut object = self.requirement.to_json();
+        object["because"] = cause(&self.because);
         object
     }
 }

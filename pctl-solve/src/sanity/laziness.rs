@@ -6,21 +6,24 @@
 
 use std::fmt;
 
+use pctl_analysis::Work;
 use pctl_ast::{Atom, Formula, Node, NodeId, Specification, Stop};
-use pctl_model::{CheckError, SimpleChain, check_initial};
+use pctl_model::{CheckError, check_initial};
 use rustc_hash::FxHashSet;
 
-use super::premises::{Conditional, conditionals};
+use super::agenda::Agenda;
+use super::premises::conditionals;
 use super::report::abridged;
-use super::schedule::Schedule;
-use super::{Laziness, PropertyRef, Vacuous};
-use crate::{SolveError, Status};
+use super::schedule::{Schedule, conjunction};
+use super::{Extent, Laziness, SanityReport, note_if_minimal};
+use crate::{ChainKind, Outcome, SolveError};
 
 struct Descent {
     formula: Formula,
     silences: Vec<NodeId>,
-    model: SimpleChain,
-    /// The silences that `model` keeps.
+    /// That of the whole specification, with the laziest model so far.
+    outcome: Outcome,
+    /// The silences that this model keeps.
     kept: FxHashSet<NodeId>,
     cut_short: bool,
 }
@@ -34,11 +37,12 @@ fn silence(formula: &mut Formula, condition: NodeId, initial_only: bool) -> Node
     }
 }
 
+/// Replaces the model of `report`, which must have one.
 pub(super) fn find(
     specification: &Specification,
-    model: SimpleChain,
+    report: &mut SanityReport,
     schedule: &Schedule,
-) -> Result<(SimpleChain, Laziness), SolveError> {
+) -> Result<(), SolveError> {
     let mut formula = specification.formula().clone();
     // The atoms that only the assumptions mention are not the user's.
     let roots: Vec<_> = specification
@@ -65,19 +69,20 @@ pub(super) fn find(
     let mut descent = Descent {
         formula,
         silences,
-        model: model.clone(),
+        outcome: report.outcome.clone(),
         kept: FxHashSet::default(),
         cut_short: false,
     };
-    descent.adopt(model, schedule);
+    descent.adopt(&report.outcome, schedule);
     let mut asked = FxHashSet::default();
-    descent.extend(atoms.len(), &mut asked, schedule)?;
+    descent.extend(atoms.len(), &mut asked, &schedule.part(0.75))?;
     descent.extend(descent.silences.len(), &mut asked, schedule)?;
 
+    let size = descent.size();
     let Descent {
         formula,
         silences,
-        model,
+        outcome,
         kept,
         mut cut_short,
     } = descent;
@@ -100,18 +105,17 @@ pub(super) fn find(
             cut_short = true;
             break;
         }
-        never_triggered.push(describe(conditional, &formula, specification));
+        never_triggered.push(conditional.describe(&formula, specification));
     }
-    let size = model.size();
-    Ok((
-        model,
-        Laziness {
-            never_true,
-            never_triggered,
-            size,
-            cut_short,
-        },
-    ))
+    report.outcome = outcome;
+    note_if_minimal(&mut report.outcome);
+    report.laziness = Some(Laziness {
+        never_true,
+        never_triggered,
+        size,
+        cut_short,
+    });
+    Ok(())
 }
 
 impl Descent {
@@ -122,73 +126,67 @@ impl Descent {
         asked: &mut FxHashSet<NodeId>,
         schedule: &Schedule,
     ) -> Result<(), SolveError> {
-        let mut agenda = schedule.agenda(
-            self.silences[..count]
-                .iter()
-                .copied()
-                .filter(|&silence| asked.insert(silence)),
-        );
-        while let Some(silence) = agenda.next() {
+        let (tuning, work) = (schedule.tuning, self.outcome.statistics.work);
+        let (first_budget, patience) = match self.outcome.chain {
+            ChainKind::Simple => (tuning.first_budget.max(work), Work::MAX),
+            _ => (
+                tuning.first_budget,
+                schedule.patience(tuning.laziness_patience),
+            ),
+        };
+        let new = self.silences[..count].iter().copied();
+        let mut agenda = Agenda::new(new.filter(|&it| asked.insert(it)), first_budget, patience);
+        while let Some(silence) = agenda.next(schedule) {
             if self.kept.contains(&silence) {
                 continue;
             }
-            let kept = self.silences[..count]
-                .iter()
-                .copied()
-                .filter(|other| self.kept.contains(other));
-            let conjuncts = [self.formula.root(), silence]
-                .into_iter()
-                .chain(kept)
-                .collect();
-            let shown = fmt::from_fn(|f| f.write_str(&abridged(&self.formula.show(silence))));
-            let question = format_args!("a model as small with {shown}");
-            let outcome =
-                agenda.search(question, self.formula.clone(), conjuncts, self.model.size())?;
-            match outcome.model {
-                Some(model) => self.adopt(model, schedule),
-                None if outcome.status == Status::Unknown => agenda.postpone(silence, &outcome),
-                None => {}
+            let kept = self.silences[..count].iter().copied();
+            let kept = kept.filter(|other| self.kept.contains(other));
+            let demands = [self.formula.root(), silence].into_iter().chain(kept);
+            let formula = conjunction(&self.formula, demands);
+            let question = fmt::from_fn(|f| {
+                write!(
+                    f,
+                    "a model as small with {}",
+                    abridged(&formula.show(silence))
+                )
+            });
+            let sizes = Extent::UpTo(self.size());
+            let found = agenda.search(&question, &formula, sizes, schedule)?;
+            match sizes.has_model(&found) {
+                Some(true) => self.adopt(&found, schedule),
+                Some(false) => {}
+                None => agenda.postpone(silence),
             }
         }
-        self.cut_short |= agenda
-            .into_unanswered()
-            .iter()
-            .any(|silence| !self.kept.contains(silence));
+        self.cut_short |= agenda.unanswered().any(|it| !self.kept.contains(it));
         Ok(())
     }
 
-    fn adopt(&mut self, model: SimpleChain, schedule: &Schedule) {
-        match self.kept_by(&model, &schedule.stop_with_grace()) {
-            Ok(kept) => (self.model, self.kept) = (model, kept),
-            Err(_) => self.cut_short = true,
+    fn size(&self) -> usize {
+        self.outcome.size().expect("the descent starts at a model")
+    }
+
+    fn adopt(&mut self, found: &Outcome, schedule: &Schedule) {
+        let Ok(kept) = self.kept_by(found, &schedule.stop_with_grace()) else {
+            self.cut_short = true;
+            return;
+        };
+        self.kept = kept;
+        match &found.model {
+            Some(simple) => self.outcome.model = Some(simple.clone()),
+            None => self.outcome.ordinary.clone_from(&found.ordinary),
         }
     }
 
-    fn kept_by(&self, model: &SimpleChain, stop: &Stop) -> Result<FxHashSet<NodeId>, CheckError> {
-        let chain = model.real_chain(stop)?;
-        let evaluation = check_initial(&chain, &self.formula, &self.silences, stop)?;
+    fn kept_by(&self, found: &Outcome, stop: &Stop) -> Result<FxHashSet<NodeId>, CheckError> {
+        let real = (found.model.as_ref()).map(|simple| simple.real_chain(stop));
+        let real = real.transpose()?;
+        let chain = (real.as_ref().or(found.ordinary_model())).expect("it has found a model");
+        let evaluation = check_initial(chain, &self.formula, &self.silences, stop)?;
         let silences = self.silences.iter().copied();
         Ok(silences
             .filter(|&silence| evaluation.holds(silence, chain.initial()))
             .collect())
-    }
-}
-
-fn describe(
-    conditional: &Conditional,
-    formula: &Formula,
-    specification: &Specification,
-) -> Vacuous {
-    let property = &specification.properties()[conditional.property];
-    let written = match formula.node(conditional.requirement) {
-        Node::Not(forbidden) => *forbidden,
-        _ => conditional.requirement,
-    };
-    Vacuous {
-        property: PropertyRef::new(property),
-        // A part that an earlier property shares has that property's line.
-        line: specification.line_of(written).max(property.line),
-        requirement: abridged(&specification.show(formula, conditional.requirement)),
-        premise: abridged(&specification.show(formula, conditional.premise)),
     }
 }

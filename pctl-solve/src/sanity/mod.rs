@@ -1,25 +1,33 @@
-//! Sanity analysis: what a specification lets a model get away with, or why it has none.
+//! Sanity analysis: whether a specification is consistent, and what is wrong with it either way.
 //!
-//! Every finding comes from ordinary searches on formulas derived from the specification, so it
-//! works with each encoding and backend.
+//! Every finding comes from searches on formulas derived from the specification. Those that do not
+//! depend on size come first, since the count of tosses can take far longer.
 
+mod agenda;
 mod conflict;
 mod json;
 mod laziness;
+mod margins;
+mod needless;
 mod premises;
-mod redundancy;
 mod report;
 mod schedule;
+mod shrink;
+mod survey;
+mod thresholds;
 
-use std::time::Instant;
-
+use needless::Needless;
 use pctl_ast::Specification;
 pub use report::{
-    Conflict, Extent, Laziness, PropertyRef, Redundancy, Redundant, SanityReport, Vacuous,
+    Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant, Repair,
+    SanityReport, Vacuous,
 };
-use schedule::Schedule;
+use schedule::{Schedule, ask};
 
-use crate::{ChainKind, Options, Progress, SolveError, Status, solve};
+use crate::search::validate;
+use crate::{ChainKind, Options, Outcome, Progress, SolveError, Status, solve};
+
+type Observer<'a> = &'a mut dyn FnMut(&SanityReport);
 
 /// Solves a specification and explains the result, all within [`Options::timeout`].
 ///
@@ -31,6 +39,7 @@ use crate::{ChainKind, Options, Progress, SolveError, Status, solve};
 /// let source = Source::new("spec", r#"P>=1 [ G "request" => P>=1 [ F "grant" ] ]"#);
 /// let specification = Specification::parse(&source, &ParseOptions::default())?;
 /// let report = pctl_solve::sanity(&specification, &pctl_solve::Options::default())?;
+/// assert_eq!(report.outcome.consistent(), Some(true));
 /// assert_eq!(report.laziness.unwrap().never_true, ["request", "grant"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -38,15 +47,117 @@ pub fn sanity(
     specification: &Specification,
     options: &Options,
 ) -> Result<SanityReport, SolveError> {
-    if options.chain != ChainKind::Simple {
-        let fault = "the sanity analysis takes simple chains only";
-        return Err(SolveError::Options(fault.into()));
+    sanity_observed(specification, options, |_| ())
+}
+
+/// As [`sanity`], and shows `observe` what is known whenever a part of the analysis has ended.
+pub fn sanity_observed(
+    specification: &Specification,
+    options: &Options,
+    mut observe: impl FnMut(&SanityReport),
+) -> Result<SanityReport, SolveError> {
+    validate(options)?;
+    let schedule = Schedule::start(options);
+    let mut report = SanityReport::unknown(specification, options.chain);
+    observe(&report);
+
+    let mut needless = None;
+    let verdict = verdict(specification, &schedule.part(1.0 / 3.0))?;
+    if verdict.status == Status::Unsat {
+        report.outcome = Outcome {
+            chain: options.chain,
+            no_model_up_to: options.bound,
+            ..verdict
+        };
+    } else {
+        report.outcome.ordinary = verdict.ordinary;
+        if report.outcome.ordinary.is_some() {
+            observe(&report);
+            let found = needless.insert(Needless::new(specification, &report.outcome, &schedule));
+            found.seek(&mut report, &schedule.part(0.5), &mut observe)?;
+        }
+        let is_awaited = needless.as_mut().is_some_and(|it| it.resume(&schedule));
+        let share = if is_awaited { 0.5 } else { 1.0 };
+        let witness = report.outcome.ordinary.take();
+        report.outcome = smallest(specification, witness, &schedule.part(share))?;
     }
-    let started = Instant::now();
+    announce(&report.outcome, options);
+    observe(&report);
+
+    if report.outcome.status == Status::Unsat {
+        let work = report.outcome.statistics.work;
+        let suspects = conflict::whole(specification, Extent::AnySize, work);
+        conflict::explain(suspects, &mut report, &schedule, &mut observe)?;
+        return Ok(report);
+    }
+    if report.outcome.consistent() == Some(true) {
+        let new = || Needless::new(specification, &report.outcome, &schedule);
+        let found = needless.get_or_insert_with(new);
+        if found.resume(&schedule) {
+            found.seek(&mut report, &schedule.part(0.6), &mut observe)?;
+        }
+    }
+    match report.outcome.status {
+        Status::Sat => laziness::find(specification, &mut report, &schedule)?,
+        Status::NoModel => {
+            conflict::explain_bound(specification, &mut report, &schedule, &mut observe)?
+        }
+        _ => {}
+    }
+    Ok(report)
+}
+
+/// Whether there is a model of any kind and size.
+fn verdict(specification: &Specification, schedule: &Schedule) -> Result<Outcome, SolveError> {
+    let mut options = schedule.options_for(Extent::AnySize, schedule.verdict_budget());
+    // If this search fails, the one for the smallest model should not repeat it.
+    options.seed = options.seed.wrapping_sub(1);
+    (options.certificate, options.tells_refutation) = (schedule.options.certificate, true);
+    ask(
+        &"a model of any kind and size",
+        specification.formula(),
+        &options,
+    )
+}
+
+/// The search of `solve`, which is also credited with what `witness` shows.
+fn smallest(
+    specification: &Specification,
+    witness: Option<pctl_model::Chain>,
+    schedule: &Schedule,
+) -> Result<Outcome, SolveError> {
+    let mut options = schedule.options.clone();
     // A proof of minimality must leave time to explain the model. Without one there is no such need.
-    let mut first = options.clone();
-    first.timeout_with_model = options.timeout.map(|timeout| timeout / 4 * 3);
-    let outcome = solve(specification.formula(), &first)?;
+    options.timeout = schedule.remaining();
+    options.timeout_with_model = schedule.part(0.75).remaining();
+    let mut outcome = solve(specification.formula(), &options)?;
+    let Some(witness) = witness else {
+        return Ok(outcome);
+    };
+    let (size, is_ordinary) = (witness.size(), options.chain == ChainKind::Ordinary);
+    if outcome.status == Status::Unsat || is_ordinary && size <= outcome.no_model_up_to {
+        let backend = options.backend.name();
+        let fault = format!("{backend} ruled out a chain of {size} states, yet it is a model");
+        return Err(SolveError::WrongModel(fault));
+    }
+    if (outcome.ordinary.as_ref()).is_none_or(|known| size < known.size()) {
+        outcome.ordinary = Some(witness);
+        if is_ordinary && size <= options.bound {
+            outcome.status = Status::Sat;
+            note_if_minimal(&mut outcome);
+        }
+    }
+    Ok(outcome)
+}
+
+/// For an outcome whose model has been replaced, perhaps by a smallest one.
+fn note_if_minimal(outcome: &mut Outcome) {
+    if outcome.size() == Some(outcome.no_model_up_to + 1) {
+        (outcome.minimal, outcome.reason) = (true, None);
+    }
+}
+
+fn announce(outcome: &Outcome, options: &Options) {
     if let Some(progress) = &options.progress {
         progress(Progress {
             size: outcome.size().unwrap_or(outcome.no_model_up_to),
@@ -54,28 +165,4 @@ pub fn sanity(
             best: outcome.size(),
         });
     }
-    let schedule = Schedule::after_first_search(options, started);
-    let mut report = SanityReport {
-        outcome,
-        laziness: None,
-        conflict: None,
-        redundancy: None,
-    };
-    if let Some(model) = report.outcome.model.take() {
-        let (model, laziness) = laziness::find(specification, model, &schedule.with_two_thirds())?;
-        report.redundancy = Some(redundancy::find(specification, model.size(), &schedule)?);
-        report.laziness = Some(laziness);
-        // If the first model was not a smallest one, the laziest may be.
-        if model.size() == report.outcome.no_model_up_to + 1 {
-            (report.outcome.minimal, report.outcome.reason) = (true, None);
-        }
-        report.outcome.model = Some(model);
-    } else if report.outcome.status != Status::Unknown {
-        report.conflict = Some(conflict::find(
-            specification,
-            &mut report.outcome,
-            &schedule,
-        )?);
-    }
-    Ok(report)
 }

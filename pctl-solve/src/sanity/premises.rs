@@ -1,7 +1,10 @@
 //! The conditional requirements of a specification, however they are nested or spelt.
 
-use pctl_ast::{Comparison, Formula, Node, NodeId, Property};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Property, Specification};
 use rustc_hash::FxHashSet;
+
+use super::report::abridged;
+use super::{PropertyRef, Vacuous};
 
 /// A part of a property that demands something only where a premise holds.
 pub(super) struct Conditional {
@@ -12,6 +15,23 @@ pub(super) struct Conditional {
     pub(super) premise: NodeId,
     /// Whether it stands outside all temporal operators, and so concerns the initial state only.
     pub(super) initial_only: bool,
+}
+
+impl Conditional {
+    pub(super) fn describe(&self, formula: &Formula, specification: &Specification) -> Vacuous {
+        let property = PropertyRef::new(specification, self.property);
+        let written = match formula.node(self.requirement) {
+            Node::Not(forbidden) => *forbidden,
+            _ => self.requirement,
+        };
+        Vacuous {
+            // A part that an earlier property shares has that property's line.
+            line: specification.line_of(written).max(property.line),
+            property,
+            requirement: abridged(&specification.show(formula, self.requirement)),
+            premise: abridged(&specification.show(formula, self.premise)),
+        }
+    }
 }
 
 /// A subformula, and what the formula around it makes of it.

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use pctl_ast::Property;
+use pctl_ast::{Comparison, Misspelling, Rational, Specification};
+use pctl_model::Chain;
 
-use crate::{Outcome, Status};
+use crate::{ChainKind, Outcome, Reason, Status};
 
 /// The characters of a formula that a finding quotes.
 const MAX_QUOTED: usize = 500;
@@ -13,14 +14,26 @@ const MAX_QUOTED: usize = 500;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct SanityReport {
-    /// The result of the search. Its model is the laziest one.
+    /// The result of the search. Its model is the laziest one, and [`Outcome::consistent`] the verdict.
     pub outcome: Outcome,
     /// What the model leaves undone. Present with a model.
     pub laziness: Option<Laziness>,
-    /// Why there is no model. Present if there is none within the bound.
+    /// Why there is no model of any size. Present if that is proved.
     pub conflict: Option<Conflict>,
-    /// Which properties add nothing. Present with a model.
+    /// More conflicts, none of which shares a property with another.
+    pub further_conflicts: Vec<Conflict>,
+    /// Whether the properties outside all these conflicts have a model, if that is known.
+    pub rest_consistent: Option<bool>,
+    /// Why no model fits the bound. Present for [`Status::NoModel`], which is no contradiction.
+    pub beyond_bound: Option<Conflict>,
+    /// Which properties add nothing. Present if the specification is consistent.
     pub redundancy: Option<Redundancy>,
+    /// The requirements that no model of a consistent specification triggers.
+    pub impossible: Vec<Impossible>,
+    /// Those of which a limit left that open.
+    pub impossible_undecided: Vec<Vacuous>,
+    /// The names that may be slips of the keyboard.
+    pub misspelt: Vec<Misspelling>,
 }
 
 /// What never happens in a model in which a minimal set of atoms, and then of premises, ever holds.
@@ -51,6 +64,17 @@ pub struct Vacuous {
     pub premise: String,
 }
 
+/// A requirement whose premise is proved to hold in no model of any size.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Impossible {
+    /// The requirement and its premise.
+    pub requirement: Vacuous,
+    /// The few properties that rule the premise out, unless there was no time to seek them.
+    /// There are none if it cannot hold anyway.
+    pub because: Option<Vec<PropertyRef>>,
+}
+
 /// Properties that have no model together, but have one if any of them is dropped.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -61,6 +85,50 @@ pub struct Conflict {
     pub extent: Extent,
     /// A limit left open whether fewer of them conflict already.
     pub cut_short: bool,
+    /// Those of them that are then not known to be needed.
+    pub undecided: Vec<PropertyRef>,
+    /// How far some of their thresholds are from one that works, the most telling first.
+    pub margins: Vec<Margin>,
+}
+
+/// How far one threshold of a conflict is from what the rest of the conflict permits.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Margin {
+    /// The property that has the threshold.
+    pub property: PropertyRef,
+    /// The text of its `P` operator, abridged if long.
+    pub operator: String,
+    /// The relation that the property wants, which is the opposite of a negated operator's own.
+    pub comparison: Comparison,
+    /// The threshold as it is.
+    pub threshold: Rational,
+    /// Whether it is a plain demand on the initial state. The rest of the conflict then forces that
+    /// probability to be at least `limit`, or at most.
+    pub is_initial: bool,
+    /// Whether the property consists of that demand alone.
+    pub is_whole_property: bool,
+    /// Whether the threshold has to rise, and not to fall.
+    pub is_too_low: bool,
+    /// It is proved that the conflict remains with every threshold short of this one.
+    pub limit: Rational,
+    /// The nearest threshold that was found to remove this conflict.
+    pub repair: Option<Repair>,
+}
+
+/// A threshold with which the properties of a conflict have a model.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repair {
+    /// The new threshold.
+    pub threshold: Rational,
+    /// The text of the new `P` operator, abridged if long.
+    pub operator: String,
+    /// Whether it agrees with [`Margin::limit`] to about three significant digits of the distance
+    /// from 0 or 1.
+    pub is_nearest: bool,
+    /// A model of the conflict's properties after the change, confirmed by the exact checker.
+    pub model: Chain,
 }
 
 /// The properties that are not known to be needed.
@@ -69,7 +137,7 @@ pub struct Conflict {
 pub struct Redundancy {
     /// Each follows from all the others. Dropping two at once may still lose something.
     pub redundant: Vec<Redundant>,
-    /// A limit ended the search before it established anything about these.
+    /// A limit left open whether these are.
     pub undecided: Vec<PropertyRef>,
 }
 
@@ -79,10 +147,13 @@ pub struct Redundancy {
 pub struct Redundant {
     /// The property.
     pub property: PropertyRef,
-    /// The sizes of the models for which this was established.
+    /// Always [`Extent::AnySize`]: what holds for small models only is no finding.
     pub extent: Extent,
-    /// A limit ended the search below the bound.
+    /// Always `false`: such a property is among [`Redundancy::undecided`].
     pub cut_short: bool,
+    /// The few properties that imply it, unless there was no time to seek them. There are none if it
+    /// holds anyway.
+    pub implied_by: Option<Vec<PropertyRef>>,
 }
 
 /// The model sizes for which a finding was established.
@@ -104,6 +175,8 @@ pub struct PropertyRef {
     pub line: usize,
     /// Its text, abridged if long.
     pub text: String,
+    /// Its position in [`Specification::properties`].
+    pub index: usize,
 }
 
 pub(super) fn abridged(text: &str) -> String {
@@ -114,36 +187,71 @@ pub(super) fn abridged(text: &str) -> String {
 }
 
 impl SanityReport {
+    pub(super) fn unknown(specification: &Specification, chain: ChainKind) -> Self {
+        Self {
+            outcome: Outcome {
+                chain,
+                ..Outcome::unknown(Reason::Interrupted, 0)
+            },
+            laziness: None,
+            conflict: None,
+            further_conflicts: Vec::new(),
+            rest_consistent: None,
+            beyond_bound: None,
+            redundancy: None,
+            impossible: Vec::new(),
+            impossible_undecided: Vec::new(),
+            misspelt: specification.misspellings(),
+        }
+    }
+
+    /// [`SanityReport::conflict`], and then the further ones.
+    pub fn conflicts(&self) -> impl Iterator<Item = &Conflict> {
+        self.conflict.iter().chain(&self.further_conflicts)
+    }
+
     /// Whether a limit left any question open.
     pub fn cut_short(&self) -> bool {
-        let is_open = |redundancy: &Redundancy| {
-            !redundancy.undecided.is_empty()
-                || redundancy.redundant.iter().any(|finding| finding.cut_short)
+        let is_open = |redundancy: &Redundancy| !redundancy.undecided.is_empty();
+        let is_unexplained = match self.outcome.status {
+            Status::Sat => self.laziness.as_ref().is_none_or(|found| found.cut_short),
+            Status::NoModel => self.beyond_bound.as_ref().is_none_or(|it| it.cut_short),
+            Status::Unsat => self.rest_consistent.is_none(),
+            Status::Unknown => true,
         };
-        self.outcome.reason.is_some()
-            || self.laziness.as_ref().is_some_and(|found| found.cut_short)
-            || self.conflict.as_ref().is_some_and(|found| found.cut_short)
+        is_unexplained
+            || self.outcome.reason.is_some()
+            || self.conflicts().any(|found| found.cut_short)
+            || !self.impossible_undecided.is_empty()
             || self.redundancy.as_ref().is_some_and(is_open)
     }
 }
 
 impl Extent {
-    /// The sizes that `outcome` rules out.
-    pub(super) fn of(outcome: &Outcome) -> Self {
-        match outcome.status {
-            Status::Unsat => Self::AnySize,
-            _ => Self::UpTo(outcome.no_model_up_to),
+    /// Whether a search has shown that there is a model of such a size, or that there is none.
+    pub(super) fn has_model(self, outcome: &Outcome) -> Option<bool> {
+        match (self, outcome.status) {
+            (Self::AnySize, _) => outcome.consistent(),
+            (_, Status::Unknown) => None,
+            (_, status) => Some(status == Status::Sat),
         }
     }
 }
 
 impl PropertyRef {
-    pub(super) fn new(property: &Property) -> Self {
+    pub(super) fn new(specification: &Specification, index: usize) -> Self {
+        let property = &specification.properties()[index];
         Self {
             name: property.name.clone(),
             line: property.line,
             text: abridged(&property.text),
+            index,
         }
+    }
+
+    pub(super) fn all(specification: &Specification, members: &[usize]) -> Vec<Self> {
+        let named = |&index: &usize| Self::new(specification, index);
+        members.iter().map(named).collect()
     }
 }
 

@@ -19,7 +19,9 @@ pub fn inherited(job: impl FnOnce()) -> impl FnOnce() {
 
 /// `open` is what was open before the report.
 pub fn report<K: Kind>(engine: &str, report: &Report<K>, open: &OpenSizes, context: &Context) {
-    tell(&context.options, || {
+    let options = &context.options;
+    let is_told = options.tells_refutation && matches!(report, Report::Refutation(_));
+    tell(options.is_side_question && !is_told, || {
         let text = match report {
             Report::Model(model) | Report::Guess(model) if K::size(model) <= open.most => {
                 format!("found a model of {}", states(K::size(model)))
@@ -57,7 +59,8 @@ pub fn costs(statistics: &Statistics, options: &Options) {
         let share = 100.0 * work as f64 / statistics.work.max(1) as f64;
         format!("work: {name} did {share:.0}%, in {seconds:.3} s")
     };
-    tell(options, || statistics.engines.iter().map(line).collect());
+    let lines = || statistics.engines.iter().map(line).collect();
+    tell(options.is_side_question, lines);
 }
 
 pub fn counts(analysis: &Analysis, count: fn(&Case) -> &AtLeast) -> Vec<String> {
@@ -80,10 +83,10 @@ pub fn counts(analysis: &Analysis, count: fn(&Case) -> &AtLeast) -> Vec<String> 
 }
 
 /// What a side question finds is not about the user's formula, so it is only for debugging.
-fn tell(options: &Options, lines: impl FnOnce() -> Vec<String>) {
-    if options.is_side_question && tracing::enabled!(Level::DEBUG) {
+fn tell(is_aside: bool, lines: impl FnOnce() -> Vec<String>) {
+    if is_aside && tracing::enabled!(Level::DEBUG) {
         lines().iter().for_each(|line| tracing::debug!("{line}"));
-    } else if !options.is_side_question && tracing::enabled!(Level::INFO) {
+    } else if !is_aside && tracing::enabled!(Level::INFO) {
         lines().iter().for_each(|line| tracing::info!("{line}"));
     }
 }

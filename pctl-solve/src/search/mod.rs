@@ -50,7 +50,7 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError
     Ok(outcome)
 }
 
-fn validate(options: &Options) -> Result<(), SolveError> {
+pub(crate) fn validate(options: &Options) -> Result<(), SolveError> {
     let (encoding, backend) = (options.encoding, options.backend.name());
     let fault = if !(1..=MAX_BOUND).contains(&options.bound) {
         format!(

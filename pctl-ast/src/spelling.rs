@@ -1,0 +1,197 @@
+//! Names that look like slips of the keyboard: each is written once, and is nearly another.
+
+use rustc_hash::FxHashMap;
+
+use crate::lines::Lines;
+use crate::meaning::Scope;
+use crate::syntax::{Operation, Program, StatementKind, label_name};
+
+/// Shorter names are all near each other.
+const SHORTEST: usize = 3;
+/// From this length the first letter may be the slip, and from the second there may be two slips.
+const LONG: (usize, usize) = (6, 9);
+/// A longer label is a sentence or an expression.
+const LONGEST: usize = 64;
+/// Keeps a generated file of very many names from taking quadratic time.
+const MOST_COMPARISONS: usize = 1_000_000;
+
+/// A name that is written once and declared nowhere, and that nearly equals another.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Misspelling {
+    /// The name, without quotes.
+    pub name: String,
+    /// The line on which it is written.
+    pub line: usize,
+    /// The name that may have been meant.
+    pub resembles: String,
+}
+
+/// A label, variable, constant or formula of the file or its declarations.
+#[derive(Debug, Clone)]
+pub(crate) struct Name {
+    text: String,
+    /// Its line, if it is written once and nothing defines it.
+    lone_line: Option<usize>,
+}
+
+pub(crate) fn names(program: &Program, scope: &Scope, lines: &Lines) -> Vec<Name> {
+    let mut counts = vec![0usize; program.symbols.len()];
+    let mut free_lines = vec![None; program.symbols.len()];
+    for term in &program.terms {
+        let (symbol, is_defined) = match term.operation {
+            Operation::Name(symbol) => (symbol, scope[symbol].given.is_some()),
+            Operation::Label(symbol) => (symbol, scope[symbol].label.is_some()),
+            _ => continue,
+        };
+        counts[symbol as usize] += 1;
+        free_lines[symbol as usize] = lines.containing(term.span.start).filter(|_| !is_defined);
+    }
+    let definitions = program.statements.iter();
+    let definitions = definitions.filter(|statement| statement.kind != StatementKind::Property);
+    let variables = program.variables().iter().map(|variable| variable.name);
+    for symbol in definitions.filter_map(|it| it.name).chain(variables) {
+        counts[symbol as usize] += 1;
+    }
+    let uses = program.symbols.iter().zip(counts).zip(free_lines);
+    uses.filter(|((text, count), _)| *count > 0 && (SHORTEST..=LONGEST).contains(&text.len()))
+        .map(|((text, count), line)| {
+            let is_built_in = matches!(*text, "init" | "deadlock" | "TRUE" | "FALSE");
+            Name {
+                text: label_name(text),
+                lone_line: line.filter(|_| count == 1 && !is_built_in),
+            }
+        })
+        .collect()
+}
+
+pub(crate) fn misspellings(names: &[Name]) -> Vec<Misspelling> {
+    // Digits number the members of a family, so names with other digits are other names.
+    let digits = |name: &Name| name.text.replace(|c: char| !c.is_ascii_digit(), "");
+    let mut families: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+    for (index, name) in names.iter().enumerate() {
+        families.entry(digits(name)).or_default().push(index);
+    }
+    let (mut found, mut allowance) = (Vec::new(), MOST_COMPARISONS);
+    for (index, name) in names.iter().enumerate() {
+        let Some(line) = name.lone_line else { continue };
+        let family = &families[&digits(name)];
+        let Some(left) = allowance.checked_sub(family.len()) else {
+            continue;
+        };
+        allowance = left;
+        // Of two lone names, the later one is pointed out.
+        let others = (family.iter()).filter(|&&at| at < index || names[at].lone_line.is_none());
+        let near = (others.map(|&at| &names[at])).filter(|other| is_near(&name.text, &other.text));
+        let best = near.min_by_key(|other| other.lone_line.is_some());
+        found.extend(best.map(|other| Misspelling {
+            name: name.text.clone(),
+            line,
+            resembles: other.text.clone(),
+        }));
+    }
+    found.sort_by_key(|misspelling| misspelling.line);
+    found
+}
+
+fn is_near(one: &str, other: &str) -> bool {
+    let (lower, other_lower) = (one.to_lowercase(), other.to_lowercase());
+    let length = lower.chars().count().max(other_lower.chars().count());
+    let slips = match lower.chars().next() == other_lower.chars().next() {
+        true => 1 + usize::from(length >= LONG.1),
+        false => usize::from(length >= LONG.0),
+    };
+    let distance = strsim::osa_distance(&lower, &other_lower);
+    one != other && (distance == 0 || distance <= slips && !differ_by_design(one, other))
+}
+
+/// Whether they differ in one short word alone, as `door_a` and `door_b`, or `valveOn` and `valveOff`.
+fn differ_by_design(one: &str, other: &str) -> bool {
+    let (one, other) = (words(one), words(other));
+    let is_short = |word: &str| word.chars().count() <= SHORTEST;
+    let mut differences = one.iter().zip(&other).filter(|(a, b)| a != b);
+    let is_tag = |(a, b): (&&str, &&str)| {
+        is_short(a) && is_short(b) && a.chars().count().min(b.chars().count()) < SHORTEST
+    };
+    one.len() == other.len() && differences.all(is_tag)
+}
+
+/// The parts of a name in snake case or camel case, without digits.
+fn words(name: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    for part in name.split(|c: char| !c.is_alphabetic()) {
+        let mut start = 0;
+        for ((at, next), last) in part.char_indices().skip(1).zip(part.chars()) {
+            if next.is_uppercase() && last.is_lowercase() {
+                words.push(&part[start..at]);
+                start = at;
+            }
+        }
+        words.push(&part[start..]);
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{ParseOptions, Source, Specification};
+
+    fn found(text: &str, options: &ParseOptions) -> Vec<String> {
+        let specification = Specification::parse(&Source::new("spec", text), options).unwrap();
+        let all = specification.misspellings().into_iter();
+        all.map(|it| format!("{}: {} for {}", it.line, it.name, it.resembles))
+            .collect()
+    }
+
+    #[test]
+    fn a_lone_name_near_another_is_pointed_out() {
+        for (slip, meant) in [
+            ("oclusion", "occlusion"),
+            ("alram", "alarm"),
+            ("Alarm", "alarm"),
+            ("lowbattery", "low_battery"),
+            ("lowBattery", "low_battery"),
+            ("emergancey", "emergency"),
+            ("cclusion", "occlusion"),
+            ("stge2", "stage2"),
+            ("größe", "größer"),
+        ] {
+            let text = format!("\"{meant}\";\n\"{slip}\";\nP>0 [ X \"{meant}\" ]");
+            let expected = format!("2: {slip} for {meant}");
+            assert_eq!(found(&text, &Default::default()), [expected]);
+        }
+    }
+
+    #[test]
+    fn names_that_differ_on_purpose_are_not() {
+        for (one, other) in [
+            ("stage1", "stage2"),
+            ("door_a", "door_b"),
+            ("doorA", "doorB"),
+            ("main_valve_on", "main_valve_off"),
+            ("send", "bend"),
+            ("up", "us"),
+            ("locked", "unlocked"),
+            ("is_enabled", "is_disabled"),
+        ] {
+            let text = format!("{one} & {other} & P>0 [ X {other} ]");
+            assert_eq!(found(&text, &Default::default()), [""; 0], "{text}");
+        }
+        let twice = "alram & alarm & P>0 [ X alram & alarm ]";
+        assert_eq!(found(twice, &Default::default()), [""; 0]);
+    }
+
+    #[test]
+    fn definitions_can_be_meant_and_names_of_properties_cannot() {
+        let text = "label \"airborne\" = height>0;\n\"lands\": \"airborn\" & land;\nheigth=2";
+        let expected = ["2: airborn for airborne", "3: heigth for height"];
+        assert_eq!(found(text, &Default::default()), expected);
+
+        let model = "dtmc module m mode: [0..2]; modes: [0..2]; endmodule";
+        let options = ParseOptions {
+            declarations: Some(Source::new("model", model)),
+            ..Default::default()
+        };
+        assert_eq!(found("modes=0 & moed=1", &options), ["1: moed for mode"]);
+    }
+}

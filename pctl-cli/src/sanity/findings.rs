@@ -1,0 +1,253 @@
+//! A sanity report in plain words: what is proved first, and what is not last.
+
+use pctl_solve::{
+    ChainKind, Conflict, Laziness, Outcome, PropertyRef, SanityReport, Status, Vacuous,
+};
+
+use super::section::{Cell, Kind, Names, Row, Section};
+use super::{Report, conflicts, fold};
+use crate::describe;
+use crate::output::counted;
+
+const LINE_WIDTH: usize = 96;
+
+/// One word, and the rest of the sentence.
+pub fn verdict(report: &Report) -> (&'static str, String) {
+    let count = report.names.0.properties().len();
+    match report.found.outcome.consistent() {
+        Some(true) if count == 1 => ("Consistent", "the property has a model.".into()),
+        Some(true) => (
+            "Consistent",
+            format!("the {count} properties have a model."),
+        ),
+        Some(false) => (
+            "Contradictory",
+            "no finite model of any size exists.".into(),
+        ),
+        None => (
+            "Not decided",
+            "found neither a model nor a proof that there is none.".into(),
+        ),
+    }
+}
+
+/// Unless the report is final, only what no later step can change.
+pub fn sections(report: &Report) -> Vec<Section> {
+    let (found, names, outcome) = (&report.found, report.names, &report.found.outcome);
+    let mut all = conflicts::sections(found, names, report.is_final);
+    all.push(impossible(found, names, report.is_final));
+    if report.is_final || found.redundancy.is_some() || found.conflict.is_some() {
+        all.push(misspelt(found));
+    }
+    all.push(redundant(found, names, report.is_final));
+    if report.is_final || outcome.minimal {
+        all.push(Section::saying(
+            Kind::Size,
+            size(outcome).into_iter().chain(report.expectation()),
+        ));
+    }
+    if report.is_final {
+        all.extend((found.beyond_bound.as_ref()).and_then(|it| beyond_bound(it, outcome, names)));
+        all.extend((found.laziness.iter()).flat_map(|it| laziness(it, found, names)));
+        all.push(undecided(found, names));
+    }
+    all.retain(|section| !section.is_empty());
+    all
+}
+
+/// Without the findings whose cause may yet be found, unless the report is final.
+fn impossible(found: &SanityReport, names: Names, is_final: bool) -> Section {
+    let all = (found.impossible.iter()).filter(|it| is_final || it.because.is_some());
+    let rows = all.map(|finding| {
+        let Vacuous {
+            property,
+            line,
+            premise,
+            ..
+        } = &finding.requirement;
+        let cause = cause(
+            &finding.because,
+            names,
+            "the properties together",
+            "its own terms",
+        );
+        names.row(property, *line, vec![Cell::Formula(premise.clone()), cause])
+    });
+    Section {
+        columns: &["where", "premise", "ruled out by"],
+        ..Section::new(Kind::Impossible, "Can never trigger, in any model:", rows)
+    }
+}
+
+fn redundant(found: &SanityReport, names: Names, is_final: bool) -> Section {
+    let all = found.redundancy.iter().flat_map(|it| &it.redundant);
+    let rows = all
+        .filter(|it| is_final || it.implied_by.is_some())
+        .map(|finding| {
+            let cause = cause(
+                &finding.implied_by,
+                names,
+                "the others",
+                "nothing: it always holds",
+            );
+            let words = Cell::Words(format!("follows from {}", cause.text()));
+            names.row(&finding.property, finding.property.line, vec![words])
+        });
+    Section::new(
+        Kind::Redundant,
+        "Redundant, in every model of any size:",
+        rows,
+    )
+}
+
+fn cause(properties: &Option<Vec<PropertyRef>>, names: Names, all: &str, none: &str) -> Cell {
+    Cell::Words(match properties.as_deref() {
+        None => all.into(),
+        Some([]) if names.0.assumptions().is_some() => "the meaning of its names".into(),
+        Some([]) => none.into(),
+        Some(few) => names.list(few),
+    })
+}
+
+fn misspelt(found: &SanityReport) -> Section {
+    let rows = found.misspelt.iter().map(|it| Row {
+        place: format!("line {}", it.line),
+        line: it.line,
+        property: None,
+        cells: vec![
+            Cell::Formula(it.name.clone()),
+            Cell::Words(format!("did you mean {}?", it.resembles)),
+        ],
+    });
+    Section::new(
+        Kind::Misspelt,
+        "Perhaps misspelt, as each occurs only once:",
+        rows,
+    )
+}
+
+fn size(outcome: &Outcome) -> Vec<String> {
+    let is_consistent = outcome.consistent() == Some(true);
+    let is_simple = outcome.chain == ChainKind::Simple;
+    let mut lines = match outcome.status {
+        Status::Unsat => return Vec::new(),
+        _ => describe::sizes(outcome),
+    };
+    match outcome.status {
+        Status::Sat => return lines,
+        Status::NoModel if is_consistent => {
+            let bound = counted(outcome.no_model_up_to, "state");
+            lines[0] = format!(
+                "It does not fit the bound: every model has more than {bound}; see --bound."
+            );
+        }
+        Status::NoModel => {}
+        _ if is_consistent => {
+            lines[0] = "The search ended before it found a model within the bound.".into()
+        }
+        _ => _ = lines.remove(0),
+    }
+    let witness = outcome.ordinary.as_ref().filter(|_| is_simple);
+    lines.extend(witness.map(|chain| {
+        format!(
+            "A size counts coin tosses. With any probabilities there is a model of {}; see --chain ordinary.",
+            counted(chain.size(), "state")
+        )
+    }));
+    lines
+}
+
+/// Nothing is gained by listing all properties.
+fn beyond_bound(found: &Conflict, outcome: &Outcome, names: Names) -> Option<Section> {
+    let states = counted(outcome.no_model_up_to, "state");
+    let heading = match found.properties.len() {
+        count if count == names.0.properties().len() => return None,
+        1 => format!("This property alone has no model with up to {states}:"),
+        _ => format!("These properties alone have no model with up to {states}:"),
+    };
+    let rows = found.properties.iter().map(|it| names.quote(it));
+    Some(Section::new(Kind::BeyondBound, heading, rows))
+}
+
+fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Section> {
+    let states = counted(laziness.size, "state");
+    let model = match laziness.cut_short {
+        true => format!("the laziest model found, of {states}"),
+        false => format!("the laziest model of {states}"),
+    };
+    if laziness.never_true.is_empty() && laziness.never_triggered.is_empty() {
+        let remark = format!("Even in {model}, every atom and every premise holds somewhere.");
+        return vec![Section::saying(Kind::Remark, [remark])];
+    }
+    let atoms = Section {
+        remarks: wrapped(&fold::runs(&laziness.never_true)),
+        ..Section::new(Kind::NeverTrue, format!("Never true in {model}:"), [])
+    };
+    let key = |it: &Vacuous| {
+        (
+            it.property.index,
+            it.premise.clone(),
+            it.requirement.clone(),
+        )
+    };
+    let told: std::collections::HashSet<_> =
+        (found.impossible.iter().map(|it| key(&it.requirement))).collect();
+    let vacuous = laziness.never_triggered.iter();
+    let rows = vacuous.filter(|it| !told.contains(&key(it))).map(|it| {
+        let cells = [&it.premise, &it.requirement].map(|text| Cell::Formula(text.clone()));
+        names.row(&it.property, it.line, cells.into())
+    });
+    let heading = "Not triggered in this model, so met only vacuously:";
+    let vacuous = Section {
+        columns: &["where", "never holds", "requirement"],
+        ..Section::new(Kind::NeverTriggered, heading, rows)
+    };
+    vec![atoms, vacuous]
+}
+
+fn undecided(found: &SanityReport, names: Names) -> Section {
+    let mut remarks = Vec::new();
+    let mut ask = |question: &str, properties: Vec<&PropertyRef>| {
+        if !properties.is_empty() {
+            remarks.push(format!("{question}: {}", names.list(properties)));
+        }
+    };
+    let triggers = found.impossible_undecided.iter().map(|it| &it.property);
+    ask("whether every premise can trigger in", triggers.collect());
+    let redundant = found.redundancy.iter().flat_map(|it| &it.undecided);
+    ask("whether the others imply", redundant.collect());
+    let members = found.conflicts().flat_map(|it| &it.undecided);
+    ask("whether a conflict remains without", members.collect());
+    if found.conflict.is_some() && found.rest_consistent.is_none() {
+        remarks.push("whether the other properties are consistent".into());
+    } else if found.conflict.is_none() && found.outcome.status == Status::Unsat {
+        remarks.push("which properties conflict".into());
+    }
+    if found.laziness.as_ref().is_some_and(|it| it.cut_short) {
+        remarks.push("whether a model of that size is lazier".into());
+    }
+    Section {
+        remarks,
+        ..Section::new(
+            Kind::Undecided,
+            "Undecided; see --timeout and --patience:",
+            [],
+        )
+    }
+}
+
+/// A list with commas, broken into lines.
+fn wrapped(items: &[String]) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut() {
+            Some(line) if line.len() + item.len() < LINE_WIDTH => *line += &format!(", {item}"),
+            Some(line) => {
+                line.push(',');
+                lines.push(item.clone());
+            }
+            None => lines.push(item.clone()),
+        }
+    }
+    lines
+}

@@ -1,0 +1,91 @@
+//! Shortens long lists whose entries differ in their numbers alone.
+
+use std::collections::HashMap;
+
+use super::section::{Kind, Row, Section};
+
+/// From this many like entries on, most are left out.
+const LONG: usize = 5;
+/// The like rows that are then still shown.
+const SHOWN: usize = 2;
+
+/// Rows to show, and those that are like them.
+pub struct Group<'a> {
+    pub shown: Vec<&'a Row>,
+    pub folded: Vec<&'a Row>,
+}
+
+/// In the order of the section, but that a long list stands together at its first row.
+pub fn groups(section: &Section) -> Vec<Group<'_>> {
+    let shape =
+        |row: &Row| -> Vec<String> { row.cells.iter().map(|it| shape(it.text())).collect() };
+    let mut lists: HashMap<_, Vec<&Row>> = HashMap::new();
+    for row in &section.rows {
+        lists.entry(shape(row)).or_default().push(row);
+    }
+    // Each member of a conflict has to be read.
+    let may_fold = !matches!(section.kind, Kind::Conflict(_));
+    let group = |row| {
+        let list = &lists[&shape(row)];
+        let (shown, folded) = match may_fold && list.len() >= LONG {
+            true if std::ptr::eq(list[0], row) => (list[..SHOWN].to_vec(), list[SHOWN..].to_vec()),
+            true => return None,
+            false => (vec![row], Vec::new()),
+        };
+        Some(Group { shown, folded })
+    };
+    section.rows.iter().filter_map(group).collect()
+}
+
+impl Group<'_> {
+    /// What stands for the folded rows.
+    pub fn summary(&self) -> Option<String> {
+        let lines = self.folded.iter().map(|row| row.line);
+        let place = match (lines.clone().min()?, lines.max()?) {
+            (first, last) if first == last => format!("on line {first}"),
+            (first, last) => format!("within lines {first} to {last}"),
+        };
+        Some(format!(
+            "and {} more like these, {place}",
+            self.folded.len()
+        ))
+    }
+}
+
+/// `text` with each number as one mark.
+fn shape(text: &str) -> String {
+    let parts = text.split(|c: char| c.is_ascii_digit() || c == '.');
+    parts
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join("#")
+}
+
+/// `names`, with a long run such as `a1`, `a2`, …, `a9` as `a1 to a9`.
+pub fn runs(names: &[String]) -> Vec<String> {
+    fn numbered(name: &str) -> Option<(&str, u64)> {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        Some((stem, name[stem.len()..].parse().ok()?))
+    }
+    let follows = |one: &String, next: &String| {
+        let successor =
+            numbered(one).and_then(|(stem, number)| Some((stem, number.checked_add(1)?)));
+        successor.is_some() && successor == numbered(next)
+    };
+    let written = |run: &[String]| match run {
+        [first, .., last] if run.len() >= LONG => vec![format!("{first} to {last}")],
+        _ => run.to_vec(),
+    };
+    names.chunk_by(follows).flat_map(written).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_long_unbroken_runs_are_shortened() {
+        let names = "up a8 a9 a10 a11 a12 a14 b1 b2 x=1 x=2 x=3 x=4 x=5";
+        let names: Vec<_> = names.split(' ').map(String::from).collect();
+        let expected = ["up", "a8 to a12", "a14", "b1", "b2", "x=1 to x=5"];
+        assert_eq!(super::runs(&names), expected);
+    }
+}

@@ -1,0 +1,188 @@
+//! `pctl sanity`
+
+mod conflicts;
+mod findings;
+mod fold;
+mod listing;
+mod page;
+mod section;
+mod text;
+
+use anyhow::ensure;
+use clap::Args;
+use pctl_ast::Source;
+use pctl_solve::{Outcome, Reason, SanityReport, Status, sanity_observed};
+use section::Names;
+use serde_json::{Map, Value, json};
+use text::Told;
+
+use crate::answer::Answer;
+use crate::output::{self, counted};
+use crate::search::{Job, Search};
+use crate::{Exit, describe, values};
+
+const EXAMPLES: &str = "Examples:
+  pctl sanity spec.pctl
+  pctl sanity spec.pctl --chain ordinary --output report.html
+  pctl sanity spec.pctl --bound 8 --output laziest.svg
+  pctl sanity spec.pctl --expect-at-least 5          in CI
+
+Exit status: 0 a model, or the expectation is proved; 1 no model, or one smaller than expected;
+2 bad input or a solver failed; 3 no answer within the limits";
+
+/// No more is printed before the end, so that a full pipe cannot hold up the analysis.
+const MOST_EARLY_BYTES: usize = 32 << 10;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Sanity {
+    /// Fail if a model has fewer than N states; pass only if that is ruled out
+    #[arg(long, value_name = "N", value_parser = values::bound, conflicts_with = "any")]
+    expect_at_least: Option<usize>,
+    #[command(flatten)]
+    search: Search,
+}
+
+impl Sanity {
+    pub fn run(self) -> anyhow::Result<Exit> {
+        let expected = self.expect_at_least;
+        let bound = self.search.bound;
+        if let Some(least) = expected {
+            ensure!(
+                bound + 1 >= least,
+                "--expect-at-least {least} needs a --bound of {} or more, not {bound}",
+                least - 1
+            );
+        }
+        self.search.run(|job: Job<Report>| {
+            let with = |found: SanityReport, latest: &mut Option<Report>| Report {
+                found,
+                is_final: false,
+                expected,
+                names: Names(job.specification),
+                source: job.source,
+                told: latest
+                    .take()
+                    .map(|earlier| earlier.told)
+                    .unwrap_or_default(),
+            };
+            job.watch.show_analysing();
+            let found = sanity_observed(job.specification, job.options, |found| {
+                let mut latest = job.latest();
+                let mut report = with(found.clone(), &mut latest);
+                if job.is_text {
+                    report.print_news();
+                }
+                *latest = Some(report);
+            })?;
+            let mut report = with(found, &mut job.latest());
+            report.is_final = true;
+            *job.latest() = Some(report.clone());
+            Ok(report)
+        })
+    }
+}
+
+#[derive(Clone)]
+struct Report {
+    found: SanityReport,
+    is_final: bool,
+    /// The value of `--expect-at-least`.
+    expected: Option<usize>,
+    names: Names,
+    source: &'static Source,
+    told: Told,
+}
+
+/// Whether every model has at least `least` states, or `None` if that is still open.
+fn has_at_least(outcome: &Outcome, least: usize) -> Option<bool> {
+    match outcome.status {
+        Status::Sat if outcome.size() < Some(least) => Some(false),
+        Status::Unsat => Some(true),
+        _ => (outcome.no_model_up_to + 1 >= least).then_some(true),
+    }
+}
+
+impl Report {
+    /// What is not printed now is printed at the end, which also reports a failure to write.
+    fn print_news(&mut self) {
+        if self.told.bytes < MOST_EARLY_BYTES {
+            let mut told = self.told.clone();
+            let news = told.news(self);
+            if told.bytes < MOST_EARLY_BYTES && output::print(&news).is_ok() {
+                self.told = told;
+            } else {
+                self.told.bytes = MOST_EARLY_BYTES;
+            }
+        }
+    }
+
+    fn expectation(&self) -> Option<String> {
+        let least = self.expected?;
+        let verdict = match has_at_least(self.outcome(), least) {
+            Some(true) if self.outcome().status == Status::Unsat => {
+                "FAILED, there is no model at all"
+            }
+            Some(true) => "no model is smaller",
+            Some(false) => "FAILED, a smaller model exists",
+            None => "NOT ESTABLISHED, a smaller model is not ruled out",
+        };
+        Some(format!(
+            "Expected at least {}: {verdict}.",
+            counted(least, "state")
+        ))
+    }
+}
+
+impl Answer for Report {
+    const HAS_PAGE: bool = true;
+
+    fn outcome(&self) -> &Outcome {
+        &self.found.outcome
+    }
+
+    fn json(&self) -> Map<String, Value> {
+        let mut object = self.found.to_json();
+        if let Some(least) = self.expected {
+            let met = has_at_least(self.outcome(), least);
+            object.insert("expectation".into(), json!({"at_least": least, "met": met}));
+        }
+        object
+    }
+
+    fn text(&self) -> anyhow::Result<String> {
+        Ok(self.told.clone().news(self) + &describe::found_model(self.outcome())?)
+    }
+
+    fn page(&self, caveat: Option<&str>) -> Option<anyhow::Result<String>> {
+        Some(page::render(self, caveat))
+    }
+
+    fn end_early(&mut self, reason: Reason, ruled_out: usize) {
+        self.is_final = true;
+        let outcome = &mut self.found.outcome;
+        if outcome.status == Status::Unknown {
+            outcome.reason = Some(reason);
+            outcome.no_model_up_to = outcome.no_model_up_to.max(ruled_out);
+        }
+    }
+
+    fn exit(&self) -> Exit {
+        let outcome = self.outcome();
+        let Some(least) = self.expected else {
+            return outcome.exit();
+        };
+        match (has_at_least(outcome, least), outcome.status) {
+            (Some(false), _) | (_, Status::Unsat) => Exit::Failure,
+            (None, _) => Exit::Unknown,
+            // With a bound of N - 1 the user asks about the smaller sizes alone. With a larger one, a
+            // lack of models that may be a contradiction is no way to pass.
+            (_, Status::NoModel)
+                if outcome.no_model_up_to >= least && outcome.consistent().is_none() =>
+            {
+                Exit::Failure
+            }
+            (Some(true), _) => Exit::Success,
+        }
+    }
+}

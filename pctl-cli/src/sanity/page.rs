@@ -1,0 +1,135 @@
+//! A sanity report as one page that loads nothing and runs nothing.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use pctl_model::{Chain, Format, export, export_chain};
+
+use super::listing::listing;
+use super::section::{Cell, Kind, Row, Section};
+use super::{Report, findings, fold};
+use crate::describe;
+use crate::output::{counted, one_line};
+
+const STYLE: &str = include_str!("page.css");
+
+/// A picture of more states cannot be read, and is slow to lay out.
+const MOST_DRAWN: usize = 128;
+
+/// `caveat` is what the result rests on, besides the properties.
+pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
+    let (name, specification) = (one_line(report.source.name()), report.names.0);
+    let (sections, (word, rest)) = (findings::sections(report), findings::verdict(report));
+    let mood = match report.found.outcome.consistent() {
+        Some(true) => "good",
+        Some(false) => "bad",
+        None => "open",
+    };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                title { (word) ": " (name) }
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                h1 { "Sanity report on " code { (name) } }
+                p .verdict .(mood) { strong { (word) ":" } " " (rest) }
+                @if let Some(caveat) = caveat { p { (one_line(caveat)) } }
+                @for (number, found) in sections.iter().enumerate() { (section(found, number)) }
+                @if !specification.skipped().is_empty() || !specification.warnings().is_empty() {
+                    section {
+                        h2 { "Notes on the input" }
+                        @for skipped in specification.skipped() { p { (one_line(&skipped.to_string())) } }
+                        @for warning in specification.warnings() { p { (one_line(&warning.to_string())) } }
+                    }
+                }
+                h2 { "The specification" }
+                (listing(report, &sections))
+                @for (caption, picture) in pictures(report)? {
+                    h2 { (caption) }
+                    // The exporter has escaped the users' text.
+                    figure { (PreEscaped(picture)) }
+                }
+                footer { "Made by pctl " (env!("CARGO_PKG_VERSION")) "." }
+            }
+        }
+    };
+    Ok(page.into_string() + "\n")
+}
+
+fn section(section: &Section, number: usize) -> Markup {
+    html! {
+        section id={ "finding-" (number) } class=[section.kind.mark().map(|(class, _)| class)] {
+            @if !section.heading.is_empty() { h2 { (section.heading.trim_end_matches(':')) } }
+            @if !section.rows.is_empty() {
+                table {
+                    @if !section.columns.is_empty() { tr { @for title in section.columns { th { (title) } } } }
+                    @for group in fold::groups(section) {
+                        @for shown in &group.shown { (row(shown)) }
+                        @if let Some(summary) = group.summary() {
+                            tr { td colspan="3" { details {
+                                summary { (summary) }
+                                table { @for folded in &group.folded { (row(folded)) } }
+                            } } }
+                        }
+                    }
+                }
+            }
+            @if section.kind == Kind::NeverTrue {
+                p { code { (one_line(&section.remarks.join(" "))) } }
+            } @else {
+                @for remark in &section.remarks { p { (one_line(remark)) } }
+            }
+        }
+    }
+}
+
+fn row(row: &Row) -> Markup {
+    html! {
+        tr {
+            td { a href={ "#line-" (row.line) } { (one_line(&row.place)) } }
+            @for cell in &row.cells {
+                @match cell {
+                    Cell::Formula(text) => td { code { (one_line(text)) } },
+                    Cell::Words(text) => td { (one_line(text)) },
+                }
+            }
+        }
+    }
+}
+
+/// The model, or for each conflict the chain that shows its first repair. Each has its caption.
+fn pictures(report: &Report) -> anyhow::Result<Vec<(String, String)>> {
+    let (outcome, formula) = (&report.found.outcome, report.names.0.formula());
+    let mut chains: Vec<(String, &Chain)> = Vec::new();
+    let states = |chain: &Chain| counted(chain.size(), "state");
+    let title = report
+        .found
+        .laziness
+        .as_ref()
+        .map_or("A model", |_| "The laziest model");
+    match (&outcome.model, &outcome.ordinary) {
+        (Some(model), _) if model.size() <= MOST_DRAWN => {
+            let caption = format!("{title}, of {}", counted(model.size(), "state"));
+            return Ok(vec![(caption, export(model, formula, Format::Svg)?.text)]);
+        }
+        (None, Some(chain)) => chains.push((format!("{title}, of {}", states(chain)), chain)),
+        _ => {}
+    }
+    for conflict in report.found.conflicts() {
+        let mut margins = conflict.margins.iter();
+        chains.extend(margins.find_map(|margin| {
+            let (repair, name) = (margin.repair.as_ref()?, report.names.of(&margin.property));
+            let operator = describe::abridged(&repair.operator);
+            Some((
+                format!("A model of the conflict's properties, with {operator} in {name}"),
+                &repair.model,
+            ))
+        }));
+    }
+    chains.retain(|(_, chain)| chain.size() <= MOST_DRAWN);
+    let draw = |(caption, chain)| Ok((caption, export_chain(chain, formula, Format::Svg)?.text));
+    chains.into_iter().map(draw).collect()
+}

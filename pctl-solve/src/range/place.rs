@@ -1,0 +1,111 @@
+//! The place of a threshold within a property, where other thresholds can be tried.
+
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
+use pctl_model::{Chain, CheckError, check, check_initial};
+use rustc_hash::FxHashMap;
+
+/// A `P` operator that its property wants true wherever it occurs, or else false wherever it occurs.
+/// So a weaker bound in its place makes a weaker property.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub property: NodeId,
+    pub operator: NodeId,
+    /// Whether the property wants it false.
+    pub is_negated: bool,
+    /// Whether the property wants the probability low, so that its least value matters.
+    pub is_lower: bool,
+    /// Whether the property wants that of the initial state, come what may, and of no other.
+    pub is_initial: bool,
+}
+
+impl Place {
+    /// The operator as written.
+    pub fn parts(self, formula: &Formula) -> (Comparison, &Rational, Path) {
+        match formula.node(self.operator) {
+            Node::Probability(comparison, threshold, path) => (*comparison, threshold, *path),
+            other => unreachable!("a place is a `P` operator, and not {other:?}"),
+        }
+    }
+
+    /// Whether the property says nothing else.
+    pub fn is_whole(self, formula: &Formula) -> bool {
+        self.property == self.operator || *formula.node(self.property) == Node::Not(self.operator)
+    }
+
+    /// The relation that the property wants between the probability and the threshold.
+    pub fn wanted(self, formula: &Formula) -> Comparison {
+        self.unnegated(self.parts(formula).0)
+    }
+
+    /// From a relation as written to that which is wanted, or back.
+    pub fn unnegated(self, comparison: Comparison) -> Comparison {
+        match (self.is_negated, comparison) {
+            (true, Comparison::Less) => Comparison::AtLeast,
+            (true, Comparison::AtMost) => Comparison::Greater,
+            (true, Comparison::AtLeast) => Comparison::Less,
+            (true, Comparison::Greater) => Comparison::AtMost,
+            _ => comparison,
+        }
+    }
+
+    /// The relation that a probability meets at the threshold, and on the wanted side of it.
+    pub fn lenient(self) -> Comparison {
+        match self.is_lower {
+            true => Comparison::AtMost,
+            false => Comparison::AtLeast,
+        }
+    }
+
+    /// The property, if it wanted `bound` here.
+    pub fn fill(self, formula: &mut Formula, bound: NodeId) -> NodeId {
+        let written = match self.is_negated {
+            true => formula.add(Node::Not(bound)),
+            false => bound,
+        };
+        let mut copies = FxHashMap::default();
+        for id in formula.used_by(&[self.property]) {
+            let node = formula.node(id).map(|operand| copies[&operand]);
+            let copy = match id == self.operator {
+                true => written,
+                false => formula.add(node),
+            };
+            copies.insert(id, copy);
+        }
+        copies[&self.property]
+    }
+
+    /// The strictest of its own probabilities that `model` meets as a threshold here.
+    pub fn strictest_threshold(
+        self,
+        model: &Chain,
+        formula: &Formula,
+        stop: &Stop,
+    ) -> Result<Option<Rational>, CheckError> {
+        let checked = check(model, formula, &[self.operator], stop)?;
+        let mut values = Vec::new();
+        for state in 0..model.size() {
+            values.extend(checked.probability(self.operator, state)?);
+        }
+        values.sort();
+        values.dedup();
+        if self.is_lower {
+            values.reverse();
+        }
+        let (mut formula, path) = (formula.clone(), self.parts(formula).2);
+        let (mut met, mut missed) = (0, values.len());
+        while met < missed {
+            let middle = met.midpoint(missed);
+            let bound = Node::Probability(self.lenient(), values[middle].clone(), path);
+            let bound = formula.add(bound);
+            let property = self.fill(&mut formula, bound);
+            match check_initial(model, &formula, &[property], stop)?
+                .holds(property, model.initial())
+            {
+                true => met = middle + 1,
+                false => missed = middle,
+            }
+        }
+        values.truncate(met);
+        Ok(values.pop())
+    }
+}

@@ -1,0 +1,123 @@
+//! By how much the numbers of a conflict miss each other, and the thresholds that would remove it.
+
+use pctl_analysis::Work;
+use pctl_ast::{Comparison, Formula, Node, Rational};
+use pctl_model::Chain;
+
+use super::report::abridged;
+use super::schedule::{Schedule, ask};
+use super::shrink::Suspects;
+use super::thresholds::candidates;
+use super::{Extent, Margin, PropertyRef, Repair};
+use crate::range::{Limit, Place, limit};
+use crate::{ChainKind, Options, SolveError};
+
+/// `members` must be proved to have no model of any size.
+pub(super) fn find(
+    suspects: &Suspects,
+    members: &[usize],
+    schedule: &Schedule,
+) -> Result<Vec<Margin>, SolveError> {
+    let (specification, patiences) = (suspects.specification, schedule.tuning.margin_patience);
+    let mut margins: Vec<Margin> = Vec::new();
+    // The two ends of an exact value are two candidates, of which one fails at once.
+    let tried = candidates(specification, members).into_iter();
+    for (member, place) in tried.take(patiences.len() + 1) {
+        let Some(&patience) = patiences.get(margins.len()).filter(|_| !schedule.is_over()) else {
+            break;
+        };
+        let others: Vec<_> = members.iter().copied().filter(|it| *it != member).collect();
+        let (others, own) = (suspects.formula_of(&others), schedule.part(0.6));
+        let options = own.options_for(Extent::AnySize, Work::MAX);
+        if options.chain != ChainKind::Ordinary {
+            break;
+        }
+        let budget = schedule.patience(patience).max(suspects.work);
+        let Some(found) = limit(others.clone(), place, &options, &own.stop(), budget)? else {
+            continue;
+        };
+        let threshold = place.parts(&others).1.clone();
+        if !is_telling(&found, place, &threshold) {
+            continue;
+        }
+        let repaired = found.found.filter(|(_, to)| !is_void(place, to));
+        let repair =
+            repaired.map(|(model, to)| repair(suspects, &others, place, (model, to), schedule));
+        let mut repair = repair.transpose()?.flatten();
+        repair
+            .iter_mut()
+            .for_each(|it| it.is_nearest = found.is_tight);
+        margins.push(Margin {
+            property: PropertyRef::new(specification, member),
+            operator: abridged(&specification.show(&others, place.operator)),
+            comparison: place.wanted(&others),
+            threshold,
+            is_initial: place.is_initial,
+            is_whole_property: place.is_whole(&others),
+            is_too_low: place.is_lower,
+            limit: found.proved,
+            repair,
+        });
+    }
+    Ok(margins)
+}
+
+/// Whether every probability meets this threshold, so that it amounts to dropping the demand.
+fn is_void(place: Place, threshold: &Rational) -> bool {
+    *threshold == Rational::from(u8::from(place.is_lower))
+}
+
+/// Whether it says more than that there is a conflict, and says it in numbers.
+fn is_telling(limit: &Limit, place: Place, threshold: &Rational) -> bool {
+    let has_repair = (limit.found.as_ref()).is_some_and(|(_, to)| !is_void(place, to));
+    match (place.is_initial, threshold.is_int()) {
+        (true, true) => !limit.proved.is_int(),
+        (true, false) => has_repair || limit.proved != *threshold,
+        (false, _) => has_repair,
+    }
+}
+
+/// The conflict with another threshold, if the exact checker confirms a model of that.
+fn repair(
+    suspects: &Suspects,
+    others: &Formula,
+    place: Place,
+    (extreme, threshold): (Chain, Rational),
+    schedule: &Schedule,
+) -> Result<Option<Repair>, SolveError> {
+    let (mut formula, (written, _, path)) = (others.clone(), place.parts(others));
+    let wanted = match written {
+        Comparison::Equal => written,
+        _ => place.lenient(),
+    };
+    let bound = formula.add(Node::Probability(wanted, threshold.clone(), path));
+    let property = place.fill(&mut formula, bound);
+    formula.require(property);
+    let written = Node::Probability(place.unnegated(wanted), threshold.clone(), path);
+    let written = formula.add(written);
+    let operator = abridged(&suspects.specification.show(&formula, written));
+
+    // A smaller chain makes a better picture, and an exact value needs one of its own.
+    let patience = schedule.patience(schedule.tuning.repair_patience);
+    let options = Options {
+        any: false,
+        patience,
+        ..schedule
+            .part(0.5)
+            .options_for(Extent::AnySize, patience.saturating_mul(4))
+    };
+    let small = ask(
+        &format_args!("a small model with {operator}"),
+        &formula,
+        &options,
+    )?
+    .ordinary;
+    let holds = |model: &Chain| model.satisfies(&formula, &schedule.stop_with_grace()) == Ok(true);
+    let models = small.into_iter().chain(Some(extreme).filter(holds));
+    Ok(models.min_by_key(Chain::size).map(|model| Repair {
+        threshold,
+        operator,
+        is_nearest: false,
+        model,
+    }))
+}

@@ -1,0 +1,124 @@
+//! The thresholds of a conflict that could give way, the most telling first.
+
+use std::cmp::Reverse;
+
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Specification};
+use rustc_hash::FxHashMap;
+
+use crate::range::Place;
+
+/// What a property makes of a subformula, over all its occurrences.
+#[derive(Clone, Copy, Default)]
+struct Role {
+    is_wanted: bool,
+    is_unwanted: bool,
+    /// Some occurrence is not simply demanded of the initial state.
+    is_nested: bool,
+}
+
+/// Each with the position of its property.
+///
+/// A demand on the initial state comes first, as the others force a probability on it. Among those,
+/// the one that looks furthest is most likely the goal, and so is the one that is written last.
+pub(super) fn candidates(specification: &Specification, members: &[usize]) -> Vec<(usize, Place)> {
+    let formula = specification.formula();
+    let of_member = |&member: &usize| {
+        let places = places(formula, specification.properties()[member].root);
+        places.into_iter().map(move |place| (member, place))
+    };
+    let mut all: Vec<_> = members.iter().flat_map(of_member).collect();
+    let is_number = |place: &Place| !place.parts(formula).1.is_int();
+    // A bound of 0 or 1 is logic, unless it is all that the numbers of the others can be set against.
+    let has_numbers = all.iter().any(|(_, place)| is_number(place));
+    let has_goal = (all.iter()).any(|(_, place)| place.is_initial && is_number(place));
+    all.retain(|(_, place)| {
+        is_number(place) || has_numbers && !has_goal && place.is_initial && is_plain(formula, place)
+    });
+    all.sort_by_key(|(member, place)| {
+        let reach = place.is_initial.then(|| horizon(place.parts(formula).2));
+        Reverse((reach, *member))
+    });
+    all
+}
+
+fn is_plain(formula: &Formula, place: &Place) -> bool {
+    let mut below = formula.used_by(&[place.operator]).into_iter();
+    below.all(|id| id == place.operator || !matches!(formula.node(id), Node::Probability(..)))
+}
+
+fn horizon(path: Path) -> u32 {
+    use Path::{Eventually, Globally, Release, Until, WeakUntil};
+    match path {
+        Eventually(_, steps) | Globally(_, steps) => steps.last().unwrap_or(u32::MAX),
+        Until(.., steps) | WeakUntil(.., steps) | Release(.., steps) => {
+            steps.last().unwrap_or(u32::MAX)
+        }
+        _ => 1,
+    }
+}
+
+fn places(formula: &Formula, property: NodeId) -> Vec<Place> {
+    let whole = Role {
+        is_wanted: true,
+        ..Role::default()
+    };
+    let (mut roles, mut found) = (FxHashMap::from_iter([(property, whole)]), Vec::new());
+    for operator in formula.used_by(&[property]).into_iter().rev() {
+        let (node, role) = (formula.node(operator), roles[&operator]);
+        for (position, operand) in node.operands().enumerate() {
+            let (own, new) = (
+                roles.entry(operand).or_default(),
+                role.of_operand(node, position),
+            );
+            own.is_wanted |= new.is_wanted;
+            own.is_unwanted |= new.is_unwanted;
+            own.is_nested |= new.is_nested;
+        }
+        let Node::Probability(comparison, ..) = node else {
+            continue;
+        };
+        let ends: &[bool] = match comparison {
+            _ if role.is_wanted == role.is_unwanted => &[],
+            // An exact value may be too high or too low. Elsewhere a nearer one need not be weaker.
+            Comparison::Equal if role.is_wanted && !role.is_nested => &[true, false],
+            Comparison::Equal => &[],
+            Comparison::Less | Comparison::AtMost => &[role.is_wanted],
+            Comparison::AtLeast | Comparison::Greater => &[role.is_unwanted],
+        };
+        found.extend(ends.iter().map(|&is_lower| Place {
+            property,
+            operator,
+            is_negated: role.is_unwanted,
+            is_lower,
+            is_initial: !role.is_nested,
+        }));
+    }
+    found
+}
+
+impl Role {
+    fn of_operand(self, node: &Node, position: usize) -> Self {
+        // Whether a truer operand can make the node truer, and whether it can make it falser.
+        let (helps, harms) = match node {
+            Node::Not(_) => (false, true),
+            Node::Implies(..) => (position == 1, position == 0),
+            Node::And(_) | Node::Or(_) | Node::Everywhere(_) => (true, false),
+            // Every path operator is monotone in its operands.
+            Node::Probability(Comparison::AtLeast | Comparison::Greater, ..) => (true, false),
+            Node::Probability(Comparison::AtMost | Comparison::Less, ..) => (false, true),
+            Node::Probability(Comparison::Equal, bound, _) => (!bound.is_zero(), !bound.is_one()),
+            _ => (true, true),
+        };
+        let passes_demand = match node {
+            Node::Not(_) => true,
+            Node::And(_) => !self.is_unwanted,
+            Node::Or(_) | Node::Implies(..) => !self.is_wanted,
+            _ => false,
+        };
+        Self {
+            is_wanted: helps && self.is_wanted || harms && self.is_unwanted,
+            is_unwanted: helps && self.is_unwanted || harms && self.is_wanted,
+            is_nested: self.is_nested || !passes_demand,
+        }
+    }
+}
