@@ -10,10 +10,10 @@ use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop, decimal_
 use pctl_model::{Chain, CheckError, check_initial};
 use rustc_hash::FxHashMap;
 
-use super::RangeReport;
 use super::heights::{Demand, End, Heights};
 use super::place::Place;
-use crate::{Options, Reason, SolveError, Status, Technique, solve};
+use super::{RangeReport, with_variables_of};
+use crate::{Options, Outcome, Reason, SolveError, Status, Technique, solve};
 
 /// The answer that is expected, which decides the engines that are worth their time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +36,8 @@ pub struct Inquiry<'a> {
     pub touched: Vec<usize>,
     /// Where the bound on the only query goes, if not beside the requirements.
     pub place: Option<Place>,
+    /// More requirements, which may lead a search to a model. A refutation with them counts for nothing.
+    pub guides: Vec<NodeId>,
     /// The last model, until the caller takes it.
     pub latest: Option<Chain>,
     queries: Vec<Query>,
@@ -74,6 +76,7 @@ impl<'a> Inquiry<'a> {
             guesses: FxHashMap::default(),
             touched: Vec::new(),
             place: None,
+            guides: Vec::new(),
             latest: None,
             queries: operators.into_iter().map(open).collect(),
             excluded: FxHashMap::default(),
@@ -107,7 +110,7 @@ impl<'a> Inquiry<'a> {
     /// Searches for a model of the requirements alone, and returns the work that it took.
     pub fn ask_consistency(&mut self, budget: Work) -> Result<Work, SolveError> {
         let options = self.options_for(Hope::Model, budget, None);
-        let outcome = solve(&self.formula, &options)?;
+        let outcome = self.search(self.formula.clone(), Hope::Model, &options)?;
         tracing::info!("range: the requirements: {}", outcome.status.name());
         self.note_limit(outcome.reason.as_ref());
         match &outcome.ordinary {
@@ -140,7 +143,7 @@ impl<'a> Inquiry<'a> {
         formula.require(bound);
 
         let (options, started) = (self.options_for(hope, budget, self.share()), Instant::now());
-        let outcome = solve(&formula, &options)?;
+        let outcome = self.search(formula, hope, &options)?;
         let verdict = match outcome.consistent() {
             Some(true) => "a model",
             Some(false) => "no model",
@@ -163,6 +166,25 @@ impl<'a> Inquiry<'a> {
         let was_slow = outcome.reason == Some(Reason::Timeout) || self.queries[end.query].is_costly;
         let uncounted = Work::from(was_slow) * started.elapsed().as_nanos() as Work;
         Ok(outcome.statistics.work.max(uncounted) + options.tuning.ranges.search_cost)
+    }
+
+    fn search(
+        &self,
+        mut formula: Formula,
+        hope: Hope,
+        options: &Options,
+    ) -> Result<Outcome, SolveError> {
+        let guides = if hope == Hope::Model {
+            &self.guides[..]
+        } else {
+            &[]
+        };
+        guides.iter().for_each(|guide| formula.require(*guide));
+        let mut outcome = solve(&formula, options)?;
+        if !guides.is_empty() && outcome.status == Status::Unsat {
+            outcome.status = Status::Unknown;
+        }
+        Ok(outcome)
     }
 
     /// The time that one search or check may take, so that one query cannot starve the others.
@@ -267,22 +289,4 @@ impl<'a> Inquiry<'a> {
         }
         Ok(())
     }
-}
-
-/// Conjoins a tautology on the variables below `operators`, so that every model gives them values.
-fn with_variables_of(operators: &[NodeId], mut formula: Formula) -> Formula {
-    let required = formula.used_by(&[formula.root()]);
-    let mut comparisons = formula.used_by(operators);
-    comparisons.retain(|id| match formula.node(*id) {
-        Node::Atom(atom) => {
-            formula.atom(*atom).comparison().is_some() && required.binary_search(id).is_err()
-        }
-        _ => false,
-    });
-    if !comparisons.is_empty() {
-        comparisons.push(formula.add(Node::Constant(true)));
-        let tautology = formula.add(Node::Or(comparisons.into()));
-        formula.require(tautology);
-    }
-    formula
 }

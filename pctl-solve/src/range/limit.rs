@@ -1,7 +1,7 @@
 //! How far one threshold of a contradictory formula must give way: one end of one range.
 
 use pctl_analysis::Work;
-use pctl_ast::{Comparison, Formula, Node, Rational, Stop};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Rational, Stop};
 use pctl_model::Chain;
 
 use super::finding::Finding;
@@ -31,8 +31,8 @@ pub(crate) struct Limit {
 pub(crate) fn limit(
     mut formula: Formula,
     place: Place,
-    options: &Options,
-    stop: &Stop,
+    guides: &[NodeId],
+    (options, stop): (&Options, &Stop),
     budget: Work,
 ) -> Result<Option<Limit>, SolveError> {
     let (query, is_lower) = (0, place.is_lower);
@@ -45,6 +45,7 @@ pub(crate) fn limit(
     let queries = (vec![place.operator], RangeReport::of_one_query());
     let mut inquiry = Inquiry::new(formula, queries, options, stop);
     inquiry.place = Some(place).filter(|place| !place.is_initial);
+    inquiry.guides = guides.into();
     match wanted {
         Comparison::Equal => {}
         Comparison::Less | Comparison::Greater => {

@@ -18,7 +18,7 @@ use heights::End;
 use inquiry::Inquiry;
 pub(crate) use limit::{Limit, limit};
 use pctl_analysis::Work;
-use pctl_ast::Specification;
+use pctl_ast::{Formula, Node, NodeId, Specification};
 pub(crate) use place::Place;
 use proving::Proving;
 pub use report::{QueryRange, RangeReport};
@@ -154,4 +154,22 @@ impl<'a> Task<'a> for Consistency {
         self.budget = budget.checked_mul(inquiry.options.tuning.growth.into());
         inquiry.ask_consistency(budget)
     }
+}
+
+/// Conjoins a tautology on the variables below `operators`, so that every model gives them values.
+fn with_variables_of(operators: &[NodeId], mut formula: Formula) -> Formula {
+    let required = formula.used_by(&[formula.root()]);
+    let mut comparisons = formula.used_by(operators);
+    comparisons.retain(|id| match formula.node(*id) {
+        Node::Atom(atom) => {
+            formula.atom(*atom).comparison().is_some() && required.binary_search(id).is_err()
+        }
+        _ => false,
+    });
+    if !comparisons.is_empty() {
+        comparisons.push(formula.add(Node::Constant(true)));
+        let tautology = formula.add(Node::Or(comparisons.into()));
+        formula.require(tautology);
+    }
+    formula
 }

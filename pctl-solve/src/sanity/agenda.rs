@@ -18,8 +18,10 @@ pub(super) struct Agenda<Q> {
     first_budget: Work,
     /// The work that may still go into searches that bring no answer. First tries are always made.
     patience: Work,
-    /// What the current question is given, and then what was too little for it.
+    /// What each search for the current question is given.
     current: Tried,
+    /// What was too little for the last of them.
+    failed: Tried,
     searches: u64,
 }
 
@@ -38,6 +40,7 @@ impl<Q> Agenda<Q> {
             first_budget,
             patience,
             current: Tried::default(),
+            failed: Tried::default(),
             searches: 0,
         }
     }
@@ -85,19 +88,20 @@ impl<Q> Agenda<Q> {
         let mut options = schedule.options_for(sizes, self.current.budget);
         self.searches += 1;
         options.seed = options.seed.wrapping_add(self.searches);
-        options.timeout = self.current.time;
+        options.timeout = options.timeout.min(self.current.time);
         let started = Instant::now();
         let outcome = ask(question, formula, &options)?;
         if sizes.has_model(&outcome).is_none() {
+            self.failed = self.current;
             let mut work = outcome.statistics.work;
             if outcome.reason == Some(Reason::Timeout) {
                 // The exact check, or a solver that cannot pause, may have used the time uncounted.
                 work = work.max(started.elapsed().as_nanos() as Work);
             } else {
-                self.current.time = None;
+                self.failed.time = None;
                 // Engines that left most of their budget have given up.
                 if outcome.reason.is_some() && work < self.current.budget / 2 {
-                    self.current.budget = Work::MAX;
+                    self.failed.budget = Work::MAX;
                 }
             }
             self.patience = self.patience.saturating_sub(work);
@@ -107,7 +111,7 @@ impl<Q> Agenda<Q> {
 
     /// Takes back the current question, which its search left open.
     pub fn postpone(&mut self, question: Q) {
-        self.waiting.push_back((question, self.current));
+        self.waiting.push_back((question, self.failed));
     }
 
     /// Makes ready to go on with more time, and says whether that can help.

@@ -31,16 +31,16 @@ pub(super) fn explain(
     let mut rest: Vec<_> = (0..specification.properties().len()).collect();
     loop {
         let (culprits, conflict) = narrow(&suspects, &schedule.part(0.8))?;
-        let members = culprits.members;
+        let members = &culprits.members;
         match report.conflict {
             None => report.conflict = Some(conflict),
             Some(_) => report.further_conflicts.push(conflict),
         }
         observe(report);
         if report.further_conflicts.is_empty() && schedule.options.certificate {
-            certify(&suspects, &members, &mut report.outcome, schedule)?;
+            certify(&suspects, members, &mut report.outcome, schedule)?;
         }
-        let margins = margins::find(&suspects, &members, &schedule.part(0.5))?;
+        let margins = margins::find(&suspects, &culprits, &schedule.part(0.5))?;
         if let Some(conflict) = report
             .further_conflicts
             .last_mut()

@@ -1,24 +1,26 @@
 //! By how much the numbers of a conflict miss each other, and the thresholds that would remove it.
 
 use pctl_analysis::Work;
-use pctl_ast::{Comparison, Formula, Node, Rational};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Rational, Specification, decimal_or_fraction};
 use pctl_model::Chain;
 
 use super::report::abridged;
 use super::schedule::{Schedule, ask};
-use super::shrink::Suspects;
+use super::shrink::{Culprits, Suspects};
 use super::thresholds::candidates;
 use super::{Extent, Margin, PropertyRef, Repair};
 use crate::range::{Limit, Place, limit};
 use crate::{ChainKind, Options, SolveError};
 
-/// `members` must be proved to have no model of any size.
+/// `culprits` must be proved to have no model of any size.
 pub(super) fn find(
     suspects: &Suspects,
-    members: &[usize],
+    culprits: &Culprits,
     schedule: &Schedule,
 ) -> Result<Vec<Margin>, SolveError> {
     let (specification, patiences) = (suspects.specification, schedule.tuning.margin_patience);
+    let (members, properties) = (&culprits.members, specification.properties());
+    let guides: Vec<_> = (culprits.guides.iter().map(|&it| properties[it].root)).collect();
     let mut margins: Vec<Margin> = Vec::new();
     // The two ends of an exact value are two candidates, of which one fails at once.
     let tried = candidates(specification, members).into_iter();
@@ -33,7 +35,14 @@ pub(super) fn find(
             break;
         }
         let budget = schedule.patience(patience).max(suspects.work);
-        let Some(found) = limit(others.clone(), place, &options, &own.stop(), budget)? else {
+        let Some(found) = limit(
+            others.clone(),
+            place,
+            &guides,
+            (&options, &own.stop()),
+            budget,
+        )?
+        else {
             continue;
         };
         let threshold = place.parts(&others).1.clone();
@@ -49,7 +58,7 @@ pub(super) fn find(
             .for_each(|it| it.is_nearest = found.is_tight);
         margins.push(Margin {
             property: PropertyRef::new(specification, member),
-            operator: abridged(&specification.show(&others, place.operator)),
+            operator: in_decimals(specification, &others, place.operator),
             comparison: place.wanted(&others),
             threshold,
             is_initial: place.is_initial,
@@ -60,6 +69,17 @@ pub(super) fn find(
         });
     }
     Ok(margins)
+}
+
+/// A `P` operator, with its threshold as an engineer would write it.
+fn in_decimals(specification: &Specification, formula: &Formula, operator: NodeId) -> String {
+    let text = specification.show(formula, operator);
+    match formula.node(operator) {
+        Node::Probability(_, threshold, _) => {
+            abridged(&text.replacen(&threshold.to_string(), &decimal_or_fraction(threshold), 1))
+        }
+        _ => abridged(&text),
+    }
 }
 
 /// Whether every probability meets this threshold, so that it amounts to dropping the demand.
@@ -95,7 +115,7 @@ fn repair(
     formula.require(property);
     let written = Node::Probability(place.unnegated(wanted), threshold.clone(), path);
     let written = formula.add(written);
-    let operator = abridged(&suspects.specification.show(&formula, written));
+    let operator = in_decimals(suspects.specification, &formula, written);
 
     // A smaller chain makes a better picture, and an exact value needs one of its own.
     let patience = schedule.patience(schedule.tuning.repair_patience);

@@ -35,6 +35,8 @@ pub(super) struct Culprits {
     pub members: Vec<usize>,
     /// Those of them that are not known to be needed.
     pub undecided: Vec<usize>,
+    /// Dropped properties with which the search found a model that it may miss without them.
+    pub guides: Vec<usize>,
 }
 
 /// Properties that are tried together, by topic. Different topics have no name in common.
@@ -42,34 +44,53 @@ type Group = Vec<Vec<usize>>;
 
 impl Suspects<'_> {
     pub fn shrink(&self, patience: Work, schedule: &Schedule) -> Result<Culprits, SolveError> {
-        let small = schedule.tuning.small_group;
+        let (small, topics) = (schedule.tuning.small_group, self.topics());
         let first_budget = self.work.max(schedule.tuning.first_budget);
-        let mut agenda = Agenda::new(self.first_groups(small), first_budget, patience);
+        let mut agenda = Agenda::new(self.first_groups(&topics, small), first_budget, patience);
         let mut kept = BTreeSet::from_iter(self.members.iter().copied());
+        let (mut is_hard, mut guides) = (false, Vec::new());
         while let Some(group) = agenda.next(schedule) {
             let dropped = BTreeSet::from_iter(group.concat());
             let rest: Vec<_> = kept.difference(&dropped).copied().collect();
-            let has_model = if rest.is_empty() && self.goal.is_none() {
-                Some(true)
-            } else {
-                let question = fmt::from_fn(|f| self.name_question(&dropped, f));
-                let formula = self.formula_of(&rest);
-                (self.sizes).has_model(&agenda.search(&question, &formula, self.sizes, schedule)?)
+            let mut has_model = |members: &[usize], remark: &str| {
+                if members.is_empty() && self.goal.is_none() {
+                    return Ok(Some(true));
+                }
+                let question = fmt::from_fn(|f| self.name_question(&dropped, remark, f));
+                let found =
+                    agenda.search(&question, &self.formula_of(members), self.sizes, schedule);
+                found.map(|outcome| self.sizes.has_model(&outcome))
             };
-            match has_model {
+            // A model of more properties will do, and they may show the search the way.
+            if is_hard && dropped.len() == 1 {
+                let more = self.dropped_nearby(&kept, &topics);
+                let guided = [&rest[..], &more].concat();
+                if !more.is_empty() && has_model(&guided, ", with some dropped ones")? == Some(true)
+                {
+                    guides = more;
+                    continue;
+                }
+            }
+            match has_model(&rest, "")? {
                 Some(false) => kept = rest.into_iter().collect(),
                 _ if dropped.len() > 1 => parts(group, small)
                     .into_iter()
                     .for_each(|it| agenda.add(it)),
                 Some(true) => {}
-                None => agenda.postpone(group),
+                None => {
+                    is_hard = true;
+                    agenda.postpone(group);
+                }
             }
         }
         let mut undecided: Vec<_> = agenda.unanswered().flatten().flatten().copied().collect();
         undecided.retain(|_| kept.len() > 1 || self.goal.is_some());
         undecided.sort_unstable();
-        let members = kept.into_iter().collect();
-        Ok(Culprits { members, undecided })
+        Ok(Culprits {
+            members: kept.into_iter().collect(),
+            undecided,
+            guides,
+        })
     }
 
     /// The conjunction of these properties, the goal and the assumptions.
@@ -83,7 +104,12 @@ impl Suspects<'_> {
         conjunction(self.formula, roots.chain(others))
     }
 
-    fn name_question(&self, dropped: &BTreeSet<usize>, f: &mut fmt::Formatter) -> fmt::Result {
+    fn name_question(
+        &self,
+        dropped: &BTreeSet<usize>,
+        remark: &str,
+        f: &mut fmt::Formatter,
+    ) -> fmt::Result {
         f.write_str(self.goal.map_or("a model", |_| "the same"))?;
         if let Some(&first) = dropped.first() {
             write!(
@@ -93,17 +119,28 @@ impl Suspects<'_> {
             )?;
         }
         match dropped.len() {
-            ..=1 => Ok(()),
+            ..=1 => f.write_str(remark),
             count => write!(f, " and {} more", count - 1),
         }
     }
 
+    fn topic_of(&self, member: usize, topics: &UnionFind<usize>) -> usize {
+        topics.find(self.specification.properties()[member].root.index())
+    }
+
+    /// The properties that were dropped from the topics that are left.
+    fn dropped_nearby(&self, kept: &BTreeSet<usize>, topics: &UnionFind<usize>) -> Vec<usize> {
+        let left = BTreeSet::from_iter(kept.iter().map(|&it| self.topic_of(it, topics)));
+        let is_nearby =
+            |it: &usize| !kept.contains(it) && left.contains(&self.topic_of(*it, topics));
+        self.members.iter().copied().filter(is_nearby).collect()
+    }
+
     /// What has nothing to do with the goal is tried first, all at once.
-    fn first_groups(&self, small: usize) -> Vec<Group> {
-        let (topic, properties) = (self.topics(), self.specification.properties());
+    fn first_groups(&self, topic: &UnionFind<usize>, small: usize) -> Vec<Group> {
         let mut topics: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         for &member in &self.members {
-            let own = topic.find(properties[member].root.index());
+            let own = self.topic_of(member, topic);
             topics.entry(own).or_default().push(member);
         }
         let related = (self.goal).and_then(|goal| topics.remove(&topic.find(goal.index())));
