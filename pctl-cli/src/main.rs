@@ -29,7 +29,7 @@ use clap::{Parser, Subcommand};
 const EXAMPLES: &str = r#"Examples:
   pctl solve -e 'P=1/3 [ X "a" ]'            the smallest chain with a probability of 1/3
   pctl solve spec.pctl --output model.svg    draw the smallest model of a property file
-  pctl sanity spec.pctl                      how lazily can the specification be met?
+  pctl sanity spec.pctl                      is it contradictory, or met by a silly model?
   pctl range spec.pctl                       what does it guarantee of its P=? queries?
   pctl check model.drn spec.pctl             exact probabilities on a chain of your own
   pctl bench smoke --out results.csv         run a shipped benchmark suite
@@ -54,7 +54,7 @@ enum Command {
     Solve(solve::Solve),
     /// Check a model against a specification, with exact probabilities
     Check(check::Check),
-    /// Show how lazily a specification can be met, which properties conflict, and which add nothing
+    /// Show which properties conflict and by how much, which add nothing, and how lazily they can be met
     Sanity(sanity::Sanity),
     /// Check the certificate that a specification has no model
     Verify(verify::Verify),

@@ -19,14 +19,16 @@ fn specification() -> String {
 fn atoms_and_properties_stay_text_in_models_and_scripts() {
     let folder = Folder::new();
     folder.write("s.pctl", specification());
-    let outputs = "-o m.svg -o m.dot -o m.json -o m.prism -o m.drn -o m.tra";
+    let outputs = "-o m.svg -o m.dot -o m.json -o m.prism -o m.drn -o m.tra -o m.html";
     let run = folder.shell(&format!("pctl sanity s.pctl {outputs}"));
     run.exits(0).says("in m.prism, `module` is called `");
     for name in NAMES {
         run.prints(name);
     }
-    assert!(folder.read("m.svg").contains("&lt;script&gt;"));
-    assert!(!folder.read("m.svg").contains("<script"));
+    for page in ["m.svg", "m.html"] {
+        assert!(folder.read(page).contains("&lt;script&gt;"));
+        assert!(!folder.read(page).contains("<script"));
+    }
     assert!(folder.read("m.dot").contains(r"\\input"));
     for model in ["m.json", "m.drn", "m.tra"] {
         folder.pctl(&["check", model, "s.pctl"]).exits(0);
