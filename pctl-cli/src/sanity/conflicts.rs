@@ -92,6 +92,11 @@ fn sentence(margin: &Margin, conflict: &Conflict, names: Names) -> String {
     if !margin.is_initial {
         let must = if margin.is_too_low { "must" } else { "can" };
         let limit = limit(margin);
+        let named = if count == 0 {
+            "its other parts"
+        } else {
+            &named
+        };
         return format!(
             "Beside {named}, {own} {must} {verb} a probability of {side} {limit}; it {stance}."
         );

@@ -61,31 +61,35 @@ fn shape(text: &str) -> String {
         .join("#")
 }
 
-/// `names`, with a long run such as `a1`, `a2`, …, `a9` as `a1 to a9`.
+/// `names`, with a long run such as `a1`, `a2`, …, `a9` as `a1 to a9`, whatever stands in between.
 pub fn runs(names: &[String]) -> Vec<String> {
     fn numbered(name: &str) -> Option<(&str, u64)> {
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         Some((stem, name[stem.len()..].parse().ok()?))
     }
-    let follows = |one: &String, next: &String| {
-        let successor =
-            numbered(one).and_then(|(stem, number)| Some((stem, number.checked_add(1)?)));
-        successor.is_some() && successor == numbered(next)
-    };
-    let written = |run: &[String]| match run {
-        [first, .., last] if run.len() >= LONG => vec![format!("{first} to {last}")],
-        _ => run.to_vec(),
-    };
-    names.chunk_by(follows).flat_map(written).collect()
+    let mut sorted: Vec<_> = (names.iter().enumerate())
+        .filter_map(|(position, name)| Some((numbered(name)?, position)))
+        .collect();
+    sorted.sort_unstable();
+    let all = sorted.chunk_by(|((stem, number), _), (next, _)| {
+        number.checked_add(1).is_some_and(|it| (*stem, it) == *next)
+    });
+    let mut written: Vec<_> = names.iter().cloned().map(Some).collect();
+    for run in all.filter(|run| run.len() >= LONG) {
+        run.iter().for_each(|(_, at)| written[*at] = None);
+        let (first, last) = (run[0].1, run[run.len() - 1].1);
+        written[first] = Some(format!("{} to {}", names[first], names[last]));
+    }
+    written.into_iter().flatten().collect()
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn only_long_unbroken_runs_are_shortened() {
-        let names = "up a8 a9 a10 a11 a12 a14 b1 b2 x=1 x=2 x=3 x=4 x=5";
+        let names = "up a8 a9 a10 x=1 a11 x=2 a12 a14 b1 b2 x=3 x=4 x=5";
         let names: Vec<_> = names.split(' ').map(String::from).collect();
-        let expected = ["up", "a8 to a12", "a14", "b1", "b2", "x=1 to x=5"];
+        let expected = ["up", "a8 to a12", "x=1 to x=5", "a14", "b1", "b2"];
         assert_eq!(super::runs(&names), expected);
     }
 }

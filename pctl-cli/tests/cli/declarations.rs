@@ -49,12 +49,9 @@ fn sanity_reasons_within_the_declarations() {
     assert_eq!(report["conflict"], json!(["a", "c"]));
 
     let redundant = r#""a": P>0 [ F "full" ]; "b": P>0 [ F y=N ];"#;
-    let report = run("sanity", redundant);
-    let (_, listed) = report.exits(0).stdout.split_once("Redundant").unwrap();
-    assert!(
-        listed.contains("\"b\"") && !listed.contains("\"a\""),
-        "{listed}"
-    );
+    let report = run("sanity --json", redundant).exits(0).warned_json();
+    let expected = json!([{"property": "b", "by": ["a"]}]);
+    assert_eq!(report["implied_by"], expected);
 }
 
 #[test]

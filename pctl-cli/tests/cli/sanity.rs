@@ -85,7 +85,9 @@ fn each_conflict_has_its_own_margin() {
     let text = format!("{RISK}\"up\": P>=0.7 [ X up ]; \"down\": P>=0.4 [ X !up ];");
     pctl(&["sanity", "-e", &text])
         .exits(1)
-        .prints(r#""fault" and "crash" force a probability of at least 0.0005; "risk" allows 0.0001."#)
+        .prints(
+            r#""fault" and "crash" force a probability of at least 0.0005; "risk" allows 0.0001."#,
+        )
         .prints(r#""up" forces a probability of at most 0.3; "down" demands 0.4."#)
         .prints("These properties conflict too")
         .prints("The one other property is consistent.");

@@ -1,6 +1,6 @@
 //! Timeouts, signals, the progress line, and output that cannot be written.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
@@ -144,6 +144,27 @@ fn an_expectation_does_not_pass_on_a_timeout() {
         .shell(&script)
         .exits(3)
         .prints("NOT ESTABLISHED");
+}
+
+#[test]
+fn a_proved_expectation_passes_on_a_timeout() {
+    let script = format!("pctl sanity {ON_STUCK} --timeout 0.2 --expect-at-least 1 --json");
+    let result = folder_with_stuck_solver().shell(&script).exits(0).json();
+    assert_eq!(result["status"], "unknown");
+    assert_eq!(result["expectation"]["met"], true);
+}
+
+#[test]
+fn the_verdict_is_printed_while_the_search_goes_on() {
+    let folder = folder_with_stuck_solver();
+    let mut child = spawn(&folder, &format!("sanity {ON_STUCK} -t 30 -o r.html"));
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert!(lines.next().unwrap().unwrap().starts_with("Consistent"));
+    send("INT", &child);
+    let rest: Vec<_> = lines.map(Result::unwrap).collect();
+    finish(child).exits(3);
+    assert!(rest.contains(&"Stopped: interrupted.".into()), "{rest:?}");
+    assert!(folder.read("r.html").contains("Consistent"));
 }
 
 #[test]

@@ -82,7 +82,9 @@ fn a_conflict_of_logic_alone_has_no_margin() {
 #[test]
 fn numbers_make_a_property_redundant_only_up_to_their_product() {
     for (threshold, expected) in [("0.0005", vec![vec![1, 2]]), ("0.00051", vec![])] {
-        let report = analyse(&format!("{RISK}P>={threshold} [ F crash ];\nP>0 [ F idle ]"));
+        let report = analyse(&format!(
+            "{RISK}P>={threshold} [ F crash ];\nP>0 [ F idle ]"
+        ));
         let redundancy = report.redundancy.unwrap();
         let causes = redundancy.redundant.iter().map(|it| {
             assert_eq!(it.property.line, 3);
