@@ -69,7 +69,8 @@ fn a_margin_is_found_however_the_goal_is_written() {
         assert_eq!(actual, (3, is_too_low, limit), "{goal}");
         let repair = margin.repair.as_ref().expect(goal);
         let holds = (repair.model).satisfies(&parse(&repair.operator), &Stop::new());
-        assert!(holds.is_ok() && repair.is_nearest, "{goal}: {repair:?}");
+        assert_eq!(holds, Ok(!goal.starts_with('!')), "{goal}: {repair:?}");
+        assert!(repair.is_nearest, "{goal}: {repair:?}");
     }
 }
 
