@@ -170,6 +170,19 @@ impl AtomId {
 }
 
 impl Path {
+    /// The range of steps of any operator but `X`.
+    #[doc(hidden)]
+    pub fn steps(self) -> Option<Steps> {
+        match self {
+            Path::Next(_) => None,
+            Path::Eventually(_, steps)
+            | Path::Globally(_, steps)
+            | Path::Until(.., steps)
+            | Path::WeakUntil(.., steps)
+            | Path::Release(.., steps) => Some(steps),
+        }
+    }
+
     /// The same operator on other operands.
     #[doc(hidden)]
     pub fn map(self, of: impl Fn(NodeId) -> NodeId) -> Self {

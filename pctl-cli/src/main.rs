@@ -4,6 +4,7 @@ mod answer;
 mod backends;
 mod bench;
 mod check;
+mod checking;
 mod completions;
 mod decimals;
 mod describe;
@@ -23,6 +24,7 @@ mod verify;
 mod watch;
 
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::{Parser, Subcommand};
 
@@ -105,6 +107,11 @@ fn conclude(result: anyhow::Result<Exit>) -> u8 {
         Exit::Error
     });
     exit as u8
+}
+
+/// A panic on one thread must not keep another from reporting what is known.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

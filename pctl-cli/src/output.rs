@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use anyhow::{Context, bail};
 use signal_hook::consts::SIGXFSZ;
@@ -55,7 +55,7 @@ pub fn warn(message: impl Display) {
 
 /// All that was warned of so far.
 pub fn warnings() -> MutexGuard<'static, Vec<String>> {
-    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner)
+    crate::lock(&WARNINGS)
 }
 
 pub fn error(error: &anyhow::Error) {

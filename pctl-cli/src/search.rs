@@ -2,19 +2,19 @@
 
 use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use clap::Args;
 use pctl_ast::{Source, Specification};
 use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Technique};
 
-use crate::Exit;
 use crate::answer::{Answer, Delivery};
 use crate::backends::BackendChoice;
 use crate::input::Input;
 use crate::log::Verbosity;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
+use crate::{Exit, lock};
 
 #[derive(Args)]
 pub struct Search {
@@ -76,7 +76,7 @@ pub struct Job<'a, A> {
 impl<A> Job<'_, A> {
     /// The answer that is delivered if the search fails to return in time.
     pub fn latest(&self) -> MutexGuard<'_, Option<A>> {
-        self.latest.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(self.latest)
     }
 }
 
@@ -94,10 +94,7 @@ impl Search {
         let watch = Watch::start(self.timeout.0, move |reason, ruled_out| {
             let specification = parsed_in_time.get().copied();
             // It stays locked until the process ends, so that the search prints no more.
-            let latest = latest_in_time
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner);
-            if let Some(answer) = ManuallyDrop::new(latest).as_mut() {
+            if let Some(answer) = ManuallyDrop::new(lock(&latest_in_time)).as_mut() {
                 answer.end_early(reason, ruled_out);
                 return delivery.save_and_print(answer, specification);
             }

@@ -7,10 +7,8 @@ use pctl_ast::Source;
 use pctl_solve::{Certificate, JSON_VERSION, Rejected};
 use serde_json::json;
 
-use crate::check::give_up;
+use crate::checking::{Checking, give_up};
 use crate::input::{self, Input};
-use crate::values::Timeout;
-use crate::watch::Watch;
 use crate::{Exit, describe, output};
 
 const EXAMPLES: &str = r#"Examples:
@@ -27,18 +25,13 @@ pub struct Verify {
     certificate: PathBuf,
     #[command(flatten)]
     input: Input,
-    /// The limit on the whole command, or `none`
-    #[arg(short, long, value_name = "SECONDS", default_value = "60")]
-    timeout: Timeout,
-    /// Print the result as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    checking: Checking,
 }
 
 impl Verify {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let json = self.json;
-        let watch = Watch::start(self.timeout.0, move |reason, _| give_up(reason, json))?;
+        let (watch, json) = (self.checking.watch()?, self.checking.json);
         let source = Source::read(&self.certificate)?;
         let certificate = Certificate::from_json(source.text())
             .map_err(|cause| source.file_error(format!("this is no certificate: {cause}")))?;

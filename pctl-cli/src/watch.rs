@@ -3,7 +3,7 @@
 //! Work that polls its [`Stop`] ends by itself. A second thread covers what cannot: a read from a
 //! silent pipe, the parser, a solver that is slow to notice or is about to exhaust the memory.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use crate::output::{self, counted};
-use crate::{Exit, conclude, memory};
+use crate::{Exit, conclude, lock, memory};
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long work may take to notice that its signal has fired.
@@ -98,7 +98,7 @@ impl Watch {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn keep(&self, mut signals: Signals) {

@@ -126,6 +126,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// So many times [`Options::patience`].
+    pub(crate) fn patience_times(&self, times: f64) -> u64 {
+        (self.patience as f64 * times) as u64
+    }
+
     /// For a derived formula, of which only matters whether it has a model at all.
     pub(crate) fn for_any_size(&self, engine_budget: u64) -> Self {
         let mut options = Self {

@@ -8,13 +8,11 @@ use std::path::PathBuf;
 use clap::Args;
 use pctl_ast::{NodeId, Specification, Stop};
 use pctl_model::{CheckError, Evaluation, FileError, Interpretation, Leniency, import};
-use pctl_solve::{JSON_VERSION, Reason};
-use serde_json::json;
+use pctl_solve::Reason;
 
 use self::verdicts::Verdicts;
+use crate::checking::{Checking, give_up};
 use crate::input::{Input, Text};
-use crate::values::Timeout;
-use crate::watch::{self, Watch};
 use crate::{Exit, output};
 
 const EXAMPLES: &str = r#"Examples:
@@ -31,18 +29,13 @@ pub struct Check {
     model: PathBuf,
     #[command(flatten)]
     input: Input,
-    /// The limit on the whole command, or `none`
-    #[arg(short, long, value_name = "SECONDS", default_value = "60")]
-    timeout: Timeout,
-    /// Print the result as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    checking: Checking,
 }
 
 impl Check {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let json = self.json;
-        let watch = Watch::start(self.timeout.0, move |reason, _| give_up(reason, json))?;
+        let (watch, json) = (self.checking.watch()?, self.checking.json);
         let text = self.input.text()?;
         // A slip in the properties should not wait for a large chain.
         let specification = text.parse_for_chain(false)?;
@@ -90,7 +83,7 @@ impl Check {
         };
         let verdicts = Verdicts::collect(specification, checked);
         verdicts.close_calls().for_each(output::warn);
-        let text = match self.json {
+        let text = match self.checking.json {
             true => crate::json::render(verdicts.to_json()),
             false => verdicts.to_text(),
         };
@@ -113,17 +106,4 @@ impl Checked<'_> {
         (self.initial.iter().copied())
             .filter(move |state| self.evaluation.holds(node, *state) == truth)
     }
-}
-
-pub fn give_up(reason: Reason, json: bool) -> anyhow::Result<Exit> {
-    if !json {
-        return watch::no_result(reason, 0);
-    }
-    output::print(&crate::json::render(json!({
-        "version": JSON_VERSION,
-        "status": "unknown",
-        "reason": reason.name(),
-        "detail": reason.to_string(),
-    })))?;
-    Ok(Exit::Unknown)
 }

@@ -4,7 +4,7 @@ mod text;
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::bail;
@@ -18,7 +18,7 @@ use crate::input::{self, Input};
 use crate::log::Verbosity;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
-use crate::{Exit, describe, output};
+use crate::{Exit, describe, lock, output};
 
 const EXAMPLES: &str = r#"Examples:
   pctl range spec.pctl                                the P=? queries of the file
@@ -148,10 +148,6 @@ impl Known {
             None => Exit::Unknown,
         })
     }
-}
-
-fn lock(known: &Mutex<Known>) -> MutexGuard<'_, Known> {
-    known.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The labels and variables that only the queries use. Each is likely to be misspelt.

@@ -90,17 +90,10 @@ impl Rounding {
     /// one for each step if the steps end, and else one for each row (the Markov chain tree theorem).
     /// With `k` factors that are each off by `e`, the odds change by at most `1 - 2ke` either way.
     fn margins(&self, threshold: &Rational, path: Path) -> [(Comparison, Rational); 2] {
-        let factors = match path {
-            Path::Eventually(_, steps)
-            | Path::Globally(_, steps)
-            | Path::Until(.., steps)
-            | Path::WeakUntil(.., steps)
-            | Path::Release(.., steps) => match steps.last() {
-                Some(last) => last as usize,
-                None => steps.first() as usize + self.rows,
-            },
-            _ => 1,
-        };
+        let factors = path.steps().map_or(1, |steps| match steps.last() {
+            Some(last) => last as usize,
+            None => steps.first() as usize + self.rows,
+        });
         let change = Rational::ONE - &self.error * Rational::from(2 * factors);
         if change <= Rational::ZERO {
             return [

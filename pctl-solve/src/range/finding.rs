@@ -45,7 +45,7 @@ impl<'a> Finding<'a> {
         Self {
             end,
             tuning,
-            patience: (options.patience as f64 * tuning.finding_patience) as Work,
+            patience: options.patience_times(tuning.finding_patience),
             stage: Stage::AtBound,
             budget: tuning.first_budget,
             bound: Rational::ONE,

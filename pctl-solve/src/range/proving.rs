@@ -58,7 +58,7 @@ impl<'a> Proving<'a> {
                 inquiry.stop,
             )?),
         };
-        let patience = (options.patience as f64 * tuning.guessing_patience) as Work;
+        let patience = options.patience_times(tuning.guessing_patience);
         let (goal, mut latest) = (tuning.first_budget.max(2 * self.guessing_work), None);
         while self.is_guessing && self.guessing_work < goal {
             inquiry.stop.check().map_err(BackendError::Stopped)?;

@@ -49,13 +49,10 @@ pub(super) fn find(
         if !is_telling(&found, place, &threshold) {
             continue;
         }
-        let repaired = found.found.filter(|(_, to)| !is_void(place, to));
-        let repair =
-            repaired.map(|(model, to)| repair(suspects, &others, place, (model, to), schedule));
-        let mut repair = repair.transpose()?.flatten();
-        repair
-            .iter_mut()
-            .for_each(|it| it.is_nearest = found.is_tight);
+        let (limit, repair) = (
+            found.proved.clone(),
+            repair(suspects, &others, place, found, schedule)?,
+        );
         margins.push(Margin {
             property: PropertyRef::new(specification, member),
             operator: in_decimals(specification, &others, place.operator),
@@ -64,7 +61,7 @@ pub(super) fn find(
             is_initial: place.is_initial,
             is_whole_property: place.is_whole(&others),
             is_too_low: place.is_lower,
-            limit: found.proved,
+            limit,
             repair,
         });
     }
@@ -102,9 +99,12 @@ fn repair(
     suspects: &Suspects,
     others: &Formula,
     place: Place,
-    (extreme, threshold): (Chain, Rational),
+    limit: Limit,
     schedule: &Schedule,
 ) -> Result<Option<Repair>, SolveError> {
+    let Some((extreme, threshold)) = limit.found.filter(|(_, to)| !is_void(place, to)) else {
+        return Ok(None);
+    };
     let (mut formula, (written, _, path)) = (others.clone(), place.parts(others));
     let wanted = match written {
         Comparison::Equal => written,
@@ -137,7 +137,7 @@ fn repair(
     Ok(models.min_by_key(Chain::size).map(|model| Repair {
         threshold,
         operator,
-        is_nearest: false,
+        is_nearest: limit.is_tight,
         model,
     }))
 }

@@ -54,7 +54,7 @@ impl<'a> Schedule<'a> {
 
     /// So many times the patience of a search.
     pub fn patience(&self, times: f64) -> Work {
-        (self.options.patience as f64 * times) as Work
+        self.options.patience_times(times)
     }
 
     /// The budget of a search that a verdict depends on.

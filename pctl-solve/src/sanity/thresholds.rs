@@ -47,14 +47,7 @@ fn is_plain(formula: &Formula, place: &Place) -> bool {
 }
 
 fn horizon(path: Path) -> u32 {
-    use Path::{Eventually, Globally, Release, Until, WeakUntil};
-    match path {
-        Eventually(_, steps) | Globally(_, steps) => steps.last().unwrap_or(u32::MAX),
-        Until(.., steps) | WeakUntil(.., steps) | Release(.., steps) => {
-            steps.last().unwrap_or(u32::MAX)
-        }
-        _ => 1,
-    }
+    (path.steps()).map_or(1, |steps| steps.last().unwrap_or(u32::MAX))
 }
 
 fn places(formula: &Formula, property: NodeId) -> Vec<Place> {

@@ -17,7 +17,7 @@ use analysis::Analyser;
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
 use pctl_analysis::Work;
-use pctl_ast::{Formula, Node, Path};
+use pctl_ast::{Formula, Node};
 use refutation::Refuter;
 pub use tosses::Transferred;
 
@@ -107,14 +107,10 @@ fn has_numbers(formula: &Formula) -> bool {
 
 /// Whether a step bound is longer than those that type elimination counts at first.
 fn counts_far(context: &Context) -> bool {
-    use Path::{Eventually, Globally, Release, Until, WeakUntil};
     let (formula, horizon) = (&context.formula, context.options.tuning.first_horizon);
     let mut nodes = formula.used_by(&[formula.root()]).into_iter();
     nodes.any(|id| match formula.node(id) {
-        Node::Probability(.., Eventually(_, steps) | Globally(_, steps))
-        | Node::Probability(.., Until(.., steps) | WeakUntil(.., steps) | Release(.., steps)) => {
-            steps.horizon() > horizon
-        }
+        Node::Probability(.., path) => path.steps().is_some_and(|it| it.horizon() > horizon),
         _ => false,
     })
 }
