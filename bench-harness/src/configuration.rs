@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use pctl_solve::ChainKind;
 use serde::{Deserialize, Serialize};
 
 /// What a job must find out.
@@ -27,12 +28,20 @@ pub struct Configuration {
     pub encoding: String,
     /// The name of the backend.
     pub backend: String,
+    /// The name of the kind of chain, which decides what a size counts.
+    #[serde(default = "simple")]
+    pub chain: String,
     /// What is asked.
     pub question: Question,
     /// The most threads to use, unless that is left to the engine.
     pub threads: Option<usize>,
     /// The names of the techniques that are switched off, sorted.
     pub without: Vec<String>,
+}
+
+/// The chain of a table or a configuration that names none.
+pub(crate) fn simple() -> String {
+    ChainKind::Simple.to_string()
 }
 
 impl fmt::Display for Question {
@@ -58,6 +67,9 @@ impl FromStr for Question {
 impl fmt::Display for Configuration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.encoding, self.backend)?;
+        if self.chain != ChainKind::Simple.name() {
+            write!(f, " {}", self.chain)?;
+        }
         if self.question != Question::default() {
             write!(f, " {}", self.question)?;
         }

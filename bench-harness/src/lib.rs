@@ -34,7 +34,7 @@ pub use compare::{Comparison, Finding, Kind, Tolerance};
 pub use configuration::{Configuration, Question};
 pub use definition::{shipped_families, shipped_suites};
 pub use error::Error;
-pub use family::{Family, Instance, Minimum, Parameters};
+pub use family::{Expected, Family, Instance, Minimum, Parameters};
 pub use plan::Plan;
 pub use report::{Report, Score};
 pub use run::{Event, Runner, merge_into, serve_job};

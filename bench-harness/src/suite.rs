@@ -204,6 +204,7 @@ impl Suite {
                 configurations.extend(backends.map(|backend| Configuration {
                     encoding: encoding.to_string(),
                     backend: backend.clone(),
+                    chain: crate::configuration::simple(),
                     question: overrides.question.unwrap_or(group.question),
                     threads: overrides.threads.or(group.threads).map(NonZero::get),
                     without: without.clone(),

@@ -67,6 +67,17 @@ pub enum Minimum {
     NoModel,
 }
 
+/// Whether a formula has a finite model of some size. It displays as `sat` or `unsat`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Expected {
+    /// It has one.
+    Sat,
+    /// It has none.
+    Unsat,
+}
+
 impl Family {
     /// Reads a family file or, if there is no such file, the shipped family of that name.
     pub fn load(name: impl AsRef<Path>) -> Result<Self, Error> {

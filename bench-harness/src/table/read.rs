@@ -7,6 +7,7 @@ use pctl_ast::{Source, SourceError};
 
 use super::number;
 use super::row::{STATUSES, status_name};
+use crate::configuration::simple;
 use crate::escape::unguard;
 use crate::{Configuration, Minimum, Parameters, Question, Row, Verdict};
 
@@ -153,9 +154,14 @@ impl Line<'_> {
                 "none" => Some(Minimum::NoModel),
                 _ => self.count("minimum")?.map(Minimum::Size),
             },
+            expected: match word("expected").as_str() {
+                "" => None,
+                name => Some(self.require("expected", name.parse().ok(), "sat or unsat")?),
+            },
             configuration: Configuration {
                 encoding: self.require("encoding", name("encoding"), "a name")?,
                 backend: self.require("backend", name("backend"), "a name")?,
+                chain: name("chain").map_or_else(simple, |chain| chain.to_lowercase()),
                 question: self.require("question", question, "smallest or any")?,
                 threads: self.count("threads")?,
                 without: self
@@ -179,10 +185,15 @@ impl Line<'_> {
             peak_memory: self.number("peak_memory_mib")?,
             encoding_size: self.count("encoding_size")?,
             refinements: self.count("refinements")?,
+            work: self.count("work")?.map(|work| work as u64),
+            threads_used: self.count("threads_used")?,
             timeout: self.number("timeout_s")?,
             memory_limit: self.count("memory_limit_mib")?,
             formula: self.text("formula"),
             version: self.text("version"),
+            build: self.text("build"),
+            label: self.text("label"),
+            date: self.text("date"),
             host: self.text("host"),
             note: self.text("note"),
         };

@@ -6,7 +6,7 @@ use pctl_solve::Status;
 
 use crate::escape::csv_line;
 use crate::family::member_name;
-use crate::{Configuration, Minimum, Parameters, Question};
+use crate::{Configuration, Expected, Minimum, Parameters, Question};
 
 /// The result of one job. It displays as its instance and configuration.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +20,8 @@ pub struct Row {
     pub bound: usize,
     /// The answer that the family expects.
     pub minimum: Option<Minimum>,
+    /// Whether the family expects a model of some size.
+    pub expected: Option<Expected>,
     /// How it was solved.
     pub configuration: Configuration,
     /// The version that the backend reported.
@@ -30,7 +32,7 @@ pub struct Row {
     pub status: Option<Status>,
     /// Whether the answer is right.
     pub verdict: Verdict,
-    /// Why there is no answer: `timeout`, `memory`, `skipped`, `limit` or `solver`. Else empty.
+    /// Why there is no answer, such as `timeout`, `memory` or `skipped`. Else empty.
     pub reason: String,
     /// The size of the certified model.
     pub size: Option<usize>,
@@ -52,6 +54,10 @@ pub struct Row {
     pub encoding_size: Option<usize>,
     /// The candidate chains that were rejected.
     pub refinements: Option<usize>,
+    /// The work of the engines, which repeats exactly for an answer on one thread.
+    pub work: Option<u64>,
+    /// The threads that the search really ran on.
+    pub threads_used: Option<usize>,
     /// The time limit in seconds.
     pub timeout: Option<f64>,
     /// The memory limit in MiB.
@@ -60,10 +66,24 @@ pub struct Row {
     pub formula: String,
     /// The version of pctl.
     pub version: String,
+    /// A checksum of the program that ran the job. It is empty in tables of the first format.
+    pub build: String,
+    /// What the user calls the build, such as a commit. It may be empty.
+    pub label: String,
+    /// When the job ended, as in `2026-01-31T23:59:59Z`. It is empty in tables of the first format.
+    pub date: String,
     /// The name of the machine.
     pub host: String,
     /// What went wrong, in words.
     pub note: String,
+}
+
+/// One build of pctl under one label.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Series<'a> {
+    pub label: &'a str,
+    pub version: &'a str,
+    pub build: &'a str,
 }
 
 /// The judgement of one job.
@@ -118,6 +138,13 @@ const COLUMNS: &[Column] = &[
     ("version", |row| row.version.clone()),
     ("host", |row| row.host.clone()),
     ("note", |row| row.note.clone()),
+    ("chain", |row| row.configuration.chain.clone()),
+    ("expected", |row| optional(row.expected)),
+    ("work", |row| optional(row.work)),
+    ("threads_used", |row| optional(row.threads_used)),
+    ("build", |row| row.build.clone()),
+    ("label", |row| row.label.clone()),
+    ("date", |row| row.date.clone()),
 ];
 
 fn optional(value: Option<impl ToString>) -> String {
@@ -152,6 +179,21 @@ impl Row {
     /// The name of the instance, such as `broken u=10 r=4`.
     pub fn instance(&self) -> String {
         member_name(&self.family, &self.parameters)
+    }
+
+    /// Rows that differ in this are never pooled.
+    pub(crate) fn series(&self) -> Series<'_> {
+        Series {
+            label: &self.label,
+            version: &self.version,
+            build: &self.build,
+        }
+    }
+
+    /// Whether another run of this build would count the same work and the same clauses.
+    pub(crate) fn is_repeatable(&self) -> bool {
+        let threads = self.threads_used.or(self.configuration.threads);
+        self.verdict == Verdict::Correct && threads == Some(1)
     }
 
     /// The answer in a few words, such as `5 states` or `timeout`.
