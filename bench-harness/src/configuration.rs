@@ -44,6 +44,13 @@ pub(crate) fn simple() -> String {
     ChainKind::Simple.to_string()
 }
 
+impl Configuration {
+    /// A kind that this release does not know counts as ordinary: sizes of simple chains are not its.
+    pub(crate) fn chain_kind(&self) -> ChainKind {
+        self.chain.parse().unwrap_or(ChainKind::Ordinary)
+    }
+}
+
 impl fmt::Display for Question {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

@@ -1,11 +1,13 @@
 //! Finds and reads the TOML files that define families and suites, shipped or the user's own.
 
 use std::path::Path;
+use std::str::FromStr;
 
 use include_dir::{Dir, include_dir};
-use pctl_ast::Source;
+use pctl_ast::{Source, SourceError};
 use pctl_solve::backends::toml_file;
 use serde::de::DeserializeOwned;
+use toml::Spanned;
 
 use crate::Error;
 use crate::limits::MAX_DEFINITION_BYTES;
@@ -84,4 +86,12 @@ impl Definition {
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
         Ok(toml_file::parse(&self.source)?)
     }
+}
+
+/// The choice that a string in a definition names.
+pub(crate) fn read_name<T: FromStr<Err = String>>(
+    name: &Spanned<String>,
+    source: &Source,
+) -> Result<T, SourceError> {
+    T::from_str(name.get_ref()).map_err(|cause| source.error(name.span(), cause))
 }

@@ -1,19 +1,20 @@
 //! From suites to the jobs of one run. All that can fail before the first job fails here.
 
 use std::collections::{HashMap, HashSet};
+use std::iter::repeat;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use pctl_ast::Stop;
-use pctl_solve::Encoding;
-use pctl_solve::backends::Registry;
+use pctl_solve::backends::{BackendError, Registry};
+use pctl_solve::{ChainKind, Encoding};
 
-use crate::family::member_name;
-use crate::limits::{MAX_JOBS, MAX_PLAN_BYTES};
+use crate::instances::Instances;
+use crate::limits::MAX_JOBS;
 use crate::suite::Rules;
-use crate::{Configuration, Error, Family, Instance, Overrides, Parameters, Shard, Suite};
+use crate::{Configuration, Error, Instance, Overrides, Shard, Suite};
 
 /// The jobs of a run, with their instances generated and their solvers found.
 #[derive(Debug)]
@@ -21,6 +22,7 @@ pub struct Plan {
     pub(crate) cases: Vec<Case>,
     pub(crate) backends_file: Option<PathBuf>,
     left_out: IndexSet<String>,
+    warnings: Vec<String>,
 }
 
 /// One instance in one configuration. Each repeat of it is a job.
@@ -28,6 +30,8 @@ pub struct Plan {
 pub(crate) struct Case {
     pub instance: Arc<Instance>,
     pub fingerprint: String,
+    /// The parameters that make a member of its family larger.
+    pub sizes: Arc<[String]>,
     pub configuration: Configuration,
     pub backend_version: String,
     pub rules: Rules,
@@ -42,8 +46,8 @@ impl Plan {
         backends_file: Option<&Path>,
         stop: &Stop,
     ) -> Result<Self, Error> {
-        let families = suites.iter().flat_map(|suite| &suite.families);
-        let names: HashSet<_> = families.flat_map(Family::parameter_names).collect();
+        let entries = suites.iter().flat_map(|suite| &suite.entries);
+        let names: HashSet<_> = entries.flat_map(|it| it.family.parameter_names()).collect();
         if let Some((name, _)) = overrides
             .values
             .iter()
@@ -58,48 +62,43 @@ impl Plan {
             cases: Vec::new(),
             backends_file: backends_file.map(Path::to_owned),
             left_out: IndexSet::new(),
+            warnings: Vec::new(),
         };
-        let mut instances = Instances {
-            shard,
-            known: IndexMap::new(),
-            bytes: 0,
-        };
-        let (mut planned, mut jobs) = (HashSet::new(), 0_usize);
-        for suite in suites {
-            let configurations = plan.usable(suite.configurations(overrides), &registry)?;
-            let rules = suite.rules(overrides);
-            for mut family in suite.families.iter().cloned() {
-                for (name, values) in &overrides.values {
-                    if family.parameter_names().any(|own| own == name) {
-                        family.set(name, values)?;
+        let mut instances = Instances::new(shard, overrides)?;
+        let (mut planned, mut versions, mut jobs) = (HashSet::new(), HashMap::new(), 0_usize);
+        for (suite, entry) in suites.iter().flat_map(|it| repeat(it).zip(&it.entries)) {
+            let wanted = suite.configurations(entry, overrides);
+            let configurations = plan.usable(wanted, &registry, &mut versions)?;
+            let (rules, sizes) = (suite.rules(overrides), Arc::from(entry.family.sizes()));
+            for instance in instances.of(entry, stop)? {
+                let fingerprint = instance.fingerprint();
+                for (configuration, version) in &configurations {
+                    if planned.insert((instance.to_string(), configuration.clone())) {
+                        jobs = jobs.saturating_add(rules.repeat);
+                        plan.cases.push(Case {
+                            instance: Arc::clone(&instance),
+                            fingerprint: fingerprint.clone(),
+                            sizes: Arc::clone(&sizes),
+                            configuration: configuration.clone(),
+                            backend_version: version.clone(),
+                            rules,
+                        });
                     }
                 }
-                for parameters in family.members()? {
-                    let Some(instance) = instances.get(&family, &parameters, stop)? else {
-                        continue;
-                    };
-                    let fingerprint = instance.fingerprint();
-                    for (configuration, version) in &configurations {
-                        if planned.insert((instance.to_string(), configuration.clone())) {
-                            jobs = jobs.saturating_add(rules.repeat);
-                            plan.cases.push(Case {
-                                instance: Arc::clone(&instance),
-                                fingerprint: fingerprint.clone(),
-                                configuration: configuration.clone(),
-                                backend_version: version.clone(),
-                                rules,
-                            });
-                        }
-                    }
-                    if jobs > MAX_JOBS {
-                        return Err(other(format!(
-                            "the run is over the limit of {MAX_JOBS} jobs"
-                        )));
-                    }
+                if jobs > MAX_JOBS {
+                    return Err(other(format!(
+                        "the run is over the limit of {MAX_JOBS} jobs"
+                    )));
                 }
             }
         }
+        plan.warnings = instances.into_warnings();
         Ok(plan)
+    }
+
+    /// What `pctl solve` would warn of in the instances, and what looks like a slip in a family.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
     }
 
     /// The number of jobs, repeats included.
@@ -117,9 +116,10 @@ impl Plan {
         &mut self,
         wanted: Vec<Configuration>,
         registry: &Registry,
+        versions: &mut HashMap<String, Result<String, BackendError>>,
     ) -> Result<IndexMap<Configuration, String>, Error> {
-        let (mut usable, mut versions) = (IndexMap::new(), HashMap::new());
-        let (mut impossible, mut missing) = (IndexSet::new(), IndexSet::new());
+        let mut usable = IndexMap::new();
+        let (mut impossible, mut missing) = (IndexMap::new(), IndexSet::new());
         for configuration in wanted {
             let Configuration {
                 encoding,
@@ -127,8 +127,15 @@ impl Plan {
                 ..
             } = &configuration;
             let backend = registry.get(name).map_err(other)?;
-            if !backend.supports(Encoding::from_str(encoding).map_err(other)?.logic()) {
-                impossible.insert(format!("the encoding {encoding} cannot run on {name}"));
+            let encoding = Encoding::from_str(encoding).map_err(other)?;
+            if configuration.chain_kind() != ChainKind::Simple && encoding != Encoding::Lazy {
+                let pairing = format!("the encoding {encoding} has simple chains only");
+                impossible.insert(pairing, "choose --chain simple");
+                continue;
+            }
+            if !backend.supports(encoding.logic()) {
+                let pairing = format!("the encoding {encoding} cannot run on {name}");
+                impossible.insert(pairing, "choose an SMT solver, such as --backend yices");
                 continue;
             }
             match versions
@@ -146,61 +153,14 @@ impl Plan {
                 "nothing was run: a solver is missing{missing}\n{advice}"
             )));
         }
-        if let (true, Some(pairing)) = (usable.is_empty(), impossible.first()) {
-            return Err(other(format!(
-                "{pairing}; choose an SMT solver, such as --backend yices"
-            )));
+        if let (true, Some((pairing, advice))) = (usable.is_empty(), impossible.first()) {
+            return Err(other(format!("{pairing}; {advice}")));
         }
-        self.left_out.extend(impossible);
+        self.left_out.extend(impossible.into_keys());
         Ok(usable)
     }
 }
 
 fn other(cause: impl ToString) -> Error {
     Error::Other(cause.to_string())
-}
-
-/// Numbers the instances of a run by name, and holds those of one shard.
-struct Instances {
-    shard: Shard,
-    known: IndexMap<String, Option<Arc<Instance>>>,
-    bytes: usize,
-}
-
-impl Instances {
-    fn get(
-        &mut self,
-        family: &Family,
-        parameters: &Parameters,
-        stop: &Stop,
-    ) -> Result<Option<Arc<Instance>>, Error> {
-        let entry = self.known.entry(member_name(family.name(), parameters));
-        let is_ours = self.shard.contains(entry.index());
-        let slot = entry.or_default();
-        if !is_ours {
-            return Ok(None);
-        }
-        let instance = family.instance(parameters, stop)?;
-        match slot {
-            Some(known) if **known == instance => {}
-            Some(_) => {
-                let advice = "give their families different names";
-                return Err(other(format!(
-                    "two different instances are called {instance}; {advice}"
-                )));
-            }
-            None => {
-                self.bytes += instance.text.len();
-                if self.bytes > MAX_PLAN_BYTES {
-                    let limit = MAX_PLAN_BYTES >> 20;
-                    return Err(other(format!(
-                        "with {instance}, the instances of this run are over the limit of \
-                         {limit} MiB in all; split it with --shard"
-                    )));
-                }
-                *slot = Some(Arc::new(instance));
-            }
-        }
-        Ok(slot.clone())
-    }
 }

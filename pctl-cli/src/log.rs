@@ -22,6 +22,9 @@ pub struct Verbosity {
 struct Lines;
 
 impl Verbosity {
+    /// As with `-v`.
+    pub const REASONS: Self = Self { verbose: 1 };
+
     pub fn start_log(&self) {
         let log = tracing_subscriber::fmt().with_writer(|| Lines);
         let log = log.with_target(false).with_level(false);

@@ -152,11 +152,9 @@ impl Expr<'_> {
         other.binary(Operator::Less, self)
     }
 
-    /// `½ · (self + other)`
-    pub fn mean_with(self, other: Self) -> Self {
-        let half = Rational::from_parts(1.into(), 2u8.into());
-        let sum = self.binary(Operator::Add, other);
-        self.builder.number(half).binary(Operator::Multiply, sum)
+    /// There is no product, since QF_UFLRA allows one only of a number and a constant symbol.
+    pub fn plus(self, other: Self) -> Self {
+        self.binary(Operator::Add, other)
     }
 
     /// The number of this term, which must be a state constant.

@@ -37,4 +37,8 @@ pub use sanity::{
     SanityReport, Vacuous, sanity,
 };
 pub use search::solve;
+#[doc(hidden)] // Shared with the benchmark harness.
+pub use search::{Refined, refine};
+#[doc(hidden)] // Shared with the benchmark harness.
+pub use smtlib::{Header, write_script};
 pub use smtlib::{WriteError, write_ordinary_smtlib, write_smtlib};

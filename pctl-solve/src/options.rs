@@ -75,6 +75,9 @@ pub struct Options {
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     #[doc(hidden)] // For tests and experiments, and no promise to anyone else.
     pub tuning: Tuning,
+    /// Called with a chain that should be a model, and that the exact checker rejects.
+    #[doc(hidden)] // Shared with the benchmark harness.
+    pub rejected: Option<Arc<dyn Fn(serde_json::Value) + Send + Sync>>,
     /// A shorter timeout, which applies once there is a model.
     pub(crate) timeout_with_model: Option<Duration>,
     /// Whether the formula is one that `sanity` or `range` derived, which makes the log quieter.
@@ -116,6 +119,7 @@ impl Default for Options {
             stop: Stop::new(),
             progress: None,
             tuning: Tuning::default(),
+            rejected: None,
             timeout_with_model: None,
             is_side_question: false,
             tells_refutation: false,

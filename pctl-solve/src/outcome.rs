@@ -89,6 +89,8 @@ pub struct Statistics {
     /// The work of all engines. A unit is roughly a nanosecond with the default backend, but it is
     /// counted and not timed: a search on one thread that finishes always gives the same number.
     pub work: u64,
+    /// The threads that the search ran on. It starts a second only once it has work for it.
+    pub threads: usize,
     /// The engines that had a turn, in the order of their first.
     pub engines: Vec<EngineCost>,
 }

@@ -45,6 +45,17 @@ impl Encoding {
     }
 }
 
+/// What the header of a script says beyond pctl's own words.
+#[derive(Debug, Clone, Default)]
+pub struct Header {
+    /// Whether the script is satisfiable, if that is known.
+    pub status: Option<bool>,
+    /// The lines of `:source` before ours, such as `Generated on: 2026-01-31`.
+    pub fields: Vec<String>,
+    /// The lines after ours.
+    pub remarks: Vec<String>,
+}
+
 /// Writes an SMT-LIB 2.6 script that is `sat` exactly if `formula` has a model of at most `bound`
 /// states. Nothing is written until the whole encoding has been built.
 pub fn write_smtlib(
@@ -54,18 +65,8 @@ pub fn write_smtlib(
     stop: &Stop,
     out: &mut dyn Write,
 ) -> Result<(), WriteError> {
-    let style = encoding.paper_style().ok_or_else(|| {
-        WriteError::Options(format!(
-            "the {encoding} encoding grows while it is solved, so no one script states it; \
-             use the encoding `paper` or `paper-unsimplified`"
-        ))
-    })?;
-    check_bound(bound)?;
-    let reduction = Reduction::new(formula, bound, style, stop)?;
-    let chain =
-        format!("of fair coin tosses whose size, hidden states included, is at most {bound}");
-    write_header("QF_UFLRA", &format!("encoding {encoding}"), &chain, out)?;
-    write_commands(SmtLib::new(reduction.assertions()).commands(), stop, out)
+    let header = Header::default();
+    write_script(formula, bound, Some(encoding), &header, stop, out)
 }
 
 /// Writes an SMT-LIB 2.6 script in QF_NRA that is `sat` exactly if `formula` holds in a Markov chain
@@ -77,11 +78,36 @@ pub fn write_ordinary_smtlib(
     stop: &Stop,
     out: &mut dyn Write,
 ) -> Result<(), WriteError> {
+    write_script(formula, bound, None, &Header::default(), stop, out)
+}
+
+/// Writes the script for simple chains in an encoding or, with none, that for ordinary chains.
+pub fn write_script(
+    formula: &Formula,
+    bound: usize,
+    encoding: Option<Encoding>,
+    header: &Header,
+    stop: &Stop,
+    out: &mut dyn Write,
+) -> Result<(), WriteError> {
     check_bound(bound)?;
-    let commands = nonlinear::commands(formula, bound, stop)?;
-    let chain = format!("with real probabilities whose size is at most {bound}");
-    write_header("QF_NRA", "ordinary chains", &chain, out)?;
-    write_commands(commands.lines(), stop, out)
+    let Some(encoding) = encoding else {
+        let commands = nonlinear::commands(formula, bound, stop)?;
+        let chain = format!("with real probabilities whose size is at most {bound}");
+        header.write("QF_NRA", "ordinary chains", &chain, out)?;
+        return write_commands(commands.lines(), stop, out);
+    };
+    let style = encoding.paper_style().ok_or_else(|| {
+        WriteError::Options(format!(
+            "the {encoding} encoding grows while it is solved, so no one script states it; \
+             use the encoding `paper` or `paper-unsimplified`"
+        ))
+    })?;
+    let reduction = Reduction::new(formula, bound, style, stop)?;
+    let chain =
+        format!("of fair coin tosses whose size, hidden states included, is at most {bound}");
+    header.write("QF_UFLRA", &format!("encoding {encoding}"), &chain, out)?;
+    write_commands(SmtLib::new(reduction.assertions()).commands(), stop, out)
 }
 
 fn check_bound(bound: usize) -> Result<(), WriteError> {
@@ -92,25 +118,47 @@ fn check_bound(bound: usize) -> Result<(), WriteError> {
     Ok(())
 }
 
-fn write_header(logic: &str, variant: &str, chain: &str, out: &mut dyn Write) -> io::Result<()> {
-    // One line, because cvc5 1.0 cannot read a symbol of several lines from a pipe.
-    let source = format!(
-        "Generator: pctl {}, {variant}. Application: bounded satisfiability of PCTL. \
-         Target solver: Yices, Z3, cvc5. \
-         Publications: N. Bertrand, J. Fearnley, S. Schewe, Bounded Satisfiability for PCTL, 2012. \
-         Description: does a PCTL formula hold in a Markov chain {chain}?",
-        env!("CARGO_PKG_VERSION")
-    );
-    write!(
-        out,
-        r#"(set-info :smt-lib-version 2.6)
+impl Header {
+    fn write(
+        &self,
+        logic: &str,
+        variant: &str,
+        chain: &str,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let own = [
+            format!("Generator: pctl {}, {variant}", env!("CARGO_PKG_VERSION")),
+            "Application: bounded satisfiability of PCTL".into(),
+            "Target solver: Yices, Z3, cvc5".into(),
+            "Publications: N. Bertrand, J. Fearnley, S. Schewe, Bounded Satisfiability for PCTL, 2012"
+                .into(),
+            format!("Does a PCTL formula hold in a Markov chain {chain}?"),
+        ];
+        // These would end the quoted symbol, or start a field.
+        let is_unsafe = |c: char| c == '|' || c == '\\' || c.is_control();
+        let lines = self.fields.iter().chain(&own).chain(&self.remarks);
+        let lines = Vec::from_iter(lines.map(|line| line.replace(is_unsafe, " ")));
+        // The library wants a line for each field, which cvc5 1.0 reads from a file but not from a pipe.
+        let source = match self.fields.is_empty() {
+            true => lines.join(". "),
+            false => format!("\n{}\n", lines.join("\n")),
+        };
+        let status = match self.status {
+            Some(true) => "sat",
+            Some(false) => "unsat",
+            None => "unknown",
+        };
+        write!(
+            out,
+            r#"(set-info :smt-lib-version 2.6)
 (set-logic {logic})
 (set-info :source |{source}|)
 (set-info :license "https://creativecommons.org/licenses/by/4.0/")
 (set-info :category "crafted")
-(set-info :status unknown)
+(set-info :status {status})
 "#
-    )
+        )
+    }
 }
 
 fn write_commands(

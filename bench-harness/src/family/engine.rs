@@ -1,11 +1,13 @@
 //! MiniJinja as families see it, and the limits that it runs under.
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use minijinja::value::Rest;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
 use pctl_ast::{Stop, Stopped};
 
@@ -19,6 +21,8 @@ pub(super) const UNKNOWN: &str = "unknown";
 
 /// What errors call the family's own template, as against the shared macros.
 pub(super) const TEMPLATE: &str = "template";
+
+const POWER: &str = "a power is written `**`, as in `2 ** n`";
 
 const MACROS: &str = include_str!("../../specs/macros.jinja");
 
@@ -37,7 +41,26 @@ pub(super) fn environment() -> Environment<'static> {
         u64::BITS - number.leading_zeros()
     });
     environment.add_function("random", random);
+    environment.add_function("min", |values| extreme(values, Iterator::min));
+    environment.add_function("max", |values| extreme(values, Iterator::max));
     environment
+}
+
+/// The least or greatest of several numbers, or of one list of them.
+fn extreme(
+    Rest(mut values): Rest<Value>,
+    pick: fn(std::vec::IntoIter<Value>) -> Option<Value>,
+) -> Result<Value, Error> {
+    if let [list] = &values[..]
+        && !list.is_number()
+    {
+        values = list.try_iter()?.collect();
+    }
+    // The engine would put any text above every number, and an undefined name below.
+    let are_numbers = values.iter().all(Value::is_number);
+    let rule = "`min` and `max` take numbers, or one list of numbers";
+    let picked = pick(values.into_iter()).filter(|_| are_numbers);
+    picked.ok_or_else(|| Error::new(ErrorKind::InvalidOperation, rule))
 }
 
 /// SplitMix64, written out because a seed must give the same formula in every release.
@@ -64,7 +87,7 @@ pub(super) fn render(template: &str, context: Value) -> Result<String, Error> {
 }
 
 /// The cause of an error, in words that name a limit if one was reached.
-pub(super) fn explain(error: &Error) -> String {
+fn explain(error: &Error) -> String {
     if let Some(name) = error.detail().and_then(undefined_name) {
         return format!("undefined variable `{name}`");
     }
@@ -81,6 +104,18 @@ pub(super) fn explain(error: &Error) -> String {
         }
         (kind, Some(detail)) => format!("{kind}: {detail}"),
         (kind, None) => kind.to_string(),
+    }
+}
+
+/// The place in `text` that an error is about, if it has one, and its cause.
+pub(super) fn locate(error: &Error, text: &str) -> (Option<Range<usize>>, String) {
+    let range = error.range();
+    let start = range.as_ref().map_or(0, |range| range.start);
+    let rest = text.get(start..).unwrap_or_default();
+    let caret = start + rest.len() - rest.trim_start().len();
+    match error.kind() == ErrorKind::SyntaxError && rest.trim_start().starts_with('^') {
+        true => (Some(caret..caret + 1), POWER.into()),
+        false => (range, explain(error)),
     }
 }
 

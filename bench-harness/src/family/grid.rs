@@ -1,25 +1,32 @@
 //! The lists and ranges of values whose combinations are a family's members.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::sync::Arc;
 
 use pctl_ast::{Source, SourceError};
 use toml::Spanned;
 
+use super::doubts::{Slip, meant_numbers};
 use super::{Parameters, Value};
 use crate::limits::MAX_GRID;
 
 /// A `parameters` table as the file has it.
 pub(crate) type Declarations = BTreeMap<Spanned<String>, Spanned<toml::Value>>;
 
-/// Each parameter with its values, in the order of declaration.
-#[derive(Debug, Clone)]
-pub(crate) struct Grid(Vec<(String, Vec<Value>)>);
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Grid {
+    /// Each parameter with its values, in the order of declaration.
+    axes: Vec<(String, Vec<Value>)>,
+    /// Where a parameter's values are written, if they are from a file.
+    places: HashMap<String, (Arc<Source>, Range<usize>)>,
+}
 
 impl Grid {
-    pub fn new(declarations: &Declarations, source: &Source) -> Result<Self, SourceError> {
+    pub fn new(declarations: &Declarations, source: &Arc<Source>) -> Result<Self, SourceError> {
         let mut names: Vec<_> = declarations.keys().collect();
         names.sort_by_key(|name| name.span().start);
-        let mut grid = Self(Vec::new());
+        let mut grid = Self::default();
         for name in names {
             let text = name.get_ref();
             let legal = |c: char| c.is_ascii_alphanumeric() || c == '_';
@@ -27,20 +34,34 @@ impl Grid {
                 let rule = "a parameter's name consists of letters, `_` and, after those, digits";
                 return Err(source.error(name.span(), rule));
             }
-            grid.0.push((text.clone(), Vec::new()));
+            grid.axes.push((text.clone(), Vec::new()));
         }
         grid.replace(declarations, source)?;
         Ok(grid)
     }
 
+    /// A grid of one parameter.
+    pub fn of(name: &str, values: Vec<Value>) -> Self {
+        Self {
+            axes: vec![(name.to_owned(), values)],
+            ..Self::default()
+        }
+    }
+
     /// Gives the declared parameters other values.
-    pub fn replace(&mut self, with: &Declarations, source: &Source) -> Result<(), SourceError> {
+    pub fn replace(
+        &mut self,
+        with: &Declarations,
+        source: &Arc<Source>,
+    ) -> Result<(), SourceError> {
         for (name, values) in with {
             let axis = self.axis(name.get_ref());
             let axis = axis.map_err(|cause| source.error(name.span(), cause))?;
             *axis = values_from_toml(values.get_ref()).map_err(|cause| {
                 source.error(values.span(), format!("parameter `{name}`: {cause}"))
             })?;
+            let place = (source.clone(), values.span());
+            self.places.insert(name.get_ref().clone(), place);
         }
         Ok(())
     }
@@ -60,11 +81,35 @@ impl Grid {
             }
         }
         *axis = values;
+        self.places.remove(name);
         Ok(())
     }
 
+    /// The first value of a member that is text, and looks like a range or a list.
+    pub(super) fn slip(&self, member: &Parameters) -> Option<Slip> {
+        member
+            .0
+            .iter()
+            .enumerate()
+            .find_map(|(index, (name, value))| {
+                let Value::Text(text) = value else {
+                    return None;
+                };
+                let (first, [in_file, in_option]) = meant_numbers(text)?;
+                let (mut mended, place) = (member.clone(), self.places.get(name).cloned());
+                mended.0[index].1 = Value::Integer(first);
+                Some(Slip {
+                    name: name.clone(),
+                    text: text.clone(),
+                    spelling: if place.is_some() { in_file } else { in_option },
+                    mended,
+                    place,
+                })
+            })
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|(name, _)| name.as_str())
+        self.axes.iter().map(|(name, _)| name.as_str())
     }
 
     fn axis(&mut self, name: &str) -> Result<&mut Vec<Value>, String> {
@@ -72,27 +117,27 @@ impl Grid {
             names if names.is_empty() => "none".into(),
             names => names,
         };
-        let axis = self.0.iter_mut().find(|(other, _)| other == name);
+        let axis = self.axes.iter_mut().find(|(other, _)| other == name);
         let missing = || format!("the family has no parameter `{name}`; it has {known}");
         axis.map(|(_, values)| values).ok_or_else(missing)
     }
 
     /// Every combination, with the last parameter changing fastest.
     pub fn members(&self) -> Result<Vec<Parameters>, String> {
-        let lengths = self.0.iter().map(|(_, values)| values.len());
+        let lengths = self.axes.iter().map(|(_, values)| values.len());
         if lengths.fold(1, usize::saturating_mul) > MAX_GRID {
             let axis = |(name, values): &(String, Vec<Value>)| match &values[..] {
                 [first, .., last] => format!("{name}={first}..{last} ({} values)", values.len()),
                 _ => format!("{name}={}", values[0]),
             };
-            let axes: Vec<_> = self.0.iter().map(axis).collect();
+            let axes: Vec<_> = self.axes.iter().map(axis).collect();
             let axes = axes.join(" by ");
             return Err(format!(
                 "the grid of {axes} is over the limit of {MAX_GRID} members"
             ));
         }
         let mut members = vec![Parameters::default()];
-        for (name, values) in &self.0 {
+        for (name, values) in &self.axes {
             members = (members.iter())
                 .flat_map(|member| values.iter().map(move |value| (member.clone(), value)))
                 .map(|(mut member, value)| {

@@ -1,25 +1,50 @@
 //! Generates one member of a family, and traces any fault back to its place in the family's file.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use minijinja::{ErrorKind, Value as Jinja};
-use pctl_ast::{ParseOptions, Source, SourceError, Specification};
-use pctl_solve::MAX_BOUND;
+use pctl_ast::{Source, SourceError, Stop};
+use pctl_solve::{MAX_BOUND, Options};
 use toml::Spanned;
 
 use super::engine::{self, TEMPLATE, UNKNOWN};
+use super::file::FamilyFile;
 use super::parameters::Value;
-use super::{Family, Instance, Minimum, Parameters};
+use super::{Expected, Family, Instance, Minimum, Parameters, doubts};
+use crate::Error;
 
+#[derive(Clone)]
 pub(super) struct Member {
-    pub family: Family,
-    pub parameters: Parameters,
+    family: Family,
+    file: Arc<FamilyFile>,
+    parameters: Parameters,
 }
 
 impl Member {
+    pub fn new(family: &Family, file: &Arc<FamilyFile>, parameters: &Parameters) -> Self {
+        Self {
+            family: family.clone(),
+            file: file.clone(),
+            parameters: parameters.clone(),
+        }
+    }
+
+    /// Generates the instance within the limits, and checks it.
+    pub fn run(&self, stop: &Stop) -> Result<Instance, Error> {
+        let (generator, template) = (self.clone(), &self.file.template);
+        let generated = engine::supervise(stop, move || generator.generate())?;
+        let mut instance = generated.map_err(|limit| self.error(template.span(), &limit))??;
+        self.check(&mut instance)?;
+        let rounding = doubts::rounding(&instance.text, template.get_ref(), &self.parameters);
+        let misplaced = doubts::misplaced_keys(&self.file);
+        instance.warnings.extend(misplaced.chain(rounding));
+        Ok(instance)
+    }
+
     /// The instance, not yet parsed.
-    pub fn generate(&self) -> Result<Instance, SourceError> {
-        let file = &self.family.file;
+    fn generate(&self) -> Result<Instance, SourceError> {
+        let file = &self.file;
         let mut names = Vec::new();
         let mut minimum = None;
         if let Some(expression) = &file.minimum {
@@ -40,45 +65,71 @@ impl Member {
             };
             names.push(("minimum", value));
         }
-        let value = self.evaluate("bound", &file.bound, &names)?;
-        let Some(bound) = whole_number(&value).filter(|bound| *bound <= MAX_BOUND) else {
-            let rule = format!("it must be a whole number from 1 to the limit of {MAX_BOUND}");
-            return Err(self.error(
-                file.bound.span(),
-                &format!("`bound` is {value:?}, but {rule}"),
-            ));
-        };
+        let bound = file.bound.as_ref().map(|bound| self.bound(bound, &names));
+        let bound = bound.transpose()?.unwrap_or(Options::default().bound);
+        let expected = file.expected.as_ref().map(|answer| self.expected(answer));
+        let expected = expected.transpose()?.flatten();
         let text = engine::render(file.template.get_ref(), self.context(&[]));
+        let text = text.map_err(|error| self.template_error(&error))?;
         Ok(Instance {
             family: self.family.name().to_owned(),
             parameters: self.parameters.clone(),
+            chain: self.family.chain,
             bound,
             minimum,
-            text: text
-                .map_err(|error| self.template_error(&error))?
-                .trim()
-                .to_owned()
-                + "\n",
+            expected,
+            text: text.trim().to_owned() + "\n",
+            warnings: Vec::new(),
+            reading: Default::default(),
         })
     }
 
+    fn bound(
+        &self,
+        expression: &Spanned<toml::Value>,
+        names: &[(&str, Jinja)],
+    ) -> Result<usize, SourceError> {
+        let value = self.evaluate("bound", expression, names)?;
+        let bound = whole_number(&value).filter(|bound| *bound <= MAX_BOUND);
+        bound.ok_or_else(|| {
+            let rule = format!("it must be a whole number from 1 to the limit of {MAX_BOUND}");
+            self.error(
+                expression.span(),
+                &format!("`bound` is {value:?}, but {rule}"),
+            )
+        })
+    }
+
+    fn expected(&self, expression: &Spanned<toml::Value>) -> Result<Option<Expected>, SourceError> {
+        let names = ["sat", "unsat"].map(|name| (name, Jinja::from(name)));
+        let value = self.evaluate("expected", expression, &names)?;
+        match value.as_str().unwrap_or_default() {
+            UNKNOWN => Ok(None),
+            name => name.parse().map(Some).map_err(|_| {
+                let rule = "it must be `sat`, `unsat` or `unknown`";
+                self.error(
+                    expression.span(),
+                    &format!("`expected` is {value:?}, but {rule}"),
+                )
+            }),
+        }
+    }
+
     /// Parses what was generated. A property that would be skipped is an error here.
-    pub fn check(&self, instance: &Instance) -> Result<(), SourceError> {
+    fn check(&self, instance: &mut Instance) -> Result<(), SourceError> {
         let source = Source::new("generated text", instance.text.as_str());
-        let mut options = ParseOptions::default();
+        let mut options = (*self.family.reading).clone();
         options.strict = true;
-        let parsed = Specification::parse(&source, &options);
-        parsed.map(drop).map_err(|error| {
+        instance.check(&source, &options).map_err(|error| {
             let summary = self.with_values("the generated text does not parse");
-            let start = self.family.file.template.span().start;
-            let line = self
-                .family
-                .source
-                .error(start..start, "")
-                .line()
-                .unwrap_or(1);
-            let message = format!("in the template at line {line}: {summary}\n{error}");
-            self.family.source.file_error(message)
+            let (family, start) = (&self.family.source, self.file.template.span().start);
+            let line = family.error(start..start, "").line().unwrap_or(1);
+            let mut message = format!("in the template at line {line}: {summary}\n{error}");
+            let is_named = |name: &&str| error.message().contains(&format!("`{name}`"));
+            if let Some(name) = self.family.parameter_names().find(is_named) {
+                message += &format!("\nFor the parameter, write `{{{{ {name} }}}}`.");
+            }
+            family.file_error(message)
         })
     }
 
@@ -111,7 +162,12 @@ impl Member {
             _ => return Err(fault("write an expression in quotes, such as \"n + 1\"")),
         };
         let (environment, context) = (engine::environment(), self.context(more));
-        let explained = |error| fault(&engine::explain(&error));
+        let explained = |error| {
+            let (part, cause) = engine::locate(&error, text);
+            let place = part.and_then(|part| self.in_file(expression.span(), text, part));
+            let place = place.unwrap_or(expression.span());
+            self.error(place, &format!("`{key}`: {cause}"))
+        };
         let compiled = environment.compile_expression(text).map_err(explained)?;
         let defined = |name: &String| {
             context
@@ -127,9 +183,9 @@ impl Member {
     }
 
     fn template_error(&self, error: &minijinja::Error) -> SourceError {
-        let template = &self.family.file.template;
-        let mut cause = engine::explain(error);
-        let Some(range) = error.range().filter(|_| error.name() == Some(TEMPLATE)) else {
+        let template = &self.file.template;
+        let (range, mut cause) = engine::locate(error, template.get_ref());
+        let Some(range) = range.filter(|_| error.name() == Some(TEMPLATE)) else {
             if let Some((name, line)) = error.name().zip(error.line()) {
                 cause = format!("{cause}, at line {line} of the {name}");
             }
@@ -139,13 +195,8 @@ impl Member {
             let used = template.get_ref().get(range.clone()).unwrap_or_default();
             cause = format!("undefined variable in `{used}`");
         }
-        // Escapes in a TOML string make offsets in its value differ from those in the file.
-        let written = &self.family.source.text()[template.span()];
-        match written.find(template.get_ref().as_str()) {
-            Some(offset) => {
-                let start = template.span().start + offset;
-                self.error(start + range.start..start + range.end, &cause)
-            }
+        match self.in_file(template.span(), template.get_ref(), range) {
+            Some(place) => self.error(place, &cause),
             None => {
                 let line = error.line().unwrap_or(1);
                 self.error(
@@ -156,7 +207,19 @@ impl Member {
         }
     }
 
-    pub fn error(&self, place: Range<usize>, message: &str) -> SourceError {
+    /// Where `part` of the string `value` stands, which is written at `whole`. Escapes in a TOML
+    /// string make offsets in its value differ from those in the file, so there may be no answer.
+    fn in_file(
+        &self,
+        whole: Range<usize>,
+        value: &str,
+        part: Range<usize>,
+    ) -> Option<Range<usize>> {
+        let start = whole.start + self.family.source.text()[whole].find(value)?;
+        Some(start + part.start..start + part.end)
+    }
+
+    fn error(&self, place: Range<usize>, message: &str) -> SourceError {
         self.family.source.error(place, self.with_values(message))
     }
 

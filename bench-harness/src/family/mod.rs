@@ -1,121 +1,88 @@
-//! Formula families: a template and a grid of parameter values.
+//! Formula families: a grid of parameter values, and a template or a list that gives each a formula.
 
+mod doubts;
 mod engine;
+mod file;
 mod grid;
+mod instance;
+mod listing;
 mod member;
 mod parameters;
 
-use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use pctl_ast::{Source, Stop};
-use serde::Deserialize;
-use toml::Spanned;
+use pctl_ast::{ParseOptions, Source, Stop};
+use pctl_solve::ChainKind;
 
-use crate::Error;
 use crate::definition::Definition;
+use crate::{Error, Question};
+use file::FamilyFile;
 pub(crate) use grid::{Declarations, Grid};
+pub use instance::{Expected, Instance, Minimum};
+pub(crate) use instance::{Reading, member_name};
+use listing::Listing;
+pub(crate) use listing::{is_index, is_property_file};
 use member::Member;
 pub use parameters::Parameters;
 pub(crate) use parameters::Value;
 
-/// A scalable formula, read from TOML.
+/// A scalable formula, read from TOML, or a list of property files.
 #[derive(Debug, Clone)]
 pub struct Family {
-    source: Arc<Source>,
-    file: Arc<FamilyFile>,
-    pub(crate) grid: Grid,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct FamilyFile {
-    name: Spanned<String>,
-    #[serde(default)]
+    name: String,
     description: String,
-    bound: Spanned<toml::Value>,
-    minimum: Option<Spanned<toml::Value>>,
-    template: Spanned<String>,
-    #[serde(default)]
-    parameters: Declarations,
+    source: Arc<Source>,
+    body: Body,
+    pub(crate) grid: Grid,
+    /// The chain that it asks for, which its sizes count.
+    pub(crate) chain: ChainKind,
+    /// The constants and declarations that its formulas are read with.
+    pub(crate) reading: Arc<ParseOptions>,
 }
 
-/// One member of a family. It displays as its name, such as `broken u=10 r=4`.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Instance {
-    /// The name of the family.
-    pub family: String,
-    /// The values that pick this member.
-    pub parameters: Parameters,
-    /// The largest size to try.
-    pub bound: usize,
-    /// The expected answer, if the family knows it.
-    pub minimum: Option<Minimum>,
-    /// The property file, which is known to parse.
-    pub text: String,
-}
-
-/// What a family expects of the smallest model. It displays as the size or as `none`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Minimum {
-    /// It has this many states, which may be more than the bound.
-    Size(usize),
-    /// There is no model within the bound.
-    NoModel,
-}
-
-/// Whether a formula has a finite model of some size. It displays as `sat` or `unsat`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString)]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum Expected {
-    /// It has one.
-    Sat,
-    /// It has none.
-    Unsat,
+#[derive(Debug, Clone)]
+enum Body {
+    Template(Arc<FamilyFile>),
+    Listing(Arc<Listing>),
 }
 
 impl Family {
     /// Reads a family file or, if there is no such file, the shipped family of that name.
+    /// An index, whose name ends in `.tsv`, and a single property file are families too.
     pub fn load(name: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::from_definition(Definition::find(name.as_ref(), Some(Path::new("")))?)
+        Self::find(name.as_ref(), Some(Path::new("")), |error| error)
     }
 
     /// The family of this name that is built in, whatever files there are.
     pub fn shipped(name: &str) -> Result<Self, Error> {
-        Self::from_definition(Definition::find(name.as_ref(), None)?)
+        Self::find(name.as_ref(), None, |error| error)
     }
 
-    pub(crate) fn from_definition(definition: Definition) -> Result<Self, Error> {
-        if definition.is_suite()? {
-            let message = "this is a suite, and a family is needed here";
-            return Err(definition.source.file_error(message).into());
+    /// `place` says where a name was written that leads nowhere.
+    pub(crate) fn find(
+        name: &Path,
+        folder: Option<&Path>,
+        place: impl Fn(Error) -> Error,
+    ) -> Result<Self, Error> {
+        match folder.map(|folder| folder.join(name)) {
+            Some(path) if is_index(&path) => {
+                let source = Source::read(&path).map_err(|error| place(error.into()))?;
+                Self::from_index(source, &path)
+            }
+            Some(path) if is_property_file(&path) => Self::from_files(&[&path]).map_err(place),
+            _ => Self::from_definition(Definition::find(name, folder).map_err(place)?),
         }
-        check_order(&definition)?;
-        let file: FamilyFile = definition.parse()?;
-        let (source, name) = (definition.source, file.name.get_ref());
-        if name.is_empty() || name.trim() != name || name.contains(char::is_control) {
-            let rule = "the name must be one line of text, with no space at either end";
-            return Err(source.error(file.name.span(), rule).into());
-        }
-        Ok(Self {
-            grid: Grid::new(&file.parameters, &source)?,
-            source: Arc::new(source),
-            file: Arc::new(file),
-        })
     }
 
     /// The name that results are recorded under.
     pub fn name(&self) -> &str {
-        self.file.name.get_ref()
+        &self.name
     }
 
     /// What the family is about, if its file says.
     pub fn description(&self) -> &str {
-        &self.file.description
+        &self.description
     }
 
     /// The names of the parameters, in the order of the file.
@@ -134,8 +101,10 @@ impl Family {
 
     /// Every combination of parameter values. There is at least one.
     pub fn members(&self) -> Result<Vec<Parameters>, Error> {
-        let names = self.file.parameters.keys().map(Spanned::span);
-        let place = names.min_by_key(|span| span.start).unwrap_or_default();
+        let place = match &self.body {
+            Body::Template(file) => file.first_parameter(),
+            Body::Listing(_) => 0..0,
+        };
         Ok(self
             .grid
             .members()
@@ -144,70 +113,50 @@ impl Family {
 
     /// Generates one member, and checks that it parses.
     pub fn instance(&self, parameters: &Parameters, stop: &Stop) -> Result<Instance, Error> {
-        let member = Arc::new(Member {
-            family: self.clone(),
-            parameters: parameters.clone(),
-        });
-        let generator = Arc::clone(&member);
-        let generated = engine::supervise(stop, move || generator.generate())?;
-        let instance =
-            generated.map_err(|limit| member.error(self.file.template.span(), &limit))??;
-        member.check(&instance)?;
-        Ok(instance)
-    }
-}
-
-/// TOML makes a parameter of every key below `[parameters]`, so a `minimum` there would be ignored.
-fn check_order(definition: &Definition) -> Result<(), Error> {
-    #[derive(Deserialize)]
-    struct Outline {
-        #[serde(default)]
-        parameters: Declarations,
-    }
-    let keys: toml::Table = definition.parse()?;
-    let is_misplaced = |key: &&Spanned<String>| {
-        let key = key.get_ref().as_str();
-        ["name", "bound", "minimum", "template"].contains(&key) && !keys.contains_key(key)
-    };
-    let Outline { parameters } = definition.parse()?;
-    let Some(key) = parameters.keys().find(is_misplaced) else {
-        return Ok(());
-    };
-    let message = format!("`{key}` is a key of the family; move it above `[parameters]`");
-    Err(definition.source.error(key.span(), message).into())
-}
-
-impl Instance {
-    /// Tells formulas apart, so that an edited family is not taken for the old one. It is FNV-1a
-    /// of the words, behind a letter that keeps spreadsheets from reading a number.
-    pub(crate) fn fingerprint(&self) -> String {
-        let bytes = self
-            .text
-            .split_whitespace()
-            .flat_map(|word| word.bytes().chain([b' ']));
-        let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
-        format!("h{hash:016x}")
-    }
-}
-
-/// The name of a family's member, such as `broken u=10 r=4`.
-pub(crate) fn member_name(family: &str, parameters: &Parameters) -> String {
-    format!("{family} {parameters}").trim_end().to_owned()
-}
-
-impl fmt::Display for Instance {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&member_name(&self.family, &self.parameters))
-    }
-}
-
-impl fmt::Display for Minimum {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Size(size) => size.fmt(f),
-            Self::NoModel => f.pad("none"),
+        let file = match &self.body {
+            Body::Template(file) => file,
+            Body::Listing(listing) => return listing.instance(self, parameters),
+        };
+        let generate = |parameters: &Parameters| Member::new(self, file, parameters).run(stop);
+        let generated = generate(parameters);
+        let Some(slip) = self.grid.slip(parameters) else {
+            return generated;
+        };
+        match generated {
+            Ok(mut instance) => {
+                instance.warnings.push(slip.to_string());
+                Ok(instance)
+            }
+            // The template is not at fault if it works with the number that was meant.
+            Err(_) if generate(&slip.mended).is_ok() => Err(slip.error(&self.source).into()),
+            error => error,
         }
+    }
+
+    /// What is asked unless a suite says. An answer with no size needs no smallest model.
+    pub(crate) fn question(&self, suite_expects_answer: bool) -> Question {
+        let (answer, size) = match &self.body {
+            Body::Template(file) => (file.expected.is_some(), file.minimum.is_some()),
+            Body::Listing(listing) => listing.expects_answer_and_size(),
+        };
+        match (answer || suite_expects_answer) && !size {
+            true => Question::Any,
+            false => Question::Smallest,
+        }
+    }
+
+    /// The parameters of which a higher value makes a larger member.
+    pub(crate) fn sizes(&self) -> Vec<String> {
+        let Body::Template(file) = &self.body else {
+            return Vec::new();
+        };
+        let seeds = file.seeds();
+        let sizes = self.parameter_names().filter(|name| !seeds.contains(name));
+        sizes.map(Into::into).collect()
+    }
+
+    /// Whether its members are files of their own, so that each one's warnings are news.
+    pub(crate) fn is_listed(&self) -> bool {
+        matches!(self.body, Body::Listing(_))
     }
 }

@@ -84,12 +84,12 @@ impl Parameters {
             .map(Self)
     }
 
-    /// Whether no number is smaller than in `other`, and all other values are the same.
-    pub(crate) fn is_at_least(&self, other: &Self) -> bool {
+    /// Whether no number among `sizes` is smaller than in `other`, and all other values are the same.
+    pub(crate) fn is_at_least(&self, other: &Self, sizes: &[String]) -> bool {
         let mut pairs = self.0.iter().zip(&other.0);
         pairs.all(
-            |((_, mine), (_, theirs))| match (mine.number(), theirs.number()) {
-                (Some(mine), Some(theirs)) => mine >= theirs,
+            |((name, mine), (_, theirs))| match (mine.number(), theirs.number()) {
+                (Some(mine), Some(theirs)) if sizes.contains(name) => mine >= theirs,
                 _ => mine == theirs,
             },
         )

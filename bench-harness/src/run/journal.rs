@@ -48,9 +48,12 @@ impl Journal {
             rows: Vec::new(),
         };
         let header = Row::header();
+        let is_first_format = bytes.starts_with(Row::first_header().as_bytes());
         if bytes.is_empty() {
             journal.write(&header)?;
-        } else if !bytes.starts_with(header.as_bytes()) || bytes.len() > MAX_FILE_BYTES {
+        } else if !(is_first_format || bytes.starts_with(header.as_bytes()))
+            || bytes.len() > MAX_FILE_BYTES
+        {
             return refuse(
                 "exists, and is not as this version of pctl writes results, so nothing can be \
                  added to it; choose another --out, or pass --overwrite",
@@ -61,7 +64,13 @@ impl Journal {
                 .rposition(|byte| *byte == b'\n')
                 .map_or(0, |end| end + 1);
             let source = Source::decode(path.display().to_string(), &bytes[..whole])?;
-            journal.rows = Table::parse(&source)?.rows().to_vec();
+            let table = Table::parse(&source)?;
+            if is_first_format {
+                // It gains the new columns in one step, as another file, which needs its own lock.
+                table.write(path)?;
+                return Self::open(path, false);
+            }
+            journal.rows = table.rows().to_vec();
             journal.length = whole as u64;
         }
         Ok(journal)

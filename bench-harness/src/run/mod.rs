@@ -1,5 +1,7 @@
 //! Runs a plan: one process per job, one row per process.
 
+mod build;
+mod evidence;
 mod journal;
 mod process;
 mod record;
@@ -15,9 +17,15 @@ use std::thread;
 
 use pctl_ast::Stop;
 
+use crate::escape::one_line;
+use crate::table::row::Series;
 use crate::{Configuration, Error, Instance, Plan, Row, Table};
+use build::Build;
+use evidence::Evidence;
 use journal::Journal;
 pub use journal::merge_into;
+use process::Output;
+pub(crate) use record::contradiction;
 use schedule::{Job, Schedule};
 use worker::Request;
 pub use worker::serve_job;
@@ -32,6 +40,8 @@ pub struct Runner {
     pub jobs: NonZero<usize>,
     /// Discard the rows that the file holds, instead of continuing from them.
     pub overwrite: bool,
+    /// What to call this build in the rows, such as its commit.
+    pub label: String,
 }
 
 /// What a run is doing.
@@ -40,10 +50,14 @@ pub struct Runner {
 pub enum Event<'a> {
     /// The file held this many of the plan's jobs already.
     Resumed(usize),
+    /// The file also holds this many rows of other builds or labels.
+    Beside(usize),
     /// A job has started.
     Started(&'a Instance, &'a Configuration),
     /// A job's row is in the file.
     Recorded(&'a Row),
+    /// The logs and models of the jobs that were wrong or failed are in this folder.
+    Kept(&'a Path),
 }
 
 impl Runner {
@@ -54,10 +68,12 @@ impl Runner {
             arguments: arguments.iter().map(Into::into).collect(),
             jobs: NonZero::<usize>::MIN,
             overwrite: false,
+            label: String::new(),
         }
     }
 
-    /// Runs the jobs that the file at `out` lacks, and returns all that it then holds.
+    /// Runs the jobs that the file at `out` lacks, and returns all rows that it then holds of this
+    /// build and label. Those of others stay in the file.
     ///
     /// Jobs that are running when `stop` fires leave no row, so the next run repeats just those.
     pub fn run(
@@ -67,8 +83,19 @@ impl Runner {
         stop: &Stop,
         mut observe: impl FnMut(Event),
     ) -> Result<Table, Error> {
+        let (build, label) = (&Build::of(&self.program)?, one_line(&self.label));
+        let series = Series {
+            label: &label,
+            version: env!("CARGO_PKG_VERSION"),
+            build: &build.name,
+        };
         let mut journal = Journal::open(out, self.overwrite)?;
-        let mut schedule = Schedule::new(&plan.cases, journal.rows(), out)?;
+        let mut schedule = Schedule::new(&plan.cases, journal.rows(), series, out)?;
+        let mut evidence = Evidence::new(out, self.overwrite)?;
+        let others = journal.rows().iter().filter(|row| row.series() != series);
+        if let count @ 1.. = others.count() {
+            observe(Event::Beside(count));
+        }
         observe(Event::Resumed(plan.jobs() - schedule.remaining()));
         let stop = &stop.child(None);
         let (sender, results) = channel();
@@ -76,14 +103,17 @@ impl Runner {
             let mut running = 0;
             let mut step = || {
                 let free = running < self.jobs.get() && stop.check().is_ok();
-                let (job, row) = match free.then(|| schedule.take()).flatten() {
+                let (job, (row, output)) = match free.then(|| schedule.take()).flatten() {
                     Some(job) if schedule.is_hopeless(job) => {
-                        (job, record::skipped(&plan.cases[job.case], job.repeat))
+                        let row = record::skipped(&plan.cases[job.case], job.repeat, series);
+                        (job, (row, Output::default()))
                     }
                     Some(job) => {
                         let (case, sender) = (&plan.cases[job.case], sender.clone());
+                        build.check_unchanged()?;
                         observe(Event::Started(&case.instance, &case.configuration));
-                        let work = move || drop(sender.send((job, self.run_job(plan, job, stop))));
+                        let work =
+                            move || drop(sender.send((job, self.run_job(plan, job, series, stop))));
                         let spawned = thread::Builder::new().spawn_scoped(scope, work);
                         spawned.map_err(Error::cannot("run", &self.program))?;
                         running += 1;
@@ -102,6 +132,8 @@ impl Runner {
                 };
                 schedule.learn(job.case, &row);
                 journal.append(row.clone())?;
+                let instance = &plan.cases[job.case].instance;
+                evidence.add(journal.rows().len() - 1, &row, instance, output)?;
                 observe(Event::Recorded(&row));
                 Ok::<_, Error>(true)
             };
@@ -109,24 +141,37 @@ impl Runner {
             while step().inspect_err(|_| stop.interrupt())? {}
             Ok(stop.check()?)
         });
-        let table = journal.finish();
+        let table = journal.finish().and_then(|table| {
+            if let Some(folder) = evidence.finish(&table)? {
+                observe(Event::Kept(&folder));
+            }
+            Ok(table.of_series(series))
+        });
         ending.and(table)
     }
 
-    fn run_job(&self, plan: &Plan, job: Job, stop: &Stop) -> Result<Option<Row>, Error> {
+    fn run_job(
+        &self,
+        plan: &Plan,
+        job: Job,
+        series: Series,
+        stop: &Stop,
+    ) -> Result<Option<(Row, Output)>, Error> {
         let case = &plan.cases[job.case];
         let request = Request {
             configuration: case.configuration.clone(),
             backends_file: plan.backends_file.clone(),
             bound: case.instance.bound,
             timeout: case.rules.timeout,
+            reading: case.instance.reading.clone(),
             formula_bytes: case.instance.text.len(),
         };
         let mut worker = Command::new(&self.program);
         worker.args(&self.arguments);
         let memory = case.rules.memory_mib.saturating_mul(1 << 20);
         let finished = process::run(worker, &request, &case.instance.text, memory, stop);
-        let finished = finished.map_err(Error::cannot("run a job with", &self.program))?;
-        Ok(record::finished(case, job.repeat, finished))
+        let mut finished = finished.map_err(Error::cannot("run a job with", &self.program))?;
+        let output = std::mem::take(&mut finished.output);
+        Ok(record::finished(case, job.repeat, series, finished).map(|row| (row, output)))
     }
 }

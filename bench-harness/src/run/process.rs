@@ -12,7 +12,7 @@ use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 use pctl_ast::Stop;
 
-use super::worker::{Reply, Request};
+use super::worker::{MODEL, Reply, Request};
 use crate::usage::{ProcessTree, Usage, crowded_seconds};
 
 const SAMPLE_INTERVAL: Duration = Duration::from_millis(20);
@@ -20,8 +20,9 @@ const SAMPLE_INTERVAL: Duration = Duration::from_millis(20);
 /// The time that a job gets, past its limit, to report what it has proved.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// How much of the end of a job's output is read.
-const TAIL_BYTES: u64 = 1 << 16;
+/// How much is read of the end of a job's standard output, and of its standard error.
+const OUTPUT_BYTES: u64 = 64 << 20;
+const LOG_BYTES: u64 = 1 << 16;
 
 pub(super) struct Finished {
     pub ending: Ending,
@@ -29,6 +30,15 @@ pub(super) struct Finished {
     /// The seconds of `wall` in which the machine had too few cores.
     pub crowded: Option<f64>,
     pub usage: Usage,
+    pub output: Output,
+}
+
+/// What a job has left for the case that it turns out wrong.
+#[derive(Default)]
+pub(super) struct Output {
+    /// The end of its standard error.
+    pub log: String,
+    pub model: Option<String>,
 }
 
 pub(super) enum Ending {
@@ -98,7 +108,15 @@ pub(super) fn run(
     // Whatever the job left running would disturb the next one.
     let _ = killpg(leader, Signal::SIGKILL);
 
-    let reply = tail(&mut stdout)?
+    let (printed, log) = (
+        tail(&mut stdout, OUTPUT_BYTES)?,
+        tail(&mut stderr, LOG_BYTES)?,
+    );
+    let model = printed
+        .lines()
+        .rev()
+        .find_map(|line| line.strip_prefix(MODEL));
+    let reply = printed
         .lines()
         .rev()
         .find_map(|line| serde_json::from_str(line).ok());
@@ -111,7 +129,7 @@ pub(super) fn run(
         _ if matches!(signal, Some(Signal::SIGINT | Signal::SIGTERM)) => Ending::Interrupted,
         Some(reply) => Ending::Replied(reply),
         None if killed => Ending::Killed,
-        None => Ending::Crashed(describe_crash(status, &tail(&mut stderr)?)),
+        None => Ending::Crashed(describe_crash(status, &log)),
     };
     if let Ending::Replied(reply) = &ending {
         usage = usage.max(reply.usage);
@@ -121,15 +139,19 @@ pub(super) fn run(
         wall,
         crowded: crowded.map(|(after, before)| (after - before).clamp(0.0, wall.as_secs_f64())),
         usage,
+        output: Output {
+            log,
+            model: model.map(Into::into),
+        },
     })
 }
 
-fn tail(file: &mut File) -> io::Result<String> {
+fn tail(file: &mut File, length: u64) -> io::Result<String> {
     file.seek(SeekFrom::Start(
-        file.metadata()?.len().saturating_sub(TAIL_BYTES),
+        file.metadata()?.len().saturating_sub(length),
     ))?;
     let mut bytes = Vec::new();
-    file.take(TAIL_BYTES).read_to_end(&mut bytes)?;
+    file.take(length).read_to_end(&mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 

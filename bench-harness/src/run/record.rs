@@ -1,25 +1,28 @@
 //! Turns what a job did into its row.
 
-use pctl_solve::Status;
+use std::time::SystemTime;
+
+use pctl_solve::{Outcome, Status};
 
 use super::process::{Ending, Finished};
 use super::worker::{Answer, Failure};
 use crate::escape::one_line;
 use crate::plan::Case;
-use crate::table::row::{MEMORY, SKIPPED, STATUSES, TIMEOUT, status_name};
+use crate::table::row::{MEMORY, SKIPPED, STATUSES, Series, TIMEOUT, status_name};
 use crate::{Question, Row, Verdict};
 
 const NOTE_CHARACTERS: usize = 400;
 
 /// The row of a job that is not run.
-pub(super) fn skipped(case: &Case, repeat: usize) -> Row {
+pub(super) fn skipped(case: &Case, repeat: usize, series: Series) -> Row {
+    let (minimum, expected) = case.instance.expectation(case.configuration.chain_kind());
     let host = nix::unistd::gethostname().unwrap_or_default();
     Row {
         family: case.instance.family.clone(),
         parameters: case.instance.parameters.clone(),
         bound: case.instance.bound,
-        minimum: case.instance.minimum,
-        expected: None,
+        minimum,
+        expected,
         configuration: case.configuration.clone(),
         backend_version: one_line(&case.backend_version),
         repeat,
@@ -41,17 +44,17 @@ pub(super) fn skipped(case: &Case, repeat: usize) -> Row {
         timeout: case.rules.timeout.map(|limit| limit.as_secs_f64()),
         memory_limit: Some(case.rules.memory_mib as usize),
         formula: case.fingerprint.clone(),
-        version: env!("CARGO_PKG_VERSION").to_owned(),
-        build: String::new(),
-        label: String::new(),
-        date: String::new(),
+        version: series.version.to_owned(),
+        build: series.build.to_owned(),
+        label: series.label.to_owned(),
+        date: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
         host: host.to_string_lossy().into_owned(),
         note: String::new(),
     }
 }
 
 /// The row of a job that ran, unless it was interrupted.
-pub(super) fn finished(case: &Case, repeat: usize, job: Finished) -> Option<Row> {
+pub(super) fn finished(case: &Case, repeat: usize, series: Series, job: Finished) -> Option<Row> {
     let peak_memory = job.usage.peak_bytes as f64 / f64::from(1 << 20);
     let mut row = Row {
         reason: String::new(),
@@ -59,7 +62,7 @@ pub(super) fn finished(case: &Case, repeat: usize, job: Finished) -> Option<Row>
         cpu: Some(job.usage.cpu_seconds),
         crowded: job.crowded,
         peak_memory: Some(peak_memory),
-        ..skipped(case, repeat)
+        ..skipped(case, repeat, series)
     };
     let mut fail = |verdict, note| (row.status, row.verdict, row.note) = (None, verdict, note);
     match job.ending {
@@ -72,7 +75,6 @@ pub(super) fn finished(case: &Case, repeat: usize, job: Finished) -> Option<Row>
             Err(Failure::Other(note)) => fail(Verdict::Error, note),
         },
     }
-    row.check_expectation();
     // An answer that came past a limit does not count, unless it is wrong.
     if matches!(row.verdict, Verdict::Correct | Verdict::Unknown) {
         if peak_memory > case.rules.memory_mib as f64 {
@@ -83,6 +85,13 @@ pub(super) fn finished(case: &Case, repeat: usize, job: Finished) -> Option<Row>
     }
     row.note = one_line(&row.note.chars().take(NOTE_CHARACTERS).collect::<String>());
     Some(row)
+}
+
+/// Says why an outcome is not what the family expects, if it is not.
+pub(crate) fn contradiction(case: &Case, outcome: &Outcome) -> Option<String> {
+    let (mut row, answer) = (skipped(case, 1, Series::default()), Answer::of(outcome));
+    enter(answer, &mut row);
+    (row.verdict == Verdict::Wrong).then_some(row.note)
 }
 
 fn enter(answer: Answer, row: &mut Row) {
@@ -107,4 +116,6 @@ fn enter(answer: Answer, row: &mut Row) {
     (row.size, row.no_model_up_to) = (answer.size, answer.no_model_up_to);
     (row.encode, row.solve) = (Some(answer.encode_seconds), Some(answer.solve_seconds));
     (row.encoding_size, row.refinements) = (Some(answer.constraints), Some(answer.refinements));
+    (row.work, row.threads_used) = (Some(answer.work), Some(answer.threads));
+    row.check_expectation(answer.is_consistent);
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::record;
 use crate::plan::Case;
+use crate::table::row::Series;
 use crate::{Error, Row, Verdict};
 
 /// One repeat of the case with this index.
@@ -22,8 +23,13 @@ pub(super) struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    /// The jobs that `rows`, from the file at `path`, lacks.
-    pub fn new(cases: &'a [Case], rows: &[Row], path: &Path) -> Result<Self, Error> {
+    /// The jobs that `rows`, from the file at `path`, lacks for this series.
+    pub fn new(
+        cases: &'a [Case],
+        rows: &[Row],
+        series: Series,
+        path: &Path,
+    ) -> Result<Self, Error> {
         let mut schedule = Self {
             cases,
             pending: VecDeque::new(),
@@ -35,11 +41,12 @@ impl<'a> Schedule<'a> {
             .map(|case| (case.instance.to_string(), &case.configuration));
         let indices: HashMap<_, usize> = keys.zip(0..).collect();
         let mut done = HashSet::new();
-        for row in rows {
+        for row in rows.iter().filter(|row| row.series() == series) {
             let Some(&case) = indices.get(&(row.instance(), &row.configuration)) else {
                 continue;
             };
-            if let Some(what) = difference(row, &record::skipped(&cases[case], row.repeat)) {
+            if let Some(what) = difference(row, &record::skipped(&cases[case], row.repeat, series))
+            {
                 return Err(Error::Other(format!(
                     "{} holds results for {row} with another {what}, so this run cannot continue \
                      it; choose another --out, or pass --overwrite",
@@ -94,7 +101,7 @@ impl<'a> Schedule<'a> {
                     && case
                         .instance
                         .parameters
-                        .is_at_least(&other.instance.parameters)
+                        .is_at_least(&other.instance.parameters, &case.sizes)
             })
     }
 }
@@ -105,12 +112,12 @@ fn difference(recorded: &Row, planned: &Row) -> Option<&'static str> {
         ("formula", recorded.formula == planned.formula),
         ("bound", recorded.bound == planned.bound),
         ("expected minimum", recorded.minimum == planned.minimum),
+        ("expected answer", recorded.expected == planned.expected),
         ("time limit", recorded.timeout == planned.timeout),
         (
             "memory limit",
             recorded.memory_limit == planned.memory_limit,
         ),
-        ("version of pctl", recorded.version == planned.version),
         (
             "version of the solver",
             recorded.backend_version == planned.backend_version,

@@ -1,8 +1,9 @@
 //! The process that does one job. It reads a request and a formula from standard input, which then
-//! stays open for as long as the harness lives, and writes a reply to standard output.
+//! stays open for as long as the harness lives, and writes a reply to standard output, after any model.
 
 use std::io::{self, BufRead, Read};
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Duration;
 
@@ -10,13 +11,18 @@ use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::signal::{Signal, killpg};
 use nix::sys::time::TimeValLike;
 use nix::unistd::Pid;
-use pctl_ast::{ParseOptions, Source, Specification, Stop};
+use pctl_ast::Stop;
 use pctl_solve::backends::Registry;
 use pctl_solve::{Options, Outcome, SolveError};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
+use crate::family::Reading;
 use crate::usage::{Usage, own_memory};
 use crate::{Configuration, Error, Question};
+
+/// Starts the line with a job's model, or with the chain that the exact checker rejected.
+pub(super) const MODEL: &str = "model ";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Request {
@@ -24,6 +30,7 @@ pub(super) struct Request {
     pub backends_file: Option<PathBuf>,
     pub bound: usize,
     pub timeout: Option<Duration>,
+    pub reading: Reading,
     pub formula_bytes: usize,
 }
 
@@ -46,6 +53,10 @@ pub(super) struct Answer {
     pub solve_seconds: f64,
     pub constraints: usize,
     pub refinements: usize,
+    pub work: u64,
+    pub threads: usize,
+    /// Whether a model of some kind and size is certified.
+    pub is_consistent: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,6 +64,28 @@ pub(super) enum Failure {
     /// The exact checker rejected the backend's model.
     WrongModel(String),
     Other(String),
+}
+
+impl Answer {
+    pub fn of(outcome: &Outcome) -> Self {
+        Self {
+            is_consistent: outcome.consistent() == Some(true),
+            status: outcome.status.name().to_owned(),
+            size: outcome.size(),
+            minimal: outcome.minimal,
+            no_model_up_to: outcome.no_model_up_to,
+            reason: outcome
+                .reason
+                .as_ref()
+                .map(|reason| (reason.name().to_owned(), reason.to_string())),
+            encode_seconds: outcome.statistics.encode_time.as_secs_f64(),
+            solve_seconds: outcome.statistics.solve_time.as_secs_f64(),
+            constraints: outcome.statistics.constraints,
+            refinements: outcome.statistics.refinements,
+            work: outcome.statistics.work,
+            threads: outcome.statistics.threads,
+        }
+    }
 }
 
 /// Does one job for a [`Runner`](crate::Runner), and returns the line to print for it.
@@ -65,26 +98,24 @@ pub fn serve_job() -> Result<String, Error> {
         let _ = killpg(Pid::this(), Signal::SIGKILL);
     });
     watcher.map_err(unreadable)?;
-    let result = solve(&request, text).map(|outcome| Answer {
-        status: outcome.status.name().to_owned(),
-        size: outcome.size(),
-        minimal: outcome.minimal,
-        no_model_up_to: outcome.no_model_up_to,
-        reason: outcome
-            .reason
-            .map(|reason| (reason.name().to_owned(), reason.to_string())),
-        encode_seconds: outcome.statistics.encode_time.as_secs_f64(),
-        solve_seconds: outcome.statistics.solve_time.as_secs_f64(),
-        constraints: outcome.statistics.constraints,
-        refinements: outcome.statistics.refinements,
-    });
+    let rejected = Arc::new(OnceLock::new());
+    let outcome = solve(&request, text, rejected.clone());
+    let model = match &outcome {
+        Ok(found) if found.size().is_some() => Some(json!(found.to_json())),
+        Ok(found) => found.ordinary.as_ref().map(|chain| json!(chain)),
+        Err(_) => rejected.get().cloned(),
+    };
+    let result = outcome.map(|outcome| Answer::of(&outcome));
     let reply = serde_json::to_string(&Reply {
         result,
         usage: usage(),
     });
+    let model = model
+        .map(|model| format!("\n{MODEL}{model}"))
+        .unwrap_or_default();
     // A linked solver may have left an unfinished line on standard output.
     Ok(format!(
-        "\n{}\n",
+        "{model}\n{}\n",
         reply.map_err(|error| Error::Other(error.to_string()))?
     ))
 }
@@ -97,12 +128,17 @@ fn read_request() -> io::Result<(Request, String)> {
     Ok((request, text))
 }
 
-fn solve(request: &Request, text: String) -> Result<Outcome, Failure> {
+fn solve(
+    request: &Request,
+    text: String,
+    rejected: Arc<OnceLock<Value>>,
+) -> Result<Outcome, Failure> {
     let configuration = &request.configuration;
     let mut options = Options::default();
     // Parsing counts against the time limit too.
     (options.stop, options.timeout) = (Stop::new().child(request.timeout), None);
-    options.bound = request.bound;
+    (options.bound, options.chain) = (request.bound, configuration.chain_kind());
+    options.rejected = Some(Arc::new(move |chain| _ = rejected.set(chain)));
     options.any = configuration.question == Question::Any;
     options.encoding = configuration.encoding.parse().map_err(failure)?;
     options.threads = configuration.threads.unwrap_or(options.threads);
@@ -111,8 +147,7 @@ fn solve(request: &Request, text: String) -> Result<Outcome, Failure> {
     }
     let registry = Registry::load(request.backends_file.as_deref()).map_err(failure)?;
     options.backend = registry.get(&configuration.backend).map_err(failure)?;
-    let source = Source::new("generated text", text);
-    let specification = Specification::parse(&source, &ParseOptions::default()).map_err(failure)?;
+    let specification = request.reading.parse(text).map_err(failure)?;
     pctl_solve::solve(specification.formula(), &options).map_err(|error| match error {
         SolveError::WrongModel(cause) | SolveError::WrongProof(cause) => Failure::WrongModel(cause),
         other => failure(other),

@@ -1,5 +1,6 @@
 //! Tables of results: one CSV row per job.
 
+mod judge;
 mod number;
 mod read;
 pub(crate) mod row;
@@ -11,6 +12,8 @@ use pctl_ast::Source;
 use pctl_model::write_atomically;
 
 use crate::Error;
+pub(crate) use judge::Witnesses;
+use row::Series;
 pub use row::{Row, Verdict};
 
 /// Results, in which every answer that a certified model contradicts is marked wrong.
@@ -66,6 +69,33 @@ impl Table {
         Self::new(rows)
     }
 
+    /// For each instance and configuration, the rows of the build and label that ran it last.
+    #[doc(hidden)] // Shared with the command.
+    pub fn latest(&self) -> Self {
+        let mut last = HashMap::new();
+        for row in &self.rows {
+            let known = last
+                .entry((row.instance(), &row.configuration))
+                .or_insert(row);
+            if row.date >= known.date {
+                *known = row;
+            }
+        }
+        self.only(|row| last[&(row.instance(), &row.configuration)].series() == row.series())
+    }
+
+    /// The rows of one build and label.
+    pub(crate) fn of_series(&self, series: Series) -> Self {
+        self.only(|row| row.series() == series)
+    }
+
+    fn only(&self, is_kept: impl Fn(&Row) -> bool) -> Self {
+        let rows = self.rows.iter().filter(|row| is_kept(row));
+        Self {
+            rows: rows.cloned().collect(),
+        }
+    }
+
     /// The rows, in the order in which they were recorded.
     pub fn rows(&self) -> &[Row] {
         &self.rows
@@ -81,8 +111,7 @@ impl Table {
 
     /// The rows that are wrong or that failed.
     pub fn faults(&self) -> impl Iterator<Item = &Row> {
-        let is_fault = |row: &&Row| matches!(row.verdict, Verdict::Wrong | Verdict::Error);
-        self.rows.iter().filter(is_fault)
+        self.rows.iter().filter(|row| row.is_fault())
     }
 
     /// The table as CSV.
@@ -95,31 +124,5 @@ impl Table {
     /// Replaces the file at `path` in one step.
     pub(crate) fn write(&self, path: &Path) -> Result<(), Error> {
         write_atomically(path, self.to_csv().as_bytes()).map_err(Error::cannot("write", path))
-    }
-}
-
-/// For each formula, the row with its smallest certified model. Such a model settles a dispute.
-pub(crate) struct Witnesses<'a>(HashMap<(String, &'a str), (usize, &'a Row)>);
-
-impl<'a> Witnesses<'a> {
-    pub fn new(rows: &'a [Row]) -> Self {
-        let mut smallest = HashMap::new();
-        for (size, row) in rows.iter().filter_map(|row| Some((row.size?, row))) {
-            let best = smallest
-                .entry((row.instance(), &*row.formula))
-                .or_insert((size, row));
-            if size < best.0 {
-                *best = (size, row);
-            }
-        }
-        Self(smallest)
-    }
-
-    /// Says which model contradicts the row, if one does.
-    pub fn refute(&self, row: &Row) -> Option<String> {
-        let (size, witness) = self.0.get(&(row.instance(), &*row.formula))?;
-        let finder = &witness.configuration;
-        let note = || format!("contradicted by {finder}, whose model of size {size} is certified");
-        row.denies(*size).then(note)
     }
 }

@@ -1,4 +1,4 @@
-//! One row of results, and the rules that judge it.
+//! One row of results, and its columns.
 
 use std::fmt;
 
@@ -6,7 +6,7 @@ use pctl_solve::Status;
 
 use crate::escape::csv_line;
 use crate::family::member_name;
-use crate::{Configuration, Expected, Minimum, Parameters, Question};
+use crate::{Configuration, Expected, Minimum, Parameters};
 
 /// The result of one job. It displays as its instance and configuration.
 #[derive(Debug, Clone, PartialEq)]
@@ -79,7 +79,7 @@ pub struct Row {
 }
 
 /// One build of pctl under one label.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Series<'a> {
     pub label: &'a str,
     pub version: &'a str,
@@ -102,6 +102,7 @@ pub enum Verdict {
 
 pub(crate) const TIMEOUT: &str = "timeout";
 pub(crate) const MEMORY: &str = "memory";
+pub(crate) const BOUND: &str = "bound";
 pub(crate) const SKIPPED: &str = "skipped";
 
 type Column = (&'static str, fn(&Row) -> String);
@@ -172,6 +173,12 @@ impl Row {
         csv_line(COLUMNS.iter().map(|(name, _)| name))
     }
 
+    /// The header of the first format, to whose columns the later ones were appended.
+    pub(crate) fn first_header() -> String {
+        let names = COLUMNS.iter().map(|(name, _)| name);
+        csv_line(names.take_while(|name| **name != "chain"))
+    }
+
     pub(crate) fn to_line(&self) -> String {
         csv_line(COLUMNS.iter().map(|(_, cell)| cell(self)))
     }
@@ -211,46 +218,18 @@ impl Row {
                     _ => model,
                 }
             }
-            _ if self.verdict == Verdict::Unknown => stopped.to_owned(),
+            _ if self.verdict == Verdict::Unknown && self.reason != BOUND => stopped.to_owned(),
             (Some(Status::NoModel), _) => format!("no model up to {}", self.bound),
             (status, _) => status_name(status).to_owned(),
         }
     }
 
+    pub(crate) fn is_fault(&self) -> bool {
+        matches!(self.verdict, Verdict::Wrong | Verdict::Error)
+    }
+
     pub(crate) fn reached_a_limit(&self) -> bool {
         self.verdict == Verdict::Unknown && [TIMEOUT, MEMORY].contains(&self.reason.as_str())
-    }
-
-    /// Whether the row claims that there is no model of `size` states.
-    pub(crate) fn denies(&self, size: usize) -> bool {
-        let is_smallest =
-            self.verdict == Verdict::Correct && self.configuration.question == Question::Smallest;
-        size <= self.no_model_up_to
-            || match self.status {
-                Some(Status::Unsat) => true,
-                Some(Status::NoModel) => size <= self.bound,
-                _ => is_smallest && self.size.is_some_and(|own| size < own),
-            }
-    }
-
-    /// Makes the verdict `wrong` if the answer is not what the family expects.
-    pub(crate) fn check_expectation(&mut self) {
-        let note = match (self.minimum, self.size) {
-            (_, Some(size)) if size > self.bound => "the model is larger than the bound".into(),
-            (Some(Minimum::NoModel), Some(size)) => {
-                format!("the family expects no model, but one of size {size} is certified")
-            }
-            (Some(Minimum::Size(minimum)), Some(size)) if size < minimum => {
-                format!(
-                    "the family expects size {minimum}, but a model of size {size} is certified"
-                )
-            }
-            (Some(Minimum::Size(minimum)), _) if self.denies(minimum) => {
-                format!("the family expects size {minimum}, which this answer rules out")
-            }
-            _ => return,
-        };
-        (self.verdict, self.note) = (Verdict::Wrong, note);
     }
 }
 

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use clap::Args;
 use pctl_ast::Stop;
-use pctl_bench_harness::{Family, Instance, Parameters, Suite, shipped_families, shipped_suites};
+use pctl_bench_harness::{
+    Family, Instance, Parameters, Suite, file_stem, shipped_families, shipped_suites,
+};
 use pctl_model::write_atomically;
 
 use crate::{Exit, output, table, values};
@@ -48,7 +50,7 @@ impl Generate {
             write_all(&family, &members, folder)?;
             return Ok(Exit::Success);
         }
-        let instance = family.instance(&members[0], &Stop::new())?;
+        let instance = generate(&family, &members[0])?;
         if members.len() > 1 {
             output::note(format_args!(
                 "{instance} is the first of {} members; choose another with --set, or write all \
@@ -59,6 +61,14 @@ impl Generate {
         output::print(&property_file(&instance))?;
         Ok(Exit::Success)
     }
+}
+
+fn generate(family: &Family, parameters: &Parameters) -> anyhow::Result<Instance> {
+    let instance = family.instance(parameters, &Stop::new())?;
+    for warning in &instance.warnings {
+        output::warn(format_args!("{instance}: {warning}"));
+    }
+    Ok(instance)
 }
 
 fn list() -> anyhow::Result<String> {
@@ -80,30 +90,23 @@ fn property_file(instance: &Instance) -> String {
         .minimum
         .map(|minimum| format!(", minimum {minimum}"));
     let (bound, minimum) = (instance.bound, minimum.unwrap_or_default());
-    format!("// {instance}: bound {bound}{minimum}\n{}", instance.text)
+    let expected = instance
+        .expected
+        .map(|answer| format!(", expected {answer}"));
+    let (expected, text) = (expected.unwrap_or_default(), &instance.text);
+    format!("// {instance}: bound {bound}{minimum}{expected}\n{text}")
 }
 
 fn write_all(family: &Family, members: &[Parameters], folder: &Path) -> anyhow::Result<()> {
     let cannot_write = |path: &Path| format!("cannot write {}", path.display());
     for parameters in members {
-        let instance = family.instance(parameters, &Stop::new())?;
+        let instance = generate(family, parameters)?;
         fs::create_dir_all(folder).with_context(|| cannot_write(folder))?;
-        let path = folder.join(file_name(&instance.to_string()));
+        let path = folder.join(file_stem(&instance.to_string()) + ".pctl");
         let written = write_atomically(&path, property_file(&instance).as_bytes());
         written.with_context(|| cannot_write(&path))?;
     }
     let files = output::counted(members.len(), "file");
     output::note(format_args!("wrote {files} to {}", folder.display()));
     Ok(())
-}
-
-/// `broken_u=10_r=4.pctl`. Other characters are spelt out, so different names never share a file.
-fn file_name(instance: &str) -> String {
-    let spell = |(index, byte): (usize, u8)| match byte {
-        b' ' => "_".to_owned(),
-        b'-' | b'.' | b'=' if index > 0 => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    instance.bytes().enumerate().map(spell).collect::<String>() + ".pctl"
 }

@@ -33,6 +33,14 @@ impl<'a> Progress<'a> {
                     "{out} holds {done} of {runs} already; --overwrite would start afresh"
                 ));
             }
+            Event::Beside(others) => output::note(format_args!(
+                "{out} holds {} of another build or label, which this one does not continue",
+                counted(others, "run")
+            )),
+            Event::Kept(folder) => output::note(format_args!(
+                "the logs of the runs that were wrong or failed are in {}",
+                folder.display()
+            )),
             Event::Started(instance, configuration) => {
                 output::status_line(&format!("running {instance} on {configuration}"));
             }

@@ -6,23 +6,25 @@ use std::path::PathBuf;
 use anyhow::Context;
 use clap::Args;
 use pctl_ast::Stop;
-use pctl_bench_harness::{Error, Overrides, Plan, Question, Runner, Shard, Submission, Suite};
+use pctl_bench_harness::{Error, Overrides, Plan, Question, Runner, Shard, Submission};
 use pctl_solve::{Encoding, Technique};
 
 use super::WORKER;
 use super::cluster::Cluster;
 use super::progress::{Progress, summarise};
+use super::selection::Selection;
 use crate::backends::BackendsFile;
-use crate::values::{self, Timeout};
-use crate::{Exit, output, watch};
+use crate::{Exit, output, values, watch};
 
 const EXAMPLES: &str = "Examples:
   pctl bench smoke --out results.csv
   pctl bench channel --set u=2..4 --encoding lazy,paper --backend yices,z3 --out solvers.csv
+  pctl bench specs/index.tsv pump.pctl --chain ordinary --label v2 --out mine.csv
   pctl bench mine.toml --timeout 10 --repeat 5 --shard 1/2 --out first-half.csv
   pctl bench paper --slurm 20 --sbatch=--partition=short --out paper.csv
 
 Options replace what a suite says. To continue a run that was cut short, repeat its command.
+The logs and models of runs that are wrong or fail are kept in RESULTS.csv.faults.
 
 Exit status:
   0  no wrong answer and no error; some runs may have reached a limit
@@ -33,12 +35,19 @@ Exit status:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Bench {
-    /// Suite or family files, or the names of shipped ones (see `pctl generate --list`)
-    #[arg(value_name = "FILE.toml", required = true)]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
     /// The table of results. Runs that it holds already are not repeated
     #[arg(long, value_name = "RESULTS.csv")]
     out: PathBuf,
+    /// What to call this build in the table, such as its commit
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "",
+        hide_default_value = true
+    )]
+    label: String,
     /// Discard what the table holds, and start afresh
     #[arg(long)]
     overwrite: bool,
@@ -59,21 +68,16 @@ pub struct Bench {
 #[derive(Args)]
 #[command(next_help_heading = "Settings of the suite")]
 struct Settings {
-    /// Give a parameter other values, as in n=4,8 or n=2..8
-    #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
-    set: Vec<(String, String)>,
     /// The encodings [default: lazy]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::encoding())]
     encoding: Vec<Encoding>,
     /// The solvers, as `pctl backends` lists them [default: cadical]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     backend: Vec<String>,
-    /// Ask for the `smallest` model, or for `any` within the bound [default: smallest]
+    /// Ask for the `smallest` model, or for `any` within the bound [default: smallest, or any if
+    /// an answer is expected with no size]
     #[arg(long)]
     question: Option<Question>,
-    /// The time limit of one run, or `none` [default: 60]
-    #[arg(long, value_name = "SECONDS")]
-    timeout: Option<Timeout>,
     /// The memory limit of one run, its solver included [default: 4096]
     #[arg(long, value_name = "MIB")]
     memory: Option<NonZero<u64>>,
@@ -100,14 +104,10 @@ impl Bench {
             self.out = Submission::shard_file(&self.out, task);
             (self.shard, self.overwrite) = (Some(task), false);
         }
-        let suites: Vec<_> = self
-            .files
-            .iter()
-            .map(Suite::load)
-            .collect::<Result<_, _>>()?;
+        let (suites, overrides) = self.selection.load()?;
         output::check_destination(&self.out)?;
         let (overrides, shard) = (
-            self.settings.into_overrides(),
+            self.settings.added_to(overrides),
             self.shard.unwrap_or_default(),
         );
         let plan = Plan::new(
@@ -117,6 +117,7 @@ impl Bench {
             self.file.backends.as_deref(),
             &Stop::new(),
         )?;
+        plan.warnings().for_each(output::warn);
         for pairing in plan.left_out() {
             output::note(format_args!("left out: {pairing}"));
         }
@@ -130,6 +131,7 @@ impl Bench {
         let stop = watch::stop_on_signals()?;
         let mut runner = Runner::new(program, &[WORKER]);
         (runner.jobs, runner.overwrite) = (self.jobs, self.overwrite);
+        runner.label = self.label;
         let mut progress = Progress::new(plan.jobs(), &self.out);
         match runner.run(&plan, &self.out, &stop, |event| progress.show(event)) {
             Err(Error::Stopped(_)) => {
@@ -142,13 +144,10 @@ impl Bench {
 }
 
 impl Settings {
-    fn into_overrides(self) -> Overrides {
-        let mut overrides = Overrides::default();
-        overrides.values = self.set;
+    fn added_to(self, mut overrides: Overrides) -> Overrides {
         overrides.encodings = self.encoding;
         overrides.backends = self.backend;
         overrides.question = self.question;
-        overrides.timeout = self.timeout.map(|timeout| timeout.0);
         overrides.memory = self.memory;
         overrides.repeat = self.repeat;
         overrides.threads = self.threads;

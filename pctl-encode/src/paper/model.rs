@@ -69,10 +69,15 @@ impl<'b> Model<'b> {
         Ok(f)
     }
 
-    /// `½ · (value(left(s)) + value(right(s)))`
-    pub fn mean(&self, value: Fun, s: Expr<'b>) -> Expr<'b> {
+    /// `value(left(s)) + value(right(s))`, which is twice their mean.
+    pub fn sum(&self, value: Fun, s: Expr<'b>) -> Expr<'b> {
         let on_heads = value.at(self.left.at(s));
-        on_heads.mean_with(value.at(self.right.at(s)))
+        on_heads.plus(value.at(self.right.at(s)))
+    }
+
+    /// `own(s) = ½ · (value(left(s)) + value(right(s)))`
+    pub fn is_mean(&self, own: Fun, value: Fun, s: Expr<'b>) -> Expr<'b> {
+        own.at(s).plus(own.at(s)).equals(self.sum(value, s))
     }
 
     /// `dist(s) > dist(left(s)) ∨ dist(s) > dist(right(s))`

@@ -89,7 +89,7 @@ impl<'m, 'b> Values<'m, 'b> {
         self.settled(value, hold, goal)?;
         m.for_all(|s| {
             let open = !m.exists.at(s) | (hold.at(s) & !goal.at(s));
-            open.implies(value.at(s).equals(m.mean(value, s)))
+            open.implies(m.is_mean(value, value, s))
         })?;
 
         let dist = m.declare_fraction(format!("dist_{name}"))?;
@@ -130,7 +130,7 @@ impl<'m, 'b> Values<'m, 'b> {
         self.settled(value, hold, goal)?;
         m.for_all(|s| {
             let open = m.exists.at(s) & hold.at(s) & !goal.at(s);
-            open.implies(value.at(s).equals(m.mean(previous, s)))
+            open.implies(m.is_mean(value, previous, s))
         })?;
         self.average_when_hidden(value)
     }
@@ -155,7 +155,7 @@ impl<'m, 'b> Values<'m, 'b> {
 
     fn average_when_hidden(&self, value: Fun) -> Result<(), Stopped> {
         let m = self.model;
-        m.for_all(|s| (!m.exists.at(s)).implies(value.at(s).equals(m.mean(value, s))))
+        m.for_all(|s| (!m.exists.at(s)).implies(m.is_mean(value, value, s)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Section 4.2: `sat_ψ` for each subformula `ψ`, and the formula `φ` itself.
 
-use pctl_ast::{Comparison, Stopped};
+use pctl_ast::{Comparison, Rational, Stopped};
 use pctl_constraints::Sort;
 use pctl_constraints::builder::Expr;
 
@@ -25,13 +25,13 @@ pub(super) fn assert_formula<'b>(
         let own = match subformula {
             Subformula::Next(bound, operand) => {
                 let (value, own) = (values.next(*operand, &sat)?, declare());
-                model.for_all(|s| own.at(s).iff(meets(model, model.mean(value, s), bound)))?;
+                model.for_all(|s| own.at(s).iff(meets(model, model.sum(value, s), 2, bound)))?;
                 own
             }
             Subformula::Until(bound, until, steps) => {
                 let (value, own) = (values.until(*until, *steps, &sat)?, declare());
                 model.for_all(|s| {
-                    let (exists, meets) = (model.exists.at(s), meets(model, value.at(s), bound));
+                    let (exists, meets) = (model.exists.at(s), meets(model, value.at(s), 1, bound));
                     match misprint {
                         Some(Misprint::HiddenSat) => (exists & own.at(s)).iff(meets),
                         // Correction 2: as printed, no hidden state's value may meet the bound.
@@ -83,14 +83,14 @@ fn non_temporal<'b>(
     }
 }
 
-/// `probability ⋈ λ`
-fn meets<'b>(model: &Model<'b>, probability: Expr<'b>, bound: &Bound) -> Expr<'b> {
-    let threshold = model.builder.number(bound.threshold.clone());
+/// Whether the mean of the `count` probabilities in `sum` meets the bound.
+fn meets<'b>(model: &Model<'b>, sum: Expr<'b>, count: u8, bound: &Bound) -> Expr<'b> {
+    let threshold = (model.builder).number(&bound.threshold * Rational::from(count));
     match bound.comparison {
-        Comparison::Less => threshold.exceeds(probability),
-        Comparison::AtMost => probability.at_most(threshold),
-        Comparison::Equal => probability.equals(threshold),
-        Comparison::AtLeast => threshold.at_most(probability),
-        Comparison::Greater => probability.exceeds(threshold),
+        Comparison::Less => threshold.exceeds(sum),
+        Comparison::AtMost => sum.at_most(threshold),
+        Comparison::Equal => sum.equals(threshold),
+        Comparison::AtLeast => threshold.at_most(sum),
+        Comparison::Greater => sum.exceeds(threshold),
     }
 }

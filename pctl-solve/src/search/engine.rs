@@ -85,6 +85,17 @@ pub struct OpenSizes {
 }
 
 impl Context {
+    pub fn new(formula: &Formula, options: &Options, stop: &Stop) -> Self {
+        Self {
+            formula: formula.clone(),
+            options: options.clone(),
+            stop: stop.child(None),
+            normal: OnceLock::new(),
+            unrolled: OnceLock::new(),
+            analysis: OnceLock::new(),
+        }
+    }
+
     /// The formula as translated, by whichever engine asks first.
     pub fn normal(&self) -> Result<&NormalForm, Stopped> {
         let translate = || NormalForm::new(&self.formula, &self.stop);
@@ -105,6 +116,16 @@ impl Context {
 }
 
 impl OpenSizes {
+    /// Before anything is known.
+    pub fn up_to(bound: usize) -> Self {
+        Self {
+            least: vec![1],
+            most: bound,
+            has_model: false,
+            is_consistent: false,
+        }
+    }
+
     /// The first of the cases that may have the smallest models, unless no size is open.
     pub fn least_case(&self) -> Option<usize> {
         let least = (0..self.least.len()).min_by_key(|&case| self.least[case]);

@@ -1,6 +1,7 @@
 //! What a search has established so far. A model gets in only through the exact checker.
 
 use pctl_model::{Chain, CheckError};
+use serde_json::json;
 
 use super::certify::Grounds;
 use super::engine::{Context, OpenSizes, Refutation, Report};
@@ -44,6 +45,13 @@ impl<'a, K: Kind> Certified<'a, K> {
             (Err(CheckError::Mismatch(fault)), _) => fault,
             (Err(limit), _) => return Err(limit.into()),
         };
+        if let Some(observe) = &context.options.rejected {
+            match &report {
+                Report::Model(chain) => observe(json!(chain)),
+                Report::Witness(chain) => observe(json!(chain)),
+                _ => {}
+            }
+        }
         Err(Halt::wrong_model(&context.options, &fault))
     }
 
@@ -55,12 +63,7 @@ impl<'a, K: Kind> Certified<'a, K> {
 impl<K: Kind> Findings<K> {
     pub fn new(bound: usize) -> Self {
         Self {
-            open: OpenSizes {
-                least: vec![1],
-                most: bound,
-                has_model: false,
-                is_consistent: false,
-            },
+            open: OpenSizes::up_to(bound),
             statistics: Statistics::default(),
             best: None,
             witness: None,

@@ -14,7 +14,7 @@ use super::scheduler::Entry;
 use crate::Outcome;
 
 pub trait Kind: Sized + 'static {
-    type Model: Send;
+    type Model: Send + serde::Serialize;
     /// Each reason is a value that only the code which proves it can make.
     type LowerBound<'a>;
 

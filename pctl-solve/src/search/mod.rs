@@ -7,12 +7,14 @@ mod findings;
 mod halt;
 mod kind;
 mod log;
+mod refined;
 mod scheduler;
 
 use pctl_ast::Formula;
 
 use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, SolveError, Status};
 use halt::Halt;
+pub use refined::{Refined, refine};
 
 /// Finds a smallest model of `formula`, and proves that none is smaller.
 ///
@@ -21,14 +23,7 @@ use halt::Halt;
 pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError> {
     validate(options)?;
     let stop = options.stop.child(options.timeout);
-    let mut context = engine::Context {
-        formula: formula.clone(),
-        options: options.clone(),
-        stop: stop.child(None),
-        normal: Default::default(),
-        unrolled: Default::default(),
-        analysis: Default::default(),
-    };
+    let mut context = engine::Context::new(formula, options, &stop);
     let (mut outcome, grounds) = match options.chain {
         ChainKind::Simple => scheduler::run::<kind::Simple>(context),
         ChainKind::Ordinary => {

@@ -50,7 +50,8 @@ struct Worker<K: Kind> {
 
 pub fn run<K: Kind>(context: Context) -> Result<(Outcome, Option<Grounds>), SolveError> {
     let (ending, endings) = mpsc::channel();
-    let findings = Findings::<K>::new(context.options.bound);
+    let mut findings = Findings::<K>::new(context.options.bound);
+    findings.statistics.threads = 1;
     findings.announce(&context.options);
     let worker = Worker {
         findings: Arc::new(Mutex::new(Some(findings))),
@@ -108,6 +109,7 @@ impl<K: Kind> Worker<K> {
                 first_due += self.take_turn(&mut first)?;
             } else if options.threads > 1 {
                 context.stop.check()?;
+                self.update(|found| found.statistics.threads = 2)?;
                 self.spawn(|own| own.drain(K::second_lane(&own.context)));
                 return self.drain(first);
             } else {

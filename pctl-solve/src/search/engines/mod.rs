@@ -13,11 +13,12 @@ mod tosses;
 
 use std::time::{Duration, Instant};
 
-use analysis::Analyser;
+pub use analysis::Analyser;
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
 use pctl_analysis::Work;
 use pctl_ast::{Formula, Node};
+pub use prover::Prover;
 use refutation::Refuter;
 pub use tosses::Transferred;
 
@@ -33,7 +34,7 @@ pub fn proving_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
     }
     let mut lane = vec![entry("analysis", 0, 0, Analyser(context))];
     lane.extend(refutation(context));
-    lane.push(entry("prover", 1, 0, prover::Prover::new(context)));
+    lane.push(entry("prover", 1, 0, Prover::new(context)));
     lane
 }
 

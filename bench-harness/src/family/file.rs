@@ -1,0 +1,101 @@
+//! A family as its TOML file has it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::{Body, Declarations, Family, Grid};
+use crate::Error;
+use crate::definition::{Definition, read_name};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FamilyFile {
+    name: Spanned<String>,
+    #[serde(default)]
+    description: String,
+    chain: Option<Spanned<String>>,
+    pub bound: Option<Spanned<toml::Value>>,
+    pub minimum: Option<Spanned<toml::Value>>,
+    pub expected: Option<Spanned<toml::Value>>,
+    pub template: Spanned<String>,
+    #[serde(default)]
+    pub parameters: Declarations,
+}
+
+impl Family {
+    pub(crate) fn from_definition(definition: Definition) -> Result<Self, Error> {
+        if definition.is_suite()? {
+            let message = "this is a suite, and a family is needed here";
+            return Err(definition.source.file_error(message).into());
+        }
+        check_order(&definition)?;
+        let file: FamilyFile = definition.parse()?;
+        let (source, name) = (definition.source, file.name.get_ref());
+        if name.is_empty() || name.trim() != name || name.contains(char::is_control) {
+            let rule = "the name must be one line of text, with no space at either end";
+            return Err(source.error(file.name.span(), rule).into());
+        }
+        if file.bound.is_none() && file.expected.is_none() {
+            return Err(source.error(0..0, "missing key `bound`").into());
+        }
+        let chain = file.chain.as_ref().map(|name| read_name(name, &source));
+        let source = Arc::new(source);
+        Ok(Self {
+            name: name.clone(),
+            description: file.description.clone(),
+            grid: Grid::new(&file.parameters, &source)?,
+            chain: chain.transpose()?.unwrap_or_default(),
+            source,
+            body: Body::Template(Arc::new(file)),
+            reading: Arc::default(),
+        })
+    }
+}
+
+impl FamilyFile {
+    pub fn first_parameter(&self) -> Range<usize> {
+        let names = self.parameters.keys().map(Spanned::span);
+        names.min_by_key(|span| span.start).unwrap_or_default()
+    }
+
+    /// The parameters that are called seeds or, if none is, those that `random` is given.
+    pub fn seeds(&self) -> Vec<&str> {
+        let names = self.parameters.keys().map(|name| name.get_ref().as_str());
+        let is_named = |name: &&str| name.to_lowercase().contains("seed");
+        if names.clone().any(|name| is_named(&name)) {
+            return names.filter(is_named).collect();
+        }
+        let calls = self.template.get_ref().split("random(").skip(1);
+        let arguments = calls.filter_map(|rest| rest.split(')').next());
+        let words = Vec::from_iter(arguments.flat_map(words));
+        names.filter(|name| words.contains(name)).collect()
+    }
+}
+
+/// The names and numbers in a piece of a template.
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+}
+
+/// TOML makes a parameter of every key below `[parameters]`, so a `minimum` there would be ignored.
+fn check_order(definition: &Definition) -> Result<(), Error> {
+    #[derive(Deserialize)]
+    struct Outline {
+        #[serde(default)]
+        parameters: Declarations,
+    }
+    let keys: toml::Table = definition.parse()?;
+    let is_misplaced = |key: &&Spanned<String>| {
+        let key = key.get_ref().as_str();
+        ["name", "bound", "minimum", "template"].contains(&key) && !keys.contains_key(key)
+    };
+    let Outline { parameters } = definition.parse()?;
+    let Some(key) = parameters.keys().find(is_misplaced) else {
+        return Ok(());
+    };
+    let message = format!("`{key}` is a key of the family; move it above `[parameters]`");
+    Err(definition.source.error(key.span(), message).into())
+}

@@ -1,0 +1,141 @@
+//! One member of a family, and what is expected of it.
+
+use std::fmt;
+
+use pctl_ast::{ParseOptions, Source, SourceError, Specification};
+use pctl_solve::ChainKind;
+
+use super::Parameters;
+
+/// One member of a family. It displays as its name, such as `broken u=10 r=4`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The name of the family.
+    pub family: String,
+    /// The values that pick this member.
+    pub parameters: Parameters,
+    /// The kind of chain whose states `minimum` counts.
+    pub chain: ChainKind,
+    /// The largest size to try.
+    pub bound: usize,
+    /// The expected answer, if the family knows it.
+    pub minimum: Option<Minimum>,
+    /// Whether there is a model of some size, if the family says.
+    pub expected: Option<Expected>,
+    /// The property file, which is known to parse.
+    pub text: String,
+    /// What `pctl solve` would warn of, and what looks like a slip in the family.
+    pub warnings: Vec<String>,
+    pub(crate) reading: Reading,
+}
+
+/// The constants and declarations that a text is read with.
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Reading {
+    pub constants: Vec<(String, String)>,
+    declarations: Option<String>,
+}
+
+/// What a family expects of the smallest model. It displays as the size or as `none`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Minimum {
+    /// It has this many states, which may be more than the bound.
+    Size(usize),
+    /// There is no model within the bound.
+    NoModel,
+}
+
+/// Whether a formula has a finite model of some size. It displays as `sat` or `unsat`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum Expected {
+    /// It has one.
+    Sat,
+    /// It has none.
+    Unsat,
+}
+
+impl Instance {
+    /// Tells formulas apart, so that an edited family is not taken for the old one. It is FNV-1a
+    /// of the words, behind a letter that keeps spreadsheets from reading a number.
+    pub(crate) fn fingerprint(&self) -> String {
+        let constants = self.reading.constants.iter();
+        let texts = [&self.text].into_iter().chain(&self.reading.declarations);
+        let bytes = texts
+            .chain(constants.flat_map(|(name, value)| [name, value]))
+            .flat_map(|text| text.split_whitespace())
+            .flat_map(|word| word.bytes().chain([b' ']));
+        let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+        format!("h{hash:016x}")
+    }
+
+    /// What is expected of a search for this kind of chain. A minimum that counts the states of
+    /// the other kind only says that there is a model.
+    pub(crate) fn expectation(&self, chain: ChainKind) -> (Option<Minimum>, Option<Expected>) {
+        match self.minimum {
+            minimum if chain == self.chain => (minimum, self.expected),
+            Some(Minimum::Size(_)) => (None, self.expected.or(Some(Expected::Sat))),
+            _ => (None, self.expected),
+        }
+    }
+
+    /// That there is no model within one bound says nothing of a larger one.
+    pub(crate) fn set_bound(&mut self, bound: usize) {
+        if bound > self.bound && self.minimum == Some(Minimum::NoModel) {
+            self.minimum = None;
+        }
+        self.bound = bound;
+    }
+
+    /// Parses `source`, which is this instance's text, and keeps the warnings.
+    pub(super) fn check(
+        &mut self,
+        source: &Source,
+        options: &ParseOptions,
+    ) -> Result<(), SourceError> {
+        let specification = Specification::parse(source, options)?;
+        let skipped = specification.skipped().iter().map(ToString::to_string);
+        let doubts = specification.warnings().iter().map(ToString::to_string);
+        self.warnings.extend(skipped.chain(doubts));
+        self.reading = Reading {
+            constants: options.constants.clone(),
+            declarations: (options.declarations.as_ref()).map(|model| model.text().to_owned()),
+        };
+        Ok(())
+    }
+}
+
+impl Reading {
+    pub fn parse(&self, text: impl Into<String>) -> Result<Specification, SourceError> {
+        let mut options = ParseOptions::default();
+        options.constants.clone_from(&self.constants);
+        let declarations = self.declarations.as_ref();
+        options.declarations = declarations.map(|text| Source::new("declarations", text));
+        Specification::parse(&Source::new("generated text", text), &options)
+    }
+}
+
+/// The name of a family's member, such as `broken u=10 r=4`.
+pub(crate) fn member_name(family: &str, parameters: &Parameters) -> String {
+    format!("{family} {parameters}").trim_end().to_owned()
+}
+
+impl fmt::Display for Instance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&member_name(&self.family, &self.parameters))
+    }
+}
+
+impl fmt::Display for Minimum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Size(size) => size.fmt(f),
+            Self::NoModel => f.pad("none"),
+        }
+    }
+}

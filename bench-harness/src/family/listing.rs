@@ -1,0 +1,239 @@
+//! Families whose members exist already: property files, alone or in an index with their answers.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use pctl_ast::{Source, SourceError};
+use pctl_solve::{MAX_BOUND, Options};
+
+use super::{Body, Expected, Family, Grid, Instance, Minimum, Parameters, Value};
+use crate::Error;
+use crate::escape::one_line;
+
+/// The family of the files that are named one by one.
+const LOOSE_FILES: &str = "files";
+
+/// The members, by the value of the one parameter.
+#[derive(Debug, Default)]
+pub(super) struct Listing(IndexMap<String, Entry>);
+
+#[derive(Debug)]
+struct Entry {
+    formula: Formula,
+    /// Its cell in the index, if it is in one.
+    place: Option<Range<usize>>,
+    bound: Option<usize>,
+    minimum: Option<Minimum>,
+    expected: Option<Expected>,
+}
+
+#[derive(Debug)]
+enum Formula {
+    File(PathBuf),
+    Text(String),
+}
+
+/// The text of a cell, and its place.
+type Cell = (String, Range<usize>);
+
+pub(crate) fn is_index(path: &Path) -> bool {
+    has_extension(path, &["tsv"])
+}
+
+pub(crate) fn is_property_file(path: &Path) -> bool {
+    has_extension(path, &["pctl", "props", "prop", "csl"])
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let own = path.extension().unwrap_or_default();
+    extensions.iter().any(|each| own.eq_ignore_ascii_case(each))
+}
+
+impl Family {
+    /// A member goes by its file's name, so that tables from different folders compare. Only
+    /// namesakes go by their paths.
+    pub(crate) fn from_files(paths: &[&Path]) -> Result<Self, Error> {
+        let mut namesakes = HashMap::new();
+        for path in paths {
+            path.metadata().map_err(Error::cannot("read", path))?;
+            let (first, has_namesake) = namesakes.entry(path.file_name()).or_insert((path, false));
+            *has_namesake |= *first != path;
+        }
+        let entries = paths.iter().map(|&path| {
+            let name = path.file_name().filter(|_| !namesakes[&path.file_name()].1);
+            let entry = Entry {
+                formula: Formula::File(path.to_owned()),
+                place: None,
+                bound: None,
+                minimum: None,
+                expected: None,
+            };
+            let name = name.unwrap_or(path.as_os_str()).to_string_lossy();
+            (one_line(&name), entry)
+        });
+        let (listing, source) = (Listing(entries.collect()), Source::new(LOOSE_FILES, ""));
+        Ok(Self::listed(LOOSE_FILES, "file", listing, source))
+    }
+
+    /// An index is named after its file or, if that is just called `index`, after its folder.
+    pub(super) fn from_index(source: Source, path: &Path) -> Result<Self, Error> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let (parameter, listing) = Listing::read(&source, folder)?;
+        let whole = path.canonicalize().or_else(|_| path::absolute(path));
+        let whole = whole.map_err(Error::cannot("find", path))?;
+        let stem = path.file_stem().unwrap_or_default();
+        let folder = whole.parent().and_then(Path::file_name);
+        let name = folder.filter(|_| stem == "index").unwrap_or(stem);
+        let name = one_line(&name.to_string_lossy());
+        Ok(Self::listed(&name, parameter, listing, source))
+    }
+
+    fn listed(name: &str, parameter: &str, listing: Listing, source: Source) -> Self {
+        let values = listing.0.keys().map(|key| Value::from_text(key));
+        Self {
+            name: name.to_owned(),
+            description: String::new(),
+            source: Arc::new(source),
+            grid: Grid::of(parameter, values.collect()),
+            body: Body::Listing(Arc::new(listing)),
+            chain: Options::default().chain,
+            reading: Arc::default(),
+        }
+    }
+}
+
+impl Listing {
+    /// The name of the parameter, and the members.
+    fn read(source: &Source, folder: &Path) -> Result<(&'static str, Self), SourceError> {
+        let mut lines = lines(source.text());
+        let (_, header) = lines.next().unwrap_or_default();
+        let column = |name| (header.iter()).position(|(text, _)| text.eq_ignore_ascii_case(name));
+        let (file, formula) = (column("file"), column("formula"));
+        let Some(main) = file.or(formula) else {
+            let rule = "an index starts with the names of its columns, separated by tabs, and one \
+                        of them is `file` or `formula`";
+            return Err(source.error(header.first().map_or(0..0, |cell| cell.1.clone()), rule));
+        };
+        let mut listing = Self::default();
+        for (line, cells) in lines {
+            let filled = |index: usize| cells.get(index).filter(|(text, _)| !text.is_empty());
+            let answer = |name| filled(column(name)?).filter(|(text, _)| text != "unknown");
+            let Some((text, place)) = filled(main).cloned() else {
+                let message = format!("the row has no `{}`", header[main].0);
+                return Err(source.error(cells[0].1.clone(), message));
+            };
+            let size = |text: &str| text.parse().ok().filter(|size| *size >= 1);
+            let minimum = |text: &str| match text {
+                "none" => Some(Minimum::NoModel),
+                _ => size(text).map(Minimum::Size),
+            };
+            let bound = |text: &str| size(text).filter(|bound| *bound <= MAX_BOUND);
+            let bounds = format!("a bound from 1 to {MAX_BOUND}");
+            let (key, formula) = match file {
+                Some(_) => (one_line(&text), Formula::File(folder.join(text))),
+                None => (line.to_string(), Formula::Text(text)),
+            };
+            let entry = Entry {
+                formula,
+                place: Some(place.clone()),
+                bound: read(source, answer("bound"), bound, &bounds)?,
+                minimum: read(
+                    source,
+                    answer("minimum"),
+                    minimum,
+                    "a size from 1, none or unknown",
+                )?,
+                expected: read(
+                    source,
+                    answer("expected"),
+                    |text| text.parse().ok(),
+                    "sat, unsat or unknown",
+                )?,
+            };
+            if listing.0.insert(key, entry).is_some() {
+                return Err(source.error(place, "this file is listed twice"));
+            }
+        }
+        if listing.0.is_empty() {
+            return Err(source.file_error("the index lists nothing"));
+        }
+        Ok((if file.is_some() { "file" } else { "line" }, listing))
+    }
+
+    pub fn expects_answer_and_size(&self) -> (bool, bool) {
+        let answer = self.0.values().any(|entry| entry.expected.is_some());
+        (answer, self.0.values().any(|entry| entry.minimum.is_some()))
+    }
+
+    pub fn instance(&self, family: &Family, parameters: &Parameters) -> Result<Instance, Error> {
+        let key = parameters.0.first().map(|(_, value)| value.to_string());
+        let Some(entry) = key.and_then(|key| self.0.get(&key)) else {
+            let message = format!("there is no member {parameters}");
+            return Err(family.source.file_error(message).into());
+        };
+        let in_index = |error: SourceError| match &entry.place {
+            Some(place) => family.source.error(place.clone(), error.to_string()),
+            None => error,
+        };
+        let source = match &entry.formula {
+            Formula::File(path) => Source::read(path).map_err(in_index)?,
+            Formula::Text(text) => Source::new("formula", text),
+        };
+        let mut instance = Instance {
+            family: family.name.clone(),
+            parameters: parameters.clone(),
+            chain: family.chain,
+            bound: entry.bound.unwrap_or(Options::default().bound),
+            minimum: entry.minimum,
+            expected: entry.expected,
+            text: source.text().to_owned(),
+            warnings: Vec::new(),
+            reading: Default::default(),
+        };
+        match (instance.check(&source, &family.reading), &entry.formula) {
+            (Ok(()), _) => Ok(instance),
+            (Err(error), Formula::File(_)) => Err(error.into()),
+            (Err(error), Formula::Text(_)) => {
+                let place = entry.place.clone().unwrap_or_default();
+                Err(family.source.error(place, error.message()).into())
+            }
+        }
+    }
+}
+
+fn read<T>(
+    source: &Source,
+    cell: Option<&Cell>,
+    parse: impl Fn(&str) -> Option<T>,
+    wanted: &str,
+) -> Result<Option<T>, SourceError> {
+    let read = |(text, place): &Cell| {
+        parse(text).ok_or_else(|| source.error(place.clone(), format!("expected {wanted}")))
+    };
+    cell.map(read).transpose()
+}
+
+/// The number and the cells of each line that is neither empty nor a `#` comment.
+fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<Cell>)> {
+    let cell = move |cell: &str| {
+        let start = cell.trim().as_ptr().addr() - text.as_ptr().addr();
+        (unquoted(cell.trim()), start..start + cell.trim().len())
+    };
+    let lines = (1..).zip(text.lines());
+    lines
+        .filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'))
+        .map(move |(number, line)| (number, line.split('\t').map(cell).collect()))
+}
+
+/// A spreadsheet quotes a cell and doubles the quotes in it. A reader of CSV would also take the
+/// formula `"a" & "b"` for such a cell.
+fn unquoted(cell: &str) -> String {
+    let inner = cell
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    let inner = inner.filter(|inner| !inner.replace("\"\"", "").contains('"'));
+    inner.map_or(cell.to_owned(), |inner| inner.replace("\"\"", "\""))
+}
