@@ -33,7 +33,7 @@ mod suite;
 mod table;
 mod usage;
 
-pub use compare::{Comparison, Finding, Kind, Tolerance};
+pub use compare::{Comparison, Finding, Gate, Kind, Tolerance};
 pub use configuration::{Configuration, Question};
 pub use definition::{shipped_families, shipped_suites};
 pub use error::Error;

@@ -1,46 +1,39 @@
 //! A comparison as a comment for a pull request.
 
-use super::{Comparison, Kind};
+use super::findings::SECTIONS;
+use super::{Comparison, Gate};
 use crate::escape::{markdown, markdown_row};
 
 /// A comment has a limited length, and a reader limited patience.
 const MOST_ROWS: usize = 50;
 
-/// Each sort of finding with its heading and, if it fails the gate, its noun.
-const SECTIONS: [(Kind, &str, Option<&str>); 6] = [
-    (Kind::Wrong, "Wrong answers", Some("wrong answer")),
-    (Kind::Lost, "Lost answers", Some("lost answer")),
-    (Kind::Slower, "Slowdowns", Some("slowdown")),
-    (Kind::Faster, "Speed-ups", None),
-    (Kind::Gained, "New answers", None),
-    (Kind::NotCompared, "Not compared", None),
-];
-
 impl Comparison {
     /// The verdict, then a table for each sort of finding.
     pub fn to_markdown(&self) -> String {
-        let failures = SECTIONS.iter().filter_map(|&(kind, _, noun)| {
-            let (noun, count) = (noun?, self.findings(kind).count());
-            (count > 0).then(|| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
+        let failures = SECTIONS.iter().filter_map(|&(kind, _, nouns)| {
+            let (nouns, count) = (nouns?, self.findings(kind).count());
+            (count > 0).then(|| format!("{count} {}", nouns[usize::from(count > 1)]))
         });
         let mut text = match failures.collect::<Vec<_>>().join(", ") {
             failures if failures.is_empty() => "## No regression\n".to_owned(),
             failures => format!("## Regression: {failures}\n"),
         };
-        let (cases, threshold) = (self.common_cases, self.tolerance.threshold);
-        text += &format!("\nCases compared: {cases}. Threshold: {threshold}× and the noise.\n");
+        text += &format!("\nCases compared: {}.", self.common_cases);
+        let thresholds = self
+            .gates
+            .iter()
+            .map(|&gate| match self.tolerance.factor(gate) {
+                factor if gate == Gate::Time => format!("{factor}× and the noise"),
+                factor => format!("{} {factor}×", gate.name()),
+            });
+        text += &match Vec::from_iter(thresholds).join("; ") {
+            thresholds if thresholds.is_empty() => "\n".into(),
+            thresholds => format!(" Threshold: {thresholds}.\n"),
+        };
         for caveat in &self.caveats {
             text += &format!("{}\n", markdown(caveat));
         }
-        if !self.overall.is_empty() {
-            text +=
-                "\n| Configuration | Timed cases | Time, new ÷ old | Noise |\n|---|--:|--:|--:|\n";
-        }
-        for (configuration, count, change) in &self.overall {
-            let [factor, noise] = [change.factor, change.noise].map(|x| format!("{x:.2}×"));
-            let name = markdown(&configuration.to_string());
-            text += &markdown_row([name, count.to_string(), factor, noise]);
-        }
+        text += &self.overall_table();
         for (kind, heading, _) in SECTIONS {
             let count = self.findings(kind).count();
             if count > 0 {
@@ -58,6 +51,35 @@ impl Comparison {
             if count > MOST_ROWS {
                 text += &format!("\nAnd {} more.\n", count - MOST_ROWS);
             }
+        }
+        text
+    }
+
+    fn overall_table(&self) -> String {
+        if self.overall.is_empty() {
+            return String::new();
+        }
+        let mut headings = vec!["Configuration", "Answered by both"];
+        headings.extend(self.gates.iter().flat_map(|gate| match gate {
+            Gate::Time => &["Time, new ÷ old", "Noise"][..],
+            Gate::Work => &["Work"],
+            Gate::Size => &["Encoding size"],
+            Gate::Memory => &["Memory"],
+        }));
+        let rule = "--:|".repeat(headings.len() - 1);
+        let mut text = format!("\n{}|---|{rule}\n", markdown_row(headings));
+        let times = |factor: Option<f64>| factor.map_or(String::new(), |x| format!("{x:.2}×"));
+        for (configuration, overall) in &self.overall {
+            let mut cells = vec![
+                markdown(&configuration.to_string()),
+                overall.cases.to_string(),
+            ];
+            for &gate in &self.gates {
+                cells.push(times(overall.factor(gate)));
+                let noise = || times(overall.time.map(|change| change.noise));
+                cells.extend((gate == Gate::Time).then(noise));
+            }
+            text += &markdown_row(cells);
         }
         text
     }

@@ -2,8 +2,12 @@
 
 mod answers;
 mod clock;
+mod costs;
+mod findings;
+mod json;
 mod markdown;
 mod timing;
+mod tolerance;
 
 use indexmap::IndexMap;
 
@@ -12,87 +16,65 @@ use crate::table::Witnesses;
 use crate::{Configuration, Error, Row, Table};
 use answers::{lost_or_gained, times, wrong};
 use clock::Clock;
+use costs::Cost;
+pub use findings::{Finding, Kind};
 use timing::{Change, ENOUGH_REPEATS, Sample, drift, overall_change, typical_noise};
-
-/// What a comparison lets pass.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Tolerance {
-    /// The factor that a slowdown must exceed, besides the noise. The default is 1.4.
-    pub threshold: f64,
-    /// Let pass an answer that is lost because the new table lacks its case.
-    pub allow_missing: bool,
-}
+pub use tolerance::{Gate, Tolerance};
 
 /// The differences between two tables.
 #[derive(Debug, Clone)]
 pub struct Comparison {
     tolerance: Tolerance,
     findings: Vec<Finding>,
-    /// For each configuration, the number of timed cases and their change.
-    overall: Vec<(Configuration, usize, Change)>,
+    /// The gates that apply, and that some case has figures for.
+    gates: Vec<Gate>,
+    overall: IndexMap<Configuration, Overall>,
     common_cases: usize,
     caveats: Vec<String>,
 }
 
-/// One difference.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Finding {
-    /// What sort of difference it is.
-    pub kind: Kind,
-    /// The instance, or words such as `all 30 instances`.
-    pub instance: String,
-    /// The configuration.
-    pub configuration: Configuration,
-    /// The difference in words.
-    pub detail: String,
+/// How the cases of a configuration that both tables answer have changed together.
+#[derive(Debug, Clone, Default)]
+struct Overall {
+    cases: usize,
+    time: Option<Change>,
+    /// The factor of each cost of each case.
+    costs: Vec<(Gate, f64)>,
 }
 
-/// The sorts of difference. The first three fail the gate.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// A new answer is wrong, or the two tables contradict each other.
-    Wrong,
-    /// The old table has an answer that the new one lacks.
-    Lost,
-    /// The time grew by more than the threshold and the noise.
-    Slower,
-    /// The time fell by as much.
-    Faster,
-    /// The new table has an answer that the old one lacks.
-    Gained,
-    /// The case cannot be judged.
-    NotCompared,
+impl Overall {
+    /// For a cost, it is the geometric mean.
+    fn factor(&self, gate: Gate) -> Option<f64> {
+        if gate == Gate::Time {
+            return self.time.map(|change| change.factor);
+        }
+        let own = self.costs.iter().filter(|(other, _)| *other == gate);
+        let count = own.clone().count();
+        (count > 0).then(|| (own.map(|(_, factor)| factor.ln()).sum::<f64>() / count as f64).exp())
+    }
 }
 
 type Cases<'a> = IndexMap<(String, &'a Configuration), Vec<&'a Row>>;
 
-impl Default for Tolerance {
-    fn default() -> Self {
-        // Midway, as a factor, between no change and twice the time.
-        Self {
-            threshold: 1.4,
-            allow_missing: false,
-        }
-    }
-}
-
 impl Comparison {
-    /// Compares the cases, which are matched by instance and configuration.
+    /// Compares the cases, which are matched by instance and configuration. Where a table holds
+    /// several builds or labels of a case, the latest counts.
     pub fn new(old: &Table, new: &Table, tolerance: Tolerance) -> Result<Self, Error> {
+        let all_rows = old.rows().len() + new.rows().len();
+        let (old, new) = (&old.latest(), &new.latest());
         let (old_cases, new_cases) = (cases(old), cases(new));
         let mut comparison = Self {
             tolerance,
             findings: Vec::new(),
-            overall: Vec::new(),
+            gates: Vec::new(),
+            overall: IndexMap::new(),
             common_cases: 0,
             caveats: Vec::new(),
         };
         let (old_models, new_models) = (Witnesses::new(old.rows()), Witnesses::new(new.rows()));
         let clock = Clock::choose(old, new);
         let mut timed: IndexMap<_, Vec<_>> = IndexMap::new();
+        let mut racing = 0;
         for (key, after) in &new_cases {
             let before = old_cases.get(key).map_or(&[][..], Vec::as_slice);
             let same =
@@ -113,7 +95,10 @@ impl Comparison {
                 ))
             } else {
                 if let Some(sample) = clock.sample(before, after) {
-                    timed.entry(key.1).or_default().push((after[0], sample));
+                    racing += usize::from(!comparison.compare_costs(before, after));
+                    if tolerance.applies(Gate::Time) {
+                        timed.entry(key.1).or_default().push((after[0], sample));
+                    }
                 }
                 lost_or_gained(before, after, tolerance.threshold)
             };
@@ -141,8 +126,51 @@ impl Comparison {
             comparison.compare_times(configuration, samples);
         }
         let samples = timed.values().flatten().map(|(_, sample)| sample);
-        comparison.caveats = caveats(old, new, &Vec::from_iter(samples));
+        comparison.list_gates()?;
+        let caveats = &mut comparison.caveats;
+        if tolerance.applies(Gate::Time) {
+            caveats.extend(time_caveats(old, new, &Vec::from_iter(samples)));
+        }
+        if racing > 0 {
+            caveats.push(format!(
+                "In {racing} of the cases two threads may have raced, so only large changes of \
+                 work, size and memory count there. Run with --threads 1."
+            ));
+        }
+        if old.rows().len() + new.rows().len() < all_rows {
+            caveats.push("A table holds several builds or labels. The latest is compared.".into());
+        }
         Ok(comparison)
+    }
+
+    /// For a case that both tables answer. Returns whether its costs were held to their thresholds.
+    fn compare_costs(&mut self, before: &[&Row], after: &[&Row]) -> bool {
+        let (tolerance, row) = (self.tolerance, after[0]);
+        let gates = Gate::ALL.iter().filter(|gate| tolerance.applies(**gate));
+        let costs = Vec::from_iter(gates.filter_map(|gate| Cost::new(*gate, before, after)));
+        let overall = self.overall.entry(row.configuration.clone()).or_default();
+        overall.cases += 1;
+        (overall.costs).extend(costs.iter().map(|cost| (cost.gate, cost.factor())));
+        for (kind, detail) in costs.iter().filter_map(|cost| cost.finding(&tolerance)) {
+            self.add(kind, row, detail);
+        }
+        costs.iter().all(|cost| cost.is_repeatable)
+    }
+
+    /// A gate that was asked for must not pass for want of figures.
+    fn list_gates(&mut self) -> Result<(), Error> {
+        for &gate in Gate::ALL {
+            if self.overall.values().any(|all| all.factor(gate).is_some()) {
+                self.gates.push(gate);
+            } else if self.tolerance.requires(gate) && self.passes() {
+                return Err(Error::Other(format!(
+                    "no case has its {} in both tables, so that gate cannot be judged; measure \
+                     both again with this version of pctl",
+                    gate.name()
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn compare_times(&mut self, configuration: &Configuration, cases: &[(&Row, Sample)]) {
@@ -156,8 +184,7 @@ impl Comparison {
         };
         let samples: Vec<_> = cases.iter().map(|(_, sample)| sample).collect();
         let overall = overall_change(&samples, threshold);
-        self.overall
-            .push((configuration.clone(), cases.len(), overall));
+        self.overall[configuration].time = Some(overall);
         if cases.len() > 1 && overall.is_real(threshold) {
             self.findings.push(Finding {
                 kind: kind(overall),
@@ -204,15 +231,14 @@ impl Comparison {
             .filter(move |finding| finding.kind == kind)
     }
 
-    /// Whether there is no wrong answer, no lost answer and no slowdown.
+    /// Whether there is no wrong answer, no lost answer, and no cost that grew too much.
     pub fn passes(&self) -> bool {
-        let fails = |kind| matches!(kind, Kind::Wrong | Kind::Lost | Kind::Slower);
-        !self.findings.iter().any(|finding| fails(finding.kind))
+        !self.findings.iter().any(|finding| finding.kind.fails())
     }
 }
 
 /// What weakens the comparison of times.
-fn caveats(old: &Table, new: &Table, samples: &[&Sample]) -> Vec<String> {
+fn time_caveats(old: &Table, new: &Table, samples: &[&Sample]) -> Vec<String> {
     let mut caveats = Vec::new();
     if samples
         .iter()

@@ -41,8 +41,8 @@ impl Evidence {
                 .filter(|path| is_our_log(path));
             for log in logs {
                 for ending in ENDINGS {
-_ = fs::remove_file(log.with_extension(ending));
-}
+                    _ = fs::remove_file(log.with_extension(ending));
+                }
             }
             // It stays if the user has put anything into it.
             _ = fs::remove_dir(&folder);
