@@ -13,6 +13,7 @@ use crate::table::Witnesses;
 use crate::{Error, Instance, Question, Row, Table, Verdict, file_stem};
 
 const ENDINGS: [&str; 3] = ["log", "pctl", "json"];
+const LOG_START: &str = "pctl bench: ";
 
 pub(super) struct Evidence {
     folder: PathBuf,
@@ -122,7 +123,7 @@ impl Evidence {
         let stem = file_stem(name.trim_end());
         let (verdict, answer, note) = (row.verdict, row.answer(), &row.note);
         let log = format!(
-            "{LOG_START}{row}, repeat {repeat}\n{verdict}: {answer}\n{note}\nTo run it again: {}\n\n{}",
+            "{LOG_START}{row}, repeat {repeat}\n{verdict}: {answer}\n{note}\nTo run it again, with any --backends and --declarations added:\n{}\n\n{}",
             command(row, instance, &stem),
             output.log,
         );
@@ -137,8 +138,6 @@ impl Evidence {
     }
 }
 
-const LOG_START: &str = "pctl bench: ";
-
 fn is_our_log(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending == ENDINGS[0])
         && fs::read(path).is_ok_and(|bytes| bytes.starts_with(LOG_START.as_bytes()))
@@ -147,18 +146,23 @@ fn is_our_log(path: &Path) -> bool {
 /// The command that does what the job did, in the folder of its files.
 fn command(row: &Row, instance: &Instance, stem: &str) -> String {
     let own = &row.configuration;
-    let mut words = vec![
-        format!("{stem}.pctl"),
-        format!("--bound={}", row.bound),
-        format!("--chain={}", own.chain),
-        format!("--encoding={}", own.encoding),
-        format!("--backend={}", own.backend),
+    let mut options = vec![
+        ("bound", row.bound.to_string()),
+        ("chain", own.chain.clone()),
+        ("encoding", own.encoding.clone()),
+        ("backend", own.backend.clone()),
     ];
-    words.extend((own.question == Question::Any).then(|| "--any".into()));
-    words.extend(own.threads.map(|threads| format!("--threads={threads}")));
-    words.extend(own.without.iter().map(|name| format!("--without={name}")));
+    options.extend(own.threads.map(|threads| ("threads", threads.to_string())));
+    options.extend(own.without.iter().map(|name| ("without", name.clone())));
     let constants = instance.reading.constants.iter();
-    words.extend(constants.map(|(name, value)| format!("--const={name}={value}")));
+    options.extend(constants.map(|(name, value)| ("const", format!("{name}={value}"))));
+    let mut words = vec![format!("{stem}.pctl")];
+    words.extend(
+        options
+            .into_iter()
+            .flat_map(|(name, value)| [format!("--{name}"), value]),
+    );
+    words.extend((own.question == Question::Any).then(|| "--any".into()));
     let words = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
-    format!("pctl solve {words}, with any --backends and --declarations of the run")
+    format!("pctl solve {words}")
 }

@@ -48,10 +48,14 @@ impl Journal {
             rows: Vec::new(),
         };
         let header = Row::header();
-        let is_first_format = bytes.starts_with(Row::first_header().as_bytes());
+        let first_line = bytes
+            .split(|byte| *byte == b'\n')
+            .next()
+            .unwrap_or_default();
+        let is_earlier = Row::is_earlier_header(&String::from_utf8_lossy(first_line));
         if bytes.is_empty() {
             journal.write(&header)?;
-        } else if !(is_first_format || bytes.starts_with(header.as_bytes()))
+        } else if !(is_earlier || bytes.starts_with(header.as_bytes()))
             || bytes.len() > MAX_FILE_BYTES
         {
             return refuse(
@@ -65,7 +69,7 @@ impl Journal {
                 .map_or(0, |end| end + 1);
             let source = Source::decode(path.display().to_string(), &bytes[..whole])?;
             let table = Table::parse(&source)?;
-            if is_first_format {
+            if is_earlier {
                 // It gains the new columns in one step, as another file, which needs its own lock.
                 table.write(path)?;
                 return Self::open(path, false);

@@ -173,10 +173,10 @@ impl Row {
         csv_line(COLUMNS.iter().map(|(name, _)| name))
     }
 
-    /// The header of the first format, to whose columns the later ones were appended.
-    pub(crate) fn first_header() -> String {
-        let names = COLUMNS.iter().map(|(name, _)| name);
-        csv_line(names.take_while(|name| **name != "chain"))
+    /// Whether a line is the header of an earlier format, which lacks some of our columns.
+    pub(crate) fn is_earlier_header(line: &str) -> bool {
+        let (mut ours, names) = (COLUMNS.iter(), Vec::from_iter(line.split(',')));
+        names.len() < COLUMNS.len() && names.iter().all(|name| ours.any(|own| own.0 == *name))
     }
 
     pub(crate) fn to_line(&self) -> String {

@@ -29,7 +29,14 @@ fn a_suite_file_of_version_0_1_still_reads_alike() {
 fn the_shipped_suites_load_and_paper_has_the_instances_of_both_figures() {
     assert_eq!(
         shipped_suites(),
-        ["baseline", "frontier", "paper", "smoke", "techniques"]
+        [
+            "baseline",
+            "frontier",
+            "paper",
+            "requirements",
+            "smoke",
+            "techniques"
+        ]
     );
     for name in shipped_suites() {
         assert!(!Suite::shipped(name).unwrap().description().is_empty());

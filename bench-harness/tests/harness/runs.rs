@@ -13,24 +13,25 @@ use tempfile::TempDir;
 use crate::support::{assert_holds, plan};
 
 /// A family whose member n has the bound 5 and the formula `"n"`.
-struct Bench {
+pub struct Bench {
     folder: TempDir,
-    overrides: Overrides,
+    pub overrides: Overrides,
 }
 
 /// The shell command by which a worker answers.
-fn answer(status: &str, size: Option<usize>, no_model_up_to: usize) -> String {
+pub fn answer(status: &str, size: Option<usize>, no_model_up_to: usize) -> String {
     let answer = json!({
         "status": status, "size": size, "minimal": size == Some(no_model_up_to + 1),
         "no_model_up_to": no_model_up_to, "reason": null,
         "encode_seconds": 0.5, "solve_seconds": 0.25, "constraints": 7, "refinements": 0,
+        "work": 99, "threads": 1, "is_consistent": size.is_some(),
     });
     let reply = json!({"result": {"Ok": answer}, "usage": {"cpu_seconds": 1.0, "peak_bytes": 0}});
     format!("echo '{reply}'")
 }
 
 impl Bench {
-    fn new(minimum: &str, members: &str) -> Self {
+    pub fn new(minimum: &str, members: &str) -> Self {
         let folder = TempDir::new().unwrap();
         let family = format!(
             "name = 'f'\nbound = 5\nminimum = '{minimum}'\ntemplate = '\"{{{{ n }}}}\"'\n\
@@ -43,11 +44,11 @@ impl Bench {
         }
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
 
-    fn run(&self, script: &str) -> Result<Table, Error> {
+    pub fn run(&self, script: &str) -> Result<Table, Error> {
         self.watch(script, &Stop::new(), |_| {})
     }
 
@@ -58,7 +59,7 @@ impl Bench {
         runner.run(&plan, &self.path("out.csv"), stop, observe)
     }
 
-    fn only_row(&self, script: &str) -> Row {
+    pub fn only_row(&self, script: &str) -> Row {
         let table = self.run(script).unwrap();
         assert_eq!(table.rows().len(), 1);
         table.rows()[0].clone()
@@ -69,7 +70,7 @@ impl Bench {
     }
 }
 
-fn order(table: &Table) -> String {
+pub fn order(table: &Table) -> String {
     let name = |row: &Row| format!("{}#{}{} ", row.parameters, row.repeat, row.reason);
     table.rows().iter().map(name).collect()
 }

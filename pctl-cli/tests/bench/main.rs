@@ -1,5 +1,7 @@
 //! Tests of `generate`, `bench`, `compare`, `report` and `merge`, with real jobs.
 
+mod export;
+mod files;
 mod generate;
 mod run;
 mod slurm;

@@ -1,5 +1,7 @@
 //! Writes the instances of a plan as a benchmark set for SMT or SAT solvers.
 
+mod sizes;
+
 use std::collections::HashSet;
 use std::fmt::Write;
 use std::fs;
@@ -8,11 +10,12 @@ use std::time::SystemTime;
 
 use pctl_ast::{Formula, Stop};
 use pctl_model::write_atomically;
-use pctl_solve::{ChainKind, Encoding, Header, Options, Outcome, Refined, Status, WriteError};
+use pctl_solve::{ChainKind, Encoding, Header, Options, Refined, WriteError};
 
 use crate::escape::one_line;
 use crate::plan::Case;
-use crate::{Error, Expected, Minimum, Overrides, Plan, Question, Shard, Suite, file_stem};
+use crate::{Error, Expected, Overrides, Plan, Question, Shard, Suite, file_stem};
+use sizes::Size;
 
 const INDEX: &str = "index.tsv";
 const INDEX_HEADER: &str = "file\texpected\tinstance\tsize\n";
@@ -49,9 +52,6 @@ pub enum Exported {
     /// The answer is not what the family expects, so the instance is left out.
     Wrong(String),
 }
-
-/// A size to write, and whether a model has at most that size.
-type Sized = (usize, Option<bool>);
 
 impl Export {
     /// An export in this format.
@@ -98,8 +98,12 @@ impl Export {
                 observe(Exported::Wrong(format!("{instance}: {fault}")));
                 continue;
             }
-            let sizes = sizes(case, &outcome);
-            if let Some(reason) = outcome.reason.as_ref().filter(|_| is_short(case, &sizes)) {
+            let sizes = sizes::of(case, &outcome, overrides);
+            if let Some(reason) = outcome
+                .reason
+                .as_ref()
+                .filter(|_| sizes::are_short(case, &sizes))
+            {
                 observe(Exported::Limited(format!(
                     "{instance} is not solved: {reason}"
                 )));
@@ -174,7 +178,7 @@ impl Export {
         &self,
         case: &Case,
         formula: &Formula,
-        (size, status): Sized,
+        (size, status): Size,
         options: &Options,
     ) -> Result<Result<(Vec<u8>, Option<bool>), String>, Error> {
         let failed = |cause: String| Error::Other(format!("{}: {cause}", case.instance));
@@ -211,38 +215,6 @@ fn name(case: &Case) -> String {
         ChainKind::Simple => case.instance.to_string(),
         chain => format!("{} {chain}", case.instance),
     }
-}
-
-/// The minimum and one below, or the bound if no model is within it. What the family says picks the
-/// sizes if the search could not, but only the search gives an answer.
-fn sizes(case: &Case, outcome: &Outcome) -> Vec<Sized> {
-    let (bound, stated) = (
-        case.instance.bound,
-        case.instance.expectation(outcome.chain).0,
-    );
-    let sizes = match (stated, outcome.size()) {
-        (Some(Minimum::Size(size)), _) if size <= bound => vec![size - 1, size],
-        (_, Some(size)) => vec![size - 1, size],
-        (None, _) if outcome.status == Status::Unknown => Vec::new(),
-        _ => vec![bound],
-    };
-    let answer = |size: usize| match outcome.size() {
-        Some(found) if found <= size => Some(true),
-        _ if outcome.status == Status::Unsat => Some(false),
-        // A script for ordinary chains admits irrational probabilities, and the search does not.
-        _ => {
-            (size <= outcome.no_model_up_to && outcome.chain == ChainKind::Simple).then_some(false)
-        }
-    };
-    let sizes = sizes.into_iter().filter(|size| *size > 0);
-    sizes.map(|size| (size, answer(size))).collect()
-}
-
-/// Whether more time might have given a file or an answer more.
-fn is_short(case: &Case, sizes: &[Sized]) -> bool {
-    let is_simple = case.configuration.chain_kind() == ChainKind::Simple;
-    let needed = if is_simple { sizes.len() } else { 1 };
-    sizes.iter().filter(|(_, answer)| answer.is_some()).count() < needed.max(1)
 }
 
 fn dimacs(
