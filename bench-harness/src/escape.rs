@@ -1,5 +1,10 @@
 //! Keeps users' text from being read as markup or as a formula.
 
+use std::collections::HashSet;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 /// A spreadsheet computes a cell that starts with one of these. The last is the guard itself.
 const CELL_TRIGGERS: [char; 5] = ['=', '+', '-', '@', '\''];
 
@@ -56,22 +61,25 @@ pub(crate) fn markdown_row(cells: impl IntoIterator<Item = impl AsRef<str>>) -> 
     cells.collect::<String>() + "|\n"
 }
 
-pub(crate) fn latex(text: &str) -> String {
-    let mut escaped = String::new();
-    for character in one_line(text).chars() {
-        match character {
-            '\\' => escaped += r"\textbackslash{}",
-            '~' => escaped += r"\textasciitilde{}",
-            '^' => escaped += r"\textasciicircum{}",
-            '<' => escaped += r"\textless{}",
-            '>' => escaped += r"\textgreater{}",
-            '|' => escaped += r"\textbar{}",
-            '"' => escaped += r"\texttt{\char34}",
-            '&' | '%' | '$' | '#' | '_' | '{' | '}' => escaped.extend(['\\', character]),
-            // At the start of a row these would belong to the `\\` before them.
-            '[' | '*' => escaped.extend(['{', character, '}']),
-            _ => escaped.push(character),
+/// Hands out names that are safe for a file or a LaTeX label, and none of them twice.
+#[derive(Default)]
+pub(crate) struct SafeNames(HashSet<String>);
+
+impl SafeNames {
+    const LONGEST: usize = 120;
+
+    pub fn like(&mut self, text: &str) -> String {
+        let plain: String = text.nfd().filter(|c| !is_combining_mark(*c)).collect();
+        let words = plain.split(|character: char| !character.is_ascii_alphanumeric());
+        let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+        // Some file systems do not tell the cases apart.
+        let mut stem = words.join("-").to_ascii_lowercase();
+        stem.truncate(Self::LONGEST);
+        let (mut name, mut count) = (stem.clone(), 1);
+        while !self.0.insert(name.clone()) {
+            count += 1;
+            name = format!("{stem}-{count}");
         }
+        name
     }
-    escaped
 }

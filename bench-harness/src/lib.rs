@@ -42,7 +42,7 @@ pub use family::{Expected, Family, Instance, Minimum, Parameters};
 #[doc(hidden)] // Shared with the command.
 pub use file_name::file_stem;
 pub use plan::Plan;
-pub use report::{Report, Score};
+pub use report::{Measure, Report, Score};
 pub use run::{Event, Runner, merge_into, serve_job};
 pub use shard::Shard;
 pub use slurm::Submission;

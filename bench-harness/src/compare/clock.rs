@@ -10,7 +10,7 @@ use crate::{Row, Table, Verdict};
 
 /// A machine is crowded if threads wait for a core during more than this share of a usual run.
 /// Runs of a few milliseconds reach 0.3 even on a calm machine.
-const CROWDED: f64 = 0.4;
+pub(super) const CROWDED: f64 = 0.4;
 
 /// It has become calmer if that share has fallen below this factor.
 const CALMER: f64 = 0.6;
@@ -25,6 +25,10 @@ pub(super) enum Clock {
 
 impl Clock {
     pub fn choose(old: &Table, new: &Table) -> Self {
+        Self::between(old.rows(), new.rows())
+    }
+
+    pub fn between<'a, Rows: IntoIterator<Item = &'a Row>>(old: Rows, new: Rows) -> Self {
         let (old, new) = (crowding(old), crowding(new));
         if old.max(new) <= CROWDED {
             Self::Wall
@@ -48,11 +52,11 @@ impl Clock {
     }
 }
 
-/// The usual share of a run that was crowded, or 0 if the table does not say.
-fn crowding(table: &Table) -> f64 {
+/// The usual share of a run that was crowded, or 0 if the rows do not say.
+pub(super) fn crowding<'a>(rows: impl IntoIterator<Item = &'a Row>) -> f64 {
     let share = |row: &Row| Some(row.crowded? / row.wall.filter(|wall| *wall > 0.0)?);
     // `max` also turns the NaN of no shares into 0.
-    median(table.rows().iter().filter_map(share)).max(0.0)
+    median(rows.into_iter().filter_map(share)).max(0.0)
 }
 
 fn processor_times(rows: &[&Row]) -> Vec<f64> {

@@ -6,6 +6,7 @@ mod costs;
 mod findings;
 mod json;
 mod markdown;
+pub(crate) mod step;
 mod timing;
 mod tolerance;
 

@@ -1,12 +1,17 @@
 //! The scale and the ticks of one axis of a chart.
 
+use std::f64::consts::LOG10_2;
+
 const MOST_TICKS: usize = 8;
+const LONGEST_TICK: usize = 12;
+const CHARACTERS_ACROSS: usize = 48;
 
 /// On a linear axis, the smaller values of a parameter that grows by this factor would crowd.
 const WIDE_FACTOR: f64 = 16.0;
 
-/// Shorter times are drawn as this, since a logarithmic axis has no 0.
-const SHORTEST: f64 = 1e-4;
+/// Smaller values are drawn as this, since a logarithmic axis has no 0.
+const LEAST: f64 = 1e-4;
+const GREATEST: f64 = 1e18;
 
 #[derive(Clone)]
 pub(super) struct Axis {
@@ -15,39 +20,56 @@ pub(super) struct Axis {
     low: f64,
     high: f64,
     pub ticks: Vec<(f64, String)>,
+    /// Where to draw a dashed line, such as the time limit.
+    pub limits: Vec<(f64, String)>,
 }
 
 impl Axis {
-    /// Whole powers of ten that cover the times. If `with_unsolved`, [`Axis::unsolved`] lies beyond.
-    pub fn seconds(title: &str, times: impl Iterator<Item = f64>, with_unsolved: bool) -> Self {
-        let exponents: Vec<_> = times
-            .map(|time| time.clamp(SHORTEST, 1e9).log10())
-            .collect();
-        let low = exponents
-            .iter()
-            .copied()
-            .reduce(f64::min)
-            .unwrap_or(0.0)
-            .floor();
+    fn new(title: &str, is_logarithmic: bool, ends: [f64; 2], ticks: Vec<(f64, String)>) -> Self {
+        Self {
+            title: title.into(),
+            is_logarithmic,
+            low: ends[0],
+            high: ends[1],
+            ticks,
+            limits: Vec::new(),
+        }
+    }
+
+    /// Whole powers of ten that cover the values. If `with_unsolved`, [`Axis::unsolved`] lies beyond.
+    pub fn decades(title: &str, values: impl Iterator<Item = f64>, with_unsolved: bool) -> Self {
+        let exponents: Vec<_> = values.map(|x| x.clamp(LEAST, GREATEST).log10()).collect();
+        let low = exponents.iter().copied().reduce(f64::min);
+        let low = low.unwrap_or(0.0).floor();
         let high = exponents.iter().copied().fold(low + 1.0, f64::max).ceil();
         let tick = |exponent: i32| {
             let (value, decimals) = (10_f64.powi(exponent), (-exponent).max(0) as usize);
-            (value, format!("{value:.decimals$}"))
+            match exponent {
+                ..5 => (value, format!("{value:.decimals$}")),
+                _ => (value, format!("1e{exponent}")),
+            }
         };
-        let mut ticks: Vec<_> = (low as i32..=high as i32).map(tick).collect();
-        let high = if with_unsolved {
-            high + (high - low) / 6.0
-        } else {
-            high
-        };
+        let every = ((high - low) as usize).div_ceil(MOST_TICKS);
+        let exponents = (low as i32..=high as i32).step_by(every);
+        let mut ticks: Vec<_> = exponents.map(tick).collect();
+        let high = high + f64::from(with_unsolved) * (high - low) / 6.0;
         ticks.extend(with_unsolved.then(|| (10_f64.powf(high), "unsolved".into())));
-        Self {
-            title: title.into(),
-            is_logarithmic: true,
-            low,
-            high,
-            ticks,
-        }
+        Self::new(title, true, [low, high], ticks)
+    }
+
+    /// Powers of two that cover the factors, and at least a half and a double.
+    pub fn factors(title: &str, factors: impl Iterator<Item = f64>) -> Self {
+        let exponents = factors.map(|factor| factor.clamp(LEAST, GREATEST).log2());
+        let (low, high) = exponents.fold((-1.0, 1.0), |(low, high), x| (x.min(low), x.max(high)));
+        let (low, high) = (low.floor() as i32, high.ceil() as i32);
+        let every = (high - low - 1) / MOST_TICKS as i32 + 1;
+        let tick = |exponent: i32| match 2_f64.powi(exponent) {
+            factor if exponent < 0 => (factor, format!("1/{}", factor.recip())),
+            factor => (factor, factor.to_string()),
+        };
+        let ticks = (low..=high).filter(|exponent| exponent % every == 0);
+        let ends = [low, high].map(|exponent| f64::from(exponent) * LOG10_2);
+        Self::new(title, true, ends, ticks.map(tick).collect())
     }
 
     /// Round ticks that cover the values: whole numbers, if the values are.
@@ -74,13 +96,7 @@ impl Axis {
             .map(|value| (value, format!("{value:.decimals$}")))
             .collect();
         let margin = (high - low) / 25.0;
-        Self {
-            title: title.into(),
-            is_logarithmic: false,
-            low: low - margin,
-            high: high + margin,
-            ticks,
-        }
+        Self::new(title, false, [low - margin, high + margin], ticks)
     }
 
     /// For rising values of a parameter. It is logarithmic if they span a large factor.
@@ -93,33 +109,35 @@ impl Axis {
         let (margin, gap) = ((high - low) / 25.0, (high - low) / (MOST_TICKS + 2) as f64);
         let mut ticks: Vec<_> = values.iter().map(|&x| (x, x.to_string())).collect();
         ticks.dedup_by(|next, kept| (next.0 / kept.0).log10() < gap);
-        Self {
-            title: title.into(),
-            is_logarithmic: true,
-            low: low - margin,
-            high: high + margin,
-            ticks,
-        }
+        Self::new(title, true, [low - margin, high + margin], ticks)
     }
 
-    /// Names at the positions 0, 1, 2 and so on.
-    pub fn categories(title: &str, names: Vec<String>) -> Self {
-        let (high, every) = (
-            names.len() as f64 - 0.5,
-            names.len().div_ceil(MOST_TICKS).max(1),
-        );
-        let ticks = names
-            .into_iter()
-            .enumerate()
-            .map(|(index, name)| (index as f64, name));
-        let ticks = ticks.step_by(every).collect();
-        Self {
-            title: title.into(),
-            is_logarithmic: false,
-            low: -0.5,
-            high,
-            ticks,
-        }
+    /// Names at the positions 0, 1, 2 and so on. As many are shown as fit, the last among them.
+    pub fn categories(title: &str, names: &[String]) -> Self {
+        let names: Vec<_> = names
+            .iter()
+            .map(|name| shortened(name, LONGEST_TICK))
+            .collect();
+        let widest = names.iter().map(|name| name.chars().count()).max();
+        let every = (names.len() * (widest.unwrap_or(0) + 2)).div_ceil(CHARACTERS_ACROSS);
+        let ends = [-0.5, names.len() as f64 - 0.5];
+        let ticks = names.into_iter().enumerate().rev().step_by(every.max(1));
+        let ticks = ticks.map(|(index, name)| (index as f64, name));
+        Self::new(title, false, ends, ticks.collect())
+    }
+
+    /// Adds those of the limits that lie on the axis.
+    pub fn with_limits(mut self, limits: Vec<(f64, String)>) -> Self {
+        self.limits = limits;
+        let range = self.low..=self.high;
+        self.limits
+            .retain(|(limit, _)| range.contains(&limit.log10()));
+        self
+    }
+
+    /// The values at both ends of a logarithmic axis, as exponents.
+    pub fn exponents(&self) -> [f64; 2] {
+        [self.low, self.high]
     }
 
     pub fn titled(&self, title: &str) -> Self {
@@ -129,7 +147,7 @@ impl Axis {
         }
     }
 
-    /// The value at the far end of an axis of seconds.
+    /// The value at the far end of an axis of decades.
     pub fn unsolved(&self) -> f64 {
         10_f64.powf(self.high)
     }
@@ -137,11 +155,21 @@ impl Axis {
     /// The coordinate of a value, if the axis runs from `start` to `end`.
     pub fn place(&self, value: f64, start: f64, end: f64) -> f64 {
         let value = if self.is_logarithmic {
-            value.max(SHORTEST).log10()
+            value.max(LEAST).log10()
         } else {
             value
         };
         let fraction = ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0);
         (10.0 * (start + fraction * (end - start))).round() / 10.0
     }
+}
+
+/// Leaves out the middle, since names tend to differ at one of their ends.
+pub(super) fn shortened(name: &str, most: usize) -> String {
+    let mut characters: Vec<_> = name.chars().collect();
+    if characters.len() > most {
+        let tail = most / 3;
+        characters.splice(most - tail - 1..characters.len() - tail, ['…']);
+    }
+    characters.into_iter().collect()
 }

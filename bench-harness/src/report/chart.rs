@@ -1,15 +1,22 @@
 //! Draws points and lines on two axes, as SVG.
 
+use indexmap::IndexSet;
 use maud::{Markup, html};
 
-use super::axis::Axis;
+use super::axis::{Axis, shortened};
 
-const WIDTH: f64 = 480.0;
-const HEIGHT: f64 = 340.0;
-const LEFT: f64 = 76.0;
-const RIGHT: f64 = WIDTH - 34.0;
-const TOP: f64 = 14.0;
-const BOTTOM: f64 = HEIGHT - 48.0;
+pub(super) const WIDTH: f64 = 480.0;
+pub(super) const HEIGHT: f64 = 340.0;
+pub(super) const LEFT: f64 = 76.0;
+pub(super) const RIGHT: f64 = WIDTH - 40.0;
+pub(super) const TOP: f64 = 14.0;
+pub(super) const BOTTOM: f64 = HEIGHT - 48.0;
+pub(super) const STYLES: &str = include_str!("chart.css");
+
+/// More marks than this would hide the line that they are on.
+const MOST_MARKS: usize = 20;
+const LONGEST_TITLE: usize = 44;
+const LINE_HEIGHT: f64 = 12.0;
 
 /// The palette of Okabe and Ito, which colour-blind readers can tell apart.
 const COLOURS: [&str; 7] = [
@@ -24,6 +31,40 @@ const SHAPES: [&str; 4] = [
     "m0-4.5 4 4.5-4 4.5-4-4.5z",
 ];
 
+const DASHES: [&str; 4] = ["2 2", "5 2", "7 2 1 2", "1 4"];
+
+/// A circle around a mark.
+const RING: &str = "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0";
+
+pub(super) struct Plot {
+    /// What its file is called after.
+    pub name: String,
+    pub caption: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub curves: Vec<Curve>,
+    /// From left to right.
+    pub flags: Vec<Flag>,
+    /// A scatter plot has a diagonal, and no lines through its points.
+    pub is_scatter: bool,
+    /// With more points than this, they go without their tips, to keep the page small.
+    pub most_tips: usize,
+}
+
+pub(super) struct Curve {
+    pub name: String,
+    pub style: Style,
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Style {
+    /// The index picks a colour and a shape.
+    Marked(usize),
+    /// For a virtual best. The index picks a pattern.
+    Dashed(usize),
+}
+
 pub(super) struct Point {
     pub x: f64,
     pub y: f64,
@@ -31,90 +72,188 @@ pub(super) struct Point {
     pub tip: String,
 }
 
-/// The points of one solver, whose index picks the colour and the shape.
-pub(super) struct Series {
-    pub solver: usize,
-    pub points: Vec<Point>,
+/// A step in a trend.
+pub(super) struct Flag {
+    pub x: f64,
+    pub y: Option<f64>,
+    pub label: String,
+    pub tip: String,
 }
 
-pub(super) enum Lines {
-    ThroughSolvedPoints,
-    Diagonal,
-}
-
-pub(super) fn chart(caption: &str, x: &Axis, y: &Axis, series: &[Series], lines: Lines) -> Markup {
-    let across = |value| x.place(value, LEFT, RIGHT);
-    let up = |value| y.place(value, BOTTOM, TOP);
-    // Unsolved marks at one place would hide each other, so they stand side by side.
-    let shift = |index: usize, point: &Point| {
-        if point.is_solved || series.len() == 1 {
-            return 0.0;
+impl Plot {
+    /// The content of an `svg` of [`WIDTH`] by [`HEIGHT`].
+    pub fn drawing(&self) -> Markup {
+        let points: usize = self.curves.iter().map(|curve| curve.points.len()).sum();
+        html! {
+            (self.frame())
+            (self.flags())
+            @for index in 0..self.curves.len() { (self.curve(index, points <= self.most_tips)) }
         }
-        let is_here = |other: &Point| !other.is_solved && other.x == point.x;
-        let marks = |series: &[Series]| {
-            let here = series.iter().filter(|s| s.points.iter().any(is_here));
-            here.count() as f64
+    }
+
+    fn across(&self, value: f64) -> f64 {
+        self.x.place(value, LEFT, RIGHT)
+    }
+
+    fn up(&self, value: f64) -> f64 {
+        self.y.place(value, BOTTOM, TOP)
+    }
+
+    fn frame(&self) -> Markup {
+        let lines = |x: &[(f64, String)], y: &[(f64, String)]| -> String {
+            let upright = x
+                .iter()
+                .map(|(x, _)| format!("M{} {TOP}V{BOTTOM}", self.across(*x)));
+            let level = y
+                .iter()
+                .map(|(y, _)| format!("M{LEFT} {}H{RIGHT}", self.up(*y)));
+            upright.chain(level).collect()
         };
-        3.5 * (marks(&series[..index]) - marks(&series[index + 1..]))
-    };
-    let line = |series: &Series| {
-        let solved = series.points.iter().filter(|point| point.is_solved);
-        solved
-            .map(|point| format!("{},{} ", across(point.x), up(point.y)))
-            .collect::<String>()
-    };
-    html! {
-        figure {
-            figcaption { (caption) }
-            svg viewBox=(format!("0 0 {WIDTH} {HEIGHT}")) role="img" aria-label=(caption) {
-                @for (value, label) in &x.ticks {
-                    path.grid d=(format!("M{} {TOP}V{BOTTOM}", across(*value))) {}
-                    text x=(across(*value)) y=(BOTTOM + 17.0) text-anchor="middle" { (label) }
+        html! {
+            path.grid d=(lines(&self.x.ticks, &self.y.ticks)) {}
+            path.axis d={ "M" (LEFT) " " (TOP) "V" (BOTTOM) "H" (RIGHT) } {}
+            g text-anchor="middle" {
+                @for (value, label) in &self.x.ticks {
+                    text x=(self.across(*value)) y=(BOTTOM + 17.0) { (label) }
                 }
-                @for (value, label) in &y.ticks {
-                    path.grid d=(format!("M{LEFT} {}H{RIGHT}", up(*value))) {}
-                    text x=(LEFT - 8.0) y=(up(*value) + 4.0) text-anchor="end" { (label) }
+                text.title x=(f64::midpoint(LEFT, RIGHT)) y=(HEIGHT - 10.0) {
+                    (shortened(&self.x.title, LONGEST_TITLE))
                 }
-                path.axis d=(format!("M{LEFT} {TOP}V{BOTTOM}H{RIGHT}")) {}
-                text x=(f64::midpoint(LEFT, RIGHT)) y=(HEIGHT - 10.0) text-anchor="middle" { (x.title) }
-                text transform="rotate(-90)" x=(-f64::midpoint(TOP, BOTTOM)) y="14" text-anchor="middle" {
-                    (y.title)
+                text.title transform="rotate(-90)" x=(-f64::midpoint(TOP, BOTTOM)) y="14" {
+                    (shortened(&self.y.title, LONGEST_TITLE))
                 }
-                @if let Lines::Diagonal = lines {
-                    path.axis stroke-dasharray="4 4" d=(format!("M{LEFT} {BOTTOM}L{RIGHT} {TOP}")) {}
+            }
+            g text-anchor="end" {
+                @for (value, label) in &self.y.ticks {
+                    text x=(LEFT - 8.0) y=(self.up(*value).round() + 4.0) { (label) }
                 }
-                @for (index, series) in series.iter().enumerate() {
-                    @if let Lines::ThroughSolvedPoints = lines {
-                        polyline points=(line(series)) stroke=(colour(series.solver)) {}
-                    }
-                    @for point in &series.points {
-                        g {
-                            title { (point.tip) }
-                            @let x = across(point.x) + shift(index, point);
-                            (marker(series.solver, x, up(point.y), point.is_solved))
+            }
+            @if !self.y.limits.is_empty() { path.limit d=(lines(&self.x.limits, &self.y.limits)) {} }
+            @for (value, label) in &self.y.limits {
+                text.note x=(LEFT + 4.0) y=(self.up(*value).round() - 3.0) { (label) }
+            }
+            @if self.is_scatter { path.axis d={ "M" (LEFT) " " (BOTTOM) "L" (RIGHT) " " (TOP) } {} }
+        }
+    }
+
+    fn flags(&self) -> Markup {
+        let mut free_from = 0.0;
+        let steps = self.flags.chunk_by(|a, b| a.x == b.x).map(|flags| {
+            let x = self.across(flags[0].x);
+            let has_room = x >= free_from;
+            if has_room {
+                free_from = x + LINE_HEIGHT;
+            }
+            let rings = flags
+                .iter()
+                .filter_map(|flag| Some(format!("M{x} {}{RING}", self.up(flag.y?))));
+            let rings = String::from_iter(IndexSet::<_>::from_iter(rings));
+            html! {
+                g.step {
+                    title { @for flag in flags { (flag.tip) "\n" } }
+                    path d={ "M" (x) " " (TOP) "V" (BOTTOM) (rings) } {}
+                    @if has_room {
+                        text.note transform="rotate(-90)" x=(4.0 - BOTTOM) y=(x.round() - 3.0) {
+                            (shortened(&flags[0].label, 16))
                         }
                     }
                 }
             }
+        });
+        let steps: Vec<_> = steps.collect();
+        html! { @for step in steps { (step) } }
+    }
+
+    fn curve(&self, index: usize, has_tips: bool) -> Markup {
+        let Curve {
+            name,
+            style,
+            points,
+        } = &self.curves[index];
+        let place = |point: &Point| {
+            let x = self.across(point.x) + self.shift(index, point);
+            format!("{x:.1} {}", self.up(point.y)).replace(".0 ", " ")
+        };
+        let solved = || points.iter().filter(|point| point.is_solved);
+        let line = Vec::from_iter(solved().map(place)).join(" ");
+        let style = match *style {
+            Style::Marked(style) => style,
+            Style::Dashed(style) => return dashed(style, &line),
+        };
+        let every = if self.is_scatter {
+            1
+        } else {
+            points.len().div_ceil(MOST_MARKS)
+        };
+        let is_drawn = |rank: usize| {
+            (points.len() - 1 - rank).is_multiple_of(every) || !points[rank].is_solved
+        };
+        let mark = |point: &Point| format!("M{}{}", place(point), shape(style));
+        let marks = |is_solved: bool| {
+            let ranks = (0..points.len())
+                .filter(|rank| is_drawn(*rank) && points[*rank].is_solved == is_solved);
+            String::from_iter(IndexSet::<_>::from_iter(
+                ranks.map(|rank| mark(&points[rank])),
+            ))
+        };
+        html! {
+            g stroke=(colour(style)) fill=(colour(style)) {
+                title { (name) }
+                @if !self.is_scatter { polyline points=(line) {} }
+                @if has_tips {
+                    @for (rank, point) in points.iter().enumerate() {
+                        @let class = match is_drawn(rank) {
+                            true => (!point.is_solved).then_some("hollow"),
+                            false => Some("unseen"),
+                        };
+                        path class=[class] d=(mark(point)) { title { (point.tip) } }
+                    }
+                } @else {
+                    @if self.is_scatter {
+                        path.dots d={ @for point in solved() { "M" (place(point)) "h0" } } {}
+                    } @else {
+                        path d=(marks(true)) {}
+                    }
+                    @if points.iter().any(|point| !point.is_solved) { path.hollow d=(marks(false)) {} }
+                }
+            }
         }
+    }
+
+    /// Unsolved marks at one place would hide each other, so they stand side by side.
+    fn shift(&self, index: usize, point: &Point) -> f64 {
+        if point.is_solved {
+            return 0.0;
+        }
+        let is_here = |other: &Point| !other.is_solved && other.x == point.x;
+        let [before, after] = [&self.curves[..index], &self.curves[index + 1..]].map(|curves| {
+            curves
+                .iter()
+                .filter(|it| it.points.iter().any(is_here))
+                .count() as f64
+        });
+        (before - after) * f64::min(3.5, 24.0 / (before + after))
     }
 }
 
-/// The marker of a solver, to stand before its name.
-pub(super) fn key(solver: usize) -> Markup {
-    html! { svg.key viewBox="0 0 12 12" aria-hidden="true" { (marker(solver, 6.0, 6.0, true)) } }
+/// The sign of a curve in a legend, 12 wide and high.
+pub(super) fn sign(style: Style) -> Markup {
+    match style {
+        Style::Marked(style) => html! {
+            path d={ "M6 6" (shape(style)) } stroke=(colour(style)) fill=(colour(style)) {}
+        },
+        Style::Dashed(style) => dashed(style, "0 6 12 6"),
+    }
 }
 
-fn marker(solver: usize, x: f64, y: f64, is_filled: bool) -> Markup {
-    let outline = format!("M{x} {y}{}", SHAPES[solver % SHAPES.len()]);
-    let fill = if is_filled {
-        colour(solver)
-    } else {
-        "transparent"
-    };
-    html! { path d=(outline) stroke=(colour(solver)) fill=(fill) {} }
+fn dashed(style: usize, points: &str) -> Markup {
+    html! { polyline.virtual points=(points) stroke-dasharray=(DASHES[style % DASHES.len()]) {} }
 }
 
-fn colour(solver: usize) -> &'static str {
-    COLOURS[solver % COLOURS.len()]
+fn shape(style: usize) -> &'static str {
+    SHAPES[style % SHAPES.len()]
+}
+
+fn colour(style: usize) -> &'static str {
+    COLOURS[style % COLOURS.len()]
 }

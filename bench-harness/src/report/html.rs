@@ -1,48 +1,20 @@
-//! The report as one page, with no script and nothing to fetch.
+//! The report as one page, with nothing to fetch. Its script only sorts, and plots a chosen pair.
 
 use indexmap::IndexSet;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::chart::key;
-use super::pivot::Pivot;
-use super::{Cell, Report, Score};
-use crate::Row;
+use super::chart::{HEIGHT, Plot, STYLES, WIDTH, sign};
+use super::html_tables::{pivot_table, plain_table};
+use super::trend::STEP_HEADINGS;
+use super::{Measure, Report};
+use crate::Verdict;
+
+/// With more solvers than this, only the first view has plots of scaling, to keep the page small.
+const MOST_FOR_ALL_SCALING: usize = 12;
 
 impl Report<'_> {
-    /// A self-contained page: scores, cactus plot, scatter plots, and each family's scaling.
+    /// A self-contained page: trends, scores, cactus plot, scatter plots, and each family's scaling.
     pub fn to_html(&self) -> String {
-        let scatters = self.scatters();
-        let body = html! {
-            h1 { "pctl benchmark report" }
-            (self.conditions())
-            (self.faults())
-            h2 { "Solved instances and PAR-2" }
-            .panels { .scores { (self.score_table()) } (self.cactus()) }
-            h2 { "Pairwise scatter plots" }
-            @if scatters.is_empty() {
-                p { "No two configurations have an instance in common." }
-            } @else {
-                p { "Each mark is an instance. Above the diagonal, the horizontal configuration is faster." }
-            }
-            .panels { @for scatter in &scatters { (scatter) } }
-            h2 { "Scaling per family" }
-            p {
-                "Median wall time in seconds, with the best in bold. "
-                "A hollow mark is an unsolved instance."
-            }
-            nav {
-                @for (index, family) in self.families.keys().enumerate() {
-                    a href={ "#family-" (index) } { (family) }
-                }
-            }
-            @for (index, (family, members)) in self.families.iter().enumerate() {
-                @let pivot = self.pivot(family, members);
-                @let charts = self.scaling(family, members);
-                h3 id={ "family-" (index) } { (pivot.title) }
-                @if !charts.is_empty() { (self.legend(&pivot)) }
-                .panels { @for chart in &charts { (chart) } (pivot_table(&pivot)) }
-            }
-        };
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -50,114 +22,169 @@ impl Report<'_> {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     title { "pctl benchmark report" }
-                    style { (PreEscaped(include_str!("report.css"))) }
+                    style { (PreEscaped(include_str!("report.css"))) (PreEscaped(STYLES)) }
                 }
-                body { (body) }
+                body {
+                    h1 { "pctl benchmark report" }
+                    dl { @for (term, description) in self.conditions() { dt { (term) } dd { (description) } } }
+                    @for warning in self.warnings() { p.warning { b { "Warning:" } " " (warning) "." } }
+                    (self.faults())
+                    (self.history())
+                    (self.scores_section())
+                    main { (self.views()) }
+                    script { (PreEscaped(include_str!("report.js"))) }
+                }
             }
         };
         page.into_string() + "\n"
     }
 
-    fn conditions(&self) -> Markup {
-        let rows = self.table.rows();
-        let distinct = |describe: fn(&Row) -> String| {
-            let values: IndexSet<_> = rows.iter().map(describe).collect();
-            Vec::from_iter(values).join(", ")
-        };
-        let backend = |row: &Row| format!("{} {}", row.configuration.backend, row.backend_version);
-        let time = |row: &Row| {
-            row.timeout
-                .map_or("none".into(), |limit| format!("{limit} s"))
-        };
-        let memory = |row: &Row| {
-            row.memory_limit
-                .map_or("none".into(), |limit| format!("{limit} MiB"))
-        };
-        html! {
-            dl {
-                dt { "Runs" } dd { (rows.len()) ", on " (self.members().count()) " instances" }
-                dt { "pctl" } dd { (distinct(|row| row.version.clone())) }
-                dt { "Backends" } dd { (distinct(backend)) }
-                dt { "Time limit" } dd { (distinct(time)) }
-                dt { "Memory limit" } dd { (distinct(memory)) }
-                dt { "Hosts" } dd { (distinct(|row| row.host.clone())) }
-            }
-        }
-    }
-
     fn faults(&self) -> Markup {
-        let rows = self.table.faults();
-        let faults: IndexSet<_> = rows
-            .map(|row| (row.verdict, row.to_string(), &row.note))
+        let faults = self
+            .builds
+            .iter()
+            .flat_map(|build| build.rows.iter().map(move |row| (build, row)));
+        let faults =
+            faults.filter(|(_, row)| matches!(row.verdict, Verdict::Wrong | Verdict::Error));
+        let faults: IndexSet<_> = faults
+            .map(|(build, row)| (row.verdict, row.to_string(), &build.name, &row.note))
             .collect();
         html! {
             @if !faults.is_empty() {
                 h2 { "Wrong answers and errors" }
-                ul {
-                    @for (verdict, case, note) in &faults {
-                        li { span class=(verdict) { (verdict) } ": " (case) ": " (note) }
+                ul.scroll {
+                    @for (verdict, case, build, note) in &faults {
+                        li {
+                            span class=(verdict) { (verdict) } ": " (case)
+                            @if self.builds.len() > 1 { " (" (build) ")" }
+                            ": " (note)
+                        }
                     }
                 }
             }
         }
     }
 
-    fn score_table(&self) -> Markup {
+    fn history(&self) -> Markup {
+        let trends = self.trends();
+        let (steps, plots) = (self.steps_in_words(&trends), self.trend_plots(&trends));
         html! {
-            .scroll { table {
-                tr { @for heading in Score::HEADINGS { th { (heading) } } }
-                @for (solver, score) in self.scores().iter().enumerate() {
-                    @let [name, figures @ ..] = score.cells();
-                    tr { td { (key(solver)) (name) } @for figure in figures { td { (figure) } } }
+            @if !trends.is_empty() {
+                h2 { "Changes from build to build" }
+                p { (self.history_in_words(steps.len())) }
+                @if !steps.is_empty() {
+                    .steps { (plain_table(&STEP_HEADINGS, &steps, &[])) }
                 }
-            } }
-            p {
+                p.hint {
+                    "Each line is a geometric mean, in which an instance is only set against itself. "
+                    "A red line marks the first build after a change."
+                }
+                (legend(&plots))
+                .panels.trends { @for plot in &plots { (figure(plot)) } }
+            }
+        }
+    }
+
+    fn scores_section(&self) -> Markup {
+        let summary = self.summary(&self.measures());
+        html! {
+            h2 { "Solved instances and PAR-2" }
+            .scores { (plain_table(&summary.headings, &summary.solvers, &summary.virtual_best)) }
+            p.hint {
                 "PAR-2 is the mean time, with twice the time limit for an unsolved instance. "
+                "Medians are over the solved instances. "
                 "A configuration marked “any” may stop at any model within the bound; "
-                "the others also prove that none is smaller."
+                "the others also prove that none is smaller. "
+                @if !summary.virtual_best.is_empty() {
+                    "Among those with the same question and kind of chain, the virtual best takes the "
+                    "best result on each instance, and a unique solve is one that all others missed."
+                }
             }
+            @if let Some(note) = self.note_on_hidden_builds() { p { (note) } }
         }
     }
 
-    fn legend(&self, pivot: &Pivot) -> Markup {
-        let solvers = self.solvers.iter().enumerate();
-        let shown = solvers.filter(|(_, name)| pivot.solvers.contains(&name.as_str()));
+    /// All that depends on the measure. The styles hide what is not of the chosen one.
+    fn views(&self) -> Markup {
+        let (measures, scatters) = (self.measures(), self.scatters());
         html! {
-            p.legend { @for (solver, name) in shown { span { (key(solver)) (name) } } }
-        }
-    }
-}
-
-fn pivot_table(pivot: &Pivot) -> Markup {
-    html! {
-        .scroll { table {
-            tr {
-                @for name in &pivot.side { th { (name) } }
-                @for solver in &pivot.solvers { th.solver colspan=(pivot.width()) { (solver) } }
-            }
-            @if let Some(subheadings) = pivot.subheadings() {
-                tr { @for heading in subheadings { th { (heading) } } }
-            }
-            @for (side, cells) in &pivot.rows {
-                tr {
-                    @for value in side { th { (value) } }
-                    @for (index, cell) in cells.iter().enumerate() {
-                        @let verdict = cell.map(|cell| cell.verdict().to_string());
-                        td.(verdict.unwrap_or_default())
-                            .first[index % pivot.width() == 0]
-                            .best[is_best(cells, index, pivot.width())]
-                        { (cell.map(Cell::text).unwrap_or_default()) }
+            p #views {
+                "Show"
+                @for measure in &measures {
+                    label {
+                        input type="radio" name="view" id=(measure) checked[*measure == self.measure];
+                        (measure.noun())
                     }
                 }
             }
-        } }
+            h2 { "Cactus plot" }
+            @for measure in &measures {
+                @let plots = [self.cactus(None, *measure)];
+                .panels.cactus.(measure) { (figure(&plots[0])) (legend(&plots)) }
+            }
+            h2 { "Scatter plots" }
+            (self.scatter_chooser())
+            @if !scatters.is_empty() {
+                p.hint { "Each mark is an instance. Above the diagonal, the horizontal configuration is better." }
+                details #pairs open {
+                    summary { "Pairs side by side, by " (self.measure.noun()) }
+                    .panels { @for scatter in &scatters { (figure(scatter)) } }
+                }
+            }
+            h2 { "Scaling per family" }
+            @for measure in &measures {
+                p.hint.(measure) {
+                    "The tables give the " (measure.description()) ", with the best in bold. "
+                    "A hollow mark is an unsolved instance, and a word in a table says why."
+                }
+            }
+            @let pivots = Vec::from_iter(self.pivots(&self.shown));
+            nav {
+                @for (index, pivot) in pivots.iter().enumerate() { a href={ "#family-" (index) } { (pivot.family) } }
+            }
+            @for (index, pivot) in pivots.iter().enumerate() {
+                h3 id={ "family-" (index) } { (pivot.title) }
+                @for measure in &measures { (self.family_view(pivot.family, *measure)) }
+            }
+        }
+    }
+
+    fn family_view(&self, family: &str, measure: Measure) -> Markup {
+        let has_plots = measure == self.measure || self.shown.len() <= MOST_FOR_ALL_SCALING;
+        let plots = if has_plots {
+            self.scaling(family, measure)
+        } else {
+            Vec::new()
+        };
+        html! {
+            div class=(measure) {
+                (legend(&plots))
+                .panels {
+                    @for plot in &plots { (figure(plot)) }
+                    (pivot_table(&self.pivot(family, &self.shown, measure)))
+                }
+            }
+        }
     }
 }
 
-/// Whether the cell beats all other solvers on its instance, whose cells are `width` apart.
-fn is_best(cells: &[Option<Cell>], index: usize, width: usize) -> bool {
-    let seconds = |index: usize| cells[index]?.seconds();
-    let mut solvers = (index % width..cells.len()).step_by(width);
-    cells.len() > width
-        && seconds(index).is_some_and(|own| solvers.all(|i| seconds(i).is_none_or(|s| own <= s)))
+pub(super) fn figure(plot: &Plot) -> Markup {
+    html! {
+        figure {
+            figcaption { (plot.caption) }
+            svg viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } role="img" aria-label=(plot.caption) { (plot.drawing()) }
+        }
+    }
+}
+
+fn legend(plots: &[Plot]) -> Markup {
+    let curves = plots.iter().flat_map(|plot| &plot.curves);
+    let entries: IndexSet<_> = curves.map(|curve| (curve.style, &curve.name)).collect();
+    html! {
+        @if !entries.is_empty() {
+            p.legend {
+                @for (style, name) in entries { span { svg viewBox="0 0 12 12" { (sign(style)) } (name) } }
+            }
+        }
+    }
 }

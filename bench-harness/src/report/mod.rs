@@ -1,29 +1,50 @@
 //! Reports: the repeats of a table folded into one result per instance and solver, and shown.
 
 mod axis;
+mod cell;
 mod chart;
+mod conditions;
+mod course;
+mod files;
 mod html;
+mod html_tables;
+mod latex;
+mod latex_text;
+mod measure;
 mod pivot;
 mod plots;
+mod scatter;
 mod score;
+mod solvers;
+mod summary;
+mod svg;
 mod text;
+mod trend;
+mod trend_plots;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::statistics::{format_seconds, median};
-use crate::table::row::TIMEOUT;
-use crate::{Error, Parameters, Row, Table, Verdict};
+use crate::{Error, Parameters, Row, Table};
+use cell::Cell;
+pub use measure::Measure;
 pub use score::Score;
+use solvers::{Build, Solver};
 
 /// The results of a table, by family, instance and solver.
 #[derive(Debug)]
 pub struct Report<'a> {
     table: &'a Table,
-    /// The configurations, told apart by version where the table holds several.
-    solvers: IndexSet<String>,
+    /// From the oldest to the newest.
+    builds: Vec<Build<'a>>,
+    solvers: Vec<Solver<'a>>,
+    /// The solvers that get a curve and a column. A long history has too many for that.
+    shown: Vec<usize>,
     families: IndexMap<String, Vec<Member<'a>>>,
+    measure: Measure,
+    /// The solvers that the user wants to see against each other.
+    pairs: Vec<[usize; 2]>,
 }
 
 #[derive(Debug)]
@@ -32,35 +53,34 @@ struct Member<'a> {
     parameters: &'a Parameters,
     /// One for each of [`Report::solvers`] that ran it.
     cells: Vec<Option<Cell<'a>>>,
-}
-
-/// All repeats of one solver on one instance.
-#[derive(Debug, Clone, Copy)]
-enum Cell<'a> {
-    /// Most were correct and none was wrong. This is the median time.
-    Solved(f64),
-    /// This row shows best why not.
-    Unsolved(&'a Row),
+    /// The repeats behind each cell.
+    runs: Vec<Vec<&'a Row>>,
 }
 
 impl<'a> Report<'a> {
-    /// Folds the repeats. A table with no rows has no report.
+    /// Folds the repeats, but never those of different builds. A table with no rows has no report.
     pub fn new(table: &'a Table) -> Result<Self, Error> {
         if table.rows().is_empty() {
             return Err(Error::Other("there are no results to report".into()));
         }
-        let names = solver_names(table.rows());
-        let solvers: IndexSet<_> = names.iter().cloned().collect();
+        let builds = solvers::builds(table.rows());
+        let solvers = solvers::solvers(&builds);
+        let places: HashMap<_, _> = solvers
+            .iter()
+            .map(|s| solvers::key(s.row))
+            .zip(0..)
+            .collect();
         let mut repeats: IndexMap<_, Vec<Vec<&Row>>> = IndexMap::new();
-        for (row, name) in table.rows().iter().zip(&names) {
-            let by_solver = repeats.entry((row.instance(), &row.formula, row.bound));
-            let by_solver = by_solver.or_insert_with(|| vec![Vec::new(); solvers.len()]);
-            by_solver[solvers.get_index_of(name).unwrap_or_default()].push(row);
+        for row in builds.iter().flat_map(|build| &build.rows) {
+            let runs = repeats.entry((row.instance(), &row.formula, row.bound));
+            let runs = runs.or_insert_with(|| vec![Vec::new(); solvers.len()]);
+            let place: usize = places[&solvers::key(row)];
+            runs[place].push(row);
         }
         let mut families: IndexMap<_, Vec<Member>> = IndexMap::new();
         let mut editions = HashMap::new();
-        for ((name, ..), by_solver) in repeats {
-            let Some(row) = by_solver.iter().flatten().next() else {
+        for ((name, ..), runs) in repeats {
+            let Some(row) = runs.iter().flatten().next().copied() else {
                 continue;
             };
             // After an edit of the family, the same name stands for another problem.
@@ -73,11 +93,12 @@ impl<'a> Report<'a> {
             } else {
                 format!(" (edition {edition})")
             };
-            let cells = by_solver.iter().map(|rows| Cell::new(rows)).collect();
+            let cells = runs.iter().map(|rows| Cell::new(rows)).collect();
             let member = Member {
                 name: name + &suffix,
                 parameters: &row.parameters,
                 cells,
+                runs,
             };
             families
                 .entry(row.family.clone() + &suffix)
@@ -87,78 +108,63 @@ impl<'a> Report<'a> {
         families.values_mut().for_each(|members| sort(members));
         Ok(Self {
             table,
+            shown: solvers::shown(&solvers, builds.len()),
+            builds,
             solvers,
             families,
+            measure: Measure::Time,
+            pairs: Vec::new(),
         })
+    }
+
+    /// Shows this in the place of wall time. It is an error if no row records it.
+    pub fn set_measure(&mut self, measure: Measure) -> Result<(), Error> {
+        let recorded = self.measures();
+        if !recorded.contains(&measure) {
+            let names: Vec<_> = recorded.iter().map(Measure::to_string).collect();
+            let names = names.join(", ");
+            return Err(Error::Other(format!(
+                "no run records {measure}; the results have {names}"
+            )));
+        }
+        self.measure = measure;
+        Ok(())
+    }
+
+    /// The measures that there is something to show of.
+    fn measures(&self) -> Vec<Measure> {
+        let is_recorded = |measure: &Measure| {
+            *measure == Measure::Time
+                || self
+                    .table
+                    .rows()
+                    .iter()
+                    .any(|row| measure.of(row).is_some())
+        };
+        Measure::ALL.into_iter().filter(is_recorded).collect()
     }
 
     fn members(&self) -> impl Iterator<Item = &Member<'a>> {
         self.families.values().flatten()
     }
-}
 
-impl<'a> Cell<'a> {
-    fn new(rows: &[&'a Row]) -> Option<Self> {
-        let time = |row: &&Row| row.wall.filter(|_| row.verdict == Verdict::Correct);
-        let seconds = median(rows.iter().map(|row| time(row).unwrap_or(f64::INFINITY)));
-        let with = |verdict| rows.iter().find(|row| row.verdict == verdict);
-        match with(Verdict::Wrong) {
-            None if seconds.is_finite() => Some(Self::Solved(seconds)),
-            wrong => wrong
-                .or(with(Verdict::Error))
-                .or(with(Verdict::Unknown))
-                .copied()
-                .map(Self::Unsolved),
-        }
-    }
-
-    fn seconds(self) -> Option<f64> {
-        match self {
-            Self::Solved(seconds) => Some(seconds),
-            Self::Unsolved(_) => None,
-        }
-    }
-
-    fn verdict(self) -> Verdict {
-        match self {
-            Self::Solved(_) => Verdict::Correct,
-            Self::Unsolved(row) => row.verdict,
-        }
-    }
-
-    /// The seconds, `>20` for a timeout, or a word.
-    fn text(self) -> String {
-        match self {
-            Self::Solved(seconds) => format_seconds(seconds),
-            Self::Unsolved(row) => match (row.verdict, row.reason.as_str(), row.timeout) {
-                (Verdict::Unknown, TIMEOUT, Some(limit)) => format!(">{limit}"),
-                (Verdict::Unknown, reason, _) if !reason.is_empty() => reason.to_owned(),
-                (verdict, ..) => verdict.to_string(),
-            },
-        }
+    fn all_solvers(&self) -> Vec<usize> {
+        (0..self.solvers.len()).collect()
     }
 }
 
-/// For each row, the name of its solver.
-fn solver_names(rows: &[Row]) -> Vec<String> {
-    let mut versions: HashMap<_, [HashSet<&str>; 2]> = HashMap::new();
-    for row in rows {
-        let [backend, ours] = versions.entry(&row.configuration).or_default();
-        backend.insert(&row.backend_version);
-        ours.insert(&row.version);
+/// `1 instance`, `2 instances`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few names, and how many more there are.
+fn some_of(names: &[impl AsRef<str>], most: usize) -> String {
+    let first: Vec<_> = names.iter().take(most).map(AsRef::as_ref).collect();
+    match names.len() - first.len() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
     }
-    let name = |row: &Row| {
-        let mut name = row.configuration.to_string();
-        let [backend, ours] = &versions[&row.configuration];
-        if backend.len() > 1 {
-            name += &format!(" ({})", row.backend_version);
-        }
-        if ours.len() > 1 {
-            name += &format!(" (pctl {})", row.version);
-        }
-        name
-    };
-    rows.iter().map(name).collect()
 }
 
 /// Rows arrive in any order. Numbers go by value, other values by their first appearance.

@@ -1,4 +1,4 @@
-//! One family's times in the shape of the paper's tables: its last parameter across, the others
+//! One family's results in the shape of the paper's tables: its last parameter across, the others
 //! down, and the solvers side by side.
 
 use std::collections::HashSet;
@@ -6,13 +6,16 @@ use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Cell, Member, Report};
+use super::{Cell, Measure, Member, Report};
 use crate::family::Value;
 
 /// A parameter with more values than this goes down the side with the others.
 const MOST_VALUES_ACROSS: usize = 6;
 
+#[derive(Clone)]
 pub(super) struct Pivot<'a> {
+    pub family: &'a str,
+    pub measure: Measure,
     /// The family, and the parameters that do not vary.
     pub title: String,
     /// The names of the parameters down the side.
@@ -60,7 +63,13 @@ pub(super) fn split_parameters<'a>(members: &[Member<'a>]) -> (Vec<&'a str>, Vec
 }
 
 impl Report<'_> {
-    pub(super) fn pivot<'a>(&'a self, family: &str, members: &'a [Member]) -> Pivot<'a> {
+    pub(super) fn pivot<'a>(
+        &'a self,
+        family: &'a str,
+        solvers: &[usize],
+        measure: Measure,
+    ) -> Pivot<'a> {
+        let members = &self.families[family];
         let (mut side, fixed) = split_parameters(members);
         let last = side.last().copied().filter(|_| side.len() > 1);
         let heading = |member: &Member| member.title("", last.as_slice()).trim().to_owned();
@@ -83,7 +92,7 @@ impl Report<'_> {
         }
 
         let ran = |index: &usize| members.iter().any(|member| member.cells[*index].is_some());
-        let solvers: Vec<_> = (0..self.solvers.len()).filter(ran).collect();
+        let solvers: Vec<_> = solvers.iter().copied().filter(ran).collect();
         let width = across.len().max(1);
         let mut rows = IndexMap::new();
         for member in members {
@@ -96,21 +105,26 @@ impl Report<'_> {
             }
         }
         Pivot {
+            family,
+            measure,
             title: members[0].title(family, &fixed),
             side,
             solvers: solvers
                 .iter()
-                .map(|index| self.solvers[*index].as_str())
+                .map(|index| self.solvers[*index].name.as_str())
                 .collect(),
             across: across.into_iter().collect(),
             rows,
         }
     }
 
-    pub(super) fn pivots(&self) -> impl Iterator<Item = Pivot<'_>> {
-        self.families
-            .iter()
-            .map(|(family, members)| self.pivot(family, members))
+    /// The table of each family that one of these solvers ran.
+    pub(super) fn pivots(&self, solvers: &[usize]) -> impl Iterator<Item = Pivot<'_>> {
+        let pivots = self
+            .families
+            .keys()
+            .map(|family| self.pivot(family, solvers, self.measure));
+        pivots.filter(|pivot| !pivot.solvers.is_empty())
     }
 }
 
@@ -126,11 +140,9 @@ impl Pivot<'_> {
         let rows = self.rows.iter();
         let rows = rows.map(|(side, cells)| (side.clone(), cells[columns.clone()].to_vec()));
         Self {
-            title: self.title.clone(),
-            side: self.side.clone(),
             solvers: self.solvers[solvers].to_vec(),
-            across: self.across.clone(),
             rows: rows.collect(),
+            ..self.clone()
         }
     }
 
@@ -148,7 +160,7 @@ impl Pivot<'_> {
         self.rows.iter().map(|(side, cells)| {
             let cells = cells
                 .iter()
-                .map(|cell| cell.map(Cell::text).unwrap_or_default());
+                .map(|cell| cell.map(|cell| cell.text(self.measure)).unwrap_or_default());
             side.iter().cloned().chain(cells).collect()
         })
     }

@@ -1,6 +1,6 @@
 //! Solved counts and PAR-2.
 
-use super::{Cell, Report};
+use super::{Cell, Report, Solver};
 use crate::Verdict;
 use crate::statistics::format_seconds;
 
@@ -8,7 +8,7 @@ use crate::statistics::format_seconds;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Score {
-    /// The configuration, with versions if the table holds several.
+    /// The configuration, with its build and version if the table holds several.
     pub solver: String,
     /// The instances that it was given.
     pub instances: usize,
@@ -25,37 +25,30 @@ pub struct Score {
 impl Report<'_> {
     /// The solved counts and PAR-2 of each solver.
     pub fn scores(&self) -> Vec<Score> {
-        let score = |(index, solver): (usize, &String)| {
-            let cells: Vec<_> = self
-                .members()
-                .filter_map(|member| member.cells[index])
-                .collect();
-            let count = |verdict| {
-                cells
-                    .iter()
-                    .filter(|cell| cell.verdict() == verdict)
-                    .count()
-            };
-            let penalised = cells.iter().map(|cell| match cell {
-                Cell::Solved(seconds) => Some(*seconds),
-                Cell::Unsolved(row) => row.timeout.map(|limit| 2.0 * limit),
-            });
-            Score {
-                solver: solver.clone(),
-                instances: cells.len(),
-                solved: count(Verdict::Correct),
-                wrong: count(Verdict::Wrong),
-                errors: count(Verdict::Error),
-                par2: penalised
-                    .sum::<Option<f64>>()
-                    .map(|sum| sum / cells.len() as f64),
-            }
+        let score = |(index, solver): (usize, &Solver)| {
+            let cells: Vec<_> = self.members().map(|member| member.cells[index]).collect();
+            Score::new(&solver.name, &cells)
         };
         self.solvers.iter().enumerate().map(score).collect()
     }
 }
 
 impl Score {
+    pub(super) fn new(solver: &str, cells: &[Option<Cell>]) -> Self {
+        let cells = || cells.iter().flatten();
+        let count = |verdict| cells().filter(|cell| cell.verdict() == verdict).count();
+        let instances = cells().count();
+        let penalised: Option<f64> = cells().map(|cell| cell.penalised_time()).sum();
+        Self {
+            solver: solver.into(),
+            instances,
+            solved: count(Verdict::Correct),
+            wrong: count(Verdict::Wrong),
+            errors: count(Verdict::Error),
+            par2: penalised.map(|sum| sum / instances as f64),
+        }
+    }
+
     /// The headings of [`Score::cells`].
     pub const HEADINGS: [&str; 6] = [
         "Configuration",

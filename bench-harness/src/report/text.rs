@@ -1,22 +1,54 @@
-//! The pivot tables as Markdown, CSV and LaTeX.
+//! The report as Markdown, and its pivot tables as CSV.
 
 use std::iter::repeat_n;
 
 use super::pivot::Pivot;
-use super::{Report, Score};
-use crate::escape::{csv_line, latex, markdown, markdown_row};
-
-/// About how many characters of times fit across a page of LaTeX's `article`.
-const PAGE_CHARACTERS: usize = 64;
+use super::trend::STEP_HEADINGS;
+use super::{Measure, Report};
+use crate::escape::{csv_line, markdown, markdown_row};
 
 impl Report<'_> {
-    /// The scores, then a table of median seconds for each family.
+    /// Any warnings, the steps between builds, the scores, and a table of medians for each family.
     pub fn to_markdown(&self) -> String {
-        let mut text = markdown_row(Score::HEADINGS) + "|---|--:|--:|--:|--:|--:|\n";
-        for score in self.scores() {
-            text += &markdown_row(score.cells().map(|cell| markdown(&cell)));
+        let mut text = String::new();
+        for warning in self.warnings() {
+            text += &format!("**Warning:** {}.\n\n", markdown(&warning));
         }
-        for pivot in self.pivots() {
+        let trends = self.trends();
+        if !trends.is_empty() {
+            let steps = self.steps_in_words(&trends);
+            text += &format!(
+                "### Changes\n\n{}\n\n",
+                markdown(&self.history_in_words(steps.len()))
+            );
+            if !steps.is_empty() {
+                text += &markdown_row(STEP_HEADINGS);
+                text += &format!("{}|\n", "|---".repeat(STEP_HEADINGS.len()));
+                text.extend(steps.iter().map(|step| escaped_row(step)));
+                text += "\n";
+            }
+            text += "### Summary\n\n";
+        }
+        let summary = self.summary(&[self.measure]);
+        text += &escaped_row(&summary.headings);
+        text += &format!("|---{}|\n", "|--:".repeat(summary.headings.len() - 1));
+        text.extend(
+            summary
+                .solvers
+                .iter()
+                .chain(&summary.virtual_best)
+                .map(|row| escaped_row(row)),
+        );
+        if self.measure != Measure::Time {
+            text += &format!(
+                "\nThe tables below give the {}.\n",
+                self.measure.description()
+            );
+        }
+        if let Some(note) = self.note_on_hidden_builds() {
+            text += &format!("\n{note}\n");
+        }
+        for pivot in self.pivots(&self.shown) {
             text += &format!("\n### {}\n\n", markdown(&pivot.title));
             // Markdown has no cells that span columns.
             let spans = pivot
@@ -40,13 +72,13 @@ impl Report<'_> {
                 text += &markdown_row(subheadings.iter().map(bold));
             }
             for row in pivot.body() {
-                text += &markdown_row(row.iter().map(|cell| markdown(cell)));
+                text += &escaped_row(&row);
             }
         }
         text
     }
 
-    /// A table of median seconds for each family, with an empty line between two of them.
+    /// A table of medians for each family, with an empty line between two of them.
     pub fn to_csv(&self) -> String {
         let table = |pivot: Pivot| {
             let mut headings: Vec<_> = ["family"]
@@ -65,57 +97,13 @@ impl Report<'_> {
             let line = |row: Vec<String>| csv_line([&pivot.title].into_iter().chain(&row));
             csv_line(headings) + &pivot.body().map(line).collect::<String>()
         };
-        self.pivots().map(table).collect::<Vec<_>>().join("\n")
-    }
-
-    /// A `table` of median seconds for each family, or several if one would be wider than a page.
-    /// They need no package.
-    pub fn to_latex(&self) -> String {
-        self.pivots()
-            .flat_map(|pivot| fit_to_page(&pivot))
-            .map(|pivot| latex_table(&pivot))
+        self.pivots(&self.all_solvers())
+            .map(table)
             .collect::<Vec<_>>()
             .join("\n")
     }
 }
 
-/// Deals the solvers to as few tables as fit a page.
-fn fit_to_page<'a>(pivot: &Pivot<'a>) -> Vec<Pivot<'a>> {
-    let room = |text: &str| text.chars().count() + 2;
-    let widest = pivot.body().flatten().map(|cell| room(&cell)).max();
-    let (mut parts, mut start, mut used) = (Vec::new(), 0, 0);
-    for (index, solver) in pivot.solvers.iter().enumerate() {
-        let needed = room(solver).max(pivot.width() * widest.unwrap_or(0));
-        if index > start && used + needed > PAGE_CHARACTERS {
-            parts.push(pivot.part(start..index));
-            (start, used) = (index, 0);
-        }
-        used += needed;
-    }
-    parts.push(pivot.part(start..pivot.solvers.len()));
-    parts
-}
-
-fn latex_table(pivot: &Pivot) -> String {
-    let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-    let width = pivot.width();
-    let groups = vec!["r".repeat(width); pivot.solvers.len()].join("|");
-    let side = "r|".repeat(pivot.side.len());
-    let mut text =
-        format!("\\begin{{table}}\n\\centering\n\\begin{{tabular}}{{{side}{groups}}}\n\\hline\n");
-    let span = |solver: &&str| format!("\\multicolumn{{{width}}}{{c}}{{{}}}", latex(solver));
-    let names = pivot.side.iter().map(|name| latex(name));
-    text += &line(names.chain(pivot.solvers.iter().map(span)).collect());
-    if let Some(subheadings) = pivot.subheadings() {
-        text += &line(subheadings.into_iter().map(latex).collect());
-    }
-    text += "\\hline\n";
-    for row in pivot.body() {
-        text += &line(row.iter().map(|cell| latex(cell)).collect());
-    }
-    let caption = format!(
-        "\\caption{{{}: median time in seconds}}",
-        latex(&pivot.title)
-    );
-    text + &format!("\\hline\n\\end{{tabular}}\n{caption}\n\\end{{table}}\n")
+fn escaped_row(cells: &[String]) -> String {
+    markdown_row(cells.iter().map(|cell| markdown(cell)))
 }

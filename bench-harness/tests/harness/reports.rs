@@ -52,7 +52,9 @@ fn a_latex_table_that_is_too_wide_for_a_page_is_split_between_solvers() {
         }
     }
     let latex = Report::new(&table(&text)).unwrap().to_latex();
-    let (first, second) = latex.split_once("\n\n").unwrap();
+    let [_, first, second] = Vec::from_iter(latex.split("\n\n"))[..] else {
+        panic!("not a summary and two tables:\n{latex}");
+    };
     assert_holds(first, &["{r|rrrr|rrrr}", "paper/b", "& 13.00 & 20.00 &"]);
     assert_holds(second, &["{r|rrrr}", "paper/c", "1 & 30.00 & 31.00 &"]);
 }
@@ -95,7 +97,7 @@ fn the_page_has_every_chart_and_fetches_nothing() {
         &page,
         &["PAR-2", "<td>24.40</td>", "Wrong answers and errors"],
     );
-    for forbidden in ["<script", "http", "href=\"/", "src=", "url(", "NaN", "inf"] {
+    for forbidden in ["http", "href=\"/", "src=", "url(", "NaN", "inf"] {
         assert!(!page.contains(forbidden), "{forbidden}");
     }
 }
@@ -113,7 +115,8 @@ fn names_stay_text_in_every_format() {
     let report = Report::new(&table).unwrap();
 
     let page = report.to_html();
-    assert!(!page.contains("<script") && !page.contains("<b>") && !page.contains("\"$(x)"));
+    assert_eq!(page.matches("<script").count(), 1);
+    assert!(!page.contains("<b>") && !page.contains("\"$(x)"));
     assert_holds(&page, &["=&lt;script&gt;&quot;$(x)&quot;"]);
     assert_holds(
         &report.to_latex(),

@@ -1,10 +1,11 @@
 //! `pctl report` and `pctl merge`
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use clap::Args;
-use pctl_bench_harness::{self as harness, Table, merge_into};
+use pctl_bench_harness::{self as harness, Measure, Table, merge_into};
 use pctl_model::write_atomically;
 
 use super::progress::summarise;
@@ -13,7 +14,9 @@ use crate::{Exit, output};
 
 const REPORT_EXAMPLES: &str = "Examples:
   pctl report results.csv
-  pctl report first-half.csv second-half.csv --out report.html --out tables.tex";
+  pctl report first-half.csv second-half.csv --out report.html --out tables.tex
+  pctl report old.csv new.csv --measure memory
+  pctl report results.csv --plots figures --pair lazy/cadical paper/z3";
 
 const MERGE_EXAMPLES: &str = "Examples:
   pctl merge first-half.csv second-half.csv --out results.csv
@@ -23,12 +26,21 @@ The exit status is that of `pctl bench`, for the merged table.";
 #[derive(Args)]
 #[command(after_help = REPORT_EXAMPLES)]
 pub struct Report {
-    /// Tables of results, which are merged
+    /// Tables of results. Shards are merged, and different builds are kept apart
     #[arg(value_name = "RESULTS.csv", required = true)]
     tables: Vec<PathBuf>,
-    /// Write a page (.html) or pivot tables (.md, .tex, .csv) [default: print Markdown]
+    /// Write a page (.html), tables (.md, .tex, .csv) or the main plot (.svg) [default: print Markdown]
     #[arg(long, value_name = "REPORT.html")]
     out: Vec<PathBuf>,
+    /// Write every plot into this folder, as SVG
+    #[arg(long, value_name = "DIR")]
+    plots: Option<PathBuf>,
+    /// What to show: time, cpu, memory or work
+    #[arg(long, default_value = "time")]
+    measure: Measure,
+    /// Draw the scatter plot of these two configurations or builds
+    #[arg(long, num_args = 2, value_names = ["A", "B"])]
+    pair: Vec<String>,
 }
 
 #[derive(Args)]
@@ -44,22 +56,43 @@ pub struct Merge {
 
 impl Report {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let table = Table::merge(read_tables(&self.tables)?);
-        let report = harness::Report::new(&table)?;
-        let texts = self.out.iter().map(|path| render(&report, path));
-        for (path, text) in self.out.iter().zip(texts.collect::<Result<Vec<_>, _>>()?) {
-            let written = write_atomically(path, text.as_bytes());
+        let tables: Vec<_> = self.tables.iter().zip(read_tables(&self.tables)?).collect();
+        let table = Table::of_files(&tables);
+        let mut report = harness::Report::new(&table)?;
+        report.set_measure(self.measure)?;
+        for [first, second] in self.pair.as_chunks().0 {
+            report.add_pair(first, second)?;
+        }
+        if self.out.is_empty() && self.plots.is_none() {
+            output::print(&report.to_markdown())?;
+            return Ok(Exit::Success);
+        }
+        // No file is written until all are known to be writable.
+        let mut files = Vec::new();
+        for path in self.out {
+            check_replaceable(&path)?;
+            let text = render(&report, &path)?;
+            files.push((path, text));
+        }
+        if let Some(folder) = &self.plots {
+            let created = fs::create_dir_all(folder);
+            created.with_context(|| format!("cannot create the folder {}", folder.display()))?;
+            for (name, text) in report.to_svg_files() {
+                let path = folder.join(name);
+                check_replaceable(&path)?;
+                files.push((path, text));
+            }
+        }
+        for (path, text) in files {
+            let written = write_atomically(&path, text.as_bytes());
             written.with_context(|| format!("cannot write {}", path.display()))?;
         }
-        if self.out.is_empty() {
-            output::print(&report.to_markdown())?;
-        }
+        report.warnings().iter().for_each(output::warn);
         Ok(Exit::Success)
     }
 }
 
-/// The text for the file at `path`, if that may be written.
-fn render(report: &harness::Report, path: &Path) -> anyhow::Result<String> {
+fn check_replaceable(path: &Path) -> anyhow::Result<()> {
     output::check_destination(path)?;
     let name = path.display();
     if path.is_file() && Table::read(path).is_ok() {
@@ -67,13 +100,19 @@ fn render(report: &harness::Report, path: &Path) -> anyhow::Result<String> {
             "{name} is a table of results, which a report does not replace; choose another --out"
         );
     }
+    Ok(())
+}
+
+fn render(report: &harness::Report, path: &Path) -> anyhow::Result<String> {
+    let name = path.display();
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     Ok(match extension.to_str() {
         Some("html" | "htm") => report.to_html(),
         Some("md") => report.to_markdown(),
         Some("tex") => report.to_latex(),
         Some("csv") => report.to_csv(),
-        _ => bail!("cannot tell the format of {name}; end it in .html, .md, .tex or .csv"),
+        Some("svg") => report.to_svg(),
+        _ => bail!("cannot tell the format of {name}; end it in .html, .md, .tex, .csv or .svg"),
     })
 }
 

@@ -3,6 +3,7 @@
 mod export;
 mod files;
 mod generate;
+mod report;
 mod run;
 mod slurm;
 #[allow(dead_code, reason = "the other test binary uses the rest")]

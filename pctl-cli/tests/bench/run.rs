@@ -79,7 +79,11 @@ fn solvers_are_compared_reported_and_gated() {
     folder
         .shell("pctl report old.csv --out r.html --out r.tex --out r.md --out r.csv")
         .exits(0);
-    assert_eq!(folder.read("r.html").matches("<figure>").count(), 1 + 3 + 1);
+    let page = folder.read("r.html");
+    let scatters = page
+        .split("<figcaption>")
+        .filter(|figure| figure.contains(" is faster on "));
+    assert_eq!(scatters.count(), 3);
     assert_eq!(
         folder.read("r.md"),
         folder.shell("pctl report old.csv old.csv").stdout

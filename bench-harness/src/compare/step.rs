@@ -1,0 +1,102 @@
+//! Tells a step in a history of builds from noise.
+//!
+//! Unlike the two tables of a comparison, the builds of a history ran on different days, and often
+//! on different machines.
+
+use super::clock::{CROWDED, Clock, crowding};
+use super::timing::{ENOUGH_REPEATS, Sample, overall_change, typical_noise};
+use crate::Row;
+
+/// The speed of shared runners varies by this factor, which the repeats within a table cannot show.
+pub(crate) const RUNNER_FACTOR: f64 = 2.0;
+
+/// Work is exact, so this only says what is worth a mention. It is just short of a tenth.
+const WORK_FACTOR: f64 = 1.0999;
+
+/// A level is that of up to this many builds.
+const WINDOW: usize = 5;
+
+/// Levels are medians of medians, so little is left to add to the noise of the runners.
+const LEVEL_FACTOR: f64 = 1.1 * RUNNER_FACTOR;
+
+/// A change beyond noise, as factors from old to new.
+pub(crate) enum Step {
+    /// Of the cases as a whole.
+    Overall(f64),
+    /// Of the cases with these indices only.
+    Cases(Vec<(usize, f64)>),
+}
+
+/// Whether other work on the machine has bent the wall times of these rows.
+pub(crate) fn is_crowded(rows: &[&Row]) -> bool {
+    crowding(rows.iter().copied()) > CROWDED
+}
+
+/// Judges the old and the new repeats of each case.
+pub(crate) fn of_time(cases: &[[&[&Row]; 2]]) -> Option<Step> {
+    let rows = |side: usize| cases.iter().flat_map(move |case| case[side]).copied();
+    let clock = Clock::between(rows(0), rows(1));
+    let samples = cases.iter().map(|[old, new]| clock.sample(old, new));
+    let samples: Vec<_> = samples.collect::<Option<_>>()?;
+    let samples: Vec<_> = samples.iter().collect();
+    let overall = overall_change(&samples, RUNNER_FACTOR);
+    if overall.is_real(RUNNER_FACTOR * overall.noise) {
+        return Some(Step::Overall(overall.factor));
+    }
+    let noise = typical_noise(&samples);
+    let changes = samples
+        .iter()
+        .map(|sample| sample.change(noise, 0.0, RUNNER_FACTOR));
+    let real = changes.map(|it| it.is_real(RUNNER_FACTOR * it.noise).then_some(it.factor));
+    of_cases(real)
+}
+
+/// Judges the factor by which the exact work of each case has changed.
+pub(crate) fn of_work(factors: &[f64]) -> Option<Step> {
+    let real = |factor: f64| (factor.max(factor.recip()) > WORK_FACTOR).then_some(factor);
+    let overall = real(geometric_mean(factors)).map(Step::Overall);
+    overall.or_else(|| of_cases(factors.iter().copied().map(real)))
+}
+
+fn of_cases(factors: impl Iterator<Item = Option<f64>>) -> Option<Step> {
+    let real = factors
+        .enumerate()
+        .filter_map(|(index, factor)| Some((index, factor?)));
+    let real: Vec<_> = real.collect();
+    (!real.is_empty()).then_some(Step::Cases(real))
+}
+
+/// Where the times of successive builds move to another level and stay there, and by what factor.
+/// This finds a step that a slow runner before it, or a fast one after it, has made look small.
+pub(crate) fn of_levels(times: &[f64]) -> Vec<(usize, f64)> {
+    let judge = |at: usize| {
+        let old = &times[at.saturating_sub(WINDOW)..at];
+        let new = &times[at..times.len().min(at + WINDOW)];
+        let sample = Sample::new(old, new).filter(|it| it.repeats() >= ENOUGH_REPEATS)?;
+        let change = sample.change(0.0, 0.0, RUNNER_FACTOR);
+        // The medians differ as much just beside the step, but the means do not.
+        let sharpness = (geometric_mean(new) / geometric_mean(old)).ln().abs();
+        change
+            .is_real(LEVEL_FACTOR)
+            .then_some((sharpness, at, change.factor))
+    };
+    let sharpest = (0..times.len())
+        .filter_map(judge)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    let Some((_, at, factor)) = sharpest else {
+        return Vec::new();
+    };
+    let mut steps = of_levels(&times[..at]);
+    steps.push((at, factor));
+    steps.extend(
+        of_levels(&times[at..])
+            .into_iter()
+            .map(|(later, factor)| (at + later, factor)),
+    );
+    steps
+}
+
+/// It is NaN for no values.
+pub(crate) fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}

@@ -1,0 +1,85 @@
+//! The tables of the page. `report.js` sorts by the headings that have a `data-column`.
+
+use maud::{Markup, html};
+
+use super::Cell;
+use super::pivot::Pivot;
+
+/// The rows of `foot` stay in place when the others are sorted.
+pub(super) fn plain_table(
+    headings: &[impl AsRef<str>],
+    body: &[impl AsRef<[String]>],
+    foot: &[Vec<String>],
+) -> Markup {
+    let row = |cells: &[String]| html! { tr { @for cell in cells { td { (cell) } } } };
+    html! {
+        .scroll { table {
+            thead { tr {
+                @for (column, heading) in headings.iter().enumerate() {
+                    th data-column=(column) { (heading.as_ref()) }
+                }
+            } }
+            tbody { @for cells in body { (row(cells.as_ref())) } }
+            @if !foot.is_empty() { tfoot { @for cells in foot { (row(cells)) } } }
+        } }
+    }
+}
+
+pub(super) fn pivot_table(pivot: &Pivot) -> Markup {
+    let (side, width) = (pivot.side.len(), pivot.width());
+    let subheadings = pivot.subheadings();
+    html! {
+        .scroll { table {
+            thead {
+                tr {
+                    @for (column, name) in pivot.side.iter().enumerate() { th data-column=(column) { (name) } }
+                    @for (index, solver) in pivot.solvers.iter().enumerate() {
+                        @match subheadings {
+                            Some(_) => th.solver colspan=(width) { (solver) },
+                            None => th data-column=(side + index) { (solver) },
+                        }
+                    }
+                }
+                @if let Some(subheadings) = &subheadings {
+                    tr {
+                        @for (column, heading) in subheadings.iter().enumerate() {
+                            th data-column=[(column >= side).then_some(column)] { (heading) }
+                        }
+                    }
+                }
+            }
+            tbody {
+                @for (values, cells) in &pivot.rows {
+                    tr {
+                        @for value in values { th { (value) } }
+                        @for (index, cell) in cells.iter().enumerate() {
+                            td class=[classes(pivot, cells, index)] {
+                                @if let Some(cell) = cell { (cell.text(pivot.measure)) }
+                            }
+                        }
+                    }
+                }
+            }
+        } }
+    }
+}
+
+fn classes(pivot: &Pivot, cells: &[Option<Cell>], index: usize) -> Option<String> {
+    let width = pivot.width();
+    let value = |index: usize| cells[index]?.value(pivot.measure);
+    // The cells of one instance are `width` apart.
+    let mut others = (index % width..cells.len())
+        .step_by(width)
+        .filter_map(value);
+    let is_best =
+        cells.len() > width && value(index).is_some_and(|own| others.all(|other| own <= other));
+    let classes = [
+        cells[index]
+            .filter(|cell| !cell.is_solved())
+            .map(|cell| cell.verdict().to_string()),
+        (width > 1 && index.is_multiple_of(width)).then(|| "first".into()),
+        is_best.then(|| "best".into()),
+    ];
+    let classes: Vec<_> = classes.into_iter().flatten().collect();
+    (!classes.is_empty()).then(|| classes.join(" "))
+}

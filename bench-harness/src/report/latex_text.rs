@@ -1,0 +1,111 @@
+//! Users' text as LaTeX that compiles with no package, whatever its characters.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::escape::one_line;
+
+/// The command for a character that LaTeX's own fonts lack. It takes the code and the character.
+pub(super) const FALLBACK: &str = r"\pctlchar";
+
+/// XeTeX and LuaTeX, which have `\Umathchar`, take any character. A document may define its own.
+pub(super) const FALLBACK_DEFINITION: &str = "\\providecommand{\\pctlchar}[2]{\\ifdefined\\Umathchar#2\\else{\\scriptsize[U+#1]}\\penalty0\\relax\\fi}\n";
+
+/// From α to ω.
+const SMALL_GREEK: &str = r"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa
+    \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \varphi \chi \psi \omega";
+
+/// From Α to Ω. Unicode leaves a gap for the final sigma.
+const CAPITAL_GREEK: &str = r"A B \Gamma \Delta E Z H \Theta I K
+    \Lambda M N \Xi O \Pi P \Sigma \Sigma T \Upsilon \Phi X \Psi \Omega";
+
+pub(super) fn latex(text: &str) -> String {
+    let spelled = |character: char| {
+        let fallback = || format!("{FALLBACK}{{{:04X}}}{{{character}}}", u32::from(character));
+        plain(character)
+            .or_else(|| accented(character))
+            .unwrap_or_else(fallback)
+    };
+    // Two or three hyphens would join into a dash.
+    let spelled = String::from_iter(one_line(text).nfc().map(spelled));
+    spelled.replace("--", "-{}-").replace("--", "-{}-")
+}
+
+/// About how many digits the text is as wide as.
+pub(super) fn width(text: &str) -> usize {
+    text.chars().count() + 6 * latex(text).matches(FALLBACK).count()
+}
+
+fn plain(character: char) -> Option<String> {
+    let greek = |names: &str, first: char| {
+        let name = names
+            .split_whitespace()
+            .nth(character as usize - first as usize)?;
+        Some(format!(r"\ensuremath{{\mathrm{{{name}}}}}"))
+    };
+    let command = match character {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => return Some(format!("\\{character}")),
+        // At the start of a row these would belong to the `\\` before them.
+        '[' | '*' => return Some(format!("{{{character}}}")),
+        'α'..='ω' => return greek(SMALL_GREEK, 'α'),
+        'Α'..='Ω' => return greek(CAPITAL_GREEK, 'Α'),
+        '\\' => r"\textbackslash{}",
+        '~' => r"\textasciitilde{}",
+        '^' => r"\textasciicircum{}",
+        '<' => r"\textless{}",
+        '>' => r"\textgreater{}",
+        '|' => r"\textbar{}",
+        '"' => r"\texttt{\char34}",
+        _ if character.is_ascii() => return Some(character.into()),
+        'ß' => r"\ss{}",
+        'æ' => r"\ae{}",
+        'Æ' => r"\AE{}",
+        'œ' => r"\oe{}",
+        'Œ' => r"\OE{}",
+        'ø' => r"\o{}",
+        'Ø' => r"\O{}",
+        'ł' => r"\l{}",
+        'Ł' => r"\L{}",
+        'ı' => r"\i{}",
+        '–' => r"\textendash{}",
+        '—' => r"\textemdash{}",
+        '…' => r"\dots{}",
+        '‘' => r"\textquoteleft{}",
+        '’' => r"\textquoteright{}",
+        '“' => r"\textquotedblleft{}",
+        '”' => r"\textquotedblright{}",
+        'µ' => r"\ensuremath{\mu}",
+        '×' => r"\ensuremath{\times}",
+        '≤' => r"\ensuremath{\leq}",
+        '≥' => r"\ensuremath{\geq}",
+        '→' => r"\ensuremath{\rightarrow}",
+        _ => return None,
+    };
+    Some(command.into())
+}
+
+fn accented(character: char) -> Option<String> {
+    let [letter, mark] = Vec::from_iter([character].into_iter().nfd())[..] else {
+        return None;
+    };
+    let accent = match mark {
+        '\u{301}' if ('Α'..='ω').contains(&letter) => {
+            return Some(format!(r"\ensuremath{{\acute{{{}}}}}", plain(letter)?));
+        }
+        _ if !letter.is_ascii_alphabetic() => return None,
+        '\u{300}' => '`',
+        '\u{301}' => '\'',
+        '\u{302}' => '^',
+        '\u{303}' => '~',
+        '\u{304}' => '=',
+        '\u{306}' => 'u',
+        '\u{307}' => '.',
+        '\u{308}' => '"',
+        '\u{30a}' => 'r',
+        '\u{30b}' => 'H',
+        '\u{30c}' => 'v',
+        '\u{323}' => 'd',
+        '\u{327}' => 'c',
+        _ => return None,
+    };
+    Some(format!("\\{accent}{{{letter}}}"))
+}

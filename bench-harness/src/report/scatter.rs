@@ -1,0 +1,229 @@
+//! One solver against another, instance by instance.
+
+use maud::{Markup, html};
+use serde_json::json;
+
+use super::axis::Axis;
+use super::chart::{BOTTOM, Curve, LEFT, Plot, Point, RIGHT, Style, TOP};
+use super::html::figure;
+use super::plots::{measure_axis, position};
+use super::{Measure, Member, Report, some_of};
+use crate::Error;
+use crate::statistics::median;
+
+/// With more solvers than this, each is plotted against one other only.
+const MOST_FOR_ALL_PAIRS: usize = 6;
+const MOST_TIPS: usize = 100;
+const MOST_SUGGESTIONS: usize = 24;
+const UNLIKE: &str = "; their tasks differ";
+
+impl Report<'_> {
+    /// Asks for the scatter plot of two solvers, named as in [`Report::scores`], in the place of the
+    /// usual ones. The names of two builds stand for each configuration that they share.
+    pub fn add_pair(&mut self, first: &str, second: &str) -> Result<(), Error> {
+        let (firsts, seconds) = (self.solvers_called(first)?, self.solvers_called(second)?);
+        let pairs = firsts
+            .iter()
+            .flat_map(|a| seconds.iter().map(move |b| [*a, *b]));
+        let is_single = firsts.len() == 1 && seconds.len() == 1;
+        let is_meant =
+            |&[a, b]: &[usize; 2]| is_single || self.solvers[a].lineage == self.solvers[b].lineage;
+        let pairs: Vec<_> = pairs
+            .filter(is_meant)
+            .filter(|pair| self.have_met(*pair))
+            .collect();
+        if pairs.is_empty() {
+            let cause = if firsts == seconds {
+                "they are the same"
+            } else {
+                "they have no case in common"
+            };
+            return Err(Error::Other(format!(
+                "cannot plot `{first}` against `{second}`: {cause}"
+            )));
+        }
+        self.pairs.extend(pairs);
+        Ok(())
+    }
+
+    fn solvers_called(&self, name: &str) -> Result<Vec<usize>, Error> {
+        let mut found = self.all_solvers();
+        found.retain(|index| {
+            let solver = &self.solvers[*index];
+            solver.name == name || self.builds[solver.build].name == name
+        });
+        if found.is_empty() {
+            let names: Vec<_> = self
+                .solvers
+                .iter()
+                .map(|it| format!("`{}`", it.name))
+                .collect();
+            let names = some_of(&names, MOST_SUGGESTIONS);
+            return Err(Error::Other(format!(
+                "no configuration or build is called `{name}`; the results have {names}"
+            )));
+        }
+        Ok(found)
+    }
+
+    fn have_met(&self, [a, b]: [usize; 2]) -> bool {
+        a != b
+            && self
+                .members()
+                .any(|member| member.cells[a].and(member.cells[b]).is_some())
+    }
+
+    /// The user's pairs, or all. Of many solvers, each meets its previous build, or else the first.
+    fn pairs(&self) -> Vec<[usize; 2]> {
+        if !self.pairs.is_empty() {
+            return self.pairs.clone();
+        }
+        let mut pairs = Vec::new();
+        for (place, &solver) in self.shown.iter().enumerate().skip(1) {
+            let earlier = &self.shown[..place];
+            let partners =
+                match self.solvers[earlier[place - 1]].lineage == self.solvers[solver].lineage {
+                    _ if self.solvers.len() <= MOST_FOR_ALL_PAIRS => earlier,
+                    true => &earlier[place - 1..],
+                    false => &earlier[..1],
+                };
+            pairs.extend(partners.iter().map(|partner| [*partner, solver]));
+        }
+        pairs.retain(|pair| self.have_met(*pair));
+        pairs.sort_unstable();
+        pairs
+    }
+
+    /// All scatter plots share it, so that they compare at a glance.
+    fn scatter_axis(&self, measure: Measure) -> Axis {
+        measure_axis(
+            &Vec::from_iter(self.members()),
+            &self.all_solvers(),
+            measure,
+        )
+    }
+
+    pub(super) fn scatters(&self) -> Vec<Plot> {
+        let axis = self.scatter_axis(self.measure);
+        self.pairs()
+            .into_iter()
+            .map(|pair| self.scatter(pair, &axis))
+            .collect()
+    }
+
+    fn scatter(&self, pair: [usize; 2], axis: &Axis) -> Plot {
+        let measure = self.measure;
+        let point = |member: &Member| {
+            let (x, y) = (member.cells[pair[0]]?, member.cells[pair[1]]?);
+            Some(Point {
+                x: position(x, measure, axis)?,
+                y: position(y, measure, axis)?,
+                is_solved: x.is_solved() && y.is_solved(),
+                tip: format!(
+                    "{}: {} against {}",
+                    member.name,
+                    x.text(measure),
+                    y.text(measure)
+                ),
+            })
+        };
+        let points: Vec<_> = self.members().filter_map(point).collect();
+        let [first, second] = pair.map(|solver| &self.solvers[solver].name);
+        let wins = points.iter().filter(|point| point.x < point.y).count();
+        let [verb, ratio] = phrases(measure);
+        let mut caption = format!("{first} {verb} on {wins} of {}", points.len());
+        let solved = points
+            .iter()
+            .filter(|it| it.is_solved && it.x > 0.0 && it.y > 0.0);
+        let factor = median(solved.map(|point| (point.y / point.x).ln())).exp();
+        if factor.is_finite() {
+            let decimals = if factor < 10.0 { 2 } else { 0 };
+            caption += &format!("; {ratio} {factor:.decimals$}× in the median where both solve");
+        }
+        if self.task(pair[0]) != self.task(pair[1]) {
+            caption += UNLIKE;
+        }
+        let [x, y] = [first, second].map(|name| axis.titled(&measure.with_unit(name)));
+        Plot {
+            name: format!("scatter {measure} {first} vs {second}"),
+            caption,
+            x,
+            y,
+            curves: vec![Curve {
+                name: format!("{} on one instance", measure.noun()),
+                style: Style::Marked(0),
+                points,
+            }],
+            flags: Vec::new(),
+            is_scatter: true,
+            most_tips: MOST_TIPS,
+        }
+    }
+
+    /// Two menus, and for each measure an empty plot with the data that `report.js` fills it from.
+    pub(super) fn scatter_chooser(&self) -> Markup {
+        let Some(&pair) = self.pairs().first() else {
+            return html! { p { "No two configurations have an instance in common." } };
+        };
+        let instances = json!(Vec::from_iter(self.members().map(|member| &member.name)));
+        html! {
+            #chooser hidden data-instances=(instances) data-unlike=(UNLIKE) {
+                @for (name, chosen) in ["Horizontal ", "Vertical "].into_iter().zip(pair) {
+                    label { (name) select {
+                        @for (index, solver) in self.solvers.iter().enumerate() {
+                            option selected[index == chosen] data-task=(self.task(index)) { (solver.name) }
+                        }
+                    } }
+                }
+                @for measure in self.measures() { (self.empty_scatter(measure)) }
+            }
+        }
+    }
+
+    fn empty_scatter(&self, measure: Measure) -> Markup {
+        let axis = self.scatter_axis(measure);
+        // In an attribute, every quote of JSON would take six bytes.
+        let line = |solver: usize| {
+            let text = |member: &Member| match member.cells[solver] {
+                Some(cell) if !cell.is_solved() => {
+                    format!("!{}", cell.text(measure).replace([',', ';'], " "))
+                }
+                Some(cell) if cell.value(measure).is_some() => cell.text(measure),
+                _ => String::new(),
+            };
+            Vec::from_iter(self.members().map(text)).join(",")
+        };
+        let cells = Vec::from_iter((0..self.solvers.len()).map(line)).join(";");
+        let layout = json!({
+            "exponents": axis.exponents(),
+            "ends": [[LEFT, RIGHT], [BOTTOM, TOP]],
+            "unit": measure.with_unit(""),
+            "phrases": phrases(measure),
+        });
+        let plot = Plot {
+            name: String::new(),
+            caption: String::new(),
+            x: axis.clone(),
+            y: axis,
+            curves: vec![Curve {
+                name: String::new(),
+                style: Style::Marked(0),
+                points: Vec::new(),
+            }],
+            flags: Vec::new(),
+            is_scatter: true,
+            most_tips: 0,
+        };
+        html! { div class=(measure) data-cells=(cells) data-layout=(layout) { (figure(&plot)) } }
+    }
+}
+
+/// How a caption says that the first solver wins, and by how much.
+fn phrases(measure: Measure) -> [&'static str; 2] {
+    match measure {
+        Measure::Time => ["is faster", "its speed is"],
+        Measure::Cpu => ["takes less CPU time", "the other takes"],
+        Measure::Memory => ["takes less memory", "the other takes"],
+        Measure::Work => ["does less work", "the other does"],
+    }
+}

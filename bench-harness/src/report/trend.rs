@@ -1,0 +1,89 @@
+//! How each configuration has fared on each family from build to build, in words.
+
+use std::collections::BTreeMap;
+
+use super::course::{Course, Event};
+use super::{Member, Report, counted};
+use crate::compare::step::RUNNER_FACTOR;
+
+pub(super) const STEP_HEADINGS: [&str; 5] = ["Build", "After", "Family", "Configuration", "Change"];
+
+/// One configuration on one family.
+pub(super) struct Trend<'a> {
+    pub family: &'a str,
+    /// Its solver in each build that ran the family. There are two or more.
+    pub solvers: Vec<usize>,
+    pub events: Vec<Event>,
+}
+
+impl Report<'_> {
+    /// For each configuration, its builds that ran any of these instances.
+    pub(super) fn courses<'a>(&self, members: Vec<&'a Member<'a>>) -> Vec<Course<'a>> {
+        let mut solvers = self.all_solvers();
+        solvers.retain(|solver| members.iter().any(|member| member.cells[*solver].is_some()));
+        let lineages =
+            solvers.chunk_by(|a, b| self.solvers[*a].lineage == self.solvers[*b].lineage);
+        let course = |solvers: &[usize]| Course {
+            members: members.clone(),
+            solvers: solvers.to_vec(),
+        };
+        lineages
+            .filter(|solvers| solvers.len() > 1)
+            .map(course)
+            .collect()
+    }
+
+    pub(super) fn trends(&self) -> Vec<Trend<'_>> {
+        let trends = self.families.iter().flat_map(|(family, members)| {
+            let courses = self.courses(members.iter().collect()).into_iter();
+            courses.map(move |course| Trend {
+                family,
+                events: course.events(),
+                solvers: course.solvers,
+            })
+        });
+        trends.collect()
+    }
+
+    /// The rows under [`STEP_HEADINGS`], from the oldest build to the newest.
+    pub(super) fn steps_in_words(&self, trends: &[Trend]) -> Vec<[String; 5]> {
+        let mut steps: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+        for (index, trend) in trends.iter().enumerate() {
+            for event in &trend.events {
+                let build = self.solvers[trend.solvers[event.at]].build;
+                steps
+                    .entry((build, index, event.at))
+                    .or_default()
+                    .push(&event.words);
+            }
+        }
+        let rows = steps.into_iter().map(|((_, index, at), words)| {
+            let trend = &trends[index];
+            let [new, old] = [at, at - 1].map(|at| &self.solvers[trend.solvers[at]]);
+            let [build, after] = [new, old].map(|solver| self.builds[solver.build].name.clone());
+            [
+                build,
+                after,
+                trend.family.into(),
+                new.lineage.clone(),
+                words.join("; "),
+            ]
+        });
+        rows.collect()
+    }
+
+    pub(super) fn history_in_words(&self, steps: usize) -> String {
+        let count = self.builds.len();
+        let [first, last] = [0, count - 1].map(|build| &self.builds[build].name);
+        let steps = if steps == 0 {
+            "no change".into()
+        } else {
+            counted(steps, "change")
+        };
+        format!(
+            "{count} builds, from {first} to {last}, with {steps} beyond noise. \
+             A change is more than {RUNNER_FACTOR}× in time, 10% in work on one thread, \
+             or a lost or gained answer."
+        )
+    }
+}
