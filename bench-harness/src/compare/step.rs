@@ -5,7 +5,7 @@
 
 use super::clock::{CROWDED, Clock, crowding};
 use super::timing::{ENOUGH_REPEATS, Sample, overall_change, typical_noise};
-use crate::Row;
+use crate::{Row, Tolerance};
 
 /// The speed of shared runners varies by this factor, which the repeats within a table cannot show.
 pub(crate) const RUNNER_FACTOR: f64 = 2.0;
@@ -32,22 +32,39 @@ pub(crate) fn is_crowded(rows: &[&Row]) -> bool {
     crowding(rows.iter().copied()) > CROWDED
 }
 
-/// Judges the old and the new repeats of each case.
-pub(crate) fn of_time(cases: &[[&[&Row]; 2]]) -> Option<Step> {
+/// The factor by which the runners of a history vary, going by its changes other than that into
+/// build `at`. A steady machine lets smaller steps show.
+pub(crate) fn runner_factor(levels: &[Option<f64>], at: usize) -> f64 {
+    let change = |into: usize| Some(levels[into]? / levels[into - 1]?);
+    let others = (1..levels.len())
+        .filter(|into| *into != at)
+        .filter_map(change);
+    let others = others.map(|factor| factor.max(factor.recip()));
+    let noise = Vec::from_iter(others.filter(|factor| *factor <= LEVEL_FACTOR));
+    match noise.len() {
+        0 | 1 => RUNNER_FACTOR,
+        // Squared, since a few changes may well have missed the worst.
+        _ => (noise.into_iter().fold(1.0, f64::max).powi(2))
+            .clamp(Tolerance::default().threshold, RUNNER_FACTOR),
+    }
+}
+
+/// Judges the old and the new repeats of each case, on runners that vary by this factor.
+pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<Step> {
     let rows = |side: usize| cases.iter().flat_map(move |case| case[side]).copied();
     let clock = Clock::between(rows(0), rows(1));
     let samples = cases.iter().map(|[old, new]| clock.sample(old, new));
     let samples: Vec<_> = samples.collect::<Option<_>>()?;
     let samples: Vec<_> = samples.iter().collect();
-    let overall = overall_change(&samples, RUNNER_FACTOR);
-    if overall.is_real(RUNNER_FACTOR * overall.noise) {
+    let overall = overall_change(&samples, runners);
+    if overall.is_real(runners * overall.noise) {
         return Some(Step::Overall(overall.factor));
     }
     let noise = typical_noise(&samples);
     let changes = samples
         .iter()
-        .map(|sample| sample.change(noise, 0.0, RUNNER_FACTOR));
-    let real = changes.map(|it| it.is_real(RUNNER_FACTOR * it.noise).then_some(it.factor));
+        .map(|sample| sample.change(noise, 0.0, runners));
+    let real = changes.map(|it| it.is_real(runners * it.noise).then_some(it.factor));
     of_cases(real)
 }
 

@@ -85,20 +85,21 @@ impl<'a> Course<'a> {
     }
 
     pub fn events(&self) -> Vec<Event> {
-        let mut events = Vec::new();
+        let (mut events, levels) = (Vec::new(), self.levels(Measure::Time));
         for at in 1..self.solvers.len() {
+            let runners = step::runner_factor(&levels, at);
             events.extend(self.answers(at));
             events.extend(
                 [Measure::Time, Measure::Work]
                     .into_iter()
-                    .filter_map(|it| self.step(at, it)),
+                    .filter_map(|it| self.step(at, it, runners)),
             );
         }
-        events.extend(self.lasting_steps(&events));
+        events.extend(self.lasting_steps(&levels, &events));
         events
     }
 
-    fn step(&self, at: usize, measure: Measure) -> Option<Event> {
+    fn step(&self, at: usize, measure: Measure, runners: f64) -> Option<Event> {
         let links = Some(self.links(at, measure)).filter(|links| !links.is_empty())?;
         let step = if measure == Measure::Work {
             step::of_work(&Vec::from_iter(links.iter().map(|link| link.factor)))
@@ -106,7 +107,7 @@ impl<'a> Course<'a> {
             let runs = |link: &Link<'a>| {
                 [link.earlier, at].map(|at| &link.member.runs[self.solvers[at]][..])
             };
-            step::of_time(&Vec::from_iter(links.iter().map(runs)))
+            step::of_time(&Vec::from_iter(links.iter().map(runs)), runners)
         };
         let words = match step? {
             Step::Overall(factor) => format!(
@@ -130,7 +131,7 @@ impl<'a> Course<'a> {
     }
 
     /// The steps in time that only show over several builds, between those that are known.
-    fn lasting_steps(&self, known: &[Event]) -> Vec<Event> {
+    fn lasting_steps(&self, levels: &[Option<f64>], known: &[Event]) -> Vec<Event> {
         let measure = Some(Measure::Time);
         let is_calm = |at: &usize| {
             let runs = self
@@ -139,7 +140,6 @@ impl<'a> Course<'a> {
                 .flat_map(|member| &member.runs[self.solvers[*at]]);
             !is_crowded(&Vec::from_iter(runs.copied()))
         };
-        let levels = self.levels(Measure::Time);
         let calm = (0..levels.len())
             .filter(is_calm)
             .filter_map(|at| Some((at, levels[at]?)));

@@ -82,8 +82,8 @@ impl Report<'_> {
         };
         format!(
             "{count} builds, from {first} to {last}, with {steps} beyond noise. \
-             A change is more than {RUNNER_FACTOR}× in time, 10% in work on one thread, \
-             or a lost or gained answer."
+             A change is more than {RUNNER_FACTOR}× in time, or less where the other builds are \
+             steady, 10% in work on one thread, or a lost or gained answer."
         )
     }
 }

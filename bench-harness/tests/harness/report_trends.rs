@@ -75,6 +75,13 @@ fn a_step_that_the_runners_make_look_small_shows_in_the_builds_around_it() {
 }
 
 #[test]
+fn a_steady_machine_shows_a_smaller_step() {
+    let steady = timed(&[1.0, 1.05, 1.0, 1.7, 1.75]);
+    assert_eq!(steps(&steady), ["c3: time up 1.70× over 4 instances"]);
+    assert_eq!(steps(&timed(&[1.0, 1.5, 1.0, 1.7, 1.75])), [""; 0]);
+}
+
+#[test]
 fn one_instance_can_make_a_step() {
     let table = history(2, |build, n| {
         format!("wall_s={}", if (build, n) == (1, 2) { 9 } else { 1 })
