@@ -4,6 +4,7 @@ use cadical_sys::{CaDiCal, Status, Terminator};
 use pctl_ast::Stop;
 use pctl_constraints::{Assignment, Constraints, Logic};
 
+use crate::ffi::pristine_cadical;
 use crate::{Answer, Backend, BackendError, Query, Session};
 
 /// CaDiCaL, linked into every build. It solves propositional encodings only.
@@ -50,7 +51,7 @@ impl Backend for Cadical {
         if !self.supports(logic) {
             return Err(refuse_arithmetic());
         }
-        let mut solver = CaDiCal::new();
+        let mut solver = pristine_cadical()?;
         solver.connect_terminator(StopTerminator(stop.clone()));
         Ok(Box::new(CadicalSession {
             solver,

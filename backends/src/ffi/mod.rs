@@ -1,9 +1,10 @@
-//! Z3 and cvc5 as libraries, each behind a Cargo feature.
+//! Z3 and cvc5 as libraries, each behind a Cargo feature, and the start of the embedded CaDiCaL.
 
 #[cfg(not(all(feature = "z3-ffi", feature = "cvc5-ffi")))]
 mod absent;
 #[cfg(feature = "cvc5-ffi")]
 mod cvc5;
+mod environment;
 #[cfg(any(feature = "z3-ffi", feature = "cvc5-ffi"))]
 mod linked;
 #[cfg(any(feature = "z3-ffi", feature = "cvc5-ffi"))]
@@ -12,6 +13,8 @@ mod worker;
 mod z3;
 
 use std::sync::Arc;
+
+pub(crate) use environment::pristine_cadical;
 
 use crate::Backend;
 
