@@ -8,8 +8,14 @@ pub trait Backend: Send + Sync {
     /// The name that `--backend` selects it by.
     fn name(&self) -> &str;
 
-    /// The solver's version, or what to do if it is missing.
+    /// The solver's version, or what to do if it is missing or does not respond.
     fn version(&self) -> Result<String, BackendError>;
+
+    /// Tries a trivial satisfiable and a trivial unsatisfiable problem, for a few seconds at most.
+    /// The error gives the cause, and advice where there is any.
+    fn self_test(&self) -> Result<(), BackendError> {
+        crate::trial::run(self)
+    }
 
     /// Whether it can solve constraints of this logic.
     fn supports(&self, logic: Logic) -> bool;

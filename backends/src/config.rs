@@ -7,7 +7,7 @@ use pctl_ast::{Source, SourceError};
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::process::Process;
+use crate::process::{Process, Protocol};
 use crate::{Registry, toml_file};
 
 /// One table of the file. Its key is the backend's name.
@@ -18,10 +18,11 @@ struct Entry {
     base: Option<Spanned<String>>,
     command: Option<Spanned<String>>,
     #[serde(default)]
-    args: Vec<String>,
+    protocol: Protocol,
     #[serde(default)]
-    incremental_args: Vec<String>,
-    arithmetic: Option<bool>,
+    args: Vec<String>,
+    incremental_args: Option<Spanned<Vec<String>>>,
+    arithmetic: Option<Spanned<bool>>,
 }
 
 /// The solvers in `source`, in order. Relative paths start from `folder`.
@@ -42,12 +43,15 @@ fn describe(
     folder: &Path,
 ) -> Result<Process, SourceError> {
     check_name(name.get_ref()).map_err(|message| source.error(name.span(), message))?;
+    if entry.protocol == Protocol::Dimacs {
+        check_sat_solver(name, &entry, source)?;
+    }
     let base = match &entry.base {
         Some(base) => Some(builtin(base.get_ref()).ok_or_else(|| {
             let names = Process::builtin().map(|process| process.name).join(", ");
             source.error(base.span(), format!("`base` must be one of {names}"))
         })?),
-        None => builtin(name.get_ref()),
+        None => builtin(name.get_ref()).filter(|known| known.protocol == entry.protocol),
     };
     if base.is_none() && entry.command.is_none() {
         return Err(source.error(name.span(), "this backend needs a `command` or a `base`"));
@@ -66,9 +70,39 @@ fn describe(
         }
     }
     process.args.extend(entry.args);
-    process.incremental_args.extend(entry.incremental_args);
-    process.arithmetic = entry.arithmetic.unwrap_or(true);
+    let incremental_args = entry.incremental_args.map(Spanned::into_inner);
+    process
+        .incremental_args
+        .extend(incremental_args.unwrap_or_default());
+    process.arithmetic = entry.arithmetic.is_none_or(Spanned::into_inner);
+    process.protocol = entry.protocol;
     Ok(process)
+}
+
+/// Refuses the keys that would have no effect.
+fn check_sat_solver(
+    name: &Spanned<String>,
+    entry: &Entry,
+    source: &Source,
+) -> Result<(), SourceError> {
+    let (span, message) = if let Some(base) = &entry.base {
+        (
+            base.span(),
+            "a DIMACS solver has no `base`; give its `command`",
+        )
+    } else if let Some(args) = &entry.incremental_args {
+        (
+            args.span(),
+            "a DIMACS solver starts anew for each check; use `args`",
+        )
+    } else if let Some(flag) = entry.arithmetic.as_ref().filter(|flag| *flag.get_ref()) {
+        (flag.span(), "a DIMACS solver has no arithmetic")
+    } else if entry.command.is_none() {
+        (name.span(), "this backend needs a `command`")
+    } else {
+        return Ok(());
+    };
+    Err(source.error(span, message))
 }
 
 /// Names go into comma-separated lists, result tables and command lines.

@@ -6,6 +6,7 @@ mod config;
 mod ffi;
 mod process;
 mod registry;
+mod trial;
 // Public for the benchmark harness only.
 #[doc(hidden)]
 pub mod toml_file;

@@ -21,7 +21,7 @@ impl Registry {
             backends: vec![Arc::new(Cadical)],
         };
         for process in Process::builtin() {
-            registry.insert(Arc::new(process));
+            registry.insert(process.into_backend());
         }
         registry.backends.extend(ffi::backends());
         registry
@@ -37,7 +37,7 @@ impl Registry {
         if let Some(file) = file {
             let folder = file.parent().unwrap_or(Path::new(""));
             for process in config::parse(&Source::read(&file)?, folder)? {
-                registry.insert(Arc::new(process));
+                registry.insert(process.into_backend());
             }
         }
         Ok(registry)

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::{panic, thread};
 
 use anyhow::bail;
 use clap::Args;
@@ -17,7 +18,7 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Args)]
 pub struct BackendsFile {
-    /// A TOML file that describes more SMT-LIB solvers [default: $PCTL_BACKENDS]
+    /// A TOML file that describes more SAT and SMT solvers [default: $PCTL_BACKENDS]
     #[arg(long, value_name = "FILE")]
     pub backends: Option<PathBuf>,
 }
@@ -69,10 +70,7 @@ impl BackendChoice {
 impl Backends {
     pub fn run(self) -> anyhow::Result<Exit> {
         let registry = Registry::load(self.file.backends.as_deref())?;
-        let entries: Vec<_> = registry
-            .iter()
-            .map(|backend| Entry::of(&**backend))
-            .collect();
+        let entries = Entry::all(&registry);
         let text = if self.json {
             let backends: Value = entries.iter().map(Entry::to_json).collect();
             crate::json::render(json!({"version": pctl_solve::JSON_VERSION, "backends": backends}))
@@ -86,19 +84,37 @@ impl Backends {
 
 struct Entry<'a> {
     name: &'a str,
-    /// The version, or what to do about its absence.
+    /// The version, or why the backend cannot be used and what to do.
     version: Result<String, String>,
     encodings: Vec<&'static str>,
 }
 
 impl<'a> Entry<'a> {
+    /// Each has a thread, so that the waits for solvers that do not answer overlap.
+    fn all(registry: &'a Registry) -> Vec<Self> {
+        thread::scope(|scope| {
+            let start = |backend: &'a Arc<dyn Backend>| {
+                let entry = move || Self::of(&**backend);
+                (thread::Builder::new().spawn_scoped(scope, entry), entry)
+            };
+            let started: Vec<_> = registry.iter().map(start).collect();
+            let finished = started.into_iter().map(|(thread, entry)| match thread {
+                Ok(thread) => thread.join().unwrap_or_else(|it| panic::resume_unwind(it)),
+                Err(_) => entry(),
+            });
+            finished.collect()
+        })
+    }
+
     fn of(backend: &'a dyn Backend) -> Self {
         let encodings = Encoding::ALL
             .iter()
             .filter(|each| backend.supports(each.logic()));
+        let version = backend.version();
+        let version = version.and_then(|version| backend.self_test().map(|()| version));
         Self {
             name: backend.name(),
-            version: backend.version().map_err(|error| error.to_string()),
+            version: version.map_err(|error| error.to_string()),
             encodings: encodings.map(|encoding| encoding.name()).collect(),
         }
     }

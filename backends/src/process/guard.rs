@@ -1,8 +1,8 @@
 //! Makes sure that a solver, and whatever it starts, ends with its session or with this process.
 
-use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
+use std::{fmt, io};
 
 use rustix::process::{
     Pid, Signal, WaitId, WaitIdOptions, WaitIdStatus, kill_process, kill_process_group, waitid,
@@ -25,6 +25,22 @@ pub(super) struct Guard {
     watchdog: Child,
 }
 
+/// How a solver ended. It displays so as to complete "the solver …".
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    Exit(i32),
+    Signal(i32),
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exit(status) => write!(f, "exited with status {status}"),
+            Self::Signal(signal) => write!(f, "was killed by signal {signal}"),
+        }
+    }
+}
+
 impl Guard {
     pub fn new(solver: Pid) -> io::Result<Self> {
         let watchdog = Command::new(SHELL)
@@ -40,11 +56,11 @@ impl Guard {
     }
 
     /// How the solver ended, if it has.
-    pub fn ending(&self) -> Option<String> {
+    pub fn ending(&self) -> Option<Ending> {
         let status = self.peek(WaitIdOptions::NOHANG)?;
         Some(match status.terminating_signal() {
-            Some(signal) => format!("was killed by signal {signal}"),
-            None => format!("exited with status {}", status.exit_status()?),
+            Some(signal) => Ending::Signal(signal),
+            None => Ending::Exit(status.exit_status()?),
         })
     }
 

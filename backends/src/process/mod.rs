@@ -1,36 +1,58 @@
-//! SMT-LIB solvers that run as processes.
+//! Solvers that run as processes, and speak SMT-LIB (`smtlib`) or DIMACS (`dimacs`).
 //!
-//! `rsmt2` starts the solver and sends it commands (`sender`). It cannot kill a solver that it
-//! waits for, never reads standard error, and reads nothing while it writes, so the solver's life
-//! (`guard`) and its output (`listener`) are managed around it.
+//! `rsmt2` starts an SMT-LIB solver and sends it commands (`sender`). It cannot kill a solver that
+//! it waits for, never reads standard error, and reads nothing while it writes, so the solver's
+//! life (`guard`) and its output (`stream`) are managed around it.
 
+mod conversation;
+mod dimacs;
 mod guard;
 mod listener;
 mod locate;
 mod reply;
 mod sender;
 mod session;
+mod smtlib;
 mod solver;
+mod stream;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
-use pctl_ast::Stop;
-use pctl_constraints::Logic;
-use reply::Reply;
-use sender::Request;
-use session::ProcessSession;
-use solver::RunningSolver;
+use serde::Deserialize;
 
-use crate::{Backend, BackendError, Session};
+use crate::{Backend, BackendError};
 
 /// How long a solver may take to tell its version.
 const VERSION_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// A program that reads SMT-LIB on its standard input, and how to start it.
+/// The language in which a program takes its problems.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) enum Protocol {
+    #[default]
+    SmtLib,
+    Dimacs,
+}
+
+impl TryFrom<String> for Protocol {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        match name.to_ascii_lowercase().as_str() {
+            "smtlib" | "smt-lib" => Ok(Self::SmtLib),
+            "dimacs" => Ok(Self::Dimacs),
+            _ => Err("`protocol` must be \"smtlib\" or \"dimacs\""),
+        }
+    }
+}
+
+/// A solver's program, and how to start it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Process {
     pub name: String,
+    pub protocol: Protocol,
     /// A path, or a bare name to search for.
     pub command: PathBuf,
     pub args: Vec<String>,
@@ -48,6 +70,7 @@ impl Process {
         let solver =
             |name: &str, command: &str, args: &[&str], incremental: &[&str], install| Self {
                 name: name.into(),
+                protocol: Protocol::SmtLib,
                 command: command.into(),
                 args: args.iter().map(|&arg| arg.into()).collect(),
                 incremental_args: incremental.iter().map(|&arg| arg.into()).collect(),
@@ -76,45 +99,21 @@ impl Process {
         ]
     }
 
-    fn launch(&self, logic: Logic) -> Result<RunningSolver, BackendError> {
-        let program = locate::find_solver(&self.command).ok_or_else(|| {
+    pub fn into_backend(self) -> Arc<dyn Backend> {
+        match self.protocol {
+            Protocol::SmtLib => Arc::new(smtlib::SmtLibSolver::new(self)),
+            Protocol::Dimacs => Arc::new(dimacs::DimacsSolver::new(self)),
+        }
+    }
+
+    fn program(&self) -> Result<PathBuf, BackendError> {
+        locate::find_solver(&self.command).ok_or_else(|| {
             BackendError::Unavailable(format!(
                 "{} is not installed (no program `{}` was found): {}",
                 self.name,
                 self.command.display(),
                 self.remedy
             ))
-        })?;
-        let mut args = self.args.clone();
-        if logic == Logic::Propositional {
-            args.extend_from_slice(&self.incremental_args);
-        }
-        RunningSolver::launch(&self.name, &program, &args)
-    }
-}
-
-impl Backend for Process {
-    fn name(&self) -> &str {
-        &self.name
-    }
-
-    fn version(&self) -> Result<String, BackendError> {
-        let mut solver = self.launch(Logic::Propositional)?;
-        let stop = Stop::new().child(Some(VERSION_TIMEOUT));
-        match solver.ask(Request::Info(":version"), &stop) {
-            Ok(Reply::Info(version)) => Ok(version),
-            // It may still solve, and if it does not, that error will say more.
-            _ => Ok("unknown".into()),
-        }
-    }
-
-    fn supports(&self, logic: Logic) -> bool {
-        logic == Logic::Propositional || self.arithmetic
-    }
-
-    fn start(&self, logic: Logic, stop: &Stop) -> Result<Box<dyn Session>, BackendError> {
-        stop.check()?;
-        let solver = self.launch(logic)?;
-        Ok(Box::new(ProcessSession::new(solver, logic, stop)))
+        })
     }
 }

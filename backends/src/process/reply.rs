@@ -25,6 +25,13 @@ pub(super) enum Reply {
     Other(String),
 }
 
+impl Reply {
+    /// Whether this is the standard's answer to a command that the solver lacks.
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self, Self::Other(text) if text == "unsupported")
+    }
+}
+
 /// Cuts a stream of bytes into replies.
 #[derive(Debug, Default)]
 pub(super) struct ReplyParser {

@@ -18,6 +18,9 @@ pub(super) enum Request {
     Begin(Logic),
     Add(Arc<Constraints>),
     Check(Vec<Literal>),
+    Assert(Vec<Literal>),
+    Push,
+    Pop,
     /// Asks for this many values: of all variables, or of all observed terms.
     Values(usize),
     Info(&'static str),
@@ -81,6 +84,8 @@ impl Writer {
         let solver = &mut self.solver;
         match request {
             Request::Begin(logic) => {
+                // The standard has every command acknowledged, which would pass for a flood.
+                writeln!(solver, "(set-option :print-success false)")?;
                 solver.produce_models()?;
                 solver.set_custom_logic(logic.name())?;
             }
@@ -89,8 +94,17 @@ impl Writer {
                 solver.print_check_sat()?;
             }
             Request::Check(assumptions) => {
-                solver.print_check_sat_assuming(assumptions.iter().map(|&l| literal(l)))?;
+                // On one line, unlike `rsmt2`'s, so that a wrapper can filter commands.
+                let literals: Vec<_> = assumptions.into_iter().map(literal).collect();
+                writeln!(solver, "(check-sat-assuming ({}))", literals.join(" "))?;
             }
+            Request::Assert(literals) => {
+                for unit in literals {
+                    writeln!(solver, "(assert {})", literal(unit))?;
+                }
+            }
+            Request::Push => writeln!(solver, "(push 1)")?,
+            Request::Pop => writeln!(solver, "(pop 1)")?,
             Request::Values(_) => writeln!(solver, "(get-value ({}))", self.observed.trim_start())?,
             Request::Info(keyword) => writeln!(solver, "(get-info {keyword})")?,
             Request::Echo => writeln!(solver, "(echo \"{ECHO}\")")?,

@@ -1,110 +1,110 @@
-//! The conversation with a solver, which is believed only as far as it can be checked.
+//! A session with an SMT-LIB solver, which outlives the process if that lacks a command.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use pctl_ast::Stop;
-use pctl_constraints::{Assignment, Constraints, Literal, Logic};
+use pctl_constraints::{Constraints, Literal, Logic};
 
-use super::reply::Reply;
-use super::sender::{ECHO, Request};
-use super::solver::RunningSolver;
-use crate::{Answer, BackendError, Query, Session};
+use super::conversation::Conversation;
+use super::smtlib::SmtLibSolver;
+use crate::{Answer, Backend, BackendError, Query, Session, trial};
 
-/// How long a solver that gave up may take to say why.
-const REASON_TIMEOUT: Duration = Duration::from_millis(250);
+/// A way to make assumptions hold in one check only.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Assuming {
+    /// `check-sat-assuming`
+    Command,
+    /// Assertions between `push` and `pop`.
+    Scope,
+    /// Assertions in a process that is then replaced.
+    Restart,
+}
 
 pub(super) struct ProcessSession {
-    solver: RunningSolver,
+    backend: SmtLibSolver,
+    logic: Logic,
     stop: Stop,
     batches: Vec<Arc<Constraints>>,
-    /// The number of values in a solution.
-    values: usize,
-    /// After an error, a late reply could be mistaken for the answer to the next question.
+    /// `None` if the next check needs a new process.
+    conversation: Option<Conversation>,
+    /// An error is final, so that a faulty solver is not tried until it says something else.
     broken: Option<BackendError>,
 }
 
 impl ProcessSession {
-    pub fn new(solver: RunningSolver, logic: Logic, stop: &Stop) -> Self {
-        solver.tell(Request::Begin(logic));
-        Self {
-            solver,
+    pub fn new(backend: &SmtLibSolver, logic: Logic, stop: &Stop) -> Result<Self, BackendError> {
+        let mut session = Self {
+            backend: backend.clone(),
+            logic,
             stop: stop.clone(),
             batches: Vec::new(),
-            values: 0,
+            conversation: None,
             broken: None,
+        };
+        session.conversation = Some(session.converse()?);
+        Ok(session)
+    }
+
+    /// A new process that has been told all constraints so far.
+    fn converse(&self) -> Result<Conversation, BackendError> {
+        self.stop.check()?;
+        let solver = self.backend.launch(self.logic)?;
+        let mut conversation = Conversation::new(solver, self.logic, &self.stop);
+        self.batches.iter().for_each(|it| conversation.add(it));
+        Ok(conversation)
+    }
+
+    fn decide(&mut self, assumptions: &[Literal], way: Assuming) -> Result<Answer, BackendError> {
+        let mut conversation = match self.conversation.take() {
+            Some(conversation) => conversation,
+            None => self.converse()?,
+        };
+        // After an error the process goes, as a late reply could pass for the next answer.
+        let answer = conversation.decide(assumptions, way)?;
+        self.conversation = conversation.can_go_on().then_some(conversation);
+        Ok(answer)
+    }
+
+    fn decide_somehow(&mut self, assumptions: &[Literal]) -> Result<Answer, BackendError> {
+        let known = self.backend.assuming.get().copied();
+        let answer = self.decide(assumptions, known.unwrap_or(Assuming::Command));
+        let failed = matches!(answer, Err(BackendError::Failed(_)));
+        if !failed || known.is_some() || assumptions.is_empty() {
+            return answer;
+        }
+        // Solvers refuse a command in many ways. Only a trial tells a refusal from a fault.
+        let mut ways = [Assuming::Command, Assuming::Scope, Assuming::Restart].into_iter();
+        let working = ways.find(|&way| self.passes_trial(way) == Ok(true));
+        match working.map(|way| *self.backend.assuming.get_or_init(|| way)) {
+            Some(Assuming::Command) | None => answer,
+            Some(way) => self.decide(assumptions, way),
         }
     }
 
-    fn decide(&mut self, assumptions: &[Literal]) -> Result<Answer, BackendError> {
-        let request = Request::Check(assumptions.to_vec());
-        match self.solver.ask(request, &self.stop)? {
-            Reply::Sat => {
-                let solution = self.solution()?;
-                if !self.satisfies_clauses(&solution, assumptions) {
-                    return Err(self.solver.failure("returned a wrong model"));
-                }
-                Ok(Answer::Sat(solution))
-            }
-            Reply::Unsat => self.confirm().map(|()| Answer::Unsat),
-            Reply::Unknown => Ok(Answer::Unknown(self.reason())),
-            other => Err(self.solver.unexpected(&other, "`sat` or `unsat`")),
-        }
-    }
-
-    fn solution(&mut self) -> Result<Assignment, BackendError> {
-        if self.values == 0 {
-            return self.confirm().map(|()| Assignment::new(Vec::new()));
-        }
-        match self.solver.ask(Request::Values(self.values), &self.stop)? {
-            Reply::Values(values) if values.len() == self.values => Ok(Assignment::new(values)),
-            other => {
-                let expected = format!("the {} values of its model", self.values);
-                Err(self.solver.unexpected(&other, &expected))
-            }
-        }
-    }
-
-    /// Nothing can check an `unsat`, so it counts only from a solver that is alive and in step.
-    fn confirm(&mut self) -> Result<(), BackendError> {
-        match self.solver.ask(Request::Echo, &self.stop)? {
-            Reply::Other(text) if text == ECHO => Ok(()),
-            other => Err(self.solver.unexpected(&other, "an echo")),
-        }
-    }
-
-    fn reason(&mut self) -> String {
-        let stop = self.stop.child(Some(REASON_TIMEOUT));
-        let reply = self.solver.ask(Request::Info(":reason-unknown"), &stop);
-        if let Ok(Reply::Info(reason)) = reply {
-            return reason;
-        }
-        self.broken = Some(self.solver.failure("answered `unknown` and gave no reason"));
-        "it answered `unknown`".into()
-    }
-
-    /// A refinement loop would never end, or go astray, on solutions that ignore its clauses.
-    fn satisfies_clauses(&self, solution: &Assignment, assumptions: &[Literal]) -> bool {
-        let holds = |literal: &Literal| solution.holds(*literal);
-        assumptions.iter().all(holds)
-            && self.batches.iter().all(|batch| match &**batch {
-                Constraints::Clauses(clauses) => clauses.iter().all(|c| c.iter().any(holds)),
-                _ => true,
-            })
+    /// Whether an assumption holds in its check, and is gone in the next.
+    fn passes_trial(&self, way: Assuming) -> Result<bool, BackendError> {
+        let stop = self.stop.child(Some(trial::TIMEOUT));
+        let mut session = Self::new(&self.backend, Logic::Propositional, &stop)?;
+        session.add(&Constraints::Clauses(trial::satisfiable()))?;
+        let refuted = session.decide(&[trial::CONTRADICTION], way)? == Answer::Unsat;
+        let opposite = [!trial::CONTRADICTION];
+        Ok(refuted && matches!(session.decide(&opposite, way)?, Answer::Sat(_)))
     }
 }
 
 impl Session for ProcessSession {
     fn add(&mut self, constraints: &Constraints) -> Result<(), BackendError> {
         self.stop.check()?;
-        self.values = match constraints {
-            Constraints::Clauses(clauses) => self.values.max(clauses.variables()),
-            Constraints::Assertions(assertions) => assertions.observed().len(),
-            _ => return Err(self.solver.failure("cannot take constraints of this kind")),
+        let (Constraints::Clauses(_) | Constraints::Assertions(_)) = constraints else {
+            let name = self.backend.name();
+            let message = format!("{name} cannot take constraints of this kind");
+            return Err(BackendError::Failed(message));
         };
         let batch = Arc::new(constraints.clone());
-        self.batches.push(Arc::clone(&batch));
-        self.solver.tell(Request::Add(batch));
+        if let Some(conversation) = &mut self.conversation {
+            conversation.add(&batch);
+        }
+        self.batches.push(batch);
         Ok(())
     }
 
@@ -112,7 +112,7 @@ impl Session for ProcessSession {
         if let Some(error) = &self.broken {
             return Err(error.clone());
         }
-        let answer = self.decide(&query.assumptions);
+        let answer = self.decide_somehow(&query.assumptions);
         answer.inspect_err(|error| self.broken = Some(error.clone()))
     }
 }

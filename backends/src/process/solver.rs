@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use pctl_ast::Stop;
 use rsmt2::{SmtConf, Solver};
@@ -13,18 +13,13 @@ use super::listener::Listener;
 use super::locate::find_utility;
 use super::reply::Reply;
 use super::sender::{Request, Sender};
+use super::stream::EXIT_TIMEOUT;
 use crate::BackendError;
 
 /// Supplies what `rsmt2` hides: it redirects both output streams to our pipes and tells its
 /// process id. It becomes the solver only once it reads a line, which is sent when it is guarded.
 const LAUNCHER: &str =
     r#"exec 3>&1 >"$1/out" 2>"$1/err"; shift; echo $$ >&3; read -r _ && exec "$@" 3>&-"#;
-
-/// How often the stop signal is polled.
-const TICK: Duration = Duration::from_millis(10);
-
-/// How long a solver that closed its output may take to exit, so that we can say how it did.
-const EXIT_TIMEOUT: Duration = Duration::from_millis(200);
 
 pub(super) struct RunningSolver {
     name: String,
@@ -118,14 +113,14 @@ impl RunningSolver {
             }
             stop.check()?;
             if let Some(ending) = ending {
-                return Err(self.gone(&ending));
+                return Err(self.gone(ending));
             }
             if self.listener.is_closed()
                 && closed_since.get_or_insert_with(Instant::now).elapsed() > EXIT_TIMEOUT
             {
                 return Err(self.gone("closed its output"));
             }
-            self.listener.wait(TICK);
+            self.listener.wait();
         }
     }
 
@@ -140,10 +135,9 @@ impl RunningSolver {
         self.listener.receive().map_err(|what| self.failure(what))
     }
 
-    fn gone(&self, how: &str) -> BackendError {
-        let diagnostics = self.listener.diagnostics();
-        let colon = if diagnostics.is_empty() { "" } else { ": " };
-        self.failure(format_args!("{how} before it answered{colon}{diagnostics}"))
+    fn gone(&self, how: impl std::fmt::Display) -> BackendError {
+        let what = format_args!("{how} before it answered");
+        self.failure(self.listener.diagnostics.after(what))
     }
 }
 

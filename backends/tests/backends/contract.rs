@@ -1,18 +1,23 @@
 //! What a search may expect of any backend.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use pctl_ast::{Stop, Stopped};
-use pctl_backends::{Answer, Backend, BackendError, Query, Registry, Session};
+use pctl_backends::{Answer, Backend, BackendError, Registry, Session};
 use pctl_constraints::{Clauses, Constraints, Literal, Logic};
 
-/// All that are compiled in. A solver that is not installed fails the test.
+use crate::support::check;
+
+/// All that are compiled in, and Debian's SAT solvers. A solver that is not installed fails the test.
 fn backends() -> Vec<Arc<dyn Backend>> {
     let mut names = vec!["cadical", "yices", "z3", "cvc5"];
     names.extend(cfg!(feature = "z3-ffi").then_some("z3-ffi"));
     names.extend(cfg!(feature = "cvc5-ffi").then_some("cvc5-ffi"));
-    let registry = Registry::builtin();
+    names.extend(["minisat", "cms", "cadical-program", "picosat"]);
+    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/backends/sat-solvers.toml");
+    let registry = Registry::load(Some(&file)).unwrap();
     let backends = names.iter().map(|name| registry.get(name).unwrap());
     backends.collect()
 }
@@ -20,12 +25,6 @@ fn backends() -> Vec<Arc<dyn Backend>> {
 fn start(backend: &dyn Backend, stop: &Stop) -> Box<dyn Session> {
     let session = backend.start(Logic::Propositional, stop);
     session.unwrap_or_else(|error| panic!("{error}\nrun the tests with scripts/test"))
-}
-
-fn check(session: &mut dyn Session, assumptions: &[Literal]) -> Result<Answer, BackendError> {
-    let mut query = Query::default();
-    query.assumptions = assumptions.to_vec();
-    session.check(&query)
 }
 
 fn random_literals(rng: &mut fastrand::Rng, count: usize, variables: usize) -> Vec<Literal> {
@@ -125,10 +124,16 @@ fn a_hard_check_ends_as_a_timeout_and_never_as_a_verdict() {
 }
 
 #[test]
-fn every_backend_tells_its_version() {
+fn every_backend_passes_its_self_test_and_tells_its_version() {
     for backend in backends() {
+        assert_eq!(backend.self_test(), Ok(()));
         let version = backend.version().unwrap();
-        let numbered = version.starts_with(|c: char| c.is_ascii_digit());
-        assert!(numbered, "{}: {version}", backend.name());
+        let is_right = match backend.name() {
+            "minisat" => version == "unknown",
+            // Debian 12 has `sc2021`.
+            "cadical-program" => version.ends_with(|c: char| c.is_ascii_digit()),
+            _ => version.starts_with(|c: char| c.is_ascii_digit()),
+        };
+        assert!(is_right, "{}: {version}", backend.name());
     }
 }

@@ -113,6 +113,19 @@ fn a_bad_file_names_the_line_and_the_cause() {
         ("[a]\ncommand = ''", 2, "must name a program"),
         ("['a,b']\nbase = 'z3'", 1, "a backend's name"),
         ("[cadical]\ncommand = 'x'", 1, "choose another name"),
+        ("[a]\nprotocol = 'cnf'", 2, r#""smtlib" or "dimacs""#),
+        ("[z3]\nprotocol = 'dimacs'", 1, "needs a `command`"),
+        ("[a]\nprotocol = 'dimacs'\nbase = 'z3'", 3, "no `base`"),
+        (
+            "[a]\nprotocol = 'dimacs'\narithmetic = true",
+            3,
+            "no arithmetic",
+        ),
+        (
+            "[a]\nprotocol = 'dimacs'\nincremental-args = []",
+            3,
+            "use `args`",
+        ),
         ("command = 'z3'", 1, "a table such as"),
         ("[a]\nbase = 'z3'\n[a]", 3, "duplicate"),
     ];
