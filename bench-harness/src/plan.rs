@@ -111,6 +111,16 @@ impl Plan {
         self.left_out.iter().map(String::as_str)
     }
 
+    /// The most threads of any job. The engine's own choice is two, and one in the paper's encodings.
+    pub fn threads(&self) -> usize {
+        let configurations = self.cases.iter().map(|case| &case.configuration);
+        let threads = configurations.map(|it| match it.encoding.parse() {
+            Ok(Encoding::Lazy) => it.threads.unwrap_or(2),
+            _ => it.threads.unwrap_or(1),
+        });
+        threads.max().unwrap_or(1)
+    }
+
     /// The possible configurations, each with its backend's version.
     fn usable(
         &mut self,

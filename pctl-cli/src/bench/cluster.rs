@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use clap::Args;
-use pctl_bench_harness::{Shard, Submission, Table};
+use pctl_bench_harness::{Plan, Shard, Submission, Table};
 
 use super::progress::{note_unfinished, summarise};
 use crate::{Exit, output};
@@ -48,11 +48,15 @@ impl Cluster {
         out: &Path,
         shards: NonZero<usize>,
         overwrite: bool,
-        jobs: usize,
+        plan: &Plan,
+        at_once: NonZero<usize>,
     ) -> anyhow::Result<Exit> {
+        let jobs = plan.jobs();
         let after_pctl_bench = std::env::args_os().skip(2).collect();
         let mut submission = Submission::new(program, after_pctl_bench, out, shards);
         (submission.sbatch_options, submission.overwrite) = (self.sbatch, overwrite);
+        let cpus = plan.threads().saturating_mul(at_once.get());
+        submission.cpus_per_task = NonZero::new(cpus).unwrap_or(NonZero::<usize>::MIN);
         submission.prepare()?;
         let folder = Submission::folder(out);
         let folder = folder.display();

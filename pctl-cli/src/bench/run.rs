@@ -123,9 +123,14 @@ impl Bench {
         }
         let program = std::env::current_exe().context("cannot find the pctl program")?;
         if let Some(shards) = self.cluster.shards_to_submit() {
-            return self
-                .cluster
-                .submit(program, &self.out, shards, self.overwrite, plan.jobs());
+            return self.cluster.submit(
+                program,
+                &self.out,
+                shards,
+                self.overwrite,
+                &plan,
+                self.jobs,
+            );
         }
 
         let stop = watch::stop_on_signals()?;

@@ -78,3 +78,55 @@ fn a_task_that_is_cut_short_does_not_pass_for_complete() {
     let run = on_a_cluster(&folder, bench);
     run.exits(3).says("ended early").says("holds 1 of 4 runs");
 }
+
+#[test]
+fn options_reach_only_the_job_that_they_suit() {
+    let folder = Folder::new();
+    let script = r#"set -e
+        submit() { pctl bench psi0 --out r.csv --slurm 3 --sbatch=--hold "$@"; }
+        queue() { squeue --noheader --array --format='%j %C' | sort | uniq -c | xargs; scancel -p local; }
+        expect() { found=$(queue); [ "$found" = "$1" ] || { echo "found $found" >&2; exit 9; }; }
+        submit --sbatch=--quiet --sbatch=--array=1-3%1 | grep 'array [0-9][0-9]*, and job [0-9]'
+        expect '3 pctl-bench 2 1 pctl-merge 1'
+        submit --sbatch=-HQa --sbatch=1-2 --threads 1 --jobs 2
+        expect '2 pctl-bench 2 1 pctl-merge 1'
+        SBATCH_ARRAY_INX=2-3 submit --jobs 4 --sbatch=-c1
+        expect '2 pctl-bench 1 1 pctl-merge 1'
+        if submit --jobs 5000; then exit 9; fi
+        expect ''"#;
+    let run = on_a_cluster(&folder, script);
+    run.exits(0).says("Each task asks for 10000 CPUs");
+    let wrapped = folder.shell("pctl bench psi0 --out r.csv --slurm 3 --sbatch=--test-only");
+    wrapped.refuses("--dry-run");
+}
+
+#[test]
+fn a_refused_merge_takes_the_array_with_it() {
+    let folder = Folder::new();
+    // As at a limit on the number of jobs, which only the second submission meets.
+    folder.write(
+        "bin/sbatch",
+        "#!/bin/sh\ncase $* in *--dependency*) set -- --partition=none \"$@\" ;; esac\n\
+         exec \"$SBATCH\" \"$@\"\n",
+    );
+    let script = r#"chmod +x bin/sbatch; export SBATCH="$(command -v sbatch)"; PATH=$PWD/bin:$PATH
+        pctl bench psi0 --out r.csv --slurm 3 --sbatch=--quiet --sbatch=--hold; status=$?
+        [ -z "$(squeue --noheader)" ] && exit $status"#;
+    let run = on_a_cluster(&folder, script);
+    run.exits(2).says("refused merge.sh").says("was cancelled");
+}
+
+#[test]
+fn relative_paths_start_in_the_current_folder() {
+    let folder = Folder::new();
+    folder.write("counter.toml", COUNTER);
+    folder.write("logs/input", "");
+    let script = "set -e; bench='pctl bench counter.toml --slurm 1 --wait'
+        $bench --out a.csv --sbatch=--output=logs/%x.log
+        $bench --out b.csv --sbatch=--input=logs/input";
+    on_a_cluster(&folder, script).exits(0);
+    for log in ["logs/pctl-bench.log", "b.csv.shards/shard-1.log"] {
+        assert!(folder.read(log).contains("2 correct"), "{log}");
+    }
+    assert!(folder.path("b.csv.shards/merge.log").exists());
+}

@@ -1,18 +1,23 @@
 //! Submits a run as a Slurm job array, one task per shard, and a job that merges the shards.
 
+mod options;
+mod queue;
+
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::num::NonZero;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{self, Path, PathBuf};
-use std::process::{Command, Stdio};
 
+use options::Options;
 use pctl_model::write_atomically;
 
 use crate::{Error, Shard};
 
 const ARRAY_SCRIPT: &str = "array.sh";
 const MERGE_SCRIPT: &str = "merge.sh";
+const ARRAY_LOG: &str = "shard-%a.log";
+const MERGE_LOG: &str = "merge.log";
 
 /// A run to be split over a cluster whose nodes see this machine's files.
 #[derive(Debug, Clone)]
@@ -24,6 +29,8 @@ pub struct Submission {
     shards: NonZero<usize>,
     /// More options for `sbatch`, such as `--partition=short`.
     pub sbatch_options: Vec<OsString>,
+    /// The CPUs that each task asks for, unless `sbatch_options` say otherwise.
+    pub cpus_per_task: NonZero<usize>,
     /// Discard earlier results, instead of continuing from them.
     pub overwrite: bool,
 }
@@ -44,6 +51,7 @@ impl Submission {
             out,
             shards,
             sbatch_options: Vec::new(),
+            cpus_per_task: NonZero::<usize>::MIN,
             overwrite: false,
         }
     }
@@ -60,14 +68,14 @@ impl Submission {
 
     /// Writes the two scripts.
     pub fn prepare(&self) -> Result<(), Error> {
+        let options = Options::new(&self.sbatch_options)?;
         let folder = Self::folder(&self.out);
         self.check_earlier_results(&folder)?;
         fs::create_dir_all(&folder).map_err(Error::cannot("create", &folder))?;
-        let absolute = |path: &Path| path::absolute(path).map_err(Error::cannot("find", path));
         let (here, out) = (absolute(Path::new("."))?, absolute(&self.out)?);
         let scripts = [
-            (ARRAY_SCRIPT, self.array_script(&here, &out)),
-            (MERGE_SCRIPT, self.merge_script(&out)),
+            (ARRAY_SCRIPT, self.array_script(&here, &out, &options)),
+            (MERGE_SCRIPT, self.merge_script(&out, &options)),
         ];
         for (name, script) in scripts {
             let path = folder.join(name);
@@ -77,13 +85,15 @@ impl Submission {
     }
 
     /// Users' text appears only as quoted words, since `#SBATCH` lines have no safe quoting.
-    fn array_script(&self, here: &Path, out: &Path) -> Vec<u8> {
+    fn array_script(&self, here: &Path, out: &Path, options: &Options) -> Vec<u8> {
         let count = self.shards;
-        let mut script = format!(
-            "#!/bin/sh\n#SBATCH --job-name=pctl-bench\n#SBATCH --array=1-{count}\n{}",
-            log_to("shard-%a.log", out)
-        )
-        .into_bytes();
+        let mut script =
+            format!("#!/bin/sh\n#SBATCH --job-name=pctl-bench\n#SBATCH --array=1-{count}\n")
+                .into_bytes();
+        if !options.names_cpus() {
+            script.extend(format!("#SBATCH --cpus-per-task={}\n", self.cpus_per_task).bytes());
+        }
+        script.extend(log_to(ARRAY_LOG, out, options));
         script.extend(execute_in(here, &self.program));
         script.extend(format!(" bench --slurm-task \"$SLURM_ARRAY_TASK_ID/{count}\"").bytes());
         for argument in &self.arguments {
@@ -93,9 +103,9 @@ impl Submission {
         script
     }
 
-    fn merge_script(&self, out: &Path) -> Vec<u8> {
-        let log = log_to("merge.log", out);
-        let mut script = format!("#!/bin/sh\n#SBATCH --job-name=pctl-merge\n{log}").into_bytes();
+    fn merge_script(&self, out: &Path, options: &Options) -> Vec<u8> {
+        let mut script = b"#!/bin/sh\n#SBATCH --job-name=pctl-merge\n".to_vec();
+        script.extend(log_to(MERGE_LOG, out, options));
         script.extend(execute_in(&Self::folder(out), &self.program));
         script.extend([&b" merge --out "[..], &quote(out)].concat());
         // Naming each shard makes a task that never started an error.
@@ -129,57 +139,60 @@ impl Submission {
     }
 
     /// Submits the prepared scripts, and returns the id of the array and that of the merge.
-    /// With `wait` it returns only when the merge has ended, well or not.
+    /// With `wait` it returns only when the merge has ended, well or not. If Slurm refuses the
+    /// merge, the array is cancelled.
     pub fn submit(&self, wait: bool) -> Result<[String; 2], Error> {
+        let options = Options::new(&self.sbatch_options)?;
+        let folder = Self::folder(&absolute(&self.out)?);
+        let job = |script, log, words: Vec<OsString>| {
+            // The directive is relative to where `sbatch` runs, as the user's paths are too.
+            let log = (!options.names_log() && !is_pattern(&folder)).then(|| {
+                let mut option = OsString::from("--output=");
+                option.push(folder.join(log));
+                option
+            });
+            queue::Request::new(folder.join(script), log.into_iter().chain(words))
+        };
+        let array = job(ARRAY_SCRIPT, ARRAY_LOG, options.for_array());
+        let merge = job(MERGE_SCRIPT, MERGE_LOG, options.for_merge());
+
+        // Slurm may queue for good a job that no node is large enough for.
+        array
+            .test()
+            .map_err(|error| self.with_cpus(error, &options))?;
         if self.overwrite {
-            // Results are only given up once it is known that Slurm takes the job.
-            self.sbatch(ARRAY_SCRIPT, &["--test-only"])?;
-            let earlier = shard_files(&Self::folder(&self.out))
-                .into_iter()
-                .chain([self.out.clone()]);
+            // Results are only given up once it is known that Slurm takes both jobs.
+            merge.test()?;
+            let earlier = shard_files(&folder).into_iter().chain([self.out.clone()]);
             for path in earlier.filter(|path| path.exists()) {
                 fs::remove_file(&path).map_err(Error::cannot("remove", &path))?;
             }
         }
-        let array = self.sbatch(ARRAY_SCRIPT, &[])?;
-        let dependency = format!("--dependency=afterany:{array}");
-        let mut options = vec![dependency.as_str()];
-        options.extend(wait.then_some("--wait"));
-        let merge = self.sbatch(MERGE_SCRIPT, &options)?;
-        Ok([array, merge])
+        let array = array.submit(&[])?;
+        let dependency = format!("--dependency=afterany:{}", array.id);
+        let mut extra = vec![dependency.as_str()];
+        extra.extend(wait.then_some("--wait"));
+        match merge.submit(&extra) {
+            Ok(merge) => Ok([array.id, merge.id]),
+            Err(error) => Err(Error::Other(format!("{error}\n{}", array.cancel()))),
+        }
     }
 
-    fn sbatch(&self, script: &str, options: &[&str]) -> Result<String, Error> {
-        let mut command = Command::new("sbatch");
-        command
-            .current_dir(Self::folder(&self.out))
-            .stdin(Stdio::null());
-        command
-            .args(&self.sbatch_options)
-            .arg("--parsable")
-            .args(options)
-            .arg(script);
-        let output = command.output().map_err(|error| {
-            Error::Other(format!(
-                "cannot run sbatch: {error}; is this a Slurm login node?"
-            ))
-        })?;
-        // The reply is `ID` or `ID;CLUSTER`. After `--wait` the exit status is the job's own.
-        let reply = String::from_utf8_lossy(&output.stdout);
-        let id = reply
-            .lines()
-            .last()
-            .and_then(|line| line.split(';').next())
-            .unwrap_or_default();
-        if output.status.success() || id.parse::<u64>().is_ok() {
-            return Ok(id.to_owned());
+    /// Slurm does not say what a node lacks, and the user has not seen our request.
+    fn with_cpus(&self, error: Error, options: &Options) -> Error {
+        let cpus = self.cpus_per_task.get();
+        if cpus == 1 || options.names_cpus() || !error.to_string().contains("configuration") {
+            return error;
         }
-        let cause = String::from_utf8_lossy(&output.stderr);
-        Err(Error::Other(format!(
-            "Slurm refused {script}: {}",
-            cause.trim()
-        )))
+        Error::Other(format!(
+            "{error}\nEach task asks for {cpus} CPUs; lower --jobs or --threads, or pass \
+             --sbatch=--cpus-per-task=N"
+        ))
     }
+}
+
+fn absolute(path: &Path) -> Result<PathBuf, Error> {
+    path::absolute(path).map_err(Error::cannot("find", path))
 }
 
 fn shard_name(shard: Shard) -> String {
@@ -193,16 +206,25 @@ fn shard_files(folder: &Path) -> Vec<PathBuf> {
     shards.map(|entry| entry.path()).collect()
 }
 
-/// The lines that send a job's output to `name` in the folder beside `out`, where it starts.
+/// Whether Slurm would take some of this path for a pattern.
+fn is_pattern(path: &Path) -> bool {
+    path.to_string_lossy().contains(['%', '\\'])
+}
+
+/// The lines that send a job's output to `name` in the folder beside `out`.
 ///
-/// Slurm reads `%` and `\` as a pattern even in that folder's path. The shell then opens the log,
-/// which so lacks Slurm's own messages.
-fn log_to(name: &str, out: &Path) -> String {
-    if !out.to_string_lossy().contains(['%', '\\']) {
-        return format!("#SBATCH --output={name}\n");
+/// If that folder's path is a pattern, the shell opens the log, which so lacks Slurm's own messages.
+fn log_to(name: &str, out: &Path, options: &Options) -> Vec<u8> {
+    if !is_pattern(out) || options.names_log() {
+        return format!("#SBATCH --output={name}\n").into_bytes();
     }
     let name = name.replace("%a", "$SLURM_ARRAY_TASK_ID");
-    format!("#SBATCH --output=/dev/null\nexec >\"{name}\" 2>&1\n")
+    [
+        &b"#SBATCH --output=/dev/null\nexec >"[..],
+        &quote(Submission::folder(out)),
+        format!("/\"{name}\" 2>&1\n").as_bytes(),
+    ]
+    .concat()
 }
 
 /// The start of a command that runs `program` in `folder`.
