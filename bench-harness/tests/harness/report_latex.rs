@@ -29,7 +29,7 @@ fn compile(table: &Table, after: &str) -> (String, String) {
         let output = pdflatex
             .current_dir(&folder)
             .output()
-            .expect("pdflatex is missing; run scripts/install-latex");
+            .expect("pdflatex is missing; run scripts/test");
         let log = fs::read(folder.path().join("paper.log")).unwrap();
         let log = String::from_utf8_lossy(&log).into_owned();
         assert!(output.status.success(), "{log}");

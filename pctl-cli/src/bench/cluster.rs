@@ -81,7 +81,7 @@ impl Cluster {
         if !out.exists() {
             bail!("the shards were not merged; the logs in {folder} say why");
         }
-        let table = Table::read(out)?;
+        let table = Table::read(out)?.latest();
         let exit = summarise(&table, out)?;
         if table.rows().len() >= jobs {
             return Ok(exit);
