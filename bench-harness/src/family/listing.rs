@@ -125,7 +125,6 @@ impl Listing {
                 let message = format!("the row has no `{}`", header[main].0);
                 return Err(source.error(cells[0].1.clone(), message));
             };
-            let size = |text: &str| text.parse().ok().filter(|size| *size >= 1);
             let minimum = |text: &str| match text {
                 "none" => Some(Minimum::NoModel),
                 _ => size(text).map(Minimum::Size),
@@ -202,6 +201,13 @@ impl Listing {
             }
         }
     }
+}
+
+/// A data frame writes `4.0` once a column has a gap.
+fn size(text: &str) -> Option<usize> {
+    let number = text.parse::<f64>().ok();
+    let whole = number.filter(|number| *number >= 1.0 && number.fract() == 0.0);
+    whole.map(|number| number as usize)
 }
 
 fn read<T>(

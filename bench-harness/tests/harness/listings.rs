@@ -40,7 +40,7 @@ fn an_index_of_files_is_read_however_it_was_saved() {
 #[test]
 fn an_index_may_hold_the_formulas_with_their_quotes() {
     let index =
-        "bound\tminimum\tformula\n4\t1\t\"a\" & \"b\"\n3\tnone\t\"\"\"a\"\" & !\"\"a\"\"\"\n";
+        "bound\tminimum\tformula\n4\t1.0\t\"a\" & \"b\"\n3\tnone\t\"\"\"a\"\" & !\"\"a\"\"\"\n";
     let members = members(index).unwrap();
     let summary = |it: &Instance| (it.to_string(), it.bound, it.minimum, it.text.clone());
     assert_eq!(
