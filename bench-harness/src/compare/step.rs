@@ -61,11 +61,15 @@ pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<Step> {
         return Some(Step::Overall(overall.factor));
     }
     let noise = typical_noise(&samples);
-    let changes = samples
-        .iter()
-        .map(|sample| sample.change(noise, 0.0, runners));
-    let real = changes.map(|it| it.is_real(runners * it.noise).then_some(it.factor));
-    of_cases(real)
+    let beyond = |factor: f64| {
+        let changes = samples
+            .iter()
+            .map(move |sample| sample.change(noise, 0.0, factor));
+        changes.map(move |it| it.is_real(factor * it.noise).then_some(it.factor))
+    };
+    // Steady means say little of a single case, so `runners` only holds if all cases agree.
+    let all_agree = beyond(runners).all(|change| change.is_some());
+    of_cases(beyond(if all_agree { runners } else { RUNNER_FACTOR }))
 }
 
 /// Judges the factor by which the exact work of each case has changed.

@@ -1,24 +1,22 @@
 //! Writes the instances of a plan as a benchmark set for SMT or SAT solvers.
 
+mod set;
 mod sizes;
 
 use std::collections::HashSet;
 use std::fmt::Write;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use pctl_ast::{Formula, Stop};
-use pctl_model::write_atomically;
 use pctl_solve::{ChainKind, Encoding, Header, Options, Refined, WriteError};
 
 use crate::escape::one_line;
 use crate::plan::Case;
-use crate::{Error, Expected, Overrides, Plan, Question, Shard, Suite, file_stem};
+use crate::run::contradiction;
+use crate::{Error, Expected, Overrides, Plan, Question, Shard, Suite};
+use set::Set;
 use sizes::Size;
-
-const INDEX: &str = "index.tsv";
-const INDEX_HEADER: &str = "file\texpected\tinstance\tsize\n";
 
 /// The language of a benchmark set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,6 +51,9 @@ pub enum Exported {
     Wrong(String),
 }
 
+/// The content of a file, and whether it is satisfiable.
+type Text = (Vec<u8>, Option<bool>);
+
 impl Export {
     /// An export in this format.
     pub fn new(format: ExportFormat) -> Self {
@@ -72,79 +73,52 @@ impl Export {
     ) -> Result<(), Error> {
         let plan = self.plan(suites, overrides, stop)?;
         (plan.warnings()).for_each(|warning| observe(Exported::Warning(warning.into())));
-        let index_path = folder.join(INDEX);
-        let mut index = match fs::read_to_string(&index_path) {
-            Ok(index) if index.starts_with(INDEX_HEADER) => index,
-            Err(_) if !index_path.exists() => INDEX_HEADER.to_owned(),
-            _ => {
-                let path = index_path.display();
-                let message = format!("{path} is not from an export; choose another --out");
-                return Err(Error::Other(message));
-            }
-        };
-        fs::create_dir_all(folder).map_err(Error::cannot("create", folder))?;
+        let mut set = Set::open(folder, self.ending())?;
         let mut done = HashSet::new();
-        let is_new = |case: &&Case| done.insert(name(case));
-        for case in plan.cases.iter().filter(is_new) {
-            let instance = &case.instance;
-            let specification = instance.reading.parse(&instance.text)?;
-            let mut options = Options::default();
-            (options.chain, options.bound) = (case.configuration.chain_kind(), instance.bound);
-            (options.stop, options.timeout) = (stop.clone(), case.rules.timeout);
-            let outcome = pctl_solve::solve(specification.formula(), &options);
-            let outcome = outcome.map_err(|error| Error::Other(format!("{instance}: {error}")))?;
+        for case in plan.cases.iter().filter(|case| done.insert(name(case))) {
+            self.export(case, overrides, &mut set, stop, &mut observe)?;
+        }
+        Ok(())
+    }
+
+    fn export(
+        &self,
+        case: &Case,
+        overrides: &Overrides,
+        set: &mut Set,
+        stop: &Stop,
+        observe: &mut impl FnMut(Exported),
+    ) -> Result<(), Error> {
+        let instance = &case.instance;
+        let specification = instance.reading.parse(&instance.text)?;
+        let (formula, mut options) = (specification.formula(), Options::default());
+        (options.chain, options.bound) = (case.configuration.chain_kind(), instance.bound);
+        (options.stop, options.timeout) = (stop.clone(), case.rules.timeout);
+        let outcome = pctl_solve::solve(formula, &options);
+        let outcome = outcome.map_err(|error| Error::Other(format!("{instance}: {error}")))?;
+        stop.check()?;
+        if let Some(fault) = contradiction(case, &outcome) {
+            observe(Exported::Wrong(format!("{instance}: {fault}")));
+            return Ok(());
+        }
+        let sizes = sizes::of(case, &outcome, overrides);
+        if let Some(reason) = outcome.reason.filter(|_| sizes::are_short(case, &sizes)) {
+            observe(Exported::Limited(format!(
+                "{instance} is not solved: {reason}"
+            )));
+        }
+        for (size, status) in sizes {
+            let written = self.text(case, formula, (size, status), &options)?;
             stop.check()?;
-            if let Some(fault) = crate::run::contradiction(case, &outcome) {
-                observe(Exported::Wrong(format!("{instance}: {fault}")));
-                continue;
-            }
-            let sizes = sizes::of(case, &outcome, overrides);
-            if let Some(reason) = outcome
-                .reason
-                .as_ref()
-                .filter(|_| sizes::are_short(case, &sizes))
-            {
-                observe(Exported::Limited(format!(
-                    "{instance} is not solved: {reason}"
-                )));
-            }
-            for sized in sizes {
-                let written = self.text(case, specification.formula(), sized, &options)?;
-                stop.check()?;
-                let (size, stem) = (
-                    sized.0,
-                    file_stem(&format!("{} size={}", name(case), sized.0)),
-                );
-                let (text, is_sat) = match written {
-                    Ok(written) => written,
-                    Err(limit) => {
-                        let message = format!("{instance} is left out at size {size}: {limit}");
-                        observe(Exported::Limited(message));
-                        continue;
-                    }
-                };
-                let file = format!("{stem}.{}", self.ending());
-                let answer = is_sat.map(|is_sat| {
-                    if is_sat {
-                        Expected::Sat
-                    } else {
-                        Expected::Unsat
-                    }
-                });
-                let word = answer.map_or("unknown".into(), |answer| answer.to_string());
-                let others = index
-                    .lines()
-                    .filter(|line| line.split('\t').next() != Some(&file));
-                index = others.map(|line| format!("{line}\n")).collect();
-                index += &format!("{file}\t{word}\t{}\t{size}\n", one_line(&name(case)));
-                for (path, bytes) in [
-                    (&folder.join(&file), &text[..]),
-                    (&index_path, index.as_bytes()),
-                ] {
-                    write_atomically(path, bytes).map_err(Error::cannot("write", path))?;
+            observe(match written {
+                Ok((text, is_sat)) => {
+                    let answer = is_sat.map(Expected::of);
+                    Exported::File(set.add(&name(case), size, answer, &text)?, answer)
                 }
-                observe(Exported::File(folder.join(file), answer));
-            }
+                Err(limit) => {
+                    Exported::Limited(format!("{instance} is left out at size {size}: {limit}"))
+                }
+            });
         }
         Ok(())
     }
@@ -173,14 +147,14 @@ impl Export {
         }
     }
 
-    /// The file for one size and whether it is satisfiable, or else the limit that came first.
+    /// The file for one size, or else the limit that came first.
     fn text(
         &self,
         case: &Case,
         formula: &Formula,
         (size, status): Size,
         options: &Options,
-    ) -> Result<Result<(Vec<u8>, Option<bool>), String>, Error> {
+    ) -> Result<Result<Text, String>, Error> {
         let failed = |cause: String| Error::Other(format!("{}: {cause}", case.instance));
         let ExportFormat::SmtLib(encoding) = self.format else {
             let refined = pctl_solve::refine(formula, size, options);
@@ -230,7 +204,7 @@ fn dimacs(
          c instance: {}\nc size: {size}\nc status: {}\np cnf {} {}\n",
         env!("CARGO_PKG_VERSION"),
         one_line(&case.instance.to_string()).escape_default(),
-        if *is_satisfiable { "sat" } else { "unsat" },
+        Expected::of(*is_satisfiable),
         clauses.variables(),
         clauses.len(),
     );

@@ -58,6 +58,16 @@ pub enum Expected {
     Unsat,
 }
 
+impl Expected {
+    pub(crate) fn of(is_satisfiable: bool) -> Self {
+        if is_satisfiable {
+            Self::Sat
+        } else {
+            Self::Unsat
+        }
+    }
+}
+
 impl Instance {
     /// Tells formulas apart, so that an edited family is not taken for the old one. It is FNV-1a
     /// of the words, behind a letter that keeps spreadsheets from reading a number.
