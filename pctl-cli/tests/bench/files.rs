@@ -109,3 +109,20 @@ fn work_on_one_thread_repeats_and_is_gated() {
     let used = Vec::from_iter(rows(&folder, "two.csv").iter().map(|row| row.threads_used));
     assert_eq!(used, [Some(2), Some(1)]);
 }
+
+#[test]
+fn a_chain_that_the_checker_rejects_is_kept() {
+    let folder = Folder::new();
+    folder.write("third.pctl", "P=1/3 [ X a ]");
+    folder.write(
+        "solvers.toml",
+        "[careless]\ncommand = 'sh'\nargs = ['-c', 'sed -u \"/^(assert.*sat_/d\" | yices-smt2']",
+    );
+    let run = folder.shell(
+        "pctl bench third.pctl --encoding paper --backend careless --backends solvers.toml --out r.csv",
+    );
+    run.exits(1).prints("the exact checker rejects it");
+    folder
+        .shell("pctl check r.csv.faults/*.json third.pctl")
+        .exits(1);
+}
