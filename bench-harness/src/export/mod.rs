@@ -1,17 +1,16 @@
 //! Writes the instances of a plan as a benchmark set for SMT or SAT solvers.
 
+mod dimacs;
 mod set;
 mod sizes;
 
 use std::collections::HashSet;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use pctl_ast::{Formula, Stop};
 use pctl_solve::{ChainKind, Encoding, Header, Options, Refined, WriteError};
 
-use crate::escape::one_line;
 use crate::plan::Case;
 use crate::run::contradiction;
 use crate::{Error, Expected, Overrides, Plan, Question, Shard, Suite};
@@ -159,7 +158,12 @@ impl Export {
         let ExportFormat::SmtLib(encoding) = self.format else {
             let refined = pctl_solve::refine(formula, size, options);
             let refined = refined.map_err(|error| failed(error.to_string()))?;
-            let written = |it: Refined| (dimacs(case, size, &it).into(), Some(it.is_satisfiable));
+            let written = |it: Refined| {
+                (
+                    dimacs::text(&case.instance, size, &it).into(),
+                    Some(it.is_satisfiable),
+                )
+            };
             return Ok(refined.map(written).map_err(|limit| limit.to_string()));
         };
         let date = humantime::format_rfc3339(SystemTime::now()).to_string();
@@ -189,28 +193,4 @@ fn name(case: &Case) -> String {
         ChainKind::Simple => case.instance.to_string(),
         chain => format!("{} {chain}", case.instance),
     }
-}
-
-fn dimacs(
-    case: &Case,
-    size: usize,
-    Refined {
-        clauses,
-        is_satisfiable,
-    }: &Refined,
-) -> String {
-    let mut text = format!(
-        "c pctl {}: bounded satisfiability of PCTL, by the lazy encoding with all its lemmas\n\
-         c instance: {}\nc size: {size}\nc status: {}\np cnf {} {}\n",
-        env!("CARGO_PKG_VERSION"),
-        one_line(&case.instance.to_string()).escape_default(),
-        Expected::of(*is_satisfiable),
-        clauses.variables(),
-        clauses.len(),
-    );
-    for clause in clauses.iter() {
-        (clause.iter()).for_each(|literal| _ = write!(text, "{} ", literal.dimacs()));
-        text += "0\n";
-    }
-    text
 }
