@@ -18,6 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     );
     let printed = |word: &[u8]| bytes.windows(word.len()).any(|window| window == word);
     for reply in whole {
+        assert!(!reply.is_unsupported() || printed(b"unsupported"));
         match reply {
             Reply::Sat => assert!(printed(b"sat")),
             Reply::Unsat => assert!(printed(b"unsat")),

@@ -61,15 +61,26 @@ pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<Step> {
         return Some(Step::Overall(overall.factor));
     }
     let noise = typical_noise(&samples);
-    let beyond = |factor: f64| {
-        let changes = samples
-            .iter()
-            .map(move |sample| sample.change(noise, 0.0, factor));
-        changes.map(move |it| it.is_real(factor * it.noise).then_some(it.factor))
+    let beyond = |sample: &Sample, factor: f64| {
+        let change = sample.change(noise, 0.0, factor);
+        change
+            .is_real(factor * change.noise)
+            .then_some(change.factor)
     };
-    // Steady means say little of a single case, so `runners` only holds if all cases agree.
-    let all_agree = beyond(runners).all(|change| change.is_some());
-    of_cases(beyond(if all_agree { runners } else { RUNNER_FACTOR }))
+    if samples.iter().all(|it| beyond(it, runners).is_some()) {
+        return of_cases(samples.iter().map(|it| beyond(it, runners)));
+    }
+    // What most cases share may be the runner's doing, so a single one must go beyond that too.
+    let mut shifts = Vec::from_iter(samples.iter().map(|sample| sample.shift()));
+    shifts.sort_by(f64::total_cmp);
+    let (up, down) = (shifts[(shifts.len() - 1) / 2], -shifts[shifts.len() / 2]);
+    of_cases(samples.iter().map(|sample| {
+        let shared = if sample.shift() > 0.0 { up } else { down };
+        beyond(
+            sample,
+            (runners * shared.exp()).clamp(runners, RUNNER_FACTOR),
+        )
+    }))
 }
 
 /// Judges the factor by which the exact work of each case has changed.

@@ -79,12 +79,15 @@ fn a_steady_machine_shows_a_smaller_step() {
     let steady = timed(&[1.0, 1.05, 1.0, 1.7, 1.75]);
     assert_eq!(steps(&steady), ["c3: time up 1.70× over 4 instances"]);
     assert_eq!(steps(&timed(&[1.0, 1.5, 1.0, 1.7, 1.75])), [""; 0]);
-    let drifting = history(5, |build, n| match (build, n) {
-        (..3, _) => "wall_s=1".into(),
-        (_, 1) => "wall_s=1.7".into(),
-        _ => "wall_s=1.3".into(),
-    });
-    assert_eq!(steps(&drifting), [""; 0]);
+    let one_case_beside = |others: f64| {
+        history(5, |build, n| match (build, n) {
+            (..3, _) => "wall_s=1".into(),
+            (_, 1) => "wall_s=1.7".into(),
+            _ => format!("wall_s={others}"),
+        })
+    };
+    assert_eq!(steps(&one_case_beside(1.0)), ["c3: time up 1.70× on f n=1"]);
+    assert_eq!(steps(&one_case_beside(1.3)), [""; 0]);
 }
 
 #[test]
