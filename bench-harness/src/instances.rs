@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use pctl_ast::{ParseOptions, Source, Stop};
+use pctl_ast::Stop;
 
-use crate::family::member_name;
+use crate::family::{Reading, member_name};
 use crate::limits::MAX_PLAN_BYTES;
 use crate::suite::Entry;
 use crate::{Error, Instance, Overrides, Shard};
@@ -17,7 +17,7 @@ const MOST_WARNINGS_OF_A_TEMPLATE: usize = 10;
 pub(crate) struct Instances<'a> {
     shard: Shard,
     overrides: &'a Overrides,
-    reading: Arc<ParseOptions>,
+    reading: Arc<Reading>,
     /// Numbers all instances of the run by name, and holds those of this shard.
     known: IndexMap<String, Option<Arc<Instance>>>,
     bytes: usize,
@@ -28,13 +28,10 @@ pub(crate) struct Instances<'a> {
 
 impl<'a> Instances<'a> {
     pub fn new(shard: Shard, overrides: &'a Overrides) -> Result<Self, Error> {
-        let mut reading = ParseOptions::default();
-        reading.constants.clone_from(&overrides.constants);
-        reading.declarations = (overrides.declarations.as_ref().map(Source::read)).transpose()?;
         Ok(Self {
             shard,
             overrides,
-            reading: Arc::new(reading),
+            reading: Arc::new(Reading::new(overrides)?),
             known: IndexMap::new(),
             bytes: 0,
             warnings: Vec::new(),

@@ -10,6 +10,11 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     }
 }
 
+/// It is NaN for no values.
+pub(crate) fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}
+
 /// The median absolute deviation, scaled to equal the standard deviation of normal values.
 pub(crate) fn spread(values: &[f64]) -> f64 {
     let middle = median(values.iter().copied());

@@ -154,6 +154,13 @@ impl Specification {
         &self.warnings
     }
 
+    /// All that a user is warned of: the skipped properties, then the other doubts.
+    #[doc(hidden)] // Shared with the command and the benchmark harness.
+    pub fn all_warnings(&self) -> impl Iterator<Item = String> {
+        let skipped = self.skipped.iter().map(ToString::to_string);
+        skipped.chain(self.warnings.iter().map(ToString::to_string))
+    }
+
     /// The names that may be slips of the keyboard, in the order of the file.
     #[doc(hidden)] // Shared with pctl-solve.
     pub fn misspellings(&self) -> Vec<Misspelling> {

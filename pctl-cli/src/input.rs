@@ -67,9 +67,7 @@ impl Text {
 
     /// Warns of all that is skipped or taken loosely.
     pub fn adopt(&self, specification: Specification) -> &'static Specification {
-        let skipped = specification.skipped().iter().map(ToString::to_string);
-        let doubts = specification.warnings().iter().map(ToString::to_string);
-        for warning in skipped.chain(doubts) {
+        for warning in specification.all_warnings() {
             output::warn(format_args!("{}: {warning}", self.source.name()));
         }
         // It is needed until the process ends, which frees it faster than a drop would.

@@ -6,7 +6,7 @@
 use super::answers::times;
 use super::timing::Sample;
 use crate::statistics::median;
-use crate::{Row, Table, Verdict};
+use crate::{Row, Verdict};
 
 /// A machine is crowded if threads wait for a core during more than this share of a usual run.
 /// Runs of a few milliseconds reach 0.3 even on a calm machine.
@@ -24,11 +24,7 @@ pub(super) enum Clock {
 }
 
 impl Clock {
-    pub fn choose(old: &Table, new: &Table) -> Self {
-        Self::between(old.rows(), new.rows())
-    }
-
-    pub fn between<'a, Rows: IntoIterator<Item = &'a Row>>(old: Rows, new: Rows) -> Self {
+    pub fn choose<'a, Rows: IntoIterator<Item = &'a Row>>(old: Rows, new: Rows) -> Self {
         let (old, new) = (crowding(old), crowding(new));
         if old.max(new) <= CROWDED {
             Self::Wall

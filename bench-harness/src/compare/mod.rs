@@ -12,7 +12,7 @@ mod tolerance;
 
 use indexmap::IndexMap;
 
-use crate::statistics::format_seconds;
+use crate::statistics::{format_seconds, geometric_mean};
 use crate::table::Witnesses;
 use crate::{Configuration, Error, Row, Table};
 use answers::{lost_or_gained, times, wrong};
@@ -50,8 +50,8 @@ impl Overall {
             return self.time.map(|change| change.factor);
         }
         let own = self.costs.iter().filter(|(other, _)| *other == gate);
-        let count = own.clone().count();
-        (count > 0).then(|| (own.map(|(_, factor)| factor.ln()).sum::<f64>() / count as f64).exp())
+        let factors = Vec::from_iter(own.map(|(_, factor)| *factor));
+        (!factors.is_empty()).then(|| geometric_mean(&factors))
     }
 }
 
@@ -73,7 +73,7 @@ impl Comparison {
             caveats: Vec::new(),
         };
         let (old_models, new_models) = (Witnesses::new(old.rows()), Witnesses::new(new.rows()));
-        let clock = Clock::choose(old, new);
+        let clock = Clock::choose(old.rows(), new.rows());
         let mut timed: IndexMap<_, Vec<_>> = IndexMap::new();
         let mut racing = 0;
         for (key, after) in &new_cases {

@@ -5,6 +5,7 @@
 
 use super::clock::{CROWDED, Clock, crowding};
 use super::timing::{ENOUGH_REPEATS, Sample, overall_change, typical_noise};
+use crate::statistics::geometric_mean;
 use crate::{Row, Tolerance};
 
 /// The speed of shared runners varies by this factor, which the repeats within a table cannot show.
@@ -52,7 +53,7 @@ pub(crate) fn runner_factor(levels: &[Option<f64>], at: usize) -> f64 {
 /// Judges the old and the new repeats of each case, on runners that vary by this factor.
 pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<Step> {
     let rows = |side: usize| cases.iter().flat_map(move |case| case[side]).copied();
-    let clock = Clock::between(rows(0), rows(1));
+    let clock = Clock::choose(rows(0), rows(1));
     let samples = cases.iter().map(|[old, new]| clock.sample(old, new));
     let samples: Vec<_> = samples.collect::<Option<_>>()?;
     let samples: Vec<_> = samples.iter().collect();
@@ -67,8 +68,9 @@ pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<Step> {
             .is_real(factor * change.noise)
             .then_some(change.factor)
     };
-    if samples.iter().all(|it| beyond(it, runners).is_some()) {
-        return of_cases(samples.iter().map(|it| beyond(it, runners)));
+    let changes = Vec::from_iter(samples.iter().map(|it| beyond(it, runners)));
+    if changes.iter().all(Option::is_some) {
+        return of_cases(changes.into_iter());
     }
     // What most cases share may be the runner's doing, so a single one must go beyond that too.
     let mut shifts = Vec::from_iter(samples.iter().map(|sample| sample.shift()));
@@ -126,9 +128,4 @@ pub(crate) fn of_levels(times: &[f64]) -> Vec<(usize, f64)> {
             .map(|(later, factor)| (at + later, factor)),
     );
     steps
-}
-
-/// It is NaN for no values.
-pub(crate) fn geometric_mean(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }

@@ -1,11 +1,13 @@
 //! One member of a family, and what is expected of it.
 
 use std::fmt;
+use std::sync::Arc;
 
 use pctl_ast::{ParseOptions, Source, SourceError, Specification};
 use pctl_solve::ChainKind;
 
 use super::Parameters;
+use crate::Overrides;
 
 /// One member of a family. It displays as its name, such as `broken u=10 r=4`.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,14 +29,15 @@ pub struct Instance {
     pub text: String,
     /// What `pctl solve` would warn of, and what looks like a slip in the family.
     pub warnings: Vec<String>,
-    pub(crate) reading: Reading,
+    pub(crate) reading: Arc<Reading>,
 }
 
 /// The constants and declarations that a text is read with.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Reading {
     pub constants: Vec<(String, String)>,
-    declarations: Option<String>,
+    /// The name and the text of a PRISM model.
+    declarations: Option<(String, String)>,
 }
 
 /// What a family expects of the smallest model. It displays as the size or as `none`.
@@ -73,7 +76,8 @@ impl Instance {
     /// of the words, behind a letter that keeps spreadsheets from reading a number.
     pub(crate) fn fingerprint(&self) -> String {
         let constants = self.reading.constants.iter();
-        let texts = [&self.text].into_iter().chain(&self.reading.declarations);
+        let declarations = self.reading.declarations.iter().map(|(_, text)| text);
+        let texts = [&self.text].into_iter().chain(declarations);
         let bytes = texts
             .chain(constants.flat_map(|(name, value)| [name, value]))
             .flat_map(|text| text.split_whitespace())
@@ -103,30 +107,38 @@ impl Instance {
     }
 
     /// Parses `source`, which is this instance's text, and keeps the warnings.
-    pub(super) fn check(
-        &mut self,
-        source: &Source,
-        options: &ParseOptions,
-    ) -> Result<(), SourceError> {
-        let specification = Specification::parse(source, options)?;
-        let skipped = specification.skipped().iter().map(ToString::to_string);
-        let doubts = specification.warnings().iter().map(ToString::to_string);
-        self.warnings.extend(skipped.chain(doubts));
-        self.reading = Reading {
-            constants: options.constants.clone(),
-            declarations: (options.declarations.as_ref()).map(|model| model.text().to_owned()),
-        };
+    pub(super) fn check(&mut self, source: &Source, strict: bool) -> Result<(), SourceError> {
+        let mut options = self.reading.options();
+        options.strict = strict;
+        let specification = Specification::parse(source, &options)?;
+        self.warnings.extend(specification.all_warnings());
         Ok(())
     }
 }
 
 impl Reading {
+    pub fn new(overrides: &Overrides) -> Result<Self, SourceError> {
+        let model = overrides
+            .declarations
+            .as_ref()
+            .map(Source::read)
+            .transpose()?;
+        Ok(Self {
+            constants: overrides.constants.clone(),
+            declarations: model.map(|model| (model.name().into(), model.text().into())),
+        })
+    }
+
     pub fn parse(&self, text: impl Into<String>) -> Result<Specification, SourceError> {
+        Specification::parse(&Source::new("generated text", text), &self.options())
+    }
+
+    fn options(&self) -> ParseOptions {
         let mut options = ParseOptions::default();
         options.constants.clone_from(&self.constants);
         let declarations = self.declarations.as_ref();
-        options.declarations = declarations.map(|text| Source::new("declarations", text));
-        Specification::parse(&Source::new("generated text", text), &options)
+        options.declarations = declarations.map(|(name, text)| Source::new(name, text));
+        options
     }
 }
 

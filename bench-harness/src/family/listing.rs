@@ -190,9 +190,9 @@ impl Listing {
             expected: entry.expected,
             text: source.text().to_owned(),
             warnings: Vec::new(),
-            reading: Default::default(),
+            reading: family.reading.clone(),
         };
-        match (instance.check(&source, &family.reading), &entry.formula) {
+        match (instance.check(&source, false), &entry.formula) {
             (Ok(()), _) => Ok(instance),
             (Err(error), Formula::File(_)) => Err(error.into()),
             (Err(error), Formula::Text(_)) => {

@@ -80,7 +80,7 @@ impl Member {
             expected,
             text: text.trim().to_owned() + "\n",
             warnings: Vec::new(),
-            reading: Default::default(),
+            reading: self.family.reading.clone(),
         })
     }
 
@@ -118,9 +118,7 @@ impl Member {
     /// Parses what was generated. A property that would be skipped is an error here.
     fn check(&self, instance: &mut Instance) -> Result<(), SourceError> {
         let source = Source::new("generated text", instance.text.as_str());
-        let mut options = (*self.family.reading).clone();
-        options.strict = true;
-        instance.check(&source, &options).map_err(|error| {
+        instance.check(&source, true).map_err(|error| {
             let summary = self.with_values("the generated text does not parse");
             let (family, start) = (&self.family.source, self.file.template.span().start);
             let line = family.error(start..start, "").line().unwrap_or(1);

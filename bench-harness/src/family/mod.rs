@@ -12,7 +12,7 @@ mod parameters;
 use std::path::Path;
 use std::sync::Arc;
 
-use pctl_ast::{ParseOptions, Source, Stop};
+use pctl_ast::{Source, Stop};
 use pctl_solve::ChainKind;
 
 use crate::definition::Definition;
@@ -38,7 +38,7 @@ pub struct Family {
     /// The chain that it asks for, which its sizes count.
     pub(crate) chain: ChainKind,
     /// The constants and declarations that its formulas are read with.
-    pub(crate) reading: Arc<ParseOptions>,
+    pub(crate) reading: Arc<Reading>,
 }
 
 #[derive(Debug, Clone)]

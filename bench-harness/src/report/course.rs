@@ -2,7 +2,8 @@
 
 use super::cell::why_unsolved;
 use super::{Cell, Measure, Member, counted, some_of};
-use crate::compare::step::{self, RUNNER_FACTOR, Step, geometric_mean, is_crowded};
+use crate::compare::step::{self, RUNNER_FACTOR, Step, is_crowded};
+use crate::statistics::geometric_mean;
 use crate::table::row::{SKIPPED, TIMEOUT};
 use crate::{Row, Verdict};
 

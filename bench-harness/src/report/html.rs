@@ -7,7 +7,6 @@ use super::chart::{HEIGHT, Plot, STYLES, WIDTH, sign};
 use super::html_tables::{pivot_table, plain_table};
 use super::trend::STEP_HEADINGS;
 use super::{Measure, Report};
-use crate::Verdict;
 
 /// With more solvers than this, only the first view has plots of scaling, to keep the page small.
 const MOST_FOR_ALL_SCALING: usize = 12;
@@ -44,9 +43,8 @@ impl Report<'_> {
             .builds
             .iter()
             .flat_map(|build| build.rows.iter().map(move |row| (build, row)));
-        let faults =
-            faults.filter(|(_, row)| matches!(row.verdict, Verdict::Wrong | Verdict::Error));
         let faults: IndexSet<_> = faults
+            .filter(|(_, row)| row.is_fault())
             .map(|(build, row)| (row.verdict, row.to_string(), &build.name, &row.note))
             .collect();
         html! {

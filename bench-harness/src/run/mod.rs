@@ -18,6 +18,7 @@ use std::thread;
 use pctl_ast::Stop;
 
 use crate::escape::one_line;
+use crate::family::Reading;
 use crate::table::row::Series;
 use crate::{Configuration, Error, Instance, Plan, Row, Table};
 use build::Build;
@@ -163,7 +164,7 @@ impl Runner {
             backends_file: plan.backends_file.clone(),
             bound: case.instance.bound,
             timeout: case.rules.timeout,
-            reading: case.instance.reading.clone(),
+            reading: Reading::clone(&case.instance.reading),
             formula_bytes: case.instance.text.len(),
         };
         let mut worker = Command::new(&self.program);

@@ -1,6 +1,6 @@
 //! The lazy encoding of one size, refined until it is decided, as one set of clauses.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pctl_ast::{Formula, Stop};
 use pctl_backends::{Answer, Backend, BackendError, Query, Session};
@@ -11,6 +11,7 @@ use super::engines::{Analyser, Prover};
 use super::findings::Certified;
 use super::halt::Halt;
 use super::kind::Simple;
+use super::scheduler::lock;
 use crate::{Options, Reason, SolveError, Statistics, Technique};
 
 /// Clauses that admit every smallest model of one size.
@@ -110,7 +111,7 @@ struct Recorded(Box<dyn Session>, Recorder);
 
 impl Recorder {
     fn take(&self) -> Vec<Clauses> {
-        std::mem::take(&mut self.latest.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.latest))
     }
 }
 
@@ -137,8 +138,7 @@ impl Backend for Recorder {
 impl Session for Recorded {
     fn add(&mut self, constraints: &Constraints) -> Result<(), BackendError> {
         if let Constraints::Clauses(clauses) = constraints {
-            let latest = self.1.latest.lock();
-            (latest.unwrap_or_else(PoisonError::into_inner)).push(clauses.clone());
+            lock(&self.1.latest).push(clauses.clone());
         }
         self.0.add(constraints)
     }
