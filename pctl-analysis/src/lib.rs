@@ -26,5 +26,8 @@ pub use {
     case::Case,
     reasoner::{Contradiction, Propagator},
     technique::named,
-    tuning::{Cost, NumericTuning, RangeTuning, SanityTuning, SketchTuning, Tuning, Work},
+    tuning::{
+        Cost, EliminationTuning, NumericTuning, RangeTuning, SanityTuning, SketchTuning, Tuning,
+        Work,
+    },
 };

@@ -85,6 +85,7 @@ impl Checker {
             Step::Sure(event) => self.sure(event),
             Step::Mean(claim) => self.mean(claim),
             Step::Reach(invariant) => self.reach(invariant),
+            Step::Unique(term) => self.unique(term),
             Step::Order(high, low) => self.order(high, low),
             Step::Deadlock(term) => self.deadlock(term),
             Step::Filter(filter) => self.filter(filter),
@@ -132,7 +133,7 @@ impl Step {
         match self {
             Self::Clause(clause) | Self::Shift(clause) => clause.clone(),
             Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![*a],
-            Self::Reach(a) | Self::Deadlock(a) | Self::Filter(a) => vec![*a],
+            Self::Reach(a) | Self::Unique(a) | Self::Deadlock(a) | Self::Filter(a) => vec![*a],
             Self::Within(a, b) | Self::Order(a, b) => vec![*a, *b],
             Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
                 vec![*invariant, *until]

@@ -24,6 +24,7 @@ pub enum Step {
     Sure(Literal),
     Mean(Literal),
     Reach(Literal),
+    Unique(Literal),
     Order(Literal, Literal),
     Deadlock(Literal),
     Filter(Literal),

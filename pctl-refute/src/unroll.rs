@@ -49,6 +49,14 @@ impl Terms {
         self.propositional[term.index() / 2]
     }
 
+    /// Whether the path is the same after a step.
+    pub fn is_endless(&self, path: PathId) -> bool {
+        matches!(
+            self.normal.path(path),
+            Path::Until(.., Steps::UNBOUNDED) | Path::Release(.., Steps::UNBOUNDED)
+        )
+    }
+
     pub fn unroll(&mut self, path: PathId) -> Unrolled {
         let step = self.normal.step(path);
         let rest = self.within_horizon(step.rest);

@@ -30,11 +30,13 @@ macro_rules! tuning {
     };
 }
 
+mod elimination;
 mod numeric;
 mod ranges;
 mod sanity;
 mod sketches;
 
+pub use elimination::EliminationTuning;
 pub use numeric::NumericTuning;
 pub use ranges::RangeTuning;
 pub use sanity::SanityTuning;
@@ -54,7 +56,7 @@ Tuning {
     /// The work of the finder before local search starts.
     /// Measured: ten times as much makes a model that only annealing finds 16 times slower.
     finder_head_start: Work = 30 * MS,
-    /// The prover does this many times the refutation's work before that is tried again.
+    /// The prover does this many times the refutation's work, unless all thresholds are 0 or 1.
     /// Measured: a tenth of it can double the time to a model.
     refutation_weight: Work = 24,
     /// The factor by which a limit of the prover or the refutation grows once it proves too low.
@@ -126,16 +128,8 @@ Tuning {
     toss_graph_cost: Work = 6_000,
 
     // The refutation
-    /// The work of its first try, of a last one once the bound is exhausted, and of the longest.
-    refutation_budgets: [Work; 3] = [MS, 128 * MS, 4096 * MS],
-    /// The longest chain of demands that is followed, each of which takes a few stack frames.
-    max_depth: u32 = 256,
     /// Step bounds beyond this are weakened at first.
     first_horizon: u32 = 4,
-    /// A bound is compared with this many earlier ones on the same goal.
-    compared_bounds: usize = 32,
-    /// Only this many chances of one state, the greatest, are weighed against each other.
-    max_weighed: usize = 256,
     /// The conflicts after which its solver pauses, and the cost of as many, for each variable.
     type_pause: (u32, Cost) = (50, Cost(500_000, 40)),
     /// Starting its solver, for each term of the formula.
@@ -144,10 +138,10 @@ Tuning {
     type_check_cost: Cost = Cost(8_000, 40),
     /// Handing one clause to its solver.
     type_clause_cost: Work = 400,
-    /// Looking a set of goals up, for each impossible one that is known.
-    obstacle_cost: Cost = Cost(400, 20),
     /// One operation on fractions.
     fraction_cost: Work = 80,
+    /// Type elimination.
+    elimination: EliminationTuning = EliminationTuning::default(),
     /// The refutation with numbers.
     numeric: NumericTuning = NumericTuning::default(),
 

@@ -13,6 +13,16 @@ impl Checker {
         Ok(())
     }
 
+    /// There is one initial state. So if it has a state term, it has that whenever a run is back.
+    pub(crate) fn unique(&mut self, term: Literal) -> Verdict {
+        self.require_states(&[term])?;
+        let initial = self.declare(Term::Initial);
+        let other = self.all([initial, !term]);
+        let differs = self.eventually(other);
+        self.facts.add([!initial, !term, !differs]);
+        Ok(())
+    }
+
     /// A variable that meets a threshold meets every lower one.
     pub(crate) fn order(&mut self, high: Literal, low: Literal) -> Verdict {
         let is_ordered = match (self.term(high), self.term(low)) {

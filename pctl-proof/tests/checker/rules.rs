@@ -164,6 +164,18 @@ fn bounds_on_one_variable_are_ordered() {
 }
 
 #[test]
+fn the_initial_state_is_the_same_at_each_return() {
+    let mut proof = Proof::given("true");
+    let [b, initial, other] = proof.states(["b", "\"init\"", "\"init\" & !b"]);
+    let differs = proof.0.eventually(other);
+    proof.gains(Step::Unique(b), &[&[!initial, !b, !differs]]);
+    proof.lacks(&[!b, !differs]);
+    // Two runs from the same state may differ.
+    let next = proof.0.next(b);
+    proof.rejects(Step::Unique(next), "no state term");
+}
+
+#[test]
 fn only_a_deadlock_stays_as_it_is() {
     let mut proof = Proof::given("true");
     let [b, deadlock] = proof.states(["b", "\"deadlock\""]);

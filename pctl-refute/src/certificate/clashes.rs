@@ -7,9 +7,9 @@ use pctl_proof::format::{Literal, Number, Step, Threshold};
 use super::Proved;
 use super::image::threshold;
 use super::replay::Replay;
-use crate::demands::Chance;
-use crate::goal::Goal;
-use crate::trace::{Clash, Shortage};
+use crate::elimination::demands::Chance;
+use crate::elimination::goal::Goal;
+use crate::elimination::trace::{Clash, Shortage};
 
 impl Replay {
     pub fn clash(&mut self, clash: &Clash) -> Proved {
@@ -18,10 +18,6 @@ impl Replay {
             guard.push(self.in_all_successors(state)?);
         }
         match &clash.shortage {
-            Shortage::Successor => {
-                let clause: Vec<_> = guard.iter().map(|&literal| !literal).collect();
-                self.writer.establish(&clause)
-            }
             Shortage::Witness(witness) => self.lack_witness(&guard, &clash.chances[0], *witness),
             Shortage::Mass { weights, cases } => {
                 self.lack_mass(guard, clash.chances.iter().zip(weights), cases)
@@ -34,7 +30,9 @@ impl Replay {
             Goal::Run(_) => threshold(&chance.threshold),
             Goal::State(_) => {
                 let postponed = self.postponed(chance);
-                self.writer.once(Step::Mean, postponed)?;
+                if postponed.index() != Literal::TRUE.index() {
+                    self.writer.once(Step::Mean, postponed)?;
+                }
                 Threshold::POSITIVE
             }
         };

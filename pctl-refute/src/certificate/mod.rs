@@ -1,5 +1,6 @@
 //! Writes certificates. Each step goes through the checker at once, so a fault shows where it is made.
 
+mod bottom;
 mod clashes;
 mod image;
 mod laws;

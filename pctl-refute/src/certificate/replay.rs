@@ -2,15 +2,15 @@
 //!
 //! A run goal becomes its path. "In all successors" becomes `P>=1 [ X … ]`, which implies `X …`.
 
-use pctl_ast::normal::{Proposition, Term};
+use pctl_ast::normal::{Proposition, Term, TermId};
 use pctl_ast::{Formula, Stop};
-use pctl_proof::Certificate;
 use pctl_proof::format::{Literal, Step, Threshold};
+use pctl_proof::{Certificate, Rejected};
 
 use super::{Proved, Writer};
-use crate::goal::{Goal, Goals};
+use crate::elimination::goal::{Goal, Goals};
+use crate::elimination::trace::{Event, Trace};
 use crate::invariants::literal;
-use crate::trace::{Event, Trace};
 use crate::unroll::Terms;
 
 pub struct Replay {
@@ -75,10 +75,22 @@ impl Replay {
         self.writer.ensure(&[reason], next)
     }
 
+    fn unique(&mut self, term: TermId, always: TermId) -> Proved {
+        let [term, always] = [term, always].map(|id| self.now(Goal::State(id)));
+        let (initial, checker) = (self.writer.initial(), &mut self.writer.checker);
+        let (agrees, _) = checker.claim(always).map_err(Rejected::NoProof)?;
+        let other = checker.all([initial, !term]);
+        let differs = checker.eventually(other);
+        self.writer.once(Step::Unique, term)?;
+        self.writer.within(!agrees, differs)?;
+        self.writer.ensure(&[initial, term], agrees)
+    }
+
     fn event(&mut self, event: Event) -> Proved {
         match event {
             Event::Unrolled(Goal::State(bound)) => self.unroll_bound(bound),
             Event::Unrolled(Goal::Run(path)) => self.unroll_run(path),
+            Event::Unfolded(bound) => self.writer.unfold_bound(&mut self.terms.normal, bound),
             Event::Filter(id) => {
                 let filter = self.now(Goal::State(id));
                 self.pass_to_all(filter, filter)
@@ -86,6 +98,12 @@ impl Replay {
             Event::Ordered(strong, weak) => self.order(strong, weak),
             Event::Impossible(goals) => self.rule_out(&goals),
             Event::Stuck(sets) => self.stuck(sets),
+            Event::Improbable(states, path) => {
+                let (guard, event) = (self.all_now(&states), self.now(Goal::Run(path)));
+                self.writer.ensure(&guard, !event)
+            }
+            Event::Bottom(terms, path) => self.bottom(&terms, path),
+            Event::Unique(term, always) => self.unique(term, always),
             Event::Clash(clash) => self.clash(&clash),
         }
     }

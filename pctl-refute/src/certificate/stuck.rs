@@ -4,14 +4,13 @@
 //! a set leads to one with less left to do, or to one with the same paths, all of them unsettled.
 //! The first kind is ruled out before it. The second kind is an invariant that never settles them.
 
-use pctl_ast::Steps;
 use pctl_ast::normal::{Path, PathId};
 use pctl_proof::Rejected;
 use pctl_proof::format::{Literal, Step, Threshold};
 
 use super::Proved;
 use super::replay::Replay;
-use crate::goal::{Goal, Goals};
+use crate::elimination::goal::{Goal, Goals};
 
 impl Replay {
     pub fn stuck(&mut self, mut sets: Vec<Goals>) -> Proved {
@@ -20,7 +19,7 @@ impl Replay {
             (left, runs(goals).collect::<Vec<_>>())
         });
         for group in sets.chunk_by(|a, b| runs(a).eq(runs(b))) {
-            if runs(&group[0]).all(|path| self.is_endless(path)) {
+            if runs(&group[0]).all(|path| self.terms.is_endless(path)) {
                 self.never_settle(group)?;
             }
             group.iter().try_for_each(|goals| self.rule_out(goals))?;
@@ -37,13 +36,6 @@ impl Replay {
                 u64::from(steps.first()) + u64::from(steps.last().unwrap_or(0))
             }
         }
-    }
-
-    fn is_endless(&self, path: PathId) -> bool {
-        matches!(
-            self.terms.normal.path(path),
-            Path::Until(.., Steps::UNBOUNDED) | Path::Release(.., Steps::UNBOUNDED)
-        )
     }
 
     /// Rules out that one of the group holds, by induction on one of their paths.
@@ -76,8 +68,5 @@ impl Replay {
 }
 
 fn runs(goals: &Goals) -> impl Iterator<Item = PathId> {
-    goals.iter().filter_map(|goal| match goal {
-        Goal::Run(path) => Some(path),
-        Goal::State(_) => None,
-    })
+    goals.iter().filter_map(Goal::path)
 }

@@ -7,7 +7,7 @@ use pctl_proof::format::{Literal, Step, Threshold};
 use super::image::threshold;
 use super::replay::Replay;
 use super::{Proved, unsigned};
-use crate::goal::Goal;
+use crate::elimination::goal::Goal;
 
 impl Replay {
     pub fn unroll_run(&mut self, path: PathId) -> Proved {

@@ -6,13 +6,14 @@ use super::agenda::{Effort, Place, Question};
 use super::exact::{Proof, prove};
 use super::following::Aim;
 use super::graph::{Graph, NodeId};
+use super::solver::Budget;
 use super::states::States;
 use super::sums::{SumId, Sums};
 use super::tables::{Scribe, accepted};
 use super::values::{Bound, Choice, Setback, Settings, Values};
 use super::ways::Wishes;
 use crate::certificate::Writer;
-use crate::solver::{Budget, Limited, Unfinished};
+use crate::meter::{Limited, Unfinished};
 
 /// What outlasts an attempt.
 pub struct Knowledge {

@@ -14,12 +14,13 @@ use super::attack::{Attack, Knowledge};
 use super::demand::DemandId;
 use super::graph::Graph;
 use super::slices::{Reach, Slices};
+use super::solver::Budget;
 use super::states::States;
 use super::sums::Sums;
 use super::survey::Survey;
 use super::tables::{Scribe, accepted};
 use super::values::Settings;
-use crate::solver::{Budget, Limited, Unfinished};
+use crate::meter::{Limited, Unfinished};
 
 pub struct Campaign<'a> {
     pub agenda: Agenda<'a>,

@@ -15,7 +15,7 @@ use super::graph::{NodeId, grants};
 use super::numbers::{fraction, rounded_up};
 use super::sums::{SumId, Until};
 use super::values::{Choice, Values};
-use crate::solver::Limited;
+use crate::meter::Limited;
 
 pub struct Lemma {
     pub split: usize,

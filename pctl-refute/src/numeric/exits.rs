@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::exact::Lemma;
 use super::numbers::fraction;
 use super::values::Values;
-use crate::solver::Limited;
+use crate::meter::Limited;
 
 /// Takes members out for as long as one has demands that its tight cells among the rest cannot meet.
 pub fn find(lemmas: &mut [Lemma], members: &[usize], values: &Values) -> Limited<()> {

@@ -99,7 +99,7 @@ impl Values<'_> {
                 best = Some(bound);
             }
         }
-        best.ok_or(crate::Unfinished::GaveUp.into())
+        best.ok_or(crate::meter::Unfinished::GaveUp.into())
     }
 
     /// The best bound with these demands, unless it cannot get below `known` or `limit`.

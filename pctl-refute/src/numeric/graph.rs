@@ -8,10 +8,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::demand::DemandId;
 use super::mixture::Mixture;
+use super::solver::Budget;
 use super::states::States;
 use super::sums::WishesId;
 use super::ways::Wishes;
-use crate::solver::{Budget, Limited, Unfinished};
+use crate::meter::{Limited, Unfinished};
 
 /// A set of demands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

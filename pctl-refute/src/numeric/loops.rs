@@ -8,7 +8,7 @@ use super::graph::NodeId;
 use super::outcome::{Event, Outcome};
 use super::sums::SumId;
 use super::values::{Bound, Setback, Values};
-use crate::solver::{Limited, Unfinished};
+use crate::meter::{Limited, Unfinished};
 
 /// A negative value shrinks by this share with each turn of a loop. A chain that can stay for ever,
 /// where the sum is 0, then gains by staying one more turn, and so the iteration finds that out. And

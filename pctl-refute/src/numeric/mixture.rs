@@ -3,7 +3,8 @@
 use pctl_analysis::Work;
 use pctl_constraints::simplex::Program;
 
-use crate::solver::{Budget, Limited};
+use super::solver::Budget;
+use crate::meter::Limited;
 
 /// The rounding error of a few operations, as a share of their largest operand.
 const NOISE: f64 = 1e-15;

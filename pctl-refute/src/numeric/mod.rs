@@ -21,6 +21,7 @@ mod mixture;
 mod numbers;
 mod outcome;
 mod slices;
+mod solver;
 mod states;
 mod sums;
 mod survey;
@@ -37,7 +38,8 @@ use pctl_ast::{Comparison, Formula, Node, Path, Rational, Stop};
 use pctl_backends::{Backend, BackendError};
 use pctl_proof::Certificate;
 
-use crate::solver::{Budget, Limited, Unfinished};
+use crate::meter::{Limited, Meter, Unfinished};
+use solver::Budget;
 
 /// A refutation under way.
 #[doc(hidden)]
@@ -100,16 +102,13 @@ impl<'a> Numeric<'a> {
         tuning: &'a Tuning,
         stop: &'a Stop,
     ) -> Self {
-        let left = 0.into();
         Self {
             formula,
             normal,
             watched,
             budget: Budget {
-                left,
+                meter: Meter::new(tuning, stop),
                 backend,
-                tuning,
-                stop,
             },
             stage: Stage::Starting(tuning.numeric.budgets.0),
         }

@@ -7,9 +7,10 @@ use pctl_ast::normal::{Path, Term, TermId};
 use pctl_constraints::Assignment;
 
 use super::demand::DemandId;
+use super::solver::Budget;
 use super::states::States;
 use super::survey::Survey;
-use crate::solver::{Budget, Limited};
+use crate::meter::Limited;
 
 /// Which properties an attempt heeds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

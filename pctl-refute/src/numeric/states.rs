@@ -8,8 +8,9 @@ use pctl_constraints::{Assignment, Literal};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::demand::{Demand, DemandId};
+use super::solver::{Budget, Solver};
 use crate::invariants::literal;
-use crate::solver::{Budget, Limited, Solver};
+use crate::meter::Limited;
 use crate::unroll::Terms;
 
 pub struct States {

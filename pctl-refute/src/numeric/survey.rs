@@ -5,8 +5,9 @@ use pctl_analysis::Work;
 use pctl_ast::normal::{Proposition, Term, TermId};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::solver::Budget;
 use super::states::States;
-use crate::solver::{Budget, Limited};
+use crate::meter::Limited;
 
 /// A claim, and terms that hold wherever the formula makes it in this place.
 pub struct Occurrence {

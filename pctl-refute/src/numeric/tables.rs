@@ -9,7 +9,7 @@ use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
 use crate::certificate::Writer;
-use crate::solver::{Limited, Unfinished};
+use crate::meter::{Limited, Unfinished};
 
 pub struct Scribe<'a> {
     writer: &'a mut Writer,

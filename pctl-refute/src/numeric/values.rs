@@ -10,10 +10,11 @@ use super::demand::DemandId;
 use super::graph::{Graph, NodeId};
 use super::loops::Loop;
 use super::outcome::{Event, Outcome, mix};
+use super::solver::Budget;
 use super::states::States;
 use super::sums::{SumId, Sums};
 use crate::STACK;
-use crate::solver::{Budget, Unfinished};
+use crate::meter::Unfinished;
 
 /// How a node's demands are used against a sum.
 #[derive(Clone)]

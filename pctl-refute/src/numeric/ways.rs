@@ -10,9 +10,10 @@ use pctl_constraints::{Assignment, Literal};
 use rustc_hash::FxHashSet;
 
 use super::demand::{Demand, DemandId};
+use super::solver::Budget;
 use super::states::States;
 use super::sums::Addend;
-use crate::solver::{Budget, Limited};
+use crate::meter::Limited;
 
 pub struct Way {
     pub denied: Vec<TermId>,

@@ -1,10 +1,9 @@
 //! From the grounds for an `unsat` to its certificate. That is only made once the answer is known.
 
-use pctl_analysis::Work;
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_proof::Certificate;
-use pctl_refute::{Budget, Refuted, Unfinished, refute};
+use pctl_refute::{Elimination, Refuted, Verdict};
 
 use super::engine::Refutation;
 use super::halt::Halt;
@@ -50,19 +49,18 @@ impl Grounds {
 /// one, once it may look as far as the analysis does.
 fn eliminate(formula: &Formula, options: &Options, stop: &Stop) -> Result<Refuted, Halt> {
     let mut tuning = options.tuning.clone();
-    (tuning.max_depth, tuning.compared_bounds) = (u32::MAX, usize::MAX);
-    tuning.max_weighed = usize::MAX;
-    let budget = Budget {
-        left: Work::MAX.into(),
-        backend: &*options.backend,
-        tuning: &tuning,
-        stop,
-    };
-    let cause = match refute(&NormalForm::new(formula, stop)?, &budget) {
-        Ok(Some(refuted)) => return Ok(refuted),
-        Ok(None) => "the refutation cannot retrace the analysis".into(),
-        Err(Unfinished::Backend(error)) => return Err(error.into()),
-        Err(other) => other.to_string(),
-    };
-    Err(Halt::Limit(Reason::Limit(cause)))
+    let limits = &mut tuning.elimination;
+    (limits.compared_bounds, limits.max_weighed) = (usize::MAX, usize::MAX);
+    let normal = NormalForm::new(formula, stop)?;
+    let mut elimination = Elimination::new(&normal, &tuning, stop);
+    loop {
+        match elimination.step(&mut 0)? {
+            None => {}
+            Some(Verdict::Refuted(refuted)) => return Ok(refuted),
+            Some(_) => {
+                let cause = "the refutation cannot retrace the analysis";
+                return Err(Halt::Limit(Reason::Limit(cause.into())));
+            }
+        }
+    }
 }

@@ -25,6 +25,8 @@ pub trait Kind: Sized + 'static {
     fn size(model: &Self::Model) -> usize;
     fn satisfies(model: &Self::Model, formula: &Formula, stop: &Stop) -> Result<bool, CheckError>;
     fn deliver(model: Self::Model, outcome: &mut Outcome);
+    /// The chain as a model of this kind, unless that has more than `most` states.
+    fn compile(chain: &Chain, most: usize) -> Option<Self::Model>;
 
     /// Raises the least size of each case.
     fn raise(bound: Self::LowerBound<'_>, least: &mut Vec<usize>);
@@ -66,6 +68,10 @@ impl Kind for Simple {
 
     fn deliver(model: SimpleChain, outcome: &mut Outcome) {
         outcome.model = Some(model);
+    }
+
+    fn compile(chain: &Chain, most: usize) -> Option<SimpleChain> {
+        chain.to_simple(most)
     }
 
     fn raise(bound: SimpleBound, least: &mut Vec<usize>) {
@@ -126,6 +132,10 @@ impl Kind for Ordinary {
 
     fn deliver(model: Chain, outcome: &mut Outcome) {
         outcome.ordinary = Some(model);
+    }
+
+    fn compile(chain: &Chain, most: usize) -> Option<Chain> {
+        (chain.size() <= most).then(|| chain.clone())
     }
 
     fn raise(bound: OrdinaryBound, least: &mut Vec<usize>) {

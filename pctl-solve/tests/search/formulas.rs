@@ -13,6 +13,8 @@ pub struct Generator {
     pub rng: Rng,
     /// Few enough for enumeration to try all their combinations.
     pub atoms: Vec<String>,
+    /// Whether 0 and 1 are the only thresholds.
+    pub is_qualitative: bool,
 }
 
 impl Generator {
@@ -20,6 +22,7 @@ impl Generator {
         let mut generator = Self {
             rng: Rng::with_seed(seed),
             atoms: Vec::new(),
+            is_qualitative: false,
         };
         let named: &[&str] = match generator.rng.usize(..10) {
             0 => &["a"],
@@ -84,7 +87,7 @@ impl Generator {
 
     /// A comparison and its threshold.
     pub fn bound(&mut self) -> String {
-        match self.rng.usize(..20) {
+        match self.rng.usize(..if self.is_qualitative { 6 } else { 20 }) {
             0..=5 => self
                 .pick(&[">0", ">0", ">=1", ">=1", "=1", "=0", "<=0", "<1"])
                 .into(),

@@ -20,6 +20,7 @@ mod numbers;
 mod ordinary;
 mod planted;
 mod planted_numbers;
+mod qualitative;
 mod range;
 mod reals;
 mod reference;

@@ -3,8 +3,7 @@
 use pctl_analysis::{Tuning, Work};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
-use pctl_backends::Cadical;
-use pctl_refute::{Budget, Refuted, Unfinished, refute};
+use pctl_refute::{Elimination, Verdict};
 use pctl_solve::{Outcome, Status, Technique};
 
 use crate::enumeration::Enumeration;
@@ -98,38 +97,24 @@ pub const CONTRADICTIONS: &[(&str, &str, &str)] = &[
     ("P>0 [F \"deadlock\" & a & P>0 [X !a]]", "\"deadlock\"", "b"),
 ];
 
-#[derive(Debug, PartialEq)]
-enum Verdict {
-    Refuted,
-    Inconclusive,
-    Unfinished(Unfinished),
-}
-
-fn verdict(formula: &Formula, work: Work) -> Verdict {
-    verdict_until(formula, work, &Stop::new())
-}
-
-pub fn eliminate(
-    formula: &Formula,
-    tuning: &Tuning,
-    work: Work,
-    stop: &Stop,
-) -> Result<Option<Refuted>, Unfinished> {
-    let budget = Budget {
-        left: work.into(),
-        backend: &Cadical::default(),
-        tuning,
-        stop,
-    };
-    refute(&NormalForm::new(formula, &Stop::new()).unwrap(), &budget)
-}
-
-fn verdict_until(formula: &Formula, work: Work, stop: &Stop) -> Verdict {
-    match eliminate(formula, &Tuning::default(), work, stop) {
-        Ok(Some(_)) => Verdict::Refuted,
-        Ok(None) => Verdict::Inconclusive,
-        Err(cause) => Verdict::Unfinished(cause),
+/// What the elimination ends with, unless that takes more work.
+pub fn eliminate(formula: &Formula, tuning: &Tuning, most: Work) -> Option<Verdict> {
+    let (stop, mut work) = (Stop::new(), 0);
+    let normal = NormalForm::new(formula, &stop).unwrap();
+    let mut elimination = Elimination::new(&normal, tuning, &stop);
+    while work < most {
+        if let Some(verdict) = elimination.step(&mut work).unwrap() {
+            return Some(verdict);
+        }
     }
+    None
+}
+
+pub fn is_refuted(formula: &Formula, work: Work) -> bool {
+    matches!(
+        eliminate(formula, &Tuning::default(), work),
+        Some(Verdict::Refuted(_))
+    )
 }
 
 fn search_alone(formula: &Formula, bound: usize) -> Result<Outcome, String> {
@@ -140,26 +125,18 @@ fn search_alone(formula: &Formula, bound: usize) -> Result<Outcome, String> {
 }
 
 fn spare(conjuncts: &[String]) -> Result<(), String> {
-    match verdict(&parse(&conjuncts.join(" & ")), AMPLE_WORK) {
-        Verdict::Refuted => Err("refuted".into()),
-        _ => Ok(()),
+    match is_refuted(&parse(&conjuncts.join(" & ")), AMPLE_WORK) {
+        true => Err("refuted".into()),
+        false => Ok(()),
     }
 }
 
 #[test]
 fn usual_contradictions_are_refuted_at_once_and_their_repairs_never() {
     for (text, part, repair) in CONTRADICTIONS {
-        assert_eq!(
-            verdict(&parse(text), Tuning::default().refutation_budgets[0]),
-            Verdict::Refuted,
-            "{text}"
-        );
+        assert!(is_refuted(&parse(text), 1), "{text}");
         let repaired = text.replacen(part, repair, 1);
-        assert_ne!(
-            verdict(&parse(&repaired), AMPLE_WORK),
-            Verdict::Refuted,
-            "{repaired}"
-        );
+        assert!(!is_refuted(&parse(&repaired), AMPLE_WORK), "{repaired}");
     }
 }
 
@@ -169,7 +146,7 @@ fn a_contradiction_is_found_among_many_consistent_requirements() {
     let responses: String = responses.collect();
     for (text, ..) in CONTRADICTIONS {
         let formula = parse(&format!("{responses} {text}"));
-        assert_eq!(verdict(&formula, AMPLE_WORK), Verdict::Refuted, "{text}");
+        assert!(is_refuted(&formula, AMPLE_WORK), "{text}");
     }
 }
 
@@ -177,27 +154,20 @@ fn a_contradiction_is_found_among_many_consistent_requirements() {
 fn a_contradiction_is_found_far_from_the_start() {
     let steps = (0..250).map(|i| format!("P>=1 [G (s={i} => P>0 [X s={}])];", i + 1));
     let text = steps.collect::<String>() + "s=0; P>=1 [G s<250 | P>0 [G !a & P>0 [X a]]]";
-    assert_eq!(verdict(&parse(&text), u64::MAX), Verdict::Refuted);
+    assert!(is_refuted(&parse(&text), u64::MAX));
 }
 
 #[test]
 fn limits_end_it_without_a_verdict() {
-    let formula = parse(CONTRADICTIONS[0].0);
-    assert_eq!(
-        verdict(&formula, 1),
-        Verdict::Unfinished(Unfinished::OutOfWork)
-    );
-    let stop = Stop::new();
+    let (formula, mut tuning, stop) = (parse(CONTRADICTIONS[0].0), Tuning::default(), Stop::new());
+    tuning.elimination.slice.0 = 1;
+    assert!(eliminate(&formula, &tuning, 1).is_none());
+    let normal = NormalForm::new(&formula, &stop).unwrap();
     stop.interrupt();
-    let stopped = Unfinished::Backend(Stopped::Interrupted.into());
-    assert_eq!(
-        verdict_until(&formula, u64::MAX, &stop),
-        Verdict::Unfinished(stopped)
-    );
-    assert_eq!(
-        verdict(&parse("P>0 [X a]"), u64::MAX),
-        Verdict::Inconclusive
-    );
+    let stopped = Elimination::new(&normal, &Tuning::default(), &stop).step(&mut 0);
+    assert_eq!(stopped.err(), Some(Stopped::Interrupted));
+    let with_numbers = eliminate(&parse("P>0.5 [X a]"), &tuning, AMPLE_WORK);
+    assert!(matches!(with_numbers, Some(Verdict::Inconclusive)));
 }
 
 #[test]
@@ -206,7 +176,7 @@ fn only_listed_cases_without_a_model_are_refuted() {
     for row in include_str!("../cases/minimum-sizes.tsv").lines().skip(1) {
         let fields: Vec<_> = row.split('\t').collect();
         without_model += usize::from(fields[1] == "none");
-        if verdict(&parse(fields[2]), AMPLE_WORK) == Verdict::Refuted {
+        if is_refuted(&parse(fields[2]), AMPLE_WORK) {
             assert_eq!(fields[1], "none", "{row}");
             refuted += 1;
         }
@@ -220,7 +190,7 @@ fn nothing_that_enumeration_satisfies_is_refuted() {
     let mut oracle = Enumeration::new();
     let test = |_, conjuncts: &[String]| {
         let formula = parse(&conjuncts.join(" & "));
-        if verdict(&formula, AMPLE_WORK) != Verdict::Refuted {
+        if !is_refuted(&formula, AMPLE_WORK) {
             return Ok(false);
         }
         match oracle.minimum(&formula) {
@@ -239,7 +209,7 @@ fn nothing_that_enumeration_satisfies_is_refuted() {
 fn nothing_that_the_search_satisfies_is_refuted() {
     let test = |_, conjuncts: &[String]| {
         let formula = parse(&conjuncts.join(" & "));
-        if verdict(&formula, AMPLE_WORK) != Verdict::Refuted {
+        if !is_refuted(&formula, AMPLE_WORK) {
             return Ok(false);
         }
         let outcome = search_alone(&formula, 6)?;

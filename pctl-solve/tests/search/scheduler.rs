@@ -24,7 +24,7 @@ fn work(outcome: &Outcome) -> Vec<(&'static str, u64)> {
     engines.map(|engine| (engine.name, engine.work)).collect()
 }
 
-/// CaDiCaL, but with this reply to each check under assumptions. Only the refutation makes any.
+/// CaDiCaL, but with this reply to each check under assumptions. Only `numbers` makes any.
 #[derive(Clone)]
 struct Unwilling(Result<Answer, BackendError>);
 
@@ -66,7 +66,8 @@ impl Session for UnwillingSession {
 fn the_refutation_asks_the_chosen_backend_and_takes_no_failure_for_a_proof() {
     let status = |reply| {
         let options = options(2, |options| options.backend = Arc::new(Unwilling(reply)));
-        solve(&parse(OVERFULL), &options).map(|outcome| outcome.status)
+        let too_long = "up; P>=1 [G up => P>=0.001 [X !up]]; P>=0.95 [G<=100 up]";
+        solve(&parse(too_long), &options).map(|outcome| outcome.status)
     };
     let failure = BackendError::Failed("no assumptions, please".into());
     assert_eq!(
@@ -98,7 +99,8 @@ fn an_smt_solver_refutes_what_cadical_does() {
 fn the_refutation_has_a_last_try_once_the_bound_is_exhausted() {
     let status = |last| {
         let options = options(2, |options| {
-            options.tuning.refutation_budgets = [1, last, u64::MAX];
+            options.tuning.elimination.slice.0 = 1;
+            options.tuning.elimination.budgets = [last, u64::MAX];
             options.tuning.refutation_weight = 1 << 36;
             options.without = vec![Technique::Numbers];
         });

@@ -41,6 +41,16 @@ pub fn hurry_the_finders(tuning: &mut Tuning) {
     tuning.annealing_slice /= 20;
 }
 
+/// Makes the elimination pause, weaken, give up a search and renew its solver all the time.
+pub fn starve_the_elimination(tuning: &mut Tuning) {
+    tuning.first_horizon = 1;
+    let limits = &mut tuning.elimination;
+    (limits.max_weighed, limits.compared_bounds) = (2, 1);
+    (limits.slice.0, limits.horizon_patience) = (1_000, 50_000);
+    (limits.first_steps, limits.failed_drops) = (0, 1);
+    (limits.one_off_switches, limits.least_conflicts) = (2, 1);
+}
+
 /// Limits that small formulas run into, as large ones do with the default.
 fn starve(tuning: &mut Tuning) {
     tuning.analysis_budget = Cost(10_000, 0);
@@ -59,7 +69,7 @@ fn starve(tuning: &mut Tuning) {
         tuning.max_events,
         tuning.max_hidden_groups,
     ) = (1, 2, (1, 1));
-    (tuning.max_depth, tuning.first_horizon, tuning.max_weighed) = (2, 1, 2);
+    starve_the_elimination(tuning);
     (
         tuning.unrolled_steps,
         tuning.exclusion_members,

@@ -121,9 +121,15 @@ fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     if options.without.contains(&Technique::Refutation) {
         return Vec::new();
     }
-    let weight = tuning.refutation_weight;
-    let mut lane = vec![entry("refutation", weight, 0, Refuter::new(context))];
-    let has_work = has_numbers(&context.formula) || counts_far(context);
+    let decides = !has_numbers(&context.formula);
+    let weight = if decides { 1 } else { tuning.refutation_weight };
+    let mut lane = vec![entry(
+        "refutation",
+        weight,
+        0,
+        Refuter::new(context, decides),
+    )];
+    let has_work = !decides || counts_far(context);
     if has_work && !options.without.contains(&Technique::Numbers) {
         let numbers = numbers::Numbers::new(context);
         let (weight, due) = (tuning.numeric.warming_up.0, tuning.numeric.head_start);

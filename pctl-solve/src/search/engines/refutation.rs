@@ -1,49 +1,74 @@
-//! Tries the refutation that does not depend on size, on growing budgets.
+//! Gives type elimination its slices, and compiles the model that it may end with.
 
 use pctl_analysis::Work;
-use pctl_refute::{Budget, Unfinished, refute};
+use pctl_refute::{Elimination, Verdict};
 
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::Kind;
 
-pub struct Refuter<'a> {
+pub struct Refuter<'a, K: Kind> {
     context: &'a Context,
-    /// The last budget, which was too small.
-    tried: Work,
+    elimination: Option<Elimination<'a>>,
+    /// Whether it is sure to end with a verdict, which is worth any work.
+    decides: bool,
+    work: Work,
+    /// What its chain compiled to, to be reported in the next turn.
+    compiled: Option<K::Model>,
 }
 
-impl<'a> Refuter<'a> {
-    pub fn new(context: &'a Context) -> Self {
-        Self { context, tried: 0 }
+impl<'a, K: Kind> Refuter<'a, K> {
+    pub fn new(context: &'a Context, decides: bool) -> Self {
+        Self {
+            context,
+            elimination: None,
+            decides,
+            work: 0,
+            compiled: None,
+        }
     }
 }
 
-impl<'a, K: Kind> Engine<'a, K> for Refuter<'a> {
+impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt> {
         let (context, tuning) = (self.context, &self.context.options.tuning);
-        let [first, last, longest] = tuning.refutation_budgets;
-        let work = match open.least_case() {
-            Some(_) => first.max(self.tried * Work::from(tuning.growth)),
-            None => last,
+        if let Some(model) = self.compiled.take() {
+            return Ok(Report::Model(model));
+        }
+        let budget = tuning.elimination.budgets[usize::from(open.least_case().is_some())];
+        let is_answered = open.has_model || open.is_consistent && open.least_case().is_none();
+        let is_needless = match self.decides {
+            true => is_answered,
+            false => open.is_consistent || self.work > budget,
         };
-        if open.is_consistent || work <= self.tried || work > longest {
+        if is_needless || self.elimination.is_none() && self.work > 0 {
             return Ok(Report::Finished);
         }
-        let budget = Budget {
-            left: work.into(),
-            backend: &*context.options.backend,
-            tuning,
-            stop: &context.stop,
+        let normal = context.normal()?;
+        let start = || Elimination::new(normal, tuning, &context.stop);
+        let verdict = (self.elimination.get_or_insert_with(start)).step(&mut cost.work)?;
+        self.work += cost.work;
+        let Some(verdict) = verdict else {
+            return Ok(Report::Nothing);
         };
-        let result = refute(context.normal()?, &budget);
-        (self.tried, cost.work) = (work, work - budget.left.get());
-        match result {
-            Ok(Some(proof)) => Ok(Report::Refutation(Refutation::Eliminated(proof))),
-            Ok(None) | Err(Unfinished::GaveUp) => Ok(Report::Finished),
-            Err(Unfinished::OutOfWork) => Ok(Report::Nothing),
-            Err(Unfinished::Backend(error)) => Err(error.into()),
+        self.elimination = None;
+        Ok(match verdict {
+            Verdict::Refuted(proof) => Report::Refutation(Refutation::Eliminated(proof)),
+            Verdict::Inconclusive => Report::Finished,
+            Verdict::Model(chain) => {
+                self.compiled = K::compile(&chain, open.most);
+                Report::Witness(chain)
+            }
+        })
+    }
+
+    fn haste(&self) -> Work {
+        let (warm, haste) = self.context.options.tuning.elimination.haste;
+        if self.decides && self.work > warm {
+            haste
+        } else {
+            1
         }
     }
 }

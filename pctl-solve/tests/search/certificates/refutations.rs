@@ -2,6 +2,7 @@
 
 use pctl_analysis::Tuning;
 use pctl_ast::{Formula, Stop};
+use pctl_refute::Verdict;
 use pctl_solve::{Certificate, Reason, Status};
 
 use crate::formulas::Generator;
@@ -19,7 +20,7 @@ fn verify_as_read(certificate: &Certificate, formula: &Formula) -> Result<(), St
 pub fn eliminated(formula: &Formula, horizon: u32) -> Result<Option<Certificate>, String> {
     let (stop, mut tuning) = (Stop::new(), Tuning::default());
     tuning.first_horizon = horizon;
-    let Ok(Some(refuted)) = eliminate(formula, &tuning, 200_000_000, &stop) else {
+    let Some(Verdict::Refuted(refuted)) = eliminate(formula, &tuning, 200_000_000) else {
         return Ok(None);
     };
     let certificate = (refuted.certify(formula, &stop)).map_err(|fault| fault.to_string())?;
@@ -110,7 +111,7 @@ fn the_limits_of_the_elimination_do_not_keep_it_from_retracing_the_analysis() {
     let steps = (0..20).map(|i| format!("P>=1 [G s={i} => P>0 [X s={}]];", i + 1));
     let setting = Setting::new("low limits", 64, 60_000, |options| {
         options.certificate = true;
-        (options.tuning.max_depth, options.tuning.max_weighed) = (1, 2);
+        options.tuning.elimination.max_weighed = 2;
     });
     for text in [
         steps.collect::<String>() + "s=0; P>=1 [G s!=20]",

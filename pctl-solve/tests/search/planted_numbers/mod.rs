@@ -4,12 +4,11 @@
 
 pub mod planter;
 
-use pctl_analysis::{Tuning, Work};
+use pctl_analysis::Work;
 use pctl_ast::{Formula, Rational, Stop};
-use pctl_refute::Unfinished;
 use planter::Planter;
 
-use crate::refutation::eliminate;
+use crate::refutation::is_refuted;
 use crate::support::{Failures, parse, seeds};
 
 /// For each formula. The last test shows that it is enough to refute most false goals.
@@ -18,13 +17,6 @@ const ELIMINATION_WORK: Work = 10_000_000;
 
 fn numbers_refute(formula: &Formula) -> bool {
     crate::numbers::refute(formula, NUMERIC_WORK).is_some()
-}
-
-fn elimination_refutes(formula: &Formula) -> bool {
-    match eliminate(formula, &Tuning::default(), ELIMINATION_WORK, &Stop::new()) {
-        Err(Unfinished::Backend(error)) => panic!("{error}"),
-        result => matches!(result, Ok(Some(_))),
-    }
 }
 
 #[test]
@@ -38,7 +30,10 @@ fn what_is_true_of_a_planted_chain_is_never_refuted() {
             let is_true = planter.chain.satisfies(&formula, &Stop::new());
             assert_eq!(is_true, Ok(true), "seed {seed}: {formula}");
             match std::panic::catch_unwind(|| {
-                (numbers_refute(&formula), elimination_refutes(&formula))
+                (
+                    numbers_refute(&formula),
+                    is_refuted(&formula, ELIMINATION_WORK),
+                )
             }) {
                 Ok((false, false)) => Ok(()),
                 Ok((true, _)) => Err("the numeric refutation denies the planted chain".into()),

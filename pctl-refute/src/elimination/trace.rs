@@ -3,8 +3,8 @@
 use pctl_ast::Rational;
 use pctl_ast::normal::{PathId, TermId};
 
-use crate::demands::Chance;
-use crate::goal::{Goal, Goals};
+use super::demands::Chance;
+use super::goal::{Goal, Goals};
 use crate::unroll::Terms;
 
 #[derive(Debug)]
@@ -18,6 +18,8 @@ pub struct Trace {
 pub enum Event {
     /// A bound or a run goal was unrolled by a step.
     Unrolled(Goal),
+    /// The same for what a bound says of its own state only.
+    Unfolded(TermId),
     /// This filter persists.
     Filter(TermId),
     /// The first bound implies the second.
@@ -26,6 +28,13 @@ pub enum Event {
     Impossible(Goals),
     /// Each of these forces its run on to one of them.
     Stuck(Vec<Goals>),
+    /// No run from a state with these terms satisfies the path, so it has probability 0 there.
+    Improbable(Goals, PathId),
+    /// Each of these terms lasts, and comes with the claim that it is within reach. The path leads to
+    /// where each holds or is not.
+    Bottom(Vec<(TermId, TermId)>, PathId),
+    /// If the initial state has the first term, it has the second: that each state with `"init"` does.
+    Unique(TermId, TermId),
     Clash(Clash),
 }
 
@@ -40,9 +49,7 @@ pub struct Clash {
 /// What a clash lacks.
 #[derive(Debug)]
 pub enum Shortage {
-    /// Any successor at all.
-    Successor,
-    /// One that meets this goal, as the only chance needs.
+    /// A successor that meets this goal, as the only chance needs.
     Witness(Goal),
     /// Enough probability, as a weight for each chance shows. In each case, these paths fail.
     Mass {

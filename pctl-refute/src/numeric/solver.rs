@@ -1,58 +1,22 @@
 //! A SAT session whose work is charged to a budget.
 
-use std::cell::Cell;
-
-use pctl_analysis::{Tuning, Work};
-use pctl_ast::Stop;
-use pctl_backends::{Answer, Backend, BackendError, Query, Session};
+use pctl_analysis::Work;
+use pctl_backends::{Answer, Backend, Query, Session};
 use pctl_constraints::{Assignment, Clauses, Constraints, Literal, Logic};
 
-/// The work between two looks at the stop signal.
-const POLL: Work = 1 << 16;
-
-/// Why a try ended without a verdict.
-#[doc(hidden)]
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Unfinished {
-    #[error("the budget is spent")]
-    OutOfWork,
-    #[error("the solver gave up")]
-    GaveUp,
-    /// This includes the stop signal.
-    #[error(transparent)]
-    Backend(#[from] BackendError),
-}
-
-pub type Limited<T> = Result<T, Unfinished>;
+use crate::meter::{Limited, Meter, Unfinished};
 
 /// What one try may use.
-#[doc(hidden)]
 pub struct Budget<'a> {
-    /// The work that is left.
-    pub left: Cell<Work>,
+    pub meter: Meter<'a>,
     pub backend: &'a dyn Backend,
-    pub tuning: &'a Tuning,
-    pub stop: &'a Stop,
 }
 
-impl Budget<'_> {
-    pub(crate) fn spend(&self, work: Work) -> Limited<()> {
-        let before = self.left.take();
-        let after = before.checked_sub(work).ok_or(Unfinished::OutOfWork)?;
-        self.left.set(after);
-        if before / POLL != after / POLL {
-            self.stop.check().map_err(BackendError::from)?;
-        }
-        Ok(())
-    }
+impl<'a> std::ops::Deref for Budget<'a> {
+    type Target = Meter<'a>;
 
-    /// Does work that is sure to end, whatever is left. It is charged as far as that goes.
-    pub(crate) fn overdraw<T>(&self, work: impl FnOnce() -> T) -> T {
-        const CREDIT: Work = Work::MAX / 2;
-        self.left.set(self.left.get() + CREDIT);
-        let result = work();
-        self.left.set(self.left.get().saturating_sub(CREDIT));
-        result
+    fn deref(&self) -> &Meter<'a> {
+        &self.meter
     }
 }
 

@@ -9,7 +9,7 @@ use pctl_analysis::Work;
 use pctl_ast::Rational;
 use pctl_ast::normal::Threshold;
 
-use crate::solver::{Budget, Limited};
+use crate::meter::{Limited, Meter};
 
 /// Says whether events, by index, may happen together. Only its "no" has to be right.
 type Compatible<'a> = dyn FnMut(&[usize]) -> Limited<bool> + 'a;
@@ -35,7 +35,7 @@ pub struct Overfull {
 /// The proof that the events cannot all meet their thresholds, if they cannot.
 pub fn overfull(
     thresholds: &[&Threshold],
-    budget: &Budget,
+    meter: &Meter,
     compatible: &mut Compatible,
 ) -> Limited<Option<Overfull>> {
     let events = 0..thresholds.len();
@@ -43,7 +43,7 @@ pub fn overfull(
     let mut weights = vec![Rational::ONE; events.len()];
     let mut basis = Vec::new();
     while weigh(&weights, thresholds) > (Rational::ONE, Rational::ZERO) {
-        budget.spend(budget.tuning.fraction_cost * events.len().pow(2) as Work)?;
+        meter.spend(meter.tuning.fraction_cost * events.len().pow(2) as Work)?;
         if basis.is_empty() {
             // At first each event is a set of its own.
             basis.extend(events.clone().map(|event| Row {
@@ -53,7 +53,7 @@ pub fn overfull(
         }
         let (column, is_set) = match weights.iter().position(|weight| *weight < Rational::ZERO) {
             Some(event) => (vec![event], false),
-            None => match heavy_set(&weights, budget, compatible)? {
+            None => match heavy_set(&weights, meter, compatible)? {
                 Ok(set) => (set, true),
                 Err(cases) => return Ok(Some(Overfull { weights, cases })),
             },
@@ -86,7 +86,7 @@ fn weigh(weights: &[Rational], thresholds: &[&Threshold]) -> Mass {
 /// A compatible set that weighs more than 1, by branch and bound, or else the cases where it ended.
 fn heavy_set(
     weights: &[Rational],
-    budget: &Budget,
+    meter: &Meter,
     compatible: &mut Compatible,
 ) -> Limited<Result<Vec<usize>, Vec<Vec<usize>>>> {
     let mut order: Vec<_> = (0..weights.len())
@@ -97,7 +97,7 @@ fn heavy_set(
     // The weight of the set and of all events from `next` on, now and before each choice.
     let (mut reachable, mut choices) = (sum(weights.iter()), Vec::new());
     loop {
-        budget.spend(budget.tuning.fraction_cost)?;
+        meter.spend(meter.tuning.fraction_cost)?;
         if reachable <= Rational::ONE {
             let passed = order[..next].iter().copied();
             cases.push(passed.filter(|event| !set.contains(event)).collect());

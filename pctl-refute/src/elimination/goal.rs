@@ -21,6 +21,13 @@ impl Goal {
         self.term().is_none()
     }
 
+    pub fn path(self) -> Option<PathId> {
+        match self {
+            Goal::State(_) => None,
+            Goal::Run(path) => Some(path),
+        }
+    }
+
     pub fn term(self) -> Option<TermId> {
         match self {
             Goal::State(id) => Some(id),
@@ -30,6 +37,16 @@ impl Goal {
 }
 
 impl Goals {
+    /// Those about the state.
+    pub fn states(&self) -> Goals {
+        Goals(self.iter().filter(|goal| !goal.is_run()).collect())
+    }
+
+    /// Those about the run.
+    pub fn runs(&self) -> Goals {
+        Goals(self.iter().filter(|goal| goal.is_run()).collect())
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Goal> + '_ {
         self.0.iter().copied()
     }

@@ -1,0 +1,94 @@
+//! What lasts for ever once it holds, and is certain to come, comes all at once.
+//!
+//! For each such term, almost every run gets to where it holds or is out of reach, and stays there.
+//! So it gets to where that is so of them all. One search for that place does the work of a search for
+//! each order in which they could come, like the stabilising constraints of Claessen and Sörensson (2012).
+
+use pctl_ast::Steps;
+use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
+use rustc_hash::FxHashSet;
+
+use super::closure::{Closure, Failure, Provided};
+use super::goal::{Goal, Goals};
+use super::trace::Event;
+use super::types::Types;
+use crate::meter::Limited;
+
+pub struct Bottom {
+    /// Each certain until whose goal lasts, with that goal.
+    promises: Vec<(TermId, TermId)>,
+    /// Every typical run satisfies it.
+    path: PathId,
+}
+
+impl Bottom {
+    pub fn new(types: &mut Types) -> Option<Self> {
+        let normal = &mut types.terms.normal;
+        let used = normal.used_by([normal.root()]);
+        let (mut lasts, mut promises) = (vec![false; used.len()], Vec::new());
+        for id in normal.term_ids().filter(|id| used[id.index()]) {
+            lasts[id.index()] = match normal.term(id) {
+                Term::And(parts) | Term::Or(parts) => parts.iter().all(|a| lasts[a.index()]),
+                Term::Bound(path, least) if *least == Threshold::CERTAIN => {
+                    match normal.path(*path) {
+                        Path::Release(TermId::FALSE, _, Steps::UNBOUNDED) => true,
+                        Path::Until(_, goal, Steps::UNBOUNDED) if lasts[goal.index()] => {
+                            promises.push((id, goal));
+                            true
+                        }
+                        _ => false,
+                    }
+                }
+                _ => false,
+            };
+        }
+        if promises.len() < 2 || !types.meter.tuning.elimination.seeks_bottom {
+            return None;
+        }
+        let eventually = |goal| Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED);
+        let (mut decided, mut within_reach) = (Vec::new(), Vec::new());
+        for &(_, goal) in &promises {
+            let comes = normal.add_path(eventually(goal));
+            let may_come = normal.bound(comes, Threshold::POSITIVE);
+            within_reach.push((goal, may_come));
+            decided.push(normal.or([goal, !may_come]));
+        }
+        let (all, paths) = (normal.and(decided), normal.path_ids().len());
+        let path = normal.add_path(eventually(all));
+        types.probe = (path.index() >= paths).then_some(path);
+        for (&(promise, _), &(_, may_come)) in promises.iter().zip(&within_reach) {
+            types.ask(Goal::State(promise));
+            types.order(promise, may_come);
+        }
+        types.bottom = Some(Event::Bottom(within_reach, path));
+        Some(Self { promises, path })
+    }
+}
+
+impl Closure<'_> {
+    /// The successors keep all promises of the node, and have a run to the bottom. Which are kept
+    /// already is left out of the question, so that the answer holds for every order.
+    pub fn reach_bottom(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Provided> {
+        let (Some(bottom), node) = (&self.bottom, &self.graph.nodes[node]) else {
+            return Ok(Ok(()));
+        };
+        let made = bottom.promises.iter().filter(|it| node.has(it.0));
+        if made.clone().count() < 2 || made.clone().all(|it| node.has(it.1)) {
+            return Ok(Ok(()));
+        }
+        let (run, kept) = (Goal::Run(bottom.path), made.clone().map(|it| it.1));
+        let kept: FxHashSet<_> = kept.map(Goal::State).collect();
+        let others = node.of.of_all.iter().filter(|goal| !kept.contains(goal));
+        let goals: Goals = (others.chain(made.map(|it| Goal::State(it.0))).chain([run])).collect();
+        Ok(match self.state_for(&goals)? {
+            Ok(witness) => Ok(supports.push(witness)),
+            Err(core) => {
+                let types = &mut self.runs.types;
+                types.events.extend(types.bottom.take());
+                types.forbid(core.states());
+                self.runs.impossible.insert(core.states());
+                Err(Failure::Impossible)
+            }
+        })
+    }
+}

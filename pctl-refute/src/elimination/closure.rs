@@ -1,0 +1,304 @@
+//! Grows the graph from an initial type until all its demands are met, or no such type is left.
+//!
+//! A demand that cannot be met becomes a clause that its type violates. There are finitely many
+//! types, and one is only added for goals that no other meets, so this ends.
+
+use fixedbitset::FixedBitSet;
+use pctl_ast::normal::PathId;
+
+use super::bottom::Bottom;
+use super::demands::{Chance, Type};
+use super::goal::{Goal, Goals};
+use super::graph::{Graph, Node};
+use super::runs::{Run, Runs};
+use super::trace::{Clash, Event, Shortage};
+use super::types::Types;
+use crate::meter::Limited;
+
+pub struct Closure<'a> {
+    pub runs: Runs<'a>,
+    pub graph: Graph,
+    pub bottom: Option<Bottom>,
+    /// The initial node and all that it relies on, breadth first. The first `done` are provided for.
+    pub needed: Vec<usize>,
+    is_needed: FixedBitSet,
+    done: usize,
+    /// The impossible sets that the nodes were held against.
+    applied: usize,
+    /// How often in a row a run was too long to search for, and was carried on by a step instead.
+    blind_steps: usize,
+}
+
+/// A node, or an impossible part of the goals that it was to meet.
+pub type Witness = Result<usize, Goals>;
+
+impl<'a> Closure<'a> {
+    pub fn new(mut types: Types<'a>) -> Self {
+        Self {
+            bottom: Bottom::new(&mut types),
+            runs: Runs::new(types),
+            graph: Graph::default(),
+            needed: Vec::new(),
+            is_needed: FixedBitSet::new(),
+            done: 0,
+            applied: 0,
+            blind_steps: 0,
+        }
+    }
+
+    /// The initial node, once all demands are met. It can be called again after any error.
+    pub fn close(&mut self) -> Limited<Witness> {
+        self.runs.types.define(true)?;
+        loop {
+            self.apply_lemmas();
+            if self.needed.is_empty() {
+                match self.state_for(&self.runs.types.initial.clone())? {
+                    Ok(initial) => self.need(initial),
+                    refuted => return Ok(refuted),
+                }
+            }
+            let Some(&node) = self.needed.get(self.done) else {
+                return Ok(Ok(self.needed[0]));
+            };
+            self.runs.types.meter.pause()?;
+            match self.provide_for(node)? {
+                Ok(()) => {
+                    let Node {
+                        successors,
+                        supports,
+                        ..
+                    } = &self.graph.nodes[node];
+                    let next = successors.iter().chain(supports.iter().flatten()).copied();
+                    next.collect::<Vec<_>>()
+                        .into_iter()
+                        .for_each(|next| self.need(next));
+                    self.done += 1;
+                }
+                Err(Failure::Impossible) => {
+                    let asked = self.graph.nodes[node].of.of_all.clone();
+                    self.remove(|other| other.of.of_all.includes(&asked));
+                }
+                Err(Failure::Clash(clash)) => self.learn(clash),
+            }
+        }
+    }
+
+    /// Starts again from an initial node, which may have more to satisfy now.
+    pub fn reopen(&mut self) {
+        self.needed.clear();
+        self.is_needed.clear();
+        self.done = 0;
+    }
+
+    fn need(&mut self, node: usize) {
+        if !self.is_needed[node] {
+            self.is_needed.grow_and_insert(node);
+            self.needed.push(node);
+        }
+    }
+
+    fn remove(&mut self, is_doomed: impl Fn(&Node) -> bool) {
+        if self.graph.remove(is_doomed) {
+            let meter = &self.runs.types.meter;
+            meter.charge(
+                meter
+                    .tuning
+                    .elimination
+                    .removal_cost
+                    .of(self.graph.nodes.len()),
+            );
+            self.reopen();
+        }
+    }
+
+    /// Removes the nodes that new lemmas rule out. Each would fail by itself, but later.
+    fn apply_lemmas(&mut self) {
+        let fresh = self.runs.impossible.iter().skip(self.applied);
+        let fresh: Vec<_> = fresh.cloned().collect();
+        if !fresh.is_empty() {
+            let (meter, count) = (&self.runs.types.meter, self.graph.nodes.len());
+            meter.charge(meter.tuning.elimination.node_cost.of(fresh.len() * count));
+            self.applied += fresh.len();
+            self.remove(|node| fresh.iter().any(|goals| is_refuted_by(node, goals)));
+        }
+    }
+
+    fn learn(&mut self, clash: Clash) {
+        let types = &mut self.runs.types;
+        let mut clause: Vec<_> = clash.chances.iter().map(|it| !it.literal).collect();
+        let terms = clash.of_all.iter().filter_map(Goal::term);
+        clause.extend(terms.map(|id| !types.in_all_successors(id)));
+        types.sat.add(clause);
+        self.remove(|node| {
+            let has = |it: &Chance| node.of.chances.iter().any(|own| own.bound == it.bound);
+            node.of.of_all.includes(&clash.of_all) && clash.chances.iter().all(has)
+        });
+        self.runs.types.events.push(Event::Clash(clash));
+    }
+
+    /// A state has a successor, a positive chance needs a run, and a mean does not exceed all values.
+    fn provide_for(&mut self, node: usize) -> Limited<Provided> {
+        let of = &self.graph.nodes[node].of;
+        let (chances, is_weighed) = (
+            of.chances.clone(),
+            self.graph.nodes[node].supports.is_some(),
+        );
+        if of.is_deadlock {
+            return Ok(Ok(()));
+        }
+        let mut supports = Vec::new();
+        if !is_weighed && let failure @ Err(_) = self.reach_bottom(node, &mut supports)? {
+            return Ok(failure);
+        }
+        for chance in &chances {
+            let is_endless = self.runs.types.terms.is_endless(chance.path);
+            if is_endless && let failure @ Err(_) = self.provide_run(node, chance.path)? {
+                return Ok(failure);
+            }
+            if !(is_endless && chance.threshold.is_qualitative())
+                && let failure @ Err(_) = self.provide_best(node, chance)?
+            {
+                return Ok(failure);
+            }
+        }
+        if self.graph.nodes[node].successors.is_empty() {
+            match self.state_for(&self.graph.nodes[node].of.of_all.clone())? {
+                Ok(next) => self.link(node, next),
+                Err(_) => return Ok(Err(Failure::Impossible)),
+            }
+        }
+        if !is_weighed {
+            if let Some(clash) = self.weigh(node, &mut supports)? {
+                return Ok(Err(Failure::Clash(clash)));
+            }
+            self.graph.nodes[node].supports = Some(supports);
+        }
+        Ok(Ok(()))
+    }
+
+    /// If a mean meets a threshold, so does its greatest value.
+    fn provide_best(&mut self, node: usize, chance: &Chance) -> Limited<Provided> {
+        let best = (self.runs.types.terms.normal).bound(chance.path, chance.threshold.clone());
+        let (nodes, witness) = (&self.graph.nodes, Goal::State(best));
+        if (nodes[node].successors.iter()).any(|&next| nodes[next].has(best)) {
+            return Ok(Ok(()));
+        }
+        Ok(
+            match self.state_for(&nodes[node].of.of_all.with([witness]))? {
+                Ok(next) => Ok(self.link(node, next)),
+                Err(core) => Err(lack(chance, witness, &core)),
+            },
+        )
+    }
+
+    /// The run starts as late as it can, so that one path serves many nodes and many chances.
+    fn provide_run(&mut self, node: usize, path: PathId) -> Limited<Provided> {
+        self.graph.watch(path, &mut self.runs.types);
+        let witness = Goal::Run(path);
+        loop {
+            let (graph, types) = (&self.graph, &self.runs.types);
+            if (graph.nodes[node].successors.iter()).any(|&next| graph.can_settle(next, path)) {
+                return Ok(Ok(()));
+            }
+            types.meter.pause()?;
+            let last = graph.last_waiting(node, path, types);
+            let Node { of, successors, .. } = &graph.nodes[last];
+            let chance = of.chances.iter().find(|chance| chance.path == path);
+            let chance = chance.expect("the node waits for it").clone();
+            // The lemmas for a long run cost the square of its length, even where there is no choice.
+            // So the search is only tried again once the steps without it have doubled.
+            let most_steps = match self.blind_steps {
+                _ if !successors.is_empty() => usize::MAX,
+                steps if steps.count_ones() > 1 => 0,
+                steps => types.meter.tuning.elimination.first_steps + steps.isqrt() / 2,
+            };
+            let known = &mut |goals: &_, types: &Types| {
+                graph.find(goals, types, |node| graph.can_settle(node, path))
+            };
+            match self
+                .runs
+                .find(&of.of_all.with([witness]), most_steps, known)?
+            {
+                Run::Found(states, end) => {
+                    self.blind_steps = 0;
+                    let states = states
+                        .into_iter()
+                        .map(|of| self.graph.add(of, &self.runs.types));
+                    let nodes: Vec<_> = [last].into_iter().chain(states).chain(end).collect();
+                    nodes
+                        .windows(2)
+                        .for_each(|step| self.link(step[0], step[1]));
+                }
+                Run::Impossible(core) => {
+                    self.blind_steps = 0;
+                    return Ok(Err(lack(&chance, witness, &core)));
+                }
+                Run::TooLong => {
+                    self.blind_steps += 1;
+                    if let failure @ Err(_) = self.provide_best(last, &chance)? {
+                        return Ok(failure);
+                    }
+                }
+            }
+        }
+    }
+
+    fn link(&mut self, from: usize, to: usize) {
+        self.graph.link(from, to);
+        if self.is_needed[from] {
+            self.need(to);
+        }
+    }
+
+    /// A node that meets the goals, with one run that settles all their paths.
+    pub fn state_for(&mut self, goals: &Goals) -> Limited<Witness> {
+        let graph = &self.graph;
+        let known = &mut |goals: &Goals, types: &Types| {
+            let (goals, paths) = types.split_runs(goals);
+            let suits = |node: usize| {
+                let trail = graph.nodes[node].trail.as_ref();
+                !paths.has_run() || trail.is_some_and(|(settled, _)| settled.includes(&paths))
+            };
+            graph.find(&goals, types, suits)
+        };
+        let (mut states, mut next) = match self.runs.find(goals, usize::MAX, known)? {
+            Run::Found(states, end) => (states, end),
+            Run::Impossible(core) => return Ok(Err(core)),
+            Run::TooLong => unreachable!("no run has that many steps"),
+        };
+        while let Some(state) = states.pop() {
+            let paths = states.last().map_or(goals, |it: &Type| &it.of_run).runs();
+            let node = self.graph.add(state, &self.runs.types);
+            self.graph.nodes[node].trail = Some((paths, next));
+            next.inspect(|&next| self.graph.link(node, next));
+            next = Some(node);
+        }
+        Ok(Ok(next.expect("a run has a state")))
+    }
+}
+
+pub enum Failure {
+    /// By what was learned, no state has all that the node asks of its successors.
+    Impossible,
+    Clash(Clash),
+}
+
+pub type Provided = Result<(), Failure>;
+
+/// No successor can meet `witness`, as `chance` needs one to.
+fn lack(chance: &Chance, witness: Goal, core: &Goals) -> Failure {
+    Failure::Clash(Clash {
+        chances: vec![chance.clone()],
+        of_all: core.without(witness),
+        shortage: Shortage::Witness(witness),
+    })
+}
+
+/// Whether the node, or all its successors, would meet impossible goals.
+fn is_refuted_by(node: &Node, goals: &Goals) -> bool {
+    let is_asked = |goal| !Goal::is_run(goal) && !node.of.of_all.contains(goal);
+    let mut paths = goals.iter().filter_map(Goal::path);
+    paths.next().is_none_or(|path| node.has_chance(path))
+        && paths.next().is_none()
+        && (!goals.iter().any(is_asked) || !goals.has_run() && node.meets(goals))
+}

@@ -1,0 +1,151 @@
+//! Type elimination (Pratt, 1979), on demand. It decides the formulas whose thresholds are 0 and 1.
+//!
+//! A SAT solver holds clauses that every reachable state of every finite model satisfies (`types`,
+//! `steps`). Each solution is a type of state, which makes `demands` on its successors. The `closure`
+//! meets them one by one, with a type in the `graph` or with new ones (`runs`). A demand that cannot
+//! be met yields another clause. The formula is refuted when no type is left for the initial state.
+//! If all demands are met and none has a number in it, the graph is a `model`.
+//!
+//! Long step bounds are weakened at first. That can lose a proof, but never invent one.
+
+mod bottom;
+mod closure;
+mod cover;
+pub mod demands;
+mod frames;
+pub mod goal;
+mod graph;
+mod model;
+mod runs;
+mod sat;
+mod steps;
+mod successors;
+pub mod trace;
+mod types;
+
+use std::rc::Rc;
+
+use closure::Closure;
+use goal::Goal;
+use pctl_analysis::{Tuning, Work};
+use pctl_ast::normal::NormalForm;
+use pctl_ast::{Formula, Stop, Stopped};
+use pctl_model::Chain;
+use pctl_proof::{Certificate, Rejected};
+use trace::Trace;
+use types::Types;
+
+use crate::meter::{Limited, Meter};
+
+/// An elimination under way.
+#[doc(hidden)]
+pub struct Elimination<'a> {
+    normal: &'a NormalForm,
+    meter: Rc<Meter<'a>>,
+    closure: Option<Closure<'a>>,
+    /// Step bounds beyond this are weakened, until the work in all has reached `patience`.
+    horizon: u32,
+    patience: Work,
+    spent: Work,
+}
+
+/// What an elimination ends with.
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum Verdict {
+    Refuted(Refuted),
+    /// A chain that must satisfy the formula.
+    Model(Chain),
+    /// All demands can be met as far as this method sees, but some have numbers in them.
+    Inconclusive,
+}
+
+/// The proof that no finite chain satisfies a formula.
+#[doc(hidden)]
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Refuted {
+    /// What the initial state must satisfy, and no type does.
+    pub impossible: String,
+    trace: Box<Trace>,
+}
+
+impl Refuted {
+    /// Proves it again, step by step, from the formula whose normal form was refuted.
+    pub fn certify(self, formula: &Formula, stop: &Stop) -> Result<Certificate, Rejected> {
+        crate::certificate::replay(*self.trace, formula, stop)
+    }
+}
+
+impl<'a> Elimination<'a> {
+    pub fn new(normal: &'a NormalForm, tuning: &'a Tuning, stop: &'a Stop) -> Self {
+        Self {
+            normal,
+            meter: Rc::new(Meter::new(tuning, stop)),
+            closure: None,
+            horizon: tuning.first_horizon,
+            patience: tuning.elimination.horizon_patience,
+            spent: 0,
+        }
+    }
+
+    /// Does a slice of work, and adds that to `work`. Slices grow, so that any question fits in one.
+    pub fn step(&mut self, work: &mut Work) -> Result<Option<Verdict>, Stopped> {
+        let (least, share) = self.meter.tuning.elimination.slice;
+        let slice = least.max(self.spent / share);
+        self.meter.left.set(slice);
+        let verdict = self.advance().ok();
+        let used = slice - self.meter.left.get() + self.meter.excess.take();
+        (self.spent, *work) = (self.spent + used, *work + used);
+        if verdict.is_none() {
+            self.meter.stop.check()?;
+        }
+        Ok(verdict)
+    }
+
+    fn advance(&mut self) -> Limited<Verdict> {
+        let is_weakened = |closure: &Closure| closure.runs.types.terms.weakened_a_path();
+        if self.spent > self.patience && self.closure.as_ref().is_some_and(is_weakened) {
+            self.patience = self.spent * Work::from(self.meter.tuning.growth);
+            self.look_further();
+        }
+        loop {
+            let closure = self.closure.get_or_insert_with(|| {
+                tracing::debug!(horizon = self.horizon, "eliminating types");
+                Closure::new(Types::new(self.normal, self.horizon, self.meter.clone()))
+            });
+            let initial = match closure.close()? {
+                Ok(initial) => initial,
+                Err(core) => {
+                    let closure = self.closure.take().expect("it has just run");
+                    let Types { terms, events, .. } = closure.runs.types;
+                    let core: Vec<_> = core.iter().filter_map(Goal::term).collect();
+                    let impossible = terms.normal.show(&core);
+                    let trace = Box::new(Trace { terms, events });
+                    return Ok(Verdict::Refuted(Refuted { impossible, trace }));
+                }
+            };
+            let (graph, states) = (&closure.graph, closure.graph.reachable(initial, |_| true));
+            let types = states.iter().map(|&node| &graph.nodes[node].of);
+            let mut chances = types.flat_map(|of| &of.chances);
+            let is_qualitative = chances.all(|chance| chance.threshold.is_qualitative());
+            let relevant = if is_qualitative {
+                &states
+            } else {
+                &closure.needed
+            };
+            if !relevant.iter().all(|&node| graph.nodes[node].of.is_exact) {
+                self.look_further();
+            } else if !is_qualitative {
+                return Ok(Verdict::Inconclusive);
+            } else if !closure.unify_initial(&states) {
+                return Ok(Verdict::Model(closure.chain(&states)));
+            }
+        }
+    }
+
+    fn look_further(&mut self) {
+        self.horizon = self.horizon.saturating_mul(self.meter.tuning.growth);
+        self.closure = None;
+    }
+}

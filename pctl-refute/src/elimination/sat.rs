@@ -1,0 +1,182 @@
+//! A SAT solver for very many small questions, with their cores.
+//!
+//! It is not the search's backend, which gives no cores and takes longer to ask than these to answer.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub use batsat::Lit;
+use batsat::{Callbacks, ClauseKind, SolverInterface, lbool};
+use pctl_analysis::Work;
+use pctl_ast::Stop;
+use pctl_backends::BackendError;
+
+use crate::meter::{Limited, Meter, Unfinished};
+
+/// The decisions between two looks at the stop signal.
+const POLL: u64 = 1 << 10;
+
+pub struct Sat<'a> {
+    solver: batsat::Solver<Brake>,
+    meter: Rc<Meter<'a>>,
+    /// What the solver is made from again, once it has used up the switches for one-off clauses.
+    variables: Vec<Choice>,
+    clauses: Vec<Option<Box<[Lit]>>>,
+    one_off_switches: Vec<Lit>,
+    used_switches: usize,
+}
+
+/// What the solver does with a literal that nothing forces.
+#[derive(Clone, Copy)]
+pub enum Choice {
+    False,
+    AsBefore,
+    /// It leaves it open, which counts as false. Only an assumption may be able to make it true.
+    Switch,
+}
+
+#[derive(Clone, Copy)]
+pub struct ClauseId(usize);
+
+/// Ends a search at the stop signal, or after a number of conflicts.
+struct Brake {
+    conflicts_left: Work,
+    decisions: Cell<u64>,
+    is_stopped: Cell<bool>,
+    stop: Stop,
+}
+
+impl Callbacks for Brake {
+    fn on_new_clause(&mut self, _: &[Lit], _: ClauseKind) {
+        self.conflicts_left = self.conflicts_left.saturating_sub(1);
+    }
+
+    fn stop(&self) -> bool {
+        let decisions = self.decisions.replace(self.decisions.get() + 1);
+        if decisions.is_multiple_of(POLL) {
+            self.is_stopped.set(self.stop.check().is_err());
+        }
+        self.conflicts_left == 0 || self.is_stopped.get()
+    }
+}
+
+fn empty_solver(stop: &Stop) -> batsat::Solver<Brake> {
+    let brake = Brake {
+        conflicts_left: 0,
+        decisions: Cell::new(0),
+        is_stopped: Cell::new(false),
+        stop: stop.clone(),
+    };
+    batsat::Solver::new(Default::default(), brake)
+}
+
+fn new_literal(solver: &mut batsat::Solver<Brake>, choice: Choice) -> Lit {
+    let variable = match choice {
+        Choice::False => solver.new_var(lbool::FALSE, true),
+        Choice::AsBefore => solver.new_var(lbool::UNDEF, true),
+        Choice::Switch => solver.new_var(lbool::FALSE, false),
+    };
+    Lit::new(variable, true)
+}
+
+impl<'a> Sat<'a> {
+    pub fn new(meter: Rc<Meter<'a>>) -> Self {
+        Self {
+            solver: empty_solver(meter.stop),
+            meter,
+            variables: Vec::new(),
+            clauses: Vec::new(),
+            one_off_switches: Vec::new(),
+            used_switches: 0,
+        }
+    }
+
+    pub fn fresh(&mut self, choice: Choice) -> Lit {
+        self.variables.push(choice);
+        new_literal(&mut self.solver, choice)
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) -> ClauseId {
+        let mut clause: Vec<_> = clause.into_iter().collect();
+        let cost = self.meter.tuning.elimination.clause_cost;
+        self.meter.charge(cost.of(clause.len()));
+        self.clauses.push(Some(clause.as_slice().into()));
+        self.solver.add_clause_reuse(&mut clause);
+        ClauseId(self.clauses.len() - 1)
+    }
+
+    /// Drops a clause, sooner or later. The others must imply it.
+    pub fn forget(&mut self, clause: ClauseId) {
+        self.clauses[clause.0] = None;
+    }
+
+    /// Whether there is a solution with these literals, and with one of those in `one_off`.
+    pub fn solve(&mut self, assumptions: &[Lit], one_off: Option<&[Lit]>) -> Limited<bool> {
+        let tuning = &self.meter.tuning.elimination;
+        self.meter.stop.check().map_err(BackendError::from)?;
+        (self.meter).charge(tuning.question_cost.of(self.variables.len()));
+        let switch = one_off.map(|clause| self.switch_for(clause));
+        let assumptions: Vec<_> = switch.iter().chain(assumptions).copied().collect();
+        let before = self.work();
+        let conflicts = self.meter.left.get() / tuning.conflict_cost;
+        self.solver.cb_mut().conflicts_left = conflicts.max(tuning.least_conflicts);
+        let answer = self.solver.solve_limited(&assumptions);
+        self.meter.charge(self.work() - before);
+        if let Some(switch) = switch {
+            self.solver.add_clause_reuse(&mut vec![!switch]);
+        }
+        if answer == lbool::UNDEF {
+            self.meter.stop.check().map_err(BackendError::from)?;
+            return Err(Unfinished::OutOfWork);
+        }
+        Ok(answer == lbool::TRUE)
+    }
+
+    /// In the last solution.
+    pub fn holds(&self, literal: Lit) -> bool {
+        self.solver.value_lit(literal) == lbool::TRUE
+    }
+
+    /// Whether the last "no" rests on this assumption.
+    pub fn needed(&self, assumption: Lit) -> bool {
+        self.solver.unsat_core_contains_lit(!assumption)
+    }
+
+    fn work(&self) -> Work {
+        let (solver, tuning) = (&self.solver, &self.meter.tuning.elimination);
+        (solver.num_propagations() + solver.num_decisions()) * tuning.assignment_cost
+            + solver.num_conflicts() * tuning.conflict_cost
+    }
+
+    fn switch_for(&mut self, clause: &[Lit]) -> Lit {
+        if self.used_switches == self.one_off_switches.len() {
+            if self.used_switches < self.meter.tuning.elimination.one_off_switches {
+                let switch = self.fresh(Choice::Switch);
+                self.one_off_switches.push(switch);
+            } else {
+                self.renew();
+            }
+        }
+        let switch = self.one_off_switches[self.used_switches];
+        self.used_switches += 1;
+        let mut clause = clause.iter().copied().chain([!switch]).collect();
+        self.solver.add_clause_reuse(&mut clause);
+        switch
+    }
+
+    /// Each answer takes time for every variable, so the switches are used again by a new solver.
+    fn renew(&mut self) {
+        (self.solver, self.used_switches) = (empty_solver(self.meter.stop), 0);
+        for &choice in &self.variables {
+            new_literal(&mut self.solver, choice);
+        }
+        let cost = self.meter.tuning.elimination.clause_cost;
+        let mut buffer = Vec::new();
+        for clause in self.clauses.iter().flatten() {
+            self.meter.charge(cost.of(clause.len()));
+            buffer.clear();
+            buffer.extend_from_slice(clause);
+            self.solver.add_clause_reuse(&mut buffer);
+        }
+    }
+}
