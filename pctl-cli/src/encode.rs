@@ -28,7 +28,7 @@ pub struct Encode {
     #[arg(long, value_name = "KIND", value_parser = values::chain(), default_value = "simple")]
     chain: ChainKind,
     /// How the formula becomes constraints, for simple chains [default: paper]
-    #[arg(long, value_parser = values::encoding())]
+    #[arg(long, value_parser = values::scripted_encoding())]
     encoding: Option<Encoding>,
     /// The limit on the whole command, or `none`
     #[arg(short, long, value_name = "SECONDS", default_value = "none")]

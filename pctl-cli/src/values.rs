@@ -66,3 +66,9 @@ pub fn work(text: &str) -> Result<u64, &'static str> {
 pub fn encoding() -> impl TypedValueParser<Value = Encoding> {
     one_of(Encoding::ALL.iter().map(|encoding| encoding.name()))
 }
+
+/// An encoding that one script can state. The lazy one grows while it is solved.
+pub fn scripted_encoding() -> impl TypedValueParser<Value = Encoding> {
+    let encodings = Encoding::ALL.iter().filter(|each| **each != Encoding::Lazy);
+    one_of(encodings.map(|encoding| encoding.name()))
+}

@@ -20,7 +20,18 @@ fn the_script_is_satisfiable_from_the_minimum_on() {
 #[test]
 fn encode_needs_a_bound_and_an_encoding_that_is_one_script() {
     pctl(&["encode", "-e", QUARTER]).refuses("--bound");
-    pctl(&["encode", "-e", QUARTER, "-b", "3", "--encoding", "lazy"]).refuses("paper");
+    pctl(&["encode", "-e", QUARTER, "-b", "3", "--encoding", "lazy"])
+        .refuses("'lazy'")
+        .says("paper, paper-unsimplified");
+}
+
+#[test]
+fn the_help_offers_only_the_encodings_that_have_a_script() {
+    for command in ["encode", "export"] {
+        pctl(&[command, "--help"])
+            .exits(0)
+            .prints("[possible values: paper, paper-unsimplified]");
+    }
 }
 
 #[test]
