@@ -13,7 +13,7 @@ const LONGEST_LINE: usize = 500;
 
 #[derive(Args)]
 pub struct Verbosity {
-    /// Tell why no model is smaller and where the work went; -vv follows each engine, for debugging
+    /// Tell the reasons for the answer, such as why no model is smaller; -vv follows each engine, for debugging
     #[arg(short, long, action = ArgAction::Count)]
     verbose: u8,
 }

@@ -50,13 +50,13 @@ struct Engine {
     /// The most threads to use; with 1, the same input always gives the same model [default: 2]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// Stop looking for a smaller ordinary chain after so much work without one, or `none`
+    /// Stop looking for a smaller ordinary chain after about so many seconds of work without one, or `none`
     #[arg(long, value_name = "SECONDS", value_parser = values::work, default_value = "2")]
     patience: u64,
     /// Starts the random choices of the search for an ordinary chain
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
-    /// Switch off a technique, to measure it; answers stay the same
+    /// Switch off a technique, to measure it; the smallest size stays the same
     #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',')]
     #[arg(value_parser = values::one_of::<Technique>(Technique::ALL.iter().map(|t| t.name())))]
     without: Vec<Technique>,

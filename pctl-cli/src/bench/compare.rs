@@ -40,7 +40,7 @@ pub struct Compare {
     #[arg(long, value_name = "FACTOR", value_parser = factor)]
     #[arg(default_value_t = Tolerance::default().memory_threshold)]
     memory_threshold: f64,
-    /// Compare these costs only; answers always count [default: all that both tables have]
+    /// Compare these costs only, which both tables must have; answers always count [default: all that both tables have]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     #[arg(value_parser = values::one_of::<Gate>(Gate::ALL.iter().map(|gate| gate.name())))]
     gate: Vec<Gate>,

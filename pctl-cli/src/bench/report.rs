@@ -29,7 +29,7 @@ pub struct Report {
     /// Tables of results. Shards are merged, and different builds are kept apart
     #[arg(value_name = "RESULTS.csv", required = true)]
     tables: Vec<PathBuf>,
-    /// Write a page (.html), tables (.md, .tex, .csv) or the main plot (.svg) [default: print Markdown]
+    /// Write a page (.html), tables (.md, .tex, .csv) or the main plot (.svg); may be repeated [default: print Markdown]
     #[arg(long, value_name = "REPORT.html")]
     out: Vec<PathBuf>,
     /// Write every plot into this folder, as SVG
@@ -38,7 +38,7 @@ pub struct Report {
     /// What to show: time, cpu, memory or work
     #[arg(long, default_value = "time")]
     measure: Measure,
-    /// Draw the scatter plot of these two configurations or builds
+    /// Draw the scatter plot of these two configurations or builds; may be repeated
     #[arg(long, num_args = 2, value_names = ["A", "B"])]
     pair: Vec<String>,
 }

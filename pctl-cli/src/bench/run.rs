@@ -26,6 +26,10 @@ const EXAMPLES: &str = "Examples:
 Options replace what a suite says. To continue a run that was cut short, repeat its command.
 The logs and models of runs that are wrong or fail are kept in RESULTS.csv.faults.
 
+With --slurm, the scripts, shards and logs go into RESULTS.csv.shards. Each task asks for --jobs
+times the most threads of a run, unless you give --sbatch=--cpus-per-task=N. Both jobs get each
+--sbatch option, but only the array gets --array: --sbatch=--array=1-20%4 runs four shards at a time.
+
 Exit status:
   0  no wrong answer and no error; some runs may have reached a limit
   1  a wrong answer
@@ -51,7 +55,7 @@ pub struct Bench {
     /// Discard what the table holds, and start afresh
     #[arg(long)]
     overwrite: bool,
-    /// How many runs go on at once
+    /// How many runs go on at once; they disturb each other's times
     #[arg(long, value_name = "N", default_value = "1")]
     jobs: NonZero<usize>,
     /// Do only part I of N, counted from 1

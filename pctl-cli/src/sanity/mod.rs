@@ -27,8 +27,14 @@ const EXAMPLES: &str = "Examples:
   pctl sanity spec.pctl --bound 8 --output laziest.svg
   pctl sanity spec.pctl --expect-at-least 5          in CI
 
-Exit status: 0 a model, or the expectation is proved; 1 no model, or one smaller than expected;
-2 bad input or a solver failed; 3 no answer within the limits";
+All questions share the timeout. To settle those listed as undecided, raise --timeout and --patience.
+
+Exit status: 0 a model, whatever the findings; 1 no model; 2 bad input or a solver failed;
+3 no answer within the limits. With --expect-at-least N:
+  0  no model has fewer than N states, even if the smallest is not yet known
+  1  a model is smaller, or the specification is contradictory, or it is not decided and no
+     model fits a --bound of N or more
+  3  a limit came before the smaller sizes were ruled out";
 
 /// No more is printed before the end, so that a full pipe cannot hold up the analysis.
 const MOST_EARLY_BYTES: usize = 32 << 10;
