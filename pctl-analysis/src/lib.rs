@@ -3,6 +3,9 @@
 //! The `reasoner` propagates within a budget, so it may miss a fact but never invents one. The
 //! `rules` are sound: each returns a number of states with its argument. The `hints` only guess.
 //!
+//! Each [`Technique`] can be switched off. `waypoints`, `cases`, `denominators`, `branching` and
+//! `recurrence` build on `pinning`.
+//!
 //! This crate serves `pctl-solve`. All but [`Technique`] may change in any release.
 
 mod analysis;

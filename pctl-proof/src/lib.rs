@@ -1,12 +1,133 @@
 //! Certificates that a formula has no finite model, and their checker.
 //!
 //! The checker takes nothing from the engines but the parsed formula. It computes exactly, and its
-//! only search is unit propagation.
+//! only search is unit propagation. It takes time polynomial in the sizes of the certificate and the
+//! formula, and step bounds add nothing to that.
 //!
-//! A proof supposes a finite chain whose initial state satisfies the formula. A *term* is true or
-//! false of a run, and a *state term* depends on the run's first state alone. A *fact* is a clause of
-//! terms that almost every run from every reachable state satisfies. Each step adds facts by one of
-//! the `rules`, until it is a fact that no state is the initial one.
+//! # The format
+//!
+//! A certificate is a JSON object. This is version 1, which later releases will go on reading. The
+//! example refutes `P>0.6 [ X "a" ] & P<=0.5 [ X "a" ]`.
+//!
+//! ```json
+//! {"format": "pctl-certificate", "version": 1,
+//!  "terms": [{"and": []}, {"label": "a"}, {"next": 2},
+//!            {"probability": [3, ">0.6"]}, {"probability": [3, ">0.5"]}],
+//!  "steps": [{"weigh": {"guard": [4, -5], "weights": [["1", 4], ["1", -5]], "cells": [[3], [-3]]}}]}
+//! ```
+//!
+//! A proof supposes a finite chain whose initial state satisfies the formula, and in which each state can
+//! be reached.
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | Term | It is true or false of a run. Terms are numbered from 1, and use earlier ones only |
+//! | State term | A term that depends on the first state alone: all but `next`, `until`, and an `and` with one of those in it |
+//! | Literal | The number of a term, or its negative for the negation |
+//! | Claim | A literal of `probability`. A negative one is the lower bound on the complement |
+//! | Fact | A clause of literals that almost every run from every state satisfies |
+//! | Follows | Unit propagation over the facts finds a conflict once all the clause's literals are false |
+//! | Number | A decimal or a fraction, in a string. A threshold has `>` or `>=` before it |
+//!
+//! The first facts define each `and`, and say that `initial` implies the formula. Each step adds more. The
+//! certificate is valid if every step is, and `!initial` follows at the end. Messages count terms and steps
+//! from 1, and splits and lemmas from 0.
+//!
+//! # Terms
+//!
+//! | Term | True if |
+//! |---|---|
+//! | `{"and": [a, …]}` | All the literals are. Term 1 is the empty one, so 1 is `true` and -1 is `false` |
+//! | `{"label": NAME}` | The state has the label |
+//! | `"initial"`, `"deadlock"` | It has `"init"`, or `"deadlock"` |
+//! | `{"integer": [NAME, THRESHOLD]}`, `{"real": […]}` | The variable meets the threshold |
+//! | `{"next": a}` | `a` is true of the run without its first state |
+//! | `{"until": {"hold": a, "goal": b, "first": i, "last": j}}` | `a U[i,j] b`. By default the range starts at 0 and has no end |
+//! | `{"probability": [a, THRESHOLD]}` | The probability of `a` meets the threshold |
+//! | `{"everywhere": a}` | `a` is true of almost every run from every state |
+//!
+//! No term may be listed twice, or where it has a simpler form:
+//!
+//! | Term | Its one form |
+//! |---|---|
+//! | `and` | Without 1, repetitions or order. With one literal, that literal |
+//! | `next` of a negative literal, or of 1 | The negation of `next`, or 1 |
+//! | `probability` with a threshold that 0 meets, or that 1 misses | 1, or -1 |
+//! | `probability` of a state term | That term |
+//! | `probability` of a negative literal | The negated claim of the positive one |
+//!
+//! The checker builds the formula, and whatever a rule speaks of, from the same terms. `G`, `R` and `W` are
+//! negated untils, `|` is a negated `and`, and `x>2` is `x>=3` for an integer. Terms that are not listed
+//! are added, but a step should name listed ones only.
+//!
+//! # Rules
+//!
+//! `u` is a positive literal of `a U[i,j] b`.
+//!
+//! | Step | Must follow or hold | Adds |
+//! |---|---|---|
+//! | `{"clause": [l, …]}` | The clause | The clause |
+//! | `{"shift": [l, …]}` | The clause | The clause of each `X l` |
+//! | `{"unfold": u}` | | `u` holds just if `b` does and `i` is 0, or `a` does and the rest of `u` does next |
+//! | `{"within": [u, v]}` | The range of `v` includes that of `u`, and each side of `u` implies that of `v` | `u => v` |
+//! | `{"induct": {"invariant": k, "until": u}}` | `k => !b`, and `k & a => X k` | `k => !u` |
+//! | `{"keep": {"invariant": k, "until": u}}` | `k => a`, `k => b`, and `k => X k` | `k => u` |
+//! | `{"finite": u}` | `u` has no step bound, and its sides are state terms | `!u => F !(a & P>0 [ u ])` |
+//! | `{"sure": e}` | | `P>=1 [ e ] => e` |
+//! | `{"mean": c}` | `c` claims `P⋈p [ X e ]` | `c => P>0 [ X P⋈p [ e ] ]`. For `>=1`, also `c => X P>=1 [ e ]` |
+//! | `{"reach": k}` | `initial => !F !k` | `k` |
+//! | `{"order": [h, l]}` | Both are positive and on one variable, and `h` is no lower | `h => l` |
+//! | `{"deadlock": e}` | | `deadlock => (e <=> X e)` |
+//! | `{"filter": f}` | `f` is `everywhere` of `e` | `f => e`, `f <=> X f`, and `initial & !f => P>0 [ F !e ]` |
+//! | `{"weigh": {"guard": …, "weights": …, "cells": …}}` | See below | The guard is false |
+//! | `{"table": {"splits": …, "lemmas": …}}` | See below | Some guards are false |
+//!
+//! Only `mean`, `finite` and `table` use that the chain is finite. Each rule has its argument in `rules/`.
+//!
+//! # The rule `weigh`
+//!
+//! `guard` is a conjunction of state terms, and `cells` is a list of conjunctions of any terms. `weights`
+//! pairs positive numbers with claims of the guard. It must follow that the guard implies one of the cells.
+//!
+//! A cell weighs as much as the claims whose events it does not negate. Each cell must weigh less than the
+//! weighted sum of the thresholds, or as much if one of them is strict. No mean exceeds all its values, so
+//! no state satisfies the guard.
+//!
+//! # The rule `table`
+//!
+//! A *split* has the conjunctions `guard` and `given` and a list of conjunctions `cells`, all of state
+//! terms. It must follow that the guard implies `X g` for each given `g`, and that `given` implies one of the cells.
+//!
+//! A *lemma* says that `Σ factor · P [ X until ] ≤ bound`, in each state that satisfies the guard of its split.
+//!
+//! | Key | Value |
+//! |---|---|
+//! | `split` | The index of its split |
+//! | `sum` | Pairs of a factor, of either sign, and an until |
+//! | `bound` | A number |
+//! | `weights` | Pairs of a positive number and a claim of the guard that is about `X` |
+//! | `cites` | For each cell, `null` or the index of a lemma whose guard is part of that cell |
+//! | `exits` | Like `weights`, and optional. They only serve to break circles |
+//!
+//! The sum and the weighted claims together are a mean over the successors. For each cell, the checker
+//! bounds their value in a successor there:
+//!
+//! 1. It unfolds each event by the cell's literals, into a constant or an until from the step after. An operand
+//!    that the cell leaves open counts as whatever raises the sum.
+//! 2. It adds the cited lemma's bound, and subtracts that lemma's sum.
+//! 3. It takes the greatest value that the remaining untils can have. Of those that differ only in `last`,
+//!    each implies the longer ones.
+//!
+//! The result may not exceed `bound` plus the weighted thresholds. If it equals that, the citation is *tight*.
+//!
+//! Lemmas may cite each other in circles, which is how unbounded untils are proved. But no circle of tight
+//! citations may be left once these lemmas are taken out of each tight component, again and again:
+//!
+//! - Those with a bound of 0 or more, for which each until with a positive factor has its goal negated in
+//!   every cell of the component.
+//! - Those whose own cells in the component all weigh too little for the claims in `exits`, as in `weigh`.
+//!
+//! A lemma with an empty sum rules its guard out if its bound is negative, or is 0 and one of its claims is strict.
 
 mod certificate;
 mod checker;

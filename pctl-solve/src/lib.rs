@@ -9,6 +9,25 @@
 //! assert!(outcome.minimal);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Depend on this crate alone. It re-exports the lower ones as [`ast`], [`model`], [`constraints`]
+//! and [`backends`].
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read a formula, or a property file | [`str::parse`], [`ast::Specification::parse`] |
+//! | Use a PRISM model's declarations | [`ast::ParseOptions::declarations`] |
+//! | Find a smallest model | [`solve()`] |
+//! | Find one with any probabilities | [`Options::chain`], then [`Outcome::ordinary_model`] |
+//! | Explain a specification | [`sanity()`], then the findings of [`SanityReport`] |
+//! | Bound a probability in all models | [`range()`], with [`ast::ParseOptions::queries`] or [`ast::ParseOptions::extra_queries`] |
+//! | Get and check the proof of an `unsat` | [`Options::certificate`], [`Outcome::certificate`] or else [`Outcome::uncertified`], [`Certificate::verify`] |
+//! | Check, read or write a chain | [`model::check`], [`model::read_model`], [`model::export`], [`model::export_chain`]. Unlike the command, they mend no row and compute no opaque atom |
+//! | Convert a chain | [`model::Chain::to_simple`], [`model::SimpleChain::real_chain`] |
+//! | Cancel or follow a search | [`Options::stop`], [`Options::progress`] |
+//! | See what `-v` and `-vv` tell | Any `tracing` subscriber, at the level `INFO` or `DEBUG` |
+//! | Write SMT-LIB | [`write_smtlib`], [`write_ordinary_smtlib`] |
+//! | Add a solver | [`backends::Backend`] in [`Options::backend`], as in `examples/own_backend.rs` |
 
 mod json;
 mod options;

@@ -1,8 +1,20 @@
 //! Solvers that run as processes, and speak SMT-LIB (`smtlib`) or DIMACS (`dimacs`).
 //!
-//! `rsmt2` starts an SMT-LIB solver and sends it commands (`sender`). It cannot kill a solver that
-//! it waits for, never reads standard error, and reads nothing while it writes, so the solver's
-//! life (`guard`) and its output (`stream`) are managed around it.
+//! `rsmt2` starts an SMT-LIB solver and sends it commands. The crate's guarantees need more:
+//!
+//! | rsmt2 0.16 | Around it |
+//! |---|---|
+//! | Hides the process, and cannot kill it while waiting on it | A shell launcher tells its process id and becomes the solver. Commands go out on a second thread (`sender`) |
+//! | Kills only its direct child, and only when dropped | The solver leads a process group. A watchdog shell kills the group when its pipe from pctl closes (`guard`) |
+//! | Never reads standard error, and reads nothing while it writes | The launcher sends both streams to named pipes, which are polled together (`stream`) |
+//! | Buffers a reply of any length, and reads the decimal `0.05` as 0 | A parser of our own, within limits. Only truth values are ever read (`reply`) |
+//!
+//! An `unsat` counts only once an SMT solver has also answered an `echo`, or a SAT solver has exited
+//! with status 20 (or 0, if it never uses 10). If an SMT solver refuses `check-sat-assuming`, a session
+//! uses `push` and `pop`, or else a new process for each such check. A SAT solver may print lines that
+//! are no answer, but one that starts with `ERROR` or `PARSE ERROR` is an error.
+//!
+//! The children of an SMT solver's wrapper script end with it only where `setsid` exists.
 
 mod conversation;
 mod dimacs;

@@ -2,6 +2,14 @@
 //!
 //! Unlike the two tables of a comparison, the builds of a history ran on different days, and often
 //! on different machines.
+//!
+//! These steps are marked, for a family or a single instance:
+//!
+//! | Step | Condition |
+//! |---|---|
+//! | Time | Over 2×, as shared runners vary that much, or down to 1.4× if the other builds are steady; plus the noise of the repeats. On a crowded machine, CPU time decides |
+//! | Work | 10% |
+//! | Lost or gained answer | Any, except a timeout where the answer took over half the limit |
 
 use super::clock::{CROWDED, Clock, crowding};
 use super::timing::{ENOUGH_REPEATS, Sample, overall_change, typical_noise};

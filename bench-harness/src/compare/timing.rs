@@ -1,4 +1,9 @@
 //! Tells a change of speed from noise. Times are compared as logarithms, so changes are factors.
+//!
+//! A slowdown must stand out from how much the repeats differ, by three standard errors. The fastest
+//! run must be slower too, and a single case by at least 1 ms. With fewer than three repeats the
+//! noise is assumed, and a case must lose 50 ms. If eight or more cases all drift a little, that
+//! drift is not held against one of them.
 
 use crate::statistics::{median, spread};
 

@@ -24,7 +24,7 @@ pub(super) struct Build<'a> {
 #[derive(Debug)]
 pub(super) struct Solver<'a> {
     pub name: String,
-    /// What it shares with its like in other builds. That outlasts an update of the backend.
+    /// What it shares with the same solver in other builds. That outlasts an update of the backend.
     pub lineage: String,
     pub build: usize,
     /// Any of its rows.

@@ -1,4 +1,9 @@
 //! Runs a plan: one process per job, one row per process.
+//!
+//! Every instance is generated and every solver is found before the first job, so a bad family or a
+//! missing solver costs no time. Everything runs once before anything runs twice, so a slow spell of
+//! the machine is spread out. Memory is sampled every 20 ms from Linux's `/proc`, with no cgroups, and
+//! an answer that comes after a limit counts as `unknown`.
 
 mod build;
 mod evidence;

@@ -1,4 +1,6 @@
 //! Submits a run as a Slurm job array, one task per shard, and a job that merges the shards.
+//!
+//! If Slurm refuses the merge, the array is cancelled.
 
 mod options;
 mod queue;

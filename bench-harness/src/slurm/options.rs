@@ -1,4 +1,7 @@
 //! The user's options for `sbatch`, sorted by the job that they suit.
+//!
+//! Relative paths start in the current folder. Only the array gets `--array`. `--quiet` is dropped,
+//! and `--test-only` and `--wrap` are refused.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};

@@ -100,7 +100,7 @@ fn solvers_are_compared_reported_and_gated() {
 }
 
 #[test]
-fn an_added_encoding_is_asked_the_same_question_as_its_like() {
+fn an_added_encoding_is_asked_the_question_of_a_similar_one() {
     let folder = Folder::new();
     let run = folder.shell(
         "pctl bench baseline --set u=1 --set r=1 --timeout 0.5 --out r.csv \

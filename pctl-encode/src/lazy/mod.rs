@@ -6,6 +6,16 @@
 //!
 //! Every variable is a claim that only implies its meaning. Every clause of a complete encoding is
 //! true of a smallest model when each variable takes exactly that meaning.
+//!
+//! All operators of the normal form are monotone, so one direction loses nothing, and a claim that
+//! nothing rests on is never checked. The solver never sees a probability. Each state picks two
+//! successors, and a claim implies that the mean of the successors' claims can reach it. A false
+//! claim gives a lemma over a small set of edges that already makes it false, and claims that only
+//! support each other give one that demands a way out of their set. There are finitely many chains
+//! of a size, so this ends, for the whole language.
+//!
+//! Short step bounds are unrolled, as far as the tuning says. A longer one is approximated in the
+//! clauses and computed exactly on each candidate.
 
 mod clauses;
 mod ladders;

@@ -8,6 +8,24 @@
 //! | Section 4.2, `value` and `dist` of next, until and bounded until | `path_formulas` |
 //!
 //! Three constraints differ from the printed ones. Each is marked `Correction N` where it stands.
+//!
+//! `docs/encodings.md` has the constraints in the paper's notation, and what each misprint does.
+//!
+//! A mean is written `(= (+ v v) (+ l r))`, since QF_UFLRA has no product of a number and a sum.
+//! Operators that differ only in `⋈ λ` share their `value`, and step bounds share their levels. Where
+//! Boolean operators are inlined, a large term that is used twice is named with `define-fun`, so the
+//! script stays linear in the formula.
+//!
+//! The paper's logic is smaller than ours. The rest is reduced as follows.
+//!
+//! | Form | Reduction |
+//! |---|---|
+//! | `F`, `G`, `W`, `R` | An until. The last three are negated ones, so `⋈` is mirrored and `λ` becomes `1 − λ` |
+//! | `U[m,n]`, `U>=m` | `U<=n−m` or `U`, under `m` more levels in which `ψ2` counts as false |
+//! | `filter(forall, ψ)` | `P>=1 [ G ψ ]` at `s1` |
+//! | `"init"` | True at `s1` only |
+//! | `"deadlock"` | A label that implies `left(s) = s ∧ right(s) = s` |
+//! | `x<5`, `x=2`, … | One Boolean function `x ≥ c` per constant that matters, each implying the one below. A real variable also has `x > c` |
 
 mod atoms;
 mod decode;

@@ -1,4 +1,12 @@
 //! The exact PCTL model checker.
+//!
+//! No floating point is involved. It uses the cheapest method that is certain:
+//!
+//! | Question | Method |
+//! |---|---|
+//! | A bound of 0 or 1 | The graph alone |
+//! | Another bound, on a large chain or over many steps | Intervals that are rounded outwards; exact values if the bound lies within one |
+//! | An exact value | One strongly connected component at a time: sparse elimination, or Dixon's p-adic lifting where elimination would fill the rows |
 
 mod atoms;
 mod enclosure;

@@ -1,4 +1,12 @@
 //! Probabilities that were rounded for export: which rows pass, and which verdicts are beyond doubt.
+//!
+//! A row may miss 1 by half a unit in the last place for each of its numbers. The last place is the
+//! `d`-th, where the row's longest decimal has `d` significant digits, but at least 6. The tolerance
+//! is never below 10⁻⁹ nor above 10⁻⁵, and is 0 for a row of fractions.
+//!
+//! A chain counts as rounded if a row was rescaled, or has a decimal of ten or more digits that is no
+//! binary fraction. The doubt then grows with the steps, or else with the number of states, so it is
+//! cautious on a large chain.
 
 use dashu_base::Abs;
 use dashu_int::UBig;

@@ -6,6 +6,14 @@
 //! become exact lemmas (`exact`, `tables`), and once the checker has accepted those, the demands are
 //! forbidden. The formula is refuted when no way is left to be the initial state.
 //!
+//! An attempt first heeds only the properties that are directly in the claim's way, then all that
+//! their atoms connect, and at last all (`slices`). The claims of the initial state get most of the
+//! work. The others are examined where their premises hold, and beside the demands that they were
+//! seen with. An attempt that runs out of work is repeated with four times as much.
+//!
+//! At most 20,000 steps are counted exactly. A longer bound counts as that or as unbounded, whichever
+//! is sound.
+//!
 //! Nothing here has to be right for the answer to be: only the checker decides.
 
 mod agenda;

@@ -2,6 +2,12 @@
 //!
 //! Every finding comes from searches on formulas derived from the specification. Those that do not
 //! depend on size come first, since the count of tosses can take far longer.
+//!
+//! All questions share the timeout, in this order:
+//!
+//! 1. The verdict, which gets up to a third of it. Any ordinary chain will do as a model.
+//! 2. The conflicts and their margins, or else the premises and the redundant properties.
+//! 3. The smallest model, and then the laziest.
 
 mod agenda;
 mod conflict;

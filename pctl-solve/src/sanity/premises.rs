@@ -1,4 +1,7 @@
 //! The conditional requirements of a specification, however they are nested or spelt.
+//!
+//! A premise is the `a` of `a => b`, of `!a | b`, of `filter(forall, b, a)`, and of an `a & !b` that
+//! must not occur, at any depth. In `a => (b => c)` the inner premise is `a & b`.
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Property, Specification};
 use rustc_hash::FxHashSet;

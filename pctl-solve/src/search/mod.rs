@@ -1,4 +1,13 @@
 //! The search over sizes.
+//!
+//! The `scheduler` gives the `engines` turns, until a model meets the lower bound, there is proof
+//! that none exists, or a limit is reached. `pctl-model` checks each proposed chain against the
+//! formula as it was parsed, and only then does anyone see it. `pctl-proof` does the same for a
+//! refutation with numbers.
+//!
+//! A lower bound holds a value that only a complete method can make, so an engine that leaves models
+//! out cannot report one. Work is counted and not timed, so one thread gives the same model in every
+//! run that finishes. With two threads a proved minimum is the same, and the model may differ.
 
 mod certify;
 mod engine;

@@ -1,4 +1,28 @@
 //! The engines, and their places in the scheduler's two lanes.
+//!
+//! `-v` and `--statistics` use these names. The second lane starts a little later than the first.
+//!
+//! | Engine | Lane for simple chains | For ordinary ones | Method | Reports |
+//! |---|---|---|---|---|
+//! | `analysis` | First | Second | Counts the states that every model needs. It goes first, once | A lower bound, or a refutation |
+//! | `refutation` | First | Second | Type elimination, on growing budgets | A refutation |
+//! | `numbers` | First | Second | Bounds on probabilities over many steps | A refutation, with its certificate |
+//! | `prover` | First | | The lazy encoding, one size after another from the lower bound | A lower bound, or a model |
+//! | `finder` | Second | | Lazy encodings that leave models out and are much easier | A model |
+//! | `annealing` | Second | | Random changes to a chain | A model |
+//! | `ordinary` | Second | Both | Local search on ordinary chains | A model, or a chain that shows consistency |
+//! | `tosses` | | Second | The prover and the finder, on a search of their own | A lower bound, or a model |
+//! | `paper` | Alone | | The paper's encoding, in linear arithmetic | A lower bound, or a model |
+//!
+//! Both refutations stop once there is a model, and the paper's encodings run without them.
+//!
+//! In a search for a simple chain, `ordinary` prefers probabilities of few bits and compiles each
+//! chain to tosses. Once every size within the bound is ruled out, it goes on for a little while,
+//! only to show that the formula is consistent.
+//!
+//! In a search for an ordinary chain, the analysis counts pins alone. `tosses` adds three bounds: a
+//! chain of one state is simple; so are the smallest models if they never branch; and if all
+//! thresholds are 0 or 1, a model of n states gives a simple one of n(n − 1).
 
 mod analysis;
 mod annealing;
