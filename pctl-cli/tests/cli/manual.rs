@@ -1,4 +1,4 @@
-//! Runs every command of the README and of `docs/`.
+//! Runs every command of the README, of `docs/` and of `transcripts.txt`, and follows the links.
 //!
 //! In a `console` fence, a line that starts with `$ ` is a command and the lines after it are its
 //! output, where `...` stands for any lines and `[..]` for any text. If none follow, any output
@@ -6,7 +6,7 @@
 //! `file=NAME` is saved under that name. Each page has a folder of its own with a copy of `specs/`.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::support::{Folder, repository};
 
@@ -29,7 +29,7 @@ fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(repository().join("docs")).unwrap();
     let mut pages: Vec<_> = docs.map(|entry| entry.unwrap().path()).collect();
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
-    pages.push(repository().join("README.md"));
+    pages.extend(["README.md", "CONTRIBUTING.md"].map(|name| repository().join(name)));
     pages
 }
 
@@ -117,20 +117,15 @@ fn fault(folder: &Folder, example: &Example) -> Option<String> {
     })
 }
 
-/// `PCTL_PAGE=sanity.md` runs one page.
-#[test]
-fn every_command_in_the_manual_does_what_the_manual_shows() {
-    let only = std::env::var("PCTL_PAGE").ok();
+/// Runs the commands of the pages, and fails unless each does what is shown.
+fn run_pages(pages: &[PathBuf]) {
     let (mut commands, mut faults) = (0, Vec::new());
-    for page in pages() {
-        if only.as_ref().is_some_and(|name| !page.ends_with(name)) {
-            continue;
-        }
+    for page in pages {
         let folder = Folder::new();
         let mut copy = folder.command("cp");
         copy.arg("-RL").arg(repository().join("specs")).arg("specs");
         assert!(copy.status().unwrap().success());
-        for step in read_steps(&fs::read_to_string(&page).unwrap()) {
+        for step in read_steps(&fs::read_to_string(page).unwrap()) {
             match step {
                 Step::Save { name, content } => folder.write(&name, content),
                 Step::Run(example) => {
@@ -145,16 +140,50 @@ fn every_command_in_the_manual_does_what_the_manual_shows() {
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
 
+/// The anchors that GitHub gives to the headings of a page.
+fn anchors(page: &Path) -> Vec<String> {
+    let text = fs::read_to_string(page).unwrap();
+    let prose = text.split("```").step_by(2).flat_map(str::lines);
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase();
+        let words = words.replace(|c: char| !c.is_alphanumeric() && !" -_".contains(c), "");
+        words.replace(' ', "-")
+    };
+    (prose.filter(|line| line.starts_with('#')).map(anchor)).collect()
+}
+
+/// `PCTL_PAGE=repair.md` runs one page.
 #[test]
-fn every_link_in_the_manual_leads_to_a_file() {
+fn every_command_in_the_manual_does_what_the_manual_shows() {
+    let mut pages = pages();
+    if let Ok(name) = std::env::var("PCTL_PAGE") {
+        pages.retain(|page| page.ends_with(&name));
+    }
+    run_pages(&pages);
+}
+
+#[test]
+fn every_transcript_can_be_repeated() {
+    run_pages(&[repository().join("pctl-cli/tests/cli/transcripts.txt")]);
+}
+
+#[test]
+fn every_link_in_the_manual_leads_to_a_file_and_its_heading() {
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
         // Code stands between backticks, whether one or three.
         let prose: String = text.split('`').step_by(2).collect();
-        for rest in prose.split("](").skip(1) {
-            let target = rest.split([')', '#']).next().unwrap();
-            let exists = target.contains("://") || page.with_file_name(target).exists();
-            assert!(exists, "{} links to {target}", page.display());
+        let links = prose.split("](").skip(1);
+        let links = links.map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = match file {
+                "" => page.clone(),
+                _ => page.with_file_name(file),
+            };
+            let exists = target.exists()
+                && (anchor.is_empty() || anchors(&target).iter().any(|each| each == anchor));
+            assert!(exists, "{} links to {link}", page.display());
         }
     }
 }

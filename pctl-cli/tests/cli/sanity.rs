@@ -1,4 +1,4 @@
-//! `pctl sanity`. The tutorial in `docs/sanity.md` covers its words.
+//! `pctl sanity`. The examples in `docs/repair.md` cover its words.
 
 use serde_json::json;
 
