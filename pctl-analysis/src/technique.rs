@@ -10,7 +10,8 @@ use strum::{IntoStaticStr, VariantArray};
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Technique {
-    /// Proves, without trying sizes, that no finite model exists.
+    /// Proves, without trying sizes, that no finite model exists. With the thresholds 0 and 1 alone,
+    /// it builds a model otherwise.
     Refutation,
     /// Settles labels that occur with one sign, and compresses pairwise exclusions.
     Preprocessing,

@@ -76,6 +76,7 @@
 //! | `{"sure": e}` | | `P>=1 [ e ] => e` |
 //! | `{"mean": c}` | `c` claims `P⋈p [ X e ]` | `c => P>0 [ X P⋈p [ e ] ]`. For `>=1`, also `c => X P>=1 [ e ]` |
 //! | `{"reach": k}` | `initial => !F !k` | `k` |
+//! | `{"unique": k}` | `k` is a state term | `initial & k => !F (initial & !k)` |
 //! | `{"order": [h, l]}` | Both are positive and on one variable, and `h` is no lower | `h => l` |
 //! | `{"deadlock": e}` | | `deadlock => (e <=> X e)` |
 //! | `{"filter": f}` | `f` is `everywhere` of `e` | `f => e`, `f <=> X f`, and `initial & !f => P>0 [ F !e ]` |

@@ -3,14 +3,7 @@
 //! `elimination` finds contradictions of logic and of the probabilities in one state, and decides the
 //! formulas whose thresholds are 0 and 1. `numeric` works out probabilities over many steps.
 //!
-//! An event with a positive probability needs a run that settles it in finitely many steps. For `G`
-//! that is where finiteness enters: almost every run ends in a bottom component and visits all its
-//! states, so if `G a` holds on it, it reaches a state where `P>=1 [ G a ]`. The events that one state
-//! demands share one probability space, and an exact linear program decides whether their bounds fit
-//! (`cover`). Long step bounds are weakened at first, and the depth and the number of steps grow from
-//! round to round.
-//!
-//! | Kind of contradiction | Example |
+//! | What `elimination` finds | Example |
 //! |---|---|
 //! | Conditions and variables | `s>1 & s<3 & s!=2` |
 //! | A goal that cannot be reached, or is put off for ever | `P>=1 [ a U b ] & P>0 [ G !b ]` |
@@ -19,8 +12,6 @@
 //! | Overlapping events | `P>=0.6 [ X a ] & P>=0.6 [ X b ] & P<0.2 [ X a & b ]` |
 //! | A mean above all its values | `!a & P>0.5 [ F a ] & P>=1 [ X P<=0.5 [ F a ] ]` |
 //! | What only an infinite chain can do | `P>0 [ G !a & P>0 [ X a ] ]` |
-//!
-//! Probabilities over many steps are left to `numeric`.
 //!
 //! This crate serves `pctl-solve`, and may change in any release.
 

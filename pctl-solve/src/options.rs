@@ -63,7 +63,8 @@ pub struct Options {
     pub seed: u64,
     /// How the formula becomes constraints.
     pub encoding: Encoding,
-    /// The solver of every engine that needs one. The default is the embedded CaDiCaL.
+    /// The solver of every engine but type elimination, which has its own. The default is the
+    /// embedded CaDiCaL.
     pub backend: Arc<dyn Backend>,
     /// The most threads to use. With 1, the same input always gives the same model.
     pub threads: usize,

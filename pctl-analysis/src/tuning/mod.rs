@@ -45,7 +45,8 @@ pub use sketches::SketchTuning;
 tuning! {
 /// Every budget, share and cost. They change how soon an answer comes, and never make it wrong.
 ///
-/// A value is a matter of judgement unless it says "measured"; `docs/performance.md` has the method.
+/// A value is a matter of judgement unless it says "measured". Those were set to a tenth and to ten
+/// times their default, one at a time, on the suite `techniques` with one thread.
 /// Some tables name types of their own engine and stay beside it: the finder's strategies, and the
 /// moves of each local search.
 Tuning {
@@ -130,13 +131,13 @@ Tuning {
     // The refutation
     /// Step bounds beyond this are weakened at first.
     first_horizon: u32 = 4,
-    /// The conflicts after which its solver pauses, and the cost of as many, for each variable.
+    /// The conflicts after which the backend pauses, and the cost of as many, for each variable.
     type_pause: (u32, Cost) = (50, Cost(500_000, 40)),
-    /// Starting its solver, for each term of the formula.
+    /// Starting a solver, for each term of the formula.
     type_session_cost: Cost = Cost(100_000, 200),
-    /// Asking for a type, for each variable. Following one goal of a type costs as much as a variable.
+    /// Asking the backend for a type, for each variable.
     type_check_cost: Cost = Cost(8_000, 40),
-    /// Handing one clause to its solver.
+    /// Handing one clause to the backend.
     type_clause_cost: Work = 400,
     /// One operation on fractions.
     fraction_cost: Work = 80,

@@ -92,7 +92,7 @@ fn sanity_tells_its_own_questions_from_the_formula() {
     ]);
     run.says("sanity: a model that violates only \"ever\": unsat");
     assert!(!run.stderr.contains("no finite model"), "{}", run.stderr);
-    assert_eq!(run.stderr.matches("found a model").count(), 1);
+    assert_eq!(run.stderr.matches("found a model of 1 state").count(), 1);
 }
 
 #[test]

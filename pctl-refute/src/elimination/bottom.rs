@@ -8,8 +8,9 @@ use pctl_ast::Steps;
 use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 use rustc_hash::FxHashSet;
 
-use super::closure::{Closure, Failure, Provided};
+use super::closure::Closure;
 use super::goal::{Goal, Goals};
+use super::successors::{Failure, Provided};
 use super::trace::Event;
 use super::types::Types;
 use crate::meter::Limited;

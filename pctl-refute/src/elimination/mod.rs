@@ -2,9 +2,15 @@
 //!
 //! A SAT solver holds clauses that every reachable state of every finite model satisfies (`types`,
 //! `steps`). Each solution is a type of state, which makes `demands` on its successors. The `closure`
-//! meets them one by one, with a type in the `graph` or with new ones (`runs`). A demand that cannot
-//! be met yields another clause. The formula is refuted when no type is left for the initial state.
-//! If all demands are met and none has a number in it, the graph is a `model`.
+//! meets them one by one (`successors`), with a type in the `graph` or with new ones (`runs`). A demand
+//! that cannot be met yields another clause. The formula is refuted when no type is left for the
+//! initial state. If all demands are met and none has a number in it, the graph is a `model`.
+//!
+//! An event with a positive probability needs a run that settles it in finitely many steps. For `G`
+//! that is where finiteness enters: almost every run ends in a bottom component and visits all its
+//! states, so if `G a` holds on it, it reaches a state where `P>=1 [ G a ]`. The events that one state
+//! demands share one probability space, and an exact linear program decides whether their bounds fit
+//! (`weighing`, `cover`).
 //!
 //! Long step bounds are weakened at first. That can lose a proof, but never invent one.
 
@@ -22,6 +28,7 @@ mod steps;
 mod successors;
 pub mod trace;
 mod types;
+mod weighing;
 
 use std::rc::Rc;
 

@@ -1,47 +1,138 @@
-//! The chances of one state are events in one probability space: the runs from the next step on.
+//! Gives a node the successors that it demands, or says why it cannot have them.
 
-use pctl_ast::normal::Threshold;
+use pctl_ast::normal::PathId;
 
 use super::closure::Closure;
-use super::cover::overfull;
+use super::demands::Chance;
 use super::goal::{Goal, Goals};
+use super::graph::Node;
+use super::runs::Run;
 use super::trace::{Clash, Shortage};
+use super::types::Types;
 use crate::meter::Limited;
 
+pub enum Failure {
+    /// By what was learned, no state has all that the node asks of its successors.
+    Impossible,
+    Clash(Clash),
+}
+
+pub type Provided = Result<(), Failure>;
+
 impl Closure<'_> {
-    /// Why the chances of a node do not fit together, if they do not. `supports` gets the nodes that
-    /// show some of them to be compatible.
-    pub fn weigh(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Option<Clash>> {
-        let (of, meter) = (&self.graph.nodes[node].of, self.runs.types.meter.clone());
-        let (mut events, given) = (of.chances.clone(), of.of_all.clone());
-        events.retain(|chance| chance.threshold != Threshold::CERTAIN);
-        events.sort_by(|a, b| b.threshold.cmp(&a.threshold));
-        events.truncate(meter.tuning.elimination.max_weighed);
-        let thresholds: Vec<_> = events.iter().map(|event| &event.threshold).collect();
-        let mut of_all = Goals::default();
-        let proof = overfull(&thresholds, &meter, &mut |together| {
-            let runs = together.iter().map(|index| Goal::Run(events[*index].path));
-            let witness = self.state_for(&given.with(runs))?;
-            match &witness {
-                Ok(node) => supports.push(*node),
-                Err(core) => of_all = of_all.with(core.states().iter()),
+    /// A state has a successor, a positive chance needs a run, and a mean does not exceed all values.
+    pub fn provide_for(&mut self, node: usize) -> Limited<Provided> {
+        let of = &self.graph.nodes[node].of;
+        let (chances, is_weighed) = (
+            of.chances.clone(),
+            self.graph.nodes[node].supports.is_some(),
+        );
+        if of.is_deadlock {
+            return Ok(Ok(()));
+        }
+        let mut supports = Vec::new();
+        if !is_weighed && let failure @ Err(_) = self.reach_bottom(node, &mut supports)? {
+            return Ok(failure);
+        }
+        for chance in &chances {
+            let is_endless = self.runs.types.terms.is_endless(chance.path);
+            if is_endless && let failure @ Err(_) = self.provide_run(node, chance.path)? {
+                return Ok(failure);
             }
-            Ok(witness.is_ok())
-        })?;
-        Ok(proof.map(|proof| {
-            let culprits = (0..events.len()).filter(|index| !proof.weights[*index].is_zero());
-            let paths = |case: &Vec<usize>| case.iter().map(|index| events[*index].path).collect();
-            Clash {
-                chances: culprits
-                    .clone()
-                    .map(|index| events[index].clone())
-                    .collect(),
-                of_all,
-                shortage: Shortage::Mass {
-                    weights: culprits.map(|index| proof.weights[index].clone()).collect(),
-                    cases: proof.cases.iter().map(paths).collect(),
-                },
+            if !(is_endless && chance.threshold.is_qualitative())
+                && let failure @ Err(_) = self.provide_best(node, chance)?
+            {
+                return Ok(failure);
             }
-        }))
+        }
+        if self.graph.nodes[node].successors.is_empty() {
+            match self.state_for(&self.graph.nodes[node].of.of_all.clone())? {
+                Ok(next) => self.link(node, next),
+                Err(_) => return Ok(Err(Failure::Impossible)),
+            }
+        }
+        if !is_weighed {
+            if let Some(clash) = self.weigh(node, &mut supports)? {
+                return Ok(Err(Failure::Clash(clash)));
+            }
+            self.graph.nodes[node].supports = Some(supports);
+        }
+        Ok(Ok(()))
     }
+
+    /// If a mean meets a threshold, so does its greatest value.
+    fn provide_best(&mut self, node: usize, chance: &Chance) -> Limited<Provided> {
+        let best = (self.runs.types.terms.normal).bound(chance.path, chance.threshold.clone());
+        let (nodes, witness) = (&self.graph.nodes, Goal::State(best));
+        if (nodes[node].successors.iter()).any(|&next| nodes[next].has(best)) {
+            return Ok(Ok(()));
+        }
+        Ok(
+            match self.state_for(&nodes[node].of.of_all.with([witness]))? {
+                Ok(next) => Ok(self.link(node, next)),
+                Err(core) => Err(lack(chance, witness, &core)),
+            },
+        )
+    }
+
+    /// The run starts as late as it can, so that one path serves many nodes and many chances.
+    fn provide_run(&mut self, node: usize, path: PathId) -> Limited<Provided> {
+        self.graph.watch(path, &mut self.runs.types);
+        let witness = Goal::Run(path);
+        loop {
+            let (graph, types) = (&self.graph, &self.runs.types);
+            if (graph.nodes[node].successors.iter()).any(|&next| graph.can_settle(next, path)) {
+                return Ok(Ok(()));
+            }
+            types.meter.pause()?;
+            let last = graph.last_waiting(node, path, types);
+            let Node { of, successors, .. } = &graph.nodes[last];
+            let chance = of.chances.iter().find(|chance| chance.path == path);
+            let chance = chance.expect("the node waits for it").clone();
+            // The lemmas for a long run cost the square of its length, even where there is no choice.
+            // So the search is only tried again once the steps without it have doubled.
+            let most_steps = match self.blind_steps {
+                _ if !successors.is_empty() => usize::MAX,
+                steps if steps.count_ones() > 1 => 0,
+                steps => types.meter.tuning.elimination.first_steps + steps.isqrt() / 2,
+            };
+            let known = &mut |goals: &_, types: &Types| {
+                graph.find(goals, types, |node| graph.can_settle(node, path))
+            };
+            match self
+                .runs
+                .find(&of.of_all.with([witness]), most_steps, known)?
+            {
+                Run::Found(states, end) => {
+                    self.blind_steps = 0;
+                    let states = states
+                        .into_iter()
+                        .map(|of| self.graph.add(of, &self.runs.types));
+                    let nodes: Vec<_> = [last].into_iter().chain(states).chain(end).collect();
+                    nodes
+                        .windows(2)
+                        .for_each(|step| self.link(step[0], step[1]));
+                }
+                Run::Impossible(core) => {
+                    self.blind_steps = 0;
+                    return Ok(Err(lack(&chance, witness, &core)));
+                }
+                Run::TooLong => {
+                    self.blind_steps += 1;
+                    if let failure @ Err(_) = self.provide_best(last, &chance)? {
+                        return Ok(failure);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// No successor can meet `witness`, as `chance` needs one to.
+fn lack(chance: &Chance, witness: Goal, core: &Goals) -> Failure {
+    Failure::Clash(Clash {
+        chances: vec![chance.clone()],
+        of_all: core.without(witness),
+        shortage: Shortage::Witness(witness),
+    })
 }

@@ -91,6 +91,9 @@ impl<'a> Types<'a> {
             types.ask(Goal::State(id));
             types.forbid_terms(&[!id]);
         }
+        for goal in types.initial.clone().iter() {
+            types.ask(goal);
+        }
         for id in types.propositions.clone() {
             types.literals(Goal::State(id));
         }

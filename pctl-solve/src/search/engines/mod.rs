@@ -5,7 +5,7 @@
 //! | Engine | Lane for simple chains | For ordinary ones | Method | Reports |
 //! |---|---|---|---|---|
 //! | `analysis` | First | Second | Counts the states that every model needs. It goes first, once | A lower bound, or a refutation |
-//! | `refutation` | First | Second | Type elimination, on growing budgets | A refutation |
+//! | `refutation` | First | Second | Type elimination | A refutation, or a model if no number stands in its way |
 //! | `numbers` | First | Second | Bounds on probabilities over many steps | A refutation, with its certificate |
 //! | `prover` | First | | The lazy encoding, one size after another from the lower bound | A lower bound, or a model |
 //! | `finder` | Second | | Lazy encodings that leave models out and are much easier | A model |
@@ -14,7 +14,8 @@
 //! | `tosses` | | Second | The prover and the finder, on a search of their own | A lower bound, or a model |
 //! | `paper` | Alone | | The paper's encoding, in linear arithmetic | A lower bound, or a model |
 //!
-//! Both refutations stop once there is a model, and the paper's encodings run without them.
+//! Both refutations stop once there is a model, and the paper's encodings run without them. If all
+//! thresholds are 0 or 1, `refutation` is sure to end, so it has a large share and no budget.
 //!
 //! In a search for a simple chain, `ordinary` prefers probabilities of few bits and compiles each
 //! chain to tosses. Once every size within the bound is ruled out, it goes on for a little while,

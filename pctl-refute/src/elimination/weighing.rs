@@ -1,0 +1,47 @@
+//! The chances of one state are events in one probability space: the runs from the next step on.
+
+use pctl_ast::normal::Threshold;
+
+use super::closure::Closure;
+use super::cover::overfull;
+use super::goal::{Goal, Goals};
+use super::trace::{Clash, Shortage};
+use crate::meter::Limited;
+
+impl Closure<'_> {
+    /// Why the chances of a node do not fit together, if they do not. `supports` gets the nodes that
+    /// show some of them to be compatible.
+    pub fn weigh(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Option<Clash>> {
+        let (of, meter) = (&self.graph.nodes[node].of, self.runs.types.meter.clone());
+        let (mut events, given) = (of.chances.clone(), of.of_all.clone());
+        events.retain(|chance| chance.threshold != Threshold::CERTAIN);
+        events.sort_by(|a, b| b.threshold.cmp(&a.threshold));
+        events.truncate(meter.tuning.elimination.max_weighed);
+        let thresholds: Vec<_> = events.iter().map(|event| &event.threshold).collect();
+        let mut of_all = Goals::default();
+        let proof = overfull(&thresholds, &meter, &mut |together| {
+            let runs = together.iter().map(|index| Goal::Run(events[*index].path));
+            let witness = self.state_for(&given.with(runs))?;
+            match &witness {
+                Ok(node) => supports.push(*node),
+                Err(core) => of_all = of_all.with(core.states().iter()),
+            }
+            Ok(witness.is_ok())
+        })?;
+        Ok(proof.map(|proof| {
+            let culprits = (0..events.len()).filter(|index| !proof.weights[*index].is_zero());
+            let paths = |case: &Vec<usize>| case.iter().map(|index| events[*index].path).collect();
+            Clash {
+                chances: culprits
+                    .clone()
+                    .map(|index| events[index].clone())
+                    .collect(),
+                of_all,
+                shortage: Shortage::Mass {
+                    weights: culprits.map(|index| proof.weights[index].clone()).collect(),
+                    cases: proof.cases.iter().map(paths).collect(),
+                },
+            }
+        }))
+    }
+}
