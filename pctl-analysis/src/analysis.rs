@@ -16,15 +16,52 @@ pub const MAX_SIZE: usize = 4096;
 /// A formula, split into cases that together cover every smallest model.
 pub struct Analysis {
     /// The formula.
-    pub problem: Problem,
+    pub problem: Arc<Problem>,
     cases: Result<Vec<Case>, Contradiction>,
+    is_cut_short: bool,
 }
 
 impl Analysis {
     /// Lower bounds are not pursued beyond `bound`. If `stop` fires, they are weaker and still true.
-    pub fn new(problem: Problem, bound: usize, stop: &Stop, work: &mut Work) -> Self {
-        let cases = find_cases(&problem, bound, stop, work);
-        Self { problem, cases }
+    /// The budget is divided by `thrift`.
+    pub fn new(
+        problem: Arc<Problem>,
+        bound: usize,
+        thrift: Work,
+        stop: &Stop,
+        work: &mut Work,
+    ) -> Self {
+        if !problem.uses(Technique::Pinning) {
+            return Self::trivial(problem);
+        }
+        let mut is_cut_short = false;
+        let cases = find_cases(&problem, |requirements| {
+            let mut reasoner = Reasoner::new(&problem, requirements, thrift, stop);
+            let cases = case_splits::split(&mut reasoner, requirements, bound);
+            *work += reasoner.work();
+            is_cut_short |= reasoner.is_spent();
+            cases
+        });
+        Self {
+            is_cut_short: is_cut_short && cases.is_ok(),
+            problem,
+            cases,
+        }
+    }
+
+    /// What is known with no reasoning: one case, of at least one state.
+    pub fn trivial(problem: Arc<Problem>) -> Self {
+        let whole = Arc::new(Requirements::new(&problem, None));
+        Self {
+            cases: Ok(vec![Case::unanalysed(&problem, whole)]),
+            is_cut_short: false,
+            problem,
+        }
+    }
+
+    /// Whether a larger budget may find more.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
     }
 
     /// The cases. There are none just if there is a contradiction.
@@ -76,20 +113,9 @@ impl<'a> RealStates<'a> {
 
 fn find_cases(
     problem: &Problem,
-    bound: usize,
-    stop: &Stop,
-    work: &mut Work,
+    mut analyse: impl FnMut(&Arc<Requirements>) -> Result<Vec<Case>, Contradiction>,
 ) -> Result<Vec<Case>, Contradiction> {
     let whole = Arc::new(Requirements::new(problem, None));
-    if !problem.uses(Technique::Pinning) {
-        return Ok(vec![Case::unanalysed(problem, whole)]);
-    }
-    let mut analyse = |requirements: &Arc<Requirements>| {
-        let mut reasoner = Reasoner::new(problem, requirements, stop);
-        let cases = case_splits::split(&mut reasoner, requirements, bound);
-        *work += reasoner.work();
-        cases
-    };
     let cases = analyse(&whole)?;
     let Some((disjunction, options)) = choice(problem, &whole) else {
         return Ok(cases);

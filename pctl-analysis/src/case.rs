@@ -86,8 +86,16 @@ impl Case {
         let is_recurrent = recurrence::is_strongly_connected(problem, root);
         let pinned = (count.size.states <= bound).then_some(&count.pins[..]);
         let pinned = pinned.unwrap_or_default();
-        let pins = pins::describe(reasoner, pinned, root);
+        let pins = pins::describe(reasoner, pinned, count.row, root);
         let gadgets = Gadgets::guess(reasoner, pinned, &pins, root);
+        let is_lasso = lassos::suffice(problem, requirements);
+        let mut real = count.real;
+        if let Some(more) = is_lasso
+            .then(|| lassos::further_states(reasoner, &pins, is_recurrent))
+            .flatten()
+        {
+            real = AtLeast::new(real.states + more.states, Argument::Sum(vec![real, more]));
+        }
         Self {
             requirements: requirements.clone(),
             premise: None,
@@ -95,12 +103,12 @@ impl Case {
             facts: reasoner.state.all_that_hold().clone(),
             pins,
             gadgets,
-            is_lasso: lassos::suffice(problem, requirements),
+            is_lasso,
             is_recurrent,
             starts_at_zero: count.starts_at_root || is_recurrent,
-            real: count.real,
             hidden: count.hidden,
-            size: count.size,
+            size: count.size.max(real.clone()),
+            real,
         }
     }
 }

@@ -25,6 +25,8 @@ pub struct Problem {
     pub is_quantitative: bool,
     /// Whether such a threshold is on more steps than the lazy encoding unrolls.
     pub has_long_numbers: bool,
+    /// The longest range of steps that is unfolded only because the bound is large, or 0.
+    pub(crate) long_range: usize,
     without: Vec<Technique>,
     unfoldings: Vec<Unfolding>,
     temporal: Vec<bool>,
@@ -33,8 +35,15 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(mut normal: NormalForm, without: &[Technique], tuning: &Tuning) -> Self {
-        let unfoldings = unfolding::unfold_all(&mut normal, tuning);
+    /// Thresholds of 0 and 1 are unfolded over as many steps as `bound` states can count.
+    pub fn new(
+        mut normal: NormalForm,
+        bound: usize,
+        without: &[Technique],
+        tuning: &Tuning,
+    ) -> Self {
+        let long = unfolding::LongRanges::new(&normal, bound, tuning);
+        let unfoldings = unfolding::unfold_all(&mut normal, &long, tuning);
         let mut temporal = Vec::with_capacity(normal.term_ids().len());
         let mut bounds = vec![Vec::new(); unfoldings.len()];
         let (mut initial, mut has_filters, mut is_quantitative) = (None, false, false);
@@ -72,6 +81,7 @@ impl Problem {
             tuning: tuning.clone(),
             is_quantitative,
             has_long_numbers,
+            long_range: long.most_steps(),
             without: without.to_vec(),
             initial,
             has_filters,

@@ -1,7 +1,8 @@
 //! A table of each path's step, with the related paths and bounds that the engines ask for.
 
 use pctl_ast::Steps;
-use pctl_ast::normal::{NormalForm, Path, PathId, TermId, Threshold};
+use pctl_ast::normal::{NormalForm, Path, PathId, Term, TermId, Threshold};
+use rustc_hash::FxHashMap;
 
 use crate::Tuning;
 
@@ -20,6 +21,8 @@ pub struct Unfolding {
     pub unbounded: Option<PathId>,
     /// The same operator over the steps that are unrolled, if its own range is longer and starts at 0.
     pub shortened: Option<PathId>,
+    /// The same operator from step 0, with the one step more or less that makes it harder to satisfy.
+    pub narrower: Option<PathId>,
     /// The steps until the path is decided or loses its step bound.
     pub depth: u32,
 }
@@ -59,22 +62,75 @@ impl Unfolding {
             certain: !self.positive,
             unbounded: self.unbounded.map(|path| !path),
             shortened: self.shortened.map(|path| !path),
+            narrower: None,
             depth: self.depth,
         }
     }
 }
 
 /// Unfolds every path, and those that this brings up, in the order of [`NormalForm::path_ids`].
-pub fn unfold_all(normal: &mut NormalForm, tuning: &Tuning) -> Vec<Unfolding> {
+pub fn unfold_all(normal: &mut NormalForm, long: &LongRanges, tuning: &Tuning) -> Vec<Unfolding> {
     let mut unfoldings = Vec::new();
     while let Some(path) = normal.path_ids().nth(unfoldings.len()) {
-        let unfolding = unfold(normal, path, tuning);
+        let unfolding = unfold(normal, path, long, tuning);
         unfoldings.extend([unfolding, unfolding.complement()]);
+    }
+    for path in normal.path_ids() {
+        if let Then::Shifted(shorter) = unfoldings[path.index()].then
+            && matches!(normal.path(path), Path::Until(.., steps) if steps.first() == 0)
+            && matches!(normal.path(shorter), Path::Until(..))
+        {
+            unfoldings[path.index()].narrower = Some(shorter);
+            unfoldings[(!shorter).index()].narrower = Some(!path);
+        }
     }
     unfoldings
 }
 
-fn unfold(normal: &mut NormalForm, path: PathId, tuning: &Tuning) -> Unfolding {
+/// The untils with a threshold of 0 or 1 over many steps, which a chain within the bound can count.
+pub struct LongRanges {
+    /// For each pair of operands, the longest delay or window.
+    longest: FxHashMap<[TermId; 2], u32>,
+}
+
+impl LongRanges {
+    pub fn new(normal: &NormalForm, bound: usize, tuning: &Tuning) -> Self {
+        let (mut longest, mut paths) = (FxHashMap::default(), 0);
+        for term in normal.term_ids() {
+            if let Term::Bound(path, threshold) = normal.term(term)
+                && let Path::Until(hold, goal, steps) = normal.path(*path)
+                && threshold.is_qualitative()
+                && steps.horizon() > tuning.unrolled_steps.1
+            {
+                let parts = [steps.first(), steps.horizon() - steps.first()].into_iter();
+                for part in parts.take_while(|&part| part as usize <= bound) {
+                    let known: &mut u32 = longest.entry([hold, goal]).or_default();
+                    *known = part.max(*known);
+                    paths += 2 * part as usize;
+                }
+            }
+        }
+        // Half unfolded, they would only take the room of the short ones.
+        if paths > tuning.max_paths / 2 {
+            longest.clear();
+        }
+        Self { longest }
+    }
+
+    pub fn most_steps(&self) -> usize {
+        self.longest.values().max().map_or(0, |&most| most as usize)
+    }
+
+    fn covers(&self, operands: [TermId; 2], steps: Steps) -> bool {
+        let ahead = match steps.first() {
+            0 => steps.horizon(),
+            delay => delay,
+        };
+        (self.longest.get(&operands)).is_some_and(|&most| ahead <= most)
+    }
+}
+
+fn unfold(normal: &mut NormalForm, path: PathId, long: &LongRanges, tuning: &Tuning) -> Unfolding {
     let step = normal.step(path);
     let positive = normal.bound(path, Threshold::POSITIVE);
     let certain = normal.bound(path, Threshold::CERTAIN);
@@ -87,6 +143,7 @@ fn unfold(normal: &mut NormalForm, path: PathId, tuning: &Tuning) -> Unfolding {
         certain,
         unbounded: None,
         shortened: None,
+        narrower: None,
         depth: 0,
     };
     match normal.path(path) {
@@ -95,7 +152,7 @@ fn unfold(normal: &mut NormalForm, path: PathId, tuning: &Tuning) -> Unfolding {
             unfolding.then = Then::Shifted(normal.add_path(step.rest));
             unfolding.depth = 1;
         }
-        Path::Release(..) => return unfold(normal, !path, tuning).complement(),
+        Path::Release(..) => return unfold(normal, !path, long, tuning).complement(),
         Path::Until(_, _, Steps::UNBOUNDED) => unfolding.then = Then::Same,
         Path::Until(hold, goal, steps) => {
             let (unrolled, shifted) = tuning.unrolled_steps;
@@ -106,7 +163,8 @@ fn unfold(normal: &mut NormalForm, path: PathId, tuning: &Tuning) -> Unfolding {
             if has_room && steps.first() == 0 && unfolding.depth > unrolled {
                 unfolding.shortened = Steps::new(0, Some(unrolled)).map(over);
             }
-            unfolding.then = match has_room && unfolding.depth <= shifted {
+            let is_wanted = unfolding.depth <= shifted || long.covers([hold, goal], steps);
+            unfolding.then = match has_room && is_wanted {
                 true => Then::Shifted(normal.add_path(step.rest)),
                 false => Then::Unknown,
             };

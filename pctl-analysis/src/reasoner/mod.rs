@@ -26,11 +26,18 @@ pub struct Reasoner<'a> {
 }
 
 impl<'a> Reasoner<'a> {
-    pub fn new(problem: &'a Problem, requirements: &Requirements, stop: &'a Stop) -> Self {
+    /// It may spend its budget divided by `thrift`.
+    pub fn new(
+        problem: &'a Problem,
+        requirements: &Requirements,
+        thrift: Work,
+        stop: &'a Stop,
+    ) -> Self {
         let state = Propagator::new(problem.term_count());
         let pairs = requirements.exclusive.iter().map(|g| g.len().pow(2) / 2);
+        let steps = problem.tuning.long_range_budget * problem.long_range.pow(2) as Work;
         let mut reasoner = Self {
-            budget: problem.tuning.analysis_budget.of(pairs.sum()),
+            budget: (problem.tuning.analysis_budget.of(pairs.sum()) + steps) / thrift,
             tuning: &problem.tuning,
             charged: 0,
             problem,

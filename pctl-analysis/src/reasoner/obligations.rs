@@ -17,19 +17,20 @@ pub struct Obligations {
     pub forever: Seeds,
     /// Each is true in some next state.
     pub steps: Vec<TermId>,
-    /// Each pair is true in this state or in some later one.
-    pub goals: Vec<[TermId; 2]>,
+    /// Each is true in this state or in some later one.
+    pub goals: Vec<TermId>,
 }
 
 impl Obligations {
     /// The obligations of the state that the reasoner assumes at present.
     pub fn of(reasoner: &mut Reasoner) -> Self {
-        let mut obligations = Self::default();
+        let (mut obligations, mut paths) = (Self::default(), 0);
         let state = &reasoner.state;
         for &term in state.settled().iter().chain(state.consequences()) {
             match reasoner.problem.term(term) {
                 Term::Bound(path, _) if term == reasoner.problem.unfolding(*path).positive => {
                     obligations.follow(reasoner, *path);
+                    paths += 1;
                 }
                 Term::Everywhere(_) => {
                     obligations.forever.push(term);
@@ -39,6 +40,7 @@ impl Obligations {
             }
         }
         reasoner.state.steps += reasoner.state.mark() as u64;
+        reasoner.charged += reasoner.tuning.obligation_cost * paths;
         obligations.carried.sort_unstable();
         obligations.forever.sort_unstable();
         obligations
@@ -49,6 +51,13 @@ impl Obligations {
         let problem = reasoner.problem;
         let holds = |term| reasoner.holds(term);
         let unfolding = problem.unfolding(path);
+        // A narrower path that is as likely asks for all that this one does.
+        if let Some(narrower) = unfolding.narrower.map(|path| problem.unfolding(path))
+            && holds(narrower.positive)
+            && (holds(narrower.certain) || !holds(unfolding.certain))
+        {
+            return;
+        }
         let remainder = unfolding
             .remainder(path)
             .map(|path| problem.unfolding(path));
@@ -59,24 +68,14 @@ impl Obligations {
             _ => {}
         }
         match problem.normal.path(path) {
-            Path::Until(_, goal, _) => self.goals.push([goal, TermId::TRUE]),
+            Path::Until(_, goal, _) => self.goals.push(goal),
             Path::Release(release, _, Steps::UNBOUNDED) => {
                 if !holds(unfolding.certain) {
                     // A finite chain almost surely ends in a bottom component. There, or where the
                     // path is released, its probability is 1 unless it is 0.
-                    self.goals.push([unfolding.certain, TermId::TRUE]);
+                    self.goals.push(unfolding.certain);
                 } else if release == TermId::FALSE {
                     self.forever.push(unfolding.certain);
-                }
-            }
-            Path::Release(_, _, steps) if steps.first() == 0 && holds(unfolding.certain) => {
-                // The opposite until can succeed, but not within k steps. Its shortest path then
-                // has a state exactly k steps from the goal.
-                let unbounded = unfolding.unbounded.map(|path| problem.unfolding(path));
-                if let (Some(shorter), Some(unbounded)) = (remainder, unbounded)
-                    && holds(!unbounded.certain)
-                {
-                    self.goals.push([!unfolding.certain, shorter.certain]);
                 }
             }
             _ => {}
@@ -91,7 +90,10 @@ impl Obligations {
 
     /// The conjunctions that hold in some state from here on.
     pub fn demands(&self) -> impl Iterator<Item = Seeds> {
-        let goals = self.goals.iter().map(|goal| joined(&self.forever, goal));
+        let goals = self
+            .goals
+            .iter()
+            .map(|&goal| joined(&self.forever, &[goal]));
         self.successors().chain(goals)
     }
 

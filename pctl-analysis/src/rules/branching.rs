@@ -10,6 +10,8 @@ use crate::reasoner::{Condition, Obligations, Reasoner};
 /// with the hidden states behind them, form k disjoint closed sets. A tree of shortest paths from
 /// the initial state into each set has k leaves, so it has k - 1 forks outside them.
 ///
+/// Two pins on a way to a goal need not exclude each other. But one that lasted would never get there.
+///
 /// A model of just 2k - 1 states is that tree with a loop at each leaf. It has finitely many paths,
 /// so the denominator of every probability is a power of 2. Any other one needs a further state.
 pub fn least_size(reasoner: &mut Reasoner, pins: &[&Condition], root: &Condition) -> AtLeast {

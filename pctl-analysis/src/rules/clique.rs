@@ -6,47 +6,67 @@ use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 use rustc_hash::FxHashMap;
 
+use super::distances::Way;
 use crate::reasoner::{Condition, Obligations, Reasoner, joined};
 
-/// The indices of many pairwise exclusive conditions, in order. Among equals, those with 0 win.
+/// The indices of many conditions that hold in different states.
+pub enum Distinct {
+    /// They exclude each other pairwise, and are in order. Among equals, those with 0 win.
+    Exclusive(Vec<usize>),
+    /// These exclude each other, and every state of the way.
+    BesideWay(Vec<usize>),
+}
+
 /// Up to `max_tried_in_pairs` conditions, every pair is also tried together, one step ahead.
-pub fn exclusive_conditions(
+pub fn distinct_states(
     reasoner: &mut Reasoner,
     conditions: &[&Condition],
+    way: Option<&Way>,
     max_tried_in_pairs: usize,
-) -> Vec<usize> {
-    let mut excludes = opposed(reasoner, conditions);
-    if conditions.len() <= max_tried_in_pairs {
-        for a in 0..conditions.len() {
-            for b in 0..a {
-                if !excludes[a].contains(b) && clash(reasoner, conditions[a], conditions[b]) {
-                    excludes[a].insert(b);
-                    excludes[b].insert(a);
-                }
+) -> Distinct {
+    let (count, mut all) = (conditions.len(), conditions.to_vec());
+    all.extend(way.iter().flat_map(|way| &way.states));
+    let mut excludes = opposed(reasoner, &all);
+    let mut counts = [all.len(), count].into_iter();
+    for a in 0..counts.find(|&n| n <= max_tried_in_pairs).unwrap_or(0) {
+        for b in 0..a.min(count) {
+            if !excludes[a].contains(b) && clash(reasoner, all[a], all[b]) {
+                excludes[a].insert(b);
+                excludes[b].insert(a);
             }
         }
     }
-    let mut order: Vec<usize> = (0..conditions.len()).collect();
-    order.sort_by_cached_key(|&i| {
-        Reverse((excludes[i].count_ones(..), conditions[i].implied.len()))
-    });
-    let mut best = Vec::new();
-    let starts = order.iter().take(reasoner.tuning.clique_starts);
-    for &start in [0].iter().chain(starts) {
-        let mut clique = vec![start];
-        let mut candidates = excludes[start].clone();
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by_cached_key(|&i| Reverse((excludes[i].count_ones(..count), all[i].implied.len())));
+    let grow = |mut clique: Vec<usize>| {
+        let mut candidates = excludes[clique[0]].clone();
+        for &member in &clique {
+            candidates.intersect_with(&excludes[member]);
+        }
         for &next in &order {
             if candidates.contains(next) {
                 candidates.intersect_with(&excludes[next]);
                 clique.push(next);
             }
         }
+        clique
+    };
+    let mut best = Vec::new();
+    let starts = order.iter().take(reasoner.tuning.clique_starts);
+    for &start in [0].iter().chain(starts) {
+        let clique = grow(vec![start]);
         if clique.len() > best.len() {
             best = clique;
         }
     }
+    let with_way = way.map(|way| grow((count..all.len()).chain([way.start]).collect()));
+    if let Some(mut with_way) = with_way.filter(|with_way| with_way.len() > best.len()) {
+        let mut others = with_way.split_off(all.len() - count + 1);
+        others.sort_unstable();
+        return Distinct::BesideWay(others);
+    }
     best.sort_unstable();
-    best
+    Distinct::Exclusive(best)
 }
 
 /// For each condition, those that imply the negation of a term that it implies.

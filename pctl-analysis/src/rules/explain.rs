@@ -57,6 +57,19 @@ impl AtLeast {
                 format!("{n} real, as these conditions must occur and exclude each other:")
             }
             Argument::Trivial | Argument::Exclusion(_) => "1 real, the initial state".into(),
+            Argument::Distance(until, steps, others) => {
+                items = conditions(others, normal);
+                let way = format!("{} takes at least {steps} steps", normal.show_path(*until));
+                match others.is_empty() {
+                    true => format!("{n} real, as {way}"),
+                    false => format!("{n} real, as {way}, and these must occur off that way:"),
+                }
+            }
+            Argument::Successors(pins) => {
+                format!(
+                    "{n} more, as no state branches and those {pins} cannot all follow each other"
+                )
+            }
             Argument::Forks(events) => {
                 items.extend(events.iter().map(|&event| normal.show(&[event])));
                 format!("{n} hidden, as one step forks into these exclusive outcomes:")

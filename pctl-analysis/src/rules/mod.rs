@@ -1,11 +1,12 @@
 //! The sound rules. Each has its proof beside it, and returns its number with its [`Argument`].
 //!
-//! `denominators`, `rarity`, `branching` and `lassos` hold for chains of coin tosses only.
+//! `denominators`, `rarity` and `branching` hold for chains of coin tosses only.
 
 mod branching;
 pub(crate) mod case_splits;
 mod clique;
 pub(crate) mod denominators;
+mod distances;
 pub(crate) mod distribution;
 mod explain;
 pub(crate) mod lassos;
@@ -37,6 +38,10 @@ pub enum Argument {
     Trivial,
     /// These conditions occur, and no real state satisfies two.
     Exclusion(Vec<Seeds>),
+    /// The goal of an until is at least so many steps away, and these conditions hold in other states.
+    Distance(PathId, usize, Vec<Seeds>),
+    /// No state branches, and these many pins have no pin left to lead to.
+    Successors(usize),
     /// One step has these exclusive outcomes, and hidden states must fork between them.
     Forks(Vec<TermId>),
     /// The hidden states must build this common denominator, or a larger one.

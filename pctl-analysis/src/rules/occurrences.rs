@@ -1,7 +1,11 @@
 //! Finds the conditions that occur in every model, and has the rules count the states that they need.
 
+use std::ops::Range;
+
 use pctl_ast::normal::Term;
 
+use super::clique::Distinct;
+use super::distances::{Way, Ways, longer};
 use super::distribution::Distribution;
 use super::waypoints::StepGraph;
 use super::{Argument, AtLeast, branching, clique, denominators, recurrence};
@@ -14,6 +18,8 @@ pub struct Occurrences {
     graph: ConditionGraph,
     occurring: Conditions,
     distributions: Vec<Distribution>,
+    /// It starts from the root, which counts as 0, or from one of `occurring`.
+    way: Option<Way>,
 }
 
 /// The states that every model has.
@@ -22,6 +28,8 @@ pub struct StateCount {
     pub pins: Vec<Condition>,
     /// Whether the first pin is the condition of the initial state.
     pub starts_at_root: bool,
+    /// Pins that follow each other on a shortest way to a goal.
+    pub row: Range<usize>,
     /// Holds of ordinary chains too.
     pub real: AtLeast,
     pub hidden: usize,
@@ -40,6 +48,9 @@ impl Occurrences {
             (graph, occurring) = ConditionGraph::new(reasoner)?;
         }
         let (root, _) = Condition::new(reasoner, root.clone())?;
+        // This goes first, as the conditions along a long way can use up the budget.
+        let mut ways = Ways::default();
+        let way = ways.longest(reasoner, &[&root], 0);
         let mut seeds = vec![root.seeds.clone()];
         for &term in reasoner.state.settled().iter().chain(&root.implied) {
             if let Term::Somewhere(witness) = reasoner.problem.term(term) {
@@ -57,12 +68,15 @@ impl Occurrences {
         }
         occurring.retain(|&index| graph.condition(index).implied != root.implied);
         let others = occurring.iter().map(|&index| graph.condition(index));
-        let distributions = distributions(reasoner, [&root].into_iter().chain(others))?;
+        let conditions: Vec<&Condition> = [&root].into_iter().chain(others).collect();
+        let way = longer(way, ways.longest(reasoner, &conditions, 1));
+        let distributions = distributions(reasoner, conditions)?;
         Ok(Self {
             root,
             graph,
             occurring,
             distributions,
+            way,
         })
     }
 
@@ -96,14 +110,35 @@ impl Occurrences {
         let more = more.iter().map(|&index| self.condition(index));
         let all = [&self.root].into_iter().chain(self.occurring());
         let conditions: Vec<&Condition> = all.chain(more.clone()).collect();
-        let chosen = clique::exclusive_conditions(reasoner, &conditions, in_pairs);
-        let pins: Vec<&Condition> = chosen.iter().map(|&index| conditions[index]).collect();
+        let other_way = Ways::default().longest(reasoner, &conditions, 1 + self.occurring.len());
+        let way = longer(self.way.as_ref(), other_way.as_ref());
+        let (chosen, way) = match clique::distinct_states(reasoner, &conditions, way, in_pairs) {
+            Distinct::Exclusive(chosen) => (chosen, None),
+            Distinct::BesideWay(others) => (others, way),
+        };
+        let mut pins: Vec<&Condition> = chosen.iter().map(|&index| conditions[index]).collect();
+        let seeds = pins.iter().map(|pin| pin.seeds.clone()).collect();
+        let mut starts_at_root = chosen.first() == Some(&0);
+        let (because, row) = match way {
+            None => (Argument::Exclusion(seeds), 0..0),
+            Some(way) => {
+                let (first, steps) = (usize::from(starts_at_root), way.states.len());
+                pins.splice(
+                    first..first,
+                    [conditions[way.start]].into_iter().chain(&way.states),
+                );
+                starts_at_root |= way.start == 0;
+                (
+                    Argument::Distance(way.until, steps, seeds),
+                    first..first + steps,
+                )
+            }
+        };
         let further = distributions(reasoner, more)?;
         let distributions: Vec<_> = self.distributions.iter().chain(&further).collect();
         let hidden = denominators::hidden_states(reasoner, &distributions)?;
         let hidden_states = hidden.states;
-        let exclusion = Argument::Exclusion(pins.iter().map(|pin| pin.seeds.clone()).collect());
-        let real = AtLeast::new(pins.len(), exclusion);
+        let real = AtLeast::new(pins.len(), because);
         let parts = vec![real.clone(), hidden];
         let sum = AtLeast::new(pins.len() + hidden_states, Argument::Sum(parts));
         let undecided = denominators::undecided_states(reasoner, &distributions, &pins)?;
@@ -114,7 +149,8 @@ impl Occurrences {
         }
         Ok(StateCount {
             pins: pins.into_iter().cloned().collect(),
-            starts_at_root: chosen[0] == 0,
+            starts_at_root,
+            row,
             real,
             hidden: hidden_states,
             size,

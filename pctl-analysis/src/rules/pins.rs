@@ -1,5 +1,7 @@
 //! What is known of each pinned state: its truths and its successors.
 
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
@@ -19,18 +21,33 @@ pub struct Pin {
     pub needed: Vec<usize>,
 }
 
-pub fn describe(reasoner: &mut Reasoner, conditions: &[Condition], root: &Condition) -> Vec<Pin> {
+/// The pins of `row` lie on a shortest way, so each leads to the next and none skips it.
+pub fn describe(
+    reasoner: &mut Reasoner,
+    conditions: &[Condition],
+    row: Range<usize>,
+    root: &Condition,
+) -> Vec<Pin> {
     let mut pins: Vec<Pin> = conditions.iter().map(|c| pin(reasoner, c, root)).collect();
     for (source, condition) in conditions.iter().enumerate() {
         let obligations = reasoner.assuming(&condition.seeds, Obligations::of);
         let obligations = obligations.unwrap_or_default();
         let support = Distribution::if_affordable(reasoner, condition).map(|step| step.support);
-        let successors = successors(
-            reasoner,
-            &support.unwrap_or(vec![obligations.carried]),
-            &pins,
-        );
-        pins[source].needed = sole_witnesses(&obligations.steps, &successors, &pins);
+        // The pins of a long row differ in many terms, which makes propagation between them dear.
+        let unasked = if row.contains(&source) {
+            row.clone()
+        } else {
+            0..0
+        };
+        let support = support.unwrap_or(vec![obligations.carried]);
+        let mut successors = successors(reasoner, &support, &pins, unasked);
+        let next = Some(source + 1).filter(|next| row.contains(&source) && row.contains(next));
+        if let Some(next) = next {
+            successors.remove_range(next + 1..row.end);
+        }
+        let mut needed = sole_witnesses(&obligations.steps, &successors, &pins);
+        needed.extend(next.filter(|next| !needed.contains(next)));
+        pins[source].needed = needed;
         pins[source].successors = successors;
     }
     pins
@@ -48,8 +65,13 @@ fn pin(reasoner: &mut Reasoner, condition: &Condition, root: &Condition) -> Pin 
     }
 }
 
-/// The pins that may satisfy one of the conjunctions.
-fn successors(reasoner: &mut Reasoner, support: &[Seeds], pins: &[Pin]) -> FixedBitSet {
+/// The pins that may satisfy one of the conjunctions. Those that are `unasked` only must not oppose it.
+fn successors(
+    reasoner: &mut Reasoner,
+    support: &[Seeds],
+    pins: &[Pin],
+    unasked: Range<usize>,
+) -> FixedBitSet {
     let mut successors = FixedBitSet::with_capacity(pins.len());
     for next in support {
         reasoner.assuming(next, |reasoner| {
@@ -58,7 +80,10 @@ fn successors(reasoner: &mut Reasoner, support: &[Seeds], pins: &[Pin]) -> Fixed
             }
             for (target, pin) in pins.iter().enumerate() {
                 let is_opposed = next.iter().any(|&term| pin.facts.contains((!term).index()));
-                if !is_opposed && !successors.contains(target) && reasoner.allows(&[&pin.seeds]) {
+                if !is_opposed
+                    && !successors.contains(target)
+                    && (unasked.contains(&target) || reasoner.allows(&[&pin.seeds]))
+                {
                     successors.insert(target);
                 }
             }

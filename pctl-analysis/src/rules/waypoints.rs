@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use pctl_ast::normal::TermId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::reasoner::{Condition, Contradiction, Obligations, Reasoner, Seeds, joined};
 
@@ -16,6 +16,9 @@ pub struct StepGraph<'a> {
     premises: &'a [Seeds],
     nodes: Vec<Node>,
     index: FxHashMap<Vec<TermId>, usize>,
+    /// Whether a goal may hold in a node.
+    ends: FxHashMap<(usize, TermId), bool>,
+    reported: FxHashSet<usize>,
 }
 
 struct Node {
@@ -33,15 +36,17 @@ enum Next {
 
 impl<'a> StepGraph<'a> {
     pub fn new(premises: &'a [Seeds]) -> Self {
-        let (nodes, index) = Default::default();
+        let (nodes, index, ends, reported) = Default::default();
         Self {
             premises,
             nodes,
             index,
+            ends,
+            reported,
         }
     }
 
-    /// The conditions on every path from `start` to each of its goals.
+    /// The conditions on every path from `start` to each of its goals, unless returned before.
     pub fn waypoints(
         &mut self,
         reasoner: &mut Reasoner,
@@ -53,15 +58,15 @@ impl<'a> StepGraph<'a> {
         if matches!(self.next(reasoner, start), Next::Anything) {
             return Ok(waypoints);
         }
-        for goal in self.nodes[start].obligations.goals.clone() {
+        for goal in joined(&self.nodes[start].obligations.goals, &[]) {
             if reasoner.is_spent() {
                 break;
             }
-            let mut ends = FxHashMap::default();
-            let mut route =
-                |graph: &mut Self, avoided| graph.route(reasoner, start, avoided, &goal, &mut ends);
-            for node in route(self, None).ok_or_else(contradiction)? {
-                if route(self, Some(node)).is_none() {
+            let route = self
+                .route(reasoner, start, goal)
+                .ok_or_else(contradiction)?;
+            for node in self.unavoidable(reasoner, &route, goal) {
+                if self.reported.insert(node) {
                     waypoints.push(self.nodes[node].condition.seeds.clone());
                 }
             }
@@ -69,41 +74,63 @@ impl<'a> StepGraph<'a> {
         Ok(waypoints)
     }
 
-    /// The nodes after `start` on a path to where the goal may hold or anything may follow.
-    fn route(
-        &mut self,
-        reasoner: &mut Reasoner,
-        start: usize,
-        avoided: Option<usize>,
-        goal: &[TermId],
-        ends: &mut FxHashMap<usize, bool>,
-    ) -> Option<Vec<usize>> {
-        let mut parent = FxHashMap::from_iter([(start, start)]);
+    /// The parts of a node's next states, unless it ends a route: the goal may hold, or anything follow.
+    fn onward(&mut self, reasoner: &mut Reasoner, node: usize, goal: TermId) -> Option<Vec<usize>> {
+        reasoner.charged += reasoner.tuning.route_cost;
+        let seeds = &self.nodes[node].condition.seeds;
+        let may_hold = || reasoner.allows(&[seeds, &[goal]]);
+        let is_end = *self.ends.entry((node, goal)).or_insert_with(may_hold);
+        match (is_end, self.next(reasoner, node)) {
+            (false, Next::OneOf(parts)) => Some(parts),
+            _ => None,
+        }
+    }
+
+    /// The nodes of a shortest route, `start` included.
+    fn route(&mut self, reasoner: &mut Reasoner, start: usize, goal: TermId) -> Option<Vec<usize>> {
+        let mut parent = FxHashMap::from_iter([(start, None)]);
         let mut pending = VecDeque::from([start]);
-        while let Some(mut node) = pending.pop_front() {
-            reasoner.charged += reasoner.tuning.route_cost;
-            let seeds = &self.nodes[node].condition.seeds;
-            let is_end = *ends
-                .entry(node)
-                .or_insert_with(|| reasoner.allows(&[seeds, goal]));
-            if let (false, Next::OneOf(parts)) = (is_end, self.next(reasoner, node)) {
-                for part in parts.into_iter().filter(|&part| Some(part) != avoided) {
-                    parent.entry(part).or_insert_with(|| {
-                        pending.push_back(part);
-                        node
-                    });
-                }
-                continue;
+        while let Some(node) = pending.pop_front() {
+            let Some(parts) = self.onward(reasoner, node, goal) else {
+                let mut route: Vec<_> = std::iter::successors(Some(node), |n| parent[n]).collect();
+                route.reverse();
+                return Some(route);
+            };
+            for part in parts {
+                parent.entry(part).or_insert_with(|| {
+                    pending.push_back(part);
+                    Some(node)
+                });
             }
-            let mut route = Vec::new();
-            while node != start {
-                route.push(node);
-                node = parent[&node];
-            }
-            route.reverse();
-            return Some(route);
         }
         None
+    }
+
+    /// The later nodes of a route that no detour from an earlier one gets past.
+    fn unavoidable(
+        &mut self,
+        reasoner: &mut Reasoner,
+        route: &[usize],
+        goal: TermId,
+    ) -> Vec<usize> {
+        let place: FxHashMap<usize, usize> = route.iter().copied().zip(0..).collect();
+        let (mut seen, mut furthest, mut found) = (FxHashSet::default(), 0, Vec::new());
+        for (step, next) in route.windows(2).zip(1..) {
+            let mut pending = vec![step[0]];
+            while let Some(node) = pending.pop() {
+                let Some(parts) = self.onward(reasoner, node, goal) else {
+                    return found;
+                };
+                for part in parts {
+                    match place.get(&part) {
+                        Some(&place) => furthest = place.max(furthest),
+                        None => pending.extend(seen.insert(part).then_some(part)),
+                    }
+                }
+            }
+            found.extend((furthest == next).then_some(step[1]));
+        }
+        found
     }
 
     fn node(&mut self, reasoner: &mut Reasoner, seeds: Seeds) -> Result<usize, Contradiction> {

@@ -71,6 +71,11 @@ Tuning {
     /// The work of one analysis, and more for each pair of literals that a group excludes.
     /// Measured: a factor of ten in the first changes little.
     analysis_budget: Cost = Cost(300 * MS, 1_200),
+    /// And more for each pair of steps in the longest range that is unfolded beyond `unrolled_steps`.
+    long_range_budget: Work = 400,
+    /// Its first tries get the budget divided by these. After each that runs out, the engines that
+    /// can do without it get as much work.
+    analysis_thrift: [Work; 2] = [64, 8],
     /// The most options of a top-level disjunction that are analysed apart.
     max_choices: usize = 4,
     /// The most premises that are split on.
@@ -121,6 +126,8 @@ Tuning {
     condition_cost: Cost = Cost(300, 12),
     /// Finding the condition of a conjunction, for each conjunct.
     conjunction_cost: Cost = Cost(90, 6),
+    /// Reading what one path asks of later states.
+    obligation_cost: Work = 12,
     /// One step along a route to a goal.
     route_cost: Work = 60,
     /// Reading the interval of one probability.
@@ -147,7 +154,8 @@ Tuning {
     numeric: NumericTuning = NumericTuning::default(),
 
     // The lazy encoding
-    /// The most steps that are unrolled: for any threshold, and for the thresholds 0 and 1.
+    /// The most steps that are unrolled: for any threshold, and for the thresholds 0 and 1. The bound
+    /// on the size takes the place of the second if it is higher.
     unrolled_steps: (u32, u32) = (32, 128),
     /// No further step bounds are unrolled once there are this many paths.
     max_paths: usize = 100_000,
@@ -164,6 +172,8 @@ Tuning {
     max_explanations: usize = 16,
     /// Making one explanation smaller may solve for about this many nodes in all.
     shrinking_budget: usize = 5_000,
+    /// So many claims on terms, and so many edges along which a claim is read, cost as much as a clause.
+    per_clause: (usize, usize) = (4, 8),
     /// A check pauses after the conflicts so far divided by the first, but within the other two.
     conflicts_per_check: [u32; 3] = [4, 100, 10_000],
     /// Starting a solver, for each clause or term written.

@@ -1,7 +1,8 @@
 //! What an engine is given, and what it can report.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use pctl_analysis::problem::Problem;
 use pctl_analysis::{Analysis, Contradiction, Work};
 use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Stop, Stopped};
@@ -21,6 +22,11 @@ pub trait Engine<'a, K: Kind = Simple> {
     /// The factor by which its share of its lane has grown, for what is known by now.
     fn haste(&self) -> Work {
         1
+    }
+
+    /// The work that the others in its lane get before its next turn, whatever its weight.
+    fn pause(&self) -> Work {
+        0
     }
 }
 
@@ -69,6 +75,8 @@ pub struct Context {
     pub stop: Stop,
     pub normal: OnceLock<Result<NormalForm, Stopped>>,
     pub unrolled: OnceLock<Unrolled>,
+    problem: OnceLock<Arc<Problem>>,
+    unanalysed: OnceLock<Analysis>,
     pub analysis: OnceLock<Analysis>,
 }
 
@@ -92,6 +100,8 @@ impl Context {
             stop: stop.child(None),
             normal: OnceLock::new(),
             unrolled: OnceLock::new(),
+            problem: OnceLock::new(),
+            unanalysed: OnceLock::new(),
             analysis: OnceLock::new(),
         }
     }
@@ -110,8 +120,24 @@ impl Context {
             .get_or_init(|| Unrolled::new(normal.clone(), steps, paths)))
     }
 
+    pub fn problem(&self) -> Result<&Arc<Problem>, Stopped> {
+        let (normal, options) = (self.normal()?, &self.options);
+        let (without, tuning) = (&options.without, &options.tuning);
+        let prepare = || Problem::new(normal.clone(), options.bound, without, tuning).into();
+        Ok(self.problem.get_or_init(prepare))
+    }
+
+    /// For the engines that start once it is complete.
     pub fn analysis(&self) -> &Analysis {
         self.analysis.get().expect("the analysis goes first")
+    }
+
+    /// Until the analysis is complete, one that knows nothing.
+    pub fn analysis_so_far(&self) -> Result<&Analysis, Stopped> {
+        let problem = self.problem()?;
+        let trivial = || Analysis::trivial(problem.clone());
+        let complete = self.analysis.get();
+        Ok(complete.unwrap_or_else(|| self.unanalysed.get_or_init(trivial)))
     }
 }
 

@@ -76,7 +76,14 @@ impl Kind for Simple {
 
     fn raise(bound: SimpleBound, least: &mut Vec<usize>) {
         match bound {
-            SimpleBound::Counted(analysis) => *least = analysis.least_sizes(),
+            SimpleBound::Counted(analysis) => {
+                // Before the analysis there is one case, and what is ruled out holds for all.
+                let floor = least.iter().copied().min().unwrap_or(1);
+                *least = analysis.least_sizes();
+                least
+                    .iter_mut()
+                    .for_each(|least| *least = floor.max(*least));
+            }
             SimpleBound::Unsolvable(proof) => least.fill(proof.up_to() + 1),
             SimpleBound::Exhausted(proof) => {
                 // It speaks of its own size alone, so it counts only where all below are ruled out.

@@ -54,7 +54,7 @@ pub fn refine(
 fn decide(context: &Context, recorder: &Recorder) -> Result<Option<Refined>, Halt> {
     let (size, cost) = (context.options.bound, &mut Statistics::default());
     let mut open = OpenSizes::up_to(size);
-    Engine::<Simple>::step(&mut Analyser(context), &open, cost)?;
+    Engine::<Simple>::step(&mut Analyser::at_once(context), &open, cost)?;
     open.least = context.analysis().least_sizes();
     (open.least.iter_mut()).for_each(|least| *least = size.max(*least));
     let (mut prover, mut refuted) = (Prover::new(context), Vec::new());

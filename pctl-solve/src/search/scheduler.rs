@@ -30,8 +30,8 @@ const GRACE: Duration = Duration::from_millis(250);
 pub struct Entry<'a, K: Kind> {
     pub name: &'static str,
     pub engine: Box<dyn Engine<'a, K> + 'a>,
-    /// The higher, the smaller its share. With 0 it keeps the turn, and its work is not held
-    /// against its lane.
+    /// The higher, the smaller its share. With 0 it keeps the turn unless it pauses, its work is not
+    /// held against its lane, and the second lane does not start while it is in the first.
     pub weight: Work,
     /// The least goes next, and the first among equals.
     pub due: Work,
@@ -105,7 +105,9 @@ impl<K: Kind> Worker<K> {
         first.retain(|_| !options.skips_first_lane);
         let (mut first_due, mut second_due) = (0, options.tuning.first_head_start);
         loop {
-            if !first.is_empty() && first_due <= second_due {
+            if is_preparing(&first) {
+                self.take_turn(&mut first)?;
+            } else if !first.is_empty() && first_due <= second_due {
                 first_due += self.take_turn(&mut first)?;
             } else if options.threads > 1 {
                 context.stop.check()?;
@@ -140,7 +142,7 @@ impl<K: Kind> Worker<K> {
         let (context, options) = (&*self.context, &self.context.options);
         let index = (0..lane.len()).min_by_key(|&index| lane[index].due);
         let index = index.expect("a lane has an engine");
-        if lane[index].due > options.engine_budget {
+        if lane[index].due > options.engine_budget && !is_preparing(lane) {
             lane.clear();
             return Ok(0);
         }
@@ -165,7 +167,7 @@ impl<K: Kind> Worker<K> {
                 context.stop.interrupt();
             }
         })?;
-        let waits = cost.work * entry.weight / entry.engine.haste();
+        let waits = cost.work * entry.weight / entry.engine.haste() + entry.engine.pause();
         entry.due = entry.due.saturating_add(waits);
         let work = cost.work * entry.weight.min(1);
         if is_finished {
@@ -178,6 +180,10 @@ impl<K: Kind> Worker<K> {
         let changed = lock(&self.findings).as_mut().map(change);
         changed.ok_or(Halt::Limit(Reason::Interrupted))
     }
+}
+
+fn is_preparing<K: Kind>(lane: &[Entry<K>]) -> bool {
+    lane.iter().any(|entry| entry.weight == 0)
 }
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -25,7 +25,7 @@ pub fn paper_on_yices() -> Setting {
 }
 
 /// The outcomes of all settings, unless one finds a model at a size that another rules out.
-fn compare(
+pub fn compare(
     conjuncts: &[String],
     settings: &[Setting],
     oracle: &mut Enumeration,

@@ -13,6 +13,7 @@
 mod agreement;
 mod certificates;
 mod checker;
+mod distances;
 mod enumeration;
 mod formulas;
 mod known;

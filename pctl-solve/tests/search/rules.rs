@@ -9,7 +9,7 @@ use crate::support::{Setting, analyse, parse};
 const BOUND: usize = 8;
 
 /// The arguments of the rules that count at least one state.
-fn arguments(bound: &AtLeast) -> Vec<&Argument> {
+pub fn arguments(bound: &AtLeast) -> Vec<&Argument> {
     match &bound.because {
         Argument::Sum(parts) => parts.iter().flat_map(arguments).collect(),
         other => Vec::from_iter((bound.states > 0).then_some(other)),
@@ -45,9 +45,33 @@ fn assert_tight(is_the_rule: fn(&Argument) -> bool, cases: &[(&str, usize)]) {
 fn exclusive_conditions_need_a_state_each() {
     let cases = [
         ("P>0 [F x=0] & P>0 [F x=1] & P>0 [F x=2]", 3),
-        ("P>=1 [G<=2 !a] & P>0 [F a]", 4),
+        ("a & P>0 [X !a]", 2),
     ];
     assert_tight(|rule| matches!(rule, Argument::Exclusion(_)), &cases);
+}
+
+#[test]
+fn a_distant_goal_needs_a_state_for_each_step() {
+    let cases = [
+        ("P>=1 [G<=2 !a] & P>0 [F a]", 4),
+        ("P>=1 [x=0 U[3,5] x=1]", 4),
+        ("P<=0 [a U<=2 b] & P>0 [a U b]", 4),
+        ("P>=1 [G<=2 !a] & P=1/2 [F a]", 5),
+        ("P>=1 [G a => P>=1 [G[1,3] !a]] & P>=1 [G P>0 [F a]]", 4),
+    ];
+    assert_tight(|rule| matches!(rule, Argument::Distance(..)), &cases);
+}
+
+#[test]
+fn the_states_of_a_lasso_need_successors_of_their_own() {
+    let spaced = "P>=1 [G x>0 => P>=1 [X x=0]]";
+    let due = [1, 2, 3].map(|x| format!("P>=1 [F<=9 x={x}]")).join(" & ");
+    let cycle = format!("{spaced} & P>=1 [G {due}]");
+    let once = format!("{spaced} & P>=1 [G {due} & P>=1 [F<=9 x=4]] & x=1");
+    let cases = [(&*cycle, 6)];
+    assert_tight(|rule| matches!(rule, Argument::Successors(_)), &cases);
+    // With a first state that need not recur, the last may lead anywhere.
+    assert_eq!(analyse(&parse(&once), &[], BOUND).least_sizes(), [7]);
 }
 
 #[test]

@@ -31,8 +31,8 @@ pub fn parse(text: &str) -> Formula {
 pub fn analyse(formula: &Formula, without: &[Technique], bound: usize) -> Analysis {
     let stop = Stop::new();
     let normal = NormalForm::new(formula, &stop).unwrap();
-    let problem = Problem::new(normal, without, &Tuning::default());
-    Analysis::new(problem, bound, &stop, &mut 0)
+    let problem = Problem::new(normal, bound, without, &Tuning::default());
+    Analysis::new(problem.into(), bound, 1, &stop, &mut 0)
 }
 
 /// Lets the engines that leave models out go first, which small formulas never see otherwise.

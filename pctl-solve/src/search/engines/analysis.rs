@@ -1,7 +1,7 @@
-//! Translates and analyses the formula, in one slice.
+//! Translates and analyses the formula. That cannot be put aside, so it starts afresh on growing
+//! budgets, and lets the cheap attempts of other engines go in between.
 
-use pctl_analysis::problem::Problem;
-use pctl_analysis::{Analysis, MAX_SIZE, Technique};
+use pctl_analysis::{Analysis, MAX_SIZE, Technique, Work};
 use pctl_ast::Stopped;
 
 use super::timed;
@@ -10,11 +10,21 @@ use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::{Kind, Ordinary, OrdinaryBound, SimpleBound};
 
-pub struct Analyser<'a>(pub &'a Context);
+pub struct Analyser<'a> {
+    context: &'a Context,
+    /// What the budgets of the next tries are divided by. The one after them gets it all.
+    thrifts: &'a [Work],
+    /// The work of the last try, if it was cut short.
+    pause: Work,
+}
 
 impl<'a> Engine<'a> for Analyser<'a> {
     fn step(&mut self, _: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
-        self.report(self.0.options.bound, SimpleBound::Counted, cost)
+        self.report(self.context.options.bound, SimpleBound::Counted, cost)
+    }
+
+    fn pause(&self) -> Work {
+        self.pause
     }
 }
 
@@ -23,27 +33,54 @@ impl<'a> Engine<'a, Ordinary> for Analyser<'a> {
         let count = |analysis: &'a Analysis| OrdinaryBound::Counted(analysis.real_states());
         self.report(MAX_SIZE, count, cost)
     }
+
+    fn pause(&self) -> Work {
+        self.pause
+    }
 }
 
 impl<'a> Analyser<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        let mut analyser = Self::at_once(context);
+        // A solver that cannot pause might not hand the turn back.
+        if context.options.backend.can_pause() {
+            analyser.thrifts = &context.options.tuning.analysis_thrift;
+        }
+        analyser
+    }
+
+    /// One that is complete after its first step.
+    pub fn at_once(context: &'a Context) -> Self {
+        Self {
+            context,
+            thrifts: &[],
+            pause: 0,
+        }
+    }
+
     /// `bound` counts the states of a simple chain.
     fn report<K: Kind>(
-        &self,
+        &mut self,
         bound: usize,
         count: impl FnOnce(&'a Analysis) -> K::LowerBound<'a>,
         cost: &mut Statistics,
     ) -> Result<Report<'a, K>, Halt> {
-        let (context, options) = (self.0, &self.0.options);
+        let (context, options) = (self.context, &self.context.options);
         if context.analysis.get().is_some() {
             return Ok(Report::Finished);
         }
+        let thrift = self.thrifts.split_off_first().copied().unwrap_or(1);
         let analysis = timed(&mut cost.encode_time, || {
-            let normal = context.normal()?.clone();
-            let problem = Problem::new(normal, &options.without, &options.tuning);
+            let (problem, stop) = (context.problem()?.clone(), &context.stop);
             cost.work += options.tuning.translation_cost.of(problem.term_count());
-            context.stop.check()?;
-            Ok::<_, Stopped>(Analysis::new(problem, bound, &context.stop, &mut cost.work))
+            stop.check()?;
+            Ok::<_, Stopped>(Analysis::new(problem, bound, thrift, stop, &mut cost.work))
         })?;
+        if analysis.is_cut_short() && thrift > 1 {
+            self.pause = cost.work;
+            return Ok(Report::Nothing);
+        }
+        self.pause = 0;
         let analysis = context.analysis.get_or_init(|| analysis);
         Ok(match analysis.contradiction() {
             Some(found) if analysis.problem.uses(Technique::Refutation) => {

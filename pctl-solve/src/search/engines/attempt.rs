@@ -1,6 +1,6 @@
 //! Counterexample-guided refinement of one encoding: solve, judge the candidate, add lemmas, repeat.
 
-use pctl_analysis::Work;
+use pctl_analysis::{Analysis, Work};
 use pctl_backends::{Answer, Query, Session};
 use pctl_constraints::{Constraints, Logic};
 use pctl_encode::lazy::{Encoder, Shape, Verdict};
@@ -41,13 +41,14 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
     /// Fails if the first batch has more than `max_clauses`.
     pub fn new(
         context: &'a Context,
+        analysis: &'a Analysis,
         shape: S,
         [max_clauses, with_lemmas]: [usize; 2],
         cost: &mut Statistics,
     ) -> Result<Self, Halt> {
         let (options, stop) = (&context.options, &context.stop);
         let encoder = timed(&mut cost.encode_time, || {
-            Encoder::new(context.analysis(), shape.into(), max_clauses, stop)
+            Encoder::new(analysis, shape.into(), max_clauses, stop)
         });
         stop.check()?;
         let clauses = encoder.as_ref().map_or(max_clauses, Encoder::clause_count);

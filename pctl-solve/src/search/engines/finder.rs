@@ -79,7 +79,8 @@ impl<'a> Finder<'a> {
         let max_clauses = ((record.spent / work_per_clause) as usize).clamp(fewest, most);
         let mut shape = record.strategy.shape;
         shape.size = size;
-        match Attempt::new(self.context, shape, [max_clauses, most], cost) {
+        let analysis = self.context.analysis();
+        match Attempt::new(self.context, analysis, shape, [max_clauses, most], cost) {
             Ok(attempt) => {
                 let lemmas = record.strategy.expected_lemmas(size, tuning) as Work;
                 let (base, encodings) = tuning.finder_budget;

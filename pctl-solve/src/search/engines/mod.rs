@@ -57,7 +57,7 @@ pub fn proving_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
     if let Some(style) = context.options.encoding.paper_style() {
         return vec![entry("paper", 0, 0, paper::Paper(context, style))];
     }
-    let mut lane = vec![entry("analysis", 0, 0, Analyser(context))];
+    let mut lane = vec![entry("analysis", 0, 0, Analyser::new(context))];
     lane.extend(refutation(context));
     lane.push(entry("prover", 1, 0, Prover::new(context)));
     lane
@@ -107,7 +107,7 @@ pub fn finding_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
 /// The engines that can rule sizes of ordinary chains out, and a second search for their spare time.
 pub fn proving_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
     let (options, mut lane) = (&context.options, Vec::new());
-    lane.push(entry("analysis", 0, 0, Analyser(context)));
+    lane.push(entry("analysis", 0, 0, Analyser::new(context)));
     lane.extend(refutation(context));
     if may_block_a_lane(context) && !options.without.contains(&Technique::Tosses) {
         let weight = options.tuning.tosses_weight;

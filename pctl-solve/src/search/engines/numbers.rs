@@ -53,7 +53,7 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
     fn haste(&self) -> Work {
         let options = &self.context.options;
         let (weight, warm) = options.tuning.numeric.warming_up;
-        if self.context.analysis().problem.has_long_numbers {
+        if self.context.problem().is_ok_and(|it| it.has_long_numbers) {
             weight * options.tuning.numeric.haste
         } else if self.work > warm || options.skips_first_lane {
             weight

@@ -1,6 +1,6 @@
 //! Runs the search for ordinary chains: for their own sake, or to compile them to coin tosses.
 
-use pctl_analysis::Work;
+use pctl_analysis::{Analysis, Work};
 use pctl_local_search::{ChainSearch, Numerals};
 use pctl_model::{Chain, SimpleChain};
 
@@ -46,7 +46,8 @@ impl<'a> Patient<'a> {
 
     fn consistency_budget(&self) -> Work {
         let (budget, most) = self.context.options.tuning.consistency_budget;
-        budget.of(self.context.analysis().tosses().min(most))
+        let tosses = self.context.analysis.get().map(Analysis::tosses);
+        budget.of(tosses.map_or(most, |tosses| tosses.min(most)))
     }
 
     fn advance(&mut self, most: usize, cost: &mut Statistics) -> Result<Option<Chain>, Halt> {

@@ -1,4 +1,6 @@
 //! Decides one size after another, from the least that the analysis leaves.
+//!
+//! While a long analysis pauses, it decides the first sizes without it.
 
 use pctl_encode::lazy::{Complete, Shape};
 
@@ -10,6 +12,7 @@ use crate::{Reason, Statistics, Technique};
 
 pub struct Prover<'a> {
     context: &'a Context,
+    has_analysis: bool,
     attempt: Option<Attempt<'a, Complete>>,
     detail: u8,
     finest: u8,
@@ -21,6 +24,7 @@ impl<'a> Prover<'a> {
         let is_coarse = context.options.without.contains(&Technique::Ladders);
         Self {
             context,
+            has_analysis: context.analysis.get().is_some(),
             attempt: None,
             detail: 0,
             finest: if is_coarse { 0 } else { Shape::FINEST },
@@ -32,7 +36,14 @@ impl<'a> Prover<'a> {
         let tuning = &self.context.options.tuning;
         let limit = tuning.prover_clauses.1;
         self.attempt = None;
-        match Attempt::new(self.context, shape, [self.max_clauses, limit], cost) {
+        let analysis = self.context.analysis_so_far()?;
+        match Attempt::new(
+            self.context,
+            analysis,
+            shape,
+            [self.max_clauses, limit],
+            cost,
+        ) {
             Ok(attempt) => self.attempt = Some(attempt),
             Err(Halt::Limit(Reason::Limit(_))) if self.max_clauses < limit => {
                 self.max_clauses = limit.min(self.max_clauses * tuning.growth as usize);
@@ -74,10 +85,18 @@ impl<'a> Prover<'a> {
 
 impl<'a> Engine<'a> for Prover<'a> {
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
+        if !self.has_analysis && self.context.analysis.get().is_some() {
+            *self = Self::new(self.context);
+        }
         let Some(case) = open.least_case() else {
             return Ok(Report::Finished);
         };
         match self.decide(case, open, cost) {
+            // The analysis may yet make the encoding smaller, or needless.
+            Err(Halt::Limit(Reason::Limit(_) | Reason::Solver(_))) if !self.has_analysis => {
+                self.attempt = None;
+                Ok(Report::Nothing)
+            }
             Err(Halt::Limit(Reason::Limit(limit))) => Ok(Report::GaveUp(limit)),
             report => report,
         }

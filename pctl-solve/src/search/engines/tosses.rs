@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use pctl_analysis::MAX_SIZE;
+use pctl_analysis::{Analysis, MAX_SIZE};
 
 use super::{entry, finder::Finder, prover::Prover};
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
@@ -16,8 +16,9 @@ use crate::{Reason, Statistics};
 pub struct Tosses<'a> {
     context: &'a Context,
     findings: Findings<Simple>,
-    /// Filled once the analysis is there.
-    lane: Option<Vec<Entry<'a, Simple>>>,
+    lane: Vec<Entry<'a, Simple>>,
+    /// Whether it has taken the analysis in, and with it the finder.
+    has_analysis: bool,
 }
 
 /// The least size of an ordinary model, from the least size of a simple one.
@@ -27,8 +28,7 @@ pub struct Transferred {
 }
 
 impl Transferred {
-    fn new(simple: usize, context: &Context) -> Self {
-        let analysis = context.analysis();
+    fn new(simple: usize, analysis: &Analysis) -> Self {
         let (least, because) = if analysis.cases().iter().all(|case| case.is_lasso) {
             // One edge of each state makes a model too, and that is a simple chain of no more states.
             (simple, "as the smallest chains do not branch")
@@ -61,7 +61,8 @@ impl<'a> Tosses<'a> {
         Self {
             context,
             findings: Findings::new(MAX_SIZE),
-            lane: None,
+            lane: vec![entry("prover", 1, 0, Prover::new(context))],
+            has_analysis: false,
         }
     }
 }
@@ -72,17 +73,17 @@ impl<'a> Engine<'a, Ordinary> for Tosses<'a> {
         open: &OpenSizes,
         cost: &mut Statistics,
     ) -> Result<Report<'a, Ordinary>, Halt> {
-        let (context, findings) = (self.context, &mut self.findings);
-        if self.lane.is_none() {
-            let counted = Report::LowerBound(SimpleBound::Counted(context.analysis()));
+        let (context, findings, lane) = (self.context, &mut self.findings, &mut self.lane);
+        let analysis = context.analysis_so_far()?;
+        if !self.has_analysis && context.analysis.get().is_some() {
+            let counted = Report::LowerBound(SimpleBound::Counted(analysis));
             findings.record(Certified::new(counted, context)?);
+            let due = lane.first().map_or(0, |prover| prover.due);
+            lane.push(entry("finder", 1, due, Finder::new(context)));
+            self.has_analysis = true;
         }
-        let lane = self.lane.get_or_insert_with(|| {
-            let prover = entry("prover", 1, 0, Prover::new(context));
-            vec![prover, entry("finder", 1, 0, Finder::new(context))]
-        });
         let simple = findings.open.least.iter().min();
-        let proof = simple.map(|&simple| Transferred::new(simple, context));
+        let proof = simple.map(|&simple| Transferred::new(simple, analysis));
         if let Some(proof) = proof.filter(|proof| open.least.iter().any(|&l| l < proof.least)) {
             return Ok(Report::LowerBound(OrdinaryBound::Transferred(proof)));
         }
