@@ -17,6 +17,10 @@ pub enum Layout {
     Built,
     /// No state is hidden, and each leads to the next one wherever that is allowed.
     Row,
+    /// A row whose other edges stay in place or lead to one of its ends, so that they are few.
+    Sparse,
+    /// A sparse row that never branches, along which a long range of steps is followed only once.
+    Ring,
 }
 
 /// A layout at one size. The pins come first, then the gadgets, then the free states.
@@ -34,20 +38,34 @@ impl Layout {
         let hidden: usize = self.gadget_sizes(case).iter().sum();
         let fits = match self {
             Self::Free => return Some(case.size.states),
-            _ if case.is_lasso && self != Self::Row => false,
+            _ if case.is_lasso && !matches!(self, Self::Row | Self::Ring) => false,
             Self::SpareReal => hidden >= case.hidden,
             Self::SpareHidden | Self::Built => hidden > 0,
-            Self::Row => {
+            Self::Row | Self::Sparse | Self::Ring => {
                 case.gadgets.all.iter().all(|gadget| gadget.states == 0) && case.hidden == 0
             }
         };
         fits.then_some(case.size.states.max(case.pins.len() + hidden))
     }
 
+    /// Whether a state has few possible successors, whatever the size.
+    pub fn is_sparse(self) -> bool {
+        matches!(self, Self::Sparse | Self::Ring)
+    }
+
+    pub(super) fn is_row(self) -> bool {
+        self == Self::Row || self.is_sparse()
+    }
+
+    /// Whether every state has one successor.
+    pub(super) fn is_lasso(self, case: &Case) -> bool {
+        case.is_lasso || self == Self::Ring
+    }
+
     fn gadget_sizes(self, case: &Case) -> Vec<usize> {
         let gadgets = case.gadgets.all.iter();
         match self {
-            Self::Free | Self::Row => Vec::new(),
+            Self::Free | Self::Row | Self::Sparse | Self::Ring => Vec::new(),
             Self::SpareReal | Self::SpareHidden => gadgets.map(|gadget| gadget.states).collect(),
             Self::Built => {
                 let graphs = gadgets.map(|gadget| gadget.toss_graph.as_ref());
@@ -86,6 +104,20 @@ impl Seating {
         }
     }
 
+    /// The edges between which the states choose, roughly.
+    pub fn open_edges(&self, case: &Case) -> usize {
+        let open = |state: usize| {
+            let pin = case
+                .pins
+                .get(state)
+                .filter(|_| self.size == case.pins.len());
+            let fixed = pin.map_or(0, |pin| pin.needed.len()) + usize::from(self.layout.is_row());
+            let sides = 2 - usize::from(self.layout.is_lasso(case));
+            sides.saturating_sub(fixed) * self.targets(case, state).len().saturating_sub(1)
+        };
+        (0..self.size).map(open).sum()
+    }
+
     /// The gadget that `state` is in, or leads into.
     pub fn gadget(&self, case: &Case, state: usize) -> Option<usize> {
         let inside = self.gadgets.iter().position(|own| own.contains(&state));
@@ -95,6 +127,18 @@ impl Seating {
 
     /// The states that `state` may lead to, in order. A toss graph's outcomes choose among them.
     pub fn targets(&self, case: &Case, state: usize) -> Vec<usize> {
+        if self.layout.is_sparse() {
+            // State 0 may be one that only starts the row.
+            let mut near = vec![0, 1, state, state + 1, self.size - 1];
+            near.sort_unstable();
+            near.dedup();
+            let may_follow = |to| match case.pins.get(state) {
+                Some(pin) if to < self.free.start => pin.successors.contains(to),
+                _ => to < self.size,
+            };
+            near.retain(|&to| may_follow(to));
+            return near;
+        }
         if self.free.contains(&state) {
             return (0..self.size).collect();
         }

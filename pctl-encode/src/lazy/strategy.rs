@@ -2,10 +2,11 @@
 
 use pctl_analysis::{Analysis, Technique, Tuning, Work};
 
+use super::layout::Seating;
 use super::{Aim, Layout, Shape};
 
 /// Each layout, aim and detail, and how much its work weighs against its share.
-const STRATEGIES: [(Layout, Aim, u8, Work); 14] = [
+const STRATEGIES: [(Layout, Aim, u8, Work); 16] = [
     (Layout::Built, Aim::Exact, 0, 1),
     (Layout::Row, Aim::AllOnGrid, 0, 4),
     (Layout::SpareReal, Aim::AllOnGrid, 0, 4),
@@ -20,6 +21,8 @@ const STRATEGIES: [(Layout, Aim, u8, Work); 14] = [
     (Layout::Free, Aim::AllOnGrid, 3, 6),
     (Layout::Built, Aim::Exact, 2, 8),
     (Layout::SpareHidden, Aim::AllOnGrid, 3, 6),
+    (Layout::Ring, Aim::AllOnGrid, 0, 5),
+    (Layout::Sparse, Aim::AllOnGrid, 0, 5),
 ];
 
 /// One such way, for one case.
@@ -54,6 +57,14 @@ impl Strategy {
                 Some(Self { shape, weight })
             })
         })
+    }
+
+    /// A guess at the clauses of its encoding: each path is read in each state, and along each edge
+    /// that is left to choose.
+    pub fn expected_clauses(&self, size: usize, analysis: &Analysis) -> usize {
+        let case = &analysis.cases()[self.shape.case];
+        let edges = Seating::new(case, self.shape.layout, size).open_edges(case);
+        (size + edges) * analysis.problem.path_count() / 2
     }
 
     /// The lemmas that a model takes. The values of ready-made tosses are on no ladder.

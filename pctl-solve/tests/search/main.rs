@@ -28,6 +28,7 @@ mod reference;
 mod refutation;
 mod rules;
 mod sanity;
+mod scale;
 mod scheduler;
 mod shapes;
 mod specifications;

@@ -12,12 +12,14 @@ use crate::enumeration::{Enumeration, LARGEST};
 use crate::specifications::conjuncts;
 use crate::support::{analyse, parse, seeds};
 
-const GUESSES: [Layout; 5] = [
+const GUESSES: [Layout; 7] = [
     Layout::Free,
     Layout::SpareReal,
     Layout::SpareHidden,
     Layout::Built,
     Layout::Row,
+    Layout::Sparse,
+    Layout::Ring,
 ];
 
 /// A model, unless there is none or the checks run out.

@@ -18,10 +18,36 @@ impl Encoder<'_> {
         self.values.get(&(path, state))
     }
 
+    /// The path whose claims stand for those on `path` in a state.
+    ///
+    /// Where only certainty is asked and a pin is known to have it, the narrowest such range of steps
+    /// justifies the wider ones. So a pin has one value for a long range, and not one for each step.
+    pub(in crate::lazy) fn narrowest(&self, mut path: PathId, state: usize) -> PathId {
+        let (problem, pin) = (self.problem, self.case.pins.get(state));
+        while let Some(narrower) = problem.unfolding(path).narrower
+            && pin.is_some_and(|pin| {
+                pin.facts
+                    .contains(problem.unfolding(narrower).certain.index())
+            })
+            && [path, narrower]
+                .iter()
+                .all(|&path| self.ladders.is_certainty(path))
+        {
+            path = narrower;
+        }
+        path
+    }
+
     /// The claims on a path from the first real state at or after `state`.
     pub(in crate::lazy) fn value(&mut self, path: PathId, state: usize) -> Claims {
         if let Some(claims) = self.values.get(&(path, state)) {
             return claims.clone();
+        }
+        let narrowest = self.narrowest(path, state);
+        if narrowest != path {
+            let claims = self.value(narrowest, state);
+            self.values.insert((path, state), claims.clone());
+            return claims;
         }
         let rungs = self.ladders.of(path).len();
         let claims: Claims = match self.problem.normal.path(path) {
@@ -92,7 +118,7 @@ impl Encoder<'_> {
             return sides.clone();
         }
         let left = self.follow_edge(path, state, 0);
-        let sides = match self.case.is_lasso {
+        let sides = match self.structure.is_lasso {
             true => [left.clone(), left],
             false => [left, self.follow_edge(path, state, 1)],
         };
@@ -102,6 +128,7 @@ impl Encoder<'_> {
 
     fn follow_edge(&mut self, path: PathId, state: usize, side: usize) -> Claims {
         let targets = self.structure.tosses[state][side].clone();
+        self.followed_edges += targets.len();
         let targets: Vec<(Literal, Claims)> = targets
             .into_iter()
             .map(|(to, edge)| (edge, self.value(path, to)))

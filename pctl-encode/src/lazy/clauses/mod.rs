@@ -20,7 +20,7 @@ use structure::Structure;
 
 use super::ladders::Ladders;
 use super::layout::Seating;
-use super::{Aim, Layout, Shape, Technique};
+use super::{Aim, Shape, Technique};
 use crate::EncodeError;
 
 /// Clauses whose solutions are candidate models, and the meaning of their variables.
@@ -46,6 +46,7 @@ pub struct Encoder<'a> {
     successor_values: FxHashMap<(PathId, usize), [Claims; 2]>,
     /// Claims that exist but imply nothing yet. A list, as formulas may nest deeper than the stack.
     undefined: Vec<Undefined>,
+    followed_edges: usize,
 }
 
 enum Undefined {
@@ -80,6 +81,7 @@ impl<'a> Encoder<'a> {
             values: FxHashMap::default(),
             successor_values: FxHashMap::default(),
             undefined: Vec::new(),
+            followed_edges: 0,
         };
         encoder.write_graph(&seating, shape.aim)?;
         for state in 0..shape.size {
@@ -99,6 +101,14 @@ impl<'a> Encoder<'a> {
         self.sink.written
     }
 
+    /// The number of clauses that would have cost as much. Claims that are known need none, but take
+    /// time and memory all the same.
+    pub fn effort(&self) -> usize {
+        let (literals, edges) = self.problem.tuning.per_clause;
+        let claims = self.values.len() + self.literals.len() / literals;
+        self.sink.written.max(claims + self.followed_edges / edges)
+    }
+
     fn write_graph(&mut self, seating: &Seating, aim: Aim) -> Result<(), EncodeError> {
         for _ in 0..seating.size {
             self.structure.add_toss(&mut self.sink, self.case, seating);
@@ -106,7 +116,7 @@ impl<'a> Encoder<'a> {
         }
         self.structure
             .require_predecessors(&mut self.sink, self.case);
-        if self.problem.uses(Technique::Symmetry) && seating.layout != Layout::Row {
+        if self.problem.uses(Technique::Symmetry) && !seating.layout.is_row() {
             let first = seating.free.start;
             symmetry::number_breadth_first(&mut self.sink, &self.structure, first);
             // Where idle states are allowed, they pad smaller models to this size.
@@ -168,10 +178,8 @@ impl<'a> Encoder<'a> {
 
     fn check_limits(&self) -> Result<(), EncodeError> {
         self.stop.check()?;
-        // Claims that are known need no clause, but take memory all the same.
-        let claims = self.literals.len() + 4 * self.values.len();
         let (size, max_clauses) = (self.structure.size(), self.max_clauses);
-        match self.sink.written.max(claims) > max_clauses {
+        match self.effort() > max_clauses {
             true => Err(EncodeError::TooLarge(format!(
                 "the encoding for {size} states is past the limit of {max_clauses} clauses"
             ))),

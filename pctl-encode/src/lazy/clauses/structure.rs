@@ -16,6 +16,8 @@ pub struct Structure {
     pub real: Vec<Literal>,
     pub initial: Vec<Literal>,
     pub tosses: Vec<[Targets; 2]>,
+    /// Whether both sides of each coin are the same.
+    pub is_lasso: bool,
     /// Where each outcome of a gadget's toss graph leads.
     outcomes: FxHashMap<(usize, usize), Targets>,
 }
@@ -51,6 +53,7 @@ impl Structure {
             real,
             initial,
             tosses: Vec::new(),
+            is_lasso: seating.layout.is_lasso(case),
             outcomes: FxHashMap::default(),
         }
     }
@@ -80,8 +83,8 @@ impl Structure {
             Some(pin) if seating.size == case.pins.len() => pin.needed.clone(),
             _ => Vec::new(),
         };
-        let sides = if case.is_lasso { 1 } else { 2 };
-        let is_in_row = seating.layout == Layout::Row && targets.contains(&(state + 1));
+        let sides = if self.is_lasso { 1 } else { 2 };
+        let is_in_row = seating.layout.is_row() && targets.contains(&(state + 1));
         if is_in_row && fixed.len() < sides && !fixed.contains(&(state + 1)) {
             fixed.push(state + 1);
         }
@@ -93,7 +96,7 @@ impl Structure {
             None => choose_one(sink, targets.clone()),
         };
         let (left, left_from) = choose(0);
-        if case.is_lasso {
+        if self.is_lasso {
             return self.tosses.push([left.clone(), left]);
         }
         let (right, right_from) = choose(1);
@@ -121,13 +124,13 @@ impl Structure {
     pub fn require_predecessors(&self, sink: &mut Sink, case: &Case) {
         let mut entries = vec![Vec::new(); self.size()];
         for (from, toss) in self.tosses.iter().enumerate() {
-            let sides = &toss[usize::from(case.is_lasso)..];
+            let sides = &toss[usize::from(self.is_lasso)..];
             for &(to, edge) in sides.iter().flatten().filter(|&&(to, _)| to != from) {
                 entries[to].push(edge);
             }
         }
         for (edges, &initial) in entries.into_iter().zip(&self.initial) {
-            if case.is_lasso && case.is_recurrent {
+            if self.is_lasso && case.is_recurrent {
                 sink.at_most(1, &edges);
             }
             sink.add(edges.into_iter().chain([initial]));

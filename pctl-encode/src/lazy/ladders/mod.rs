@@ -8,6 +8,7 @@ mod routing;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 pub(super) use ladder::Ladder;
 use ladder::Possible;
 pub(super) use means::MeanTable;
@@ -28,6 +29,7 @@ pub(super) struct Ladders {
     index_of: FxHashMap<PathId, usize>,
     /// Paths that remain of another after one step, and so are read in hidden states too.
     remainders: FxHashSet<PathId>,
+    certainties: FixedBitSet,
     ladders: Vec<Ladder>,
     tables: FxHashMap<(usize, usize, Rounding), Rc<MeanTable>>,
     aim: Aim,
@@ -47,7 +49,7 @@ impl Ladders {
         let mut bounds = Thresholds::new();
         for id in problem.used_terms(&case.requirements) {
             if let Term::Bound(path, threshold) = problem.term(id) {
-                let route = routing::route(problem, *path, threshold, shape.size, shape.aim);
+                let route = routing::route(problem, case, *path, threshold, shape);
                 if let Some(path) = route.path {
                     bounds.entry(path).or_default().insert(threshold.clone());
                 }
@@ -83,8 +85,10 @@ impl Ladders {
         }
         let (mut ladders, mut known, mut index_of) =
             (Vec::new(), FxHashMap::default(), FxHashMap::default());
+        let mut certainties = FixedBitSet::with_capacity(problem.path_count());
         for (&path, thresholds) in &thresholds {
             stop.check()?;
+            certainties.set(path.index(), thresholds.iter().eq([&Threshold::CERTAIN]));
             let possible = match possible(problem, path, shape.size, most_hidden) {
                 _ if !problem.uses(Technique::Ladders) => Possible::Any,
                 two_valued @ Possible::DenominatorsUpTo(1) => two_valued,
@@ -101,6 +105,7 @@ impl Ladders {
             routes,
             index_of,
             remainders,
+            certainties,
             ladders,
             tables: FxHashMap::default(),
             aim: shape.aim,
@@ -113,6 +118,11 @@ impl Ladders {
 
     pub fn of(&self, path: PathId) -> &Ladder {
         &self.ladders[self.index_of[&path]]
+    }
+
+    /// Whether the path has a ladder, and its only rung is certainty.
+    pub fn is_certainty(&self, path: PathId) -> bool {
+        self.certainties.contains(path.index())
     }
 
     pub fn is_remainder(&self, path: PathId) -> bool {

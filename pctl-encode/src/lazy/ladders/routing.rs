@@ -1,9 +1,10 @@
 //! Which path's ladder stands for a bound, given that long step ranges are not unrolled.
 
+use pctl_analysis::Case;
 use pctl_analysis::problem::{Problem, Then};
 use pctl_ast::normal::{Path, PathId, Threshold};
 
-use crate::lazy::Aim;
+use crate::lazy::{Aim, Shape};
 
 /// How a bound is expressed.
 #[derive(Debug, Clone, Copy)]
@@ -16,10 +17,10 @@ pub struct Route {
 
 pub fn route(
     problem: &Problem,
+    case: &Case,
     path: PathId,
     threshold: &Threshold,
-    size: usize,
-    aim: Aim,
+    shape: Shape,
 ) -> Route {
     let can_unroll = |&path: &PathId| {
         let mut chain = std::iter::successors(Some(problem.unfolding(path)), |unfolding| {
@@ -32,7 +33,13 @@ pub fn route(
             || problem.unfolding(path).depth <= problem.tuning.unrolled_steps.0)
             && chain.all(|unfolding| unfolding.then != Then::Unknown)
     };
-    let path = within_size(problem, path, threshold, size);
+    let path = within_size(
+        problem,
+        path,
+        threshold,
+        shape.size,
+        shape.layout.is_lasso(case),
+    );
     if can_unroll(&path) {
         return Route {
             path: Some(path),
@@ -43,7 +50,7 @@ pub fn route(
     // search for models does better with what implies the bound.
     let unfolding = problem.unfolding(path);
     let is_until = matches!(problem.normal.path(path), Path::Until(..));
-    let related = match (is_until, aim == Aim::AllOnGrid) {
+    let related = match (is_until, shape.aim == Aim::AllOnGrid) {
         (true, false) | (false, true) => unfolding.unbounded,
         (true, true) => unfolding.shortened.or(unfolding.unbounded),
         (false, false) => unfolding.shortened,
@@ -55,19 +62,26 @@ pub fn route(
 }
 
 /// A path of `size` steps repeats a state. So a goal that can be reached at all can be reached in
-/// that many steps, and one that can be avoided for that long can be avoided for ever.
-fn within_size(problem: &Problem, mut path: PathId, threshold: &Threshold, size: usize) -> PathId {
+/// fewer steps, and one that can be avoided for that long can be avoided for ever. A lasso has one
+/// run from each state, so there the thresholds 0 and 1 say the same.
+fn within_size(
+    problem: &Problem,
+    mut path: PathId,
+    threshold: &Threshold,
+    size: usize,
+    is_lasso: bool,
+) -> PathId {
     let (steps, about_reaching) = match problem.normal.path(path) {
         Path::Until(_, _, steps) => (steps, *threshold == Threshold::POSITIVE),
         Path::Release(_, _, steps) => (steps, *threshold == Threshold::CERTAIN),
         _ => return path,
     };
-    let is_long = steps.first() == 0 && steps.last().is_some_and(|last| last as usize >= size);
+    let is_long = steps.first() == 0 && steps.last().is_some_and(|last| last as usize >= size - 1);
     if !is_long || !threshold.is_qualitative() {
         return path;
     }
     let unfolding = problem.unfolding(path);
-    if about_reaching {
+    if about_reaching || is_lasso {
         return unfolding.unbounded.unwrap_or(path);
     }
     if size <= problem.tuning.unrolled_steps.0 as usize {

@@ -138,6 +138,7 @@ impl Collector<'_, '_> {
     }
 
     fn node(&mut self, path: PathId, state: usize) -> usize {
+        let path = self.encoder.narrowest(path, state);
         *self.index.entry((path, state)).or_insert_with(|| {
             let claims = self.encoder.existing_value(path, state);
             let claimed = claims.map_or(0, |claims| {

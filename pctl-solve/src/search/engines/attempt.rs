@@ -51,7 +51,7 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
             Encoder::new(analysis, shape.into(), max_clauses, stop)
         });
         stop.check()?;
-        let clauses = encoder.as_ref().map_or(max_clauses, Encoder::clause_count);
+        let clauses = encoder.as_ref().map_or(max_clauses, Encoder::effort);
         cost.work += options.tuning.encoding_cost.of(clauses);
         tracing::debug!(shape = ?shape.into(), clauses, fits = encoder.is_ok(), "encoding");
         let mut encoder = encoder?;

@@ -1,6 +1,7 @@
 //! Looks for models at and above the size that the prover has reached.
 //!
-//! Its strategies share the work by their weights. Each tries a few sizes, on budgets that grow.
+//! Its strategies share the work by their weights. Each tries a few sizes, on budgets that grow. One
+//! whose encoding was too large saves up for it, so that the small encodings of a large formula go first.
 
 use pctl_analysis::{MAX_SIZE, Tuning, Work};
 use pctl_encode::lazy::{Shape, Strategy};
@@ -14,6 +15,8 @@ use crate::{Reason, Statistics};
 pub struct Finder<'a> {
     context: &'a Context,
     records: Vec<Record>,
+    /// Whether an encoding has been too large. Until then, a sparse layout would only repeat a full one.
+    is_cramped: bool,
     /// The index of the strategy whose turn it is, its attempt, and the work that this may still do.
     current: Option<(usize, Attempt<'a, Shape>, Work)>,
 }
@@ -25,6 +28,8 @@ struct Record {
     /// Sizes from here on are too large to encode.
     out_of_reach: usize,
     spent: Work,
+    /// The clauses that it expects to need, if its last encoding was too large.
+    wanted: usize,
     tries: FxHashMap<usize, u32>,
 }
 
@@ -57,29 +62,36 @@ impl<'a> Finder<'a> {
             strategy,
             out_of_reach: usize::MAX,
             spent: 0,
+            wanted: 0,
             tries: FxHashMap::default(),
         });
         Self {
             context,
             records: records.collect(),
+            is_cramped: false,
             current: None,
         }
     }
 
     fn start(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
-        let tuning = &self.context.options.tuning;
+        let (analysis, tuning) = (self.context.analysis(), &self.context.options.tuning);
         let records = self.records.iter_mut().enumerate();
         let next = records
+            .filter(|(_, record)| self.is_cramped || !record.strategy.shape.layout.is_sparse())
             .filter_map(|(index, record)| Some((index, record.next_size(open, tuning)?, record)))
-            .min_by_key(|(.., record)| record.spent * record.strategy.weight);
+            .min_by_key(|(.., record)| {
+                let saved = tuning.encoding_cost.1 * record.wanted as Work;
+                (record.spent + saved) * record.strategy.weight
+            });
         let Some((index, size, record)) = next else {
             return Ok(Report::Finished);
         };
         let (fewest, most, work_per_clause) = tuning.finder_clauses;
-        let max_clauses = ((record.spent / work_per_clause) as usize).clamp(fewest, most);
+        let earned = (record.spent / work_per_clause) as usize;
+        let saved = std::mem::take(&mut record.wanted) * tuning.growth as usize;
+        let max_clauses = earned.max(saved).clamp(fewest, most);
         let mut shape = record.strategy.shape;
         shape.size = size;
-        let analysis = self.context.analysis();
         match Attempt::new(self.context, analysis, shape, [max_clauses, most], cost) {
             Ok(attempt) => {
                 let lemmas = record.strategy.expected_lemmas(size, tuning) as Work;
@@ -90,8 +102,13 @@ impl<'a> Finder<'a> {
                 *tries += 1;
                 self.current = Some((index, attempt, budget));
             }
-            Err(Halt::Limit(Reason::Limit(_))) if max_clauses == most => record.out_of_reach = size,
-            Err(Halt::Limit(Reason::Limit(_))) => {}
+            Err(Halt::Limit(Reason::Limit(_))) => {
+                self.is_cramped = true;
+                match max_clauses == most {
+                    true => record.out_of_reach = size,
+                    false => record.wanted = record.strategy.expected_clauses(size, analysis),
+                }
+            }
             Err(halt) => return Err(halt),
         }
         record.spent += cost.work;
