@@ -75,7 +75,9 @@ Tuning {
     long_range_budget: Work = 400,
     /// Its first tries get the budget divided by these. After each that runs out, the engines that
     /// can do without it get as much work.
-    analysis_thrift: [Work; 2] = [64, 8],
+    analysis_thrift: [Work; 2] = [32, 8],
+    /// A try that shows more states to be needed is followed by the last, as no attempt will be cheap.
+    unanalysed_size: usize = 4,
     /// The most options of a top-level disjunction that are analysed apart.
     max_choices: usize = 4,
     /// The most premises that are split on.

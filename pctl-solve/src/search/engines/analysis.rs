@@ -78,6 +78,10 @@ impl<'a> Analyser<'a> {
         })?;
         if analysis.is_cut_short() && thrift > 1 {
             self.pause = cost.work;
+            let is_large = |&size: &usize| size > options.tuning.unanalysed_size;
+            if analysis.least_sizes().iter().all(is_large) {
+                self.thrifts = &[];
+            }
             return Ok(Report::Nothing);
         }
         self.pause = 0;

@@ -28,7 +28,7 @@ struct Record {
     /// Sizes from here on are too large to encode.
     out_of_reach: usize,
     spent: Work,
-    /// The clauses that it expects to need, if its last encoding was too large.
+    /// The clauses that it expects to need, if that may be too many for a first try.
     wanted: usize,
     tries: FxHashMap<usize, u32>,
 }
@@ -92,6 +92,7 @@ impl<'a> Finder<'a> {
         let max_clauses = earned.max(saved).clamp(fewest, most);
         let mut shape = record.strategy.shape;
         shape.size = size;
+        let mut is_too_large = false;
         match Attempt::new(self.context, analysis, shape, [max_clauses, most], cost) {
             Ok(attempt) => {
                 let lemmas = record.strategy.expected_lemmas(size, tuning) as Work;
@@ -103,7 +104,7 @@ impl<'a> Finder<'a> {
                 self.current = Some((index, attempt, budget));
             }
             Err(Halt::Limit(Reason::Limit(_))) => {
-                self.is_cramped = true;
+                is_too_large = true;
                 match max_clauses == most {
                     true => record.out_of_reach = size,
                     false => record.wanted = record.strategy.expected_clauses(size, analysis),
@@ -112,6 +113,13 @@ impl<'a> Finder<'a> {
             Err(halt) => return Err(halt),
         }
         record.spent += cost.work;
+        if is_too_large && !std::mem::replace(&mut self.is_cramped, true) {
+            // The untried ones need not each find out that the formula is large.
+            for record in self.records.iter_mut().filter(|record| record.spent == 0) {
+                let size = record.strategy.shape.size;
+                record.wanted = record.strategy.expected_clauses(size, analysis);
+            }
+        }
         Ok(Report::Nothing)
     }
 }
