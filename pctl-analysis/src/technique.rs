@@ -17,7 +17,7 @@ pub enum Technique {
     Preprocessing,
     /// Gives a state each to conditions that must occur and exclude each other.
     Pinning,
-    /// Finds the conditions that every path to a goal passes through.
+    /// Finds the conditions that every path to a goal passes through, and counts its steps.
     Waypoints,
     /// Splits on whether a premise ever holds, where that pins more states.
     Cases,

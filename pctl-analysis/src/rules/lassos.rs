@@ -31,7 +31,7 @@ pub fn suffice(problem: &Problem, requirements: &Requirements) -> bool {
 /// model too, so this holds of both kinds of chain.
 ///
 /// Each state but the last leads to a next one of its own, and so does the last in a cycle of two or
-/// more. The pins that lead to pins in this way form a matching. Each of the others has a further state.
+/// more. The pins that so lead to pins form a matching. Each of the others has a further state.
 pub fn further_states(reasoner: &mut Reasoner, pins: &[Pin], is_cycle: bool) -> Option<AtLeast> {
     let mut source_of = vec![None; pins.len()];
     let mut unmatched = 0usize;

@@ -74,7 +74,7 @@ impl<'a> StepGraph<'a> {
         Ok(waypoints)
     }
 
-    /// The parts of a node's next states, unless it ends a route: the goal may hold, or anything follow.
+    /// The parts of a node's next states, unless the goal may hold in it or anything may follow.
     fn onward(&mut self, reasoner: &mut Reasoner, node: usize, goal: TermId) -> Option<Vec<usize>> {
         reasoner.charged += reasoner.tuning.route_cost;
         let seeds = &self.nodes[node].condition.seeds;

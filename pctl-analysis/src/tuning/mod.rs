@@ -174,7 +174,7 @@ Tuning {
     max_explanations: usize = 16,
     /// Making one explanation smaller may solve for about this many nodes in all.
     shrinking_budget: usize = 5_000,
-    /// So many claims on terms, and so many edges along which a claim is read, cost as much as a clause.
+    /// So many claims on terms, and so many edges along which one is read, cost a clause.
     per_clause: (usize, usize) = (4, 8),
     /// A check pauses after the conflicts so far divided by the first, but within the other two.
     conflicts_per_check: [u32; 3] = [4, 100, 10_000],

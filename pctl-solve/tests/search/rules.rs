@@ -67,11 +67,9 @@ fn the_states_of_a_lasso_need_successors_of_their_own() {
     let spaced = "P>=1 [G x>0 => P>=1 [X x=0]]";
     let due = [1, 2, 3].map(|x| format!("P>=1 [F<=9 x={x}]")).join(" & ");
     let cycle = format!("{spaced} & P>=1 [G {due}]");
-    let once = format!("{spaced} & P>=1 [G {due} & P>=1 [F<=9 x=4]] & x=1");
-    let cases = [(&*cycle, 6)];
+    let once = format!("{spaced} & {due} & x=1");
+    let cases = [(&*cycle, 6), (&*once, 5)];
     assert_tight(|rule| matches!(rule, Argument::Successors(_)), &cases);
-    // With a first state that need not recur, the last may lead anywhere.
-    assert_eq!(analyse(&parse(&once), &[], BOUND).least_sizes(), [7]);
 }
 
 #[test]

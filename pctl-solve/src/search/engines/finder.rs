@@ -1,7 +1,7 @@
 //! Looks for models at and above the size that the prover has reached.
 //!
 //! Its strategies share the work by their weights. Each tries a few sizes, on budgets that grow. One
-//! whose encoding was too large saves up for it, so that the small encodings of a large formula go first.
+//! whose encoding was too large saves up for it, so that the smaller encodings go first.
 
 use pctl_analysis::{MAX_SIZE, Tuning, Work};
 use pctl_encode::lazy::{Shape, Strategy};
@@ -15,7 +15,7 @@ use crate::{Reason, Statistics};
 pub struct Finder<'a> {
     context: &'a Context,
     records: Vec<Record>,
-    /// Whether an encoding has been too large. Until then, a sparse layout would only repeat a full one.
+    /// Whether an encoding has been too large. Until then, sparse layouts would only repeat others.
     is_cramped: bool,
     /// The index of the strategy whose turn it is, its attempt, and the work that this may still do.
     current: Option<(usize, Attempt<'a, Shape>, Work)>,
