@@ -99,7 +99,14 @@ fn each_rule_agrees_with_enumeration_where_it_fires() {
                 &format!("without {without:?}"),
                 BOUND,
                 TIMEOUT_MS,
-                |options| options.without = without,
+                |options| {
+                    options.without = without;
+                    // Or else the elimination would settle most formulas first.
+                    if technique == Technique::Numbers {
+                        let limits = &mut options.tuning.elimination;
+                        (limits.slice.0, limits.budgets) = (1, [0; 2]);
+                    }
+                },
             )
         });
         let fired = |seed: &u64| {
