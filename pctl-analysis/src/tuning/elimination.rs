@@ -23,8 +23,9 @@ EliminationTuning {
     first_steps: usize = 8,
     /// A lemma stays as it is after this many goals in a row were needed.
     failed_drops: usize = 8,
-    /// The clauses for a single question after which its solver is made anew.
-    one_off_switches: usize = 1000,
+    /// Its solver is made anew after this many clauses for a single question, once it has done so
+    /// many times the work of that.
+    renewal: (usize, Work) = (100, 8),
     /// The conflicts that a question may take even at the end of a slice.
     least_conflicts: Work = 1000,
     /// One question to its solver, for each variable.

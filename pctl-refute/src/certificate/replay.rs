@@ -98,6 +98,10 @@ impl Replay {
             Event::Ordered(strong, weak) => self.order(strong, weak),
             Event::Impossible(goals) => self.rule_out(&goals),
             Event::Stuck(sets) => self.stuck(sets),
+            Event::Typical(path) => {
+                let event = self.now(Goal::Run(path));
+                self.writer.once(Step::Sure, !event)
+            }
             Event::Improbable(states, path) => {
                 let (guard, event) = (self.all_now(&states), self.now(Goal::Run(path)));
                 self.writer.ensure(&guard, !event)

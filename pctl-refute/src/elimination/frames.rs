@@ -1,7 +1,8 @@
 //! The frames of IC3 (Bradley, 2011): goals whose runs cannot end within so many steps.
 
-use super::goal::{Goal, Goals};
-use super::sat::{Choice, ClauseId, Lit};
+use super::goal::Goals;
+use super::lemmas::Lemmas;
+use super::sat::{Choice, Lit};
 use super::types::Types;
 
 /// A run from a state that meets the goals of a lemma at level `n` is not settled after `n` steps.
@@ -13,22 +14,7 @@ pub struct Frames {
 struct Level {
     /// Keeps the next step from the goals of this level and all above.
     switch: Lit,
-    lemmas: Vec<Lemma>,
-}
-
-struct Lemma {
-    goals: Goals,
-    sketch: u64,
-    clause: ClauseId,
-}
-
-/// A bit for each goal, which shows at once that most sets do not include each other.
-fn sketch(goals: &Goals) -> u64 {
-    let index = |goal| match goal {
-        Goal::State(id) => id.index(),
-        Goal::Run(path) => path.index(),
-    };
-    (goals.iter()).fold(0, |bits, goal| bits | 1 << (index(goal) % 61))
+    lemmas: Lemmas,
 }
 
 impl Frames {
@@ -44,58 +30,45 @@ impl Frames {
 
     /// The least level at which no lemma excludes the goals.
     pub fn distance(&self, goals: &Goals, types: &Types) -> usize {
-        let bits = sketch(goals);
-        let excludes = |level: &Level| {
-            types.meter.charge(level.lemmas.len() as u64);
-            let mut lemmas = level.lemmas.iter();
-            lemmas.any(|lemma| lemma.sketch & !bits == 0 && goals.includes(&lemma.goals))
-        };
+        let excludes = |level: &Level| level.lemmas.exclude(goals, &types.meter);
         (self.levels.iter().rposition(excludes)).map_or(0, |level| level + 1)
     }
 
     pub fn at(&self, level: usize) -> Vec<Goals> {
-        let lemmas = self.levels[level].lemmas.iter();
-        lemmas.map(|lemma| lemma.goals.clone()).collect()
+        self.levels[level].lemmas.sets()
     }
 
     /// Adds a lemma, at most one level above the highest.
     pub fn add(&mut self, goals: Goals, level: usize, types: &mut Types) {
         if level == self.height() {
-            let switch = types.sat.fresh(Choice::Switch);
+            let switch = types.sat.fresh(Choice::Open);
             if let Some(below) = self.levels.last() {
                 types.sat.add([!below.switch, switch]);
             }
-            let lemmas = Vec::new();
+            let lemmas = Lemmas::default();
             self.levels.push(Level { switch, lemmas });
         }
         self.drop_implied(&goals, level, types);
         let mut clause = vec![!self.levels[level].switch];
         clause.extend(goals.iter().map(|goal| !types.literals(goal)[1]));
-        self.levels[level].lemmas.push(Lemma {
-            sketch: sketch(&goals),
-            clause: types.sat.add(clause),
-            goals,
-        });
+        let clause = types.sat.add(clause);
+        self.levels[level].lemmas.add(goals, [clause; 2]);
     }
 
     /// Drops the lemmas up to `level` that say no more than one on these goals.
     pub fn drop_implied(&mut self, goals: &Goals, level: usize, types: &mut Types) {
-        let bits = sketch(goals);
         for level in self.levels.iter_mut().take(level + 1) {
-            types.meter.charge(level.lemmas.len() as u64);
-            let is_implied = |it: &mut Lemma| bits & !it.sketch == 0 && it.goals.includes(goals);
-            for lemma in level.lemmas.extract_if(.., is_implied) {
-                types.sat.forget(lemma.clause);
-            }
+            (level.lemmas).drop_implied(goals, &mut types.sat, &types.meter);
         }
     }
 
     /// Takes the levels from this one up away, and returns their lemmas.
     pub fn split_off(&mut self, level: usize, types: &mut Types) -> Vec<Goals> {
-        let levels = self.levels.split_off(level).into_iter();
-        let lemmas = levels.flat_map(|level| level.lemmas);
-        (lemmas.inspect(|lemma| types.sat.forget(lemma.clause)))
-            .map(|lemma| lemma.goals)
-            .collect()
+        let mut sets = Vec::new();
+        for mut level in self.levels.split_off(level) {
+            sets.extend(level.lemmas.sets());
+            (level.lemmas).drop_implied(&Goals::default(), &mut types.sat, &types.meter);
+        }
+        sets
     }
 }

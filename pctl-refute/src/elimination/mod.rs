@@ -1,7 +1,7 @@
 //! Type elimination (Pratt, 1979), on demand. It decides the formulas whose thresholds are 0 and 1.
 //!
 //! A SAT solver holds clauses that every reachable state of every finite model satisfies (`types`,
-//! `steps`). Each solution is a type of state, which makes `demands` on its successors. The `closure`
+//! `laws`, `steps`). Each solution is a type of state, which makes `demands` on its successors. The `closure`
 //! meets them one by one (`successors`), with a type in the `graph` or with new ones (`runs`). A demand
 //! that cannot be met yields another clause. The formula is refuted when no type is left for the
 //! initial state. If all demands are met and none has a number in it, the graph is a `model`.
@@ -21,6 +21,8 @@ pub mod demands;
 mod frames;
 pub mod goal;
 mod graph;
+mod laws;
+mod lemmas;
 mod model;
 mod runs;
 mod sat;

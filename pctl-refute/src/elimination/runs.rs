@@ -245,12 +245,10 @@ impl<'a> Runs<'a> {
         if sets.is_empty() {
             return;
         }
-        sets.iter().for_each(|goals| self.types.write_law(goals));
         self.types.events.push(match &sets[..] {
             [only] if !only.has_run() => Event::Impossible(only.clone()),
             _ => Event::Stuck(sets.clone()),
         });
-        sets.iter()
-            .for_each(|goals| self.types.forbid_chance(goals));
+        sets.iter().for_each(|goals| self.types.rule_out(goals));
     }
 }

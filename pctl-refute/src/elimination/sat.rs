@@ -19,7 +19,7 @@ const POLL: u64 = 1 << 10;
 pub struct Sat<'a> {
     solver: batsat::Solver<Brake>,
     meter: Rc<Meter<'a>>,
-    /// What the solver is made from again, once it has used up the switches for one-off clauses.
+    /// What the solver is made from again, now and then.
     variables: Vec<Choice>,
     clauses: Vec<Option<Box<[Lit]>>>,
     one_off_switches: Vec<Lit>,
@@ -30,9 +30,8 @@ pub struct Sat<'a> {
 #[derive(Clone, Copy)]
 pub enum Choice {
     False,
-    AsBefore,
-    /// It leaves it open, which counts as false. Only an assumption may be able to make it true.
-    Switch,
+    /// It leaves it open, and a clause with two such literals does not count for a solution.
+    Open,
 }
 
 #[derive(Clone, Copy)]
@@ -71,11 +70,7 @@ fn empty_solver(stop: &Stop) -> batsat::Solver<Brake> {
 }
 
 fn new_literal(solver: &mut batsat::Solver<Brake>, choice: Choice) -> Lit {
-    let variable = match choice {
-        Choice::False => solver.new_var(lbool::FALSE, true),
-        Choice::AsBefore => solver.new_var(lbool::UNDEF, true),
-        Choice::Switch => solver.new_var(lbool::FALSE, false),
-    };
+    let variable = solver.new_var(lbool::FALSE, matches!(choice, Choice::False));
     Lit::new(variable, true)
 }
 
@@ -149,13 +144,15 @@ impl<'a> Sat<'a> {
     }
 
     fn switch_for(&mut self, clause: &[Lit]) -> Lit {
+        let tuning = &self.meter.tuning.elimination;
+        let (switches, share) = tuning.renewal;
+        let cost = tuning.clause_cost.of(3) * self.solver.num_clauses();
+        if self.used_switches >= switches && self.work() >= share * cost {
+            self.renew();
+        }
         if self.used_switches == self.one_off_switches.len() {
-            if self.used_switches < self.meter.tuning.elimination.one_off_switches {
-                let switch = self.fresh(Choice::Switch);
-                self.one_off_switches.push(switch);
-            } else {
-                self.renew();
-            }
+            let switch = self.fresh(Choice::Open);
+            self.one_off_switches.push(switch);
         }
         let switch = self.one_off_switches[self.used_switches];
         self.used_switches += 1;
@@ -164,7 +161,7 @@ impl<'a> Sat<'a> {
         switch
     }
 
-    /// Each answer takes time for every variable, so the switches are used again by a new solver.
+    /// A new solver has none of the clauses that were dropped, and can use the switches again.
     fn renew(&mut self) {
         (self.solver, self.used_switches) = (empty_solver(self.meter.stop), 0);
         for &choice in &self.variables {

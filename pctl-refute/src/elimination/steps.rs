@@ -26,6 +26,7 @@ impl Types<'_> {
     pub fn ask(&mut self, goal: Goal) -> Lit {
         if self.asked.insert(goal) {
             self.to_unroll.push(goal);
+            goal.term().into_iter().for_each(|id| self.decide(id));
         }
         self.literals(goal)[0]
     }
@@ -78,6 +79,12 @@ impl Types<'_> {
         self.write_step(goal, path, parts, postponed, Some(passed_on));
         let [required, settled, meanwhile] =
             [parts.required, parts.settled, parts.meanwhile].map(|id| Goal::State(!id));
+        if self.terms.is_endless(path) {
+            // A typical run satisfies nothing that has probability 0.
+            let possible = self.terms.normal.bound(path, Threshold::POSITIVE);
+            self.events.push(Event::Typical(path));
+            self.forbid([goal, Goal::State(!possible)].into_iter().collect());
+        }
         self.forbid([goal, required].into_iter().collect());
         self.forbid([goal, settled, meanwhile].into_iter().collect());
     }

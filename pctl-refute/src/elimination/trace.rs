@@ -28,6 +28,8 @@ pub enum Event {
     Impossible(Goals),
     /// Each of these forces its run on to one of them.
     Stuck(Vec<Goals>),
+    /// A run satisfies this path only where its probability is positive.
+    Typical(PathId),
     /// No run from a state with these terms satisfies the path, so it has probability 0 there.
     Improbable(Goals, PathId),
     /// Each of these terms lasts, and comes with the claim that it is within reach. The path leads to

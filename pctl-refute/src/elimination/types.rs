@@ -6,12 +6,13 @@
 
 use std::rc::Rc;
 
-use pctl_ast::Steps;
+use fixedbitset::FixedBitSet;
 use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::goal::{Goal, Goals};
-use super::sat::{Choice, Lit, Sat};
+use super::lemmas::Lemmas;
+use super::sat::{Choice, ClauseId, Lit, Sat};
 use super::steps::Unrolling;
 use super::trace::Event;
 use crate::invariants::{literal, split};
@@ -32,6 +33,7 @@ pub struct Types<'a> {
     pub deadlock: Option<TermId>,
     /// Per pair of terms: the first of them holds in this state, and in the next.
     states: Vec<Option<[Lit; 2]>>,
+    decided: FixedBitSet,
     /// The run is asked to satisfy the path, and its suffix is.
     runs: FxHashMap<PathId, [Lit; 2]>,
     /// The term holds in all successors.
@@ -50,7 +52,9 @@ pub struct Types<'a> {
     pub to_unroll: Vec<Goal>,
     /// Terms whose laws are not written yet.
     lawless: Vec<TermId>,
-    bounds_by_goal: FxHashMap<Path, Vec<TermId>>,
+    learned: Lemmas,
+    /// The bounds so far, by the widest path with their goal.
+    pub bounds_by_goal: FxHashMap<Path, Vec<TermId>>,
 }
 
 impl<'a> Types<'a> {
@@ -71,9 +75,10 @@ impl<'a> Types<'a> {
             propositions: normal.term_ids().filter(is_proposition).collect(),
             deadlock: literal(normal, &Proposition::Deadlock),
             states: Vec::new(),
+            decided: FixedBitSet::new(),
             runs: FxHashMap::default(),
             successors: FxHashMap::default(),
-            run_ends: sat.fresh(Choice::Switch),
+            run_ends: sat.fresh(Choice::Open),
             unrollings: FxHashMap::default(),
             probe: None,
             bottom: None,
@@ -81,21 +86,22 @@ impl<'a> Types<'a> {
             asked: FxHashSet::default(),
             to_unroll: Vec::new(),
             lawless: Vec::new(),
+            learned: Lemmas::default(),
             bounds_by_goal: FxHashMap::default(),
             terms,
             sat,
             meter,
         };
         types.write_law(&Goals::from_iter([Goal::State(TermId::FALSE)]));
+        for id in types.propositions.clone() {
+            types.decide(id);
+        }
         for id in split.absorbed.into_iter().chain(split.invariants) {
             types.ask(Goal::State(id));
             types.forbid_terms(&[!id]);
         }
         for goal in types.initial.clone().iter() {
             types.ask(goal);
-        }
-        for id in types.propositions.clone() {
-            types.literals(Goal::State(id));
         }
         types
     }
@@ -122,26 +128,42 @@ impl<'a> Types<'a> {
     /// The literals of a goal in this step and in the next.
     pub fn literals(&mut self, goal: Goal) -> [Lit; 2] {
         let sat = &mut self.sat;
-        let id = match goal {
-            Goal::State(id) => id,
-            Goal::Run(path) => {
-                return *self.runs.entry(path).or_insert_with(|| {
-                    let both = [(); 2].map(|()| sat.fresh(Choice::False));
-                    sat.add([!self.run_ends, !both[1]]);
-                    both
-                });
-            }
-        };
+        match goal {
+            Goal::State(id) => self.term_literals(id, Choice::Open),
+            Goal::Run(path) => *self.runs.entry(path).or_insert_with(|| {
+                let both = [(); 2].map(|()| sat.fresh(Choice::False));
+                sat.add([!self.run_ends, !both[1]]);
+                both
+            }),
+        }
+    }
+
+    /// Has the solver decide the term in this state, as false if it can. It leaves the others open,
+    /// since a guess at them would force labels, and with those demands that nothing calls for.
+    pub fn decide(&mut self, id: TermId) {
         let pair = id.index() / 2;
+        if !self.decided[pair] {
+            self.decided.grow_and_insert(pair);
+            let is_known = self.states.get(pair).is_some_and(Option::is_some);
+            let holds = self.term_literals(id, Choice::False)[0];
+            if is_known {
+                let decision = self.sat.fresh(Choice::False);
+                self.sat.add([!decision, holds]);
+                self.sat.add([decision, !holds]);
+            }
+        }
+    }
+
+    /// `choice` applies to this state, if the term is new. Propagation is enough for the next one.
+    fn term_literals(&mut self, id: TermId, choice: Choice) -> [Lit; 2] {
+        let pair = id.index() / 2;
+        let signed = |holds: Lit| if id < !id { holds } else { !holds };
         self.states.resize(self.states.len().max(pair + 1), None);
-        let first = *self.states[pair].get_or_insert_with(|| {
+        let first = self.states[pair].get_or_insert_with(|| {
             self.lawless.push(id.min(!id));
-            // A term that is first met where it is asked for is best left false.
-            let is_label = matches!(self.terms.normal.term(id), Term::Literal(..));
-            let both = [Choice::False, Choice::AsBefore].map(|choice| sat.fresh(choice));
-            both.map(|holds| if id < !id || is_label { holds } else { !holds })
+            [choice, Choice::Open].map(|choice| signed(self.sat.fresh(choice)))
         });
-        first.map(|holds| if id < !id { holds } else { !holds })
+        first.map(signed)
     }
 
     /// Whether the term holds in the first state of the last solution.
@@ -172,17 +194,25 @@ impl<'a> Types<'a> {
         self.events.push(Event::Impossible(goals));
     }
 
-    /// What no run from such a state satisfies has no positive probability there.
-    pub fn forbid_chance(&mut self, impossible: &Goals) {
+    /// Adds the law of a set that was proved impossible, in place of those that it implies.
+    pub fn rule_out(&mut self, impossible: &Goals) {
         let paths: Vec<_> = impossible.iter().filter_map(Goal::path).collect();
-        if let [path] = paths[..]
-            && self.terms.is_endless(path)
-        {
-            let (states, normal) = (impossible.states(), &mut self.terms.normal);
-            let possible = Goal::State(normal.bound(path, Threshold::POSITIVE));
-            self.events.push(Event::Improbable(states.clone(), path));
-            self.forbid(states.with([possible]));
-        }
+        let goals = match paths[..] {
+            // What no run from such a state satisfies has probability 0 there. As a law on state
+            // terms, that rules out the states that wait for it too.
+            [path] if self.terms.is_endless(path) => {
+                let states = impossible.states();
+                let possible = self.terms.normal.bound(path, Threshold::POSITIVE);
+                self.events.push(Event::Improbable(states.clone(), path));
+                let goals = states.with([Goal::State(possible)]);
+                self.events.push(Event::Impossible(goals.clone()));
+                goals
+            }
+            _ => impossible.clone(),
+        };
+        (self.learned).drop_implied(&goals, &mut self.sat, &self.meter);
+        let clauses = self.write_law(&goals);
+        self.learned.add(goals, clauses);
     }
 
     /// The goals about the state, with what paths only say of it, and the other paths.
@@ -195,75 +225,12 @@ impl<'a> Types<'a> {
         (goals.states(), goals.runs())
     }
 
-    pub fn write_law(&mut self, goals: &Goals) {
+    fn write_law(&mut self, goals: &Goals) -> [ClauseId; 2] {
         let literals: Vec<_> = goals.iter().map(|goal| self.literals(goal)).collect();
-        for step in 0..2 {
-            self.sat.add(literals.iter().map(|both| !both[step]));
-        }
+        [0, 1].map(|step| self.sat.add(literals.iter().map(|both| !both[step])))
     }
 
-    fn forbid_terms(&mut self, terms: &[TermId]) {
+    pub fn forbid_terms(&mut self, terms: &[TermId]) {
         self.forbid(terms.iter().copied().map(Goal::State).collect());
-    }
-
-    /// What a term and its negation say of their own state.
-    fn write_laws(&mut self, first: TermId) {
-        for id in [first, !first] {
-            match self.terms.normal.term(id).clone() {
-                Term::And(parts) => parts.iter().for_each(|&a| self.forbid_terms(&[id, !a])),
-                Term::Or(parts) => {
-                    let none: Vec<_> = parts.iter().map(|&a| !a).chain([id]).collect();
-                    self.forbid_terms(&none);
-                }
-                Term::Everywhere(body) => self.forbid_terms(&[id, !body]),
-                Term::Bound(path, _) if !matches!(self.terms.normal.path(path), Path::Next(_)) => {
-                    let step = self.terms.normal.step(path);
-                    self.events.push(Event::Unfolded(id));
-                    self.forbid_terms(&[id, !step.required]);
-                    self.forbid_terms(&[id, !step.settled, !step.meanwhile]);
-                }
-                _ => {}
-            }
-        }
-        self.order_bound(first);
-    }
-
-    /// A bound implies every lower bound on a path that its own is within.
-    fn order_bound(&mut self, id: TermId) {
-        let normal = &self.terms.normal;
-        let Term::Bound(path, _) = normal.term(id) else {
-            return;
-        };
-        let goal = match normal.path(*path) {
-            Path::Until(_, goal, _) => Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED),
-            other => other,
-        };
-        let implies = |strong, weak| match (normal.term(strong), normal.term(weak)) {
-            (Term::Bound(a, high), Term::Bound(b, low)) => high >= low && normal.is_within(*a, *b),
-            _ => false,
-        };
-        let earlier = self.bounds_by_goal.entry(goal).or_default();
-        let compared = earlier.iter().rev();
-        // Only the nearest on each side get a law. The others follow through those.
-        let (mut stronger, mut weaker) = (Vec::new(), Vec::new());
-        for &other in compared.take(self.meter.tuning.elimination.compared_bounds) {
-            if implies(other, id) && !stronger.iter().any(|&near| implies(other, near)) {
-                stronger.retain(|&far| !implies(far, other));
-                stronger.push(other);
-            }
-            if implies(id, other) && !weaker.iter().any(|&near| implies(near, other)) {
-                weaker.retain(|&far| !implies(other, far));
-                weaker.push(other);
-            }
-        }
-        earlier.push(id);
-        stronger.into_iter().for_each(|other| self.order(other, id));
-        weaker.into_iter().for_each(|other| self.order(id, other));
-    }
-
-    /// Adds the law that one bound implies another, as their form shows.
-    pub fn order(&mut self, strong: TermId, weak: TermId) {
-        self.events.push(Event::Ordered(strong, weak));
-        self.forbid_terms(&[strong, !weak]);
     }
 }

@@ -132,11 +132,11 @@ fn lasting_goals_are_not_tried_in_each_order() {
 #[test]
 fn a_chain_of_untils_is_refuted_in_either_order() {
     let link = |i| format!("P>=1 [G s{i} => P>=1 [X P>=1 [!s{i} U s{}]]];", i + 1);
-    let mut links: Vec<_> = (0..10).map(link).collect();
+    let mut links: Vec<_> = (0..40).map(link).collect();
     for _ in 0..2 {
-        let text = format!("P>=1 [F s0]; P>0 [G !s10]; {}", links.concat());
-        assert!(!has_model(&text, 20_000_000));
-        assert!(has_model(&text.replace("G !s10", "G !s11"), 20_000_000));
+        let text = format!("P>=1 [F s0]; P>0 [G !s40]; {}", links.concat());
+        assert!(!has_model(&text, 100_000_000));
+        assert!(has_model(&text.replace("G !s40", "G !s41"), 100_000_000));
         links.reverse();
     }
 }

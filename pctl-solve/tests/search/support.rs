@@ -48,7 +48,7 @@ pub fn starve_the_elimination(tuning: &mut Tuning) {
     (limits.max_weighed, limits.compared_bounds) = (2, 1);
     (limits.slice.0, limits.horizon_patience) = (1_000, 50_000);
     (limits.first_steps, limits.failed_drops) = (0, 1);
-    (limits.one_off_switches, limits.least_conflicts) = (2, 1);
+    (limits.renewal, limits.least_conflicts) = ((2, 0), 1);
 }
 
 /// Limits that small formulas run into, as large ones do with the default.
