@@ -55,6 +55,7 @@ fn argued_minima_are_those_that_the_search_finds() {
         ("reach", "n=3..5"),
         ("attempts", "n=2"),
         ("tdma", "n=1..3"),
+        ("delay", "k=1..3"),
         ("appendix-a", "n=1,3 holes=1,2"),
         ("appendix-b", "n=1,2 holes=1,2"),
         ("die", "n=1..2"),

@@ -14,8 +14,9 @@
 //! support each other give one that demands a way out of their set. There are finitely many chains
 //! of a size, so this ends, for the whole language.
 //!
-//! Short step bounds are unrolled, as far as the tuning says. A longer one is approximated in the
-//! clauses and computed exactly on each candidate.
+//! Short step bounds are unrolled, as far as the tuning says, and with the thresholds 0 and 1 as far
+//! as the search's bound. A longer one is approximated in the clauses and computed exactly on each
+//! candidate.
 
 mod clauses;
 mod ladders;

@@ -1,10 +1,11 @@
 //! The engines, and their places in the scheduler's two lanes.
 //!
-//! `-v` and `--statistics` use these names. The second lane starts a little later than the first.
+//! `-v` and `--statistics` use these names. The second lane starts a little later than the first,
+//! and for simple chains only once the analysis is complete.
 //!
 //! | Engine | Lane for simple chains | For ordinary ones | Method | Reports |
 //! |---|---|---|---|---|
-//! | `analysis` | First | Second | Counts the states that every model needs. It goes first, once | A lower bound, or a refutation |
+//! | `analysis` | First | Second | Counts the states that every model needs. It starts afresh on growing budgets, and the others of its lane go on in between | A lower bound, or a refutation |
 //! | `refutation` | First | Second | Type elimination | A refutation, or a model if no number stands in its way |
 //! | `numbers` | First | Second | Bounds on probabilities over many steps | A refutation, with its certificate |
 //! | `prover` | First | | The lazy encoding, one size after another from the lower bound | A lower bound, or a model |
