@@ -82,7 +82,10 @@ impl Closure<'_> {
         let others = node.of.of_all.iter().filter(|goal| !kept.contains(goal));
         let goals: Goals = (others.chain(made.map(|it| Goal::State(it.0))).chain([run])).collect();
         Ok(match self.state_for(&goals)? {
-            Ok(witness) => Ok(supports.push(witness)),
+            Ok(witness) => {
+                supports.push(witness);
+                Ok(())
+            }
             Err(core) => {
                 let types = &mut self.runs.types;
                 types.events.extend(types.bottom.take());

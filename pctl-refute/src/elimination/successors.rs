@@ -67,12 +67,9 @@ impl Closure<'_> {
         if (nodes[node].successors.iter()).any(|&next| nodes[next].has(best)) {
             return Ok(Ok(()));
         }
-        Ok(
-            match self.state_for(&nodes[node].of.of_all.with([witness]))? {
-                Ok(next) => Ok(self.link(node, next)),
-                Err(core) => Err(lack(chance, witness, &core)),
-            },
-        )
+        let next = self.state_for(&nodes[node].of.of_all.with([witness]))?;
+        let next = next.map_err(|core| lack(chance, witness, &core));
+        Ok(next.map(|next| self.link(node, next)))
     }
 
     /// The run starts as late as it can, so that one path serves many nodes and many chances.
