@@ -92,6 +92,8 @@ fn sanity_tells_its_own_questions_from_the_formula() {
     ]);
     run.says("sanity: a model that violates only \"ever\": unsat");
     assert!(!run.stderr.contains("no finite model"), "{}", run.stderr);
+    // The search for the formula itself finds a larger model first. The side questions tell of none.
+    assert_eq!(run.stderr.matches("found a model").count(), 2);
     assert_eq!(run.stderr.matches("found a model of 1 state").count(), 1);
 }
 
