@@ -116,8 +116,7 @@ impl<'a> Closure<'a> {
         let fresh = self.runs.impossible.iter().skip(self.applied);
         let fresh: Vec<_> = fresh.cloned().collect();
         if !fresh.is_empty() {
-            let (meter, count) = (&self.runs.types.meter, self.graph.nodes.len());
-            meter.charge(meter.tuning.elimination.node_cost.of(fresh.len() * count));
+            (self.runs.types).charge_nodes(fresh.len() * self.graph.nodes.len());
             self.applied += fresh.len();
             self.remove(|node| fresh.iter().any(|goals| is_refuted_by(node, goals)));
         }

@@ -89,14 +89,7 @@ impl Graph {
     /// Starts to keep track of the runs that settle an endless path.
     pub fn watch(&mut self, path: PathId, types: &mut Types) {
         self.settling.entry(path).or_insert_with(|| {
-            (types.meter).charge(
-                types
-                    .meter
-                    .tuning
-                    .elimination
-                    .node_cost
-                    .of(self.nodes.len()),
-            );
+            types.charge_nodes(self.nodes.len());
             let step = types.terms.unroll_run(path);
             let ends = (0..self.nodes.len()).filter(|&node| self.nodes[node].settles(&step));
             let mut settling: FixedBitSet = ends.collect();
@@ -121,8 +114,7 @@ impl Graph {
     ) -> Option<usize> {
         let count = self.nodes.len();
         let found = (0..count).find(|&node| suits(node) && self.nodes[node].meets(goals));
-        let cost = types.meter.tuning.elimination.node_cost;
-        types.meter.charge(cost.of(found.unwrap_or(count)));
+        types.charge_nodes(found.unwrap_or(count));
         found
     }
 
@@ -130,7 +122,7 @@ impl Graph {
     pub fn last_waiting(&self, start: usize, path: PathId, types: &Types) -> usize {
         let step = &self.settling[&path].0;
         let mut reached = self.reachable(start, |node| node.carries(step));
-        (types.meter).charge(types.meter.tuning.elimination.node_cost.of(reached.len()));
+        types.charge_nodes(reached.len());
         reached.retain(|&node| self.nodes[node].has_chance(path));
         reached.into_iter().max().unwrap_or(start)
     }

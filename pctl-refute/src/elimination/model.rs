@@ -4,14 +4,13 @@
 //! Kučera, 2008). A certain until holds because every state that waits for its goal can reach it.
 
 use pctl_analysis::problem::{bare_state, label};
-use pctl_ast::normal::{Path, Proposition, TermId, Threshold};
+use pctl_ast::normal::{Path, TermId, Threshold};
 use pctl_ast::{Rational, Steps};
 use pctl_model::Chain;
 
 use super::closure::Closure;
 use super::goal::Goal;
 use super::trace::Event;
-use crate::invariants::literal;
 
 impl Closure<'_> {
     /// The chain of these nodes, of which the first is the initial one. It stands for all with `"init"`.
@@ -55,10 +54,7 @@ impl Closure<'_> {
                 open.push(types.terms.normal.bound(next, Threshold::CERTAIN));
             }
         }
-        let Some((&id, initial)) = open
-            .first()
-            .zip(literal(&types.terms.normal, &Proposition::Initial))
-        else {
+        let Some((&id, initial)) = open.first().zip(types.init) else {
             return false;
         };
         let normal = &mut types.terms.normal;
@@ -76,7 +72,7 @@ impl Closure<'_> {
 
     /// The nodes after the first that carry `"init"`.
     fn twins(&self, nodes: &[usize]) -> Vec<usize> {
-        let initial = literal(&self.runs.types.terms.normal, &Proposition::Initial);
+        let initial = self.runs.types.init;
         let is_initial = |&node: &usize| initial.is_some_and(|id| self.graph.nodes[node].has(id));
         nodes[1..].iter().copied().filter(is_initial).collect()
     }

@@ -30,6 +30,8 @@ pub struct Types<'a> {
     pub absorbed: FxHashSet<TermId>,
     /// The term of each proposition.
     pub propositions: Vec<TermId>,
+    /// The terms of `"init"` and `"deadlock"`, if the formula mentions them.
+    pub init: Option<TermId>,
     pub deadlock: Option<TermId>,
     /// Per pair of terms: the first of them holds in this state, and in the next.
     states: Vec<Option<[Lit; 2]>>,
@@ -73,6 +75,7 @@ impl<'a> Types<'a> {
                 .collect(),
             absorbed: split.absorbed.iter().copied().collect(),
             propositions: normal.term_ids().filter(is_proposition).collect(),
+            init: literal(normal, &Proposition::Initial),
             deadlock: literal(normal, &Proposition::Deadlock),
             states: Vec::new(),
             decided: FixedBitSet::new(),
@@ -164,6 +167,12 @@ impl<'a> Types<'a> {
             [choice, Choice::Open].map(|choice| signed(self.sat.fresh(choice)))
         });
         first.map(signed)
+    }
+
+    /// Counts the work of looking through this many nodes of the graph.
+    pub fn charge_nodes(&self, count: usize) {
+        let cost = self.meter.tuning.elimination.node_cost;
+        self.meter.charge(cost.of(count));
     }
 
     /// Whether the term holds in the first state of the last solution.
