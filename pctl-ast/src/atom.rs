@@ -34,7 +34,9 @@ pub enum Atom {
 }
 
 impl Atom {
-    pub(crate) fn real(variable: &str, comparison: Comparison, constant: Rational) -> Self {
+    /// An [`Atom::CompareReal`].
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn real(variable: &str, comparison: Comparison, constant: Rational) -> Self {
         Self::CompareReal {
             variable: variable.into(),
             comparison,

@@ -32,6 +32,8 @@ pub enum Definition {
         /// Whether the model declares it, with no other initial value than `true`.
         may_start_true: bool,
     },
+    /// FRET's `FTP`, which holds at the first step of a run and at no other.
+    FirstStep,
     /// A comparison of a real variable. A stored model that gives the variable no value has this
     /// label instead.
     Real {

@@ -34,18 +34,31 @@ pub(crate) fn note(
     }
     let name = model.map_or("", Source::name);
     let kind = program.model.as_ref().map_or("", |model| &model.kind);
+    let has_intervals = (program.model.as_ref()).is_some_and(|model| model.has_intervals);
+    let mut equates_optima = false;
     match (kind, &program.optimum) {
         ("ctmc" | "stochastic", _) => {
             let message = format!("{name} is a CTMC, but a bound such as `<=5` counts steps here");
             warn(None, message);
         }
-        ("dtmc" | "probabilistic", _) | ("", None) => {}
+        ("dtmc" | "probabilistic", _) if !has_intervals => {}
+        ("", None) => {}
         (_, Some(span)) => {
+            let alike = if has_intervals {
+                " or a chain with intervals"
+            } else {
+                ""
+            };
             let message = format!(
-                "`{}` is read as `P`. `Pmin` and `Pmax` differ on an MDP, {NOT_AN_MDP}",
+                "`{}` is read as `P`. `Pmin` and `Pmax` differ on an MDP{alike}, {NOT_AN_MDP}",
                 written(span)
             );
             warn(Some(span), message);
+            equates_optima = true;
+        }
+        (_, None) if has_intervals => {
+            let message = format!("{name} has choices (it has intervals), {NOT_AN_MDP}");
+            warn(None, message);
         }
         (_, None) => {
             let message = format!("{name} has choices (its type is `{kind}`), {NOT_AN_MDP}");
@@ -60,4 +73,5 @@ pub(crate) fn note(
             format!("{name} does not declare these names, so they are free: {names}"),
         );
     }
+    specification.equates_optima = equates_optima;
 }

@@ -1,7 +1,9 @@
 //! Formulas as a table of shared nodes.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{Atom, Comparison, Rational, Steps};
 
@@ -14,6 +16,7 @@ pub struct Formula {
     nodes: IndexSet<Node, FxBuildHasher>,
     atoms: IndexSet<Atom, FxBuildHasher>,
     root: NodeId,
+    in_each_initial: Option<Arc<[NodeId]>>,
 }
 
 /// A node of one [`Formula`] and its clones.
@@ -74,6 +77,7 @@ impl Default for Formula {
             nodes: [Node::Constant(true)].into_iter().collect(),
             atoms: IndexSet::default(),
             root: NodeId(0),
+            in_each_initial: None,
         }
     }
 }
@@ -89,10 +93,38 @@ impl Formula {
         self.root = root;
     }
 
+    /// A copy of `root`. `change` makes that of each node, from its id and the node over the copies
+    /// of its operands.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn rewrite(
+        &mut self,
+        root: NodeId,
+        mut change: impl FnMut(&mut Self, NodeId, Node) -> NodeId,
+    ) -> NodeId {
+        let mut copies = FxHashMap::default();
+        for id in self.used_by(&[root]) {
+            let node = self.node(id).map(|operand| copies[&operand]);
+            copies.insert(id, change(self, id, node));
+        }
+        copies[&root]
+    }
+
     /// Asserts `more` beside the present root.
     #[doc(hidden)] // Shared with the engines.
     pub fn require(&mut self, more: NodeId) {
         self.root = self.add(Node::And([self.root, more].into()));
+    }
+
+    pub(crate) fn allow_several_initial(&mut self, mut demands: Vec<NodeId>) {
+        demands.sort_unstable();
+        self.in_each_initial = Some(demands.into());
+    }
+
+    /// If the declarations allow several initial states: the properties and assumptions, ascending,
+    /// which hold in each of them.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn in_each_initial(&self) -> Option<&[NodeId]> {
+        self.in_each_initial.as_deref()
     }
 
     /// Adds a node whose operands are already in this table, or finds its twin.

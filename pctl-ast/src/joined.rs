@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::limits::MAX_FILE_BYTES;
+use crate::limits::{MAX_ERRORS, MAX_FILE_BYTES};
 use crate::syntax::{Fault, Layout};
 use crate::text::DecodeError;
 use crate::{ParseOptions, Source, SourceError};
@@ -46,8 +46,25 @@ impl<'a> Joined<'a> {
         })
     }
 
+    /// One error that holds all of `faults`, of which there must be some, in the order of the text.
+    pub fn report(&self, mut faults: Vec<Fault>) -> SourceError {
+        faults.sort_by_key(|fault| fault.span.start);
+        // A fault in a declaration is also one of each property that uses it.
+        faults.dedup_by_key(|fault| fault.span.start);
+        let has_more = faults.len() > MAX_ERRORS;
+        faults.truncate(MAX_ERRORS);
+        let mut errors: Vec<_> = faults.into_iter().map(|it| self.place(it)).collect();
+        if has_more {
+            let message = format!("only the first {MAX_ERRORS} errors are shown");
+            errors.push(self.sources[0].1.file_error(message));
+        }
+        let mut first = errors.remove(0);
+        first.further = errors;
+        first
+    }
+
     /// The error in the source in which the fault starts.
-    pub fn place(&self, Fault { span, message }: Fault) -> SourceError {
+    fn place(&self, Fault { span, message }: Fault) -> SourceError {
         let Range { start, end } = span.range();
         let following = self.sources.partition_point(|(first, _)| *first <= start);
         let (first, source) = self.sources[following - 1];

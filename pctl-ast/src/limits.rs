@@ -42,3 +42,6 @@ pub(crate) const MAX_EXPANSION_NODES: usize = 10_000;
 
 /// The arithmetic operations that it may take.
 pub(crate) const MAX_EXPANSION_WORK: usize = 4_000_000;
+
+/// The errors of one file that are shown.
+pub(crate) const MAX_ERRORS: usize = 20;

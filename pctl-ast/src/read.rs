@@ -19,14 +19,15 @@ enum Fate {
     Requirement(NodeId),
     Query(NodeId),
     Skipped(Unsupported),
-    Declaration,
+    /// A declaration, or a statement with an error.
+    Nothing,
 }
 
 impl Fate {
     /// What is asked for by itself is never skipped, and never becomes a requirement.
-    fn require_query(&self, statement: &Statement, text: &str) -> Result<(), Fault> {
+    fn require_query(self, statement: &Statement, text: &str) -> Result<Self, Fault> {
         let message = match self {
-            Self::Query(_) => return Ok(()),
+            Self::Query(_) => return Ok(self),
             Self::Skipped(reason) => format!("not a PCTL query: {}", reason.describe(text)),
             _ => "a query has the form `P=? [ path ]`".into(),
         };
@@ -41,14 +42,15 @@ pub(crate) fn read(
 ) -> Result<Specification, SourceError> {
     let model = options.declarations.as_ref();
     let joined = Joined::new(source, options)?;
-    let (text, placed) = (&*joined.text, |fault| joined.place(fault));
-    let program = syntax::parse(text, &joined.layout).map_err(placed)?;
+    let (text, reported) = (&*joined.text, |faults| joined.report(faults));
+    let program = syntax::parse(text, &joined.layout).map_err(reported)?;
+    let placed = |fault| reported(program.faults_and(fault));
     let mut scope = Scope::new(&program).map_err(placed)?;
     let warnings = give_constants(&program, &mut scope, &options.constants);
     let warnings = warnings.map_err(|message| source.file_error(message))?;
     let evaluator = meaning::evaluate(text, &program, scope, purpose).map_err(placed)?;
     let lines = Lines::of(source.text());
-    let mut specification = assemble(evaluator, options, lines, warnings).map_err(placed)?;
+    let mut specification = assemble(evaluator, options, lines, warnings).map_err(reported)?;
     if specification.properties.is_empty() && specification.queries.is_empty() {
         let Some(first) = (program.statements.iter()).find(|s| s.kind == StatementKind::Property)
         else {
@@ -102,8 +104,9 @@ fn assemble(
     options: &ParseOptions,
     lines: Lines,
     mut warnings: Vec<Warning>,
-) -> Result<Specification, Fault> {
+) -> Result<Specification, Vec<Fault>> {
     let (text, program) = (evaluator.text, evaluator.program);
+    let mut faults = program.faults.clone();
     let (mut properties, mut queries, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
     let (mut labels, mut places) = (Labels::default(), Vec::new());
     for (index, statement) in program.statements.iter().enumerate() {
@@ -117,15 +120,16 @@ fn assemble(
             labels.entry(*root).or_insert(syntax::quoted(name));
         }
         let is_extra = line.is_none() && !program.is_in_model(statement.head);
-        let fate = fate(
-            statement,
-            meaning,
-            options.queries || is_extra,
-            &mut evaluator,
-        )?;
+        let is_query = evaluator.is_numeric(&meaning.value);
+        let keeps_queries = options.queries || is_extra;
+        let mut fate = fate(statement, meaning, keeps_queries, &mut evaluator);
         if is_extra {
-            fate.require_query(statement, text)?;
+            fate = fate.and_then(|fate| fate.require_query(statement, text));
         }
+        let fate = fate.unwrap_or_else(|fault| {
+            faults.push(fault);
+            Fate::Nothing
+        });
         let line = line.unwrap_or(0);
         let (list, root) = match fate {
             Fate::Requirement(root) => {
@@ -135,14 +139,19 @@ fn assemble(
             Fate::Query(root) => (&mut queries, root),
             Fate::Skipped(reason) if options.strict => {
                 let message = format!("not a PCTL requirement: {}", reason.describe(text));
-                return Err(Fault::new(statement.body, message));
-            }
-            Fate::Skipped(reason) => {
-                let reason = reason.describe(text);
-                skipped.push(Skipped { name, line, reason });
+                faults.push(Fault::new(statement.body, message));
                 continue;
             }
-            Fate::Declaration => continue,
+            Fate::Skipped(reason) => {
+                skipped.push(Skipped {
+                    name,
+                    line,
+                    reason: reason.describe(text),
+                    is_query,
+                });
+                continue;
+            }
+            Fate::Nothing => continue,
         };
         let text = syntax::on_one_line(&text[statement.body.range()]);
         list.push(Property {
@@ -153,13 +162,27 @@ fn assemble(
         });
     }
 
+    if !faults.is_empty() {
+        return Err(faults);
+    }
+
     let names = spelling::names(program, &evaluator.scope, &lines);
-    let domains = evaluator.domains()?;
+    let domains = evaluator.domains().map_err(|fault| vec![fault])?;
     let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();
     let found = match evaluator.purpose {
         Purpose::Search => evaluator.assumptions(&roots, &queries, &domains),
         Purpose::Check { .. } => Default::default(),
     };
+    let opaque_atoms = found.opaque_below(&roots, &evaluator);
+    warnings.extend(
+        evaluator
+            .fret_notes
+            .drain(..)
+            .map(|(span, message)| Warning {
+                line: lines.containing(span.start),
+                message: message.into(),
+            }),
+    );
     let mut formula = evaluator.formula;
     let assumptions =
         Some(formula.all(found.facts)).filter(|all| formula.truth(*all) != Some(true));
@@ -167,9 +190,12 @@ fn assemble(
     let root = match roots[..] {
         [] => formula.root(),
         [only] => only,
-        _ => formula.add(Node::And(roots.into())),
+        _ => formula.add(Node::And(roots[..].into())),
     };
     formula.set_root(root);
+    if found.allows_several_initial {
+        formula.allow_several_initial(roots);
+    }
 
     let origins: Vec<_> = evaluator.origins.iter().map(|origin| origin.byte).collect();
     warnings.extend(found.doubts.into_iter().map(|(atom, message)| {
@@ -188,6 +214,8 @@ fn assemble(
         assumptions,
         definitions: evaluator.definitions,
         undeclared: [found.free_labels, found.free_variables].map(Vec::from_iter),
+        opaque_atoms,
+        equates_optima: false,
         names,
         places,
     })
@@ -201,7 +229,7 @@ fn fate(
 ) -> Result<Fate, Fault> {
     if statement.kind != StatementKind::Property {
         let fault = meaning.fault.filter(|_| !meaning.lacks_value);
-        return fault.map_or(Ok(Fate::Declaration), Err);
+        return fault.map_or(Ok(Fate::Nothing), Err);
     }
     let (event, aggregate) = match (meaning.skip, meaning.value) {
         (Some(reason), _) => return Ok(Fate::Skipped(reason)),

@@ -21,12 +21,14 @@ pub struct Source {
     text: String,
 }
 
-/// A fault in a file. It displays as `name:line:column: message`, the line, and a caret.
+/// A fault in a file. It displays as `name:line:column: message`, the line, and a caret, and then
+/// the same for each of [`SourceError::further`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SourceError {
     name: String,
     message: String,
     place: Option<Box<Place>>,
+    pub(crate) further: Vec<SourceError>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -135,6 +137,7 @@ impl SourceError {
             name: name.to_owned(),
             message: message.to_string(),
             place: None,
+            further: Vec::new(),
         }
     }
 
@@ -156,6 +159,11 @@ impl SourceError {
     pub fn column(&self) -> Option<usize> {
         self.place.as_ref().map(|place| place.column)
     }
+
+    /// The errors in later properties and declarations of the same input.
+    pub fn further(&self) -> &[SourceError] {
+        &self.further
+    }
 }
 
 impl fmt::Display for SourceError {
@@ -171,7 +179,8 @@ impl fmt::Display for SourceError {
         writeln!(f, "{name}:{line}:{column}: {message}")?;
         let (before, marked, after) = (&place.before, &place.marked, &place.after);
         writeln!(f, " {line} | {before}{marked}{after}")?;
-        write!(f, " {margin} | {indent}{caret}")
+        write!(f, " {margin} | {indent}{caret}")?;
+        (self.further.iter()).try_for_each(|error| write!(f, "\n{error}"))
     }
 }
 

@@ -54,6 +54,8 @@ pub struct Specification {
     pub(crate) definitions: Definitions,
     /// The labels, and the numeric variables, of which nothing is declared.
     pub(crate) undeclared: [Vec<String>; 2],
+    pub(crate) opaque_atoms: usize,
+    pub(crate) equates_optima: bool,
     pub(crate) names: Vec<Name>,
     /// Per property, where it is written.
     pub(crate) places: Vec<Range<usize>>,
@@ -83,6 +85,8 @@ pub struct Skipped {
     pub line: usize,
     /// Why it was left out.
     pub reason: String,
+    /// Whether it only asks for a value, as `R=? [ F "done" ]` does. If not, it is a requirement.
+    pub is_query: bool,
 }
 
 /// Something that was read, but perhaps not as its author meant it.
@@ -147,6 +151,23 @@ impl Specification {
     /// The properties that were left out.
     pub fn skipped(&self) -> &[Skipped] {
         &self.skipped
+    }
+
+    /// How many of them are requirements, and no queries.
+    pub fn skipped_requirements(&self) -> usize {
+        self.skipped.iter().filter(|each| !each.is_query).count()
+    }
+
+    /// How many atoms of the requirements have a meaning that the search does not heed. A model may
+    /// give them truths that no values realise.
+    pub fn opaque_atoms(&self) -> usize {
+        self.opaque_atoms
+    }
+
+    /// Whether `Pmin` or `Pmax` is read as `P`, although the system may have choices.
+    #[doc(hidden)] // Shared with the command.
+    pub fn equates_optima(&self) -> bool {
+        self.equates_optima
     }
 
     /// Opaque atoms and other doubts. Skipped properties are not repeated here.

@@ -56,7 +56,10 @@ pub(crate) fn names(program: &Program, scope: &Scope, lines: &Lines) -> Vec<Name
     let uses = program.symbols.iter().zip(counts).zip(free_lines);
     uses.filter(|((text, count), _)| *count > 0 && (SHORTEST..=LONGEST).contains(&text.len()))
         .map(|((text, count), line)| {
-            let is_built_in = matches!(*text, "init" | "deadlock" | "TRUE" | "FALSE");
+            let is_built_in = matches!(
+                *text,
+                "init" | "deadlock" | "TRUE" | "FALSE" | "FTP" | "LAST"
+            );
             Name {
                 text: label_name(text),
                 lone_line: line.filter(|_| count == 1 && !is_built_in),

@@ -11,6 +11,7 @@ use pctl_solve::{Certificate, Outcome, Reason, Status};
 use serde_json::{Map, Value, json};
 
 use crate::input::{self, Input};
+use crate::proviso::Proviso;
 use crate::{Exit, describe, output};
 
 /// What a search found, ready to be shown.
@@ -21,7 +22,7 @@ pub trait Answer {
     fn outcome(&self) -> &Outcome;
     fn json(&self) -> Map<String, Value>;
     /// Without what has been printed already.
-    fn text(&self) -> anyhow::Result<String>;
+    fn text(&self, specification: Option<&Specification>) -> anyhow::Result<String>;
     fn exit(&self) -> Exit;
 
     fn page(&self, _caveat: Option<&str>) -> Option<anyhow::Result<String>> {
@@ -85,6 +86,12 @@ impl Delivery {
             }
         }
         Ok(())
+    }
+
+    /// Whether the result is printed or written as JSON.
+    pub fn has_json(&self) -> bool {
+        let is_json = |path: &PathBuf| matches!(Format::from_path(path), Ok(Format::Json));
+        self.json || self.outputs.iter().any(is_json)
     }
 
     /// Writes the files. `specification` is missing if the time ran out while it was read.
@@ -172,7 +179,7 @@ impl Delivery {
         let text = if self.json {
             self.json_text(answer, specification)
         } else {
-            let mut text = answer.text()?;
+            let mut text = answer.text(specification)?;
             text.extend(specification.map(describe::skipped));
             text.extend(
                 self.caveat(answer, specification)
@@ -190,6 +197,8 @@ impl Delivery {
     fn json_text(&self, answer: &impl Answer, specification: Option<&Specification>) -> String {
         let mut object = answer.json();
         let skipped = specification.map_or(json!([]), input::skipped_json);
+        let proviso = Proviso::of(specification, answer.outcome().consistent());
+        object.insert("complete".into(), proviso.is_complete().into());
         object.insert("skipped".into(), skipped);
         if let Some(specification) = specification.filter(|_| answer.outcome().size().is_some()) {
             object.insert("expressions".into(), input::expressions_json(specification));

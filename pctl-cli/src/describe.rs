@@ -10,7 +10,7 @@ use crate::output::{counted, one_line};
 use crate::table;
 
 /// What the search established, and no more.
-pub fn verdict(outcome: &Outcome) -> String {
+pub fn verdict(outcome: &Outcome) -> Vec<String> {
     let mut lines = sizes(outcome);
     let witness = outcome.ordinary.as_ref();
     if let Some(chain) = witness.filter(|_| outcome.status != Status::Sat) {
@@ -21,7 +21,22 @@ pub fn verdict(outcome: &Outcome) -> String {
             counted(size, "state")
         ));
     }
-    lines.join("\n") + "\n"
+    lines
+}
+
+/// A sentence on the undeclared variables that a conflict needs to be integers, if there are any.
+pub fn integers(names: &[String]) -> Option<String> {
+    let (first, all) = (abridged(names.first()?), abridged(&names.join(", ")));
+    Some(match names.len() {
+        1 => format!(
+            "This rests on {all} being an integer, which nothing declares. \
+             If it is real, compare it with a decimal, as in {first}>0.0."
+        ),
+        _ => format!(
+            "This rests on {all} being integers, which nothing declares. \
+             If one is real, compare it with a decimal, as in {first}>0.0."
+        ),
+    })
 }
 
 /// A line on the status, and then lines on the sizes that are open and on why.

@@ -145,7 +145,7 @@ fn likely_slip(file: &Path) -> Option<&'static str> {
 pub fn skipped_json(specification: &Specification) -> Value {
     let skipped = specification.skipped().iter();
     skipped
-        .map(|each| json!({"name": each.name, "line": each.line, "reason": each.reason}))
+        .map(|each| json!({"name": each.name, "line": each.line, "reason": each.reason, "query": each.is_query}))
         .collect()
 }
 

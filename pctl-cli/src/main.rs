@@ -14,6 +14,7 @@ mod json;
 mod log;
 mod memory;
 mod output;
+mod proviso;
 mod range;
 mod sanity;
 mod search;

@@ -12,6 +12,7 @@ use crate::answer::{Answer, Delivery};
 use crate::backends::BackendChoice;
 use crate::input::Input;
 use crate::log::Verbosity;
+use crate::solve::Solved;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
 use crate::{Exit, lock};
@@ -20,12 +21,14 @@ use crate::{Exit, lock};
 pub struct Search {
     #[command(flatten)]
     input: Input,
-    /// A simple chain tosses fair coins; an ordinary one has any probabilities and no hidden states
-    #[arg(long, value_name = "KIND", value_parser = values::chain(), default_value = "simple")]
-    chain: ChainKind,
-    /// The most states to try, hidden ones included
-    #[arg(short, long, value_name = "N", value_parser = values::bound, default_value = "64")]
-    pub bound: usize,
+    /// A simple chain tosses fair coins; an ordinary one has any probabilities and no hidden states [default: simple]
+    #[arg(long, value_name = "KIND", value_parser = values::chain())]
+    chain: Option<ChainKind>,
+    /// The most states to try, hidden ones included [default: 64]
+    #[arg(short, long, value_name = "N", value_parser = values::bound)]
+    bound: Option<usize>,
+    #[arg(skip)]
+    any_size: bool,
     /// Accept any model within the bound, with no proof that it is smallest
     #[arg(long)]
     any: bool,
@@ -81,6 +84,19 @@ impl<A> Job<'_, A> {
 }
 
 impl Search {
+    pub fn bound(&self) -> usize {
+        self.bound.unwrap_or(Options::default().bound)
+    }
+
+    /// Accepts a model of any size, and an ordinary one, unless a flag asks for something else.
+    pub fn take_any_model(&mut self) {
+        self.any_size = self.chain.is_none() && self.bound.is_none();
+        // Those who read JSON expect `model` to be a simple chain, and have `witness` besides.
+        if self.any_size && !self.delivery.has_json() && self.engine.encoding == Encoding::Lazy {
+            self.chain = Some(ChainKind::Ordinary);
+        }
+    }
+
     /// Reads the specification, gives it to `search`, and delivers what that finds in time.
     pub fn run<A: Answer + Send + 'static>(
         mut self,
@@ -89,7 +105,7 @@ impl Search {
         self.verbosity.start_log();
         self.delivery.check(&self.input, A::HAS_PAGE)?;
         let (parsed, latest) = (Arc::new(OnceLock::new()), Arc::new(Mutex::new(None::<A>)));
-        let (delivery, chain) = (self.delivery.clone(), self.chain);
+        let (delivery, chain) = (self.delivery.clone(), self.chain.unwrap_or_default());
         let (parsed_in_time, latest_in_time) = (Arc::clone(&parsed), Arc::clone(&latest));
         let watch = Watch::start(self.timeout.0, move |reason, ruled_out| {
             let specification = parsed_in_time.get().copied();
@@ -100,7 +116,7 @@ impl Search {
             }
             let mut outcome = Outcome::unknown(reason, ruled_out);
             outcome.chain = chain;
-            delivery.save_and_print(&outcome, specification)
+            delivery.save_and_print(&Solved::from(outcome), specification)
         })?;
         let mut options = self.options()?;
         let (specification, source) = self.input.read_with_source()?;
@@ -126,10 +142,10 @@ impl Search {
     }
 
     fn options(&self) -> anyhow::Result<Options> {
-        let (engine, chain) = (&self.engine, self.chain);
+        let (engine, chain) = (&self.engine, self.chain.unwrap_or_default());
         let mut options = Options::default();
         options.chain = chain;
-        options.bound = self.bound;
+        (options.bound, options.any_size) = (self.bound(), self.any_size);
         options.any = self.any;
         options.certificate = self.delivery.certificate.is_some();
         options.timeout = self.timeout.0;

@@ -1,10 +1,12 @@
 //! `pctl solve`
 
 use clap::Args;
-use pctl_solve::{Outcome, Status, solve};
+use pctl_ast::Specification;
+use pctl_solve::{Outcome, Status, assumed_integers, solve};
 use serde_json::{Map, Value};
 
 use crate::answer::Answer;
+use crate::proviso::Proviso;
 use crate::search::Search;
 use crate::{Exit, describe};
 
@@ -28,28 +30,63 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self) -> anyhow::Result<Exit> {
-        (self.search).run(|job| solve(job.specification.formula(), job.options))
+        self.search.run(|job| {
+            let mut solved = Solved::from(solve(job.specification.formula(), job.options)?);
+            if solved.outcome.status == Status::Unsat {
+                *job.latest() = Some(solved.clone());
+                solved.integers =
+                    assumed_integers(job.specification, &solved.outcome, job.options)?;
+            }
+            Ok(solved)
+        })
     }
 }
 
-impl Answer for Outcome {
+#[derive(Clone)]
+pub struct Solved {
+    outcome: Outcome,
+    /// The undeclared variables that an `unsat` needs to be integers.
+    integers: Vec<String>,
+}
+
+impl From<Outcome> for Solved {
+    fn from(outcome: Outcome) -> Self {
+        let integers = Vec::new();
+        Self { outcome, integers }
+    }
+}
+
+impl Answer for Solved {
     fn outcome(&self) -> &Outcome {
-        self
+        &self.outcome
     }
 
     fn json(&self) -> Map<String, Value> {
-        self.to_json()
+        let mut object = self.outcome.to_json();
+        if self.outcome.status == Status::Unsat {
+            object.insert("integers".into(), self.integers.clone().into());
+        }
+        object
     }
 
-    fn text(&self) -> anyhow::Result<String> {
-        Ok(describe::verdict(self) + &describe::found_model(self)?)
+    fn text(&self, specification: Option<&Specification>) -> anyhow::Result<String> {
+        let mut lines = describe::verdict(&self.outcome);
+        if let Some(proviso) = Proviso::of(specification, self.outcome.consistent()).words() {
+            lines[0] += &format!(" But {proviso}.");
+        }
+        lines.extend(describe::integers(&self.integers));
+        Ok(lines.join("\n") + "\n" + &describe::found_model(&self.outcome)?)
     }
 
     fn exit(&self) -> Exit {
-        match self.status {
-            Status::Sat => Exit::Success,
-            Status::NoModel | Status::Unsat => Exit::Failure,
-            _ => Exit::Unknown,
-        }
+        exit(&self.outcome)
+    }
+}
+
+pub fn exit(outcome: &Outcome) -> Exit {
+    match outcome.status {
+        Status::Sat => Exit::Success,
+        Status::NoModel | Status::Unsat => Exit::Failure,
+        _ => Exit::Unknown,
     }
 }

@@ -13,14 +13,16 @@ const ORDINARY_VERSION: u32 = 2;
 impl Outcome {
     /// The object that `pctl solve --json` prints and `pctl check` reads.
     ///
-    /// `size` and `model` are present with a model, `reason` and `detail` when a limit ended the
-    /// search. It holds no timings, so equal results give equal objects.
+    /// `size` and `model` are present with a model, `witness` with one of any kind and size, and
+    /// `reason` and `detail` when a limit ended the search.
+    /// It holds no timings, so equal results give equal objects.
     pub fn to_json(&self) -> Map<String, Value> {
         let (version, model) = match self.chain {
             ChainKind::Simple => (JSON_VERSION, json!(self.model)),
             ChainKind::Ordinary => (ORDINARY_VERSION, json!(self.ordinary_model())),
         };
-        let witness = self.ordinary.as_ref().filter(|_| model.is_null());
+        let beyond = self.ordinary.as_ref().filter(|_| model.is_null());
+        let witness = self.witness().map(|chain| json!({"parts": [chain]}));
         let reason = self.reason.as_ref();
         let entries = [
             ("version", json!(version)),
@@ -29,10 +31,11 @@ impl Outcome {
             ("size", json!(self.size())),
             ("minimal", json!(self.minimal)),
             ("no_model_up_to", json!(self.no_model_up_to)),
-            ("ordinary_size", json!(witness.map(|chain| chain.size()))),
+            ("ordinary_size", json!(beyond.map(|chain| chain.size()))),
             ("reason", json!(reason.map(|reason| reason.name()))),
             ("detail", json!(reason.map(ToString::to_string))),
             ("model", model),
+            ("witness", json!(witness)),
         ];
         let present = entries
             .into_iter()

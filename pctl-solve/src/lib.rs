@@ -33,6 +33,7 @@ mod json;
 mod options;
 mod outcome;
 mod range;
+mod roles;
 mod sanity;
 mod search;
 mod smtlib;
@@ -49,12 +50,12 @@ pub use pctl_proof::{Certificate, Rejected, Unreadable};
 #[doc(hidden)] // Shared with the command.
 pub use range::range_observed;
 pub use range::{QueryRange, RangeReport, range};
-#[doc(hidden)] // Shared with the command.
-pub use sanity::sanity_observed;
 pub use sanity::{
-    Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant, Repair,
-    SanityReport, Vacuous, sanity,
+    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
+    Repair, SanityReport, Step, Vacuous, sanity,
 };
+#[doc(hidden)] // Shared with the command.
+pub use sanity::{assumed_integers, sanity_observed};
 pub use search::solve;
 #[doc(hidden)] // Shared with the benchmark harness.
 pub use search::{Refined, refine};

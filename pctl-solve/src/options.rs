@@ -50,6 +50,9 @@ pub struct Options {
     pub chain: ChainKind,
     /// The largest size to try, hidden states included. The default is 64.
     pub bound: usize,
+    /// For [`sanity`](crate::sanity): a model of any size is the result, [`Options::bound`] is only
+    /// where the search for a small one starts, and that search gets little work.
+    pub any_size: bool,
     /// Accept any model within the bound, with no proof that it is smallest.
     pub any: bool,
     /// Prove an `unsat` with [`Outcome::certificate`](crate::Outcome::certificate), within the timeout.
@@ -108,6 +111,7 @@ impl Default for Options {
         Self {
             chain: ChainKind::default(),
             bound: 64,
+            any_size: false,
             any: false,
             certificate: false,
             timeout: Some(Duration::from_secs(60)),
@@ -159,6 +163,7 @@ impl fmt::Debug for Options {
         f.debug_struct("Options")
             .field("chain", &self.chain)
             .field("bound", &self.bound)
+            .field("any_size", &self.any_size)
             .field("any", &self.any)
             .field("certificate", &self.certificate)
             .field("timeout", &self.timeout)

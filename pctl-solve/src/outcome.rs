@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pctl_ast::Stopped;
+use pctl_ast::{Stop, Stopped};
 use pctl_backends::BackendError;
 use pctl_model::{Chain, SimpleChain};
 use pctl_proof::Certificate;
@@ -69,7 +69,7 @@ pub enum Reason {
     /// The solver answered `unknown`, for this reason.
     #[error("the solver gave up: {0}")]
     Solver(String),
-    /// No smaller ordinary chain turned up within [`Options::patience`](crate::Options::patience).
+    /// No smaller chain turned up within [`Options::patience`](crate::Options::patience).
     #[error("the search stopped improving")]
     Stalled,
 }
@@ -152,6 +152,14 @@ impl Outcome {
     pub fn ordinary_model(&self) -> Option<&Chain> {
         let is_result = (self.chain, self.status) == (ChainKind::Ordinary, Status::Sat);
         self.ordinary.as_ref().filter(|_| is_result)
+    }
+
+    /// An ordinary chain that shows the formula consistent: the real states of [`Outcome::model`],
+    /// or else [`Outcome::ordinary`].
+    pub fn witness(&self) -> Option<Chain> {
+        let real = (self.model.as_ref()).and_then(|simple| simple.real_chain(&Stop::new()).ok());
+        real.map(Chain::renumbered)
+            .or_else(|| self.ordinary.clone())
     }
 
     /// Whether the formula has a finite model, of either kind and any size, if that is known.

@@ -14,6 +14,8 @@ RangeTuning {
     /// A guess that looks like a short number is first tried as that, on this many times less. It may
     /// look so by chance, and then the whole budget is lost.
     tie_share: Work = 8,
+    /// The most thresholds of the requirements that are tried as a bound, at each end.
+    stated_bounds: usize = 6,
     /// How often the last guess is tried again, each time on a larger budget.
     proof_retries: u32 = 1,
     /// A guess is rounded outward by these shares of its distance from 0 or 1, until one is proved.

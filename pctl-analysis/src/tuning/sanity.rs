@@ -26,6 +26,16 @@ SanityTuning {
     margin_patience: [f64; 3] = [2.0, 0.5, 0.5],
     /// The patience with a smaller chain for a repair.
     repair_patience: f64 = 0.05,
+    /// A repair that is not proved nearest is offered only within this factor, in odds, of the limit.
+    loosest_repair: f64 = 1000.0,
+    /// The patience with the clash of one conflict, and with the steps that lead to it.
+    clash_patience: f64 = 0.5,
+    /// A conflict with more conjuncts than this gets neither.
+    most_clash_parts: usize = 64,
+    /// Where any size will do: the budget of the search for a smaller model, in patiences.
+    shrinking_budget: f64 = 0.5,
+    /// And the most states of the coin tosses that an ordinary model is turned into.
+    most_tosses: usize = 100_000,
     /// The patience with a lazier ordinary chain. That there is none can seldom be proved.
     laziness_patience: f64 = 1.0,
 }

@@ -36,13 +36,14 @@ impl Evaluator<'_> {
             None | Some(Err(Undefined::Inexact)) => None,
             Some(Err(why)) => return Value::Undefined(span, why),
         };
+        let is_real = match function {
+            Function::Floor | Function::Ceil | Function::Round => false,
+            Function::Divide | Function::Log => true,
+            _ => values().any(Value::is_real),
+        };
         if let Some(number) = result.as_ref().and_then(Interval::exact) {
-            let rounds = matches!(function, Function::Floor | Function::Ceil | Function::Round);
-            let is_double = |value: &Value| matches!(value, Value::Number(_, Type::Double));
             return match self.afford(number, span) {
-                true if !rounds && values().any(is_double) => {
-                    Value::Number(Rc::new(number.clone()), Type::Double)
-                }
+                true if is_real => Value::Number(Rc::new(number.clone()), Type::Double),
                 true => Value::Number(Rc::new(number.clone()), Type::Int),
                 false => Value::Invalid,
             };
@@ -51,9 +52,10 @@ impl Evaluator<'_> {
             .map(|argument| self.expression_of(&argument.value))
             .collect();
         let Some(operands) = operands else {
-            return Value::Invalid;
+            return Value::InvalidNumber;
         };
         let expression = self.add_expression(Expression::Call(function, operands));
+        self.near_reals.extend(is_real.then_some(expression));
         match result {
             None => Value::Unknown(expression, values().find_map(Value::variable)),
             Some(bounds)

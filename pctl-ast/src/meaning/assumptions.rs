@@ -2,7 +2,7 @@
 //! ranges and initial values of the variables behind these.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::domains::{Domain, Domains};
 use super::expansion::expand;
@@ -22,6 +22,10 @@ pub(crate) struct Assumptions {
     pub facts: Vec<NodeId>,
     /// What had to be left open, and the atom concerned.
     pub doubts: Vec<(Option<NodeId>, String)>,
+    /// Whether an `init … endinit` leaves the value of a variable open.
+    pub allows_several_initial: bool,
+    /// The atoms whose definitions are not among the facts.
+    opaque: Vec<NodeId>,
     /// The labels and Booleans that nothing declares.
     pub free_labels: Names,
     /// The numeric variables that nothing declares.
@@ -53,9 +57,17 @@ impl Evaluator<'_> {
                 }
             }
         }
+        found.allows_several_initial = block.is_some() && !self.fixes_all_variables(&found.facts);
         let mut roots = [roots, &found.facts].concat();
         roots.extend(queries.iter().map(|query| query.root));
-        for node in self.definitions.closure(&self.formula, &roots) {
+        let used = self.definitions.closure(&self.formula, &roots);
+        if found.allows_several_initial {
+            let place = used.iter().find(|id| self.seeks_an_initial_state(**id));
+            let doubt =
+                "the search has one initial state, where `init … endinit` may allow several";
+            (found.doubts).extend(place.map(|place| (Some(*place), doubt.into())));
+        }
+        for node in used {
             let Node::Atom(atom) = *self.formula.node(node) else {
                 continue;
             };
@@ -71,8 +83,14 @@ impl Evaluator<'_> {
                         .invariants
                         .push(self.formula.add(Node::Iff(node, condition)));
                 }
+                (Atom::Label(_), Some(Definition::FirstStep)) => {
+                    let later = Path::Next(self.formula.negation(node));
+                    found.facts.push(node);
+                    found.invariants.push(self.formula.certain(later));
+                }
                 (Atom::Label(name), Some(Definition::Label(Err(why)))) => {
                     let name = abridged(&quoted(name));
+                    found.opaque.push(node);
                     found.doubt(
                         Some(node),
                         format!("the model's {name} is left free: {why}"),
@@ -82,10 +100,6 @@ impl Evaluator<'_> {
                     self.define(&name.clone(), node, predicate, domains, &mut found);
                 }
                 (Atom::Label(name), _) => _ = found.free_labels.insert(name.clone()),
-                (Atom::Initial, _) if block.is_some() => {
-                    let doubt = "the search has one initial state, where `init … endinit` may allow several";
-                    found.doubt(Some(node), doubt.into());
-                }
                 (Atom::Initial | Atom::Deadlock, _) => {}
             }
         }
@@ -98,6 +112,39 @@ impl Evaluator<'_> {
             found.facts.push(self.formula.certain(always));
         }
         found
+    }
+
+    /// Whether it is `"init"`, or a `filter(exists, …)`.
+    fn seeks_an_initial_state(&self, id: NodeId) -> bool {
+        match *self.formula.node(id) {
+            Node::Atom(atom) => *self.formula.atom(atom) == Atom::Initial,
+            Node::Not(inner) => matches!(self.formula.node(inner), Node::Everywhere(_)),
+            _ => false,
+        }
+    }
+
+    /// Whether `facts` plainly give each variable one value, as in `x=0 & !b`.
+    fn fixes_all_variables(&self, facts: &[NodeId]) -> bool {
+        let (mut pending, mut fixed) = (facts.to_vec(), FxHashSet::default());
+        let mut seen = FxHashSet::default();
+        while let Some(id) = pending.pop() {
+            let (literal, is_negated) = match self.formula.node(id) {
+                Node::And(all) if seen.insert(id) => {
+                    pending.extend(all);
+                    continue;
+                }
+                Node::Not(inner) => (*inner, true),
+                _ => (id, false),
+            };
+            if let Some(Definition::Variable { name, .. }) = self.definitions.atoms.get(&literal) {
+                fixed.insert(name.as_str());
+            } else if let (Node::Atom(atom), false) = (self.formula.node(literal), is_negated)
+                && let Some((name, Comparison::Equal, _)) = self.formula.atom(*atom).comparison()
+            {
+                fixed.insert(name);
+            }
+        }
+        (self.program.variables().iter()).all(|it| fixed.contains(self.name(it.name)))
     }
 
     /// Ties the atom of a comparison to its variables, or else says why it stays opaque.
@@ -147,6 +194,7 @@ impl Evaluator<'_> {
         let name = abridged(name);
         let doubt = format!("`{name}` is an opaque atom, unrelated to all others: {why}");
         found.doubt(Some(atom), doubt);
+        found.opaque.push(atom);
     }
 
     fn confine(
@@ -191,6 +239,16 @@ impl Evaluator<'_> {
 }
 
 impl Assumptions {
+    /// The number of opaque atoms that `roots` depend on.
+    pub fn opaque_below(&self, roots: &[NodeId], evaluator: &Evaluator) -> usize {
+        if self.opaque.is_empty() {
+            return 0;
+        }
+        let used = evaluator.definitions.closure(&evaluator.formula, roots);
+        let is_used = |atom: &&NodeId| used.binary_search(atom).is_ok();
+        self.opaque.iter().filter(is_used).count()
+    }
+
     fn doubt(&mut self, atom: Option<NodeId>, message: String) {
         self.doubts.push((atom, message));
     }

@@ -57,7 +57,7 @@ impl Evaluator<'_> {
         constant: &Operand,
         span: Span,
     ) -> Option<Value> {
-        let is_decimal = matches!(constant.value, Value::Number(_, Type::Double));
+        let is_real = constant.value.is_real();
         let constant = self.number_of(constant)?;
         let node = match &subject.value {
             Value::Query(event) => self.query_against(**event, comparison, &constant, span),
@@ -65,8 +65,7 @@ impl Evaluator<'_> {
                 self.initial_query_against((**event, *aggregate), comparison, &constant, span)
             }
             Value::Variable(name) => {
-                let entry = &mut self.scope[*name];
-                entry.compared_with_decimal |= is_decimal || !constant.is_int();
+                self.scope[*name].compared_with_real |= is_real;
                 self.variable_against(*name, comparison, &constant, span)?
             }
             _ => return None,
@@ -135,7 +134,7 @@ impl Evaluator<'_> {
             // A chain's values are compared as they are, so nothing needs rounding.
             Some(Type::Int) => !constant.is_int() && self.purpose != Purpose::Search,
             Some(_) => true,
-            None => entry.compared_with_decimal,
+            None => entry.compared_with_real,
         };
         let atom = match comparison {
             _ if is_real => Atom::real(name, comparison, constant.clone()),
@@ -189,6 +188,10 @@ impl Evaluator<'_> {
         };
         if !self.spend(span.range().len(), span) {
             return Value::Invalid;
+        }
+        for (side, other) in [(first, right), (second, left)] {
+            self.near_reals
+                .extend(other.value.is_real().then_some(side));
         }
         let [name, opposite] = self.texts(left, relation, right);
         if let Some((opposite, _)) = self.comparisons.get(&opposite) {

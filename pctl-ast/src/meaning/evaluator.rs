@@ -6,6 +6,7 @@ use super::value::Operand;
 use super::{Purpose, Scope, Value, ltl};
 use crate::definitions::Definitions;
 use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
+use crate::numeric::ExpressionId;
 use crate::source::abridged;
 use crate::syntax::{
     Fault, Operation, Program, Span, Statement, StatementKind, Term, Type, Unsupported,
@@ -25,6 +26,10 @@ pub(crate) struct Evaluator<'a> {
     pub definitions: Definitions,
     /// By its text, the atom of each comparison that is named so, and why it is no plain one.
     pub(super) comparisons: FxHashMap<String, (NodeId, String)>,
+    /// The expressions that have a real number as an operand, or are compared with one.
+    pub(super) near_reals: Vec<ExpressionId>,
+    /// What was made of FRET's names, with the first use of each.
+    pub fret_notes: Vec<(Span, &'static str)>,
     pub(super) ltl: ltl::Table,
     /// Per symbol, since atoms recur far more often than anything else.
     pub(super) label_atoms: Vec<Option<NodeId>>,
@@ -45,7 +50,8 @@ pub(crate) struct Meaning {
     pub value: Value,
     pub skip: Option<Unsupported>,
     pub fault: Option<Fault>,
-    /// The fault is a constant without a value, which is harmless until a property needs it.
+    /// The fault is a constant with no value, or an undefined one. That is harmless until a property
+    /// needs it.
     pub lacks_value: bool,
 }
 
@@ -75,6 +81,8 @@ impl<'a> Evaluator<'a> {
             purpose,
             definitions: Definitions::default(),
             comparisons: FxHashMap::default(),
+            near_reals: Vec::new(),
+            fret_notes: Vec::new(),
             ltl: ltl::Table::default(),
             label_atoms: vec![None; program.symbols.len()],
             stack: Vec::new(),
@@ -119,8 +127,7 @@ impl<'a> Evaluator<'a> {
             let message = format!(
                 "the constant `{name}` has no value; give it one with `--const {name}=VALUE`"
             );
-            self.fail(statement.head, message);
-            self.meanings[self.current].lacks_value = true;
+            self.fail_if_needed(statement.head, message);
             return Value::Invalid;
         };
         let operand = Operand {
@@ -134,11 +141,22 @@ impl<'a> Evaluator<'a> {
                 return Value::Invalid;
             }
             (StatementKind::Part, _) => return operand.value,
-            (StatementKind::Property, value) if self.is_numeric(value) => return operand.value,
-            (StatementKind::Property | StatementKind::Label | StatementKind::Initial, _) => {
+            (StatementKind::Property | StatementKind::Observable, value)
+                if self.is_numeric(value) =>
+            {
+                return operand.value;
+            }
+            (
+                StatementKind::Property
+                | StatementKind::Label
+                | StatementKind::Observable
+                | StatementKind::Initial,
+                _,
+            ) => {
                 let mut node = self.formula_of(&operand);
                 if let Some(name) = statement.name
                     && self.program.is_in_model(statement.head)
+                    && self.scope[name].label == Some(self.current)
                 {
                     node = self.model_label(name, node, statement.head);
                 }
@@ -187,7 +205,7 @@ impl<'a> Evaluator<'a> {
             Operation::OneOf(comparison, count) => self.one_of(comparison, count, span),
             Operation::Choice => self.choice(span),
             Operation::Compare(relation) => self.compare(relation, span),
-            Operation::Call(function, count) => {
+            Operation::Arithmetic(function, count) | Operation::Call(function, count) => {
                 let arguments = self.pop_many(count);
                 self.call(function, &arguments, span)
             }
@@ -199,6 +217,15 @@ impl<'a> Evaluator<'a> {
             Operation::Filter { filter, restricted } => self.filter(filter, restricted, span),
             Operation::Unsupported(reason) => {
                 self.skip(reason);
+                Value::Invalid
+            }
+            Operation::UnsupportedQuery(reason) => {
+                self.skip(reason);
+                Value::InvalidNumber
+            }
+            Operation::Faulty => {
+                // Whatever depends on it repeats an error that is reported anyway.
+                self.meanings[self.current].fault = self.program.faults.first().cloned();
                 Value::Invalid
             }
         }
@@ -254,6 +281,13 @@ impl<'a> Evaluator<'a> {
     pub(super) fn fail(&mut self, span: Span, message: impl AsRef<str>) {
         let fault = &mut self.meanings[self.current].fault;
         fault.get_or_insert_with(|| Fault::new(span, message));
+    }
+
+    /// Notes an error that counts only in a property, or in a declaration that a property uses.
+    pub(super) fn fail_if_needed(&mut self, span: Span, message: String) {
+        let meaning = &mut self.meanings[self.current];
+        meaning.lacks_value |= meaning.fault.is_none();
+        self.fail(span, message);
     }
 
     /// Whether the file may compute this many more bytes. If not, notes the error.

@@ -125,10 +125,13 @@ impl Evaluator<'_> {
         if numeric {
             self.number_of(&yes);
             self.number_of(&no);
-            return expression.map_or(Value::Invalid, |id| Value::Unknown(id, variable));
+            let is_real = yes.value.is_real() || no.value.is_real();
+            self.near_reals.extend(expression.filter(|_| is_real));
+            return expression.map_or(Value::InvalidNumber, |id| Value::Unknown(id, variable));
         }
         let [yes, no] = branches.map(|branch| match branch.value {
-            Value::Variable(name) if expression.is_some() => self.variable_atom(name, branch.span),
+            Value::Variable(name) if expression.is_some() => (self.fret_name(name, branch.span))
+                .unwrap_or_else(|| self.variable_atom(name, branch.span)),
             _ => self.formula_of(branch),
         });
         let failed = self.add(Node::Not(test), span);
@@ -148,6 +151,10 @@ impl Evaluator<'_> {
             Node::Atom(atom) => *self.formula.atom(*atom) == Atom::Initial,
             _ => false,
         });
+        let stand_in = match filter == Filter::Report || self.is_numeric(&property.value) {
+            true => Value::InvalidNumber,
+            false => Value::Invalid,
+        };
         let node = match filter {
             Filter::Value(aggregate)
                 if only_initial
@@ -155,14 +162,14 @@ impl Evaluator<'_> {
                     && (aggregate == Aggregate::Other || !property.value.is_number()) =>
             {
                 self.skip(Unsupported::SeveralInitial);
-                return Value::Invalid;
+                return stand_in;
             }
             Filter::Value(aggregate) if only_initial && property.value.is_number() => {
                 return match property.value {
                     Value::Query(event) => Value::InitialQuery(event, aggregate),
                     _ => {
                         self.skip(Unsupported::Number);
-                        Value::Invalid
+                        Value::InvalidNumber
                     }
                 };
             }
@@ -179,7 +186,7 @@ impl Evaluator<'_> {
                     Value::Query(_) => Unsupported::FilteredQuery,
                     _ => Unsupported::Filter,
                 });
-                return Value::Invalid;
+                return stand_in;
             }
         };
         Value::Formula(node, None)

@@ -16,6 +16,7 @@ mod ltl;
 mod names;
 mod order;
 mod path;
+mod reals;
 mod scope;
 mod value;
 
@@ -48,6 +49,7 @@ pub(crate) fn evaluate<'a>(
     order
         .iter()
         .try_for_each(|&index| evaluator.statement(index))?;
+    evaluator.spread_reals();
     if evaluator.scope.misjudged_a_variable() {
         evaluator = Evaluator::new(text, program, evaluator.scope, purpose);
         order

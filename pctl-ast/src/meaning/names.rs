@@ -4,7 +4,9 @@ use super::{Evaluator, Purpose, Value};
 use crate::definitions::Definition;
 use crate::source::abridged;
 use crate::syntax::{Span, Symbol, Type, label_name};
-use crate::{Atom, NodeId};
+use crate::{Atom, Node, NodeId};
+
+pub(super) const FIRST_STEP: &str = "FTP";
 
 impl<'a> Evaluator<'a> {
     pub(super) fn name(&self, symbol: Symbol) -> &'a str {
@@ -37,6 +39,29 @@ impl<'a> Evaluator<'a> {
                 Value::Formula(atom, None)
             }
         }
+    }
+
+    /// The meaning of an undeclared Boolean, if FRET gives it one.
+    pub(super) fn fret_name(&mut self, symbol: Symbol, span: Span) -> Option<NodeId> {
+        let (node, note) = match self.name(symbol) {
+            FIRST_STEP => {
+                let atom = self.variable_atom(symbol, span);
+                self.definitions.atoms.insert(atom, Definition::FirstStep);
+                let note = "`FTP` is read as in FRET: it holds at the first time point only; \
+                            write \"FTP\" for a label of that name";
+                (atom, note)
+            }
+            "LAST" => {
+                let note = "`LAST` is read as in FRET: it is false, since a run has no last time point; \
+                            write \"LAST\" for a label of that name";
+                (self.add(Node::Constant(false), span), note)
+            }
+            _ => return None,
+        };
+        if self.fret_notes.iter().all(|(_, told)| *told != note) {
+            self.fret_notes.push((span, note));
+        }
+        Some(node)
     }
 
     fn undeclared(&mut self, span: Span) -> Value {

@@ -2,9 +2,12 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::Value;
+use super::names::FIRST_STEP;
 use crate::source::abridged;
-use crate::syntax::{Fault, Operation, Program, StatementKind, Symbol, Term, Type};
+use crate::syntax::{Fault, Operation, Program, Statement, StatementKind, Symbol, Term, Type};
 use crate::{NumberError, parse_rational};
 
 /// One entry per symbol of the program.
@@ -22,11 +25,11 @@ pub(crate) struct Entry {
     pub declared: Option<Type>,
     /// Whether `label` is a statement of the model.
     is_model_label: bool,
-    /// Whether the model has a variable and a label of this name, with different meanings.
+    /// Whether the bare and the quoted name have different meanings, and would make the same atom.
     pub has_namesake: bool,
     /// The types of other variables show only in their uses.
     pub used_as_boolean: bool,
-    pub compared_with_decimal: bool,
+    pub compared_with_real: bool,
     pub taken_for_integer: bool,
 }
 
@@ -53,8 +56,15 @@ impl Scope {
         // The model comes first, so that a clash with it is reported among the properties.
         let statements = program.statements.iter().enumerate();
         let first = (program.statements).partition_point(|each| !program.is_in_model(each.head));
+        let is_label = |it: &&Statement| it.kind == StatementKind::Label;
+        let labels = program.statements.iter().filter(is_label);
+        let labels: FxHashSet<_> = labels.filter_map(|it| it.name).collect();
         for (index, statement) in statements.clone().skip(first).chain(statements.take(first)) {
-            let Some(symbol) = statement.name else {
+            // Storm keeps observables apart from labels, so one may have the name of the other.
+            let is_observable = statement.kind == StatementKind::Observable;
+            let Some(symbol) =
+                (statement.name).filter(|it| !(is_observable && labels.contains(it)))
+            else {
                 continue;
             };
             let (name, entry) = (program.symbols[symbol as usize], &mut scope[symbol]);
@@ -73,7 +83,7 @@ impl Scope {
             if is_taken {
                 return taken(symbol, statement.head);
             }
-            if statement.kind == StatementKind::Label && index >= first {
+            if (is_observable || statement.kind == StatementKind::Label) && index >= first {
                 let repeats_it = matches!(
                     program.terms[statement.terms.clone()],
                     [Term { operation: Operation::Name(only), .. }] if only == symbol
@@ -82,13 +92,18 @@ impl Scope {
                 entry.has_namesake = entry.declared.is_some() && !repeats_it;
             }
         }
+        if let Some(first_step) = program.symbols.get_index_of(FIRST_STEP) {
+            let is_quoted = |term: &Term| matches!(term.operation, Operation::Label(it) if it as usize == first_step);
+            let entry = &mut scope.0[first_step];
+            entry.has_namesake |= entry.declared.is_none() && program.terms.iter().any(is_quoted);
+        }
         Ok(scope)
     }
 
     /// Whether a later use showed that a variable is not the integer that it was taken for.
     pub fn misjudged_a_variable(&self) -> bool {
         self.0.iter().any(|entry| {
-            entry.taken_for_integer && (entry.used_as_boolean || entry.compared_with_decimal)
+            entry.taken_for_integer && (entry.used_as_boolean || entry.compared_with_real)
         })
     }
 }

@@ -20,7 +20,7 @@ pub(crate) enum Value {
     Query(Rc<Event>),
     /// `P=? [ path ]`, filtered to the initial states.
     InitialQuery(Rc<Event>, Aggregate),
-    /// A constant. It is a [`Type::Double`] if it comes from a decimal or is declared one.
+    /// A constant. It is a [`Type::Double`] if it comes from a decimal or a quotient, or is declared one.
     Number(Rc<Rational>, Type),
     /// A constant of which only bounds are known, such as a logarithm.
     Near(ExpressionId, Rc<Interval>),
@@ -32,6 +32,8 @@ pub(crate) enum Value {
     Variable(Symbol),
     /// A choice between undeclared names: as Booleans, one of the names, and as numbers.
     EitherVariable(NodeId, Symbol, ExpressionId),
+    /// The stand-in for a number after a problem was noted.
+    InvalidNumber,
     /// The stand-in after a problem was noted. It passes for any type.
     #[default]
     Invalid,
@@ -65,7 +67,15 @@ impl Value {
         matches!(
             self,
             Number(..) | Near(..) | Unknown(..) | Undefined(..) | Query(_) | InitialQuery(..)
-        )
+        ) || matches!(self, InvalidNumber)
+    }
+
+    /// Whether it is a constant of PRISM's type `double`.
+    pub fn is_real(&self) -> bool {
+        match self {
+            Value::Number(number, kind) => *kind == Type::Double || !number.is_int(),
+            other => matches!(other, Value::Near(..)),
+        }
     }
 
     /// A name that keeps this value from being a constant.
@@ -86,7 +96,8 @@ impl Evaluator<'_> {
             Value::Boolean(truth) => return self.add(Node::Constant(truth), operand.span),
             Value::Variable(symbol) if self.scope[symbol].declared.is_none() => {
                 self.scope[symbol].used_as_boolean = true;
-                return self.variable_atom(symbol, operand.span);
+                let built_in = self.fret_name(symbol, operand.span);
+                return built_in.unwrap_or_else(|| self.variable_atom(symbol, operand.span));
             }
             Value::Event(_) => self.skip(Unsupported::Ltl),
             Value::Invalid => {}
@@ -103,7 +114,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether the value is certain to be a number.
-    pub(super) fn is_numeric(&self, value: &Value) -> bool {
+    pub fn is_numeric(&self, value: &Value) -> bool {
         match value {
             Value::Variable(symbol) => self.scope[*symbol].declared.is_some(),
             _ => value.is_number(),
@@ -117,7 +128,8 @@ impl Evaluator<'_> {
                 return Some(number.clone());
             }
             Value::Query(_) | Value::InitialQuery(..) => self.skip(Unsupported::QueryArithmetic),
-            Value::Undefined(span, why) => self.fail(*span, why.to_string()),
+            // PRISM and Storm compute a declaration only where it is used.
+            Value::Undefined(span, why) => self.fail_if_needed(*span, why.to_string()),
             value if value.is_boolean() => {
                 self.fail(
                     operand.span,

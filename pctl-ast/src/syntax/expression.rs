@@ -25,7 +25,7 @@ enum Level {
 /// An infix operator, its level and the level of its right operand.
 fn infix(kind: Kind) -> Option<(Operation, Level, Level)> {
     use Level::*;
-    let call = |function| Operation::Call(function, 2);
+    let call = |function| Operation::Arithmetic(function, 2);
     let compare = |comparison, negated| {
         Operation::Compare(Relation {
             comparison,
@@ -57,11 +57,14 @@ impl Parser<'_> {
         self.climb(Level::Choice)
     }
 
-    /// The infix operator that comes next. Where no operand follows it, `xor` is a name.
+    /// The infix operator that comes next. Where no operand follows them, `xor` and `mod` are names.
     fn operator(&self) -> Option<(Operation, Level, Level)> {
         match self.word() {
             "xor" if self.starts_operand(self.after(self.token)) => {
                 Some((Operation::Xor, Level::Or, Level::And))
+            }
+            word if word.eq_ignore_ascii_case("mod") && self.is_infix_mod() => {
+                infix(Kind::Sign(b'%'))
             }
             _ => infix(self.token.kind),
         }
@@ -137,7 +140,7 @@ impl Parser<'_> {
             Kind::Sign(b'-') => {
                 self.advance();
                 self.nested(self.context, Self::operand)?;
-                Operation::Call(Function::Negate, 1)
+                Operation::Arithmetic(Function::Negate, 1)
             }
             Kind::Sign(b'(') => return self.parenthesised(),
             Kind::Coalition => self.coalition()?,
@@ -169,5 +172,12 @@ impl Parser<'_> {
             term.span = span;
         }
         Ok(())
+    }
+}
+
+impl Kind {
+    /// Whether it is the sign of an infix operator.
+    pub(super) fn is_infix(self) -> bool {
+        infix(self).is_some()
     }
 }

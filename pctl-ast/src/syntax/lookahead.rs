@@ -1,4 +1,4 @@
-//! Storm's spellings that are also names, told apart by what follows them.
+//! Storm's and FRET's spellings that are also names, told apart by what follows them.
 //!
 //! `F steps<=2 "a"` has a step bound, and `F steps<=2 ]` compares a variable. Each test here says
 //! yes only where reading a name would end in a syntax error.
@@ -20,6 +20,25 @@ impl Parser<'_> {
             }
             _ => false,
         }
+    }
+
+    /// Whether the current `mod` is FRET's operator. In `F<=k mod(x,2)=0` it starts an operand.
+    pub fn is_infix_mod(&self) -> bool {
+        let (mut token, mut depth) = (self.after(self.token), 0);
+        if token.kind != Kind::Sign(b'(') {
+            return self.starts_operand(token);
+        }
+        for _ in 0..HORIZON {
+            match (token.kind, depth) {
+                (Kind::Sign(b')'), 1) => return true,
+                (Kind::Sign(b','), 1) => break,
+                (Kind::Sign(b'('), _) => depth += 1,
+                (Kind::Sign(b')'), _) => depth -= 1,
+                _ => {}
+            }
+            token = self.after(token);
+        }
+        false
     }
 
     /// The temporal operator with which a word starts. Storm needs no space after one, as in

@@ -8,6 +8,7 @@ mod operator;
 mod parser;
 mod path;
 mod program;
+mod recovery;
 mod renaming;
 mod statement;
 mod unsupported;
@@ -36,7 +37,9 @@ pub(crate) struct Layout {
 
 /// Parses a property file, further queries and a PRISM model. The rare deep text is parsed again,
 /// on a thread with a large stack.
-pub(crate) fn parse<'a>(text: &'a str, layout: &Layout) -> Result<Program<'a>, Fault> {
+///
+/// It fails, with all errors so far, only if it cannot go on. Others are in [`Program::faults`].
+pub(crate) fn parse<'a>(text: &'a str, layout: &Layout) -> Result<Program<'a>, Vec<Fault>> {
     let properties = &text[..layout.file_end];
     let run = |parser: &mut _| {
         Parser::file(parser)?;
@@ -48,18 +51,23 @@ pub(crate) fn parse<'a>(text: &'a str, layout: &Layout) -> Result<Program<'a>, F
     let mut shallow = Parser::new(properties, SHALLOW_NESTING);
     match run(&mut shallow) {
         Ok(()) => return Ok(shallow.program),
-        Err(fault) if shallow.depth <= SHALLOW_NESTING => return Err(fault),
+        Err(fault) if shallow.depth <= SHALLOW_NESTING => {
+            return Err(shallow.program.faults_and(fault));
+        }
         Err(_) => drop(shallow),
     }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(MAX_NESTING * STACK_BYTES_PER_LEVEL);
         let parsing = thread.spawn_scoped(scope, || {
             let mut deep = Parser::new(properties, MAX_NESTING);
-            run(&mut deep).map(|()| deep.program)
+            match run(&mut deep) {
+                Ok(()) => Ok(deep.program),
+                Err(fault) => Err(deep.program.faults_and(fault)),
+            }
         });
         let parsing = parsing.map_err(|error| {
             let message = format!("no memory for a formula nested so deeply: {error}");
-            Fault::new(Span::default(), message)
+            vec![Fault::new(Span::default(), message)]
         })?;
         (parsing.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })

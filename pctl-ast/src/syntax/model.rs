@@ -4,6 +4,7 @@ use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 use super::renaming::{Content, Module};
 use super::{Fault, Model, Span, Statement, StatementKind, Symbol, Type, Variable};
+use crate::Comparison;
 
 const MODEL_TYPES: &str = "dtmc probabilistic idtmc ctmc stochastic mdp nondeterministic imdp \
                            ctmdp ma pomdp ipomdp pta popta smg csg tsg tptg lts";
@@ -29,10 +30,13 @@ impl<'a> Parser<'a> {
         if self.token.kind == Kind::End {
             return Err(self.expected("the declarations of a PRISM model"));
         }
-        let mut modules = Vec::new();
+        let (mut modules, mut holes) = (Vec::new(), Vec::new());
         while self.token.kind != Kind::End {
             match self.word() {
-                "const" | "rate" | "prob" | "label" | "formula" => self.statement()?,
+                "const" | "rate" | "prob" | "label" | "formula" | "observable" => {
+                    self.statement()?;
+                }
+                "hole" => holes.push(self.hole()?),
                 "global" => {
                     self.advance();
                     self.variable()?;
@@ -43,7 +47,6 @@ impl<'a> Parser<'a> {
                 "system" => self.pass_over("endsystem")?,
                 "player" => self.pass_over("endplayer")?,
                 "observables" => self.pass_over("endobservables")?,
-                "observable" => self.pass_over(";")?,
                 word if MODEL_TYPES.split(' ').any(|kind| kind == word) => self.model_type()?,
                 _ => return Err(self.expected("a part of a PRISM model, such as `module`")),
             }
@@ -53,7 +56,37 @@ impl<'a> Parser<'a> {
             // PRISM's default.
             self.declared().kind = "mdp".into();
         }
+        for (name, kind, head) in holes {
+            let name = self.program.symbols[name as usize];
+            for suffix in ["", "_MIN", "_MAX"] {
+                let symbol = self
+                    .program
+                    .symbols
+                    .get_index_of(&*format!("{name}{suffix}"));
+                if let Some(symbol) = symbol {
+                    self.push_open_constant(symbol as Symbol, kind, head)?;
+                }
+            }
+        }
         self.copy_renamed(modules)
+    }
+
+    /// PAYNT's `hole int N in {1,2};` declares `N`, `N_MIN` and `N_MAX` as constants without a value.
+    fn hole(&mut self) -> Parsed<(Symbol, Type, Span)> {
+        self.advance();
+        let kind = self.constant_type()?;
+        let (name, head) = self.name("the hole's name")?;
+        self.pass_over(";").map(|()| (name, kind, head))
+    }
+
+    fn push_open_constant(&mut self, name: Symbol, kind: Type, head: Span) -> Parsed<usize> {
+        self.push_statement(Statement {
+            kind: StatementKind::Constant(kind),
+            name: Some(name),
+            head,
+            body: head,
+            terms: 0..0,
+        })
     }
 
     pub fn declared(&mut self) -> &mut Model {
@@ -99,11 +132,25 @@ impl<'a> Parser<'a> {
             match self.token.kind {
                 Kind::Word if self.word() == "invariant" => self.pass_over("endinvariant")?,
                 Kind::Word if !BOUNDARIES.contains(&self.word()) => self.variable()?,
-                Kind::Sign(b'[') => self.pass_over(";")?,
+                // A Markovian command of Storm's starts with `<>`.
+                Kind::Sign(b'[') | Kind::Compare(Comparison::Less) => self.command()?,
                 Kind::Sign(b';') => self.advance(),
                 _ => return Ok(Content::Variables(first..self.program.variables().len())),
             }
         }
+    }
+
+    fn command(&mut self) -> Parsed {
+        let opening = self.token;
+        self.pass_over(";")?;
+        let tokens = std::iter::successors(Some(opening), |token| Some(self.after(*token)));
+        let mut updates = (tokens.map(|token| token.kind))
+            .take_while(|kind| *kind != Kind::Sign(b';'))
+            .skip_while(|kind| *kind != Kind::Implies);
+        if updates.any(|kind| kind == Kind::Sign(b'[')) {
+            self.declared().has_intervals = true;
+        }
+        Ok(())
     }
 
     /// `= base [ old=new, … ]`

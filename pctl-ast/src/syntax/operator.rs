@@ -3,7 +3,7 @@
 
 use super::lexer::Kind;
 use super::parser::{Context, Parsed, Parser};
-use super::{Fault, Filter, Operation, Unsupported};
+use super::{Fault, Filter, Operation, Span, Unsupported};
 use crate::Comparison;
 use crate::definitions::Aggregate;
 use crate::numeric::Function;
@@ -25,26 +25,39 @@ fn is_operator(word: &str, letter: char) -> bool {
     })
 }
 
-/// A function and the number of its arguments, if that is fixed.
+/// Each with its name, and the number of its arguments if that is fixed.
+pub(super) const FUNCTIONS: [(&str, Function, Option<u32>); 8] = [
+    ("min", Function::Min, None),
+    ("max", Function::Max, None),
+    ("floor", Function::Floor, Some(1)),
+    ("ceil", Function::Ceil, Some(1)),
+    ("round", Function::Round, Some(1)),
+    ("pow", Function::Pow, Some(2)),
+    ("mod", Function::Mod, Some(2)),
+    ("log", Function::Log, Some(2)),
+];
+
 pub(super) fn function_named(word: &str) -> Option<(Function, Option<u32>)> {
-    Some(match word {
-        "min" => (Function::Min, None),
-        "max" => (Function::Max, None),
-        "floor" => (Function::Floor, Some(1)),
-        "ceil" => (Function::Ceil, Some(1)),
-        "round" => (Function::Round, Some(1)),
-        "pow" => (Function::Pow, Some(2)),
-        "mod" => (Function::Mod, Some(2)),
-        "log" => (Function::Log, Some(2)),
-        _ => return None,
-    })
+    let known = FUNCTIONS.iter().find(|(name, ..)| *name == word);
+    known.map(|&(_, function, arity)| (function, arity))
+}
+
+pub(super) fn call_of(name: &str, arguments: u32, place: Span) -> Parsed<Operation> {
+    let message = match function_named(name) {
+        None => format!("`{}` is no known function", abridged(name)),
+        Some((_, Some(arity))) if arity != arguments => {
+            format!("`{name}` takes {arity} argument(s), not {arguments}")
+        }
+        Some((function, _)) => return Ok(Operation::Call(function, arguments)),
+    };
+    Err(Fault::new(place, message))
 }
 
 impl Parser<'_> {
     pub fn starting_with_word(&mut self) -> Parsed<Operation> {
         let (word, next) = (self.word(), self.after(self.token));
         let opens = |sign| next.kind == Kind::Sign(sign);
-        let compared = matches!(next.kind, Kind::Compare(_));
+        let compared = matches!(next.kind, Kind::Compare(_) | Kind::NotEqual);
         let qualified = compared || matches!(self.text_of(next), "min" | "max");
         let is_function = word == "func" || function_named(word).is_some();
         match word {
@@ -119,11 +132,15 @@ impl Parser<'_> {
         if self.previous_end > start + 1 && self.program.optimum.is_none() {
             self.program.optimum = Some(self.span_from(start));
         }
-        let Kind::Compare(comparison) = self.token.kind else {
-            return Err(self.expected("a comparison or `=?`"));
+        let (comparison, is_negated) = match self.token.kind {
+            Kind::Compare(comparison) => (comparison, false),
+            // FRET's `P!=p`.
+            Kind::NotEqual => (Comparison::Equal, true),
+            _ => return Err(self.expected("a comparison or `=?`")),
         };
         self.advance();
-        let operation = if comparison == Comparison::Equal && self.eat(b'?') {
+        let is_query = comparison == Comparison::Equal && !is_negated && self.eat(b'?');
+        let mut operation = if is_query {
             Operation::Query
         } else {
             self.threshold()?;
@@ -138,7 +155,10 @@ impl Parser<'_> {
             }
             self.program.terms.truncate(first_term);
             self.expect(b']')?;
-            return Ok(Operation::Unsupported(Unsupported::Conditional));
+            return Ok(Unsupported::Conditional.stand_in(is_query));
+        }
+        if is_negated {
+            self.emit(std::mem::replace(&mut operation, Operation::Not), start)?;
         }
         if !self.at(b'{') {
             return self.expect(b']').map(|()| operation);
@@ -225,20 +245,14 @@ impl Parser<'_> {
             false => self.token,
         };
         let (name, start) = (self.text_of(token), token.span.start);
-        let Some((function, arity)) = function_named(name) else {
+        if function_named(name).is_none() {
             return self.skip_through(b'(', Unsupported::UnknownFunction(token.span));
-        };
+        }
         self.token = token;
         self.advance();
         self.expect(if old_form { b',' } else { b'(' })?;
         let arguments = self.arguments()?;
-        match arity {
-            Some(arity) if arity != arguments => Err(Fault::new(
-                self.span_from(start),
-                format!("`{name}` takes {arity} argument(s), not {arguments}"),
-            )),
-            _ => Ok(Operation::Call(function, arguments)),
-        }
+        call_of(name, arguments, self.span_from(start))
     }
 
     fn one_of(&mut self, comparison: Comparison) -> Parsed<Operation> {

@@ -17,6 +17,8 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     max_depth: usize,
     pub context: Context,
+    /// Whether the last error leaves no sense in looking for more.
+    pub is_hopeless: bool,
 }
 
 /// What surrounds the expression being parsed.
@@ -47,6 +49,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             max_depth,
             context: Context::State,
+            is_hopeless: false,
         }
     }
 
@@ -150,7 +153,8 @@ impl<'a> Parser<'a> {
     }
 
     #[cold]
-    pub fn past_limit(&self, what: &str, limit: usize) -> Fault {
+    pub fn past_limit(&mut self, what: &str, limit: usize) -> Fault {
+        self.is_hopeless = true;
         self.fault(format!("{what} exceeds the limit of {limit}"))
     }
 

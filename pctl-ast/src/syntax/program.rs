@@ -24,6 +24,8 @@ pub(crate) struct Program<'a> {
     /// The first `Pmin` or `Pmax`.
     pub optimum: Option<Span>,
     pub model: Option<Model>,
+    /// The errors in statements that the parser has passed over.
+    pub faults: Vec<Fault>,
 }
 
 /// What a PRISM model declares, besides the statements that it adds to the program.
@@ -33,6 +35,8 @@ pub(crate) struct Model {
     pub start: u32,
     /// The keyword for its type, such as `dtmc`. It is empty where there are no modules.
     pub kind: String,
+    /// Whether a command gives an interval in place of a probability.
+    pub has_intervals: bool,
     pub variables: Vec<Variable>,
     /// The statement between `init` and `endinit`.
     pub initial_states: Option<usize>,
@@ -79,6 +83,8 @@ pub(crate) struct Statement {
 pub(crate) enum StatementKind {
     Property,
     Label,
+    /// What a POMDP shows of its state. Properties use it as they use a label, but it may be a number.
+    Observable,
     Constant(Type),
     Formula,
     /// An end of a variable's range, or its initial value.
@@ -119,7 +125,9 @@ pub(crate) enum Operation {
     /// `condition ? a : b`
     Choice,
     Compare(Relation),
-    /// A function or an arithmetic operator, and the number of its arguments.
+    /// An arithmetic operator, and the number of its operands.
+    Arithmetic(Function, u32),
+    /// A function that is called by its name, and the number of its arguments.
     Call(Function, u32),
     Temporal(Temporal, StepForm),
     /// `P⋈threshold [ path ]`
@@ -137,6 +145,10 @@ pub(crate) enum Operation {
     },
     /// Stands for a whole expression, whose parts left no terms.
     Unsupported(Unsupported),
+    /// The same for one that asks for a value, such as `R=? [ F a ]`.
+    UnsupportedQuery(Unsupported),
+    /// Stands for the body of a statement that is among [`Program::faults`].
+    Faulty,
 }
 
 /// A comparison or, for `!=`, its negation.
@@ -179,15 +191,19 @@ impl Program<'_> {
         (self.model.as_ref()).is_some_and(|model| span.start >= model.start)
     }
 
+    pub fn faults_and(&self, last: Fault) -> Vec<Fault> {
+        self.faults.iter().cloned().chain([last]).collect()
+    }
+
     pub fn variables(&self) -> &[Variable] {
         self.model.as_ref().map_or(&[], |model| &model.variables)
     }
 }
 
 impl Type {
-    /// A point or an exponent makes a decimal, whatever its value.
+    /// A point, an exponent or a division makes a real number, whatever its value.
     pub fn of_literal(written: &str) -> Self {
-        match written.contains(['.', 'e', 'E']) {
+        match written.contains(['.', 'e', 'E', '/']) {
             true => Type::Double,
             false => Type::Int,
         }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::operator::{FUNCTIONS, call_of};
 use super::parser::{Parsed, Parser};
 use super::{Fault, Operation, Span, StatementKind, Symbol, Variable};
 use crate::limits::MAX_TERMS;
@@ -84,7 +85,8 @@ impl Parser<'_> {
         })
     }
 
-    /// As in PRISM, formulas are written out first, so the renaming reaches into them.
+    /// As in PRISM, formulas are written out first, so the renaming reaches into them. It also
+    /// applies to the names of functions.
     fn copy_part(&mut self, part: usize, names: &Names, formulas: &mut Formulas) -> Parsed<usize> {
         let (statement, first_term) = (&self.program.statements[part], self.program.terms.len());
         let (body, mut pending) = (statement.body, vec![(None, statement.terms.clone())]);
@@ -95,7 +97,23 @@ impl Parser<'_> {
                 pending.pop();
                 continue;
             };
+            if let Operation::Call(function, arguments) = term.operation {
+                let old = FUNCTIONS.iter().find(|known| known.1 == function);
+                let old = old.and_then(|(name, ..)| self.program.symbols.get_index_of(name));
+                if let Some(&(new, place)) = old.and_then(|old| names.get(&(old as Symbol))) {
+                    term.operation = call_of(self.program.symbols[new as usize], arguments, place)?;
+                }
+            }
             if let Operation::Name(name) = &mut term.operation {
+                // Storm renames the formulas of commands, but refuses this one too.
+                if let Some((_, place)) = names.get(name).filter(|_| formulas.0.contains_key(name))
+                {
+                    let name = abridged(self.program.symbols[*name as usize]);
+                    let message = format!(
+                        "the formula `{name}` cannot be renamed: it is written out before the module is copied"
+                    );
+                    return Err(Fault::new(*place, message));
+                }
                 // A formula that holds itself stays a name, and is reported as a cycle later.
                 if let Some(terms) = formulas.0.get(name)
                     && open.insert(Some(*name))

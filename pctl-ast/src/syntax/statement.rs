@@ -3,7 +3,7 @@
 use super::lexer::Kind;
 use super::operator::is_reserved;
 use super::parser::{Parsed, Parser};
-use super::{Statement, StatementKind, Type};
+use super::{Span, Statement, StatementKind, Symbol, Type};
 use crate::Comparison;
 use crate::limits::MAX_STATEMENTS;
 
@@ -14,8 +14,10 @@ impl<'a> Parser<'a> {
             if self.token.kind == Kind::End {
                 return Ok(());
             }
-            self.statement()?;
-            if !self.at(b';') && self.token.kind != Kind::End {
+            let (first, first_term) = (self.token, self.program.terms.len());
+            if let Err(fault) = self.statement() {
+                self.recover(fault, first, first_term)?;
+            } else if !self.at(b';') && self.token.kind != Kind::End {
                 let gap = self.previous_end as usize..self.token.span.start as usize;
                 if !self.text[gap].contains('\n') {
                     self.program.run_ons.push(self.token.span);
@@ -35,14 +37,19 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn statement(&mut self) -> Parsed {
+    /// Consumes a statement up to its name, if it has one.
+    pub fn head(&mut self) -> Parsed<(StatementKind, Span, Option<Symbol>)> {
         let kind = self.keywords()?;
         let head = self.token.span;
         let named = kind != StatementKind::Property
             || self.token.kind == Kind::Label && self.after(self.token).kind == Kind::Sign(b':');
-        let name = named.then(|| self.symbol()).transpose()?;
+        Ok((kind, head, named.then(|| self.symbol()).transpose()?))
+    }
+
+    pub fn statement(&mut self) -> Parsed {
+        let (kind, head, name) = self.head()?;
         let has_body = match kind {
-            StatementKind::Property => !named || self.eat(b':'),
+            StatementKind::Property => name.is_none() || self.eat(b':'),
             _ if self.token.kind == Kind::Compare(Comparison::Equal) => {
                 self.advance();
                 true
@@ -80,7 +87,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Fails unless one more property or declaration is allowed.
-    pub fn make_room(&self) -> Parsed {
+    pub fn make_room(&mut self) -> Parsed {
         if self.program.statements.len() + self.program.variables().len() >= MAX_STATEMENTS {
             let what = "the number of properties and declarations";
             return Err(self.past_limit(what, MAX_STATEMENTS));
@@ -100,12 +107,9 @@ impl<'a> Parser<'a> {
             // A variable, as in `module=2`.
             _ if !self.in_model() && is_compared() => Ok(StatementKind::Property),
             "const" | "rate" | "prob" => self.constant_type().map(StatementKind::Constant),
-            "label" => {
-                self.advance();
-                match self.token.kind {
-                    Kind::Label => Ok(StatementKind::Label),
-                    _ => Err(self.expected("the label's name in double quotes")),
-                }
+            "label" => self.label_keyword().map(|()| StatementKind::Label),
+            "observable" if self.in_model() => {
+                self.label_keyword().map(|()| StatementKind::Observable)
             }
             "formula" if self.in_model() => {
                 self.advance();
@@ -118,6 +122,7 @@ impl<'a> Parser<'a> {
                 "PRISM allows no `formula` in a property file; write `label \"name\" = …;`",
             )),
             "dtmc" | "ctmc" | "mdp" | "module" | "probabilistic" | "nondeterministic" => {
+                self.is_hopeless = true;
                 let advice = "give a model with `--declarations`";
                 Err(self.fault(format!(
                     "this is a PRISM model, not a property file; {advice}"
@@ -127,7 +132,17 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn constant_type(&mut self) -> Parsed<Type> {
+    /// Storm's models need no quotes around the name.
+    fn label_keyword(&mut self) -> Parsed {
+        self.advance();
+        match self.token.kind {
+            Kind::Label => Ok(()),
+            Kind::Word if self.in_model() => Ok(()),
+            _ => Err(self.expected("the label's name in double quotes")),
+        }
+    }
+
+    pub fn constant_type(&mut self) -> Parsed<Type> {
         if self.word() == "const" {
             self.advance();
         }

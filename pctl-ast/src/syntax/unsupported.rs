@@ -33,6 +33,13 @@ pub(crate) enum Unsupported {
 }
 
 impl Unsupported {
+    pub fn stand_in(self, is_query: bool) -> Operation {
+        match is_query {
+            true => Operation::UnsupportedQuery(self),
+            false => Operation::Unsupported(self),
+        }
+    }
+
     /// The reason in words. `text` is what was parsed.
     pub fn describe(self, text: &str) -> String {
         String::from(match self {
@@ -107,14 +114,21 @@ impl Parser<'_> {
             _ => b')',
         };
         let (operator, mut depth) = (self.token.span, 0);
+        // A `=?` counts where it heads the operator, or an objective of `multi`.
+        let (mut is_query, mut brackets) = (reason == Unsupported::Quantile, 0);
         loop {
+            brackets += i32::from(self.at(b'[')) - i32::from(self.at(b']'));
+            is_query |= brackets == 0
+                && (depth == 0 || reason == Unsupported::Multi)
+                && self.written() == "="
+                && self.after(self.token).kind == Kind::Sign(b'?');
             match self.token.kind {
                 Kind::Sign(sign) if sign == open => depth += 1,
                 Kind::Sign(sign) if sign == close && depth > 0 => {
                     depth -= 1;
                     if depth == 0 {
                         self.advance();
-                        return Ok(Operation::Unsupported(reason));
+                        return Ok(reason.stand_in(is_query));
                     }
                 }
                 Kind::Invalid | Kind::UnclosedLabel if self.written() != "||" => {

@@ -16,6 +16,7 @@ use serde_json::json;
 use crate::backends::BackendChoice;
 use crate::input::{self, Input};
 use crate::log::Verbosity;
+use crate::proviso::Proviso;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
 use crate::{Exit, describe, lock, output};
@@ -130,14 +131,16 @@ impl Known {
     fn print(&self) -> anyhow::Result<Exit> {
         let assumptions = self.specification.and_then(Specification::assumptions);
         let caveat = (self.has_declarations && assumptions.is_some()).then_some(describe::ASSUMED);
+        let proviso = Proviso::of(self.specification, self.report.consistent);
         if self.json {
             let mut object = self.report.to_json();
+            object.insert("complete".into(), proviso.is_complete().into());
             let skipped = self.specification.map_or(json!([]), input::skipped_json);
             object.insert("skipped".into(), skipped);
             object.extend(caveat.map(|caveat| ("caveat".into(), caveat.into())));
             output::print(&crate::json::render(object.into()))?;
         } else {
-            let mut text = text::report(&self.report);
+            let mut text = text::report(&self.report, proviso.words());
             text.extend(self.specification.map(describe::skipped));
             text.extend(caveat.map(|line| format!("\n{line}\n")));
             output::print(&text)?;

@@ -8,12 +8,16 @@ use crate::decimals::{Rounding, show};
 use crate::describe::{self, abridged};
 use crate::output::{counted, one_line};
 
-pub fn report(report: &RangeReport) -> String {
+pub fn report(report: &RangeReport, proviso: Option<String>) -> String {
     if report.consistent == Some(false) {
-        return "Unsatisfiable: the requirements contradict each other, so no query has a value.\n\
-                `pctl sanity` shows which of them conflict.\n"
-            .into();
+        let proviso = proviso.map(|it| format!(" But {it}.")).unwrap_or_default();
+        return format!(
+            "Unsatisfiable: the requirements contradict each other, so no query has a value.{proviso}\n\
+             `pctl sanity` shows which of them conflict.\n"
+        );
     }
+    let opening =
+        proviso.map(|it| format!("Incomplete: {it}, so the true ranges may be narrower.\n"));
     let mut ending = String::new();
     if report.consistent.is_none() {
         ending += "Unknown: no model was found, so the requirements may be contradictory.\n";
@@ -24,7 +28,8 @@ pub fn report(report: &RangeReport) -> String {
         _ => format!("Stopped: {}.\n", one_line(&reason.to_string())),
     }));
     let ending = Some(ending).filter(|ending| !ending.is_empty());
-    let paragraphs: Vec<_> = report.queries.iter().map(query).chain(ending).collect();
+    let ranges = report.queries.iter().map(query);
+    let paragraphs: Vec<_> = opening.into_iter().chain(ranges).chain(ending).collect();
     paragraphs.join("\n")
 }
 

@@ -1,10 +1,11 @@
-//! Conflicts in plain words, with their margins and repairs.
+//! Conflicts in plain words, with their clashes, margins and repairs.
 
-use pctl_ast::{Comparison, Rational};
-use pctl_solve::{Conflict, Margin, SanityReport};
+use pctl_ast::{Comparison, Rational, decimal_or_fraction};
+use pctl_solve::{Clash, Conflict, Margin, SanityReport, Step};
 
 use super::section::{Cell, Kind, Names, Row, Section};
 use crate::decimals::{Rounding, show};
+use crate::describe;
 use crate::output::counted;
 
 /// More properties than this are counted in a sentence, and not named.
@@ -14,10 +15,23 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
     let mut all = Vec::new();
     for (conflict, number) in found.conflicts().zip(1..) {
         all.push(members(conflict, number, names));
-        let margin = conflict.margins.first();
         all.push(Section::saying(
             Kind::Remark,
-            margin.map(|it| sentence(it, conflict, names)),
+            describe::integers(&conflict.integers),
+        ));
+        all.extend(
+            conflict
+                .clash
+                .iter()
+                .flat_map(|it| clash(it, conflict, names)),
+        );
+        // The threshold of a property that only leads to the clash is not to blame.
+        let is_to_blame = |it: &&Margin| conflict.clash.is_none() || it.repair.is_some();
+        let margin = conflict.margins.iter().find(is_to_blame);
+        let remarks = margin.map(|it| [Some(sentence(it, conflict, names)), looseness(it)]);
+        all.push(Section::saying(
+            Kind::Remark,
+            remarks.into_iter().flatten().flatten(),
         ));
         let rows: Vec<_> = (conflict.margins.iter().filter_map(|it| repair(it, names))).collect();
         let heading = match rows.len() {
@@ -50,6 +64,59 @@ fn members(conflict: &Conflict, number: usize, names: Names) -> Section {
     };
     let rows = conflict.properties.iter().map(|it| names.quote(it));
     Section::new(Kind::Conflict(number), heading, rows)
+}
+
+fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
+    let demands = match clash.demands.len() {
+        1 => "this demand cannot hold",
+        2 => "these demands cannot both hold",
+        _ => "these demands cannot all hold",
+    };
+    let heading = format!(
+        "In a state with {}, {demands}:",
+        describe::abridged(&clash.situation)
+    );
+    let rows = clash.demands.iter().map(|(property, demand)| {
+        names.row(property, property.line, vec![Cell::Formula(demand.clone())])
+    });
+    let is_outside = |it| clash.demands.iter().all(|(property, _)| property != it);
+    let way = match conflict.properties.iter().any(is_outside) {
+        true => "The rest of the conflict forces such a state. The shortest steps there:",
+        false => "Such a state cannot be avoided. The shortest steps there:",
+    };
+    let (mut remarks, mut first) = (Vec::new(), 0);
+    for alike in clash.trace.chunk_by(Step::eq) {
+        let steps = match alike.len() {
+            1 => format!("step {first}"),
+            count => format!("steps {first} to {}", first + count - 1),
+        };
+        remarks.push(format!("{steps}: {}", facts(&alike[0])));
+        first += alike.len();
+    }
+    let trace = Section {
+        remarks,
+        ..Section::new(Kind::Trace, way, [])
+    };
+    [Section::new(Kind::Clash, heading, rows), trace]
+}
+
+fn facts(step: &Step) -> String {
+    let values = step
+        .values
+        .iter()
+        .map(|(name, value)| format!("{name}={value}"));
+    let reals = (step.reals.iter()).map(|(name, it)| format!("{name}={}", decimal_or_fraction(it)));
+    let facts: Vec<_> = step
+        .labels
+        .iter()
+        .cloned()
+        .chain(values)
+        .chain(reals)
+        .collect();
+    match facts.is_empty() {
+        true => "no label holds".into(),
+        false => facts.join(", "),
+    }
 }
 
 /// The proved limit, rounded so that it stays true.
@@ -117,6 +184,14 @@ fn sentence(margin: &Margin, conflict: &Conflict, names: Names) -> String {
     let mut text = format!("{subject} a probability of {forced}; {own} {stance}.");
     text[..1].make_ascii_uppercase();
     text
+}
+
+fn looseness(margin: &Margin) -> Option<String> {
+    let further = if margin.is_too_low { "higher" } else { "lower" };
+    let is_extreme = margin.limit == Rational::from(u8::from(margin.is_too_low));
+    (!margin.is_tight && !is_extreme).then(|| {
+        format!("That bound is proved, but may be loose: no model came near it, so the true one may be far {further}.")
+    })
 }
 
 fn repair(margin: &Margin, names: Names) -> Option<Row> {

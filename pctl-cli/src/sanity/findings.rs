@@ -1,5 +1,7 @@
 //! A sanity report in plain words: what is proved first, and what is not last.
 
+use std::collections::HashSet;
+
 use pctl_solve::{
     ChainKind, Conflict, Laziness, Outcome, PropertyRef, SanityReport, Status, Vacuous,
 };
@@ -11,23 +13,34 @@ use crate::output::counted;
 
 const LINE_WIDTH: usize = 96;
 
-/// One word, and the rest of the sentence.
+/// The verdict, and the rest of its sentence.
 pub fn verdict(report: &Report) -> (&'static str, String) {
-    let count = report.names.0.properties().len();
-    match report.found.outcome.consistent() {
-        Some(true) if count == 1 => ("Consistent", "the property has a model.".into()),
-        Some(true) => (
-            "Consistent",
-            format!("the {count} properties have a model."),
+    let proviso = report.proviso().words();
+    let (word, rest) = match (
+        report.found.outcome.consistent(),
+        report.names.0.properties().len(),
+    ) {
+        (Some(true), count) => (
+            if proviso.is_some() {
+                "Consistent in part"
+            } else {
+                "Consistent"
+            },
+            match count {
+                1 => "the property has a model".into(),
+                _ => format!("the {count} properties have a model"),
+            },
         ),
-        Some(false) => (
-            "Contradictory",
-            "no finite model of any size exists.".into(),
-        ),
-        None => (
+        (Some(false), _) => ("Contradictory", "no finite model of any size exists".into()),
+        (None, _) => (
             "Not decided",
-            "found neither a model nor a proof that there is none.".into(),
+            "found neither a model nor a proof that there is none".into(),
         ),
+    };
+    match (proviso, report.found.outcome.consistent()) {
+        (None, _) => (word, rest + "."),
+        (Some(proviso), Some(true)) => (word, format!("{rest}, but {proviso}.")),
+        (Some(proviso), _) => (word, format!("{rest}; {proviso}.")),
     }
 }
 
@@ -40,6 +53,10 @@ pub fn sections(report: &Report) -> Vec<Section> {
         all.push(misspelt(found));
     }
     all.push(redundant(found, names, report.is_final));
+    all.push(Section::saying(
+        Kind::Remark,
+        still_needed(found, names).filter(|_| report.is_final),
+    ));
     if report.is_final || outcome.minimal {
         all.push(Section::saying(
             Kind::Size,
@@ -49,7 +66,10 @@ pub fn sections(report: &Report) -> Vec<Section> {
     if report.is_final {
         all.extend((found.beyond_bound.as_ref()).and_then(|it| beyond_bound(it, outcome, names)));
         all.extend((found.laziness.iter()).flat_map(|it| laziness(it, found, names)));
-        all.push(undecided(found, names));
+        all.push(undecided(report));
+        let failures = Some(report.failures().join(", ")).filter(|it| !it.is_empty());
+        let failures = failures.map(|kinds| format!("FAILED by --fail-on: {kinds}."));
+        all.push(Section::saying(Kind::Remark, failures));
     }
     all.retain(|section| !section.is_empty());
     all
@@ -59,23 +79,56 @@ pub fn sections(report: &Report) -> Vec<Section> {
 fn impossible(found: &SanityReport, names: Names, is_final: bool) -> Section {
     let all = (found.impossible.iter()).filter(|it| is_final || it.because.is_some());
     let rows = all.map(|finding| {
-        let Vacuous {
-            property,
-            line,
-            premise,
-            ..
-        } = &finding.requirement;
+        let Vacuous { property, line, .. } = &finding.requirement;
         let cause = cause(
             &finding.because,
             names,
             "the properties together",
             "its own terms",
         );
-        names.row(property, *line, vec![Cell::Formula(premise.clone()), cause])
+        let cause = Cell::Words(cause + &if_integers(&finding.integers));
+        names.row(property, *line, vec![premise(&finding.requirement), cause])
     });
     Section {
         columns: &["where", "premise", "ruled out by"],
         ..Section::new(Kind::Impossible, "Can never trigger, in any model:", rows)
+    }
+}
+
+fn premise(requirement: &Vacuous) -> Cell {
+    Cell::Formula(match requirement.is_initial {
+        true => format!(
+            "{} in the initial state",
+            describe::abridged(&requirement.premise)
+        ),
+        false => requirement.premise.clone(),
+    })
+}
+
+/// A premise that never triggers is no reason to delete the property that it is a part of.
+fn still_needed(found: &SanityReport, names: Names) -> Option<String> {
+    let redundancy = found.redundancy.as_ref()?;
+    let redundant = redundancy.redundant.iter().map(|it| &it.property);
+    let needless: HashSet<_> = redundant
+        .chain(&redundancy.undecided)
+        .map(|it| it.index)
+        .collect();
+    let idle = found.impossible.iter().map(|it| &it.requirement.property);
+    let needed: Vec<_> = idle.filter(|it| !needless.contains(&it.index)).collect();
+    (!needed.is_empty()).then(|| {
+        let needed = names.list(needed);
+        format!("Though a premise never triggers there, to drop {needed} would allow more models.")
+    })
+}
+
+fn if_integers(names: &[String]) -> String {
+    match names {
+        [] => String::new(),
+        [only] => format!(", if {} is an integer", describe::abridged(only)),
+        _ => format!(
+            ", if {} are integers",
+            describe::abridged(&names.join(", "))
+        ),
     }
 }
 
@@ -90,7 +143,10 @@ fn redundant(found: &SanityReport, names: Names, is_final: bool) -> Section {
                 "the others",
                 "nothing: it always holds",
             );
-            let words = Cell::Words(format!("follows from {}", cause.text()));
+            let words = Cell::Words(format!(
+                "follows from {cause}{}",
+                if_integers(&finding.integers)
+            ));
             names.row(&finding.property, finding.property.line, vec![words])
         });
     Section::new(
@@ -100,13 +156,13 @@ fn redundant(found: &SanityReport, names: Names, is_final: bool) -> Section {
     )
 }
 
-fn cause(properties: &Option<Vec<PropertyRef>>, names: Names, all: &str, none: &str) -> Cell {
-    Cell::Words(match properties.as_deref() {
+fn cause(properties: &Option<Vec<PropertyRef>>, names: Names, all: &str, none: &str) -> String {
+    match properties.as_deref() {
         None => all.into(),
         Some([]) if names.0.assumptions().is_some() => "the meaning of its names".into(),
         Some([]) => none.into(),
         Some(few) => names.list(few),
-    })
+    }
 }
 
 fn misspelt(found: &SanityReport) -> Section {
@@ -190,11 +246,10 @@ fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Sect
             it.requirement.clone(),
         )
     };
-    let told: std::collections::HashSet<_> =
-        (found.impossible.iter().map(|it| key(&it.requirement))).collect();
+    let told: HashSet<_> = (found.impossible.iter().map(|it| key(&it.requirement))).collect();
     let vacuous = laziness.never_triggered.iter();
     let rows = vacuous.filter(|it| !told.contains(&key(it))).map(|it| {
-        let cells = [&it.premise, &it.requirement].map(|text| Cell::Formula(text.clone()));
+        let cells = [premise(it), Cell::Formula(it.requirement.clone())];
         names.row(&it.property, it.line, cells.into())
     });
     let heading = "Not triggered in this model, so met only vacuously:";
@@ -205,8 +260,9 @@ fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Sect
     vec![atoms, vacuous]
 }
 
-fn undecided(found: &SanityReport, names: Names) -> Section {
-    let mut remarks = Vec::new();
+/// The questions that a limit has left open, but for those about sizes.
+pub fn open_questions(report: &Report) -> Vec<String> {
+    let (found, names, mut remarks) = (&report.found, report.names, Vec::new());
     let mut ask = |question: &str, properties: Vec<&PropertyRef>| {
         if !properties.is_empty() {
             remarks.push(format!("{question}: {}", names.list(properties)));
@@ -223,16 +279,20 @@ fn undecided(found: &SanityReport, names: Names) -> Section {
     } else if found.conflict.is_none() && found.outcome.status == Status::Unsat {
         remarks.push("which properties conflict".into());
     }
-    if found.laziness.as_ref().is_some_and(|it| it.cut_short) {
-        remarks.push("whether a model of that size is lazier".into());
+    if found.outcome.consistent() == Some(true) && found.redundancy.is_none() {
+        remarks.push("which premises can trigger, and which properties are redundant".into());
     }
+    remarks
+}
+
+fn undecided(report: &Report) -> Section {
+    let heading = match &report.found.method_limit {
+        Some(limit) => format!("Undecided; {limit}:"),
+        None => "Undecided; see --timeout and --patience:".into(),
+    };
     Section {
-        remarks,
-        ..Section::new(
-            Kind::Undecided,
-            "Undecided; see --timeout and --patience:",
-            [],
-        )
+        remarks: open_questions(report),
+        ..Section::new(Kind::Undecided, heading, [])
     }
 }
 

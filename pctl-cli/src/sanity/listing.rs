@@ -14,13 +14,16 @@ impl Kind {
         let (class, words) = match self {
             Self::Conflict(1) => ("bad", "conflict"),
             Self::Conflict(number) => return Some(("bad", format!("conflict {number}"))),
+            Self::Clash => ("bad", "clash"),
             Self::Impossible => ("bad", "can never trigger"),
             Self::Repair => ("good", "repair"),
             Self::Misspelt => ("open", "misspelt?"),
             Self::Redundant => ("open", "redundant"),
             Self::BeyondBound => ("mild", "beyond the bound"),
             Self::NeverTriggered => ("mild", "not triggered"),
-            Self::Size | Self::NeverTrue | Self::Undecided | Self::Remark => return None,
+            Self::Trace | Self::Size | Self::NeverTrue | Self::Undecided | Self::Remark => {
+                return None;
+            }
         };
         Some((class, words.into()))
     }

@@ -1,6 +1,7 @@
 //! `pctl sanity`
 
 mod conflicts;
+mod fail_on;
 mod findings;
 mod fold;
 mod listing;
@@ -9,8 +10,9 @@ mod section;
 mod text;
 
 use anyhow::ensure;
-use clap::Args;
-use pctl_ast::Source;
+use clap::{Args, ValueEnum};
+use fail_on::Finding;
+use pctl_ast::{Source, Specification};
 use pctl_solve::{Outcome, Reason, SanityReport, Status, sanity_observed};
 use section::Names;
 use serde_json::{Map, Value, json};
@@ -18,18 +20,21 @@ use text::Told;
 
 use crate::answer::Answer;
 use crate::output::{self, counted};
+use crate::proviso::Proviso;
 use crate::search::{Job, Search};
-use crate::{Exit, describe, values};
+use crate::{Exit, describe, solve, values};
 
 const EXAMPLES: &str = "Examples:
   pctl sanity spec.pctl
-  pctl sanity spec.pctl --chain ordinary --output report.html
+  pctl sanity spec.pctl --output report.html
+  pctl sanity spec.pctl --fail-on skipped,impossible     in CI
   pctl sanity spec.pctl --bound 8 --output laziest.svg
-  pctl sanity spec.pctl --expect-at-least 5          in CI
+  pctl sanity spec.pctl --expect-at-least 5
 
-All questions share the timeout. To settle those listed as undecided, raise --timeout and --patience.
+Without --chain, --bound and --expect-at-least, a model of any size will do, and it is shown as an
+ordinary chain. All questions share the timeout.
 
-Exit status: 0 a model, whatever the findings; 1 no model; 2 bad input or a solver failed;
+Exit status: 0 a model; 1 no model, or a finding of --fail-on; 2 bad input or a solver failed;
 3 no answer within the limits. With --expect-at-least N:
   0  no model has fewer than N states, even if the smallest is not yet known
   1  a model is smaller, or the specification is contradictory, or it is not decided and no
@@ -45,26 +50,32 @@ pub struct Sanity {
     /// Fail if a model has fewer than N states; pass only if that is ruled out
     #[arg(long, value_name = "N", value_parser = values::bound, conflicts_with = "any")]
     expect_at_least: Option<usize>,
+    /// Exit with 1 if there is a finding of this kind; separate several by commas
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    fail_on: Vec<Finding>,
     #[command(flatten)]
     search: Search,
 }
 
 impl Sanity {
-    pub fn run(self) -> anyhow::Result<Exit> {
-        let expected = self.expect_at_least;
-        let bound = self.search.bound;
+    pub fn run(mut self) -> anyhow::Result<Exit> {
+        let (expected, bound) = (self.expect_at_least, self.search.bound());
         if let Some(least) = expected {
             ensure!(
                 bound + 1 >= least,
                 "--expect-at-least {least} needs a --bound of {} or more, not {bound}",
                 least - 1
             );
+        } else {
+            self.search.take_any_model();
         }
         self.search.run(|job: Job<Report>| {
             let with = |found: SanityReport, latest: &mut Option<Report>| Report {
                 found,
                 is_final: false,
                 expected,
+                fail_on: self.fail_on.clone(),
+                any_size: job.options.any_size,
                 names: Names(job.specification),
                 source: job.source,
                 told: latest
@@ -95,6 +106,9 @@ struct Report {
     is_final: bool,
     /// The value of `--expect-at-least`.
     expected: Option<usize>,
+    fail_on: Vec<Finding>,
+    /// Whether a model of any size passes.
+    any_size: bool,
     names: Names,
     source: &'static Source,
     told: Told,
@@ -121,6 +135,17 @@ impl Report {
                 self.told.bytes = MOST_EARLY_BYTES;
             }
         }
+    }
+
+    fn proviso(&self) -> Proviso {
+        Proviso::of(Some(self.names.0), self.found.outcome.consistent())
+    }
+
+    /// The kinds of `--fail-on` that were found.
+    fn failures(&self) -> Vec<String> {
+        let asked = Finding::value_variants().iter();
+        let found = asked.filter(|kind| self.fail_on.contains(kind) && kind.is_in(self));
+        found.map(ToString::to_string).collect()
     }
 
     fn expectation(&self) -> Option<String> {
@@ -153,10 +178,13 @@ impl Answer for Report {
             let met = has_at_least(self.outcome(), least);
             object.insert("expectation".into(), json!({"at_least": least, "met": met}));
         }
+        if !self.fail_on.is_empty() {
+            object.insert("failed_on".into(), self.failures().into());
+        }
         object
     }
 
-    fn text(&self) -> anyhow::Result<String> {
+    fn text(&self, _: Option<&Specification>) -> anyhow::Result<String> {
         Ok(self.told.clone().news(self) + &describe::found_model(self.outcome())?)
     }
 
@@ -175,8 +203,11 @@ impl Answer for Report {
 
     fn exit(&self) -> Exit {
         let outcome = self.outcome();
-        let Some(least) = self.expected else {
-            return outcome.exit();
+        let least = match self.expected {
+            _ if !self.failures().is_empty() => return Exit::Failure,
+            None if self.any_size && outcome.consistent() == Some(true) => return Exit::Success,
+            None => return solve::exit(outcome),
+            Some(least) => least,
         };
         match (has_at_least(outcome, least), outcome.status) {
             (Some(false), _) | (_, Status::Unsat) => Exit::Failure,

@@ -18,10 +18,11 @@ const MOST_DRAWN: usize = 128;
 pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
     let (name, specification) = (one_line(report.source.name()), report.names.0);
     let (sections, (word, rest)) = (findings::sections(report), findings::verdict(report));
+    let proviso = report.proviso().words();
     let mood = match report.found.outcome.consistent() {
-        Some(true) => "good",
+        Some(true) if proviso.is_none() => "good",
         Some(false) => "bad",
-        None => "open",
+        _ => "open",
     };
     let page = html! {
         (DOCTYPE)
@@ -30,7 +31,7 @@ pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                title { (word) ": " (name) }
+                title { (word) @if let Some(proviso) = proviso { " (" (proviso) ")" } ": " (name) }
                 style { (PreEscaped(STYLE)) }
             }
             body {
@@ -79,6 +80,8 @@ fn section(section: &Section, number: usize) -> Markup {
             }
             @if section.kind == Kind::NeverTrue {
                 p { code { (one_line(&section.remarks.join(" "))) } }
+            } @else if section.kind == Kind::Trace {
+                @for step in &section.remarks { p { code { (one_line(step)) } } }
             } @else {
                 @for remark in &section.remarks { p { (one_line(remark)) } }
             }

@@ -23,6 +23,8 @@ pub enum Kind {
     Impossible,
     /// With its number, from 1.
     Conflict(usize),
+    Clash,
+    Trace,
     Repair,
     Misspelt,
     Redundant,

@@ -32,7 +32,7 @@ impl Told {
         for mut section in findings::sections(report) {
             conflict = match section.kind {
                 Kind::Conflict(number) => number,
-                Kind::Repair | Kind::Remark => conflict,
+                Kind::Clash | Kind::Trace | Kind::Repair | Kind::Remark => conflict,
                 _ => 0,
             };
             let key = |row: &Row| (conflict, section.kind, row.clone());
@@ -73,7 +73,7 @@ fn render(section: &Section) -> String {
 
     let (mut text, indent) = match section.heading.as_str() {
         "" => ("\n".into(), ""),
-        heading => (format!("\n{heading}\n"), "  "),
+        heading => (format!("\n{}\n", one_line(heading)), "  "),
     };
     text.extend(lines.iter().map(|line| format!("{indent}{line}\n")));
     text

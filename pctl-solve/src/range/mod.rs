@@ -22,7 +22,9 @@ use pctl_ast::{Formula, Node, NodeId, Specification};
 pub(crate) use place::Place;
 use proving::Proving;
 pub use report::{QueryRange, RangeReport};
+pub(crate) use thresholds::log_odds;
 
+use crate::search::past_horizon;
 use crate::{Options, Reason, SolveError};
 
 /// One line of questions, which can be put aside and taken up again.
@@ -104,7 +106,10 @@ pub fn range_observed(
     if report.consistent == Some(false) {
         report.queries.clear();
     } else if !report.queries.iter().all(QueryRange::is_tight) {
-        report.reason = reason.or(inquiry.limit).or(Some(Reason::Stalled));
+        let roots = queries.iter().map(|query| query.root);
+        let roots = Vec::from_iter(roots.chain([inquiry.formula.root()]));
+        let horizon = past_horizon(&inquiry.formula, &roots, options).map(Reason::Limit);
+        report.reason = (reason.or(inquiry.limit).or(horizon)).or(Some(Reason::Stalled));
     }
     Ok(report)
 }

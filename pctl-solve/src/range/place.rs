@@ -2,7 +2,6 @@
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
 use pctl_model::{Chain, CheckError, check, check_initial};
-use rustc_hash::FxHashMap;
 
 /// A `P` operator that its property wants true wherever it occurs, or else false wherever it occurs.
 /// So a weaker bound in its place makes a weaker property.
@@ -62,16 +61,12 @@ impl Place {
             true => formula.add(Node::Not(bound)),
             false => bound,
         };
-        let mut copies = FxHashMap::default();
-        for id in formula.used_by(&[self.property]) {
-            let node = formula.node(id).map(|operand| copies[&operand]);
-            let copy = match id == self.operator {
+        formula.rewrite(self.property, |formula, id, node| {
+            match id == self.operator {
                 true => written,
                 false => formula.add(node),
-            };
-            copies.insert(id, copy);
-        }
-        copies[&self.property]
+            }
+        })
     }
 
     /// The strictest of its own probabilities that `model` meets as a threshold here.

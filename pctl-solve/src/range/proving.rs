@@ -1,7 +1,10 @@
-//! Lowers the proved height at one end, by having the search confirm the refutation's guesses.
+//! Lowers the proved height at one end, by having the search confirm the bounds that the
+//! requirements state, and then the refutation's guesses.
+
+use std::collections::BTreeSet;
 
 use pctl_analysis::Work;
-use pctl_ast::Rational;
+use pctl_ast::{Comparison, Node, Rational};
 use pctl_backends::BackendError;
 use pctl_refute::{Ceiling, Guess};
 
@@ -10,6 +13,7 @@ use super::heights::{Demand, End};
 use super::inquiry::{Hope, Inquiry};
 use super::thresholds::{agree, beside, exactly, snapped};
 use crate::SolveError;
+use crate::roles::roles;
 
 pub struct Proving<'a> {
     end: End,
@@ -29,6 +33,11 @@ pub struct Proving<'a> {
 
 impl<'a> Proving<'a> {
     pub fn new(end: End, inquiry: &Inquiry) -> Self {
+        let first_budget = inquiry.options.tuning.ranges.first_budget;
+        // That an event is impossible, or certain, often needs no numbers.
+        let first = stated_heights(end, inquiry)
+            .into_iter()
+            .chain([Rational::ZERO]);
         Self {
             end,
             ceiling: None,
@@ -37,9 +46,8 @@ impl<'a> Proving<'a> {
             guess: None,
             guessing_work: 0,
             work_to_gain: 0,
-            // That an event is impossible, or certain, often needs no numbers.
-            waiting: vec![(Rational::ZERO, inquiry.options.tuning.ranges.first_budget)],
-            budget: inquiry.options.tuning.ranges.first_budget,
+            waiting: first.map(|height| (height, first_budget)).collect(),
+            budget: first_budget,
             retries: inquiry.options.tuning.ranges.proof_retries,
         }
     }
@@ -99,6 +107,44 @@ impl<'a> Proving<'a> {
         let is_unproved = |guess| guess < proved && !agree(guess, proved);
         self.retries > 0 && self.guess.as_ref().is_some_and(is_unproved)
     }
+}
+
+/// The heights at which the requirements bound this path, or one that shares an atom with it, in the
+/// initial state. The lowest come last. They often hold by logic alone, where the numbers are too
+/// long for a good guess.
+fn stated_heights(end: End, inquiry: &Inquiry) -> Vec<Rational> {
+    let (formula, own) = (&inquiry.formula, inquiry.path(end));
+    let operands = |path| {
+        Vec::from_iter(Node::Probability(Comparison::Equal, Rational::ZERO, path).operands())
+    };
+    let mut is_related = vec![false; formula.node_count()];
+    for id in formula.used_by(&operands(own)) {
+        is_related[id.index()] = matches!(formula.node(id), Node::Atom(_));
+    }
+    let mut stated = Vec::new();
+    for (id, role) in roles(formula, formula.root()).into_iter().rev() {
+        let node = formula.node(id);
+        is_related[id.index()] |= node.operands().any(|operand| is_related[operand.index()]);
+        match node {
+            Node::Probability(_, bound, path) if !bound.is_int() && inquiry.place.is_none() => {
+                let is_likely = *path == own || is_related[id.index()] && !role.is_nested;
+                // The other path may be nearer to the complement of this one.
+                let heights = [end.convert(bound), Rational::ONE - end.convert(bound)];
+                stated.extend(
+                    heights
+                        .map(|it| (*path != own, it))
+                        .into_iter()
+                        .filter(|_| is_likely),
+                );
+            }
+            _ => {}
+        }
+    }
+    stated.sort();
+    stated.dedup();
+    stated.truncate(inquiry.options.tuning.ranges.stated_bounds);
+    let heights = BTreeSet::from_iter(stated.into_iter().map(|(_, height)| height));
+    heights.into_iter().rev().collect()
 }
 
 impl<'a> Task<'a> for Proving<'a> {

@@ -5,7 +5,7 @@ use pctl_ast::Specification;
 
 use super::schedule::{Schedule, ask};
 use super::shrink::{Culprits, Suspects};
-use super::{Conflict, Extent, Observer, PropertyRef, SanityReport, margins};
+use super::{Conflict, Extent, Observer, PropertyRef, SanityReport, clash, margins};
 use crate::{Outcome, SolveError, Status, solve};
 
 /// All properties, of which a search that took `work` has shown that they have no model.
@@ -30,8 +30,9 @@ pub(super) fn explain(
     let specification = suspects.specification;
     let mut rest: Vec<_> = (0..specification.properties().len()).collect();
     loop {
-        let (culprits, conflict) = narrow(&suspects, &schedule.part(0.8))?;
+        let (culprits, mut conflict) = narrow(&suspects, &schedule.part(0.8))?;
         let members = &culprits.members;
+        conflict.integers = suspects.integers(members, &schedule.part(0.25))?;
         match report.conflict {
             None => report.conflict = Some(conflict),
             Some(_) => report.further_conflicts.push(conflict),
@@ -41,12 +42,18 @@ pub(super) fn explain(
             certify(&suspects, members, &mut report.outcome, schedule)?;
         }
         let margins = margins::find(&suspects, &culprits, &schedule.part(0.5))?;
+        // Where the others force a probability on the initial state, that is the whole story.
+        let is_told = (margins.iter()).any(|it| it.is_initial && !it.limit.is_int());
+        let clash = match is_told {
+            true => None,
+            false => clash::find(&suspects, members, &schedule.part(0.5))?,
+        };
         if let Some(conflict) = report
             .further_conflicts
             .last_mut()
             .or(report.conflict.as_mut())
         {
-            conflict.margins = margins;
+            (conflict.margins, conflict.clash) = (margins, clash);
         }
         observe(report);
 
@@ -101,6 +108,8 @@ fn narrow(suspects: &Suspects, schedule: &Schedule) -> Result<(Culprits, Conflic
         cut_short: !culprits.undecided.is_empty(),
         undecided: PropertyRef::all(suspects.specification, &culprits.undecided),
         margins: Vec::new(),
+        clash: None,
+        integers: Vec::new(),
     };
     Ok((culprits, conflict))
 }

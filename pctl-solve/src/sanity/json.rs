@@ -3,7 +3,9 @@
 use pctl_ast::Misspelling;
 use serde_json::{Map, Value, json};
 
-use super::{Conflict, Extent, Impossible, Margin, PropertyRef, Redundant, SanityReport, Vacuous};
+use super::{
+    Conflict, Extent, Impossible, Margin, PropertyRef, Redundant, SanityReport, Step, Vacuous,
+};
 
 impl SanityReport {
     /// The object that `pctl sanity --json` prints: the keys of [`Outcome::to_json`](crate::Outcome::to_json) and these.
@@ -12,14 +14,14 @@ impl SanityReport {
     /// | Key | Value |
     /// |---|---|
     /// | `never_true` | Atoms |
-    /// | `never_triggered`, `impossible_undecided` | Objects with `property`, `line`, `requirement` and `premise` |
-    /// | `impossible` | The same, with `because` |
+    /// | `never_triggered`, `impossible_undecided` | Objects with `property`, `line`, `requirement`, `premise` and `initial` |
+    /// | `impossible` | The same, with `because` and `integers` |
     /// | `misspelt` | Objects with `name`, `line` and `resembles` |
     /// | `conflict`, `redundant`, `redundancy_undecided` | Properties |
-    /// | `conflicts` | For each: `properties`, `undecided` and `margins` |
+    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, `integers`, and perhaps `clash` and `trace` |
     /// | `rest_consistent` | [`SanityReport::rest_consistent`] |
     /// | `beyond_bound` | `properties`, `undecided` and `up_to`, or `null` |
-    /// | `implied_by` | For each of `redundant`: `property` and `by` |
+    /// | `implied_by` | For each of `redundant`: `property`, `by` and `integers` |
     /// | `established` | `up_to` (a size or `"any"`) and `cut_short`, for `laziness`, for `conflict`, and for each of `redundant` |
     /// | `cut_short` | [`SanityReport::cut_short`] |
     pub fn to_json(&self) -> Map<String, Value> {
@@ -41,7 +43,7 @@ impl SanityReport {
         let undecided = self.redundancy.iter().flat_map(|all| &all.undecided);
         let misspelt =
             |it: &Misspelling| json!({"name": it.name, "line": it.line, "resembles": it.resembles});
-        let implied = |it: &Redundant| json!({"property": it.property.to_json(), "by": cause(&it.implied_by)});
+        let implied = |it: &Redundant| json!({"property": it.property.to_json(), "by": cause(&it.implied_by), "integers": it.integers});
         let beyond_bound = self.beyond_bound.as_ref().map(Conflict::to_json);
         let entries: [(&str, Value); _] = [
             ("impossible", each(&self.impossible, Impossible::to_json)),
@@ -86,8 +88,28 @@ impl Conflict {
             "undecided": each(&self.undecided, PropertyRef::to_json),
         });
         match self.extent {
-            Extent::AnySize => object["margins"] = each(&self.margins, Margin::to_json),
+            Extent::AnySize => {
+                object["margins"] = each(&self.margins, Margin::to_json);
+                object["integers"] = json!(self.integers);
+            }
             Extent::UpTo(size) => object["up_to"] = size.into(),
+        }
+        if let Some(clash) = &self.clash {
+            let demand = |(property, text): &(PropertyRef, String)| json!({"property": property.to_json(), "demand": text});
+            let demands = each(&clash.demands, demand);
+            object["clash"] = json!({"situation": clash.situation, "demands": demands});
+            object["trace"] = each(&clash.trace, Step::to_json);
+        }
+        object
+    }
+}
+
+impl Step {
+    fn to_json(&self) -> Value {
+        let mut object = json!({"labels": self.labels, "values": self.values});
+        if !self.reals.is_empty() {
+            let reals = self.reals.iter();
+            object["reals"] = reals.map(|(name, it)| (name, it.to_string())).collect();
         }
         object
     }
@@ -106,6 +128,7 @@ impl Margin {
             "threshold": self.threshold.to_string(),
             "must": if self.is_too_low { "rise" } else { "fall" },
             "limit": self.limit.to_string(),
+            "tight": self.is_tight,
             "repair": repair,
         })
     }
@@ -115,6 +138,7 @@ impl Impossible {
     fn to_json(&self) -> Value {
         let mut object = self.requirement.to_json();
         object["because"] = cause(&self.because);
+        object["integers"] = json!(self.integers);
         object
     }
 }
@@ -126,8 +150,9 @@ impl Vacuous {
             line,
             requirement,
             premise,
+            is_initial,
         } = self;
-        json!({"property": property.to_json(), "line": line, "requirement": requirement, "premise": premise})
+        json!({"property": property.to_json(), "line": line, "requirement": requirement, "premise": premise, "initial": is_initial})
     }
 }
 

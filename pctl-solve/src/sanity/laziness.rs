@@ -15,8 +15,9 @@ use super::agenda::Agenda;
 use super::premises::conditionals;
 use super::report::abridged;
 use super::schedule::{Schedule, conjunction};
-use super::{Extent, Laziness, SanityReport, note_if_minimal};
-use crate::{ChainKind, Outcome, SolveError};
+use super::smallest::note_if_minimal;
+use super::{Extent, Laziness, SanityReport};
+use crate::{ChainKind, MAX_BOUND, Outcome, SolveError};
 
 struct Descent {
     formula: Formula,
@@ -127,9 +128,22 @@ impl Descent {
         schedule: &Schedule,
     ) -> Result<(), SolveError> {
         let (tuning, work) = (schedule.tuning, self.outcome.statistics.work);
-        let (first_budget, patience) = match self.outcome.chain {
-            ChainKind::Simple => (tuning.first_budget.max(work), Work::MAX),
-            _ => (
+        let (any_size, is_simple) = (
+            schedule.options.any_size,
+            self.outcome.chain == ChainKind::Simple,
+        );
+        let most = if is_simple {
+            schedule.options.bound
+        } else {
+            MAX_BOUND
+        };
+        if self.size() > most {
+            self.cut_short |= self.silences.iter().any(|it| !self.kept.contains(it));
+            return Ok(());
+        }
+        let (first_budget, patience) = match is_simple && (self.outcome.minimal || !any_size) {
+            true => (tuning.first_budget.max(work), Work::MAX),
+            false => (
                 tuning.first_budget,
                 schedule.patience(tuning.laziness_patience),
             ),

@@ -9,7 +9,7 @@ use super::schedule::{Schedule, ask};
 use super::shrink::{Culprits, Suspects};
 use super::thresholds::candidates;
 use super::{Extent, Margin, PropertyRef, Repair};
-use crate::range::{Limit, Place, limit};
+use crate::range::{Limit, Place, limit, log_odds};
 use crate::{ChainKind, Options, SolveError};
 
 /// `culprits` must be proved to have no model of any size.
@@ -35,7 +35,7 @@ pub(super) fn find(
             break;
         }
         let budget = schedule.patience(patience).max(suspects.work);
-        let Some(found) = limit(
+        let Some(mut found) = limit(
             others.clone(),
             place,
             &guides,
@@ -46,13 +46,16 @@ pub(super) fn find(
             continue;
         };
         let threshold = place.parts(&others).1.clone();
+        let helps = |(_, to): &(Chain, Rational)| match found.is_tight {
+            true => !is_void(place, to),
+            false => is_near(&found.proved, place, to, schedule.tuning.loosest_repair),
+        };
+        found.found = found.found.take().filter(helps);
         if !is_telling(&found, place, &threshold) {
             continue;
         }
-        let (limit, repair) = (
-            found.proved.clone(),
-            repair(suspects, &others, place, found, schedule)?,
-        );
+        let (limit, is_tight) = (found.proved.clone(), found.is_tight);
+        let repair = repair(suspects, &others, place, found, schedule)?;
         margins.push(Margin {
             property: PropertyRef::new(specification, member),
             operator: in_decimals(specification, &others, place.operator),
@@ -62,6 +65,7 @@ pub(super) fn find(
             is_whole_property: place.is_whole(&others),
             is_too_low: place.is_lower,
             limit,
+            is_tight,
             repair,
         });
     }
@@ -84,9 +88,20 @@ fn is_void(place: Place, threshold: &Rational) -> bool {
     *threshold == Rational::from(u8::from(place.is_lower))
 }
 
+/// Whether a threshold that works is near enough to the limit to be advice. One that is far off may
+/// only show that the search for a model was poor, and gives up much more than it must.
+fn is_near(limit: &Rational, place: Place, threshold: &Rational, factor: f64) -> bool {
+    let void = Rational::from(u8::from(place.is_lower));
+    let [left, whole] = [threshold, limit].map(|from| from.max(&void) - from.min(&void));
+    let keeps_a_part = left.to_f64().value() * factor >= whole.to_f64().value();
+    !is_void(place, threshold)
+        && keeps_a_part
+        && (limit.is_int() || (log_odds(threshold) - log_odds(limit)).abs() <= factor.ln())
+}
+
 /// Whether it says more than that there is a conflict, and says it in numbers.
 fn is_telling(limit: &Limit, place: Place, threshold: &Rational) -> bool {
-    let has_repair = (limit.found.as_ref()).is_some_and(|(_, to)| !is_void(place, to));
+    let has_repair = limit.found.is_some();
     match (place.is_initial, threshold.is_int()) {
         (true, true) => !limit.proved.is_int(),
         (true, false) => has_repair || limit.proved != *threshold,
@@ -102,7 +117,7 @@ fn repair(
     limit: Limit,
     schedule: &Schedule,
 ) -> Result<Option<Repair>, SolveError> {
-    let Some((extreme, threshold)) = limit.found.filter(|(_, to)| !is_void(place, to)) else {
+    let Some((extreme, threshold)) = limit.found else {
         return Ok(None);
     };
     let (mut formula, (written, _, path)) = (others.clone(), place.parts(others));

@@ -6,11 +6,13 @@
 //! All questions share the timeout, in this order:
 //!
 //! 1. The verdict, which gets up to a third of it. Any ordinary chain will do as a model.
-//! 2. The conflicts and their margins, or else the premises and the redundant properties.
+//! 2. The conflicts with their margins and clashes, or else the premises and the redundant properties.
 //! 3. The smallest model, and then the laziest.
 
 mod agenda;
+mod clash;
 mod conflict;
+mod integers;
 mod json;
 mod laziness;
 mod margins;
@@ -19,19 +21,22 @@ mod premises;
 mod report;
 mod schedule;
 mod shrink;
+mod smallest;
 mod survey;
 mod thresholds;
 
+pub use integers::assumed_integers;
 use needless::Needless;
 use pctl_ast::Specification;
 pub use report::{
-    Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant, Repair,
-    SanityReport, Vacuous,
+    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
+    Repair, SanityReport, Step, Vacuous,
 };
 use schedule::{Schedule, ask};
+use smallest::smallest;
 
 use crate::search::validate;
-use crate::{ChainKind, Options, Outcome, Progress, SolveError, Status, solve};
+use crate::{Options, Outcome, Progress, Reason, SolveError, Status};
 
 type Observer<'a> = &'a mut dyn FnMut(&SanityReport);
 
@@ -64,7 +69,7 @@ pub fn sanity_observed(
 ) -> Result<SanityReport, SolveError> {
     validate(options)?;
     let schedule = Schedule::start(options);
-    let mut report = SanityReport::unknown(specification, options.chain);
+    let mut report = SanityReport::unknown(specification, options);
     observe(&report);
 
     let mut needless = None;
@@ -76,7 +81,7 @@ pub fn sanity_observed(
             ..verdict
         };
     } else {
-        report.outcome.ordinary = verdict.ordinary;
+        report.outcome.ordinary.clone_from(&verdict.ordinary);
         if report.outcome.ordinary.is_some() {
             observe(&report);
             let found = needless.insert(Needless::new(specification, &report.outcome, &schedule));
@@ -84,8 +89,7 @@ pub fn sanity_observed(
         }
         let is_awaited = needless.as_mut().is_some_and(|it| it.resume(&schedule));
         let share = if is_awaited { 0.5 } else { 1.0 };
-        let witness = report.outcome.ordinary.take();
-        report.outcome = smallest(specification, witness, &schedule.part(share))?;
+        report.outcome = smallest(specification, verdict, &schedule.part(share))?;
     }
     announce(&report.outcome, options);
     observe(&report);
@@ -110,6 +114,13 @@ pub fn sanity_observed(
         }
         _ => {}
     }
+    // Nobody has asked about a bound, so it is a limit and no answer.
+    if options.any_size && report.outcome.status == Status::NoModel {
+        let most = report.outcome.no_model_up_to;
+        let limit = format!("the search looks for models of at most {most} states");
+        (report.outcome.status, report.outcome.reason) =
+            (Status::Unknown, Some(Reason::Limit(limit)));
+    }
     Ok(report)
 }
 
@@ -124,43 +135,6 @@ fn verdict(specification: &Specification, schedule: &Schedule) -> Result<Outcome
         specification.formula(),
         &options,
     )
-}
-
-/// The search of `solve`, which is also credited with what `witness` shows.
-fn smallest(
-    specification: &Specification,
-    witness: Option<pctl_model::Chain>,
-    schedule: &Schedule,
-) -> Result<Outcome, SolveError> {
-    let mut options = schedule.options.clone();
-    // A proof of minimality must leave time to explain the model. Without one there is no such need.
-    options.timeout = schedule.remaining();
-    options.timeout_with_model = schedule.part(0.75).remaining();
-    let mut outcome = solve(specification.formula(), &options)?;
-    let Some(witness) = witness else {
-        return Ok(outcome);
-    };
-    let (size, is_ordinary) = (witness.size(), options.chain == ChainKind::Ordinary);
-    if outcome.status == Status::Unsat || is_ordinary && size <= outcome.no_model_up_to {
-        let backend = options.backend.name();
-        let fault = format!("{backend} ruled out a chain of {size} states, yet it is a model");
-        return Err(SolveError::WrongModel(fault));
-    }
-    if (outcome.ordinary.as_ref()).is_none_or(|known| size < known.size()) {
-        outcome.ordinary = Some(witness);
-        if is_ordinary && size <= options.bound {
-            outcome.status = Status::Sat;
-            note_if_minimal(&mut outcome);
-        }
-    }
-    Ok(outcome)
-}
-
-/// For an outcome whose model has been replaced, perhaps by a smallest one.
-fn note_if_minimal(outcome: &mut Outcome) {
-    if outcome.size() == Some(outcome.no_model_up_to + 1) {
-        (outcome.minimal, outcome.reason) = (true, None);
-    }
 }
 
 fn announce(outcome: &Outcome, options: &Options) {

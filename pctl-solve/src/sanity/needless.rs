@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::premises::{Conditional, conditionals};
 use super::schedule::Schedule;
-use super::survey::{Fate, Goal, Survey};
+use super::survey::{Cause, Fate, Goal, Survey};
 use super::{Extent, Impossible, Observer, PropertyRef, Redundancy, Redundant, SanityReport};
 use crate::{Outcome, SolveError};
 
@@ -90,6 +90,7 @@ impl<'a> Needless<'a> {
                 Fate::RuledOut(_, cause) if stop.check().is_ok() => proved.push(Impossible {
                     requirement: describe(),
                     because: self.named(cause),
+                    integers: integers(cause),
                 }),
                 _ => undecided.push(describe()),
             }
@@ -109,6 +110,7 @@ impl<'a> Needless<'a> {
                     extent: Extent::AnySize,
                     cut_short: false,
                     implied_by: self.named(cause),
+                    integers: integers(cause),
                 }),
             }
         }
@@ -118,7 +120,11 @@ impl<'a> Needless<'a> {
         });
     }
 
-    fn named(&self, cause: &Option<Vec<usize>>) -> Option<Vec<PropertyRef>> {
-        (cause.as_ref()).map(|members| PropertyRef::all(self.specification, members))
+    fn named(&self, cause: &Option<Cause>) -> Option<Vec<PropertyRef>> {
+        (cause.as_ref()).map(|cause| PropertyRef::all(self.specification, &cause.members))
     }
+}
+
+fn integers(cause: &Option<Cause>) -> Vec<String> {
+    cause.iter().flat_map(|it| it.integers.clone()).collect()
 }

@@ -2,9 +2,12 @@
 //!
 //! A premise is the `a` of `a => b`, of `!a | b`, of `filter(forall, b, a)`, and of an `a & !b` that
 //! must not occur, at any depth. In `a => (b => c)` the inner premise is `a & b`.
+//!
+//! A trigger may be spelt in two cases, as FRET spells "upon `c`": `G (!c & X c => X b) & (c => b)`.
+//! Neither case need occur for the requirement to apply, so they count as one, with the premise `c`.
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Property, Specification};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::report::abridged;
 use super::{PropertyRef, Vacuous};
@@ -16,7 +19,7 @@ pub(super) struct Conditional {
     pub(super) requirement: NodeId,
     /// Its own premise, joined with those around it that speak of the same state.
     pub(super) premise: NodeId,
-    /// Whether it stands outside all temporal operators, and so concerns the initial state only.
+    /// Whether it concerns the initial state only.
     pub(super) initial_only: bool,
 }
 
@@ -33,6 +36,7 @@ impl Conditional {
             property,
             requirement: abridged(&specification.show(formula, self.requirement)),
             premise: abridged(&specification.show(formula, self.premise)),
+            is_initial: self.initial_only,
         }
     }
 }
@@ -58,6 +62,9 @@ pub(super) fn conditionals(formula: &mut Formula, properties: &[Property]) -> Ve
         if allowance > 0 {
             seen = FxHashSet::default();
         }
+        let recurring = recurring_parts(formula, *root, &mut allowance);
+        // The position and the trigger of each case for the first step.
+        let (start, mut first_cases) = (found.len(), FxHashMap::default());
         let mut pending = vec![Occurrence {
             node: *root,
             wanted: true,
@@ -70,10 +77,19 @@ pub(super) fn conditionals(formula: &mut Formula, properties: &[Property]) -> Ve
             if !seen.insert(here) {
                 continue;
             }
-            let Some((premises, conclusions)) = as_implication(formula, here) else {
+            let Some((premises, conclusions)) = as_implication(formula, here.node, here.wanted)
+            else {
                 pending.extend(operands(formula.node(here.node), here).into_iter().rev());
                 continue;
             };
+            if here.initial_only
+                && here.guard.is_none()
+                && let [premise] = premises[..]
+                && recurring.contains(&unnegated(formula, premise))
+            {
+                here.initial_only = false;
+                first_cases.insert(unnegated(formula, premise), found.len());
+            }
             let premise = match here.guard.into_iter().chain(premises).collect::<Vec<_>>() {
                 single if single.len() == 1 => single[0],
                 several => formula.add(Node::And(several.into())),
@@ -96,17 +112,72 @@ pub(super) fn conditionals(formula: &mut Formula, properties: &[Property]) -> Ve
             };
             pending.extend(conclusions.into_iter().rev().map(guarded));
         }
+        let own = found.split_off(start);
+        let is_later_case = |position: usize, conditional: &Conditional| {
+            let first = first_cases.get(&unnegated(formula, conditional.premise));
+            first.is_some_and(|first| *first != position)
+        };
+        let kept = (start..)
+            .zip(own)
+            .filter(|(at, it)| !is_later_case(*at, it));
+        found.extend(kept.map(|(_, conditional)| conditional));
+    }
+    found
+}
+
+fn unnegated(formula: &Formula, mut id: NodeId) -> NodeId {
+    while let Node::Not(inner) = formula.node(id) {
+        id = *inner;
+    }
+    id
+}
+
+/// If `property` is a conjunction, what occurs in those of its conjuncts that hold almost surely.
+fn recurring_parts(
+    formula: &Formula,
+    property: NodeId,
+    allowance: &mut usize,
+) -> FxHashSet<NodeId> {
+    let is_sure =
+        |id: &NodeId| matches!(formula.node(*id), Node::Probability(_, bound, _) if bound.is_one());
+    let (mut pending, mut found) = (conjuncts(formula, property), FxHashSet::default());
+    if pending.iter().all(is_sure) {
+        return found;
+    }
+    pending.retain(is_sure);
+    while let Some(id) = pending.pop().filter(|_| *allowance > 0) {
+        *allowance -= 1;
+        if found.insert(id) {
+            pending.extend(formula.node(id).operands());
+        }
+    }
+    found
+}
+
+/// The operands of nested conjunctions, each once and in their order.
+pub(super) fn conjuncts(formula: &Formula, root: NodeId) -> Vec<NodeId> {
+    let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
+    while let Some(id) = pending.pop() {
+        match formula.node(id) {
+            _ if !seen.insert(id) => {}
+            Node::And(all) => pending.extend(all.iter().rev()),
+            _ => found.push(id),
+        }
     }
     found
 }
 
 /// The premises and conclusions of `a => b`, of `!a | b`, and of an `a & !b` that must not hold.
-fn as_implication(formula: &Formula, here: Occurrence) -> Option<(Vec<NodeId>, Vec<NodeId>)> {
+pub(super) fn as_implication(
+    formula: &Formula,
+    node: NodeId,
+    wanted: bool,
+) -> Option<(Vec<NodeId>, Vec<NodeId>)> {
     let negated = |id: &NodeId| match formula.node(*id) {
         Node::Not(inner) => Some(*inner),
         _ => None,
     };
-    let (premises, conclusions): (Vec<_>, Vec<_>) = match (formula.node(here.node), here.wanted) {
+    let (premises, conclusions): (Vec<_>, Vec<_>) = match (formula.node(node), wanted) {
         (Node::Implies(premise, conclusion), true) => (vec![*premise], vec![*conclusion]),
         (Node::Or(operands), true) => {
             let (mut negative, mut positive): (Vec<_>, Vec<_>) =

@@ -1,11 +1,13 @@
 //! The findings of a sanity analysis.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use pctl_ast::{Comparison, Misspelling, Rational, Specification};
 use pctl_model::Chain;
 
-use crate::{ChainKind, Outcome, Reason, Status};
+use crate::search::past_horizon;
+use crate::{Options, Outcome, Reason, Status};
 
 /// The characters of a formula that a finding quotes.
 const MAX_QUOTED: usize = 500;
@@ -34,6 +36,9 @@ pub struct SanityReport {
     pub impossible_undecided: Vec<Vacuous>,
     /// The names that may be slips of the keyboard.
     pub misspelt: Vec<Misspelling>,
+    /// A limit of method that the specification is past, in words. It may keep questions open
+    /// however much time there is.
+    pub method_limit: Option<String>,
 }
 
 /// What never happens in a model in which a minimal set of atoms, and then of premises, ever holds.
@@ -62,6 +67,8 @@ pub struct Vacuous {
     pub requirement: String,
     /// The text of its premise, abridged if long.
     pub premise: String,
+    /// Whether the requirement speaks of the initial state alone. The premise may then hold in others.
+    pub is_initial: bool,
 }
 
 /// A requirement whose premise is proved to hold in no model of any size.
@@ -73,6 +80,8 @@ pub struct Impossible {
     /// The few properties that rule the premise out, unless there was no time to seek them.
     /// There are none if it cannot hold anyway.
     pub because: Option<Vec<PropertyRef>>,
+    /// As [`Conflict::integers`].
+    pub integers: Vec<String>,
 }
 
 /// Properties that have no model together, but have one if any of them is dropped.
@@ -89,6 +98,36 @@ pub struct Conflict {
     pub undecided: Vec<PropertyRef>,
     /// How far some of their thresholds are from one that works, the most telling first.
     pub margins: Vec<Margin>,
+    /// The kind of state that they both force and forbid, if one was found.
+    pub clash: Option<Clash>,
+    /// The undeclared variables that were taken for integers, and without which there is no proof.
+    pub integers: Vec<String>,
+}
+
+/// A kind of state that some properties of a conflict rule out, and that the rest of it forces.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Clash {
+    /// The condition on that state, abridged if long.
+    pub situation: String,
+    /// What cannot all hold there, each with the property that demands it.
+    pub demands: Vec<(PropertyRef, String)>,
+    /// A path from the initial state to such a state, in a model of the conflict without one of the
+    /// demands. It meets the premises that force that state in their order, and no shorter such path
+    /// was found.
+    pub trace: Vec<Step>,
+}
+
+/// One state of a trace, with the names that the conflict speaks of.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The labels that hold.
+    pub labels: Vec<String>,
+    /// The values of integer variables.
+    pub values: BTreeMap<String, i64>,
+    /// The values of real variables.
+    pub reals: BTreeMap<String, Rational>,
 }
 
 /// How far one threshold of a conflict is from what the rest of the conflict permits.
@@ -112,7 +151,10 @@ pub struct Margin {
     pub is_too_low: bool,
     /// It is proved that the conflict remains with every threshold short of this one.
     pub limit: Rational,
-    /// The nearest threshold that was found to remove this conflict.
+    /// Whether a model comes as near to `limit` as [`Repair::is_nearest`] says. If not, the true limit
+    /// may lie much further off.
+    pub is_tight: bool,
+    /// The nearest threshold that was found to remove this conflict, unless it is far from `limit`.
     pub repair: Option<Repair>,
 }
 
@@ -154,6 +196,8 @@ pub struct Redundant {
     /// The few properties that imply it, unless there was no time to seek them. There are none if it
     /// holds anyway.
     pub implied_by: Option<Vec<PropertyRef>>,
+    /// As [`Conflict::integers`].
+    pub integers: Vec<String>,
 }
 
 /// The model sizes for which a finding was established.
@@ -187,10 +231,11 @@ pub(super) fn abridged(text: &str) -> String {
 }
 
 impl SanityReport {
-    pub(super) fn unknown(specification: &Specification, chain: ChainKind) -> Self {
+    pub(super) fn unknown(specification: &Specification, options: &Options) -> Self {
+        let formula = specification.formula();
         Self {
             outcome: Outcome {
-                chain,
+                chain: options.chain,
                 ..Outcome::unknown(Reason::Interrupted, 0)
             },
             laziness: None,
@@ -202,6 +247,7 @@ impl SanityReport {
             impossible: Vec::new(),
             impossible_undecided: Vec::new(),
             misspelt: specification.misspellings(),
+            method_limit: past_horizon(formula, &[formula.root()], options),
         }
     }
 

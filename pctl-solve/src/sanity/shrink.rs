@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::agenda::Agenda;
 use super::schedule::{Schedule, conjunction};
-use super::{Extent, PropertyRef};
+use super::{Extent, PropertyRef, integers};
 use crate::SolveError;
 
 /// Properties that are proved to have no model.
@@ -97,11 +97,29 @@ impl Suspects<'_> {
     pub fn formula_of(&self, members: &[usize]) -> Formula {
         let properties = self.specification.properties();
         let roots = members.iter().map(|&member| properties[member].root);
-        let others = self
-            .goal
-            .into_iter()
-            .chain(self.specification.assumptions());
-        conjunction(self.formula, roots.chain(others))
+        let mut formula = conjunction(self.formula, roots.chain(self.specification.assumptions()));
+        if let Some(mut goal) = self.goal {
+            // One of several initial states is enough for it, so it must not pass for a property.
+            if formula.in_each_initial().is_some() {
+                goal = formula.add(Node::Or([goal].into()));
+            }
+            formula.require(goal);
+        }
+        formula
+    }
+
+    /// The undeclared variables that must be integers for `members` to have no model.
+    pub fn integers(
+        &self,
+        members: &[usize],
+        schedule: &Schedule,
+    ) -> Result<Vec<String>, SolveError> {
+        integers::needed(
+            self.specification,
+            &self.formula_of(members),
+            self.work,
+            schedule,
+        )
     }
 
     fn name_question(

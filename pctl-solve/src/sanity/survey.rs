@@ -27,8 +27,15 @@ pub(super) struct Goal {
 pub(super) enum Fate {
     Open,
     Met,
-    /// The work of the proof, and the properties that it needs, once they are narrowed down.
-    RuledOut(Work, Option<Vec<usize>>),
+    /// The work of the proof, and what it needs, once that is narrowed down.
+    RuledOut(Work, Option<Cause>),
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Cause {
+    pub members: Vec<usize>,
+    /// The undeclared variables that must be integers.
+    pub integers: Vec<String>,
 }
 
 pub(super) struct Survey<'a> {
@@ -126,8 +133,10 @@ impl<'a> Survey<'a> {
     fn explain(&mut self, index: usize, schedule: &Schedule) -> Result<(), SolveError> {
         if let Fate::RuledOut(work, _) = self.fates[index] {
             let patience = schedule.patience(schedule.tuning.cause_patience);
-            let culprits = self.suspects(index, work).shrink(patience, schedule)?;
-            self.fates[index] = Fate::RuledOut(work, Some(culprits.members));
+            let suspects = self.suspects(index, work);
+            let members = suspects.shrink(patience, &schedule.part(0.8))?.members;
+            let integers = suspects.integers(&members, schedule)?;
+            self.fates[index] = Fate::RuledOut(work, Some(Cause { members, integers }));
         }
         Ok(())
     }

@@ -3,18 +3,9 @@
 use std::cmp::Reverse;
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Specification};
-use rustc_hash::FxHashMap;
 
 use crate::range::Place;
-
-/// What a property makes of a subformula, over all its occurrences.
-#[derive(Clone, Copy, Default)]
-struct Role {
-    is_wanted: bool,
-    is_unwanted: bool,
-    /// Some occurrence is not simply demanded of the initial state.
-    is_nested: bool,
-}
+use crate::roles::roles;
 
 /// Each with the position of its property.
 ///
@@ -51,23 +42,9 @@ fn horizon(path: Path) -> u32 {
 }
 
 fn places(formula: &Formula, property: NodeId) -> Vec<Place> {
-    let whole = Role {
-        is_wanted: true,
-        ..Role::default()
-    };
-    let (mut roles, mut found) = (FxHashMap::from_iter([(property, whole)]), Vec::new());
-    for operator in formula.used_by(&[property]).into_iter().rev() {
-        let (node, role) = (formula.node(operator), roles[&operator]);
-        for (position, operand) in node.operands().enumerate() {
-            let (own, new) = (
-                roles.entry(operand).or_default(),
-                role.of_operand(node, position),
-            );
-            own.is_wanted |= new.is_wanted;
-            own.is_unwanted |= new.is_unwanted;
-            own.is_nested |= new.is_nested;
-        }
-        let Node::Probability(comparison, ..) = node else {
+    let mut found = Vec::new();
+    for (operator, role) in roles(formula, property) {
+        let Node::Probability(comparison, ..) = formula.node(operator) else {
             continue;
         };
         let ends: &[bool] = match comparison {
@@ -87,31 +64,4 @@ fn places(formula: &Formula, property: NodeId) -> Vec<Place> {
         }));
     }
     found
-}
-
-impl Role {
-    fn of_operand(self, node: &Node, position: usize) -> Self {
-        // Whether a truer operand can make the node truer, and whether it can make it falser.
-        let (helps, harms) = match node {
-            Node::Not(_) => (false, true),
-            Node::Implies(..) => (position == 1, position == 0),
-            Node::And(_) | Node::Or(_) | Node::Everywhere(_) => (true, false),
-            // Every path operator is monotone in its operands.
-            Node::Probability(Comparison::AtLeast | Comparison::Greater, ..) => (true, false),
-            Node::Probability(Comparison::AtMost | Comparison::Less, ..) => (false, true),
-            Node::Probability(Comparison::Equal, bound, _) => (!bound.is_zero(), !bound.is_one()),
-            _ => (true, true),
-        };
-        let passes_demand = match node {
-            Node::Not(_) => true,
-            Node::And(_) => !self.is_unwanted,
-            Node::Or(_) | Node::Implies(..) => !self.is_wanted,
-            _ => false,
-        };
-        Self {
-            is_wanted: helps && self.is_wanted || harms && self.is_unwanted,
-            is_unwanted: helps && self.is_unwanted || harms && self.is_wanted,
-            is_nested: self.is_nested || !passes_demand,
-        }
-    }
 }

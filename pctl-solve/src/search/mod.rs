@@ -14,15 +14,18 @@ mod engine;
 mod engines;
 mod findings;
 mod halt;
+mod horizon;
+mod initial;
 mod kind;
 mod log;
 mod refined;
 mod scheduler;
 
-use pctl_ast::Formula;
+use pctl_ast::{Formula, Stop};
 
-use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, SolveError, Status};
+use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, Reason, SolveError, Status};
 use halt::Halt;
+pub(crate) use horizon::past_horizon;
 pub use refined::{Refined, refine};
 
 /// Finds a smallest model of `formula`, and proves that none is smaller.
@@ -32,7 +35,41 @@ pub use refined::{Refined, refine};
 pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError> {
     validate(options)?;
     let stop = options.stop.child(options.timeout);
-    let mut context = engine::Context::new(formula, options, &stop);
+    let mut outcome = search(formula, options, &stop)?;
+    if outcome.status == Status::Unsat
+        && let Some(wider) = initial::before_the_start(formula)
+    {
+        let confirming = options.for_any_size(options.engine_budget);
+        let several = match search(&wider, &confirming, &stop)?.consistent() {
+            Some(false) => return Ok(outcome),
+            Some(true) => "some with several exist",
+            None => "some with several may exist",
+        };
+        let limit = format!(
+            "pctl looks for models with one initial state, and there is none; \
+             {several}, which `init … endinit` allows"
+        );
+        outcome = Outcome {
+            chain: options.chain,
+            statistics: outcome.statistics,
+            ..Outcome::unknown(Reason::Limit(limit), 0)
+        };
+    }
+    let is_open = outcome.reason == Some(Reason::Timeout) && outcome.consistent().is_none();
+    if is_open
+        && !options.is_side_question
+        && options.encoding == Encoding::Lazy
+        && let Some(limit) = past_horizon(formula, &[formula.root()], options)
+    {
+        outcome.reason = Some(Reason::Limit(format!(
+            "no model turned up in time; {limit}"
+        )));
+    }
+    Ok(outcome)
+}
+
+fn search(formula: &Formula, options: &Options, stop: &Stop) -> Result<Outcome, SolveError> {
+    let mut context = engine::Context::new(formula, options, stop);
     let (mut outcome, grounds) = match options.chain {
         ChainKind::Simple => scheduler::run::<kind::Simple>(context),
         ChainKind::Ordinary => {
@@ -45,7 +82,7 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError
     if let Some(grounds) =
         grounds.filter(|_| options.certificate && outcome.status == Status::Unsat)
     {
-        match grounds.certify(formula, options, &stop) {
+        match grounds.certify(formula, options, stop) {
             Ok(certificate) => outcome.certificate = Some(certificate),
             Err(Halt::Limit(reason)) => outcome.uncertified = Some(reason),
             Err(Halt::Error(error)) => return Err(error),
