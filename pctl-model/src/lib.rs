@@ -22,7 +22,8 @@ pub use formats::{Export, FileError, Format, export, export_chain, parse_json, r
 #[doc(hidden)]
 // Shared with the other pctl crates and the fuzz targets, and no promise to others.
 pub use formats::{
-    import, import_drn, import_explicit, parse_drn, parse_explicit, write_atomically,
+    import, import_combined, import_drn, import_explicit, parse_drn, parse_explicit,
+    write_atomically,
 };
 #[doc(hidden)] // Shared with the command.
 pub use import::{Imported, Interpretation, Leniency};

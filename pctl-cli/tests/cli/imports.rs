@@ -1,4 +1,5 @@
-//! `pctl check` on rounded chains, on several initial states, and on its own exports.
+//! `pctl check` on rounded, partial and compressed chains, on several initial states, and on its
+//! own exports.
 
 use serde_json::{Value, json};
 
@@ -180,4 +181,88 @@ fn exports_warn_of_what_prism_cannot_load() {
         folder.read("m.sta"),
         "(state_number,a,b)\n0:(0,true,false)\n"
     );
+}
+
+/// Has Storm export a chain that reaches `s=1` with probability 3/4, and never writes `fixed`.
+const STORM_EXPORTS: &str = r#"
+import stormpy
+open("m.prism", "w").write("""dtmc module m  s : [0..3];  fixed : [0..5] init 2;
+    [] s=0 | s=2 -> 1/2 : (s'=1) + 1/2 : (s'=s=0 ? 2 : 3);  [] s=1 | s=3 -> true;  endmodule""")
+options = stormpy.BuilderOptions([])
+options.set_build_state_valuations(True)
+for file, simplify in [("m.drn", True), ("plain.drn.gz", True), ("whole.drn", False)]:
+    program = stormpy.parse_prism_program("m.prism", simplify=simplify)
+    model = stormpy.build_model[float](program, options=options)
+    stormpy.io.export_to_drn(model, file)
+stormpy.io.export_to_umb(model, "m.umb")
+"#;
+
+fn storm_exports() -> Folder {
+    let folder = Folder::new();
+    folder.write("export.py", STORM_EXPORTS);
+    // Only Storm's command compresses, and this is how.
+    let pack = "tar --format=pax -czf m.drn.gz m.drn && tar --format=pax -cJf m.drn.xz m.drn";
+    folder.shell(&format!("python3 export.py && {pack}")).exits(0);
+    folder
+}
+
+#[test]
+fn storms_exports_are_read_or_refused_with_advice() {
+    let folder = storm_exports();
+    let check = |file, property| folder.pctl(&["check", file, "-e", property]);
+    // Storm's `--compression` does not depend on the name.
+    folder.shell("cp m.drn.xz packed.drn").exits(0);
+    for file in ["m.drn.gz", "m.drn.xz", "packed.drn", "plain.drn.gz"] {
+        check(file, "P=3/4 [ F s=1 ]").exits(0);
+    }
+    check("m.umb", "true").refuses("storm --explicit-umb");
+    check("m.drn", "fixed=2").refuses("no command writes, unless it is run with `--no-simplify`");
+    check("whole.drn", "fixed=2").exits(0);
+}
+
+#[test]
+fn compressed_files_are_read_with_their_companions() {
+    for (pack, file) in [
+        ("gzip m.tra m.lab", "m.tra.gz"),
+        ("xz m.tra", "m.tra.xz"),
+        ("xz m.lab", "m.tra"),
+        ("gzip m.tra; xz m.lab", "m.lab.xz"),
+        (
+            "(head -n 2 m.tra | gzip; tail -n +3 m.tra | gzip) >m.tra.gz",
+            "m.tra.gz",
+        ),
+        (
+            "(head -n 2 m.tra | xz; tail -n +3 m.tra | xz) >m.tra.xz",
+            "m.tra.xz",
+        ),
+        (
+            "(cat m.tra; echo '# Labels'; cat m.lab) | gzip >n.pexp.gz",
+            "n.pexp.gz",
+        ),
+    ] {
+        let script = format!("{pack}; pctl check {file} -e 'P=1/4 [ X a ]'");
+        fork(&["0.25", "0.75"]).shell(&script).exits(0);
+    }
+}
+
+#[test]
+fn a_damaged_archive_is_refused() {
+    let folder = storm_exports();
+    let check = |file| folder.pctl(&["check", file, "-e", "true"]);
+    let pack = "gzip <m.drn >n.drn.gz && xz <m.drn >n.drn.xz && tar czf two.drn.gz m.drn whole.drn";
+    folder.shell(pack).exits(0);
+    for file in ["m.drn.gz", "m.drn.xz", "n.drn.gz", "n.drn.xz"] {
+        let whole = std::fs::read(folder.path(file)).unwrap();
+        for place in [20, whole.len() / 2, whole.len() - 5] {
+            let mut changed = whole.clone();
+            changed[place] ^= 0x10;
+            for damaged in [&whole[..place], &changed] {
+                folder.write(file, damaged);
+                check(file).refuses(&format!("{file}: the archive is damaged or cut short"));
+            }
+        }
+    }
+    check("two.drn.gz").refuses("exactly one file");
+    folder.write("m.drn.gz", b"PK\x03\x04\0\0");
+    check("m.drn.gz").refuses("no gzip or xz archive");
 }

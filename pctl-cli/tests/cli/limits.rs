@@ -45,3 +45,15 @@ fn an_encoding_past_the_limit_keeps_what_was_proved() {
     assert_eq!(result["reason"], "limit");
     assert!(result["no_model_up_to"].as_u64() > Some(3000));
 }
+
+#[test]
+fn an_archive_is_held_to_the_limit_of_a_file() {
+    let folder = Folder::new();
+    let check = |file| folder.shell(&format!("ulimit -v 4000000; pctl check {file} -e true"));
+    let pack = "head -c 1048576 /dev/zero | gzip >part && for _ in $(seq 300); do cat part; done";
+    folder.shell(&format!("{pack} >m.drn.gz")).exits(0);
+    check("m.drn.gz").refuses("unpacks to more than the limit of 256 MiB");
+    let pack = "echo | xz --lzma2=dict=300MiB,mf=hc3 >m.drn.xz";
+    folder.shell(pack).exits(0);
+    check("m.drn.xz").refuses("dictionary takes more than the limit of 256 MiB");
+}

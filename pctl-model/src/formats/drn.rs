@@ -92,11 +92,7 @@ pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
 
 /// As [`parse_drn`], but it mends what `leniency` allows.
 pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
-    let input = Input {
-        source,
-        stop,
-        leniency,
-    };
+    let input = Input::new(source, leniency, stop);
     let mut lines = input.lines();
     let header = read_header(input, &mut lines)?;
     let (size, size_place) = header

@@ -17,7 +17,7 @@ use crate::{Chain, Imported, Leniency};
 
 /// Reads a DTMC from the text of a `.tra` file and, where they exist, its `.lab` and `.sta`.
 ///
-/// Without labels, state 0 is the initial one. Boolean variables become labels.
+/// Without labels or a row `- STATE -`, state 0 is the initial one. Boolean variables become labels.
 pub fn parse_explicit(
     transitions: &Source,
     labels: Option<&Source>,
@@ -35,22 +35,39 @@ pub fn import_explicit(
     leniency: Leniency,
     stop: &Stop,
 ) -> Result<Imported, FileError> {
-    let input = |source| Input {
-        source,
-        stop,
-        leniency,
-    };
-    let mut imported = read_transitions(input(transitions))?;
+    let input = |source| Input::new(source, leniency, stop);
+    import_parts(input(transitions), labels.map(input), values.map(input))
+}
+
+pub(super) fn import_parts(
+    transitions: Input,
+    labels: Option<Input>,
+    values: Option<Input>,
+) -> Result<Imported, FileError> {
+    let (mut imported, mut initial) = read_transitions(transitions)?;
     let mut originals = Originals::default();
-    if let Some(source) = labels {
-        let comments = input(source)
-            .lines()
-            .filter_map(|line| line.strip_prefix('#'));
+    if let Some(input) = labels {
+        let comments = input.lines().filter_map(|line| line.strip_prefix('#'));
         comments.for_each(|comment| originals.read_comment(comment));
-        read_labels(input(source), &originals, &mut imported.chain)?;
+        let labelled = read_labels(input, &originals, &mut imported.chain)?;
+        if initial.is_empty() {
+            initial = labelled;
+        } else if !labelled.is_empty()
+            && let Some(state) = initial.symmetric_difference(&labelled).next()
+        {
+            let name = transitions.source.name();
+            let message = format!(
+                "the label `init` and the rows `- STATE -` of {name} disagree on whether state \
+                 {state} is initial"
+            );
+            return Err(input.source.file_error(message).into());
+        }
     }
-    if let Some(source) = values {
-        read_values(input(source), &originals, &mut imported)?;
+    if labels.is_some() || !initial.is_empty() {
+        imported.chain.initial = labels.unwrap_or(transitions).require_initial(initial)?;
+    }
+    if let Some(input) = values {
+        read_values(input, &originals, &mut imported)?;
     }
     Ok(imported)
 }
@@ -62,18 +79,19 @@ fn header_and_rows<'a>(
     let mut lines = input.lines().filter(|line| !line.starts_with('#'));
     let header = lines
         .next()
-        .ok_or_else(|| input.source.file_error("the file is empty"))?;
+        .ok_or_else(|| match input.text == input.source.text() {
+            true => input.source.file_error("the file is empty"),
+            false => input.error(input.text, "the section is empty"),
+        })?;
     Ok((header, lines))
 }
 
-fn read_transitions(input: Input) -> Result<Imported, FileError> {
-    let title = input
-        .lines()
-        .next()
-        .and_then(|line| line.strip_prefix("# Transitions ("));
-    if let Some(kind) = title.and_then(|rest| rest.strip_suffix(')')) {
-        input.require_dtmc(kind)?;
-    }
+/// The chain, and the states that rows such as `- 1 -` make initial. The header does not count those.
+fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileError> {
+    let comments = input.lines().take_while(|line| line.starts_with('#'));
+    let mut kinds =
+        comments.filter_map(|line| line.strip_prefix("# Transitions (")?.strip_suffix(')'));
+    kinds.try_for_each(|kind| input.require_dtmc(kind))?;
     let (header, lines) = header_and_rows(input)?;
     let declared = match header.split_whitespace().take(4).collect::<Vec<_>>()[..] {
         [states, transitions] => Some((
@@ -89,7 +107,7 @@ fn read_transitions(input: Input) -> Result<Imported, FileError> {
         }
     };
     let limit = declared.map_or(MAX_STATES, |(states, _)| states);
-    let mut rows = Rows::new(input);
+    let (mut rows, mut initial) = (Rows::new(input), BTreeSet::new());
     let (mut size, mut count) = (declared.map_or(1, |(states, _)| states), 0);
     for line in lines {
         input.poll()?;
@@ -104,10 +122,20 @@ fn read_transitions(input: Input) -> Result<Imported, FileError> {
                 )
                 .into());
         };
-        let (source, target) = (input.state(source, limit)?, input.state(target, limit)?);
+        let target = input.state(target, limit)?;
+        size = size.max(target + 1);
+        if source == "-" {
+            if value != "-" {
+                let message = "expected `-`: an initial state has no probability";
+                return Err(input.error(value, message).into());
+            }
+            input.mark_initial(&mut initial, target, line)?;
+            continue;
+        }
+        let source = input.state(source, limit)?;
         rows.open(source, line);
         rows.add(source, target, value)?;
-        size = size.max(source.max(target) + 1);
+        size = size.max(source + 1);
         count += 1;
     }
     let chain = rows.into_chain(size, Format::Tra)?;
@@ -118,11 +146,16 @@ fn read_transitions(input: Input) -> Result<Imported, FileError> {
                 format!("{expected} transitions are declared, but the file has {count}"),
             )
             .into()),
-        _ => Ok(chain),
+        _ => Ok((chain, initial)),
     }
 }
 
-fn read_labels(input: Input, originals: &Originals, chain: &mut Chain) -> Result<(), FileError> {
+/// Returns the states with the label `init`.
+fn read_labels(
+    input: Input,
+    originals: &Originals,
+    chain: &mut Chain,
+) -> Result<BTreeSet<usize>, FileError> {
     let (header, lines) = header_and_rows(input)?;
     // PRISM's rows refer to labels by index, Storm's by name.
     let by_name = input.lines().next() == Some("#DECLARATION");
@@ -166,8 +199,7 @@ fn read_labels(input: Input, originals: &Originals, chain: &mut Chain) -> Result
             }
         }
     }
-    chain.initial = input.require_initial(initial)?;
-    Ok(())
+    Ok(initial)
 }
 
 /// Splits `3="name" rest` into its three parts.

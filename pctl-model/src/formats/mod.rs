@@ -1,6 +1,8 @@
 //! Model files: reading, writing and drawing.
 
+mod archive;
 mod atomic;
+mod combined;
 mod dot;
 mod drn;
 mod explicit;
@@ -17,9 +19,10 @@ mod valuations;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use pctl_ast::{Formula, Source, SourceError, Stop};
+use pctl_ast::{Formula, SourceError, Stop};
 
 pub use atomic::write_atomically;
+pub use combined::import_combined;
 pub use drn::{import_drn, parse_drn};
 pub use explicit::{import_explicit, parse_explicit};
 pub use json::parse_json;
@@ -185,7 +188,8 @@ impl Export {
     }
 }
 
-/// Reads a `.json`, `.drn` or `.tra` file, the last with the `.lab` and `.sta` beside it.
+/// Reads a `.json`, `.drn`, `.pexp` or `.tra` file, the last with the `.lab` and `.sta` beside it.
+/// Each may be compressed, with `.gz` or `.xz` after its name.
 ///
 /// It must have one initial state, and every row must sum to exactly 1.
 pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
@@ -194,22 +198,46 @@ pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
 
 /// As [`read_model`], but it mends what `leniency` allows.
 pub fn import(path: &Path, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
-    let beside = |extension| {
-        let path = path.with_extension(extension);
-        path.exists().then(|| Source::read(path)).transpose()
+    let (plain, packing) = match archive::EXTENSIONS.contains(&extension(path).as_str()) {
+        true => (
+            path.with_extension(""),
+            path.extension().unwrap_or_default(),
+        ),
+        false => (path.to_owned(), "".as_ref()),
     };
-    let transitions = match extension(path).as_str() {
-        "json" => return json::import(&Source::read(path)?, stop),
-        "drn" => return import_drn(&Source::read(path)?, leniency, stop),
-        "tra" => Source::read(path)?,
-        "lab" | "sta" => Source::read(path.with_extension("tra"))?,
+    // Files that are packed alike are most likely of one export.
+    let find = |extension| {
+        let packings = [packing, "".as_ref()].into_iter();
+        (packings.chain(archive::EXTENSIONS.map(AsRef::as_ref)))
+            .map(|packing| {
+                plain
+                    .with_extension(extension)
+                    .with_added_extension(packing)
+            })
+            .find(|path| path.exists())
+    };
+    let beside = |extension| find(extension).map(|path| archive::read(&path)).transpose();
+    let refusal = |expected| FileError::Extension {
+        path: path.into(),
+        expected,
+    };
+    let transitions = match extension(&plain).as_str() {
+        "json" => return json::import(&archive::read(path)?, stop),
+        "drn" => return import_drn(&archive::read(path)?, leniency, stop),
+        "pexp" => return import_combined(&archive::read(path)?, leniency, stop),
+        "tra" => archive::read(path)?,
+        "lab" | "sta" => archive::read(&find("tra").unwrap_or(plain.with_extension("tra")))?,
+        "umb" => {
+            return Err(refusal(
+                "the binary format UMB is not read; export a .drn file instead, or convert this \
+                 one with `storm --explicit-umb model.umb --buildstateval --exportbuild model.drn`",
+            ));
+        }
         _ => {
-            let expected = "models are read from .json, .drn and .tra files; for a PRISM program, \
-                            export it with `prism -exact -exportmodel model.all`";
-            return Err(FileError::Extension {
-                path: path.into(),
-                expected,
-            });
+            return Err(refusal(
+                "models are read from .json, .drn, .pexp and .tra files; for a PRISM program, \
+                 export it with `prism -exact -exportmodel model.all`",
+            ));
         }
     };
     import_explicit(

@@ -25,19 +25,28 @@ pub(super) fn parse_probability(word: &str) -> Result<Rational, String> {
     }
 }
 
-/// The text of one model file.
+/// One model file, or one section of it.
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a> {
     pub(super) source: &'a Source,
+    pub(super) text: &'a str,
     pub(super) stop: &'a Stop,
     pub(super) leniency: Leniency,
 }
 
 impl<'a> Input<'a> {
+    pub(super) fn new(source: &'a Source, leniency: Leniency, stop: &'a Stop) -> Self {
+        Self {
+            source,
+            text: source.text(),
+            stop,
+            leniency,
+        }
+    }
+
     /// The lines, trimmed, without the empty ones.
     pub(super) fn lines(self) -> impl Iterator<Item = &'a str> {
-        self.source
-            .text()
+        self.text
             .lines()
             .map(str::trim)
             .filter(|line| !line.is_empty())
@@ -47,11 +56,13 @@ impl<'a> Input<'a> {
         Ok(self.stop.check()?)
     }
 
+    /// Where `place` starts in the whole file.
+    pub(super) fn offset(self, place: &str) -> usize {
+        (place.as_ptr().addr()).wrapping_sub(self.source.text().as_ptr().addr())
+    }
+
     pub(super) fn error(self, place: &str, message: impl Into<String>) -> SourceError {
-        let start = place
-            .as_ptr()
-            .addr()
-            .wrapping_sub(self.source.text().as_ptr().addr());
+        let start = self.offset(place);
         self.source
             .error(start..start.saturating_add(place.len()), message)
     }

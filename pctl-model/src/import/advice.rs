@@ -8,6 +8,9 @@ use super::Author;
 use super::interpretation::Interpreter;
 use crate::{CheckError, Format};
 
+const UNWRITTEN: &str =
+    "Storm drops a variable that no command writes, unless it is run with `--no-simplify`";
+
 impl Interpreter<'_> {
     /// The error for conditions of which one is unknown in `state`.
     pub(super) fn explain(&self, mut suspects: Vec<NodeId>, state: usize) -> CheckError {
@@ -119,15 +122,20 @@ impl Interpreter<'_> {
             _ if imported.nameless_booleans > 0 => format!(
                 "{file} has no variable `{name}`. Storm leaves out the name of a Boolean that is \
                  true in every state. Give `--declarations MODEL.prism`, which also has the \
-                 constants and formulas"
+                 constants and formulas. {UNWRITTEN}"
             ),
             (Format::Drn, Author::Other) if has_none => format!(
                 "{file} has no value of `{name}`, and no label for this condition. \
-                 Export the state valuations, with `storm --buildfull --buildstateval`"
+                 Export the state valuations, with `storm --buildfull --buildstateval`. \
+                 {UNWRITTEN}"
+            ),
+            (Format::Drn, Author::Other) => format!(
+                "{file} has no variable `{name}`. {UNWRITTEN}. If it is a constant or a formula, \
+                 give `--declarations MODEL.prism` or `--const {name}=VALUE`"
             ),
             (Format::Tra, Author::Other) if has_none => format!(
-                "{file} has no .sta file beside it with the value of `{name}`. \
-                 Export one, with `prism MODEL -exportmodel NAME.tra,lab,sta`"
+                "{file} has no .sta file beside it, nor a section `# States`, with the value of \
+                 `{name}`. Export one, with `prism MODEL -exportmodel NAME.tra,lab,sta`"
             ),
             _ => format!(
                 "{file} has no variable `{name}`. If it is a constant or a formula, give \

@@ -1,7 +1,9 @@
 //! Files as other tools and people write them, and what is said about broken ones.
 
 use pctl_ast::{Source, Stop};
-use pctl_model::{Chain, parse_drn, parse_explicit, parse_json};
+use pctl_model::{
+    Chain, Imported, Leniency, import_combined, parse_drn, parse_explicit, parse_json,
+};
 
 use crate::{holds, number, probability};
 
@@ -260,5 +262,83 @@ fn broken_explicit_files_are_explained() {
     ];
     for (text, start) in values {
         assert_refused(explicit(TRANSITIONS, None, Some(text)), start);
+    }
+}
+
+#[test]
+fn rows_with_dashes_name_the_initial_state() {
+    let rows = "2 3\n- 1 -\n0 0 0.25\n0 1 0.75\n1 1 1\n";
+    for labels in [None, Some("0=\"init\"\n1: 0"), Some("0=\"a\"\n0: 0")] {
+        assert_eq!(explicit(rows, labels, None).unwrap().initial(), 1);
+    }
+    assert_refused(
+        explicit(rows, Some("0=\"init\"\n0: 0"), None),
+        "m.lab: the label `init` and the rows `- STATE -` of m.tra disagree on whether state 0",
+    );
+    for (row, start) in [
+        ("- 2 -", "m.tra:2:3: there is no state 2"),
+        ("- 1 0.5", "m.tra:2:5: expected `-`"),
+        ("- 0 -\n- 1 -", "m.tra:3:1: states 0 and 1 are both initial"),
+    ] {
+        assert_refused(explicit(&rows.replace("- 1 -", row), None, None), start);
+    }
+}
+
+const SECTIONS: [&str; 4] = [
+    "# Transitions (DTMC)\n2 3\n0 0 1\n1 0 0.25 go\n1 1 3/4 go\n\n",
+    "# States\n(s,b)\n0:(4,true)\n1:(7,false)\n\n",
+    "# Labels\n0=\"init\" 1=\"deadlock\" 2=\"a\"\n0: 2\n1: 0\n\n",
+    "# Reward structure \"r\"\n# State rewards\n2 1\n0 5\n\n\
+     # Reward structure\n# Transition rewards\n2 1\n1 0 2\n",
+];
+
+fn combined(text: &str) -> Result<Chain, String> {
+    import_combined(&Source::new("m.pexp", text), Leniency::None, &Stop::new())
+        .map(Imported::into_chain)
+        .map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_combined_export_is_read_in_any_order() {
+    for order in [[0, 1, 2, 3], [3, 2, 0, 1], [1, 3, 2, 0]] {
+        let chain = combined(&order.map(|index| SECTIONS[index]).concat()).unwrap();
+        let property = r#"s=7 & !b & P=1/4 [ X "a" & b & s=4 ]"#;
+        assert_eq!(holds(&chain, property), Ok(true));
+    }
+    assert_eq!(combined(SECTIONS[0]).unwrap().initial(), 0);
+    let whole = SECTIONS.concat();
+    let (_, without_heading) = whole.split_once('\n').unwrap();
+    assert_eq!(
+        combined(without_heading).unwrap(),
+        combined(&whole).unwrap()
+    );
+}
+
+#[test]
+fn a_broken_combined_export_is_explained() {
+    let whole = SECTIONS.concat();
+    for (text, start) in [
+        (
+            whole.replace("DTMC", "CTMC"),
+            "m.pexp:1:16: only a discrete",
+        ),
+        (
+            whole.replace("0: 2", "5: 2"),
+            "m.pexp:14:1: there is no state 5",
+        ),
+        (
+            whole.clone() + SECTIONS[1],
+            "m.pexp:26:1: this section is there twice",
+        ),
+        (
+            format!("{}# Labels\n", SECTIONS[0]),
+            "m.pexp:7:1: the section is empty",
+        ),
+        (
+            SECTIONS[1].into(),
+            "m.pexp: the section `# Transitions (DTMC)` is missing",
+        ),
+    ] {
+        assert_refused(combined(&text), start);
     }
 }
