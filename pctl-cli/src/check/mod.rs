@@ -83,7 +83,7 @@ impl Check {
             initial,
         };
         let verdicts = Verdicts::collect(specification, checked);
-        verdicts.close_calls().for_each(output::warn);
+        verdicts.doubts().for_each(output::warn);
         let text = match self.checking.json {
             true => crate::json::render(verdicts.to_json()),
             false => verdicts.to_text(),

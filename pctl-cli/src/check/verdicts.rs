@@ -12,6 +12,8 @@ use crate::describe::{self, abridged};
 use crate::output::counted;
 use crate::{Exit, input, table};
 
+const PARTIAL: &str = "may depend on the unexplored states";
+
 pub struct Verdicts<'a> {
     specification: &'a Specification,
     requirements: Vec<Verdict<'a>>,
@@ -25,6 +27,7 @@ struct Verdict<'a> {
     fails_in: Option<usize>,
     /// Whether the rounding of the chain's probabilities could have changed the verdict.
     is_too_close: bool,
+    may_depend_on_unexplored: bool,
     /// The outermost `P` operators, with their values in the initial states.
     operators: Vec<(NodeId, Probability)>,
 }
@@ -38,6 +41,8 @@ impl<'a> Verdicts<'a> {
                 fails_in: checked.initial_where(property.root, false).next(),
                 is_too_close: (checked.interpretation)
                     .is_too_close(checked.evaluation, property.root),
+                may_depend_on_unexplored: (checked.interpretation)
+                    .may_depend_on_unexplored(checked.evaluation, property.root),
                 operators: nodes
                     .map(|node| (node, Probability::of_operator(checked, node)))
                     .collect(),
@@ -61,18 +66,19 @@ impl<'a> Verdicts<'a> {
         }
     }
 
-    /// A warning for each verdict that rounding leaves in doubt.
-    pub fn close_calls(&self) -> impl Iterator<Item = String> {
-        let doubtful = self
-            .requirements
-            .iter()
-            .filter(|verdict| verdict.is_too_close);
-        doubtful.map(|Verdict { property, .. }| {
-            format!(
-                "{}: the verdict is too close to call, as the chain's probabilities look rounded; \
+    /// A warning for each verdict that rounding or a partial export leaves in doubt.
+    pub fn doubts(&self) -> impl Iterator<Item = String> {
+        self.requirements.iter().flat_map(|verdict| {
+            let rounded = verdict.is_too_close.then_some(
+                "is too close to call, as the chain's probabilities look rounded; \
                  export with `prism -exact` or `storm --exact`",
-                describe::property(property.name.as_deref(), property.line)
-            )
+            );
+            let partial = verdict.may_depend_on_unexplored.then_some(PARTIAL);
+            let Property { name, line, .. } = verdict.property;
+            rounded.into_iter().chain(partial).map(|doubt| {
+                let property = describe::property(name.as_deref(), *line);
+                format!("{property}: the verdict {doubt}")
+            })
         })
     }
 
@@ -120,6 +126,9 @@ impl<'a> Verdicts<'a> {
             if verdict.is_too_close {
                 rows.push(detail("too close to call at the chain's rounding".into()));
             }
+            if verdict.may_depend_on_unexplored {
+                rows.push(detail(PARTIAL.into()));
+            }
         }
         for (query, value) in &self.queries {
             rows.push(heading("query", query));
@@ -152,6 +161,7 @@ impl<'a> Verdicts<'a> {
             let mut object = identify(verdict.property);
             object["holds"] = verdict.fails_in.is_none().into();
             object["too_close_to_call"] = verdict.is_too_close.into();
+            object["may_depend_on_unexplored"] = verdict.may_depend_on_unexplored.into();
             object["probabilities"] = operators.collect();
             object
         });

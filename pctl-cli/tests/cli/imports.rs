@@ -202,7 +202,9 @@ fn storm_exports() -> Folder {
     folder.write("export.py", STORM_EXPORTS);
     // Only Storm's command compresses, and this is how.
     let pack = "tar --format=pax -czf m.drn.gz m.drn && tar --format=pax -cJf m.drn.xz m.drn";
-    folder.shell(&format!("python3 export.py && {pack}")).exits(0);
+    folder
+        .shell(&format!("python3 export.py && {pack}"))
+        .exits(0);
     folder
 }
 
@@ -265,4 +267,54 @@ fn a_damaged_archive_is_refused() {
     check("two.drn.gz").refuses("exactly one file");
     folder.write("m.drn.gz", b"PK\x03\x04\0\0");
     check("m.drn.gz").refuses("no gzip or xz archive");
+}
+
+/// It goes to the goal or to an unexplored state, each with probability 1/2.
+const PARTIAL: &str = include_str!("fixtures/files/partial.drn");
+
+#[test]
+fn a_verdict_that_unexplored_states_could_change_is_marked() {
+    let folder = Folder::new();
+    folder.write("m.drn", PARTIAL);
+    for (property, holds, is_open) in [
+        ("P<=0.6 [ F goal ]", true, true),
+        ("P>=0.6 [ F goal ]", false, true),
+        ("P=1/2 [ F goal ]", true, true),
+        ("P>0 [ G !goal ]", true, true),
+        ("P<=1/2 [ F[2,2] goal ]", true, true),
+        ("P>0 [ X P>=1 [ X !goal ] ]", true, true),
+        ("filter(forall, goal => P>=1 [ X goal ])", true, true),
+        (
+            "(P<=0.6 [ F goal ] ? 1 : 0) + (goal ? 1 : 0) = 1",
+            true,
+            true,
+        ),
+        ("P>=1/2 [ F goal ]", true, false),
+        ("P>1/2 [ G !goal ]", false, false),
+        ("P<=0 [ goal U goal ] & !goal", true, false),
+        ("filter(exists, goal)", true, false),
+    ] {
+        let run = folder.pctl(&["check", "m.drn", "-e", property, "--json"]);
+        let result = run.exits(i32::from(!holds)).warned_json();
+        run.says("the label `unexplored` is on 1 of 3 states");
+        let mark = &result["properties"][0]["may_depend_on_unexplored"];
+        assert_eq!(*mark, is_open, "{property}");
+        assert_eq!(run.stderr.contains("verdict may depend"), is_open);
+    }
+    let run = folder.pctl(&["check", "m.drn", "-e", "P<=0.6 [ F goal ]"]);
+    run.exits(0).prints("may depend on the unexplored states");
+}
+
+#[test]
+fn a_label_of_the_model_or_out_of_reach_is_no_sign_of_a_partial_export() {
+    let folder = Folder::new();
+    for chain in [
+        PARTIAL.replace("2 : 1", "0 : 1"),
+        PARTIAL.replace("2 : 0.5", "0 : 0.5"),
+        format!("// Exported by pctl\n{PARTIAL}"),
+    ] {
+        folder.write("m.drn", chain);
+        let run = folder.pctl(&["check", "m.drn", "-e", "P>0 [ F goal ]", "--json"]);
+        assert_eq!(run.exits(0).warned_json()["warnings"], json!([]));
+    }
 }

@@ -3,12 +3,13 @@
 //! Conditions are evaluated with three values, so `y!=0 & x/y>1` has a truth although a part of it
 //! has none. Where the truth is needed and unknown, that is an error.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use fixedbitset::FixedBitSet as StateSet;
 use pctl_ast::{Atom, Formula, Node, NodeId, Specification, Stop, abridged};
 use rustc_hash::FxHashMap;
 
+use super::doubt::Doubt;
 use super::expression_labels::ExpressionLabels;
 use super::{Imported, Truth};
 use crate::checker::{Graph, Scope};
@@ -26,6 +27,8 @@ pub struct Interpretation<'a> {
     roots: Vec<NodeId>,
     /// If the chain is rounded, for each requirement where it may hold and where it is sure to.
     extremes: FxHashMap<NodeId, [NodeId; 2]>,
+    /// The same, if the chain has unexplored states.
+    partial_extremes: FxHashMap<NodeId, [NodeId; 2]>,
     warnings: Vec<String>,
 }
 
@@ -37,6 +40,8 @@ pub(super) struct Interpreter<'a> {
     /// The labels that were taken to hold nowhere.
     pub absent: Vec<String>,
     nodes: &'a [NodeId],
+    /// Whether some atom was decided by a `P` operator or a filter within its definition.
+    atoms_look_ahead: Cell<bool>,
     expression_labels: OnceCell<Result<ExpressionLabels<'a>, CheckError>>,
     /// For the nodes with no `P` operator and no filter.
     truths: FxHashMap<NodeId, Truth>,
@@ -52,6 +57,7 @@ impl<'a> Interpretation<'a> {
             images: FxHashMap::default(),
             roots: Vec::new(),
             extremes: FxHashMap::default(),
+            partial_extremes: FxHashMap::default(),
             warnings: Vec::new(),
         }
     }
@@ -77,6 +83,7 @@ impl<'a> Interpretation<'a> {
             stop,
             absent: Vec::new(),
             nodes: &nodes,
+            atoms_look_ahead: Cell::new(false),
             expression_labels: OnceCell::new(),
             truths: FxHashMap::default(),
             result: Interpretation::empty(imported),
@@ -84,17 +91,34 @@ impl<'a> Interpretation<'a> {
         nodes.iter().try_for_each(|id| interpreter.interpret(*id))?;
         let roots = roots.iter().map(|root| interpreter.image(*root));
         let roots = roots.collect::<Result<Vec<_>, _>>()?;
-        let warnings = interpreter.warnings();
+        let (warnings, unexplored) = (interpreter.warnings(), interpreter.unexplored());
+        let unexplored = unexplored.map(|states| interpreter.known(states, Vec::new()));
+        let (rounding, unexplored) = (imported.rounding.as_ref(), unexplored.transpose()?);
         let mut result = Self {
             imported,
             roots,
             warnings,
             ..interpreter.result
         };
-        if let Some(rounding) = &imported.rounding {
-            let pairs = rounding.extremes(&mut result.formula, &result.roots[..requirements.len()]);
+        let mut extremes = |unexplored| {
+            let doubt = Doubt {
+                rounding,
+                unexplored,
+            };
+            let pairs = doubt.extremes(&mut result.formula, &result.roots[..requirements.len()]);
             result.roots.extend(pairs.iter().flatten());
-            result.extremes = requirements.into_iter().zip(pairs).collect();
+            requirements.iter().copied().zip(pairs).collect()
+        };
+        if rounding.is_some() {
+            result.extremes = extremes(None);
+        }
+        if unexplored.is_some() {
+            result.partial_extremes = extremes(unexplored);
+        }
+        if unexplored.is_some() && interpreter.atoms_look_ahead.get() {
+            let widest = [true, false].map(|truth| result.formula.add(Node::Constant(truth)));
+            result.roots.extend(widest);
+            (result.partial_extremes.values_mut()).for_each(|pair| *pair = widest);
         }
         Ok(result)
     }
@@ -132,9 +156,18 @@ impl<'a> Interpretation<'a> {
 
     /// Whether the rounding of the chain's probabilities could have changed a requirement's verdict.
     pub fn is_too_close(&self, evaluation: &Evaluation, requirement: NodeId) -> bool {
+        self.differ(evaluation, self.extremes.get(&requirement))
+    }
+
+    /// Whether what lies behind the chain's unexplored states might change a requirement's verdict.
+    pub fn may_depend_on_unexplored(&self, evaluation: &Evaluation, requirement: NodeId) -> bool {
+        self.differ(evaluation, self.partial_extremes.get(&requirement))
+    }
+
+    fn differ(&self, evaluation: &Evaluation, extremes: Option<&[NodeId; 2]>) -> bool {
         let states = self.imported.initial_states();
         let holds = |node| states.iter().all(|state| evaluation.holds(node, *state));
-        (self.extremes.get(&requirement)).is_some_and(|[may, must]| holds(*may) != holds(*must))
+        extremes.is_some_and(|[may, must]| holds(*may) != holds(*must))
     }
 }
 
@@ -216,6 +249,7 @@ impl<'a> Interpreter<'a> {
             let truth = self.truths.get(&id).cloned();
             return Ok(truth.unwrap_or_else(|| Truth::unknown(self.size())));
         };
+        self.atoms_look_ahead.set(true);
         let evaluation = self
             .result
             .evaluate(&[image], Scope::AllStates, self.stop)?;
@@ -274,9 +308,25 @@ impl<'a> Interpreter<'a> {
         Ok(by_labels)
     }
 
+    /// The unexplored states that are reachable, if there are any.
+    fn unexplored(&self) -> Option<Truth> {
+        let states = self.imported.unexplored()?.iter().copied();
+        let reachable = states.filter(|state| self.graph.reachable().contains(*state));
+        Some(Truth::exactly(self.size(), reachable)).filter(|truth| !truth.holds.is_clear())
+    }
+
     fn warnings(&self) -> Vec<String> {
         let (name, formula) = (&self.imported.name, self.specification.formula());
         let mut warnings = Vec::new();
+        if let Some(unexplored) = self.unexplored() {
+            warnings.push(format!(
+                "{name} looks partial: the label `unexplored` is on {} of {} states, where Storm \
+                 puts a loop in place of the rest, so probabilities may differ in the whole chain; \
+                 export without `--state-limit`",
+                unexplored.holds.count_ones(..),
+                self.size()
+            ));
+        }
         if !self.absent.is_empty() {
             let labels = abridged(&self.absent.join(", "));
             warnings.push(format!(

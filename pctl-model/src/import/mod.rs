@@ -2,6 +2,7 @@
 
 mod advice;
 mod atoms;
+mod doubt;
 mod expression_labels;
 mod interpretation;
 mod label_text;
@@ -65,6 +66,14 @@ impl Imported {
             rounding: None,
             warnings: Vec::new(),
         }
+    }
+
+    /// The states at which Storm's `--state-limit` ended the export. They all loop, so where one
+    /// does not, the label is the model's own.
+    fn unexplored(&self) -> Option<&BTreeSet<usize>> {
+        let states = self.chain.labels.get("unexplored")?;
+        let all_loop = states.iter().all(|state| self.chain.is_absorbing(*state));
+        (self.author == Author::Other && all_loop).then_some(states)
     }
 
     /// The initial states, in ascending order.

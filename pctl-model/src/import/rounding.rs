@@ -10,7 +10,7 @@
 
 use dashu_base::Abs;
 use dashu_int::UBig;
-use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational};
+use pctl_ast::{Comparison, Path, Rational};
 
 /// C++ streams write this many digits unless told otherwise. Fewer mean that zeros were dropped.
 const FEWEST_DIGITS: usize = 6;
@@ -97,7 +97,7 @@ impl Rounding {
     /// The odds of a path formula are a quotient of sums of products of transition probabilities:
     /// one for each step if the steps end, and else one for each row (the Markov chain tree theorem).
     /// With `k` factors that are each off by `e`, the odds change by at most `1 - 2ke` either way.
-    fn margins(&self, threshold: &Rational, path: Path) -> [(Comparison, Rational); 2] {
+    pub fn margins(&self, threshold: &Rational, path: Path) -> [(Comparison, Rational); 2] {
         let factors = path.steps().map_or(1, |steps| match steps.last() {
             Some(last) => last as usize,
             None => steps.first() as usize + self.rows,
@@ -113,53 +113,5 @@ impl Rounding {
         let lower = threshold * &change / (threshold * &change + &rest);
         let upper = threshold / (threshold + rest * change);
         [(Comparison::AtLeast, lower), (Comparison::Greater, upper)]
-    }
-
-    /// For each root, a formula that holds where it may hold in the chain that was meant, and one
-    /// that holds where it is sure to.
-    pub fn extremes(&self, formula: &mut Formula, roots: &[NodeId]) -> Vec<[NodeId; 2]> {
-        let mut pairs = vec![[formula.root(); 2]; formula.node_count()];
-        for id in formula.used_by(roots) {
-            let node = formula.node(id).clone();
-            pairs[id.index()] = [0, 1].map(|side| {
-                let same = |id: NodeId| pairs[id.index()][side];
-                let other = |id: NodeId| pairs[id.index()][1 - side];
-                let node = match &node {
-                    Node::Not(a) => Node::Not(other(*a)),
-                    Node::Implies(a, b) => Node::Implies(other(*a), same(*b)),
-                    Node::Iff(a, b) => {
-                        let ways =
-                            [(*a, *b), (*b, *a)].map(|(a, b)| Node::Implies(other(a), same(b)));
-                        Node::And(ways.map(|way| formula.add(way)).into())
-                    }
-                    Node::Probability(comparison, threshold, path) => {
-                        // Every path operator is monotone in its operands.
-                        let mut above = |side: usize, how: Comparison| {
-                            let (how, threshold) = match threshold.is_int() {
-                                true => (how, threshold.clone()),
-                                false => self.margins(threshold, *path)[side].clone(),
-                            };
-                            let path = path.map(|id| pairs[id.index()][side]);
-                            formula.add(Node::Probability(how, threshold, path))
-                        };
-                        match comparison {
-                            Comparison::Greater | Comparison::AtLeast => {
-                                return above(side, *comparison);
-                            }
-                            Comparison::AtMost => Node::Not(above(1 - side, Comparison::Greater)),
-                            Comparison::Less => Node::Not(above(1 - side, Comparison::AtLeast)),
-                            Comparison::Equal => {
-                                let reaches = above(side, Comparison::AtLeast);
-                                let exceeds = above(1 - side, Comparison::Greater);
-                                Node::And([reaches, formula.add(Node::Not(exceeds))].into())
-                            }
-                        }
-                    }
-                    _ => node.map(same),
-                };
-                formula.add(node)
-            });
-        }
-        roots.iter().map(|root| pairs[root.index()]).collect()
     }
 }
