@@ -1,5 +1,6 @@
 //! PCTL formulas with shared subterms and exact thresholds.
 
+mod allowance;
 mod atom;
 mod comparison;
 #[doc(hidden)] // Shared with pctl-model and the command.
@@ -25,6 +26,8 @@ mod stop;
 mod syntax;
 mod text;
 
+#[doc(hidden)] // Shared with pctl-model and pctl-proof.
+pub use allowance::Allowance;
 pub use atom::Atom;
 pub use comparison::Comparison;
 pub use formula::{AtomId, Formula, Node, NodeId, Path};

@@ -1,6 +1,6 @@
 //! The file that holds a proof.
 
-use pctl_ast::abridged;
+use pctl_ast::{Allowance, abridged};
 use serde::{Deserialize, Serialize};
 
 use crate::step::Step;
@@ -48,6 +48,7 @@ impl Certificate {
             let cause = format!("it has version {version}, and this pctl reads version {VERSION}");
             return Err(Unreadable(cause));
         }
+        let _allowance = Allowance::for_text(text.len());
         let Body { terms, steps } = serde_json::from_str(text).map_err(unreadable)?;
         Ok(Self { terms, steps })
     }

@@ -1,6 +1,7 @@
 //! Goes through a proof.
 
 use indexmap::IndexMap;
+use pctl_ast::limits::MAX_COMPUTED_BYTES;
 use pctl_ast::{Formula, Stop, Stopped};
 
 use crate::Certificate;
@@ -52,12 +53,32 @@ impl Certificate {
             (checker.enter(index, term)).map_err(|cause| at("term", index, cause))?;
         }
         checker.suppose(formula).map_err(Rejected::NoProof)?;
+        let mut copied = 0;
         for (index, step) in self.steps.iter().enumerate() {
             stop.check()?;
+            let known = checker.terms.len();
             (checker.apply(step)).map_err(|cause| at("step", index, cause))?;
+            // A short step can copy a long threshold into a new term.
+            copied += checker.terms[known..]
+                .keys()
+                .map(threshold_bytes)
+                .sum::<usize>();
+            if copied > MAX_COMPUTED_BYTES {
+                let limit = MAX_COMPUTED_BYTES >> 20;
+                let cause =
+                    format!("the numbers in unlisted terms exceed the limit of {limit} MiB");
+                return Err(at("step", index, cause));
+            }
         }
         let unfinished = "the steps do not rule out the initial state";
         require(checker.is_done(), unfinished).map_err(Rejected::NoProof)
+    }
+}
+
+fn threshold_bytes(term: &Term) -> usize {
+    match term {
+        Term::Probability(_, threshold) => size_of_val(threshold.value.denominator().as_words()),
+        _ => 0,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use pctl_ast::{Rational, decimal_or_fraction, parse_rational};
+use pctl_ast::{Allowance, Rational, decimal_or_fraction, parse_rational};
 use serde::{Deserialize, Serialize};
 
 /// The term with this number, counted from 1, or its negation if the number is negative.
@@ -140,7 +140,8 @@ impl TryFrom<String> for Number {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        parse_rational(&text).map(Self).map_err(|e| e.to_string())
+        let number = parse_rational(&text).map_err(|e| e.to_string())?;
+        Allowance::spend_on(&number).map(|()| Self(number))
     }
 }
 

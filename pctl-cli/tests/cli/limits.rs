@@ -57,3 +57,110 @@ fn an_archive_is_held_to_the_limit_of_a_file() {
     folder.shell(pack).exits(0);
     check("m.drn.xz").refuses("dictionary takes more than the limit of 256 MiB");
 }
+
+/// `text` for each number below `count`, with the number in place of `#`.
+fn numbered(count: usize, text: &str, separator: &str) -> String {
+    let parts = (0..count).map(|number| text.replace('#', &number.to_string()));
+    Vec::from_iter(parts).join(separator)
+}
+
+/// Runs a command on the first of the files.
+fn run_on(command: &str, files: &[(&str, String)]) -> Run {
+    let folder = Folder::new();
+    (files.iter()).for_each(|(name, text)| folder.write(name, text));
+    folder.shell(&format!("pctl {command} {} -e true", files[0].0))
+}
+
+#[test]
+fn states_must_be_in_proportion_to_the_rows() {
+    for text in [
+        "4000000 1\n0 0 1",
+        "dtmc\n3999999 0 1",
+        "dtmc\n0 3999999 1",
+        "dtmc\n- 3999999 -",
+    ] {
+        for name in ["m.tra", "m.pexp"] {
+            run_on("check", &[(name, text.into())]).refuses("by more than the limit of 100000");
+        }
+    }
+    run_on("check", &[("m.tra", "100001 1\n0 0 1".into())]).exits(0);
+    let drn = "@type: DTMC\n@nr_states\n4000000\n@model\nstate 0 init\n0 : 1";
+    run_on("check", &[("m.drn", drn.into())]).refuses("the file ends after 1");
+}
+
+const OUT_OF_PROPORTION: &str = "limit of 16 MiB plus 4 times its size";
+
+#[test]
+fn the_values_of_a_model_must_be_in_proportion_to_its_file() {
+    let many = |text, separator| numbered(10_000, text, separator);
+    let tra = |rows: String| ("m.tra", format!("dtmc\n{rows}"));
+    let drn = |header: &str, states: String| {
+        let size = "@nr_states\n10000\n@model";
+        ("m.drn", format!("@type: DTMC\n{header}\n{size}\n{states}"))
+    };
+    let json = |state| {
+        let states = many(state, ",");
+        ("m.json", format!(r#"{{"initial":0,"states":[{states}]}}"#))
+    };
+    let sta = |names: &str, rows: String| {
+        let values = ("m.sta", format!("({names})\n{rows}"));
+        vec![tra(many("# # 1", "\n")), values]
+    };
+    let complement = format!("0.{}", "9".repeat(9999));
+    let long_row = format!(
+        r#"{{"successors":{{{}}}}}"#,
+        many(r##""#":"1e-9999""##, ",")
+    );
+    let booleans = format!("\n//[{}]", many("!b#", "&"));
+    for files in [
+        vec![tra(many("# 0 1\n# 1 1e-9999", "\n"))],
+        vec![tra(many("0 # 0.0001", "\n") + "\n0 0 1e-9999")],
+        vec![drn("", many("state # init\n0 : 1\n1 : 1e-9999", "\n"))],
+        vec![drn(
+            "@placeholders\n$0 : 1e-9999",
+            many("state #\n0 : $0", "\n"),
+        )],
+        vec![drn("", many("state # init\n//[x=1e9999]\n0 : 1", "\n"))],
+        vec![drn("", many("state # init\n0 : 1", "\n") + &booleans)],
+        sta("x", many("#:(1e-9999)", "\n")),
+        sta(&many("b#", ","), format!("0:({})", many("true", ","))),
+        vec![(
+            "m.json",
+            format!(r#"{{"initial":0,"states":[{long_row}]}}"#),
+        )],
+        vec![json(
+            r#"{"reals":{"x":"1e-999\u0039"},"successors":{"0":1}}"#,
+        )],
+        vec![json(
+            r#"{"reals":{"x":"1e9999"},"real":true,"left":0,"right":0}"#,
+        )],
+    ] {
+        run_on("check", &files).refuses(OUT_OF_PROPORTION);
+    }
+    let few = numbered(100, &format!("# 0 {complement}\n# 1 1e-9999"), "\n");
+    run_on("check", &[tra(few)]).exits(0);
+    run_on("check", &[tra(many("# 0 1\n# 1 4.9e-324", "\n"))]).exits(0);
+}
+
+#[test]
+fn the_numbers_of_a_certificate_must_be_in_proportion_to_its_file() {
+    let verify = |terms: &str, steps: &str| {
+        let header = r#""format":"pctl-certificate","version":1"#;
+        let text = format!(r#"{{{header},"terms":[{{"and":[]}}{terms}],"steps":[{steps}]}}"#);
+        run_on("verify", &[("c.json", text)])
+    };
+    let weights = numbered(10_000, r#"["1e-9999",1]"#, ",");
+    let weigh = format!(r#"{{"weigh":{{"guard":[],"weights":[{weights}],"cells":[]}}}}"#);
+    verify("", &weigh).refuses(OUT_OF_PROPORTION);
+    let claims = numbered(10_000, r#",{"probability":[1,">1e-9999"]}"#, "");
+    verify(&claims, "").refuses(OUT_OF_PROPORTION);
+
+    // Each step adds three terms. The first is its claim with one `X` less, which the next step names.
+    let nexts = String::from_iter((2..10_002).map(|term| format!(r#",{{"next":{term}}}"#)));
+    let terms = format!(r#","initial"{nexts},{{"probability":[10002,">1e-9999"]}}"#);
+    let claims = std::iter::once(10_003).chain((10_004..).step_by(3));
+    let steps = Vec::from_iter((claims.take(9000)).map(|claim| format!(r#"{{"mean":{claim}}}"#)));
+    let run = verify(&terms, &steps.join(","));
+    run.exits(1)
+        .prints("unlisted terms exceed the limit of 16 MiB");
+}

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Formula, Rational, Source, SourceError, Stop};
+use pctl_ast::{Allowance, Formula, Rational, Source, SourceError, Stop};
 
 use super::names::{INITIAL_LABEL, Originals};
 use super::reading::Input;
@@ -92,6 +92,7 @@ pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
 
 /// As [`parse_drn`], but it mends what `leniency` allows.
 pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
+    let _allowance = Allowance::for_text(source.text().len());
     let input = Input::new(source, leniency, stop);
     let mut lines = input.lines();
     let header = read_header(input, &mut lines)?;

@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Source, SourceError, Stop, parse_rational};
+use pctl_ast::{Allowance, Source, SourceError, Stop};
 
 use super::explicit_export::STATE_NUMBER;
 use super::names::{INITIAL_LABEL, Originals};
@@ -12,8 +12,10 @@ use super::reading::{Input, MAX_STATES};
 use super::rows::Rows;
 use super::{FileError, Format};
 use crate::import::{Author, Truth};
-use crate::limits::require_memory;
 use crate::{Chain, Imported, Leniency};
+
+/// A row makes at most one more state reachable, and even a state without a row takes memory.
+const MAX_STATES_BEYOND_ROWS: usize = 100_000;
 
 /// Reads a DTMC from the text of a `.tra` file and, where they exist, its `.lab` and `.sta`.
 ///
@@ -44,6 +46,8 @@ pub(super) fn import_parts(
     labels: Option<Input>,
     values: Option<Input>,
 ) -> Result<Imported, FileError> {
+    let parts = [Some(transitions), labels, values].into_iter().flatten();
+    let _allowance = Allowance::for_text(parts.map(|part| part.text.len()).sum());
     let (mut imported, mut initial) = read_transitions(transitions)?;
     let mut originals = Originals::default();
     if let Some(input) = labels {
@@ -106,9 +110,21 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
             return Err(input.error(header, message).into());
         }
     };
+    let row_count = header_and_rows(input)?.1.count();
+    let require_rows = |states, place| {
+        if states <= row_count + MAX_STATES_BEYOND_ROWS {
+            return Ok(());
+        }
+        let message = format!(
+            "the {states} states outnumber the file's rows, which are {row_count}, by more than \
+             the limit of {MAX_STATES_BEYOND_ROWS}; is the file cut short?"
+        );
+        Err(input.error(place, message))
+    };
     let limit = declared.map_or(MAX_STATES, |(states, _)| states);
     let (mut rows, mut initial) = (Rows::new(input), BTreeSet::new());
     let (mut size, mut count) = (declared.map_or(1, |(states, _)| states), 0);
+    require_rows(size, header)?;
     for line in lines {
         input.poll()?;
         let mut words = line.split_whitespace();
@@ -124,6 +140,7 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
         };
         let target = input.state(target, limit)?;
         size = size.max(target + 1);
+        require_rows(size, line)?;
         if source == "-" {
             if value != "-" {
                 let message = "expected `-`: an initial state has no probability";
@@ -133,9 +150,10 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
             continue;
         }
         let source = input.state(source, limit)?;
+        size = size.max(source + 1);
+        require_rows(size, line)?;
         rows.open(source, line);
         rows.add(source, target, value)?;
-        size = size.max(source + 1);
         count += 1;
     }
     let chain = rows.into_chain(size, Format::Tra)?;
@@ -225,10 +243,7 @@ fn read_values(
     if variables[0].starts_with(STATE_NUMBER) {
         imported.author = Author::Complete;
     }
-    require_memory(
-        variables.len().saturating_mul(size / 4),
-        "the values of the variables",
-    )?;
+    (variables.iter()).try_for_each(|variable| input.afford_boolean(variable, size))?;
     let mut booleans = BTreeMap::<&str, Truth>::new();
     let mut listed = vec![false; chain.size()];
     for line in lines {
@@ -255,7 +270,7 @@ fn read_values(
                     .entry(variable)
                     .or_insert_with(|| Truth::unknown(size))
                     .set(state, holds),
-                _ if let Ok(real) = parse_rational(value) => chain.set_real(state, variable, real),
+                _ if let Some(real) = input.real(value)? => chain.set_real(state, variable, real),
                 _ => {
                     return Err(input
                         .error(value, "expected an integer, a decimal, `true` or `false`")

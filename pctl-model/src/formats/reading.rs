@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use pctl_ast::{Rational, Source, SourceError, Stop, parse_rational};
+use pctl_ast::{Allowance, Rational, Source, SourceError, Stop, parse_rational};
 
 use crate::{CheckError, Leniency};
 
@@ -16,7 +16,7 @@ pub(super) const NEGATIVE: &str = "a probability cannot be negative";
 /// The number, or what is wrong with it.
 pub(super) fn parse_probability(word: &str) -> Result<Rational, String> {
     match parse_rational(word) {
-        Ok(value) if value >= Rational::ZERO => Ok(value),
+        Ok(value) if value >= Rational::ZERO => Allowance::spend_on(&value).map(|()| value),
         Ok(_) => Err(NEGATIVE.into()),
         Err(_) if word.contains(',') && !word.starts_with('[') => {
             Err("expected a probability; write it with a decimal point, not a comma".into())
@@ -106,6 +106,18 @@ impl<'a> Input<'a> {
 
     pub(super) fn probability(self, word: &str) -> Result<Rational, SourceError> {
         parse_probability(word).map_err(|message| self.error(word, message))
+    }
+
+    /// The value of a real variable, if `word` is a number.
+    pub(super) fn real(self, word: &str) -> Result<Option<Rational>, SourceError> {
+        let real = parse_rational(word).ok();
+        (real.iter().try_for_each(Allowance::spend_on)).map_err(|limit| self.error(word, limit))?;
+        Ok(real)
+    }
+
+    /// Room for the values of the Boolean variable at `place`, however few the file gives.
+    pub(super) fn afford_boolean(self, place: &str, states: usize) -> Result<(), SourceError> {
+        Allowance::spend(states / 4).map_err(|limit| self.error(place, limit))
     }
 
     /// Refuses an MDP, a CTMC or any other kind of model.

@@ -1,7 +1,7 @@
 //! The transitions of a model file, and what is done about rows that do not sum to 1.
 
 use dashu_base::{Abs, BitTest};
-use pctl_ast::{Rational, decimal_or_fraction};
+use pctl_ast::{Allowance, Rational, decimal_or_fraction};
 
 use super::FileError;
 use super::reading::Input;
@@ -10,6 +10,9 @@ use crate::import::Author;
 use crate::import::rounding::{Digits, Rounding};
 use crate::limits::Budget;
 use crate::{Chain, Format, Imported, Leniency};
+
+/// No sum of numbers in double precision has a longer denominator.
+const MAX_DOUBLE_BITS: usize = 1200;
 
 /// The states that a message lists.
 const MAX_LISTED: usize = 10;
@@ -73,6 +76,9 @@ impl<'a> Rows<'a> {
             .get_or_insert_default()
             .add(written, &probability);
         if !probability.is_zero() {
+            // Many rows have one entry, and a vector would start with room for four.
+            row.entries
+                .reserve_exact(usize::from(row.entries.is_empty()));
             row.entries.push((target, probability));
         }
         Ok(())
@@ -123,10 +129,20 @@ impl<'a> Rows<'a> {
         }
         for state in rounded {
             self.input.poll()?;
-            let Row { entries, sum, .. } = &mut self.rows[state];
+            let Row {
+                entries,
+                sum,
+                place,
+                ..
+            } = &mut self.rows[state];
             for (_, probability) in entries {
                 *probability /= &*sum;
                 self.budget.charge(probability)?;
+                // One long number makes its whole row long.
+                if sum.denominator().bit_len() > MAX_DOUBLE_BITS {
+                    Allowance::spend_on(probability)
+                        .map_err(|limit| self.input.error(place.unwrap_or_default(), limit))?;
+                }
             }
         }
         if !empty.is_empty() {
@@ -136,7 +152,7 @@ impl<'a> Rows<'a> {
             ));
         }
         for &state in &empty {
-            self.rows[state].entries.push((state, Rational::ONE));
+            self.rows[state].entries = vec![(state, Rational::ONE)];
         }
         (self.rows.iter_mut()).for_each(|row| merge_targets(&mut row.entries));
         let rows = self.rows.into_iter().map(|row| row.entries).collect();

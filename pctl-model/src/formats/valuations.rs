@@ -2,13 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use pctl_ast::parse_rational;
-
 use super::FileError;
 use super::names::Originals;
 use super::reading::Input;
 use crate::import::{Imported, Truth};
-use crate::limits::require_memory;
 
 /// Storm leaves a gap for a Boolean that is true, so its name shows only where it is false.
 pub(super) fn apply(
@@ -38,13 +35,14 @@ pub(super) fn apply(
                 continue;
             }
             if let Ok(truth) = value.parse() {
-                let bytes = booleans.len().saturating_mul(size / 4);
-                require_memory(bytes, "the values of the Boolean variables")?;
+                if !booleans.contains_key(name) {
+                    input.afford_boolean(name, size)?;
+                }
                 let values = booleans.entry(name).or_insert_with(|| everywhere.clone());
                 values.set(state, truth);
             } else if let Ok(whole) = value.parse() {
                 imported.chain.set_value(state, originals.of(name), whole);
-            } else if let Ok(real) = parse_rational(value) {
+            } else if let Some(real) = input.real(value)? {
                 imported.chain.set_real(state, originals.of(name), real);
             }
         }

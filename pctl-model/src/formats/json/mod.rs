@@ -7,7 +7,7 @@ mod simple;
 
 use std::collections::BTreeSet;
 
-use pctl_ast::{Source, SourceError, Stop};
+use pctl_ast::{Allowance, Source, SourceError, Stop};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
@@ -103,6 +103,7 @@ impl Envelope {
 }
 
 fn parse<'a, T: Deserialize<'a>>(source: &'a Source) -> Result<T, SourceError> {
+    let _allowance = Allowance::for_text(source.text().len());
     serde_json::from_str(source.text()).map_err(|error| {
         let (line, column) = (error.line(), error.column());
         let kind = if error.is_data() {

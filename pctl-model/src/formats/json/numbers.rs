@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pctl_ast::{Rational, parse_rational};
+use pctl_ast::{Allowance, Rational, parse_rational};
 use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -20,7 +20,9 @@ impl Serialize for Fraction {
 impl<'de> Deserialize<'de> for Fraction {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = String::deserialize(deserializer)?;
-        parse_rational(&text).map(Self).map_err(D::Error::custom)
+        let number = parse_rational(&text).map_err(D::Error::custom)?;
+        Allowance::spend_on(&number).map_err(D::Error::custom)?;
+        Ok(Self(number))
     }
 }
 
