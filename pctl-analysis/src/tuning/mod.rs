@@ -51,6 +51,8 @@ tuning! {
 /// moves of each local search.
 Tuning {
     // The scheduler
+    /// The most subformulas of the normal form. The engines together take 2 to 3 KB for each.
+    max_subformulas: usize = 1_000_000,
     /// The work of the first lane before the second starts.
     /// Measured: ten times as much makes easy models up to ten times slower.
     first_head_start: Work = 3 * MS,

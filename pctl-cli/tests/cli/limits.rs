@@ -38,6 +38,16 @@ fn long_chains_of_operators_are_solved() {
 }
 
 #[test]
+fn a_formula_that_would_fill_the_memory_is_not_searched() {
+    let folder = Folder::new();
+    folder.write("s.pctl", numbered(260_000, "a#", " <=> "));
+    for command in ["solve", "sanity"] {
+        let run = folder.shell(&format!("ulimit -v 4000000; pctl {command} s.pctl -t none"));
+        run.exits(3).prints("limit of 1000000 subformulas");
+    }
+}
+
+#[test]
 fn an_encoding_past_the_limit_keeps_what_was_proved() {
     let options = "--bound 4096 --without ordinary --json";
     let run = solve("P>0 [ X a ] & P<1e-1200 [ X a ]", options);

@@ -12,7 +12,7 @@ use pctl_refute::Refuted;
 
 use super::halt::Halt;
 use super::kind::{Kind, Ordinary, Simple};
-use crate::{Options, Statistics};
+use crate::{Options, Reason, Statistics};
 
 /// One method of answering the question, which can be put aside and taken up again.
 pub trait Engine<'a, K: Kind = Simple> {
@@ -110,6 +110,19 @@ impl Context {
     pub fn normal(&self) -> Result<&NormalForm, Stopped> {
         let translate = || NormalForm::new(&self.formula, &self.stop);
         self.normal.get_or_init(translate).as_ref().map_err(|e| *e)
+    }
+
+    /// Refuses a formula whose copies in the engines would fill the memory. The paper's encodings
+    /// have a limit of their own.
+    pub fn require_room(&self) -> Result<(), Halt> {
+        let limit = self.options.tuning.max_subformulas;
+        let is_paper = self.options.encoding.paper_style().is_some();
+        if is_paper || self.normal()?.term_ids().len() / 2 <= limit {
+            return Ok(());
+        }
+        Err(Halt::Limit(Reason::Limit(format!(
+            "the formula exceeds the search's limit of {limit} subformulas, where `<=>` counts as three"
+        ))))
     }
 
     pub fn unrolled(&self) -> Result<&Unrolled, Stopped> {

@@ -101,6 +101,7 @@ impl<K: Kind> Worker<K> {
     /// Runs the first lane, and gives the second its turns or its thread.
     fn lead(&self) -> Result<(), Halt> {
         let (context, options) = (&*self.context, &self.context.options);
+        context.require_room()?;
         let (mut first, mut second) = (K::first_lane(context), None);
         first.retain(|_| !options.skips_first_lane);
         let (mut first_due, mut second_due) = (0, options.tuning.first_head_start);
