@@ -1,4 +1,5 @@
-//! Any bytes as a `.tra`, a `.lab` and a `.sta` file, with `~` between them.
+//! Any bytes as a `.tra`, a `.lab` and a `.sta` file, with `~` between them. The first is also
+//! read as a `.pexp`.
 
 #![no_main]
 
@@ -18,6 +19,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Leniency::Rounded,
             &Stop::new(),
         );
+        pctl_fuzz::assert_chain_or_message(outcome);
+        let outcome = pctl_model::import_combined(&transitions, Leniency::Rounded, &Stop::new());
         pctl_fuzz::assert_chain_or_message(outcome);
     }
 });
