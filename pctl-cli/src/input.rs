@@ -1,5 +1,6 @@
 //! The specification that a command works on.
 
+use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,6 @@ use anyhow::anyhow;
 use clap::Args;
 use pctl_ast::definitions::Definition;
 use pctl_ast::{Node, ParseOptions, Source, SourceError, Specification};
-use pctl_model::Format;
 use serde_json::{Value, json};
 
 use crate::{output, values};
@@ -134,10 +134,10 @@ fn likely_slip(file: &Path) -> Option<&'static str> {
     if !file.exists() && file.to_string_lossy().contains(['[', '&', '|', '"']) {
         return Some("To give a formula instead of a file, write -e before it.");
     }
-    matches!(
-        Format::from_path(file),
-        Ok(Format::Json | Format::Drn | Format::Tra)
-    )
+    let extension = file.extension()?.to_ascii_lowercase();
+    (["json", "drn", "tra", "pexp", "umb", "gz", "xz"]
+        .map(OsStr::new)
+        .contains(&&*extension))
     .then_some("A property file belongs here. A model is checked with `pctl check MODEL FILE`.")
 }
 
@@ -145,7 +145,7 @@ fn likely_slip(file: &Path) -> Option<&'static str> {
 pub fn skipped_json(specification: &Specification) -> Value {
     let skipped = specification.skipped().iter();
     skipped
-        .map(|each| json!({"name": each.name, "line": each.line, "reason": each.reason, "query": each.is_query}))
+        .map(|each| json!({"name": each.name, "line": each.line, "reason": each.reason}))
         .collect()
 }
 

@@ -63,7 +63,7 @@ impl Answer for Solved {
 
     fn json(&self) -> Map<String, Value> {
         let mut object = self.outcome.to_json();
-        if self.outcome.status == Status::Unsat {
+        if !self.integers.is_empty() {
             object.insert("integers".into(), self.integers.clone().into());
         }
         object

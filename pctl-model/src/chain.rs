@@ -69,6 +69,34 @@ impl Chain {
         }
     }
 
+    /// Sends each step into an initial state to a new copy of it. Returns these states and their copies.
+    pub(crate) fn divert_returns(&mut self) -> BTreeMap<usize, usize> {
+        let targets = self.rows.iter().flatten().map(|(target, _)| *target);
+        let entered =
+            BTreeSet::from_iter(targets.filter(|it| self.initial.binary_search(it).is_ok()));
+        let copies = BTreeMap::from_iter(entered.into_iter().zip(self.size()..));
+        for (&state, &copy) in &copies {
+            self.rows.push(self.rows[state].clone());
+            self.numbers.push(self.numbers[state]);
+            for states in self.labels.values_mut() {
+                states.extend(states.contains(&state).then_some(copy));
+            }
+            for values in self.values.values_mut() {
+                values.extend(values.get(&state).map(|value| (copy, *value)));
+            }
+            for values in self.reals.values_mut() {
+                values.extend(values.get(&state).map(|value| (copy, value.clone())));
+            }
+        }
+        for row in &mut self.rows {
+            for (target, _) in row.iter_mut() {
+                *target = *copies.get(target).unwrap_or(target);
+            }
+            merge_targets(row);
+        }
+        copies
+    }
+
     /// Makes `label` hold in `state`.
     ///
     /// # Panics

@@ -121,7 +121,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn conclude(&mut self, statement: &Statement, value: Option<Value>) -> Value {
-        let name = || abridged(&self.text[statement.head.range()]);
+        let written = statement.name.map_or("", |name| self.name(name));
+        let name = || abridged(written);
         let Some(value) = value else {
             let name = name();
             let message = format!(

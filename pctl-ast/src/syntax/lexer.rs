@@ -163,9 +163,20 @@ fn spans(text: &str) -> impl Iterator<Item = Span> {
         .map(|token| token.span)
 }
 
-/// The tokens of `text` with nothing between them.
+/// The tokens of `text` with nothing between them, except that `x mod 2` must not become a name.
 pub(crate) fn without_spaces(text: &str) -> String {
-    spans(text).map(|span| &text[span.range()]).collect()
+    let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    let (mut joined, mut follows_mod) = (String::new(), false);
+    for token in spans(text).map(|span| &text[span.range()]) {
+        let is_mod = token.eq_ignore_ascii_case("mod");
+        if (is_mod || follows_mod) && joined.ends_with(is_in_word) && token.starts_with(is_in_word)
+        {
+            joined.push(' ');
+        }
+        joined += token;
+        follows_mod = is_mod;
+    }
+    joined
 }
 
 /// `text` without its comments and line breaks.

@@ -139,3 +139,35 @@ fn copies_that_multiply_end_at_a_limit() {
         + "formula f0 = 0; module m x : [0..f40]; endmodule module n = m [ x=y ] endmodule";
     assert_mentions(read(&model, "true").unwrap_err(), "limit of 10000000");
 }
+
+#[test]
+fn a_renaming_reaches_functions_but_no_formula() {
+    let model = |range: &str, renaming: &str| {
+        format!(
+            "dtmc formula f = 2; formula g = 5; module a x : [0..{range}]; endmodule module b = a [ x=y, {renaming} ] endmodule"
+        )
+    };
+    assert_mentions(assumed(&model("min(2,5)", "min=max"), "y=1"), "y<=5");
+    assert_mentions(assumed(&model("2^3", "pow=mod"), "y=1"), "y<=8");
+    // Storm lets a renaming replace the formulas of commands.
+    assert_mentions(assumed(&model("3", "f=g"), "y=1"), "y<=3");
+    for (range, renaming, cause) in [
+        ("f", "f=g", "the formula `f` cannot be renamed"),
+        ("min(2,5)", "min=floor", "`floor` takes 1"),
+        ("min(2,5)", "min=least", "`least` is no known function"),
+    ] {
+        assert_mentions(read(&model(range, renaming), "y=1").unwrap_err(), cause);
+    }
+}
+
+#[test]
+fn observables_holes_and_undefined_constants_count_only_where_they_are_used() {
+    let model = r#"dtmc hole int N in {1..3}; const double never = 1/0; formula also = s>never;
+        module m s : [0..3]; t : [0..N_MAX]; endmodule
+        observable "level" = s; observable "top" = s=2; label "top" = s=3;"#;
+    assert_eq!(assumed(model, r#""level"=1"#), assumed(model, "s=1"));
+    assert_mentions(assumed(model, r#""top""#), r#""top" <=> s=3"#);
+    assert_mentions(&read(model, "t=1").unwrap().warnings()[0], "--const N_MAX=");
+    assert_mentions(read(model, "s=N").unwrap_err(), "--const N=");
+    assert_mentions(read(model, "also").unwrap_err(), "division by zero");
+}

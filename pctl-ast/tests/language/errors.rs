@@ -103,3 +103,27 @@ fn any_range_can_be_reported() {
         assert_eq!(source.error(start..end, "odd").line(), Some(line));
     }
 }
+
+#[test]
+fn every_faulty_property_is_reported_once() {
+    let lines = |text: &str| {
+        let first = refusal(text);
+        let all = [&first].into_iter().chain(first.further());
+        Vec::from_iter(all.map(|error| error.line().unwrap_or(0)))
+    };
+    assert_eq!(lines("a && b;\nP>=2 [ X a ];\nc;\nP>0 [ F ];"), [1, 2, 4]);
+    assert_eq!(lines("a && b\nP>0 [ F ]\n\"n\": P>0 [ X ]"), [1, 2, 3]);
+    assert_eq!(lines("P>0 [ F a &&\n  b |\nc ]\nd"), [1]);
+    // What a faulty declaration names is not missing as well.
+    assert_eq!(
+        lines("const k = ;\nP>0 [ F<=k a ];\nP>0 [ F<=j a ]"),
+        [1, 3]
+    );
+    assert_eq!(lines("const k;\nP>0 [ F<=k a ];\nP>0 [ G<=k a ]"), [1]);
+    assert_eq!(lines("dtmc\nmodule m\n[] a -> b;\nendmodule"), [1]);
+
+    let many = "a && b;\n".repeat(1000);
+    assert_eq!(lines(&many).len(), 21);
+    assert_mentions(refusal(&many), "spec.pctl:20:3: unexpected `&&`");
+    assert_mentions(refusal(&many), "only the first 20 errors are shown");
+}

@@ -29,7 +29,7 @@ fn precedence_is_prisms() {
         ("s = 2^3^2", "s=512"),
         ("s = -2^2", "s=4"),
         ("s = 8-2-1", "s=5"),
-        ("s = 8/2/2", "s=2"),
+        ("s = 8/2/2", "s=2.0"),
         ("s = (false ? 1 : true ? 2 : 3)", "s=2"),
         ("a => b ? c : d", "((a => b) & c) | (!(a => b) & d)"),
     ]);
@@ -56,9 +56,9 @@ fn numbers_are_exact() {
         ("s=floor(-1.5) | s=ceil(1.2)", "s=-2 | s=2"),
         ("s=round(-1.5) | s=round(2.5)", "s=-1 | s=3"),
         ("s=mod(-1,3) | s=7%4 | s=-1%3", "s=2 | s=3 | s=2"),
-        ("s=pow(9,1/2) | s=floor(pow(99,1/2))", "s=3 | s=9"),
+        ("s=pow(9,1/2) | s=floor(pow(99,1/2))", "s=3.0 | s=9.0"),
         ("pow(2,0.5)>1.41421356 & log(3,2)<1.58496251", "true & true"),
-        ("s=log(8,2) | s=ceil(log(9,2))", "s=3 | s=4"),
+        ("s=log(8,2) | s=ceil(log(9,2))", "s=3.0 | s=4.0"),
         ("s=floor(log(9,2)) | s=floor(log(0.3,2))", "s=3 | s=-2"),
         ("s=pow(-1,3) | s=pow(0,0)", "s=-1 | s=1"),
     ]);
@@ -137,7 +137,7 @@ fn comparisons_follow_the_types_of_their_sides() {
     assert_same(&[
         ("3 < s", "s>3"),
         ("s != 2", "!(s=2)"),
-        ("s = 4/2", "s=2"),
+        ("s = 4/2", "s=2.0"),
         ("b = true", "b <=> true"),
         ("a != b & b", "!(a <=> b) & b"),
         ("(c ? a : b)", "(c & a) | (!c & b)"),
@@ -203,6 +203,40 @@ fn a_decimal_makes_a_variable_real_everywhere() {
     assert_eq!(are_real("x>0 & y>0 & x<1.0"), [true, false, true]);
     assert_eq!(are_real("x>0 & x<1/2"), [true, true]);
     assert_eq!(are_real("const double c=1; x>0 & x<c"), [true, true]);
-    assert_eq!(are_real("x>0 & x<4/2"), [false, false]);
+    assert_eq!(are_real("x>0 & x<4/2"), [true, true]);
+    assert_eq!(are_real("const c=4/2; x>0 & x<c"), [false, false]);
     assert_eq!(printed(&printed("x>0 & x<1.0")), printed("x>0.0 & x<1.0"));
+}
+
+#[test]
+fn frets_mod_and_inequality_are_read() {
+    for (written, plain) in [
+        ("x = 1 + 7 mod 4 * 2", "x=7"),
+        ("x = 7 MOD (1+min(3,4))", "x=3"),
+        ("P>0 [ F<=2 mod(7,4)=x ]", "P>0 [ F<=2 x=3 ]"),
+        ("a\nmod(7,4)=x", "a & x=3"),
+        ("P>0 [ mod U<=2 mod ]", r#"P>0 [ "mod" U<=2 "mod" ]"#),
+        ("P!=0.5 [ X a ]", "!P=0.5 [ X a ]"),
+        ("P!=1 [ X a {b} ]", "filter(forall, !P=1 [ X a ], b)"),
+    ] {
+        assert_eq!(printed(written), printed(plain));
+    }
+    assert_eq!(
+        printed("x mod 2 = y & xmod2 = y"),
+        r#""x mod 2=y" & "xmod2=y""#
+    );
+}
+
+#[test]
+fn a_skipped_query_is_no_skipped_requirement() {
+    let queries = r#"P=? [ F a ]; R{"r"}min=? [ F a ]; S=? [ a ]; T=? [ F a ]; P=? [ G F a ]; 1-R=? [ C<=2 ];
+        P=? [ F a || F b ]; filter(max, R=? [ F a ], b); filter(count, a); multi(Pmax=? [ F a ], R<=2 [ C ]);
+        <<p>> Pmax=? [ F a ]; quantile(max t, P>=0.5 [ F<=t a ]); P=? [ F{"r"}<=2 a ]; "n": R=? [ S ]; "n""#;
+    let requirements = r#"R<=2 [ F a ]; S>0.5 [ P=? [ X a ]>0 ]; P>=0.5 [ G F a ]; R=? [ F a ]<3; f(a);
+        P=? [ F a ]+P=? [ F b ]<=1; filter(forall, R<=2 [ F a ], b); multi(P>=0.5 [ F a ], R<=2 [ C ])"#;
+    for (text, is_query) in [(queries, true), (requirements, false)] {
+        let specification = read(&format!("a; {text}"));
+        let kinds = Vec::from_iter(specification.skipped().iter().map(|it| it.is_query));
+        assert_eq!(kinds, vec![is_query; text.split(';').count()]);
+    }
 }

@@ -66,7 +66,8 @@ impl Check {
             true => Leniency::Exact,
             false => Leniency::Rounded,
         };
-        let imported = import(&self.model, leniency, stop)?;
+        let mut imported = import(&self.model, leniency, stop)?;
+        imported.mark_first_step(&specification);
         let initial = imported.initial_states();
         if initial.len() > 1 {
             specification = text.parse_for_chain(true)?;

@@ -2,15 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Run, repository};
+use crate::support::{Folder, Run};
 
 fn folder() -> Folder {
-    let folder = Folder::new();
-    let files = repository().join("pctl-cli/tests/cli/fixtures/files");
-    for file in files.read_dir().unwrap().map(Result::unwrap) {
-        std::fs::copy(file.path(), folder.path(file.file_name().to_str().unwrap())).unwrap();
-    }
-    folder
+    Folder::with_fixtures("files")
 }
 
 fn run(arguments: &str) -> Run {
@@ -158,4 +153,128 @@ fn a_variable_that_meets_a_decimal_is_real() {
     let between = result("solve -e 't>0.0 & t<1.0'", 0);
     assert_eq!(between["model"]["states"][0]["reals"]["t"], "1/10");
     assert_eq!(result("solve -e 't>90.5 & t<40.5'", 1)["status"], "unsat");
+}
+
+#[test]
+fn several_initial_states_make_no_false_contradiction() {
+    for command in ["solve", "sanity"] {
+        let open = result(&format!("{command} starts.props -d starts.prism"), 3);
+        assert!(
+            open["consistent"].is_null() && open["reason"] == "limit",
+            "{open}"
+        );
+        assert!(
+            open["detail"]
+                .as_str()
+                .unwrap()
+                .contains("some with several exist")
+        );
+    }
+    for (text, exit) in [
+        ("filter(exists, pos=1)", 0),
+        ("pos=2", 1),
+        ("filter(exists, pos=1); P>=1 [ G pos!=1 ]", 1),
+        (r#"filter(exists, pos=2, "init")"#, 1),
+        (r#"P>=1 [ G "init" ]; P>0 [ F pos=0 ]; P>0 [ F pos=1 ]"#, 3),
+    ] {
+        result(&format!("solve -e '{text}' -d starts.prism"), exit);
+    }
+    // With one initial state, the first two would imply the third.
+    let text = "\"shut\": filter(exists, pos=0); P>=1 [ G (pos=0 => (X pos=0)) & (pos=1 => (X pos=1)) ]; \
+                filter(forall, pos!=1)";
+    let report = result(&format!("sanity -e '{text}' -d starts.prism"), 0);
+    assert_eq!(report["redundant"], json!(["shut"]));
+
+    let folder = folder();
+    folder.write(
+        "one.prism",
+        folder.read("starts.prism").replace("pos<2", "pos=0"),
+    );
+    folder
+        .shell("pctl solve starts.props -d one.prism")
+        .exits(1);
+}
+
+#[test]
+fn pmin_and_pmax_differ_on_a_chain_with_intervals() {
+    let run = run("sanity interval.props -d interval.prism");
+    run.says("`Pmin` and `Pmax` differ on an MDP or a chain with intervals")
+        .prints("exists; `Pmin` and `Pmax` were read as `P`.\n");
+}
+
+#[test]
+fn models_of_other_tools_are_read_as_they_read_them() {
+    for (text, model, exit) in [
+        ("P>0 [ F y=4 ]", "renamed", 0),
+        ("P>0 [ F y=6 ]", "renamed", 1),
+        (r#"P>0 [ F "busy" & s=0 ]"#, "observed", 1),
+        (r#"P>0 [ F "busy" & s=1 ]"#, "observed", 0),
+    ] {
+        result(&format!("solve -e '{text}' -d {model}.prism"), exit);
+    }
+    for model in ["rates", "holes", "spelling"] {
+        result(
+            &format!(r#"solve -e 'P>0 [ F "done" ]' -d {model}.prism"#),
+            0,
+        );
+        result(
+            &format!(r#"solve -e 'P>0 [ F "done" & s=0 ]' -d {model}.prism"#),
+            1,
+        );
+    }
+}
+
+#[test]
+fn what_meets_a_real_number_is_real() {
+    for (text, exit) in [
+        ("t<2/2", 0),
+        ("t<1 & t=u & u=0.5", 0),
+        ("t<1 & v+1=t & u=v & u=0.5", 0),
+        ("t<1 & t=u/2", 0),
+        ("t<1 & t+u<=2.0", 0),
+        ("t<1 & t=(a ? 0.5 : 2)", 0),
+        ("t<floor(2/2)", 1),
+        ("t<1 & t=u & u=2", 1),
+        ("t<1 & t=floor(u) & u=0.5", 1),
+        ("t<1 & t+1>v & u+1>0.5", 1),
+    ] {
+        result(&format!("solve -e 't>0 & {text}'"), exit);
+    }
+    result("solve -e 't>0 & t<N' --const N=2/2", 0);
+}
+
+#[test]
+fn frets_first_and_last_time_point_are_no_free_labels() {
+    for (text, exit) in [
+        ("FTP", 0),
+        ("!FTP", 1),
+        ("P>0 [ F>=1 FTP ]", 1),
+        ("!a & P>=1 [ G FTP | a ] & P>0 [ X !a ]", 1),
+        ("P>0 [ F LAST ]", 1),
+        ("P>=1 [ G !LAST ]", 0),
+        (r#"!"FTP" & FTP & P>0 [ F "LAST" ]"#, 0),
+    ] {
+        run(&format!("solve -e '{text}'"))
+            .exits(exit)
+            .says("is read as in FRET");
+    }
+    for text in [
+        r#"!"FTP" & "LAST""#,
+        "const bool LAST = true; LAST",
+        "LAST=3 & FTP>LAST",
+    ] {
+        assert!(
+            !run(&format!("solve -e '{text}'"))
+                .exits(0)
+                .stderr
+                .contains("FRET")
+        );
+    }
+    let folder = folder();
+    folder.write("loop.json", r#"{"initial": 0, "states": [{"values": {"x": 1}, "labels": ["a"], "successors": {"0": "1"}}]}"#);
+    let text = "FTP & P>=1 [ X P>=1 [ G !FTP & !LAST & a & x=1 ] ]";
+    folder.pctl(&["check", "loop.json", "-e", text]).exits(0);
+    folder
+        .shell("pctl check tank.tra -e 'FTP & P<=0 [ F>=1 FTP ]'")
+        .exits(0);
 }

@@ -16,3 +16,4 @@ mod solve;
 mod stopping;
 mod support;
 mod text;
+mod verdicts;

@@ -14,7 +14,8 @@ fn the_queries_of_the_file_come_before_those_of_the_options() {
     folder.write("spec.pctl", file);
     let run = folder.shell(r#"pctl range spec.pctl -c p=3/4 --query 'P=? [ X "down" ]' --json"#);
     let expected = json!({
-        "version": 1, "status": "sat", "consistent": true, "skipped": [], "warnings": [],
+        "version": 1, "status": "sat", "consistent": true, "complete": true, "skipped": [],
+        "warnings": [],
         "queries": [
             {"name": "next", "line": 4, "text": "P=? [ X \"up\" ]", "tight": true,
              "at_least": "3/4", "at_most": "1", "lowest_found": "3/4", "highest_found": "1"},

@@ -21,10 +21,17 @@ fn the_json_is_what_output_writes_and_check_reads() {
     let run = folder.pctl(&["solve", "-e", QUARTER, "--json", "--output", "m.json"]);
     let mut result = run.exits(0).json();
     assert_eq!(result["model"]["states"].as_array().unwrap().len(), 3);
-    result.as_object_mut().unwrap().remove("model");
+    assert_eq!(
+        result["witness"]["parts"][0]["states"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+    (result.as_object_mut().unwrap()).retain(|key, _| key != "model" && key != "witness");
     let expected = json!({
         "version": 1, "status": "sat", "size": 3, "minimal": true, "no_model_up_to": 2, "skipped": [],
-        "consistent": true, "expressions": [], "warnings": [],
+        "consistent": true, "complete": true, "expressions": [], "warnings": [],
         "caveat": "This model rests on undeclared labels (a); see --declarations.",
     });
     assert_eq!(result, expected);

@@ -157,7 +157,7 @@ fn a_proved_expectation_passes_on_a_timeout() {
 #[test]
 fn the_verdict_is_printed_while_the_search_goes_on() {
     let folder = folder_with_stuck_solver();
-    let mut child = spawn(&folder, &format!("sanity {ON_STUCK} -t 30 -o r.html"));
+    let mut child = spawn(&folder, &format!("sanity {ON_STUCK} -b 64 -t 30 -o r.html"));
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     assert!(lines.next().unwrap().unwrap().starts_with("Consistent"));
     send("INT", &child);

@@ -23,6 +23,18 @@ impl Folder {
         Self(TempDir::new().unwrap())
     }
 
+    /// A folder with a copy of each file in `fixtures/NAME`.
+    pub fn with_fixtures(name: &str) -> Self {
+        let (folder, fixtures) = (
+            Self::new(),
+            repository().join("pctl-cli/tests/cli/fixtures"),
+        );
+        for file in fixtures.join(name).read_dir().unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -4,6 +4,7 @@ mod advice;
 mod atoms;
 mod doubt;
 mod expression_labels;
+mod first_step;
 mod interpretation;
 mod label_text;
 pub(crate) mod rounding;

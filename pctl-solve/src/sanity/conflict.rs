@@ -5,7 +5,7 @@ use pctl_ast::Specification;
 
 use super::schedule::{Schedule, ask};
 use super::shrink::{Culprits, Suspects};
-use super::{Conflict, Extent, Observer, PropertyRef, SanityReport, clash, margins};
+use super::{Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash, margins};
 use crate::{Outcome, SolveError, Status, solve};
 
 /// All properties, of which a search that took `work` has shown that they have no model.
@@ -42,8 +42,9 @@ pub(super) fn explain(
             certify(&suspects, members, &mut report.outcome, schedule)?;
         }
         let margins = margins::find(&suspects, &culprits, &schedule.part(0.5))?;
-        // Where the others force a probability on the initial state, that is the whole story.
-        let is_told = (margins.iter()).any(|it| it.is_initial && !it.limit.is_int());
+        // Where two numbers in the initial state miss each other, no one state is to blame.
+        let is_numeric = |it: &Margin| !it.limit.is_int() && !it.threshold.is_int();
+        let is_told = margins.iter().any(|it| it.is_initial && is_numeric(it));
         let clash = match is_told {
             true => None,
             false => clash::find(&suspects, members, &schedule.part(0.5))?,

@@ -15,13 +15,13 @@ impl SanityReport {
     /// |---|---|
     /// | `never_true` | Atoms |
     /// | `never_triggered`, `impossible_undecided` | Objects with `property`, `line`, `requirement`, `premise` and `initial` |
-    /// | `impossible` | The same, with `because` and `integers` |
+    /// | `impossible` | The same, with `because` and perhaps `integers` |
     /// | `misspelt` | Objects with `name`, `line` and `resembles` |
     /// | `conflict`, `redundant`, `redundancy_undecided` | Properties |
-    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, `integers`, and perhaps `clash` and `trace` |
+    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, and perhaps `clash`, `trace` and `integers` |
     /// | `rest_consistent` | [`SanityReport::rest_consistent`] |
     /// | `beyond_bound` | `properties`, `undecided` and `up_to`, or `null` |
-    /// | `implied_by` | For each of `redundant`: `property`, `by` and `integers` |
+    /// | `implied_by` | For each of `redundant`: `property`, `by` and perhaps `integers` |
     /// | `established` | `up_to` (a size or `"any"`) and `cut_short`, for `laziness`, for `conflict`, and for each of `redundant` |
     /// | `cut_short` | [`SanityReport::cut_short`] |
     pub fn to_json(&self) -> Map<String, Value> {
@@ -43,7 +43,10 @@ impl SanityReport {
         let undecided = self.redundancy.iter().flat_map(|all| &all.undecided);
         let misspelt =
             |it: &Misspelling| json!({"name": it.name, "line": it.line, "resembles": it.resembles});
-        let implied = |it: &Redundant| json!({"property": it.property.to_json(), "by": cause(&it.implied_by), "integers": it.integers});
+        let implied = |it: &Redundant| {
+            let object = json!({"property": it.property.to_json(), "by": cause(&it.implied_by)});
+            with_integers(object, &it.integers)
+        };
         let beyond_bound = self.beyond_bound.as_ref().map(Conflict::to_json);
         let entries: [(&str, Value); _] = [
             ("impossible", each(&self.impossible, Impossible::to_json)),
@@ -81,6 +84,13 @@ fn cause(properties: &Option<Vec<PropertyRef>>) -> Value {
     (properties.as_ref()).map_or(Value::Null, |all| each(all, PropertyRef::to_json))
 }
 
+fn with_integers(mut object: Value, names: &[String]) -> Value {
+    if !names.is_empty() {
+        object["integers"] = names.into();
+    }
+    object
+}
+
 impl Conflict {
     fn to_json(&self) -> Value {
         let mut object = json!({
@@ -88,10 +98,7 @@ impl Conflict {
             "undecided": each(&self.undecided, PropertyRef::to_json),
         });
         match self.extent {
-            Extent::AnySize => {
-                object["margins"] = each(&self.margins, Margin::to_json);
-                object["integers"] = json!(self.integers);
-            }
+            Extent::AnySize => object["margins"] = each(&self.margins, Margin::to_json),
             Extent::UpTo(size) => object["up_to"] = size.into(),
         }
         if let Some(clash) = &self.clash {
@@ -100,7 +107,7 @@ impl Conflict {
             object["clash"] = json!({"situation": clash.situation, "demands": demands});
             object["trace"] = each(&clash.trace, Step::to_json);
         }
-        object
+        with_integers(object, &self.integers)
     }
 }
 
@@ -121,16 +128,19 @@ impl Margin {
             let threshold = repair.threshold.to_string();
             json!({"threshold": threshold, "operator": repair.operator, "nearest": repair.is_nearest})
         });
-        json!({
+        let mut object = json!({
             "property": self.property.to_json(),
             "operator": self.operator,
             "initial": self.is_initial,
             "threshold": self.threshold.to_string(),
             "must": if self.is_too_low { "rise" } else { "fall" },
             "limit": self.limit.to_string(),
-            "tight": self.is_tight,
             "repair": repair,
-        })
+        });
+        if !self.is_tight {
+            object["loose"] = true.into();
+        }
+        object
     }
 }
 
@@ -138,8 +148,7 @@ impl Impossible {
     fn to_json(&self) -> Value {
         let mut object = self.requirement.to_json();
         object["because"] = cause(&self.because);
-        object["integers"] = json!(self.integers);
-        object
+        with_integers(object, &self.integers)
     }
 }
 

@@ -73,7 +73,11 @@ pub(super) fn find(
 }
 
 /// A `P` operator, with its threshold as an engineer would write it.
-fn in_decimals(specification: &Specification, formula: &Formula, operator: NodeId) -> String {
+pub(super) fn in_decimals(
+    specification: &Specification,
+    formula: &Formula,
+    operator: NodeId,
+) -> String {
     let text = specification.show(formula, operator);
     match formula.node(operator) {
         Node::Probability(_, threshold, _) => {

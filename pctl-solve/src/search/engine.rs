@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use pctl_analysis::problem::Problem;
 use pctl_analysis::{Analysis, Contradiction, Work};
 use pctl_ast::normal::{NormalForm, Unrolled};
-use pctl_ast::{Formula, Stop, Stopped};
+use pctl_ast::{Formula, Node, Stop, Stopped};
 use pctl_model::Chain;
 use pctl_proof::Certificate;
 use pctl_refute::Refuted;
@@ -117,7 +117,14 @@ impl Context {
     pub fn require_room(&self) -> Result<(), Halt> {
         let limit = self.options.tuning.max_subformulas;
         let is_paper = self.options.encoding.paper_style().is_some();
-        if is_paper || self.normal()?.term_ids().len() / 2 <= limit {
+        // The translation itself takes much memory, so a chain of `<=>` is refused before it.
+        let (mut atoms, mut equivalences) = (0, 0);
+        for id in self.formula.used_by(&[self.formula.root()]) {
+            atoms += usize::from(matches!(self.formula.node(id), Node::Atom(_)));
+            equivalences += usize::from(matches!(self.formula.node(id), Node::Iff(..)));
+        }
+        let is_plainly_large = atoms + 3 * equivalences.min(atoms) > limit;
+        if is_paper || !is_plainly_large && self.normal()?.term_ids().len() / 2 <= limit {
             return Ok(());
         }
         Err(Halt::Limit(Reason::Limit(format!(

@@ -7,11 +7,13 @@
 mod rules;
 mod trace;
 
+use std::collections::BTreeMap;
+
 use pctl_ast::{NodeId, Path, Steps};
 use pctl_model::Chain;
-use rules::{Answer, Part, Questions};
+use rules::{Answer, Part, Questions, Rule};
 
-use super::report::abridged;
+use super::margins::in_decimals;
 use super::schedule::Schedule;
 use super::shrink::Suspects;
 use super::{Clash, PropertyRef};
@@ -28,20 +30,28 @@ struct Breach<'a> {
     /// Its position among the parts.
     part: usize,
     model: &'a Chain,
+    demand: NodeId,
     /// Its premise, and the opposite of its demand.
     condition: NodeId,
     /// A shortest path to a state that meets this.
     path: Vec<usize>,
 }
 
-/// What a state is asked for, by the position of a rule.
+/// A kind of state that cannot occur.
+struct Forbidden {
+    situation: NodeId,
+    /// What cannot all hold there, by the position of the part that demands it.
+    demands: BTreeMap<usize, NodeId>,
+}
+
+/// What a state is asked for. A rule is given by its position.
 #[derive(Clone, Copy)]
 enum Claim {
     /// The rule holds there and in all other states.
     Throughout(usize),
     /// Its premise and its demand hold there.
-    Applies(usize),
-    Premise(usize),
+    Applies(usize, Rule),
+    Premise(NodeId),
 }
 
 /// `members` must be proved to have no model of any size.
@@ -62,36 +72,32 @@ pub(super) fn find(
     breaches.sort_by_key(|it| std::cmp::Reverse((it.path.len(), it.part)));
 
     let mut found = None;
-    for (breach, looks_ahead) in [false, true]
-        .iter()
-        .flat_map(|ahead| breaches.iter().map(|it| (it, *ahead)))
-    {
-        if let Some((situation, clashing)) = clash_at(breach, &needed, looks_ahead, questions)? {
-            found = Some((breach, situation, clashing));
+    let tries = [false, true].map(|looks_ahead| breaches.iter().map(move |it| (it, looks_ahead)));
+    for (breach, looks_ahead) in tries.into_iter().flatten() {
+        if let Some(forbidden) = clash_at(breach, &needed, looks_ahead, questions)? {
+            found = Some((breach, forbidden));
             break;
         }
     }
     // The other parts force every breach, but only that of a plain condition explains anything.
-    let plain = breaches
-        .iter()
-        .find(|it| questions.is_static(&needed[it.part].part));
-    let Some((breach, situation, clashing)) =
-        found.or(plain.map(|it| (it, it.condition, vec![it.part])))
-    else {
+    let plain = (breaches.iter()).find(|it| questions.is_static(&needed[it.part].part));
+    let plain = plain.map(|it| {
+        let (situation, demands) = (it.condition, [(it.part, it.demand)].into());
+        (it, Forbidden { situation, demands })
+    });
+    let Some((breach, forbidden)) = found.or(plain) else {
         return Ok(None);
     };
 
-    let trace = trace::shortest(&needed, breach, situation, &clashing, questions)?;
-    let show = |node| abridged(&suspects.specification.show(&questions.formula, node));
-    let demand = |&index: &usize| {
-        let Part { member, node, rule } = needed[index].part;
-        let is_due = rule.filter(|it| (it.premise).is_none_or(|it| trace.meets(it, questions)));
-        let text = show(is_due.map_or(node, |rule| rule.demand));
-        (PropertyRef::new(suspects.specification, member), text)
+    let trace = trace::shortest(&needed, breach, &forbidden, questions)?;
+    let show = |node| in_decimals(suspects.specification, &questions.formula, node);
+    let demand = |(index, demand): (usize, NodeId)| {
+        let property = PropertyRef::new(suspects.specification, needed[index].part.member);
+        (property, show(demand))
     };
     Ok(Some(Clash {
-        situation: show(situation),
-        demands: clashing.iter().map(demand).collect(),
+        situation: show(forbidden.situation),
+        demands: forbidden.demands.into_iter().map(demand).collect(),
         trace: trace.steps(&needed, questions),
     }))
 }
@@ -120,19 +126,20 @@ fn breach<'a>(needed: &'a [Needed], part: usize, questions: &mut Questions) -> O
     Some(Breach {
         part,
         model,
+        demand: rule.demand,
         condition,
         path: questions.path_to(model, condition)?,
     })
 }
 
-/// The situation and the rules that clash at the end of `breach`, if some do. With `looks_ahead`,
+/// What clashes at the end of `breach`, if anything does. With `looks_ahead`,
 /// the plain conditions on later states may take part.
 fn clash_at(
     breach: &Breach,
     needed: &[Needed],
     looks_ahead: bool,
     questions: &mut Questions,
-) -> Result<Option<(NodeId, Vec<usize>)>, SolveError> {
+) -> Result<Option<Forbidden>, SolveError> {
     let state = breach.path[breach.path.len() - 1];
     let (mut throughout, mut applying) = (Vec::new(), Vec::new());
     for (index, Needed { part, .. }) in needed.iter().enumerate() {
@@ -141,12 +148,20 @@ fn clash_at(
             throughout.push(Claim::Throughout(index));
         }
         if (rule.premise).is_none_or(|premise| questions.holds(breach.model, state, premise)) {
-            applying.push(index);
+            applying.push((index, rule));
         }
     }
     let mut claims = throughout;
-    claims.extend(applying.iter().copied().map(Claim::Applies));
-    claims.extend(applying.iter().copied().map(Claim::Premise));
+    claims.extend(
+        applying
+            .iter()
+            .map(|&(index, rule)| Claim::Applies(index, rule)),
+    );
+    claims.extend(
+        applying
+            .iter()
+            .filter_map(|(_, rule)| rule.premise.map(Claim::Premise)),
+    );
     if !are_impossible(&claims, needed, questions)? {
         return Ok(None);
     }
@@ -159,32 +174,27 @@ fn clash_at(
         }
     }
 
-    let (mut premises, mut clashing) = (Vec::new(), Vec::new());
+    let (mut premises, mut demands) = (Vec::new(), BTreeMap::new());
     let mut others = Vec::from_iter(needed.iter().map(|it| Some(it.part.node)));
     for claim in claims {
-        let (Claim::Throughout(index) | Claim::Applies(index) | Claim::Premise(index)) = claim;
-        if !matches!(claim, Claim::Throughout(_)) {
-            premises.extend(needed[index].part.rule.and_then(|rule| rule.premise));
-        }
-        if !matches!(claim, Claim::Premise(_)) {
-            clashing.push(index);
-        }
-        if matches!(claim, Claim::Applies(_)) {
-            others[index] = None;
+        match claim {
+            Claim::Throughout(index) => _ = demands.insert(index, needed[index].part.node),
+            Claim::Applies(index, rule) => {
+                demands.entry(index).or_insert(rule.demand);
+                premises.extend(rule.premise);
+                others[index] = None;
+            }
+            Claim::Premise(premise) => premises.push(premise),
         }
     }
     if premises.is_empty() {
         return Ok(None);
     }
     let situation = questions.all(premises);
-    others.push(Some(
-        questions.never(Path::Eventually(situation, Steps::UNBOUNDED)),
-    ));
-    let others = Vec::from_iter(others.into_iter().flatten());
+    let avoided = questions.never(Path::Eventually(situation, Steps::UNBOUNDED));
+    let others = Vec::from_iter(others.into_iter().flatten().chain([avoided]));
     let is_forced = questions.refutes("a model that avoids a clash", &others)?;
-    clashing.sort_unstable();
-    clashing.dedup();
-    Ok(is_forced.then_some((situation, clashing)))
+    Ok(is_forced.then_some(Forbidden { situation, demands }))
 }
 
 /// Whether it is proved that no state of any chain meets all of `claims`.
@@ -195,14 +205,10 @@ fn are_impossible(
 ) -> Result<bool, SolveError> {
     let (mut demands, mut here) = (Vec::new(), Vec::new());
     for &claim in claims {
-        let (Claim::Throughout(index) | Claim::Applies(index) | Claim::Premise(index)) = claim;
-        let Part { node, rule, .. } = needed[index].part;
-        match (claim, rule) {
-            (Claim::Applies(_), Some(rule)) => {
-                here.extend(rule.premise.into_iter().chain([rule.demand]))
-            }
-            (Claim::Premise(_), Some(rule)) => here.extend(rule.premise),
-            _ => demands.push(node),
+        match claim {
+            Claim::Throughout(index) => demands.push(needed[index].part.node),
+            Claim::Applies(_, rule) => here.extend(rule.premise.into_iter().chain([rule.demand])),
+            Claim::Premise(premise) => here.push(premise),
         }
     }
     let here = questions.all(here);

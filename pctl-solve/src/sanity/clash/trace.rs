@@ -10,7 +10,7 @@ use pctl_ast::{Atom, Node, NodeId, Path, Steps};
 use pctl_model::Chain;
 
 use super::rules::{Answer, Questions};
-use super::{Breach, Needed};
+use super::{Breach, Forbidden, Needed};
 use crate::SolveError;
 use crate::sanity::Step;
 
@@ -19,14 +19,14 @@ pub struct Trace {
     states: Vec<usize>,
 }
 
-/// `situation` holds at the end of `breach`, and `clashing` are the parts that rule it out.
+/// `breach` ends in a state that is `forbidden`.
 pub fn shortest(
     needed: &[Needed],
     breach: &Breach,
-    situation: NodeId,
-    clashing: &[usize],
+    forbidden: &Forbidden,
     questions: &mut Questions,
 ) -> Result<Trace, SolveError> {
+    let situation = forbidden.situation;
     let mut trace = Trace {
         model: breach.model.clone(),
         states: breach.path.clone(),
@@ -35,7 +35,7 @@ pub fn shortest(
     let mut demands = Vec::from_iter(others.map(|it| needed[it].part.node));
     demands.push(questions.possibly(Path::Eventually(situation, Steps::UNBOUNDED)));
 
-    let leading = (0..needed.len()).filter(|it| !clashing.contains(it));
+    let leading = (0..needed.len()).filter(|it| !forbidden.demands.contains_key(it));
     let mut wishes =
         Vec::from_iter(leading.filter_map(|it| goes_first(needed, it, situation, questions)));
     wishes.push(plain_conditions(needed, questions));
@@ -111,11 +111,6 @@ impl Trace {
             return Ok(true);
         }
         Ok(false)
-    }
-
-    /// Whether its last state meets `condition`.
-    pub fn meets(&self, condition: NodeId, questions: &Questions) -> bool {
-        questions.holds(&self.model, self.states[self.states.len() - 1], condition)
     }
 
     pub fn steps(&self, needed: &[Needed], questions: &Questions) -> Vec<Step> {

@@ -1,5 +1,6 @@
 //! The sanity analysis on worked examples.
 
+mod coherence;
 mod numbers;
 mod random;
 

@@ -1,0 +1,36 @@
+//! FRET's `FTP` holds at the first step only, also on a chain that returns to where it started.
+
+use std::collections::BTreeSet;
+
+use pctl_ast::definitions::Definition;
+use pctl_ast::{Atom, Node, Specification};
+
+use super::Imported;
+
+impl Imported {
+    /// If `specification` uses `FTP`, makes it a label of states that no step leads to.
+    #[doc(hidden)] // Shared with the command.
+    pub fn mark_first_step(&mut self, specification: &Specification) {
+        let (formula, mut atoms) = (
+            specification.formula(),
+            specification.definitions().atoms.iter(),
+        );
+        let Some((node, _)) = atoms.find(|(_, it)| matches!(it, Definition::FirstStep)) else {
+            return;
+        };
+        for (initial, copy) in self.chain.divert_returns() {
+            for truth in self.booleans.values_mut() {
+                for states in [&mut truth.holds, &mut truth.fails] {
+                    states.grow(copy + 1);
+                    states.set(copy, states.contains(initial));
+                }
+            }
+        }
+        if let Node::Atom(atom) = formula.node(*node)
+            && let Atom::Label(name) = formula.atom(*atom)
+        {
+            let initial = BTreeSet::from_iter(self.chain.initial.iter().copied());
+            self.chain.labels.insert(name.clone(), initial);
+        }
+    }
+}
