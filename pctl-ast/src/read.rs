@@ -214,6 +214,7 @@ fn assemble(
         assumptions,
         definitions: evaluator.definitions,
         undeclared: [found.free_labels, found.free_variables].map(Vec::from_iter),
+        case_splits: evaluator.ltl.case_splits,
         opaque_atoms,
         equates_optima: false,
         names,

@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
+use rustc_hash::FxHashSet;
+
 use crate::definitions::Definitions;
 use crate::lines::Lines;
 use crate::meaning::Purpose;
@@ -54,6 +56,7 @@ pub struct Specification {
     pub(crate) definitions: Definitions,
     /// The labels, and the numeric variables, of which nothing is declared.
     pub(crate) undeclared: [Vec<String>; 2],
+    pub(crate) case_splits: FxHashSet<NodeId>,
     pub(crate) opaque_atoms: usize,
     pub(crate) equates_optima: bool,
     pub(crate) names: Vec<Name>,
@@ -118,6 +121,12 @@ impl Specification {
     #[doc(hidden)]
     pub fn definitions(&self) -> &Definitions {
         &self.definitions
+    }
+
+    /// Whether `node` is an implication that only the translation of LTL has made, and nobody wrote.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn is_case_split(&self, node: NodeId) -> bool {
+        self.case_splits.contains(&node)
     }
 
     /// The labels, and the numeric variables, that the search is free to choose.

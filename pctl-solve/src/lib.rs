@@ -19,7 +19,7 @@
 //! | Use a PRISM model's declarations | [`ast::ParseOptions::declarations`] |
 //! | Find a smallest model | [`solve()`] |
 //! | Find one with any probabilities | [`Options::chain`], then [`Outcome::ordinary_model`] |
-//! | Explain a specification | [`sanity()`], then the findings of [`SanityReport`] |
+//! | Explain a specification | [`sanity()`], then the findings of [`SanityReport`]. The command sets [`Options::any_size`] |
 //! | Bound a probability in all models | [`range()`], with [`ast::ParseOptions::queries`] or [`ast::ParseOptions::extra_queries`] |
 //! | Get and check the proof of an `unsat` | [`Options::certificate`], [`Outcome::certificate`] or else [`Outcome::uncertified`], [`Certificate::verify`] |
 //! | Check, read or write a chain | [`model::check`], [`model::read_model`], [`model::export`], [`model::export_chain`]. Unlike the command, they mend no row and compute no opaque atom |

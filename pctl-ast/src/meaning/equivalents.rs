@@ -39,9 +39,30 @@ impl Rewriter<'_> {
                 }
                 _ => (self.formula).add(Node::Probability(comparison, threshold.clone(), path)),
             };
-            demands.push(self.formula.implication(condition, demand));
+            demands.push((condition, demand));
         }
-        Ok(self.formula.all(demands))
+        Ok(self.by_cases(&demands))
+    }
+
+    /// That each demand holds under its condition. A condition counts as a premise only if it was
+    /// written as one, and no other case demands anything.
+    fn by_cases(&mut self, cases: &[(NodeId, NodeId)]) -> NodeId {
+        let binding =
+            (cases.iter()).filter(|(_, demand)| self.formula.truth(*demand) != Some(true));
+        let (is_one_sided, mut implications) = (binding.count() == 1, Vec::new());
+        for &(condition, demand) in cases {
+            let is_written = |node: &NodeId| self.table.premises.contains(node);
+            let is_premise = is_written(&condition)
+                || matches!(self.formula.node(condition), Node::And(all) if all.iter().all(is_written));
+            let implication = self.formula.implication(condition, demand);
+            if !(is_one_sided && is_premise)
+                && *self.formula.node(implication) == Node::Implies(condition, demand)
+            {
+                self.table.case_splits.insert(implication);
+            }
+            implications.push(implication);
+        }
+        self.formula.all(implications)
     }
 
     /// The first state decides its state formulas. If what remains is one operator of PCTL in each
@@ -133,7 +154,12 @@ impl Rewriter<'_> {
             Ltl::State(_) | Ltl::Any(_) => {
                 let (test, [yes, no]) = self.split(id)?.ok_or(Unsupported::Ltl)?;
                 let (yes, no) = (self.sure(yes, depth + 1)?, self.sure(no, depth + 1)?);
-                self.formula.choice(test, yes, no)
+                if yes == no {
+                    yes
+                } else {
+                    let failed = self.formula.negation(test);
+                    self.by_cases(&[(test, yes), (failed, no)])
+                }
             }
             // By the Markov property, `X φ` is almost sure exactly if `φ` is from every successor.
             Ltl::Next(operand) => {

@@ -30,7 +30,7 @@ pub(crate) struct Evaluator<'a> {
     pub(super) near_reals: Vec<ExpressionId>,
     /// What was made of FRET's names, with the first use of each.
     pub fret_notes: Vec<(Span, &'static str)>,
-    pub(super) ltl: ltl::Table,
+    pub ltl: ltl::Table,
     /// Per symbol, since atoms recur far more often than anything else.
     pub(super) label_atoms: Vec<Option<NodeId>>,
     stack: Vec<Operand>,
@@ -96,6 +96,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn statement(&mut self, index: usize) -> Result<(), Fault> {
         let statement = &self.program.statements[index];
         self.current = index;
+        self.ltl.premises = Default::default();
         self.ltl.allowance = LTL_WORK + LTL_WORK_PER_TERM * statement.terms.len();
         let given = match (statement.kind, statement.name) {
             (StatementKind::Constant(_), Some(name)) => self.scope[name].given.clone(),

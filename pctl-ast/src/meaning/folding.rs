@@ -60,16 +60,6 @@ impl Formula {
         }
     }
 
-    /// `test ? yes : no`
-    pub(crate) fn choice(&mut self, test: NodeId, yes: NodeId, no: NodeId) -> NodeId {
-        if yes == no {
-            return yes;
-        }
-        let failed = self.negation(test);
-        let cases = [self.implication(test, yes), self.implication(failed, no)];
-        self.all(cases)
-    }
-
     /// `P>=1 [ path ]`
     pub(crate) fn certain(&mut self, path: Path) -> NodeId {
         self.add(Node::Probability(Comparison::AtLeast, Rational::ONE, path))

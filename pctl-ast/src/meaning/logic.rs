@@ -50,8 +50,15 @@ impl Evaluator<'_> {
     /// `&` or `|`, whose truth is `neutral` unless an operand's is not.
     pub(super) fn junction(&mut self, neutral: bool, count: u32, span: Span) -> Value {
         let operands = self.pop_many(count);
-        let join =
-            |ltl: &mut Rewriter, ids: &[_]| if neutral { ltl.all(ids) } else { ltl.any(ids) };
+        let join = |ltl: &mut Rewriter, ids: &[LtlId]| {
+            if neutral {
+                return ltl.all(ids);
+            }
+            // `!a | b` is another way to write `a => b`.
+            let negated = ids.iter().filter(|id| !id.is_positive());
+            negated.for_each(|id| ltl.note_premise(!*id));
+            ltl.any(ids)
+        };
         if let Some(value) = self.over_paths(&Vec::from_iter(&operands), join) {
             return value;
         }
@@ -65,7 +72,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn implies(&mut self, operands: [&Operand; 2], span: Span) -> Value {
-        self.over_paths(&operands, |ltl, ids| ltl.any(&[!ids[0], ids[1]]))
+        let build = |ltl: &mut Rewriter, ids: &[LtlId]| {
+            ltl.note_premise(ids[0]);
+            ltl.any(&[!ids[0], ids[1]])
+        };
+        self.over_paths(&operands, build)
             .unwrap_or_else(|| self.connect(Node::Implies, |a, b| !a || b, operands, span))
     }
 

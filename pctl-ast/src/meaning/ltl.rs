@@ -5,7 +5,7 @@
 use std::ops::Not;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::limits::MAX_LTL_NESTING;
 use crate::syntax::{Temporal, Unsupported};
@@ -38,6 +38,10 @@ pub(crate) struct Table {
     entries: IndexMap<Ltl, Traits, FxBuildHasher>,
     /// The state formulas for `P>=1`, as far as they are known.
     pub(super) certain: FxHashMap<LtlId, NodeId>,
+    /// The state formulas that the current statement writes as premises of path formulas.
+    pub(super) premises: FxHashSet<NodeId>,
+    /// The implications that tell the cases of a translation apart, and that nobody wrote.
+    pub case_splits: FxHashSet<NodeId>,
     /// The work that the current statement may still cause.
     pub(super) allowance: usize,
 }
@@ -161,6 +165,20 @@ impl<'a> Rewriter<'a> {
         match *self.entry(id) {
             Ltl::State(node) => Some(self.formula.signed(node, id.is_positive())),
             _ => None,
+        }
+    }
+
+    /// Notes what `premise` asks of the first state.
+    pub fn note_premise(&mut self, premise: LtlId) {
+        let conjuncts = match self.entry(premise) {
+            Ltl::Any(negations) if !premise.is_positive() => {
+                negations.iter().map(|it| !*it).collect()
+            }
+            _ => vec![premise],
+        };
+        for conjunct in conjuncts {
+            let node = self.as_state(conjunct);
+            self.table.premises.extend(node);
         }
     }
 

@@ -287,7 +287,7 @@ pub fn open_questions(report: &Report) -> Vec<String> {
 
 fn undecided(report: &Report) -> Section {
     let heading = match &report.found.method_limit {
-        Some(limit) => format!("Undecided; {limit}:"),
+        Some(limit) => format!("Undecided; see --patience, but {limit}:"),
         None => "Undecided; see --timeout and --patience:".into(),
     };
     Section {

@@ -303,3 +303,28 @@ fn a_finding_that_needs_an_undeclared_integer_says_so() {
     sanity("t>0; t>=1", &[]).prints("follows from line 1 #1, if t is an integer");
     sanity("P>=1 [ G t>0 & t<1 => a ]", &[]).prints("its own terms, if t is an integer");
 }
+
+#[test]
+fn only_what_is_written_as_a_premise_counts_as_one() {
+    let premises = |text: &str| {
+        let result = sanity(text, &["--json"]).exits(0).json();
+        Value::from_iter(
+            (result["impossible"].as_array().unwrap().iter()).map(|it| it["premise"].clone()),
+        )
+    };
+    for live in [
+        "P>=1 [ (!m & (X m)) | P>=0.9 [ F<=3 q ] ]; !m",
+        "P>=1 [ m => ((m & (X !m)) | P>=0.9 [ (m & (X !m)) | (X q) ]) ]",
+        "P>=1 [ G (a <=> (X b)) ]; P>=1 [ G a ]",
+        "P>=1 [ G (a | (X b)) ]; P>=1 [ G a ]",
+    ] {
+        assert_eq!(premises(live), json!([]), "{live}");
+    }
+    for (dead, premise) in [
+        ("P>=1 [ G (!a => (X b)) ]; P>=1 [ G a ]", r#"!"a""#),
+        ("P>=1 [ G (!a | (X b)) ]; P>=1 [ G !a ]", r#""a""#),
+        ("P>=1 [ G P>=0.9 [ a => (X b) ] ]; P>=1 [ G !a ]", r#""a""#),
+    ] {
+        assert_eq!(premises(dead), json!([premise]), "{dead}");
+    }
+}

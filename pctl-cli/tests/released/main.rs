@@ -185,3 +185,16 @@ fn commands_keep_their_flags() {
         }
     }
 }
+
+#[test]
+fn sanity_with_no_flag_keeps_its_simple_model_in_json() {
+    let result = pctl(&["sanity", "-e", THIRD, "--json"]);
+    for part in [
+        r#""version": 1,"#,
+        r#""size": 4,"#,
+        r#""minimal": true,"#,
+        r#""left":"#,
+    ] {
+        assert!(result.contains(part), "{result}");
+    }
+}

@@ -109,6 +109,7 @@ pub fn range_observed(
         let roots = queries.iter().map(|query| query.root);
         let roots = Vec::from_iter(roots.chain([inquiry.formula.root()]));
         let horizon = past_horizon(&inquiry.formula, &roots, options).map(Reason::Limit);
+        let reason = reason.filter(|it| *it != Reason::Timeout || horizon.is_none());
         report.reason = (reason.or(inquiry.limit).or(horizon)).or(Some(Reason::Stalled));
     }
     Ok(report)

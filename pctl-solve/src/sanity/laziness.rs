@@ -53,7 +53,7 @@ pub(super) fn find(
         .collect();
     let mut atoms = formula.atoms_below(&roots);
     atoms.retain(|&atom| *formula.atom(atom) != Atom::Initial);
-    let conditionals = conditionals(&mut formula, specification.properties());
+    let conditionals = conditionals(&mut formula, specification);
     let mut silences = Vec::new();
     for &atom in &atoms {
         let node = formula.add(Node::Atom(atom));

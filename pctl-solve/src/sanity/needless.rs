@@ -24,7 +24,7 @@ impl<'a> Needless<'a> {
         let (mut formula, properties) =
             (specification.formula().clone(), specification.properties());
         let (mut goals, mut positions) = (Vec::new(), FxHashMap::default());
-        let all = conditionals(&mut formula, properties).into_iter();
+        let all = conditionals(&mut formula, specification).into_iter();
         let with_goal = |conditional: Conditional| {
             let ever = Path::Eventually(conditional.premise, Steps::UNBOUNDED);
             let node = match conditional.initial_only {

@@ -5,6 +5,7 @@
 //!
 //! A trigger may be spelt in two cases, as FRET spells "upon `c`": `G (!c & X c => X b) & (c => b)`.
 //! Neither case need occur for the requirement to apply, so they count as one, with the premise `c`.
+//! The cases into which the translation of LTL splits a formula are no premises at all.
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Property, Specification};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -52,13 +53,16 @@ struct Occurrence {
 }
 
 /// Adds the nodes for premises to `formula`.
-pub(super) fn conditionals(formula: &mut Formula, properties: &[Property]) -> Vec<Conditional> {
+pub(super) fn conditionals(
+    formula: &mut Formula,
+    specification: &Specification,
+) -> Vec<Conditional> {
     // A shared subformula can occur in exponentially many contexts. Once this allowance is spent,
     // contexts are no longer told apart: fewer requirements are reported, and none wrongly.
     let mut allowance = 16 * formula.node_count() + 100_000;
     let mut found = Vec::new();
     let mut seen = FxHashSet::default();
-    for (property, Property { root, .. }) in properties.iter().enumerate() {
+    for (property, Property { root, .. }) in specification.properties().iter().enumerate() {
         if allowance > 0 {
             seen = FxHashSet::default();
         }
@@ -82,6 +86,14 @@ pub(super) fn conditionals(formula: &mut Formula, properties: &[Property]) -> Ve
                 pending.extend(operands(formula.node(here.node), here).into_iter().rev());
                 continue;
             };
+            if specification.is_case_split(here.node) {
+                pending.extend(
+                    conclusions
+                        .into_iter()
+                        .map(|node| Occurrence { node, ..here }),
+                );
+                continue;
+            }
             if here.initial_only
                 && here.guard.is_none()
                 && let [premise] = premises[..]
