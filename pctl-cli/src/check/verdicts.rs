@@ -10,6 +10,7 @@ use super::Checked;
 use super::probability::Probability;
 use crate::describe::{self, abridged};
 use crate::output::counted;
+use crate::proviso::Proviso;
 use crate::{Exit, input, table};
 
 const PARTIAL: &str = "may depend on the unexplored states";
@@ -135,11 +136,19 @@ impl<'a> Verdicts<'a> {
             rows.push(detail(format!("probability {value}")));
         }
         let total = counted(self.requirements.len(), "property");
+        let is_partial = (self.requirements.iter()).any(|it| it.may_depend_on_unexplored);
+        let partial = is_partial.then(|| format!("that {PARTIAL}"));
+        let skipped = Proviso::of(Some(self.specification), None).words();
+        let provisos = Vec::from_iter(partial.into_iter().chain(skipped));
+        let but = match provisos.is_empty() {
+            true => String::new(),
+            false => format!(" But {}.", provisos.join(", and ")),
+        };
         let summary = match self.failures() {
             _ if self.requirements.is_empty() => String::new(),
-            0 => format!("\nThe model satisfies the specification ({total}).\n"),
+            0 => format!("\nThe model satisfies the specification ({total}).{but}\n"),
             failures => {
-                format!("\nThe model violates the specification ({failures} of {total}).\n")
+                format!("\nThe model violates the specification ({failures} of {total}).{but}\n")
             }
         };
         let preface = match self.initial_states {

@@ -278,3 +278,11 @@ fn frets_first_and_last_time_point_are_no_free_labels() {
         .shell("pctl check tank.tra -e 'FTP & P<=0 [ F>=1 FTP ]'")
         .exits(0);
 }
+
+#[test]
+fn the_summary_of_a_check_tells_what_it_left_out() {
+    run("check tank.tra -e 'true; S>0.5 [ a ]'")
+        .prints("(1 property). But 1 requirement was skipped.");
+    run(r#"check partial.drn -e 'P<=0.6 [ F "goal" ]'"#)
+        .prints("But that may depend on the unexplored");
+}

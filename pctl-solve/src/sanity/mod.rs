@@ -117,7 +117,7 @@ pub fn sanity_observed(
     // Nobody has asked about a bound, so it is a limit and no answer.
     if options.any_size && report.outcome.status == Status::NoModel {
         let most = report.outcome.no_model_up_to;
-        let limit = format!("the search looks for models of at most {most} states");
+        let limit = format!("the search looks for models of at most {most} states; see --bound");
         (report.outcome.status, report.outcome.reason) =
             (Status::Unknown, Some(Reason::Limit(limit)));
     }
