@@ -26,6 +26,8 @@ pub struct Proving<'a> {
     work_to_gain: Work,
     /// The heights that the search is yet to refute, the lowest last, each with its budget.
     waiting: Vec<(Rational, Work)>,
+    /// Whether the stated heights are yet to join them.
+    is_new: bool,
     /// That of the last plan.
     budget: Work,
     retries: u32,
@@ -34,10 +36,6 @@ pub struct Proving<'a> {
 impl<'a> Proving<'a> {
     pub fn new(end: End, inquiry: &Inquiry) -> Self {
         let first_budget = inquiry.options.tuning.ranges.first_budget;
-        // That an event is impossible, or certain, often needs no numbers.
-        let first = stated_heights(end, inquiry)
-            .into_iter()
-            .chain([Rational::ZERO]);
         Self {
             end,
             ceiling: None,
@@ -46,7 +44,9 @@ impl<'a> Proving<'a> {
             guess: None,
             guessing_work: 0,
             work_to_gain: 0,
-            waiting: first.map(|height| (height, first_budget)).collect(),
+            // That an event is impossible, or certain, often needs no numbers.
+            waiting: vec![(Rational::ZERO, first_budget)],
+            is_new: true,
             budget: first_budget,
             retries: inquiry.options.tuning.ranges.proof_retries,
         }
@@ -125,19 +125,12 @@ fn stated_heights(end: End, inquiry: &Inquiry) -> Vec<Rational> {
     for (id, role) in roles(formula, formula.root()).into_iter().rev() {
         let node = formula.node(id);
         is_related[id.index()] |= node.operands().any(|operand| is_related[operand.index()]);
-        match node {
-            Node::Probability(_, bound, path) if !bound.is_int() && inquiry.place.is_none() => {
-                let is_likely = *path == own || is_related[id.index()] && !role.is_nested;
-                // The other path may be nearer to the complement of this one.
-                let heights = [end.convert(bound), Rational::ONE - end.convert(bound)];
-                stated.extend(
-                    heights
-                        .map(|it| (*path != own, it))
-                        .into_iter()
-                        .filter(|_| is_likely),
-                );
-            }
-            _ => {}
+        if let Node::Probability(_, bound, path) = node
+            && !bound.is_int()
+            && (*path == own || is_related[id.index()] && !role.is_nested)
+        {
+            // The other path may be nearer to the complement of this one.
+            stated.extend([bound.clone(), Rational::ONE - bound].map(|it| (*path != own, it)));
         }
     }
     stated.sort();
@@ -156,6 +149,10 @@ impl<'a> Task<'a> for Proving<'a> {
     }
 
     fn step(&mut self, inquiry: &mut Inquiry<'a>) -> Result<Work, SolveError> {
+        if std::mem::take(&mut self.is_new) && inquiry.place.is_none() {
+            let stated = stated_heights(self.end, inquiry).into_iter();
+            (self.waiting).splice(..0, stated.map(|height| (height, self.budget)));
+        }
         if let Some((height, budget)) = self.waiting.pop() {
             let demand = Demand::Exceeds(height);
             return match inquiry.heights(self.end).leave_open(&demand) {

@@ -152,7 +152,11 @@ fn recurring_parts(
 ) -> FxHashSet<NodeId> {
     let is_sure =
         |id: &NodeId| matches!(formula.node(*id), Node::Probability(_, bound, _) if bound.is_one());
-    let (mut pending, mut found) = (conjuncts(formula, property), FxHashSet::default());
+    let mut found = FxHashSet::default();
+    if *allowance == 0 {
+        return found;
+    }
+    let mut pending = conjuncts(formula, property);
     if pending.iter().all(is_sure) {
         return found;
     }

@@ -3,6 +3,7 @@
 use pctl_analysis::Work;
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Specification, Steps};
 use pctl_model::{Chain, check};
+use rustc_hash::FxHashSet;
 
 use crate::SolveError;
 use crate::sanity::Extent;
@@ -37,7 +38,7 @@ pub enum Answer {
 pub struct Questions<'a> {
     pub specification: &'a Specification,
     pub formula: Formula,
-    schedule: &'a Schedule<'a>,
+    pub schedule: &'a Schedule<'a>,
     budget: Work,
     /// The work that may still go into searches that bring no answer.
     patience: Work,
@@ -149,8 +150,14 @@ impl<'a> Questions<'a> {
 
     /// Whether `test` holds of some path formula in `root`.
     pub fn has_path(&self, root: NodeId, test: impl Fn(Path) -> bool) -> bool {
-        let mut nodes = self.formula.used_by(&[root]).into_iter();
-        nodes.any(|id| matches!(self.formula.node(id), Node::Probability(.., path) if test(*path)))
+        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            match self.formula.node(id) {
+                Node::Probability(.., path) if test(*path) => return true,
+                node => pending.extend(node.operands().filter(|it| seen.insert(*it))),
+            }
+        }
+        false
     }
 
     /// Whether it is a rule that speaks of one state alone.

@@ -87,7 +87,8 @@ fn goes_first(
 fn plain_conditions(needed: &[Needed], questions: &mut Questions) -> NodeId {
     let (mut conditions, count) = (Vec::new(), questions.specification.properties().len());
     let outside = (0..count).filter(|it| needed.iter().all(|own| own.part.member != *it));
-    for member in outside {
+    let schedule = questions.schedule;
+    for member in outside.take_while(|_| !schedule.is_over()) {
         let parts = questions.parts_of(member).into_iter();
         let plain =
             parts.filter(|it| questions.is_static(it) || !questions.has_path(it.node, |_| true));
