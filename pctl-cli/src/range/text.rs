@@ -23,6 +23,9 @@ pub fn report(report: &RangeReport, proviso: Option<String>) -> String {
         ending += "Unknown: no model was found, so the requirements may be contradictory.\n";
     }
     ending.extend(report.reason.as_ref().map(|reason| match reason {
+        Reason::Timeout if let Some(limit) = &report.method_limit => {
+            format!("Stopped: {reason}, and {limit}.\n")
+        }
         Reason::Timeout => format!("Stopped: {reason}; see --timeout.\n"),
         Reason::Stalled => "Stopped: no range has narrowed in a while; see --patience.\n".into(),
         _ => format!("Stopped: {}.\n", one_line(&reason.to_string())),

@@ -176,7 +176,8 @@ fn fail_on_fails_on_the_chosen_findings_alone() {
 #[test]
 fn the_limit_on_counted_steps_is_named_in_place_of_the_timeout() {
     let mission = "!lost; P>=1 [ G !lost => P>=1e-9 [ X lost ] ]; P<=1e-4 [ F<=131400 lost ]";
-    for command in ["solve", "sanity"] {
+    let mission = &format!("{mission}; P=? [ F lost ]");
+    for command in ["solve", "sanity", "range"] {
         let run = pctl(&[command, "-e", mission, "-t", "2"]);
         run.exits(3)
             .prints("at most 20000 steps exactly, and a step bound here is 131400");

@@ -78,8 +78,12 @@ pub fn range_observed(
     }
     let stop = options.stop.child(options.timeout);
     let (formula, queries) = (specification.formula().clone(), specification.queries());
-    let operators = queries.iter().map(|query| query.root).collect();
-    let unknown = RangeReport::unknown(queries);
+    let operators: Vec<_> = queries.iter().map(|query| query.root).collect();
+    let roots = [&operators[..], &[formula.root()]].concat();
+    let unknown = RangeReport {
+        method_limit: past_horizon(&formula, &roots, options),
+        ..RangeReport::unknown(queries)
+    };
     let mut inquiry = Inquiry::new(formula, (operators, unknown), options, &stop);
     let mut entries = entries(&inquiry);
     let mut reason = None;
@@ -106,10 +110,7 @@ pub fn range_observed(
     if report.consistent == Some(false) {
         report.queries.clear();
     } else if !report.queries.iter().all(QueryRange::is_tight) {
-        let roots = queries.iter().map(|query| query.root);
-        let roots = Vec::from_iter(roots.chain([inquiry.formula.root()]));
-        let horizon = past_horizon(&inquiry.formula, &roots, options).map(Reason::Limit);
-        let reason = reason.filter(|it| *it != Reason::Timeout || horizon.is_none());
+        let horizon = report.method_limit.clone().map(Reason::Limit);
         report.reason = (reason.or(inquiry.limit).or(horizon)).or(Some(Reason::Stalled));
     }
     Ok(report)

@@ -16,6 +16,8 @@ pub struct RangeReport {
     pub queries: Vec<QueryRange>,
     /// Why a range is not tight, or consistency is not known.
     pub reason: Option<Reason>,
+    /// As [`SanityReport::method_limit`](crate::SanityReport::method_limit).
+    pub method_limit: Option<String>,
 }
 
 /// The values that one query has in the finite models of the requirements.
@@ -50,6 +52,7 @@ impl RangeReport {
             consistent: None,
             queries: queries.iter().map(open).collect(),
             reason: None,
+            method_limit: None,
         }
     }
 
