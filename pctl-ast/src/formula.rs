@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{Atom, Comparison, Rational, Steps};
 
@@ -168,6 +168,20 @@ impl Formula {
         }
         ids.reverse();
         ids
+    }
+
+    /// The operands of nested conjunctions, each once and in their order.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn conjuncts(&self, root: NodeId) -> Vec<NodeId> {
+        let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            match self.node(id) {
+                _ if !seen.insert(id) => {}
+                Node::And(all) => pending.extend(all.iter().rev()),
+                _ => found.push(id),
+            }
+        }
+        found
     }
 
     /// The atoms below the root, in order of first appearance.

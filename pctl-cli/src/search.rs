@@ -85,7 +85,7 @@ impl<A> Job<'_, A> {
 
 impl Search {
     pub fn bound(&self) -> usize {
-        self.bound.unwrap_or(Options::default().bound)
+        self.bound.unwrap_or_else(|| Options::default().bound)
     }
 
     /// Accepts a model of any size, and an ordinary one, unless a flag asks for something else.
@@ -145,7 +145,8 @@ impl Search {
         let (engine, chain) = (&self.engine, self.chain.unwrap_or_default());
         let mut options = Options::default();
         options.chain = chain;
-        (options.bound, options.any_size) = (self.bound(), self.any_size);
+        options.bound = self.bound.unwrap_or(options.bound);
+        options.any_size = self.any_size;
         options.any = self.any;
         options.certificate = self.delivery.certificate.is_some();
         options.timeout = self.timeout.0;

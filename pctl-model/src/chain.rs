@@ -209,7 +209,8 @@ impl Chain {
     }
 
     /// The real variables that have a value in `state`, sorted.
-    pub(crate) fn reals(&self, state: usize) -> impl Iterator<Item = (&str, &Rational)> {
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn reals(&self, state: usize) -> impl Iterator<Item = (&str, &Rational)> {
         let variables = self.reals.iter();
         variables.filter_map(move |(name, values)| Some((name.as_str(), values.get(&state)?)))
     }

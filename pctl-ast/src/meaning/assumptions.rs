@@ -125,14 +125,9 @@ impl Evaluator<'_> {
 
     /// Whether `facts` plainly give each variable one value, as in `x=0 & !b`.
     fn fixes_all_variables(&self, facts: &[NodeId]) -> bool {
-        let (mut pending, mut fixed) = (facts.to_vec(), FxHashSet::default());
-        let mut seen = FxHashSet::default();
-        while let Some(id) = pending.pop() {
+        let mut fixed = FxHashSet::default();
+        for id in facts.iter().flat_map(|fact| self.formula.conjuncts(*fact)) {
             let (literal, is_negated) = match self.formula.node(id) {
-                Node::And(all) if seen.insert(id) => {
-                    pending.extend(all);
-                    continue;
-                }
                 Node::Not(inner) => (*inner, true),
                 _ => (id, false),
             };

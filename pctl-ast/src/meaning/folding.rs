@@ -14,7 +14,9 @@ impl Formula {
         }
     }
 
-    pub(crate) fn negation(&mut self, id: NodeId) -> NodeId {
+    /// The opposite of `id`, with no double negation.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn negation(&mut self, id: NodeId) -> NodeId {
         match *self.node(id) {
             Node::Constant(truth) => self.constant(!truth),
             Node::Not(inner) => inner,
@@ -61,7 +63,8 @@ impl Formula {
     }
 
     /// `P>=1 [ path ]`
-    pub(crate) fn certain(&mut self, path: Path) -> NodeId {
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn certain(&mut self, path: Path) -> NodeId {
         self.add(Node::Probability(Comparison::AtLeast, Rational::ONE, path))
     }
 }

@@ -141,8 +141,9 @@ impl Evaluator<'_> {
             return expression.map_or(Value::InvalidNumber, |id| Value::Unknown(id, variable));
         }
         let [yes, no] = branches.map(|branch| match branch.value {
-            Value::Variable(name) if expression.is_some() => (self.fret_name(name, branch.span))
-                .unwrap_or_else(|| self.variable_atom(name, branch.span)),
+            Value::Variable(name) if expression.is_some() => {
+                self.undeclared_boolean(name, branch.span)
+            }
             _ => self.formula_of(branch),
         });
         let failed = self.add(Node::Not(test), span);

@@ -41,8 +41,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The meaning of an undeclared Boolean, if FRET gives it one.
-    pub(super) fn fret_name(&mut self, symbol: Symbol, span: Span) -> Option<NodeId> {
+    /// An undeclared name as a Boolean. It is a variable, unless FRET gives it a meaning.
+    pub(super) fn undeclared_boolean(&mut self, symbol: Symbol, span: Span) -> NodeId {
         let (node, note) = match self.name(symbol) {
             FIRST_STEP => {
                 let atom = self.variable_atom(symbol, span);
@@ -56,12 +56,12 @@ impl<'a> Evaluator<'a> {
                             write \"LAST\" for a label of that name";
                 (self.add(Node::Constant(false), span), note)
             }
-            _ => return None,
+            _ => return self.variable_atom(symbol, span),
         };
         if self.fret_notes.iter().all(|(_, told)| *told != note) {
             self.fret_notes.push((span, note));
         }
-        Some(node)
+        node
     }
 
     fn undeclared(&mut self, span: Span) -> Value {
@@ -93,7 +93,7 @@ impl<'a> Evaluator<'a> {
         self.note_origin(id, span)
     }
 
-    pub(super) fn variable_atom(&mut self, symbol: Symbol, span: Span) -> NodeId {
+    fn variable_atom(&mut self, symbol: Symbol, span: Span) -> NodeId {
         let (name, declared) = (self.name(symbol), self.scope[symbol].declared.is_some());
         // The variable must not share the meaning of a label that merely has the same name.
         let atom = match matches!(name, "init" | "deadlock") || self.scope[symbol].has_namesake {

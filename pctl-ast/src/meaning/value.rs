@@ -66,8 +66,14 @@ impl Value {
         use Value::*;
         matches!(
             self,
-            Number(..) | Near(..) | Unknown(..) | Undefined(..) | Query(_) | InitialQuery(..)
-        ) || matches!(self, InvalidNumber)
+            Number(..)
+                | Near(..)
+                | Unknown(..)
+                | Undefined(..)
+                | Query(_)
+                | InitialQuery(..)
+                | InvalidNumber
+        )
     }
 
     /// Whether it is a constant of PRISM's type `double`.
@@ -96,8 +102,7 @@ impl Evaluator<'_> {
             Value::Boolean(truth) => return self.add(Node::Constant(truth), operand.span),
             Value::Variable(symbol) if self.scope[symbol].declared.is_none() => {
                 self.scope[symbol].used_as_boolean = true;
-                let built_in = self.fret_name(symbol, operand.span);
-                return built_in.unwrap_or_else(|| self.variable_atom(symbol, operand.span));
+                return self.undeclared_boolean(symbol, operand.span);
             }
             Value::Event(_) => self.skip(Unsupported::Ltl),
             Value::Invalid => {}

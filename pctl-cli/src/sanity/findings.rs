@@ -15,33 +15,32 @@ const LINE_WIDTH: usize = 96;
 
 /// The verdict, and the rest of its sentence.
 pub fn verdict(report: &Report) -> (&'static str, String) {
-    let proviso = report.proviso().words();
-    let (word, rest) = match (
-        report.found.outcome.consistent(),
-        report.names.0.properties().len(),
-    ) {
-        (Some(true), count) => (
-            if proviso.is_some() {
-                "Consistent in part"
-            } else {
-                "Consistent"
-            },
-            match count {
+    let (count, proviso) = (report.names.0.properties().len(), report.proviso().words());
+    let (word, claim, joint) = match report.found.outcome.consistent() {
+        Some(true) => {
+            let word = proviso
+                .as_ref()
+                .map_or("Consistent", |_| "Consistent in part");
+            let claim = match count {
                 1 => "the property has a model".into(),
                 _ => format!("the {count} properties have a model"),
-            },
+            };
+            (word, claim, ", but")
+        }
+        Some(false) => (
+            "Contradictory",
+            "no finite model of any size exists".into(),
+            ";",
         ),
-        (Some(false), _) => ("Contradictory", "no finite model of any size exists".into()),
-        (None, _) => (
-            "Not decided",
-            "found neither a model nor a proof that there is none".into(),
-        ),
+        None => {
+            let claim = "found neither a model nor a proof that there is none";
+            ("Not decided", claim.into(), ";")
+        }
     };
-    match (proviso, report.found.outcome.consistent()) {
-        (None, _) => (word, rest + "."),
-        (Some(proviso), Some(true)) => (word, format!("{rest}, but {proviso}.")),
-        (Some(proviso), _) => (word, format!("{rest}; {proviso}.")),
-    }
+    let proviso = proviso
+        .map(|it| format!("{joint} {it}"))
+        .unwrap_or_default();
+    (word, format!("{claim}{proviso}."))
 }
 
 /// Unless the report is final, only what no later step can change.
@@ -53,10 +52,9 @@ pub fn sections(report: &Report) -> Vec<Section> {
         all.push(misspelt(found));
     }
     all.push(redundant(found, names, report.is_final));
-    all.push(Section::saying(
-        Kind::Remark,
-        still_needed(found, names).filter(|_| report.is_final),
-    ));
+    if report.is_final {
+        all.push(Section::saying(Kind::Remark, still_needed(found, names)));
+    }
     if report.is_final || outcome.minimal {
         all.push(Section::saying(
             Kind::Size,

@@ -59,8 +59,9 @@ pub struct Sanity {
 
 impl Sanity {
     pub fn run(mut self) -> anyhow::Result<Exit> {
-        let (expected, bound) = (self.expect_at_least, self.search.bound());
+        let expected = self.expect_at_least;
         if let Some(least) = expected {
+            let bound = self.search.bound();
             ensure!(
                 bound + 1 >= least,
                 "--expect-at-least {least} needs a --bound of {} or more, not {bound}",

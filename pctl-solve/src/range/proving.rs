@@ -114,11 +114,9 @@ impl<'a> Proving<'a> {
 /// long for a good guess.
 fn stated_heights(end: End, inquiry: &Inquiry) -> Vec<Rational> {
     let (formula, own) = (&inquiry.formula, inquiry.path(end));
-    let operands = |path| {
-        Vec::from_iter(Node::Probability(Comparison::Equal, Rational::ZERO, path).operands())
-    };
+    let query = Node::Probability(Comparison::AtLeast, Rational::ZERO, own);
     let mut is_related = vec![false; formula.node_count()];
-    for id in formula.used_by(&operands(own)) {
+    for id in formula.used_by(&Vec::from_iter(query.operands())) {
         is_related[id.index()] = matches!(formula.node(id), Node::Atom(_));
     }
     let mut stated = Vec::new();

@@ -46,9 +46,9 @@ pub(super) fn find(
             continue;
         };
         let threshold = place.parts(&others).1.clone();
-        let helps = |(_, to): &(Chain, Rational)| match found.is_tight {
-            true => !is_void(place, to),
-            false => is_near(&found.proved, place, to, schedule.tuning.loosest_repair),
+        let helps = |(_, to): &(Chain, Rational)| {
+            let factor = schedule.tuning.loosest_repair;
+            !is_void(place, to) && (found.is_tight || is_near(&found.proved, place, to, factor))
         };
         found.found = found.found.take().filter(helps);
         if !is_telling(&found, place, &threshold) {
@@ -98,9 +98,7 @@ fn is_near(limit: &Rational, place: Place, threshold: &Rational, factor: f64) ->
     let void = Rational::from(u8::from(place.is_lower));
     let [left, whole] = [threshold, limit].map(|from| from.max(&void) - from.min(&void));
     let keeps_a_part = left.to_f64().value() * factor >= whole.to_f64().value();
-    !is_void(place, threshold)
-        && keeps_a_part
-        && (limit.is_int() || (log_odds(threshold) - log_odds(limit)).abs() <= factor.ln())
+    keeps_a_part && (limit.is_int() || (log_odds(threshold) - log_odds(limit)).abs() <= factor.ln())
 }
 
 /// Whether it says more than that there is a conflict, and says it in numbers.

@@ -156,7 +156,7 @@ fn recurring_parts(
     if *allowance == 0 {
         return found;
     }
-    let mut pending = conjuncts(formula, property);
+    let mut pending = formula.conjuncts(property);
     if pending.iter().all(is_sure) {
         return found;
     }
@@ -165,19 +165,6 @@ fn recurring_parts(
         *allowance -= 1;
         if found.insert(id) {
             pending.extend(formula.node(id).operands());
-        }
-    }
-    found
-}
-
-/// The operands of nested conjunctions, each once and in their order.
-pub(super) fn conjuncts(formula: &Formula, root: NodeId) -> Vec<NodeId> {
-    let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
-    while let Some(id) = pending.pop() {
-        match formula.node(id) {
-            _ if !seen.insert(id) => {}
-            Node::And(all) => pending.extend(all.iter().rev()),
-            _ => found.push(id),
         }
     }
     found

@@ -119,7 +119,7 @@ pub struct Clash {
 }
 
 /// One state of a trace, with the names that the conflict speaks of.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Step {
     /// The labels that hold.

@@ -36,23 +36,22 @@ pub fn before_the_start(formula: &Formula) -> Option<Formula> {
             _ => wider.add(node),
         })
     });
-    let (later, each) = (Node::Not(first), Node::Implies(initial, common));
-    let later = wider.add(later);
-    let surely = |path| Node::Probability(Comparison::AtLeast, Rational::ONE, path);
-    let invariants = [surely(Path::Next(later)), each].map(|node| wider.add(node));
-    let invariant = wider.add(Node::And(invariants.into()));
-    let some = wider.add(Node::And([initial, whole].into()));
-    let demands = [
-        Node::Not(initial),
-        Node::Everywhere(invariant),
-        surely(Path::Next(initial)),
-        Node::Probability(Comparison::Greater, Rational::ZERO, Path::Next(some)),
+    let later = wider.negation(first);
+    let invariants = [
+        wider.certain(Path::Next(later)),
+        wider.add(Node::Implies(initial, common)),
     ];
-    wider.set_root(first);
-    for demand in demands {
-        let demand = wider.add(demand);
-        wider.require(demand);
-    }
+    let invariant = wider.add(Node::And(invariants.into()));
+    let some = Path::Next(wider.add(Node::And([initial, whole].into())));
+    let demands = [
+        first,
+        wider.negation(initial),
+        wider.add(Node::Everywhere(invariant)),
+        wider.certain(Path::Next(initial)),
+        wider.add(Node::Probability(Comparison::Greater, Rational::ZERO, some)),
+    ];
+    let root = wider.add(Node::And(demands.into()));
+    wider.set_root(root);
     Some(wider)
 }
 

@@ -121,7 +121,7 @@ fn needed(mut parts: Vec<Part>, questions: &mut Questions) -> Result<Vec<Needed>
 
 fn breach<'a>(needed: &'a [Needed], part: usize, questions: &mut Questions) -> Option<Breach<'a>> {
     let (rule, model) = (needed[part].part.rule?, needed[part].model.as_ref()?);
-    let unmet = questions.not(rule.demand);
+    let unmet = questions.formula.negation(rule.demand);
     let condition = questions.all(rule.premise.into_iter().chain([unmet]));
     Some(Breach {
         part,
@@ -150,6 +150,10 @@ fn clash_at(
         if (rule.premise).is_none_or(|premise| questions.holds(breach.model, state, premise)) {
             applying.push((index, rule));
         }
+    }
+    if looks_ahead && throughout.is_empty() {
+        // These are the claims that have been tried without looking ahead.
+        return Ok(None);
     }
     let mut claims = throughout;
     claims.extend(

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::SolveError;
 use crate::sanity::Extent;
-use crate::sanity::premises::{as_implication, conjuncts};
+use crate::sanity::premises::as_implication;
 use crate::sanity::schedule::{Schedule, ask, conjunction};
 use crate::sanity::shrink::Suspects;
 
@@ -105,15 +105,15 @@ impl<'a> Questions<'a> {
 
     pub fn parts_of(&mut self, member: usize) -> Vec<Part> {
         let (root, mut parts) = (self.specification.properties()[member].root, Vec::new());
-        for node in conjuncts(&self.formula, root) {
+        for node in self.formula.conjuncts(root) {
             let Some(invariant) = self.as_invariant(node) else {
                 let rule = None;
                 parts.push(Part { member, node, rule });
                 continue;
             };
-            for body in conjuncts(&self.formula, invariant) {
+            for body in self.formula.conjuncts(invariant) {
                 let always = Path::Globally(body, Steps::UNBOUNDED);
-                let node = self.bound(Comparison::AtLeast, Rational::ONE, always);
+                let node = self.formula.certain(always);
                 let rule = Some(self.as_rule(body));
                 parts.push(Part { member, node, rule });
             }
@@ -129,7 +129,10 @@ impl<'a> Questions<'a> {
                 bound.is_one().then_some(*body)
             }
             Node::Probability(AtMost | Equal, bound, Path::Eventually(bad, Steps::UNBOUNDED)) => {
-                bound.is_zero().then_some(*bad).map(|bad| self.not(bad))
+                bound
+                    .is_zero()
+                    .then_some(*bad)
+                    .map(|bad| self.formula.negation(bad))
             }
             _ => None,
         }
@@ -171,16 +174,9 @@ impl<'a> Questions<'a> {
     /// A conjunction that repeats nothing.
     pub fn all(&mut self, operands: impl IntoIterator<Item = NodeId>) -> NodeId {
         let nested = self.formula.add(Node::And(operands.into_iter().collect()));
-        match conjuncts(&self.formula, nested)[..] {
+        match self.formula.conjuncts(nested)[..] {
             [only] => only,
             ref flat => self.formula.add(Node::And(flat.into())),
-        }
-    }
-
-    pub fn not(&mut self, operand: NodeId) -> NodeId {
-        match *self.formula.node(operand) {
-            Node::Not(inner) => inner,
-            _ => self.formula.add(Node::Not(operand)),
         }
     }
 

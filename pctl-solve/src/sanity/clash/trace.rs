@@ -73,9 +73,9 @@ fn goes_first(
     let takes_a_step = |path: Path| path.steps().is_none_or(|steps| steps.first() > 0);
     let is_delayed = questions.has_path(part.rule.map_or(part.node, |it| it.demand), takes_a_step);
     let Some(cause) = part.rule.and_then(|rule| rule.premise) else {
-        return is_delayed.then(|| questions.not(effects));
+        return is_delayed.then(|| questions.formula.negation(effects));
     };
-    let waiting = questions.not(cause);
+    let waiting = questions.formula.negation(cause);
     let early = match is_delayed {
         true => effects,
         false => questions.all([effects, waiting]),
@@ -130,22 +130,12 @@ impl Trace {
         let step = |&state: &usize| {
             let labels = self.model.labels(state).filter(|it| names.contains(it));
             let values = self.model.values(state).filter(|it| names.contains(it.0));
-            let mut step = Step {
+            let reals = self.model.reals(state).filter(|it| names.contains(it.0));
+            Step {
                 labels: labels.map(String::from).collect(),
                 values: values.map(|(name, value)| (name.into(), value)).collect(),
-                ..Step::default()
-            };
-            for name in names
-                .iter()
-                .filter(|name| !step.values.contains_key(**name))
-            {
-                (step.reals).extend(
-                    self.model
-                        .value(name, state)
-                        .map(|it| (name.to_string(), it)),
-                );
+                reals: reals.map(|(name, it)| (name.into(), it.clone())).collect(),
             }
-            step
         };
         self.states.iter().map(step).collect()
     }
