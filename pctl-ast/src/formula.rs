@@ -17,6 +17,7 @@ pub struct Formula {
     atoms: IndexSet<Atom, FxBuildHasher>,
     root: NodeId,
     in_each_initial: Option<Arc<[NodeId]>>,
+    forbids_returns: bool,
 }
 
 /// A node of one [`Formula`] and its clones.
@@ -78,6 +79,7 @@ impl Default for Formula {
             atoms: IndexSet::default(),
             root: NodeId(0),
             in_each_initial: None,
+            forbids_returns: false,
         }
     }
 }
@@ -125,6 +127,16 @@ impl Formula {
     #[doc(hidden)] // Shared with pctl-solve.
     pub fn in_each_initial(&self) -> Option<&[NodeId]> {
         self.in_each_initial.as_deref()
+    }
+
+    pub(crate) fn forbid_returns(&mut self) {
+        self.forbids_returns = true;
+    }
+
+    /// Whether the assumptions keep runs from returning to the initial state, so that it can carry `FTP`.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn forbids_returns(&self) -> bool {
+        self.forbids_returns
     }
 
     /// Adds a node whose operands are already in this table, or finds its twin.

@@ -85,6 +85,7 @@ impl Evaluator<'_> {
                 }
                 (Atom::Label(_), Some(Definition::FirstStep)) => {
                     let later = Path::Next(self.formula.negation(node));
+                    self.formula.forbid_returns();
                     found.facts.push(node);
                     found.invariants.push(self.formula.certain(later));
                 }
@@ -117,9 +118,8 @@ impl Evaluator<'_> {
     /// Whether it is `"init"`, or a `filter(exists, …)`.
     fn seeks_an_initial_state(&self, id: NodeId) -> bool {
         match *self.formula.node(id) {
-            Node::Atom(atom) => *self.formula.atom(atom) == Atom::Initial,
             Node::Not(inner) => matches!(self.formula.node(inner), Node::Everywhere(_)),
-            _ => false,
+            _ => self.is_initial(id),
         }
     }
 

@@ -28,6 +28,8 @@ pub(crate) struct Evaluator<'a> {
     pub(super) comparisons: FxHashMap<String, (NodeId, String)>,
     /// The expressions that have a real number as an operand, or are compared with one.
     pub(super) near_reals: Vec<ExpressionId>,
+    /// The atom for `FTP`, once that has been used.
+    pub(super) first_step: Option<NodeId>,
     /// What was made of FRET's names, with the first use of each.
     pub fret_notes: Vec<(Span, &'static str)>,
     pub ltl: ltl::Table,
@@ -82,6 +84,7 @@ impl<'a> Evaluator<'a> {
             definitions: Definitions::default(),
             comparisons: FxHashMap::default(),
             near_reals: Vec::new(),
+            first_step: None,
             fret_notes: Vec::new(),
             ltl: ltl::Table::default(),
             label_atoms: vec![None; program.symbols.len()],

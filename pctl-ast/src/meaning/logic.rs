@@ -159,10 +159,7 @@ impl Evaluator<'_> {
         let states = restricted.then(|| self.pop());
         let states = states.map(|states| self.formula_of(&states));
         let property = self.pop();
-        let only_initial = states.is_some_and(|states| match self.formula.node(states) {
-            Node::Atom(atom) => *self.formula.atom(*atom) == Atom::Initial,
-            _ => false,
-        });
+        let only_initial = states.is_some_and(|states| self.is_initial(states));
         let stand_in = match filter == Filter::Report || self.is_numeric(&property.value) {
             true => Value::InvalidNumber,
             false => Value::Invalid,
@@ -204,6 +201,17 @@ impl Evaluator<'_> {
         Value::Formula(node, None)
     }
 
+    pub(super) fn is_initial(&self, id: NodeId) -> bool {
+        matches!(self.formula.node(id), Node::Atom(atom) if *self.formula.atom(*atom) == Atom::Initial)
+    }
+
+    /// A filter over `"init"` starts runs. A chain's later visits to these states lack `FTP`.
+    fn at_the_start(&self, states: NodeId, body: NodeId) -> NodeId {
+        let first_step = self.first_step.filter(|_| self.is_initial(states));
+        let is_used = |atom: &NodeId| self.formula.used_by(&[body]).contains(atom);
+        first_step.filter(is_used).unwrap_or(states)
+    }
+
     pub(super) fn has_several_initial(&self) -> bool {
         self.purpose
             == Purpose::Check {
@@ -217,13 +225,17 @@ impl Evaluator<'_> {
         body: NodeId,
         span: Span,
     ) -> NodeId {
+        let states = states.map(|states| self.at_the_start(states, body));
         let body = states.map_or(body, |states| self.add(Node::Implies(states, body), span));
         self.add(Node::Everywhere(body), span)
     }
 
     pub(super) fn somewhere(&mut self, states: Option<NodeId>, body: NodeId, span: Span) -> NodeId {
         let body = states.map_or(body, |states| {
-            self.add(Node::And([states, body].into()), span)
+            self.add(
+                Node::And([self.at_the_start(states, body), body].into()),
+                span,
+            )
         });
         let no_witness = self.add(Node::Not(body), span);
         let nowhere = self.everywhere(None, no_witness, span);

@@ -47,6 +47,7 @@ impl<'a> Evaluator<'a> {
             FIRST_STEP => {
                 let atom = self.variable_atom(symbol, span);
                 self.definitions.atoms.insert(atom, Definition::FirstStep);
+                self.first_step = Some(atom);
                 let note = "`FTP` is read as in FRET: it holds at the first time point only; \
                             write \"FTP\" for a label of that name";
                 (atom, note)

@@ -167,7 +167,7 @@ fn several_initial_states_make_no_false_contradiction() {
             open["detail"]
                 .as_str()
                 .unwrap()
-                .contains("some with several exist")
+                .contains("allows several; there is none, but others exist")
         );
     }
     for (text, exit) in [
@@ -285,4 +285,49 @@ fn the_summary_of_a_check_tells_what_it_left_out() {
         .prints("(1 property). But 1 requirement was skipped.");
     run(r#"check partial.drn -e 'P<=0.6 [ F "goal" ]'"#)
         .prints("But that may depend on the unexplored");
+}
+
+#[test]
+fn the_first_time_point_leaves_init_as_it_is() {
+    let folder = Folder::new();
+    let chain = r#"{"initial": 0, "states": [{"successors": {"0": "1"}}]}"#;
+    folder.write("loop.json", chain);
+    for (text, exit) in [
+        (r#"P>=1 [ G "init" ]; P>=0.5 [ G F FTP ]"#, 0),
+        (r#"FTP & P>=1 [ X "init" & !FTP ]"#, 0),
+        (r#"filter(forall, FTP, "init")"#, 0),
+        (r#"filter(exists, !FTP, "init")"#, 1),
+        (r#"filter(min, P=? [ F FTP ], "init") >= 1"#, 0),
+    ] {
+        folder.pctl(&["check", "loop.json", "-e", text]).exits(exit);
+    }
+    folder.write(
+        "stuck.json",
+        &chain.replace(r#"{"succ"#, r#"{"labels": ["deadlock"], "succ"#),
+    );
+    folder
+        .pctl(&[
+            "check",
+            "stuck.json",
+            "-e",
+            r#"FTP & P>=1 [ G "deadlock" ]"#,
+        ])
+        .exits(0);
+}
+
+#[test]
+fn the_first_time_point_makes_no_false_contradiction() {
+    for (text, exit) in [
+        (r#"FTP & P>0 [ X "init" ]"#, 3),
+        (r#"FTP & "deadlock""#, 3),
+        (r#"filter(forall, FTP, "init") & P>0 [ X "init" ]"#, 3),
+        (r#"FTP & P>0 [ X "init" & FTP ]"#, 1),
+        (r#"filter(exists, !FTP, "init")"#, 1),
+        (r#"FTP & !"init""#, 1),
+        (r#"FTP & "init" & P>0 [ X "deadlock" ]"#, 0),
+    ] {
+        result(&format!("solve -e '{text}'"), exit);
+    }
+    let text = r#"FTP & pos=1 & P>0 [ X "init" ]"#;
+    result(&format!("solve -e '{text}' -d starts.prism"), 3);
 }

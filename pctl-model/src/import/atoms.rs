@@ -18,8 +18,19 @@ impl Interpreter<'_> {
         let definition = definitions.atoms.get(&id);
         let name = match atom {
             Atom::Label(name) => name,
-            Atom::Initial | Atom::Deadlock => {
-                return Ok(Truth::exactly(size, states_with(atom, &self.graph)?.ones()));
+            Atom::Initial => {
+                let states = imported
+                    .initial_states()
+                    .iter()
+                    .chain(imported.returns.values());
+                return Ok(Truth::exactly(size, states.copied()));
+            }
+            Atom::Deadlock => {
+                let mut states = states_with(atom, &self.graph)?;
+                for (&initial, &copy) in &imported.returns {
+                    states.set(initial, states.contains(copy));
+                }
+                return Ok(Truth::exactly(size, states.ones()));
             }
             _ => return self.comparison_with_constant(id, atom),
         };

@@ -6,6 +6,7 @@ use pctl_ast::definitions::Definition;
 use pctl_ast::{Atom, Node, Specification};
 
 use super::Imported;
+use crate::chain::DEADLOCK_LABEL;
 
 impl Imported {
     /// If `specification` uses `FTP`, makes it a label of states that no step leads to.
@@ -19,6 +20,13 @@ impl Imported {
             return;
         };
         for (initial, copy) in self.chain.divert_returns() {
+            self.returns.insert(initial, copy);
+            // The checker lets only a state that loops carry this label.
+            if self.chain.is_absorbing(copy)
+                && let Some(deadlocks) = self.chain.labels.get_mut(DEADLOCK_LABEL)
+            {
+                deadlocks.remove(&initial);
+            }
             for truth in self.booleans.values_mut() {
                 for states in [&mut truth.holds, &mut truth.fails] {
                     states.grow(copy + 1);

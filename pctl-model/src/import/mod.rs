@@ -40,6 +40,8 @@ pub struct Imported {
     pub(crate) booleans: BTreeMap<String, Truth>,
     /// The Booleans that are true in every state, which Storm lists without their names.
     pub(crate) nameless_booleans: usize,
+    /// For an initial state, the copy that stands for it when a run comes back.
+    pub(crate) returns: BTreeMap<usize, usize>,
     pub(crate) rounding: Option<Rounding>,
     pub(crate) warnings: Vec<String>,
 }
@@ -64,6 +66,7 @@ impl Imported {
             author,
             booleans: BTreeMap::new(),
             nameless_booleans: 0,
+            returns: BTreeMap::new(),
             rounding: None,
             warnings: Vec::new(),
         }

@@ -1,19 +1,56 @@
-//! A search knows one initial state, and a model's `init … endinit` may allow several.
-//!
-//! Take a model with several, pick one that meets the formula, and cut off what it cannot reach. That
-//! can only make a `filter(forall, …)` truer and `"init"` falser. Unless the formula wants the
-//! opposite somewhere, the rest is a model, so a refutation holds for several initial states too.
-//!
-//! Otherwise it has to be repeated, on a formula that such a model meets once a new first state
-//! steps to each of its initial states.
+//! Models that a search leaves out because of how they start, and when a refutation covers them too.
 
 use pctl_ast::{Atom, Comparison, Formula, Node, NodeId, Path, Rational};
 use rustc_hash::FxHashSet;
 
 use crate::roles::roles;
 
-/// That formula, where it is needed.
-pub fn before_the_start(formula: &Formula) -> Option<Formula> {
+/// If a refutation of `formula` may miss some models: a formula whose refutation does not, and what
+/// the models are like that the search keeps to.
+pub fn widened(formula: &Formula) -> Option<(Formula, &'static str)> {
+    const ONE: &str = "have one initial state, though `init … endinit` allows several";
+    const NO_RETURN: &str = "never return to their initial state, because of `FTP`";
+    const BOTH: &str = "have one initial state, and never return to it because of `FTP`";
+    let Some(returning) = with_returns(formula) else {
+        return Some((before_the_start(formula)?, ONE));
+    };
+    Some(before_the_start(&returning).map_or((returning, NO_RETURN), |wider| (wider, BOTH)))
+}
+
+/// With `FTP`, a search knows no step into the initial state.
+///
+/// Take a model with such steps, and send them to a copy of that state. That can only make `"init"`
+/// (in the copy) and `"deadlock"` (in the original) falser. Unless the formula wants one of them, the
+/// result is a model. Otherwise it is a model once a free label may stand in for each.
+fn with_returns(formula: &Formula) -> Option<Formula> {
+    let stand_in = |node: &Node| match node {
+        Node::Atom(atom) if *formula.atom(*atom) == Atom::Initial => Some("\0back"),
+        Node::Atom(atom) if *formula.atom(*atom) == Atom::Deadlock => Some("\0stuck"),
+        _ => None,
+    };
+    let roles = (formula.forbids_returns()).then(|| roles(formula, formula.root()))?;
+    (roles.into_iter())
+        .find(|(id, role)| role.is_wanted && stand_in(formula.node(*id)).is_some())?;
+
+    let mut wider = formula.clone();
+    let root = wider.rewrite(formula.root(), |wider, id, node| match stand_in(&node) {
+        Some(name) => {
+            let label = wider.add_atom(Atom::Label(name.into()));
+            wider.add(Node::Or([id, label].into()))
+        }
+        None => wider.add(node),
+    });
+    wider.set_root(root);
+    Some(wider)
+}
+
+/// A search knows one initial state, and a model's `init … endinit` may allow several.
+///
+/// Take a model with several, pick one that meets the formula, and cut off what it cannot reach. That
+/// can only make a `filter(forall, …)` truer and `"init"` falser. Unless the formula wants the
+/// opposite somewhere, the rest is a model. Otherwise such a model meets the formula made here, once
+/// a new first state steps to each of its initial states.
+fn before_the_start(formula: &Formula) -> Option<Formula> {
     let in_each = formula.in_each_initial()?;
     let mut roles = roles(formula, formula.root()).into_iter();
     roles.find(|(id, role)| match formula.node(*id) {

@@ -37,18 +37,15 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError
     let stop = options.stop.child(options.timeout);
     let mut outcome = search(formula, options, &stop)?;
     if outcome.status == Status::Unsat
-        && let Some(wider) = initial::before_the_start(formula)
+        && let Some((wider, kind)) = initial::widened(formula)
     {
         let confirming = options.for_any_size(options.engine_budget);
-        let several = match search(&wider, &confirming, &stop)?.consistent() {
+        let others = match search(&wider, &confirming, &stop)?.consistent() {
             Some(false) => return Ok(outcome),
-            Some(true) => "some with several exist",
-            None => "some with several may exist",
+            Some(true) if !formula.forbids_returns() => "others exist",
+            _ => "others may exist",
         };
-        let limit = format!(
-            "pctl looks for models with one initial state, and there is none; \
-             {several}, which `init … endinit` allows"
-        );
+        let limit = format!("pctl looks for models that {kind}; there is none, but {others}");
         outcome = Outcome {
             chain: options.chain,
             statistics: outcome.statistics,
