@@ -303,7 +303,7 @@ fn the_first_time_point_leaves_init_as_it_is() {
     }
     folder.write(
         "stuck.json",
-        &chain.replace(r#"{"succ"#, r#"{"labels": ["deadlock"], "succ"#),
+        chain.replace(r#"{"succ"#, r#"{"labels": ["deadlock"], "succ"#),
     );
     folder
         .pctl(&[
