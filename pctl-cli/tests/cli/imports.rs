@@ -201,7 +201,11 @@ fn storm_exports() -> Folder {
     let folder = Folder::new();
     folder.write("export.py", STORM_EXPORTS);
     // Only Storm's command compresses, and this is how.
-    let pack = "tar --format=pax -czf m.drn.gz m.drn && tar --format=pax -cJf m.drn.xz m.drn";
+    // Fixed times and owners give the same bytes on each run. With others, a flipped bit now and
+    // then leaves a valid archive of the same content.
+    let tar = "tar --format=pax --mtime=@1 --pax-option=atime:=1,ctime:=1 \
+               --owner=0 --group=0 --numeric-owner --mode=644";
+    let pack = format!("{tar} -czf m.drn.gz m.drn && {tar} -cJf m.drn.xz m.drn");
     folder
         .shell(&format!("python3 export.py && {pack}"))
         .exits(0);
