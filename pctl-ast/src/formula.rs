@@ -160,6 +160,15 @@ impl Formula {
         &self.atoms[id.index()]
     }
 
+    /// The atom that a node is, if it is one.
+    #[doc(hidden)] // Shared with pctl-model and pctl-solve.
+    pub fn atom_at(&self, id: NodeId) -> Option<&Atom> {
+        match self.node(id) {
+            Node::Atom(atom) => Some(self.atom(*atom)),
+            _ => None,
+        }
+    }
+
     /// The size of the table, which is above every [`NodeId::index`].
     pub fn node_count(&self) -> usize {
         self.nodes.len()

@@ -90,7 +90,7 @@ pub(crate) fn print(
     };
     let nodes = nodes_below(formula, root, declared);
     let taken: FxHashSet<_> = (nodes.iter())
-        .filter_map(|(id, _)| match printer.atom(*id) {
+        .filter_map(|(id, _)| match printer.formula.atom_at(*id) {
             Some(atom) => Some(quoted(&atom.to_string())),
             None => declared.get(id).cloned(),
         })
@@ -138,13 +138,6 @@ fn nodes_below(formula: &Formula, root: NodeId, declared: &Labels) -> Vec<(NodeI
 }
 
 impl Printer<'_> {
-    fn atom(&self, id: NodeId) -> Option<&Atom> {
-        match self.formula.node(id) {
-            Node::Atom(atom) => Some(self.formula.atom(*atom)),
-            _ => None,
-        }
-    }
-
     fn write(&self, id: NodeId, out: &mut impl Write) -> fmt::Result {
         let mut pending = self.open(id, out)?;
         pending.reverse();
@@ -186,7 +179,7 @@ impl Printer<'_> {
                 }
                 Vec::new()
             }
-            Node::Not(a) => match self.atom(*a) {
+            Node::Not(a) => match self.formula.atom_at(*a) {
                 Some(Atom::Compare {
                     variable,
                     comparison: Comparison::Equal,

@@ -202,7 +202,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn is_initial(&self, id: NodeId) -> bool {
-        matches!(self.formula.node(id), Node::Atom(atom) if *self.formula.atom(*atom) == Atom::Initial)
+        self.formula.atom_at(id) == Some(&Atom::Initial)
     }
 
     /// A filter over `"init"` starts runs. A chain's later visits to these states lack `FTP`.

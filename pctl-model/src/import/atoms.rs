@@ -19,11 +19,9 @@ impl Interpreter<'_> {
         let name = match atom {
             Atom::Label(name) => name,
             Atom::Initial => {
-                let states = imported
-                    .initial_states()
-                    .iter()
-                    .chain(imported.returns.values());
-                return Ok(Truth::exactly(size, states.copied()));
+                let mut states = states_with(atom, &self.graph)?;
+                states.extend(imported.returns.values().copied());
+                return Ok(Truth::exactly(size, states.ones()));
             }
             Atom::Deadlock => {
                 let mut states = states_with(atom, &self.graph)?;

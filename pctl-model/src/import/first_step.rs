@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use pctl_ast::definitions::Definition;
-use pctl_ast::{Atom, Node, Specification};
+use pctl_ast::{Atom, Specification};
 
 use super::Imported;
 use crate::chain::DEADLOCK_LABEL;
@@ -34,9 +34,7 @@ impl Imported {
                 }
             }
         }
-        if let Node::Atom(atom) = formula.node(*node)
-            && let Atom::Label(name) = formula.atom(*atom)
-        {
+        if let Some(Atom::Label(name)) = formula.atom_at(*node) {
             let initial = BTreeSet::from_iter(self.chain.initial.iter().copied());
             self.chain.labels.insert(name.clone(), initial);
         }

@@ -333,7 +333,7 @@ impl<'a> Interpreter<'a> {
                 "no state of {name} has these labels, so they are false everywhere: {labels}"
             ));
         }
-        let is_initial = |id| matches!(formula.node(id), Node::Atom(atom) if *formula.atom(*atom) == Atom::Initial);
+        let is_initial = |id| formula.atom_at(id) == Some(&Atom::Initial);
         let filters_all = |id: &NodeId| match formula.node(*id) {
             Node::Everywhere(body) => {
                 !matches!(formula.node(*body), Node::Implies(states, _) if is_initial(*states))

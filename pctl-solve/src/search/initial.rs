@@ -23,17 +23,16 @@ pub fn widened(formula: &Formula) -> Option<(Formula, &'static str)> {
 /// (in the copy) and `"deadlock"` (in the original) falser. Unless the formula wants one of them, the
 /// result is a model. Otherwise it is a model once a free label may stand in for each.
 fn with_returns(formula: &Formula) -> Option<Formula> {
-    let stand_in = |node: &Node| match node {
-        Node::Atom(atom) if *formula.atom(*atom) == Atom::Initial => Some("\0back"),
-        Node::Atom(atom) if *formula.atom(*atom) == Atom::Deadlock => Some("\0stuck"),
+    let stand_in = |id| match formula.atom_at(id)? {
+        Atom::Initial => Some("\0back"),
+        Atom::Deadlock => Some("\0stuck"),
         _ => None,
     };
     let roles = (formula.forbids_returns()).then(|| roles(formula, formula.root()))?;
-    (roles.into_iter())
-        .find(|(id, role)| role.is_wanted && stand_in(formula.node(*id)).is_some())?;
+    (roles.into_iter()).find(|(id, role)| role.is_wanted && stand_in(*id).is_some())?;
 
     let mut wider = formula.clone();
-    let root = wider.rewrite(formula.root(), |wider, id, node| match stand_in(&node) {
+    let root = wider.rewrite(formula.root(), |wider, id, node| match stand_in(id) {
         Some(name) => {
             let label = wider.add_atom(Atom::Label(name.into()));
             wider.add(Node::Or([id, label].into()))
