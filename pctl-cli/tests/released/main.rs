@@ -1,6 +1,8 @@
 //! A program written against the released interface. It may grow, but no line of it may have to
 //! change: if it stops compiling or passing, users' programs do too.
 
+mod defaults;
+
 use std::process::Command;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;

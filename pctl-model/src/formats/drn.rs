@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::{Allowance, Formula, Rational, Source, SourceError, Stop};
 
-use super::names::{INITIAL_LABEL, Originals};
+use super::names::{INITIAL_LABEL, Originals, STANDS_FOR};
 use super::reading::Input;
 use super::rows::Rows;
 use super::{Export, FileError, Format, Vocabulary, valuations};
@@ -17,6 +17,9 @@ const UNUSED: &str = "Labels that hold nowhere:";
 
 /// The comment that marks a file as having all the labels of its chain.
 const SIGNATURE: &str = "// Exported by pctl";
+
+/// How the first release, which wrote no [`SIGNATURE`], starts a file. Storm starts with its name.
+const UNSIGNED_START: [&str; 4] = ["@type: DTMC", "@parameters", "@reward_models", "@nr_states"];
 
 fn is_label(name: &str) -> bool {
     !name.is_empty()
@@ -102,6 +105,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
     let mut rows = Rows::new(input);
     let (mut initial, mut has_action) = (BTreeSet::new(), false);
     let (mut labels, mut valuations) = (Vec::new(), Vec::new());
+    let mut has_decimals = false;
     for line in lines {
         input.poll()?;
         let (keyword, rest) = first_word(line);
@@ -146,6 +150,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
                 )?;
                 let target = input.state(target, size)?;
                 let value = header.placeholders.get(value).unwrap_or(&value);
+                has_decimals |= value.contains('.');
                 rows.add(state, target, value)?;
             }
         }
@@ -159,7 +164,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
     }
 
     let mut imported = rows.into_chain(size, Format::Drn)?;
-    if header.is_signed {
+    if header.is_signed || !has_decimals && starts_as_unsigned_export(input) {
         imported.author = Author::Complete;
     }
     let chain = &mut imported.chain;
@@ -172,6 +177,12 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
     }
     valuations::apply(&mut imported, &valuations, &header.originals, input)?;
     Ok(imported)
+}
+
+fn starts_as_unsigned_export(input: Input) -> bool {
+    let is_own_comment = |line: &&str| line.contains(STANDS_FOR) || line.contains(UNUSED);
+    let lines = input.lines().skip_while(is_own_comment);
+    lines.take(UNSIGNED_START.len()).eq(UNSIGNED_START)
 }
 
 fn read_header<'a>(

@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::{Allowance, Source, SourceError, Stop};
 
-use super::explicit_export::STATE_NUMBER;
-use super::names::{INITIAL_LABEL, Originals};
+use super::explicit_export::{STATE_NUMBER, write_transitions};
+use super::names::{INITIAL_LABEL, Originals, STANDS_FOR};
 use super::reading::{Input, MAX_STATES};
 use super::rows::Rows;
 use super::{FileError, Format};
@@ -16,6 +16,9 @@ use crate::{Chain, Imported, Leniency};
 
 /// A row makes at most one more state reachable, and even a state without a row takes memory.
 const MAX_STATES_BEYOND_ROWS: usize = 100_000;
+
+/// The largest `--bound` of the first release.
+const MAX_UNSIGNED_STATES: usize = 4096;
 
 /// Reads a DTMC from the text of a `.tra` file and, where they exist, its `.lab` and `.sta`.
 ///
@@ -38,7 +41,26 @@ pub fn import_explicit(
     stop: &Stop,
 ) -> Result<Imported, FileError> {
     let input = |source| Input::new(source, leniency, stop);
-    import_parts(input(transitions), labels.map(input), values.map(input))
+    let mut imported = import_parts(input(transitions), labels.map(input), values.map(input))?;
+    if let (Some(labels), None) = (labels, values) {
+        imported.author = author_without_values(&imported.chain, input(transitions), input(labels));
+    }
+    Ok(imported)
+}
+
+/// The first release wrote no `.sta` for a chain without variables, so only its style tells.
+fn author_without_values(chain: &Chain, transitions: Input, labels: Input) -> Author {
+    let first_line = labels.lines().next().unwrap_or_default();
+    let has_sorted_labels = (first_line.strip_prefix(r#"0="init" 1="deadlock""#))
+        .is_some_and(|own| own.split('"').skip(1).step_by(2).is_sorted());
+    let has_own_rows = chain.size() <= MAX_UNSIGNED_STATES
+        && chain.initial.len() == 1
+        && transitions.lines().eq(write_transitions(chain).lines());
+    match has_own_rows {
+        true if first_line.contains(STANDS_FOR) => Author::Complete,
+        true if has_sorted_labels => Author::PctlOrPrism,
+        _ => Author::Other,
+    }
 }
 
 pub(super) fn import_parts(

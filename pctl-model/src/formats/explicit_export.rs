@@ -17,15 +17,7 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     let mut vocabulary = Vocabulary::new(chain, formula, is_identifier);
     vocabulary.replace_reals_by_labels();
     vocabulary.warn_of_long_integers();
-    let count: usize = (0..chain.size())
-        .map(|state| chain.successors(state).len())
-        .sum();
-    let mut text = format!("{} {count}\n", chain.size());
-    for state in 0..chain.size() {
-        for (target, probability) in chain.successors(state) {
-            text += &format!("{state} {target} {}\n", decimal_or_fraction(probability));
-        }
-    }
+    let text = write_transitions(chain);
     vocabulary
         .warnings
         .extend(text.contains('/').then(|| FRACTIONS.into()));
@@ -43,6 +35,19 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
         companions,
         ..vocabulary.into_export(text)
     }
+}
+
+pub(super) fn write_transitions(chain: &Chain) -> String {
+    let count: usize = (0..chain.size())
+        .map(|state| chain.successors(state).len())
+        .sum();
+    let mut text = format!("{} {count}\n", chain.size());
+    for state in 0..chain.size() {
+        for (target, probability) in chain.successors(state) {
+            text += &format!("{state} {target} {}\n", decimal_or_fraction(probability));
+        }
+    }
+    text
 }
 
 fn write_labels(chain: &Chain, vocabulary: &Vocabulary) -> String {

@@ -12,7 +12,7 @@ use crate::chain::DEADLOCK_LABEL;
 pub(super) const INITIAL_LABEL: &str = "init";
 
 /// What stands, in a comment, between a substitute and the quoted name that it replaces.
-const STANDS_FOR: &str = " stands for ";
+pub(super) const STANDS_FOR: &str = " stands for ";
 
 /// The keywords and built-in names of PRISM and of Storm.
 const RESERVED: &str = "A atLeastOneOf atMostOneOf bool C ceil clock const ctmc ctmdp deadlock \

@@ -133,7 +133,7 @@ impl Interpreter<'_> {
                 "{file} has no variable `{name}`. {UNWRITTEN}. If it is a constant or a formula, \
                  give `--declarations MODEL.prism` or `--const {name}=VALUE`"
             ),
-            (Format::Tra, Author::Other) if has_none => format!(
+            (Format::Tra, Author::Other | Author::PctlOrPrism) if has_none => format!(
                 "{file} has no .sta file beside it, nor a section `# States`, with the value of \
                  `{name}`. Export one, with `prism MODEL -exportmodel NAME.tra,lab,sta`"
             ),

@@ -67,6 +67,7 @@ impl Interpreter<'_> {
             (Author::Search(_), _) => true,
             (Author::Complete, Some(Definition::Comparison(_))) | (Author::Other, _) => false,
             (Author::Complete, _) => true,
+            (Author::PctlOrPrism, definition) => definition.is_none(),
         };
         Ok(match is_absent && is_false_if_absent {
             true => self.absent(name),

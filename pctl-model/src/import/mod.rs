@@ -53,6 +53,8 @@ pub(crate) enum Author {
     Search(Option<BTreeSet<String>>),
     /// The file has all the labels of its chain: `pctl` exported it, or it is JSON.
     Complete,
+    /// `pctl`, or else PRISM, whose `.lab` is complete too but whose variables are then missing.
+    PctlOrPrism,
     /// Another tool, which may have left anything out.
     Other,
 }
