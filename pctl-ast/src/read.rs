@@ -45,7 +45,7 @@ pub(crate) fn read(
     let (text, reported) = (&*joined.text, |faults| joined.report(faults));
     let program = syntax::parse(text, &joined.layout).map_err(reported)?;
     let placed = |fault| reported(program.faults_and(fault));
-    let mut scope = Scope::new(&program).map_err(placed)?;
+    let mut scope = Scope::new(&program, &options.names_in_chain).map_err(placed)?;
     let warnings = give_constants(&program, &mut scope, &options.constants);
     let warnings = warnings.map_err(|message| source.file_error(message))?;
     let evaluator = meaning::evaluate(text, &program, scope, purpose).map_err(placed)?;

@@ -27,6 +27,9 @@ pub struct ParseOptions {
     pub extra_queries: Vec<Source>,
     /// A PRISM model, whose constants, formulas, labels and variables the properties may use.
     pub declarations: Option<Source>,
+    /// Those of FRET's `FTP` and `LAST` to which the checked chain gives a meaning of its own.
+    #[doc(hidden)] // Shared with the command.
+    pub names_in_chain: Vec<&'static str>,
 }
 
 /// The properties of one file. It means their conjunction.

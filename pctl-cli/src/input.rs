@@ -8,6 +8,7 @@ use anyhow::anyhow;
 use clap::Args;
 use pctl_ast::definitions::Definition;
 use pctl_ast::{Node, ParseOptions, Source, SourceError, Specification};
+use pctl_model::Imported;
 use serde_json::{Value, json};
 
 use crate::{output, values};
@@ -41,9 +42,11 @@ pub struct Text {
 }
 
 impl Text {
-    /// The properties and queries, for a chain with one initial state or with several.
-    pub fn parse_for_chain(&self, several_initial: bool) -> anyhow::Result<Specification> {
+    /// The properties and queries for this chain, or else for a plain one with one initial state.
+    pub fn parse_for_chain(&self, chain: Option<&Imported>) -> anyhow::Result<Specification> {
+        let several_initial = chain.is_some_and(|chain| chain.initial_states().len() > 1);
         let mut options = self.options.clone();
+        options.names_in_chain = chain.map(Imported::own_fret_names).unwrap_or_default();
         options.queries = true;
         Specification::parse_for_chain(&self.source, &options, several_initial)
             .map_err(|error| explain(error, self.slip))

@@ -44,6 +44,7 @@ impl<'a> Evaluator<'a> {
     /// An undeclared name as a Boolean. It is a variable, unless FRET gives it a meaning.
     pub(super) fn undeclared_boolean(&mut self, symbol: Symbol, span: Span) -> NodeId {
         let (node, note) = match self.name(symbol) {
+            _ if self.scope[symbol].is_in_chain => return self.variable_atom(symbol, span),
             FIRST_STEP => {
                 let atom = self.variable_atom(symbol, span);
                 self.definitions.atoms.insert(atom, Definition::FirstStep);

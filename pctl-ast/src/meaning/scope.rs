@@ -27,6 +27,8 @@ pub(crate) struct Entry {
     is_model_label: bool,
     /// Whether the bare and the quoted name have different meanings, and would make the same atom.
     pub has_namesake: bool,
+    /// Whether the checked chain has a label or a Boolean that the bare name stands for.
+    pub is_in_chain: bool,
     /// The types of other variables show only in their uses.
     pub used_as_boolean: bool,
     pub compared_with_real: bool,
@@ -42,7 +44,7 @@ impl Entry {
 }
 
 impl Scope {
-    pub fn new(program: &Program) -> Result<Self, Fault> {
+    pub fn new(program: &Program, names_in_chain: &[&str]) -> Result<Self, Fault> {
         let mut scope = Self(vec![Entry::default(); program.symbols.len()]);
         let taken = |symbol: Symbol, place| {
             let name = abridged(program.symbols[symbol as usize]);
@@ -92,10 +94,17 @@ impl Scope {
                 entry.has_namesake = entry.declared.is_some() && !repeats_it;
             }
         }
+        let is_quoted = |symbol| {
+            let quotes = |term: &Term| matches!(term.operation, Operation::Label(it) if it as usize == symbol);
+            program.terms.iter().any(quotes)
+        };
         if let Some(first_step) = program.symbols.get_index_of(FIRST_STEP) {
-            let is_quoted = |term: &Term| matches!(term.operation, Operation::Label(it) if it as usize == first_step);
             let entry = &mut scope.0[first_step];
-            entry.has_namesake |= entry.declared.is_none() && program.terms.iter().any(is_quoted);
+            entry.has_namesake |= entry.declared.is_none() && is_quoted(first_step);
+        }
+        for symbol in (names_in_chain.iter()).filter_map(|it| program.symbols.get_index_of(it)) {
+            // A file with both spellings means the chain's label by the quoted one.
+            scope.0[symbol].is_in_chain = !is_quoted(symbol);
         }
         Ok(scope)
     }

@@ -39,7 +39,7 @@ impl Check {
         let (watch, json) = (self.checking.watch()?, self.checking.json);
         let text = self.input.text()?;
         // A slip in the properties should not wait for a large chain.
-        let specification = text.parse_for_chain(false)?;
+        let specification = text.parse_for_chain(None)?;
         let checked = watch.work(|stop| self.check(&text, specification, stop));
         let error = match checked {
             Ok((text, exit)) => return output::print(&text).map(|()| exit),
@@ -67,11 +67,11 @@ impl Check {
             false => Leniency::Rounded,
         };
         let mut imported = import(&self.model, leniency, stop)?;
+        if imported.initial_states().len() > 1 || !imported.own_fret_names().is_empty() {
+            specification = text.parse_for_chain(Some(&imported))?;
+        }
         imported.mark_first_step(&specification);
         let initial = imported.initial_states();
-        if initial.len() > 1 {
-            specification = text.parse_for_chain(true)?;
-        }
         let specification = text.adopt(specification);
         imported.warnings().iter().for_each(output::warn);
         let interpretation =

@@ -70,3 +70,12 @@ fn a_label_that_a_file_of_another_tool_lacks_is_an_error() {
         );
     }
 }
+
+#[test]
+fn a_chain_keeps_its_own_labels_of_frets_names() {
+    for model in ["fret.json", "fret.drn"] {
+        let solved = "LAST & !FTP & P>0 [ X FTP & !LAST ]";
+        assert_eq!(check(STORED, model, solved), (0, String::new()));
+    }
+    assert_eq!(check(STORED, "plain.drn", "FTP & !LAST").0, 0);
+}

@@ -9,6 +9,15 @@ use super::Imported;
 use crate::chain::DEADLOCK_LABEL;
 
 impl Imported {
+    /// Those of FRET's names that the chain has as a label or a Boolean, and so decides itself.
+    #[doc(hidden)] // Shared with the command.
+    pub fn own_fret_names(&self) -> Vec<&'static str> {
+        let is_own = |name: &&str| {
+            self.chain.labels.contains_key(*name) || self.booleans.contains_key(*name)
+        };
+        ["FTP", "LAST"].into_iter().filter(is_own).collect()
+    }
+
     /// If `specification` uses `FTP`, makes it a label of states that no step leads to.
     #[doc(hidden)] // Shared with the command.
     pub fn mark_first_step(&mut self, specification: &Specification) {
