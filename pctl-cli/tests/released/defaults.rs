@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/first-release");
@@ -78,4 +79,25 @@ fn a_chain_keeps_its_own_labels_of_frets_names() {
         assert_eq!(check(STORED, model, solved), (0, String::new()));
     }
     assert_eq!(check(STORED, "plain.drn", "FTP & !LAST").0, 0);
+}
+
+#[test]
+fn a_variable_with_whole_values_stays_where_integers_are() {
+    let folder = TempDir::new().unwrap();
+    let [result, rows] = ["m.json", "m.tra"].map(|name| folder.path().join(name));
+    let [result, rows] = [&result, &rows].map(|path| path.to_str().unwrap());
+    let formula = "s=4/2 & t=0.5 & P>=1 [ X s=3.0 & t=1 ]";
+    super::pctl(&["solve", "-e", formula, "-o", result, "-o", rows]);
+
+    let text = fs::read_to_string(result).unwrap();
+    let model = &serde_json::from_str::<Value>(&text).unwrap()["model"];
+    let initial = &model["states"][model["initial"].as_u64().unwrap() as usize];
+    assert_eq!(initial["values"], json!({"s": 2}));
+    assert_eq!(initial["reals"], json!({"s": "2", "t": "1/2"}));
+    for model in [result, rows] {
+        assert_eq!(check(&folder, model, "s=2 & P>=1 [ X s>2 ]").0, 0);
+    }
+
+    let chain = pctl_model::parse_json(&pctl_ast::Source::new("m.json", text)).unwrap();
+    assert_eq!(chain.states()[chain.initial()].facts().len(), 2);
 }

@@ -119,9 +119,11 @@ impl Vocabulary {
     }
 
     /// For a format without real variables: the labels of their comparisons stand for those.
+    /// One with whole values also stays, as an integer.
     pub(super) fn replace_reals_by_labels(&mut self) {
         self.variables
-            .retain(|(name, _)| !self.reals.contains(name));
+            .retain(|(_, values)| values.iter().all(Rational::is_int));
+        self.reals.clear();
         self.renamed.extend(std::mem::take(&mut self.real_labels));
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use pctl_ast::Rational;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -33,12 +34,27 @@ struct StateObject {
     right: usize,
 }
 
+fn whole(number: &Rational) -> Option<i64> {
+    i64::try_from(number.numerator())
+        .ok()
+        .filter(|_| number.is_int())
+}
+
 impl Serialize for SimpleChain {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // Scripts look under `values` for the `s` of `s=4/2`, which was once an integer.
+        let reals = self.states().iter().flat_map(|state| &state.reals);
+        let fractional: BTreeSet<_> = reals
+            .filter_map(|(name, value)| whole(value).is_none().then_some(name))
+            .collect();
         let object = |state: State| StateObject {
             real: state.real,
             labels: state.labels,
-            values: state.values,
+            values: (state.reals.iter())
+                .filter(|(name, _)| !fractional.contains(name))
+                .filter_map(|(name, value)| Some((name.clone(), whole(value)?)))
+                .chain(state.values)
+                .collect(),
             reals: (state.reals.into_iter())
                 .map(|(name, value)| (name, Fraction(value)))
                 .collect(),
@@ -60,7 +76,11 @@ impl<'de> Deserialize<'de> for SimpleChain {
         let state = |object: StateObject| State {
             real: object.real,
             labels: object.labels,
-            values: object.values,
+            values: (object.values.into_iter())
+                .filter(|(name, value)| {
+                    object.reals.get(name).and_then(|real| whole(&real.0)) != Some(*value)
+                })
+                .collect(),
             reals: (object.reals.into_iter())
                 .map(|(name, value)| (name, value.0))
                 .collect(),
