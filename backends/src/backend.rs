@@ -27,6 +27,24 @@ pub trait Backend: Send + Sync {
 
     /// Opens an empty session, whose calls return promptly once `stop` fires.
     fn start(&self, logic: Logic, stop: &Stop) -> Result<Box<dyn Session>, BackendError>;
+
+    /// The command and the arguments that it is described with for this logic, if it is a program.
+    #[doc(hidden)] // Shared with the harness, as are the next two.
+    fn command_line(&self, _: Logic) -> Vec<String> {
+        Vec::new()
+    }
+
+    #[doc(hidden)]
+    fn reads_scripts(&self) -> bool {
+        false
+    }
+
+    /// Decides the commands of an SMT-LIB script up to its `check-sat`. A solution has no values.
+    #[doc(hidden)]
+    fn decide_script(&self, _commands: String, _: &Stop) -> Result<Answer, BackendError> {
+        let message = format!("{} reads no SMT-LIB scripts", self.name());
+        Err(BackendError::Unavailable(message))
+    }
 }
 
 /// A growing set of constraints, used on one thread. Dropping it frees the solver.

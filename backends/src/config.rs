@@ -64,6 +64,7 @@ fn describe(
             return Err(source.error(command.span(), "`command` must name a program"));
         }
         process.command = resolve(command.get_ref(), folder);
+        process.written_command.clone_from(command.get_ref());
         process.remedy = format!("install it, or correct `command` in {}", source.name());
         if command.get_ref().contains(' ') {
             process.remedy += "; arguments belong in `args`";

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pctl_ast::Stop;
-use pctl_constraints::{Assignment, Constraints, Literal, Logic};
+use pctl_constraints::{Assignment, Constraints, Literal};
 
 use super::reply::Reply;
 use super::sender::{ECHO, Request};
@@ -25,8 +25,8 @@ pub(super) struct Conversation {
 }
 
 impl Conversation {
-    pub fn new(solver: RunningSolver, logic: Logic, stop: &Stop) -> Self {
-        solver.tell(Request::Begin(logic));
+    pub fn new(solver: RunningSolver, opening: Request, stop: &Stop) -> Self {
+        solver.tell(opening);
         Self {
             solver,
             stop: stop.clone(),

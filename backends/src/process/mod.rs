@@ -32,6 +32,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use pctl_constraints::Logic;
 use serde::Deserialize;
 
 use crate::{Backend, BackendError};
@@ -67,6 +68,8 @@ pub(crate) struct Process {
     pub protocol: Protocol,
     /// A path, or a bare name to search for.
     pub command: PathBuf,
+    /// The command as its file has it, which does not depend on the current folder.
+    pub written_command: String,
     pub args: Vec<String>,
     /// Further arguments for a session with more than one check.
     pub incremental_args: Vec<String>,
@@ -84,6 +87,7 @@ impl Process {
                 name: name.into(),
                 protocol: Protocol::SmtLib,
                 command: command.into(),
+                written_command: command.into(),
                 args: args.iter().map(|&arg| arg.into()).collect(),
                 incremental_args: incremental.iter().map(|&arg| arg.into()).collect(),
                 arithmetic: true,
@@ -116,6 +120,16 @@ impl Process {
             Protocol::SmtLib => Arc::new(smtlib::SmtLibSolver::new(self)),
             Protocol::Dimacs => Arc::new(dimacs::DimacsSolver::new(self)),
         }
+    }
+
+    fn arguments(&self, logic: Logic) -> Vec<String> {
+        let incremental = self.incremental_args.iter();
+        let incremental = incremental.filter(|_| logic == Logic::Propositional);
+        self.args.iter().chain(incremental).cloned().collect()
+    }
+
+    fn command_line(&self, logic: Logic) -> Vec<String> {
+        [vec![self.written_command.clone()], self.arguments(logic)].concat()
     }
 
     fn program(&self) -> Result<PathBuf, BackendError> {

@@ -11,11 +11,16 @@ use rsmt2::{SmtRes, Solver};
 /// What a solver says to [`Request::Echo`].
 pub(super) const ECHO: &str = "pctl";
 
+/// The standard has every command acknowledged, which would pass for a flood.
+const QUIET: &str = "(set-option :print-success false)";
+
 /// How long a killed solver may take to be reaped.
 const REAP_TIMEOUT: Duration = Duration::from_millis(500);
 
 pub(super) enum Request {
     Begin(Logic),
+    /// Begins with these commands, which set their own logic.
+    Script(String),
     Add(Arc<Constraints>),
     Check(Vec<Literal>),
     Assert(Vec<Literal>),
@@ -84,11 +89,11 @@ impl Writer {
         let solver = &mut self.solver;
         match request {
             Request::Begin(logic) => {
-                // The standard has every command acknowledged, which would pass for a flood.
-                writeln!(solver, "(set-option :print-success false)")?;
+                writeln!(solver, "{QUIET}")?;
                 solver.produce_models()?;
                 solver.set_custom_logic(logic.name())?;
             }
+            Request::Script(commands) => writeln!(solver, "{QUIET}\n{commands}")?,
             Request::Add(constraints) => self.add(&constraints)?,
             Request::Check(assumptions) if assumptions.is_empty() => {
                 solver.print_check_sat()?;

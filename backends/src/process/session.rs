@@ -6,6 +6,7 @@ use pctl_ast::Stop;
 use pctl_constraints::{Constraints, Literal, Logic};
 
 use super::conversation::Conversation;
+use super::sender::Request;
 use super::smtlib::SmtLibSolver;
 use crate::{Answer, Backend, BackendError, Query, Session, trial};
 
@@ -49,7 +50,7 @@ impl ProcessSession {
     fn converse(&self) -> Result<Conversation, BackendError> {
         self.stop.check()?;
         let solver = self.backend.launch(self.logic)?;
-        let mut conversation = Conversation::new(solver, self.logic, &self.stop);
+        let mut conversation = Conversation::new(solver, Request::Begin(self.logic), &self.stop);
         self.batches.iter().for_each(|it| conversation.add(it));
         Ok(conversation)
     }

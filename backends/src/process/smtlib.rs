@@ -5,12 +5,13 @@ use std::sync::{Arc, OnceLock};
 use pctl_ast::Stop;
 use pctl_constraints::Logic;
 
+use super::conversation::Conversation;
 use super::reply::Reply;
 use super::sender::Request;
 use super::session::{Assuming, ProcessSession};
 use super::solver::RunningSolver;
 use super::{Process, VERSION_TIMEOUT};
-use crate::{Backend, BackendError, Session, trial};
+use crate::{Answer, Backend, BackendError, Session, trial};
 
 const ADVICE: &str = "if it is a SAT solver, add `protocol = \"dimacs\"` to its table, or else \
                       give it the `args` that make it read SMT-LIB on standard input";
@@ -31,10 +32,7 @@ impl SmtLibSolver {
     }
 
     pub fn launch(&self, logic: Logic) -> Result<RunningSolver, BackendError> {
-        let mut args = self.process.args.clone();
-        if logic == Logic::Propositional {
-            args.extend_from_slice(&self.process.incremental_args);
-        }
+        let args = self.process.arguments(logic);
         RunningSolver::launch(self.name(), &self.process.program()?, &args)
     }
 }
@@ -67,5 +65,18 @@ impl Backend for SmtLibSolver {
 
     fn start(&self, logic: Logic, stop: &Stop) -> Result<Box<dyn Session>, BackendError> {
         Ok(Box::new(ProcessSession::new(self, logic, stop)?))
+    }
+
+    fn command_line(&self, logic: Logic) -> Vec<String> {
+        self.process.command_line(logic)
+    }
+
+    fn reads_scripts(&self) -> bool {
+        self.process.arithmetic
+    }
+
+    fn decide_script(&self, commands: String, stop: &Stop) -> Result<Answer, BackendError> {
+        let solver = self.launch(Logic::Arithmetic)?;
+        Conversation::new(solver, Request::Script(commands), stop).decide(&[], Assuming::Command)
     }
 }

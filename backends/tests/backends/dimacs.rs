@@ -47,6 +47,17 @@ fn wrappers_need_no_description() {
 }
 
 #[test]
+fn yices_answers_in_lower_case_and_gives_a_model_only_when_asked() {
+    for args in ["[]", "['--model']"] {
+        let backend = described(&format!(
+            "protocol = 'dimacs'\ncommand = 'yices-sat'\nargs = {args}"
+        ));
+        assert_works(&*backend, args);
+        assert_eq!(backend.version().unwrap(), "2.6.5");
+    }
+}
+
+#[test]
 fn placeholders_put_the_files_anywhere() {
     let table = "protocol = 'dimacs'\ncommand = 'sh'\nargs = ['-c', \
                  'minisat \"$1\" \"${0#out=}\"', 'out={result}', '{problem}']";

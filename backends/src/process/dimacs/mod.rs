@@ -25,8 +25,8 @@ const PROBLEM: &str = "{problem}";
 const RESULT: &str = "{result}";
 
 /// What may follow `args`, in the order of trial. The result file does not come first, because
-/// many solvers would write a proof to it.
-const ENDINGS: [&[&str]; 3] = [&[PROBLEM], &[PROBLEM, RESULT], &[]];
+/// many solvers would write a proof to it. Some print a model only when asked.
+const ENDINGS: [&[&str]; 4] = [&[PROBLEM], &[PROBLEM, RESULT], &[], &["--model", PROBLEM]];
 
 const ADVICE: &str = "check its `args`, where `{problem}` and `{result}` stand for its files; if \
                       it is an SMT solver, remove `protocol`";
@@ -101,6 +101,10 @@ impl Backend for DimacsSolver {
             problem: Problem::default(),
             broken: None,
         }))
+    }
+
+    fn command_line(&self, logic: Logic) -> Vec<String> {
+        self.process.command_line(logic)
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a SAT solver has said, in the style of the SAT competitions or in MiniSat's.
+//! What a SAT solver has said, in the style of the SAT competitions, of MiniSat or of Yices.
 
 use super::run::{Finished, Source};
 use crate::process::guard::Ending;
@@ -20,16 +20,16 @@ pub(super) struct Report {
     values: Vec<Option<bool>>,
     /// The last number of the model so far. A whole model ends in 0.
     last: Option<i32>,
-    /// Whether MiniSat's result file has been sent to standard output.
+    /// Whether bare numbers on standard output are a model, as in MiniSat's result file.
     has_result_in_output: bool,
 }
 
 impl Verdict {
     fn parse(word: &[u8]) -> Option<Self> {
         match word {
-            b"SATISFIABLE" | b"SAT" => Some(Self::Sat),
-            b"UNSATISFIABLE" | b"UNSAT" => Some(Self::Unsat),
-            b"UNKNOWN" | b"INDETERMINATE" | b"INDET" => Some(Self::Unknown),
+            b"SATISFIABLE" | b"SAT" | b"sat" => Some(Self::Sat),
+            b"UNSATISFIABLE" | b"UNSAT" | b"unsat" => Some(Self::Unsat),
+            b"UNKNOWN" | b"INDETERMINATE" | b"INDET" | b"unknown" => Some(Self::Unknown),
             _ => None,
         }
     }
@@ -75,7 +75,7 @@ impl Report {
             (b"c", b"UNKNOWN") => self.conclude(Verdict::Unknown),
             ([b'-' | b'0'..=b'9', ..], _) if is_result => self.assign(line),
             _ => {
-                self.has_result_in_output |= line == b"SAT";
+                self.has_result_in_output |= line.eq_ignore_ascii_case(b"SAT");
                 Verdict::parse(line).map_or(Ok(()), |verdict| self.conclude(verdict))
             }
         }

@@ -38,7 +38,8 @@ pub(super) fn ask(program: &Path, args: &[String]) -> Option<String> {
     find(&lines).filter(|_| is_well).map(Into::into)
 }
 
-/// The word after "version", or else a line of a few words that stands alone.
+/// The word after "version", or a line of a few words that stands alone, or a number such as
+/// `2.6.5` behind the name that opens the first line.
 fn find(lines: &[String]) -> Option<&str> {
     let is_numbered = |text: &&str| text.contains(|c: char| c.is_ascii_digit());
     let named = lines.iter().find_map(|line| {
@@ -46,8 +47,12 @@ fn find(lines: &[String]) -> Option<&str> {
         let mut words = line.split_whitespace().skip_while(|word| !is_label(word));
         words.nth(1).filter(is_numbered)
     });
+    let is_dotted = |word: &&str| word.split('.').all(|part| part.parse::<u32>().is_ok());
     named.or(match lines {
         [only] if only.split_whitespace().count() <= 3 => Some(&**only).filter(is_numbered),
-        _ => None,
+        [first, ..] => (first.split_whitespace().nth(1))
+            .map(|word| word.trim_end_matches('.'))
+            .filter(|word| word.contains('.') && is_dotted(word)),
+        [] => None,
     })
 }
