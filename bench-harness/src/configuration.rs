@@ -6,6 +6,8 @@ use std::str::FromStr;
 use pctl_solve::ChainKind;
 use serde::{Deserialize, Serialize};
 
+use crate::problem::Format;
+
 /// What a job must find out.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -24,7 +26,7 @@ pub enum Question {
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Configuration {
-    /// The name of the encoding.
+    /// The name of the encoding, or `smtlib` or `dimacs` for the files of an exported set.
     pub encoding: String,
     /// The name of the backend.
     pub backend: String,
@@ -45,6 +47,23 @@ pub(crate) fn simple() -> String {
 }
 
 impl Configuration {
+    /// The language of its instances, if they go to the backend as they are.
+    pub(crate) fn format(&self) -> Option<Format> {
+        self.encoding.parse().ok()
+    }
+
+    /// The backend alone, on problems in this language.
+    pub(crate) fn for_problems(format: Format, backend: &str) -> Self {
+        Self {
+            encoding: format.to_string(),
+            backend: backend.into(),
+            chain: simple(),
+            question: Question::Any,
+            threads: None,
+            without: Vec::new(),
+        }
+    }
+
     /// A kind that this release does not know counts as ordinary: sizes of simple chains are not its.
     pub(crate) fn chain_kind(&self) -> ChainKind {
         self.chain.parse().unwrap_or(ChainKind::Ordinary)
@@ -77,7 +96,7 @@ impl fmt::Display for Configuration {
         if self.chain != ChainKind::Simple.name() {
             write!(f, " {}", self.chain)?;
         }
-        if self.question != Question::default() {
+        if self.question != Question::default() && self.format().is_none() {
             write!(f, " {}", self.question)?;
         }
         if let Some(threads) = self.threads {

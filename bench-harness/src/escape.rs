@@ -1,6 +1,6 @@
 //! Keeps users' text from being read as markup or as a formula.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -10,6 +10,13 @@ const CELL_TRIGGERS: [char; 5] = ['=', '+', '-', '@', '\''];
 
 pub(crate) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ").trim().to_owned()
+}
+
+/// The words as a command for `sh`. No word that a program can be given holds a NUL byte.
+pub(crate) fn shell_words(words: &[String]) -> String {
+    let quoter = shlex::Quoter::new().allow_nul(true);
+    let words = words.iter().map(String::as_str);
+    quoter.join(words).unwrap_or_default()
 }
 
 /// One line of CSV, with a guard before each cell that a spreadsheet would compute.
@@ -63,7 +70,11 @@ pub(crate) fn markdown_row(cells: impl IntoIterator<Item = impl AsRef<str>>) -> 
 
 /// Hands out names that are safe for a file or a LaTeX label, and none of them twice.
 #[derive(Default)]
-pub(crate) struct SafeNames(HashSet<String>);
+pub(crate) struct SafeNames {
+    given: HashSet<String>,
+    /// How often each stem has been tried.
+    counts: HashMap<String, usize>,
+}
 
 impl SafeNames {
     const LONGEST: usize = 120;
@@ -75,9 +86,9 @@ impl SafeNames {
         // Some file systems do not tell the cases apart.
         let mut stem = words.join("-").to_ascii_lowercase();
         stem.truncate(Self::LONGEST);
-        let (mut name, mut count) = (stem.clone(), 1);
-        while !self.0.insert(name.clone()) {
-            count += 1;
+        let (mut name, count) = (stem.clone(), self.counts.entry(stem.clone()).or_insert(1));
+        while !self.given.insert(name.clone()) {
+            *count += 1;
             name = format!("{stem}-{count}");
         }
         name

@@ -55,8 +55,11 @@ impl<'a> Instances<'a> {
             slot.or_default();
             if self.shard.contains(index) {
                 let mut instance = family.instance(&parameters, stop)?;
-                let bound = self.overrides.bound.or(entry.bound);
-                instance.set_bound(bound.map_or(instance.bound, Into::into));
+                if let Some(bound) = self.overrides.bound.or(entry.bound)
+                    && instance.format.is_none()
+                {
+                    instance.set_bound(bound.get());
+                }
                 instance.expected = entry.expected.or(instance.expected);
                 ours.push(self.keep(index, instance, family.is_listed())?);
             }

@@ -24,6 +24,7 @@ mod file_name;
 mod instances;
 pub mod limits;
 mod plan;
+mod problem;
 mod report;
 mod run;
 mod shard;

@@ -8,9 +8,11 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use pctl_ast::Stop;
-use pctl_solve::backends::{BackendError, Registry};
+use pctl_solve::backends::{Backend, BackendError, Registry};
+use pctl_solve::constraints::Logic;
 use pctl_solve::{ChainKind, Encoding};
 
+use crate::escape::{one_line, shell_words};
 use crate::instances::Instances;
 use crate::limits::MAX_JOBS;
 use crate::suite::Rules;
@@ -33,8 +35,24 @@ pub(crate) struct Case {
     /// The parameters that make a member of its family larger.
     pub sizes: Arc<[String]>,
     pub configuration: Configuration,
-    pub backend_version: String,
+    pub solver: Solver,
     pub rules: Rules,
+}
+
+/// What a row says of a configuration besides its settings.
+#[derive(Debug, Clone)]
+pub(crate) struct Solver {
+    /// What the suite calls it, if anything.
+    pub name: String,
+    pub version: String,
+    /// Empty for a backend that is part of pctl.
+    pub command: String,
+}
+
+impl Case {
+    pub fn bound(&self) -> usize {
+        self.instance.bound_for(self.configuration.chain_kind())
+    }
 }
 
 impl Plan {
@@ -67,12 +85,22 @@ impl Plan {
         let mut instances = Instances::new(shard, overrides)?;
         let (mut planned, mut versions, mut jobs) = (HashSet::new(), HashMap::new(), 0_usize);
         for (suite, entry) in suites.iter().flat_map(|it| repeat(it).zip(&it.entries)) {
-            let wanted = suite.configurations(entry, overrides);
-            let configurations = plan.usable(wanted, &registry, &mut versions)?;
+            let mut configurations = HashMap::new();
+            for format in entry.family.formats() {
+                let wanted = suite.configurations(entry, format, overrides);
+                configurations.insert(format, plan.usable(wanted, &registry, &mut versions)?);
+                if format.is_some() && overrides.concerns_formulas() {
+                    plan.warnings.push(format!(
+                        "{}: its files go to the solvers as they are, whatever --encoding, --chain, \
+                         --bound, --question and --without say",
+                        entry.family.name()
+                    ));
+                }
+            }
             let (rules, sizes) = (suite.rules(overrides), Arc::from(entry.family.sizes()));
             for instance in instances.of(entry, stop)? {
                 let fingerprint = instance.fingerprint();
-                for (configuration, version) in &configurations {
+                for (configuration, solver) in &configurations[&instance.format] {
                     if planned.insert((instance.to_string(), configuration.clone())) {
                         jobs = jobs.saturating_add(rules.repeat);
                         plan.cases.push(Case {
@@ -80,7 +108,7 @@ impl Plan {
                             fingerprint: fingerprint.clone(),
                             sizes: Arc::clone(&sizes),
                             configuration: configuration.clone(),
-                            backend_version: version.clone(),
+                            solver: solver.clone(),
                             rules,
                         });
                     }
@@ -92,7 +120,7 @@ impl Plan {
                 }
             }
         }
-        plan.warnings = instances.into_warnings();
+        plan.warnings.extend(instances.into_warnings());
         Ok(plan)
     }
 
@@ -121,38 +149,43 @@ impl Plan {
         threads.max().unwrap_or(1)
     }
 
-    /// The possible configurations, each with its backend's version.
+    /// The most threads that any job is told to use. One that is left to choose can do with one.
+    #[doc(hidden)] // Shared with the command.
+    pub fn chosen_threads(&self) -> usize {
+        let threads = self.cases.iter().filter_map(|it| it.configuration.threads);
+        threads.max().unwrap_or(1)
+    }
+
+    /// The possible configurations, each with its backend's version and command.
     fn usable(
         &mut self,
-        wanted: Vec<Configuration>,
+        wanted: Vec<(Configuration, String)>,
         registry: &Registry,
         versions: &mut HashMap<String, Result<String, BackendError>>,
-    ) -> Result<IndexMap<Configuration, String>, Error> {
+    ) -> Result<IndexMap<Configuration, Solver>, Error> {
         let mut usable = IndexMap::new();
         let (mut impossible, mut missing) = (IndexMap::new(), IndexSet::new());
-        for configuration in wanted {
-            let Configuration {
-                encoding,
-                backend: name,
-                ..
-            } = &configuration;
+        for (configuration, title) in wanted {
+            let name = &configuration.backend;
             let backend = registry.get(name).map_err(other)?;
-            let encoding = Encoding::from_str(encoding).map_err(other)?;
-            if configuration.chain_kind() != ChainKind::Simple && encoding != Encoding::Lazy {
-                let pairing = format!("the encoding {encoding} has simple chains only");
-                impossible.insert(pairing, "choose --chain simple");
-                continue;
-            }
-            if !backend.supports(encoding.logic()) {
-                let pairing = format!("the encoding {encoding} cannot run on {name}");
-                impossible.insert(pairing, "choose an SMT solver, such as --backend yices");
-                continue;
-            }
+            let logic = match logic(&configuration, &*backend)? {
+                Ok(logic) => logic,
+                Err((pairing, advice)) => {
+                    impossible.insert(pairing, advice);
+                    continue;
+                }
+            };
             match versions
                 .entry(name.clone())
                 .or_insert_with(|| backend.version())
             {
-                Ok(version) => drop(usable.insert(configuration, version.clone())),
+                Ok(version) => {
+                    usable.entry(configuration).or_insert(Solver {
+                        name: title,
+                        version: one_line(version),
+                        command: one_line(&shell_words(&backend.command_line(logic))),
+                    });
+                }
                 Err(error) => drop(missing.insert(format!("\n  {name}: {error}"))),
             }
         }
@@ -169,6 +202,35 @@ impl Plan {
         self.left_out.extend(impossible.into_keys());
         Ok(usable)
     }
+}
+
+/// What the backend will be asked, or else why the pairing is impossible and what to do.
+fn logic(
+    configuration: &Configuration,
+    backend: &dyn Backend,
+) -> Result<Result<Logic, (String, &'static str)>, Error> {
+    let (name, advice) = (
+        backend.name(),
+        "choose an SMT solver, such as --backend yices",
+    );
+    if let Some(format) = configuration.format() {
+        let refusal = || (format!("{name} reads no {format} files"), advice);
+        return Ok((format.is_read_by(backend).then(|| format.logic())).ok_or_else(refusal));
+    }
+    let encoding = Encoding::from_str(&configuration.encoding).map_err(other)?;
+    Ok(
+        if configuration.chain_kind() != ChainKind::Simple && encoding != Encoding::Lazy {
+            let pairing = format!("the encoding {encoding} has simple chains only");
+            Err((pairing, "choose --chain simple"))
+        } else if !backend.supports(encoding.logic()) {
+            Err((
+                format!("the encoding {encoding} cannot run on {name}"),
+                advice,
+            ))
+        } else {
+            Ok(encoding.logic())
+        },
+    )
 }
 
 fn other(cause: impl ToString) -> Error {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
+use std::sync::LazyLock;
 
 use nix::unistd::{Pid, SysconfVar, sysconf};
 
@@ -32,6 +33,14 @@ pub(crate) fn crowded_seconds() -> Option<f64> {
     let (_, microseconds) = pressure.lines().next()?.split_once("total=")?;
     Some(microseconds.parse::<u64>().ok()? as f64 / 1e6)
 }
+
+/// The model of this machine's processor, or nothing.
+pub(crate) static PROCESSOR: LazyLock<String> = LazyLock::new(|| {
+    let text = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let mut fields = text.lines().filter_map(|line| line.split_once(':'));
+    let model = fields.find(|(key, _)| key.trim() == "model name");
+    model.map_or(String::new(), |(_, name)| name.trim().into())
+});
 
 /// The cost of a job.
 #[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]

@@ -3,8 +3,7 @@
 use super::Kind;
 use crate::statistics::{format_seconds, median};
 use crate::table::Witnesses;
-use crate::table::row::TIMEOUT;
-use crate::{Row, Verdict};
+use crate::{Measure, Row, Verdict};
 
 /// The times of the correct answers.
 pub(super) fn times(rows: &[&Row]) -> Vec<f64> {
@@ -64,12 +63,11 @@ pub(super) fn lost_or_gained(
     let failure = failures
         .first()
         .filter(|_| old_times.len() == before.len() || new_times.is_empty())?;
-    let slowest = before.iter().filter_map(|row| row.wall).fold(0.0, f64::max);
     let is_borderline = failures.iter().all(|row| {
-        let same_limit = row
-            .timeout
-            .filter(|limit| before[0].timeout == Some(*limit));
-        row.reason == TIMEOUT && same_limit.is_some_and(|limit| slowest * threshold > limit)
+        Measure::limit_reached(row).is_some_and(|(clock, limit)| {
+            let times = before.iter().filter_map(|row| clock.of(row));
+            clock.limit(before[0]) == Some(limit) && times.fold(0.0, f64::max) * threshold > limit
+        })
     });
     let (old, count, runs) = (median_seconds(&old_times), failures.len(), after.len());
     let detail = format!("{old} s → {} ({count} of {runs} runs)", outcome(failure));

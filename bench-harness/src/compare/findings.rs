@@ -14,6 +14,8 @@ pub struct Finding {
     pub configuration: Configuration,
     /// The difference in words.
     pub detail: String,
+    /// Whether it fails the comparison.
+    pub fails: bool,
 }
 
 /// The sorts of difference.
@@ -43,7 +45,7 @@ pub enum Kind {
     Cheaper,
 }
 
-/// Each sort in the order of a report, with its heading and, if it fails the gate, its noun for one
+/// Each sort in the order of a report, with its heading and, if it can fail the gate, its noun for one
 /// and for several.
 pub(super) const SECTIONS: [(Kind, &str, Option<[&str; 2]>); 10] = [
     (
@@ -79,7 +81,7 @@ pub(super) const SECTIONS: [(Kind, &str, Option<[&str; 2]>); 10] = [
 ];
 
 impl Kind {
-    pub(super) fn fails(self) -> bool {
+    pub(super) fn can_fail(self) -> bool {
         (SECTIONS.iter()).any(|(kind, _, noun)| *kind == self && noun.is_some())
     }
 }

@@ -17,13 +17,14 @@ impl Comparison {
                 "configuration": configuration.to_string(),
                 "cases": overall.cases,
                 "factors": Map::from_iter(factors),
+                "clocks": {"wall": overall.clocks[0], "cpu": overall.clocks[1]},
                 "noise": overall.time.map(|change| change.noise),
             })
         });
         let findings = self.findings.iter().map(|finding| {
             json!({
                 "kind": finding.kind,
-                "fails": finding.kind.fails(),
+                "fails": finding.fails,
                 "instance": finding.instance,
                 "configuration": finding.configuration.to_string(),
                 "detail": finding.detail,
@@ -33,6 +34,7 @@ impl Comparison {
             "version": pctl_solve::JSON_VERSION,
             "passes": self.passes(),
             "cases": self.common_cases,
+            "clock": self.clock.name(),
             "thresholds": Map::from_iter(thresholds),
             "configurations": Value::from_iter(overall),
             "findings": Value::from_iter(findings),

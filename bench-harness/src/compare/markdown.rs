@@ -11,7 +11,7 @@ impl Comparison {
     /// The verdict, then a table for each sort of finding.
     pub fn to_markdown(&self) -> String {
         let failures = SECTIONS.iter().filter_map(|&(kind, _, nouns)| {
-            let (nouns, count) = (nouns?, self.findings(kind).count());
+            let (nouns, count) = (nouns?, self.findings(kind).filter(|it| it.fails).count());
             (count > 0).then(|| format!("{count} {}", nouns[usize::from(count > 1)]))
         });
         let mut text = match failures.collect::<Vec<_>>().join(", ") {
@@ -23,7 +23,9 @@ impl Comparison {
             .gates
             .iter()
             .map(|&gate| match self.tolerance.factor(gate) {
-                factor if gate == Gate::Time => format!("{factor}× and the noise"),
+                factor if gate == Gate::Time => {
+                    format!("{factor}× and the noise in {}", self.clock.in_words())
+                }
                 factor => format!("{} {factor}×", gate.name()),
             });
         text += &match Vec::from_iter(thresholds).join("; ") {
@@ -61,7 +63,7 @@ impl Comparison {
         }
         let mut headings = vec!["Configuration", "Answered by both"];
         headings.extend(self.gates.iter().flat_map(|gate| match gate {
-            Gate::Time => &["Time, new ÷ old", "Noise"][..],
+            Gate::Time => &["Wall time, new ÷ old", "CPU time", "Noise"][..],
             Gate::Work => &["Work"],
             Gate::Size => &["Encoding size"],
             Gate::Memory => &["Memory"],
@@ -75,9 +77,12 @@ impl Comparison {
                 overall.cases.to_string(),
             ];
             for &gate in &self.gates {
-                cells.push(times(overall.factor(gate)));
-                let noise = || times(overall.time.map(|change| change.noise));
-                cells.extend((gate == Gate::Time).then(noise));
+                if gate == Gate::Time {
+                    cells.extend(overall.clocks.map(times));
+                    cells.push(times(overall.time.map(|change| change.noise)));
+                } else {
+                    cells.push(times(overall.factor(gate)));
+                }
             }
             text += &markdown_row(cells);
         }

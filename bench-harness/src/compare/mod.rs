@@ -1,7 +1,8 @@
 //! The regression gate: what got worse from one table to the next.
 
 mod answers;
-mod clock;
+mod caveats;
+pub(crate) mod clock;
 mod costs;
 mod findings;
 mod json;
@@ -14,18 +15,19 @@ use indexmap::IndexMap;
 
 use crate::statistics::{format_seconds, geometric_mean};
 use crate::table::Witnesses;
-use crate::{Configuration, Error, Row, Table};
+use crate::{Configuration, Error, Row, Table, Verdict};
 use answers::{lost_or_gained, times, wrong};
-use clock::Clock;
+use clock::{Clock, Readings, both_clocks};
 use costs::Cost;
 pub use findings::{Finding, Kind};
-use timing::{Change, ENOUGH_REPEATS, Sample, drift, overall_change, typical_noise};
+use timing::{Change, Sample, drift, overall_change, typical_noise};
 pub use tolerance::{Gate, Tolerance};
 
 /// The differences between two tables.
 #[derive(Debug, Clone)]
 pub struct Comparison {
     tolerance: Tolerance,
+    clock: Clock,
     findings: Vec<Finding>,
     /// The gates that apply, and that some case has figures for.
     gates: Vec<Gate>,
@@ -39,6 +41,8 @@ pub struct Comparison {
 struct Overall {
     cases: usize,
     time: Option<Change>,
+    /// The factors of wall time and of processor time.
+    clocks: [Option<f64>; 2],
     /// The factor of each cost of each case.
     costs: Vec<(Gate, f64)>,
 }
@@ -55,6 +59,14 @@ impl Overall {
     }
 }
 
+/// A case that both tables answer.
+struct Timed<'a> {
+    row: &'a Row,
+    /// By the clock that judges it.
+    sample: Sample,
+    readings: Readings,
+}
+
 type Cases<'a> = IndexMap<(String, &'a Configuration), Vec<&'a Row>>;
 
 impl Comparison {
@@ -64,8 +76,10 @@ impl Comparison {
         let all_rows = old.rows().len() + new.rows().len();
         let (old, new) = (&old.latest(), &new.latest());
         let (old_cases, new_cases) = (cases(old), cases(new));
+        let clock = Clock::choose(old.rows(), new.rows());
         let mut comparison = Self {
             tolerance,
+            clock,
             findings: Vec::new(),
             gates: Vec::new(),
             overall: IndexMap::new(),
@@ -73,7 +87,6 @@ impl Comparison {
             caveats: Vec::new(),
         };
         let (old_models, new_models) = (Witnesses::new(old.rows()), Witnesses::new(new.rows()));
-        let clock = Clock::choose(old.rows(), new.rows());
         let mut timed: IndexMap<_, Vec<_>> = IndexMap::new();
         let mut racing = 0;
         for (key, after) in &new_cases {
@@ -95,10 +108,18 @@ impl Comparison {
                     "the formula or its bound has changed".into(),
                 ))
             } else {
-                if let Some(sample) = clock.sample(before, after) {
+                let measured = clock
+                    .sample(before, after)
+                    .zip(Readings::new(before, after));
+                if let Some((sample, readings)) = measured {
                     racing += usize::from(!comparison.compare_costs(before, after));
                     if tolerance.applies(Gate::Time) {
-                        timed.entry(key.1).or_default().push((after[0], sample));
+                        let row = after[0];
+                        timed.entry(key.1).or_default().push(Timed {
+                            row,
+                            sample,
+                            readings,
+                        });
                     }
                 }
                 lost_or_gained(before, after, tolerance.threshold)
@@ -126,11 +147,15 @@ impl Comparison {
         for (configuration, samples) in &timed {
             comparison.compare_times(configuration, samples);
         }
-        let samples = timed.values().flatten().map(|(_, sample)| sample);
         comparison.list_gates()?;
         let caveats = &mut comparison.caveats;
         if tolerance.applies(Gate::Time) {
-            caveats.extend(time_caveats(old, new, &Vec::from_iter(samples)));
+            let timed = Vec::from_iter(timed.values().flatten());
+            caveats.extend(caveats::of_time(old, new, &timed));
+        }
+        caveats.extend(caveats::of_solvers(&old_cases, &new_cases));
+        if (comparison.findings.iter()).any(|it| it.kind.can_fail() && !it.fails) {
+            caveats.push(caveats::FIRST_RELEASE.into());
         }
         if racing > 0 {
             caveats.push(format!(
@@ -139,7 +164,9 @@ impl Comparison {
             ));
         }
         if old.rows().len() + new.rows().len() < all_rows {
-            caveats.push("A table holds several builds or labels. The latest is compared.".into());
+            caveats.push(
+                "A table holds several builds, labels or solvers. The latest is compared.".into(),
+            );
         }
         Ok(comparison)
     }
@@ -152,8 +179,10 @@ impl Comparison {
         let overall = self.overall.entry(row.configuration.clone()).or_default();
         overall.cases += 1;
         (overall.costs).extend(costs.iter().map(|cost| (cost.gate, cost.factor())));
+        let answered = before.iter().chain(after).copied();
+        let is_gated = tolerance.gates_costs(answered.filter(|it| it.verdict == Verdict::Correct));
         for (kind, detail) in costs.iter().filter_map(|cost| cost.finding(&tolerance)) {
-            self.add(kind, row, detail);
+            self.add(kind, row, detail).fails &= is_gated;
         }
         costs.iter().all(|cost| cost.is_repeatable)
     }
@@ -174,7 +203,7 @@ impl Comparison {
         Ok(())
     }
 
-    fn compare_times(&mut self, configuration: &Configuration, cases: &[(&Row, Sample)]) {
+    fn compare_times(&mut self, configuration: &Configuration, cases: &[Timed]) {
         let threshold = self.tolerance.threshold;
         let kind = |change: Change| {
             if change.factor > 1.0 {
@@ -183,46 +212,47 @@ impl Comparison {
                 Kind::Faster
             }
         };
-        let samples: Vec<_> = cases.iter().map(|(_, sample)| sample).collect();
+        let samples: Vec<_> = cases.iter().map(|case| &case.sample).collect();
         let overall = overall_change(&samples, threshold);
-        self.overall[configuration].time = Some(overall);
+        let clocks = Readings::medians(&Vec::from_iter(cases.iter().map(|case| case.readings)));
+        let own = &mut self.overall[configuration];
+        (own.time, own.clocks) = (Some(overall), clocks);
         if cases.len() > 1 && overall.is_real(threshold) {
-            self.findings.push(Finding {
-                kind: kind(overall),
-                instance: format!("all {} instances", cases.len()),
-                configuration: configuration.clone(),
-                detail: format!(
-                    "{:.2}× in the median; noise {:.2}×",
-                    overall.factor, overall.noise
-                ),
-            });
+            let (Change { factor, noise, .. }, clocks) = (overall, both_clocks(clocks));
+            let detail = format!("{factor:.2}× in the median; noise {noise:.2}×; {clocks}");
+            self.add(kind(overall), cases[0].row, detail).instance =
+                format!("all {} instances", cases.len());
         }
         let (noise, drift) = (
             typical_noise(&samples),
             drift(overall, cases.len(), threshold),
         );
-        for (row, sample) in cases {
+        for Timed {
+            row,
+            sample,
+            readings,
+        } in cases
+        {
             let change = sample.change(noise, drift, threshold);
             if change.is_real(threshold) {
                 let [old, new] = sample.medians().map(format_seconds);
                 let Change { factor, noise, .. } = change;
-                let mut detail = format!("{old} s → {new} s, {factor:.2}×; noise {noise:.2}×");
-                if sample.is_processor_time {
-                    detail += "; processor time";
-                }
+                let detail =
+                    format!("{old} s → {new} s, {factor:.2}×; noise {noise:.2}×; {readings}");
                 self.add(kind(change), row, detail);
             }
         }
     }
 
-    fn add(&mut self, kind: Kind, row: &Row, detail: String) {
+    fn add(&mut self, kind: Kind, row: &Row, detail: String) -> &mut Finding {
         let (instance, configuration) = (row.instance(), row.configuration.clone());
-        self.findings.push(Finding {
+        self.findings.push_mut(Finding {
             kind,
             instance,
             configuration,
             detail,
-        });
+            fails: kind.can_fail(),
+        })
     }
 
     /// The differences of one sort.
@@ -232,37 +262,10 @@ impl Comparison {
             .filter(move |finding| finding.kind == kind)
     }
 
-    /// Whether there is no wrong answer, no lost answer, and no cost that grew too much.
+    /// Whether there is no wrong answer, no lost answer, and no gated cost that grew too much.
     pub fn passes(&self) -> bool {
-        !self.findings.iter().any(|finding| finding.kind.fails())
+        !self.findings.iter().any(|finding| finding.fails)
     }
-}
-
-/// What weakens the comparison of times.
-fn time_caveats(old: &Table, new: &Table, samples: &[&Sample]) -> Vec<String> {
-    let mut caveats = Vec::new();
-    if samples
-        .iter()
-        .any(|sample| sample.repeats() < ENOUGH_REPEATS)
-    {
-        let advice = "so noise is assumed, not measured. Run with --repeat 5.";
-        caveats.push(format!(
-            "Some cases ran fewer than {ENOUGH_REPEATS} times, {advice}"
-        ));
-    }
-    let crowded = samples.iter().filter(|sample| sample.is_processor_time);
-    if let count @ 1.. = crowded.count() {
-        caveats.push(format!(
-            "The machine was crowded, so {count} of the cases are compared by processor time."
-        ));
-    }
-    let host = |table: &Table| table.rows().first().map(|row| row.host.clone());
-    if let Some((old, new)) = host(old).zip(host(new)).filter(|(old, new)| old != new) {
-        caveats.push(format!(
-            "The times come from different hosts: {old} and {new}."
-        ));
-    }
-    caveats
 }
 
 fn cases(table: &Table) -> Cases<'_> {

@@ -11,10 +11,12 @@
 //! | Work | 10% |
 //! | Lost or gained answer | Any, except a timeout where the answer took over half the limit |
 
+use std::collections::{BTreeMap, BinaryHeap};
+
 use super::clock::{CROWDED, Clock, crowding};
 use super::timing::{ENOUGH_REPEATS, Sample, overall_change, typical_noise};
-use crate::statistics::geometric_mean;
-use crate::{Row, Tolerance};
+use crate::statistics::{geometric_mean, median};
+use crate::{Measure, Row, Tolerance};
 
 /// The speed of shared runners varies by this factor, which the repeats within a table cannot show.
 pub(crate) const RUNNER_FACTOR: f64 = 2.0;
@@ -41,29 +43,51 @@ pub(crate) fn is_crowded(rows: &[&Row]) -> bool {
     crowding(rows.iter().copied()) > CROWDED
 }
 
-/// The factor by which the runners of a history vary, going by its changes other than that into
-/// build `at`. A steady machine lets smaller steps show.
-pub(crate) fn runner_factor(levels: &[Option<f64>], at: usize) -> f64 {
-    let change = |into: usize| Some(levels[into]? / levels[into - 1]?);
-    let others = (1..levels.len())
-        .filter(|into| *into != at)
-        .filter_map(change);
-    let others = others.map(|factor| factor.max(factor.recip()));
-    let noise = Vec::from_iter(others.filter(|factor| *factor <= LEVEL_FACTOR));
-    match noise.len() {
-        0 | 1 => RUNNER_FACTOR,
-        // Squared, since a few changes may well have missed the worst.
-        _ => (noise.into_iter().fold(1.0, f64::max).powi(2))
-            .clamp(Tolerance::default().threshold, RUNNER_FACTOR),
-    }
+/// For each build, the factor by which the runners of a history vary, going by its changes other than
+/// that into this build. A steady machine lets smaller steps show.
+pub(crate) fn runner_factors(levels: &[Option<f64>]) -> Vec<f64> {
+    let change = |into: usize| {
+        let factor = levels[into]? / levels[into - 1]?;
+        Some((factor.max(factor.recip()), into)).filter(|it| it.0 <= LEVEL_FACTOR)
+    };
+    let mut noise = Vec::from_iter((1..levels.len()).filter_map(change));
+    noise.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let factor = |at: usize| {
+        let mut others = noise.iter().filter(|(_, into)| *into != at);
+        match (others.next(), others.next()) {
+            // Squared, since a few changes may well have missed the worst.
+            (Some((worst, _)), Some(_)) => {
+                (worst.powi(2)).clamp(Tolerance::default().threshold, RUNNER_FACTOR)
+            }
+            _ => RUNNER_FACTOR,
+        }
+    };
+    (0..levels.len()).map(factor).collect()
 }
 
-/// Judges the old and the new repeats of each case, on runners that vary by this factor.
-pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<Step> {
+/// Judges the old and the new repeats of each case, on runners that vary by this factor. All are
+/// judged by one clock, which is returned too.
+pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<(Step, Measure)> {
     let rows = |side: usize| cases.iter().flat_map(move |case| case[side]).copied();
-    let clock = Clock::choose(rows(0), rows(1));
-    let samples = cases.iter().map(|[old, new]| clock.sample(old, new));
-    let samples: Vec<_> = samples.collect::<Option<_>>()?;
+    let by = |clock: Clock| -> Option<Vec<_>> {
+        let samples = cases.iter().map(|[old, new]| clock.sample(old, new));
+        samples.collect()
+    };
+    let shift = |samples: &[Sample]| median(samples.iter().map(Sample::shift));
+    let (wall, clock) = (by(Clock::Wall)?, Clock::choose(rows(0), rows(1)));
+    let processor = by(Clock::Processor).filter(|samples| {
+        samples.iter().all(|it| it.is_processor_time)
+            && match clock {
+                Clock::Wall => false,
+                Clock::Processor => true,
+                Clock::Stricter => shift(samples) > shift(&wall),
+            }
+    });
+    let (samples, clock) = processor.map_or((wall, Measure::Time), |it| (it, Measure::Cpu));
+    Some((of_samples(&samples, runners)?, clock))
+}
+
+fn of_samples(samples: &[Sample], runners: f64) -> Option<Step> {
     let samples: Vec<_> = samples.iter().collect();
     let overall = overall_change(&samples, runners);
     if overall.is_real(runners * overall.noise) {
@@ -111,29 +135,30 @@ fn of_cases(factors: impl Iterator<Item = Option<f64>>) -> Option<Step> {
 /// Where the times of successive builds move to another level and stay there, and by what factor.
 /// This finds a step that a slow runner before it, or a fast one after it, has made look small.
 pub(crate) fn of_levels(times: &[f64]) -> Vec<(usize, f64)> {
-    let judge = |at: usize| {
-        let old = &times[at.saturating_sub(WINDOW)..at];
-        let new = &times[at..times.len().min(at + WINDOW)];
+    // No level reaches across a step that is known.
+    let judge = |at: usize, steps: &BTreeMap<usize, f64>| {
+        let start = steps.range(..=at).next_back().map_or(0, |step| *step.0);
+        let end = steps.range(at..).next().map_or(times.len(), |step| *step.0);
+        let old = &times[start.max(at.saturating_sub(WINDOW))..at];
+        let new = &times[at..end.min(at + WINDOW)];
         let sample = Sample::new(old, new).filter(|it| it.repeats() >= ENOUGH_REPEATS)?;
         let change = sample.change(0.0, 0.0, RUNNER_FACTOR);
-        // The medians differ as much just beside the step, but the means do not.
+        // The medians differ as much just beside the step, but the means do not. The bits of
+        // floats that are not negative have their order.
         let sharpness = (geometric_mean(new) / geometric_mean(old)).ln().abs();
         change
             .is_real(LEVEL_FACTOR)
-            .then_some((sharpness, at, change.factor))
+            .then_some(((sharpness.to_bits(), at), change.factor))
     };
-    let sharpest = (0..times.len())
-        .filter_map(judge)
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    let Some((_, at, factor)) = sharpest else {
-        return Vec::new();
-    };
-    let mut steps = of_levels(&times[..at]);
-    steps.push((at, factor));
-    steps.extend(
-        of_levels(&times[at..])
-            .into_iter()
-            .map(|(later, factor)| (at + later, factor)),
-    );
-    steps
+    let mut steps = BTreeMap::new();
+    let mut candidates =
+        BinaryHeap::from_iter((0..times.len()).filter_map(|at| Some(judge(at, &steps)?.0)));
+    while let Some(sharpest @ (_, at)) = candidates.pop() {
+        if let Some((_, factor)) = judge(at, &steps).filter(|now| now.0 == sharpest) {
+            steps.insert(at, factor);
+            let near = at.saturating_sub(WINDOW)..times.len().min(at + WINDOW);
+            candidates.extend(near.filter_map(|at| Some(judge(at, &steps)?.0)));
+        }
+    }
+    steps.into_iter().collect()
 }

@@ -4,12 +4,17 @@ use std::str::FromStr;
 
 use strum::VariantArray;
 
+use crate::Row;
+
+/// This list is final: a further gate would fail scripts that pass, so it has to be asked for.
+const DEFAULT_GATES: [Gate; 4] = [Gate::Time, Gate::Work, Gate::Size, Gate::Memory];
+
 /// A cost that can fail a comparison. Wrong and lost answers always do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Gate {
-    /// Wall time, or processor time on a crowded machine.
+    /// Wall time, or CPU time on a crowded machine.
     Time,
     /// The work that the engines count.
     Work,
@@ -33,7 +38,7 @@ pub struct Tolerance {
     pub memory_threshold: f64,
     /// Let pass an answer that is lost because the new table lacks its case.
     pub allow_missing: bool,
-    /// For each gate, whether it is chosen. Without a choice, all apply that the tables allow.
+    /// For each gate, whether it is chosen. Without a choice, the tables decide.
     chosen: Option<[bool; Gate::ALL.len()]>,
 }
 
@@ -80,8 +85,17 @@ impl Tolerance {
         }));
     }
 
+    /// Whether this cost is compared at all.
     pub(super) fn applies(&self, gate: Gate) -> bool {
-        self.chosen.is_none_or(|chosen| chosen[gate as usize])
+        (self.chosen).map_or(DEFAULT_GATES.contains(&gate), |chosen| {
+            chosen[gate as usize]
+        })
+    }
+
+    /// Whether a cost other than time may fail a case with these rows. The first release had no such
+    /// gate, and a script that still holds one of its tables may be as old.
+    pub(super) fn gates_costs<'a>(&self, mut rows: impl Iterator<Item = &'a Row>) -> bool {
+        self.chosen.is_some() || !rows.any(Row::is_of_first_release)
     }
 
     pub(super) fn requires(&self, gate: Gate) -> bool {

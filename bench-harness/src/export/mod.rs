@@ -91,7 +91,7 @@ impl Export {
         let instance = &case.instance;
         let specification = instance.reading.parse(&instance.text)?;
         let (formula, mut options) = (specification.formula(), Options::default());
-        (options.chain, options.bound) = (case.configuration.chain_kind(), instance.bound);
+        (options.chain, options.bound) = (case.configuration.chain_kind(), case.bound());
         (options.stop, options.timeout) = (stop.clone(), case.rules.timeout);
         let outcome = pctl_solve::solve(formula, &options);
         let outcome = outcome.map_err(|error| Error::Other(format!("{instance}: {error}")))?;
@@ -123,6 +123,13 @@ impl Export {
     }
 
     fn plan(&self, suites: &[Suite], overrides: &Overrides, stop: &Stop) -> Result<Plan, Error> {
+        let mut entries = suites.iter().flat_map(|suite| &suite.entries);
+        if let Some(set) = entries.find(|it| it.family.formats().iter().any(Option::is_some)) {
+            let name = set.family.name();
+            return Err(Error::Other(format!(
+                "`{name}` holds files for solvers already; run them with `pctl bench`"
+            )));
+        }
         let (mut overrides, defaults) = (overrides.clone(), Options::default());
         overrides.encodings = vec![defaults.encoding];
         overrides.backends = vec![defaults.backend.name().to_owned()];

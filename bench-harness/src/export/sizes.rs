@@ -14,10 +14,7 @@ pub(super) type Size = (usize, Option<bool>);
 /// The minimum and one below, or the bound if no model is within it. What the family says picks the
 /// sizes if the search could not, but only the search gives an answer.
 pub(super) fn of(case: &Case, outcome: &Outcome, overrides: &Overrides) -> Vec<Size> {
-    let (bound, (stated, _)) = (
-        case.instance.bound,
-        case.instance.expectation(outcome.chain),
-    );
+    let (bound, (stated, _)) = (case.bound(), case.instance.expectation(outcome.chain));
     let sizes = match (stated, outcome.size(), outcome.status) {
         (Some(Minimum::Size(size)), ..) if size <= bound => vec![size - 1, size],
         (_, Some(size), _) => vec![size - 1, size],

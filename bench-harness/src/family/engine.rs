@@ -1,6 +1,7 @@
 //! MiniJinja as families see it, and the limits that it runs under.
 
 use std::io::{self, Write};
+use std::iter::successors;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use minijinja::value::Rest;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
+use nix::sys::resource::{Resource, getrlimit};
 use pctl_ast::{Stop, Stopped};
 
 use crate::limits::{
@@ -26,8 +28,13 @@ const POWER: &str = "a power is written `**`, as in `2 ** n`";
 
 const MACROS: &str = include_str!("../../specs/macros.jinja");
 
-/// Enough for the engine's own limit on recursion, in a build that is not optimised.
-const STACK_BYTES: usize = 64 << 20;
+/// The engine recurses without a limit along a chain such as `1+1+…`, and into nested lists. Only
+/// the pages that it touches take memory, so on this stack it meets the limit on memory long before
+/// the end.
+const STACK_BYTES: u64 = 8 * MAX_TEMPLATE_MEMORY;
+
+/// Enough for the recursion that the engine does limit, in a build that is not optimised.
+const LEAST_STACK_BYTES: u64 = 64 << 20;
 
 pub(super) fn environment() -> Environment<'static> {
     let mut environment = Environment::new();
@@ -142,17 +149,29 @@ impl Write for LimitedOutput {
     }
 }
 
+/// From the largest that leaves room under `ulimit -v` downward, as a machine may refuse to reserve it.
+fn stack_sizes() -> impl Iterator<Item = usize> {
+    let cap = getrlimit(Resource::RLIMIT_AS).map_or(u64::MAX, |(soft, _)| soft);
+    let sizes = successors(Some(STACK_BYTES.min(cap / 4)), |bytes| Some(bytes / 2));
+    let sizes = sizes.take_while(|bytes| *bytes > LEAST_STACK_BYTES);
+    (sizes.chain([LEAST_STACK_BYTES])).filter_map(|bytes| bytes.try_into().ok())
+}
+
 /// Runs `work` while watching the signal, the clock and the memory, none of which the engine can
 /// watch itself. The inner error names a limit. Work that is given up ends when its steps run out.
 pub(super) fn supervise<T: Send + 'static>(
     stop: &Stop,
-    work: impl FnOnce() -> T + Send + 'static,
+    work: impl FnOnce() -> T + Clone + Send + 'static,
 ) -> Result<Result<T, String>, Stopped> {
     let (started, memory_before) = (Instant::now(), own_memory().current);
     let (sender, receiver) = channel();
-    let builder = thread::Builder::new().stack_size(STACK_BYTES);
-    if let Err(error) = builder.spawn(move || drop(sender.send(work()))) {
-        return Ok(Err(format!("cannot start a thread: {error}")));
+    let task = move || drop(sender.send(work()));
+    let is_started = stack_sizes().any(move |bytes| {
+        let builder = thread::Builder::new().stack_size(bytes);
+        builder.spawn(task.clone()).is_ok()
+    });
+    if !is_started {
+        return Ok(Err("cannot start a thread for the template".into()));
     }
     loop {
         stop.check()?;

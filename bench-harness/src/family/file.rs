@@ -1,8 +1,10 @@
 //! A family as its TOML file has it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use pctl_solve::ChainKind;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -18,7 +20,11 @@ pub(super) struct FamilyFile {
     description: String,
     chain: Option<Spanned<String>>,
     pub bound: Option<Spanned<toml::Value>>,
+    /// An expression, or a table with one for each kind of chain.
     pub minimum: Option<Spanned<toml::Value>>,
+    /// That table, with the places of its expressions.
+    #[serde(skip)]
+    pub minima: Vec<(ChainKind, Spanned<toml::Value>)>,
     pub expected: Option<Spanned<toml::Value>>,
     pub template: Spanned<String>,
     #[serde(default)]
@@ -32,7 +38,10 @@ impl Family {
             return Err(definition.source.file_error(message).into());
         }
         check_order(&definition)?;
-        let file: FamilyFile = definition.parse()?;
+        let mut file: FamilyFile = definition.parse()?;
+        if (file.minimum.as_ref()).is_some_and(|minimum| minimum.get_ref().is_table()) {
+            file.minima = read_minima(&definition)?;
+        }
         let (source, name) = (definition.source, file.name.get_ref());
         if name.is_empty() || name.trim() != name || name.contains(char::is_control) {
             let rule = "the name must be one line of text, with no space at either end";
@@ -78,6 +87,16 @@ impl FamilyFile {
 /// The names and numbers in a piece of a template.
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric() && c != '_')
+}
+
+fn read_minima(definition: &Definition) -> Result<Vec<(ChainKind, Spanned<toml::Value>)>, Error> {
+    #[derive(Deserialize)]
+    struct Outline {
+        minimum: BTreeMap<Spanned<String>, Spanned<toml::Value>>,
+    }
+    let Outline { minimum } = definition.parse()?;
+    let read = |(kind, size)| Ok((read_name(&kind, &definition.source)?, size));
+    minimum.into_iter().map(read).collect()
 }
 
 /// TOML makes a parameter of every key below `[parameters]`, so a `minimum` there would be ignored.

@@ -8,6 +8,7 @@ use pctl_solve::ChainKind;
 
 use super::Parameters;
 use crate::Overrides;
+use crate::problem::Format;
 
 /// One member of a family. It displays as its name, such as `broken u=10 r=4`.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,11 +26,15 @@ pub struct Instance {
     pub minimum: Option<Minimum>,
     /// Whether there is a model of some size, if the family says.
     pub expected: Option<Expected>,
-    /// The property file, which is known to parse.
+    /// The property file, or the file of an exported set. It is known to parse.
     pub text: String,
     /// What `pctl solve` would warn of, and what looks like a slip in the family.
     pub warnings: Vec<String>,
     pub(crate) reading: Arc<Reading>,
+    /// The bound and the minimum for the other kind of chain, if the family states them.
+    pub(crate) other_chain: Option<(usize, Option<Minimum>)>,
+    /// The language of `text`, if that is no property file.
+    pub(crate) format: Option<Format>,
 }
 
 /// The constants and declarations that a text is read with.
@@ -88,22 +93,35 @@ impl Instance {
         format!("h{hash:016x}")
     }
 
+    /// The largest size to try for this kind of chain.
+    pub(crate) fn bound_for(&self, chain: ChainKind) -> usize {
+        let other = self.other_chain.filter(|_| chain != self.chain);
+        other.map_or(self.bound, |(bound, _)| bound)
+    }
+
     /// What is expected of a search for this kind of chain. A minimum that counts the states of
     /// the other kind only says that there is a model.
     pub(crate) fn expectation(&self, chain: ChainKind) -> (Option<Minimum>, Option<Expected>) {
-        match self.minimum {
-            minimum if chain == self.chain => (minimum, self.expected),
-            Some(Minimum::Size(_)) => (None, self.expected.or(Some(Expected::Sat))),
-            _ => (None, self.expected),
+        let mut minima = [self.minimum, self.other_chain.and_then(|other| other.1)];
+        if chain != self.chain {
+            minima.reverse();
+        }
+        match minima {
+            [None, Some(Minimum::Size(_))] => (None, self.expected.or(Some(Expected::Sat))),
+            [minimum, _] => (minimum, self.expected),
         }
     }
 
     /// That there is no model within one bound says nothing of a larger one.
-    pub(crate) fn set_bound(&mut self, bound: usize) {
-        if bound > self.bound && self.minimum == Some(Minimum::NoModel) {
-            self.minimum = None;
+    pub(crate) fn set_bound(&mut self, new: usize) {
+        let other = self.other_chain.as_mut().map(|it| (&mut it.0, &mut it.1));
+        for (bound, minimum) in other
+            .into_iter()
+            .chain([(&mut self.bound, &mut self.minimum)])
+        {
+            minimum.take_if(|it| new > *bound && *it == Minimum::NoModel);
+            *bound = new;
         }
-        self.bound = bound;
     }
 
     /// Parses `source`, which is this instance's text, and keeps the warnings.

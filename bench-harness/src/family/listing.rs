@@ -1,17 +1,19 @@
-//! Families whose members exist already: property files, alone or in an index with their answers.
+//! Families whose members exist already: property files and the files of exported sets, alone or in
+//! an index with their answers.
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use pctl_ast::{Source, SourceError};
 use pctl_solve::{MAX_BOUND, Options};
 
 use super::{Body, Expected, Family, Grid, Instance, Minimum, Parameters, Value};
 use crate::Error;
 use crate::escape::one_line;
+use crate::problem::Format;
 
 /// The family of the files that are named one by one.
 const LOOSE_FILES: &str = "files";
@@ -43,8 +45,9 @@ pub(crate) fn is_index(path: &Path) -> bool {
     has_extension(path, &["tsv"])
 }
 
-pub(crate) fn is_property_file(path: &Path) -> bool {
-    has_extension(path, &["pctl", "props", "prop", "csl"])
+/// Whether the file is one instance.
+pub(crate) fn is_member_file(path: &Path) -> bool {
+    has_extension(path, &["pctl", "props", "prop", "csl"]) || Format::of_file(path).is_some()
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -105,6 +108,15 @@ impl Family {
     }
 }
 
+impl Formula {
+    fn format(&self) -> Option<Format> {
+        match self {
+            Self::File(path) => Format::of_file(path),
+            Self::Text(_) => None,
+        }
+    }
+}
+
 impl Listing {
     /// The name of the parameter, and the members.
     fn read(source: &Source, folder: &Path) -> Result<(&'static str, Self), SourceError> {
@@ -135,10 +147,11 @@ impl Listing {
                 Some(_) => (one_line(&text), Formula::File(folder.join(text))),
                 None => (line.to_string(), Formula::Text(text)),
             };
+            let bound_column = formula.format().map_or("bound", |_| "size");
             let entry = Entry {
                 formula,
                 place: Some(place.clone()),
-                bound: read(source, answer("bound"), bound, &bounds)?,
+                bound: read(source, answer(bound_column), bound, &bounds)?,
                 minimum: read(
                     source,
                     answer("minimum"),
@@ -160,6 +173,10 @@ impl Listing {
             return Err(source.file_error("the index lists nothing"));
         }
         Ok((if file.is_some() { "file" } else { "line" }, listing))
+    }
+
+    pub fn formats(&self) -> IndexSet<Option<Format>> {
+        self.0.values().map(|it| it.formula.format()).collect()
     }
 
     pub fn expects_answer_and_size(&self) -> (bool, bool) {
@@ -191,7 +208,15 @@ impl Listing {
             text: source.text().to_owned(),
             warnings: Vec::new(),
             reading: family.reading.clone(),
+            other_chain: None,
+            format: entry.formula.format(),
         };
+        if let Some(format) = instance.format {
+            instance.expected = entry.expected.or(format.check(&source)?);
+            (instance.bound, instance.minimum) = (entry.bound.unwrap_or(0), None);
+            instance.reading = Arc::default();
+            return Ok(instance);
+        }
         match (instance.check(&source, false), &entry.formula) {
             (Ok(()), _) => Ok(instance),
             (Err(error), Formula::File(_)) => Err(error.into()),

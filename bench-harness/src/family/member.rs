@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use minijinja::{ErrorKind, Value as Jinja};
 use pctl_ast::{Source, SourceError, Stop};
-use pctl_solve::{MAX_BOUND, Options};
+use pctl_solve::{ChainKind, MAX_BOUND, Options};
 use toml::Spanned;
 
 use super::engine::{self, TEMPLATE, UNKNOWN};
@@ -45,28 +45,9 @@ impl Member {
     /// The instance, not yet parsed.
     fn generate(&self) -> Result<Instance, SourceError> {
         let file = &self.file;
-        let mut names = Vec::new();
-        let mut minimum = None;
-        if let Some(expression) = &file.minimum {
-            let value = self.evaluate("minimum", expression, &names)?;
-            minimum = match whole_number(&value) {
-                Some(size) => Some(Minimum::Size(size)),
-                None if value.is_none() => Some(Minimum::NoModel),
-                None if value.as_str() == Some(UNKNOWN) => None,
-                None if value.is_integer() && value > Jinja::from(0) => {
-                    let message = format!("`minimum` is {value}, which is too large");
-                    return Err(self.error(expression.span(), &message));
-                }
-                None => {
-                    let rule = "it must be a whole number from 1, `none` or `unknown`";
-                    let message = format!("`minimum` is {value:?}, but {rule}");
-                    return Err(self.error(expression.span(), &message));
-                }
-            };
-            names.push(("minimum", value));
-        }
-        let bound = file.bound.as_ref().map(|bound| self.bound(bound, &names));
-        let bound = bound.transpose()?.unwrap_or(Options::default().bound);
+        let (bound, minimum) = self.sizes(self.family.chain)?;
+        let other = file.minima.iter().find(|it| it.0 != self.family.chain);
+        let other_chain = other.map(|(chain, _)| self.sizes(*chain)).transpose()?;
         let expected = file.expected.as_ref().map(|answer| self.expected(answer));
         let expected = expected.transpose()?.flatten();
         let text = engine::render(file.template.get_ref(), self.context(&[]));
@@ -81,7 +62,39 @@ impl Member {
             text: text.trim().to_owned() + "\n",
             warnings: Vec::new(),
             reading: self.family.reading.clone(),
+            other_chain,
+            format: None,
         })
+    }
+
+    /// The bound and the minimum for one kind of chain.
+    fn sizes(&self, chain: ChainKind) -> Result<(usize, Option<Minimum>), SourceError> {
+        let file = &self.file;
+        let mut names = Vec::from_iter(file.minimum.iter().map(|_| ("minimum", UNKNOWN.into())));
+        let of_kind = file.minima.iter().find(|it| it.0 == chain).map(|it| &it.1);
+        let single = file.minimum.as_ref().filter(|it| !it.get_ref().is_table());
+        let mut minimum = None;
+        if let Some(expression) = of_kind.or(single) {
+            let value = self.evaluate("minimum", expression, &[])?;
+            minimum = match whole_number(&value) {
+                Some(size) => Some(Minimum::Size(size)),
+                None if value.is_none() => Some(Minimum::NoModel),
+                None if value.as_str() == Some(UNKNOWN) => None,
+                None if value.is_integer() && value > Jinja::from(0) => {
+                    let message = format!("`minimum` is {value}, which is too large");
+                    return Err(self.error(expression.span(), &message));
+                }
+                None => {
+                    let rule = "it must be a whole number from 1, `none` or `unknown`";
+                    let message = format!("`minimum` is {value:?}, but {rule}");
+                    return Err(self.error(expression.span(), &message));
+                }
+            };
+            names = vec![("minimum", value)];
+        }
+        let bound = file.bound.as_ref().map(|bound| self.bound(bound, &names));
+        let bound = bound.transpose()?.unwrap_or(Options::default().bound);
+        Ok((bound, minimum))
     }
 
     fn bound(

@@ -12,17 +12,19 @@ mod parameters;
 use std::path::Path;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use pctl_ast::{Source, Stop};
 use pctl_solve::ChainKind;
 
 use crate::definition::Definition;
+use crate::problem::Format;
 use crate::{Error, Question};
 use file::FamilyFile;
 pub(crate) use grid::{Declarations, Grid};
 pub use instance::{Expected, Instance, Minimum};
 pub(crate) use instance::{Reading, member_name};
 use listing::Listing;
-pub(crate) use listing::{is_index, is_property_file};
+pub(crate) use listing::{is_index, is_member_file};
 use member::Member;
 pub use parameters::Parameters;
 pub(crate) use parameters::Value;
@@ -70,7 +72,7 @@ impl Family {
                 let source = Source::read(&path).map_err(|error| place(error.into()))?;
                 Self::from_index(source, &path)
             }
-            Some(path) if is_property_file(&path) => Self::from_files(&[&path]).map_err(place),
+            Some(path) if is_member_file(&path) => Self::from_files(&[&path]).map_err(place),
             _ => Self::from_definition(Definition::find(name, folder).map_err(place)?),
         }
     }
@@ -142,6 +144,14 @@ impl Family {
         match (answer || suite_expects_answer) && !size {
             true => Question::Any,
             false => Question::Smallest,
+        }
+    }
+
+    /// The languages of its members, with `None` for property files.
+    pub(crate) fn formats(&self) -> IndexSet<Option<Format>> {
+        match &self.body {
+            Body::Template(_) => [None].into(),
+            Body::Listing(listing) => listing.formats(),
         }
     }
 

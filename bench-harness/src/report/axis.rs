@@ -16,7 +16,7 @@ const GREATEST: f64 = 1e18;
 #[derive(Clone)]
 pub(super) struct Axis {
     pub title: String,
-    is_logarithmic: bool,
+    pub is_logarithmic: bool,
     low: f64,
     high: f64,
     pub ticks: Vec<(f64, String)>,
@@ -138,6 +138,18 @@ impl Axis {
     /// The values at both ends of a logarithmic axis, as exponents.
     pub fn exponents(&self) -> [f64; 2] {
         [self.low, self.high]
+    }
+
+    /// The values at both ends.
+    pub fn ends(&self) -> [f64; 2] {
+        let value = |end| {
+            if self.is_logarithmic {
+                10_f64.powf(end)
+            } else {
+                end
+            }
+        };
+        [self.low, self.high].map(value)
     }
 
     pub fn titled(&self, title: &str) -> Self {

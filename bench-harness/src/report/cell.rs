@@ -2,33 +2,44 @@
 
 use super::Measure;
 use crate::statistics::median;
-use crate::table::row::TIMEOUT;
 use crate::{Row, Verdict};
+
+/// Stands before the value of an answer that was found without asking the solver.
+pub(super) const NOT_ASKED: char = '†';
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Cell<'a> {
-    /// Most were correct and none was wrong. These are the medians of [`Measure::ALL`].
-    Solved([Option<f64>; Measure::ALL.len()]),
+    /// Most were correct and none was wrong.
+    Solved {
+        /// Those of [`Measure::ALL`].
+        medians: [Option<f64>; Measure::ALL.len()],
+        is_without_solver: bool,
+    },
     /// This row shows best why not.
     Unsolved(&'a Row),
 }
 
 impl<'a> Cell<'a> {
-    pub fn new(rows: &[&'a Row]) -> Option<Self> {
+    /// Runs that were skipped show nothing, so there is no cell unless one was made.
+    pub fn new(rows: &[&'a Row], with_work: bool) -> Option<Self> {
+        let made = || rows.iter().copied().filter(|row| !row.is_skipped());
         let medians = Measure::ALL.map(|measure| {
-            let value = |row: &&Row| match row.verdict {
+            let value = |row: &Row| match row.verdict {
                 Verdict::Correct => measure.of(row),
                 _ => Some(f64::INFINITY),
             };
-            Some(median(rows.iter().filter_map(value))).filter(|median| median.is_finite())
+            let is_wanted = with_work || measure != Measure::Work;
+            Some(median(made().filter_map(value))).filter(|it| it.is_finite() && is_wanted)
         });
-        let with = |verdict| rows.iter().find(|row| row.verdict == verdict);
+        let with = |verdict| made().find(|row| row.verdict == verdict);
         match with(Verdict::Wrong) {
-            None if medians[Measure::Time as usize].is_some() => Some(Self::Solved(medians)),
+            None if medians[Measure::Time as usize].is_some() => Some(Self::Solved {
+                medians,
+                is_without_solver: made().any(Row::is_answered_without_solver),
+            }),
             wrong => wrong
                 .or(with(Verdict::Error))
                 .or(with(Verdict::Unknown))
-                .copied()
                 .map(Self::Unsolved),
         }
     }
@@ -42,9 +53,12 @@ impl<'a> Cell<'a> {
                     .filter_map(|cell| cell.value(measure))
                     .reduce(f64::min)
             };
-            return Some(Self::Solved(Measure::ALL.map(least)));
+            return Some(Self::Solved {
+                medians: Measure::ALL.map(least),
+                is_without_solver: false,
+            });
         }
-        let penalty = |cell: &Self| cell.penalised_time().unwrap_or(0.0);
+        let penalty = |cell: &Self| cell.penalised(Measure::Time).unwrap_or(0.0);
         cells
             .iter()
             .copied()
@@ -52,27 +66,31 @@ impl<'a> Cell<'a> {
     }
 
     pub fn is_solved(self) -> bool {
-        matches!(self, Self::Solved(_))
+        matches!(self, Self::Solved { .. })
+    }
+
+    pub fn is_without_solver(self) -> bool {
+        matches!(self, Self::Solved { is_without_solver, .. } if is_without_solver)
     }
 
     pub fn value(self, measure: Measure) -> Option<f64> {
         match self {
-            Self::Solved(medians) => medians[measure as usize],
+            Self::Solved { medians, .. } => medians[measure as usize],
             Self::Unsolved(_) => None,
         }
     }
 
-    /// The time, or twice the time limit if it is unsolved.
-    pub fn penalised_time(self) -> Option<f64> {
+    /// The time by this clock, or twice its limit if it is unsolved.
+    pub fn penalised(self, clock: Measure) -> Option<f64> {
         match self {
-            Self::Solved(_) => self.value(Measure::Time),
-            Self::Unsolved(row) => row.timeout.map(|limit| 2.0 * limit),
+            Self::Solved { .. } => self.value(clock),
+            Self::Unsolved(row) => clock.limit(row).map(|limit| 2.0 * limit),
         }
     }
 
     pub fn verdict(self) -> Verdict {
         match self {
-            Self::Solved(_) => Verdict::Correct,
+            Self::Solved { .. } => Verdict::Correct,
             Self::Unsolved(row) => row.verdict,
         }
     }
@@ -84,12 +102,15 @@ impl<'a> Cell<'a> {
                 .value(measure)
                 .map_or("n/a".into(), |value| measure.format(value));
         };
-        match (row.verdict, row.reason.as_str(), row.timeout) {
-            (Verdict::Unknown, TIMEOUT, Some(limit)) if measure == Measure::Time => {
-                format!(">{limit}")
-            }
+        match Measure::limit_reached(row) {
+            Some((clock, limit)) if clock == measure => format!(">{limit}"),
             _ => why_unsolved(row),
         }
+    }
+
+    /// The text for a reader, with any [`NOT_ASKED`].
+    pub fn marked_text(self, measure: Measure) -> String {
+        String::from_iter(self.is_without_solver().then_some(NOT_ASKED)) + &self.text(measure)
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) const BOTTOM: f64 = HEIGHT - 48.0;
 pub(super) const STYLES: &str = include_str!("chart.css");
 
 /// More marks than this would hide the line that they are on.
-const MOST_MARKS: usize = 20;
+pub(super) const MOST_MARKS: usize = 20;
 const LONGEST_TITLE: usize = 44;
 const LINE_HEIGHT: f64 = 12.0;
 
@@ -88,6 +88,16 @@ impl Plot {
             (self.frame())
             (self.flags())
             @for index in 0..self.curves.len() { (self.curve(index, points <= self.most_tips)) }
+        }
+    }
+
+    /// What its marks mean, for a plot that stands alone.
+    pub fn note(&self) -> Option<&'static str> {
+        let mut points = self.curves.iter().flat_map(|curve| &curve.points);
+        match (points.any(|point| !point.is_solved), self.flags.is_empty()) {
+            (true, _) => Some("A hollow mark is an unsolved instance."),
+            (_, false) => Some("A red line marks a change beyond noise."),
+            _ => None,
         }
     }
 
@@ -254,6 +264,6 @@ fn shape(style: usize) -> &'static str {
     SHAPES[style % SHAPES.len()]
 }
 
-fn colour(style: usize) -> &'static str {
+pub(super) fn colour(style: usize) -> &'static str {
     COLOURS[style % COLOURS.len()]
 }

@@ -12,38 +12,102 @@ const MOST_LISTED: usize = 20;
 impl Report<'_> {
     /// What makes the figures less trustworthy, such as a crowded machine.
     pub fn warnings(&self) -> Vec<String> {
-        let crowded = self.builds.iter().filter(|build| is_crowded(&build.rows));
-        let names: Vec<_> = crowded.map(|build| &build.name).collect();
-        let during = match (names.len(), self.builds.len()) {
-            (0, _) => return Vec::new(),
-            (_, 1) => String::new(),
-            _ => format!(" during the runs of {}", some_of(&names, MOST_LISTED)),
+        let during = |is_affected: &dyn Fn(&[&Row]) -> bool| {
+            let affected = self.builds.iter().filter(|build| is_affected(&build.rows));
+            let names: Vec<_> = affected.map(|build| &build.name).collect();
+            match (names.len(), self.builds.len()) {
+                (0, _) => None,
+                (_, 1) => Some(String::new()),
+                _ => Some(format!(
+                    " during the runs of {}",
+                    some_of(&names, MOST_LISTED)
+                )),
+            }
         };
-        vec![format!(
-            "the machine was crowded{during}, so wall times are too long; CPU time and work suffer less"
-        )]
+        let crowded = during(&is_crowded).map(|during| {
+            format!(
+                "the machine was crowded{during}, so wall times are too long; CPU time and work \
+                 suffer less"
+            )
+        });
+        let mixed = during(&|rows| rows.iter().any(|row| row.processor != rows[0].processor));
+        let mixed = mixed.map(|during| {
+            format!("the processor changed{during}, so not all times compare with each other")
+        });
+        let all = [
+            crowded,
+            self.parting_in_words(),
+            mixed,
+            self.skipped_in_words(),
+        ];
+        all.into_iter().flatten().collect()
+    }
+
+    #[doc(hidden)] // Shared with the command.
+    pub fn skipped_in_words(&self) -> Option<String> {
+        let skipped = self.members().filter(|it| it.was_skipped_by_any()).count();
+        (skipped > 0).then(|| {
+            format!(
+                "runs on {} were skipped, so the scores leave them out; to make those runs, repeat \
+                 the benchmark with --skip-larger=false",
+                counted(skipped, "instance")
+            )
+        })
+    }
+
+    /// What a table needs beside it to stand alone, as a sentence.
+    pub(super) fn setup(&self) -> String {
+        let terms = self.setup_terms().into_iter();
+        let terms = terms.map(|(term, description)| format!("{term}: {description}."));
+        Vec::from_iter(terms).join(" ")
+    }
+
+    fn distinct(&self, describe: impl Fn(&Row) -> String) -> String {
+        let rows = self.builds.iter().flat_map(|build| &build.rows);
+        let values: IndexSet<_> = rows.map(|row| describe(row)).collect();
+        let values = values.iter().map(|value| value.trim());
+        some_of(
+            &Vec::from_iter(values.filter(|it| !it.is_empty())),
+            MOST_LISTED,
+        )
+    }
+
+    fn setup_terms(&self) -> Vec<(&'static str, String)> {
+        // A setting that no run has is not worth a line.
+        let setting = |value: &dyn Fn(&Row) -> Option<String>, otherwise: &str| match self
+            .table
+            .rows()
+            .iter()
+            .any(|row| value(row).is_some())
+        {
+            true => self.distinct(|row| value(row).unwrap_or(otherwise.into())),
+            false => String::new(),
+        };
+        let seconds = |limit: Option<f64>| Some(format!("{} s", limit?));
+        let memory = |row: &Row| Some(format!("{} MiB", row.memory_limit?));
+        let threads = |row: &Row| Some(row.configuration.threads?.to_string());
+        let cores = |row: &Row| Some(row.cores?.to_string());
+        let mut terms = vec![
+            ("Processor", self.distinct(|row| row.processor.clone())),
+            ("Threads", setting(&threads, "default")),
+            ("Pinned cores per run", setting(&cores, "none")),
+            (
+                "Time limit",
+                self.distinct(|row| seconds(row.timeout).unwrap_or("none".into())),
+            ),
+            (
+                "CPU time limit",
+                setting(&|row| seconds(row.cpu_limit), "none"),
+            ),
+            ("Memory limit", setting(&memory, "none")),
+        ];
+        terms.retain(|(_, description)| !description.is_empty());
+        terms
     }
 
     /// Terms and their descriptions. What the table does not record is left out.
     pub(super) fn conditions(&self) -> Vec<(&'static str, String)> {
-        let rows: Vec<_> = self.builds.iter().flat_map(|build| &build.rows).collect();
-        let distinct = |describe: &dyn Fn(&Row) -> String| {
-            let values: IndexSet<_> = rows.iter().map(|row| describe(row)).collect();
-            let values = values
-                .iter()
-                .map(|value| value.trim())
-                .filter(|value| !value.is_empty());
-            some_of(&Vec::from_iter(values), MOST_LISTED)
-        };
         let backend = |row: &Row| format!("{} {}", row.configuration.backend, row.backend_version);
-        let time = |row: &Row| {
-            row.timeout
-                .map_or("none".into(), |limit| format!("{limit} s"))
-        };
-        let memory = |row: &Row| {
-            row.memory_limit
-                .map_or("none".into(), |limit| format!("{limit} MiB"))
-        };
         let dates = self.builds.iter().filter_map(|build| build.first_date);
         let days = [dates.clone().min(), dates.max()].into_iter().flatten();
         let day = |date| {
@@ -55,19 +119,20 @@ impl Report<'_> {
         };
         let days: IndexSet<String> = days.map(day).collect();
         let instances = counted(self.members().count(), "instance");
+        let (runs, builds) = (self.table.rows().iter(), |row: &Row| {
+            format!("{} {}", row.label, row.build)
+        });
+        let runs = runs.filter(|row| !row.is_skipped()).count();
         let mut conditions = vec![
-            ("Runs", format!("{}, on {instances}", rows.len())),
-            ("pctl", distinct(&|row| row.version.clone())),
-            (
-                "Builds",
-                distinct(&|row| format!("{} {}", row.label, row.build)),
-            ),
+            ("Runs", format!("{runs}, on {instances}")),
+            ("pctl", self.distinct(|row| row.version.clone())),
+            ("Builds", self.distinct(builds)),
             ("Dates", Vec::from_iter(days).join(" to ")),
-            ("Backends", distinct(&backend)),
-            ("Time limit", distinct(&time)),
-            ("Memory limit", distinct(&memory)),
-            ("Hosts", distinct(&|row| row.host.clone())),
+            ("Backends", self.distinct(backend)),
+            ("Commands", self.distinct(|row| row.backend_command.clone())),
+            ("Hosts", self.distinct(|row| row.host.clone())),
         ];
+        conditions.extend(self.setup_terms());
         conditions.retain(|(_, description)| !description.is_empty());
         conditions
     }

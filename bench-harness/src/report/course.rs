@@ -1,15 +1,18 @@
 //! Follows some instances through the builds of one configuration, and finds where they changed.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::cell::why_unsolved;
 use super::{Cell, Measure, Member, counted, some_of};
+use crate::compare::clock::Readings;
 use crate::compare::step::{self, RUNNER_FACTOR, Step, is_crowded};
 use crate::statistics::geometric_mean;
-use crate::table::row::{SKIPPED, TIMEOUT};
 use crate::{Row, Verdict};
 
 const MOST_NAMED: usize = 3;
 
 /// A change beyond noise.
+#[derive(Debug)]
 pub(super) struct Event {
     /// The index in [`Course::solvers`] of the first build that shows it.
     pub at: usize,
@@ -18,7 +21,17 @@ pub(super) struct Event {
     pub words: String,
 }
 
+/// An instance whose wall time and CPU time changed differently.
+#[derive(Debug)]
+pub(super) struct Parting {
+    pub at: usize,
+    /// The factor between the two.
+    pub gap: f64,
+    pub words: String,
+}
+
 /// An instance in one build and in the last one before that has a value for it.
+#[derive(Clone)]
 struct Link<'a> {
     member: &'a Member<'a>,
     earlier: usize,
@@ -32,44 +45,56 @@ pub(super) struct Course<'a> {
 }
 
 impl<'a> Course<'a> {
-    /// Work on several threads varies from run to run, so it makes no trend.
     fn value(&self, member: &Member, at: usize, measure: Measure) -> Option<f64> {
         let solver = self.solvers[at];
+        if measure != Measure::Work {
+            return Some(member.cells[solver]?.value(measure)?.max(1e-4));
+        }
+        // Work on several threads varies from run to run, so it makes no trend.
         let is_exact = |row: &&Row| row.verdict != Verdict::Correct || row.is_repeatable();
-        let is_usable = measure != Measure::Work || member.runs[solver].iter().all(is_exact);
-        let least = if measure == Measure::Work { 1.0 } else { 1e-4 };
-        let value = member.cells[solver]?.value(measure).filter(|_| is_usable);
-        value.map(|value| value.max(least))
+        let runs = Some(&member.runs[solver]).filter(|runs| runs.iter().all(is_exact))?;
+        Some(Cell::new(runs, true)?.value(measure)?.max(1.0))
     }
 
-    fn links(&self, at: usize, measure: Measure) -> Vec<Link<'a>> {
-        let link = |&member: &&'a Member<'a>| {
-            let new = self.value(member, at, measure)?;
-            (0..at).rev().find_map(|earlier| {
-                let factor = new / self.value(member, earlier, measure)?;
-                Some(Link {
+    /// For each build, its links to earlier ones.
+    fn links(&self, measure: Measure) -> Vec<Vec<Link<'a>>> {
+        let mut links = vec![Vec::new(); self.solvers.len()];
+        for &member in &self.members {
+            let values =
+                (0..links.len()).filter_map(|at| Some((at, self.value(member, at, measure)?)));
+            for &[(earlier, old), (at, new)] in Vec::from_iter(values).array_windows() {
+                links[at].push(Link {
                     member,
                     earlier,
-                    factor,
-                })
-            })
-        };
-        self.members.iter().filter_map(link).collect()
+                    factor: new / old,
+                });
+            }
+        }
+        links
+    }
+
+    /// The old and the new repeats.
+    fn runs(&self, link: &Link<'a>, at: usize) -> [&'a [&'a Row]; 2] {
+        [link.earlier, at].map(|at| &link.member.runs[self.solvers[at]][..])
+    }
+
+    fn readings(&self, link: &Link<'a>, at: usize) -> Option<Readings> {
+        let [old, new] = self.runs(link, at);
+        Readings::new(old, new)
     }
 
     /// For each build, its factor against the first. An instance is only ever set against itself,
     /// so one that joins or leaves moves nothing. A build with nothing to go by has no level.
     pub fn levels(&self, measure: Measure) -> Vec<Option<f64>> {
-        let mut levels: Vec<Option<f64>> = Vec::new();
+        let (mut levels, mut has_level) = (Vec::new(), false);
         // What a build without a level passes on to the instances that it introduces.
-        let mut latest = Vec::new();
-        for at in 0..self.solvers.len() {
-            let links = self.links(at, measure);
+        let mut latest: Vec<f64> = Vec::new();
+        for (at, links) in self.links(measure).into_iter().enumerate() {
             let linked: Vec<f64> = links
                 .iter()
                 .map(|link| latest[link.earlier] * link.factor)
                 .collect();
-            let is_first = levels.iter().all(Option::is_none)
+            let is_first = !has_level
                 && self
                     .members
                     .iter()
@@ -80,60 +105,76 @@ impl<'a> Course<'a> {
                 Some(geometric_mean(&linked))
             };
             latest.push(level.or(latest.last().copied()).unwrap_or(1.0));
+            has_level |= level.is_some();
             levels.push(level);
         }
         levels
     }
 
-    pub fn events(&self) -> Vec<Event> {
-        let (mut events, levels) = (Vec::new(), self.levels(Measure::Time));
+    pub fn events(&self) -> (Vec<Event>, Vec<Parting>) {
+        let (levels, mut events) = (self.levels(Measure::Time), self.answers());
+        let [time, work] = [Measure::Time, Measure::Work].map(|it| self.links(it));
+        let (runners, mut partings) = (step::runner_factors(&levels), Vec::new());
         for at in 1..self.solvers.len() {
-            let runners = step::runner_factor(&levels, at);
-            events.extend(self.answers(at));
+            let runs = Vec::from_iter(time[at].iter().map(|link| self.runs(link, at)));
+            if let Some((step, clock)) =
+                step::of_time(&runs, runners[at]).filter(|_| !runs.is_empty())
+            {
+                events.push(self.event(at, clock, step, &time[at]));
+            }
+            let factors = Vec::from_iter(work[at].iter().map(|link| link.factor));
             events.extend(
-                [Measure::Time, Measure::Work]
-                    .into_iter()
-                    .filter_map(|it| self.step(at, it, runners)),
+                step::of_work(&factors).map(|it| self.event(at, Measure::Work, it, &work[at])),
             );
+            partings.extend(time[at].iter().filter_map(|link| {
+                let readings = self.readings(link, at)?;
+                Some(Parting {
+                    at,
+                    gap: readings.gap()?,
+                    words: format!("{}: {readings}", link.member.name),
+                })
+            }));
         }
         events.extend(self.lasting_steps(&levels, &events));
-        events
+        (events, partings)
     }
 
-    fn step(&self, at: usize, measure: Measure, runners: f64) -> Option<Event> {
-        let links = Some(self.links(at, measure)).filter(|links| !links.is_empty())?;
-        let step = if measure == Measure::Work {
-            step::of_work(&Vec::from_iter(links.iter().map(|link| link.factor)))
-        } else {
-            let runs = |link: &Link<'a>| {
-                [link.earlier, at].map(|at| &link.member.runs[self.solvers[at]][..])
-            };
-            step::of_time(&Vec::from_iter(links.iter().map(runs)), runners)
+    fn event(&self, at: usize, measure: Measure, step: Step, links: &[Link<'a>]) -> Event {
+        let other_clock = |links: &[Link<'a>]| {
+            let readings = Vec::from_iter(links.iter().filter_map(|it| self.readings(it, at)));
+            match (measure, Readings::medians(&readings)) {
+                (Measure::Time, [_, Some(factor)]) => format!(" (CPU time {})", change(factor)),
+                (Measure::Cpu, [Some(factor), _]) => format!(" (wall time {})", change(factor)),
+                _ => String::new(),
+            }
         };
-        let words = match step? {
-            Step::Overall(factor) => format!(
-                "{} over {}",
-                change(factor),
-                counted(links.len(), "instance")
-            ),
+        let words = match step {
+            Step::Overall(factor) => {
+                let instances = counted(links.len(), "instance");
+                format!("{} over {instances}{}", change(factor), other_clock(links))
+            }
             Step::Cases(mut cases) => {
                 cases.sort_by(|a, b| b.1.ln().abs().total_cmp(&a.1.ln().abs()));
                 let case = |(index, factor): (usize, f64)| {
-                    format!("{} on {}", change(factor), links[index].member.name)
+                    let other = other_clock(&links[index..=index]);
+                    format!("{} on {}{other}", change(factor), links[index].member.name)
                 };
                 some_of(&Vec::from_iter(cases.into_iter().map(case)), MOST_NAMED)
             }
         };
-        Some(Event {
+        Event {
             at,
             measure: Some(measure),
-            words: format!("{measure} {words}"),
-        })
+            words: format!("{} {words}", measure.noun()),
+        }
     }
 
     /// The steps in time that only show over several builds, between those that are known.
     fn lasting_steps(&self, levels: &[Option<f64>], known: &[Event]) -> Vec<Event> {
-        let measure = Some(Measure::Time);
+        let known = known
+            .iter()
+            .filter(|it| it.measure.is_some_and(Measure::is_time));
+        let known = BTreeSet::from_iter(known.map(|event| event.at));
         let is_calm = |at: &usize| {
             let runs = self
                 .members
@@ -145,11 +186,8 @@ impl<'a> Course<'a> {
             .filter(is_calm)
             .filter_map(|at| Some((at, levels[at]?)));
         let calm: Vec<_> = calm.collect();
-        let is_unbroken = |a: &(usize, f64), b: &(usize, f64)| {
-            !known
-                .iter()
-                .any(|event| event.measure == measure && (a.0 + 1..=b.0).contains(&event.at))
-        };
+        let is_unbroken =
+            |a: &(usize, f64), b: &(usize, f64)| known.range(a.0 + 1..=b.0).next().is_none();
         let events = calm.chunk_by(is_unbroken).flat_map(|stretch| {
             let times: Vec<_> = stretch
                 .iter()
@@ -159,53 +197,50 @@ impl<'a> Course<'a> {
                 .into_iter()
                 .map(move |(index, factor)| Event {
                     at: stretch[index].0,
-                    measure,
-                    words: format!("time {} from this build on", change(factor)),
+                    measure: Some(Measure::Time),
+                    words: format!("wall time {} from this build on", change(factor)),
                 })
         });
         events.collect()
     }
 
-    fn answers(&self, at: usize) -> Vec<Event> {
-        let (mut lost, mut gained) = (Vec::new(), Vec::new());
+    fn answers(&self) -> Vec<Event> {
+        // By the build, and whether they were gained.
+        let mut changes: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for member in &self.members {
-            let old = self.solvers[..at]
-                .iter()
-                .rev()
-                .find_map(|solver| member.cells[*solver]);
-            match old.zip(member.cells[self.solvers[at]]) {
-                Some((old, Cell::Unsolved(row))) if is_clearly_better(old, row) => {
-                    lost.push(format!("{} ({})", member.name, why_unsolved(row)));
-                }
-                Some((Cell::Unsolved(row), new)) if is_clearly_better(new, row) => {
-                    gained.push(member.name.clone());
-                }
-                _ => {}
+            let cells = self.solvers.iter().enumerate();
+            let cells = cells.filter_map(|(at, solver)| Some((at, member.cells[*solver]?)));
+            for &[(_, old), (at, new)] in Vec::from_iter(cells).array_windows() {
+                let (is_gain, name) = match (old, new) {
+                    (_, Cell::Unsolved(row)) if is_clearly_better(old, row) => {
+                        (false, format!("{} ({})", member.name, why_unsolved(row)))
+                    }
+                    (Cell::Unsolved(row), _) if is_clearly_better(new, row) => {
+                        (true, member.name.clone())
+                    }
+                    _ => continue,
+                };
+                changes.entry((at, is_gain)).or_default().push(name);
             }
         }
-        let changes = [("lost", lost), ("gained", gained)].into_iter();
-        let events = changes
-            .filter(|(_, names)| !names.is_empty())
-            .map(|(verb, names)| Event {
-                at,
-                measure: None,
-                words: format!(
-                    "{verb} {}: {}",
-                    counted(names.len(), "answer"),
-                    some_of(&names, MOST_NAMED)
-                ),
-            });
+        let events = changes.into_iter().map(|((at, is_gain), names)| Event {
+            at,
+            measure: None,
+            words: format!(
+                "{} {}: {}",
+                if is_gain { "gained" } else { "lost" },
+                counted(names.len(), "answer"),
+                some_of(&names, MOST_NAMED)
+            ),
+        });
         events.collect()
     }
 }
 
 /// Whether the cell is solved, and a slower runner or a shorter limit cannot explain the failure.
 fn is_clearly_better(cell: Cell, failure: &Row) -> bool {
-    let is_late =
-        failure.verdict == Verdict::Unknown && [TIMEOUT, SKIPPED].contains(&&*failure.reason);
-    let limit = failure.timeout.filter(|_| is_late).unwrap_or(f64::INFINITY);
-    cell.value(Measure::Time)
-        .is_some_and(|time| time * RUNNER_FACTOR <= limit)
+    let (clock, limit) = Measure::limit_reached(failure).unwrap_or((Measure::Time, f64::INFINITY));
+    (cell.value(clock)).is_some_and(|time| time * RUNNER_FACTOR <= limit)
 }
 
 fn change(factor: f64) -> String {

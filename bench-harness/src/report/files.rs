@@ -8,17 +8,37 @@ use indexmap::IndexMap;
 use crate::table::row::Series;
 use crate::{Configuration, Row, Table};
 
-/// The instance with its formula and bound, the configuration, its backend's version, the repeat.
-type Job<'a> = (String, &'a str, usize, &'a Configuration, &'a str, usize);
+/// The instance with its formula and bound, the configuration, its solver, the repeat.
+type Job<'a> = (
+    String,
+    &'a str,
+    usize,
+    &'a Configuration,
+    [&'a str; 2],
+    usize,
+);
+
+/// The bits of the wall and processor times, which tell a copy of a row from another run.
+type Times = [Option<u64>; 2];
 
 /// Rows that are taken to come from one build.
 struct Group<'a> {
     series: Series<'a>,
     /// The files that have added to it.
     files: Vec<usize>,
-    /// The wall and processor times, which tell a copy of a row from another run.
-    times: HashMap<Job<'a>, Vec<[Option<f64>; 2]>>,
+    times: HashMap<Job<'a>, Vec<Times>>,
 }
+
+/// The groups so far, and ways to find one without trying them all.
+#[derive(Default)]
+struct Index<'a> {
+    groups: Vec<Group<'a>>,
+    by_series: HashMap<Series<'a>, Vec<usize>>,
+    by_job: HashMap<(Series<'a>, Job<'a>), Holders>,
+}
+
+/// How many groups have a job, and which have each measurement of it.
+type Holders = (usize, HashMap<Times, Vec<usize>>);
 
 impl Table {
     /// Merges the tables of these files, for a [`Report`](crate::Report).
@@ -27,15 +47,18 @@ impl Table {
     /// Files that record no build are taken for different ones if they measured the same run twice.
     pub fn of_files(files: &[(impl AsRef<Path>, Table)]) -> Self {
         let paths: Vec<_> = files.iter().map(|(path, _)| path.as_ref()).collect();
-        let mut groups = Vec::new();
+        let mut index = Index::default();
         let places = files.iter().enumerate();
-        let places = places.map(|(file, (_, table))| place(table, file, &paths, &mut groups));
+        let places = places.map(|(file, (_, table))| index.place(table, file, &paths));
         let places: Vec<_> = places.collect();
 
+        let Index {
+            groups, by_series, ..
+        } = index;
         let names = file_names(&paths, &groups);
         let label = |group: &Group| {
             let has_own_files = group.files.iter().all(|file| places[*file].len() == 1);
-            let has_twin = groups.iter().filter(|it| it.series == group.series).count() > 1;
+            let has_twin = by_series[&group.series].len() > 1;
             let is_named = groups.len() > 1 && (has_own_files || has_twin);
             match group.files[..] {
                 _ if !is_named || !group.series.label.is_empty() => group.series.label.into(),
@@ -54,66 +77,99 @@ impl Table {
     }
 }
 
-/// Adds each series of the table to a group, and says to which.
-fn place<'a>(
-    table: &'a Table,
-    file: usize,
-    paths: &[&Path],
-    groups: &mut Vec<Group<'a>>,
-) -> HashMap<Series<'a>, usize> {
-    let mut by_series: IndexMap<_, Vec<_>> = IndexMap::new();
-    for row in table.rows() {
-        by_series.entry(row.series()).or_default().push(row);
-    }
-    let place = |(series, rows): (Series<'a>, Vec<&'a Row>)| {
-        // A shard may fit several groups. A copy of its rows decides, or else a similar path.
-        let likeness = |index: &usize| {
-            let group: &Group = &groups[*index];
-            let copies = rows.iter().filter(|row| group.holds(row) == Some(true));
-            let [own, other] =
-                [file, group.files[0]].map(|it| paths[it].as_os_str().as_encoded_bytes());
-            (
-                copies.count(),
-                own.iter().zip(other).take_while(|(a, b)| a == b).count(),
-            )
-        };
-        let fitting = (0..groups.len()).filter(|index| groups[*index].takes(series, &rows));
-        let index = fitting.rev().max_by_key(likeness).unwrap_or(groups.len());
-        if index == groups.len() {
-            groups.push(Group {
-                series,
-                files: Vec::new(),
-                times: HashMap::new(),
-            });
+impl<'a> Index<'a> {
+    /// Adds each series of the table to a group, and says to which.
+    fn place(
+        &mut self,
+        table: &'a Table,
+        file: usize,
+        paths: &[&Path],
+    ) -> HashMap<Series<'a>, usize> {
+        let mut by_series: IndexMap<_, Vec<_>> = IndexMap::new();
+        for row in table.rows() {
+            by_series.entry(row.series()).or_default().push(row);
         }
-        groups[index].add(file, &rows);
-        (series, index)
-    };
-    by_series.into_iter().map(place).collect()
-}
-
-impl<'a> Group<'a> {
-    /// Whether it has this very measurement, if it has one of the row's job.
-    fn holds(&self, row: &Row) -> Option<bool> {
-        Some(self.times.get(&job(row))?.contains(&[row.wall, row.cpu]))
+        let place = |(series, rows): (Series<'a>, Vec<&'a Row>)| {
+            // A shard may fit several groups. A copy of its rows decides, or else a similar path.
+            let likeness = |index: &usize| {
+                let group = &self.groups[*index];
+                let copies = rows.iter().filter(|row| group.holds(row) == Some(true));
+                let [own, other] =
+                    [file, group.files[0]].map(|it| paths[it].as_os_str().as_encoded_bytes());
+                (
+                    copies.count(),
+                    own.iter().zip(other).take_while(|(a, b)| a == b).count(),
+                )
+            };
+            let fitting = self.fitting(series, &rows).into_iter();
+            let index = fitting.rev().max_by_key(likeness).unwrap_or_else(|| {
+                self.by_series
+                    .entry(series)
+                    .or_default()
+                    .push(self.groups.len());
+                self.groups.push(Group {
+                    series,
+                    files: Vec::new(),
+                    times: HashMap::new(),
+                });
+                self.groups.len() - 1
+            });
+            self.add(index, file, &rows);
+            (series, index)
+        };
+        by_series.into_iter().map(place).collect()
     }
 
-    fn takes(&self, series: Series, rows: &[&Row]) -> bool {
-        let is_known = !series.build.is_empty() || !series.label.is_empty();
-        self.series == series && (is_known || rows.iter().all(|row| self.holds(row) != Some(false)))
+    /// Rows that record no build fit the groups that have not measured one of their jobs otherwise.
+    fn fitting(&self, series: Series<'a>, rows: &[&'a Row]) -> Vec<usize> {
+        let all = self.by_series.get(&series).map_or(&[][..], Vec::as_slice);
+        if !series.build.is_empty() || !series.label.is_empty() {
+            return all.to_vec();
+        }
+        // If all groups have a job, only those with a copy of its row are left.
+        let with_copy = rows.iter().find_map(|row| {
+            let (_, holders) = self
+                .by_job
+                .get(&(series, job(row)))
+                .filter(|it| it.0 == all.len())?;
+            Some(holders.get(&times(row)).map_or(&[][..], Vec::as_slice))
+        });
+        let fits = |index: &usize| {
+            rows.iter()
+                .all(|it| self.groups[*index].holds(it) != Some(false))
+        };
+        with_copy
+            .unwrap_or(all)
+            .iter()
+            .copied()
+            .filter(fits)
+            .collect()
     }
 
-    fn add(&mut self, file: usize, rows: &[&'a Row]) {
-        if rows.iter().any(|row| self.holds(row) != Some(true)) {
-            self.files.push(file);
+    fn add(&mut self, index: usize, file: usize, rows: &[&'a Row]) {
+        let group = &mut self.groups[index];
+        if rows.iter().any(|row| group.holds(row) != Some(true)) {
+            group.files.push(file);
         }
         for row in rows {
-            self.times
-                .entry(job(row))
-                .or_default()
-                .push([row.wall, row.cpu]);
+            let own = group.times.entry(job(row)).or_default();
+            let (count, holders) = self.by_job.entry((group.series, job(row))).or_default();
+            *count += usize::from(own.is_empty());
+            holders.entry(times(row)).or_default().push(index);
+            own.push(times(row));
         }
     }
+}
+
+impl Group<'_> {
+    /// Whether it has this very measurement, if it has one of the row's job.
+    fn holds(&self, row: &Row) -> Option<bool> {
+        Some(self.times.get(&job(row))?.contains(&times(row)))
+    }
+}
+
+fn times(row: &Row) -> Times {
+    [row.wall, row.cpu].map(|time| time.map(f64::to_bits))
 }
 
 fn job(row: &Row) -> Job<'_> {
@@ -122,7 +178,7 @@ fn job(row: &Row) -> Job<'_> {
         &row.formula,
         row.bound,
         &row.configuration,
-        &row.backend_version,
+        row.solver(),
         row.repeat,
     )
 }
@@ -130,12 +186,13 @@ fn job(row: &Row) -> Job<'_> {
 /// For each file its stem, or its whole path if the stem is also a label or another file's.
 fn file_names(paths: &[&Path], groups: &[Group]) -> Vec<String> {
     let labels: HashSet<_> = groups.iter().map(|group| group.series.label).collect();
+    let mut namesakes: HashMap<_, HashSet<_>> = HashMap::new();
+    for path in paths {
+        namesakes.entry(path.file_stem()).or_default().insert(path);
+    }
     let name = |path: &&Path| {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let is_shared = paths
-            .iter()
-            .any(|it| it != path && it.file_stem() == path.file_stem());
-        match is_shared || labels.contains(&*stem) {
+        match namesakes[&path.file_stem()].len() > 1 || labels.contains(&*stem) {
             true => path.display().to_string(),
             false => stem.into_owned(),
         }

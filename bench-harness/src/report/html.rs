@@ -5,6 +5,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::chart::{HEIGHT, Plot, STYLES, WIDTH, sign};
 use super::html_tables::{pivot_table, plain_table};
+use super::pivot::Audience;
+use super::summary::Summary;
 use super::trend::STEP_HEADINGS;
 use super::{Measure, Report};
 
@@ -26,7 +28,7 @@ impl Report<'_> {
                 body {
                     h1 { "pctl benchmark report" }
                     dl { @for (term, description) in self.conditions() { dt { (term) } dd { (description) } } }
-                    @for warning in self.warnings() { p.warning { b { "Warning:" } " " (warning) "." } }
+                    @for warning in self.warnings() { p.warning { strong { "Warning:" } " " (warning) "." } }
                     (self.faults())
                     (self.history())
                     (self.scores_section())
@@ -65,7 +67,7 @@ impl Report<'_> {
 
     fn history(&self) -> Markup {
         let trends = self.trends();
-        let (steps, plots) = (self.steps_in_words(&trends), self.trend_plots(&trends));
+        let (steps, plots) = (self.steps_in_words(trends), self.trend_plots(trends));
         html! {
             @if !trends.is_empty() {
                 h2 { "Changes from build to build" }
@@ -84,20 +86,22 @@ impl Report<'_> {
     }
 
     fn scores_section(&self) -> Markup {
-        let summary = self.summary(&self.measures());
+        let table = |summary: &Summary| {
+            html! {
+                .scores { (plain_table(&summary.headings, &summary.solvers, &summary.virtual_best)) }
+                p.hint { (summary.note) }
+            }
+        };
         html! {
             h2 { "Solved instances and PAR-2" }
-            .scores { (plain_table(&summary.headings, &summary.solvers, &summary.virtual_best)) }
-            p.hint {
-                "PAR-2 is the mean time, with twice the time limit for an unsolved instance. "
-                "Medians are over the solved instances. "
-                "A configuration marked “any” may stop at any model within the bound; "
-                "the others also prove that none is smaller. "
-                @if !summary.virtual_best.is_empty() {
-                    "Among those with the same question and kind of chain, the virtual best takes the "
-                    "best result on each instance, and a unique solve is one that all others missed."
+            (table(&self.summary(&self.measures())))
+            @if self.solvers.iter().any(|it| it.name.contains(" any")) {
+                p.hint {
+                    "A configuration marked “any” may stop at any model within the bound; "
+                    "the others also prove that none is smaller."
                 }
             }
+            @if let Some(summary) = self.summary_by_answer() { h3 { "By answer" } (table(&summary)) }
             @if let Some(note) = self.note_on_hidden_builds() { p { (note) } }
         }
     }
@@ -136,7 +140,7 @@ impl Report<'_> {
                     "A hollow mark is an unsolved instance, and a word in a table says why."
                 }
             }
-            @let pivots = Vec::from_iter(self.pivots(&self.shown));
+            @let pivots = Vec::from_iter(self.pivots(&self.shown, Audience::Reader));
             nav {
                 @for (index, pivot) in pivots.iter().enumerate() { a href={ "#family-" (index) } { (pivot.family) } }
             }
@@ -159,7 +163,7 @@ impl Report<'_> {
                 (legend(&plots))
                 .panels {
                     @for plot in &plots { (figure(plot)) }
-                    (pivot_table(&self.pivot(family, &self.shown, measure)))
+                    (pivot_table(&self.pivot(family, &self.shown, measure, Audience::Reader)))
                 }
             }
         }

@@ -35,8 +35,8 @@ pub(super) fn pivot_table(pivot: &Pivot) -> Markup {
                     @for (column, name) in pivot.side.iter().enumerate() { th data-column=(column) { (name) } }
                     @for (index, solver) in pivot.solvers.iter().enumerate() {
                         @match subheadings {
-                            Some(_) => th.solver colspan=(width) { (solver) },
-                            None => th data-column=(side + index) { (solver) },
+                            Some(_) => th.solver colspan=(width) { (breakable(solver)) },
+                            None => th data-column=(side + index) { (breakable(solver)) },
                         }
                     }
                 }
@@ -54,25 +54,33 @@ pub(super) fn pivot_table(pivot: &Pivot) -> Markup {
                         @for value in values { th { (value) } }
                         @for (index, cell) in cells.iter().enumerate() {
                             td class=[classes(pivot, cells, index)] {
-                                @if let Some(cell) = cell { (cell.text(pivot.measure)) }
+                                @if let Some(cell) = cell { (cell.marked_text(pivot.measure)) }
                             }
                         }
                     }
                 }
             }
-        } }
+        } @if let Some(note) = pivot.note() { p.hint { (note) } } }
     }
+}
+
+/// Browsers do not break a line after a slash.
+fn breakable(name: &str) -> Markup {
+    html! { @for part in name.split_inclusive('/') { (part) @if part.ends_with('/') { wbr; } } }
 }
 
 fn classes(pivot: &Pivot, cells: &[Option<Cell>], index: usize) -> Option<String> {
     let width = pivot.width();
     let value = |index: usize| cells[index]?.value(pivot.measure);
     // The cells of one instance are `width` apart.
-    let mut others = (index % width..cells.len())
-        .step_by(width)
-        .filter_map(value);
-    let is_best =
-        cells.len() > width && value(index).is_some_and(|own| others.all(|other| own <= other));
+    let mut rivals = (index % width..cells.len()).step_by(width);
+    // A rival that solved it and has no value may be the best.
+    let is_beaten_by = |own: f64, rival: usize| match value(rival) {
+        Some(other) => other < own,
+        None => cells[rival].is_some_and(Cell::is_solved),
+    };
+    let is_best = cells.len() > width
+        && value(index).is_some_and(|own| !rivals.any(|it| is_beaten_by(own, it)));
     let classes = [
         cells[index]
             .filter(|cell| !cell.is_solved())

@@ -5,10 +5,10 @@ use unicode_normalization::UnicodeNormalization;
 use crate::escape::one_line;
 
 /// The command for a character that LaTeX's own fonts lack. It takes the code and the character.
-pub(super) const FALLBACK: &str = r"\pctlchar";
+const FALLBACK: &str = r"\pctlchar";
 
 /// XeTeX and LuaTeX, which have `\Umathchar`, take any character. A document may define its own.
-pub(super) const FALLBACK_DEFINITION: &str = "\\providecommand{\\pctlchar}[2]{\\ifdefined\\Umathchar#2\\else{\\scriptsize[U+#1]}\\penalty0\\relax\\fi}\n";
+const FALLBACK_DEFINITION: &str = "\\providecommand{\\pctlchar}[2]{\\ifdefined\\Umathchar#2\\else{\\scriptsize[U+#1]}\\penalty0\\relax\\fi}\n";
 
 /// From α to ω.
 const SMALL_GREEK: &str = r"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa
@@ -30,9 +30,25 @@ pub(super) fn latex(text: &str) -> String {
     spelled.replace("--", "-{}-").replace("--", "-{}-")
 }
 
-/// About how many digits the text is as wide as.
-pub(super) fn width(text: &str) -> usize {
-    text.chars().count() + 6 * latex(text).matches(FALLBACK).count()
+/// About how many points wide the text is in `\footnotesize`, and rather more than less.
+pub(super) fn width(text: &str) -> f64 {
+    let points = |character: char| match character {
+        'f' | 'i' | 'j' | 'l' | 'r' | 's' | 't' | ' ' | '.' | ',' | ':' | '-' | '(' | ')' => 3.4,
+        'M' | 'W' => 8.8,
+        '0'..='9' | 'a' | 'c' | 'e' | 'g' | 'o' | 'z' | '/' | '_' | '†' => 4.3,
+        'a'..='z' if !['m', 'w'].contains(&character) => 4.8,
+        _ if plain(character).or_else(|| accented(character)).is_some() => 7.1,
+        _ => 38.0,
+    };
+    text.nfc().map(points).sum()
+}
+
+/// What must stand before this LaTeX for it to compile.
+pub(super) fn preamble(latex: &str) -> &'static str {
+    match latex.contains(FALLBACK) {
+        true => FALLBACK_DEFINITION,
+        false => "",
+    }
 }
 
 fn plain(character: char) -> Option<String> {
@@ -68,6 +84,7 @@ fn plain(character: char) -> Option<String> {
         'ı' => r"\i{}",
         '–' => r"\textendash{}",
         '—' => r"\textemdash{}",
+        '†' => r"\textsuperscript{\dag}",
         '…' => r"\dots{}",
         '‘' => r"\textquoteleft{}",
         '’' => r"\textquoteright{}",

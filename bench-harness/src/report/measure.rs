@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Row;
 use crate::statistics::format_seconds;
+use crate::table::row::{CPU_LIMIT, TIMEOUT};
+use crate::{Row, Verdict};
 
 /// What the tables and plots of a report show.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,7 +24,7 @@ pub enum Measure {
 impl Measure {
     pub(super) const ALL: [Self; 4] = [Self::Time, Self::Cpu, Self::Memory, Self::Work];
 
-    pub(super) fn of(self, row: &Row) -> Option<f64> {
+    pub(crate) fn of(self, row: &Row) -> Option<f64> {
         match self {
             Self::Time => row.wall,
             Self::Cpu => row.cpu,
@@ -32,17 +33,36 @@ impl Measure {
         }
     }
 
-    /// The limit that the run was under, and its name.
-    pub(super) fn limit(self, row: &Row) -> Option<(f64, String)> {
+    pub(super) fn is_time(self) -> bool {
+        matches!(self, Self::Time | Self::Cpu)
+    }
+
+    /// The limit that the run was under.
+    pub(crate) fn limit(self, row: &Row) -> Option<f64> {
         match self {
-            Self::Time => row
-                .timeout
-                .map(|limit| (limit, format!("timeout {limit} s"))),
-            Self::Memory => row
-                .memory_limit
-                .map(|limit| (limit as f64, format!("limit {limit} MiB"))),
-            Self::Cpu | Self::Work => None,
+            Self::Time => row.timeout,
+            Self::Cpu => row.cpu_limit,
+            Self::Memory => row.memory_limit.map(|limit| limit as f64),
+            Self::Work => None,
         }
+    }
+
+    pub(super) fn limit_in_words(self, limit: f64) -> String {
+        match self {
+            Self::Time => format!("timeout {limit} s"),
+            Self::Cpu => format!("limit {limit} s"),
+            _ => format!("limit {limit} MiB"),
+        }
+    }
+
+    /// The clock whose limit ended the run, if one did, and that limit.
+    pub(crate) fn limit_reached(row: &Row) -> Option<(Self, f64)> {
+        let clock = match (row.verdict, row.reason.as_str()) {
+            (Verdict::Unknown, TIMEOUT) => Self::Time,
+            (Verdict::Unknown, CPU_LIMIT) => Self::Cpu,
+            _ => return None,
+        };
+        Some((clock, clock.limit(row)?))
     }
 
     pub(super) fn format(self, value: f64) -> String {
@@ -74,7 +94,7 @@ impl Measure {
     /// What a cell of a pivot table holds.
     pub(super) fn description(self) -> &'static str {
         match self {
-            Self::Time => "median time in seconds",
+            Self::Time => "median wall time in seconds",
             Self::Cpu => "median CPU time in seconds",
             Self::Memory => "median peak memory in MiB",
             Self::Work => "median work",

@@ -9,6 +9,8 @@ mod files;
 mod html;
 mod html_tables;
 mod latex;
+mod latex_figure;
+mod latex_layout;
 mod latex_text;
 mod measure;
 mod pivot;
@@ -23,14 +25,17 @@ mod trend;
 mod trend_plots;
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use indexmap::{IndexMap, IndexSet};
+use pctl_solve::Options;
 
 use crate::{Error, Parameters, Row, Table};
 use cell::Cell;
 pub use measure::Measure;
 pub use score::Score;
 use solvers::{Build, Solver};
+use trend::Trend;
 
 /// The results of a table, by family, instance and solver.
 #[derive(Debug)]
@@ -43,6 +48,9 @@ pub struct Report<'a> {
     shown: Vec<usize>,
     families: IndexMap<String, Vec<Member<'a>>>,
     measure: Measure,
+    /// For each solver, whether its work may be set against that of the others.
+    has_whole_work: Vec<bool>,
+    trends: OnceLock<Vec<Trend>>,
     /// The solvers that the user wants to see against each other.
     pairs: Vec<[usize; 2]>,
 }
@@ -53,8 +61,19 @@ struct Member<'a> {
     parameters: &'a Parameters,
     /// One for each of [`Report::solvers`] that ran it.
     cells: Vec<Option<Cell<'a>>>,
-    /// The repeats behind each cell.
+    /// The repeats behind each cell, and those that were skipped.
     runs: Vec<Vec<&'a Row>>,
+}
+
+impl Member<'_> {
+    /// Whether the solver was given the instance, and never ran it.
+    fn is_skipped(&self, solver: usize) -> bool {
+        self.cells[solver].is_none() && !self.runs[solver].is_empty()
+    }
+
+    fn was_skipped_by_any(&self) -> bool {
+        (0..self.cells.len()).any(|solver| self.is_skipped(solver))
+    }
 }
 
 impl<'a> Report<'a> {
@@ -71,15 +90,25 @@ impl<'a> Report<'a> {
             .zip(0..)
             .collect();
         let mut repeats: IndexMap<_, Vec<Vec<&Row>>> = IndexMap::new();
+        // Each kind of chain may have a bound of its own for the same instance.
+        let mut bounds: HashMap<_, IndexSet<usize>> = HashMap::new();
         for row in builds.iter().flat_map(|build| &build.rows) {
-            let runs = repeats.entry((row.instance(), &row.formula, row.bound));
+            let problem = (row.instance(), &row.formula);
+            let known = bounds.entry((problem.clone(), &row.configuration.chain));
+            let runs = repeats.entry((problem, known.or_default().insert_full(row.bound).0));
             let runs = runs.or_insert_with(|| vec![Vec::new(); solvers.len()]);
             let place: usize = places[&solvers::key(row)];
             runs[place].push(row);
         }
         let mut families: IndexMap<_, Vec<Member>> = IndexMap::new();
         let mut editions = HashMap::new();
-        for ((name, ..), runs) in repeats {
+        // Only the embedded solver tells its work. Without that, one configuration can still be set
+        // against itself.
+        let (embedded, first) = (Options::default().backend, &solvers[0].lineage);
+        let is_history = solvers.iter().all(|solver| solver.lineage == *first);
+        let is_whole = |it: &Solver| is_history || it.row.configuration.backend == embedded.name();
+        let has_whole_work = Vec::from_iter(solvers.iter().map(is_whole));
+        for (((name, _), _), runs) in repeats {
             let Some(row) = runs.iter().flatten().next().copied() else {
                 continue;
             };
@@ -93,7 +122,8 @@ impl<'a> Report<'a> {
             } else {
                 format!(" (edition {edition})")
             };
-            let cells = runs.iter().map(|rows| Cell::new(rows)).collect();
+            let cells = runs.iter().zip(&has_whole_work);
+            let cells = cells.map(|(rows, work)| Cell::new(rows, *work)).collect();
             let member = Member {
                 name: name + &suffix,
                 parameters: &row.parameters,
@@ -113,13 +143,15 @@ impl<'a> Report<'a> {
             solvers,
             families,
             measure: Measure::Time,
+            has_whole_work,
+            trends: OnceLock::new(),
             pairs: Vec::new(),
         })
     }
 
     /// Shows this in the place of wall time. It is an error if no row records it.
     pub fn set_measure(&mut self, measure: Measure) -> Result<(), Error> {
-        let recorded = self.measures();
+        let recorded = self.recorded_measures();
         if !recorded.contains(&measure) {
             let names: Vec<_> = recorded.iter().map(Measure::to_string).collect();
             let names = names.join(", ");
@@ -131,8 +163,20 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
-    /// The measures that there is something to show of.
+    /// The measures that there is something to show of, and the chosen one.
     fn measures(&self) -> Vec<Measure> {
+        let mut measures = self.recorded_measures();
+        let ranks_any = |it| (0..self.solvers.len()).any(|solver| self.is_ranked(solver, it));
+        measures.retain(|it| *it == self.measure || ranks_any(*it));
+        measures
+    }
+
+    /// Whether this measure may set the solver against others.
+    fn is_ranked(&self, solver: usize, measure: Measure) -> bool {
+        measure != Measure::Work || self.has_whole_work[solver]
+    }
+
+    fn recorded_measures(&self) -> Vec<Measure> {
         let is_recorded = |measure: &Measure| {
             *measure == Measure::Time
                 || self

@@ -2,20 +2,31 @@
 //! down, and the solvers side by side.
 
 use std::collections::HashSet;
-use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::cell::NOT_ASKED;
 use super::{Cell, Measure, Member, Report};
 use crate::family::Value;
 
 /// A parameter with more values than this goes down the side with the others.
 const MOST_VALUES_ACROSS: usize = 6;
 
-#[derive(Clone)]
+/// So it does if it would make more columns than this on a page.
+const MOST_COLUMNS: usize = 16;
+
+/// Who a table is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Audience {
+    Reader,
+    /// It gets the full names, plain numbers, and any number of columns.
+    Program,
+}
+
 pub(super) struct Pivot<'a> {
     pub family: &'a str,
     pub measure: Measure,
+    audience: Audience,
     /// The family, and the parameters that do not vary.
     pub title: String,
     /// The names of the parameters down the side.
@@ -68,8 +79,11 @@ impl Report<'_> {
         family: &'a str,
         solvers: &[usize],
         measure: Measure,
+        audience: Audience,
     ) -> Pivot<'a> {
         let members = &self.families[family];
+        let is_given = |index: &usize| members.iter().any(|it| !it.runs[*index].is_empty());
+        let solvers: Vec<_> = solvers.iter().copied().filter(is_given).collect();
         let (mut side, fixed) = split_parameters(members);
         let last = side.last().copied().filter(|_| side.len() > 1);
         let heading = |member: &Member| member.title("", last.as_slice()).trim().to_owned();
@@ -85,33 +99,37 @@ impl Report<'_> {
             .iter()
             .map(|m| m.values(&side[..side.len().saturating_sub(1)]));
         let is_dense = lines.collect::<HashSet<_>>().len() * across.len() <= 2 * members.len();
-        if last.is_some() && across.len() <= MOST_VALUES_ACROSS && is_dense {
+        let fits = audience == Audience::Program || solvers.len() * across.len() <= MOST_COLUMNS;
+        if last.is_some() && across.len() <= MOST_VALUES_ACROSS && is_dense && fits {
             side.pop();
         } else {
             across.clear();
         }
 
-        let ran = |index: &usize| members.iter().any(|member| member.cells[*index].is_some());
-        let solvers: Vec<_> = solvers.iter().copied().filter(ran).collect();
         let width = across.len().max(1);
         let mut rows = IndexMap::new();
         for member in members {
             let row = rows
                 .entry(member.values(&side))
-                .or_insert(vec![None; solvers.len() * width]);
+                .or_insert_with(|| vec![None; solvers.len() * width]);
             let offset = across.get_index_of(&heading(member)).unwrap_or(0);
             for (position, solver) in solvers.iter().enumerate() {
-                row[position * width + offset] = member.cells[*solver];
+                let skipped = || Some(Cell::Unsolved(member.runs[*solver].first()?));
+                row[position * width + offset] = member.cells[*solver].or_else(skipped);
             }
         }
         Pivot {
             family,
             measure,
+            audience,
             title: members[0].title(family, &fixed),
             side,
             solvers: solvers
                 .iter()
-                .map(|index| self.solvers[*index].name.as_str())
+                .map(|index| match audience {
+                    Audience::Reader => self.solvers[*index].name.as_str(),
+                    Audience::Program => self.solvers[*index].full_name.as_str(),
+                })
                 .collect(),
             across: across.into_iter().collect(),
             rows,
@@ -119,11 +137,15 @@ impl Report<'_> {
     }
 
     /// The table of each family that one of these solvers ran.
-    pub(super) fn pivots(&self, solvers: &[usize]) -> impl Iterator<Item = Pivot<'_>> {
+    pub(super) fn pivots(
+        &self,
+        solvers: &[usize],
+        audience: Audience,
+    ) -> impl Iterator<Item = Pivot<'_>> {
         let pivots = self
             .families
             .keys()
-            .map(|family| self.pivot(family, solvers, self.measure));
+            .map(move |family| self.pivot(family, solvers, self.measure, audience));
         pivots.filter(|pivot| !pivot.solvers.is_empty())
     }
 }
@@ -134,16 +156,11 @@ impl Pivot<'_> {
         self.across.len().max(1)
     }
 
-    /// The same table with only some of its solvers.
-    pub fn part(&self, solvers: Range<usize>) -> Self {
-        let columns = solvers.start * self.width()..solvers.end * self.width();
-        let rows = self.rows.iter();
-        let rows = rows.map(|(side, cells)| (side.clone(), cells[columns.clone()].to_vec()));
-        Self {
-            solvers: self.solvers[solvers].to_vec(),
-            rows: rows.collect(),
-            ..self.clone()
-        }
+    /// Explains the mark, if a cell has it.
+    pub fn note(&self) -> Option<String> {
+        let mut cells = self.rows.values().flatten().flatten();
+        (cells.any(|cell| cell.is_without_solver()))
+            .then(|| format!("{NOT_ASKED} The solver was never asked."))
     }
 
     /// The second line of headings, if there is one, with a blank for each side column.
@@ -158,9 +175,11 @@ impl Pivot<'_> {
     /// The rows as text.
     pub fn body(&self) -> impl Iterator<Item = Vec<String>> {
         self.rows.iter().map(|(side, cells)| {
-            let cells = cells
-                .iter()
-                .map(|cell| cell.map(|cell| cell.text(self.measure)).unwrap_or_default());
+            let cells = cells.iter().map(|cell| match (cell, self.audience) {
+                (Some(cell), Audience::Reader) => cell.marked_text(self.measure),
+                (Some(cell), Audience::Program) => cell.text(self.measure),
+                (None, _) => String::new(),
+            });
             side.iter().cloned().chain(cells).collect()
         })
     }

@@ -43,7 +43,7 @@ impl<'a> Report<'a> {
                 points: points.collect(),
             }
         };
-        let real = self.solvers_of(&members).map(|(style, solver)| {
+        let real = self.solvers_of(&members, measure).map(|(style, solver)| {
             curve(
                 &self.solvers[solver].name,
                 Style::Marked(style),
@@ -68,7 +68,7 @@ impl<'a> Report<'a> {
         let limits = limits(&members, &self.shown, measure);
         let timeouts = limits
             .iter()
-            .filter(|_| measure == Measure::Time)
+            .filter(|_| measure.is_time())
             .map(|limit| limit.0);
         let y = Axis::decades(
             &measure.with_unit(measure.noun()),
@@ -78,8 +78,12 @@ impl<'a> Report<'a> {
         Plot {
             name: format!("cactus {measure} {}", family.unwrap_or_default()),
             caption: format!(
-                "{}: lower and further right is better",
-                family.unwrap_or("Cactus plot")
+                "{}: lower and further right is better{}",
+                family.unwrap_or("Cactus plot"),
+                match members.iter().any(|it| it.was_skipped_by_any()) {
+                    true => "; some runs were skipped, so a curve may end early",
+                    false => "",
+                }
             ),
             x: Axis::linear("instances solved", &[0.0, members.len() as f64]),
             y: y.with_limits(limits),
@@ -149,7 +153,7 @@ impl<'a> Report<'a> {
                     x: *x,
                     y: position(cell, measure, &y)?,
                     is_solved: cell.is_solved(),
-                    tip: format!("{} on {name}: {}", member.name, cell.text(measure)),
+                    tip: format!("{} on {name}: {}", member.name, cell.marked_text(measure)),
                 })
             };
             Curve {
@@ -158,7 +162,7 @@ impl<'a> Report<'a> {
                 points: run.iter().zip(&places).filter_map(point).collect(),
             }
         };
-        let curves: Vec<_> = self.solvers_of(run).map(curve).collect();
+        let curves: Vec<_> = self.solvers_of(run, measure).map(curve).collect();
         Some(Plot {
             name: format!("scaling {measure} {family} {name}"),
             caption,
@@ -171,11 +175,16 @@ impl<'a> Report<'a> {
         })
     }
 
-    /// The style and the index of each shown solver that ran any of the members.
-    fn solvers_of(&self, members: &[&Member]) -> impl Iterator<Item = (usize, usize)> {
+    /// The style and the index of each shown solver that ran any of the members, and has the measure.
+    fn solvers_of(
+        &self,
+        members: &[&Member],
+        measure: Measure,
+    ) -> impl Iterator<Item = (usize, usize)> {
         let shown = self.shown.iter().copied().enumerate();
-        let ran =
-            |(_, solver): &(usize, usize)| members.iter().any(|it| it.cells[*solver].is_some());
+        let ran = |&(_, solver): &(usize, usize)| {
+            self.is_ranked(solver, measure) && members.iter().any(|it| it.cells[solver].is_some())
+        };
         Vec::from_iter(shown.filter(ran)).into_iter()
     }
 }
@@ -194,9 +203,13 @@ fn limits(members: &[&Member], solvers: &[usize], measure: Measure) -> Vec<(f64,
         .iter()
         .flat_map(|member| solvers.iter().filter_map(|it| member.runs[*it].first()));
     let mut limits: Vec<_> = runs.filter_map(|row| measure.limit(row)).collect();
-    limits.sort_by(|a, b| a.0.total_cmp(&b.0));
+    limits.sort_by(f64::total_cmp);
     limits.dedup();
-    limits
+    Vec::from_iter(
+        limits
+            .into_iter()
+            .map(|it| (it, measure.limit_in_words(it))),
+    )
 }
 
 /// An axis for all these cells. It reaches the time limit if one of them is unsolved.
@@ -206,9 +219,7 @@ pub(super) fn measure_axis(members: &[&Member], solvers: &[usize], measure: Meas
         .flat_map(|member| solvers.iter().filter_map(|it| member.cells[*it]));
     let has_unsolved = cells.clone().any(|cell| !cell.is_solved());
     let limits = limits(members, solvers, measure);
-    let timeouts = limits
-        .iter()
-        .filter(|_| has_unsolved && measure == Measure::Time);
+    let timeouts = limits.iter().filter(|_| has_unsolved && measure.is_time());
     let values = cells
         .filter_map(|cell| cell.value(measure))
         .chain(timeouts.map(|limit| limit.0));
@@ -218,7 +229,7 @@ pub(super) fn measure_axis(members: &[&Member], solvers: &[usize], measure: Meas
 /// Where the cell stands on a [`measure_axis`]. It has no place if the measure was not recorded.
 pub(super) fn position(cell: Cell, measure: Measure, axis: &Axis) -> Option<f64> {
     match cell {
-        Cell::Solved(_) => cell.value(measure),
+        Cell::Solved { .. } => cell.value(measure),
         Cell::Unsolved(_) => Some(axis.unsolved()),
     }
 }

@@ -2,7 +2,7 @@
 
 // Numbers come first, then timeouts, then words, then empty cells.
 function sortKey(text) {
-  const match = /^(>?)(-?\d+(\.\d+)?)$/.exec(text);
+  const match = /^†?(>?)(-?\d+(\.\d+)?)$/.exec(text);
   return match ? [match[1] ? 1 : 0, Number(match[2])] : [text ? 2 : 3, 0];
 }
 
@@ -36,18 +36,19 @@ function makeSortable(table) {
   }
 }
 
-// A cell is a number, or "!" and why it is unsolved, or empty if there is nothing to plot.
-function drawScatter(view, options, instances, unlike) {
+// A cell is a number, "!" and why it is unsolved, "?" if it was skipped, or empty if there is nothing to plot.
+function drawScatter(view, options, instances, { unlike, leftOut }) {
   const { exponents: [low, high], ends, unit, phrases } = JSON.parse(view.dataset.layout);
   const lines = view.dataset.cells.split(";");
   const sides = options.map((option) => lines[option.index].split(","));
   const svg = view.querySelector("svg");
   const create = (name) => document.createElementNS(svg.namespaceURI, name);
   const marks = [], ratios = [];
-  let wins = 0;
+  let wins = 0, skipped = 0;
   instances.forEach((instance, index) => {
     const cells = sides.map((side) => side[index]);
     if (cells.includes("")) return;
+    if (cells.includes("?")) return void (skipped += 1);
     const values = cells.map((cell) => (cell[0] === "!" ? Infinity : Number(cell)));
     const isSolved = values.every(Number.isFinite);
     if (values[0] < values[1]) wins += 1;
@@ -72,6 +73,7 @@ function drawScatter(view, options, instances, unlike) {
     const factor = Math.sqrt(ratios[(ratios.length - 1) >> 1] * ratios[ratios.length >> 1]);
     caption += `; ${phrases[1]} ${factor.toFixed(factor < 10 ? 2 : 0)}× in the median where both solve`;
   }
+  if (skipped) caption += `; ${skipped}${leftOut}`;
   if (options[0].dataset.task !== options[1].dataset.task) caption += unlike;
   view.querySelector("figcaption").textContent = caption;
   svg.setAttribute("aria-label", caption);
@@ -85,7 +87,7 @@ if (chooser) {
   chooser.onchange = () => {
     const options = [...chooser.querySelectorAll("select")].map((menu) => menu.selectedOptions[0]);
     for (const view of chooser.querySelectorAll("[data-cells]")) {
-      drawScatter(view, options, instances, chooser.dataset.unlike);
+      drawScatter(view, options, instances, chooser.dataset);
     }
   };
   // By then the browser has put back what was chosen before a reload.

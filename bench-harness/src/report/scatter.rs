@@ -7,15 +7,15 @@ use super::axis::Axis;
 use super::chart::{BOTTOM, Curve, LEFT, Plot, Point, RIGHT, Style, TOP};
 use super::html::figure;
 use super::plots::{measure_axis, position};
-use super::{Measure, Member, Report, some_of};
+use super::{Measure, Member, Report};
 use crate::Error;
 use crate::statistics::median;
 
 /// With more solvers than this, each is plotted against one other only.
 const MOST_FOR_ALL_PAIRS: usize = 6;
 const MOST_TIPS: usize = 100;
-const MOST_SUGGESTIONS: usize = 24;
 const UNLIKE: &str = "; their tasks differ";
+const LEFT_OUT: &str = " skipped and left out";
 
 impl Report<'_> {
     /// Asks for the scatter plot of two solvers, named as in [`Report::scores`], in the place of the
@@ -26,8 +26,10 @@ impl Report<'_> {
             .iter()
             .flat_map(|a| seconds.iter().map(move |b| [*a, *b]));
         let is_single = firsts.len() == 1 && seconds.len() == 1;
-        let is_meant =
-            |&[a, b]: &[usize; 2]| is_single || self.solvers[a].lineage == self.solvers[b].lineage;
+        let is_meant = |pair: &[usize; 2]| {
+            let [a, b] = pair.map(|solver| &self.solvers[solver]);
+            is_single || a.lineage == b.lineage
+        };
         let pairs: Vec<_> = pairs
             .filter(is_meant)
             .filter(|pair| self.have_met(*pair))
@@ -44,26 +46,6 @@ impl Report<'_> {
         }
         self.pairs.extend(pairs);
         Ok(())
-    }
-
-    fn solvers_called(&self, name: &str) -> Result<Vec<usize>, Error> {
-        let mut found = self.all_solvers();
-        found.retain(|index| {
-            let solver = &self.solvers[*index];
-            solver.name == name || self.builds[solver.build].name == name
-        });
-        if found.is_empty() {
-            let names: Vec<_> = self
-                .solvers
-                .iter()
-                .map(|it| format!("`{}`", it.name))
-                .collect();
-            let names = some_of(&names, MOST_SUGGESTIONS);
-            return Err(Error::Other(format!(
-                "no configuration or build is called `{name}`; the results have {names}"
-            )));
-        }
-        Ok(found)
     }
 
     fn have_met(&self, [a, b]: [usize; 2]) -> bool {
@@ -107,6 +89,7 @@ impl Report<'_> {
         let axis = self.scatter_axis(self.measure);
         self.pairs()
             .into_iter()
+            .filter(|pair| pair.iter().all(|it| self.is_ranked(*it, self.measure)))
             .map(|pair| self.scatter(pair, &axis))
             .collect()
     }
@@ -122,8 +105,8 @@ impl Report<'_> {
                 tip: format!(
                     "{}: {} against {}",
                     member.name,
-                    x.text(measure),
-                    y.text(measure)
+                    x.marked_text(measure),
+                    y.marked_text(measure)
                 ),
             })
         };
@@ -140,10 +123,18 @@ impl Report<'_> {
             let decimals = if factor < 10.0 { 2 } else { 0 };
             caption += &format!("; {ratio} {factor:.decimals$}× in the median where both solve");
         }
+        let is_left_out = |member: &&Member| {
+            pair.iter().all(|it| !member.runs[*it].is_empty())
+                && pair.iter().any(|it| member.is_skipped(*it))
+        };
+        if let count @ 1.. = self.members().filter(is_left_out).count() {
+            caption += &format!("; {count}{LEFT_OUT}");
+        }
         if self.task(pair[0]) != self.task(pair[1]) {
             caption += UNLIKE;
         }
         let [x, y] = [first, second].map(|name| axis.titled(&measure.with_unit(name)));
+        let [first, second] = pair.map(|solver| &self.solvers[solver].full_name);
         Plot {
             name: format!("scatter {measure} {first} vs {second}"),
             caption,
@@ -167,7 +158,7 @@ impl Report<'_> {
         };
         let instances = json!(Vec::from_iter(self.members().map(|member| &member.name)));
         html! {
-            #chooser hidden data-instances=(instances) data-unlike=(UNLIKE) {
+            #chooser hidden data-instances=(instances) data-unlike=(UNLIKE) data-left-out=(LEFT_OUT) {
                 @for (name, chosen) in ["Horizontal ", "Vertical "].into_iter().zip(pair) {
                     label { (name) select {
                         @for (index, solver) in self.solvers.iter().enumerate() {
@@ -185,6 +176,8 @@ impl Report<'_> {
         // In an attribute, every quote of JSON would take six bytes.
         let line = |solver: usize| {
             let text = |member: &Member| match member.cells[solver] {
+                _ if !self.is_ranked(solver, measure) => String::new(),
+                None if member.is_skipped(solver) => "?".into(),
                 Some(cell) if !cell.is_solved() => {
                     format!("!{}", cell.text(measure).replace([',', ';'], " "))
                 }

@@ -1,16 +1,19 @@
 //! Sorts rows into builds and solvers, and names those.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::time::SystemTime;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::{Report, some_of};
+use crate::escape::one_line;
 use crate::table::row::Series;
-use crate::{Configuration, Row};
+use crate::{Configuration, Error, Row};
 
 /// Of more builds than this, only the newest get a curve and a column.
 const MOST_BUILDS_SHOWN: usize = 6;
 pub(super) const NEWEST_SHOWN: usize = 2;
+const MOST_SUGGESTIONS: usize = 24;
 
 /// The rows of one series.
 #[derive(Debug)]
@@ -20,10 +23,13 @@ pub(super) struct Build<'a> {
     pub first_date: Option<SystemTime>,
 }
 
-/// One configuration of one build, on one version of its backend.
+/// One configuration of one build, on one version and command of its backend.
 #[derive(Debug)]
 pub(super) struct Solver<'a> {
+    /// For readers, who are told once of a number of threads that all solvers share.
     pub name: String,
+    /// For programs, and for the names of files.
+    pub full_name: String,
     /// What it shares with the same solver in other builds. That outlasts an update of the backend.
     pub lineage: String,
     pub build: usize,
@@ -32,8 +38,8 @@ pub(super) struct Solver<'a> {
 }
 
 /// What the rows of one solver share.
-pub(super) fn key(row: &Row) -> (&Configuration, &str, Series<'_>) {
-    (&row.configuration, &row.backend_version, row.series())
+pub(super) fn key(row: &Row) -> (&Configuration, [&str; 2], Series<'_>) {
+    (&row.configuration, row.solver(), row.series())
 }
 
 /// By their first date if all have one, and else as given.
@@ -42,11 +48,19 @@ pub(super) fn builds(rows: &[Row]) -> Vec<Build<'_>> {
     for row in rows {
         by_series.entry(row.series()).or_default().push(row);
     }
-    let all: Vec<_> = by_series.keys().copied().collect();
+    let names = by_series
+        .keys()
+        .flat_map(|series| HashSet::from(build_names(*series)));
+    let uses = count(names);
+    let shortest_name = |series| {
+        let [short, longer, whole] = build_names(series);
+        let unique = [short, longer].into_iter().find(|name| uses[name] == 1);
+        unique.unwrap_or(whole)
+    };
     // The weak form has a space for the `T`, as a spreadsheet may save it.
     let date = |row: &&Row| humantime::parse_rfc3339_weak(&row.date).ok();
     let builds = by_series.into_iter().map(|(series, rows)| Build {
-        name: shortest_name(series, &all),
+        name: shortest_name(series),
         first_date: rows.iter().filter_map(date).min(),
         rows,
     });
@@ -57,49 +71,77 @@ pub(super) fn builds(rows: &[Row]) -> Vec<Build<'_>> {
     builds
 }
 
-fn shortest_name(series: Series, all: &[Series]) -> String {
-    let name = |series: Series, length: usize| {
-        let version = format!("pctl {}", series.version);
+/// From the shortest to the longest.
+fn build_names(series: Series) -> [String; 3] {
+    let version = format!("pctl {}", series.version);
+    [1, 2, 3].map(|length| {
         let parts = [series.label, series.build, version.trim_end()].into_iter();
         Vec::from_iter(parts.filter(|part| !part.is_empty()).take(length)).join(" ")
-    };
-    let is_unique = |length: &usize| {
-        let own = name(series, *length);
-        all.iter()
-            .all(|other| *other == series || name(*other, *length) != own)
-    };
-    name(series, (1..3).find(is_unique).unwrap_or(3))
+    })
+}
+
+fn count(names: impl Iterator<Item = String>) -> HashMap<String, usize> {
+    let mut uses = HashMap::new();
+    names.for_each(|name| *uses.entry(name).or_default() += 1);
+    uses
+}
+
+/// What the solvers of one configuration have, over all builds.
+#[derive(Default)]
+struct Variants<'a> {
+    /// The name that its suite gave it last.
+    given_name: Option<&'a str>,
+    /// The versions and the commands that are recorded.
+    facts: [HashSet<&'a str>; 2],
+    builds: HashSet<usize>,
+    solvers: usize,
 }
 
 /// The builds of one configuration stand side by side, from the oldest to the newest.
 pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
-    let mut firsts = IndexMap::new();
+    let (mut firsts, mut all) = (IndexMap::new(), HashMap::<_, Variants>::new());
     for (index, build) in builds.iter().enumerate() {
-        for row in &build.rows {
-            firsts.entry(key(row)).or_insert((index, *row));
+        for &row in &build.rows {
+            let own = all.entry(&row.configuration).or_default();
+            own.given_name = Some(&*row.name)
+                .filter(|it| !it.is_empty())
+                .or(own.given_name);
+            firsts.entry(key(row)).or_insert_with(|| {
+                own.facts[0].insert(&row.backend_version);
+                own.facts[1].extend(Some(&*row.backend_command).filter(|it| !it.is_empty()));
+                own.builds.insert(index);
+                own.solvers += 1;
+                (index, row)
+            });
         }
     }
+    let share_threads = HashSet::<_>::from_iter(all.keys().map(|it| it.threads)).len() == 1;
+    let uses = count(all.values().filter_map(|it| it.given_name.map(Into::into)));
     let solver = |&(build, row): &(usize, &'a Row)| {
-        let alike = firsts
-            .values()
-            .filter(|(_, other)| other.configuration == row.configuration);
-        let versions: HashSet<_> = alike
-            .clone()
-            .map(|(_, other)| &other.backend_version)
-            .collect();
-        let builds_with_it: HashSet<_> = alike.clone().map(|(build, _)| build).collect();
-        let configuration = |with_version: bool| match with_version {
-            true => format!("{} ({})", row.configuration, row.backend_version),
-            false => row.configuration.to_string(),
+        let (own, mut brief) = (&all[&row.configuration], row.configuration.clone());
+        brief.threads.take_if(|_| share_threads);
+        let [brief, full] = [&brief, &row.configuration].map(|it| match own.given_name {
+            Some(name) if uses[name] == 1 => name.to_owned(),
+            Some(name) => format!("{name} ({it})"),
+            None => it.to_string(),
+        });
+        let facts = row.solver().into_iter().zip(&own.facts);
+        let telling = facts.filter(|(_, all)| all.len() > 1).map(|it| it.0);
+        let variant = match Vec::from_iter(telling).join(", ") {
+            facts if facts.is_empty() => facts,
+            facts => format!(" ({facts})"),
         };
-        let mut name = configuration(versions.len() > 1);
-        if builds.len() > 1 {
-            name += &format!(" ({})", builds[build].name);
-        }
-        let lineage = configuration(alike.count() > builds_with_it.len());
+        let ending = match builds.len() {
+            1 => variant.clone(),
+            _ => format!("{variant} ({})", builds[build].name),
+        };
         Solver {
-            name,
-            lineage,
+            name: format!("{brief}{ending}"),
+            full_name: full + &ending,
+            lineage: match own.solvers > own.builds.len() {
+                true => brief + &variant,
+                false => brief,
+            },
             build,
             row,
         }
@@ -109,7 +151,7 @@ pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
         .iter()
         .map(|solver| solver.lineage.clone())
         .collect();
-    solvers.sort_by_key(|solver| lineages.get_index_of(&solver.lineage));
+    solvers.sort_by_cached_key(|solver| lineages.get_index_of(&solver.lineage));
     solvers
 }
 
@@ -120,4 +162,51 @@ pub(super) fn shown(solvers: &[Solver], builds: usize) -> Vec<usize> {
         builds <= MOST_BUILDS_SHOWN || newer.is_none_or(|it| it.lineage != solvers[*index].lineage)
     };
     (0..solvers.len()).filter(is_shown).collect()
+}
+
+impl Solver<'_> {
+    fn is_called(&self, name: &str) -> bool {
+        [&self.name, &self.full_name, &self.lineage].contains(&&name.to_owned())
+            || self.row.configuration.to_string() == name
+    }
+}
+
+impl Report<'_> {
+    /// Gives the configuration that the report calls `old` another name, in all builds.
+    pub fn rename(&mut self, old: &str, new: &str) -> Result<(), Error> {
+        let found = self.solvers_called(old)?;
+        let (lineage, new) = (self.solvers[found[0]].lineage.clone(), one_line(new));
+        let is_other = |solver: &&Solver| solver.lineage != lineage;
+        let cause = if found.iter().any(|it| is_other(&&self.solvers[*it])) {
+            "it stands for several configurations"
+        } else if new.is_empty() {
+            "the new name is empty"
+        } else if (self.solvers.iter().filter(is_other)).any(|it| it.is_called(&new)) {
+            "another configuration has the new name"
+        } else {
+            for solver in self.solvers.iter_mut().filter(|it| it.lineage == lineage) {
+                solver.name.replace_range(..lineage.len(), &new);
+                (solver.full_name, solver.lineage) = (solver.name.clone(), new.clone());
+            }
+            return Ok(());
+        };
+        Err(Error::Other(format!("cannot rename `{old}`: {cause}")))
+    }
+
+    /// The solvers of a configuration or a build. There is at least one.
+    pub(super) fn solvers_called(&self, name: &str) -> Result<Vec<usize>, Error> {
+        let mut found = self.all_solvers();
+        found.retain(|index| {
+            let solver = &self.solvers[*index];
+            solver.is_called(name) || self.builds[solver.build].name == name
+        });
+        if found.is_empty() {
+            let names = Vec::from_iter(self.solvers.iter().map(|it| format!("`{}`", it.name)));
+            let names = some_of(&names, MOST_SUGGESTIONS);
+            return Err(Error::Other(format!(
+                "no configuration or build is called `{name}`; the results have {names}"
+            )));
+        }
+        Ok(found)
+    }
 }

@@ -1,9 +1,12 @@
 //! The scores, with what sets solvers against each other: unique solves and the virtual best.
 
+use std::collections::{BTreeSet, HashMap};
+
 use indexmap::IndexMap;
 
-use super::{Cell, Measure, Member, Report, Score};
+use super::{Cell, Measure, Member, Report, Score, counted};
 use crate::statistics::median;
+use crate::{Expected, Minimum, Row, Verdict};
 
 /// Solvers that answer the same question about the same kind of chain.
 pub(super) struct Rivals {
@@ -12,33 +15,53 @@ pub(super) struct Rivals {
     solvers: Vec<usize>,
 }
 
+/// A table with a row for each solver.
 pub(super) struct Summary {
     pub headings: Vec<String>,
     pub solvers: Vec<Vec<String>>,
     pub virtual_best: Vec<Vec<String>>,
+    /// How to read it.
+    pub note: String,
+}
+
+/// A real solver or a virtual best, with its cell for each member.
+struct Entrant<'a> {
+    name: String,
+    /// Any solver that it stands for.
+    solver: usize,
+    is_virtual: bool,
+    cells: Vec<Option<Cell<'a>>>,
 }
 
 impl Rivals {
-    fn cells<'a>(&self, member: &Member<'a>) -> Vec<Cell<'a>> {
-        self.solvers
-            .iter()
-            .filter_map(|solver| member.cells[*solver])
-            .collect()
-    }
-
     pub fn best_cell<'a>(&self, member: &Member<'a>) -> Option<Cell<'a>> {
-        Cell::best(&self.cells(member))
+        let cells = self.solvers.iter().filter_map(|it| member.cells[*it]);
+        Cell::best(&Vec::from_iter(cells))
     }
 
-    /// An instance that no rival was given is nobody's merit.
-    fn is_unique_solve(&self, solver: usize, member: &Member) -> bool {
-        let is_solved = |solver: &usize| member.cells[*solver].is_some_and(Cell::is_solved);
-        is_solved(&solver)
-            && self
-                .solvers
-                .iter()
-                .all(|other| *other == solver || !is_solved(other))
-            && self.cells(member).len() > 1
+    /// An instance that no rival was given, or that one of them skipped, is nobody's merit.
+    fn sole_solver(&self, member: &Member) -> Option<usize> {
+        let solvers = self.solvers.iter().copied();
+        let given = Vec::from_iter(solvers.filter(|it| !member.runs[*it].is_empty()));
+        let mut open = given
+            .iter()
+            .copied()
+            .filter(|it| member.cells[*it].is_none_or(Cell::is_solved));
+        let sole = open.next().filter(|it| !member.is_skipped(*it));
+        sole.filter(|_| given.len() > 1 && open.next().is_none())
+    }
+}
+
+impl Summary {
+    fn new(entrants: &[Entrant], columns: Vec<(String, Vec<String>)>, note: String) -> Self {
+        let row = |index: usize| Vec::from_iter(columns.iter().map(|it| it.1[index].clone()));
+        let real = entrants.iter().filter(|it| !it.is_virtual).count();
+        Self {
+            solvers: (0..real).map(row).collect(),
+            virtual_best: (real..entrants.len()).map(row).collect(),
+            headings: columns.into_iter().map(|it| it.0).collect(),
+            note,
+        }
     }
 }
 
@@ -67,64 +90,189 @@ impl Report<'_> {
         rivals.collect()
     }
 
-    /// PAR-2 stands for time. Each other measure gets a column with its median where solved.
+    fn entrants(&self) -> Vec<Entrant<'_>> {
+        let real = self.solvers.iter().enumerate().map(|(solver, it)| Entrant {
+            name: it.name.clone(),
+            solver,
+            is_virtual: false,
+            cells: self.members().map(|member| member.cells[solver]).collect(),
+        });
+        let best = self.rivals().into_iter().map(|rivals| Entrant {
+            cells: self.members().map(|it| rivals.best_cell(it)).collect(),
+            solver: rivals.solvers[0],
+            is_virtual: true,
+            name: rivals.best,
+        });
+        real.chain(best).collect()
+    }
+
+    /// PAR-2 stands for time. Each other measure gets a column with its median.
     pub(super) fn summary(&self, measures: &[Measure]) -> Summary {
-        let measures = || measures.iter().filter(|measure| **measure != Measure::Time);
-        let rivals = self.rivals();
-        let row = |score: Score, cells: &[Option<Cell>], unique: Option<usize>| {
-            let unique = unique.map(|count| count.to_string()).unwrap_or_default();
-            let medians = measures().map(|measure| {
-                match median(
-                    cells
-                        .iter()
-                        .flatten()
-                        .filter_map(|cell| cell.value(*measure)),
-                ) {
+        let (entrants, scoring) = (self.entrants(), self.scoring());
+        let scores = Vec::from_iter(entrants.iter().map(|it| {
+            let mut score = scoring.score(&it.name, |index, _| it.cells[index]);
+            // It would never pick a solver that is wrong or fails.
+            if it.is_virtual {
+                (score.wrong, score.errors) = (0, 0);
+            }
+            score.cells()
+        }));
+        let scored = |(index, heading): (usize, &str)| {
+            let cells = scores.iter().map(|score| score[index].clone());
+            (heading.to_owned(), cells.collect())
+        };
+        let mut columns = Vec::from_iter(Score::HEADINGS.into_iter().enumerate().map(scored));
+        let mut note = format!(
+            "PAR-2 is the mean {}, with twice the limit for an unsolved instance.",
+            self.clock().noun()
+        );
+        let mut add_counts = |heading: &str, counts: Vec<Option<usize>>, words: String| {
+            let text = |index: usize| Some(counts.get(index).copied()??.to_string());
+            let cells = (0..entrants.len()).map(|index| text(index).unwrap_or_default());
+            columns.push((heading.into(), cells.collect()));
+            note += &words;
+        };
+        let unique = self.unique_solves();
+        if unique.iter().any(Option::is_some) {
+            let words = " Among the configurations with the same question and kind of chain, the \
+                         virtual best takes the best result on each instance, and a unique solve is \
+                         one that all others ran and missed.";
+            add_counts("Unique", unique, words.into());
+        }
+        let count_each = |is_counted: &dyn Fn(&Member, usize) -> bool| {
+            let count = |solver| self.members().filter(|it| is_counted(it, solver)).count();
+            let counts = Vec::from_iter((0..self.solvers.len()).map(count).map(Some));
+            counts.iter().any(|it| *it > Some(0)).then_some(counts)
+        };
+        if let Some(counts) = count_each(&|member, solver| member.is_skipped(solver)) {
+            let left_out = self.members().filter(|it| it.was_skipped_by_any()).count();
+            let words = format!(
+                " A skipped instance was never run, and counts neither as solved nor as unsolved. \
+                 PAR-2 leaves out the {} that any configuration skipped.",
+                counted(left_out, "instance")
+            );
+            add_counts("Skipped", counts, words);
+        }
+        if let Some(counts) =
+            count_each(&|it, at| it.cells[at].is_some_and(Cell::is_without_solver))
+        {
+            let words = " Not asked: pctl found the answer without asking the solver.";
+            add_counts("Not asked", counts, words.into());
+        }
+
+        let measures = Vec::from_iter(measures.iter().filter(|it| **it != Measure::Time));
+        let is_common = self.common_instances();
+        for &&measure in &measures {
+            let cell = |entrant: &Entrant| {
+                let common = entrant.cells.iter().zip(&is_common).filter(|it| *it.1);
+                match median(common.filter_map(|(cell, _)| (*cell)?.value(measure))) {
                     median if median.is_nan() => "n/a".into(),
                     median => measure.format(median),
                 }
-            });
-            let unique = (!rivals.is_empty()).then_some(unique);
-            score
-                .cells()
-                .into_iter()
-                .chain(unique)
-                .chain(medians)
-                .collect()
-        };
-        let real = |(solver, score): (usize, Score)| {
-            let cells: Vec<_> = self.members().map(|member| member.cells[solver]).collect();
-            let own = rivals
-                .iter()
-                .find(|rivals| rivals.solvers.contains(&solver));
-            let count = |own: &Rivals| {
-                self.members()
-                    .filter(|it| own.is_unique_solve(solver, it))
-                    .count()
             };
-            row(score, &cells, own.map(count))
-        };
-        let best = |rivals: &Rivals| {
-            let cells: Vec<_> = self
-                .members()
-                .map(|member| rivals.best_cell(member))
-                .collect();
-            // It would never pick a solver that is wrong or fails.
-            let score = Score {
-                wrong: 0,
-                errors: 0,
-                ..Score::new(&rivals.best, &cells)
-            };
-            row(score, &cells, None)
-        };
-        let headings = Score::HEADINGS
-            .into_iter()
-            .chain(rivals.first().map(|_| "Unique"));
-        let medians = measures().map(|it| it.with_unit(&format!("Median {}", it.noun())));
-        Summary {
-            headings: headings.map(String::from).chain(medians).collect(),
-            solvers: self.scores().into_iter().enumerate().map(real).collect(),
-            virtual_best: rivals.iter().map(best).collect(),
+            let heading = measure.with_unit(&format!("Median {}", measure.noun()));
+            columns.push((heading, entrants.iter().map(cell).collect()));
         }
+        if !measures.is_empty() {
+            let common = counted(
+                is_common.iter().filter(|it| **it).count(),
+                "common instance",
+            );
+            note += &format!(" Medians are over the {common} that all configurations solved.");
+        }
+        if self.has_whole_work.contains(&false) && measures.contains(&&Measure::Work) {
+            note += " Work leaves out what an external solver does, so it does not rank those.";
+        }
+        Summary::new(&entrants, columns, note)
     }
+
+    /// For each solver that has rivals, the instances that it alone solved.
+    fn unique_solves(&self) -> Vec<Option<usize>> {
+        let mut counts = vec![None; self.solvers.len()];
+        for rivals in self.rivals() {
+            rivals.solvers.iter().for_each(|it| counts[*it] = Some(0));
+            for solver in self.members().filter_map(|it| rivals.sole_solver(it)) {
+                counts[solver] = counts[solver].map(|count| count + 1);
+            }
+        }
+        counts
+    }
+
+    /// For each member, whether all solvers that can be compared have solved it. Those are the ones
+    /// that are linked by instances, as a table may hold separate experiments. One that solved
+    /// nothing has no median, and takes none from the others.
+    fn common_instances(&self) -> Vec<bool> {
+        let is_solved = |member: &Member, at: usize| member.cells[at].is_some_and(Cell::is_solved);
+        let mut solvers = self.all_solvers();
+        solvers.retain(|at| self.members().any(|member| is_solved(member, *at)));
+        let mut groups = self.all_solvers();
+        for member in self.members() {
+            let given = solvers.iter().filter(|at| !member.runs[**at].is_empty());
+            let linked = BTreeSet::from_iter(given.map(|at| groups[*at]));
+            if let Some(&first) = linked.first().filter(|_| linked.len() > 1) {
+                let joining = groups.iter_mut().filter(|group| linked.contains(group));
+                joining.for_each(|group| *group = first);
+            }
+        }
+        let is_common = |member: &Member| {
+            let first = solvers.iter().find(|at| is_solved(member, **at));
+            first.is_some_and(|first| {
+                let mut peers = solvers.iter().filter(|at| groups[**at] == groups[*first]);
+                peers.all(|at| is_solved(member, *at))
+            })
+        };
+        self.members().map(is_common).collect()
+    }
+
+    /// The scores on the instances that have a solution and on those that have none, if there are both.
+    pub(super) fn summary_by_answer(&self) -> Option<Summary> {
+        let answers = Vec::from_iter(self.members().map(answers_by_chain));
+        let occurs = |answer| {
+            answers
+                .iter()
+                .flat_map(HashMap::values)
+                .any(|it| *it == answer)
+        };
+        if !occurs(Expected::Sat) || !occurs(Expected::Unsat) {
+            return None;
+        }
+        let (entrants, scoring) = (self.entrants(), self.scoring());
+        let names = entrants.iter().map(|it| it.name.clone());
+        let mut columns = vec![(Score::HEADINGS[0].to_owned(), names.collect())];
+        for answer in [Expected::Sat, Expected::Unsat] {
+            let scores = Vec::from_iter(entrants.iter().map(|it| {
+                let chain = &*self.solvers[it.solver].row.configuration.chain;
+                let has_answer = |index: usize| answers[index].get(chain) == Some(&answer);
+                let score =
+                    scoring.score("", |index, _| it.cells[index].filter(|_| has_answer(index)));
+                score.cells()
+            }));
+            for index in [1, 2, 5] {
+                let cells = scores.iter().map(|score| score[index].clone());
+                columns.push((
+                    format!("{answer}: {}", Score::HEADINGS[index]),
+                    cells.collect(),
+                ));
+            }
+        }
+        let note = "An instance is unsat if it has no model within its bound. One whose answer is \
+                    neither expected nor found is in neither part.";
+        Some(Summary::new(&entrants, columns, note.into()))
+    }
+}
+
+/// For each kind of chain, what a correct run has found, or else what the family expects.
+fn answers_by_chain<'a>(member: &Member<'a>) -> HashMap<&'a str, Expected> {
+    let expected = |row: &Row| match row.minimum {
+        Some(Minimum::Size(size)) => Some(Expected::of(size <= row.bound)),
+        Some(Minimum::NoModel) => Some(Expected::Unsat),
+        None => row.expected,
+    };
+    let found = |row: &Row| row.claim().filter(|_| row.verdict == Verdict::Correct);
+    let sources: [fn(&Row) -> Option<Expected>; 2] = [expected, found];
+    let answers = sources.into_iter().flat_map(|source| {
+        let rows = member.runs.iter().flatten();
+        rows.filter_map(move |row| Some((&*row.configuration.chain, source(row)?)))
+    });
+    answers.collect()
 }

@@ -18,7 +18,7 @@ impl Report<'_> {
     /// The cactus plot as a standalone SVG. For three or more builds it is their trend.
     pub fn to_svg(&self) -> String {
         let is_history = self.builds.len() >= FEWEST_FOR_HISTORY;
-        let trend = is_history.then(|| self.trend_plot(None, &self.trends(), self.measure));
+        let trend = is_history.then(|| self.trend_plot(None, self.trends(), self.measure));
         standalone(
             &trend
                 .flatten()
@@ -28,7 +28,12 @@ impl Report<'_> {
 
     /// Every plot as a standalone SVG, each after a file name that is safe and its own.
     pub fn to_svg_files(&self) -> Vec<(String, String)> {
-        let mut plots = self.trend_plots(&self.trends());
+        let plots = self.named_plots().into_iter();
+        Vec::from_iter(plots.map(|(name, plot)| (name + ".svg", standalone(&plot))))
+    }
+
+    pub(super) fn named_plots(&self) -> Vec<(String, Plot)> {
+        let mut plots = self.trend_plots(self.trends());
         plots.extend(self.scatters());
         for measure in self.measures() {
             plots.push(self.cactus(None, measure));
@@ -39,10 +44,7 @@ impl Report<'_> {
             );
         }
         let mut names = SafeNames::default();
-        plots
-            .iter()
-            .map(|plot| (names.like(&plot.name) + ".svg", standalone(plot)))
-            .collect()
+        Vec::from_iter(plots.into_iter().map(|plot| (names.like(&plot.name), plot)))
     }
 }
 
@@ -50,16 +52,7 @@ fn standalone(plot: &Plot) -> String {
     let title = wrap(&plot.caption);
     let names = plot.curves.iter().map(|curve| curve.name.chars().count());
     let columns = (CHARACTERS_ACROSS / names.max().unwrap_or(0).max(16)).max(1);
-    let has_unsolved = plot
-        .curves
-        .iter()
-        .flat_map(|it| &it.points)
-        .any(|point| !point.is_solved);
-    let note = match (has_unsolved, plot.flags.is_empty()) {
-        (true, _) => Some("A hollow mark is an unsolved instance."),
-        (_, false) => Some("A red line marks a change beyond noise."),
-        _ => None,
-    };
+    let note = plot.note();
     let below = |lines: usize| LINE_HEIGHT * lines as f64;
     let top = below(title.len()) + MARGIN / 2.0;
     let legend_end = top + HEIGHT + below(plot.curves.len().div_ceil(columns));

@@ -2,7 +2,8 @@
 
 use std::iter::repeat_n;
 
-use super::pivot::Pivot;
+use super::pivot::{Audience, Pivot};
+use super::summary::Summary;
 use super::trend::STEP_HEADINGS;
 use super::{Measure, Report};
 use crate::escape::{csv_line, markdown, markdown_row};
@@ -16,7 +17,7 @@ impl Report<'_> {
         }
         let trends = self.trends();
         if !trends.is_empty() {
-            let steps = self.steps_in_words(&trends);
+            let steps = self.steps_in_words(trends);
             text += &format!(
                 "### Changes\n\n{}\n\n",
                 markdown(&self.history_in_words(steps.len()))
@@ -29,16 +30,11 @@ impl Report<'_> {
             }
             text += "### Summary\n\n";
         }
-        let summary = self.summary(&[self.measure]);
-        text += &escaped_row(&summary.headings);
-        text += &format!("|---{}|\n", "|--:".repeat(summary.headings.len() - 1));
-        text.extend(
-            summary
-                .solvers
-                .iter()
-                .chain(&summary.virtual_best)
-                .map(|row| escaped_row(row)),
-        );
+        text += &summary_table(&self.summary(&[self.measure]));
+        text += &format!("{}\n", markdown(&self.setup()));
+        if let Some(summary) = self.summary_by_answer() {
+            text += &format!("\n### By answer\n\n{}", summary_table(&summary));
+        }
         if self.measure != Measure::Time {
             text += &format!(
                 "\nThe tables below give the {}.\n",
@@ -48,7 +44,7 @@ impl Report<'_> {
         if let Some(note) = self.note_on_hidden_builds() {
             text += &format!("\n{note}\n");
         }
-        for pivot in self.pivots(&self.shown) {
+        for pivot in self.pivots(&self.shown, Audience::Reader) {
             text += &format!("\n### {}\n\n", markdown(&pivot.title));
             // Markdown has no cells that span columns.
             let spans = pivot
@@ -74,6 +70,7 @@ impl Report<'_> {
             for row in pivot.body() {
                 text += &escaped_row(&row);
             }
+            text.extend(pivot.note().map(|note| format!("\n{note}\n")));
         }
         text
     }
@@ -97,11 +94,19 @@ impl Report<'_> {
             let line = |row: Vec<String>| csv_line([&pivot.title].into_iter().chain(&row));
             csv_line(headings) + &pivot.body().map(line).collect::<String>()
         };
-        self.pivots(&self.all_solvers())
+        self.pivots(&self.all_solvers(), Audience::Program)
             .map(table)
             .collect::<Vec<_>>()
             .join("\n")
     }
+}
+
+fn summary_table(summary: &Summary) -> String {
+    let mut text = escaped_row(&summary.headings);
+    text += &format!("|---{}|\n", "|--:".repeat(summary.headings.len() - 1));
+    let rows = summary.solvers.iter().chain(&summary.virtual_best);
+    text.extend(rows.map(|row| escaped_row(row)));
+    text + &format!("\n{}\n", markdown(&summary.note))
 }
 
 fn escaped_row(cells: &[String]) -> String {

@@ -2,18 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use super::course::{Course, Event};
-use super::{Member, Report, counted};
+use super::course::{Course, Event, Parting};
+use super::{Member, Report, counted, some_of};
+use crate::compare::clock::WHY_CLOCKS_PART;
 use crate::compare::step::RUNNER_FACTOR;
 
 pub(super) const STEP_HEADINGS: [&str; 5] = ["Build", "After", "Family", "Configuration", "Change"];
 
+/// Of more builds at which the clocks part, the warning names the first.
+const MOST_PARTINGS: usize = 5;
+
 /// One configuration on one family.
-pub(super) struct Trend<'a> {
-    pub family: &'a str,
+#[derive(Debug)]
+pub(super) struct Trend {
+    pub family: String,
     /// Its solver in each build that ran the family. There are two or more.
     pub solvers: Vec<usize>,
     pub events: Vec<Event>,
+    partings: Vec<Parting>,
 }
 
 impl Report<'_> {
@@ -33,16 +39,41 @@ impl Report<'_> {
             .collect()
     }
 
-    pub(super) fn trends(&self) -> Vec<Trend<'_>> {
-        let trends = self.families.iter().flat_map(|(family, members)| {
-            let courses = self.courses(members.iter().collect()).into_iter();
-            courses.map(move |course| Trend {
-                family,
-                events: course.events(),
-                solvers: course.solvers,
-            })
-        });
-        trends.collect()
+    pub(super) fn trends(&self) -> &[Trend] {
+        self.trends.get_or_init(|| {
+            let trends = self.families.iter().flat_map(|(family, members)| {
+                let courses = self.courses(members.iter().collect()).into_iter();
+                courses.map(move |course| {
+                    let (events, partings) = course.events();
+                    Trend {
+                        family: family.clone(),
+                        solvers: course.solvers,
+                        events,
+                        partings,
+                    }
+                })
+            });
+            trends.collect()
+        })
+    }
+
+    /// Names the builds at which wall time and CPU time changed differently, each with its worst case.
+    pub(super) fn parting_in_words(&self) -> Option<String> {
+        let mut widest: BTreeMap<usize, &Parting> = BTreeMap::new();
+        for trend in self.trends() {
+            for parting in &trend.partings {
+                let build = self.solvers[trend.solvers[parting.at]].build;
+                let known = widest.entry(build).or_insert(parting);
+                if parting.gap > known.gap {
+                    *known = parting;
+                }
+            }
+        }
+        let words = widest
+            .iter()
+            .map(|(build, it)| format!("{} ({})", self.builds[*build].name, it.words));
+        let builds = some_of(&Vec::from_iter(words), MOST_PARTINGS);
+        (!widest.is_empty()).then(|| format!("the clocks part at {builds}; {WHY_CLOCKS_PART}"))
     }
 
     /// The rows under [`STEP_HEADINGS`], from the oldest build to the newest.
@@ -64,7 +95,7 @@ impl Report<'_> {
             [
                 build,
                 after,
-                trend.family.into(),
+                trend.family.clone(),
                 new.lineage.clone(),
                 words.join("; "),
             ]
@@ -82,8 +113,9 @@ impl Report<'_> {
         };
         format!(
             "{count} builds, from {first} to {last}, with {steps} beyond noise. \
-             A change is more than {RUNNER_FACTOR}× in time, or less where the other builds are \
-             steady, 10% in work on one thread, or a lost or gained answer."
+             A change is more than {RUNNER_FACTOR}× in wall time, or less where the other builds \
+             are steady, 10% in work on one thread, or a lost or gained answer. On a crowded \
+             machine, CPU time takes the place of wall time."
         )
     }
 }

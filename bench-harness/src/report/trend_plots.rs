@@ -35,11 +35,15 @@ impl Report<'_> {
         let mut flags = Vec::new();
         for trend in trends {
             let events = trend.events.iter();
-            for event in events.filter(|event| event.measure.is_none_or(|it| it == measure)) {
+            // Either clock may have found a step, so the plots of both show it.
+            let is_shown = |it: Measure| it == measure || it.is_time() && measure.is_time();
+            for event in events.filter(|event| event.measure.is_none_or(is_shown)) {
                 let solver = &self.solvers[trend.solvers[event.at]];
                 let x = solver.build as f64;
                 let curve = curves.iter().find(|curve| curve.name == solver.lineage);
-                let point = curve.and_then(|curve| curve.points.iter().find(|point| point.x == x));
+                let point = curve.and_then(|Curve { points, .. }| {
+                    Some(&points[points.binary_search_by(|it| it.x.total_cmp(&x)).ok()?])
+                });
                 if curve.is_some() {
                     flags.push(Flag {
                         x,
@@ -52,7 +56,7 @@ impl Report<'_> {
         }
         flags.sort_by(|a, b| a.x.total_cmp(&b.x));
         let has_line = curves.iter().any(|curve| curve.points.len() > 1);
-        if !has_line && (flags.is_empty() || measure == Measure::Work) {
+        if !has_line && (flags.is_empty() || measure != Measure::Time) {
             return None;
         }
         let names: Vec<_> = self.builds.iter().map(|build| build.name.clone()).collect();
@@ -73,11 +77,12 @@ impl Report<'_> {
         })
     }
 
-    /// Time and work for each family, after those for all families together if there are several.
+    /// Both clocks and work for each family, after those for all families together if there are several.
     pub(super) fn trend_plots(&self, trends: &[Trend]) -> Vec<Plot> {
-        let families: IndexSet<_> = trends.iter().map(|trend| Some(trend.family)).collect();
+        let families: IndexSet<_> = trends.iter().map(|trend| Some(&*trend.family)).collect();
         let together = (families.len() > 1).then_some(None);
-        let measures: IndexSet<_> = [Measure::Time, Measure::Work, self.measure].into();
+        let measures: IndexSet<_> =
+            [Measure::Time, Measure::Cpu, Measure::Work, self.measure].into();
         let plots = together.into_iter().chain(families).flat_map(|family| {
             measures
                 .iter()

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use pctl_model::write_atomically;
 
 use super::process::Output;
+use crate::escape::shell_words;
 use crate::table::Witnesses;
 use crate::{Error, Instance, Question, Row, Table, Verdict, file_stem};
 
@@ -23,6 +24,7 @@ pub(super) struct Evidence {
     /// By the index of the job's row.
     waiting: BTreeMap<usize, Waiting>,
     has_kept: bool,
+    has_earlier: bool,
 }
 
 struct Waiting {
@@ -34,27 +36,32 @@ struct Waiting {
 
 impl Evidence {
     pub fn new(out: &Path, overwrite: bool) -> Result<Self, Error> {
-        let folder = out.with_added_extension("faults");
-        if overwrite {
-            let files = fs::read_dir(&folder).into_iter().flatten().flatten();
-            let logs = files
-                .map(|file| file.path())
-                .filter(|path| is_our_log(path));
-            for log in logs {
-                for ending in ENDINGS {
-                    _ = fs::remove_file(log.with_extension(ending));
-                }
-            }
-            // It stays if the user has put anything into it.
-            _ = fs::remove_dir(&folder);
-        }
         Ok(Self {
             spool: tempfile::tempfile().map_err(Error::cannot("keep logs for", out))?,
-            folder,
+            folder: out.with_added_extension("faults"),
             spooled_bytes: 0,
             waiting: BTreeMap::new(),
             has_kept: false,
+            has_earlier: overwrite,
         })
+    }
+
+    /// Removes the files of the rows that were overwritten, once those are gone.
+    pub fn clear_earlier(&mut self) {
+        if !std::mem::take(&mut self.has_earlier) {
+            return;
+        }
+        let files = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let logs = files
+            .map(|file| file.path())
+            .filter(|path| is_our_log(path));
+        for log in logs {
+            for ending in ENDINGS {
+                _ = fs::remove_file(log.with_extension(ending));
+            }
+        }
+        // It stays if the user has put anything into it.
+        _ = fs::remove_dir(&self.folder);
     }
 
     /// Takes the output of the job in row `index`.
@@ -65,6 +72,7 @@ impl Evidence {
         instance: &Arc<Instance>,
         output: Output,
     ) -> Result<(), Error> {
+        self.clear_earlier();
         if row.is_fault() {
             self.write(row, instance, &output)?;
         }
@@ -122,12 +130,17 @@ impl Evidence {
         );
         let stem = file_stem(name.trim_end());
         let (verdict, answer, note) = (row.verdict, row.answer(), &row.note);
+        // The file of an exported set exists already.
+        let formula = instance.format.is_none().then_some(&instance.text);
+        let again = formula.map_or(String::new(), |_| {
+            let command = command(row, instance, &stem);
+            format!("To run it again, with any --backends and --declarations added:\n{command}\n")
+        });
         let log = format!(
-            "{LOG_START}{row}, repeat {repeat}\n{verdict}: {answer}\n{note}\nTo run it again, with any --backends and --declarations added:\n{}\n\n{}",
-            command(row, instance, &stem),
+            "{LOG_START}{row}, repeat {repeat}\n{verdict}: {answer}\n{note}\n{again}\n{}",
             output.log,
         );
-        let texts = [Some(&log), Some(&instance.text), output.model.as_ref()];
+        let texts = [Some(&log), formula, output.model.as_ref()];
         for (ending, text) in ENDINGS.into_iter().zip(texts) {
             let path = self.folder.join(format!("{stem}.{ending}"));
             let written = text.map_or(Ok(()), |text| write_atomically(&path, text.as_bytes()));
@@ -163,6 +176,5 @@ fn command(row: &Row, instance: &Instance, stem: &str) -> String {
             .flat_map(|(name, value)| [format!("--{name}"), value]),
     );
     words.extend((own.question == Question::Any).then(|| "--any".into()));
-    let words = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
-    format!("pctl solve {words}")
+    format!("pctl solve {}", shell_words(&words))
 }

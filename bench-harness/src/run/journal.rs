@@ -1,12 +1,15 @@
 //! The CSV file of a run. It only ever gains whole rows, and only from one process at a time.
 
-use std::fs::{File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use pctl_ast::Source;
 use pctl_ast::limits::MAX_FILE_BYTES;
+use pctl_model::write_atomically;
 
+use crate::table::csv;
 use crate::{Error, Row, Table};
 
 pub(crate) struct Journal {
@@ -15,66 +18,60 @@ pub(crate) struct Journal {
     /// The bytes of the header and of whole rows. Any beyond them are a row that was cut short.
     length: u64,
     rows: Vec<Row>,
+    /// The file holds other rows or columns. They stay until the next write replaces them in one step.
+    is_outdated: bool,
 }
 
 impl Journal {
     /// Locks the file and reads the rows that it holds, unless they are to be overwritten.
     pub fn open(path: &Path, overwrite: bool) -> Result<Self, Error> {
-        let refuse = |cause: &str| Err(Error::Other(format!("{} {cause}", path.display())));
-        if path.exists() && !path.is_file() {
-            return refuse("is not a regular file, so it cannot hold results");
-        }
-        let file = OpenOptions::new()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(path);
-        let file = file.map_err(Error::cannot("write", path))?;
-        // Some cluster file systems have no locks, which is no reason to refuse a run.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return refuse("is being written by another run");
-        }
-        let mut bytes = Vec::new();
-        if !overwrite {
-            let read = (&file)
-                .take(MAX_FILE_BYTES as u64 + 1)
-                .read_to_end(&mut bytes);
-            read.map_err(Error::cannot("read", path))?;
+        let is_new = !path.exists();
+        if !is_new && !path.is_file() {
+            return Err(refusal(
+                path,
+                "is not a regular file, so it cannot hold results",
+            ));
         }
         let mut journal = Self {
-            file,
+            file: lock(path)?,
             path: path.to_owned(),
             length: 0,
             rows: Vec::new(),
+            is_outdated: overwrite && !is_new,
         };
+        if journal.is_outdated {
+            return Ok(journal);
+        }
+        let mut bytes = Vec::new();
+        let read = (&journal.file)
+            .take(MAX_FILE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes);
+        read.map_err(Error::cannot("read", path))?;
         let header = Row::header();
         let first_line = bytes
             .split(|byte| *byte == b'\n')
             .next()
             .unwrap_or_default();
-        let is_earlier = Row::is_earlier_header(&String::from_utf8_lossy(first_line));
+        journal.is_outdated =
+            !bytes.is_empty() && Row::is_earlier_header(&String::from_utf8_lossy(first_line));
         if bytes.is_empty() {
-            journal.write(&header)?;
-        } else if !(is_earlier || bytes.starts_with(header.as_bytes()))
+            let leave_nothing = |_: &Error| drop(is_new.then(|| fs::remove_file(path)));
+            journal.write(&header).inspect_err(leave_nothing)?;
+        } else if !(journal.is_outdated || bytes.starts_with(header.as_bytes()))
             || bytes.len() > MAX_FILE_BYTES
         {
-            return refuse(
+            return Err(refusal(
+                path,
                 "exists, and is not as this version of pctl writes results, so nothing can be \
                  added to it; choose another --out, or pass --overwrite",
-            );
+            ));
         } else {
             let whole = bytes
                 .iter()
                 .rposition(|byte| *byte == b'\n')
                 .map_or(0, |end| end + 1);
             let source = Source::decode(path.display().to_string(), &bytes[..whole])?;
-            let table = Table::parse(&source)?;
-            if is_earlier {
-                // It gains the new columns in one step, as another file, which needs its own lock.
-                table.write(path)?;
-                return Self::open(path, false);
-            }
-            journal.rows = table.rows().to_vec();
+            journal.rows = Table::parse(&source)?.rows().to_vec();
             journal.length = whole as u64;
         }
         Ok(journal)
@@ -84,8 +81,19 @@ impl Journal {
         &self.rows
     }
 
+    /// Gives up the rows with these indices, which are sorted.
+    pub fn discard(&mut self, indices: &[usize]) {
+        let mut all = 0..;
+        let is_kept = |index| indices.binary_search(&index).is_err();
+        self.rows.retain(|_| all.next().is_some_and(is_kept));
+        self.is_outdated |= !indices.is_empty();
+    }
+
     pub fn append(&mut self, row: Row) -> Result<(), Error> {
-        self.write(&row.to_line())?;
+        match self.is_outdated {
+            true => self.replace(&(csv(&self.rows) + &row.to_line()))?,
+            false => self.write(&row.to_line())?,
+        }
         self.rows.push(row);
         Ok(())
     }
@@ -101,20 +109,57 @@ impl Journal {
         Ok(())
     }
 
-    /// A later row may have refuted an earlier one, whose verdict is then amended in the file.
-    pub fn finish(self) -> Result<Table, Error> {
+    fn replace(&mut self, text: &str) -> Result<(), Error> {
+        match write_atomically(&self.path, text.as_bytes()) {
+            // It is another file now, which needs its own lock.
+            Ok(()) => (self.file, self.length) = (lock(&self.path)?, text.len() as u64),
+            // A file that is mounted alone, or in a closed folder, can only be written in place.
+            Err(error)
+                if self.rows.is_empty()
+                    && [PermissionDenied, ReadOnlyFilesystem, ResourceBusy]
+                        .contains(&error.kind()) =>
+            {
+                self.write(text)?
+            }
+            Err(error) => return Err(Error::cannot("write", &self.path)(error)),
+        }
+        self.is_outdated = false;
+        Ok(())
+    }
+
+    /// A later row may have refuted an earlier one, whose verdict is then amended in the file. After
+    /// an error, a file that has gained no row stays as it was.
+    pub fn finish(mut self, has_failed: bool) -> Result<Table, Error> {
         let table = Table::new(self.rows.clone());
-        if table.rows() != self.rows {
-            table.write(&self.path)?;
+        if table.rows() != self.rows || self.is_outdated && !has_failed {
+            self.replace(&table.to_csv())?;
         }
         Ok(table)
     }
+}
+
+fn lock(path: &Path) -> Result<File, Error> {
+    let file = OpenOptions::new()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(path);
+    let file = file.map_err(Error::cannot("write", path))?;
+    // Some cluster file systems have no locks, which is no reason to refuse a run.
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(refusal(path, "is being written by another run")),
+        _ => Ok(file),
+    }
+}
+
+fn refusal(path: &Path, cause: &str) -> Error {
+    Error::Other(format!("{} {cause}", path.display()))
 }
 
 /// Adds to the results at `path` those rows of `tables` that it lacks, and returns them all.
 pub fn merge_into(path: &Path, tables: Vec<Table>) -> Result<Table, Error> {
     let journal = Journal::open(path, false)?;
     let table = Table::merge([Table::new(journal.rows.clone())].into_iter().chain(tables));
-    table.write(path)?;
+    write_atomically(path, table.to_csv().as_bytes()).map_err(Error::cannot("write", path))?;
     Ok(table)
 }

@@ -1,11 +1,9 @@
 //! Runs a plan: one process per job, one row per process.
 //!
-//! Every instance is generated and every solver is found before the first job, so a bad family or a
-//! missing solver costs no time. Everything runs once before anything runs twice, so a slow spell of
-//! the machine is spread out. Memory is sampled every 20 ms from Linux's `/proc`, with no cgroups, and
-//! an answer that comes after a limit counts as `unknown`.
+//! `docs/compare-solvers.md` says how a run is measured.
 
 mod build;
+mod cores;
 mod evidence;
 mod journal;
 mod process;
@@ -31,6 +29,7 @@ use evidence::Evidence;
 use journal::Journal;
 pub use journal::merge_into;
 use process::Output;
+use record::Origin;
 pub(crate) use record::contradiction;
 use schedule::{Job, Schedule};
 use worker::Request;
@@ -44,6 +43,8 @@ pub struct Runner {
     arguments: Vec<OsString>,
     /// How many jobs run at once. The default is 1.
     pub jobs: NonZero<usize>,
+    /// Give each job cores of its own. It is an error if there are too few.
+    pub pin: bool,
     /// Discard the rows that the file holds, instead of continuing from them.
     pub overwrite: bool,
     /// What to call this build in the rows, such as its commit.
@@ -73,6 +74,7 @@ impl Runner {
             program: program.into(),
             arguments: arguments.iter().map(Into::into).collect(),
             jobs: NonZero::<usize>::MIN,
+            pin: false,
             overwrite: false,
             label: String::new(),
         }
@@ -95,8 +97,17 @@ impl Runner {
             version: env!("CARGO_PKG_VERSION"),
             build: &build.name,
         };
+        let mut free_cores = match self.pin {
+            true => cores::deal(plan, self.jobs.get())?,
+            false => Vec::new(),
+        };
+        let origin = Origin {
+            series,
+            cores: free_cores.first().map(Vec::len),
+        };
         let mut journal = Journal::open(out, self.overwrite)?;
-        let mut schedule = Schedule::new(&plan.cases, journal.rows(), series, out)?;
+        let mut schedule = Schedule::new(&plan.cases, journal.rows(), origin, out)?;
+        journal.discard(&schedule.made_up_for);
         let mut evidence = Evidence::new(out, self.overwrite)?;
         let others = journal.rows().iter().filter(|row| row.series() != series);
         if let count @ 1.. = others.count() {
@@ -111,15 +122,18 @@ impl Runner {
                 let free = running < self.jobs.get() && stop.check().is_ok();
                 let (job, (row, output)) = match free.then(|| schedule.take()).flatten() {
                     Some(job) if schedule.is_hopeless(job) => {
-                        let row = record::skipped(&plan.cases[job.case], job.repeat, series);
+                        let row = record::skipped(&plan.cases[job.case], job.repeat, origin);
                         (job, (row, Output::default()))
                     }
                     Some(job) => {
                         let (case, sender) = (&plan.cases[job.case], sender.clone());
                         build.check_unchanged()?;
                         observe(Event::Started(&case.instance, &case.configuration));
-                        let work =
-                            move || drop(sender.send((job, self.run_job(plan, job, series, stop))));
+                        let cores = free_cores.pop().unwrap_or_default();
+                        let work = move || {
+                            let row = self.run_job(plan, job, origin, &cores, stop);
+                            drop(sender.send((job, cores, row)));
+                        };
                         let spawned = thread::Builder::new().spawn_scoped(scope, work);
                         spawned.map_err(Error::cannot("run", &self.program))?;
                         running += 1;
@@ -127,7 +141,8 @@ impl Runner {
                     }
                     None if running == 0 => return Ok(false),
                     None => {
-                        let (job, row) = results.recv().expect("a sender is still alive");
+                        let (job, cores, row) = results.recv().expect("a sender is still alive");
+                        free_cores.push(cores);
                         running -= 1;
                         let Some(row) = row? else {
                             stop.interrupt();
@@ -147,7 +162,11 @@ impl Runner {
             while step().inspect_err(|_| stop.interrupt())? {}
             Ok(stop.check()?)
         });
-        let table = journal.finish().and_then(|table| {
+        let has_failed = !matches!(ending, Ok(()) | Err(Error::Stopped(_)));
+        let table = journal.finish(has_failed).and_then(|table| {
+            if !has_failed {
+                evidence.clear_earlier();
+            }
             if let Some(folder) = evidence.finish(&table)? {
                 observe(Event::Kept(&folder));
             }
@@ -160,24 +179,24 @@ impl Runner {
         &self,
         plan: &Plan,
         job: Job,
-        series: Series,
+        origin: Origin,
+        cores: &[usize],
         stop: &Stop,
     ) -> Result<Option<(Row, Output)>, Error> {
         let case = &plan.cases[job.case];
         let request = Request {
             configuration: case.configuration.clone(),
             backends_file: plan.backends_file.clone(),
-            bound: case.instance.bound,
+            bound: case.bound(),
             timeout: case.rules.timeout,
             reading: Reading::clone(&case.instance.reading),
             formula_bytes: case.instance.text.len(),
         };
         let mut worker = Command::new(&self.program);
         worker.args(&self.arguments);
-        let memory = case.rules.memory_mib.saturating_mul(1 << 20);
-        let finished = process::run(worker, &request, &case.instance.text, memory, stop);
+        let finished = process::run(worker, &request, case, cores, stop);
         let mut finished = finished.map_err(Error::cannot("run a job with", &self.program))?;
         let output = std::mem::take(&mut finished.output);
-        Ok(record::finished(case, job.repeat, series, finished).map(|row| (row, output)))
+        Ok(record::finished(case, job.repeat, origin, finished).map(|row| (row, output)))
     }
 }

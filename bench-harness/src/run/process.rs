@@ -12,7 +12,9 @@ use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 use pctl_ast::Stop;
 
+use super::cores;
 use super::worker::{MODEL, Reply, Request};
+use crate::plan::Case;
 use crate::usage::{ProcessTree, Usage, crowded_seconds};
 
 const SAMPLE_INTERVAL: Duration = Duration::from_millis(20);
@@ -43,7 +45,7 @@ pub(super) struct Output {
 
 pub(super) enum Ending {
     Replied(Reply),
-    /// It was killed at the limit on time or on memory.
+    /// It was killed at a limit on time or on memory.
     Killed,
     /// It was asked to end, so it says nothing about the solver.
     Interrupted,
@@ -53,10 +55,11 @@ pub(super) enum Ending {
 pub(super) fn run(
     mut worker: Command,
     request: &Request,
-    formula: &str,
-    memory_bytes: u64,
+    case: &Case,
+    cores: &[usize],
     stop: &Stop,
 ) -> io::Result<Finished> {
+    let (formula, rules) = (&case.instance.text, case.rules);
     // Files with no name never block a writer, and leave nothing behind.
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     worker
@@ -69,7 +72,7 @@ pub(super) fn run(
         .map_or(Duration::MAX, |limit| limit.saturating_add(GRACE));
 
     let (crowded_before, started) = (crowded_seconds(), Instant::now());
-    let mut child = worker.process_group(0).spawn()?;
+    let mut child = cores::start_on(cores, || worker.process_group(0).spawn())?;
     let leader = Pid::from_raw(child.id() as i32);
     let (mut tree, mut usage, mut killed) = (ProcessTree::new(leader), Usage::default(), false);
     let (sender, receiver) = channel();
@@ -92,7 +95,8 @@ pub(super) fn run(
                 }
                 Err(RecvTimeoutError::Timeout) => usage = usage.max(tree.sample()),
             }
-            if usage.peak_bytes > memory_bytes
+            if usage.peak_bytes > rules.memory_mib.saturating_mul(1 << 20)
+                || (rules.cpu_limit).is_some_and(|limit| usage.cpu_seconds > limit.as_secs_f64())
                 || started.elapsed() > deadline
                 || stop.check().is_err()
             {

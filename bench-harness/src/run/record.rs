@@ -8,23 +8,34 @@ use super::process::{Ending, Finished};
 use super::worker::{Answer, Failure};
 use crate::escape::one_line;
 use crate::plan::Case;
-use crate::table::row::{MEMORY, SKIPPED, STATUSES, Series, TIMEOUT, status_name};
+use crate::table::row::{CPU_LIMIT, MEMORY, SKIPPED, STATUSES, Series, TIMEOUT, status_name};
+use crate::usage::PROCESSOR;
 use crate::{Question, Row, Verdict};
 
 const NOTE_CHARACTERS: usize = 400;
 
+/// What all rows of a run share.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Origin<'a> {
+    pub series: Series<'a>,
+    pub cores: Option<usize>,
+}
+
 /// The row of a job that is not run.
-pub(super) fn skipped(case: &Case, repeat: usize, series: Series) -> Row {
+pub(super) fn skipped(case: &Case, repeat: usize, origin: Origin) -> Row {
+    let Origin { series, cores } = origin;
     let (minimum, expected) = case.instance.expectation(case.configuration.chain_kind());
     let host = nix::unistd::gethostname().unwrap_or_default();
     Row {
         family: case.instance.family.clone(),
         parameters: case.instance.parameters.clone(),
-        bound: case.instance.bound,
+        bound: case.bound(),
         minimum,
         expected,
         configuration: case.configuration.clone(),
-        backend_version: one_line(&case.backend_version),
+        name: case.solver.name.clone(),
+        backend_version: case.solver.version.clone(),
+        backend_command: case.solver.command.clone(),
         repeat,
         status: Some(Status::Unknown),
         verdict: Verdict::Unknown,
@@ -39,9 +50,12 @@ pub(super) fn skipped(case: &Case, repeat: usize, series: Series) -> Row {
         peak_memory: None,
         encoding_size: None,
         refinements: None,
+        solver_calls: None,
         work: None,
         threads_used: None,
         timeout: case.rules.timeout.map(|limit| limit.as_secs_f64()),
+        cpu_limit: case.rules.cpu_limit.map(|limit| limit.as_secs_f64()),
+        cores,
         memory_limit: Some(case.rules.memory_mib as usize),
         formula: case.fingerprint.clone(),
         version: series.version.to_owned(),
@@ -49,12 +63,13 @@ pub(super) fn skipped(case: &Case, repeat: usize, series: Series) -> Row {
         label: series.label.to_owned(),
         date: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
         host: host.to_string_lossy().into_owned(),
+        processor: one_line(&PROCESSOR),
         note: String::new(),
     }
 }
 
 /// The row of a job that ran, unless it was interrupted.
-pub(super) fn finished(case: &Case, repeat: usize, series: Series, job: Finished) -> Option<Row> {
+pub(super) fn finished(case: &Case, repeat: usize, origin: Origin, job: Finished) -> Option<Row> {
     let peak_memory = job.usage.peak_bytes as f64 / f64::from(1 << 20);
     let mut row = Row {
         reason: String::new(),
@@ -62,7 +77,7 @@ pub(super) fn finished(case: &Case, repeat: usize, series: Series, job: Finished
         cpu: Some(job.usage.cpu_seconds),
         crowded: job.crowded,
         peak_memory: Some(peak_memory),
-        ..skipped(case, repeat, series)
+        ..skipped(case, repeat, origin)
     };
     let mut fail = |verdict, note| (row.status, row.verdict, row.note) = (None, verdict, note);
     match job.ending {
@@ -79,6 +94,8 @@ pub(super) fn finished(case: &Case, repeat: usize, series: Series, job: Finished
     if matches!(row.verdict, Verdict::Correct | Verdict::Unknown) {
         if peak_memory > case.rules.memory_mib as f64 {
             (row.verdict, row.reason) = (Verdict::Unknown, MEMORY.to_owned());
+        } else if (row.cpu_limit).is_some_and(|limit| job.usage.cpu_seconds > limit) {
+            (row.verdict, row.reason) = (Verdict::Unknown, CPU_LIMIT.to_owned());
         } else if case.rules.timeout.is_some_and(|limit| job.wall > limit) {
             (row.verdict, row.reason) = (Verdict::Unknown, TIMEOUT.to_owned());
         }
@@ -89,7 +106,7 @@ pub(super) fn finished(case: &Case, repeat: usize, series: Series, job: Finished
 
 /// Says why an outcome is not what the family expects, if it is not.
 pub(crate) fn contradiction(case: &Case, outcome: &Outcome) -> Option<String> {
-    let (mut row, answer) = (skipped(case, 1, Series::default()), Answer::of(outcome));
+    let (mut row, answer) = (skipped(case, 1, Origin::default()), Answer::of(outcome));
     enter(answer, &mut row);
     (row.verdict == Verdict::Wrong).then_some(row.note)
 }
@@ -114,8 +131,9 @@ fn enter(answer: Answer, row: &mut Row) {
         row.reason = reason;
     }
     (row.size, row.no_model_up_to) = (answer.size, answer.no_model_up_to);
-    (row.encode, row.solve) = (Some(answer.encode_seconds), Some(answer.solve_seconds));
-    (row.encoding_size, row.refinements) = (Some(answer.constraints), Some(answer.refinements));
-    (row.work, row.threads_used) = (Some(answer.work), Some(answer.threads));
+    (row.encode, row.solve) = (answer.encode_seconds, Some(answer.solve_seconds));
+    (row.encoding_size, row.refinements) = (answer.constraints, answer.refinements);
+    (row.work, row.threads_used) = (answer.work, answer.threads);
+    row.solver_calls = answer.solver_calls;
     row.check_expectation(answer.is_consistent);
 }

@@ -3,9 +3,8 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
 
-use super::record;
+use super::record::{self, Origin};
 use crate::plan::Case;
-use crate::table::row::Series;
 use crate::{Error, Row, Verdict};
 
 /// One repeat of the case with this index.
@@ -20,6 +19,8 @@ pub(super) struct Schedule<'a> {
     pending: VecDeque<Job>,
     answered: HashSet<usize>,
     at_a_limit: HashSet<usize>,
+    /// The indices of the rows of skipped runs that are to be made after all.
+    pub made_up_for: Vec<usize>,
 }
 
 impl<'a> Schedule<'a> {
@@ -27,7 +28,7 @@ impl<'a> Schedule<'a> {
     pub fn new(
         cases: &'a [Case],
         rows: &[Row],
-        series: Series,
+        origin: Origin,
         path: &Path,
     ) -> Result<Self, Error> {
         let mut schedule = Self {
@@ -35,23 +36,30 @@ impl<'a> Schedule<'a> {
             pending: VecDeque::new(),
             answered: HashSet::new(),
             at_a_limit: HashSet::new(),
+            made_up_for: Vec::new(),
         };
         let keys = cases
             .iter()
             .map(|case| (case.instance.to_string(), &case.configuration));
         let indices: HashMap<_, usize> = keys.zip(0..).collect();
         let mut done = HashSet::new();
-        for row in rows.iter().filter(|row| row.series() == series) {
+        let rows = rows.iter().enumerate();
+        for (index, row) in rows.filter(|(_, row)| row.series() == origin.series) {
             let Some(&case) = indices.get(&(row.instance(), &row.configuration)) else {
                 continue;
             };
-            if let Some(what) = difference(row, &record::skipped(&cases[case], row.repeat, series))
+            if let Some(what) = difference(row, &record::skipped(&cases[case], row.repeat, origin))
             {
                 return Err(Error::Other(format!(
                     "{} holds results for {row} with another {what}, so this run cannot continue \
                      it; choose another --out, or pass --overwrite",
                     path.display(),
                 )));
+            }
+            let rules = cases[case].rules;
+            if row.is_skipped() && !rules.skip_larger && row.repeat <= rules.repeat {
+                schedule.made_up_for.push(index);
+                continue;
             }
             done.insert(Job {
                 case,
@@ -122,6 +130,15 @@ fn difference(recorded: &Row, planned: &Row) -> Option<&'static str> {
             "version of the solver",
             recorded.backend_version == planned.backend_version,
         ),
+        (
+            "command or `args` of the solver",
+            recorded.backend_command == planned.backend_command,
+        ),
+        (
+            "limit on processor time",
+            recorded.cpu_limit == planned.cpu_limit,
+        ),
+        ("number of pinned cores", recorded.cores == planned.cores),
     ];
     checks
         .into_iter()

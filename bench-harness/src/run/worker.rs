@@ -5,19 +5,21 @@ use std::io::{self, BufRead, Read};
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::signal::{Signal, killpg};
 use nix::sys::time::TimeValLike;
 use nix::unistd::Pid;
-use pctl_ast::Stop;
-use pctl_solve::backends::Registry;
-use pctl_solve::{Options, Outcome, SolveError};
+use pctl_ast::{Source, Stop};
+use pctl_solve::backends::{Answer as Decided, Backend, BackendError, Registry};
+use pctl_solve::{Options, Outcome, SolveError, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::family::Reading;
+use crate::problem::Format;
+use crate::table::row::TIMEOUT;
 use crate::usage::{Usage, own_memory};
 use crate::{Configuration, Error, Question};
 
@@ -41,7 +43,7 @@ pub(super) struct Reply {
 }
 
 /// An [`Outcome`] without its model, which the exact checker has confirmed by then.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Answer {
     pub status: String,
     pub size: Option<usize>,
@@ -49,12 +51,14 @@ pub(super) struct Answer {
     pub no_model_up_to: usize,
     /// The name of a limit, and the explanation.
     pub reason: Option<(String, String)>,
-    pub encode_seconds: f64,
     pub solve_seconds: f64,
-    pub constraints: usize,
-    pub refinements: usize,
-    pub work: u64,
-    pub threads: usize,
+    pub solver_calls: Option<usize>,
+    /// A problem that goes to the backend as it is has none of these five.
+    pub encode_seconds: Option<f64>,
+    pub constraints: Option<usize>,
+    pub refinements: Option<usize>,
+    pub work: Option<u64>,
+    pub threads: Option<usize>,
     /// Whether a model of some kind and size is certified.
     pub is_consistent: bool,
 }
@@ -78,12 +82,13 @@ impl Answer {
                 .reason
                 .as_ref()
                 .map(|reason| (reason.name().to_owned(), reason.to_string())),
-            encode_seconds: outcome.statistics.encode_time.as_secs_f64(),
             solve_seconds: outcome.statistics.solve_time.as_secs_f64(),
-            constraints: outcome.statistics.constraints,
-            refinements: outcome.statistics.refinements,
-            work: outcome.statistics.work,
-            threads: outcome.statistics.threads,
+            solver_calls: Some(outcome.statistics.solver_calls),
+            encode_seconds: Some(outcome.statistics.encode_time.as_secs_f64()),
+            constraints: Some(outcome.statistics.constraints),
+            refinements: Some(outcome.statistics.refinements),
+            work: Some(outcome.statistics.work),
+            threads: Some(outcome.statistics.threads),
         }
     }
 }
@@ -98,14 +103,10 @@ pub fn serve_job() -> Result<String, Error> {
         let _ = killpg(Pid::this(), Signal::SIGKILL);
     });
     watcher.map_err(unreadable)?;
-    let rejected = Arc::new(OnceLock::new());
-    let outcome = solve(&request, text, rejected.clone());
-    let model = match &outcome {
-        Ok(found) if found.size().is_some() => Some(json!(found.to_json())),
-        Ok(found) => found.ordinary.as_ref().map(|chain| json!(chain)),
-        Err(_) => rejected.get().cloned(),
+    let (result, model) = match request.configuration.format() {
+        Some(format) => (decide(&request, format, text), None),
+        None => solve_with_model(&request, text),
     };
-    let result = outcome.map(|outcome| Answer::of(&outcome));
     let reply = serde_json::to_string(&Reply {
         result,
         usage: usage(),
@@ -128,6 +129,43 @@ fn read_request() -> io::Result<(Request, String)> {
     Ok((request, text))
 }
 
+/// Hands a problem to the backend.
+fn decide(request: &Request, format: Format, text: String) -> Result<Answer, Failure> {
+    let (stop, started) = (Stop::new().child(request.timeout), Instant::now());
+    let decided = format.decide(&Source::new("the file", text), &*backend(request)?, &stop);
+    let (status, reason) = match decided {
+        Ok(Decided::Sat(_)) => (Status::Sat, None),
+        Ok(Decided::Unsat) => (Status::Unsat, None),
+        Ok(Decided::Unknown(cause)) => (Status::Unknown, Some(("solver".into(), cause))),
+        Ok(_) => return Err(failure("the backend paused unasked")),
+        Err(BackendError::Stopped(_)) => (Status::Unknown, Some((TIMEOUT.into(), String::new()))),
+        Err(error) => return Err(failure(error)),
+    };
+    Ok(Answer {
+        status: status.name().into(),
+        reason,
+        solve_seconds: started.elapsed().as_secs_f64(),
+        solver_calls: Some(1),
+        ..Answer::default()
+    })
+}
+
+fn backend(request: &Request) -> Result<Arc<dyn Backend>, Failure> {
+    let registry = Registry::load(request.backends_file.as_deref()).map_err(failure)?;
+    (registry.get(&request.configuration.backend)).map_err(failure)
+}
+
+fn solve_with_model(request: &Request, text: String) -> (Result<Answer, Failure>, Option<Value>) {
+    let rejected = Arc::new(OnceLock::new());
+    let outcome = solve(request, text, rejected.clone());
+    let model = match &outcome {
+        Ok(found) if found.size().is_some() => Some(json!(found.to_json())),
+        Ok(found) => found.ordinary.as_ref().map(|chain| json!(chain)),
+        Err(_) => rejected.get().cloned(),
+    };
+    (outcome.map(|outcome| Answer::of(&outcome)), model)
+}
+
 fn solve(
     request: &Request,
     text: String,
@@ -145,8 +183,7 @@ fn solve(
     for name in &configuration.without {
         options.without.push(name.parse().map_err(failure)?);
     }
-    let registry = Registry::load(request.backends_file.as_deref()).map_err(failure)?;
-    options.backend = registry.get(&configuration.backend).map_err(failure)?;
+    options.backend = backend(request)?;
     let specification = request.reading.parse(text).map_err(failure)?;
     pctl_solve::solve(specification.formula(), &options).map_err(|error| match error {
         SolveError::WrongModel(cause) | SolveError::WrongProof(cause) => Failure::WrongModel(cause),

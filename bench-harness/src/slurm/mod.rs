@@ -33,6 +33,8 @@ pub struct Submission {
     pub sbatch_options: Vec<OsString>,
     /// The CPUs that each task asks for, unless `sbatch_options` say otherwise.
     pub cpus_per_task: NonZero<usize>,
+    /// What it asks for instead if no node has so many.
+    pub fewer_cpus_per_task: Option<NonZero<usize>>,
     /// Discard earlier results, instead of continuing from them.
     pub overwrite: bool,
 }
@@ -54,6 +56,7 @@ impl Submission {
             shards,
             sbatch_options: Vec::new(),
             cpus_per_task: NonZero::<usize>::MIN,
+            fewer_cpus_per_task: None,
             overwrite: false,
         }
     }
@@ -155,16 +158,21 @@ impl Submission {
             });
             queue::Request::new(folder.join(script), log.into_iter().chain(words))
         };
-        let array = job(ARRAY_SCRIPT, ARRAY_LOG, options.for_array());
-        let merge = job(MERGE_SCRIPT, MERGE_LOG, options.for_merge());
+        let mut array = job(ARRAY_SCRIPT, ARRAY_LOG, options.for_array());
+        let merge =
+            |cluster: Option<&str>| job(MERGE_SCRIPT, MERGE_LOG, options.for_merge(cluster));
 
         // Slurm may queue for good a job that no node is large enough for.
-        array
-            .test()
-            .map_err(|error| self.with_cpus(error, &options))?;
+        if let Err(error) = array.test() {
+            let fewer = self.fewer_cpus_per_task.filter(|_| !options.names_cpus());
+            let fewer = fewer.map(|cpus| format!("--cpus-per-task={cpus}").into());
+            let words = options.for_array().into_iter().chain(fewer);
+            array = job(ARRAY_SCRIPT, ARRAY_LOG, words.collect());
+            array.test().map_err(|_| self.with_cpus(error, &options))?;
+        }
         if self.overwrite {
             // Results are only given up once it is known that Slurm takes both jobs.
-            merge.test()?;
+            merge(None).test()?;
             let earlier = shard_files(&folder).into_iter().chain([self.out.clone()]);
             for path in earlier.filter(|path| path.exists()) {
                 fs::remove_file(&path).map_err(Error::cannot("remove", &path))?;
@@ -174,7 +182,7 @@ impl Submission {
         let dependency = format!("--dependency=afterany:{}", array.id);
         let mut extra = vec![dependency.as_str()];
         extra.extend(wait.then_some("--wait"));
-        match merge.submit(&extra) {
+        match merge(array.cluster.as_deref()).submit(&extra) {
             Ok(merge) => Ok([array.id, merge.id]),
             Err(error) => Err(Error::Other(format!("{error}\n{}", array.cancel()))),
         }

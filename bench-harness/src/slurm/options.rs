@@ -15,6 +15,7 @@ const FLAGS: &[u8] = b"HOQsvW";
 struct Name(&'static str, usize, Option<u8>);
 
 const ARRAY: Name = Name("array", 2, Some(b'a'));
+const CLUSTERS: Name = Name("clusters", 7, Some(b'M'));
 const CPUS_PER_GPU: Name = Name("cpus-per-gpu", 10, None);
 const CPUS_PER_TASK: Name = Name("cpus-per-task", 10, Some(b'c'));
 const OUTPUT: Name = Name("output", 2, Some(b'o'));
@@ -85,16 +86,18 @@ impl Options {
         variable.into_iter().chain(self.0.iter().cloned()).collect()
     }
 
-    /// The merge needs the account, the partition and so on, but it is one job.
-    pub fn for_merge(&self) -> Vec<OsString> {
+    /// The merge needs the account, the partition and so on, but it is one job. Of several clusters
+    /// it must go to the one that got the array, since a job's id means nothing on the others.
+    pub fn for_merge(&self, cluster: Option<&str>) -> Vec<OsString> {
         let (mut words, mut kept) = (self.0.iter(), Vec::new());
         while let Some(word) = words.next() {
-            match ARRAY.find_in(word) {
+            match (ARRAY.find_in(word)).or(cluster.and(CLUSTERS.find_in(word))) {
                 Some(true) => {}
                 Some(false) => _ = words.next(),
                 None => kept.push(word.clone()),
             }
         }
+        kept.extend(cluster.map(|name| format!("--clusters={name}").into()));
         kept
     }
 }

@@ -18,7 +18,7 @@ pub(super) struct Request {
 /// A job in the queue.
 pub(super) struct Queued {
     pub id: String,
-    cluster: Option<String>,
+    pub cluster: Option<String>,
 }
 
 impl Request {

@@ -13,6 +13,7 @@ use toml::Spanned;
 
 use super::{Entry, Group, Rules, Suite, or};
 use crate::definition::{Definition, read_name};
+use crate::escape::one_line;
 use crate::family::Declarations;
 use crate::{Error, Family, Question};
 
@@ -26,6 +27,7 @@ struct SuiteFile {
     #[serde(default)]
     description: String,
     timeout: Option<Spanned<toml::Value>>,
+    cpu_limit: Option<Spanned<toml::Value>>,
     memory: Option<NonZero<u64>>,
     repeat: Option<NonZero<usize>>,
     #[serde(default)]
@@ -50,6 +52,7 @@ struct FamilyEntry {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct GroupEntry {
+    name: String,
     encodings: Vec<Spanned<String>>,
     backends: Vec<String>,
     chain: Option<Spanned<String>>,
@@ -98,12 +101,15 @@ impl Suite {
             Some(value) => read_timeout(value, source)?,
             None => Options::default().timeout,
         };
+        let cpu_limit = file.cpu_limit.as_ref().map(|it| read_timeout(it, source));
         Ok(Self {
+            has_timeout: file.timeout.is_some(),
             groups: groups.collect::<Result<_, _>>()?,
             description: file.description,
             entries,
             rules: Rules {
                 timeout,
+                cpu_limit: cpu_limit.transpose()?.flatten(),
                 memory_mib: file.memory.map_or(DEFAULT_MEMORY_MIB, NonZero::get),
                 repeat: file.repeat.map_or(1, NonZero::get),
                 skip_larger: file.skip_larger,
@@ -147,8 +153,9 @@ impl GroupEntry {
     fn read(&self, source: &Source) -> Result<Group, SourceError> {
         let defaults = Options::default();
         Ok(Group {
+            name: one_line(&self.name),
             encodings: or(&read_names(&self.encodings, source)?, &[defaults.encoding]).to_vec(),
-            backends: or(&self.backends, &[defaults.backend.name().to_owned()]).to_vec(),
+            backends: self.backends.clone(),
             chain: read_chain(&self.chain, source)?,
             question: self.question,
             threads: self.threads,

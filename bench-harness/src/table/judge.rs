@@ -5,9 +5,19 @@ use std::collections::HashMap;
 use pctl_solve::{ChainKind, Status};
 
 use super::row::BOUND;
+use crate::problem::Format;
 use crate::{Expected, Minimum, Question, Row, Verdict};
 
 impl Row {
+    /// Whether it says that the question has a solution.
+    pub(crate) fn claim(&self) -> Option<Expected> {
+        match self.status? {
+            Status::Sat => Some(Expected::Sat),
+            Status::NoModel | Status::Unsat => Some(Expected::Unsat),
+            _ => None,
+        }
+    }
+
     /// Whether the row claims that there is no model of `size` states.
     fn denies(&self, size: usize) -> bool {
         let is_smallest =
@@ -26,6 +36,12 @@ impl Row {
     pub(crate) fn check_expectation(&mut self, is_consistent: bool) {
         let is_consistent = is_consistent || self.size.is_some();
         let note = match (self.minimum, self.size) {
+            _ if self.configuration.format().is_some() => match self.expected {
+                Some(expected) if self.claim().is_some_and(|it| it != expected) => {
+                    format!("the file is known to be {expected}")
+                }
+                _ => return,
+            },
             _ if self.expected == Some(Expected::Unsat) && is_consistent => {
                 "the family expects unsat, but a model is certified".into()
             }
@@ -56,6 +72,33 @@ impl Row {
             _ => return,
         };
         (self.verdict, self.note) = (Verdict::Wrong, note);
+    }
+}
+
+/// Marks the answers to a problem of unknown status on which solvers disagree. A solution of clauses
+/// has been checked, and that of a script cannot be, so there neither side counts.
+pub(super) fn mark_disputes(rows: &mut [Row]) {
+    let is_open = |row: &Row| row.expected.is_none() && row.configuration.format().is_some();
+    let key = |row: &Row, claim| (row.instance(), row.formula.clone(), claim == Expected::Sat);
+    let claims = rows
+        .iter()
+        .filter(|row| is_open(row))
+        .filter_map(|row| Some((key(row, row.claim()?), row.configuration.to_string())));
+    let claims: HashMap<_, _> = claims.collect();
+    for row in rows
+        .iter_mut()
+        .filter(|row| row.verdict == Verdict::Correct)
+    {
+        let opposite = Expected::of(row.claim() == Some(Expected::Unsat));
+        let Some(other) = claims.get(&key(row, opposite)) else {
+            continue;
+        };
+        row.verdict = match (row.configuration.format(), opposite) {
+            (Some(Format::Dimacs), Expected::Sat) => Verdict::Wrong,
+            (Some(Format::Dimacs), _) => continue,
+            _ => Verdict::Error,
+        };
+        row.note = format!("contradicted by {other}, which says {opposite}");
     }
 }
 

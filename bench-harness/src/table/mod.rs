@@ -9,7 +9,6 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use pctl_ast::Source;
-use pctl_model::write_atomically;
 
 use crate::Error;
 pub(crate) use judge::Witnesses;
@@ -41,10 +40,12 @@ impl Table {
                 (row.verdict, row.note) = (Verdict::Wrong, note);
             }
         }
+        judge::mark_disputes(&mut rows);
         Self { rows }
     }
 
-    /// The rows of all tables. A measurement that several of them hold counts once.
+    /// The rows of all tables. A measurement that several of them hold counts once, and a run that one
+    /// has skipped gives way to the same run in another.
     pub fn merge(tables: impl IntoIterator<Item = Table>) -> Self {
         let (mut rows, mut seen) = (Vec::new(), HashSet::new());
         for table in tables {
@@ -66,10 +67,18 @@ impl Table {
             );
             seen.extend(identities);
         }
+        let job = |row: &Row| {
+            let build = (row.build.clone(), row.label.clone());
+            (row.to_string(), row.formula.clone(), row.repeat, build)
+        };
+        if rows.iter().any(Row::is_skipped) {
+            let made: HashSet<_> = rows.iter().filter(|it| !it.is_skipped()).map(job).collect();
+            rows.retain(|row| !row.is_skipped() || !made.contains(&job(row)));
+        }
         Self::new(rows)
     }
 
-    /// For each instance and configuration, the rows of the build and label that ran it last.
+    /// For each instance and configuration, the rows of the build, label and solver that ran it last.
     #[doc(hidden)] // Shared with the command.
     pub fn latest(&self) -> Self {
         let mut last = HashMap::new();
@@ -81,7 +90,10 @@ impl Table {
                 *known = row;
             }
         }
-        self.only(|row| last[&(row.instance(), &row.configuration)].series() == row.series())
+        self.only(|row| {
+            let last = last[&(row.instance(), &row.configuration)];
+            last.series() == row.series() && last.solver() == row.solver()
+        })
     }
 
     /// The rows of one build and label.
@@ -116,13 +128,10 @@ impl Table {
 
     /// The table as CSV.
     pub fn to_csv(&self) -> String {
-        self.rows
-            .iter()
-            .fold(Row::header(), |text, row| text + &row.to_line())
+        csv(&self.rows)
     }
+}
 
-    /// Replaces the file at `path` in one step.
-    pub(crate) fn write(&self, path: &Path) -> Result<(), Error> {
-        write_atomically(path, self.to_csv().as_bytes()).map_err(Error::cannot("write", path))
-    }
+pub(crate) fn csv(rows: &[Row]) -> String {
+    (rows.iter()).fold(Row::header(), |text, row| text + &row.to_line())
 }

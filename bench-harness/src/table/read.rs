@@ -170,7 +170,9 @@ impl Line<'_> {
                     .map(Into::into)
                     .collect(),
             },
+            name: self.text("name"),
             backend_version: self.text("backend_version"),
+            backend_command: self.text("backend_command"),
             repeat: self.count("repeat")?.unwrap_or(1),
             status: self.require("status", status, "sat, no-model, unsat, unknown or error")?,
             verdict: *self.require("verdict", verdict, "correct, wrong, unknown or error")?,
@@ -185,9 +187,12 @@ impl Line<'_> {
             peak_memory: self.number("peak_memory_mib")?,
             encoding_size: self.count("encoding_size")?,
             refinements: self.count("refinements")?,
+            solver_calls: self.count("solver_calls")?,
             work: self.count("work")?.map(|work| work as u64),
             threads_used: self.count("threads_used")?,
             timeout: self.number("timeout_s")?,
+            cpu_limit: self.number("cpu_limit_s")?,
+            cores: self.count("cores")?,
             memory_limit: self.count("memory_limit_mib")?,
             formula: self.text("formula"),
             version: self.text("version"),
@@ -195,6 +200,7 @@ impl Line<'_> {
             label: self.text("label"),
             date: self.text("date"),
             host: self.text("host"),
+            processor: self.text("processor"),
             note: self.text("note"),
         };
         if row.verdict == Verdict::Correct {

@@ -24,8 +24,12 @@ pub struct Row {
     pub expected: Option<Expected>,
     /// How it was solved.
     pub configuration: Configuration,
+    /// What the suite calls the configuration. It may be empty.
+    pub name: String,
     /// The version that the backend reported.
     pub backend_version: String,
+    /// The command and the arguments of the backend, if it is a program and the table records them.
+    pub backend_command: String,
     /// Which repeat this is, from 1.
     pub repeat: usize,
     /// The answer, or `None` if the job failed.
@@ -54,12 +58,18 @@ pub struct Row {
     pub encoding_size: Option<usize>,
     /// The candidate chains that were rejected.
     pub refinements: Option<usize>,
+    /// How often the backend was asked.
+    pub solver_calls: Option<usize>,
     /// The work of the engines, which repeats exactly for an answer on one thread.
     pub work: Option<u64>,
     /// The threads that the search really ran on.
     pub threads_used: Option<usize>,
     /// The time limit in seconds.
     pub timeout: Option<f64>,
+    /// The limit on processor time in seconds.
+    pub cpu_limit: Option<f64>,
+    /// The cores that the job had to itself, if it was pinned.
+    pub cores: Option<usize>,
     /// The memory limit in MiB.
     pub memory_limit: Option<usize>,
     /// A hash of the generated text.
@@ -74,6 +84,8 @@ pub struct Row {
     pub date: String,
     /// The name of the machine.
     pub host: String,
+    /// The model of its processor, if the machine and the table tell.
+    pub processor: String,
     /// What went wrong, in words.
     pub note: String,
 }
@@ -101,6 +113,7 @@ pub enum Verdict {
 }
 
 pub(crate) const TIMEOUT: &str = "timeout";
+pub(crate) const CPU_LIMIT: &str = "cpu-limit";
 pub(crate) const MEMORY: &str = "memory";
 pub(crate) const BOUND: &str = "bound";
 pub(crate) const SKIPPED: &str = "skipped";
@@ -146,6 +159,12 @@ const COLUMNS: &[Column] = &[
     ("build", |row| row.build.clone()),
     ("label", |row| row.label.clone()),
     ("date", |row| row.date.clone()),
+    ("name", |row| row.name.clone()),
+    ("backend_command", |row| row.backend_command.clone()),
+    ("solver_calls", |row| optional(row.solver_calls)),
+    ("cpu_limit_s", |row| optional(row.cpu_limit)),
+    ("cores", |row| optional(row.cores)),
+    ("processor", |row| row.processor.clone()),
 ];
 
 fn optional(value: Option<impl ToString>) -> String {
@@ -197,6 +216,27 @@ impl Row {
         }
     }
 
+    /// The backend as it was run. Rows that differ in this are never pooled either.
+    pub(crate) fn solver(&self) -> [&str; 2] {
+        [&self.backend_version, &self.backend_command]
+    }
+
+    /// Later releases record the build, and the work of every answer.
+    pub(crate) fn is_of_first_release(&self) -> bool {
+        self.build.is_empty() && self.work.is_none()
+    }
+
+    /// Whether the run was never made.
+    pub(crate) fn is_skipped(&self) -> bool {
+        self.verdict == Verdict::Unknown && self.reason == SKIPPED
+    }
+
+    /// Whether pctl found the answer without its backend, of which the run then says nothing.
+    pub fn is_answered_without_solver(&self) -> bool {
+        // In earlier tables that shows in an empty encoding.
+        self.verdict == Verdict::Correct && self.solver_calls.or(self.encoding_size) == Some(0)
+    }
+
     /// Whether another run of this build would count the same work and the same clauses.
     pub(crate) fn is_repeatable(&self) -> bool {
         let threads = self.threads_used.or(self.configuration.threads);
@@ -229,7 +269,8 @@ impl Row {
     }
 
     pub(crate) fn reached_a_limit(&self) -> bool {
-        self.verdict == Verdict::Unknown && [TIMEOUT, MEMORY].contains(&self.reason.as_str())
+        self.verdict == Verdict::Unknown
+            && [TIMEOUT, CPU_LIMIT, MEMORY].contains(&self.reason.as_str())
     }
 }
 

@@ -183,3 +183,44 @@ fn slips_of_toml_are_explained() {
         &["mine.toml:9:1", "move it above `[parameters]`"],
     );
 }
+
+#[test]
+fn no_chain_and_no_nesting_overflows_the_stack() {
+    let generate = |old: &str, new: String| {
+        with_file(GOOD.replace(old, &new), |path| {
+            let family = Family::load(path)?;
+            family.instance(&family.members()?[0], &pctl_ast::Stop::new())
+        })
+    };
+    let sum = "1+".repeat(299_999) + "1";
+    let text = generate("{{ n }}", format!("{{{{ {sum} }}}}"))
+        .unwrap()
+        .text;
+    assert_holds(&text, &["a300000"]);
+    refuses(
+        "\"n\"",
+        &format!("\"{sum}\""),
+        &["mine.toml:2:9", "`bound` is 300000"],
+    );
+    let nested = "{% set all = namespace(list=[]) %}{% for i in range(100000) %}\
+                  {% set all.list = [[[[all.list]]]] %}{% endfor %}";
+    assert_holds(
+        &generate("{{ n }}", nested.into()).unwrap().text,
+        &["\"a\""],
+    );
+}
+
+#[test]
+fn a_fault_in_the_minimum_of_either_kind_is_placed() {
+    let minimum = "minimum = \"1\"";
+    refuses(
+        minimum,
+        "minimum = { plain = 1 }",
+        &["mine.toml:3:13", "ordinary"],
+    );
+    refuses(
+        minimum,
+        "minimum.ordinary = \"m\"",
+        &["mine.toml:3:20", "`m`"],
+    );
+}

@@ -127,6 +127,30 @@ fn a_crowded_machine_neither_fakes_a_slowdown_nor_hides_one() {
 }
 
 #[test]
+fn a_sleep_that_a_crowded_machine_hides_shows_on_the_other_clock() {
+    let run = |columns: &str| crate::made_up::results([columns; 5]);
+    let old = run("wall_s=1;cpu_s=1;crowded_s=0.9;backend_command=z3");
+    let new = run("wall_s=7;cpu_s=1.32;crowded_s=6;backend_command=./wrapper");
+    let comparison = compare(&old, &new);
+    assert_holds(
+        &comparison.to_markdown(),
+        &[
+            "the noise in CPU time",
+            "Warning: the clocks part in 1 of the cases",
+            "(wall time 7.00×, CPU time 1.32×)",
+            "| lazy/cadical | 1 | 7.00× | 1.32× |",
+            "has changed from z3 to ./wrapper",
+        ],
+    );
+    let json = comparison.to_json();
+    let wall = json["configurations"][0]["clocks"]["wall"]
+        .as_f64()
+        .unwrap();
+    assert_eq!((json["clock"].as_str(), wall.round()), (Some("cpu"), 7.0));
+    assert!(!compare(&old, &old).to_markdown().contains("clocks part"));
+}
+
+#[test]
 fn wrong_lost_and_slow_are_told_apart() {
     let good = "n=1,sat,correct,,3,1";
     let timeout = "n=1,unknown,unknown,timeout,,10";

@@ -7,7 +7,8 @@ use crate::support::table;
 
 const DEFAULTS: &str = "family=f;parameters=n=1;bound=2;encoding=lazy;backend=cadical;chain=;\
     backend_version=1;question=;repeat=1;status=sat;verdict=correct;reason=;wall_s=1;cpu_s=;\
-    crowded_s=;peak_memory_mib=;work=;threads_used=1;timeout_s=60;version=0.1.0;build=;label=;date=";
+    crowded_s=;peak_memory_mib=;work=;threads_used=1;timeout_s=60;version=0.1.0;build=;label=;date=;\
+    name=;backend_command=;solver_calls=;cpu_limit_s=;processor=;threads=;minimum=";
 
 /// The columns of a run that met the time limit.
 pub const TIMED_OUT: &str = "status=unknown;verdict=unknown;reason=timeout";

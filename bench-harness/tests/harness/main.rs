@@ -9,6 +9,7 @@ mod made_up;
 mod plans;
 mod report_builds;
 mod report_latex;
+mod report_scores;
 mod report_studies;
 mod report_trends;
 mod reports;

@@ -75,10 +75,10 @@ fn files_that_record_no_build_are_apart_only_if_they_measured_a_run_twice() {
 
 #[test]
 fn a_row_that_two_builds_share_counts_for_both() {
-    let skipped = "parameters=n=2;status=unknown;verdict=unknown;reason=skipped;wall_s=";
+    let same = "parameters=n=2;status=unknown;verdict=unknown;reason=memory;wall_s=";
     let files: [(_, &[_]); 2] = [
-        ("old.csv", &["wall_s=1", skipped]),
-        ("new.csv", &["wall_s=2", skipped]),
+        ("old.csv", &["wall_s=1", same]),
+        ("new.csv", &["wall_s=2", same]),
     ];
     assert_eq!(builds(&files), ["(old) 2", "(new) 2"]);
 }

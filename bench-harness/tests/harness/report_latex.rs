@@ -1,19 +1,23 @@
 //! Reports in LaTeX, compiled by pdflatex.
 
+use std::collections::HashSet;
 use std::fs;
 use std::process::Command;
 
 use pctl_bench_harness::{Report, Table};
 
-use crate::made_up::results;
+use crate::made_up::{TIMED_OUT, results};
 use crate::support::{RESULTS, assert_holds, table};
 
 /// Compiles a document with no package around the report. Gives the report and the log.
 fn compile(table: &Table, after: &str) -> (String, String) {
-    let latex = Report::new(table).unwrap().to_latex();
+    compile_with("", Report::new(table).unwrap().to_latex(), after)
+}
+
+fn compile_with(packages: &str, latex: String, after: &str) -> (String, String) {
     let folder = tempfile::tempdir().unwrap();
     let document = format!(
-        r"\documentclass{{article}}\begin{{document}}\input{{tables}}\clearpage {after}\end{{document}}"
+        r"\documentclass{{article}}{packages}\begin{{document}}\input{{tables}}\clearpage {after}\end{{document}}"
     );
     fs::write(folder.path().join("paper.tex"), document).unwrap();
     fs::write(folder.path().join("tables.tex"), &latex).unwrap();
@@ -47,7 +51,14 @@ fn the_tables_have_labels_and_fit_the_page() {
         &table(RESULTS),
         r"\ref{tab:pctl-time-summary} \ref{tab:pctl-time-broken}",
     );
-    assert_holds(&latex, &["paper/yices any & 5 & 2 & 0 & 1 & 24.40"]);
+    assert_holds(
+        &latex,
+        &[
+            "any & 4 & 2 & 1 & 20.50",
+            "No answer was wrong",
+            "never run",
+        ],
+    );
     assert!(!log.contains("Overfull"), "{log}");
 }
 
@@ -94,6 +105,71 @@ fn long_tables_go_on_over_pages_and_lose_no_row() {
     let families = (0..80).map(|family| format!("family=g{family}"));
     let (latex, log) = compile(&results(files.chain(families)), r"\ref{tab:pctl-time-f-12}");
     assert_eq!(latex.matches("& 1.000").count(), 1600 + 6);
-    assert_holds(&latex, &["f: median time in seconds (continued)"]);
+    assert_holds(&latex, &["f: median wall time in seconds (part 2 of"]);
+    assert!(!log.contains("Overfull"), "{log}");
+}
+
+/// Eight configurations on a grid and on files with long names.
+fn eight(encoding: &str) -> Table {
+    let backends = "minisat cryptominisat cadical-dimacs yices z3 cvc5 z3-seeded cadical";
+    let rows = (0..).zip(backends.split(' ')).flat_map(|(index, backend)| {
+        (0..20).map(move |n| {
+            let instance = match n {
+                ..16 => format!("family=grid;parameters=u={} r={}", n / 4, n % 4),
+                _ => format!("parameters=file=retransmission_n={n}_size=130.smt2"),
+            };
+            let outcome = match (n + index) % 12 {
+                0 => TIMED_OUT,
+                1 => "status=unknown;verdict=unknown;reason=skipped",
+                2 => "solver_calls=0;wall_s=0.0012",
+                _ => "wall_s=12.5",
+            };
+            let status = if n == 5 { "status=unsat" } else { "" };
+            let configuration = format!("encoding={encoding};backend={backend};threads=1");
+            format!("{instance};{configuration};{status};{outcome}")
+        })
+    });
+    results(rows)
+}
+
+#[test]
+fn eight_configurations_fit_the_page_with_one_caption_for_each_table() {
+    for encoding in ["lazy", "paper-unsimplified", "WWWW_MMMM"] {
+        let (latex, log) = compile(&eight(encoding), r"\ref{tab:pctl-time-answers}");
+        assert!(
+            !log.contains("Overfull") && !latex.contains("threads=1"),
+            "{log}"
+        );
+        let captions = Vec::from_iter(latex.lines().filter(|line| line.starts_with(r"\caption")));
+        assert_eq!(
+            (captions.len(), HashSet::<_>::from_iter(&captions).len()),
+            (4, 4)
+        );
+    }
+}
+
+#[test]
+fn every_plot_compiles_as_a_figure_that_fits_the_page() {
+    let odd = r"a,b=]}%\x_ 模";
+    let rows = (0..18).map(|index| {
+        let (n, backend, build) = (index % 3, ["b", odd][index / 3 % 2], index / 6);
+        let time = if build == 2 { 9 } else { 1 };
+        let outcome = if (n, backend) == (2, odd) {
+            TIMED_OUT
+        } else {
+            ""
+        };
+        format!("parameters=n={n};backend={backend};label={odd}{build};wall_s={time};{outcome}")
+    });
+    let table = results(rows);
+    let mut report = Report::new(&table).unwrap();
+    report
+        .add_pair(&format!("{odd}0"), &format!("{odd}2"))
+        .unwrap();
+    let figures = report.to_latex_figures();
+    let kinds = Vec::from_iter(figures.iter().map(|it| it.0.split('-').next().unwrap()));
+    assert_eq!(kinds, ["trend", "scatter", "scatter", "cactus", "scaling"]);
+    let all = figures.into_iter().map(|it| it.1).collect();
+    let (_, log) = compile_with(r"\usepackage{pgfplots}", all, r"\ref{fig:pctl-cactus-time}");
     assert!(!log.contains("Overfull"), "{log}");
 }

@@ -56,8 +56,8 @@ fn a_slowdown_and_its_repair_are_steps_in_words_and_in_the_plot() {
     assert_eq!(
         steps(&table),
         [
-            "c3: time up 4.00× over 4 instances",
-            "c4: time down 4.00× over 4 instances"
+            "c3: wall time up 4.00× over 4 instances",
+            "c4: wall time down 4.00× over 4 instances"
         ]
     );
     let report = Report::new(&table).unwrap();
@@ -71,13 +71,13 @@ fn a_slowdown_and_its_repair_are_steps_in_words_and_in_the_plot() {
 #[test]
 fn a_step_that_the_runners_make_look_small_shows_in_the_builds_around_it() {
     let table = timed(&[1.0, 1.2, 1.1, 1.0, 1.8, 3.1, 3.9, 3.3, 3.6, 3.3]);
-    assert_eq!(steps(&table), ["c5: time up 3.00× from this build on"]);
+    assert_eq!(steps(&table), ["c5: wall time up 3.00× from this build on"]);
 }
 
 #[test]
 fn a_steady_machine_shows_a_smaller_step() {
     let steady = timed(&[1.0, 1.05, 1.0, 1.7, 1.75]);
-    assert_eq!(steps(&steady), ["c3: time up 1.70× over 4 instances"]);
+    assert_eq!(steps(&steady), ["c3: wall time up 1.70× over 4 instances"]);
     assert_eq!(steps(&timed(&[1.0, 1.5, 1.0, 1.7, 1.75])), [""; 0]);
     let one_case_beside = |others: f64| {
         history(5, |build, n| match (build, n) {
@@ -86,7 +86,10 @@ fn a_steady_machine_shows_a_smaller_step() {
             _ => format!("wall_s={others}"),
         })
     };
-    assert_eq!(steps(&one_case_beside(1.0)), ["c3: time up 1.70× on f n=1"]);
+    assert_eq!(
+        steps(&one_case_beside(1.0)),
+        ["c3: wall time up 1.70× on f n=1"]
+    );
     assert_eq!(steps(&one_case_beside(1.3)), [""; 0]);
 }
 
@@ -95,7 +98,7 @@ fn one_instance_can_make_a_step() {
     let table = history(2, |build, n| {
         format!("wall_s={}", if (build, n) == (1, 2) { 9 } else { 1 })
     });
-    assert_eq!(steps(&table), ["c1: time up 9.00× on f n=2"]);
+    assert_eq!(steps(&table), ["c1: wall time up 9.00× on f n=2"]);
 }
 
 #[test]
@@ -168,11 +171,44 @@ fn a_crowded_machine_gets_a_warning_and_makes_no_step() {
 }
 
 #[test]
+fn a_step_names_its_clock_and_clocks_that_part_get_a_warning() {
+    let after = |columns: &'static str| {
+        history(2, move |build, _| {
+            ["wall_s=1;cpu_s=1;crowded_s=0.9", columns][build].into()
+        })
+    };
+    let sleeping = after("wall_s=7;cpu_s=1.32;crowded_s=6");
+    assert_eq!(steps(&sleeping), [""; 0]);
+    let parted = "the clocks part at c1 (f n=1: wall time 7.00×, CPU time 1.32×)";
+    assert_holds(&markdown(&sleeping), &[parted]);
+
+    let slower = after("wall_s=4;cpu_s=5;crowded_s=3");
+    let step = "c1: CPU time up 5.00× over 4 instances (wall time up 4.00×)";
+    assert_eq!(steps(&slower), [step]);
+    let page = Report::new(&slower).unwrap().to_html();
+    assert_holds(&page, &["f: wall time by build", "f: CPU time by build"]);
+    assert!(!page.contains("the clocks part"));
+}
+
+#[test]
+fn each_of_many_lasting_steps_is_found_once() {
+    let stair = [1.0, 1.2, 1.1, 1.0, 1.8, 3.1, 3.9, 3.3, 3.6, 3.3];
+    let factors =
+        Vec::from_iter((0..4).flat_map(|_| stair.into_iter().chain(stair.into_iter().rev())));
+    let builds = steps(&timed(&factors)).into_iter();
+    let builds = Vec::from_iter(builds.map(|step| step.split(':').next().unwrap().to_owned()));
+    assert_eq!(
+        builds,
+        ["c5", "c15", "c25", "c35", "c45", "c55", "c65", "c75"]
+    );
+}
+
+#[test]
 fn a_trend_outlasts_an_update_of_the_backend() {
     let table = history(2, |build, _| {
         format!("backend_version={build};wall_s={}", 1 + 4 * build)
     });
-    assert_eq!(steps(&table), ["c1: time up 5.00× over 4 instances"]);
+    assert_eq!(steps(&table), ["c1: wall time up 5.00× over 4 instances"]);
 }
 
 #[test]

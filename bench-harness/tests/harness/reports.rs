@@ -8,9 +8,9 @@ fn par2_counts_twice_the_limit_for_an_unsolved_instance() {
     let score = &Report::new(&table).unwrap().scores()[1];
     assert_eq!(
         (&*score.solver, score.instances, score.solved, score.errors),
-        ("paper/yices any", 5, 2, 1)
+        ("paper/yices any", 4, 2, 1)
     );
-    assert_eq!(score.par2, Some((0.125 + 1.875 + 3.0 * 40.0) / 5.0));
+    assert_eq!(score.par2, Some((0.125 + 1.875 + 2.0 * 40.0) / 4.0));
 }
 
 #[test]
@@ -44,19 +44,24 @@ fn pivots_have_the_shape_of_the_papers_tables_in_any_order_of_rows() {
 }
 
 #[test]
-fn a_latex_table_that_is_too_wide_for_a_page_is_split_between_solvers() {
+fn a_latex_table_that_is_too_wide_goes_on_below_itself_under_one_caption() {
     let mut text = "family,parameters,bound,encoding,backend,status,verdict,wall_s\n".to_owned();
-    for (tens, backend) in [(1, "a"), (2, "b"), (3, "c")] {
+    for (tens, backend) in [(1, "a"), (2, "b"), (3, "c"), (4, "d")] {
         for (u, r) in (0..8).map(|index| (index / 4, index % 4)) {
             text += &format!("f,u={u} r={r},2,paper,{backend},sat,correct,{tens}{r}\n");
         }
     }
     let latex = Report::new(&table(&text)).unwrap().to_latex();
-    let [_, first, second] = Vec::from_iter(latex.split("\n\n"))[..] else {
-        panic!("not a summary and two tables:\n{latex}");
+    let [_, family] = Vec::from_iter(latex.split("\n\n"))[..] else {
+        panic!("not a summary and one table:\n{latex}");
     };
-    assert_holds(first, &["{r|rrrr|rrrr}", "paper/b", "& 13.00 & 20.00 &"]);
-    assert_holds(second, &["{r|rrrr}", "paper/c", "1 & 30.00 & 31.00 &"]);
+    let (first, second) = family.split_once(r"\medskip").unwrap();
+    assert_holds(
+        first,
+        &["{r|rrrr|rrrr|rrrr}", "paper/b", "& 13.00 & 20.00 &"],
+    );
+    assert_holds(second, &["{r|rrrr}", "paper/d", "1 & 40.00 & 41.00 &"]);
+    assert_eq!(family.matches(r"\caption").count(), 1);
 }
 
 #[test]
@@ -87,7 +92,8 @@ fn the_page_has_every_chart_and_fetches_nothing() {
     let page = Report::new(&table).unwrap().to_html();
     let captions = [
         "further right",
-        "lazy/cadical is faster on 4 of 4",
+        "lazy/cadical is faster on 3 of 3",
+        "1 skipped and left out",
         "93× in the median",
         "broken r=2, by u",
         "broken u=20, by r",
@@ -95,7 +101,7 @@ fn the_page_has_every_chart_and_fetches_nothing() {
     assert_holds(&page, &captions);
     assert_holds(
         &page,
-        &["PAR-2", "<td>24.40</td>", "Wrong answers and errors"],
+        &["PAR-2", "<td>20.50</td>", "Wrong answers and errors"],
     );
     for forbidden in ["http", "href=\"/", "src=", "url(", "NaN", "inf"] {
         assert!(!page.contains(forbidden), "{forbidden}");

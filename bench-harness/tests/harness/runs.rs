@@ -141,6 +141,20 @@ fn the_memory_of_a_solver_counts_against_the_limit() {
 }
 
 #[test]
+fn the_processor_time_of_a_solver_counts_against_its_limit() {
+    let mut bench = Bench::new("3", "1");
+    bench.overrides.cpu_limit = Some(Some(Duration::from_millis(100)));
+    let row = bench.only_row("while :; do :; done & wait");
+    assert_eq!((row.verdict, &*row.reason), (Verdict::Unknown, "cpu-limit"));
+    assert_eq!((row.cpu_limit, row.timeout), (Some(0.1), Some(60.0)));
+
+    let mut bench = Bench::new("3", "1");
+    bench.overrides.cpu_limit = Some(Some(Duration::from_secs(100)));
+    let row = bench.only_row(&answer("sat", Some(3), 2));
+    assert_eq!((row.verdict, row.timeout), (Verdict::Correct, Some(200.0)));
+}
+
+#[test]
 fn a_later_model_refutes_an_earlier_answer_in_the_file() {
     let mut bench = Bench::new("unknown", "1");
     assert_eq!(
@@ -231,4 +245,10 @@ fn larger_members_are_skipped_after_one_reaches_a_limit() {
         order(&bench.run(&script).unwrap()),
         "n=1#1 n=3#1memory n=2#1 n=4#1skipped "
     );
+    let skipping = Table::read(bench.path("out.csv")).unwrap();
+    bench.overrides.skip_larger = Some(false);
+    let whole = "n=1#1 n=3#1memory n=2#1 n=4#1 ";
+    assert_eq!(order(&bench.run(&script).unwrap()), whole);
+    let complete = Table::read(bench.path("out.csv")).unwrap();
+    assert_eq!(order(&Table::merge([skipping, complete])), whole);
 }

@@ -57,6 +57,8 @@ impl Cluster {
         (submission.sbatch_options, submission.overwrite) = (self.sbatch, overwrite);
         let cpus = plan.threads().saturating_mul(at_once.get());
         submission.cpus_per_task = NonZero::new(cpus).unwrap_or(NonZero::<usize>::MIN);
+        let fewer = plan.chosen_threads().saturating_mul(at_once.get());
+        submission.fewer_cpus_per_task = NonZero::new(fewer);
         submission.prepare()?;
         let folder = Submission::folder(out);
         let folder = folder.display();

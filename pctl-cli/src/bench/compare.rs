@@ -13,7 +13,8 @@ const EXAMPLES: &str = "Examples:
   pctl compare stored.csv branch.csv --gate work,size --json
 
 The output is Markdown. The exit status is 1 for a wrong answer, a lost answer, a slowdown, more
-work, a larger encoding or more memory. Work and size repeat exactly with `bench --threads 1`.";
+work, a larger encoding or more memory. If a table is from the first release, the last three fail
+only with --gate. Work and size repeat exactly with `bench --threads 1`.";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -40,7 +41,7 @@ pub struct Compare {
     #[arg(long, value_name = "FACTOR", value_parser = factor)]
     #[arg(default_value_t = Tolerance::default().memory_threshold)]
     memory_threshold: f64,
-    /// Compare these costs only, which both tables must have; answers always count [default: all that both tables have]
+    /// Compare these costs only, which both tables must have; answers always count [default: those that both tables have]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     #[arg(value_parser = values::one_of::<Gate>(Gate::ALL.iter().map(|gate| gate.name())))]
     gate: Vec<Gate>,

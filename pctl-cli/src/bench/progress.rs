@@ -54,6 +54,9 @@ impl<'a> Progress<'a> {
                 if row.verdict == Verdict::Wrong {
                     line += ": WRONG";
                 }
+                if row.is_answered_without_solver() {
+                    line += " (solver not asked)";
+                }
                 if !row.note.is_empty() {
                     line += &format!(": {}", row.note);
                 }
@@ -83,6 +86,7 @@ pub fn summarise(results: &Table, out: &Path) -> anyhow::Result<Exit> {
         let mut rows = vec![Score::HEADINGS.map(String::from)];
         rows.extend(report.scores().iter().map(Score::cells));
         text += &table::render(&rows);
+        report.skipped_in_words().iter().for_each(output::warn);
     }
     let faults = results.faults();
     let faults =

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use clap::Args;
+use clap::{Args, ValueEnum};
 use pctl_bench_harness::{self as harness, Measure, Table, merge_into};
 use pctl_model::write_atomically;
 
@@ -16,7 +16,8 @@ const REPORT_EXAMPLES: &str = "Examples:
   pctl report results.csv
   pctl report first-half.csv second-half.csv --out report.html --out tables.tex
   pctl report old.csv new.csv --measure memory
-  pctl report results.csv --plots figures --pair lazy/cadical paper/z3";
+  pctl report results.csv --plots figures --pair lazy/cadical paper/z3
+  pctl report results.csv --plots figures --plot-format tex --name lazy/cadical Ours";
 
 const MERGE_EXAMPLES: &str = "Examples:
   pctl merge first-half.csv second-half.csv --out results.csv
@@ -32,15 +33,30 @@ pub struct Report {
     /// Write a page (.html), tables (.md, .tex, .csv) or the main plot (.svg); may be repeated [default: print Markdown]
     #[arg(long, value_name = "REPORT.html")]
     out: Vec<PathBuf>,
-    /// Write every plot into this folder, as SVG
+    /// Write every plot into this folder
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
+    /// The formats of those plots
+    #[arg(long, value_name = "A,B", value_delimiter = ',', requires = "plots")]
+    #[arg(default_value = "svg")]
+    plot_format: Vec<PlotFormat>,
+    /// Call a configuration by another name; may be repeated
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"])]
+    name: Vec<String>,
     /// What to show: time, cpu, memory or work
     #[arg(long, default_value = "time")]
     measure: Measure,
     /// Draw the scatter plot of these two configurations or builds; may be repeated
     #[arg(long, num_args = 2, value_names = ["A", "B"])]
     pair: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PlotFormat {
+    /// Standalone pictures
+    Svg,
+    /// LaTeX figures, for \input with the package pgfplots
+    Tex,
 }
 
 #[derive(Args)]
@@ -60,6 +76,9 @@ impl Report {
         let table = Table::of_files(&tables);
         let mut report = harness::Report::new(&table)?;
         report.set_measure(self.measure)?;
+        for [old, new] in self.name.as_chunks().0 {
+            report.rename(old, new)?;
+        }
         for [first, second] in self.pair.as_chunks().0 {
             report.add_pair(first, second)?;
         }
@@ -77,7 +96,11 @@ impl Report {
         if let Some(folder) = &self.plots {
             let created = fs::create_dir_all(folder);
             created.with_context(|| format!("cannot create the folder {}", folder.display()))?;
-            for (name, text) in report.to_svg_files() {
+            let plots = self.plot_format.iter().flat_map(|format| match format {
+                PlotFormat::Svg => report.to_svg_files(),
+                PlotFormat::Tex => report.to_latex_figures(),
+            });
+            for (name, text) in plots {
                 let path = folder.join(name);
                 check_replaceable(&path)?;
                 files.push((path, text));

@@ -21,6 +21,7 @@ const EXAMPLES: &str = "Examples:
   pctl bench channel --set u=2..4 --encoding lazy,paper --backend yices,z3 --out solvers.csv
   pctl bench specs/index.tsv pump.pctl --chain ordinary --label v2 --out mine.csv
   pctl bench mine.toml --timeout 10 --repeat 5 --shard 1/2 --out first-half.csv
+  pctl bench exported/index.tsv --backend yices,z3 --cpu-limit 20 --pin --out set.csv
   pctl bench paper --slurm 20 --sbatch=--partition=short --out paper.csv
 
 Options replace what a suite says. To continue a run that was cut short, repeat its command.
@@ -58,6 +59,9 @@ pub struct Bench {
     /// How many runs go on at once; they disturb each other's times
     #[arg(long, value_name = "N", default_value = "1")]
     jobs: NonZero<usize>,
+    /// Give each run cores of its own, one for each of its threads
+    #[arg(long)]
+    pin: bool,
     /// Do only part I of N, counted from 1
     #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
     shard: Option<Shard>,
@@ -75,13 +79,17 @@ struct Settings {
     /// The encodings [default: lazy]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::encoding())]
     encoding: Vec<Encoding>,
-    /// The solvers, as `pctl backends` lists them [default: cadical]
+    /// The solvers, as `pctl backends` lists them [default: cadical, or yices,z3,cvc5 for scripts]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     backend: Vec<String>,
     /// Ask for the `smallest` model, or for `any` within the bound [default: smallest, or any if
     /// an answer is expected with no size]
     #[arg(long)]
     question: Option<Question>,
+    /// The limit on the processor time of one run, its solver included, or `none`. PAR-2 then counts
+    /// processor time, and the default timeout is at least twice as long [default: none]
+    #[arg(long, value_name = "SECONDS")]
+    cpu_limit: Option<values::Timeout>,
     /// The memory limit of one run, its solver included [default: 4096]
     #[arg(long, value_name = "MIB")]
     memory: Option<NonZero<u64>>,
@@ -95,7 +103,8 @@ struct Settings {
     #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',')]
     #[arg(value_parser = values::one_of::<Technique>(Technique::ALL.iter().map(|t| t.name())))]
     without: Vec<Technique>,
-    /// Skip the larger members of a family once one has reached a limit
+    /// Skip the larger members of a family once one has reached a limit. `false` makes up for the
+    /// runs that were skipped
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "true")]
     skip_larger: Option<bool>,
@@ -140,7 +149,7 @@ impl Bench {
         let stop = watch::stop_on_signals()?;
         let mut runner = Runner::new(program, &[WORKER]);
         (runner.jobs, runner.overwrite) = (self.jobs, self.overwrite);
-        runner.label = self.label;
+        (runner.label, runner.pin) = (self.label, self.pin);
         let mut progress = Progress::new(plan.jobs(), &self.out);
         match runner.run(&plan, &self.out, &stop, |event| progress.show(event)) {
             Err(Error::Stopped(_)) => {
@@ -157,6 +166,7 @@ impl Settings {
         overrides.encodings = self.encoding;
         overrides.backends = self.backend;
         overrides.question = self.question;
+        overrides.cpu_limit = self.cpu_limit.map(|limit| limit.0);
         overrides.memory = self.memory;
         overrides.repeat = self.repeat;
         overrides.threads = self.threads;

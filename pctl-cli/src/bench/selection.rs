@@ -12,7 +12,7 @@ use crate::values::{self, Timeout};
 #[derive(Args)]
 pub struct Selection {
     /// Suites and families (.toml, or a name from `pctl generate --list`), property files (.pctl),
-    /// and indexes of them (.tsv)
+    /// and indexes of them (.tsv); for `bench` also an exported set's index or files (.smt2, .cnf)
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Give a parameter other values, as in n=4,8 or n=2..8

@@ -3,8 +3,10 @@
 mod export;
 mod files;
 mod generate;
+mod records;
 mod report;
 mod run;
+mod sets;
 mod slurm;
 #[allow(dead_code, reason = "the other test binary uses the rest")]
 #[path = "../cli/support.rs"]

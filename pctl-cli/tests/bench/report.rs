@@ -20,7 +20,7 @@ fn two_measurements_stay_apart_in_a_report() {
         .exits(0)
         .prints("| n | lazy/cadical (old) | lazy/cadical (new) |")
         .prints("| 1 | 0.500 | 7.000 |")
-        .prints("time up 14.00×");
+        .prints("CPU time up 14.00× on f n=1 (wall time up 9.00×)");
 }
 
 #[test]
@@ -31,9 +31,24 @@ fn plots_go_into_a_new_folder() {
     run.exits(0)
         .says("warning: the machine was crowded during the runs of new");
     let files = "cactus-cpu.svg\ncactus-time.svg\nscaling-cpu-f-n.svg\nscaling-time-f-n.svg\n\
-        scatter-time-lazy-cadical-new-vs-lazy-cadical-old.svg\ntrend-time-f.svg\n";
+        scatter-time-lazy-cadical-new-vs-lazy-cadical-old.svg\ntrend-cpu-f.svg\ntrend-time-f.svg\n";
     assert_eq!(run.stdout, files);
     assert_eq!(folder.read("main.svg"), folder.read("a/b/cactus-time.svg"));
+}
+
+#[test]
+fn figures_for_latex_carry_the_names_that_are_given() {
+    let folder = folder();
+    let report = "pctl report old.csv new.csv --name lazy/cadical 'Ours & co' --plots p";
+    folder
+        .shell(&format!("{report} --plot-format tex"))
+        .exits(0);
+    assert!(
+        folder
+            .read("p/cactus-time.tex")
+            .contains(r"Ours \& co (old)")
+    );
+    assert!(!folder.path("p/cactus-time.svg").exists());
 }
 
 #[test]
@@ -47,6 +62,7 @@ fn a_bad_option_writes_nothing() {
             "--pair old older",
             "no configuration or build is called `older`",
         ),
+        ("--name ours theirs", "is called `ours`"),
         ("--plots old.csv", "cannot create the folder old.csv"),
         ("--plots plots --out r.pdf", ".svg"),
     ] {

@@ -9,6 +9,8 @@ const NAME: &str = "a'b\" $(touch owned) `touch owned` %j \\ \n#SBATCH --bad";
 fn on_a_cluster(folder: &Folder, script: &str) -> Run {
     let mut cluster = folder.command(repository().join("scripts/local-slurm").to_str().unwrap());
     cluster.args(["run", "sh", "-c", script]).env("NAME", NAME);
+    // `nproc` then says 1, as it does on many a login node.
+    cluster.env("OMP_NUM_THREADS", "1");
     cluster.output().unwrap().into()
 }
 
@@ -101,6 +103,17 @@ fn options_reach_only_the_job_that_they_suit() {
 }
 
 #[test]
+fn a_partition_that_gives_a_task_one_cpu_takes_the_default_engine() {
+    let script = r#"set -e
+        scontrol update partitionname=local MaxCPUsPerNode=1
+        pctl bench psi0 --out r.csv --slurm 1 --sbatch=--hold
+        squeue --noheader --format='%j %C'
+        ! pctl bench psi0 --out r.csv --slurm 1 --threads 2"#;
+    let run = on_a_cluster(&Folder::new(), script);
+    run.exits(0).prints("pctl-bench 1").says("asks for 2 CPUs");
+}
+
+#[test]
 fn a_refused_merge_takes_the_array_with_it() {
     let folder = Folder::new();
     // As at a limit on the number of jobs, which only the second submission meets.
@@ -114,6 +127,22 @@ fn a_refused_merge_takes_the_array_with_it() {
         [ -z "$(squeue --noheader)" ] && exit $status"#;
     let run = on_a_cluster(&folder, script);
     run.exits(2).says("refused merge.sh").says("was cancelled");
+}
+
+#[test]
+fn the_merge_goes_to_the_cluster_that_got_the_array() {
+    let folder = Folder::new();
+    // Several clusters need Slurm's database, so this answers as `sbatch --parsable` does there.
+    folder.write("bin/sbatch", "#!/bin/sh\necho \"$*\" >call; echo '7;b'\n");
+    for options in ["--sbatch=--clusters=a,b", "--sbatch=-M --sbatch=a,b"] {
+        let submit = "chmod +x bin/sbatch; PATH=$PWD/bin:$PATH pctl bench psi0 --out r.csv";
+        folder
+            .shell(&format!("{submit} --slurm 2 {options}"))
+            .exits(0);
+        let call = folder.read("call");
+        assert!(call.contains(" --clusters=b ") && call.contains("afterany:7"));
+        assert!(!call.contains("a,b") && !call.contains("-M"), "{call}");
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //! change: if it stops compiling or passing, users' programs do too.
 
 mod defaults;
+mod tables;
 
 use std::process::Command;
 use std::sync::{Arc, Mutex};
