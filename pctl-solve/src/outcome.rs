@@ -86,8 +86,6 @@ pub struct Statistics {
     pub constraints: usize,
     /// The number of candidate chains that were rejected.
     pub refinements: usize,
-    /// How often the backend was asked. Counting, a refutation or a local search can leave it at 0.
-    pub solver_calls: usize,
     /// The work of all engines. A unit is roughly a nanosecond with the default backend, but it is
     /// counted and not timed: a search on one thread that finishes always gives the same number.
     pub work: u64,
@@ -180,7 +178,6 @@ impl Statistics {
         self.solve_time += turn.solve_time;
         self.constraints = self.constraints.max(turn.constraints);
         self.refinements += turn.refinements;
-        self.solver_calls += turn.solver_calls;
         let work = turn.work;
         self.work += work;
         match self.engines.iter_mut().find(|engine| engine.name == name) {

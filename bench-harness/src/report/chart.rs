@@ -231,7 +231,7 @@ impl Plot {
     }
 
     /// Unsolved marks at one place would hide each other, so they stand side by side.
-    fn shift(&self, index: usize, point: &Point) -> f64 {
+    pub fn shift(&self, index: usize, point: &Point) -> f64 {
         if point.is_solved {
             return 0.0;
         }

@@ -26,11 +26,10 @@ impl Report<'_> {
         let mut summary = self.summary(&[self.measure]);
         summary.note += &format!(" {}", self.setup());
         let mut tables = vec![of_summary("summary", "Solved instances and PAR-2", summary)];
+        let by_answer = self.summary_by_answer();
+        tables.extend(by_answer.map(|it| of_summary("summary by answer", "Scores by answer", it)));
         let solvers = self.all_solvers();
         tables.extend(self.pivots(&solvers, Audience::Reader).map(of_pivot));
-        // It comes last, so that a family of this name keeps its label.
-        let by_answer = self.summary_by_answer();
-        tables.extend(by_answer.map(|it| of_summary("answers", "Scores by answer", it)));
 
         let (mut labels, mut floats) = (SafeNames::default(), Vec::new());
         for table in tables {

@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::axis::{Axis, shortened};
-use super::chart::{Curve, MOST_MARKS, Plot, Point, Style, colour};
+use super::chart::{MOST_MARKS, Plot, Point, Style, colour};
 use super::latex_text::{latex, preamble, width};
 
 /// The shapes of the SVG plots, filled and hollow.
@@ -18,6 +18,9 @@ const DASHES: [&str; 4] = ["densely dotted", "dashed", "dashdotted", "loosely do
 /// TeX's memory holds about this many points in one picture. Longer lines are thinned.
 const MOST_POINTS: usize = 3000;
 const MOST_FLAGS: usize = 40;
+
+/// From the distances in an SVG plot to those here.
+const POINTS_PER_PIXEL: f64 = 0.6;
 
 const LONGEST_NAME: usize = 44;
 
@@ -54,11 +57,11 @@ fn figure(name: &str, plot: &Plot) -> String {
         "\\begin{{figure}}\n\\centering\n\\begin{{tikzpicture}}\n\\begin{{axis}}[\n  \
          scale only axis, {size}, font=\\footnotesize, scaled ticks=false,\n  \
          grid=major, grid style={{black!12}}, xlabel near ticks, ylabel near ticks, mark size=1.6pt,\n  \
-         legend style={{at={{(0.5,0)}}, yshift=-30pt, anchor=north, draw=none}},\n  \
+         legend style={{at={{(0.5,0)}}, yshift=-30pt, anchor=north, draw=none, column sep=3pt}},\n  \
          legend columns={columns}, legend cell align=left,\n{x}{y}]\n{}{}\
          \\end{{axis}}\n\\end{{tikzpicture}}\n\\caption{{{caption}}}\n\\label{{fig:pctl-{name}}}\n\\end{{figure}}\n",
         guides(plot),
-        String::from_iter(plot.curves.iter().map(|it| curve(it, plot))),
+        String::from_iter((0..plot.curves.len()).map(|it| curve(it, plot))),
     );
     format!(
         "% Needs \\usepackage{{pgfplots}}.\n{}{text}",
@@ -113,7 +116,8 @@ fn guides(plot: &Plot) -> String {
     text
 }
 
-fn curve(curve: &Curve, plot: &Plot) -> String {
+fn curve(index: usize, plot: &Plot) -> String {
+    let curve = &plot.curves[index];
     let place = |point: &Point| {
         let within =
             |axis: &Axis, value: f64| number(value.max(axis.ends()[0]).min(axis.ends()[1]));
@@ -129,9 +133,7 @@ fn curve(curve: &Curve, plot: &Plot) -> String {
             .div_ceil(MOST_POINTS)
             .max(1);
         // From the last, which says how many were solved.
-        let mut places = Vec::from_iter(points.into_iter().rev().step_by(every).map(place));
-        places.reverse();
-        places
+        Vec::from_iter(points.into_iter().rev().step_by(every).rev())
     });
     let (line, hollow) = match curve.style {
         Style::Dashed(style) => (
@@ -161,11 +163,19 @@ fn curve(curve: &Curve, plot: &Plot) -> String {
             format!("\\addlegendimage{{{line}}}\\addlegendentry{{{name}}}\n")
         }
     };
-    for (style, places) in [(line, solved), (hollow, unsolved)] {
-        if !places.is_empty() {
-            let places = places.join(" ");
-            text += &format!("\\addplot[{style}, forget plot] coordinates {{{places}}};\n");
-        }
+    let mut draw = |style: &str, points: &[&Point]| {
+        let places = Vec::from_iter(points.iter().map(|it| place(it))).join(" ");
+        text += &format!("\\addplot[{style}, forget plot] coordinates {{{places}}};\n");
+    };
+    if !solved.is_empty() {
+        draw(&line, &solved);
+    }
+    for points in unsolved.chunk_by(|a, b| plot.shift(index, a) == plot.shift(index, b)) {
+        let shift = POINTS_PER_PIXEL * plot.shift(index, points[0]);
+        draw(
+            &format!("{hollow}, mark options={{xshift={shift:.1}pt}}"),
+            points,
+        );
     }
     text
 }

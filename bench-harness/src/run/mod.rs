@@ -6,6 +6,7 @@ mod build;
 mod cores;
 mod evidence;
 mod journal;
+mod meter;
 mod process;
 mod record;
 mod schedule;

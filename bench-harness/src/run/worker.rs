@@ -17,6 +17,7 @@ use pctl_solve::{Options, Outcome, SolveError, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::meter::Meter;
 use crate::family::Reading;
 use crate::problem::Format;
 use crate::table::row::TIMEOUT;
@@ -83,7 +84,7 @@ impl Answer {
                 .as_ref()
                 .map(|reason| (reason.name().to_owned(), reason.to_string())),
             solve_seconds: outcome.statistics.solve_time.as_secs_f64(),
-            solver_calls: Some(outcome.statistics.solver_calls),
+            solver_calls: None,
             encode_seconds: Some(outcome.statistics.encode_time.as_secs_f64()),
             constraints: Some(outcome.statistics.constraints),
             refinements: Some(outcome.statistics.refinements),
@@ -156,20 +157,26 @@ fn backend(request: &Request) -> Result<Arc<dyn Backend>, Failure> {
 }
 
 fn solve_with_model(request: &Request, text: String) -> (Result<Answer, Failure>, Option<Value>) {
-    let rejected = Arc::new(OnceLock::new());
-    let outcome = solve(request, text, rejected.clone());
+    let (rejected, meter) = (Arc::new(OnceLock::new()), Arc::default());
+    let outcome = solve(request, text, rejected.clone(), &meter);
     let model = match &outcome {
         Ok(found) if found.size().is_some() => Some(json!(found.to_json())),
         Ok(found) => found.ordinary.as_ref().map(|chain| json!(chain)),
         Err(_) => rejected.get().cloned(),
     };
-    (outcome.map(|outcome| Answer::of(&outcome)), model)
+    let answer = outcome.map(|outcome| Answer {
+        solve_seconds: meter.seconds(),
+        solver_calls: Some(meter.checks()),
+        ..Answer::of(&outcome)
+    });
+    (answer, model)
 }
 
 fn solve(
     request: &Request,
     text: String,
     rejected: Arc<OnceLock<Value>>,
+    meter: &Arc<Meter>,
 ) -> Result<Outcome, Failure> {
     let configuration = &request.configuration;
     let mut options = Options::default();
@@ -183,7 +190,7 @@ fn solve(
     for name in &configuration.without {
         options.without.push(name.parse().map_err(failure)?);
     }
-    options.backend = backend(request)?;
+    options.backend = meter.attach(backend(request)?);
     let specification = request.reading.parse(text).map_err(failure)?;
     pctl_solve::solve(specification.formula(), &options).map_err(|error| match error {
         SolveError::WrongModel(cause) | SolveError::WrongProof(cause) => Failure::WrongModel(cause),

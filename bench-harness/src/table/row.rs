@@ -233,8 +233,7 @@ impl Row {
 
     /// Whether pctl found the answer without its backend, of which the run then says nothing.
     pub fn is_answered_without_solver(&self) -> bool {
-        // In earlier tables that shows in an empty encoding.
-        self.verdict == Verdict::Correct && self.solver_calls.or(self.encoding_size) == Some(0)
+        self.verdict == Verdict::Correct && self.solver_calls == Some(0)
     }
 
     /// Whether another run of this build would count the same work and the same clauses.

@@ -135,7 +135,7 @@ fn eight(encoding: &str) -> Table {
 #[test]
 fn eight_configurations_fit_the_page_with_one_caption_for_each_table() {
     for encoding in ["lazy", "paper-unsimplified", "WWWW_MMMM"] {
-        let (latex, log) = compile(&eight(encoding), r"\ref{tab:pctl-time-answers}");
+        let (latex, log) = compile(&eight(encoding), r"\ref{tab:pctl-time-summary-by-answer}");
         assert!(
             !log.contains("Overfull") && !latex.contains("threads=1"),
             "{log}"

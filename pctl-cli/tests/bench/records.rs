@@ -58,8 +58,9 @@ fn a_row_says_whether_the_solver_was_asked() {
     let run = folder
         .shell("pctl bench torn.pctl --bound 2 --encoding lazy,paper --backend yices --out r.csv");
     run.exits(0).says("(solver not asked)");
+    // Here nothing is encoded, and the refutation asks the solver.
     folder
-        .shell("pctl bench psi0 --threads 1 --out r.csv")
+        .shell("pctl bench bias --set p=99/100 --bound 7 --threads 1 --out r.csv")
         .exits(0);
     let rows = rows(&folder, "r.csv");
     assert_eq!(
@@ -67,6 +68,7 @@ fn a_row_says_whether_the_solver_was_asked() {
         [Some(0), Some(2)]
     );
     assert!(rows[0].is_answered_without_solver() && rows[2].solver_calls > Some(0));
+    assert_eq!(rows[2].encoding_size, Some(0));
 }
 
 #[test]

@@ -82,7 +82,6 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
         let conflicts = (self.conflicts / divisor).clamp(fewest, most);
         let mut query = Query::default();
         query.conflicts = Some(conflicts);
-        cost.solver_calls += 1;
         let answer = timed(&mut cost.solve_time, || {
             self.session.add(&Constraints::Clauses(clauses))?;
             self.session.check(&query)

@@ -36,7 +36,6 @@ impl<'a> Engine<'a> for Paper<'a> {
         let assertions = reduction.assertions();
         cost.constraints = assertions.asserted().len();
         cost.work = options.tuning.encoding_cost.of(assertions.terms().len());
-        cost.solver_calls += 1;
         let answer = timed(&mut cost.solve_time, || {
             let mut session = options.backend.start(Logic::Arithmetic, &context.stop)?;
             session.add(&Constraints::Assertions(assertions.clone()))?;
