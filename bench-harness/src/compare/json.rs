@@ -13,13 +13,17 @@ impl Comparison {
         let overall = self.overall.iter().map(|(configuration, overall)| {
             let factors = self.gates.iter();
             let factors = factors.map(|gate| (gate.name().into(), json!(overall.factor(*gate))));
-            json!({
+            let mut object = json!({
                 "configuration": configuration.to_string(),
                 "cases": overall.cases,
                 "factors": Map::from_iter(factors),
-                "clocks": {"wall": overall.clocks[0], "cpu": overall.clocks[1]},
                 "noise": overall.time.map(|change| change.noise),
-            })
+            });
+            if let (Some(_), [wall, cpu]) = (overall.time, overall.clocks) {
+                let judge = self.clock.name();
+                object["clocks"] = json!({"wall": wall, "cpu": cpu, "judged_by": judge});
+            }
+            object
         });
         let findings = self.findings.iter().map(|finding| {
             json!({
@@ -34,7 +38,6 @@ impl Comparison {
             "version": pctl_solve::JSON_VERSION,
             "passes": self.passes(),
             "cases": self.common_cases,
-            "clock": self.clock.name(),
             "thresholds": Map::from_iter(thresholds),
             "configurations": Value::from_iter(overall),
             "findings": Value::from_iter(findings),

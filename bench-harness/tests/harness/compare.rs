@@ -142,11 +142,8 @@ fn a_sleep_that_a_crowded_machine_hides_shows_on_the_other_clock() {
             "has changed from z3 to ./wrapper",
         ],
     );
-    let json = comparison.to_json();
-    let wall = json["configurations"][0]["clocks"]["wall"]
-        .as_f64()
-        .unwrap();
-    assert_eq!((json["clock"].as_str(), wall.round()), (Some("cpu"), 7.0));
+    let clocks = &comparison.to_json()["configurations"][0]["clocks"];
+    assert!(clocks["judged_by"] == "cpu" && clocks["wall"].as_f64().unwrap().round() == 7.0);
     assert!(!compare(&old, &old).to_markdown().contains("clocks part"));
 }
 

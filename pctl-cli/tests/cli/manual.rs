@@ -195,3 +195,11 @@ fn elisions_do_not_hide_a_wrong_line() {
     assert!(!lines_match(&["a"], &["a", "b"]));
     assert!(!lines_match(&["...", "b", "a"], &["a", "b"]));
 }
+
+#[test]
+fn every_technique_has_its_row() {
+    let page = fs::read_to_string(repository().join("docs/techniques.md")).unwrap();
+    for technique in pctl_solve::Technique::ALL {
+        assert!(page.contains(&format!("| `{technique}` |")), "{technique}");
+    }
+}
