@@ -15,6 +15,7 @@ mod latex_text;
 mod measure;
 mod pivot;
 mod plots;
+mod rivals;
 mod scatter;
 mod score;
 mod solvers;

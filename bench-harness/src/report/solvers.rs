@@ -116,10 +116,17 @@ pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
         }
     }
     let share_threads = HashSet::<_>::from_iter(all.keys().map(|it| it.threads)).len() == 1;
-    let uses = count(all.values().filter_map(|it| it.given_name.map(Into::into)));
+    let brief = |configuration: &Configuration| Configuration {
+        threads: configuration.threads.filter(|_| !share_threads),
+        ..configuration.clone()
+    };
+    let names = all.iter().map(|(configuration, own)| match own.given_name {
+        Some(name) => name.into(),
+        None => brief(configuration).to_string(),
+    });
+    let uses = count(names);
     let solver = |&(build, row): &(usize, &'a Row)| {
-        let (own, mut brief) = (&all[&row.configuration], row.configuration.clone());
-        brief.threads.take_if(|_| share_threads);
+        let (own, brief) = (&all[&row.configuration], brief(&row.configuration));
         let [brief, full] = [&brief, &row.configuration].map(|it| match own.given_name {
             Some(name) if uses[name] == 1 => name.to_owned(),
             Some(name) => format!("{name} ({it})"),

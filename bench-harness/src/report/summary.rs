@@ -1,19 +1,10 @@
-//! The scores, with what sets solvers against each other: unique solves and the virtual best.
+//! The tables of scores.
 
-use std::collections::{BTreeSet, HashMap};
-
-use indexmap::IndexMap;
+use std::collections::HashMap;
 
 use super::{Cell, Measure, Member, Report, Score, counted};
 use crate::statistics::median;
 use crate::{Expected, Minimum, Row, Verdict};
-
-/// Solvers that answer the same question about the same kind of chain.
-pub(super) struct Rivals {
-    /// The name of their virtual best.
-    pub best: String,
-    solvers: Vec<usize>,
-}
 
 /// A table with a row for each solver.
 pub(super) struct Summary {
@@ -33,25 +24,6 @@ struct Entrant<'a> {
     cells: Vec<Option<Cell<'a>>>,
 }
 
-impl Rivals {
-    pub fn best_cell<'a>(&self, member: &Member<'a>) -> Option<Cell<'a>> {
-        let cells = self.solvers.iter().filter_map(|it| member.cells[*it]);
-        Cell::best(&Vec::from_iter(cells))
-    }
-
-    /// An instance that no rival was given, or that one of them skipped, is nobody's merit.
-    fn sole_solver(&self, member: &Member) -> Option<usize> {
-        let solvers = self.solvers.iter().copied();
-        let given = Vec::from_iter(solvers.filter(|it| !member.runs[*it].is_empty()));
-        let mut open = given
-            .iter()
-            .copied()
-            .filter(|it| member.cells[*it].is_none_or(Cell::is_solved));
-        let sole = open.next().filter(|it| !member.is_skipped(*it));
-        sole.filter(|_| given.len() > 1 && open.next().is_none())
-    }
-}
-
 impl Summary {
     fn new(entrants: &[Entrant], columns: Vec<(String, Vec<String>)>, note: String) -> Self {
         let row = |index: usize| Vec::from_iter(columns.iter().map(|it| it.1[index].clone()));
@@ -66,30 +38,6 @@ impl Summary {
 }
 
 impl Report<'_> {
-    /// The chain and the question. Only solvers that share them have the same task.
-    pub(super) fn task(&self, solver: usize) -> String {
-        let configuration = &self.solvers[solver].row.configuration;
-        format!("{}, {}", configuration.chain, configuration.question)
-    }
-
-    /// The groups of two or more.
-    pub(super) fn rivals(&self) -> Vec<Rivals> {
-        let mut by_task: IndexMap<_, Vec<_>> = IndexMap::new();
-        for solver in 0..self.solvers.len() {
-            by_task.entry(self.task(solver)).or_default().push(solver);
-        }
-        let is_only_task = by_task.len() == 1;
-        by_task.retain(|_, solvers| solvers.len() > 1);
-        let rivals = by_task.into_iter().map(|(task, solvers)| Rivals {
-            best: match is_only_task {
-                true => "virtual best".into(),
-                false => format!("virtual best ({task})"),
-            },
-            solvers,
-        });
-        rivals.collect()
-    }
-
     fn entrants(&self) -> Vec<Entrant<'_>> {
         let real = self.solvers.iter().enumerate().map(|(solver, it)| Entrant {
             name: it.name.clone(),
@@ -184,44 +132,6 @@ impl Report<'_> {
             note += " Work leaves out what an external solver does, so it does not rank those.";
         }
         Summary::new(&entrants, columns, note)
-    }
-
-    /// For each solver that has rivals, the instances that it alone solved.
-    fn unique_solves(&self) -> Vec<Option<usize>> {
-        let mut counts = vec![None; self.solvers.len()];
-        for rivals in self.rivals() {
-            rivals.solvers.iter().for_each(|it| counts[*it] = Some(0));
-            for solver in self.members().filter_map(|it| rivals.sole_solver(it)) {
-                counts[solver] = counts[solver].map(|count| count + 1);
-            }
-        }
-        counts
-    }
-
-    /// For each member, whether all solvers that can be compared have solved it. Those are the ones
-    /// that are linked by instances, as a table may hold separate experiments. One that solved
-    /// nothing has no median, and takes none from the others.
-    fn common_instances(&self) -> Vec<bool> {
-        let is_solved = |member: &Member, at: usize| member.cells[at].is_some_and(Cell::is_solved);
-        let mut solvers = self.all_solvers();
-        solvers.retain(|at| self.members().any(|member| is_solved(member, *at)));
-        let mut groups = self.all_solvers();
-        for member in self.members() {
-            let given = solvers.iter().filter(|at| !member.runs[**at].is_empty());
-            let linked = BTreeSet::from_iter(given.map(|at| groups[*at]));
-            if let Some(&first) = linked.first().filter(|_| linked.len() > 1) {
-                let joining = groups.iter_mut().filter(|group| linked.contains(group));
-                joining.for_each(|group| *group = first);
-            }
-        }
-        let is_common = |member: &Member| {
-            let first = solvers.iter().find(|at| is_solved(member, **at));
-            first.is_some_and(|first| {
-                let mut peers = solvers.iter().filter(|at| groups[**at] == groups[*first]);
-                peers.all(|at| is_solved(member, *at))
-            })
-        };
-        self.members().map(is_common).collect()
     }
 
     /// The scores on the instances that have a solution and on those that have none, if there are both.

@@ -164,6 +164,8 @@ fn no_two_solvers_share_a_name_or_their_runs() {
     let mut report = Report::new(&table).unwrap();
     let names = "| Ours | Twin (lazy/b) | Twin (lazy/c) | lazy/d (d --fast) | lazy/d (d --slow) |";
     assert_holds(&report.to_markdown(), &[names]);
+    let posing = results(["backend=a;name=lazy/b", "backend=b"]);
+    assert_holds(&markdown(&posing), &["| lazy/b (lazy/a) | lazy/b |"]);
     report.rename("lazy/d (d --fast)", "Fast").unwrap();
     assert_holds(&report.to_csv(), &[",Fast,lazy/d (d --slow)"]);
     for (old, new, cause) in [
