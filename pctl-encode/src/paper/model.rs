@@ -31,7 +31,7 @@ impl<'b> Model<'b> {
             stop,
         };
 
-        // States = {1, …, b}
+        // States = {1, …, b}. Yices is slower if this comes after the other constraints.
         builder.assert(builder.distinct(&model.states));
         for successor in [model.left, model.right] {
             model.for_all(|s| {
@@ -63,10 +63,23 @@ impl<'b> Model<'b> {
     }
 
     /// Declares a function `States → [0, 1]`.
+    ///
+    /// The range is stated at the successors too. That follows from the rest, but a solver would
+    /// learn it only for one choice of `left(s)` and `right(s)` at a time.
     pub fn declare_fraction(&self, name: String) -> Result<Fun, Stopped> {
         let f = self.builder.declare(name, Sort::Real);
-        self.for_all(|s| self.zero.at_most(f.at(s)) & f.at(s).at_most(self.one))?;
+        let in_range = |s| self.zero.at_most(f.at(s)) & f.at(s).at_most(self.one);
+        self.for_all(|s| {
+            let arguments = [s, self.left.at(s), self.right.at(s)];
+            self.builder.all(arguments.map(in_range))
+        })?;
         Ok(f)
+    }
+
+    /// `value(s) = 1`, written `1 ≤ value(s)`, with which Yices finds models sooner. The same
+    /// change gains nothing for 0, or for `dist`.
+    pub fn is_one(&self, value: Fun, s: Expr<'b>) -> Expr<'b> {
+        self.one.at_most(value.at(s))
     }
 
     /// `value(left(s)) + value(right(s))`, which is twice their mean.

@@ -72,7 +72,7 @@ impl<'m, 'b> Values<'m, 'b> {
 
     fn first_real_state(&self, value: Fun, operand: &Sat<'b>) -> Result<(), Stopped> {
         let m = self.model;
-        m.for_all(|s| (m.exists.at(s) & operand.at(s)).implies(value.at(s).equals(m.one)))?;
+        m.for_all(|s| (m.exists.at(s) & operand.at(s)).implies(m.is_one(value, s)))?;
         m.for_all(|s| (m.exists.at(s) & !operand.at(s)).implies(value.at(s).equals(m.zero)))?;
         self.average_when_hidden(value)
     }
@@ -146,7 +146,7 @@ impl<'m, 'b> Values<'m, 'b> {
     /// The first two constraints of both kinds of until.
     fn settled(&self, value: Fun, hold: &Sat<'b>, goal: &Sat<'b>) -> Result<(), Stopped> {
         let m = self.model;
-        m.for_all(|s| (m.exists.at(s) & goal.at(s)).implies(value.at(s).equals(m.one)))?;
+        m.for_all(|s| (m.exists.at(s) & goal.at(s)).implies(m.is_one(value, s)))?;
         m.for_all(|s| {
             let failed = m.exists.at(s) & !hold.at(s) & !goal.at(s);
             failed.implies(value.at(s).equals(m.zero))

@@ -89,6 +89,8 @@ fn meets<'b>(model: &Model<'b>, sum: Expr<'b>, count: u8, bound: &Bound) -> Expr
     match bound.comparison {
         Comparison::Less => threshold.exceeds(sum),
         Comparison::AtMost => sum.at_most(threshold),
+        // As in `Model::is_one`.
+        Comparison::Equal if bound.threshold == Rational::ONE => threshold.at_most(sum),
         Comparison::Equal => sum.equals(threshold),
         Comparison::AtLeast => threshold.at_most(sum),
         Comparison::Greater => sum.exceeds(threshold),

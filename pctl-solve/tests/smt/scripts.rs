@@ -73,6 +73,16 @@ fn only_the_unsimplified_encoding_has_a_function_per_subformula() {
     assert_eq!(count(Encoding::Paper, "value_"), 1);
 }
 
+#[test]
+fn a_script_has_the_forms_that_suit_yices() {
+    let script = try_script(&parse(r#"P=1 [ F "a" ]"#), 1, Encoding::Paper).unwrap();
+    for state in ["s1", "(left s1)", "(right s1)"] {
+        let range = format!("(and (<= 0 (dist_real {state})) (<= (dist_real {state}) 1))");
+        assert!(script.contains(&range), "{script}");
+    }
+    assert_eq!(script.matches("(<= 1 (value_").count(), 2, "{script}");
+}
+
 /// `levels` formulas, each of which uses the one before it twice.
 fn doubling(levels: usize) -> Formula {
     let mut formula = Formula::default();
