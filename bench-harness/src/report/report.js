@@ -60,7 +60,7 @@ function drawScatter(view, options, instances, { unlike, leftOut }) {
     });
     mark.setAttribute("r", instances.length > 100 ? 2 : 3.5);
     mark.classList.toggle("hollow", !isSolved);
-    const texts = cells.map((cell) => cell.replace(/^!/, ""));
+    const texts = cells.map((cell) => (cell[0] === "!" ? cell.slice(1) : Number(Number(cell).toPrecision(4))));
     mark.appendChild(create("title")).textContent = `${instance}: ${texts.join(" against ")}`;
     marks.push(mark);
   });

@@ -181,7 +181,8 @@ impl Report<'_> {
                 Some(cell) if !cell.is_solved() => {
                     format!("!{}", cell.text(measure).replace([',', ';'], " "))
                 }
-                Some(cell) if cell.value(measure).is_some() => cell.text(measure),
+                // With the digits of a table, the script would count other wins than `scatter` does.
+                Some(cell) if let Some(value) = cell.value(measure) => (value as f32).to_string(),
                 _ => String::new(),
             };
             Vec::from_iter(self.members().map(text)).join(",")

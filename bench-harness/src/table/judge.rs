@@ -87,7 +87,7 @@ pub(super) fn mark_disputes(rows: &mut [Row]) {
     let claims: HashMap<_, _> = claims.collect();
     for row in rows
         .iter_mut()
-        .filter(|row| row.verdict == Verdict::Correct)
+        .filter(|row| is_open(row) && row.verdict == Verdict::Correct)
     {
         let opposite = Expected::of(row.claim() == Some(Expected::Unsat));
         let Some(other) = claims.get(&key(row, opposite)) else {

@@ -141,6 +141,11 @@ fn labels_leave_out_the_threads_that_all_share_and_programs_keep_them() {
         assert!(!text.contains("threads=1"));
     }
     assert_holds(&report.to_markdown(), &["Threads: 1."]);
+    let score = &report.scores()[0];
+    assert_eq!(
+        (&*score.solver, &*score.label),
+        ("lazy/a threads=1", "lazy/a")
+    );
     assert_holds(&report.to_csv(), &["lazy/a threads=1,lazy/b threads=1"]);
     report.add_pair("lazy/a threads=1", "lazy/b").unwrap();
     let scatter = "scatter-time-lazy-a-threads-1-vs-lazy-b-threads-1.svg";
@@ -175,4 +180,14 @@ fn no_two_solvers_share_a_name_or_their_runs() {
     ] {
         assert_holds(&report.rename(old, new).unwrap_err().to_string(), &[cause]);
     }
+}
+
+#[test]
+fn the_page_draws_its_scatter_plot_from_times_that_a_table_would_round_alike() {
+    let table = results(["backend=a;wall_s=0.014101", "backend=b;wall_s=0.014102"]);
+    let page = Report::new(&table).unwrap().to_html();
+    assert_holds(
+        &page,
+        &["data-cells=\"0.014101;0.014102\"", "faster on 1 of 1"],
+    );
 }
