@@ -10,8 +10,6 @@ use crate::statistics::format_seconds;
 pub struct Score {
     /// The configuration, with its build and version if the table holds several.
     pub solver: String,
-    /// The same without a number of threads that all solvers share.
-    pub label: String,
     /// The instances that it ran. Those that were skipped count nowhere.
     pub instances: usize,
     /// Those that it answered correctly in most repeats.
@@ -36,9 +34,8 @@ impl Report<'_> {
     /// The solved counts and PAR-2 of each solver.
     pub fn scores(&self) -> Vec<Score> {
         let scoring = self.scoring();
-        let score = |(index, solver): (usize, &Solver)| Score {
-            solver: solver.full_name.clone(),
-            ..scoring.score(&solver.name, |_, member| member.cells[index])
+        let score = |(index, solver): (usize, &Solver)| {
+            scoring.score(&solver.full_name, |_, member| member.cells[index])
         };
         self.solvers.iter().enumerate().map(score).collect()
     }
@@ -76,7 +73,6 @@ impl<'a> Scoring<'a> {
         let sum: Option<f64> = timed.iter().map(|cell| cell.penalised(self.clock)).sum();
         Score {
             solver: solver.into(),
-            label: solver.into(),
             instances: cells.len(),
             solved: count(Verdict::Correct),
             wrong: count(Verdict::Wrong),

@@ -141,11 +141,7 @@ fn labels_leave_out_the_threads_that_all_share_and_programs_keep_them() {
         assert!(!text.contains("threads=1"));
     }
     assert_holds(&report.to_markdown(), &["Threads: 1."]);
-    let score = &report.scores()[0];
-    assert_eq!(
-        (&*score.solver, &*score.label),
-        ("lazy/a threads=1", "lazy/a")
-    );
+    assert_eq!(report.scores()[0].solver, "lazy/a threads=1");
     assert_holds(&report.to_csv(), &["lazy/a threads=1,lazy/b threads=1"]);
     report.add_pair("lazy/a threads=1", "lazy/b").unwrap();
     let scatter = "scatter-time-lazy-a-threads-1-vs-lazy-b-threads-1.svg";

@@ -84,10 +84,7 @@ pub fn summarise(results: &Table, out: &Path) -> anyhow::Result<Exit> {
     let mut text = String::new();
     if let Ok(report) = Report::new(results) {
         let mut rows = vec![Score::HEADINGS.map(String::from)];
-        for mut score in report.scores() {
-            score.solver.clone_from(&score.label);
-            rows.push(score.cells());
-        }
+        rows.extend(report.scores().iter().map(Score::cells));
         text += &table::render(&rows);
         report.skipped_in_words().iter().for_each(output::warn);
     }
