@@ -84,6 +84,13 @@ impl Clauses {
             .map(|(&start, &end)| &self.literals[start as usize..end as usize])
     }
 
+    /// Whether every clause has a true literal.
+    #[doc(hidden)] // Shared with the backends and the harness.
+    pub fn hold_in(&self, solution: &Assignment) -> bool {
+        self.iter()
+            .all(|clause| clause.iter().any(|literal| solution.holds(*literal)))
+    }
+
     /// Removes this batch and leaves the next, which continues its variables.
     pub fn take_batch(&mut self) -> Clauses {
         let next = Clauses {

@@ -121,10 +121,9 @@ impl Conversation {
 
     /// A refinement loop would never end, or go astray, on solutions that ignore its clauses.
     fn satisfies_clauses(&self, solution: &Assignment, assumptions: &[Literal]) -> bool {
-        let holds = |literal: &Literal| solution.holds(*literal);
-        assumptions.iter().all(holds)
+        assumptions.iter().all(|literal| solution.holds(*literal))
             && self.batches.iter().all(|batch| match &**batch {
-                Constraints::Clauses(clauses) => clauses.iter().all(|c| c.iter().any(holds)),
+                Constraints::Clauses(clauses) => clauses.hold_in(solution),
                 _ => true,
             })
     }

@@ -61,15 +61,20 @@ impl Clock {
         }
     }
 
+    /// Given the shift that each clock shows.
+    pub fn prefers_processor(self, processor: f64, wall: f64) -> bool {
+        match self {
+            Self::Wall => false,
+            Self::Processor => true,
+            Self::Stricter => processor > wall,
+        }
+    }
+
     /// The times of a case, if both tables answer it.
     pub fn sample(self, before: &[&Row], after: &[&Row]) -> Option<Sample> {
         let wall = Sample::new(&times(before), &times(after))?;
         let processor = Sample::new(&processor_times(before), &processor_times(after));
-        let chosen = processor.filter(|processor| match self {
-            Self::Wall => false,
-            Self::Processor => true,
-            Self::Stricter => processor.shift() > wall.shift(),
-        });
+        let chosen = processor.filter(|it| self.prefers_processor(it.shift(), wall.shift()));
         Some(chosen.map_or(wall, Sample::of_processor))
     }
 }

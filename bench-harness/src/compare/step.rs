@@ -77,11 +77,7 @@ pub(crate) fn of_time(cases: &[[&[&Row]; 2]], runners: f64) -> Option<(Step, Mea
     let (wall, clock) = (by(Clock::Wall)?, Clock::choose(rows(0), rows(1)));
     let processor = by(Clock::Processor).filter(|samples| {
         samples.iter().all(|it| it.is_processor_time)
-            && match clock {
-                Clock::Wall => false,
-                Clock::Processor => true,
-                Clock::Stricter => shift(samples) > shift(&wall),
-            }
+            && clock.prefers_processor(shift(samples), shift(&wall))
     });
     let (samples, clock) = processor.map_or((wall, Measure::Time), |it| (it, Measure::Cpu));
     Some((of_samples(&samples, runners)?, clock))

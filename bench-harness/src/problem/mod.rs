@@ -73,7 +73,7 @@ impl Format {
         let mut session = backend.start(self.logic(), stop)?;
         session.add(&Constraints::Clauses(clauses.clone()))?;
         match session.check(&Query::default())? {
-            Answer::Sat(model) if !clauses.iter().all(|it| it.iter().any(|l| model.holds(*l))) => {
+            Answer::Sat(model) if !clauses.hold_in(&model) => {
                 let message = format!("{} returned a wrong model", backend.name());
                 Err(BackendError::Failed(message))
             }

@@ -45,7 +45,7 @@ impl Report<'_> {
 
     #[doc(hidden)] // Shared with the command.
     pub fn skipped_in_words(&self) -> Option<String> {
-        let skipped = self.members().filter(|it| it.was_skipped_by_any()).count();
+        let skipped = self.skipped_instances();
         (skipped > 0).then(|| {
             format!(
                 "runs on {} were skipped, so the scores leave them out; to make those runs, repeat \
@@ -74,14 +74,11 @@ impl Report<'_> {
 
     fn setup_terms(&self) -> Vec<(&'static str, String)> {
         // A setting that no run has is not worth a line.
-        let setting = |value: &dyn Fn(&Row) -> Option<String>, otherwise: &str| match self
-            .table
-            .rows()
-            .iter()
-            .any(|row| value(row).is_some())
-        {
-            true => self.distinct(|row| value(row).unwrap_or(otherwise.into())),
-            false => String::new(),
+        let setting = |value: &dyn Fn(&Row) -> Option<String>, otherwise: &str| {
+            if self.table.rows().iter().all(|row| value(row).is_none()) {
+                return String::new();
+            }
+            self.distinct(|row| value(row).unwrap_or(otherwise.into()))
         };
         let seconds = |limit: Option<f64>| Some(format!("{} s", limit?));
         let memory = |row: &Row| Some(format!("{} MiB", row.memory_limit?));
@@ -119,9 +116,8 @@ impl Report<'_> {
         };
         let days: IndexSet<String> = days.map(day).collect();
         let instances = counted(self.members().count(), "instance");
-        let (runs, builds) = (self.table.rows().iter(), |row: &Row| {
-            format!("{} {}", row.label, row.build)
-        });
+        let builds = |row: &Row| format!("{} {}", row.label, row.build);
+        let runs = self.table.rows().iter();
         let runs = runs.filter(|row| !row.is_skipped()).count();
         let mut conditions = vec![
             ("Runs", format!("{runs}, on {instances}")),

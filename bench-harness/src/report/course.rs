@@ -86,10 +86,14 @@ impl<'a> Course<'a> {
     /// For each build, its factor against the first. An instance is only ever set against itself,
     /// so one that joins or leaves moves nothing. A build with nothing to go by has no level.
     pub fn levels(&self, measure: Measure) -> Vec<Option<f64>> {
+        self.levels_along(&self.links(measure), measure)
+    }
+
+    fn levels_along(&self, links: &[Vec<Link>], measure: Measure) -> Vec<Option<f64>> {
         let (mut levels, mut has_level) = (Vec::new(), false);
         // What a build without a level passes on to the instances that it introduces.
         let mut latest: Vec<f64> = Vec::new();
-        for (at, links) in self.links(measure).into_iter().enumerate() {
+        for (at, links) in links.iter().enumerate() {
             let linked: Vec<f64> = links
                 .iter()
                 .map(|link| latest[link.earlier] * link.factor)
@@ -112,14 +116,12 @@ impl<'a> Course<'a> {
     }
 
     pub fn events(&self) -> (Vec<Event>, Vec<Parting>) {
-        let (levels, mut events) = (self.levels(Measure::Time), self.answers());
         let [time, work] = [Measure::Time, Measure::Work].map(|it| self.links(it));
+        let (levels, mut events) = (self.levels_along(&time, Measure::Time), self.answers());
         let (runners, mut partings) = (step::runner_factors(&levels), Vec::new());
-        for at in 1..self.solvers.len() {
+        for at in (1..self.solvers.len()).filter(|at| !time[*at].is_empty()) {
             let runs = Vec::from_iter(time[at].iter().map(|link| self.runs(link, at)));
-            if let Some((step, clock)) =
-                step::of_time(&runs, runners[at]).filter(|_| !runs.is_empty())
-            {
+            if let Some((step, clock)) = step::of_time(&runs, runners[at]) {
                 events.push(self.event(at, clock, step, &time[at]));
             }
             let factors = Vec::from_iter(work[at].iter().map(|link| link.factor));

@@ -34,6 +34,7 @@ struct Group<'a> {
 struct Index<'a> {
     groups: Vec<Group<'a>>,
     by_series: HashMap<Series<'a>, Vec<usize>>,
+    /// Only for the series that are not known.
     by_job: HashMap<(Series<'a>, Job<'a>), Holders>,
 }
 
@@ -123,7 +124,7 @@ impl<'a> Index<'a> {
     /// Rows that record no build fit the groups that have not measured one of their jobs otherwise.
     fn fitting(&self, series: Series<'a>, rows: &[&'a Row]) -> Vec<usize> {
         let all = self.by_series.get(&series).map_or(&[][..], Vec::as_slice);
-        if !series.build.is_empty() || !series.label.is_empty() {
+        if is_known(series) {
             return all.to_vec();
         }
         // If all groups have a job, only those with a copy of its row are left.
@@ -153,9 +154,11 @@ impl<'a> Index<'a> {
         }
         for row in rows {
             let own = group.times.entry(job(row)).or_default();
-            let (count, holders) = self.by_job.entry((group.series, job(row))).or_default();
-            *count += usize::from(own.is_empty());
-            holders.entry(times(row)).or_default().push(index);
+            if !is_known(group.series) {
+                let (count, holders) = self.by_job.entry((group.series, job(row))).or_default();
+                *count += usize::from(own.is_empty());
+                holders.entry(times(row)).or_default().push(index);
+            }
             own.push(times(row));
         }
     }
@@ -166,6 +169,10 @@ impl Group<'_> {
     fn holds(&self, row: &Row) -> Option<bool> {
         Some(self.times.get(&job(row))?.contains(&times(row)))
     }
+}
+
+fn is_known(series: Series) -> bool {
+    !series.build.is_empty() || !series.label.is_empty()
 }
 
 fn times(row: &Row) -> Times {

@@ -66,10 +66,9 @@ impl Report<'_> {
     }
 
     fn history(&self) -> Markup {
-        let trends = self.trends();
-        let (steps, plots) = (self.steps_in_words(trends), self.trend_plots(trends));
+        let (steps, plots) = (self.steps_in_words(), self.trend_plots());
         html! {
-            @if !trends.is_empty() {
+            @if !self.trends().is_empty() {
                 h2 { "Changes from build to build" }
                 p { (self.history_in_words(steps.len())) }
                 @if !steps.is_empty() {

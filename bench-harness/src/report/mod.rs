@@ -67,9 +67,13 @@ struct Member<'a> {
 }
 
 impl Member<'_> {
+    fn was_given_to(&self, solver: usize) -> bool {
+        !self.runs[solver].is_empty()
+    }
+
     /// Whether the solver was given the instance, and never ran it.
     fn is_skipped(&self, solver: usize) -> bool {
-        self.cells[solver].is_none() && !self.runs[solver].is_empty()
+        self.cells[solver].is_none() && self.was_given_to(solver)
     }
 
     fn was_skipped_by_any(&self) -> bool {
@@ -191,6 +195,10 @@ impl<'a> Report<'a> {
 
     fn members(&self) -> impl Iterator<Item = &Member<'a>> {
         self.families.values().flatten()
+    }
+
+    fn skipped_instances(&self) -> usize {
+        self.members().filter(|it| it.was_skipped_by_any()).count()
     }
 
     fn all_solvers(&self) -> Vec<usize> {

@@ -82,7 +82,7 @@ impl Report<'_> {
         audience: Audience,
     ) -> Pivot<'a> {
         let members = &self.families[family];
-        let is_given = |index: &usize| members.iter().any(|it| !it.runs[*index].is_empty());
+        let is_given = |index: &usize| members.iter().any(|it| it.was_given_to(*index));
         let solvers: Vec<_> = solvers.iter().copied().filter(is_given).collect();
         let (mut side, fixed) = split_parameters(members);
         let last = side.last().copied().filter(|_| side.len() > 1);

@@ -22,7 +22,7 @@ impl Rivals {
     /// An instance that no rival was given, or that one of them skipped, is nobody's merit.
     fn sole_solver(&self, member: &Member) -> Option<usize> {
         let solvers = self.solvers.iter().copied();
-        let given = Vec::from_iter(solvers.filter(|it| !member.runs[*it].is_empty()));
+        let given = Vec::from_iter(solvers.filter(|it| member.was_given_to(*it)));
         let mut open = given
             .iter()
             .copied()
@@ -78,7 +78,7 @@ impl Report<'_> {
         solvers.retain(|at| self.members().any(|member| is_solved(member, *at)));
         let mut groups = self.all_solvers();
         for member in self.members() {
-            let given = solvers.iter().filter(|at| !member.runs[**at].is_empty());
+            let given = solvers.iter().filter(|at| member.was_given_to(**at));
             let linked = BTreeSet::from_iter(given.map(|at| groups[*at]));
             if let Some(&first) = linked.first().filter(|_| linked.len() > 1) {
                 let joining = groups.iter_mut().filter(|group| linked.contains(group));

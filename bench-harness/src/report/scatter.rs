@@ -26,10 +26,8 @@ impl Report<'_> {
             .iter()
             .flat_map(|a| seconds.iter().map(move |b| [*a, *b]));
         let is_single = firsts.len() == 1 && seconds.len() == 1;
-        let is_meant = |pair: &[usize; 2]| {
-            let [a, b] = pair.map(|solver| &self.solvers[solver]);
-            is_single || a.lineage == b.lineage
-        };
+        let is_meant =
+            |&[a, b]: &[usize; 2]| is_single || self.solvers[a].lineage == self.solvers[b].lineage;
         let pairs: Vec<_> = pairs
             .filter(is_meant)
             .filter(|pair| self.have_met(*pair))
@@ -124,7 +122,7 @@ impl Report<'_> {
             caption += &format!("; {ratio} {factor:.decimals$}× in the median where both solve");
         }
         let is_left_out = |member: &&Member| {
-            pair.iter().all(|it| !member.runs[*it].is_empty())
+            pair.iter().all(|it| member.was_given_to(*it))
                 && pair.iter().any(|it| member.is_skipped(*it))
         };
         if let count @ 1.. = self.members().filter(is_left_out).count() {

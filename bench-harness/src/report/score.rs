@@ -27,7 +27,7 @@ pub struct Score {
 pub(super) struct Scoring<'a> {
     /// Each with whether PAR-2 counts it, which is the same for all solvers.
     members: Vec<(&'a Member<'a>, bool)>,
-    clock: Measure,
+    pub clock: Measure,
 }
 
 impl Report<'_> {
@@ -49,7 +49,7 @@ impl Report<'_> {
     }
 
     /// What PAR-2 counts.
-    pub(super) fn clock(&self) -> Measure {
+    fn clock(&self) -> Measure {
         match self.table.rows().iter().all(|row| row.cpu_limit.is_some()) {
             true => Measure::Cpu,
             false => Measure::Time,

@@ -72,7 +72,7 @@ impl Report<'_> {
         let mut columns = Vec::from_iter(Score::HEADINGS.into_iter().enumerate().map(scored));
         let mut note = format!(
             "PAR-2 is the mean {}, with twice the limit for an unsolved instance.",
-            self.clock().noun()
+            scoring.clock.noun()
         );
         let mut add_counts = |heading: &str, counts: Vec<Option<usize>>, words: String| {
             let text = |index: usize| Some(counts.get(index).copied()??.to_string());
@@ -93,11 +93,10 @@ impl Report<'_> {
             counts.iter().any(|it| *it > Some(0)).then_some(counts)
         };
         if let Some(counts) = count_each(&|member, solver| member.is_skipped(solver)) {
-            let left_out = self.members().filter(|it| it.was_skipped_by_any()).count();
             let words = format!(
                 " A skipped instance was never run, and counts neither as solved nor as unsolved. \
                  PAR-2 leaves out the {} that any configuration skipped.",
-                counted(left_out, "instance")
+                counted(self.skipped_instances(), "instance")
             );
             add_counts("Skipped", counts, words);
         }
@@ -109,6 +108,9 @@ impl Report<'_> {
         }
 
         let measures = Vec::from_iter(measures.iter().filter(|it| **it != Measure::Time));
+        if measures.is_empty() {
+            return Summary::new(&entrants, columns, note);
+        }
         let is_common = self.common_instances();
         for &&measure in &measures {
             let cell = |entrant: &Entrant| {
@@ -121,13 +123,11 @@ impl Report<'_> {
             let heading = measure.with_unit(&format!("Median {}", measure.noun()));
             columns.push((heading, entrants.iter().map(cell).collect()));
         }
-        if !measures.is_empty() {
-            let common = counted(
-                is_common.iter().filter(|it| **it).count(),
-                "common instance",
-            );
-            note += &format!(" Medians are over the {common} that all configurations solved.");
-        }
+        let common = counted(
+            is_common.iter().filter(|it| **it).count(),
+            "common instance",
+        );
+        note += &format!(" Medians are over the {common} that all configurations solved.");
         if self.has_whole_work.contains(&false) && measures.contains(&&Measure::Work) {
             note += " Work leaves out what an external solver does, so it does not rank those.";
         }

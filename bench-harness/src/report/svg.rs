@@ -18,7 +18,7 @@ impl Report<'_> {
     /// The cactus plot as a standalone SVG. For three or more builds it is their trend.
     pub fn to_svg(&self) -> String {
         let is_history = self.builds.len() >= FEWEST_FOR_HISTORY;
-        let trend = is_history.then(|| self.trend_plot(None, self.trends(), self.measure));
+        let trend = is_history.then(|| self.trend_plot(None, self.measure));
         standalone(
             &trend
                 .flatten()
@@ -33,7 +33,7 @@ impl Report<'_> {
     }
 
     pub(super) fn named_plots(&self) -> Vec<(String, Plot)> {
-        let mut plots = self.trend_plots(self.trends());
+        let mut plots = self.trend_plots();
         plots.extend(self.scatters());
         for measure in self.measures() {
             plots.push(self.cactus(None, measure));

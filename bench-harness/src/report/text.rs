@@ -15,9 +15,8 @@ impl Report<'_> {
         for warning in self.warnings() {
             text += &format!("**Warning:** {}.\n\n", markdown(&warning));
         }
-        let trends = self.trends();
-        if !trends.is_empty() {
-            let steps = self.steps_in_words(trends);
+        if !self.trends().is_empty() {
+            let steps = self.steps_in_words();
             text += &format!(
                 "### Changes\n\n{}\n\n",
                 markdown(&self.history_in_words(steps.len()))

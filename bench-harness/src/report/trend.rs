@@ -77,7 +77,8 @@ impl Report<'_> {
     }
 
     /// The rows under [`STEP_HEADINGS`], from the oldest build to the newest.
-    pub(super) fn steps_in_words(&self, trends: &[Trend]) -> Vec<[String; 5]> {
+    pub(super) fn steps_in_words(&self) -> Vec<[String; 5]> {
+        let trends = self.trends();
         let mut steps: BTreeMap<_, Vec<&str>> = BTreeMap::new();
         for (index, trend) in trends.iter().enumerate() {
             for event in &trend.events {

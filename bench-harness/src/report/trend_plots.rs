@@ -5,7 +5,6 @@ use indexmap::IndexSet;
 use super::axis::Axis;
 use super::chart::{Curve, Flag, Plot, Point, Style};
 use super::course::Course;
-use super::trend::Trend;
 use super::{Measure, Report};
 
 /// A history has a chart for each family, so their tips would outweigh the rest of the page.
@@ -13,12 +12,7 @@ const MOST_TIPS: usize = 60;
 
 impl Report<'_> {
     /// The trend of one family or of all, if there are two builds to draw a line between.
-    pub(super) fn trend_plot(
-        &self,
-        family: Option<&str>,
-        trends: &[Trend],
-        measure: Measure,
-    ) -> Option<Plot> {
+    pub(super) fn trend_plot(&self, family: Option<&str>, measure: Measure) -> Option<Plot> {
         let members = match family {
             Some(family) => self.families[family].iter().collect(),
             None => self.members().collect(),
@@ -29,7 +23,8 @@ impl Report<'_> {
             .map(|it| self.trend_curve(it, measure))
             .collect();
         curves.retain(|curve| !curve.points.is_empty());
-        let trends = trends
+        let trends = self
+            .trends()
             .iter()
             .filter(|trend| family.is_none_or(|it| it == trend.family));
         let mut flags = Vec::new();
@@ -78,15 +73,19 @@ impl Report<'_> {
     }
 
     /// Both clocks and work for each family, after those for all families together if there are several.
-    pub(super) fn trend_plots(&self, trends: &[Trend]) -> Vec<Plot> {
-        let families: IndexSet<_> = trends.iter().map(|trend| Some(&*trend.family)).collect();
+    pub(super) fn trend_plots(&self) -> Vec<Plot> {
+        let families: IndexSet<_> = self
+            .trends()
+            .iter()
+            .map(|trend| Some(&*trend.family))
+            .collect();
         let together = (families.len() > 1).then_some(None);
         let measures: IndexSet<_> =
             [Measure::Time, Measure::Cpu, Measure::Work, self.measure].into();
         let plots = together.into_iter().chain(families).flat_map(|family| {
             measures
                 .iter()
-                .filter_map(move |measure| self.trend_plot(family, trends, *measure))
+                .filter_map(move |measure| self.trend_plot(family, *measure))
         });
         plots.collect()
     }

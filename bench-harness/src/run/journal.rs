@@ -52,8 +52,7 @@ impl Journal {
             .split(|byte| *byte == b'\n')
             .next()
             .unwrap_or_default();
-        journal.is_outdated =
-            !bytes.is_empty() && Row::is_earlier_header(&String::from_utf8_lossy(first_line));
+        journal.is_outdated = Row::is_earlier_header(&String::from_utf8_lossy(first_line));
         if bytes.is_empty() {
             let leave_nothing = |_: &Error| drop(is_new.then(|| fs::remove_file(path)));
             journal.write(&header).inspect_err(leave_nothing)?;

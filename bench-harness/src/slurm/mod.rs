@@ -164,11 +164,14 @@ impl Submission {
 
         // Slurm may queue for good a job that no node is large enough for.
         if let Err(error) = array.test() {
-            let fewer = self.fewer_cpus_per_task.filter(|_| !options.names_cpus());
-            let fewer = fewer.map(|cpus| format!("--cpus-per-task={cpus}").into());
-            let words = options.for_array().into_iter().chain(fewer);
-            array = job(ARRAY_SCRIPT, ARRAY_LOG, words.collect());
-            array.test().map_err(|_| self.with_cpus(error, &options))?;
+            let refusal = self.with_cpus(error, &options);
+            let Some(cpus) = self.fewer_cpus_per_task.filter(|_| !options.names_cpus()) else {
+                return Err(refusal);
+            };
+            let mut words = options.for_array();
+            words.push(format!("--cpus-per-task={cpus}").into());
+            array = job(ARRAY_SCRIPT, ARRAY_LOG, words);
+            array.test().map_err(|_| refusal)?;
         }
         if self.overwrite {
             // Results are only given up once it is known that Slurm takes both jobs.

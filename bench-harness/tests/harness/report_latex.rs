@@ -54,7 +54,7 @@ fn the_tables_have_labels_and_fit_the_page() {
     assert_holds(
         &latex,
         &[
-            "any & 4 & 2 & 1 & 20.50",
+            "paper/yices any & 4 & 2 & 1 & 20.50",
             "No answer was wrong",
             "never run",
         ],

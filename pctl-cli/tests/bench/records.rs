@@ -72,7 +72,7 @@ fn a_row_says_whether_the_solver_was_asked() {
 }
 
 #[test]
-fn pinned_runs_share_no_core_and_their_solver_stays_on_it() {
+fn a_pinned_run_keeps_its_solver_on_one_core_and_too_many_are_refused() {
     let folder = with_counter();
     let wrapper = "grep Cpus_allowed_list /proc/self/status >cpus; exec yices-smt2";
     folder.write(
