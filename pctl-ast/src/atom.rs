@@ -35,7 +35,6 @@ pub enum Atom {
 
 impl Atom {
     /// An [`Atom::CompareReal`].
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn real(variable: &str, comparison: Comparison, constant: Rational) -> Self {
         Self::CompareReal {
             variable: variable.into(),
@@ -45,7 +44,6 @@ impl Atom {
     }
 
     /// The variable, the relation and the constant of either kind of comparison.
-    #[doc(hidden)]
     pub fn comparison(&self) -> Option<(&str, Comparison, Rational)> {
         match self {
             Self::Compare {

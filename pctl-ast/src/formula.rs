@@ -97,7 +97,6 @@ impl Formula {
 
     /// A copy of `root`. `change` makes that of each node, from its id and the node over the copies
     /// of its operands.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn rewrite(
         &mut self,
         root: NodeId,
@@ -112,7 +111,6 @@ impl Formula {
     }
 
     /// Asserts `more` beside the present root.
-    #[doc(hidden)] // Shared with the engines.
     pub fn require(&mut self, more: NodeId) {
         self.root = self.add(Node::And([self.root, more].into()));
     }
@@ -161,7 +159,6 @@ impl Formula {
     }
 
     /// The atom that a node is, if it is one.
-    #[doc(hidden)] // Shared with pctl-model and pctl-solve.
     pub fn atom_at(&self, id: NodeId) -> Option<&Atom> {
         match self.node(id) {
             Node::Atom(atom) => Some(self.atom(*atom)),
@@ -192,7 +189,6 @@ impl Formula {
     }
 
     /// The operands of nested conjunctions, each once and in their order.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn conjuncts(&self, root: NodeId) -> Vec<NodeId> {
         let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
         while let Some(id) = pending.pop() {
@@ -238,7 +234,6 @@ impl AtomId {
 
 impl Path {
     /// The range of steps of any operator but `X`.
-    #[doc(hidden)]
     pub fn steps(self) -> Option<Steps> {
         match self {
             Path::Next(_) => None,
@@ -251,7 +246,6 @@ impl Path {
     }
 
     /// The same operator on other operands.
-    #[doc(hidden)]
     pub fn map(self, of: impl Fn(NodeId) -> NodeId) -> Self {
         match self {
             Path::Next(a) => Path::Next(of(a)),
@@ -265,8 +259,15 @@ impl Path {
 }
 
 impl Node {
+    /// The parts of `P⋈threshold [ path ]`, if this node is one.
+    pub fn as_probability(&self) -> Option<(Comparison, &Rational, Path)> {
+        let Node::Probability(comparison, threshold, path) = self else {
+            return None;
+        };
+        Some((*comparison, threshold, *path))
+    }
+
     /// The same operator on other operands.
-    #[doc(hidden)]
     pub fn map(&self, of: impl Fn(NodeId) -> NodeId) -> Self {
         match self {
             Node::Constant(_) | Node::Atom(_) => self.clone(),

@@ -7,6 +7,7 @@ mod comparison;
 pub mod definitions;
 mod doubts;
 mod formula;
+mod fragment;
 mod joined;
 pub mod limits;
 mod lines;
@@ -25,21 +26,24 @@ mod steps;
 mod stop;
 mod syntax;
 mod text;
+mod view;
 
-#[doc(hidden)] // Shared with pctl-model and pctl-proof.
-pub use allowance::Allowance;
 pub use atom::Atom;
 pub use comparison::Comparison;
 pub use formula::{AtomId, Formula, Node, NodeId, Path};
-#[doc(hidden)] // Shared with pctl-model.
-pub use number::{NumberError, decimal_or_fraction, parse_rational};
-#[doc(hidden)] // Shared with pctl-model.
-pub use source::abridged;
+pub use fragment::Fragment;
 pub use source::{Source, SourceError};
 pub use specification::{ParseOptions, Property, Skipped, Specification, Warning};
 pub use spelling::Misspelling;
 pub use steps::Steps;
 pub use stop::{Stop, Stopped};
+#[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
+pub use {
+    allowance::Allowance,
+    number::{NumberError, decimal_or_fraction, parse_rational},
+    source::abridged,
+    view::{NodeView, PathView},
+};
 
 /// An exact fraction of any size.
 pub type Rational = dashu_ratio::RBig;

@@ -37,7 +37,6 @@ impl Steps {
     }
 
     /// The last step that is counted: the end of the range, or its start if it has no end.
-    #[doc(hidden)] // Shared with the engines.
     pub fn horizon(self) -> u32 {
         self.last.unwrap_or(self.first)
     }

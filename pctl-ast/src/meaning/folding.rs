@@ -15,7 +15,6 @@ impl Formula {
     }
 
     /// The opposite of `id`, with no double negation.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn negation(&mut self, id: NodeId) -> NodeId {
         match *self.node(id) {
             Node::Constant(truth) => self.constant(!truth),
@@ -63,7 +62,6 @@ impl Formula {
     }
 
     /// `P>=1 [ path ]`
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn certain(&mut self, path: Path) -> NodeId {
         self.add(Node::Probability(Comparison::AtLeast, Rational::ONE, path))
     }
