@@ -1,7 +1,7 @@
 //! Guesses the hidden states behind each pin. Only the search for models uses these.
 
 use pctl_ast::normal::Path;
-use pctl_model::TossGraph;
+use pctl_chain::TossGraph;
 use rustc_hash::FxHashMap;
 
 use super::knuth_yao::{self, Overlap};

@@ -5,7 +5,7 @@
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::UBig;
 use pctl_ast::Rational;
-use pctl_model::TossGraph;
+use pctl_chain::TossGraph;
 
 use crate::Tuning;
 use crate::fractions::{Interval, least_common_multiple};

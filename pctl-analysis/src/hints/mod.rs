@@ -4,4 +4,4 @@ mod gadgets;
 mod knuth_yao;
 
 pub use gadgets::Gadgets;
-pub use pctl_model::Side;
+pub use pctl_chain::Side;

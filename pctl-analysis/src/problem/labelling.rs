@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use pctl_ast::normal::{Proposition, TermId, simplest_real};
-use pctl_model::{SimpleChain, State};
+use pctl_chain::{SimpleChain, State};
 
 use super::Problem;
 
@@ -33,7 +33,7 @@ pub fn labelled_chain(
         label(state, propositions.iter().map(truth));
     }
     let chain = SimpleChain::new(initial, states).ok()?;
-    pctl_model::compact(&chain, problem.initial.is_some())
+    pctl_chain::compact(&chain, problem.initial.is_some())
 }
 
 /// Gives a state the labels and values that make each proposition true or false.

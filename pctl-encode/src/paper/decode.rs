@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 use pctl_ast::Stopped;
 use pctl_ast::normal::{Threshold, simplest_real};
+use pctl_chain::{InvalidChain, SimpleChain, State};
 use pctl_constraints::builder::Fun;
 use pctl_constraints::{Assignment, Literal};
-use pctl_model::{InvalidChain, SimpleChain, State};
 
 use super::atoms::Atoms;
 use super::model::Model;

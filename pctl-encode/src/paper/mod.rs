@@ -44,9 +44,9 @@ use grammar::Subformulas;
 pub use limit::MAX_TERMS;
 use model::Model;
 use pctl_ast::{Formula, Stop};
+use pctl_chain::SimpleChain;
 use pctl_constraints::builder::Builder;
 use pctl_constraints::{Assertions, Assignment};
-use pctl_model::SimpleChain;
 
 use crate::EncodeError;
 

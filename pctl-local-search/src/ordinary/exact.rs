@@ -3,7 +3,7 @@
 use pctl_analysis::problem::label;
 use pctl_ast::Rational;
 use pctl_ast::normal::{NormalForm, Term};
-use pctl_model::{Chain, State};
+use pctl_chain::{Chain, State};
 
 use super::sketch::{Edge, Sketch};
 

@@ -36,7 +36,7 @@ use moves::Move;
 use pctl_analysis::{SketchTuning, Work};
 use pctl_ast::normal::{NormalForm, Split, TermId, Unrolled};
 use pctl_ast::{Formula, Stop};
-use pctl_model::Chain;
+use pctl_chain::Chain;
 use run::{Run, Style};
 use rustc_hash::FxHashMap;
 use sketch::Sketch;

@@ -2,7 +2,7 @@
 
 use pctl_ast::normal::{Proposition, Term};
 use pctl_ast::{Formula, Rational};
-use pctl_model::Chain;
+use pctl_chain::Chain;
 
 use super::Workshop;
 use super::assessment::Assessed;

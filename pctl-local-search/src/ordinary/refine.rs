@@ -5,7 +5,7 @@
 
 use pctl_ast::normal::{Path as NormalPath, Term};
 use pctl_ast::{Atom, Comparison, Formula, Node, Path, Rational};
-use pctl_model::check;
+use pctl_chain::check;
 
 use super::Workshop;
 use super::assessment::Assessed;

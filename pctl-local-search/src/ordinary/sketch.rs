@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use pctl_ast::Rational;
 use pctl_ast::normal::TermId;
-use pctl_model::Chain;
+use pctl_chain::Chain;
 
 use super::claims::float;
 use super::kind::Type;

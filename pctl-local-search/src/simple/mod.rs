@@ -11,7 +11,7 @@ use objective::Objective;
 use pctl_analysis::problem::{Problem, bare_state, labelled_chain};
 use pctl_analysis::{Analysis, Work};
 use pctl_ast::normal::{Path, Term};
-use pctl_model::SimpleChain;
+use pctl_chain::SimpleChain;
 
 /// A series of runs for one case, at changing sizes and of growing length.
 pub struct Annealer<'a> {

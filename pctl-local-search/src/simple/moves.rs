@@ -64,7 +64,7 @@ impl Candidate {
     }
 
     pub fn reachable(&self) -> FixedBitSet {
-        pctl_model::reachable(self.states.len(), self.initial, |state| {
+        pctl_chain::reachable(self.states.len(), self.initial, |state| {
             self.states[state].successors
         })
     }

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::{Allowance, Formula, Rational, Source, SourceError, Stop};
+use pctl_chain::import::{DEADLOCK_LABEL, set_initial_states};
 
 use super::names::{INITIAL_LABEL, Originals, STANDS_FOR};
 use super::reading::Input;
 use super::rows::Rows;
 use super::{Export, FileError, Format, Vocabulary, valuations};
-use crate::chain::DEADLOCK_LABEL;
 use crate::import::Author;
 use crate::{Chain, Imported, Leniency};
 
@@ -168,7 +168,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
         imported.author = Author::Complete;
     }
     let chain = &mut imported.chain;
-    chain.initial = input.require_initial(initial)?;
+    set_initial_states(chain, input.require_initial(initial)?);
     for label in header.unused {
         chain.declare_label(header.originals.of(label));
     }

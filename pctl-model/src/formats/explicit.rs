@@ -5,6 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::{Allowance, Source, SourceError, Stop};
+use pctl_chain::import::set_initial_states;
 
 use super::explicit_export::{STATE_NUMBER, write_transitions};
 use super::names::{INITIAL_LABEL, Originals, STANDS_FOR};
@@ -54,7 +55,7 @@ fn author_without_values(chain: &Chain, transitions: Input, labels: Input) -> Au
     let has_sorted_labels = (first_line.strip_prefix(r#"0="init" 1="deadlock""#))
         .is_some_and(|own| own.split('"').skip(1).step_by(2).is_sorted());
     let has_own_rows = chain.size() <= MAX_UNSIGNED_STATES
-        && chain.initial.len() == 1
+        && chain.initial_states().len() == 1
         && transitions.lines().eq(write_transitions(chain).lines());
     match has_own_rows {
         true if first_line.contains(STANDS_FOR) => Author::Complete,
@@ -90,7 +91,10 @@ pub(super) fn import_parts(
         }
     }
     if labels.is_some() || !initial.is_empty() {
-        imported.chain.initial = labels.unwrap_or(transitions).require_initial(initial)?;
+        set_initial_states(
+            &mut imported.chain,
+            labels.unwrap_or(transitions).require_initial(initial)?,
+        );
     }
     if let Some(input) = values {
         read_values(input, &originals, &mut imported)?;

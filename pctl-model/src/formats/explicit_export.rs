@@ -1,11 +1,11 @@
 //! Writes PRISM's explicit files: transitions (`.tra`), labels (`.lab`) and variables (`.sta`).
 
 use pctl_ast::{Formula, decimal_or_fraction};
+use pctl_chain::import::DEADLOCK_LABEL;
 
 use super::names::{INITIAL_LABEL, is_identifier};
 use super::{Companion, Export, Vocabulary};
 use crate::Chain;
-use crate::chain::DEADLOCK_LABEL;
 
 /// The first variable of an export, which also marks it as having all the labels of its chain.
 pub(super) const STATE_NUMBER: &str = "state_number";

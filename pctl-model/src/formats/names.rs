@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::{Atom, Comparison, Formula, Rational, decimal_or_fraction};
+use pctl_chain::import::DEADLOCK_LABEL;
 
 use super::Export;
 use crate::Chain;
-use crate::chain::DEADLOCK_LABEL;
 
 /// The label that marks the initial state in files.
 pub(super) const INITIAL_LABEL: &str = "init";
@@ -67,7 +67,7 @@ impl Vocabulary {
             .map(|id| formula.atom(id))
             .collect();
         let mut vocabulary = Self::default();
-        let mut labels = chain.labels.clone();
+        let mut labels = chain.labelling().clone();
         let is_built_in =
             |states: &BTreeSet<usize>| states.iter().all(|&state| chain.is_absorbing(state));
         if labels.get(DEADLOCK_LABEL).is_some_and(is_built_in)
@@ -82,19 +82,17 @@ impl Vocabulary {
         }
         vocabulary.taken = labels
             .keys()
-            .chain(chain.values.keys())
-            .chain(chain.reals.keys())
             .cloned()
+            .chain(chain.variables().into_iter().map(String::from))
             .collect();
         for (label, states) in labels {
             let name = vocabulary.admit(label, is_allowed);
             vocabulary.labels.push(Label { name, states });
         }
         // Both formats want a value in every state, even where no formula can observe it.
-        let variables: BTreeSet<_> = chain.values.keys().chain(chain.reals.keys()).collect();
-        for variable in variables {
-            let name = vocabulary.admit(variable.clone(), is_identifier);
-            if chain.reals.contains_key(variable) {
+        for variable in chain.variables() {
+            let name = vocabulary.admit(variable.into(), is_identifier);
+            if chain.is_real(variable) {
                 vocabulary.reals.insert(name.clone());
             }
             let value = |state| chain.value(variable, state).unwrap_or_default();

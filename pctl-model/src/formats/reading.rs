@@ -5,25 +5,12 @@
 use std::collections::BTreeSet;
 
 use pctl_ast::{Allowance, Rational, Source, SourceError, Stop, parse_rational};
+use pctl_chain::import::parse_probability;
 
 use crate::{CheckError, Leniency};
 
 /// The most states in a file that is read.
 pub(super) const MAX_STATES: usize = 4_000_000;
-
-pub(super) const NEGATIVE: &str = "a probability cannot be negative";
-
-/// The number, or what is wrong with it.
-pub(super) fn parse_probability(word: &str) -> Result<Rational, String> {
-    match parse_rational(word) {
-        Ok(value) if value >= Rational::ZERO => Allowance::spend_on(&value).map(|()| value),
-        Ok(_) => Err(NEGATIVE.into()),
-        Err(_) if word.contains(',') && !word.starts_with('[') => {
-            Err("expected a probability; write it with a decimal point, not a comma".into())
-        }
-        Err(cause) => Err(format!("expected a probability: {cause}")),
-    }
-}
 
 /// One model file, or one section of it.
 #[derive(Clone, Copy)]

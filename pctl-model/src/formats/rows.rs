@@ -1,15 +1,14 @@
 //! The transitions of a model file, and what is done about rows that do not sum to 1.
 
 use dashu_base::{Abs, BitTest};
-use pctl_ast::{Allowance, Rational, decimal_or_fraction};
+use pctl_ast::{Allowance, Rational};
+use pctl_chain::import::{Budget, DEADLOCK_LABEL, from_checked_rows, shown_sum};
 
 use super::FileError;
 use super::reading::Input;
-use crate::chain::{DEADLOCK_LABEL, merge_targets};
 use crate::import::Author;
 use crate::import::rounding::{Digits, Rounding};
-use crate::limits::Budget;
-use crate::{Chain, Format, Imported, Leniency};
+use crate::{Format, Imported, Leniency};
 
 /// No sum of numbers in double precision has a longer denominator.
 const MAX_DOUBLE_BITS: usize = 1200;
@@ -154,9 +153,8 @@ impl<'a> Rows<'a> {
         for &state in &empty {
             self.rows[state].entries = vec![(state, Rational::ONE)];
         }
-        (self.rows.iter_mut()).for_each(|row| merge_targets(&mut row.entries));
         let rows = self.rows.into_iter().map(|row| row.entries).collect();
-        let mut chain = Chain::from_valid_rows(0, rows, (0..size).collect());
+        let mut chain = from_checked_rows(rows);
         (empty.into_iter()).for_each(|state| chain.add_label(state, DEADLOCK_LABEL));
         Ok(Imported {
             rounding,
@@ -185,19 +183,6 @@ impl<'a> Rows<'a> {
             message += &format!(". That is more than the rounding of an export explains: {advice}");
         }
         message
-    }
-}
-
-/// The sum of a row for a message, exact unless that is very long.
-pub(super) fn shown_sum(sum: &Rational) -> String {
-    match sum.denominator().bit_len().max(sum.numerator().bit_len()) {
-        ..=256 => decimal_or_fraction(sum),
-        _ => match sum.to_f64().value() {
-            1.0 if *sum < Rational::ONE => "slightly less than 1".into(),
-            1.0 => "slightly more than 1".into(),
-            f64::INFINITY => "far more than 1".into(),
-            rounded => format!("about {rounded:?}"),
-        },
     }
 }
 

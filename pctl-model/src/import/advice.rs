@@ -104,8 +104,7 @@ impl Interpreter<'_> {
             .booleans
             .get(variable)
             .map(|truth| truth.get(state));
-        let has_none =
-            chain.values.is_empty() && chain.reals.is_empty() && imported.booleans.is_empty();
+        let has_none = chain.variables().is_empty() && imported.booleans.is_empty();
         match (imported.format, &imported.author) {
             _ if chain.value(variable, state).is_some() => {
                 format!("in {file}, `{name}` is a number and no Boolean")

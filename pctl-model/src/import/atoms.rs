@@ -3,11 +3,11 @@
 use pctl_ast::definitions::Definition;
 use pctl_ast::numeric::{Calculation, Input, Interval, Undefined};
 use pctl_ast::{Atom, NodeId, Rational};
+use pctl_chain::import::states_with;
 
 use super::interpretation::Interpreter;
 use super::{Author, Truth};
 use crate::CheckError;
-use crate::checker::states_with;
 
 impl Interpreter<'_> {
     /// A label of the atom's own name comes first: a search decides an opaque atom by one, whatever
@@ -81,7 +81,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn label(&self, name: &str) -> Option<Truth> {
-        let states = self.imported.chain.labels.get(name)?;
+        let states = self.imported.chain.labelling().get(name)?;
         Some(Truth::exactly(self.size(), states.iter().copied()))
     }
 

@@ -71,7 +71,8 @@ impl<'a> ExpressionLabels<'a> {
         stop: &Stop,
     ) -> Result<Self, CheckError> {
         let mut found = Self::default();
-        for label in (chain.labels.keys()).filter(|label| label.contains(['(', '<', '=', '>'])) {
+        for label in (chain.labelling().keys()).filter(|label| label.contains(['(', '<', '=', '>']))
+        {
             stop.check()?;
             if let Some(source) = as_property(label).map(|text| Source::new("label", text))
                 && let Ok(read) =

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 
 use pctl_ast::definitions::Definition;
 use pctl_ast::{Atom, Specification};
+use pctl_chain::import::divert_returns;
 
 use super::Imported;
-use crate::chain::DEADLOCK_LABEL;
 
 impl Imported {
     /// Those of FRET's names that the chain has as a label or a Boolean, and so decides itself.
     #[doc(hidden)] // Shared with the command.
     pub fn own_fret_names(&self) -> Vec<&'static str> {
         let is_own = |name: &&str| {
-            self.chain.labels.contains_key(*name) || self.booleans.contains_key(*name)
+            self.chain.labelling().contains_key(*name) || self.booleans.contains_key(*name)
         };
         ["FTP", "LAST"].into_iter().filter(is_own).collect()
     }
@@ -28,14 +28,8 @@ impl Imported {
         let Some((node, _)) = atoms.find(|(_, it)| matches!(it, Definition::FirstStep)) else {
             return;
         };
-        for (initial, copy) in self.chain.divert_returns() {
+        for (initial, copy) in divert_returns(&mut self.chain) {
             self.returns.insert(initial, copy);
-            // The checker lets only a state that loops carry this label.
-            if self.chain.is_absorbing(copy)
-                && let Some(deadlocks) = self.chain.labels.get_mut(DEADLOCK_LABEL)
-            {
-                deadlocks.remove(&initial);
-            }
             for truth in self.booleans.values_mut() {
                 for states in [&mut truth.holds, &mut truth.fails] {
                     states.grow(copy + 1);
@@ -44,8 +38,8 @@ impl Imported {
             }
         }
         if let Some(Atom::Label(name)) = formula.atom_at(*node) {
-            let initial = BTreeSet::from_iter(self.chain.initial.iter().copied());
-            self.chain.labels.insert(name.clone(), initial);
+            let initial = BTreeSet::from_iter(self.chain.initial_states().iter().copied());
+            self.chain.set_label(name, initial);
         }
     }
 }

@@ -7,13 +7,12 @@ use std::cell::{Cell, OnceCell};
 
 use fixedbitset::FixedBitSet as StateSet;
 use pctl_ast::{Atom, Formula, Node, NodeId, Specification, Stop, abridged};
+use pctl_chain::import::{Graph, Scope, evaluate, require_memory};
 use rustc_hash::FxHashMap;
 
 use super::doubt::Doubt;
 use super::expression_labels::ExpressionLabels;
 use super::{Imported, Truth};
-use crate::checker::{Graph, Scope};
-use crate::limits::require_memory;
 use crate::{CheckError, Evaluation};
 
 /// The properties and queries of a specification, ready to be checked on one chain.
@@ -139,7 +138,7 @@ impl<'a> Interpretation<'a> {
         scope: Scope,
         stop: &Stop,
     ) -> Result<Evaluation<'_>, CheckError> {
-        Evaluation::new(
+        evaluate(
             &self.imported.chain,
             &self.formula,
             Some(&self.sets),

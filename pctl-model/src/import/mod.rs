@@ -77,14 +77,14 @@ impl Imported {
     /// The states at which Storm's `--state-limit` ended the export. They all loop, so where one
     /// does not, the label is the model's own.
     fn unexplored(&self) -> Option<&BTreeSet<usize>> {
-        let states = self.chain.labels.get("unexplored")?;
+        let states = self.chain.labelling().get("unexplored")?;
         let all_loop = states.iter().all(|state| self.chain.is_absorbing(*state));
         (self.author == Author::Other && all_loop).then_some(states)
     }
 
     /// The initial states, in ascending order.
     pub fn initial_states(&self) -> &[usize] {
-        &self.chain.initial
+        self.chain.initial_states()
     }
 
     /// What was mended in reading.
@@ -95,7 +95,9 @@ impl Imported {
     /// The chain, with each Boolean variable as a label unless a label has its name.
     pub fn into_chain(mut self) -> Chain {
         for (name, truth) in self.booleans {
-            (self.chain.labels.entry(name)).or_insert_with(|| truth.holds.ones().collect());
+            if !self.chain.labelling().contains_key(&name) {
+                self.chain.set_label(&name, truth.holds.ones().collect());
+            }
         }
         self.chain
     }

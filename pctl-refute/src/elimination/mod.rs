@@ -39,7 +39,7 @@ use goal::Goal;
 use pctl_analysis::{Tuning, Work};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
-use pctl_model::Chain;
+use pctl_chain::Chain;
 use pctl_proof::{Certificate, Rejected};
 use trace::Trace;
 use types::Types;

@@ -6,7 +6,7 @@
 use pctl_analysis::problem::{bare_state, label};
 use pctl_ast::normal::{Path, TermId, Threshold};
 use pctl_ast::{Rational, Steps};
-use pctl_model::Chain;
+use pctl_chain::Chain;
 
 use super::closure::Closure;
 use super::goal::Goal;

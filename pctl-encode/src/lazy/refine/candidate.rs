@@ -2,8 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
+use pctl_chain::reachable;
 use pctl_constraints::{Assignment, Literal};
-use pctl_model::reachable;
 use petgraph::graph::DiGraph;
 
 use crate::lazy::Encoder;

@@ -2,7 +2,7 @@
 
 use pctl_analysis::problem::{bare_state, labelled_chain};
 use pctl_ast::normal::{Proposition, TermId};
-use pctl_model::SimpleChain;
+use pctl_chain::SimpleChain;
 
 use super::candidate::Candidate;
 use crate::lazy::Encoder;

@@ -3,7 +3,7 @@
 use pctl_analysis::problem::bare_state;
 use pctl_ast::normal::{Path, Term, TermId};
 use pctl_ast::{Atom, Comparison, Formula, Node};
-use pctl_model::{CheckError, SimpleChain, reachable};
+use pctl_chain::{CheckError, SimpleChain, reachable};
 
 use super::candidate::Candidate;
 use super::support::Support;

@@ -14,8 +14,8 @@ mod loops;
 mod support;
 
 use candidate::Candidate;
+use pctl_chain::SimpleChain;
 use pctl_constraints::Assignment;
-use pctl_model::SimpleChain;
 use support::Support;
 
 use super::Encoder;

@@ -1,9 +1,6 @@
 //! Models and results in JSON. Later releases add keys, and never change or drop one.
 
 mod kind;
-mod numbers;
-mod ordinary;
-mod simple;
 
 use std::collections::BTreeSet;
 

@@ -12,7 +12,8 @@ pub(super) enum Successors {
     All,
 }
 
-pub(crate) struct Graph<'a> {
+/// A chain without its probabilities.
+pub struct Graph<'a> {
     pub(super) chain: &'a Chain,
     predecessors: OnceCell<Vec<Vec<usize>>>,
     reachable: OnceCell<StateSet>,
@@ -24,7 +25,8 @@ pub(super) fn complement(mut states: StateSet) -> StateSet {
 }
 
 impl<'a> Graph<'a> {
-    pub(crate) fn new(chain: &'a Chain) -> Self {
+    /// Nothing is computed until it is needed.
+    pub fn new(chain: &'a Chain) -> Self {
         Self {
             chain,
             predecessors: OnceCell::new(),
@@ -45,7 +47,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The states that an initial one reaches.
-    pub(crate) fn reachable(&self) -> &StateSet {
+    pub fn reachable(&self) -> &StateSet {
         self.reachable.get_or_init(|| {
             let mut seen = self.uniform(false);
             let mut pending = self.chain.initial.clone();

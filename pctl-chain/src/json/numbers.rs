@@ -2,11 +2,37 @@
 
 use std::fmt;
 
-use pctl_ast::{Allowance, Rational, parse_rational};
+use dashu_base::BitTest;
+use pctl_ast::{Allowance, Rational, decimal_or_fraction, parse_rational};
 use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::formats::reading::{NEGATIVE, parse_probability};
+const NEGATIVE: &str = "a probability cannot be negative";
+
+/// The number, or what is wrong with it.
+pub fn parse_probability(word: &str) -> Result<Rational, String> {
+    match parse_rational(word) {
+        Ok(value) if value >= Rational::ZERO => Allowance::spend_on(&value).map(|()| value),
+        Ok(_) => Err(NEGATIVE.into()),
+        Err(_) if word.contains(',') && !word.starts_with('[') => {
+            Err("expected a probability; write it with a decimal point, not a comma".into())
+        }
+        Err(cause) => Err(format!("expected a probability: {cause}")),
+    }
+}
+
+/// The sum of a row for a message, exact unless that is very long.
+pub fn shown_sum(sum: &Rational) -> String {
+    match sum.denominator().bit_len().max(sum.numerator().bit_len()) {
+        ..=256 => decimal_or_fraction(sum),
+        _ => match sum.to_f64().value() {
+            1.0 if *sum < Rational::ONE => "slightly less than 1".into(),
+            1.0 => "slightly more than 1".into(),
+            f64::INFINITY => "far more than 1".into(),
+            rounded => format!("about {rounded:?}"),
+        },
+    }
+}
 
 /// An exact number, as a string.
 pub(super) struct Fraction(pub(super) Rational);

@@ -8,10 +8,7 @@ const UNSEEN: usize = 0;
 const FINISHED: usize = usize::MAX;
 
 /// The components that `roots` depend on, each after all those that it depends on.
-pub(crate) fn successors_first<V>(
-    equations: &[Equation<V>],
-    roots: Range<usize>,
-) -> Vec<Vec<usize>> {
+pub fn successors_first<V>(equations: &[Equation<V>], roots: Range<usize>) -> Vec<Vec<usize>> {
     // One more than the lowest position in `open` that an unknown is known to reach.
     let mut low = vec![UNSEEN; equations.len()];
     let mut open = Vec::new();

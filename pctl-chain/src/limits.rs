@@ -2,7 +2,7 @@
 
 use dashu_base::BitTest;
 use dashu_int::UBig;
-use pctl_ast::{Rational, Stopped};
+use pctl_ast::{Rational, Stop, Stopped};
 
 /// The memory that one computation may fill with numbers or with truth values.
 pub(crate) const MAX_BYTES: usize = 768 << 20;
@@ -26,7 +26,7 @@ pub enum CheckError {
 }
 
 /// The length of the longest integer in an exact value.
-pub(crate) trait Bits {
+pub trait Bits {
     fn bits(&self) -> usize;
 
     /// An estimate of the memory that the value takes, with its share of the container.
@@ -48,14 +48,23 @@ impl Bits for Rational {
     }
 }
 
+/// Polls `stop` only before work on a long number, since reading the clock costs more than a short one.
+pub(crate) fn poll_before(operand: &impl Bits, stop: &Stop) -> Result<(), Stopped> {
+    match operand.bits() {
+        ..=64 => Ok(()),
+        _ => stop.check(),
+    }
+}
+
 /// The memory held by the numbers of one computation.
 #[derive(Default)]
-pub(crate) struct Budget {
+pub struct Budget {
     bytes: usize,
 }
 
 impl Budget {
-    pub(crate) fn charge(&mut self, value: &impl Bits) -> Result<(), CheckError> {
+    /// Counts `value`, and fails if it is too long or the memory is used up.
+    pub fn charge(&mut self, value: &impl Bits) -> Result<(), CheckError> {
         if value.bits() > MAX_NUMBER_BITS {
             return Err(CheckError::Limit(format!(
                 "an exact probability needs more than the limit of {MAX_NUMBER_BITS} bits"
@@ -70,7 +79,8 @@ impl Budget {
     }
 }
 
-pub(crate) fn require_memory(bytes: usize, what: &str) -> Result<(), CheckError> {
+/// Fails if `what` needs too many `bytes`.
+pub fn require_memory(bytes: usize, what: &str) -> Result<(), CheckError> {
     if bytes > MAX_BYTES {
         return Err(CheckError::Limit(format!(
             "{what} need more than the checker's limit of {} MiB",

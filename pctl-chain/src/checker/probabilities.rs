@@ -1,19 +1,20 @@
 //! Exact probabilities of path properties, remembered for operators that share them.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use dashu_int::UBig;
-use pctl_ast::{Rational, Stop, Stopped};
-use rustc_hash::FxHashMap;
+use pctl_ast::{Comparison, Rational, Stop};
 
 use super::enclosure::Enclosure;
+use super::graph::complement;
+use super::memo::Memo;
 use super::narrowing::narrow;
 use super::stepping::{Matrix, Scaled};
-use super::{Graph, Reach};
-use crate::limits::{Bits, MAX_BYTES};
-use crate::linear::{self, Equation, Unreduced};
+use super::{Graph, Reach, StateSet};
+use crate::limits::{Bits, poll_before};
+use crate::linear::{self, Equation};
 use crate::{Chain, CheckError};
 
 /// Over fewer steps, exact values are about as cheap as bounds on them.
@@ -22,9 +23,11 @@ const MANY_STEPS: u32 = 32;
 const MANY_STATES: usize = 256;
 
 /// The states for which an answer is needed. Entries for other states are meaningless.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Scope {
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Scope {
+    /// The initial state only.
     InitialState,
+    /// Every state, which is the greater scope.
     AllStates,
 }
 
@@ -41,13 +44,9 @@ pub(super) struct Probabilities<'a> {
     pub(super) graph: Graph<'a>,
     pub(super) stop: Stop,
     whole_matrix: OnceCell<Option<Matrix<UBig>>>,
-    cache: RefCell<Cache>,
-}
-
-#[derive(Default)]
-struct Cache {
-    results: FxHashMap<Reach, (Scope, Rc<[Rational]>)>,
-    bytes: usize,
+    truths: Memo<(Reach, Comparison, Rational, Scope), StateSet>,
+    bounds: Memo<Reach, Rc<[Enclosure]>>,
+    values: Memo<Reach, (Scope, Rc<[Rational]>)>,
 }
 
 impl<'a> Probabilities<'a> {
@@ -56,14 +55,59 @@ impl<'a> Probabilities<'a> {
             graph,
             stop,
             whole_matrix: OnceCell::new(),
-            cache: RefCell::default(),
+            truths: Memo::new(),
+            bounds: Memo::new(),
+            values: Memo::new(),
         }
     }
 
-    /// How the probability of `reach` compares with `threshold`, by state.
-    pub(super) fn compare(
+    /// The states whose probability of `reach` stands in `comparison` to `threshold`.
+    pub(super) fn states_where(
         &self,
         reach: Reach,
+        comparison: Comparison,
+        threshold: Rational,
+        scope: Scope,
+    ) -> Result<StateSet, CheckError> {
+        let question = (reach, comparison, threshold, scope);
+        if let Some(states) = self.truths.get(&question) {
+            return Ok(states);
+        }
+        let (reach, _, threshold, _) = &question;
+        let states = if *threshold > Rational::ZERO && *threshold < Rational::ONE {
+            let orders = self.compare(reach, threshold, scope)?;
+            (self.graph).select(|state| comparison.holds(&orders[state], &Ordering::Equal))
+        } else {
+            self.by_graph(reach, |value| comparison.holds(value, threshold))?
+        };
+        self.truths.insert(question, &states, states.len() / 2);
+        Ok(states)
+    }
+
+    /// The states whose probability `meets` a bound that treats all values between 0 and 1 alike.
+    fn by_graph(
+        &self,
+        reach: &Reach,
+        meets: impl Fn(&Rational) -> bool,
+    ) -> Result<StateSet, CheckError> {
+        let between = meets(&Rational::from_parts(1.into(), 2u8.into()));
+        let mut exceptions = self.graph.uniform(false);
+        if meets(&Rational::ZERO) != between {
+            exceptions |= complement(reach.possible(&self.graph, &self.stop)?);
+        }
+        if meets(&Rational::ONE) != between {
+            exceptions |= reach.almost_sure(&self.graph, &self.stop)?;
+        }
+        Ok(match between {
+            true => complement(exceptions),
+            false => exceptions,
+        })
+    }
+
+    /// How the probability of `reach` compares with `threshold`, by state.
+    fn compare(
+        &self,
+        reach: &Reach,
         threshold: &Rational,
         scope: Scope,
     ) -> Result<Vec<Ordering>, CheckError> {
@@ -76,13 +120,13 @@ impl<'a> Probabilities<'a> {
             };
             bounds.iter().enumerate().map(order).collect()
         };
-        let bounds = self.enclose(&reach, |bounds| separate(bounds).is_some())?;
+        let bounds = self.enclose(reach, |bounds| separate(bounds).is_some())?;
         if let Some(orders) = bounds.as_deref().and_then(separate) {
             return Ok(orders);
         }
         let values = self.of(reach, scope)?;
         let order = |value: &Rational| {
-            self.poll_before(value)?;
+            poll_before(value, &self.stop)?;
             Ok(value.cmp(threshold))
         };
         values.iter().map(order).collect()
@@ -93,43 +137,37 @@ impl<'a> Probabilities<'a> {
         &self,
         reach: &Reach,
         suffice: impl Fn(&[Enclosure]) -> bool,
-    ) -> Result<Option<Vec<Enclosure>>, CheckError> {
+    ) -> Result<Option<Rc<[Enclosure]>>, CheckError> {
+        // Only those of an endless window can be narrowed further.
+        let known = self.bounds.get(reach);
+        if (known.as_ref()).is_some_and(|known| reach.window.is_some() || suffice(known)) {
+            return Ok(known);
+        }
         let chain = self.graph.chain;
-        Ok(match reach.window {
+        let bounds: Rc<[Enclosure]> = match reach.window {
             Some(window) if reach.delay + window >= MANY_STEPS => {
                 let matrix = Matrix::of_enclosures(chain);
-                Some(matrix.bounded(reach, &self.graph, &self.stop)?.values)
+                matrix.bounded(reach, &self.graph, &self.stop)?.values
             }
             None if reach.delay == 0 && chain.size() >= MANY_STATES => {
-                Some(narrow(&self.equations(reach), &self.stop, suffice)?)
+                narrow(&self.equations(reach), &self.stop, suffice)?
             }
-            _ => None,
-        })
-    }
-
-    /// Reading the clock costs more than arithmetic on short numbers.
-    fn poll_before(&self, operand: &impl Bits) -> Result<(), Stopped> {
-        if operand.bits() > 64 {
-            self.stop.check()
-        } else {
-            Ok(())
+            _ => return Ok(None),
         }
+        .into();
+        (self.bounds).insert(reach.clone(), &bounds, size_of_val(&*bounds));
+        Ok(Some(bounds))
     }
 
     /// The probability of `reach`, by state.
-    pub(super) fn of(&self, reach: Reach, scope: Scope) -> Result<Rc<[Rational]>, CheckError> {
-        let mut cache = self.cache.borrow_mut();
-        if let Some((known, values)) = cache.results.get(&reach)
-            && (*known == scope || *known == Scope::AllStates)
-        {
-            return Ok(values.clone());
+    pub(super) fn of(&self, reach: &Reach, scope: Scope) -> Result<Rc<[Rational]>, CheckError> {
+        if let Some((_, values)) = self.values.get(reach).filter(|(known, _)| *known >= scope) {
+            return Ok(values);
         }
-        if cache.bytes > MAX_BYTES / 4 {
-            *cache = Cache::default();
-        }
-        let values: Rc<[Rational]> = self.compute(&reach, scope)?.into();
-        cache.bytes += values.iter().map(Bits::bytes).sum::<usize>();
-        cache.results.insert(reach, (scope, values.clone()));
+        let values: Rc<[Rational]> = self.compute(reach, scope)?.into();
+        let bytes = values.iter().map(Bits::bytes).sum();
+        self.values
+            .insert(reach.clone(), &(scope, values.clone()), bytes);
         Ok(values)
     }
 
@@ -154,7 +192,7 @@ impl<'a> Probabilities<'a> {
             if value.is_zero() || !scope.covers(state, chain) {
                 return Ok(Rational::ZERO);
             }
-            self.poll_before(&one)?;
+            poll_before(&one, stop)?;
             Ok(Rational::from_parts(value.into(), one.clone()))
         };
         values.into_iter().enumerate().map(reduce).collect()
@@ -162,25 +200,8 @@ impl<'a> Probabilities<'a> {
 
     /// The probabilities after the delay, when the window has no end.
     fn unbounded(&self, reach: &Reach, scope: Scope) -> Result<Vec<Rational>, CheckError> {
-        let chain = self.graph.chain;
-        let equations = self.equations(reach).into_iter();
-        if (equations.as_slice().iter()).all(|equation| equation.terms.is_empty()) {
-            return Ok(equations.map(|equation| equation.constant).collect());
-        }
-        let equations = equations.map(|Equation { constant, terms }| Equation {
-            constant: Unreduced::from(constant),
-            terms,
-        });
-        let wanted = (scope == Scope::InitialState).then(|| chain.initial());
-        let values = linear::solve(equations.collect(), wanted, &self.stop)?;
-        let reduce = |(state, value): (usize, Unreduced)| {
-            if !scope.covers(state, chain) {
-                return Ok(Rational::ZERO);
-            }
-            self.poll_before(&value)?;
-            Ok(value.reduced())
-        };
-        values.into_iter().enumerate().map(reduce).collect()
+        let wanted = (scope == Scope::InitialState).then(|| self.graph.chain.initial());
+        linear::solve(self.equations(reach), wanted, &self.stop)
     }
 
     /// The equations that [`Probabilities::unbounded`] solves.

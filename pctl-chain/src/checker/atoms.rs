@@ -6,7 +6,8 @@ use super::{Graph, StateSet};
 use crate::chain::DEADLOCK_LABEL;
 use crate::{Chain, CheckError};
 
-pub(crate) fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckError> {
+/// The states in which `atom` holds, if the chain gives it a meaning.
+pub fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckError> {
     let chain = graph.chain;
     let labelled = |label: &str| {
         let mut states = graph.uniform(false);

@@ -7,8 +7,7 @@ use pctl_ast::Rational;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::numbers::{Fraction, Probability};
-use crate::formats::rows::shown_sum;
+use super::numbers::{Fraction, Probability, shown_sum};
 use crate::limits::Budget;
 use crate::{Chain, InvalidChain, State};
 

@@ -13,11 +13,11 @@ use dashu_base::Gcd;
 use dashu_int::UBig;
 use pctl_ast::{Rational, Stop};
 
-pub(crate) use components::successors_first;
-pub(crate) use unreduced::Unreduced;
+pub use components::successors_first;
+use unreduced::Unreduced;
 
 use crate::CheckError;
-use crate::limits::{Bits, Budget};
+use crate::limits::{Bits, Budget, poll_before};
 
 pub(crate) fn common_multiple(a: UBig, b: &UBig) -> UBig {
     b / (&a).gcd(b) * a
@@ -52,15 +52,46 @@ impl Value for Rational {
     }
 }
 
-/// The right-hand side for one unknown. No unknown occurs twice in `terms`.
+/// The right-hand side for one unknown.
 #[derive(Default)]
-pub(crate) struct Equation<V> {
-    pub(crate) constant: V,
-    pub(crate) terms: Vec<(usize, Rational)>,
+pub struct Equation<V = Rational> {
+    /// Its entry in `c`.
+    pub constant: V,
+    /// Its row of `A`: unknowns, of which none occurs twice, with their positive factors.
+    pub terms: Vec<(usize, Rational)>,
 }
 
 /// The values of all unknowns. If one is `wanted`, the other entries are meaningless.
-pub(crate) fn solve<V: Value>(
+///
+/// The values are probabilities: no constant is negative, and none exceeds what its factors leave to 1.
+///
+/// # Panics
+/// If some unknown does not leak: it must lead to an equation whose factors sum to less than 1.
+pub fn solve(
+    equations: Vec<Equation>,
+    wanted: Option<usize>,
+    stop: &Stop,
+) -> Result<Vec<Rational>, CheckError> {
+    if equations.iter().all(|equation| equation.terms.is_empty()) {
+        return Ok(equations.into_iter().map(|it| it.constant).collect());
+    }
+    let unreduced = |Equation { constant, terms }: Equation| Equation {
+        constant: Unreduced::from(constant),
+        terms,
+    };
+    let values = solve_over(equations.into_iter().map(unreduced).collect(), wanted, stop)?;
+    let reduce = |(unknown, value): (usize, Unreduced)| {
+        if wanted.is_some_and(|wanted| wanted != unknown) {
+            return Ok(Rational::ZERO);
+        }
+        poll_before(&value, stop)?;
+        Ok(value.reduced())
+    };
+    values.into_iter().enumerate().map(reduce).collect()
+}
+
+/// As [`solve`], over any kind of value.
+pub(crate) fn solve_over<V: Value>(
     mut equations: Vec<Equation<V>>,
     wanted: Option<usize>,
     stop: &Stop,

@@ -8,15 +8,15 @@ use crate::checker::misplaced_deadlock;
 use crate::{CheckError, InvalidChain, State, check_initial};
 
 /// The label behind [`Atom::Deadlock`].
-pub(crate) const DEADLOCK_LABEL: &str = "deadlock";
+pub const DEADLOCK_LABEL: &str = "deadlock";
 
 /// A finite discrete-time Markov chain whose states carry labels and values.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Chain {
-    /// Ascending. Only a chain within an [`Imported`](crate::Imported) has more than one.
+    /// Ascending. Only an imported chain has more than one.
     pub(crate) initial: Vec<usize>,
-    rows: Vec<Vec<(usize, Rational)>>,
-    numbers: Vec<usize>,
+    pub(crate) rows: Vec<Vec<(usize, Rational)>>,
+    pub(crate) numbers: Vec<usize>,
     pub(crate) labels: BTreeMap<String, BTreeSet<usize>>,
     pub(crate) values: BTreeMap<String, BTreeMap<usize, i64>>,
     pub(crate) reals: BTreeMap<String, BTreeMap<usize, Rational>>,
@@ -69,34 +69,6 @@ impl Chain {
         }
     }
 
-    /// Sends each step into an initial state to a new copy of it. Returns these states and their copies.
-    pub(crate) fn divert_returns(&mut self) -> BTreeMap<usize, usize> {
-        let targets = self.rows.iter().flatten().map(|(target, _)| *target);
-        let entered =
-            BTreeSet::from_iter(targets.filter(|it| self.initial.binary_search(it).is_ok()));
-        let copies = BTreeMap::from_iter(entered.into_iter().zip(self.size()..));
-        for (&state, &copy) in &copies {
-            self.rows.push(self.rows[state].clone());
-            self.numbers.push(self.numbers[state]);
-            for states in self.labels.values_mut() {
-                states.extend(states.contains(&state).then_some(copy));
-            }
-            for values in self.values.values_mut() {
-                values.extend(values.get(&state).map(|value| (copy, *value)));
-            }
-            for values in self.reals.values_mut() {
-                values.extend(values.get(&state).map(|value| (copy, value.clone())));
-            }
-        }
-        for row in &mut self.rows {
-            for (target, _) in row.iter_mut() {
-                *target = *copies.get(target).unwrap_or(target);
-            }
-            merge_targets(row);
-        }
-        copies
-    }
-
     /// Makes `label` hold in `state`.
     ///
     /// # Panics
@@ -107,8 +79,17 @@ impl Chain {
     }
 
     /// Makes `label` known, even if it holds nowhere.
-    pub(crate) fn declare_label(&mut self, label: &str) {
+    pub fn declare_label(&mut self, label: &str) {
         self.labels.entry(label.into()).or_default();
+    }
+
+    /// Makes `label` hold in these `states` only.
+    ///
+    /// # Panics
+    /// If there is no such state.
+    pub fn set_label(&mut self, label: &str, states: BTreeSet<usize>) {
+        assert!(states.last() < Some(&self.size()), "there is no such state");
+        self.labels.insert(label.into(), states);
     }
 
     /// Gives `variable` a value in `state`.
@@ -132,7 +113,6 @@ impl Chain {
     }
 
     /// Gives `state` the labels and values of a state of a simple chain.
-    #[doc(hidden)] // Shared with the engines.
     pub fn add_facts(&mut self, state: usize, of: &State) {
         for label in &of.labels {
             self.add_label(state, label);
@@ -152,12 +132,12 @@ impl Chain {
     }
 
     /// Whether the variable has a value in any state.
-    pub(crate) fn has_values(&self, variable: &str) -> bool {
+    pub fn has_values(&self, variable: &str) -> bool {
         self.values.contains_key(variable) || self.reals.contains_key(variable)
     }
 
     /// The truth of a comparison in each state that gives its variable a value, of either type.
-    pub(crate) fn compare(&self, atom: &Atom) -> Vec<(usize, bool)> {
+    pub fn compare(&self, atom: &Atom) -> Vec<(usize, bool)> {
         let Some((variable, comparison, constant)) = atom.comparison() else {
             return Vec::new();
         };
@@ -179,6 +159,11 @@ impl Chain {
         self.initial[0]
     }
 
+    /// The initial states, in ascending order. Only an imported chain has more than one.
+    pub fn initial_states(&self) -> &[usize] {
+        &self.initial
+    }
+
     /// The successors of `state` in ascending order, each with its positive probability.
     pub fn successors(&self, state: usize) -> &[(usize, Rational)] {
         &self.rows[state]
@@ -190,7 +175,6 @@ impl Chain {
     }
 
     /// The same chain, in which each state's [`Chain::number`] is its index.
-    #[doc(hidden)] // Shared with the engines.
     pub fn renumbered(mut self) -> Self {
         self.numbers = (0..self.size()).collect();
         self
@@ -202,6 +186,22 @@ impl Chain {
         labels.filter_map(move |(label, states)| states.contains(&state).then_some(label.as_str()))
     }
 
+    /// Each known label, with the states in which it holds.
+    pub fn labelling(&self) -> &BTreeMap<String, BTreeSet<usize>> {
+        &self.labels
+    }
+
+    /// The integer and the real variables that have a value in any state.
+    pub fn variables(&self) -> BTreeSet<&str> {
+        let names = self.values.keys().chain(self.reals.keys());
+        names.map(String::as_str).collect()
+    }
+
+    /// Whether any state gives the variable a value of the real type.
+    pub fn is_real(&self, variable: &str) -> bool {
+        self.reals.contains_key(variable)
+    }
+
     /// The integer variables that have a value in `state`, sorted.
     pub fn values(&self, state: usize) -> impl Iterator<Item = (&str, i64)> {
         let variables = self.values.iter();
@@ -209,7 +209,6 @@ impl Chain {
     }
 
     /// The real variables that have a value in `state`, sorted.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn reals(&self, state: usize) -> impl Iterator<Item = (&str, &Rational)> {
         let variables = self.reals.iter();
         variables.filter_map(move |(name, values)| Some((name.as_str(), values.get(&state)?)))
@@ -248,7 +247,7 @@ impl Chain {
     }
 
     /// Whether the sole successor of `state` is itself.
-    pub(crate) fn is_absorbing(&self, state: usize) -> bool {
+    pub fn is_absorbing(&self, state: usize) -> bool {
         matches!(self.successors(state), [(target, _)] if *target == state)
     }
 }

@@ -7,27 +7,32 @@
 //! | A bound of 0 or 1 | The graph alone |
 //! | Another bound, on a large chain or over many steps | Intervals that are rounded outwards; exact values if the bound lies within one |
 //! | An exact value | One strongly connected component at a time: sparse elimination, or Dixon's p-adic lifting where elimination would fill the rows |
+//!
+//! A check costs nothing for nodes that are not below its roots. `P` operators whose operands hold in
+//! the same states share their work.
 
 mod atoms;
 mod enclosure;
 mod graph;
+mod memo;
 mod narrowing;
 mod probabilities;
 mod reach;
 mod stepping;
 
-use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use fixedbitset::FixedBitSet as StateSet;
-use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
+use pctl_ast::{Formula, Node, NodeId, Path, Rational, Stop};
+use rustc_hash::FxHashMap;
 
-pub(crate) use atoms::{misplaced_deadlock, states_with};
+pub(crate) use atoms::misplaced_deadlock;
+pub use atoms::states_with;
 use enclosure::Enclosure;
-pub(crate) use graph::Graph;
+pub use graph::Graph;
 use graph::complement;
 use probabilities::Probabilities;
-pub(crate) use probabilities::Scope;
+pub use probabilities::Scope;
 use reach::Reach;
 
 use crate::limits::require_memory;
@@ -38,7 +43,7 @@ pub struct Evaluation<'a> {
     formula: &'a Formula,
     probabilities: Probabilities<'a>,
     /// By node: the states for which it was decided, and those among them where it holds.
-    truths: Vec<Option<(Scope, StateSet)>>,
+    truths: FxHashMap<NodeId, (Scope, StateSet)>,
 }
 
 /// Decides `roots` and all their subformulas in every state of `chain`.
@@ -48,7 +53,7 @@ pub fn check<'a>(
     roots: &[NodeId],
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
-    Evaluation::new(chain, formula, None, roots, Scope::AllStates, stop)
+    evaluate(chain, formula, None, roots, Scope::AllStates, stop)
 }
 
 /// Decides `roots` and all their subformulas in the initial state of `chain`.
@@ -60,55 +65,67 @@ pub fn check_initial<'a>(
     roots: &[NodeId],
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
-    Evaluation::new(chain, formula, None, roots, Scope::InitialState, stop)
+    evaluate(chain, formula, None, roots, Scope::InitialState, stop)
+}
+
+/// Decides `roots` in `scope`. `atoms`, if given, has the states of each atom in place of the chain's
+/// labels and values.
+pub fn evaluate<'a>(
+    chain: &'a Chain,
+    formula: &'a Formula,
+    atoms: Option<&[StateSet]>,
+    roots: &[NodeId],
+    scope: Scope,
+    stop: &Stop,
+) -> Result<Evaluation<'a>, CheckError> {
+    let scope = match chain.initial.len() {
+        1 => scope,
+        _ => Scope::AllStates,
+    };
+    let nodes = scopes(formula, roots, scope);
+    let bytes = nodes.len().saturating_mul(chain.size() / 8);
+    require_memory(bytes, "the truth values of all subformulas")?;
+    let mut evaluation = Evaluation {
+        formula,
+        probabilities: Probabilities::new(Graph::new(chain), stop.clone()),
+        truths: FxHashMap::with_capacity_and_hasher(nodes.len(), Default::default()),
+    };
+    for (count, (id, scope)) in nodes.into_iter().enumerate() {
+        if count % 64 == 0 || chain.size() > 64 {
+            stop.check()?;
+        }
+        let truth = match (formula.node(id), atoms) {
+            (Node::Atom(atom), Some(atoms)) => atoms[atom.index()].clone(),
+            (node, _) => evaluation.decide(node, scope)?,
+        };
+        evaluation.truths.insert(id, (scope, truth));
+    }
+    Ok(evaluation)
+}
+
+/// The nodes below `roots`, operands first, each with the states in which its truth is needed.
+fn scopes(formula: &Formula, roots: &[NodeId], scope: Scope) -> Vec<(NodeId, Scope)> {
+    let mut scopes = FxHashMap::default();
+    let mut pending = Vec::from_iter(roots.iter().map(|root| (*root, scope)));
+    while let Some((id, scope)) = pending.pop() {
+        if scopes.get(&id).is_some_and(|known| *known >= scope) {
+            continue;
+        }
+        scopes.insert(id, scope);
+        let node = formula.node(id);
+        // Only a connective is content with its operands' truth in the same state.
+        let below = match node {
+            Node::Not(_) | Node::And(_) | Node::Or(_) | Node::Implies(..) | Node::Iff(..) => scope,
+            _ => Scope::AllStates,
+        };
+        pending.extend(node.operands().map(|operand| (operand, below)));
+    }
+    let mut nodes = Vec::from_iter(scopes);
+    nodes.sort_unstable_by_key(|(id, _)| *id);
+    nodes
 }
 
 impl<'a> Evaluation<'a> {
-    /// `atoms`, if given, has the states of each atom in place of the chain's labels and values.
-    pub(crate) fn new(
-        chain: &'a Chain,
-        formula: &'a Formula,
-        atoms: Option<&[StateSet]>,
-        roots: &[NodeId],
-        scope: Scope,
-        stop: &Stop,
-    ) -> Result<Self, CheckError> {
-        let nodes = formula.used_by(roots);
-        let bytes = nodes.len().saturating_mul(chain.size() / 8);
-        require_memory(bytes, "the truth values of all subformulas")?;
-        let scope = if chain.initial.len() > 1 {
-            Scope::AllStates
-        } else {
-            scope
-        };
-        let mut scopes = vec![scope; formula.node_count()];
-        for &id in nodes.iter().rev() {
-            let node = formula.node(id);
-            let looks_around = matches!(node, Node::Probability(..) | Node::Everywhere(_));
-            if looks_around || scopes[id.index()] == Scope::AllStates {
-                node.operands()
-                    .for_each(|operand| scopes[operand.index()] = Scope::AllStates);
-            }
-        }
-        let mut evaluation = Self {
-            formula,
-            probabilities: Probabilities::new(Graph::new(chain), stop.clone()),
-            truths: vec![None; formula.node_count()],
-        };
-        for (count, id) in nodes.into_iter().enumerate() {
-            if count % 64 == 0 || chain.size() > 64 {
-                stop.check()?;
-            }
-            let scope = scopes[id.index()];
-            let truth = match (formula.node(id), atoms) {
-                (Node::Atom(atom), Some(atoms)) => atoms[atom.index()].clone(),
-                (node, _) => evaluation.decide(node, scope)?,
-            };
-            evaluation.truths[id.index()] = Some((scope, truth));
-        }
-        Ok(evaluation)
-    }
-
     /// Whether `node` holds in `state`.
     ///
     /// # Panics
@@ -131,7 +148,9 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The least and the greatest [`Evaluation::probability`] in `states`, if there are any.
-    #[doc(hidden)]
+    ///
+    /// # Panics
+    /// If `node` is not below the roots, or there is no such state.
     pub fn extremes(
         &self,
         node: NodeId,
@@ -145,7 +164,7 @@ impl<'a> Evaluation<'a> {
             true => Scope::InitialState,
             false => Scope::AllStates,
         };
-        let all = self.probabilities.of(reach, scope)?;
+        let all = self.probabilities.of(&reach, scope)?;
         let values = states.iter().map(|state| &all[*state]);
         Ok(
             (values.clone().min().zip(values.max())).map(|(least, most)| match negated {
@@ -169,7 +188,6 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The [`Evaluation::bounds`] in each of `states`, or in none.
-    #[doc(hidden)]
     pub fn bounds_in(
         &self,
         node: NodeId,
@@ -195,7 +213,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn decided(&self, node: NodeId) -> &(Scope, StateSet) {
-        let entry = self.truths[node.index()].as_ref();
+        let entry = self.truths.get(&node);
         entry.expect("the node is below the roots of the check")
     }
 
@@ -230,45 +248,15 @@ impl<'a> Evaluation<'a> {
             }
             Node::Iff(a, b) => complement(self.truth(*a) ^ self.truth(*b)),
             Node::Everywhere(a) => graph.uniform(graph.reachable().is_subset(self.truth(*a))),
-            Node::Probability(comparison, threshold, path) => match self.reach(path) {
-                (reach, false) => self.compare(reach, *comparison, threshold, scope)?,
-                (reach, true) => {
-                    let rest = Rational::ONE - threshold;
-                    self.compare(reach, comparison.mirrored(), &rest, scope)?
-                }
-            },
+            Node::Probability(comparison, threshold, path) => {
+                let (reach, negated) = self.reach(path);
+                let (comparison, threshold) = match negated {
+                    true => (comparison.mirrored(), Rational::ONE - threshold),
+                    false => (*comparison, threshold.clone()),
+                };
+                (self.probabilities).states_where(reach, comparison, threshold, scope)?
+            }
             other => unreachable!("the checker knows every operator, but not {other:?}"),
-        })
-    }
-
-    /// The states whose probability of `reach` stands in `comparison` to `threshold`.
-    fn compare(
-        &self,
-        reach: Reach,
-        comparison: Comparison,
-        threshold: &Rational,
-        scope: Scope,
-    ) -> Result<StateSet, CheckError> {
-        let graph = self.graph();
-        let meets = |value: &Rational| comparison.holds(value, threshold);
-        if *threshold > Rational::ZERO && *threshold < Rational::ONE {
-            let orders = self.probabilities.compare(reach, threshold, scope)?;
-            return Ok(graph.select(|state| comparison.holds(&orders[state], &Ordering::Equal)));
-        }
-        // All values strictly between 0 and 1 compare alike with such a threshold.
-        let between = meets(&Rational::from_parts(1.into(), 2u8.into()));
-        let stop = &self.probabilities.stop;
-        let mut exceptions = graph.uniform(false);
-        if meets(&Rational::ZERO) != between {
-            exceptions |= complement(reach.possible(graph, stop)?);
-        }
-        if meets(&Rational::ONE) != between {
-            exceptions |= reach.almost_sure(graph, stop)?;
-        }
-        Ok(if between {
-            complement(exceptions)
-        } else {
-            exceptions
         })
     }
 }

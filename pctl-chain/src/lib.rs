@@ -1,0 +1,32 @@
+//! Markov chains and the exact PCTL model checker: all that a model's correctness rests on, beside
+//! the parser.
+//!
+//! This crate knows no encoding and reads formulas as they were parsed, so it can judge them all.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `chain`, `simple`, `hidden` | The two kinds of chain, and what a simple one means |
+//! | `checker`, [`linear`], `limits` | The verdicts |
+//! | `to_simple`, `toss_graph`, `compact` | Build simple chains, which are then checked like any other |
+//! | `json` | The serde form of both kinds |
+//!
+//! What `pctl-model` re-exports is stable. The rest serves the other `pctl` crates, and is no promise.
+
+mod chain;
+mod checker;
+mod compact;
+mod hidden;
+pub mod import;
+mod json;
+mod limits;
+pub mod linear;
+mod simple;
+mod to_simple;
+mod toss_graph;
+
+pub use chain::Chain;
+pub use checker::{Evaluation, check, check_initial};
+pub use compact::{compact, reachable};
+pub use limits::CheckError;
+pub use simple::{InvalidChain, SimpleChain, State};
+pub use toss_graph::{Side, TossGraph};
