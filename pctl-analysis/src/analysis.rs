@@ -7,11 +7,13 @@ use pctl_ast::normal::{Term, TermId};
 
 use crate::problem::{Problem, Requirements};
 use crate::reasoner::{Contradiction, Reasoner};
-use crate::rules::case_splits;
+use crate::rules::{WORTHWHILE_GAIN, case_splits};
 use crate::{Case, Technique, Work};
 
 /// The most states of a chain that any engine looks for.
 pub const MAX_SIZE: usize = 4096;
+/// The most options of a top-level disjunction that are analysed apart.
+const MAX_CHOICES: usize = 4;
 
 /// A formula, split into cases that together cover every smallest model.
 pub struct Analysis {
@@ -126,7 +128,7 @@ fn find_cases(
     let least = cases.iter().map(|case| case.size.states).min();
     let gain = |case: &Case| case.size.states.saturating_sub(least.unwrap_or(0));
     let is_worthwhile = chosen.iter().all(|case| gain(case) > 0)
-        || (chosen.iter()).any(|case| gain(case) >= problem.tuning.worthwhile_gain);
+        || (chosen.iter()).any(|case| gain(case) >= WORTHWHILE_GAIN);
     match chosen.is_empty() {
         true => Err(Contradiction(vec![disjunction])),
         false => Ok(if is_worthwhile { chosen } else { cases }),
@@ -136,7 +138,7 @@ fn find_cases(
 /// The first short disjunction in the initial state that speaks of other states, and its options.
 fn choice<'a>(problem: &'a Problem, requirements: &Requirements) -> Option<(TermId, &'a [TermId])> {
     let options = |&term: &TermId| match problem.term(term) {
-        Term::Or(options) if options.len() <= problem.tuning.max_choices => {
+        Term::Or(options) if options.len() <= MAX_CHOICES => {
             problem.is_temporal(term).then_some((term, &options[..]))
         }
         _ => None,

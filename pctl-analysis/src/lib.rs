@@ -1,4 +1,4 @@
-//! What every model of a formula must contain, and the settings that all engines share.
+//! What every model of a formula must contain.
 //!
 //! The `reasoner` propagates within a budget, so it may miss a fact but never invents one. The
 //! `rules` are sound: each returns a number of states with its argument. The `hints` only guess.
@@ -14,23 +14,22 @@ mod case;
 pub mod fractions;
 #[doc(hidden)]
 pub mod hints;
+mod limits;
 #[doc(hidden)]
 pub mod problem;
 mod reasoner;
 #[doc(hidden)]
 pub mod rules;
 mod technique;
-mod tuning;
+mod work;
 
 pub use technique::Technique;
 #[doc(hidden)]
 pub use {
     analysis::{Analysis, MAX_SIZE, RealStates},
     case::Case,
+    limits::Limits,
     reasoner::{Contradiction, Propagator},
     technique::named,
-    tuning::{
-        Cost, EliminationTuning, NumericTuning, RangeTuning, SanityTuning, SketchTuning, Tuning,
-        Work,
-    },
+    work::{Cost, MS, Work},
 };

@@ -3,6 +3,7 @@
 mod allowance;
 mod atom;
 mod comparison;
+mod components;
 #[doc(hidden)] // Shared with pctl-model and the command.
 pub mod definitions;
 mod doubts;
@@ -30,6 +31,7 @@ mod view;
 
 pub use atom::Atom;
 pub use comparison::Comparison;
+pub use components::components;
 pub use formula::{AtomId, Formula, Node, NodeId, Path};
 pub use fragment::Fragment;
 pub use source::{Source, SourceError};

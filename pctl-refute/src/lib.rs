@@ -25,9 +25,11 @@ mod unroll;
 #[doc(hidden)]
 pub use {
     certificate::Writer,
-    elimination::{Elimination, Refuted, Verdict},
-    numeric::{Ceiling, Guess, Numeric, Progress},
+    elimination::{Elimination, EliminationLimits, Refuted, Verdict},
+    numeric::{Ceiling, Guess, Numeric, NumericLimits, Progress},
 };
 
 /// Where a recursion has less than the first of its stack left, it gets the second, in bytes.
 const STACK: (usize, usize) = (256 << 10, 4 << 20);
+/// The factor by which a budget or a horizon grows once it proves too low.
+const GROWTH: u32 = 4;

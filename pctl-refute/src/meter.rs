@@ -2,12 +2,14 @@
 
 use std::cell::Cell;
 
-use pctl_analysis::{Tuning, Work};
+use pctl_analysis::{Cost, Work};
 use pctl_ast::Stop;
 use pctl_backends::BackendError;
 
 /// The work between two looks at the stop signal.
 const POLL: Work = 1 << 16;
+/// Starting a solver, for each term of the formula.
+pub const SESSION_COST: Cost = Cost(100_000, 200);
 
 /// Why a slice ended without a verdict.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,21 +26,21 @@ pub enum Unfinished {
 pub type Limited<T> = Result<T, Unfinished>;
 
 /// What one slice may use.
-pub struct Meter<'a> {
+pub struct Meter<'a, L> {
     /// The work that is left.
     pub left: Cell<Work>,
     /// The work that was done after none was left.
     pub excess: Cell<Work>,
-    pub tuning: &'a Tuning,
+    pub limits: L,
     pub stop: &'a Stop,
 }
 
-impl<'a> Meter<'a> {
-    pub fn new(tuning: &'a Tuning, stop: &'a Stop) -> Self {
+impl<'a, L> Meter<'a, L> {
+    pub fn new(limits: L, stop: &'a Stop) -> Self {
         Self {
             left: Cell::new(0),
             excess: Cell::new(0),
-            tuning,
+            limits,
             stop,
         }
     }

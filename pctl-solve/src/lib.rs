@@ -37,6 +37,7 @@ mod roles;
 mod sanity;
 mod search;
 mod smtlib;
+mod tuning;
 
 pub use json::JSON_VERSION;
 pub use options::{ChainKind, Encoding, MAX_BOUND, Options, Progress};

@@ -5,13 +5,14 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pctl_analysis::{Tuning, named};
+use pctl_analysis::named;
 use pctl_ast::Stop;
 use pctl_backends::{Backend, Cadical};
 use pctl_constraints::Logic;
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::Technique;
+use crate::tuning::Tuning;
 
 /// The largest [`Options::bound`] that is accepted.
 pub const MAX_BOUND: usize = pctl_analysis::MAX_SIZE;
@@ -152,7 +153,7 @@ impl Options {
             engine_budget,
             ..self.clone()
         };
-        let analysis = &mut options.tuning.analysis_budget;
+        let analysis = &mut options.tuning.analysis.budget;
         analysis.0 = analysis.0.min(engine_budget);
         options
     }

@@ -52,7 +52,7 @@ impl Gadgets {
             let demands = (step.carried.clone(), step.events.clone(), goals);
             let index = known.entry(demands).or_insert_with(|| {
                 let intervals = step.events.len() + step.paths.len();
-                reasoner.charged += reasoner.tuning.toss_graph_cost * intervals as Work;
+                reasoner.charged += 6_000 * intervals as Work;
                 let states = denominators::hidden_states_for(step);
                 let toss_graph = toss_graph(reasoner.problem, step).filter(|b| b.tosses.len() > 1);
                 (states > 0 || toss_graph.is_some()).then(|| {
@@ -77,7 +77,7 @@ impl Gadgets {
 
 /// Tosses for the next step if that is constrained, and otherwise for the goals of the untils.
 fn toss_graph(problem: &Problem, step: &Distribution) -> Option<TossGraph> {
-    let guess = |ranges: &[_], overlap| knuth_yao::guess(ranges, overlap, &problem.tuning);
+    let guess = |ranges: &[_], overlap| knuth_yao::guess(ranges, overlap);
     let exclusive: Vec<_> = step.exclusive.iter().map(|(_, range)| range).collect();
     if exclusive.len() > 2 {
         return guess(&exclusive, Overlap::Exclusive).map(TossGraph::in_one_step);

@@ -7,8 +7,14 @@ use dashu_int::UBig;
 use pctl_ast::Rational;
 use pctl_chain::TossGraph;
 
-use crate::Tuning;
 use crate::fractions::{Interval, least_common_multiple};
+
+/// The longest denominator for which a graph of tosses is guessed, in bits.
+const MAX_TOSS_BITS: usize = 512;
+/// The highest small multiple of that denominator that is tried.
+const TOSS_MULTIPLES: usize = 16;
+/// How many of its doublings are tried, from the first that is fine enough.
+const TOSS_DOUBLINGS: usize = 3;
 
 /// How events lie to each other.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,18 +25,18 @@ pub enum Overlap {
 }
 
 /// The smallest graph found whose outcomes make up events with probabilities in the intervals.
-pub fn guess(intervals: &[&Interval], overlap: Overlap, tuning: &Tuning) -> Option<TossGraph> {
+pub fn guess(intervals: &[&Interval], overlap: Overlap) -> Option<TossGraph> {
     let mut unit = UBig::ONE;
     for exact in intervals.iter().filter_map(|interval| interval.exact()) {
         unit = least_common_multiple(&unit, exact.denominator());
-        if unit.bit_len() > tuning.max_toss_bits {
+        if unit.bit_len() > MAX_TOSS_BITS {
             return None;
         }
     }
     let shares = |total: UBig| weights(intervals, overlap, &total);
-    let doubled = (0..tuning.max_toss_bits).filter_map(|bits| shares(&unit << bits));
-    let multiples = (3..=tuning.toss_multiples).filter_map(|factor| shares(&unit * factor));
-    let options = doubled.take(tuning.toss_doublings).chain(multiples);
+    let doubled = (0..MAX_TOSS_BITS).filter_map(|bits| shares(&unit << bits));
+    let multiples = (3..=TOSS_MULTIPLES).filter_map(|factor| shares(&unit * factor));
+    let options = doubled.take(TOSS_DOUBLINGS).chain(multiples);
     let graphs =
         options.flat_map(|weights| [true, false].map(|bulk| TossGraph::new(&weights, bulk)));
     graphs.min_by_key(|graph| (graph.tosses.len(), graph.repeats()))
@@ -88,7 +94,7 @@ mod tests {
                 complement: at_least(Rational::ONE - &share),
                 lower: at_least(share),
             };
-            let graph = guess(&[&interval], Overlap::Exclusive, &Tuning::default());
+            let graph = guess(&[&interval], Overlap::Exclusive);
             assert_eq!(graph.unwrap().tosses.len(), fewest, "{interval:?}");
         }
     }

@@ -8,7 +8,7 @@ use super::Problem;
 /// Moves the clauses of `pairs` that form groups into the result, and leaves the rest, each once.
 /// A clause is dropped only when one group holds the negations of both its literals.
 pub fn extract_groups(problem: &Problem, pairs: &mut Vec<[TermId; 2]>) -> Vec<Vec<TermId>> {
-    let (min_group, max_members) = problem.tuning.exclusion_members;
+    let (min_group, max_members) = problem.limits.exclusion_members;
     let mut degree = vec![0; problem.term_count()];
     let mut members = Vec::new();
     for &literal in pairs.iter().flatten() {

@@ -9,14 +9,14 @@ use fixedbitset::FixedBitSet;
 pub use labelling::{bare_state, label, labelled_chain};
 use pctl_ast::normal::{NormalForm, PathId, Proposition, Term, TermId, Threshold};
 pub use requirements::Requirements;
-pub use unfolding::{Then, Unfolding};
+pub use unfolding::{MAX_PATHS, Then, Unfolding};
 
-use crate::{Technique, Tuning};
+use crate::{Limits, Technique};
 
 /// A normal form with the one-step unfolding of each of its paths.
 pub struct Problem {
     pub normal: NormalForm,
-    pub tuning: Tuning,
+    pub limits: Limits,
     /// The term for `"init"`, if the formula mentions it.
     pub initial: Option<TermId>,
     /// Whether some term speaks of all reachable states.
@@ -40,10 +40,10 @@ impl Problem {
         mut normal: NormalForm,
         bound: usize,
         without: &[Technique],
-        tuning: &Tuning,
+        limits: &Limits,
     ) -> Self {
-        let long = unfolding::LongRanges::new(&normal, bound, tuning);
-        let unfoldings = unfolding::unfold_all(&mut normal, &long, tuning);
+        let long = unfolding::LongRanges::new(&normal, bound, limits);
+        let unfoldings = unfolding::unfold_all(&mut normal, &long, limits);
         let mut temporal = Vec::with_capacity(normal.term_ids().len());
         let mut bounds = vec![Vec::new(); unfoldings.len()];
         let (mut initial, mut has_filters, mut is_quantitative) = (None, false, false);
@@ -63,7 +63,7 @@ impl Problem {
                 Term::Bound(path, threshold) => {
                     is_quantitative |= !threshold.is_qualitative();
                     has_long_numbers |= !threshold.is_qualitative()
-                        && unfoldings[path.index()].depth > tuning.unrolled_steps.0;
+                        && unfoldings[path.index()].depth > limits.unrolled_steps.0;
                     bounds[path.index()].push(id);
                     true
                 }
@@ -78,7 +78,7 @@ impl Problem {
         }
         Self {
             normal,
-            tuning: tuning.clone(),
+            limits: *limits,
             is_quantitative,
             has_long_numbers,
             long_range: long.most_steps(),

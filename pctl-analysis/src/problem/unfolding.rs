@@ -4,7 +4,10 @@ use pctl_ast::Steps;
 use pctl_ast::normal::{NormalForm, Path, PathId, Term, TermId, Threshold};
 use rustc_hash::FxHashMap;
 
-use crate::Tuning;
+use crate::Limits;
+
+/// No further step bounds are unrolled once there are this many paths.
+pub const MAX_PATHS: usize = 100_000;
 
 /// In a real state a path's probability is 0 without `stay` and 1 with `win`, which implies
 /// `stay`. Otherwise it is that of `then`, averaged over the next real state.
@@ -69,10 +72,10 @@ impl Unfolding {
 }
 
 /// Unfolds every path, and those that this brings up, in the order of [`NormalForm::path_ids`].
-pub fn unfold_all(normal: &mut NormalForm, long: &LongRanges, tuning: &Tuning) -> Vec<Unfolding> {
+pub fn unfold_all(normal: &mut NormalForm, long: &LongRanges, limits: &Limits) -> Vec<Unfolding> {
     let mut unfoldings = Vec::new();
     while let Some(path) = normal.path_ids().nth(unfoldings.len()) {
-        let unfolding = unfold(normal, path, long, tuning);
+        let unfolding = unfold(normal, path, long, limits);
         unfoldings.extend([unfolding, unfolding.complement()]);
     }
     for path in normal.path_ids() {
@@ -94,13 +97,13 @@ pub struct LongRanges {
 }
 
 impl LongRanges {
-    pub fn new(normal: &NormalForm, bound: usize, tuning: &Tuning) -> Self {
+    pub fn new(normal: &NormalForm, bound: usize, limits: &Limits) -> Self {
         let (mut longest, mut paths) = (FxHashMap::default(), 0);
         for term in normal.term_ids() {
             if let Term::Bound(path, threshold) = normal.term(term)
                 && let Path::Until(hold, goal, steps) = normal.path(*path)
                 && threshold.is_qualitative()
-                && steps.horizon() > tuning.unrolled_steps.1
+                && steps.horizon() > limits.unrolled_steps.1
             {
                 let parts = [steps.first(), steps.horizon() - steps.first()].into_iter();
                 for part in parts.take_while(|&part| part as usize <= bound) {
@@ -111,7 +114,7 @@ impl LongRanges {
             }
         }
         // Half unfolded, they would only take the room of the short ones.
-        if paths > tuning.max_paths / 2 {
+        if paths > MAX_PATHS / 2 {
             longest.clear();
         }
         Self { longest }
@@ -130,7 +133,7 @@ impl LongRanges {
     }
 }
 
-fn unfold(normal: &mut NormalForm, path: PathId, long: &LongRanges, tuning: &Tuning) -> Unfolding {
+fn unfold(normal: &mut NormalForm, path: PathId, long: &LongRanges, limits: &Limits) -> Unfolding {
     let step = normal.step(path);
     let positive = normal.bound(path, Threshold::POSITIVE);
     let certain = normal.bound(path, Threshold::CERTAIN);
@@ -152,11 +155,11 @@ fn unfold(normal: &mut NormalForm, path: PathId, long: &LongRanges, tuning: &Tun
             unfolding.then = Then::Shifted(normal.add_path(step.rest));
             unfolding.depth = 1;
         }
-        Path::Release(..) => return unfold(normal, !path, long, tuning).complement(),
+        Path::Release(..) => return unfold(normal, !path, long, limits).complement(),
         Path::Until(_, _, Steps::UNBOUNDED) => unfolding.then = Then::Same,
         Path::Until(hold, goal, steps) => {
-            let (unrolled, shifted) = tuning.unrolled_steps;
-            let has_room = normal.path_ids().len() < tuning.max_paths;
+            let (unrolled, shifted) = limits.unrolled_steps;
+            let has_room = normal.path_ids().len() < MAX_PATHS;
             let mut over = |steps| normal.add_path(Path::Until(hold, goal, steps));
             unfolding.depth = steps.horizon();
             unfolding.unbounded = Some(over(Steps::UNBOUNDED));

@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use pctl_ast::normal::TermId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Obligations, Reasoner, Seeds};
-use crate::Work;
+use super::{CONJUNCTION_COST, LOOKUP_COST, Obligations, Reasoner, Seeds};
+use crate::{Cost, Work};
 
 /// A conjunction of terms with all that propagation derives from it.
 #[derive(Debug, Clone)]
@@ -60,7 +60,7 @@ impl Condition {
             return Err(Contradiction(seeds));
         };
         implied.sort_unstable();
-        reasoner.charged += reasoner.tuning.condition_cost.of(implied.len());
+        reasoner.charged += Cost(300, 12).of(implied.len());
         Ok((Self { seeds, implied }, obligations))
     }
 
@@ -97,8 +97,8 @@ impl ConditionGraph {
     ) -> Result<Conditions, Contradiction> {
         let mut found = Conditions::default();
         let mut next = self.nodes_of(reasoner, starts.into_iter())?;
-        for followed in 0..reasoner.tuning.max_conditions {
-            reasoner.charged += reasoner.tuning.lookup_cost * next.len() as Work;
+        for followed in 0..reasoner.limits.max_conditions {
+            reasoner.charged += LOOKUP_COST * next.len() as Work;
             found.extend(next.into_iter().filter(|node| !known.contains(node)));
             let Some(&node) = found.get_index(followed) else {
                 break;
@@ -108,7 +108,7 @@ impl ConditionGraph {
             }
             next = self.nodes[node].demands.clone()?;
         }
-        found.truncate(reasoner.tuning.max_conditions);
+        found.truncate(reasoner.limits.max_conditions);
         Ok(found)
     }
 
@@ -122,7 +122,7 @@ impl ConditionGraph {
             if reasoner.is_spent() {
                 break;
             }
-            reasoner.charged += reasoner.tuning.conjunction_cost.of(seeds.len());
+            reasoner.charged += CONJUNCTION_COST.of(seeds.len());
             seeds.retain(|&term| !reasoner.holds(term));
             if !self.by_seeds.contains_key(&seeds) {
                 let node = self.node_of(reasoner, seeds.clone());

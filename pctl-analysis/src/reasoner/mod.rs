@@ -12,12 +12,19 @@ pub use propagator::Propagator;
 use rustc_hash::FxHashMap;
 
 use crate::problem::{Problem, Requirements};
-use crate::{Tuning, Work};
+use crate::{Cost, Limits, Work};
+
+/// The further budget for each pair of steps in the longest range that is unfolded.
+const LONG_RANGE_BUDGET: Work = 400;
+/// Looking up one term or condition in a table.
+pub const LOOKUP_COST: Work = 12;
+/// Finding the condition of a conjunction, for each conjunct.
+pub const CONJUNCTION_COST: Cost = Cost(90, 6);
 
 /// Knowledge about one real state. A term stands for its truth in that state.
 pub struct Reasoner<'a> {
     pub problem: &'a Problem,
-    pub tuning: &'a Tuning,
+    pub limits: &'a Limits,
     pub state: Propagator,
     /// The work done besides propagation.
     pub charged: Work,
@@ -35,10 +42,10 @@ impl<'a> Reasoner<'a> {
     ) -> Self {
         let state = Propagator::new(problem.term_count());
         let pairs = requirements.exclusive.iter().map(|g| g.len().pow(2) / 2);
-        let steps = problem.tuning.long_range_budget * problem.long_range.pow(2) as Work;
+        let steps = LONG_RANGE_BUDGET * problem.long_range.pow(2) as Work;
         let mut reasoner = Self {
-            budget: (problem.tuning.analysis_budget.of(pairs.sum()) + steps) / thrift,
-            tuning: &problem.tuning,
+            budget: (problem.limits.budget.of(pairs.sum()) + steps) / thrift,
+            limits: &problem.limits,
             charged: 0,
             problem,
             state,
@@ -60,7 +67,7 @@ impl<'a> Reasoner<'a> {
     }
 
     pub fn work(&self) -> Work {
-        self.charged + self.tuning.visit_cost * self.state.steps
+        self.charged + 3 * self.state.steps
     }
 
     pub fn holds(&self, term: TermId) -> bool {
@@ -173,7 +180,7 @@ impl<'a> Reasoner<'a> {
         // If `a` implies `b`, then `X a` is at most as likely as `X b`.
         let mut lemmas = 0;
         for &(event, path) in &events {
-            if lemmas > self.tuning.max_event_lemmas || self.is_spent() {
+            if lemmas > self.limits.max_event_lemmas || self.is_spent() {
                 break;
             }
             let implied = self.assuming(&[event], |reasoner| {

@@ -40,7 +40,7 @@ impl Obligations {
             }
         }
         reasoner.state.steps += reasoner.state.mark() as u64;
-        reasoner.charged += reasoner.tuning.obligation_cost * paths;
+        reasoner.charged += 12 * paths;
         obligations.carried.sort_unstable();
         obligations.forever.sort_unstable();
         obligations

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::occurrences::Occurrences;
-use super::premises;
+use super::{WORTHWHILE_GAIN, premises};
 use crate::problem::Requirements;
 use crate::reasoner::{Conditions, Contradiction, Reasoner, Seeds};
 use crate::{Case, Technique};
@@ -17,7 +17,7 @@ pub fn split(
     requirements: &Arc<Requirements>,
     bound: usize,
 ) -> Result<Vec<Case>, Contradiction> {
-    let (problem, tuning) = (reasoner.problem, reasoner.tuning);
+    let (problem, limits) = (reasoner.problem, reasoner.limits);
     let premises = premises::all(problem, requirements);
     let initial = requirements.initial.iter().copied();
     let root: Seeds = initial.chain(problem.initial).collect();
@@ -36,7 +36,7 @@ pub fn split(
         let least = |cases: &[Case], last| cases.iter().map(size_of).fold(last, usize::min);
         let size = count.size.states;
         let improves = best.as_ref().is_none_or(|(kept, last)| {
-            let gains = |case| size_of(case) >= size_of(last) + tuning.worthwhile_gain;
+            let gains = |case| size_of(case) >= size_of(last) + WORTHWHILE_GAIN;
             *kept == cases.len()
                 || least(&cases, size) > least(&cases[..*kept], size_of(last))
                 || cases[*kept..].iter().all(gains)
@@ -46,7 +46,7 @@ pub fn split(
             best = Some((cases.len(), last));
         }
         let enough = least(&cases, bound);
-        if round == tuning.max_splits || size > enough || !problem.uses(Technique::Cases) {
+        if round == limits.max_splits || size > enough || !problem.uses(Technique::Cases) {
             break;
         }
         let settled = never.len();

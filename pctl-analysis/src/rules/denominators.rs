@@ -103,7 +103,7 @@ fn common_determinant(
         }
     }
     let mut candidate = determinant.smallest();
-    for _ in 0..reasoner.tuning.determinants_tried {
+    for _ in 0..reasoner.limits.determinants_tried {
         let divides_power = |(&denominator, &steps): (&u64, &u32)| {
             let base = u128::from((&candidate << 1) % denominator);
             (0..steps).fold(1, |power, _| power * base % u128::from(denominator)) == 0
@@ -119,7 +119,7 @@ fn common_determinant(
 
 /// Groups share no state if one leads to a state that the other never leads to. Their sizes add.
 fn separate_groups(reasoner: &mut Reasoner, distributions: &[&Distribution]) -> AtLeast {
-    let (for_each, in_all) = reasoner.tuning.max_hidden_groups;
+    let (for_each, in_all) = reasoner.limits.max_hidden_groups;
     let mut groups = Vec::new();
     for step in distributions {
         let group = |(event, interval): &(TermId, Interval)| {

@@ -12,7 +12,7 @@ use pctl_ast::normal::{Path, PathId, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use crate::Technique;
-use crate::reasoner::{Condition, Obligations, Reasoner, Seeds, joined};
+use crate::reasoner::{CONJUNCTION_COST, Condition, Obligations, Reasoner, Seeds, joined};
 
 /// Different states of one run, each but the last a next state of the one before.
 pub struct Way {
@@ -112,7 +112,7 @@ impl Ways {
         let possible = [reasoner.problem.unfolding(until).positive];
         let (new, mut seeds) = (self.stages.len(), joined(carried, &possible));
         let mut next = loop {
-            reasoner.charged += reasoner.tuning.conjunction_cost.of(seeds.len());
+            reasoner.charged += CONJUNCTION_COST.of(seeds.len());
             seeds.retain(|&term| !reasoner.holds(term));
             let key = (until, seeds);
             if let Some(&known) = self.index.get(&key) {

@@ -8,6 +8,9 @@ use crate::Work;
 use crate::fractions::Interval;
 use crate::reasoner::{Condition, Contradiction, Obligations, Reasoner, Seeds, joined};
 
+/// The events from which a family of exclusive ones is grown.
+const FAMILY_STARTS: usize = 4;
+
 /// The probabilities in a state that satisfies a condition.
 pub struct Distribution {
     /// The condition.
@@ -71,7 +74,7 @@ impl Distribution {
                 _ => distribution.paths.push((path, interval)),
             }
         }
-        if (2..=reasoner.tuning.max_events).contains(&distribution.events.len()) {
+        if (2..=reasoner.limits.max_events).contains(&distribution.events.len()) {
             distribution.share_among_exclusive(reasoner)?;
         }
         distribution.events.retain(|(_, range)| range.is_inside());
@@ -94,7 +97,7 @@ impl Distribution {
     /// The probabilities of exclusive events sum to at most 1. So each leaves the others their
     /// lower bounds, and if those sum to 1 nothing else can happen.
     fn share_among_exclusive(&mut self, reasoner: &mut Reasoner) -> Result<(), Contradiction> {
-        let starts = self.events.len().min(reasoner.tuning.family_starts);
+        let starts = self.events.len().min(FAMILY_STARTS);
         let events = &mut self.events;
         let families = reasoner.assuming(&self.carried, |reasoner| {
             events.sort_by_cached_key(|(event, _)| {
@@ -165,6 +168,6 @@ fn intervals(reasoner: &mut Reasoner) -> Vec<(PathId, Interval)> {
             intervals.push((path, Interval { lower, complement }));
         }
     }
-    reasoner.charged += reasoner.tuning.interval_cost * intervals.len() as Work;
+    reasoner.charged += 600 * intervals.len() as Work;
     intervals
 }

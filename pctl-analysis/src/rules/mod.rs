@@ -23,6 +23,9 @@ use pctl_ast::normal::{PathId, TermId};
 
 use crate::reasoner::Seeds;
 
+/// A case that needs this many more states is kept even if another case gains nothing.
+pub const WORTHWHILE_GAIN: usize = 3;
+
 /// A lower bound on a number of states, with its reason.
 #[derive(Debug, Clone, Default)]
 pub struct AtLeast {

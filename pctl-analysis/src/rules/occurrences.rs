@@ -12,6 +12,11 @@ use super::{Argument, AtLeast, branching, clique, denominators, recurrence};
 use crate::Technique;
 use crate::reasoner::{Condition, ConditionGraph, Conditions, Contradiction, Reasoner, Seeds};
 
+/// The most conditions that are tried in pairs: without a premise, and for each premise.
+const TRIED_IN_PAIRS: [usize; 2] = [48, 20];
+/// The most conditions from which waypoints are sought.
+const WAYPOINT_STARTS: usize = 64;
+
 /// The conditions that occur in every model.
 pub struct Occurrences {
     pub root: Condition,
@@ -42,7 +47,7 @@ impl Occurrences {
         root: &Seeds,
         premises: &[Seeds],
     ) -> Result<Self, Contradiction> {
-        let (problem, tuning) = (reasoner.problem, reasoner.tuning);
+        let problem = reasoner.problem;
         let (mut graph, mut occurring) = ConditionGraph::new(reasoner)?;
         if problem.uses(Technique::Recurrence) && recurrence::learn(reasoner, &graph, &occurring) {
             (graph, occurring) = ConditionGraph::new(reasoner)?;
@@ -61,7 +66,7 @@ impl Occurrences {
         if problem.uses(Technique::Waypoints) && !premises.is_empty() {
             let mut steps = StepGraph::new(premises);
             let mut waypoints = steps.waypoints(reasoner, &root.seeds)?;
-            for &index in occurring.iter().take(tuning.waypoint_starts) {
+            for &index in occurring.iter().take(WAYPOINT_STARTS) {
                 waypoints.extend(steps.waypoints(reasoner, &graph.condition(index).seeds)?);
             }
             occurring.extend(graph.follow(reasoner, waypoints, &occurring)?);
@@ -105,8 +110,8 @@ impl Occurrences {
         reasoner: &mut Reasoner,
         more: &Conditions,
     ) -> Result<StateCount, Contradiction> {
-        let (problem, tuning) = (reasoner.problem, reasoner.tuning);
-        let in_pairs = tuning.tried_in_pairs[usize::from(!more.is_empty())];
+        let problem = reasoner.problem;
+        let in_pairs = TRIED_IN_PAIRS[usize::from(!more.is_empty())];
         let more = more.iter().map(|&index| self.condition(index));
         let all = [&self.root].into_iter().chain(self.occurring());
         let conditions: Vec<&Condition> = all.chain(more.clone()).collect();

@@ -9,7 +9,10 @@ use rustc_hash::FxBuildHasher;
 use super::occurrences::{Occurrences, StateCount};
 use crate::Work;
 use crate::problem::{Problem, Requirements};
-use crate::reasoner::{Conditions, Reasoner, Seeds};
+use crate::reasoner::{Conditions, LOOKUP_COST, Reasoner, Seeds};
+
+/// The most premises whose states are counted in one round. The rest are only tested for sense.
+const MAX_COUNTED_PREMISES: usize = 24;
 
 pub type Clause = Box<[TermId]>;
 
@@ -47,7 +50,7 @@ pub fn best<'a>(
     (mut size, enough): (usize, usize),
     never: &mut Vec<Clause>,
 ) -> Option<(&'a Seeds, StateCount)> {
-    let (settled, max_counted) = (never.len(), reasoner.tuning.max_counted_premises);
+    let (settled, max_counted) = (never.len(), MAX_COUNTED_PREMISES);
     let candidates = candidates(reasoner, occurrences, premises, never);
     let (mut best, mut counted) = (None, Vec::<&Candidate>::new());
     for candidate in &candidates {
@@ -105,7 +108,7 @@ fn candidates<'a>(
         let occurs = (occurrences.occurring().chain([&occurrences.root]))
             .any(|c| premise.iter().all(|&t| holds(t) || c.implies(t)));
         let is_false = premise.iter().any(|&term| holds(!term));
-        reasoner.charged += reasoner.tuning.lookup_cost * occurrences.occurring().len() as Work;
+        reasoner.charged += LOOKUP_COST * occurrences.occurring().len() as Work;
         if occurs || is_false || never.contains(&negation(premise)) {
             continue;
         }

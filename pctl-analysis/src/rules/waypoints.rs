@@ -76,7 +76,7 @@ impl<'a> StepGraph<'a> {
 
     /// The parts of a node's next states, unless the goal may hold in it or anything may follow.
     fn onward(&mut self, reasoner: &mut Reasoner, node: usize, goal: TermId) -> Option<Vec<usize>> {
-        reasoner.charged += reasoner.tuning.route_cost;
+        reasoner.charged += 60;
         let seeds = &self.nodes[node].condition.seeds;
         let may_hold = || reasoner.allows(&[seeds, &[goal]]);
         let is_end = *self.ends.entry((node, goal)).or_insert_with(may_hold);
@@ -150,7 +150,7 @@ impl<'a> StepGraph<'a> {
         if matches!(self.nodes[node].next, Next::Unexplored) {
             let carried = self.nodes[node].obligations.carried.clone();
             let has_room =
-                self.nodes.len() < reasoner.tuning.max_step_nodes && !reasoner.is_spent();
+                self.nodes.len() < reasoner.limits.max_step_nodes && !reasoner.is_spent();
             let parts = has_room.then(|| split(reasoner, &carried, self.premises));
             self.nodes[node].next = parts.flatten().map_or(Next::Anything, |parts| {
                 let nodes = parts.into_iter().flat_map(|p| self.node(reasoner, p));
@@ -164,7 +164,7 @@ impl<'a> StepGraph<'a> {
 /// Conjunctions that together cover `seeds`, unless there are too many: one for each premise that
 /// may hold with them, provided that one premise must.
 fn split(reasoner: &mut Reasoner, seeds: &[TermId], premises: &[Seeds]) -> Option<Vec<Seeds>> {
-    let mut tries = reasoner.tuning.cover_tries;
+    let mut tries = reasoner.limits.cover_tries;
     let parts = reasoner.assuming(seeds, |reasoner| {
         let mut open = Vec::new();
         for premise in premises {
@@ -174,7 +174,7 @@ fn split(reasoner: &mut Reasoner, seeds: &[TermId], premises: &[Seeds]) -> Optio
             if reasoner.allows(&[premise]) {
                 open.push(premise);
             }
-            if open.len() > reasoner.tuning.max_parts {
+            if open.len() > reasoner.limits.max_parts {
                 return None;
             }
         }

@@ -14,7 +14,7 @@
 //! support each other give one that demands a way out of their set. There are finitely many chains
 //! of a size, so this ends, for the whole language.
 //!
-//! Short step bounds are unrolled, as far as the tuning says, and with the thresholds 0 and 1 as far
+//! Short step bounds are unrolled, as far as the limits say, and with the thresholds 0 and 1 as far
 //! as the search's bound. A longer one is approximated in the clauses and computed exactly on each
 //! candidate.
 
@@ -35,3 +35,27 @@ pub use {
     shape::{Aim, Complete, Shape},
     strategy::Strategy,
 };
+
+/// The limits of an [`Encoder`]. Tests lower them, so that small formulas run into them.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// More clauses than this are an error, lemmas included.
+    pub max_clauses: usize,
+    /// Up to this many literals are excluded pairwise, and not with a counter.
+    pub max_pairwise: usize,
+    /// The most explanations for one candidate.
+    pub max_explanations: usize,
+    /// Making one explanation smaller may solve for about this many nodes in all.
+    pub shrinking_budget: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_clauses: usize::MAX,
+            max_pairwise: 5,
+            max_explanations: 16,
+            shrinking_budget: 5_000,
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! The ways to leave models out that are worth a try, because they make an encoding much easier.
 
-use pctl_analysis::{Analysis, Technique, Tuning, Work};
+use pctl_analysis::{Analysis, Technique, Work};
 
 use super::layout::Seating;
 use super::{Aim, Layout, Shape};
@@ -24,6 +24,8 @@ const STRATEGIES: [(Layout, Aim, u8, Work); 16] = [
     (Layout::Ring, Aim::AllOnGrid, 0, 5),
     (Layout::Sparse, Aim::AllOnGrid, 0, 5),
 ];
+/// The lemmas for each state that a try with ready-made tosses gets on top.
+const LEMMAS_PER_STATE: usize = 4;
 
 /// One such way, for one case.
 pub struct Strategy {
@@ -68,7 +70,7 @@ impl Strategy {
     }
 
     /// The lemmas that a model takes. The values of ready-made tosses are on no ladder.
-    pub fn expected_lemmas(&self, size: usize, tuning: &Tuning) -> usize {
-        usize::from(self.shape.layout == Layout::Built) * tuning.lemmas_per_state * size
+    pub fn expected_lemmas(&self, size: usize) -> usize {
+        usize::from(self.shape.layout == Layout::Built) * LEMMAS_PER_STATE * size
     }
 }

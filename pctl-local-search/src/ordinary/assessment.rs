@@ -2,15 +2,20 @@
 
 use std::rc::Rc;
 
+use pctl_analysis::Cost;
 use pctl_ast::normal::TermId;
 use rustc_hash::FxHashSet;
 
-use super::Workshop;
 use super::claims::{Measure, RunClaim, TOLERANCE, Until};
 use super::sketch::Sketch;
+use super::{UNTIL_COST, Workshop};
 
 /// With fewer states times steps, an until is done before a look at the clock would pay.
 const LONG: usize = 1_000;
+/// What it costs on top, in every other run, if a claim needs a state that is missing.
+const LACKING: f64 = 1000.0;
+/// What it costs on top in those runs if a claim on the next step is false.
+const BROKEN_STEP: f64 = 30.0;
 
 /// A sketch with its numbers.
 #[derive(Clone)]
@@ -68,7 +73,7 @@ impl Workshop<'_> {
                     let is_first = needed
                         .filter(is_lacking)
                         .is_some_and(|term| lacked.insert(term));
-                    let lacking = f64::from(is_first) * self.tuning.lacking;
+                    let lacking = f64::from(is_first) * LACKING;
                     misses.push(Miss {
                         state,
                         term,
@@ -82,7 +87,7 @@ impl Workshop<'_> {
                 let distance = claim.distance(sketch.chance(state, claim.event));
                 note(
                     claim.term,
-                    self.tuning.broken_step,
+                    BROKEN_STEP,
                     distance,
                     false,
                     claim.is_lower.then_some(claim.event),
@@ -100,7 +105,7 @@ impl Workshop<'_> {
             }
             claims += 1 + own.kind.steps.len() + own.kind.runs.len();
         }
-        self.work += self.tuning.claim_cost.of(claims);
+        self.work += Cost(500, 35).of(claims);
         assessed.misses = misses;
         assessed
     }
@@ -158,7 +163,7 @@ impl Workshop<'_> {
                     (solution.values.into(), solution.effort)
                 }
             };
-            self.work += self.tuning.until_cost.of(effort);
+            self.work += UNTIL_COST.of(effort);
             (values[index], last) = (Some(own.clone()), Some((until, own)));
         }
         values

@@ -3,9 +3,9 @@
 //! As a mere cost, such a claim is no dearer for being broken twice, and the search would break it
 //! at will to meet all others.
 
-use super::Workshop;
 use super::claims::Until;
 use super::sketch::Sketch;
+use super::{ROW_COST, Workshop};
 
 /// By state, the untils whose value must stay 0 there.
 pub struct Bans(Vec<Vec<Until>>);
@@ -42,7 +42,7 @@ impl Workshop<'_> {
                 pending.extend(own.edges.iter().map(|edge| (edge.target, until, steps - 1)));
             }
         }
-        self.work += self.tuning.row_cost.of(4 * pending.len());
+        self.work += ROW_COST.of(4 * pending.len());
         Bans(bans)
     }
 

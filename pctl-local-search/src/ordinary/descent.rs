@@ -1,51 +1,61 @@
 //! Improves the probabilities on a sketch's edges, by the method of Levenberg and Marquardt.
 
-use super::Workshop;
 use super::assessment::{Assessed, Miss};
 use super::claims::{Measure, RunClaim, Until};
 use super::least_squares::Linearised;
 use super::step::Polytopes;
 use super::values::Solution;
+use super::{POLYTOPE_COST, UNTIL_COST, Workshop};
 
 /// A claim that is met by more than this, in log-odds, is not in the way of the next step.
 const FAR: f64 = 1.5;
+const MAX_STEPS: usize = 30;
+const TRIES_PER_STEP: usize = 3;
+/// A descent ends when a step leaves more than this share of the error.
+const SLOW_PROGRESS: f64 = 0.9;
+/// It also ends when so many steps like the last would not make the move acceptable.
+const STEPS_AHEAD: f64 = 3.0;
+/// A step weighs so many claims and so many for each state, unless the square of their number
+/// times the edges would pass the third.
+const WEIGHED_CLAIMS: [usize; 3] = [24, 2, 10_000_000];
+/// A step aims inside each limit by this share of the worst distance.
+const MARGIN: f64 = 0.15;
 
 impl Workshop<'_> {
     /// Takes steps for as long as they promise to bring the cost down to `aim`, or towards 0.
     pub fn descend(&mut self, mut current: Assessed, aim: f64) -> Assessed {
         let stuck = self.cost(current.misses.iter().filter(|miss| !miss.has_slope));
-        let mut damping = self.tuning.damping[0];
-        for _ in 0..self.tuning.descent_steps.0 {
+        let mut damping = 0.03;
+        for _ in 0..MAX_STEPS {
             if stuck > aim || !current.misses.iter().any(|miss| miss.has_slope) {
                 break;
             }
             let polytopes = Polytopes::of(&current.sketch);
-            self.work += self.tuning.polytope_cost.of(polytopes.effort());
+            self.work += POLYTOPE_COST.of(polytopes.effort());
             if polytopes.are_points() || self.is_spent() {
                 break;
             }
             let claims = self.linearise(&current, polytopes.starts());
             let (before, error) = (self.cost(&current.misses), self.error(&current));
             let mut better = None;
-            for _ in 0..self.tuning.descent_steps.1 {
+            for _ in 0..TRIES_PER_STEP {
                 let (changes, effort) = polytopes.changes(&claims, damping * error.sqrt());
-                self.work += self.tuning.polytope_cost.of(effort);
+                self.work += POLYTOPE_COST.of(effort);
                 let Some(changes) = changes else { break };
                 let moved = polytopes.moved(&current.sketch, &changes);
                 let moved = self.assess(moved, Some(&current));
                 if self.error(&moved) < error {
-                    damping *= self.tuning.damping[1];
+                    damping *= 0.25;
                     better = Some(moved);
                     break;
                 }
-                damping *= self.tuning.damping[2];
+                damping *= 8.0;
             }
             let Some(better) = better else { break };
             current = better;
             let cost = self.cost(&current.misses);
-            let has_slowed = self.error(&current) > self.tuning.slow * error;
-            let is_hopeless =
-                cost > aim && aim > 0.0 && (before - cost) * self.tuning.hope < cost - aim;
+            let has_slowed = self.error(&current) > SLOW_PROGRESS * error;
+            let is_hopeless = cost > aim && aim > 0.0 && (before - cost) * STEPS_AHEAD < cost - aim;
             if has_slowed || is_hopeless {
                 break;
             }
@@ -75,11 +85,11 @@ impl Workshop<'_> {
             }
         }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let [claims, for_each_state, products] = self.tuning.weighed_claims;
+        let [claims, for_each_state, products] = WEIGHED_CLAIMS;
         let affordable = (products / sketch.edge_count()).isqrt();
         near.truncate(affordable.min(claims + for_each_state * sketch.size()));
         // Aiming a little inside ends the descent with room for rounding.
-        let margin = self.tuning.margin * near.first().map_or(0.0, |worst| worst.0.min(1.0));
+        let margin = MARGIN * near.first().map_or(0.0, |worst| worst.0.min(1.0));
         near.sort_by_key(|&(_, state, claim)| (claim.measure, state));
         let (claims, mut linearised) = (self.types.claims.clone(), Vec::new());
         let mut longest: Option<(Until, Solution)> = None;
@@ -97,14 +107,14 @@ impl Workshop<'_> {
             longest.take_if(|_| fewer.is_none());
             let (_, solution) = longest.get_or_insert_with(|| {
                 let solution = until.solve(sketch, true);
-                self.work += self.tuning.until_cost.of(solution.effort);
+                self.work += UNTIL_COST.of(solution.effort);
                 (until, solution)
             });
             for same_state in own.chunk_by(|a, b| a.1 == b.1) {
                 let state = same_state[0].1;
                 let (gradient, effort) =
                     solution.gradient(sketch, state, fewer.unwrap_or(0), starts);
-                self.work += self.tuning.until_cost.of(effort);
+                self.work += UNTIL_COST.of(effort);
                 for &&(distance, _, claim) in same_state {
                     let slope = claim.slope(assessed.value(claim, state));
                     linearised.push(Linearised {

@@ -10,6 +10,9 @@ use super::assessment::Assessed;
 use super::claims::{Claim, Measure, RunClaim, Until};
 use super::sketch::Sketch;
 
+/// The share of moves that are aimed at no claim.
+const BLIND_SHARE: f64 = 0.3;
+
 /// Where a change is made, and to what end.
 pub struct Focus {
     pub claimant: (usize, TermId),
@@ -65,7 +68,7 @@ impl Workshop<'_> {
             better: self.random.usize(..sketch.size()),
         };
         match self.types.claims.of(miss.term)? {
-            _ if self.random.f64() < self.tuning.blind => {
+            _ if self.random.f64() < BLIND_SHARE => {
                 if self.random.usize(..sketch.size()) == 0 {
                     focus.target = 0;
                 }

@@ -33,7 +33,7 @@ use claims::Claims;
 pub use exact::Numerals;
 use fastrand::Rng;
 use moves::Move;
-use pctl_analysis::{SketchTuning, Work};
+use pctl_analysis::{Cost, MS, Work};
 use pctl_ast::normal::{NormalForm, Split, TermId, Unrolled};
 use pctl_ast::{Formula, Stop};
 use pctl_chain::Chain;
@@ -42,11 +42,28 @@ use rustc_hash::FxHashMap;
 use sketch::Sketch;
 use types::Types;
 
+/// With more parts than this, their product would be too large.
+const MAX_PARTS: usize = 32;
+/// The work of one turn.
+const SLICE: Work = 2 * MS;
+/// The work of drawing a move, for each state.
+const MOVE_COST: Cost = Cost(1_000, 120);
+/// Of one step of propagation.
+const TYPE_COST: Work = 16;
+/// Of looking at a row, for each claim and successor.
+const ROW_COST: Cost = Cost(60, 5);
+/// Of the values or the gradient of an until, for each multiplication.
+const UNTIL_COST: Cost = Cost(400, 1);
+/// Of a step of the descent, for each multiplication.
+const POLYTOPE_COST: Cost = Cost(1_000, 1);
+
 /// Finds ordinary models of one formula, each time with fewer states if it is asked to.
 pub struct ChainSearch<'a> {
     formula: &'a Formula,
     numerals: Numerals,
     whole: Series<'a>,
+    /// The work on the whole formula before its independent parts are tried alone.
+    whole_head_start: Work,
     /// The independent parts, from when the whole proves hard until it has a model.
     parts: Option<Vec<Series<'a>>>,
 }
@@ -63,7 +80,6 @@ struct Series<'a> {
 /// What all steps of a run work with.
 struct Workshop<'a> {
     normal: &'a NormalForm,
-    tuning: &'a SketchTuning,
     stop: &'a Stop,
     unrolled: &'a Unrolled,
     types: Types<'a>,
@@ -90,7 +106,7 @@ impl<'a> ChainSearch<'a> {
         (formula, unrolled): (&'a Formula, &'a Unrolled),
         numerals: Numerals,
         seed: u64,
-        tuning: &'a SketchTuning,
+        whole_head_start: Work,
         stop: &'a Stop,
     ) -> Self {
         let normal = &unrolled.normal;
@@ -100,7 +116,8 @@ impl<'a> ChainSearch<'a> {
         Self {
             formula,
             numerals,
-            whole: Series::new(unrolled, split, claims.into(), seed, tuning, stop),
+            whole: Series::new(unrolled, split, claims.into(), seed, stop),
+            whole_head_start,
             parts: None,
         }
     }
@@ -145,10 +162,7 @@ impl<'a> ChainSearch<'a> {
     /// The parts together get as much work as the whole, and those with no model get it first.
     fn part_that_is_due(&mut self) -> Option<usize> {
         let whole = &mut self.whole.workshop;
-        let lead = self
-            .whole
-            .spent
-            .checked_sub(whole.tuning.whole_head_start)?;
+        let lead = self.whole.spent.checked_sub(self.whole_head_start)?;
         let parts = self.parts.get_or_insert_with(|| {
             let (normal, claims) = (whole.normal, &whole.types.claims);
             let series = |split| {
@@ -157,12 +171,11 @@ impl<'a> ChainSearch<'a> {
                     split,
                     claims.clone(),
                     whole.random.u64(..),
-                    whole.tuning,
                     whole.stop,
                 )
             };
             let parts = parts::independent(normal, &normal.split(&[normal.root()]));
-            let is_few = parts.len() <= whole.tuning.max_parts;
+            let is_few = parts.len() <= MAX_PARTS;
             parts.into_iter().filter(|_| is_few).map(series).collect()
         });
         let open = (0..parts.len()).filter(|&at| parts[at].size() != Some(1));
@@ -196,7 +209,6 @@ impl<'a> Series<'a> {
         split: Split,
         claims: Rc<Claims>,
         seed: u64,
-        tuning: &'a SketchTuning,
         stop: &'a Stop,
     ) -> Self {
         let (normal, terms) = (&unrolled.normal, unrolled.normal.term_ids().len());
@@ -209,14 +221,13 @@ impl<'a> Series<'a> {
         let is_other = spelt.initial != split.initial || spelt.invariants != split.invariants;
         let workshop = Workshop {
             normal,
-            tuning,
             stop,
             unrolled,
             other_types: is_other.then(|| Types::new(normal, spelt, claims.clone())),
             types: Types::new(normal, split, claims),
             is_unrolled: false,
             random: Rng::with_seed(seed),
-            work: tuning.setup_cost.of(terms),
+            work: Cost(10_000, 200).of(terms),
             budget: Work::MAX,
             runs: 0,
             weights: FxHashMap::default(),
@@ -235,9 +246,9 @@ impl<'a> Series<'a> {
     /// Anneals for a slice, or until no claim of a sketch is false.
     fn advance(&mut self, most: usize) -> Option<Sketch> {
         let workshop = &mut self.workshop;
-        while workshop.work() < workshop.tuning.slice && !workshop.is_stopped() {
+        while workshop.work() < SLICE && !workshop.is_stopped() {
             // One move on a huge formula must not hold up the other engines for long.
-            let (least, longest) = workshop.tuning.step_budget;
+            let (least, longest) = (30 * MS, 1000 * MS);
             workshop.budget = workshop.work() + self.spent.clamp(least, longest);
             match self.run.take().filter(|run| run.most <= most) {
                 Some(run) if run.current.misses.is_empty() && workshop.is_unrolled => {
@@ -274,7 +285,7 @@ impl<'a> Series<'a> {
 
 impl Workshop<'_> {
     fn work(&self) -> Work {
-        self.work + self.tuning.type_cost * self.types.solver.steps
+        self.work + TYPE_COST * self.types.solver.steps
     }
 
     fn weight(&self, claim: TermId) -> f64 {

@@ -2,10 +2,17 @@
 
 use pctl_ast::normal::TermId;
 
-use super::Workshop;
 use super::assessment::Assessed;
 use super::rows::Reach;
 use super::sketch::Sketch;
+use super::{MOVE_COST, Workshop};
+
+/// The share of moves that also change a label somewhere.
+const RELABELLING_SHARE: f64 = 0.15;
+/// The share after which rows may add states.
+const GROWING_SHARE: f64 = 0.5;
+/// The share of good moves whose kind is tried again at once.
+const REPEATED_SHARE: f64 = 0.7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Move {
@@ -64,7 +71,7 @@ impl Workshop<'_> {
     /// A sketch near `current` with at most `most` states, unless the change that was drawn fails.
     pub fn change(&mut self, current: &Assessed, most: usize) -> Option<Sketch> {
         let mut sketch = current.sketch.clone();
-        self.work += self.tuning.move_cost.of(sketch.size());
+        self.work += MOVE_COST.of(sketch.size());
         let focus = self.focus(current)?;
         let (source, target) = (focus.source, focus.target);
         let (drawn, share) = (self.draw_move()?, self.share());
@@ -94,7 +101,7 @@ impl Workshop<'_> {
                 self.grow(&mut sketch, drawn, &focus, share)?
             }
         }
-        if self.random.f64() < self.tuning.relabelling {
+        if self.random.f64() < RELABELLING_SHARE {
             let state = if self.random.bool() {
                 target
             } else {
@@ -105,13 +112,13 @@ impl Workshop<'_> {
         }
         sketch.drop_unreachable();
         self.shrink(&mut sketch, most)?;
-        let grows = self.random.f64() < self.tuning.growing;
+        let grows = self.random.f64() < GROWING_SHARE;
         self.mend(&mut sketch, if grows { most } else { 0 });
         Some(sketch)
     }
 
     fn draw_move(&mut self) -> Option<Move> {
-        if self.repeats && self.random.f64() < self.tuning.repeated {
+        if self.repeats && self.random.f64() < REPEATED_SHARE {
             return Some(self.last);
         }
         let mut tickets = MOVES
@@ -147,10 +154,7 @@ impl Workshop<'_> {
         let noisy =
             |other: usize| (2 + sketch.states[other].kind.distance(own)) * self.random.usize(8..24);
         let (_, twin) = others.clone().map(noisy).zip(others).min()?;
-        self.work += self
-            .tuning
-            .move_cost
-            .of(sketch.size() * (1 + own.holds.len() / 8192));
+        self.work += MOVE_COST.of(sketch.size() * (1 + own.holds.len() / 8192));
         if self.random.bool() {
             let edges = sketch.states[state].edges.clone();
             sketch.states[twin].edges.extend(edges);

@@ -3,12 +3,16 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
+use pctl_analysis::{MS, Work};
 use pctl_ast::normal::TermId;
 
-use super::Workshop;
 use super::kind::Type;
 use super::rows::Reach;
 use super::sketch::Sketch;
+use super::{ROW_COST, Workshop};
+
+/// The work of seeking a way to one goal.
+const PLANNING_BUDGET: Work = 10 * MS;
 
 /// A place on the way to a goal.
 struct Waypoint {
@@ -87,16 +91,13 @@ impl Workshop<'_> {
         let mut unvisited: Vec<usize> =
             (0..sketch.size()).filter(|&state| state != start).collect();
         let mut seen = FixedBitSet::new();
-        let end = self.budget.min(self.work() + self.tuning.planning_budget);
+        let end = self.budget.min(self.work() + PLANNING_BUDGET);
         let mut previous = 0;
         while previous < waypoints.len() && self.work() < end {
             let from = waypoints[previous].kind.clone();
             let claims = self.types.claims.clone();
             let may_follow = |next: &Type| from.may_precede(next, &claims);
-            self.work += self
-                .tuning
-                .row_cost
-                .of(sketch.size() * (from.steps.len() + from.runs.len()));
+            self.work += ROW_COST.of(sketch.size() * (from.steps.len() + from.runs.len()));
             let is_end = |&state: &usize| {
                 sketch.holds(state, goal) && may_follow(&sketch.states[state].kind)
             };

@@ -1,14 +1,13 @@
 //! Requirements that share no atom are solved apart. The product of their models is a model, since
 //! each factor moves in it just as it does alone.
 
-use indexmap::{IndexMap, IndexSet};
-use pctl_ast::Rational;
+use indexmap::IndexSet;
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
-use petgraph::unionfind::UnionFind;
+use pctl_ast::{Rational, components};
 
-use super::Workshop;
 use super::kind::Type;
 use super::sketch::{Edge, Sketch, State};
+use super::{MOVE_COST, Workshop};
 
 /// The groups of requirements that share no atom, if there are several.
 pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {
@@ -17,26 +16,29 @@ pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {
     if normal.propositions().any(is_shape) {
         return Vec::new();
     }
-    let used = normal.used_by(whole.initial.iter().chain(&whole.invariants).copied());
-    let pair = |id: TermId| id.index() / 2;
-    let mut groups = UnionFind::new(used.len() / 2);
-    for id in normal.term_ids().filter(|id| used[id.index()]) {
-        let operands = normal.operands(id);
-        for operand in operands.filter(|&a| !matches!(normal.term(a), Term::Constant(_))) {
-            groups.union(pair(id), pair(operand));
+    let required = [&whole.initial[..], &whole.invariants].concat();
+    let used = normal.used_by(required.iter().copied());
+    let subterms = normal.term_ids().filter(|id| used[id.index()]);
+    // A term and its negation go by one name.
+    let names = |id: TermId| {
+        let operands = normal
+            .operands(id)
+            .filter(|&a| !matches!(normal.term(a), Term::Constant(_)));
+        operands.chain([id]).map(|id| id.index() / 2)
+    };
+    let mut parts = Vec::new();
+    for group in components(required.iter().copied().chain(subterms), names) {
+        let mut part = Split::default();
+        for &at in group.iter().filter(|&&at| at < required.len()) {
+            match at < whole.initial.len() {
+                true => part.initial.push(required[at]),
+                false => part.invariants.push(required[at]),
+            }
         }
-    }
-    let mut parts = IndexMap::<usize, Split>::new();
-    for &term in &whole.initial {
-        let part = parts.entry(groups.find_mut(pair(term))).or_default();
-        part.initial.push(term);
-    }
-    for &term in &whole.invariants {
-        let part = parts.entry(groups.find_mut(pair(term))).or_default();
-        part.invariants.push(term);
+        parts.extend((group[0] < required.len()).then_some(part));
     }
     let has_several = parts.len() > 1;
-    parts.into_values().filter(|_| has_several).collect()
+    parts.into_iter().filter(|_| has_several).collect()
 }
 
 impl Workshop<'_> {
@@ -60,7 +62,7 @@ impl Workshop<'_> {
             let edge = |(targets, share)| Edge::exact(tuples.insert_full(targets).0, share);
             let mut edges: Vec<_> = steps.into_iter().map(edge).collect();
             edges.sort_by_key(|edge| edge.target);
-            self.work += self.tuning.move_cost.of(edges.len() * factors.len());
+            self.work += MOVE_COST.of(edges.len() * factors.len());
             if tuples.len() > most {
                 return None;
             }

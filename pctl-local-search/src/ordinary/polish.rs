@@ -1,21 +1,25 @@
 //! Turns a sketch whose claims seem true into an exact chain, with few edges and short numbers.
 
+use pctl_analysis::{Cost, MS, Work};
 use pctl_ast::normal::{Proposition, Term};
 use pctl_ast::{Formula, Rational};
 use pctl_chain::Chain;
 
-use super::Workshop;
 use super::assessment::Assessed;
 use super::exact::{Numerals, Rounding, exact_chain, rounded};
 use super::rows::Reach;
 use super::sketch::{Edge, Sketch};
 use super::step::Polytopes;
+use super::{MOVE_COST, Workshop};
+
+/// The work of dropping edges from a model, and again that of shortening its numbers.
+const POLISHING_BUDGET: Work = 60 * MS;
 
 impl Workshop<'_> {
     /// Drops each state, edge and label that the rest can make up for, within a budget.
     pub fn simplify(&mut self, solved: Sketch) -> Assessed {
         let mut solved = self.assess(solved, None);
-        self.budget = self.work() + self.tuning.polishing_budget;
+        self.budget = self.work() + POLISHING_BUDGET;
         let (mut state, mut is_simpler) = (0, false);
         while !self.is_spent() {
             if state < solved.sketch.size() {
@@ -84,7 +88,7 @@ impl Workshop<'_> {
     }
 
     fn mend_and_adopt(&mut self, mut sketch: Sketch, solved: &mut Assessed) -> bool {
-        self.work += self.tuning.move_cost.of(sketch.size());
+        self.work += MOVE_COST.of(sketch.size());
         let mut rows = 0..sketch.size();
         if self.is_spent() || !rows.all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges))
         {
@@ -97,7 +101,7 @@ impl Workshop<'_> {
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
     /// thus ends with few unknowns, and often with one that is rational.
     pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
-        self.budget = self.work() + self.tuning.polishing_budget;
+        self.budget = self.work() + POLISHING_BUDGET;
         'all: for digits in 0..=numerals.digits_for(8) {
             let mut open = Polytopes::of(&solved.sketch).movable_edges();
             let probability = |&(state, index): &(usize, usize)| {
@@ -172,11 +176,8 @@ impl Workshop<'_> {
             let chain = exact_chain(exact, normal)?;
             (chain.satisfies(formula, stop) == Ok(true)).then_some(chain)
         });
-        let cost = |&edges: &usize| {
-            self.tuning
-                .checking_cost
-                .of(edges * self.types.claims.measures.len())
-        };
+        let cost =
+            |&edges: &usize| Cost(50_000, 1_000).of(edges * self.types.claims.measures.len());
         self.work += checks.iter().map(cost).sum::<u64>();
         chain
     }
@@ -195,7 +196,7 @@ impl Workshop<'_> {
             if self.is_stopped() {
                 break;
             }
-            self.work += self.tuning.rounding_cost.of(sketch.edge_count());
+            self.work += Cost(0, 4_000).of(sketch.edge_count());
             let is_new = |new: &Sketch| {
                 last.as_ref().is_none_or(|last: &Sketch| {
                     (new.states.iter().zip(&last.states)).any(|(new, last)| new.edges != last.edges)

@@ -3,17 +3,18 @@
 //! Newton's method gains a float's digits in each round if its residuals are exact. The simplest
 //! fraction near the result is then the solution, provided that this is rational.
 
+use pctl_analysis::Cost;
 use pctl_ast::normal::{Path as NormalPath, Term};
 use pctl_ast::{Atom, Comparison, Formula, Node, Path, Rational};
 use pctl_chain::check;
 
-use super::Workshop;
 use super::assessment::Assessed;
 use super::claims::{Measure, RunClaim, Until, float};
 use super::exact::{simplest, with_numbers};
 use super::least_squares::Linearised;
 use super::sketch::Sketch;
 use super::step::Polytopes;
+use super::{POLYTOPE_COST, UNTIL_COST, Workshop};
 
 const ROUNDS: usize = 6;
 /// The digits that are kept between rounds, and those that are trusted at the end.
@@ -45,7 +46,7 @@ impl Workshop<'_> {
             })?;
             let mut claims = Vec::new();
             for (state, claim, until, gradient) in &equations {
-                self.work += self.tuning.refining_cost.of(sketch.edge_count());
+                self.work += Cost(20_000, 10_000).of(sketch.edge_count());
                 let excess = self.exact_value(&exact, *state, until)? - self.exact_limit(claim)?;
                 let excess = float(&excess) * if until.is_negated { -1.0 } else { 1.0 };
                 claims.extend([1.0, -1.0].map(|sign| {
@@ -67,7 +68,7 @@ impl Workshop<'_> {
             }
             claims.iter_mut().for_each(|claim| claim.distance /= scale);
             let (changes, effort) = polytopes.changes(&claims, 1e-30);
-            self.work += self.tuning.polytope_cost.of(effort);
+            self.work += POLYTOPE_COST.of(effort);
             let grid = Rational::from(10).pow(KEPT);
             let edges = exact.states.iter().flat_map(|state| &state.edges);
             for ((number, edge), change) in numbers.iter_mut().zip(edges).zip(changes?) {
@@ -104,7 +105,7 @@ impl Workshop<'_> {
                         0,
                         starts,
                     );
-                    self.work += self.tuning.until_cost.of(2 * effort);
+                    self.work += UNTIL_COST.of(2 * effort);
                     equations.push((state, *claim, until, gradient));
                 }
             }

@@ -3,18 +3,23 @@
 //! A linear program keeps as much of the row as it can. Where no state will do as a successor, its
 //! prices say which type would, as in column generation (Gilmore and Gomory, 1961).
 
+use pctl_analysis::Cost;
 use pctl_ast::normal::TermId;
 use pctl_constraints::simplex::Program;
 
-use super::Workshop;
 use super::bans::Bans;
 use super::claims::StepClaim;
 use super::sketch::{Edge, Sketch};
+use super::{ROW_COST, Workshop};
 
 /// The costs of a unit of probability. Keeping it where it was earns about 1.
 const NEW_EDGE: f64 = 4.0;
 const MISSED: f64 = 1e3;
 const UNPLACED: f64 = 1e6;
+/// A row with more claims and edges than this is not mended, as its program would be huge.
+const MAX_ROW_CLAIMS: usize = 1_000;
+/// The work of the linear program of a row, for each entry that changes.
+const PROGRAM_COST: Cost = Cost(5_000, 2);
 
 /// How far a row may go to meet its claims.
 #[derive(Clone, Copy)]
@@ -45,7 +50,7 @@ impl Workshop<'_> {
             own.edges = vec![Edge::new(state, 1.0)];
         }
         let kind = own.kind.clone();
-        self.work += self.tuning.row_cost.of(kind.steps.len() * own.edges.len());
+        self.work += ROW_COST.of(kind.steps.len() * own.edges.len());
         let is_met = |sketch: &Sketch| {
             let distance = |claim: &StepClaim| claim.distance(sketch.chance(state, claim.event));
             kind.steps.iter().all(|claim| distance(claim) <= 0.0)
@@ -55,7 +60,7 @@ impl Workshop<'_> {
             return was_met;
         }
         let wanted = sketch.states[state].edges.clone();
-        if kind.steps.len() + wanted.len() > self.tuning.max_row_claims {
+        if kind.steps.len() + wanted.len() > MAX_ROW_CLAIMS {
             return false;
         }
         for _ in 0..=kind.steps.len() {
@@ -129,9 +134,9 @@ impl Workshop<'_> {
             let column = program.column(NEW_EDGE + self.random.f64(), entries(target));
             columns.push((Edge::new(target, 0.0), column));
         }
-        let affordable = self.budget.saturating_sub(self.work()) / self.tuning.program_cost.1;
+        let affordable = self.budget.saturating_sub(self.work()) / PROGRAM_COST.1;
         let effort = program.solve(|effort| effort as u64 > affordable || self.is_stopped());
-        self.work += self.tuning.program_cost.of(effort);
+        self.work += PROGRAM_COST.of(effort);
 
         let floor = 1e-14_f64.min(self.types.claims.finest * 1e-4);
         let placed = columns.into_iter().map(|(edge, column)| Edge {
@@ -178,7 +183,7 @@ impl Workshop<'_> {
         };
         self.random.shuffle(&mut all);
         let claims = &sketch.states[state].kind.steps;
-        self.work += self.tuning.row_cost.of(claims.len() * all.len());
+        self.work += ROW_COST.of(claims.len() * all.len());
         // Two sets with one hash merely hide a state from this draw.
         let events = |target: usize| {
             let bits = claims.iter().map(|claim| sketch.holds(target, claim.event));

@@ -1,8 +1,21 @@
 //! One run of simulated annealing.
 
-use super::Workshop;
 use super::assessment::Assessed;
 use super::sketch::Sketch;
+use super::{MOVE_COST, TYPE_COST, Workshop};
+
+/// The moves without a gain after which weights change.
+const REWEIGH_AFTER: u64 = 12;
+/// The share of bad moves that get a further one to make up for them.
+const CHAINED_SHARE: f64 = 0.3;
+/// The share of runs that start from the last model, if there is one.
+const REUSE_SHARE: f64 = 0.7;
+/// The mean cost that a move may add.
+const TEMPERATURE: f64 = 0.1;
+/// A fall of the cost by less is no gain.
+const LEAST_GAIN: f64 = 0.02;
+/// What a further state and a further edge must gain.
+const BULK: (f64, f64) = (0.1, 0.02);
 
 pub struct Run {
     pub current: Assessed,
@@ -53,9 +66,9 @@ impl Workshop<'_> {
     pub fn start(&mut self, success: Option<&Sketch>, most: usize) -> Option<Run> {
         self.runs += 1;
         self.weights.clear();
-        self.work += self.tuning.move_cost.of(0);
+        self.work += MOVE_COST.of(0);
         self.style = Style::of_run(self.runs);
-        let is_reused = self.random.f64() < self.tuning.reuse;
+        let is_reused = self.random.f64() < REUSE_SHARE;
         let success = success.filter(|sketch| is_reused && sketch.size() > most);
         self.unroll(success.is_none() && self.style.unrolls);
         let mut sketch = match success {
@@ -79,8 +92,7 @@ impl Workshop<'_> {
         let current = self.assess(sketch, None);
         let current = self.descend(current, f64::INFINITY);
         let size = current.sketch.size();
-        let patience =
-            (self.tuning.run_length.0 + self.tuning.run_length.1 * size as u64) * luby(self.runs);
+        let patience = (300 + 10 * size as u64) * luby(self.runs);
         tracing::debug!(size, most, patience, "new run");
         Some(Run {
             current,
@@ -99,7 +111,7 @@ impl Workshop<'_> {
             .filter(|_| is_wanted != self.is_unrolled)
         {
             std::mem::swap(&mut self.types, other);
-            self.work += self.tuning.type_cost * std::mem::take(&mut other.solver.steps);
+            self.work += TYPE_COST * std::mem::take(&mut other.solver.steps);
             self.is_unrolled = is_wanted;
         }
     }
@@ -124,7 +136,7 @@ impl Workshop<'_> {
     /// Tries one move, or a few in a row.
     pub fn anneal(&mut self, run: &mut Run) {
         let cost = self.cost(&run.current.misses);
-        let gain = self.tuning.least_gain * cost.min(1.0);
+        let gain = LEAST_GAIN * cost.min(1.0);
         run.idle += 1;
         run.since_record += 1;
         let accepted = self.neighbour(run, cost);
@@ -136,12 +148,12 @@ impl Workshop<'_> {
                 run.idle = 0;
             }
             let plain: f64 = accepted.misses.iter().map(|miss| miss.cost).sum();
-            if plain < run.record - self.tuning.least_gain * plain.min(1.0) {
+            if plain < run.record - LEAST_GAIN * plain.min(1.0) {
                 (run.record, run.since_record) = (plain, 0);
             }
             run.current = accepted;
         }
-        if run.idle > self.tuning.weighting.0 {
+        if run.idle > REWEIGH_AFTER {
             run.idle = 0;
             self.reweigh(&run.current);
         }
@@ -149,10 +161,10 @@ impl Workshop<'_> {
 
     /// A sketch that Metropolis's rule accepts. Each state and edge counts a little against it.
     fn neighbour(&mut self, run: &Run, cost: f64) -> Option<Assessed> {
-        let (state, edge) = self.tuning.bulk;
+        let (state, edge) = BULK;
         let bulk =
             |sketch: &Sketch| state * sketch.size() as f64 + edge * sketch.edge_count() as f64;
-        let allowed = bulk(&run.current.sketch) - self.tuning.temperature * self.random.f64().ln();
+        let allowed = bulk(&run.current.sketch) - TEMPERATURE * self.random.f64().ln();
         let mut last = None;
         loop {
             let from = last.as_ref().unwrap_or(&run.current);
@@ -163,7 +175,7 @@ impl Workshop<'_> {
             if next.misses.is_empty() || self.cost(&next.misses) <= aim {
                 return Some(next);
             }
-            if self.random.f64() >= self.tuning.chained {
+            if self.random.f64() >= CHAINED_SHARE {
                 return None;
             }
             last = Some(next);
@@ -173,13 +185,13 @@ impl Workshop<'_> {
     /// Claims that stay false gain weight, as in Morris's breakout method (1993).
     fn reweigh(&mut self, stuck: &Assessed) {
         for weight in self.weights.values_mut() {
-            *weight *= self.tuning.weighting.1;
+            *weight *= 0.95;
         }
         let mut terms: Vec<_> = stuck.misses.iter().map(|miss| miss.term).collect();
         terms.sort_unstable();
         terms.dedup();
         for term in terms {
-            *self.weights.entry(term).or_default() += self.tuning.weighting.2;
+            *self.weights.entry(term).or_default() += 0.5;
         }
     }
 }

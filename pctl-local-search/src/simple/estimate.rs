@@ -25,7 +25,6 @@ pub struct Estimator {
     scratch: Vec<Odds>,
     /// A multiplication counts 1.
     pub work: Work,
-    pub step_cost: Cost,
 }
 
 impl Estimator {
@@ -96,7 +95,7 @@ impl Estimator {
             *mean = decided(state).unwrap_or(*mean);
         }
         std::mem::swap(odds, &mut self.scratch);
-        self.work += self.step_cost.of(self.steps.len() + self.size);
+        self.work += Cost(10, 2).of(self.steps.len() + self.size);
     }
 
     pub fn until(

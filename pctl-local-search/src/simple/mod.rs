@@ -13,6 +13,20 @@ use pctl_analysis::{Analysis, Work};
 use pctl_ast::normal::{Path, Term};
 use pctl_chain::SimpleChain;
 
+/// With a larger formula, too few moves can be tried.
+const MAX_TERMS_AND_STEPS: u64 = 5_000;
+/// The moves for each state in the first runs, and the runs after which there are as many more.
+const MOVES_PER_STATE: (u64, u64) = (500, 3);
+/// The states above the lower bound in successive runs, until there is a model.
+const SPARE_STATES: [usize; 4] = [2, 4, 8, 16];
+/// Successive runs start at these temperatures.
+const HOT: [f64; 3] = [0.015, 0.04, 0.006];
+/// Every run cools to this one.
+const COLD: f64 = 0.0015;
+/// The distance of a probability that must not be 0, against 1 for a wrong label. Each run draws
+/// one. At the higher, a goal that must be rare stays within reach while the way to it grows.
+const IMPOSSIBLE: [f64; 2] = [0.3, 10.0];
+
 /// A series of runs for one case, at changing sizes and of growing length.
 pub struct Annealer<'a> {
     problem: &'a Problem,
@@ -33,10 +47,12 @@ struct Run {
 }
 
 impl<'a> Annealer<'a> {
+    /// With more states, too few moves can be tried.
+    pub const MAX_STATES: usize = 96;
+
     /// An annealer, unless the formula is too large for one.
     pub fn new(analysis: &'a Analysis, case: usize) -> Option<Self> {
         let (problem, case) = (&analysis.problem, &analysis.cases()[case]);
-        let (max_size, max_cost) = problem.tuning.annealing_limits;
         let (normal, requirements) = (&problem.normal, &case.requirements);
         let cost = |id| match normal.term(id) {
             Term::Bound(path, _) => match normal.path(*path) {
@@ -49,39 +65,39 @@ impl<'a> Annealer<'a> {
         };
         let used = problem.used_terms(requirements);
         let cost = used.map(cost).sum::<u64>() + requirements.invariants.len() as u64;
-        (!case.pins.is_empty() && case.size.states <= max_size && cost <= max_cost).then(|| {
-            let mut propositions: Vec<_> = problem.propositions().collect();
-            propositions.sort_unstable_by_key(|&(_, index)| index);
-            let propositions = propositions.into_iter().map(|(term, _)| term).collect();
-            Self {
-                problem,
-                moves: Neighbourhood { case, propositions },
-                objective: Objective::new(problem, requirements),
-                random: Rng::with_seed(0),
-                runs: 0,
-                run: None,
-                success: None,
-            }
-        })
+        (!case.pins.is_empty()
+            && case.size.states <= Self::MAX_STATES
+            && cost <= MAX_TERMS_AND_STEPS)
+            .then(|| {
+                let mut propositions: Vec<_> = problem.propositions().collect();
+                propositions.sort_unstable_by_key(|&(_, index)| index);
+                let propositions = propositions.into_iter().map(|(term, _)| term).collect();
+                Self {
+                    problem,
+                    moves: Neighbourhood { case, propositions },
+                    objective: Objective::new(problem, requirements),
+                    random: Rng::with_seed(0),
+                    runs: 0,
+                    run: None,
+                    success: None,
+                }
+            })
     }
 
-    /// Works for a while on sizes from `least` to `most`, where `most` is one less than the best
+    /// Works for `slice` on sizes from `least` to `most`, where `most` is one less than the best
     /// model if `has_model`. Returns a guess if it has one, and the work done.
     pub fn advance(
         &mut self,
         least: usize,
         most: usize,
         has_model: bool,
+        slice: Work,
     ) -> (Option<SimpleChain>, Work) {
-        let (cold, slice) = (
-            self.problem.tuning.cold,
-            self.problem.tuning.annealing_slice,
-        );
         let is_wanted = |run: &Run| (least..=most).contains(&run.chain.states.len());
         let run = self.run.take().filter(is_wanted);
         let mut run = run.unwrap_or_else(|| self.start(least, most, has_model));
         let mut guess = None;
-        while run.distance > 0.0 && run.temperature > cold && self.objective.estimator.work < slice
+        while run.distance > 0.0 && run.temperature > COLD && self.objective.estimator.work < slice
         {
             let mut changed = run.chain.clone();
             changed.change(&self.moves, &mut self.random);
@@ -94,22 +110,21 @@ impl<'a> Annealer<'a> {
         if run.distance == 0.0 {
             guess = self.chain(&run.chain);
             self.success = Some(run.chain);
-        } else if run.temperature > cold {
+        } else if run.temperature > COLD {
             self.run = Some(run);
         }
         (guess, std::mem::take(&mut self.objective.estimator.work))
     }
 
     fn start(&mut self, least: usize, most: usize, has_model: bool) -> Run {
-        let tuning = &self.problem.tuning;
         self.runs += 1;
         let round = self.runs as usize;
-        self.objective.impossible = tuning.impossible[self.random.usize(..tuning.impossible.len())];
+        self.objective.impossible = IMPOSSIBLE[self.random.usize(..IMPOSSIBLE.len())];
         let size = match has_model {
             true if self.random.bool() => most,
             true => self.random.usize(least..=most),
             // Spare states make a first model easier to find, and each change dearer.
-            false => most.min(least + tuning.spare_states[round % tuning.spare_states.len()]),
+            false => most.min(least + SPARE_STATES[round % SPARE_STATES.len()]),
         };
         let success = self.success.clone().filter(|last| last.states.len() > size);
         let chain = match success.filter(|_| size == most && self.random.bool()) {
@@ -120,15 +135,15 @@ impl<'a> Annealer<'a> {
             }
             None => Candidate::new(&self.moves, size, &mut self.random),
         };
-        let (per_state, runs_alike) = tuning.moves_per_state;
+        let (per_state, runs_alike) = MOVES_PER_STATE;
         let changes = per_state * size as u64 * (1 + self.runs / runs_alike);
-        let temperature = tuning.hot[round % tuning.hot.len()];
+        let temperature = HOT[round % HOT.len()];
         tracing::debug!(size, changes, temperature, "new run");
         Run {
             distance: self.objective.measure(&chain, &self.moves),
             chain,
             temperature,
-            cooling: (tuning.cold / temperature).powf(1.0 / changes as f64),
+            cooling: (COLD / temperature).powf(1.0 / changes as f64),
         }
     }
 

@@ -1,5 +1,6 @@
 //! How far a chain is from satisfying the requirements.
 
+use pctl_analysis::Cost;
 use pctl_analysis::problem::{Problem, Requirements};
 use pctl_ast::normal::{Path, PathId, Proposition, Term, TermId, Threshold};
 
@@ -8,6 +9,12 @@ use super::moves::{Candidate, Neighbourhood};
 
 /// The distance of a wrong label. A missed probability has less.
 const WRONG: f64 = 1.0;
+/// The least distance of a probability that must be 1 and is not.
+const UNCERTAIN: f64 = 0.3;
+/// The least distance of any other miss, and the logarithm of the gap that adds 1 to it.
+const MISSED: (f64, f64) = (0.02, 3.0);
+/// Estimates within this share of a threshold are taken to equal it.
+const TOLERANCE: f64 = 1e-11;
 
 pub struct Objective<'a> {
     problem: &'a Problem,
@@ -39,8 +46,7 @@ impl<'a> Objective<'a> {
             .iter()
             .enumerate()
             .for_each(|(place, (id, _))| places[id.index()] = place);
-        let mut estimator = Estimator::default();
-        estimator.step_cost = problem.tuning.estimate_cost;
+        let estimator = Estimator::default();
         Self {
             problem,
             terms,
@@ -78,7 +84,7 @@ impl<'a> Objective<'a> {
             }
         }
         let terms = self.terms.len() + requirements.invariants.len();
-        self.estimator.work += self.problem.tuning.distance_cost.of(self.size * terms);
+        self.estimator.work += Cost(300, 4).of(self.size * terms);
         total
     }
 
@@ -151,18 +157,17 @@ impl<'a> Objective<'a> {
     /// The gap to a threshold, against the threshold's own distance from 0 or 1, so that each halving
     /// on the way to a tiny probability counts.
     fn shortfall(&self, odds: Odds, threshold: &Threshold, wanted: Odds) -> f64 {
-        let tuning = &self.problem.tuning;
-        let (just_missed, softness) = tuning.missed;
+        let (just_missed, softness) = MISSED;
         let (gap, scale) = match wanted[0] < wanted[1] {
             true => (wanted[0] - odds[0], wanted[0]),
             false => (odds[1] - wanted[1], wanted[1]),
         };
-        let slack = tuning.tolerance * scale;
+        let slack = TOLERANCE * scale;
         match threshold.strict {
             true if gap < -slack => 0.0,
             false if gap <= slack => 0.0,
             true if scale == 0.0 => self.impossible,
-            _ if scale == 0.0 => tuning.uncertain + (WRONG - tuning.uncertain) * gap,
+            _ if scale == 0.0 => UNCERTAIN + (WRONG - UNCERTAIN) * gap,
             _ => just_missed + WRONG * (gap.max(0.0) / scale).ln_1p() / softness,
         }
     }

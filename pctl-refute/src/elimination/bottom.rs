@@ -43,7 +43,7 @@ impl Bottom {
                 _ => false,
             };
         }
-        if promises.len() < 2 || !types.meter.tuning.elimination.seeks_bottom {
+        if promises.len() < 2 || !types.meter.limits.seeks_bottom {
             return None;
         }
         let eventually = |goal| Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED);

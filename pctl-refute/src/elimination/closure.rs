@@ -4,6 +4,7 @@
 //! types, and one is only added for goals that no other meets, so this ends.
 
 use fixedbitset::FixedBitSet;
+use pctl_analysis::Cost;
 
 use super::bottom::Bottom;
 use super::demands::{Chance, Type};
@@ -100,13 +101,7 @@ impl<'a> Closure<'a> {
     fn remove(&mut self, is_doomed: impl Fn(&Node) -> bool) {
         if self.graph.remove(is_doomed) {
             let meter = &self.runs.types.meter;
-            meter.charge(
-                meter
-                    .tuning
-                    .elimination
-                    .removal_cost
-                    .of(self.graph.nodes.len()),
-            );
+            meter.charge(Cost(500, 50).of(self.graph.nodes.len()));
             self.reopen();
         }
     }

@@ -9,7 +9,11 @@ use pctl_analysis::Work;
 use pctl_ast::Rational;
 use pctl_ast::normal::Threshold;
 
-use crate::meter::{Limited, Meter};
+use super::Meter;
+use crate::meter::Limited;
+
+/// The work of one operation on fractions.
+const FRACTION_COST: Work = 80;
 
 /// Says whether events, by index, may happen together. Only its "no" has to be right.
 type Compatible<'a> = dyn FnMut(&[usize]) -> Limited<bool> + 'a;
@@ -43,7 +47,7 @@ pub fn overfull(
     let mut weights = vec![Rational::ONE; events.len()];
     let mut basis = Vec::new();
     while weigh(&weights, thresholds) > (Rational::ONE, Rational::ZERO) {
-        meter.spend(meter.tuning.fraction_cost * events.len().pow(2) as Work)?;
+        meter.spend(FRACTION_COST * events.len().pow(2) as Work)?;
         if basis.is_empty() {
             // At first each event is a set of its own.
             basis.extend(events.clone().map(|event| Row {
@@ -97,7 +101,7 @@ fn heavy_set(
     // The weight of the set and of all events from `next` on, now and before each choice.
     let (mut reachable, mut choices) = (sum(weights.iter()), Vec::new());
     loop {
-        meter.spend(meter.tuning.fraction_cost)?;
+        meter.spend(FRACTION_COST)?;
         if reachable <= Rational::ONE {
             let passed = order[..next].iter().copied();
             cases.push(passed.filter(|event| !set.contains(event)).collect());

@@ -1,11 +1,15 @@
 //! The type of state that a solution of the clauses stands for.
 
 use fixedbitset::FixedBitSet;
+use pctl_analysis::Work;
 use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 
 use super::goal::{Goal, Goals};
 use super::sat::Lit;
 use super::types::Types;
+
+/// The work of following or evaluating one term of a type.
+const TERM_COST: Work = 12;
 
 /// The labels of a state, and what it asks of the next step.
 pub struct Type {
@@ -47,7 +51,7 @@ impl Types<'_> {
         let mut seen = FixedBitSet::with_capacity(normal.term_ids().len());
         let (mut passed_on, mut chances, mut is_exact) = (Vec::new(), Vec::new(), true);
         while let Some(goal) = pending.pop() {
-            self.meter.charge(self.meter.tuning.elimination.term_cost);
+            self.meter.charge(TERM_COST);
             let term = match goal {
                 Goal::State(id) if is_idle(id) || seen.put(id.index()) => continue,
                 Goal::State(id) => Some((id, normal.term(id))),
@@ -112,8 +116,8 @@ impl Types<'_> {
 
     /// By index, the terms that a state of this type satisfies, once all demands are met.
     pub fn consequences(&self, of: &Type) -> FixedBitSet {
-        let (normal, tuning) = (&self.terms.normal, &self.meter.tuning.elimination);
-        (self.meter).charge(tuning.term_cost * normal.term_ids().len() as u64);
+        let normal = &self.terms.normal;
+        (self.meter).charge(TERM_COST * normal.term_ids().len() as u64);
         let mut all = FixedBitSet::with_capacity(normal.term_ids().len());
         for id in normal.term_ids() {
             let has = |id: &TermId| all[id.index()];

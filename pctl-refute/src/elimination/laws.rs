@@ -48,7 +48,7 @@ impl Types<'_> {
         let compared = earlier.iter().rev();
         // Only the nearest on each side get a law. The others follow through those.
         let (mut stronger, mut weaker) = (Vec::new(), Vec::new());
-        for &other in compared.take(self.meter.tuning.elimination.compared_bounds) {
+        for &other in compared.take(self.meter.limits.compared_bounds) {
             if implies(other, id) && !stronger.iter().any(|&near| implies(other, near)) {
                 stronger.retain(|&far| !implies(far, other));
                 stronger.push(other);

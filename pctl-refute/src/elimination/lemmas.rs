@@ -1,8 +1,8 @@
 //! Sets of goals that clauses exclude. A set says more than any that includes it.
 
+use super::Meter;
 use super::goal::{Goal, Goals};
 use super::sat::{ClauseId, Sat};
-use crate::meter::Meter;
 
 #[derive(Default)]
 pub struct Lemmas {

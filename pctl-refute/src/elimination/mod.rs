@@ -23,6 +23,7 @@ pub mod goal;
 mod graph;
 mod laws;
 mod lemmas;
+mod limits;
 mod model;
 mod runs;
 mod sat;
@@ -36,7 +37,8 @@ use std::rc::Rc;
 
 use closure::Closure;
 use goal::Goal;
-use pctl_analysis::{Tuning, Work};
+pub use limits::EliminationLimits;
+use pctl_analysis::Work;
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
 use pctl_chain::Chain;
@@ -44,7 +46,10 @@ use pctl_proof::{Certificate, Rejected};
 use trace::Trace;
 use types::Types;
 
-use crate::meter::{Limited, Meter};
+use crate::GROWTH;
+use crate::meter::Limited;
+
+type Meter<'a> = crate::meter::Meter<'a, EliminationLimits>;
 
 /// An elimination under way.
 #[doc(hidden)]
@@ -87,21 +92,20 @@ impl Refuted {
 }
 
 impl<'a> Elimination<'a> {
-    pub fn new(normal: &'a NormalForm, tuning: &'a Tuning, stop: &'a Stop) -> Self {
+    pub fn new(normal: &'a NormalForm, limits: EliminationLimits, stop: &'a Stop) -> Self {
         Self {
             normal,
-            meter: Rc::new(Meter::new(tuning, stop)),
+            meter: Rc::new(Meter::new(limits, stop)),
             closure: None,
-            horizon: tuning.first_horizon,
-            patience: tuning.elimination.horizon_patience,
+            horizon: limits.first_horizon,
+            patience: limits.horizon_patience,
             spent: 0,
         }
     }
 
     /// Does a slice of work, and adds that to `work`. Slices grow, so that any question fits in one.
     pub fn step(&mut self, work: &mut Work) -> Result<Option<Verdict>, Stopped> {
-        let (least, share) = self.meter.tuning.elimination.slice;
-        let slice = least.max(self.spent / share);
+        let slice = self.meter.limits.first_slice.max(self.spent / 8);
         self.meter.left.set(slice);
         let verdict = self.advance().ok();
         let used = slice - self.meter.left.get() + self.meter.excess.take();
@@ -115,7 +119,7 @@ impl<'a> Elimination<'a> {
     fn advance(&mut self) -> Limited<Verdict> {
         let is_weakened = |closure: &Closure| closure.runs.types.terms.weakened_a_path();
         if self.spent > self.patience && self.closure.as_ref().is_some_and(is_weakened) {
-            self.patience = self.spent * Work::from(self.meter.tuning.growth);
+            self.patience = self.spent * Work::from(GROWTH);
             self.look_further();
         }
         loop {
@@ -154,7 +158,7 @@ impl<'a> Elimination<'a> {
     }
 
     fn look_further(&mut self) {
-        self.horizon = self.horizon.saturating_mul(self.meter.tuning.growth);
+        self.horizon = self.horizon.saturating_mul(GROWTH);
         self.closure = None;
     }
 }

@@ -194,7 +194,7 @@ impl<'a> Runs<'a> {
                 Err(fewer) => (blocked, failures) = (fewer, 0),
                 Ok(()) => failures += 1,
             }
-            if failures == self.types.meter.tuning.elimination.failed_drops {
+            if failures == self.types.meter.limits.failed_drops {
                 break;
             }
         }

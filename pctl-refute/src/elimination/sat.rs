@@ -7,14 +7,21 @@ use std::rc::Rc;
 
 pub use batsat::Lit;
 use batsat::{Callbacks, ClauseKind, SolverInterface, lbool};
-use pctl_analysis::Work;
+use pctl_analysis::{Cost, Work};
 use pctl_ast::Stop;
 use pctl_backends::BackendError;
 
-use crate::meter::{Limited, Meter, Unfinished};
+use super::Meter;
+use crate::meter::{Limited, Unfinished};
 
 /// The decisions between two looks at the stop signal.
 const POLL: u64 = 1 << 10;
+/// The work of handing one clause to the solver, for each literal.
+const CLAUSE_COST: Cost = Cost(150, 15);
+/// The work of one conflict.
+const CONFLICT_COST: Work = 1_500;
+/// The work of one decision or propagation.
+const ASSIGNMENT_COST: Work = 50;
 
 pub struct Sat<'a> {
     solver: batsat::Solver<Brake>,
@@ -93,7 +100,7 @@ impl<'a> Sat<'a> {
 
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) -> ClauseId {
         let mut clause: Vec<_> = clause.into_iter().collect();
-        let cost = self.meter.tuning.elimination.clause_cost;
+        let cost = CLAUSE_COST;
         self.meter.charge(cost.of(clause.len()));
         self.clauses.push(Some(clause.as_slice().into()));
         self.solver.add_clause_reuse(&mut clause);
@@ -107,14 +114,13 @@ impl<'a> Sat<'a> {
 
     /// Whether there is a solution with these literals, and with one of those in `one_off`.
     pub fn solve(&mut self, assumptions: &[Lit], one_off: Option<&[Lit]>) -> Limited<bool> {
-        let tuning = &self.meter.tuning.elimination;
         self.meter.stop.check().map_err(BackendError::from)?;
-        (self.meter).charge(tuning.question_cost.of(self.variables.len()));
+        (self.meter).charge(Cost(1_000, 2).of(self.variables.len()));
         let switch = one_off.map(|clause| self.switch_for(clause));
         let assumptions: Vec<_> = switch.iter().chain(assumptions).copied().collect();
         let before = self.work();
-        let conflicts = self.meter.left.get() / tuning.conflict_cost;
-        self.solver.cb_mut().conflicts_left = conflicts.max(tuning.least_conflicts);
+        let conflicts = self.meter.left.get() / CONFLICT_COST;
+        self.solver.cb_mut().conflicts_left = conflicts.max(self.meter.limits.least_conflicts);
         let answer = self.solver.solve_limited(&assumptions);
         self.meter.charge(self.work() - before);
         if let Some(switch) = switch {
@@ -138,15 +144,14 @@ impl<'a> Sat<'a> {
     }
 
     fn work(&self) -> Work {
-        let (solver, tuning) = (&self.solver, &self.meter.tuning.elimination);
-        (solver.num_propagations() + solver.num_decisions()) * tuning.assignment_cost
-            + solver.num_conflicts() * tuning.conflict_cost
+        let solver = &self.solver;
+        (solver.num_propagations() + solver.num_decisions()) * ASSIGNMENT_COST
+            + solver.num_conflicts() * CONFLICT_COST
     }
 
     fn switch_for(&mut self, clause: &[Lit]) -> Lit {
-        let tuning = &self.meter.tuning.elimination;
-        let (switches, share) = tuning.renewal;
-        let cost = tuning.clause_cost.of(3) * self.solver.num_clauses();
+        let (switches, share) = self.meter.limits.renewal;
+        let cost = CLAUSE_COST.of(3) * self.solver.num_clauses();
         if self.used_switches >= switches && self.work() >= share * cost {
             self.renew();
         }
@@ -167,7 +172,7 @@ impl<'a> Sat<'a> {
         for &choice in &self.variables {
             new_literal(&mut self.solver, choice);
         }
-        let cost = self.meter.tuning.elimination.clause_cost;
+        let cost = CLAUSE_COST;
         let mut buffer = Vec::new();
         for clause in self.clauses.iter().flatten() {
             self.meter.charge(cost.of(clause.len()));

@@ -91,7 +91,7 @@ impl Closure<'_> {
             let most_steps = match self.blind_steps {
                 _ if !successors.is_empty() => usize::MAX,
                 steps if steps.count_ones() > 1 => 0,
-                steps => types.meter.tuning.elimination.first_steps + steps.isqrt() / 2,
+                steps => types.meter.limits.first_steps + steps.isqrt() / 2,
             };
             let known = &mut |goals: &_, types: &Types| {
                 graph.find(goals, types, |node| graph.can_settle(node, path))

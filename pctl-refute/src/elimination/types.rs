@@ -7,16 +7,18 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
+use pctl_analysis::Cost;
 use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Meter;
 use super::goal::{Goal, Goals};
 use super::lemmas::Lemmas;
 use super::sat::{Choice, ClauseId, Lit, Sat};
 use super::steps::Unrolling;
 use super::trace::Event;
 use crate::invariants::{literal, split};
-use crate::meter::{Limited, Meter};
+use crate::meter::{Limited, SESSION_COST};
 use crate::unroll::Terms;
 
 pub struct Types<'a> {
@@ -61,7 +63,7 @@ pub struct Types<'a> {
 
 impl<'a> Types<'a> {
     pub fn new(normal: &NormalForm, horizon: u32, meter: Rc<Meter<'a>>) -> Self {
-        meter.charge((meter.tuning.type_session_cost).of(normal.term_ids().len()));
+        meter.charge((SESSION_COST).of(normal.term_ids().len()));
         let mut terms = Terms::new(normal.clone(), horizon);
         let split = split(&mut terms.normal);
         terms.classify();
@@ -112,7 +114,7 @@ impl<'a> Types<'a> {
     /// Writes the laws and the unrollings of all goals that have come up.
     pub fn define(&mut self, may_pause: bool) -> Limited<()> {
         while !self.to_unroll.is_empty() || !self.lawless.is_empty() {
-            self.meter.charge(self.meter.tuning.type_session_cost.1);
+            self.meter.charge(SESSION_COST.1);
             if may_pause {
                 self.meter.pause()?;
             }
@@ -171,7 +173,7 @@ impl<'a> Types<'a> {
 
     /// Counts the work of looking through this many nodes of the graph.
     pub fn charge_nodes(&self, count: usize) {
-        let cost = self.meter.tuning.elimination.node_cost;
+        let cost = Cost(200, 10);
         self.meter.charge(cost.of(count));
     }
 

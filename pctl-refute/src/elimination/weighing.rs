@@ -16,7 +16,7 @@ impl Closure<'_> {
         let (mut events, given) = (of.chances.clone(), of.of_all.clone());
         events.retain(|chance| chance.threshold != Threshold::CERTAIN);
         events.sort_by(|a, b| b.threshold.cmp(&a.threshold));
-        events.truncate(meter.tuning.elimination.max_weighed);
+        events.truncate(meter.limits.max_weighed);
         let thresholds: Vec<_> = events.iter().map(|event| &event.threshold).collect();
         let mut of_all = Goals::default();
         let proof = overfull(&thresholds, &meter, &mut |together| {

@@ -3,12 +3,22 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
-use pctl_analysis::{NumericTuning, Work};
+use pctl_analysis::{MS, Work};
 use pctl_ast::normal::TermId;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::demand::DemandId;
 use super::slices::Reach;
+
+/// The claims of the initial state get so many times the work of: other claims over many steps,
+/// claims on the next step, and claims in the company that an attempt found them in.
+const LANE_WEIGHTS: [Work; 4] = [1, 3, 8, 8];
+/// An attempt waits as if its budget were so many times as large, by its effort.
+const EFFORT_WEIGHTS: [Work; 4] = [1, 1, 4, 32];
+/// And by its slice: the direct one, some rounds of the connected one, all of that, or everything.
+const REACH_WEIGHTS: [Work; 4] = [1, 4, 2, 32];
+/// The work of the longest attempt at one claim.
+pub const MAX_BUDGET: Work = 8192 * MS;
 
 /// Can a state make this demand?
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -67,23 +77,23 @@ impl Attempt {
 /// An attempt between its rank and its budget.
 type Waiting = (Work, Attempt, Work);
 
-pub struct Agenda<'a> {
+pub struct Agenda {
     /// Each with the work that it has had.
     pub questions: IndexMap<Question, Work, FxBuildHasher>,
     /// For each lane: the work held against it, and its attempts.
     lanes: [(Work, BTreeSet<Waiting>); 4],
     /// The attempts that were put on the agenda since it was last reopened.
     planned: FxHashSet<Attempt>,
-    tuning: &'a NumericTuning,
+    first_budget: Work,
 }
 
-impl<'a> Agenda<'a> {
-    pub fn new(tuning: &'a NumericTuning) -> Self {
+impl Agenda {
+    pub fn new(first_budget: Work) -> Self {
         Self {
             questions: IndexMap::default(),
             lanes: Default::default(),
             planned: FxHashSet::default(),
-            tuning,
+            first_budget,
         }
     }
 
@@ -122,22 +132,22 @@ impl<'a> Agenda<'a> {
     /// Adds an attempt, unless it has been added before.
     pub fn plan(&mut self, attempt: Attempt, budget: Work) {
         if self.planned.insert(attempt) {
-            self.repeat(attempt, budget.min(self.tuning.budgets.1));
+            self.repeat(attempt, budget.min(MAX_BUDGET));
         }
     }
 
     /// Adds an attempt, unless it would take too long.
     pub fn repeat(&mut self, attempt: Attempt, budget: Work) {
-        let budget = budget.max(self.tuning.budgets.0);
-        let [direct, rounds, connected, all] = self.tuning.reach_weights;
-        let weight = self.tuning.effort_weights[attempt.effort as usize]
+        let budget = budget.max(self.first_budget);
+        let [direct, rounds, connected, all] = REACH_WEIGHTS;
+        let weight = EFFORT_WEIGHTS[attempt.effort as usize]
             * match attempt.reach {
                 Reach::Direct => direct,
                 Reach::Rounds(_) => rounds,
                 Reach::Connected => connected,
                 Reach::All => all,
             };
-        if budget <= self.tuning.budgets.1 {
+        if budget <= MAX_BUDGET {
             let rank = self.questions[attempt.question] + budget * weight;
             let lane = self.question(attempt).lane;
             (self.lanes[lane as usize].1).insert((rank, attempt, budget));
@@ -154,6 +164,6 @@ impl<'a> Agenda<'a> {
     pub fn charge(&mut self, attempt: Attempt, work: Work) {
         let lane = self.question(attempt).lane as usize;
         self.questions[attempt.question] += work;
-        self.lanes[lane].0 += work * self.tuning.lane_weights[lane];
+        self.lanes[lane].0 += work * LANE_WEIGHTS[lane];
     }
 }

@@ -60,7 +60,7 @@ impl Attack<'_> {
     /// Rules out the nodes of the place, until one may be possible. Returns that one's bound on the
     /// demand's probability. With `only_bounds`, returns the greatest bound of them all instead.
     pub fn run(&mut self, question: &Question, only_bounds: bool) -> Limited<Option<f64>> {
-        let mut margins = self.budget.tuning.numeric.margins.into_iter().skip(1);
+        let mut margins = self.budget.limits.margins.into_iter().skip(1);
         let demand = self.knowledge.states.demand(question.demand);
         let offset = if demand.sign > 0.0 { 0.0 } else { 1.0 };
         let aim = Aim {

@@ -2,13 +2,14 @@
 
 use std::collections::hash_map::Entry;
 
-use pctl_analysis::Work;
+use pctl_analysis::{Cost, Work};
 use pctl_ast::Formula;
 use pctl_ast::normal::{NormalForm, TermId};
 use pctl_proof::Certificate;
 use pctl_proof::format::Term;
 use rustc_hash::FxHashMap;
 
+use super::VISIT_COST;
 use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
 use super::attack::{Attack, Knowledge};
 use super::demand::DemandId;
@@ -20,10 +21,16 @@ use super::sums::Sums;
 use super::survey::Survey;
 use super::tables::{Scribe, accepted};
 use super::values::Settings;
+use crate::GROWTH;
 use crate::meter::{Limited, Unfinished};
 
-pub struct Campaign<'a> {
-    pub agenda: Agenda<'a>,
+/// No company is taken up once there are this many questions.
+const MAX_QUESTIONS: usize = 2_000;
+/// An attempt counts down one step for this much of its budget.
+const WORK_PER_STEP: Work = 10_000;
+
+pub struct Campaign {
+    pub agenda: Agenda,
     knowledge: Knowledge,
     survey: Survey,
     slices: FxHashMap<DemandId, Slices>,
@@ -38,11 +45,11 @@ pub enum News {
     AtMost(f64),
 }
 
-impl<'a> Campaign<'a> {
-    pub fn new(normal: &NormalForm, watched: Option<TermId>, budget: &Budget<'a>) -> Limited<Self> {
+impl Campaign {
+    pub fn new(normal: &NormalForm, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
         let mut states = States::new(normal, budget)?;
         let survey = Survey::new(&mut states, watched, budget)?;
-        let mut agenda = Agenda::new(&budget.tuning.numeric);
+        let mut agenda = Agenda::new(budget.limits.first_budget);
         for (index, occurrence) in survey.occurrences.iter().enumerate() {
             let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
             terms.extend([
@@ -50,7 +57,7 @@ impl<'a> Campaign<'a> {
                 !states.claims[&occurrence.claim].0.settled,
             ]);
             terms.extend(states.initial.iter().filter(|_| occurrence.is_initial));
-            budget.spend(budget.tuning.numeric.question_cost.of(terms.len()))?;
+            budget.spend(Cost(2_000, 10).of(terms.len()))?;
             let lane = match (states.demand(id).event, watched) {
                 (_, Some(_)) if index == 0 => Lane::Initial,
                 (Some(_), _) => Lane::NextStep,
@@ -69,7 +76,7 @@ impl<'a> Campaign<'a> {
             settled.extend([claim, states.claims[&claim].0.settled]);
             // A path that the initial state may settle has no bound but 1.
             if states.is_possible(&settled, budget)? {
-                agenda = Agenda::new(&budget.tuning.numeric);
+                agenda = Agenda::new(budget.limits.first_budget);
             }
         }
         Ok(Self {
@@ -86,7 +93,7 @@ impl<'a> Campaign<'a> {
 
     pub fn make(&mut self, attempt: Attempt, formula: &Formula, budget: &Budget) -> Limited<News> {
         let allowed = budget.left.get();
-        let growth = Work::from(budget.tuning.growth);
+        let growth = Work::from(GROWTH);
         let known = self.knowledge.states.forbidden.len();
         let result = self.attack(attempt, formula, budget);
         let spent = allowed - budget.left.get();
@@ -125,7 +132,7 @@ impl<'a> Campaign<'a> {
         formula: &Formula,
         budget: &Budget,
     ) -> Limited<Option<f64>> {
-        let (allowed, tuning) = (budget.left.get(), &budget.tuning.numeric);
+        let (allowed, limits) = (budget.left.get(), &budget.limits);
         let question = self.agenda.question(attempt).clone();
         self.knowledge.states.tidy(budget)?;
         let mut heeded = self.heeded(attempt, budget)?;
@@ -135,7 +142,7 @@ impl<'a> Campaign<'a> {
         let is_incomplete = heeded.len() < in_slice;
         heeded.push(question.demand);
         let seeks_ties = states.demand(question.demand).threshold.strict;
-        let horizon = (allowed / tuning.horizon.0).min(tuning.horizon.1.into()) as u32;
+        let horizon = (allowed / WORK_PER_STEP).min(limits.max_horizon.into()) as u32;
         let mut attack = Attack {
             knowledge: &mut self.knowledge,
             formula,
@@ -145,7 +152,7 @@ impl<'a> Campaign<'a> {
             settings: Settings {
                 levels: attempt.effort.levels(),
                 horizon,
-                margin: tuning.margins[0],
+                margin: limits.margins[0],
                 seeks_ties,
             },
             lacked_levels: is_incomplete,
@@ -157,8 +164,8 @@ impl<'a> Campaign<'a> {
             self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
-        let growth = Work::from(budget.tuning.growth);
-        if attack.lacked_horizon && horizon < tuning.horizon.1 {
+        let growth = Work::from(GROWTH);
+        if attack.lacked_horizon && horizon < limits.max_horizon {
             self.agenda.repeat(attempt, growth * allowed);
         }
         let harder = match attempt.effort {
@@ -174,7 +181,7 @@ impl<'a> Campaign<'a> {
                 .plan(attempt.with(effort, attempt.reach), next_budget);
         }
         if question.lane != Lane::NextStep {
-            self.ask_about_nodes(&graph, tuning.max_questions);
+            self.ask_about_nodes(&graph, MAX_QUESTIONS);
         }
         Ok(Some(bound))
     }
@@ -188,7 +195,7 @@ impl<'a> Campaign<'a> {
             Entry::Vacant(place) => place.insert(Slices::new(demand, survey, states, budget)?),
         };
         let claims = slices.claims(attempt.reach, survey);
-        budget.spend(budget.tuning.numeric.visit_cost * 4 * claims.len() as Work)?;
+        budget.spend(VISIT_COST * 4 * claims.len() as Work)?;
         if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) {
             let connected = slices.claims(Reach::Connected, survey);
             if claims != connected {

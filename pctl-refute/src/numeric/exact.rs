@@ -10,11 +10,11 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::demand::DemandId;
-use super::exits;
 use super::graph::{NodeId, grants};
 use super::numbers::{fraction, rounded_up};
 use super::sums::{SumId, Until};
 use super::values::{Choice, Values};
+use super::{LEMMA_COST, exits};
 use crate::meter::Limited;
 
 pub struct Lemma {
@@ -65,7 +65,7 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
         }
     }
     for component in kosaraju_scc(&citations) {
-        budget.spend(budget.tuning.numeric.lemma_cost.1)?;
+        budget.spend(LEMMA_COST.1)?;
         let mut members: Vec<_> = component.iter().map(|node| node.index()).collect();
         if members.len() == 1 && !citations.contains_edge(component[0], component[0]) {
             lemmas[members[0]].bound = rounded_up(longest(&lemmas, members[0]));
@@ -77,9 +77,9 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
             let estimate = draft.values.known[&draft.cited[member - roots]].bound.value;
             lemmas[member].bound = draft.fraction(estimate);
         }
-        let mut rounds = 0..budget.tuning.numeric.exact_rounds;
+        let mut rounds = 0..budget.limits.exact_rounds;
         while raise(&mut lemmas, &members) {
-            budget.spend(budget.tuning.numeric.lemma_cost.1 * members.len() as u64)?;
+            budget.spend(LEMMA_COST.1 * members.len() as u64)?;
             if rounds.next().is_none() {
                 return Ok(None);
             }
@@ -133,7 +133,7 @@ impl Draft<'_, '_> {
     fn lemma(&mut self, sum: SumId, choice: &Choice) -> Limited<Lemma> {
         let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);
         let cells = split.cells.clone();
-        budget.spend(budget.tuning.numeric.lemma_cost.of(cells.len()))?;
+        budget.spend(LEMMA_COST.of(cells.len()))?;
         let chances = split
             .chances
             .iter()

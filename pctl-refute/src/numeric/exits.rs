@@ -6,6 +6,7 @@
 use pctl_ast::Rational;
 use rustc_hash::FxHashSet;
 
+use super::LEMMA_COST;
 use super::exact::Lemma;
 use super::numbers::fraction;
 use super::values::Values;
@@ -20,7 +21,7 @@ pub fn find(lemmas: &mut [Lemma], members: &[usize], values: &Values) -> Limited
         for &member in &left {
             let (lemma, budget) = (&lemmas[member], values.budget);
             let split = &values.graph.splits[lemma.split];
-            budget.spend(budget.tuning.numeric.lemma_cost.of(split.cells.len()))?;
+            budget.spend(LEMMA_COST.of(split.cells.len()))?;
             let is_tight = |(constant, cited): &(Rational, Option<usize>)| {
                 cited.is_some_and(|at| {
                     is_left.contains(&at) && constant + &lemmas[at].bound == lemma.bound

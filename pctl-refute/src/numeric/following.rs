@@ -58,7 +58,7 @@ impl Values<'_> {
             self.lacked_levels |= !long.is_empty();
             return self.step(node, sum);
         }
-        long.truncate(self.budget.tuning.numeric.max_followed);
+        long.truncate(self.budget.limits.max_followed);
         let mut sets = vec![long.clone()];
         if self.sums.is_coarse {
             self.sums.lost_precision = true;
@@ -111,7 +111,7 @@ impl Values<'_> {
         (known, limit): (f64, Option<f64>),
     ) -> Result<Bound, Setback> {
         let rows: Vec<_> = set.iter().map(|&id| self.states.demand(id).row).collect();
-        let ((lowest, highest), cuts) = (self.sums.limits(sum), self.budget.tuning.numeric.cuts);
+        let ((lowest, highest), cuts) = (self.sums.limits(sum), self.budget.limits.cuts);
         let mut penalty = (highest - lowest).max(1e-9);
         let mut weighted: Vec<_> = set.iter().map(|&id| (id, 0.0)).collect();
         let (mut columns, mut best, mut mixed) = (Vec::new(), None::<(Bound, f64)>, None);

@@ -14,6 +14,9 @@ use super::sums::WishesId;
 use super::ways::Wishes;
 use crate::meter::{Limited, Unfinished};
 
+/// The most entries in the linear program of one step.
+const MAX_ENTRIES: usize = 1_000_000;
+
 /// A set of demands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeId(u32);
@@ -55,7 +58,7 @@ pub fn mixture(
     states: &States,
     budget: &Budget,
 ) -> Limited<Mixture> {
-    if cells.len() * chances.len() > budget.tuning.numeric.max_entries {
+    if cells.len() * chances.len() > MAX_ENTRIES {
         return Err(Unfinished::GaveUp);
     }
     let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use pctl_analysis::Work;
 use rustc_hash::FxBuildHasher;
 
+use super::VISIT_COST;
 use super::graph::NodeId;
 use super::outcome::{Event, Outcome};
 use super::sums::SumId;
@@ -141,7 +142,7 @@ impl Values<'_> {
                     visits += 2 * by.events().len();
                 }
             }
-            (self.budget).spend(self.budget.tuning.numeric.visit_cost * visits as Work)
+            (self.budget).spend(VISIT_COST * visits as Work)
         };
         for index in (0..outcomes.len()).rev() {
             let (earlier, rest) = outcomes.split_at_mut(index);

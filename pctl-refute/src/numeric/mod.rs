@@ -24,6 +24,7 @@ mod exact;
 mod exits;
 mod following;
 mod graph;
+mod limits;
 mod loops;
 mod mixture;
 mod numbers;
@@ -40,14 +41,21 @@ mod ways;
 use std::borrow::Cow;
 
 use campaign::{Campaign, News};
-use pctl_analysis::{Tuning, Work};
+pub use limits::NumericLimits;
+use pctl_analysis::{Cost, Work};
 use pctl_ast::normal::{NormalForm, Term, TermId};
 use pctl_ast::{Comparison, Formula, Node, Path, Rational, Stop};
 use pctl_backends::{Backend, BackendError};
 use pctl_proof::Certificate;
 
+use crate::GROWTH;
 use crate::meter::{Limited, Meter, Unfinished};
 use solver::Budget;
+
+/// The work of looking at one term.
+const VISIT_COST: Work = 10;
+/// The work of making one lemma exact, or of checking it, for each cell.
+const LEMMA_COST: Cost = Cost(2_000, 1_000);
 
 /// A refutation under way.
 #[doc(hidden)]
@@ -56,13 +64,13 @@ pub struct Numeric<'a> {
     normal: Cow<'a, NormalForm>,
     watched: Option<TermId>,
     budget: Budget<'a>,
-    stage: Stage<'a>,
+    stage: Stage,
 }
 
-enum Stage<'a> {
+enum Stage {
     /// With the budget for the next try at reading the formula.
     Starting(Work),
-    Running(Box<Campaign<'a>>),
+    Running(Box<Campaign>),
     Finished,
 }
 
@@ -96,18 +104,18 @@ impl<'a> Numeric<'a> {
         formula: &'a Formula,
         normal: &'a NormalForm,
         backend: &'a dyn Backend,
-        tuning: &'a Tuning,
+        limits: NumericLimits,
         stop: &'a Stop,
     ) -> Self {
         let (formula, normal) = (Cow::Borrowed(formula), Cow::Borrowed(normal));
-        Self::watching(None, (formula, normal), backend, tuning, stop)
+        Self::watching(None, (formula, normal), backend, limits, stop)
     }
 
     fn watching(
         watched: Option<TermId>,
         (formula, normal): (Cow<'a, Formula>, Cow<'a, NormalForm>),
         backend: &'a dyn Backend,
-        tuning: &'a Tuning,
+        limits: NumericLimits,
         stop: &'a Stop,
     ) -> Self {
         Self {
@@ -115,10 +123,10 @@ impl<'a> Numeric<'a> {
             normal,
             watched,
             budget: Budget {
-                meter: Meter::new(tuning, stop),
+                meter: Meter::new(limits, stop),
                 backend,
             },
-            stage: Stage::Starting(tuning.numeric.budgets.0),
+            stage: Stage::Starting(limits.first_budget),
         }
     }
 
@@ -148,17 +156,17 @@ impl<'a> Numeric<'a> {
     }
 
     fn advance(&mut self, allowed: &mut Work) -> Limited<News> {
-        let (budget, tuning) = (&self.budget, self.budget.tuning);
+        let budget = &self.budget;
         let mut allow = |work| {
             *allowed = work;
             budget.left.set(work);
         };
         match &mut self.stage {
-            Stage::Starting(work) if *work <= tuning.numeric.budgets.1 => {
+            Stage::Starting(work) if *work <= agenda::MAX_BUDGET => {
                 allow(*work);
                 match Campaign::new(&self.normal, self.watched, budget) {
                     Ok(campaign) => self.stage = Stage::Running(campaign.into()),
-                    Err(Unfinished::OutOfWork) => *work *= Work::from(tuning.growth),
+                    Err(Unfinished::OutOfWork) => *work *= Work::from(GROWTH),
                     Err(other) => return Err(other),
                 }
                 Ok(News::Nothing)
@@ -180,7 +188,7 @@ impl<'a> Ceiling<'a> {
         path: Path,
         of_complement: bool,
         backend: &'a dyn Backend,
-        tuning: &'a Tuning,
+        limits: NumericLimits,
         stop: &'a Stop,
     ) -> Result<Self, BackendError> {
         let mut formula = formula.clone();
@@ -195,7 +203,7 @@ impl<'a> Ceiling<'a> {
         let watched = terms[possible.index()];
         let is_claim = matches!(normal.term(watched), Term::Bound(..));
         let both = (Cow::Owned(formula), Cow::Owned(normal));
-        let mut numeric = Numeric::watching(Some(watched), both, backend, tuning, stop);
+        let mut numeric = Numeric::watching(Some(watched), both, backend, limits, stop);
         if !is_claim {
             numeric.stage = Stage::Finished;
         }

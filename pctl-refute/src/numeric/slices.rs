@@ -6,6 +6,7 @@ use pctl_analysis::Work;
 use pctl_ast::normal::{Path, Term, TermId};
 use pctl_constraints::Assignment;
 
+use super::VISIT_COST;
 use super::demand::DemandId;
 use super::solver::Budget;
 use super::states::States;
@@ -91,7 +92,7 @@ fn connect(mut wanted: Vec<usize>, survey: &Survey, budget: &Budget) -> Limited<
         ((0..survey.properties.len()).collect(), Vec::new());
     while wanted.iter().any(|&literal| !is_unwanted[literal ^ 1]) {
         let visits = wanted.len() + 2 * others.len();
-        budget.spend(budget.tuning.numeric.visit_cost * visits as Work)?;
+        budget.spend(VISIT_COST * visits as Work)?;
         (wanted.drain(..)).for_each(|literal| is_unwanted[literal ^ 1] = true);
         let is_in_the_way = |at: &mut usize| {
             (survey.properties[*at].forced.iter()).any(|&literal| is_unwanted[literal])
@@ -133,7 +134,7 @@ fn obstacles(
     loop {
         let known = found.len();
         for (at, term, witness) in &mut asked {
-            budget.spend(budget.tuning.numeric.visit_cost * (1 + wanted.len() as Work))?;
+            budget.spend(VISIT_COST * (1 + wanted.len() as Work))?;
             let terms = || wanted.iter().copied().chain([*term]);
             let fits = |state: &&Rc<Assignment>| terms().all(|id| states.holds(id, state));
             if found.contains(at) {

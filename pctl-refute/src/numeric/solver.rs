@@ -1,21 +1,22 @@
 //! A SAT session whose work is charged to a budget.
 
-use pctl_analysis::Work;
+use pctl_analysis::{Cost, Work};
 use pctl_backends::{Answer, Backend, Query, Session};
 use pctl_constraints::{Assignment, Clauses, Constraints, Literal, Logic};
 
+use super::NumericLimits;
 use crate::meter::{Limited, Meter, Unfinished};
 
 /// What one try may use.
 pub struct Budget<'a> {
-    pub meter: Meter<'a>,
+    pub meter: Meter<'a, NumericLimits>,
     pub backend: &'a dyn Backend,
 }
 
 impl<'a> std::ops::Deref for Budget<'a> {
-    type Target = Meter<'a>;
+    type Target = Meter<'a, NumericLimits>;
 
-    fn deref(&self) -> &Meter<'a> {
+    fn deref(&self) -> &Meter<'a, NumericLimits> {
         &self.meter
     }
 }
@@ -47,18 +48,18 @@ impl Solver {
         assumptions: Vec<Literal>,
         budget: &Budget,
     ) -> Limited<Option<Assignment>> {
-        let (tuning, batch) = (budget.tuning, self.clauses.take_batch());
+        let batch = self.clauses.take_batch();
         let (clauses, variables) = (batch.len() as Work, batch.variables());
         // The batch goes first, so that the solver can be used again after the budget has run out.
         self.session.add(&Constraints::Clauses(batch))?;
-        budget.spend(tuning.type_clause_cost * clauses + tuning.type_check_cost.of(variables))?;
+        budget.spend(400 * clauses + Cost(8_000, 40).of(variables))?;
         let mut query = Query::default();
-        (query.assumptions, query.conflicts) = (assumptions, Some(tuning.type_pause.0));
+        (query.assumptions, query.conflicts) = (assumptions, Some(50));
         loop {
             match self.session.check(&query)? {
                 Answer::Sat(assignment) => return Ok(Some(assignment)),
                 Answer::Unsat => return Ok(None),
-                Answer::Paused => budget.spend(tuning.type_pause.1.of(variables))?,
+                Answer::Paused => budget.spend(Cost(500_000, 40).of(variables))?,
                 _ => return Err(Unfinished::GaveUp),
             }
         }

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::demand::{Demand, DemandId};
 use super::solver::{Budget, Solver};
 use crate::invariants::literal;
-use crate::meter::Limited;
+use crate::meter::{Limited, SESSION_COST};
 use crate::unroll::Terms;
 
 pub struct States {
@@ -35,7 +35,7 @@ pub struct States {
 
 impl States {
     pub fn new(normal: &NormalForm, budget: &Budget) -> Limited<Self> {
-        budget.spend((budget.tuning.type_session_cost).of(normal.term_ids().len()))?;
+        budget.spend((SESSION_COST).of(normal.term_ids().len()))?;
         let mut split = normal.split(&[normal.root()]);
         split.initial.extend(literal(normal, &Proposition::Initial));
         let mut states = Self {
@@ -61,7 +61,7 @@ impl States {
         if self.spent_switches <= self.variables.len() + self.demands.len() {
             return Ok(());
         }
-        budget.spend((budget.tuning.type_session_cost).of(self.variables.len()))?;
+        budget.spend((SESSION_COST).of(self.variables.len()))?;
         (self.solver, self.spent_switches) = (Solver::new(budget)?, 0);
         self.variables.clear();
         self.undefined.clear();

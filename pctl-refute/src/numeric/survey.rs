@@ -5,6 +5,7 @@ use pctl_analysis::Work;
 use pctl_ast::normal::{Proposition, Term, TermId};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::VISIT_COST;
 use super::solver::Budget;
 use super::states::States;
 use crate::meter::Limited;
@@ -90,7 +91,7 @@ impl Survey {
             }
             let is_initial = is_initial && !matches!(term, Term::Bound(..));
             for operand in normal.operands(id).filter(|_| is_new) {
-                budget.spend(budget.tuning.numeric.visit_cost * (4 + context.len() as Work))?;
+                budget.spend(VISIT_COST * (4 + context.len() as Work))?;
                 pending.push((operand, context.clone(), is_initial));
             }
         }
@@ -107,7 +108,7 @@ impl Survey {
         let (normal, mut found) = (states.normal(), Property::default());
         let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
-            budget.spend(4 * budget.tuning.numeric.visit_cost)?;
+            budget.spend(4 * VISIT_COST)?;
             if !seen.insert(id) || states.absorbed.contains(&id) {
                 continue;
             }

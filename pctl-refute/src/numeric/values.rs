@@ -2,10 +2,11 @@
 //!
 //! All of this is floating point. It only chooses multipliers, from which `exact` makes a proof.
 
-use pctl_analysis::Work;
+use pctl_analysis::{Cost, Work};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::VISIT_COST;
 use super::demand::DemandId;
 use super::graph::{Graph, NodeId};
 use super::loops::Loop;
@@ -124,7 +125,7 @@ impl<'a> Values<'a> {
         if let Some(estimate) = self.enter(node, sum) {
             return Ok(estimate);
         }
-        let (most, deepest) = self.budget.tuning.numeric.max_values;
+        let (most, deepest) = self.budget.limits.max_values;
         if self.held >= most || self.depth >= deepest {
             return Err(Unfinished::GaveUp.into());
         }
@@ -175,7 +176,7 @@ impl<'a> Values<'a> {
         }
         let cells = self.graph.splits[split].cells.clone();
         let untils = cells.len() * self.sums.addends(sum).len();
-        budget.spend(budget.tuning.numeric.step_cost.of(untils))?;
+        budget.spend(Cost(400, 90).of(untils))?;
         let mut successors = Vec::with_capacity(cells.len());
         for cell in cells.iter() {
             let (met, rest) = self.sums.advance(sum, cell);
@@ -187,7 +188,7 @@ impl<'a> Values<'a> {
             successors.push((value, outcome));
         }
         let events = successors.iter().map(|(_, outcome)| outcome.events().len());
-        budget.spend(budget.tuning.numeric.visit_cost * events.sum::<usize>() as Work)?;
+        budget.spend(VISIT_COST * events.sum::<usize>() as Work)?;
         let margin = self.margin();
         let mixture = &mut self.graph.splits[split].mixture;
         mixture.maximise(successors.iter().map(|(value, _)| *value), budget)?;

@@ -9,6 +9,7 @@ use pctl_ast::normal::{Path, Term, TermId};
 use pctl_constraints::{Assignment, Literal};
 use rustc_hash::FxHashSet;
 
+use super::VISIT_COST;
 use super::demand::{Demand, DemandId};
 use super::solver::Budget;
 use super::states::States;
@@ -127,7 +128,7 @@ impl States {
             }
         }
         let visits = self.invariants.len() + 4 * seen.len();
-        budget.spend(budget.tuning.numeric.visit_cost * visits as Work)?;
+        budget.spend(VISIT_COST * visits as Work)?;
         demands.sort_unstable();
         demands.dedup();
         Ok(demands)

@@ -3,7 +3,7 @@
 //! A round asks for the expected height, for one just inside it, and for any above the one found. Then
 //! it bisects. A search that finds nothing proves nothing, so the next round asks again, on a larger budget.
 
-use pctl_analysis::{RangeTuning, Work};
+use pctl_analysis::Work;
 use pctl_ast::Rational;
 
 use super::Task;
@@ -11,6 +11,7 @@ use super::heights::{Demand, End, Heights};
 use super::inquiry::{Hope, Inquiry};
 use super::thresholds::{agree, agreeing_step, beside, between, is_short, log_odds, roundest};
 use crate::SolveError;
+use crate::tuning::RangeTuning;
 
 /// The most questions once the heights agree. They only make the numbers rounder.
 const LAST_TRIES: usize = 3;

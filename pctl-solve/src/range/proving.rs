@@ -62,7 +62,7 @@ impl<'a> Proving<'a> {
                 inquiry.path(self.end),
                 self.end.is_lower,
                 &*options.backend,
-                &options.tuning,
+                options.tuning.numeric,
                 inquiry.stop,
             )?),
         };

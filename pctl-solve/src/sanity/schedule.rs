@@ -3,11 +3,12 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use pctl_analysis::{SanityTuning, Work};
+use pctl_analysis::Work;
 use pctl_ast::{Formula, Node, NodeId, Stop};
 use pctl_constraints::Logic;
 
 use super::Extent;
+use crate::tuning::SanityTuning;
 use crate::{ChainKind, Encoding, Options, Outcome, SolveError, solve};
 
 /// How long past the deadline findings may still be read off a model that is already there.

@@ -48,11 +48,10 @@ impl Grounds {
 /// The analysis keeps no proof. But each of its rules is a case of the elimination's, so that finds
 /// one, once it may look as far as the analysis does.
 fn eliminate(formula: &Formula, options: &Options, stop: &Stop) -> Result<Refuted, Halt> {
-    let mut tuning = options.tuning.clone();
-    let limits = &mut tuning.elimination;
+    let mut limits = options.tuning.elimination;
     (limits.compared_bounds, limits.max_weighed) = (usize::MAX, usize::MAX);
     let normal = NormalForm::new(formula, stop)?;
-    let mut elimination = Elimination::new(&normal, &tuning, stop);
+    let mut elimination = Elimination::new(&normal, limits, stop);
     loop {
         match elimination.step(&mut 0)? {
             None => {}

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use pctl_analysis::problem::Problem;
+use pctl_analysis::problem::{MAX_PATHS, Problem};
 use pctl_analysis::{Analysis, Contradiction, Work};
 use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Node, Stop, Stopped};
@@ -13,6 +13,11 @@ use pctl_refute::Refuted;
 use super::halt::Halt;
 use super::kind::{Kind, Ordinary, Simple};
 use crate::{Options, Reason, Statistics};
+
+/// The most subformulas of the normal form. The engines together take 2 to 3 KB for each.
+const MAX_SUBFORMULAS: usize = 1_000_000;
+/// Local search spells out bounds of 0 and 1 over up to so many steps, in some runs.
+const UNROLLED_STEPS: u32 = 64;
 
 /// One method of answering the question, which can be put aside and taken up again.
 pub trait Engine<'a, K: Kind = Simple> {
@@ -115,7 +120,7 @@ impl Context {
     /// Refuses a formula whose copies in the engines would fill the memory. The paper's encodings
     /// have a limit of their own.
     pub fn require_room(&self) -> Result<(), Halt> {
-        let limit = self.options.tuning.max_subformulas;
+        let limit = MAX_SUBFORMULAS;
         let is_paper = self.options.encoding.paper_style().is_some();
         // The translation itself takes much memory, so a chain of `<=>` is refused before it.
         let (mut atoms, mut equivalences) = (0, 0);
@@ -133,17 +138,16 @@ impl Context {
     }
 
     pub fn unrolled(&self) -> Result<&Unrolled, Stopped> {
-        let (normal, tuning) = (self.normal()?, &self.options.tuning);
-        let (steps, paths) = (tuning.sketches.unrolled_steps, tuning.max_paths);
+        let normal = self.normal()?;
         Ok(self
             .unrolled
-            .get_or_init(|| Unrolled::new(normal.clone(), steps, paths)))
+            .get_or_init(|| Unrolled::new(normal.clone(), UNROLLED_STEPS, MAX_PATHS)))
     }
 
     pub fn problem(&self) -> Result<&Arc<Problem>, Stopped> {
         let (normal, options) = (self.normal()?, &self.options);
-        let (without, tuning) = (&options.without, &options.tuning);
-        let prepare = || Problem::new(normal.clone(), options.bound, without, tuning).into();
+        let (without, limits) = (&options.without, &options.tuning.analysis);
+        let prepare = || Problem::new(normal.clone(), options.bound, without, limits).into();
         Ok(self.problem.get_or_init(prepare))
     }
 

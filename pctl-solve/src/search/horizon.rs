@@ -17,7 +17,7 @@ pub(crate) fn past_horizon(
             has_numbers |= !bound.is_int();
         }
     }
-    let most = options.tuning.numeric.horizon.1;
+    let most = options.tuning.numeric.max_horizon;
     (has_numbers && longest > most).then(|| {
         format!("a proof counts at most {most} steps exactly, and a step bound here is {longest}")
     })

@@ -28,6 +28,9 @@ use halt::Halt;
 pub(crate) use horizon::past_horizon;
 pub use refined::{Refined, refine};
 
+/// The most clauses of the prover and of the finder, where the chain need not be simple.
+const TOSSES_CLAUSES: usize = 1_500_000;
+
 /// Finds a smallest model of `formula`, and proves that none is smaller.
 ///
 /// A limit is no error: the outcome then says what was established, and which limit it was.
@@ -71,8 +74,8 @@ fn search(formula: &Formula, options: &Options, stop: &Stop) -> Result<Outcome, 
         ChainKind::Simple => scheduler::run::<kind::Simple>(context),
         ChainKind::Ordinary => {
             let tuning = &mut context.options.tuning;
-            tuning.prover_clauses.1 = tuning.prover_clauses.1.min(tuning.tosses_clauses);
-            tuning.finder_clauses.1 = tuning.finder_clauses.1.min(tuning.tosses_clauses);
+            tuning.prover_clauses.1 = tuning.prover_clauses.1.min(TOSSES_CLAUSES);
+            tuning.finder_clauses.1 = tuning.finder_clauses.1.min(TOSSES_CLAUSES);
             scheduler::run::<kind::Ordinary>(context)
         }
     }?;

@@ -103,8 +103,8 @@ fn each_rule_agrees_with_enumeration_where_it_fires() {
                     options.without = without;
                     // Or else the elimination would settle most formulas first.
                     if technique == Technique::Numbers {
-                        let limits = &mut options.tuning.elimination;
-                        (limits.slice.0, limits.budgets) = (1, [0; 2]);
+                        options.tuning.elimination.first_slice = 1;
+                        options.tuning.refutation_budgets = [0; 2];
                     }
                 },
             )

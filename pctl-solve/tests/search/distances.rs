@@ -65,7 +65,7 @@ fn assert_sound(
     let settings = [
         Setting::new("with the rule", BOUND, 5000, |_| ()),
         Setting::new("finders first", BOUND, 5000, |o| {
-            hurry_the_finders(&mut o.tuning);
+            hurry_the_finders(o);
         }),
         Setting::new("without it", BOUND, 5000, |o| o.without = vec![technique]),
         Setting::new("unpinned", BOUND, 5000, |o| {

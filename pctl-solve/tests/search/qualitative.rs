@@ -1,8 +1,8 @@
 //! With the thresholds 0 and 1 alone, the elimination ends with a checked model or a checked proof.
 
-use pctl_analysis::{Tuning, Work};
+use pctl_analysis::Work;
 use pctl_ast::{Formula, Stop};
-use pctl_refute::Verdict;
+use pctl_refute::{EliminationLimits, Verdict};
 use pctl_solve::{ChainKind, Status};
 
 use crate::enumeration::Enumeration;
@@ -13,9 +13,9 @@ use crate::support::{Setting, count_confirmed, parse, seeds, starve_the_eliminat
 const AMPLE_WORK: Work = 2_000_000_000;
 
 /// Whether there is a model, as the checker of models or that of certificates has confirmed.
-fn decide(formula: &Formula, tuning: &Tuning, work: Work) -> Result<bool, String> {
+fn decide(formula: &Formula, limits: EliminationLimits, work: Work) -> Result<bool, String> {
     let stop = Stop::new();
-    match eliminate(formula, tuning, work) {
+    match eliminate(formula, limits, work) {
         Some(Verdict::Model(chain)) => match chain.satisfies(formula, &stop) {
             Ok(true) => Ok(true),
             other => Err(format!("its model is none: {other:?}")),
@@ -30,7 +30,8 @@ fn decide(formula: &Formula, tuning: &Tuning, work: Work) -> Result<bool, String
 }
 
 fn has_model(text: &str, work: Work) -> bool {
-    decide(&parse(text), &Tuning::default(), work).unwrap_or_else(|fault| panic!("{fault}: {text}"))
+    decide(&parse(text), EliminationLimits::default(), work)
+        .unwrap_or_else(|fault| panic!("{fault}: {text}"))
 }
 
 /// Operators nest four deep. Half the seeds have four labels, and the others any kind of atom.
@@ -68,12 +69,12 @@ fn promises(seed: u64) -> Vec<String> {
 
 #[test]
 fn random_formulas_are_decided_within_any_limits() {
-    let (seeds, mut starved) = (seeds(1500), Tuning::default());
+    let (seeds, mut starved) = (seeds(1500), EliminationLimits::default());
     starve_the_elimination(&mut starved);
     let satisfiable = count_confirmed(seeds.clone(), conjuncts, |_, conjuncts| {
         let formula = parse(&conjuncts.join(" & "));
-        decide(&formula, &starved, AMPLE_WORK)?;
-        decide(&formula, &Tuning::default(), AMPLE_WORK)
+        decide(&formula, starved, AMPLE_WORK)?;
+        decide(&formula, EliminationLimits::default(), AMPLE_WORK)
     });
     let count = seeds.count();
     eprintln!("{satisfiable} of {count} have a model");
@@ -105,12 +106,12 @@ fn the_search_answers_each_with_a_model_or_a_certificate() {
 
 #[test]
 fn seeking_the_bottom_changes_no_verdict() {
-    let (mut oracle, mut without) = (Enumeration::ordinary(), Tuning::default());
-    without.elimination.seeks_bottom = false;
+    let (mut oracle, mut without) = (Enumeration::ordinary(), EliminationLimits::default());
+    without.seeks_bottom = false;
     let refuted = count_confirmed(seeds(200), promises, |_, conjuncts| {
         let formula = parse(&conjuncts.join(" & "));
-        let has_model = decide(&formula, &Tuning::default(), AMPLE_WORK)?;
-        if has_model != decide(&formula, &without, AMPLE_WORK)? {
+        let has_model = decide(&formula, EliminationLimits::default(), AMPLE_WORK)?;
+        if has_model != decide(&formula, without, AMPLE_WORK)? {
             return Err("the verdicts differ".into());
         }
         match (!has_model).then(|| oracle.minimum(&formula)).flatten() {

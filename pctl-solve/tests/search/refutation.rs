@@ -1,9 +1,9 @@
 //! The size-independent refutation: what it must refute, and that it never refutes a model.
 
-use pctl_analysis::{Tuning, Work};
+use pctl_analysis::Work;
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
-use pctl_refute::{Elimination, Verdict};
+use pctl_refute::{Elimination, EliminationLimits, Verdict};
 use pctl_solve::{Outcome, Status, Technique};
 
 use crate::enumeration::Enumeration;
@@ -98,10 +98,10 @@ pub const CONTRADICTIONS: &[(&str, &str, &str)] = &[
 ];
 
 /// What the elimination ends with, unless that takes more work.
-pub fn eliminate(formula: &Formula, tuning: &Tuning, most: Work) -> Option<Verdict> {
+pub fn eliminate(formula: &Formula, limits: EliminationLimits, most: Work) -> Option<Verdict> {
     let (stop, mut work) = (Stop::new(), 0);
     let normal = NormalForm::new(formula, &stop).unwrap();
-    let mut elimination = Elimination::new(&normal, tuning, &stop);
+    let mut elimination = Elimination::new(&normal, limits, &stop);
     while work < most {
         if let Some(verdict) = elimination.step(&mut work).unwrap() {
             return Some(verdict);
@@ -112,7 +112,7 @@ pub fn eliminate(formula: &Formula, tuning: &Tuning, most: Work) -> Option<Verdi
 
 pub fn is_refuted(formula: &Formula, work: Work) -> bool {
     matches!(
-        eliminate(formula, &Tuning::default(), work),
+        eliminate(formula, EliminationLimits::default(), work),
         Some(Verdict::Refuted(_))
     )
 }
@@ -159,14 +159,18 @@ fn a_contradiction_is_found_far_from_the_start() {
 
 #[test]
 fn limits_end_it_without_a_verdict() {
-    let (formula, mut tuning, stop) = (parse(CONTRADICTIONS[0].0), Tuning::default(), Stop::new());
-    tuning.elimination.slice.0 = 1;
-    assert!(eliminate(&formula, &tuning, 1).is_none());
+    let (formula, mut limits, stop) = (
+        parse(CONTRADICTIONS[0].0),
+        EliminationLimits::default(),
+        Stop::new(),
+    );
+    limits.first_slice = 1;
+    assert!(eliminate(&formula, limits, 1).is_none());
     let normal = NormalForm::new(&formula, &stop).unwrap();
     stop.interrupt();
-    let stopped = Elimination::new(&normal, &Tuning::default(), &stop).step(&mut 0);
+    let stopped = Elimination::new(&normal, EliminationLimits::default(), &stop).step(&mut 0);
     assert_eq!(stopped.err(), Some(Stopped::Interrupted));
-    let with_numbers = eliminate(&parse("P>0.5 [X a]"), &tuning, AMPLE_WORK);
+    let with_numbers = eliminate(&parse("P>0.5 [X a]"), limits, AMPLE_WORK);
     assert!(matches!(with_numbers, Some(Verdict::Inconclusive)));
 }
 

@@ -1,6 +1,6 @@
 //! Formulas that are large and easy must stay cheap, in counted work and clauses.
 
-use pctl_analysis::Tuning;
+use pctl_analysis::Limits;
 use pctl_ast::Stop;
 use pctl_encode::lazy::{Encoder, Layout, Strategy};
 use pctl_solve::{ChainKind, Options, Outcome};
@@ -25,7 +25,12 @@ fn growth(layout: Layout, parameter: usize, text: impl Fn(usize) -> String) -> f
     let [small, large] = [parameter, 2 * parameter].map(|parameter| {
         let analysis = analyse(&parse(&text(parameter)), &[], 1024);
         let strategy = Strategy::all(&analysis).find(|it| it.shape.layout == layout);
-        let encoder = Encoder::new(&analysis, strategy.unwrap().shape, usize::MAX, &Stop::new());
+        let encoder = Encoder::new(
+            &analysis,
+            strategy.unwrap().shape,
+            Default::default(),
+            &Stop::new(),
+        );
         encoder.unwrap().effort() as f64
     });
     large / small
@@ -42,7 +47,7 @@ fn a_small_model_does_not_wait_for_the_analysis() {
     let many = all(200, |i| format!("P>=1 [G P>0 [G a{i}]]"));
     for (text, size) in [(many.clone(), 1), (many + " & b & P>0 [X !b]", 2)] {
         let work = minimal(&text, size, |_| ()).statistics.work;
-        assert!(work < Tuning::default().analysis_budget.0 / 2, "{work}");
+        assert!(work < Limits::default().budget.0 / 2, "{work}");
     }
 }
 

@@ -99,8 +99,8 @@ fn an_smt_solver_refutes_what_cadical_does() {
 fn the_refutation_has_a_last_try_once_the_bound_is_exhausted() {
     let status = |last| {
         let options = options(2, |options| {
-            options.tuning.elimination.slice.0 = 1;
-            options.tuning.elimination.budgets = [last, u64::MAX];
+            options.tuning.elimination.first_slice = 1;
+            options.tuning.refutation_budgets = [last, u64::MAX];
             options.tuning.refutation_weight = 1 << 36;
             options.without = vec![Technique::Numbers];
         });
@@ -112,7 +112,7 @@ fn the_refutation_has_a_last_try_once_the_bound_is_exhausted() {
 
 #[test]
 fn one_thread_does_the_same_work_in_every_run() {
-    let options = options(64, |options| hurry_the_finders(&mut options.tuning));
+    let options = options(64, hurry_the_finders);
     let [first, second] = [0, 1].map(|_| solve(&family("psi0"), &options).unwrap());
     assert_eq!(work(&first), work(&second));
     assert_eq!(first.model, second.model);

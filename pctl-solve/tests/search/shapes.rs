@@ -25,7 +25,7 @@ const GUESSES: [Layout; 7] = [
 /// A model, unless there is none or the checks run out.
 fn search(analysis: &Analysis, shape: Shape, checks: usize) -> Option<SimpleChain> {
     let stop = Stop::default();
-    let mut encoding = Encoder::new(analysis, shape, usize::MAX, &stop).unwrap();
+    let mut encoding = Encoder::new(analysis, shape, Default::default(), &stop).unwrap();
     let mut session = Cadical::default()
         .start(Logic::Propositional, &stop)
         .unwrap();
@@ -115,7 +115,10 @@ fn the_annealer_estimates_what_the_checker_computes() {
                 continue;
             };
             for most in (least[case]..=5).rev() {
-                let Some(guess) = annealer.advance(least[case], most, most < 5).0 else {
+                let Some(guess) = annealer
+                    .advance(least[case], most, most < 5, 2 * pctl_analysis::MS)
+                    .0
+                else {
                     break;
                 };
                 let holds = guess.satisfies(&formula, &Stop::default()).unwrap();

@@ -5,9 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use pctl_analysis::problem::Problem;
-use pctl_analysis::{Analysis, Cost, Tuning};
+use pctl_analysis::{Analysis, Cost, Limits};
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
+use pctl_refute::EliminationLimits;
 use pctl_solve::{Options, Outcome, Status, Technique, solve};
 
 pub fn from_environment(name: &str, default: u64) -> u64 {
@@ -31,55 +32,48 @@ pub fn parse(text: &str) -> Formula {
 pub fn analyse(formula: &Formula, without: &[Technique], bound: usize) -> Analysis {
     let stop = Stop::new();
     let normal = NormalForm::new(formula, &stop).unwrap();
-    let problem = Problem::new(normal, bound, without, &Tuning::default());
+    let problem = Problem::new(normal, bound, without, &Limits::default());
     Analysis::new(problem.into(), bound, 1, &stop, &mut 0)
 }
 
 /// Lets the engines that leave models out go first, which small formulas never see otherwise.
-pub fn hurry_the_finders(tuning: &mut Tuning) {
+pub fn hurry_the_finders(options: &mut Options) {
+    let tuning = &mut options.tuning;
     (tuning.first_head_start, tuning.finder_head_start) = (0, 0);
     tuning.annealing_slice /= 20;
 }
 
 /// Makes the elimination pause, weaken, give up a search and renew its solver all the time.
-pub fn starve_the_elimination(tuning: &mut Tuning) {
-    tuning.first_horizon = 1;
-    let limits = &mut tuning.elimination;
+pub fn starve_the_elimination(limits: &mut EliminationLimits) {
+    limits.first_horizon = 1;
     (limits.max_weighed, limits.compared_bounds) = (2, 1);
-    (limits.slice.0, limits.horizon_patience) = (1_000, 50_000);
+    (limits.first_slice, limits.horizon_patience) = (1_000, 50_000);
     (limits.first_steps, limits.failed_drops) = (0, 1);
     (limits.renewal, limits.least_conflicts) = ((2, 0), 1);
 }
 
 /// Limits that small formulas run into, as large ones do with the default.
-fn starve(tuning: &mut Tuning) {
-    tuning.analysis_budget = Cost(10_000, 0);
-    (
-        tuning.max_splits,
-        tuning.max_conditions,
-        tuning.max_step_nodes,
-    ) = (1, 3, 2);
-    (
-        tuning.max_parts,
-        tuning.cover_tries,
-        tuning.determinants_tried,
-    ) = (1, 2, 1);
-    (
-        tuning.max_event_lemmas,
-        tuning.max_events,
-        tuning.max_hidden_groups,
-    ) = (1, 2, (1, 1));
-    starve_the_elimination(tuning);
-    (
-        tuning.unrolled_steps,
-        tuning.exclusion_members,
-        tuning.max_pairwise,
-    ) = ((1, 2), (3, 4), 1);
-    (
-        tuning.max_explanations,
-        tuning.shrinking_budget,
-        tuning.patience,
-    ) = (1, 1, [1, 2, 3]);
+fn starve(options: &mut Options) {
+    let tuning = &mut options.tuning;
+    tuning.analysis = Limits {
+        budget: Cost(10_000, 0),
+        max_splits: 1,
+        max_conditions: 3,
+        max_step_nodes: 2,
+        max_parts: 1,
+        cover_tries: 2,
+        determinants_tried: 1,
+        max_event_lemmas: 1,
+        max_events: 2,
+        max_hidden_groups: (1, 1),
+        unrolled_steps: (1, 2),
+        exclusion_members: (3, 4),
+    };
+    starve_the_elimination(&mut tuning.elimination);
+    let encoding = &mut tuning.encoding;
+    encoding.max_pairwise = 1;
+    (encoding.max_explanations, encoding.shrinking_budget) = (1, 1);
+    tuning.patience = [1, 2, 3];
     tuning.prover_clauses.0 = 10;
 }
 
@@ -126,8 +120,8 @@ impl Setting {
             o.without = Technique::ALL.into()
         }));
         settings.push(new("two threads", &|o| o.threads = 2));
-        settings.push(new("finders first", &|o| hurry_the_finders(&mut o.tuning)));
-        settings.push(new("low limits", &|o| starve(&mut o.tuning)));
+        settings.push(new("finders first", &hurry_the_finders));
+        settings.push(new("low limits", &starve));
         settings.push(new("any model", &|o| o.any = true));
         settings
     }

@@ -20,8 +20,11 @@ use structure::Structure;
 
 use super::ladders::Ladders;
 use super::layout::Seating;
-use super::{Aim, Shape, Technique};
+use super::{Aim, Limits, Shape, Technique};
 use crate::EncodeError;
+
+/// So many claims on terms, and so many edges along which one is read, cost a clause.
+const PER_CLAUSE: (usize, usize) = (4, 8);
 
 /// Clauses whose solutions are candidate models, and the meaning of their variables.
 pub struct Encoder<'a> {
@@ -32,8 +35,8 @@ pub struct Encoder<'a> {
     pub(super) structure: Structure,
     pub(super) ladders: Ladders,
     lemmas: Lemmas,
-    /// More clauses than this are an error, lemmas included.
-    pub max_clauses: usize,
+    /// They may be raised for the lemmas, once the first batch is written.
+    pub limits: Limits,
     /// The claim that a term holds in a state, given that the state is real.
     literals: FxHashMap<(TermId, usize), Literal>,
     /// The claim that a state is real and the term holds in it.
@@ -56,16 +59,16 @@ enum Undefined {
 }
 
 impl<'a> Encoder<'a> {
-    /// Writes the first batch of clauses, unless there would be more than `max_clauses`.
+    /// Writes the first batch of clauses, unless there would be too many.
     pub fn new(
         analysis: &'a Analysis,
         shape: Shape,
-        max_clauses: usize,
+        limits: Limits,
         stop: &Stop,
     ) -> Result<Self, EncodeError> {
         let (problem, case) = (&analysis.problem, &analysis.cases()[shape.case]);
         let seating = Seating::new(case, shape.layout, shape.size);
-        let mut sink = Sink::new(problem.tuning.max_pairwise);
+        let mut sink = Sink::new(limits.max_pairwise);
         let mut encoder = Self {
             problem,
             case,
@@ -74,7 +77,7 @@ impl<'a> Encoder<'a> {
             sink,
             ladders: Ladders::new(problem, case, shape, seating.most_hidden(case), stop)?,
             lemmas: Lemmas::default(),
-            max_clauses,
+            limits,
             literals: FxHashMap::default(),
             hits: FxHashMap::default(),
             witnesses: FxHashMap::default(),
@@ -104,7 +107,7 @@ impl<'a> Encoder<'a> {
     /// The number of clauses that would have cost as much. Claims that are known need none, but take
     /// time and memory all the same.
     pub fn effort(&self) -> usize {
-        let (literals, edges) = self.problem.tuning.per_clause;
+        let (literals, edges) = PER_CLAUSE;
         let claims = self.values.len() + self.literals.len() / literals;
         self.sink.written.max(claims + self.followed_edges / edges)
     }
@@ -178,7 +181,7 @@ impl<'a> Encoder<'a> {
 
     fn check_limits(&self) -> Result<(), EncodeError> {
         self.stop.check()?;
-        let (size, max_clauses) = (self.structure.size(), self.max_clauses);
+        let (size, max_clauses) = (self.structure.size(), self.limits.max_clauses);
         match self.effort() > max_clauses {
             true => Err(EncodeError::TooLarge(format!(
                 "the encoding for {size} states is past the limit of {max_clauses} clauses"

@@ -4,12 +4,15 @@
 
 use std::collections::BTreeSet;
 
-use pctl_analysis::Tuning;
 use pctl_analysis::fractions::{Interval, doubled, multiples_of, toss_values, tosses_for};
 use pctl_ast::Rational;
 use pctl_ast::normal::Threshold;
 
 use crate::lazy::Shape;
+
+/// By detail: the most values on a grid, the largest denominator whose multiples are among them,
+/// and how often a target is doubled.
+const GRIDS: [(usize, usize, usize); 4] = [(16, 0, 0), (24, 0, 8), (48, 32, 8), (144, 128, 16)];
 
 /// Values strictly between 0 and 1 for a path with these bounds on it and on its complement.
 /// With `one_step`, the first toss belongs to the state that is asked, not to those that follow.
@@ -17,9 +20,8 @@ pub fn guess(
     bounds: [&BTreeSet<Threshold>; 2],
     one_step: bool,
     Shape { size, detail, .. }: Shape,
-    tuning: &Tuning,
 ) -> BTreeSet<Rational> {
-    let (room, multiples_up_to, doublings) = tuning.grids[usize::from(detail)];
+    let (room, multiples_up_to, doublings) = GRIDS[usize::from(detail)];
     let targets = targets(bounds);
     let mut grid: BTreeSet<Rational> = multiples_of(2 << detail).collect();
     grid.extend(targets.iter().cloned());

@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use dashu_int::UBig;
-use pctl_analysis::Tuning;
 use pctl_analysis::fractions::multiples_of;
 use pctl_ast::Rational;
 use pctl_ast::normal::Threshold;
+
+/// With denominators up to this, every possible value gets a rung, which makes a ladder exact.
+const ALL_VALUES_UP_TO: usize = 4;
 
 /// The values that a probability can have in a chain of the size at hand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,10 +34,10 @@ pub struct Ladder {
 }
 
 impl Ladder {
-    pub fn new(thresholds: &BTreeSet<Threshold>, possible: Possible, tuning: &Tuning) -> Self {
+    pub fn new(thresholds: &BTreeSet<Threshold>, possible: Possible) -> Self {
         let mut rungs: BTreeSet<Rung> = thresholds.iter().map(|t| possible.rung(t)).collect();
         if let Possible::MultiplesOfOneOver(most) | Possible::DenominatorsUpTo(most) = possible
-            && most <= tuning.all_values_up_to
+            && most <= ALL_VALUES_UP_TO
         {
             let values = (1..=most).flat_map(|denominator| multiples_of(denominator).skip(1));
             rungs.extend(values.map(|value| possible.rung(&Threshold::at_least(value))));

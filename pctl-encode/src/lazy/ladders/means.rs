@@ -92,7 +92,6 @@ mod tests {
             let ladder = Ladder::new(
                 &inner.filter(|_| random.bool()).chain(ends).collect(),
                 Possible::Any,
-                &pctl_analysis::Tuning::default(),
             );
             let [down, up] = [Rounding::Down, Rounding::Up].map(|r| table(&ladder, &ladder, r));
             let reaches = |value, rung: usize| {

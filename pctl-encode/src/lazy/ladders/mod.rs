@@ -23,6 +23,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Aim, Shape, Technique};
 
+/// Denominators beyond 2 to this power leave gaps too narrow to fit a ladder to.
+const MAX_COUNTED_TOSSES: usize = 7;
+
 /// The ladders of one encoding. Paths with the same thresholds share one.
 pub(super) struct Ladders {
     routes: FxHashMap<TermId, Route>,
@@ -96,7 +99,7 @@ impl Ladders {
                 possible => possible,
             };
             let index = known.entry((thresholds, possible)).or_insert_with(|| {
-                ladders.push(Ladder::new(thresholds, possible, &problem.tuning));
+                ladders.push(Ladder::new(thresholds, possible));
                 ladders.len() - 1
             });
             index_of.insert(path, *index);
@@ -171,7 +174,7 @@ fn handed_down(
             // Both paths of a pair take one guess, so that their grids mirror each other.
             let (first, none) = (path.min(!path), BTreeSet::new());
             let pair = [first, !first].map(|path| bounds.get(&path).unwrap_or(&none));
-            let guess = grid::guess(pair, one_step, shape, &problem.tuning).into_iter();
+            let guess = grid::guess(pair, one_step, shape).into_iter();
             let mirrored = |value| Rational::ONE - value;
             match path == first {
                 true => guess.collect(),
@@ -210,7 +213,7 @@ fn possible(problem: &Problem, path: PathId, size: usize, hidden: usize) -> Poss
         }
         _ => return Possible::Any,
     };
-    match undecided <= problem.tuning.max_counted_tosses {
+    match undecided <= MAX_COUNTED_TOSSES {
         true => Possible::DenominatorsUpTo(1 << undecided),
         false => Possible::Any,
     }

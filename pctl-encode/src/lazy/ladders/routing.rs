@@ -30,7 +30,7 @@ pub fn route(
             }
         });
         (threshold.is_qualitative()
-            || problem.unfolding(path).depth <= problem.tuning.unrolled_steps.0)
+            || problem.unfolding(path).depth <= problem.limits.unrolled_steps.0)
             && chain.all(|unfolding| unfolding.then != Then::Unknown)
     };
     let path = within_size(
@@ -84,7 +84,7 @@ fn within_size(
     if about_reaching || is_lasso {
         return unfolding.unbounded.unwrap_or(path);
     }
-    if size <= problem.tuning.unrolled_steps.0 as usize {
+    if size <= problem.limits.unrolled_steps.0 as usize {
         path = unfolding.shortened.unwrap_or(path);
     }
     while let Then::Shifted(shorter) = problem.unfolding(path).then

@@ -67,7 +67,7 @@ impl Encoder<'_> {
         let deepest = order.filter(|i| behind.contains(i)).filter(is_false);
         let deepest: Vec<usize> = deepest
             .filter(|&index| paths.insert(nodes[index].path))
-            .take(self.problem.tuning.max_explanations)
+            .take(self.limits.max_explanations)
             .collect();
         for index in deepest {
             self.explain(candidate, support, index, true)?;
@@ -209,7 +209,7 @@ impl Explanation<'_> {
         claim: &Threshold,
         encoder: &Encoder,
     ) -> Result<(), Stopped> {
-        let (budget, stop) = (encoder.problem.tuning.shrinking_budget, &encoder.stop);
+        let (budget, stop) = (encoder.limits.shrinking_budget, &encoder.stop);
         let mut visited: IndexSet<usize, FxBuildHasher> = [0].into_iter().collect();
         let (mut next, mut spent) = (0, 0);
         while let Some(&index) = visited.get_index(next).filter(|_| spent < budget) {

@@ -1,7 +1,7 @@
 //! Translates and analyses the formula. That cannot be put aside, so it starts afresh on growing
 //! budgets, and lets the cheap attempts of other engines go in between.
 
-use pctl_analysis::{Analysis, MAX_SIZE, Technique, Work};
+use pctl_analysis::{Analysis, Cost, MAX_SIZE, Technique, Work};
 use pctl_ast::Stopped;
 
 use super::timed;
@@ -9,6 +9,12 @@ use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::{Kind, Ordinary, OrdinaryBound, SimpleBound};
+
+/// The first tries get the budget divided by these. After each that runs out, the engines that
+/// can do without the analysis get as much work.
+const THRIFTS: [Work; 2] = [32, 8];
+/// A try that shows more states to be needed is followed by the last, as no attempt will be cheap.
+const UNANALYSED_SIZE: usize = 4;
 
 pub struct Analyser<'a> {
     context: &'a Context,
@@ -44,7 +50,7 @@ impl<'a> Analyser<'a> {
         let mut analyser = Self::at_once(context);
         // A solver that cannot pause might not hand the turn back.
         if context.options.backend.can_pause() {
-            analyser.thrifts = &context.options.tuning.analysis_thrift;
+            analyser.thrifts = &THRIFTS;
         }
         analyser
     }
@@ -65,20 +71,20 @@ impl<'a> Analyser<'a> {
         count: impl FnOnce(&'a Analysis) -> K::LowerBound<'a>,
         cost: &mut Statistics,
     ) -> Result<Report<'a, K>, Halt> {
-        let (context, options) = (self.context, &self.context.options);
+        let context = self.context;
         if context.analysis.get().is_some() {
             return Ok(Report::Finished);
         }
         let thrift = self.thrifts.split_off_first().copied().unwrap_or(1);
         let analysis = timed(&mut cost.encode_time, || {
             let (problem, stop) = (context.problem()?.clone(), &context.stop);
-            cost.work += options.tuning.translation_cost.of(problem.term_count());
+            cost.work += Cost(10_000, 200).of(problem.term_count());
             stop.check()?;
             Ok::<_, Stopped>(Analysis::new(problem, bound, thrift, stop, &mut cost.work))
         })?;
         if analysis.is_cut_short() && thrift > 1 {
             self.pause = cost.work;
-            let is_large = |&size: &usize| size > options.tuning.unanalysed_size;
+            let is_large = |&size: &usize| size > UNANALYSED_SIZE;
             if analysis.least_sizes().iter().all(is_large) {
                 self.thrifts = &[];
             }

@@ -1,15 +1,20 @@
 //! Counterexample-guided refinement of one encoding: solve, judge the candidate, add lemmas, repeat.
 
-use pctl_analysis::{Analysis, Work};
+use pctl_analysis::{Analysis, Cost, Work};
 use pctl_backends::{Answer, Query, Session};
 use pctl_constraints::{Constraints, Logic};
 use pctl_encode::lazy::{Encoder, Shape, Verdict};
 use pctl_model::SimpleChain;
 
-use super::timed;
+use super::{ENCODING_COST, LEMMA_COST, timed};
 use crate::Statistics;
 use crate::search::engine::Context;
 use crate::search::halt::Halt;
+
+/// A check pauses after the conflicts so far divided by the first, but within the other two.
+const CONFLICTS_PER_CHECK: [u32; 3] = [4, 100, 10_000];
+/// The work of one check, for each variable. Reading a candidate costs as much for each.
+const CHECK_COST: Cost = Cost(50_000, 100);
 
 /// `S` is the kind of shape, which decides what a lack of solutions means.
 pub struct Attempt<'a, S> {
@@ -48,14 +53,16 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
     ) -> Result<Self, Halt> {
         let (options, stop) = (&context.options, &context.stop);
         let encoder = timed(&mut cost.encode_time, || {
-            Encoder::new(analysis, shape.into(), max_clauses, stop)
+            let mut limits = options.tuning.encoding;
+            limits.max_clauses = max_clauses;
+            Encoder::new(analysis, shape.into(), limits, stop)
         });
         stop.check()?;
         let clauses = encoder.as_ref().map_or(max_clauses, Encoder::effort);
-        cost.work += options.tuning.encoding_cost.of(clauses);
+        cost.work += ENCODING_COST.of(clauses);
         tracing::debug!(shape = ?shape.into(), clauses, fits = encoder.is_ok(), "encoding");
         let mut encoder = encoder?;
-        encoder.max_clauses = with_lemmas;
+        encoder.limits.max_clauses = with_lemmas;
         Ok(Self {
             shape,
             wrong_numbers: 0,
@@ -72,13 +79,12 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
 
     /// Asks the solver once.
     pub fn step(&mut self, cost: &mut Statistics) -> Result<State<S>, Halt> {
-        let (options, tuning) = (&self.context.options, &self.context.options.tuning);
+        let options = &self.context.options;
         let clauses = self.encoder.take_clauses();
         let variables = clauses.variables();
         cost.constraints = self.encoder.clause_count();
-        cost.work +=
-            tuning.check_cost.of(variables) + tuning.clause_cost * cost.constraints as Work;
-        let [divisor, fewest, most] = tuning.conflicts_per_check;
+        cost.work += CHECK_COST.of(variables) + 12 * cost.constraints as Work;
+        let [divisor, fewest, most] = CONFLICTS_PER_CHECK;
         let conflicts = (self.conflicts / divisor).clamp(fewest, most);
         let mut query = Query::default();
         query.conflicts = Some(conflicts);
@@ -91,19 +97,19 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
             Answer::Unsat => return Ok(State::Exhausted(Exhausted(self.shape))),
             Answer::Paused => {
                 self.conflicts = self.conflicts.saturating_add(conflicts);
-                cost.work += Work::from(conflicts) * tuning.conflict_cost.of(variables);
+                cost.work += Work::from(conflicts) * Cost(20_000, 5).of(variables);
                 tracing::debug!(self.conflicts, self.wrong_numbers, variables, "paused");
                 return Ok(State::Open);
             }
             other => return Err(Halt::no_verdict(options, other)),
         };
-        cost.work += tuning.check_cost.1 * variables as Work;
+        cost.work += CHECK_COST.1 * variables as Work;
         match timed(&mut cost.encode_time, || self.encoder.refine(&solution))? {
             Verdict::Model(model) => return Ok(State::Found(model)),
             Verdict::WrongGraph => {}
             Verdict::WrongNumbers => {
                 self.wrong_numbers += 1;
-                cost.work += tuning.lemma_cost.of(self.shape.into().size);
+                cost.work += LEMMA_COST.of(self.shape.into().size);
             }
             Verdict::NoSolution => return Err(Halt::wrong_model(options, &"it violates a clause")),
         }

@@ -3,14 +3,23 @@
 //! Its strategies share the work by their weights. Each tries a few sizes, on budgets that grow. One
 //! whose encoding was too large saves up for it, so that the smaller encodings go first.
 
-use pctl_analysis::{MAX_SIZE, Tuning, Work};
+use pctl_analysis::{MAX_SIZE, MS, Work};
 use pctl_encode::lazy::{Shape, Strategy};
 use rustc_hash::FxHashMap;
 
 use super::attempt::{Attempt, State};
+use super::{ENCODING_COST, LEMMA_COST};
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
 use crate::{Reason, Statistics};
+
+/// A first try at a size may take this much work, and so many times that of its encoding.
+/// Measured: a factor of ten in the first changes little.
+const FINDER_BUDGET: (Work, Work) = (10 * MS, 2);
+/// Each further try at a size gets so many times the work.
+const RETRY_GROWTH: Work = 3;
+/// A size that was tried waits for so many later ones.
+const RETRY_DELAY: usize = 2;
 
 pub struct Finder<'a> {
     context: &'a Context,
@@ -78,9 +87,9 @@ impl<'a> Finder<'a> {
         let records = self.records.iter_mut().enumerate();
         let next = records
             .filter(|(_, record)| self.is_cramped || !record.strategy.shape.layout.is_sparse())
-            .filter_map(|(index, record)| Some((index, record.next_size(open, tuning)?, record)))
+            .filter_map(|(index, record)| Some((index, record.next_size(open)?, record)))
             .min_by_key(|(.., record)| {
-                let saved = tuning.encoding_cost.1 * record.wanted as Work;
+                let saved = ENCODING_COST.1 * record.wanted as Work;
                 (record.spent + saved) * record.strategy.weight
             });
         let Some((index, size, record)) = next else {
@@ -95,11 +104,11 @@ impl<'a> Finder<'a> {
         let mut is_too_large = false;
         match Attempt::new(self.context, analysis, shape, [max_clauses, most], cost) {
             Ok(attempt) => {
-                let lemmas = record.strategy.expected_lemmas(size, tuning) as Work;
-                let (base, encodings) = tuning.finder_budget;
-                let first = base + encodings * cost.work + lemmas * tuning.lemma_cost.of(size);
+                let lemmas = record.strategy.expected_lemmas(size) as Work;
+                let (base, encodings) = FINDER_BUDGET;
+                let first = base + encodings * cost.work + lemmas * LEMMA_COST.of(size);
                 let tries = record.tries.entry(size).or_default();
-                let budget = first.saturating_mul(tuning.retry_growth.saturating_pow(*tries));
+                let budget = first.saturating_mul(RETRY_GROWTH.saturating_pow(*tries));
                 *tries += 1;
                 self.current = Some((index, attempt, budget));
             }
@@ -127,7 +136,7 @@ impl<'a> Finder<'a> {
 impl Record {
     /// The candidates are the floor, the size just below the best model, and sizes at doubling
     /// distances above the floor. Later ones get their turn less often.
-    fn next_size(&self, open: &OpenSizes, tuning: &Tuning) -> Option<usize> {
+    fn next_size(&self, open: &OpenSizes) -> Option<usize> {
         let least = open.least[self.strategy.shape.case];
         let floor = self.strategy.shape.size.max(least);
         let top = Some(open.most.min(self.out_of_reach - 1)).filter(|&top| floor <= top)?;
@@ -136,7 +145,7 @@ impl Record {
         let rising = (0..=MAX_SIZE.ilog2()).map(|doublings| top.min(first + (1 << doublings) - 1));
         let sizes = open.has_model.then_some(top).into_iter().chain(rising);
         let tries = |size| self.tries.get(&size).map_or(0, |&tries| tries as usize);
-        let delay = |&(rank, size): &(usize, usize)| tuning.retry_delay * tries(size) + rank;
+        let delay = |&(rank, size): &(usize, usize)| RETRY_DELAY * tries(size) + rank;
         sizes.enumerate().min_by_key(delay).map(|(_, size)| size)
     }
 }

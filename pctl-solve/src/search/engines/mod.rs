@@ -42,7 +42,7 @@ use std::time::{Duration, Instant};
 pub use analysis::Analyser;
 pub use attempt::Exhausted;
 pub use paper::Unsolvable;
-use pctl_analysis::Work;
+use pctl_analysis::{Cost, Work};
 use pctl_ast::{Formula, Node};
 pub use prover::Prover;
 use refutation::Refuter;
@@ -52,6 +52,16 @@ use super::engine::{Context, Engine};
 use super::kind::{Kind, Ordinary, Simple};
 use super::scheduler::Entry;
 use crate::Technique;
+
+/// Where the analysis counts no hidden state and no number spans many steps, the finder does
+/// this many times the work.
+const ORDINARY_WEIGHT: Work = 8;
+/// The second search for an ordinary chain does this many times the work of `tosses`.
+const TOSSES_WEIGHT: Work = 2;
+/// The work of starting a solver, for each clause or term written.
+const ENCODING_COST: Cost = Cost(200_000, 500);
+/// The work of explaining a false claim on a number, for each state.
+const LEMMA_COST: Cost = Cost(0, 50_000);
 
 /// The engines that can rule sizes of simple chains out.
 pub fn proving_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
@@ -84,11 +94,7 @@ pub fn finding_simple(context: &Context) -> Vec<Entry<'_, Simple>> {
     }
     if problem.uses(Technique::Ordinary) && !options.is_side_question {
         let suits = problem.has_long_numbers || context.analysis().tosses() > 0;
-        let weight = if suits {
-            1
-        } else {
-            options.tuning.ordinary_weight
-        };
+        let weight = if suits { 1 } else { ORDINARY_WEIGHT };
         lane.push(entry(
             "ordinary",
             weight,
@@ -111,7 +117,7 @@ pub fn proving_ordinary(context: &Context) -> Vec<Entry<'_, Ordinary>> {
     lane.push(entry("analysis", 0, 0, Analyser::new(context)));
     lane.extend(refutation(context));
     if may_block_a_lane(context) && !options.without.contains(&Technique::Tosses) {
-        let weight = options.tuning.tosses_weight;
+        let weight = TOSSES_WEIGHT;
         lane.push(entry("tosses", weight, 0, tosses::Tosses::new(context)));
     }
     // Without numbers to find, the search among tosses makes better use of the time.
@@ -134,7 +140,10 @@ fn has_numbers(formula: &Formula) -> bool {
 
 /// Whether a step bound is longer than those that type elimination counts at first.
 fn counts_far(context: &Context) -> bool {
-    let (formula, horizon) = (&context.formula, context.options.tuning.first_horizon);
+    let (formula, horizon) = (
+        &context.formula,
+        context.options.tuning.elimination.first_horizon,
+    );
     let mut nodes = formula.used_by(&[formula.root()]).into_iter();
     nodes.any(|id| match formula.node(id) {
         Node::Probability(.., path) => path.steps().is_some_and(|it| it.horizon() > horizon),
@@ -158,7 +167,7 @@ fn refutation<K: Kind>(context: &Context) -> Vec<Entry<'_, K>> {
     let has_work = !decides || counts_far(context);
     if has_work && !options.without.contains(&Technique::Numbers) {
         let numbers = numbers::Numbers::new(context);
-        let (weight, due) = (tuning.numeric.warming_up.0, tuning.numeric.head_start);
+        let (weight, due) = (numbers::WARMING_UP.0, numbers::HEAD_START);
         lane.push(entry("numbers", weight, due, numbers));
     }
     lane

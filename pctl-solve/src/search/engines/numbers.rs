@@ -1,12 +1,23 @@
 //! Gives the refutation with numbers its slices.
 
-use pctl_analysis::Work;
+use pctl_analysis::{MS, Work};
 use pctl_refute::{Numeric, Progress};
 
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::Kind;
+
+/// The prover does so many times its work at first, and as much once it has done the second.
+/// Measured: equal shares from the start make ψ0 half as slow again.
+pub const WARMING_UP: (Work, Work) = (5, 10 * MS);
+/// Once every size within the bound is ruled out, it stops after this much work in all.
+const LAST_BUDGET: Work = 3000 * MS;
+/// If a number spans many steps, it does this many times the prover's work throughout.
+/// Measured: the prover then takes up to ten times as long as its work says.
+const HASTE: Work = 6;
+/// The work of the prover before it starts.
+pub const HEAD_START: Work = 4 * MS;
 
 pub struct Numbers<'a> {
     context: &'a Context,
@@ -27,7 +38,7 @@ impl<'a> Numbers<'a> {
 impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt> {
         let (context, options) = (self.context, &self.context.options);
-        let is_spent = self.work > options.tuning.numeric.last_budget;
+        let is_spent = self.work > LAST_BUDGET;
         if open.is_consistent || is_spent && open.least_case().is_none() {
             return Ok(Report::Finished);
         }
@@ -37,7 +48,7 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
                 &context.formula,
                 context.normal()?,
                 &*options.backend,
-                &options.tuning,
+                options.tuning.numeric,
                 &context.stop,
             )),
         };
@@ -52,9 +63,9 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
 
     fn haste(&self) -> Work {
         let options = &self.context.options;
-        let (weight, warm) = options.tuning.numeric.warming_up;
+        let (weight, warm) = WARMING_UP;
         if self.context.problem().is_ok_and(|it| it.has_long_numbers) {
-            weight * options.tuning.numeric.haste
+            weight * HASTE
         } else if self.work > warm || options.skips_first_lane {
             weight
         } else {

@@ -1,6 +1,6 @@
 //! Runs the search for ordinary chains: for their own sake, or to compile them to coin tosses.
 
-use pctl_analysis::{Analysis, Work};
+use pctl_analysis::{Analysis, Cost, Work};
 use pctl_local_search::{ChainSearch, Numerals};
 use pctl_model::{Chain, SimpleChain};
 
@@ -58,7 +58,7 @@ impl<'a> Patient<'a> {
                 formula,
                 self.numerals,
                 self.seed,
-                &tuning.sketches,
+                tuning.whole_head_start,
                 &context.stop,
             )
         };
@@ -143,7 +143,7 @@ impl<'a> Engine<'a> for Compiler<'a> {
             return Ok(Report::Nothing);
         };
         self.compiled = chain.to_simple(open.most);
-        cost.work += tuning.sketches.rounding_cost.of(3 * chain.size());
+        cost.work += Cost(0, 4_000).of(3 * chain.size());
         Ok(Report::Witness(chain))
     }
 }

@@ -4,7 +4,7 @@ use pctl_backends::{Answer, Query};
 use pctl_constraints::{Constraints, Logic};
 use pctl_encode::paper::{Reduction, Style};
 
-use super::timed;
+use super::{ENCODING_COST, timed};
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
@@ -35,7 +35,7 @@ impl<'a> Engine<'a> for Paper<'a> {
         })?;
         let assertions = reduction.assertions();
         cost.constraints = assertions.asserted().len();
-        cost.work = options.tuning.encoding_cost.of(assertions.terms().len());
+        cost.work = ENCODING_COST.of(assertions.terms().len());
         let answer = timed(&mut cost.solve_time, || {
             let mut session = options.backend.start(Logic::Arithmetic, &context.stop)?;
             session.add(&Constraints::Assertions(assertions.clone()))?;

@@ -1,12 +1,16 @@
 //! Gives type elimination its slices, and compiles the model that it may end with.
 
-use pctl_analysis::Work;
+use pctl_analysis::{MS, Work};
 use pctl_refute::{Elimination, Verdict};
 
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::Kind;
+
+/// Where all thresholds are 0 or 1, it has the prover's share at first. After this much work, so many
+/// times that.
+const HASTE: (Work, Work) = (20 * MS, 4);
 
 pub struct Refuter<'a, K: Kind> {
     context: &'a Context,
@@ -36,7 +40,7 @@ impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
         if let Some(model) = self.compiled.take() {
             return Ok(Report::Model(model));
         }
-        let budget = tuning.elimination.budgets[usize::from(open.least_case().is_some())];
+        let budget = tuning.refutation_budgets[usize::from(open.least_case().is_some())];
         let is_answered = open.has_model || open.is_consistent && open.least_case().is_none();
         let is_needless = match self.decides {
             true => is_answered,
@@ -46,7 +50,7 @@ impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
             return Ok(Report::Finished);
         }
         let normal = context.normal()?;
-        let start = || Elimination::new(normal, tuning, &context.stop);
+        let start = || Elimination::new(normal, tuning.elimination, &context.stop);
         let verdict = (self.elimination.get_or_insert_with(start)).step(&mut cost.work)?;
         self.work += cost.work;
         let Some(verdict) = verdict else {
@@ -64,7 +68,7 @@ impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
     }
 
     fn haste(&self) -> Work {
-        let (warm, haste) = self.context.options.tuning.elimination.haste;
+        let (warm, haste) = HASTE;
         if self.decides && self.work > warm {
             haste
         } else {

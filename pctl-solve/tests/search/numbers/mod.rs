@@ -5,20 +5,20 @@ mod oracles;
 
 use std::path::Path;
 
-use pctl_analysis::{Tuning, Work};
+use pctl_analysis::Work;
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
 use pctl_backends::{BackendError, Cadical};
-use pctl_refute::{Numeric, Progress};
+use pctl_refute::{Numeric, NumericLimits, Progress};
 use pctl_solve::{Certificate, Status, Technique};
 
 use crate::support::{Setting, parse};
 
 /// The engine's certificate, which has been verified, if it finds one with this much work.
-pub fn refute_with(formula: &Formula, tuning: &Tuning, most: Work) -> Option<Certificate> {
+pub fn refute_with(formula: &Formula, limits: NumericLimits, most: Work) -> Option<Certificate> {
     let (backend, stop, mut work) = (Cadical::default(), Stop::new(), 0);
     let normal = NormalForm::new(formula, &stop).unwrap();
-    let mut numeric = Numeric::new(formula, &normal, &backend, tuning, &stop);
+    let mut numeric = Numeric::new(formula, &normal, &backend, limits, &stop);
     while work < most {
         match numeric.step(&mut work).unwrap() {
             Progress::Nothing => {}
@@ -33,7 +33,7 @@ pub fn refute_with(formula: &Formula, tuning: &Tuning, most: Work) -> Option<Cer
 }
 
 pub fn refute(formula: &Formula, most: Work) -> Option<Certificate> {
-    refute_with(formula, &Tuning::default(), most)
+    refute_with(formula, NumericLimits::default(), most)
 }
 
 #[test]
@@ -73,14 +73,14 @@ fn the_search_reports_it_unless_the_technique_is_off() {
 
 #[test]
 fn limits_end_it_without_a_verdict() {
-    let (formula, mut tuning) = (parse(PRODUCT), Tuning::default());
-    tuning.numeric.max_values = (0, 0);
-    assert!(refute_with(&formula, &tuning, Work::MAX).is_none());
+    let (formula, mut limits) = (parse(PRODUCT), NumericLimits::default());
+    limits.max_values = (0, 0);
+    assert!(refute_with(&formula, limits, Work::MAX).is_none());
 
     let (backend, stop) = (Cadical::default(), Stop::new());
     let normal = NormalForm::new(&formula, &stop).unwrap();
     stop.interrupt();
-    let mut numeric = Numeric::new(&formula, &normal, &backend, &tuning, &stop);
+    let mut numeric = Numeric::new(&formula, &normal, &backend, limits, &stop);
     let error = numeric.step(&mut 0).err();
     assert_eq!(error, Some(BackendError::from(Stopped::Interrupted)));
 }

@@ -1,6 +1,6 @@
 //! Random formulas, where enumeration and the search say whether a refutation can be right.
 
-use pctl_analysis::Tuning;
+use pctl_refute::NumericLimits;
 use pctl_solve::{ChainKind, Technique};
 
 use super::refute_with;
@@ -9,12 +9,16 @@ use crate::specifications;
 use crate::support::{Setting, count_confirmed, parse, seeds};
 
 /// Limits that small formulas run into, as large ones do with the default.
-fn starved() -> Tuning {
-    let mut tuning = Tuning::default();
-    let numeric = &mut tuning.numeric;
-    (numeric.horizon.1, numeric.max_followed, numeric.cuts) = (1, 1, (2, 0));
-    (numeric.budgets.0, numeric.exact_rounds, numeric.margins) = (50_000, 1, [1e-3; 3]);
-    tuning
+fn starved() -> NumericLimits {
+    NumericLimits {
+        first_budget: 50_000,
+        max_horizon: 1,
+        max_followed: 1,
+        cuts: (2, 0),
+        exact_rounds: 1,
+        margins: [1e-3; 3],
+        ..NumericLimits::default()
+    }
 }
 
 #[test]
@@ -25,12 +29,12 @@ fn nothing_with_a_model_is_refuted() {
         options.without = vec![Technique::Refutation];
     });
     let test = |seed: u64, conjuncts: &[String]| {
-        let tuning = match seed % 3 {
+        let limits = match seed % 3 {
             0 => starved(),
-            _ => Tuning::default(),
+            _ => NumericLimits::default(),
         };
         let formula = parse(&conjuncts.join(" & "));
-        if refute_with(&formula, &tuning, 20_000_000).is_none() {
+        if refute_with(&formula, limits, 20_000_000).is_none() {
             return Ok(false);
         }
         match oracle.minimum(&formula).or(search.solve(&formula)?.size()) {

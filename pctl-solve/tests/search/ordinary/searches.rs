@@ -104,7 +104,7 @@ fn independent_requirements_are_multiplied() {
     let text = format!("{RISK} & {WINDOWS}");
     let setting = ordinary(512, |options| {
         (options.any, options.without) = (true, vec![Technique::Tosses]);
-        options.tuning.sketches.whole_head_start = 0;
+        options.tuning.whole_head_start = 0;
     });
     assert_eq!(setting.solve(&parse(&text)).unwrap().status, Status::Sat);
 }
