@@ -23,7 +23,7 @@ mod stepping;
 use std::ops::RangeInclusive;
 
 use fixedbitset::FixedBitSet as StateSet;
-use pctl_ast::{Formula, Node, NodeId, Path, Rational, Stop};
+use pctl_ast::{Formula, Node, NodeId, NodeView, Path, Rational, Stop};
 use rustc_hash::FxHashMap;
 
 pub(crate) use atoms::misplaced_deadlock;
@@ -114,9 +114,14 @@ fn scopes(formula: &Formula, roots: &[NodeId], scope: Scope) -> Vec<(NodeId, Sco
         scopes.insert(id, scope);
         let node = formula.node(id);
         // Only a connective is content with its operands' truth in the same state.
-        let below = match node {
-            Node::Not(_) | Node::And(_) | Node::Or(_) | Node::Implies(..) | Node::Iff(..) => scope,
-            _ => Scope::AllStates,
+        let is_connective = matches!(
+            node,
+            Node::Not(_) | Node::And(_) | Node::Or(_) | Node::Implies(..) | Node::Iff(..)
+        );
+        let below = if is_connective {
+            scope
+        } else {
+            Scope::AllStates
         };
         pending.extend(node.operands().map(|operand| (operand, below)));
     }
@@ -156,7 +161,7 @@ impl<'a> Evaluation<'a> {
         node: NodeId,
         states: &[usize],
     ) -> Result<Option<[Rational; 2]>, CheckError> {
-        let Node::Probability(_, _, path) = self.formula.node(node) else {
+        let Some((_, _, path)) = self.formula.node(node).as_probability() else {
             return Ok(None);
         };
         let (reach, negated) = self.reach(path);
@@ -193,7 +198,7 @@ impl<'a> Evaluation<'a> {
         node: NodeId,
         states: &[usize],
     ) -> Result<Vec<RangeInclusive<Rational>>, CheckError> {
-        let Node::Probability(_, _, path) = self.formula.node(node) else {
+        let Some((_, _, path)) = self.formula.node(node).as_probability() else {
             return Ok(Vec::new());
         };
         let (reach, negated) = self.reach(path);
@@ -221,42 +226,41 @@ impl<'a> Evaluation<'a> {
         &self.decided(node).1
     }
 
-    fn reach(&self, path: &Path) -> (Reach, bool) {
+    fn reach(&self, path: Path) -> (Reach, bool) {
         Reach::from_path(path, self.graph(), |node| self.truth(node).clone())
     }
 
     fn decide(&self, node: &Node, scope: Scope) -> Result<StateSet, CheckError> {
         let graph = self.graph();
-        Ok(match node {
-            Node::Constant(value) => graph.uniform(*value),
-            Node::Atom(atom) => atoms::states_with(self.formula.atom(*atom), graph)?,
-            Node::Not(a) => complement(self.truth(*a).clone()),
-            Node::And(operands) => {
+        Ok(match NodeView::of(node) {
+            NodeView::Constant(value) => graph.uniform(value),
+            NodeView::Atom(atom) => atoms::states_with(self.formula.atom(atom), graph)?,
+            NodeView::Not(a) => complement(self.truth(a).clone()),
+            NodeView::And(operands) => {
                 let mut all = graph.uniform(true);
                 operands.iter().for_each(|a| all &= self.truth(*a));
                 all
             }
-            Node::Or(operands) => {
+            NodeView::Or(operands) => {
                 let mut any = graph.uniform(false);
                 operands.iter().for_each(|a| any |= self.truth(*a));
                 any
             }
-            Node::Implies(a, b) => {
-                let mut implied = complement(self.truth(*a).clone());
-                implied |= self.truth(*b);
+            NodeView::Implies(a, b) => {
+                let mut implied = complement(self.truth(a).clone());
+                implied |= self.truth(b);
                 implied
             }
-            Node::Iff(a, b) => complement(self.truth(*a) ^ self.truth(*b)),
-            Node::Everywhere(a) => graph.uniform(graph.reachable().is_subset(self.truth(*a))),
-            Node::Probability(comparison, threshold, path) => {
+            NodeView::Iff(a, b) => complement(self.truth(a) ^ self.truth(b)),
+            NodeView::Everywhere(a) => graph.uniform(graph.reachable().is_subset(self.truth(a))),
+            NodeView::Probability(comparison, threshold, path) => {
                 let (reach, negated) = self.reach(path);
                 let (comparison, threshold) = match negated {
                     true => (comparison.mirrored(), Rational::ONE - threshold),
-                    false => (*comparison, threshold.clone()),
+                    false => (comparison, threshold.clone()),
                 };
                 (self.probabilities).states_where(reach, comparison, threshold, scope)?
             }
-            other => unreachable!("the checker knows every operator, but not {other:?}"),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The one path property that all temporal operators reduce to, and where it has probability 0 or 1.
 
-use pctl_ast::{NodeId, Path, Steps, Stop, Stopped};
+use pctl_ast::{NodeId, Path, PathView, Steps, Stop, Stopped};
 
 use super::StateSet;
 use super::graph::{Graph, Successors, complement};
@@ -17,7 +17,7 @@ pub(super) struct Reach {
 impl Reach {
     /// The property, and whether `path` is its negation.
     pub(super) fn from_path(
-        path: &Path,
+        path: Path,
         graph: &Graph,
         truth: impl Fn(NodeId) -> StateSet,
     ) -> (Self, bool) {
@@ -29,19 +29,18 @@ impl Reach {
             delay: steps.first(),
             window: steps.last().map(|last| last - steps.first()),
         };
-        match *path {
-            Path::Next(a) => {
+        match PathView::of(path) {
+            PathView::Next(a) => {
                 let step_one = Steps::new(1, Some(1)).expect("the range is not empty");
                 (until(all(), truth(a), step_one), false)
             }
-            Path::Until(a, b, steps) => (until(truth(a), truth(b), steps), false),
-            Path::Eventually(a, steps) => (until(all(), truth(a), steps), false),
-            Path::Globally(a, steps) => (until(all(), not(a), steps), true),
-            Path::WeakUntil(a, b, steps) => {
+            PathView::Until(a, b, steps) => (until(truth(a), truth(b), steps), false),
+            PathView::Eventually(a, steps) => (until(all(), truth(a), steps), false),
+            PathView::Globally(a, steps) => (until(all(), not(a), steps), true),
+            PathView::WeakUntil(a, b, steps) => {
                 (until(&truth(a) & &not(b), &not(a) & &not(b), steps), true)
             }
-            Path::Release(a, b, steps) => (until(not(a), not(b), steps), true),
-            other => unreachable!("the checker knows every path operator, but not {other:?}"),
+            PathView::Release(a, b, steps) => (until(not(a), not(b), steps), true),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Which verdicts carry over from an export to the chain that was meant.
 
-use pctl_ast::{Comparison, Formula, Node, NodeId};
+use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView};
 
 use super::rounding::Rounding;
 
@@ -29,21 +29,20 @@ impl Doubt<'_> {
             pairs[id.index()] = [0, 1].map(|side| {
                 let same = |id: NodeId| pairs[id.index()][side];
                 let other = |id: NodeId| pairs[id.index()][1 - side];
-                let node = match &node {
-                    Node::Not(a) => Node::Not(other(*a)),
-                    Node::Implies(a, b) => Node::Implies(other(*a), same(*b)),
-                    Node::Iff(a, b) => {
-                        let ways =
-                            [(*a, *b), (*b, *a)].map(|(a, b)| Node::Implies(other(a), same(b)));
+                let node = match NodeView::of(&node) {
+                    NodeView::Not(a) => Node::Not(other(a)),
+                    NodeView::Implies(a, b) => Node::Implies(other(a), same(b)),
+                    NodeView::Iff(a, b) => {
+                        let ways = [(a, b), (b, a)].map(|(a, b)| Node::Implies(other(a), same(b)));
                         Node::And(ways.map(|way| formula.add(way)).into())
                     }
-                    Node::Everywhere(a) => Node::Everywhere(ahead[a.index()][side]),
-                    Node::Probability(comparison, threshold, path) => {
+                    NodeView::Everywhere(a) => Node::Everywhere(ahead[a.index()][side]),
+                    NodeView::Probability(comparison, threshold, path) => {
                         // Every path operator is monotone in its operands.
                         let mut above = |side: usize, how: Comparison| {
                             let (how, threshold) = match self.rounding {
                                 Some(rounding) if !threshold.is_int() => {
-                                    rounding.margins(threshold, *path)[side].clone()
+                                    rounding.margins(threshold, path)[side].clone()
                                 }
                                 _ => (how, threshold.clone()),
                             };
@@ -52,7 +51,7 @@ impl Doubt<'_> {
                         };
                         match comparison {
                             Comparison::Greater | Comparison::AtLeast => {
-                                return above(side, *comparison);
+                                return above(side, comparison);
                             }
                             Comparison::AtMost => Node::Not(above(1 - side, Comparison::Greater)),
                             Comparison::Less => Node::Not(above(1 - side, Comparison::AtLeast)),
@@ -63,7 +62,10 @@ impl Doubt<'_> {
                             }
                         }
                     }
-                    _ => node.map(same),
+                    NodeView::Constant(_)
+                    | NodeView::Atom(_)
+                    | NodeView::And(_)
+                    | NodeView::Or(_) => node.map(same),
                 };
                 formula.add(node)
             });

@@ -8,7 +8,7 @@ use std::ops::Not;
 use pctl_ast::definitions::Definition;
 use pctl_ast::numeric::{Expression, ExpressionId, Function};
 use pctl_ast::{
-    Atom, Comparison, Node, NodeId, ParseOptions, Rational, Source, Specification, Stop,
+    Atom, Comparison, NodeId, NodeView, ParseOptions, Rational, Source, Specification, Stop,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -200,41 +200,46 @@ impl Walk<'_> {
             .operands()
             .map(|id| self.nodes.get(&id).copied());
         let keys: Vec<_> = operands.collect::<Option<_>>()?;
-        Some(match (formula.node(id), definitions.atoms.get(&id)) {
-            (Node::Constant(truth), _) => table.all([]).signed(*truth),
-            (Node::Not(_), _) => !keys[0],
-            (Node::And(_), _) => table.all(keys),
-            (Node::Or(_), _) => !table.all(keys.into_iter().map(Key::not)),
-            (Node::Implies(..), _) => !table.all([keys[0], !keys[1]]),
-            (Node::Iff(..), _) => table.compare([keys[0], keys[1]], Comparison::Equal),
-            (_, Some(Definition::Variable { name, .. })) => table.add(Shape::Name(name.clone())),
-            (_, Some(Definition::Comparison(predicate))) => {
-                for id in definitions
-                    .expressions
-                    .below(&predicate.sides, &mut self.seen)
-                {
-                    let key = self.expression(table, &definitions.expressions[id]);
-                    self.expressions.extend(key.map(|key| (id, key)));
+        Some(
+            match (NodeView::of(formula.node(id)), definitions.atoms.get(&id)) {
+                (NodeView::Constant(truth), _) => table.all([]).signed(truth),
+                (NodeView::Not(_), _) => !keys[0],
+                (NodeView::And(_), _) => table.all(keys),
+                (NodeView::Or(_), _) => !table.all(keys.into_iter().map(Key::not)),
+                (NodeView::Implies(..), _) => !table.all([keys[0], !keys[1]]),
+                (NodeView::Iff(..), _) => table.compare([keys[0], keys[1]], Comparison::Equal),
+                (_, Some(Definition::Variable { name, .. })) => {
+                    table.add(Shape::Name(name.clone()))
                 }
-                let [left, right] = predicate
-                    .sides
-                    .map(|side| self.expressions.get(&side).copied());
-                (table.compare([left?, right?], predicate.comparison)).signed(!predicate.negated)
-            }
-            (Node::Atom(atom), _) => match formula.atom(*atom) {
-                // Quotes keep it apart from a variable of the same name.
-                atom @ (Atom::Label(_) | Atom::Initial | Atom::Deadlock) => {
-                    table.add(Shape::Name(format!("\"{atom}\"")))
+                (_, Some(Definition::Comparison(predicate))) => {
+                    for id in definitions
+                        .expressions
+                        .below(&predicate.sides, &mut self.seen)
+                    {
+                        let key = self.expression(table, &definitions.expressions[id]);
+                        self.expressions.extend(key.map(|key| (id, key)));
+                    }
+                    let [left, right] = predicate
+                        .sides
+                        .map(|side| self.expressions.get(&side).copied());
+                    (table.compare([left?, right?], predicate.comparison))
+                        .signed(!predicate.negated)
                 }
-                atom => {
-                    let (variable, comparison, constant) = atom.comparison()?;
-                    let sides = [Shape::Name(variable.into()), Shape::Number(constant)];
-                    let sides = sides.map(|side| table.add(side));
-                    table.compare(sides, comparison)
-                }
+                (NodeView::Atom(atom), _) => match formula.atom(atom) {
+                    // Quotes keep it apart from a variable of the same name.
+                    atom @ (Atom::Label(_) | Atom::Initial | Atom::Deadlock) => {
+                        table.add(Shape::Name(format!("\"{atom}\"")))
+                    }
+                    atom => {
+                        let (variable, comparison, constant) = atom.comparison()?;
+                        let sides = [Shape::Name(variable.into()), Shape::Number(constant)];
+                        let sides = sides.map(|side| table.add(side));
+                        table.compare(sides, comparison)
+                    }
+                },
+                (NodeView::Probability(..) | NodeView::Everywhere(_), _) => return None,
             },
-            _ => return None,
-        })
+        )
     }
 
     fn expression(&self, table: &mut ExpressionLabels, expression: &Expression) -> Option<Key> {

@@ -322,3 +322,29 @@ fn a_fired_signal_ends_the_check() {
     let error = check(&chain, &formula, &[formula.root()], &stop).err();
     assert_eq!(error, Some(CheckError::Stopped(Stopped::Interrupted)));
 }
+
+#[test]
+fn operators_that_share_work_keep_their_own_verdicts() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let mut parts = Vec::new();
+    for path in ["X a", "F a", "G !a", "F<=3 a", "F<=40 a", r#""alarm" U a"#] {
+        for bound in [">0", "=0", ">=1", ">=0.5", ">0.5", "<0.5", ">=0.25"] {
+            for operand in [r#""up""#, r#""twin""#, r#"("up" & x=1)"#] {
+                let path = path.strip_suffix('a').unwrap();
+                parts.push(format!("P{bound} [ {path}{operand} ]"));
+            }
+        }
+    }
+    let (formula, stop) = (formula(&parts.join(" & ")), Stop::new());
+    let roots = formula.conjuncts(formula.root());
+    for size in [3, 6, 10] {
+        let mut chain = crate::random_ordinary(&mut rng, size, 4);
+        let up = chain.labelling().get("up").cloned();
+        chain.set_label("twin", up.unwrap_or_default());
+        let together = check(&chain, &formula, &roots, &stop).unwrap();
+        for &root in &roots {
+            let alone = check(&chain, &formula, &[root], &stop).unwrap();
+            assert!((0..size).all(|state| alone.holds(root, state) == together.holds(root, state)));
+        }
+    }
+}
