@@ -1,4 +1,8 @@
 //! Draws points and lines on two axes, as SVG.
+//!
+//! It does not use `plotters`, whose SVG has no tooltips and fixed colours, while the page needs a tip
+//! on each mark and follows the reader's theme. That crate's logarithmic ticks also collide or miss the
+//! ends of an axis, and its legend covers the curves, so axes and legend would still be written here.
 
 use indexmap::IndexSet;
 use maud::{Markup, html};

@@ -1,4 +1,8 @@
 //! A chain as a picture, in layers from the initial state down.
+//!
+//! It uses no layout crate. `dagre` draws a dozen states as well, but at thirty its arrowheads pile up
+//! and its labels lie on other arrows, and it takes seconds for a few hundred. `layout-rs` draws
+//! arrows over each other, and `rust-sugiyama` places the states but gives no routes for arrows.
 
 mod arrangement;
 mod curves;
