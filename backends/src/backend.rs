@@ -29,18 +29,16 @@ pub trait Backend: Send + Sync {
     fn start(&self, logic: Logic, stop: &Stop) -> Result<Box<dyn Session>, BackendError>;
 
     /// The command and the arguments that it is described with for this logic, if it is a program.
-    #[doc(hidden)] // Shared with the harness, as are the next two.
     fn command_line(&self, _: Logic) -> Vec<String> {
         Vec::new()
     }
 
-    #[doc(hidden)]
+    /// Whether it has a [`Backend::decide_script`].
     fn reads_scripts(&self) -> bool {
         false
     }
 
     /// Decides the commands of an SMT-LIB script up to its `check-sat`. A solution has no values.
-    #[doc(hidden)]
     fn decide_script(&self, _commands: String, _: &Stop) -> Result<Answer, BackendError> {
         let message = format!("{} reads no SMT-LIB scripts", self.name());
         Err(BackendError::Unavailable(message))

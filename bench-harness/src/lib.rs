@@ -40,7 +40,6 @@ pub use definition::{shipped_families, shipped_suites};
 pub use error::Error;
 pub use export::{Export, ExportFormat, Exported};
 pub use family::{Expected, Family, Instance, Minimum, Parameters};
-#[doc(hidden)] // Shared with the command.
 pub use file_name::file_stem;
 pub use plan::Plan;
 pub use report::{Measure, Report, Score};

@@ -150,7 +150,6 @@ impl Plan {
     }
 
     /// The most threads that any job is told to use. One that is left to choose can do with one.
-    #[doc(hidden)] // Shared with the command.
     pub fn chosen_threads(&self) -> usize {
         let threads = self.cases.iter().filter_map(|it| it.configuration.threads);
         threads.max().unwrap_or(1)

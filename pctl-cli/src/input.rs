@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use clap::Args;
 use pctl_ast::definitions::Definition;
-use pctl_ast::{Node, ParseOptions, Source, SourceError, Specification};
-use pctl_model::Imported;
+use pctl_ast::{Node, ParseOptions, Source, SourceError, Specification, Stop};
+use pctl_model::{FileError, Import};
 use serde_json::{Value, json};
 
 use crate::{output, values};
@@ -42,14 +42,14 @@ pub struct Text {
 }
 
 impl Text {
-    /// The properties and queries for this chain, or else for a plain one with one initial state.
-    pub fn parse_for_chain(&self, chain: Option<&Imported>) -> anyhow::Result<Specification> {
-        let several_initial = chain.is_some_and(|chain| chain.initial_states().len() > 1);
-        let mut options = self.options.clone();
-        options.names_in_chain = chain.map(Imported::own_fret_names).unwrap_or_default();
-        options.queries = true;
-        Specification::parse_for_chain(&self.source, &options, several_initial)
-            .map_err(|error| explain(error, self.slip))
+    /// The properties and queries, with the chain in `model` that they are checked on.
+    pub fn import(&self, model: &Path, stop: &Stop) -> anyhow::Result<Import> {
+        let import = match Import::read(model, &self.source, &self.options, stop) {
+            Err(FileError::Properties(error)) => return Err(explain(error, self.slip)),
+            import => import?,
+        };
+        self.warn(import.specification());
+        Ok(import)
     }
 
     /// The requirements and queries, with those of `--query`.
@@ -69,10 +69,15 @@ impl Text {
     }
 
     /// Warns of all that is skipped or taken loosely.
-    pub fn adopt(&self, specification: Specification) -> &'static Specification {
+    fn warn(&self, specification: &Specification) {
         for warning in specification.all_warnings() {
             output::warn(format_args!("{}: {warning}", self.source.name()));
         }
+    }
+
+    /// Warns, and keeps the specification.
+    pub fn adopt(&self, specification: Specification) -> &'static Specification {
+        self.warn(&specification);
         // It is needed until the process ends, which frees it faster than a drop would.
         Box::leak(Box::new(specification))
     }

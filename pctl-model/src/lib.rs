@@ -1,19 +1,19 @@
-//! Markov chains in files and pictures, and the check of a chain that another tool exported.
+//! Markov chains in files and pictures, and the check of a chain that another tool exported: see [`Import`].
 //!
 //! The chains and the exact checker are those of the small crate `pctl-chain`.
 
 mod formats;
 mod import;
 
-pub use formats::{Export, FileError, Format, export, export_chain, parse_json, read_model};
-#[doc(hidden)]
-// Shared with the other pctl crates and the fuzz targets, and no promise to others.
 pub use formats::{
-    import, import_combined, import_drn, import_explicit, parse_drn, parse_explicit,
-    write_atomically,
+    Export, FileError, Format, export, export_chain, parse_json, read_model, write_atomically,
 };
-#[doc(hidden)] // Shared with the command.
-pub use import::{Imported, Interpretation, Leniency};
+pub use import::{Import, Probability, PropertyResult, Results};
 pub use pctl_chain::{
     Chain, CheckError, Evaluation, InvalidChain, SimpleChain, State, check, check_initial,
+};
+#[doc(hidden)] // The steps of an `Import`, for the tests and the fuzz targets.
+pub use {
+    formats::{import, import_combined, import_drn, import_explicit},
+    import::{Imported, Interpretation, Leniency},
 };

@@ -36,14 +36,14 @@ impl Report<'_> {
         });
         let all = [
             crowded,
-            self.parting_in_words(),
+            self.clock_gaps_in_words(),
             mixed,
             self.skipped_in_words(),
         ];
         all.into_iter().flatten().collect()
     }
 
-    #[doc(hidden)] // Shared with the command.
+    /// The one of the [`Report::warnings`] that tells of skipped runs, if there are any.
     pub fn skipped_in_words(&self) -> Option<String> {
         let skipped = self.skipped_instances();
         (skipped > 0).then(|| {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::course::{Course, Event, Parting};
+use super::history::{ChangePoint, ClockGap, History};
 use super::{Member, Report, counted, some_of};
 use crate::compare::clock::WHY_CLOCKS_PART;
 use crate::compare::step::RUNNER_FACTOR;
@@ -10,7 +10,7 @@ use crate::compare::step::RUNNER_FACTOR;
 pub(super) const STEP_HEADINGS: [&str; 5] = ["Build", "After", "Family", "Configuration", "Change"];
 
 /// Of more builds at which the clocks part, the warning names the first.
-const MOST_PARTINGS: usize = 5;
+const MOST_CLOCK_GAPS: usize = 5;
 
 /// One configuration on one family.
 #[derive(Debug)]
@@ -18,38 +18,38 @@ pub(super) struct Trend {
     pub family: String,
     /// Its solver in each build that ran the family. There are two or more.
     pub solvers: Vec<usize>,
-    pub events: Vec<Event>,
-    partings: Vec<Parting>,
+    pub change_points: Vec<ChangePoint>,
+    clock_gaps: Vec<ClockGap>,
 }
 
 impl Report<'_> {
     /// For each configuration, its builds that ran any of these instances.
-    pub(super) fn courses<'a>(&self, members: Vec<&'a Member<'a>>) -> Vec<Course<'a>> {
+    pub(super) fn histories<'a>(&self, members: Vec<&'a Member<'a>>) -> Vec<History<'a>> {
         let mut solvers = self.all_solvers();
         solvers.retain(|solver| members.iter().any(|member| member.cells[*solver].is_some()));
         let lineages =
             solvers.chunk_by(|a, b| self.solvers[*a].lineage == self.solvers[*b].lineage);
-        let course = |solvers: &[usize]| Course {
+        let history = |solvers: &[usize]| History {
             members: members.clone(),
             solvers: solvers.to_vec(),
         };
         lineages
             .filter(|solvers| solvers.len() > 1)
-            .map(course)
+            .map(history)
             .collect()
     }
 
     pub(super) fn trends(&self) -> &[Trend] {
         self.trends.get_or_init(|| {
             let trends = self.families.iter().flat_map(|(family, members)| {
-                let courses = self.courses(members.iter().collect()).into_iter();
-                courses.map(move |course| {
-                    let (events, partings) = course.events();
+                let histories = self.histories(members.iter().collect()).into_iter();
+                histories.map(move |history| {
+                    let (change_points, clock_gaps) = history.change_points();
                     Trend {
                         family: family.clone(),
-                        solvers: course.solvers,
-                        events,
-                        partings,
+                        solvers: history.solvers,
+                        change_points,
+                        clock_gaps,
                     }
                 })
             });
@@ -58,21 +58,21 @@ impl Report<'_> {
     }
 
     /// Names the builds at which wall time and CPU time changed differently, each with its worst case.
-    pub(super) fn parting_in_words(&self) -> Option<String> {
-        let mut widest: BTreeMap<usize, &Parting> = BTreeMap::new();
+    pub(super) fn clock_gaps_in_words(&self) -> Option<String> {
+        let mut widest: BTreeMap<usize, &ClockGap> = BTreeMap::new();
         for trend in self.trends() {
-            for parting in &trend.partings {
-                let build = self.solvers[trend.solvers[parting.at]].build;
-                let known = widest.entry(build).or_insert(parting);
-                if parting.gap > known.gap {
-                    *known = parting;
+            for clock_gap in &trend.clock_gaps {
+                let build = self.solvers[trend.solvers[clock_gap.at]].build;
+                let known = widest.entry(build).or_insert(clock_gap);
+                if clock_gap.gap > known.gap {
+                    *known = clock_gap;
                 }
             }
         }
         let words = widest
             .iter()
             .map(|(build, it)| format!("{} ({})", self.builds[*build].name, it.words));
-        let builds = some_of(&Vec::from_iter(words), MOST_PARTINGS);
+        let builds = some_of(&Vec::from_iter(words), MOST_CLOCK_GAPS);
         (!widest.is_empty()).then(|| format!("the clocks part at {builds}; {WHY_CLOCKS_PART}"))
     }
 
@@ -81,12 +81,12 @@ impl Report<'_> {
         let trends = self.trends();
         let mut steps: BTreeMap<_, Vec<&str>> = BTreeMap::new();
         for (index, trend) in trends.iter().enumerate() {
-            for event in &trend.events {
-                let build = self.solvers[trend.solvers[event.at]].build;
+            for change_point in &trend.change_points {
+                let build = self.solvers[trend.solvers[change_point.at]].build;
                 steps
-                    .entry((build, index, event.at))
+                    .entry((build, index, change_point.at))
                     .or_default()
-                    .push(&event.words);
+                    .push(&change_point.words);
             }
         }
         let rows = steps.into_iter().map(|((_, index, at), words)| {

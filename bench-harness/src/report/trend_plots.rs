@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::axis::Axis;
 use super::chart::{Curve, Flag, Plot, Point, Style};
-use super::course::Course;
+use super::history::History;
 use super::{Measure, Report};
 
 /// A history has a chart for each family, so their tips would outweigh the rest of the page.
@@ -17,8 +17,8 @@ impl Report<'_> {
             Some(family) => self.families[family].iter().collect(),
             None => self.members().collect(),
         };
-        let courses = self.courses(members);
-        let mut curves: Vec<_> = courses
+        let histories = self.histories(members);
+        let mut curves: Vec<_> = histories
             .iter()
             .map(|it| self.trend_curve(it, measure))
             .collect();
@@ -29,11 +29,13 @@ impl Report<'_> {
             .filter(|trend| family.is_none_or(|it| it == trend.family));
         let mut flags = Vec::new();
         for trend in trends {
-            let events = trend.events.iter();
+            let change_points = trend.change_points.iter();
             // Either clock may have found a step, so the plots of both show it.
             let is_shown = |it: Measure| it == measure || it.is_time() && measure.is_time();
-            for event in events.filter(|event| event.measure.is_none_or(is_shown)) {
-                let solver = &self.solvers[trend.solvers[event.at]];
+            for change_point in
+                change_points.filter(|change_point| change_point.measure.is_none_or(is_shown))
+            {
+                let solver = &self.solvers[trend.solvers[change_point.at]];
                 let x = solver.build as f64;
                 let curve = curves.iter().find(|curve| curve.name == solver.lineage);
                 let point = curve.and_then(|Curve { points, .. }| {
@@ -44,7 +46,10 @@ impl Report<'_> {
                         x,
                         y: point.map(|point| point.y),
                         label: self.builds[solver.build].name.clone(),
-                        tip: format!("{} on {}: {}", trend.family, solver.name, event.words),
+                        tip: format!(
+                            "{} on {}: {}",
+                            trend.family, solver.name, change_point.words
+                        ),
                     });
                 }
             }
@@ -90,11 +95,11 @@ impl Report<'_> {
         plots.collect()
     }
 
-    fn trend_curve(&self, course: &Course, measure: Measure) -> Curve {
+    fn trend_curve(&self, history: &History, measure: Measure) -> Curve {
         let point = |(solver, level): (&usize, Option<f64>)| {
             let (y, cells) = (
                 level?,
-                course.members.iter().filter_map(|it| it.cells[*solver]),
+                history.members.iter().filter_map(|it| it.cells[*solver]),
             );
             let solved = cells.clone().filter(|cell| cell.is_solved()).count();
             let solver = &self.solvers[*solver];
@@ -109,15 +114,15 @@ impl Report<'_> {
                 ),
             })
         };
-        let name = &self.solvers[course.solvers[0]].lineage;
+        let name = &self.solvers[history.solvers[0]].lineage;
         let lineages: IndexSet<_> = self.solvers.iter().map(|solver| &solver.lineage).collect();
         Curve {
             name: name.clone(),
             style: Style::Marked(lineages.get_index_of(name).unwrap_or_default()),
-            points: course
+            points: history
                 .solvers
                 .iter()
-                .zip(course.levels(measure))
+                .zip(history.levels(measure))
                 .filter_map(point)
                 .collect(),
         }

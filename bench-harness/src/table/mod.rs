@@ -79,7 +79,6 @@ impl Table {
     }
 
     /// For each instance and configuration, the rows of the build, label and solver that ran it last.
-    #[doc(hidden)] // Shared with the command.
     pub fn latest(&self) -> Self {
         let mut last = HashMap::new();
         for row in &self.rows {

@@ -6,8 +6,8 @@ mod verdicts;
 use std::path::PathBuf;
 
 use clap::Args;
-use pctl_ast::{NodeId, Specification, Stop};
-use pctl_model::{CheckError, Evaluation, FileError, Interpretation, Leniency, import};
+use pctl_ast::Stop;
+use pctl_model::{CheckError, FileError};
 use pctl_solve::Reason;
 
 use self::verdicts::Verdicts;
@@ -38,9 +38,7 @@ impl Check {
     pub fn run(self) -> anyhow::Result<Exit> {
         let (watch, json) = (self.checking.watch()?, self.checking.json);
         let text = self.input.text()?;
-        // A slip in the properties should not wait for a large chain.
-        let specification = text.parse_for_chain(None)?;
-        let checked = watch.work(|stop| self.check(&text, specification, stop));
+        let checked = watch.work(|stop| self.check(&text, stop));
         let error = match checked {
             Ok((text, exit)) => return output::print(&text).map(|()| exit),
             Err(error) => error,
@@ -56,56 +54,20 @@ impl Check {
         }
     }
 
-    fn check(
-        &self,
-        text: &Text,
-        mut specification: Specification,
-        stop: &Stop,
-    ) -> anyhow::Result<(String, Exit)> {
-        let leniency = match self.input.strict {
-            true => Leniency::Exact,
-            false => Leniency::Rounded,
+    fn check(&self, text: &Text, stop: &Stop) -> anyhow::Result<(String, Exit)> {
+        let import = text.import(&self.model, stop)?;
+        import.warnings().iter().for_each(output::warn);
+        let verdicts = Verdicts {
+            specification: import.specification(),
+            results: import.check(stop).map_err(FileError::from)?,
+            initial_states: import.chain().initial_states().len(),
         };
-        let mut imported = import(&self.model, leniency, stop)?;
-        if imported.initial_states().len() > 1 || !imported.own_fret_names().is_empty() {
-            specification = text.parse_for_chain(Some(&imported))?;
-        }
-        imported.mark_first_step(&specification);
-        let initial = imported.initial_states();
-        let specification = text.adopt(specification);
-        imported.warnings().iter().for_each(output::warn);
-        let interpretation =
-            Interpretation::new(&imported, specification, stop).map_err(FileError::from)?;
-        interpretation.warnings().iter().for_each(output::warn);
-        let evaluation = interpretation.check(stop).map_err(FileError::from)?;
-        let checked = Checked {
-            interpretation: &interpretation,
-            evaluation: &evaluation,
-            initial,
-        };
-        let verdicts = Verdicts::collect(specification, checked);
+        verdicts.results.warnings.iter().for_each(output::warn);
         verdicts.doubts().for_each(output::warn);
         let text = match self.checking.json {
             true => crate::json::render(verdicts.to_json()),
             false => verdicts.to_text(),
         };
         Ok((text, verdicts.exit()))
-    }
-}
-
-/// A specification that has been decided on a chain.
-#[derive(Clone, Copy)]
-struct Checked<'a> {
-    interpretation: &'a Interpretation<'a>,
-    evaluation: &'a Evaluation<'a>,
-    initial: &'a [usize],
-}
-
-impl Checked<'_> {
-    /// The initial states in which `node` has this truth.
-    fn initial_where(self, node: NodeId, truth: bool) -> impl Iterator<Item = usize> {
-        let node = self.interpretation.node(node);
-        (self.initial.iter().copied())
-            .filter(move |state| self.evaluation.holds(node, *state) == truth)
     }
 }

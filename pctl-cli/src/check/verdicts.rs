@@ -1,13 +1,13 @@
 //! The verdict and the probabilities of each property, as text and as JSON.
 
-use std::collections::HashSet;
+use std::iter::zip;
 
-use pctl_ast::{Formula, Node, NodeId, Property, Specification};
+use pctl_ast::{NodeId, Property, Specification};
+use pctl_model::{Probability, PropertyResult, Results};
 use pctl_solve::JSON_VERSION;
 use serde_json::{Value, json};
 
-use super::Checked;
-use super::probability::Probability;
+use super::probability::{add_to, in_words};
 use crate::describe::{self, abridged};
 use crate::output::counted;
 use crate::proviso::Proviso;
@@ -16,66 +16,29 @@ use crate::{Exit, input, table};
 const PARTIAL: &str = "may depend on the unexplored states";
 
 pub struct Verdicts<'a> {
-    specification: &'a Specification,
-    requirements: Vec<Verdict<'a>>,
-    queries: Vec<(&'a Property, Probability)>,
-    initial_states: usize,
+    pub specification: &'a Specification,
+    pub results: Results,
+    pub initial_states: usize,
 }
 
-struct Verdict<'a> {
-    property: &'a Property,
-    /// The first initial state in which it fails.
-    fails_in: Option<usize>,
-    /// Whether the rounding of the chain's probabilities could have changed the verdict.
-    is_too_close: bool,
-    may_depend_on_unexplored: bool,
-    /// The outermost `P` operators, with their values in the initial states.
-    operators: Vec<(NodeId, Probability)>,
-}
+impl Verdicts<'_> {
+    fn requirements(&self) -> impl Iterator<Item = (&Property, &PropertyResult)> {
+        zip(self.specification.properties(), &self.results.properties)
+    }
 
-impl<'a> Verdicts<'a> {
-    pub fn collect(specification: &'a Specification, checked: Checked) -> Self {
-        let requirements = specification.properties().iter().map(|property| {
-            let nodes = outermost_operators(specification.formula(), property.root).into_iter();
-            Verdict {
-                property,
-                fails_in: checked.initial_where(property.root, false).next(),
-                is_too_close: (checked.interpretation)
-                    .is_too_close(checked.evaluation, property.root),
-                may_depend_on_unexplored: (checked.interpretation)
-                    .may_depend_on_unexplored(checked.evaluation, property.root),
-                operators: nodes
-                    .map(|node| (node, Probability::of_operator(checked, node)))
-                    .collect(),
-            }
-        });
-        let mut requirements: Vec<_> = requirements.collect();
-        let values = (specification.definitions().queries.iter())
-            .map(|query| Probability::of_query(checked, query));
-        let mut queries: Vec<_> = specification.queries().iter().zip(values).collect();
-        // One exact value may take all the time, so all bounds come first, and then the queries.
-        let operators = requirements.iter_mut().flat_map(|each| &mut each.operators);
-        let operators = operators.map(|(_, value)| value);
-        for value in queries.iter_mut().map(|(_, value)| value).chain(operators) {
-            value.make_exact(checked);
-        }
-        Self {
-            specification,
-            requirements,
-            queries,
-            initial_states: checked.initial.len(),
-        }
+    fn queries(&self) -> impl Iterator<Item = (&Property, &Probability)> {
+        zip(self.specification.queries(), &self.results.queries)
     }
 
     /// A warning for each verdict that rounding or a partial export leaves in doubt.
     pub fn doubts(&self) -> impl Iterator<Item = String> {
-        self.requirements.iter().flat_map(|verdict| {
+        self.requirements().flat_map(|(property, verdict)| {
             let rounded = verdict.is_too_close.then_some(
                 "is too close to call, as the chain's probabilities look rounded; \
                  export with `prism -exact` or `storm --exact`",
             );
             let partial = verdict.may_depend_on_unexplored.then_some(PARTIAL);
-            let Property { name, line, .. } = verdict.property;
+            let Property { name, line, .. } = property;
             rounded.into_iter().chain(partial).map(|doubt| {
                 let property = describe::property(name.as_deref(), *line);
                 format!("{property}: the verdict {doubt}")
@@ -88,16 +51,15 @@ impl<'a> Verdicts<'a> {
     }
 
     fn failures(&self) -> usize {
-        self.requirements
-            .iter()
-            .filter(|verdict| verdict.fails_in.is_some())
+        self.requirements()
+            .filter(|(_, verdict)| verdict.fails_in.is_some())
             .count()
     }
 
     pub fn exit(&self) -> Exit {
         if self.failures() > 0 {
             Exit::Failure
-        } else if self.queries.iter().any(|(_, value)| !value.is_exact()) {
+        } else if self.queries().any(|(_, value)| value.exact.is_none()) {
             Exit::Unknown
         } else {
             Exit::Success
@@ -111,15 +73,15 @@ impl<'a> Verdicts<'a> {
         };
         let detail = |text| [String::new(), String::new(), format!("  {text}")];
         let mut rows = Vec::new();
-        for verdict in &self.requirements {
+        for (property, verdict) in self.requirements() {
             let word = verdict.fails_in.map_or("holds", |_| "FAILS");
-            rows.push(heading(word, verdict.property));
+            rows.push(heading(word, property));
             if let Some(state) = verdict.fails_in.filter(|_| self.initial_states > 1) {
                 rows.push(detail(format!("in the initial state {state}")));
             }
             rows.extend(verdict.operators.iter().map(|(node, value)| {
-                let mut text = format!("probability {value}");
-                if *node != verdict.property.root {
+                let mut text = in_words(value);
+                if *node != property.root {
                     text += &format!(" in {}", abridged(&self.show(*node)));
                 }
                 detail(text)
@@ -131,12 +93,14 @@ impl<'a> Verdicts<'a> {
                 rows.push(detail(PARTIAL.into()));
             }
         }
-        for (query, value) in &self.queries {
+        for (query, value) in self.queries() {
             rows.push(heading("query", query));
-            rows.push(detail(format!("probability {value}")));
+            rows.push(detail(in_words(value)));
         }
-        let total = counted(self.requirements.len(), "property");
-        let is_partial = (self.requirements.iter()).any(|it| it.may_depend_on_unexplored);
+        let total = counted(self.results.properties.len(), "property");
+        let is_partial = self
+            .requirements()
+            .any(|(_, it)| it.may_depend_on_unexplored);
         let partial = is_partial.then(|| format!("that {PARTIAL}"));
         let skipped = Proviso::of(Some(self.specification), None).words();
         let provisos = Vec::from_iter(partial.into_iter().chain(skipped));
@@ -145,7 +109,7 @@ impl<'a> Verdicts<'a> {
             false => format!(" But {}.", provisos.join(", and ")),
         };
         let summary = match self.failures() {
-            _ if self.requirements.is_empty() => String::new(),
+            _ if self.results.properties.is_empty() => String::new(),
             0 => format!("\nThe model satisfies the specification ({total}).{but}\n"),
             failures => {
                 format!("\nThe model violates the specification ({failures} of {total}).{but}\n")
@@ -162,20 +126,21 @@ impl<'a> Verdicts<'a> {
 
     pub fn to_json(&self) -> Value {
         let identify = |property: &Property| json!({"name": property.name, "line": property.line, "text": property.text});
-        let requirements = self.requirements.iter().map(|verdict| {
+        let requirements = self.requirements().map(|(property, verdict)| {
             let operators = verdict
                 .operators
                 .iter()
-                .map(|(node, value)| value.add_to(json!({"formula": self.show(*node)})));
-            let mut object = identify(verdict.property);
+                .map(|(node, value)| add_to(json!({"formula": self.show(*node)}), value));
+            let mut object = identify(property);
             object["holds"] = verdict.fails_in.is_none().into();
             object["too_close_to_call"] = verdict.is_too_close.into();
             object["may_depend_on_unexplored"] = verdict.may_depend_on_unexplored.into();
             object["probabilities"] = operators.collect();
             object
         });
-        let queries = self.queries.iter();
-        let queries = queries.map(|(query, value)| value.add_to(identify(query)));
+        let queries = self
+            .queries()
+            .map(|(query, value)| add_to(identify(query), value));
         json!({
             "version": JSON_VERSION,
             "status": match self.exit() {
@@ -190,24 +155,4 @@ impl<'a> Verdicts<'a> {
             "skipped": input::skipped_json(self.specification),
         })
     }
-}
-
-/// The `P` operators that Boolean operators alone lead to from `root`, left to right.
-fn outermost_operators(formula: &Formula, root: NodeId) -> Vec<NodeId> {
-    let (mut operators, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
-    while let Some(id) = pending.pop() {
-        if !seen.insert(id) {
-            continue;
-        }
-        match formula.node(id) {
-            Node::Probability(..) => operators.push(id),
-            Node::Everywhere(_) => {}
-            node => {
-                let before = pending.len();
-                pending.extend(node.operands());
-                pending[before..].reverse();
-            }
-        }
-    }
-    operators
 }

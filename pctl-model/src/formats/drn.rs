@@ -89,11 +89,6 @@ struct Header<'a> {
 }
 
 /// Reads a DTMC in Storm's DRN format. Rewards and action names are ignored.
-pub fn parse_drn(source: &Source, stop: &Stop) -> Result<Chain, FileError> {
-    import_drn(source, Leniency::None, stop).map(Imported::into_chain)
-}
-
-/// As [`parse_drn`], but it mends what `leniency` allows.
 pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
     let _allowance = Allowance::for_text(source.text().len());
     let input = Input::new(source, leniency, stop);

@@ -23,17 +23,7 @@ const MAX_UNSIGNED_STATES: usize = 4096;
 
 /// Reads a DTMC from the text of a `.tra` file and, where they exist, its `.lab` and `.sta`.
 ///
-/// Without labels or a row `- STATE -`, state 0 is the initial one. Boolean variables become labels.
-pub fn parse_explicit(
-    transitions: &Source,
-    labels: Option<&Source>,
-    values: Option<&Source>,
-    stop: &Stop,
-) -> Result<Chain, FileError> {
-    import_explicit(transitions, labels, values, Leniency::None, stop).map(Imported::into_chain)
-}
-
-/// As [`parse_explicit`], but it mends what `leniency` allows.
+/// Without labels or a row `- STATE -`, state 0 is the initial one.
 pub fn import_explicit(
     transitions: &Source,
     labels: Option<&Source>,

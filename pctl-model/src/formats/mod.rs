@@ -23,8 +23,8 @@ use pctl_ast::{Formula, SourceError, Stop};
 
 pub use atomic::write_atomically;
 pub use combined::import_combined;
-pub use drn::{import_drn, parse_drn};
-pub use explicit::{import_explicit, parse_explicit};
+pub use drn::import_drn;
+pub use explicit::import_explicit;
 pub use json::parse_json;
 use names::Vocabulary;
 use picture::Picture;
@@ -71,6 +71,9 @@ pub enum FileError {
     /// The file is unreadable or is no model.
     #[error(transparent)]
     Input(#[from] SourceError),
+    /// The properties that are to be checked on it have an error.
+    #[error(transparent)]
+    Properties(SourceError),
     /// Writing failed, and left the file as it was.
     #[error("{}: cannot write the file: {cause}", path.display())]
     Output {

@@ -10,8 +10,7 @@ use super::Imported;
 
 impl Imported {
     /// Those of FRET's names that the chain has as a label or a Boolean, and so decides itself.
-    #[doc(hidden)] // Shared with the command.
-    pub fn own_fret_names(&self) -> Vec<&'static str> {
+    pub(super) fn own_fret_names(&self) -> Vec<&'static str> {
         let is_own = |name: &&str| {
             self.chain.labelling().contains_key(*name) || self.booleans.contains_key(*name)
         };
@@ -19,8 +18,7 @@ impl Imported {
     }
 
     /// If `specification` uses `FTP`, makes it a label of states that no step leads to.
-    #[doc(hidden)] // Shared with the command.
-    pub fn mark_first_step(&mut self, specification: &Specification) {
+    pub(super) fn mark_first_step(&mut self, specification: &Specification) {
         let (formula, mut atoms) = (
             specification.formula(),
             specification.definitions().atoms.iter(),

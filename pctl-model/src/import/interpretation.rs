@@ -6,7 +6,7 @@
 use std::cell::{Cell, OnceCell};
 
 use fixedbitset::FixedBitSet as StateSet;
-use pctl_ast::{Atom, Formula, Node, NodeId, Specification, Stop, abridged};
+use pctl_ast::{Atom, Formula, Node, NodeId, NodeView, Specification, Stop, abridged};
 use pctl_chain::import::{Graph, Scope, evaluate, require_memory};
 use rustc_hash::FxHashMap;
 
@@ -17,7 +17,7 @@ use crate::{CheckError, Evaluation};
 
 /// The properties and queries of a specification, ready to be checked on one chain.
 pub struct Interpretation<'a> {
-    imported: &'a Imported,
+    pub(super) imported: &'a Imported,
     /// Its atoms stand for `sets`, in order.
     formula: Formula,
     sets: Vec<StateSet>,
@@ -25,10 +25,10 @@ pub struct Interpretation<'a> {
     images: FxHashMap<NodeId, NodeId>,
     roots: Vec<NodeId>,
     /// If the chain is rounded, for each requirement where it may hold and where it is sure to.
-    extremes: FxHashMap<NodeId, [NodeId; 2]>,
+    pub(super) extremes: FxHashMap<NodeId, [NodeId; 2]>,
     /// The same, if the chain has unexplored states.
-    partial_extremes: FxHashMap<NodeId, [NodeId; 2]>,
-    warnings: Vec<String>,
+    pub(super) partial_extremes: FxHashMap<NodeId, [NodeId; 2]>,
+    pub(super) warnings: Vec<String>,
 }
 
 pub(super) struct Interpreter<'a> {
@@ -48,19 +48,6 @@ pub(super) struct Interpreter<'a> {
 }
 
 impl<'a> Interpretation<'a> {
-    fn empty(imported: &'a Imported) -> Self {
-        Self {
-            imported,
-            formula: Formula::default(),
-            sets: Vec::new(),
-            images: FxHashMap::default(),
-            roots: Vec::new(),
-            extremes: FxHashMap::default(),
-            partial_extremes: FxHashMap::default(),
-            warnings: Vec::new(),
-        }
-    }
-
     /// `specification` comes from [`Specification::parse_for_chain`].
     pub fn new(
         imported: &'a Imported,
@@ -85,7 +72,16 @@ impl<'a> Interpretation<'a> {
             atoms_look_ahead: Cell::new(false),
             expression_labels: OnceCell::new(),
             truths: FxHashMap::default(),
-            result: Interpretation::empty(imported),
+            result: Interpretation {
+                imported,
+                formula: Formula::default(),
+                sets: Vec::new(),
+                images: FxHashMap::default(),
+                roots: Vec::new(),
+                extremes: FxHashMap::default(),
+                partial_extremes: FxHashMap::default(),
+                warnings: Vec::new(),
+            },
         };
         nodes.iter().try_for_each(|id| interpreter.interpret(*id))?;
         let roots = roots.iter().map(|root| interpreter.image(*root));
@@ -122,11 +118,6 @@ impl<'a> Interpretation<'a> {
         Ok(result)
     }
 
-    /// What a user should know about the verdicts.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     /// Decides all properties in the initial states.
     pub fn check(&self, stop: &Stop) -> Result<Evaluation<'_>, CheckError> {
         self.evaluate(&self.roots, Scope::InitialState, stop)
@@ -152,22 +143,6 @@ impl<'a> Interpretation<'a> {
     pub fn node(&self, original: NodeId) -> NodeId {
         self.images[&original]
     }
-
-    /// Whether the rounding of the chain's probabilities could have changed a requirement's verdict.
-    pub fn is_too_close(&self, evaluation: &Evaluation, requirement: NodeId) -> bool {
-        self.differ(evaluation, self.extremes.get(&requirement))
-    }
-
-    /// Whether what lies behind the chain's unexplored states might change a requirement's verdict.
-    pub fn may_depend_on_unexplored(&self, evaluation: &Evaluation, requirement: NodeId) -> bool {
-        self.differ(evaluation, self.partial_extremes.get(&requirement))
-    }
-
-    fn differ(&self, evaluation: &Evaluation, extremes: Option<&[NodeId; 2]>) -> bool {
-        let states = self.imported.initial_states();
-        let holds = |node| states.iter().all(|state| evaluation.holds(node, *state));
-        extremes.is_some_and(|[may, must]| holds(*may) != holds(*must))
-    }
 }
 
 impl<'a> Interpreter<'a> {
@@ -185,10 +160,10 @@ impl<'a> Interpreter<'a> {
         let node = formula.node(id);
         let (plain, nested): (Vec<_>, Vec<_>) =
             node.operands().partition(|id| self.truths.contains_key(id));
-        let truth = match node {
-            Node::Constant(truth) => Truth::constant(self.size(), *truth),
-            Node::Atom(atom) => self.atom(id, formula.atom(*atom))?,
-            Node::And(_) | Node::Or(_) => {
+        let truth = match NodeView::of(node) {
+            NodeView::Constant(truth) => Truth::constant(self.size(), truth),
+            NodeView::Atom(atom) => self.atom(id, formula.atom(atom))?,
+            NodeView::And(_) | NodeView::Or(_) => {
                 let is_and = matches!(node, Node::And(_));
                 let conjuncts = Vec::from_iter(plain.iter().map(|id| (*id, is_and)));
                 let truth = self.conjunction(&conjuncts)?.signed(is_and);
@@ -200,12 +175,16 @@ impl<'a> Interpreter<'a> {
                 }
                 truth
             }
-            Node::Not(a) if nested.is_empty() => self.truths[a].clone().signed(false),
-            Node::Implies(a, b) if nested.is_empty() => {
-                self.conjunction(&[(*a, true), (*b, false)])?.signed(false)
+            NodeView::Not(a) if nested.is_empty() => self.truths[&a].clone().signed(false),
+            NodeView::Implies(a, b) if nested.is_empty() => {
+                self.conjunction(&[(a, true), (b, false)])?.signed(false)
             }
-            Node::Iff(a, b) if nested.is_empty() => self.truths[a].iff(&self.truths[b]),
-            _ => {
+            NodeView::Iff(a, b) if nested.is_empty() => self.truths[&a].iff(&self.truths[&b]),
+            NodeView::Not(_)
+            | NodeView::Implies(..)
+            | NodeView::Iff(..)
+            | NodeView::Probability(..)
+            | NodeView::Everywhere(_) => {
                 plain
                     .into_iter()
                     .try_for_each(|id| self.image(id).map(drop))?;
@@ -333,11 +312,9 @@ impl<'a> Interpreter<'a> {
             ));
         }
         let is_initial = |id| formula.atom_at(id) == Some(&Atom::Initial);
-        let filters_all = |id: &NodeId| match formula.node(*id) {
-            Node::Everywhere(body) => {
-                !matches!(formula.node(*body), Node::Implies(states, _) if is_initial(*states))
-            }
-            _ => false,
+        let filters_all = |id: &NodeId| {
+            matches!(formula.node(*id), Node::Everywhere(body)
+                if !matches!(formula.node(*body), Node::Implies(states, _) if is_initial(*states)))
         };
         let unreachable = self.graph.reachable().count_zeroes(..);
         if unreachable > 0 && self.nodes.iter().any(filters_all) {

@@ -2,17 +2,21 @@
 
 mod advice;
 mod atoms;
+mod check;
 mod doubt;
 mod expression_labels;
 mod first_step;
 mod interpretation;
 mod label_text;
+mod results;
 pub(crate) mod rounding;
 mod truth;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use check::Import;
 pub use interpretation::Interpretation;
+pub use results::{Probability, PropertyResult, Results};
 use rounding::Rounding;
 pub(crate) use truth::Truth;
 
@@ -85,11 +89,6 @@ impl Imported {
     /// The initial states, in ascending order.
     pub fn initial_states(&self) -> &[usize] {
         self.chain.initial_states()
-    }
-
-    /// What was mended in reading.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
     }
 
     /// The chain, with each Boolean variable as a label unless a label has its name.

@@ -2,7 +2,7 @@
 
 use pctl_ast::{Source, Stop};
 use pctl_model::{
-    Chain, Imported, Leniency, import_combined, parse_drn, parse_explicit, parse_json,
+    Chain, Imported, Leniency, import_combined, import_drn, import_explicit, parse_json,
 };
 
 use crate::{holds, number, probability};
@@ -11,7 +11,9 @@ const DRN_HEADER: &str = "@type: DTMC\n@nr_states\n2\n@model\n";
 const TRANSITIONS: &str = "2 3\n0 0 0.25\n0 1 0.75\n1 1 1\n";
 
 fn drn(text: &str) -> Result<Chain, String> {
-    parse_drn(&Source::new("m.drn", text), &Stop::new()).map_err(|error| error.to_string())
+    import_drn(&Source::new("m.drn", text), Leniency::None, &Stop::new())
+        .map(Imported::into_chain)
+        .map_err(|error| error.to_string())
 }
 
 fn explicit(
@@ -22,8 +24,15 @@ fn explicit(
     let labels = labels.map(|text| Source::new("m.lab", text));
     let values = values.map(|text| Source::new("m.sta", text));
     let transitions = Source::new("m.tra", transitions);
-    parse_explicit(&transitions, labels.as_ref(), values.as_ref(), &Stop::new())
-        .map_err(|error| error.to_string())
+    import_explicit(
+        &transitions,
+        labels.as_ref(),
+        values.as_ref(),
+        Leniency::None,
+        &Stop::new(),
+    )
+    .map(Imported::into_chain)
+    .map_err(|error| error.to_string())
 }
 
 #[track_caller]

@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 use pctl_ast::Stop;
 use pctl_constraints::{Constraints, Literal, Logic};
 use problem::Problem;
-use report::{Report, Verdict};
+use report::{Report, StatusLine};
 use run::{Finished, Run};
 use scratch::Scratch;
 
@@ -34,12 +34,12 @@ const ADVICE: &str = "check its `args`, where `{problem}` and `{result}` stand f
 #[derive(Clone)]
 pub(super) struct DimacsSolver {
     process: Arc<Process>,
-    habits: Arc<OnceLock<Habits>>,
+    convention: Arc<OnceLock<Convention>>,
 }
 
-/// What a solver has shown on a trivial problem.
+/// How a solver is called and how it exits, as a trivial problem has shown.
 #[derive(Clone, Copy)]
-struct Habits {
+struct Convention {
     ending: &'static [&'static str],
     /// Whether its exit status tells the verdict. That of a wrapper script is often 0.
     exits_with_verdict: bool,
@@ -58,7 +58,7 @@ impl DimacsSolver {
     pub fn new(process: Process) -> Self {
         Self {
             process: Arc::new(process),
-            habits: Arc::default(),
+            convention: Arc::default(),
         }
     }
 
@@ -110,25 +110,25 @@ impl Backend for DimacsSolver {
 
 impl DimacsSession {
     fn decide(&self, assumptions: &[Literal]) -> Result<Answer, BackendError> {
-        let habits = match self.backend.habits.get() {
-            Some(&habits) => habits,
-            None => match self.learn_habits()? {
-                Some(habits) => *self.backend.habits.get_or_init(|| habits),
+        let convention = match self.backend.convention.get() {
+            Some(&convention) => convention,
+            None => match self.learn_convention()? {
+                Some(convention) => *self.backend.convention.get_or_init(|| convention),
                 None => return Ok(gave_up()),
             },
         };
-        let (report, finished) = self.run(&self.problem, assumptions, habits.ending)?;
-        let verdict = report.verdict(&finished, habits.exits_with_verdict);
+        let (report, finished) = self.run(&self.problem, assumptions, convention.ending)?;
+        let verdict = report.verdict(&finished, convention.exits_with_verdict);
         let answer = verdict.and_then(|verdict| match verdict {
-            Verdict::Sat => self.problem.solution(&report, assumptions).map(Answer::Sat),
-            Verdict::Unsat => Ok(Answer::Unsat),
-            Verdict::Unknown => Ok(gave_up()),
+            StatusLine::Sat => self.problem.solution(&report, assumptions).map(Answer::Sat),
+            StatusLine::Unsat => Ok(Answer::Unsat),
+            StatusLine::Unknown => Ok(gave_up()),
         });
         answer.map_err(|what| self.backend.failure(what))
     }
 
     /// Finds the call to which the solver answers with a model. `None` if it gives up.
-    fn learn_habits(&self) -> Result<Option<Habits>, BackendError> {
+    fn learn_convention(&self) -> Result<Option<Convention>, BackendError> {
         let mut problem = Problem::default();
         problem.add(&trial::satisfiable(), &self.stop)?;
         let is_placed = |file: &str| self.backend.process.args.iter().any(|it| it.contains(file));
@@ -146,9 +146,9 @@ impl DimacsSession {
                 other => other?,
             };
             let (slot, what) = match report.verdict(&finished, false) {
-                Ok(Verdict::Sat) => match problem.solution(&report, &[]) {
+                Ok(StatusLine::Sat) => match problem.solution(&report, &[]) {
                     Ok(_) => {
-                        return Ok(Some(Habits {
+                        return Ok(Some(Convention {
                             ending,
                             exits_with_verdict: finished.ending != Ending::Exit(0),
                         }));
@@ -156,8 +156,8 @@ impl DimacsSession {
                     Err(what) if report.has_values() => return Err(self.backend.failure(what)),
                     Err(what) => (&mut wrong, what),
                 },
-                Ok(Verdict::Unsat) => (&mut wrong, "refuted a satisfiable problem".into()),
-                Ok(Verdict::Unknown) => return Ok(None),
+                Ok(StatusLine::Unsat) => (&mut wrong, "refuted a satisfiable problem".into()),
+                Ok(StatusLine::Unknown) => return Ok(None),
                 Err(what) => (&mut unanswered, what),
             };
             slot.get_or_insert(self.backend.failure(what));

@@ -8,7 +8,7 @@ use crate::process::reply::excerpt;
 const GAVE_UP: i32 = 15;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum StatusLine {
     Sat,
     Unsat,
     Unknown,
@@ -16,7 +16,7 @@ pub(super) enum Verdict {
 
 /// The errors of its methods complete "the solver …".
 pub(super) struct Report {
-    verdict: Option<Verdict>,
+    verdict: Option<StatusLine>,
     values: Vec<Option<bool>>,
     /// The last number of the model so far. A whole model ends in 0.
     last: Option<i32>,
@@ -24,7 +24,7 @@ pub(super) struct Report {
     has_result_in_output: bool,
 }
 
-impl Verdict {
+impl StatusLine {
     fn parse(word: &[u8]) -> Option<Self> {
         match word {
             b"SATISFIABLE" | b"SAT" | b"sat" => Some(Self::Sat),
@@ -68,20 +68,20 @@ impl Report {
         match (first, rest.trim_ascii()) {
             (b"s", word) => {
                 let nonsense = || format!("printed `{}` instead of a verdict", excerpt(line));
-                self.conclude(Verdict::parse(word).ok_or_else(nonsense)?)
+                self.conclude(StatusLine::parse(word).ok_or_else(nonsense)?)
             }
             (b"v", numbers) => self.assign(numbers),
             // CaDiCaL has no `s` line for this.
-            (b"c", b"UNKNOWN") => self.conclude(Verdict::Unknown),
+            (b"c", b"UNKNOWN") => self.conclude(StatusLine::Unknown),
             ([b'-' | b'0'..=b'9', ..], _) if is_result => self.assign(line),
             _ => {
                 self.has_result_in_output |= line.eq_ignore_ascii_case(b"SAT");
-                Verdict::parse(line).map_or(Ok(()), |verdict| self.conclude(verdict))
+                StatusLine::parse(line).map_or(Ok(()), |verdict| self.conclude(verdict))
             }
         }
     }
 
-    fn conclude(&mut self, verdict: Verdict) -> Result<(), String> {
+    fn conclude(&mut self, verdict: StatusLine) -> Result<(), String> {
         match self.verdict.replace(verdict) {
             Some(earlier) if earlier != verdict => {
                 let (first, second) = (earlier.word(), verdict.word());
@@ -111,7 +111,7 @@ impl Report {
     }
 
     /// The verdict, if the exit status and all that was printed agree with it.
-    pub fn verdict(&self, run: &Finished, exits_with_verdict: bool) -> Result<Verdict, String> {
+    pub fn verdict(&self, run: &Finished, exits_with_verdict: bool) -> Result<StatusLine, String> {
         let Finished {
             ending,
             diagnostics,
@@ -120,17 +120,17 @@ impl Report {
             return Err(diagnostics.after(format_args!("{ending} before it answered")));
         };
         let agrees = match (verdict, *ending) {
-            (Verdict::Sat, Ending::Exit(0 | 10)) | (Verdict::Unsat, Ending::Exit(20)) => true,
+            (StatusLine::Sat, Ending::Exit(0 | 10)) | (StatusLine::Unsat, Ending::Exit(20)) => true,
             // Nothing can check this verdict, so it needs every sign that the solver can give.
-            (Verdict::Unsat, Ending::Exit(0)) => !exits_with_verdict,
-            (Verdict::Unknown, Ending::Exit(0 | GAVE_UP)) => true,
+            (StatusLine::Unsat, Ending::Exit(0)) => !exits_with_verdict,
+            (StatusLine::Unknown, Ending::Exit(0 | GAVE_UP)) => true,
             _ => false,
         };
         let word = verdict.word();
         if !agrees {
             return Err(diagnostics.after(format_args!("answered {word} but {ending}")));
         }
-        if verdict == Verdict::Unsat && self.has_values() {
+        if verdict == StatusLine::Unsat && self.has_values() {
             return Err(format!("answered {word} and gave a model"));
         }
         Ok(verdict)

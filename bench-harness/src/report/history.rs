@@ -13,8 +13,8 @@ const MOST_NAMED: usize = 3;
 
 /// A change beyond noise.
 #[derive(Debug)]
-pub(super) struct Event {
-    /// The index in [`Course::solvers`] of the first build that shows it.
+pub(super) struct ChangePoint {
+    /// The index in [`History::solvers`] of the first build that shows it.
     pub at: usize,
     /// None if answers were lost or gained.
     pub measure: Option<Measure>,
@@ -23,7 +23,7 @@ pub(super) struct Event {
 
 /// An instance whose wall time and CPU time changed differently.
 #[derive(Debug)]
-pub(super) struct Parting {
+pub(super) struct ClockGap {
     pub at: usize,
     /// The factor between the two.
     pub gap: f64,
@@ -39,12 +39,12 @@ struct Link<'a> {
 }
 
 /// Some instances in the builds of one configuration.
-pub(super) struct Course<'a> {
+pub(super) struct History<'a> {
     pub members: Vec<&'a Member<'a>>,
     pub solvers: Vec<usize>,
 }
 
-impl<'a> Course<'a> {
+impl<'a> History<'a> {
     fn value(&self, member: &Member, at: usize, measure: Measure) -> Option<f64> {
         let solver = self.solvers[at];
         if measure != Measure::Work {
@@ -115,33 +115,40 @@ impl<'a> Course<'a> {
         levels
     }
 
-    pub fn events(&self) -> (Vec<Event>, Vec<Parting>) {
+    pub fn change_points(&self) -> (Vec<ChangePoint>, Vec<ClockGap>) {
         let [time, work] = [Measure::Time, Measure::Work].map(|it| self.links(it));
-        let (levels, mut events) = (self.levels_along(&time, Measure::Time), self.answers());
-        let (runners, mut partings) = (step::runner_factors(&levels), Vec::new());
+        let (levels, mut change_points) = (self.levels_along(&time, Measure::Time), self.answers());
+        let (runners, mut clock_gaps) = (step::runner_factors(&levels), Vec::new());
         for at in (1..self.solvers.len()).filter(|at| !time[*at].is_empty()) {
             let runs = Vec::from_iter(time[at].iter().map(|link| self.runs(link, at)));
             if let Some((step, clock)) = step::of_time(&runs, runners[at]) {
-                events.push(self.event(at, clock, step, &time[at]));
+                change_points.push(self.change_point(at, clock, step, &time[at]));
             }
             let factors = Vec::from_iter(work[at].iter().map(|link| link.factor));
-            events.extend(
-                step::of_work(&factors).map(|it| self.event(at, Measure::Work, it, &work[at])),
+            change_points.extend(
+                step::of_work(&factors)
+                    .map(|it| self.change_point(at, Measure::Work, it, &work[at])),
             );
-            partings.extend(time[at].iter().filter_map(|link| {
+            clock_gaps.extend(time[at].iter().filter_map(|link| {
                 let readings = self.readings(link, at)?;
-                Some(Parting {
+                Some(ClockGap {
                     at,
                     gap: readings.gap()?,
                     words: format!("{}: {readings}", link.member.name),
                 })
             }));
         }
-        events.extend(self.lasting_steps(&levels, &events));
-        (events, partings)
+        change_points.extend(self.lasting_steps(&levels, &change_points));
+        (change_points, clock_gaps)
     }
 
-    fn event(&self, at: usize, measure: Measure, step: Step, links: &[Link<'a>]) -> Event {
+    fn change_point(
+        &self,
+        at: usize,
+        measure: Measure,
+        step: Step,
+        links: &[Link<'a>],
+    ) -> ChangePoint {
         let other_clock = |links: &[Link<'a>]| {
             let readings = Vec::from_iter(links.iter().filter_map(|it| self.readings(it, at)));
             match (measure, Readings::medians(&readings)) {
@@ -164,7 +171,7 @@ impl<'a> Course<'a> {
                 some_of(&Vec::from_iter(cases.into_iter().map(case)), MOST_NAMED)
             }
         };
-        Event {
+        ChangePoint {
             at,
             measure: Some(measure),
             words: format!("{} {words}", measure.noun()),
@@ -172,11 +179,11 @@ impl<'a> Course<'a> {
     }
 
     /// The steps in time that only show over several builds, between those that are known.
-    fn lasting_steps(&self, levels: &[Option<f64>], known: &[Event]) -> Vec<Event> {
+    fn lasting_steps(&self, levels: &[Option<f64>], known: &[ChangePoint]) -> Vec<ChangePoint> {
         let known = known
             .iter()
             .filter(|it| it.measure.is_some_and(Measure::is_time));
-        let known = BTreeSet::from_iter(known.map(|event| event.at));
+        let known = BTreeSet::from_iter(known.map(|change_point| change_point.at));
         let is_calm = |at: &usize| {
             let runs = self
                 .members
@@ -190,23 +197,23 @@ impl<'a> Course<'a> {
         let calm: Vec<_> = calm.collect();
         let is_unbroken =
             |a: &(usize, f64), b: &(usize, f64)| known.range(a.0 + 1..=b.0).next().is_none();
-        let events = calm.chunk_by(is_unbroken).flat_map(|stretch| {
+        let change_points = calm.chunk_by(is_unbroken).flat_map(|stretch| {
             let times: Vec<_> = stretch
                 .iter()
                 .map(|(_, level)| level / stretch[0].1)
                 .collect();
             step::of_levels(&times)
                 .into_iter()
-                .map(move |(index, factor)| Event {
+                .map(move |(index, factor)| ChangePoint {
                     at: stretch[index].0,
                     measure: Some(Measure::Time),
                     words: format!("wall time {} from this build on", change(factor)),
                 })
         });
-        events.collect()
+        change_points.collect()
     }
 
-    fn answers(&self) -> Vec<Event> {
+    fn answers(&self) -> Vec<ChangePoint> {
         // By the build, and whether they were gained.
         let mut changes: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for member in &self.members {
@@ -225,17 +232,19 @@ impl<'a> Course<'a> {
                 changes.entry((at, is_gain)).or_default().push(name);
             }
         }
-        let events = changes.into_iter().map(|((at, is_gain), names)| Event {
-            at,
-            measure: None,
-            words: format!(
-                "{} {}: {}",
-                if is_gain { "gained" } else { "lost" },
-                counted(names.len(), "answer"),
-                some_of(&names, MOST_NAMED)
-            ),
-        });
-        events.collect()
+        let change_points = changes
+            .into_iter()
+            .map(|((at, is_gain), names)| ChangePoint {
+                at,
+                measure: None,
+                words: format!(
+                    "{} {}: {}",
+                    if is_gain { "gained" } else { "lost" },
+                    counted(names.len(), "answer"),
+                    some_of(&names, MOST_NAMED)
+                ),
+            });
+        change_points.collect()
     }
 }
 

@@ -1,0 +1,166 @@
+//! The verdicts and probabilities of a specification, in the initial states of a chain.
+
+use std::ops::RangeInclusive;
+
+use pctl_ast::definitions::{Aggregate, Query};
+use pctl_ast::{Formula, NodeId, NodeView, Property, Rational, Specification, Stop};
+use rustc_hash::FxHashSet;
+
+use super::Interpretation;
+use crate::{CheckError, Evaluation};
+
+/// What [`Import::check`](crate::Import::check) finds.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Results {
+    /// One for each of [`Specification::properties`].
+    pub properties: Vec<PropertyResult>,
+    /// One for each of [`Specification::queries`].
+    pub queries: Vec<Probability>,
+    /// What a user should know about them, such as the labels that hold nowhere.
+    pub warnings: Vec<String>,
+}
+
+/// Whether a property holds, and how far that carries over to the chain that was meant.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct PropertyResult {
+    /// The first initial state in which it fails, or `None` if it holds.
+    pub fails_in: Option<usize>,
+    /// Whether the rounding of the chain's probabilities could have changed the verdict.
+    pub is_too_close: bool,
+    /// Whether what lies behind the states that Storm left unexplored might change it.
+    pub may_depend_on_unexplored: bool,
+    /// Its outermost `P` operators, from left to right, with their values.
+    pub operators: Vec<(NodeId, Probability)>,
+}
+
+/// What is known of a probability in the initial states.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Probability {
+    /// The least and the greatest value. They differ only between initial states.
+    pub exact: Option<RangeInclusive<Rational>>,
+    /// Guaranteed bounds, where they cost less than the exact value.
+    pub bounds: Option<RangeInclusive<Rational>>,
+    /// What kept the exact value from being computed.
+    pub error: Option<CheckError>,
+    /// The operators that have the value, each with the states in which it does.
+    cases: Vec<(NodeId, Vec<usize>)>,
+    aggregate: Aggregate,
+}
+
+impl Interpretation<'_> {
+    pub(super) fn results(
+        &self,
+        specification: &Specification,
+        stop: &Stop,
+    ) -> Result<Results, CheckError> {
+        let (evaluation, initial) = (&self.check(stop)?, self.imported.initial_states());
+        let initial_where = |node: NodeId, truth: bool| {
+            (initial.iter().copied()).filter(move |state| evaluation.holds(node, *state) == truth)
+        };
+        let holds = |node| initial_where(node, false).next().is_none();
+        let differ = |extremes: Option<&[NodeId; 2]>| {
+            extremes.is_some_and(|[may, must]| holds(*may) != holds(*must))
+        };
+        let operator = |node| {
+            let cases = vec![(self.node(node), initial.to_vec())];
+            (
+                node,
+                Probability::bounded(evaluation, cases, Aggregate::Range),
+            )
+        };
+        let property = |&Property { root, .. }: &Property| PropertyResult {
+            fails_in: initial_where(self.node(root), false).next(),
+            is_too_close: differ(self.extremes.get(&root)),
+            may_depend_on_unexplored: differ(self.partial_extremes.get(&root)),
+            operators: (outermost_operators(specification.formula(), root).into_iter())
+                .map(operator)
+                .collect(),
+        };
+        let query = |query: &Query| {
+            let cases = query.cases.iter().map(|&(condition, operator)| {
+                let states = initial_where(self.node(condition), true);
+                (self.node(operator), Vec::from_iter(states))
+            });
+            let cases = cases.filter(|(_, states)| !states.is_empty());
+            Probability::bounded(evaluation, cases.collect(), query.aggregate)
+        };
+        let mut properties = Vec::from_iter(specification.properties().iter().map(property));
+        let mut queries = Vec::from_iter(specification.definitions().queries.iter().map(query));
+        // One exact value may take all the time, so all bounds come first, and then the queries.
+        let operators = properties.iter_mut().flat_map(|each| &mut each.operators);
+        for value in queries.iter_mut().chain(operators.map(|(_, value)| value)) {
+            value.error = value.make_exact(evaluation).err();
+        }
+        Ok(Results {
+            properties,
+            queries,
+            warnings: self.warnings.clone(),
+        })
+    }
+}
+
+impl Probability {
+    fn bounded(
+        evaluation: &Evaluation,
+        cases: Vec<(NodeId, Vec<usize>)>,
+        aggregate: Aggregate,
+    ) -> Self {
+        // The limit that ends this ends the exact value too, and is reported there.
+        let bounds = |(node, states): &(_, Vec<_>)| {
+            Some(evaluation.bounds_in(*node, states).ok()?).filter(|all| !all.is_empty())
+        };
+        let all: Option<Vec<_>> = cases.iter().map(bounds).collect();
+        Self {
+            exact: None,
+            bounds: all.and_then(|all| aggregated(all.into_iter().flatten(), aggregate)),
+            error: None,
+            cases,
+            aggregate,
+        }
+    }
+
+    fn make_exact(&mut self, evaluation: &Evaluation) -> Result<(), CheckError> {
+        let mut values = Vec::new();
+        for (node, states) in &self.cases {
+            values.extend(evaluation.extremes(*node, states)?.into_iter().flatten());
+        }
+        let ranges = values.into_iter().map(|value| value.clone()..=value);
+        self.exact = aggregated(ranges, self.aggregate);
+        Ok(())
+    }
+}
+
+/// The range of what `aggregate` asks of values that lie in these `ranges`.
+fn aggregated(
+    ranges: impl Iterator<Item = RangeInclusive<Rational>>,
+    aggregate: Aggregate,
+) -> Option<RangeInclusive<Rational>> {
+    let ends = ranges.map(RangeInclusive::into_inner);
+    let (low, high) = ends.reduce(|(a, b), (low, high)| match aggregate {
+        Aggregate::Min => (a.min(low), b.min(high)),
+        Aggregate::Max => (a.max(low), b.max(high)),
+        Aggregate::Range | Aggregate::Other => (a.min(low), b.max(high)),
+    })?;
+    Some(low..=high)
+}
+
+/// The `P` operators that Boolean operators alone lead to from `root`, left to right.
+fn outermost_operators(formula: &Formula, root: NodeId) -> Vec<NodeId> {
+    let (mut operators, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![root]);
+    while let Some(id) = pending.pop() {
+        if !seen.insert(id) {
+            continue;
+        }
+        match NodeView::of(formula.node(id)) {
+            NodeView::Probability(..) => operators.push(id),
+            NodeView::Constant(_) | NodeView::Atom(_) | NodeView::Everywhere(_) => {}
+            NodeView::Not(a) => pending.push(a),
+            NodeView::And(all) | NodeView::Or(all) => pending.extend(all.iter().rev()),
+            NodeView::Implies(a, b) | NodeView::Iff(a, b) => pending.extend([b, a]),
+        }
+    }
+    operators
+}
