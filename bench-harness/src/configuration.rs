@@ -9,8 +9,11 @@ use serde::{Deserialize, Serialize};
 use crate::problem::Format;
 
 /// What a job must find out.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, strum::Display,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Question {
     /// The smallest model within the bound, with the proof that none is smaller.
@@ -67,15 +70,6 @@ impl Configuration {
     /// A kind that this release does not know counts as ordinary: sizes of simple chains are not its.
     pub(crate) fn chain_kind(&self) -> ChainKind {
         self.chain.parse().unwrap_or(ChainKind::Ordinary)
-    }
-}
-
-impl fmt::Display for Question {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Smallest => "smallest",
-            Self::Any => "any",
-        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Atom, Formula, Node, NodeId, Rational, Stop, decimal_or_fraction};
+use pctl_ast::{Atom, Formula, Node, NodeId, Rational, Stop};
 
 use crate::checker::misplaced_deadlock;
 use crate::{CheckError, InvalidChain, State, check_initial};
@@ -125,6 +125,19 @@ impl Chain {
         }
     }
 
+    /// A real state of a simple chain, with the labels and values of `state`.
+    pub(crate) fn as_state(&self, state: usize, left: usize, right: usize) -> State {
+        let mut copy = State::real(left, right);
+        copy.labels.extend(self.labels(state).map(String::from));
+        for (variable, value) in self.values(state) {
+            copy.values.insert(variable.into(), value);
+        }
+        for (variable, value) in self.reals(state) {
+            copy.reals.insert(variable.into(), value.clone());
+        }
+        copy
+    }
+
     /// The value that an integer or a real variable has in `state`.
     pub fn value(&self, variable: &str, state: usize) -> Option<Rational> {
         let whole = || Some((*self.values.get(variable)?.get(&state)?).into());
@@ -216,7 +229,7 @@ impl Chain {
 
     /// The labels of `state`, with `send2` before `send10`, and then its values as `x=3`.
     pub fn facts(&self, state: usize) -> Vec<String> {
-        facts(self.labels(state), self.values(state), self.reals(state))
+        self.as_state(state, 0, 0).facts()
     }
 
     /// Whether this chain is a model of `formula`, decided exactly.
@@ -250,20 +263,6 @@ impl Chain {
     pub fn is_absorbing(&self, state: usize) -> bool {
         matches!(self.successors(state), [(target, _)] if *target == state)
     }
-}
-
-/// What holds in a state of either kind of chain.
-pub(crate) fn facts<'a>(
-    labels: impl Iterator<Item = &'a str>,
-    values: impl Iterator<Item = (&'a str, i64)>,
-    reals: impl Iterator<Item = (&'a str, &'a Rational)>,
-) -> Vec<String> {
-    let mut labels: Vec<_> = labels.collect();
-    labels.sort_by_key(|label| (label.trim_end_matches(char::is_numeric), label.len()));
-    let values = values.map(|(variable, value)| format!("{variable}={value}"));
-    let reals = reals.map(|(variable, value)| format!("{variable}={}", decimal_or_fraction(value)));
-    let labels = labels.into_iter().map(String::from);
-    labels.chain(values).chain(reals).collect()
 }
 
 /// Sorts a row by target and adds up the entries that share one.

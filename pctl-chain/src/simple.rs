@@ -2,9 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::Rational;
-
-use crate::chain::facts;
+use pctl_ast::{Rational, decimal_or_fraction};
 
 /// A chain in which every state tosses a coin between two successors.
 ///
@@ -77,11 +75,13 @@ impl State {
 
     /// Its labels, with `send2` before `send10`, and then its values as `x=3`.
     pub fn facts(&self) -> Vec<String> {
-        facts(
-            self.labels.iter().map(String::as_str),
-            (self.values.iter()).map(|(variable, value)| (variable.as_str(), *value)),
-            (self.reals.iter()).map(|(variable, value)| (variable.as_str(), value)),
-        )
+        let mut labels = Vec::from_iter(self.labels.iter().map(String::as_str));
+        labels.sort_by_key(|label| (label.trim_end_matches(char::is_numeric), label.len()));
+        let values = (self.values.iter()).map(|(name, value)| format!("{name}={value}"));
+        let reals = (self.reals.iter())
+            .map(|(name, value)| format!("{name}={}", decimal_or_fraction(value)));
+        let labels = labels.into_iter().map(String::from);
+        labels.chain(values).chain(reals).collect()
     }
 }
 

@@ -56,16 +56,7 @@ impl Chain {
             }
         }
         let state = |(index, [left, right]): (usize, [usize; 2])| match index < self.size() {
-            true => State {
-                labels: self.labels(index).map(String::from).collect(),
-                values: (self.values(index))
-                    .map(|(name, value)| (name.into(), value))
-                    .collect(),
-                reals: (self.reals(index))
-                    .map(|(name, value)| (name.into(), value.clone()))
-                    .collect(),
-                ..State::real(left, right)
-            },
+            true => self.as_state(index, left, right),
             false => State::hidden(left, right),
         };
         let states = builder.successors.into_iter().enumerate().map(state);

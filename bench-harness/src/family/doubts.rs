@@ -13,7 +13,7 @@ use super::file::{FamilyFile, words};
 const DIGITS_OF_A_FLOAT: usize = 15;
 
 /// A text value that looks like numbers.
-pub(super) struct Slip {
+pub(super) struct QuotedNumbers {
     pub name: String,
     pub text: String,
     /// How to write what was meant.
@@ -47,7 +47,7 @@ pub(super) fn meant_numbers(text: &str) -> Option<(i64, [String; 2])> {
     })
 }
 
-impl Slip {
+impl QuotedNumbers {
     pub fn error(&self, family: &Source) -> SourceError {
         match &self.place {
             Some((source, place)) => source.error(place.clone(), self.to_string()),
@@ -56,7 +56,7 @@ impl Slip {
     }
 }
 
-impl fmt::Display for Slip {
+impl fmt::Display for QuotedNumbers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { name, text, .. } = self;
         write!(

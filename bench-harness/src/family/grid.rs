@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pctl_ast::{Source, SourceError};
 use toml::Spanned;
 
-use super::doubts::{Slip, meant_numbers};
+use super::doubts::{QuotedNumbers, meant_numbers};
 use super::{Parameters, Value};
 use crate::limits::MAX_GRID;
 
@@ -86,7 +86,7 @@ impl Grid {
     }
 
     /// The first value of a member that is text, and looks like a range or a list.
-    pub(super) fn slip(&self, member: &Parameters) -> Option<Slip> {
+    pub(super) fn quoted_numbers(&self, member: &Parameters) -> Option<QuotedNumbers> {
         member
             .0
             .iter()
@@ -98,7 +98,7 @@ impl Grid {
                 let (first, [in_file, in_option]) = meant_numbers(text)?;
                 let (mut mended, place) = (member.clone(), self.places.get(name).cloned());
                 mended.0[index].1 = Value::Integer(first);
-                Some(Slip {
+                Some(QuotedNumbers {
                     name: name.clone(),
                     text: text.clone(),
                     spelling: if place.is_some() { in_file } else { in_option },

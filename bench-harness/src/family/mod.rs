@@ -121,16 +121,16 @@ impl Family {
         };
         let generate = |parameters: &Parameters| Member::new(self, file, parameters).run(stop);
         let generated = generate(parameters);
-        let Some(slip) = self.grid.slip(parameters) else {
+        let Some(quoted) = self.grid.quoted_numbers(parameters) else {
             return generated;
         };
         match generated {
             Ok(mut instance) => {
-                instance.warnings.push(slip.to_string());
+                instance.warnings.push(quoted.to_string());
                 Ok(instance)
             }
             // The template is not at fault if it works with the number that was meant.
-            Err(_) if generate(&slip.mended).is_ok() => Err(slip.error(&self.source).into()),
+            Err(_) if generate(&quoted.mended).is_ok() => Err(quoted.error(&self.source).into()),
             error => error,
         }
     }

@@ -1,6 +1,5 @@
 //! The quantities that a report can show.
 
-use std::fmt;
 use std::str::FromStr;
 
 use crate::statistics::format_seconds;
@@ -8,7 +7,8 @@ use crate::table::row::{CPU_LIMIT, TIMEOUT};
 use crate::{Row, Verdict};
 
 /// What the tables and plots of a report show.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Measure {
     /// Wall time in seconds.
@@ -99,17 +99,6 @@ impl Measure {
             Self::Memory => "median peak memory in MiB",
             Self::Work => "median work",
         }
-    }
-}
-
-impl fmt::Display for Measure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Time => "time",
-            Self::Cpu => "cpu",
-            Self::Memory => "memory",
-            Self::Work => "work",
-        })
     }
 }
 

@@ -207,7 +207,7 @@ impl<'a> Report<'a> {
 }
 
 /// `1 instance`, `2 instances`.
-fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

@@ -6,6 +6,7 @@ use pctl_solve::Status;
 
 use crate::escape::csv_line;
 use crate::family::member_name;
+use crate::report::counted;
 use crate::{Configuration, Expected, Minimum, Parameters};
 
 /// The result of one job. It displays as its instance and configuration.
@@ -99,7 +100,8 @@ pub(crate) struct Series<'a> {
 }
 
 /// The judgement of one job.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
     /// It answered the question within the limits, and nothing contradicts the answer.
@@ -251,7 +253,7 @@ impl Row {
         };
         match (self.status, self.size) {
             (_, Some(size)) => {
-                let model = format!("{size} state{}", if size == 1 { "" } else { "s" });
+                let model = counted(size, "state");
                 match self.verdict {
                     Verdict::Unknown => format!("{model}, then {stopped}"),
                     _ => model,
@@ -276,17 +278,6 @@ impl Row {
 impl Verdict {
     /// Every verdict.
     pub const ALL: &[Verdict] = &[Self::Correct, Self::Wrong, Self::Unknown, Self::Error];
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Correct => "correct",
-            Self::Wrong => "wrong",
-            Self::Unknown => "unknown",
-            Self::Error => "error",
-        })
-    }
 }
 
 impl fmt::Display for Row {

@@ -1,5 +1,6 @@
 //! Exact numbers in JSON.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use dashu_base::BitTest;
@@ -36,6 +37,12 @@ pub fn shown_sum(sum: &Rational) -> String {
 
 /// An exact number, as a string.
 pub(super) struct Fraction(pub(super) Rational);
+
+pub(super) fn fractions<K: Ord>(
+    numbers: impl IntoIterator<Item = (K, Rational)>,
+) -> BTreeMap<K, Fraction> {
+    BTreeMap::from_iter(numbers.into_iter().map(|(key, it)| (key, Fraction(it))))
+}
 
 impl Serialize for Fraction {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -7,7 +7,7 @@ use pctl_ast::Rational;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::numbers::{Fraction, Probability, shown_sum};
+use super::numbers::{Fraction, Probability, fractions, shown_sum};
 use crate::limits::Budget;
 use crate::{Chain, InvalidChain, State};
 
@@ -40,17 +40,14 @@ type Row = BTreeMap<usize, Fraction>;
 
 impl Serialize for Chain {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let object = |state| StateObject {
-            labels: self.labels(state).map(String::from).collect(),
-            values: (self.values(state))
-                .map(|(name, value)| (name.into(), value))
-                .collect(),
-            reals: (self.reals(state))
-                .map(|(name, value)| (name.into(), Fraction(value.clone())))
-                .collect(),
-            successors: (self.successors(state).iter())
-                .map(|(target, probability)| (*target, Fraction(probability.clone())))
-                .collect(),
+        let object = |state| {
+            let facts = self.as_state(state, 0, 0);
+            StateObject {
+                labels: facts.labels,
+                values: facts.values,
+                reals: fractions(facts.reals),
+                successors: fractions(self.successors(state).iter().cloned()),
+            }
         };
         ChainObject {
             initial: self.initial(),

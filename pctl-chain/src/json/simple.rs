@@ -6,7 +6,7 @@ use pctl_ast::Rational;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::numbers::Fraction;
+use super::numbers::{Fraction, fractions};
 use crate::{SimpleChain, State};
 
 #[derive(Serialize, Deserialize)]
@@ -55,9 +55,7 @@ impl Serialize for SimpleChain {
                 .filter_map(|(name, value)| Some((name.clone(), whole(value)?)))
                 .chain(state.values)
                 .collect(),
-            reals: (state.reals.into_iter())
-                .map(|(name, value)| (name, Fraction(value)))
-                .collect(),
+            reals: fractions(state.reals),
             left: state.left,
             right: state.right,
         };

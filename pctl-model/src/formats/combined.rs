@@ -30,7 +30,7 @@ pub fn import_combined(
         whole.poll()?;
         if let Some(section) = section_of(line) {
             if parts.get(section).is_some_and(Option::is_some) {
-                return Err(whole.error(line, "this section is there twice").into());
+                return whole.fail(line, "this section is there twice");
             }
             (open, start) = (Some(section), whole.offset(line));
         } else if open.is_none() && !line.starts_with('#') {

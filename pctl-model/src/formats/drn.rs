@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Allowance, Formula, Rational, Source, SourceError, Stop};
+use pctl_ast::{Allowance, Formula, Rational, Source, Stop};
 use pctl_chain::import::{DEADLOCK_LABEL, set_initial_states};
 
 use super::names::{INITIAL_LABEL, Originals, STANDS_FOR};
@@ -113,7 +113,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
                         "expected state {}: states are listed in order, without gaps",
                         rows.size()
                     );
-                    return Err(input.error(number, message).into());
+                    return input.fail(number, message);
                 }
                 rows.open(state, line);
                 has_action = false;
@@ -130,11 +130,9 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
                     .and_then(|rest| rest.strip_suffix(']'));
                 valuations.extend(state.zip(valuation));
             }
-            (_, None) => return Err(input.error(line, "expected `state 0`").into()),
+            (_, None) => return input.fail(line, "expected `state 0`"),
             ("action", _) if has_action => {
-                return Err(input
-                    .error(line, "a state of a DTMC has only one action")
-                    .into());
+                return input.fail(line, "a state of a DTMC has only one action");
             }
             ("action", _) => has_action = true,
             (_, Some(state)) => {
@@ -155,7 +153,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
             "{size} states are declared, but the file ends after {}",
             rows.size()
         );
-        return Err(input.error(size_place, message).into());
+        return input.fail(size_place, message);
     }
 
     let mut imported = rows.into_chain(size, Format::Drn)?;
@@ -204,20 +202,16 @@ fn read_header<'a>(
         match section {
             "@model" if has_type => return Ok(header),
             "@model" => {
-                return Err(input
-                    .error(line, "`@type: DTMC` is missing before `@model`")
-                    .into());
+                return input.fail(line, "`@type: DTMC` is missing before `@model`");
             }
             "@value_type" | "@reward_models" | "@nr_choices" => {}
             "@type" | "@parameters" | "@nr_states" | "@placeholders" if content.is_empty() => {}
             "@type" => has_type = input.require_dtmc(content).map(|()| true)?,
             "@parameters" => {
-                return Err(input
-                    .error(
-                        content,
-                        "a chain with parameters cannot be checked; give them values",
-                    )
-                    .into());
+                return input.fail(
+                    content,
+                    "a chain with parameters cannot be checked; give them values",
+                );
             }
             "@nr_states" => header.size = Some((input.state_count(content)?, content)),
             "@placeholders" => {
@@ -226,19 +220,14 @@ fn read_header<'a>(
                 header.placeholders.insert(name, value);
             }
             _ => {
-                return Err(input
-                    .error(
-                        line,
-                        "expected a DRN header such as `@type: DTMC` or `@nr_states`",
-                    )
-                    .into());
+                return input.fail(
+                    line,
+                    "expected a DRN header such as `@type: DTMC` or `@nr_states`",
+                );
             }
         }
     }
-    Err(input
-        .source
-        .file_error("the file ends before `@model`")
-        .into())
+    input.fail_in_file("the file ends before `@model`")
 }
 
 fn first_word(text: &str) -> (&str, &str) {
@@ -250,7 +239,7 @@ fn assignment<'a>(
     input: Input,
     line: &'a str,
     expected: &str,
-) -> Result<(&'a str, &'a str), SourceError> {
+) -> Result<(&'a str, &'a str), FileError> {
     let (left, right) = line
         .split_once(':')
         .ok_or_else(|| input.error(line, expected))?;
@@ -258,7 +247,7 @@ fn assignment<'a>(
 }
 
 /// The labels, bare or quoted, that follow a state's number and its rewards.
-fn read_labels<'a>(input: Input, mut rest: &'a str) -> Result<Vec<&'a str>, SourceError> {
+fn read_labels<'a>(input: Input, mut rest: &'a str) -> Result<Vec<&'a str>, FileError> {
     let mut labels = Vec::new();
     if rest.starts_with('[') {
         let closed = rest

@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Allowance, Source, SourceError, Stop};
+use pctl_ast::{Allowance, Source, Stop};
 use pctl_chain::import::set_initial_states;
 
 use super::explicit_export::{STATE_NUMBER, write_transitions};
@@ -77,7 +77,7 @@ pub(super) fn import_parts(
                 "the label `init` and the rows `- STATE -` of {name} disagree on whether state \
                  {state} is initial"
             );
-            return Err(input.source.file_error(message).into());
+            return input.fail_in_file(message);
         }
     }
     if labels.is_some() || !initial.is_empty() {
@@ -95,12 +95,12 @@ pub(super) fn import_parts(
 /// The first line that is no comment, and the others.
 fn header_and_rows<'a>(
     input: Input<'a>,
-) -> Result<(&'a str, impl Iterator<Item = &'a str>), SourceError> {
+) -> Result<(&'a str, impl Iterator<Item = &'a str>), FileError> {
     let mut lines = input.lines().filter(|line| !line.starts_with('#'));
     let header = lines
         .next()
         .ok_or_else(|| match input.text == input.source.text() {
-            true => input.source.file_error("the file is empty"),
+            true => input.source.file_error("the file is empty").into(),
             false => input.error(input.text, "the section is empty"),
         })?;
     Ok((header, lines))
@@ -123,7 +123,7 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
         }
         _ => {
             let message = "expected `STATES TRANSITIONS`, the two counts that start the file of a DTMC (an MDP has three)";
-            return Err(input.error(header, message).into());
+            return input.fail(header, message);
         }
     };
     let row_count = header_and_rows(input)?.1.count();
@@ -135,7 +135,7 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
             "the {states} states outnumber the file's rows, which are {row_count}, by more than \
              the limit of {MAX_STATES_BEYOND_ROWS}; is the file cut short?"
         );
-        Err(input.error(place, message))
+        input.fail(place, message)
     };
     let limit = declared.map_or(MAX_STATES, |(states, _)| states);
     let (mut rows, mut initial) = (Rows::new(input), BTreeSet::new());
@@ -147,12 +147,10 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
         let [Some(source), Some(target), Some(value), _action, None] =
             [(); 5].map(|()| words.next())
         else {
-            return Err(input
-                .error(
-                    line,
-                    "expected `SOURCE TARGET PROBABILITY`, separated by spaces",
-                )
-                .into());
+            return input.fail(
+                line,
+                "expected `SOURCE TARGET PROBABILITY`, separated by spaces",
+            );
         };
         let target = input.state(target, limit)?;
         size = size.max(target + 1);
@@ -160,7 +158,7 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
         if source == "-" {
             if value != "-" {
                 let message = "expected `-`: an initial state has no probability";
-                return Err(input.error(value, message).into());
+                return input.fail(value, message);
             }
             input.mark_initial(&mut initial, target, line)?;
             continue;
@@ -174,12 +172,10 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
     }
     let chain = rows.into_chain(size, Format::Tra)?;
     match declared {
-        Some((_, expected)) if expected != count => Err(input
-            .error(
-                header,
-                format!("{expected} transitions are declared, but the file has {count}"),
-            )
-            .into()),
+        Some((_, expected)) if expected != count => input.fail(
+            header,
+            format!("{expected} transitions are declared, but the file has {count}"),
+        ),
         _ => Ok((chain, initial)),
     }
 }
@@ -207,7 +203,7 @@ fn read_labels(
             input.error(rest, "expected a label's declaration, such as `0=\"init\"`")
         })?;
         if names.insert(key, input.name(name)?).is_some() {
-            return Err(input.error(key, "this label is declared twice").into());
+            return input.fail(key, "this label is declared twice");
         }
         if name != INITIAL_LABEL {
             chain.declare_label(originals.of(name));
@@ -224,9 +220,7 @@ fn read_labels(
         for word in words {
             match names.get(word) {
                 None => {
-                    return Err(input
-                        .error(word, "the first line declares no such label")
-                        .into());
+                    return input.fail(word, "the first line declares no such label");
                 }
                 Some(&INITIAL_LABEL) => input.mark_initial(&mut initial, state, word)?,
                 Some(name) => chain.add_label(state, originals.of(name)),
@@ -270,13 +264,11 @@ fn read_values(
         let Some((number, values)) = row.filter(|(_, values)| values.len() == variables.len())
         else {
             let message = format!("expected `STATE:(VALUES)` with {} values", variables.len());
-            return Err(input.error(line, message).into());
+            return input.fail(line, message);
         };
         let state = input.state(number, chain.size())?;
         if std::mem::replace(&mut listed[state], true) {
-            return Err(input
-                .error(number, format!("state {state} is listed twice"))
-                .into());
+            return input.fail(number, format!("state {state} is listed twice"));
         }
         for (variable, value) in variables.iter().zip(values) {
             let variable = originals.of(input.name(variable)?);
@@ -288,18 +280,13 @@ fn read_values(
                     .set(state, holds),
                 _ if let Some(real) = input.real(value)? => chain.set_real(state, variable, real),
                 _ => {
-                    return Err(input
-                        .error(value, "expected an integer, a decimal, `true` or `false`")
-                        .into());
+                    return input.fail(value, "expected an integer, a decimal, `true` or `false`");
                 }
             }
         }
     }
     if let Some(state) = listed.iter().position(|listed| !listed) {
-        return Err(input
-            .source
-            .file_error(format!("state {state} is missing"))
-            .into());
+        return input.fail_in_file(format!("state {state} is missing"));
     }
     imported.booleans = (booleans
         .into_iter()

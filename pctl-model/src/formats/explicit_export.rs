@@ -4,7 +4,7 @@ use pctl_ast::{Formula, decimal_or_fraction};
 use pctl_chain::import::DEADLOCK_LABEL;
 
 use super::names::{INITIAL_LABEL, is_identifier};
-use super::{Companion, Export, Vocabulary};
+use super::{Export, Vocabulary};
 use crate::Chain;
 
 /// The first variable of an export, which also marks it as having all the labels of its chain.
@@ -22,14 +22,8 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
         .warnings
         .extend(text.contains('/').then(|| FRACTIONS.into()));
     let companions = vec![
-        Companion {
-            extension: "lab",
-            text: write_labels(chain, &vocabulary),
-        },
-        Companion {
-            extension: "sta",
-            text: write_values(chain, &mut vocabulary),
-        },
+        ("lab", write_labels(chain, &vocabulary)),
+        ("sta", write_values(chain, &mut vocabulary)),
     ];
     Export {
         companions,

@@ -97,14 +97,8 @@ pub struct Export {
     pub renamed: Vec<(String, String)>,
     /// What a model checker may refuse in the file.
     pub warnings: Vec<String>,
-    companions: Vec<Companion>,
-}
-
-/// A file that is saved beside the main one.
-#[derive(Debug, Clone, PartialEq, Eq)]
-struct Companion {
-    extension: &'static str,
-    text: String,
+    /// The extension and the text of each file that is saved beside this one.
+    companions: Vec<(&'static str, String)>,
 }
 
 fn extension(path: &Path) -> String {
@@ -172,8 +166,8 @@ impl Export {
     /// the first replaces an older one.
     pub fn write(&self, path: &Path) -> Result<(), FileError> {
         let mut files = vec![(path.to_owned(), &self.text)];
-        for companion in &self.companions {
-            files.push((path.with_extension(companion.extension), &companion.text));
+        for (extension, text) in &self.companions {
+            files.push((path.with_extension(extension), text));
         }
         let failure = |path: &Path, cause| FileError::Output {
             path: path.into(),

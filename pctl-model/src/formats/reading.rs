@@ -4,10 +4,10 @@
 
 use std::collections::BTreeSet;
 
-use pctl_ast::{Allowance, Rational, Source, SourceError, Stop, parse_rational};
+use pctl_ast::{Allowance, Rational, Source, Stop, parse_rational};
 use pctl_chain::import::parse_probability;
 
-use crate::{CheckError, Leniency};
+use crate::{CheckError, FileError, Leniency};
 
 /// The most states in a file that is read.
 pub(super) const MAX_STATES: usize = 4_000_000;
@@ -48,73 +48,81 @@ impl<'a> Input<'a> {
         (place.as_ptr().addr()).wrapping_sub(self.source.text().as_ptr().addr())
     }
 
-    pub(super) fn error(self, place: &str, message: impl Into<String>) -> SourceError {
+    pub(super) fn error(self, place: &str, message: impl Into<String>) -> FileError {
         let start = self.offset(place);
-        self.source
-            .error(start..start.saturating_add(place.len()), message)
+        let bytes = start..start.saturating_add(place.len());
+        self.source.error(bytes, message).into()
     }
 
-    pub(super) fn count(self, word: &str, what: &str) -> Result<usize, SourceError> {
+    pub(super) fn fail<T>(self, place: &str, message: impl Into<String>) -> Result<T, FileError> {
+        Err(self.error(place, message))
+    }
+
+    pub(super) fn fail_in_file<T>(self, message: impl Into<String>) -> Result<T, FileError> {
+        Err(self.source.file_error(message).into())
+    }
+
+    pub(super) fn count(self, word: &str, what: &str) -> Result<usize, FileError> {
         word.parse()
             .map_err(|_| self.error(word, format!("expected {what}")))
     }
 
     /// No formula could mention an empty name.
-    pub(super) fn name(self, word: &str) -> Result<&str, SourceError> {
+    pub(super) fn name(self, word: &str) -> Result<&str, FileError> {
         match word {
-            "" => Err(self.error(word, "a name cannot be empty")),
+            "" => self.fail(word, "a name cannot be empty"),
             _ => Ok(word),
         }
     }
 
-    pub(super) fn state_count(self, word: &str) -> Result<usize, SourceError> {
+    pub(super) fn state_count(self, word: &str) -> Result<usize, FileError> {
         match self.count(word, "the number of states")? {
-            0 => Err(self.error(word, "a chain needs at least one state")),
+            0 => self.fail(word, "a chain needs at least one state"),
             size @ ..=MAX_STATES => Ok(size),
-            _ => Err(self.error(
+            _ => self.fail(
                 word,
                 format!("the chain has more states than the limit of {MAX_STATES}"),
-            )),
+            ),
         }
     }
 
-    pub(super) fn state(self, word: &str, size: usize) -> Result<usize, SourceError> {
+    pub(super) fn state(self, word: &str, size: usize) -> Result<usize, FileError> {
         match self.count(word, "the number of a state")? {
             state if state < size => Ok(state),
-            state => Err(self.error(
+            state => self.fail(
                 word,
                 format!(
                     "there is no state {state}: the states are 0 to {}",
                     size - 1
                 ),
-            )),
+            ),
         }
     }
 
-    pub(super) fn probability(self, word: &str) -> Result<Rational, SourceError> {
+    pub(super) fn probability(self, word: &str) -> Result<Rational, FileError> {
         parse_probability(word).map_err(|message| self.error(word, message))
     }
 
     /// The value of a real variable, if `word` is a number.
-    pub(super) fn real(self, word: &str) -> Result<Option<Rational>, SourceError> {
+    pub(super) fn real(self, word: &str) -> Result<Option<Rational>, FileError> {
         let real = parse_rational(word).ok();
         (real.iter().try_for_each(Allowance::spend_on)).map_err(|limit| self.error(word, limit))?;
         Ok(real)
     }
 
     /// Room for the values of the Boolean variable at `place`, however few the file gives.
-    pub(super) fn afford_boolean(self, place: &str, states: usize) -> Result<(), SourceError> {
+    pub(super) fn afford_boolean(self, place: &str, states: usize) -> Result<(), FileError> {
         Allowance::spend(states / 4).map_err(|limit| self.error(place, limit))
     }
 
     /// Refuses an MDP, a CTMC or any other kind of model.
-    pub(super) fn require_dtmc(self, kind: &str) -> Result<(), SourceError> {
+    pub(super) fn require_dtmc(self, kind: &str) -> Result<(), FileError> {
         match kind.eq_ignore_ascii_case("dtmc") {
             true => Ok(()),
-            false => Err(self.error(
+            false => self.fail(
                 kind,
                 "only a discrete-time Markov chain (DTMC) can be checked",
-            )),
+            ),
         }
     }
 
@@ -124,26 +132,24 @@ impl<'a> Input<'a> {
         initial: &mut BTreeSet<usize>,
         state: usize,
         place: &str,
-    ) -> Result<(), SourceError> {
+    ) -> Result<(), FileError> {
         if let Some(&first) = initial.first()
             && first != state
             && self.leniency == Leniency::None
         {
             let why = "a chain is checked from one initial state";
             let message = format!("states {first} and {state} are both initial, but {why}");
-            return Err(self.error(place, message));
+            return self.fail(place, message);
         }
         initial.insert(state);
         Ok(())
     }
 
-    pub(super) fn require_initial(
-        self,
-        initial: BTreeSet<usize>,
-    ) -> Result<Vec<usize>, SourceError> {
+    pub(super) fn require_initial(self, initial: BTreeSet<usize>) -> Result<Vec<usize>, FileError> {
         match initial.is_empty() {
-            true => Err((self.source)
-                .file_error("no state has the label `init`, which marks the initial state")),
+            true => {
+                self.fail_in_file("no state has the label `init`, which marks the initial state")
+            }
             false => Ok(initial.into_iter().collect()),
         }
     }

@@ -106,10 +106,10 @@ impl<'a> Rows<'a> {
         }
         if let Some((&first, others)) = faulty.split_first() {
             let message = self.describe_sum(first, others);
-            return Err(FileError::Input(match self.rows[first].place {
-                Some(place) => self.input.error(place, message),
-                None => self.input.source.file_error(message),
-            }));
+            return match self.rows[first].place {
+                Some(place) => self.input.fail(place, message),
+                None => self.input.fail_in_file(message),
+            };
         }
 
         let (name, mut warnings) = (self.input.source.name(), Vec::new());
