@@ -51,7 +51,9 @@ pub fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckError> {
             }
             Ok(states)
         }
-        other => unreachable!("the checker knows every kind of atom, but not {other:?}"),
+        other => Err(CheckError::Mismatch(format!(
+            "the checker knows no atom like `{other}`"
+        ))),
     }
 }
 
