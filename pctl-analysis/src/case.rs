@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
-use crate::hints::Gadgets;
+use crate::hints::Samplers;
 use crate::problem::{Problem, Requirements};
 use crate::reasoner::{Condition, Reasoner};
 use crate::rules::occurrences::StateCount;
@@ -13,7 +13,6 @@ use crate::rules::pins::{self, Pin};
 use crate::rules::{Argument, AtLeast, lassos, recurrence};
 
 /// A class of models, with what is true of all its members. Pin `i` is state `i`.
-#[doc(hidden)]
 pub struct Case {
     pub requirements: Arc<Requirements>,
     /// The premise that holds somewhere, if the case is split off by one.
@@ -25,7 +24,7 @@ pub struct Case {
     /// Real states: at least one, unless the size is beyond the bound.
     pub pins: Vec<Pin>,
     /// No fact, but a guess.
-    pub gadgets: Gadgets,
+    pub samplers: Samplers,
     /// Whether every state is real and has one successor.
     pub is_lasso: bool,
     /// Whether every state can be reached from every other.
@@ -61,7 +60,7 @@ impl Case {
         Self {
             is_lasso: lassos::suffice(problem, &requirements),
             is_recurrent: false,
-            gadgets: Gadgets::default(),
+            samplers: Samplers::default(),
             requirements,
             premise: None,
             assumed: Vec::new(),
@@ -87,7 +86,7 @@ impl Case {
         let pinned = (count.size.states <= bound).then_some(&count.pins[..]);
         let pinned = pinned.unwrap_or_default();
         let pins = pins::describe(reasoner, pinned, count.row, root);
-        let gadgets = Gadgets::guess(reasoner, pinned, &pins, root);
+        let samplers = Samplers::guess(reasoner, pinned, &pins, root);
         let is_lasso = lassos::suffice(problem, requirements);
         let mut real = count.real;
         if let Some(more) = is_lasso
@@ -102,7 +101,7 @@ impl Case {
             assumed: assumed.to_vec(),
             facts: reasoner.state.all_that_hold().clone(),
             pins,
-            gadgets,
+            samplers,
             is_lasso,
             is_recurrent,
             starts_at_zero: count.starts_at_root || is_recurrent,

@@ -7,29 +7,23 @@
 //! `recurrence` build on `pinning`.
 //!
 //! This crate serves `pctl-solve`. All but [`Technique`] may change in any release.
+#![expect(missing_docs, reason = "its items are no promise")]
 
 mod analysis;
 mod case;
-#[doc(hidden)]
 pub mod fractions;
-#[doc(hidden)]
 pub mod hints;
 mod limits;
-#[doc(hidden)]
 pub mod problem;
 mod reasoner;
-#[doc(hidden)]
 pub mod rules;
+pub mod state;
 mod technique;
 mod work;
 
-pub use technique::Technique;
-#[doc(hidden)]
-pub use {
-    analysis::{Analysis, MAX_SIZE, RealStates},
-    case::Case,
-    limits::Limits,
-    reasoner::{Contradiction, Propagator},
-    technique::named,
-    work::{Cost, MS, Work},
-};
+pub use analysis::{Analysis, MAX_SIZE, RealStates};
+pub use case::Case;
+pub use limits::Limits;
+pub use reasoner::{Contradiction, Propagator};
+pub use technique::{Technique, named};
+pub use work::{Cost, MS, Work};

@@ -12,7 +12,7 @@ pub struct Limits {
     pub max_splits: usize,
     /// The most conditions that are followed from one start.
     pub max_conditions: usize,
-    /// The most conditions in the graph in which they are sought.
+    /// The most conditions in the graph in which waypoints are sought.
     pub max_step_nodes: usize,
     /// Next states that fall into more parts than this are taken to be anything.
     pub max_parts: usize,

@@ -34,7 +34,7 @@ impl Literal {
         self.0
     }
 
-    #[doc(hidden)] // `!` for constants.
+    /// The same as `!`, for constants.
     pub const fn negated(self) -> Self {
         Self(-self.0)
     }
@@ -85,7 +85,6 @@ impl Clauses {
     }
 
     /// Whether every clause has a true literal.
-    #[doc(hidden)] // Shared with the backends and the harness.
     pub fn hold_in(&self, solution: &Assignment) -> bool {
         self.iter()
             .all(|clause| clause.iter().any(|literal| solution.holds(*literal)))

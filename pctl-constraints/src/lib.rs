@@ -1,11 +1,9 @@
 //! What encodings say and backends read.
 
 mod assertions;
-#[doc(hidden)] // Shared with the encodings.
-pub mod builder;
 mod clauses;
-#[doc(hidden)] // Shared with the engines that search in floating point.
-pub mod simplex;
+#[doc(hidden)]
+pub mod internal;
 mod smtlib;
 
 use std::sync::Arc;

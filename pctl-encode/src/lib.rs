@@ -2,9 +2,15 @@
 
 mod error;
 pub mod lazy;
-#[doc(hidden)] // Shared with `pctl-solve`, which prints it.
-pub mod nonlinear;
+mod nonlinear;
 pub mod paper;
 
 pub use error::EncodeError;
 pub use pctl_constraints as constraints;
+
+/// Shared with `pctl-solve` and its tests, and no promise to anyone else.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::nonlinear::commands as nonlinear_commands;
+    pub use crate::paper::misprint::{Misprint, with_misprint};
+}

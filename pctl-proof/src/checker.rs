@@ -22,9 +22,9 @@ pub enum Rejected {
 }
 
 /// The error is the cause, in words.
-pub type Verdict<T = ()> = Result<T, String>;
+pub type Checked<T = ()> = Result<T, String>;
 
-pub fn require(condition: bool, otherwise: &str) -> Verdict {
+pub fn require(condition: bool, otherwise: &str) -> Checked {
     if condition {
         Ok(())
     } else {
@@ -33,7 +33,6 @@ pub fn require(condition: bool, otherwise: &str) -> Verdict {
 }
 
 /// A proof under way.
-#[doc(hidden)]
 pub struct Checker {
     /// Each with whether it is a state term. Names come from files, so the hash is the safe one.
     pub(crate) terms: IndexMap<Term, bool>,
@@ -93,7 +92,7 @@ impl Checker {
         checker
     }
 
-    pub fn apply(&mut self, step: &Step) -> Verdict {
+    pub fn apply(&mut self, step: &Step) -> Checked {
         self.require_known(&step.literals())?;
         match *step {
             Step::Clause(ref clause) => self.clause(clause),
@@ -141,7 +140,7 @@ impl Checker {
         Certificate { terms, steps }
     }
 
-    pub(crate) fn require_fact(&mut self, clause: &[Literal], what: &str) -> Verdict {
+    pub(crate) fn require_fact(&mut self, clause: &[Literal], what: &str) -> Checked {
         match self.follows(clause) {
             true => Ok(()),
             false => Err(format!("it does not follow that {what}")),

@@ -129,6 +129,10 @@
 //! - Those whose own cells in the component all weigh too little for the claims in `exits`, as in `weigh`.
 //!
 //! A lemma with an empty sum rules its guard out if its bound is negative, or is 0 and one of its claims is strict.
+#![expect(
+    missing_docs,
+    reason = "the tables above explain the items of `format`"
+)]
 
 mod certificate;
 mod checker;

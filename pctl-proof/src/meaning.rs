@@ -1,16 +1,16 @@
 //! What a parsed formula says, as terms. Nothing is simplified beyond the one form of each term.
 
-use pctl_ast::{Atom, Comparison, Formula, Node, NodeId, Path, Rational, Steps};
+use pctl_ast::{Atom, Comparison, Formula, NodeId, NodeView, Path, PathView, Rational, Steps};
 
-use crate::checker::{Checker, Verdict};
+use crate::checker::{Checked, Checker};
 use crate::term::{Literal, Term, Threshold, Until};
 
-const UNKNOWN: &str = "the formula has an operator that this checker does not know";
+const UNKNOWN: &str = "the formula has an atom that this checker does not know";
 
 impl Checker {
     /// Adds the fact that the initial state satisfies the formula. Returns the literal of each node
     /// below the root, by its index.
-    pub fn suppose(&mut self, formula: &Formula) -> Verdict<Vec<Literal>> {
+    pub fn suppose(&mut self, formula: &Formula) -> Checked<Vec<Literal>> {
         let mut literals = vec![Literal::TRUE; formula.node_count()];
         for id in formula.used_by(&[formula.root()]) {
             literals[id.index()] = self.node(formula, id, |id| literals[id.index()])?;
@@ -25,29 +25,28 @@ impl Checker {
         formula: &Formula,
         id: NodeId,
         of: impl Fn(NodeId) -> Literal,
-    ) -> Verdict<Literal> {
-        Ok(match formula.node(id) {
-            Node::Constant(true) => Literal::TRUE,
-            Node::Constant(false) => Literal::FALSE,
-            Node::Atom(atom) => self.atom(formula.atom(*atom))?,
-            Node::Not(a) => !of(*a),
-            Node::And(parts) => self.all(parts.iter().map(|&part| of(part))),
-            Node::Or(parts) => self.any(parts.iter().map(|&part| of(part))),
-            Node::Implies(a, b) => self.any([!of(*a), of(*b)]),
-            Node::Iff(a, b) => {
-                let ways = [self.any([!of(*a), of(*b)]), self.any([of(*a), !of(*b)])];
+    ) -> Checked<Literal> {
+        Ok(match NodeView::of(formula.node(id)) {
+            NodeView::Constant(true) => Literal::TRUE,
+            NodeView::Constant(false) => Literal::FALSE,
+            NodeView::Atom(atom) => self.atom(formula.atom(atom))?,
+            NodeView::Not(a) => !of(a),
+            NodeView::And(parts) => self.all(parts.iter().map(|&part| of(part))),
+            NodeView::Or(parts) => self.any(parts.iter().map(|&part| of(part))),
+            NodeView::Implies(a, b) => self.any([!of(a), of(b)]),
+            NodeView::Iff(a, b) => {
+                let ways = [self.any([!of(a), of(b)]), self.any([of(a), !of(b)])];
                 self.all(ways)
             }
-            Node::Everywhere(a) => self.declare(Term::Everywhere(of(*a))),
-            Node::Probability(how, value, path) => {
-                let event = self.path(*path, of)?;
-                self.compared(*how, value, |bound| Term::Probability(event, bound))
+            NodeView::Everywhere(a) => self.declare(Term::Everywhere(of(a))),
+            NodeView::Probability(how, value, path) => {
+                let event = self.path(path, of);
+                self.compared(how, value, |bound| Term::Probability(event, bound))
             }
-            _ => return Err(UNKNOWN.into()),
         })
     }
 
-    fn atom(&mut self, atom: &Atom) -> Verdict<Literal> {
+    fn atom(&mut self, atom: &Atom) -> Checked<Literal> {
         Ok(match (atom, atom.comparison()) {
             (Atom::Label(name), _) => self.declare(Term::Label(name.clone())),
             (Atom::Initial, _) => self.declare(Term::Initial),
@@ -66,20 +65,19 @@ impl Checker {
     }
 
     /// The literal of a path, from those of its operands.
-    pub fn path(&mut self, path: Path, of: impl Fn(NodeId) -> Literal) -> Verdict<Literal> {
-        Ok(match path {
-            Path::Next(a) => self.next(of(a)),
-            Path::Until(a, b, steps) => self.until_within(of(a), of(b), steps),
-            Path::Eventually(a, steps) => self.until_within(Literal::TRUE, of(a), steps),
-            Path::Globally(a, steps) => !self.until_within(Literal::TRUE, !of(a), steps),
-            Path::Release(a, b, steps) => !self.until_within(!of(a), !of(b), steps),
+    pub fn path(&mut self, path: Path, of: impl Fn(NodeId) -> Literal) -> Literal {
+        match PathView::of(path) {
+            PathView::Next(a) => self.next(of(a)),
+            PathView::Until(a, b, steps) => self.until_within(of(a), of(b), steps),
+            PathView::Eventually(a, steps) => self.until_within(Literal::TRUE, of(a), steps),
+            PathView::Globally(a, steps) => !self.until_within(Literal::TRUE, !of(a), steps),
+            PathView::Release(a, b, steps) => !self.until_within(!of(a), !of(b), steps),
             // It fails just if both fail before `b` has held.
-            Path::WeakUntil(a, b, steps) => {
+            PathView::WeakUntil(a, b, steps) => {
                 let neither = self.all([!of(a), !of(b)]);
                 !self.until_within(!of(b), neither, steps)
             }
-            _ => return Err(UNKNOWN.into()),
-        })
+        }
     }
 
     pub fn until_within(&mut self, hold: Literal, goal: Literal, steps: Steps) -> Literal {

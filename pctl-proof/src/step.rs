@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::term::{Literal, Number};
 
-#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub enum Step {
@@ -36,11 +35,9 @@ pub enum Step {
     Table(Table),
 }
 
-#[doc(hidden)]
 pub type Weighted = (Number, Literal);
 
 /// Lemmas that may cite each other.
-#[doc(hidden)]
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Table {
@@ -50,7 +47,6 @@ pub struct Table {
 
 /// Each successor of a state that satisfies `guard` satisfies `given`, and so one of `cells`.
 /// All three are conjunctions.
-#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Split {
@@ -61,7 +57,6 @@ pub struct Split {
 
 /// In each state that satisfies the guard of `split`, the untils in `sum` have probabilities from
 /// the next step on whose weighted sum is at most `bound`.
-#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lemma {

@@ -6,12 +6,10 @@ use pctl_ast::{Allowance, Rational, decimal_or_fraction, parse_rational};
 use serde::{Deserialize, Serialize};
 
 /// The term with this number, counted from 1, or its negation if the number is negative.
-#[doc(hidden)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "i32")]
 pub struct Literal(i32);
 
-#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Term {
@@ -33,7 +31,6 @@ pub enum Term {
 }
 
 /// `goal` holds at some step from `first` to `last`, and `hold` at every step before that one.
-#[doc(hidden)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Until {
@@ -46,7 +43,6 @@ pub struct Until {
 }
 
 /// A lower bound. A greater one is harder to meet.
-#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Threshold {
@@ -55,7 +51,6 @@ pub struct Threshold {
 }
 
 /// A decimal or a fraction in a string, so that no reader of JSON rounds it.
-#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Number(pub Rational);

@@ -1,6 +1,6 @@
 //! The table of terms, in which each exists once and in one form.
 
-use crate::checker::{Checker, Verdict, require};
+use crate::checker::{Checked, Checker, require};
 use crate::term::{Literal, Term, Threshold, Until};
 
 impl Checker {
@@ -17,7 +17,8 @@ impl Checker {
                 return !self.probability(!*a, bound.complement());
             }
             Term::Next(_) | Term::Until(_) => false,
-            _ => true,
+            Term::Label(_) | Term::Initial | Term::Deadlock | Term::Integer(..) => true,
+            Term::Real(..) | Term::Probability(..) | Term::Everywhere(_) => true,
         };
         Literal::at(self.terms.insert_full(term, is_state).0)
     }
@@ -72,7 +73,7 @@ impl Checker {
     }
 
     /// The until that a literal is.
-    pub fn until(&self, literal: Literal) -> Verdict<Until> {
+    pub fn until(&self, literal: Literal) -> Checked<Until> {
         match self.term(literal) {
             Term::Until(until) if !literal.is_negated() => Ok(*until),
             _ => Err(format!("{} is no until", literal.number())),
@@ -80,7 +81,7 @@ impl Checker {
     }
 
     /// The event and the lower bound on its probability that a literal states.
-    pub fn claim(&self, literal: Literal) -> Verdict<(Literal, Threshold)> {
+    pub fn claim(&self, literal: Literal) -> Checked<(Literal, Threshold)> {
         match self.term(literal) {
             Term::Probability(a, bound) if literal.is_negated() => Ok((!*a, bound.complement())),
             Term::Probability(a, bound) => Ok((*a, bound.clone())),
@@ -88,14 +89,14 @@ impl Checker {
         }
     }
 
-    pub(crate) fn require_known(&self, literals: &[Literal]) -> Verdict {
+    pub(crate) fn require_known(&self, literals: &[Literal]) -> Checked {
         match literals.iter().find(|a| a.index() >= self.terms.len()) {
             Some(unknown) => Err(format!("there is no term {} yet", unknown.index() + 1)),
             None => Ok(()),
         }
     }
 
-    pub(crate) fn require_states(&self, literals: &[Literal]) -> Verdict {
+    pub(crate) fn require_states(&self, literals: &[Literal]) -> Checked {
         match literals.iter().find(|&&a| !self.is_state(a)) {
             Some(run) => Err(format!("{} is no state term", run.number())),
             None => Ok(()),
@@ -103,7 +104,7 @@ impl Checker {
     }
 
     /// Enters a certificate's term, which must get the number that the certificate uses for it.
-    pub(crate) fn enter(&mut self, index: usize, term: &Term) -> Verdict {
+    pub(crate) fn enter(&mut self, index: usize, term: &Term) -> Checked {
         match term {
             Term::And(parts) => self.require_known(parts)?,
             Term::Next(a) | Term::Probability(a, _) | Term::Everywhere(a) => {
@@ -113,7 +114,11 @@ impl Checker {
                 self.require_known(&[until.hold, until.goal])?;
                 require(u64::from(until.first) <= until.end(), "its range is empty")?;
             }
-            _ => {}
+            Term::Label(_)
+            | Term::Initial
+            | Term::Deadlock
+            | Term::Integer(..)
+            | Term::Real(..) => {}
         }
         let is_new = self.declare(term.clone()) == Literal::at(index);
         require(

@@ -1,5 +1,6 @@
 //! The invariants of a formula, with what its filters and `"init"` add to them.
 
+use pctl_analysis::state::literal;
 use pctl_ast::Steps;
 use pctl_ast::normal::{NormalForm, Path, Proposition, Split, Term, TermId, Threshold};
 
@@ -26,10 +27,4 @@ fn decide_filters(normal: &mut NormalForm, initial: &mut Vec<TermId>) {
             initial.push(normal.or([!id, witnessed]));
         }
     }
-}
-
-/// The term that says that a proposition holds, if the formula mentions it.
-pub fn literal(normal: &NormalForm, wanted: &Proposition) -> Option<TermId> {
-    let index = normal.propositions().position(|known| known == wanted)?;
-    (normal.term_ids()).find(|id| *normal.term(*id) == Term::Literal(index, true))
 }

@@ -14,22 +14,21 @@
 //! | What only an infinite chain can do | `P>0 [ G !a & P>0 [ X a ] ]` |
 //!
 //! This crate serves `pctl-solve`, and may change in any release.
+#![expect(missing_docs, reason = "its items are no promise")]
 
 mod certificate;
 mod elimination;
 mod invariants;
 mod meter;
 mod numeric;
+mod sat;
 mod unroll;
 
-#[doc(hidden)]
-pub use {
-    certificate::Writer,
-    elimination::{Elimination, EliminationLimits, Refuted, Verdict},
-    numeric::{Ceiling, Guess, Numeric, NumericLimits, Progress},
-};
+pub use certificate::Writer;
+pub use elimination::{Decision, Elimination, EliminationLimits, Refuted};
+pub use numeric::{Ceiling, Guess, Numeric, NumericLimits, Progress};
 
 /// Where a recursion has less than the first of its stack left, it gets the second, in bytes.
 const STACK: (usize, usize) = (256 << 10, 4 << 20);
 /// The factor by which a budget or a horizon grows once it proves too low.
-const GROWTH: u32 = 4;
+const GROWTH: pctl_analysis::Work = 4;

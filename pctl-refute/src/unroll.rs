@@ -1,7 +1,9 @@
 //! The step of a path formula, with long step bounds weakened and endless runs brought to an end.
 
+use fixedbitset::FixedBitSet;
+use pctl_analysis::state::mark_temporal;
 use pctl_ast::Steps;
-use pctl_ast::normal::{NormalForm, Path, PathId, Step, Term, TermId, Threshold};
+use pctl_ast::normal::{NormalForm, Path, PathId, Step, TermId, Threshold};
 
 pub type Unrolled = Step<PathId>;
 
@@ -12,8 +14,7 @@ pub struct Terms {
     /// Step bounds beyond this are weakened, so that they need not be counted down.
     horizon: u32,
     weakened: bool,
-    /// Per pair of terms, whether it is free of probabilities and filters.
-    propositional: Vec<bool>,
+    temporal: FixedBitSet,
 }
 
 impl Terms {
@@ -22,7 +23,7 @@ impl Terms {
             normal,
             horizon,
             weakened: false,
-            propositional: Vec::new(),
+            temporal: FixedBitSet::new(),
         }
     }
 
@@ -33,20 +34,12 @@ impl Terms {
 
     /// Brings [`Terms::is_propositional`] up to date with the terms that were added.
     pub fn classify(&mut self) {
-        let pairs = self.normal.term_ids().step_by(2);
-        for id in pairs.skip(self.propositional.len()) {
-            self.propositional.push(match self.normal.term(id) {
-                Term::Constant(_) | Term::Literal(..) => true,
-                Term::And(parts) | Term::Or(parts) => {
-                    parts.iter().all(|part| self.is_propositional(*part))
-                }
-                _ => false,
-            });
-        }
+        mark_temporal(&self.normal, &mut self.temporal);
     }
 
     pub fn is_propositional(&self, term: TermId) -> bool {
-        self.propositional[term.index() / 2]
+        assert!(term.index() < self.temporal.len(), "it is classified");
+        !self.temporal[term.index()]
     }
 
     /// Whether the path is the same after a step.
@@ -94,8 +87,9 @@ impl Terms {
 
     /// The path, or a weaker one: an until with a wider range, or a release with a narrower one.
     pub fn within_horizon(&mut self, path: Path) -> Path {
-        let (Path::Until(a, b, steps) | Path::Release(a, b, steps)) = path else {
-            return path;
+        let (a, b, steps) = match path {
+            Path::Until(a, b, steps) | Path::Release(a, b, steps) => (a, b, steps),
+            Path::Now(_) | Path::Next(_) => return path,
         };
         let (first, last, horizon) = (steps.first(), steps.last(), self.horizon);
         self.weakened |= last.unwrap_or(first) > horizon;

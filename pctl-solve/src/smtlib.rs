@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use pctl_ast::{Formula, Stop};
 use pctl_constraints::SmtLib;
 use pctl_encode::paper::{Reduction, Style};
-use pctl_encode::{EncodeError, nonlinear};
+use pctl_encode::{EncodeError, internal};
 
 use crate::{Encoding, MAX_BOUND, Reason};
 
@@ -92,7 +92,7 @@ pub fn write_script(
 ) -> Result<(), WriteError> {
     check_bound(bound)?;
     let Some(encoding) = encoding else {
-        let commands = nonlinear::commands(formula, bound, stop)?;
+        let commands = internal::nonlinear_commands(formula, bound, stop)?;
         let chain = format!("with real probabilities whose size is at most {bound}");
         header.write("QF_NRA", "ordinary chains", &chain, out)?;
         return write_commands(commands.lines(), stop, out);

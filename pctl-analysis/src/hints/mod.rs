@@ -1,7 +1,7 @@
 //! Guesses at the shape of a model. Only encodings that leave models out may read them.
 
-mod gadgets;
 mod knuth_yao;
+mod samplers;
 
-pub use gadgets::Gadgets;
 pub use pctl_chain::Side;
+pub use samplers::Samplers;

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use pctl_ast::normal::{Proposition, TermId, simplest_real};
-use pctl_chain::{SimpleChain, State};
+use pctl_ast::normal::{NormalForm, Proposition, TermId, simplest_real};
+use pctl_chain::{Chain, SimpleChain, State};
 
 use super::Problem;
+use crate::state::literals;
 
 /// A state with no labels.
 pub fn bare_state(is_real: bool, [left, right]: [usize; 2]) -> State {
@@ -22,7 +23,7 @@ pub fn labelled_chain(
     mut states: Vec<State>,
     holds: impl Fn(usize, TermId, usize) -> bool,
 ) -> Option<SimpleChain> {
-    let propositions: Vec<_> = problem.propositions().collect();
+    let propositions: Vec<_> = literals(&problem.normal).collect();
     for (number, state) in states.iter_mut().enumerate().filter(|(_, s)| s.real) {
         let truth = |&(term, index)| {
             (
@@ -54,7 +55,7 @@ pub fn label<'a>(state: &mut State, truths: impl Iterator<Item = (&'a Propositio
             (Proposition::Meets(variable, bound), holds) => {
                 bounds.entry(variable).or_default().push((bound, holds));
             }
-            _ => {}
+            (Proposition::Label(_) | Proposition::Deadlock, false) | (Proposition::Initial, _) => {}
         }
     }
     let nearest_zero =
@@ -62,4 +63,16 @@ pub fn label<'a>(state: &mut State, truths: impl Iterator<Item = (&'a Propositio
     state.values = ranges.into_iter().map(nearest_zero).collect();
     let real = |(variable, bounds): (&str, _)| (variable.into(), simplest_real(bounds));
     state.reals = bounds.into_iter().map(real).collect();
+}
+
+/// The same for a state of an ordinary chain. `holds` is asked with the index of a proposition.
+pub fn label_ordinary(
+    chain: &mut Chain,
+    state: usize,
+    normal: &NormalForm,
+    holds: impl Fn(usize) -> bool,
+) {
+    let (mut facts, truths) = (State::real(0, 0), (0..).map(holds));
+    label(&mut facts, normal.propositions().zip(truths));
+    chain.add_facts(state, &facts);
 }

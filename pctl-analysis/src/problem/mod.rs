@@ -6,12 +6,12 @@ mod requirements;
 mod unfolding;
 
 use fixedbitset::FixedBitSet;
-pub use labelling::{bare_state, label, labelled_chain};
+pub use labelling::{bare_state, label, label_ordinary, labelled_chain};
 use pctl_ast::normal::{NormalForm, PathId, Proposition, Term, TermId, Threshold};
 pub use requirements::Requirements;
 pub use unfolding::{MAX_PATHS, Then, Unfolding};
 
-use crate::{Limits, Technique};
+use crate::{Limits, Technique, state};
 
 /// A normal form with the one-step unfolding of each of its paths.
 pub struct Problem {
@@ -29,7 +29,7 @@ pub struct Problem {
     pub(crate) long_range: usize,
     without: Vec<Technique>,
     unfoldings: Vec<Unfolding>,
-    temporal: Vec<bool>,
+    temporal: FixedBitSet,
     /// For each path, its bounds from the weakest to the strongest.
     bounds: Vec<Vec<TermId>>,
 }
@@ -44,46 +44,30 @@ impl Problem {
     ) -> Self {
         let long = unfolding::LongRanges::new(&normal, bound, limits);
         let unfoldings = unfolding::unfold_all(&mut normal, &long, limits);
-        let mut temporal = Vec::with_capacity(normal.term_ids().len());
+        let mut temporal = FixedBitSet::new();
+        state::mark_temporal(&normal, &mut temporal);
         let mut bounds = vec![Vec::new(); unfoldings.len()];
-        let (mut initial, mut has_filters, mut is_quantitative) = (None, false, false);
-        let mut has_long_numbers = false;
+        let (mut has_filters, mut is_quantitative, mut has_long_numbers) = (false, false, false);
         for id in normal.term_ids() {
-            temporal.push(match normal.term(id) {
-                Term::Constant(_) => false,
-                Term::Literal(index, value) => {
-                    if *value && *normal.proposition(*index) == Proposition::Initial {
-                        initial = Some(id);
-                    }
-                    false
-                }
-                Term::And(operands) | Term::Or(operands) => {
-                    operands.iter().any(|operand| temporal[operand.index()])
-                }
-                Term::Bound(path, threshold) => {
-                    is_quantitative |= !threshold.is_qualitative();
-                    has_long_numbers |= !threshold.is_qualitative()
-                        && unfoldings[path.index()].depth > limits.unrolled_steps.0;
-                    bounds[path.index()].push(id);
-                    true
-                }
-                Term::Everywhere(_) | Term::Somewhere(_) => {
-                    has_filters = true;
-                    true
-                }
-            });
+            has_filters |= matches!(normal.term(id), Term::Everywhere(_));
+            if let Term::Bound(path, threshold) = normal.term(id) {
+                let is_long = unfoldings[path.index()].depth > limits.unrolled_steps.0;
+                is_quantitative |= !threshold.is_qualitative();
+                has_long_numbers |= !threshold.is_qualitative() && is_long;
+                bounds[path.index()].push(id);
+            }
         }
         for ladder in &mut bounds {
             ladder.sort_by_key(|&id| threshold_of(&normal, id));
         }
         Self {
+            initial: state::literal(&normal, &Proposition::Initial),
             normal,
             limits: *limits,
             is_quantitative,
             has_long_numbers,
             long_range: long.most_steps(),
             without: without.to_vec(),
-            initial,
             has_filters,
             unfoldings,
             temporal,
@@ -115,14 +99,6 @@ impl Problem {
     pub fn used_terms(&self, requirements: &Requirements) -> impl Iterator<Item = TermId> {
         let all = self.normal.term_ids();
         all.filter(|id| requirements.used[id.index()])
-    }
-
-    /// The positive literals, each with the index of its proposition.
-    pub fn propositions(&self) -> impl Iterator<Item = (TermId, usize)> {
-        self.normal.term_ids().filter_map(|id| match self.term(id) {
-            Term::Literal(index, true) => Some((id, *index)),
-            _ => None,
-        })
     }
 
     /// Whether the term depends on other states than the one it is read in.

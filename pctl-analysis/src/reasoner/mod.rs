@@ -1,4 +1,6 @@
 //! What every real state of every model satisfies, as clauses over terms.
+//!
+//! A *condition* is a conjunction of terms, its *seeds*, with all that unit propagation derives from it.
 
 mod conditions;
 mod obligations;
@@ -12,6 +14,7 @@ pub use propagator::Propagator;
 use rustc_hash::FxHashMap;
 
 use crate::problem::{Problem, Requirements};
+use crate::state::define;
 use crate::{Cost, Limits, Work};
 
 /// The further budget for each pair of steps in the longest range that is unfolded.
@@ -56,10 +59,10 @@ impl<'a> Reasoner<'a> {
         }
         reasoner.define_terms(requirements);
         for &literal in &requirements.settled {
-            reasoner.state.add_clause([literal]);
+            reasoner.state.add_clause(&[literal]);
         }
         for clause in &requirements.invariants {
-            reasoner.state.add_clause(clause.iter().copied());
+            reasoner.state.add_clause(clause);
         }
         reasoner.relate_step_ranges();
         reasoner.relate_events();
@@ -115,18 +118,18 @@ impl<'a> Reasoner<'a> {
             if problem.normal.operands(unfolding.positive).all(is_used) {
                 roots.extend([unfolding.win, unfolding.positive]);
             }
-            self.state.add_clause([!unfolding.win, unfolding.certain]);
+            self.state.add_clause(&[!unfolding.win, unfolding.certain]);
             if !path.is_complement() {
                 let mut weaker = TermId::TRUE;
                 for (bound, _) in problem.bounds(path) {
-                    self.state.add_clause([!bound, weaker]);
+                    self.state.add_clause(&[!bound, weaker]);
                     weaker = bound;
                 }
             }
         }
         let used = problem.normal.used_by(roots);
         for id in ids().filter(|&id| used[id.index()] || used[(!id).index()]) {
-            self.state.define(id, problem.term(id));
+            define(id, problem.term(id), |clause| self.state.add_clause(clause));
         }
     }
 
@@ -137,7 +140,7 @@ impl<'a> Reasoner<'a> {
         for (bound, threshold) in problem.bounds(lower) {
             let implied = problem.implied_bound(higher, threshold);
             if let Some(implied) = implied.filter(|_| implied != last) {
-                self.state.add_clause([!bound, implied]);
+                self.state.add_clause(&[!bound, implied]);
             }
             last = implied;
         }
@@ -194,12 +197,12 @@ impl<'a> Reasoner<'a> {
                     let others = paths.into_iter().filter(|&other| other != path);
                     others.for_each(|other| lemmas += self.order_paths(path, other));
                 }
-                None => self.state.add_clause([!event]),
+                None => self.state.add_clause(&[!event]),
             }
         }
         for &(event, path) in &events {
             if self.state.holds(event) {
-                self.state.add_clause([problem.unfolding(path).certain]);
+                self.state.add_clause(&[problem.unfolding(path).certain]);
             } else if !self.is_spent() {
                 self.close_off(event, path);
             }
@@ -222,7 +225,7 @@ impl<'a> Reasoner<'a> {
         });
         for path in out_of_reach.unwrap_or_default() {
             self.state
-                .add_clause([!event, !problem.unfolding(path).positive]);
+                .add_clause(&[!event, !problem.unfolding(path).positive]);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Unit propagation over the terms of one real state.
 
 use fixedbitset::FixedBitSet;
-use pctl_ast::normal::{Term, TermId};
+use pctl_ast::normal::TermId;
 
 /// Clauses that hold in every real state, and the terms they force.
-#[doc(hidden)]
+#[derive(Default)]
 pub struct Propagator {
     holds: FixedBitSet,
     trail: Vec<TermId>,
@@ -25,24 +25,23 @@ impl Propagator {
     pub fn new(term_count: usize) -> Self {
         let mut propagator = Self {
             holds: FixedBitSet::with_capacity(term_count),
-            trail: Vec::new(),
-            settled: 0,
-            contradictory: false,
             implied: vec![Vec::new(); term_count],
-            clauses: Vec::new(),
             watchers: vec![Vec::new(); term_count],
-            groups: Vec::new(),
             groups_of: vec![Vec::new(); term_count],
-            steps: 0,
+            ..Self::default()
         };
-        propagator.add_clause([TermId::TRUE]);
+        propagator.add_clause(&[TermId::TRUE]);
         propagator
     }
 
     /// Adds a clause. Nothing may be assumed at the time.
-    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = TermId>) {
+    pub fn add_clause(&mut self, clause: &[TermId]) {
         debug_assert_eq!(self.trail.len(), self.settled);
-        let mut open: Vec<TermId> = clause.into_iter().filter(|&t| !self.holds(!t)).collect();
+        let mut open: Vec<TermId> = clause
+            .iter()
+            .copied()
+            .filter(|&t| !self.holds(!t))
+            .collect();
         self.steps += open.len() as u64;
         if open.iter().any(|&term| self.holds(term)) {
             return;
@@ -65,18 +64,6 @@ impl Propagator {
                 }
                 self.clauses.push(open.into());
             }
-        }
-    }
-
-    /// Adds what a conjunction or a filter means for one state. A disjunction is a negated conjunction.
-    pub fn define(&mut self, id: TermId, term: &Term) {
-        match term {
-            Term::And(parts) => {
-                parts.iter().for_each(|&part| self.add_clause([!id, part]));
-                self.add_clause(parts.iter().map(|&part| !part).chain([id]));
-            }
-            Term::Everywhere(body) => self.add_clause([!id, *body]),
-            _ => {}
         }
     }
 

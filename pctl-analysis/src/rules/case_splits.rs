@@ -61,7 +61,7 @@ pub fn split(
             never.push(premises::negation(premise));
         }
         for clause in &never[settled..] {
-            reasoner.state.add_clause(clause.iter().copied());
+            reasoner.state.add_clause(clause);
         }
     }
     let (kept, last) = best.expect("the first round is kept");

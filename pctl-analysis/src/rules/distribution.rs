@@ -71,7 +71,9 @@ impl Distribution {
         for (path, interval) in intervals {
             match problem.normal.path(path) {
                 Path::Next(event) => distribution.events.push((event, interval)),
-                _ => distribution.paths.push((path, interval)),
+                Path::Now(_) | Path::Until(..) | Path::Release(..) => {
+                    distribution.paths.push((path, interval))
+                }
             }
         }
         if (2..=reasoner.limits.max_events).contains(&distribution.events.len()) {

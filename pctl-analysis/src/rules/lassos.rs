@@ -20,9 +20,10 @@ pub fn suffice(problem: &Problem, requirements: &Requirements) -> bool {
         Term::Bound(path, _) if id != problem.unfolding(*path).certain => false,
         Term::Bound(path, _) => match problem.normal.path(*path) {
             Path::Until(_, _, steps) => steps.last().is_some(),
-            _ => true,
+            Path::Now(_) | Path::Next(_) | Path::Release(..) => true,
         },
-        _ => true,
+        Term::Constant(_) | Term::Literal(..) | Term::And(_) | Term::Or(_) => true,
+        Term::Everywhere(_) => true,
     };
     problem.uses(Technique::Lassos) && problem.used_terms(requirements).all(survives)
 }

@@ -1,4 +1,5 @@
-//! Chooses the premise on whose occurrence the models are split next.
+//! Chooses the premise on whose occurrence the models are split next. A *premise* is a condition
+//! under which an invariant asks for something.
 
 use std::cmp::Reverse;
 
@@ -12,7 +13,7 @@ use crate::problem::{Problem, Requirements};
 use crate::reasoner::{Conditions, LOOKUP_COST, Reasoner, Seeds};
 
 /// The most premises whose states are counted in one round. The rest are only tested for sense.
-const MAX_COUNTED_PREMISES: usize = 24;
+const MAX_COUNTED: usize = 24;
 
 pub type Clause = Box<[TermId]>;
 
@@ -50,11 +51,11 @@ pub fn best<'a>(
     (mut size, enough): (usize, usize),
     never: &mut Vec<Clause>,
 ) -> Option<(&'a Seeds, StateCount)> {
-    let (settled, max_counted) = (never.len(), MAX_COUNTED_PREMISES);
+    let settled = never.len();
     let candidates = candidates(reasoner, occurrences, premises, never);
     let (mut best, mut counted) = (None, Vec::<&Candidate>::new());
     for candidate in &candidates {
-        if size > enough || counted.len() == max_counted || never.len() > settled {
+        if size > enough || counted.len() == MAX_COUNTED || never.len() > settled {
             break;
         }
         if reasoner.is_spent()

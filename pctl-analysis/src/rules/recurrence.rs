@@ -26,7 +26,7 @@ pub fn learn(reasoner: &mut Reasoner, graph: &ConditionGraph, from_anywhere: &Co
         if let Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED) = problem.normal.path(path)
             && reachable.contains(goal.index())
         {
-            state.add_clause([problem.unfolding(path).certain]);
+            state.add_clause(&[problem.unfolding(path).certain]);
         }
     }
     state.settled().len() > known || state.is_contradictory()

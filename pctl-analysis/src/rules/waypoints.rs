@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::reasoner::{Condition, Contradiction, Obligations, Reasoner, Seeds, joined};
 
 /// A graph of conditions that over-approximates the steps of every model.
+#[derive(Default)]
 pub struct StepGraph<'a> {
     premises: &'a [Seeds],
     nodes: Vec<Node>,
@@ -36,13 +37,9 @@ enum Next {
 
 impl<'a> StepGraph<'a> {
     pub fn new(premises: &'a [Seeds]) -> Self {
-        let (nodes, index, ends, reported) = Default::default();
         Self {
             premises,
-            nodes,
-            index,
-            ends,
-            reported,
+            ..Self::default()
         }
     }
 

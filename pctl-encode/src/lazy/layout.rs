@@ -9,9 +9,9 @@ use pctl_analysis::Case;
 pub enum Layout {
     /// Any graph.
     Free,
-    /// Each gadget has the least number of hidden states, and all other states are real.
+    /// Each sampler has the least number of hidden states, and all other states are real.
     SpareReal,
-    /// The pins are the only real states, and the gadgets share out the rest.
+    /// The pins are the only real states, and the samplers share out the rest.
     SpareHidden,
     /// Pins toss as their guessed toss graphs say, and all other states are real.
     Built,
@@ -23,26 +23,26 @@ pub enum Layout {
     Ring,
 }
 
-/// A layout at one size. The pins come first, then the gadgets, then the free states.
-pub(super) struct Seating {
+/// A layout at one size. The pins come first, then the samplers, then the free states.
+pub(super) struct Numbering {
     pub layout: Layout,
     pub size: usize,
-    /// The hidden states of each gadget of the case, unless the layout has none.
-    pub gadgets: Vec<Range<usize>>,
+    /// The hidden states of each sampler of the case, unless the layout has none.
+    pub samplers: Vec<Range<usize>>,
     pub free: Range<usize>,
 }
 
 impl Layout {
     /// The least size at which the layout may fit a case, if there is one.
     pub fn least_size(self, case: &Case) -> Option<usize> {
-        let hidden: usize = self.gadget_sizes(case).iter().sum();
+        let hidden: usize = self.sampler_sizes(case).iter().sum();
         let fits = match self {
             Self::Free => return Some(case.size.states),
             _ if case.is_lasso && !matches!(self, Self::Row | Self::Ring) => false,
             Self::SpareReal => hidden >= case.hidden,
             Self::SpareHidden | Self::Built => hidden > 0,
             Self::Row | Self::Sparse | Self::Ring => {
-                case.gadgets.all.iter().all(|gadget| gadget.states == 0) && case.hidden == 0
+                case.samplers.all.iter().all(|sampler| sampler.states == 0) && case.hidden == 0
             }
         };
         fits.then_some(case.size.states.max(case.pins.len() + hidden))
@@ -62,13 +62,13 @@ impl Layout {
         case.is_lasso || self == Self::Ring
     }
 
-    fn gadget_sizes(self, case: &Case) -> Vec<usize> {
-        let gadgets = case.gadgets.all.iter();
+    fn sampler_sizes(self, case: &Case) -> Vec<usize> {
+        let samplers = case.samplers.all.iter();
         match self {
             Self::Free | Self::Row | Self::Sparse | Self::Ring => Vec::new(),
-            Self::SpareReal | Self::SpareHidden => gadgets.map(|gadget| gadget.states).collect(),
+            Self::SpareReal | Self::SpareHidden => samplers.map(|sampler| sampler.states).collect(),
             Self::Built => {
-                let graphs = gadgets.map(|gadget| gadget.toss_graph.as_ref());
+                let graphs = samplers.map(|sampler| sampler.toss_graph.as_ref());
                 let hidden = graphs.map(|graph| graph.map_or(0, |own| own.tosses.len() - 1));
                 hidden.collect()
             }
@@ -76,22 +76,22 @@ impl Layout {
     }
 }
 
-impl Seating {
+impl Numbering {
     pub fn new(case: &Case, layout: Layout, size: usize) -> Self {
-        let mut sizes = layout.gadget_sizes(case);
+        let mut sizes = layout.sampler_sizes(case);
         let mut next = case.pins.len();
         if layout == Layout::SpareHidden {
             let (spare, count) = (size - next - sizes.iter().sum::<usize>(), sizes.len());
             (0..spare).for_each(|extra| sizes[extra % count] += 1);
         }
-        let seat = |states: usize| {
+        let block = |states: usize| {
             next += states;
             next - states..next
         };
         Self {
             layout,
             size,
-            gadgets: sizes.into_iter().map(seat).collect(),
+            samplers: sizes.into_iter().map(block).collect(),
             free: next..size,
         }
     }
@@ -100,7 +100,7 @@ impl Seating {
     pub fn most_hidden(&self, case: &Case) -> usize {
         match self.layout {
             Layout::Free if !case.is_lasso => self.free.len(),
-            _ => self.gadgets.iter().map(Range::len).max().unwrap_or(0),
+            _ => self.samplers.iter().map(Range::len).max().unwrap_or(0),
         }
     }
 
@@ -118,11 +118,11 @@ impl Seating {
         (0..self.size).map(open).sum()
     }
 
-    /// The gadget that `state` is in, or leads into.
-    pub fn gadget(&self, case: &Case, state: usize) -> Option<usize> {
-        let inside = self.gadgets.iter().position(|own| own.contains(&state));
-        let gadget = inside.or(case.gadgets.of_pin(state));
-        gadget.filter(|_| !self.gadgets.is_empty())
+    /// The sampler that `state` is in, or leads into.
+    pub fn sampler(&self, case: &Case, state: usize) -> Option<usize> {
+        let inside = self.samplers.iter().position(|own| own.contains(&state));
+        let sampler = inside.or(case.samplers.of_pin(state));
+        sampler.filter(|_| !self.samplers.is_empty())
     }
 
     /// The states that `state` may lead to, in order. A toss graph's outcomes choose among them.
@@ -142,10 +142,10 @@ impl Seating {
         if self.free.contains(&state) {
             return (0..self.size).collect();
         }
-        let gadget = self.gadget(case, state);
-        let pin = &case.pins[gadget.map_or(state, |gadget| case.gadgets.all[gadget].owner)];
-        let hidden = gadget.filter(|_| self.layout != Layout::Built);
-        let hidden = hidden.map_or(0..0, |gadget| self.gadgets[gadget].clone());
+        let sampler = self.sampler(case, state);
+        let pin = &case.pins[sampler.map_or(state, |sampler| case.samplers.all[sampler].owner)];
+        let hidden = sampler.filter(|_| self.layout != Layout::Built);
+        let hidden = hidden.map_or(0..0, |sampler| self.samplers[sampler].clone());
         (pin.successors.ones().chain(hidden).chain(self.free.clone())).collect()
     }
 }

@@ -4,8 +4,10 @@
 //! For each case of the analysis and each size, the formula's thresholds become `ladders`, its terms
 //! become `clauses`, and each solution is confirmed or answered with lemmas (`refine`).
 //!
-//! Every variable is a claim that only implies its meaning. Every clause of a complete encoding is
-//! true of a smallest model when each variable takes exactly that meaning.
+//! A probability is in the ladder (or order) encoding, with a variable for each *rung*: a threshold at
+//! which it is observed. Every variable is a *claim*, which only implies its meaning (Plaisted and
+//! Greenbaum). A *shape* says which clauses to write. Every clause of a complete one is true of a
+//! smallest model when each variable takes exactly that meaning.
 //!
 //! All operators of the normal form are monotone, so one direction loses nothing, and a claim that
 //! nothing rests on is never checked. The solver never sees a probability. Each state picks two
@@ -21,6 +23,7 @@
 mod clauses;
 mod ladders;
 mod layout;
+mod limits;
 mod refine;
 mod shape;
 mod strategy;
@@ -31,31 +34,8 @@ pub use pctl_analysis::Technique;
 pub use {
     clauses::Encoder,
     layout::Layout,
-    refine::Verdict,
+    limits::Limits,
+    refine::Refinement,
     shape::{Aim, Complete, Shape},
     strategy::Strategy,
 };
-
-/// The limits of an [`Encoder`]. Tests lower them, so that small formulas run into them.
-#[derive(Debug, Clone, Copy)]
-pub struct Limits {
-    /// More clauses than this are an error, lemmas included.
-    pub max_clauses: usize,
-    /// Up to this many literals are excluded pairwise, and not with a counter.
-    pub max_pairwise: usize,
-    /// The most explanations for one candidate.
-    pub max_explanations: usize,
-    /// Making one explanation smaller may solve for about this many nodes in all.
-    pub shrinking_budget: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            max_clauses: usize::MAX,
-            max_pairwise: 5,
-            max_explanations: 16,
-            shrinking_budget: 5_000,
-        }
-    }
-}

@@ -2,7 +2,7 @@
 
 use pctl_analysis::{Analysis, Technique, Work};
 
-use super::layout::Seating;
+use super::layout::Numbering;
 use super::{Aim, Layout, Shape};
 
 /// Each layout, aim and detail, and how much its work weighs against its share.
@@ -65,7 +65,7 @@ impl Strategy {
     /// that is left to choose.
     pub fn expected_clauses(&self, size: usize, analysis: &Analysis) -> usize {
         let case = &analysis.cases()[self.shape.case];
-        let edges = Seating::new(case, self.shape.layout, size).open_edges(case);
+        let edges = Numbering::new(case, self.shape.layout, size).open_edges(case);
         (size + edges) * analysis.problem.path_count() / 2
     }
 

@@ -12,7 +12,7 @@ use super::script::{Script, all, any, implies};
 use crate::EncodeError;
 
 /// `hold U goal`, within `steps`.
-pub(super) struct Until {
+pub(super) struct UntilSets {
     pub hold: Set,
     pub goal: Set,
     pub steps: Steps,
@@ -43,9 +43,9 @@ impl Paths {
         &mut self,
         script: &mut Script,
         quantifier: Quantifier,
-        until: &Until,
+        until: &UntilSets,
     ) -> Result<Set, EncodeError> {
-        let Until { hold, goal, steps } = until;
+        let UntilSets { hold, goal, steps } = until;
         let mut set = match (quantifier, width(*steps)) {
             // In a finite chain, a run fails with positive probability exactly if it can get to a
             // hopeless state before the goal.
@@ -62,8 +62,12 @@ impl Paths {
         Ok(set)
     }
 
-    pub fn values(&mut self, script: &mut Script, until: &Until) -> Result<Values, EncodeError> {
-        let Until { hold, goal, steps } = until;
+    pub fn values(
+        &mut self,
+        script: &mut Script,
+        until: &UntilSets,
+    ) -> Result<Values, EncodeError> {
+        let UntilSets { hold, goal, steps } = until;
         script.expect_matrices(steps.horizon() as usize)?;
         let mut values = match width(*steps) {
             None => self.step(script, hold, goal, None)?,

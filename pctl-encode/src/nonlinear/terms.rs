@@ -8,7 +8,7 @@ use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, Term, TermId, Thre
 
 use super::chain::{only_loops, reached};
 use super::column::{Set, Values};
-use super::paths::{Paths, Quantifier, Until};
+use super::paths::{Paths, Quantifier, UntilSets};
 use super::script::{Script, all, implies};
 use crate::EncodeError;
 
@@ -82,7 +82,9 @@ impl Definer<'_, '_> {
                 self.script.comment(&format!("{name}: {text}"))?;
                 self.bound(&name, *path, threshold)
             }
-            other => unreachable!("{other:?} is the second term of its pair"),
+            Term::Constant(_) | Term::Literal(_, false) | Term::Or(_) | Term::Somewhere(_) => {
+                unreachable!("it is `true`, or the second term of its pair")
+            }
         }
     }
 
@@ -116,9 +118,9 @@ impl Definer<'_, '_> {
         let (hold, goal, steps) = match self.normal.path(path) {
             Path::Next(goal) => (TermId::TRUE, goal, one_step),
             Path::Until(hold, goal, steps) => (hold, goal, steps),
-            other => unreachable!("the first term of a pair does not bound {other:?}"),
+            Path::Now(_) | Path::Release(..) => unreachable!("no first term of a pair bounds it"),
         };
-        let until = Until {
+        let until = UntilSets {
             hold: self.truths.of(hold),
             goal: self.truths.of(goal),
             steps,

@@ -1,10 +1,11 @@
 //! Reads a chain out of a solution.
 
 use indexmap::IndexSet;
+use pctl_analysis::problem::{bare_state, label};
 use pctl_ast::Stopped;
-use pctl_ast::normal::{Threshold, simplest_real};
-use pctl_chain::{InvalidChain, SimpleChain, State};
-use pctl_constraints::builder::Fun;
+use pctl_ast::normal::Proposition;
+use pctl_chain::{InvalidChain, SimpleChain};
+use pctl_constraints::internal::builder::Fun;
 use pctl_constraints::{Assignment, Literal};
 
 use super::atoms::Atoms;
@@ -31,10 +32,7 @@ pub(super) struct Decoder {
     real: PerState,
     left: Vec<PerState>,
     right: Vec<PerState>,
-    labels: Vec<(String, PerState)>,
-    /// Per variable `x`, whether `x ≥ c`, by rising `c`.
-    variables: Vec<(String, Vec<(i64, PerState)>)>,
-    reals: Vec<(String, Vec<(Threshold, PerState)>)>,
+    facts: Vec<(Proposition, PerState)>,
 }
 
 impl Decoder {
@@ -48,22 +46,22 @@ impl Decoder {
             real: truth(model.exists)?,
             left: targets(model.left)?,
             right: targets(model.right)?,
-            labels: Vec::new(),
-            variables: Vec::new(),
-            reals: Vec::new(),
+            facts: Vec::new(),
         };
         for (&label, &f) in &atoms.labels {
-            decoder.labels.push((label.into(), truth(f)?));
+            (decoder.facts).push((Proposition::Label(label.into()), truth(f)?));
         }
-        for (&variable, ladder) in &atoms.variables {
-            let ladder = ladder.iter().map(|(&cut, &f)| Ok((cut, truth(f)?)));
-            let ladder = ladder.collect::<Result<_, Stopped>>()?;
-            decoder.variables.push((variable.into(), ladder));
-        }
-        for (&variable, ladder) in &atoms.reals {
-            let ladder = ladder.iter().map(|(cut, &f)| Ok((cut.clone(), truth(f)?)));
-            let ladder = ladder.collect::<Result<_, Stopped>>()?;
-            decoder.reals.push((variable.into(), ladder));
+        for (&(is_real, name), ladder) in &atoms.variables {
+            for (cut, &f) in ladder {
+                let meets = truth(f)?;
+                decoder.facts.push(if is_real {
+                    (Proposition::Meets(name.into(), cut.clone()), meets)
+                } else {
+                    let below = i64::try_from(cut.value.numerator() - 1).unwrap_or(i64::MIN);
+                    let misses = meets.into_iter().map(|literal| !literal).collect();
+                    (Proposition::AtMost(name.into(), below), misses)
+                });
+            }
         }
         Ok(decoder)
     }
@@ -78,40 +76,17 @@ impl Decoder {
                 Ok::<_, InvalidSolution>(found.insert_full(target).0)
             };
             let (left, right) = (number(&self.left[s])?, number(&self.right[s])?);
-            states.push(if solution.holds(self.real[s]) {
-                self.label(State::real(left, right), s, solution)
-            } else {
-                State::hidden(left, right)
-            });
+            let mut state = bare_state(solution.holds(self.real[s]), [left, right]);
+            if state.real {
+                let facts = self.facts.iter();
+                label(
+                    &mut state,
+                    facts.map(|(fact, at)| (fact, solution.holds(at[s]))),
+                );
+            }
+            states.push(state);
         }
         Ok(SimpleChain::new(0, states)?)
-    }
-
-    fn label(&self, mut state: State, s: usize, solution: &Assignment) -> State {
-        for (label, truth) in &self.labels {
-            if solution.holds(truth[s]) {
-                state.labels.insert(label.clone());
-            }
-        }
-        for (variable, ladder) in &self.variables {
-            // Of the values that the comparisons allow, the one nearest to 0.
-            let mut value = 0;
-            for (cut, at_least) in ladder {
-                value = if solution.holds(at_least[s]) {
-                    value.max(*cut)
-                } else {
-                    value.min(cut.saturating_sub(1))
-                };
-            }
-            state.values.insert(variable.clone(), value);
-        }
-        for (variable, ladder) in &self.reals {
-            let bounds = ladder
-                .iter()
-                .map(|(cut, meets)| (cut, solution.holds(meets[s])));
-            state.reals.insert(variable.clone(), simplest_real(bounds));
-        }
-        state
     }
 }
 

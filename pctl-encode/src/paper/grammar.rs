@@ -1,7 +1,10 @@
 //! Section 2.2: a formula whose only path operators are next and until.
 
 use indexmap::IndexSet;
-use pctl_ast::{AtomId, Comparison, Formula, Node, NodeId, Path, Rational, Steps, Stop, Stopped};
+use pctl_ast::{
+    AtomId, Comparison, Formula, Node, NodeId, NodeView, Path, PathView, Rational, Steps, Stop,
+    Stopped,
+};
 use rustc_hash::FxBuildHasher;
 
 /// A state formula. Operands are positions in [`Subformulas::table`].
@@ -19,7 +22,7 @@ pub(super) enum Subformula {
     /// `P⋈λ [ X ψ ]`
     Next(Bound, usize),
     /// `P⋈λ [ ψ1 U ψ2 ]`
-    Until(Bound, Until, Steps),
+    Until(Bound, Operands, Steps),
 }
 
 /// `⋈ λ`
@@ -31,7 +34,7 @@ pub(super) struct Bound {
 
 /// The operands of an until.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Until {
+pub(super) struct Operands {
     /// `ψ1`
     pub hold: usize,
     /// `ψ2`
@@ -59,25 +62,24 @@ impl Subformulas {
     }
 
     fn translate(&mut self, node: &Node, of: impl Fn(NodeId) -> usize) -> usize {
-        let subformula = match node {
-            Node::Constant(value) => Subformula::Constant(*value),
-            Node::Atom(atom) => Subformula::Atom(*atom),
-            Node::Not(a) => return self.not(of(*a)),
-            Node::And(_) => Subformula::And(node.operands().map(of).collect()),
-            Node::Or(_) => Subformula::Or(node.operands().map(of).collect()),
-            Node::Implies(a, b) => Subformula::Implies(of(*a), of(*b)),
-            Node::Iff(a, b) => Subformula::Iff(of(*a), of(*b)),
-            Node::Probability(comparison, threshold, path) => {
-                self.probability(*comparison, threshold, *path, of)
+        let subformula = match NodeView::of(node) {
+            NodeView::Constant(value) => Subformula::Constant(value),
+            NodeView::Atom(atom) => Subformula::Atom(atom),
+            NodeView::Not(a) => return self.not(of(a)),
+            NodeView::And(_) => Subformula::And(node.operands().map(of).collect()),
+            NodeView::Or(_) => Subformula::Or(node.operands().map(of).collect()),
+            NodeView::Implies(a, b) => Subformula::Implies(of(a), of(b)),
+            NodeView::Iff(a, b) => Subformula::Iff(of(a), of(b)),
+            NodeView::Probability(comparison, threshold, path) => {
+                self.probability(comparison, threshold, path, of)
             }
             // Every reachable state is visited with positive probability, so `a` holds in them all
             // exactly if `P>=1 [ G a ]` holds in the initial one.
-            Node::Everywhere(a) => {
-                let path = Path::Globally(*a, Steps::UNBOUNDED);
+            NodeView::Everywhere(a) => {
+                let path = Path::Globally(a, Steps::UNBOUNDED);
                 let always = self.probability(Comparison::AtLeast, &Rational::ONE, path, of);
                 Subformula::Initially(self.add(always))
             }
-            _ => unreachable!("{node:?} has no reduction"),
         };
         self.add(subformula)
     }
@@ -99,21 +101,20 @@ impl Subformulas {
             threshold: Rational::ONE - threshold,
         };
         let truth = Subformula::Constant(true);
-        let (bound, hold, goal, steps) = match path {
-            Path::Next(a) => return Subformula::Next(direct(), of(a)),
-            Path::Until(a, b, steps) => (direct(), of(a), of(b), steps),
-            Path::Eventually(a, steps) => (direct(), self.add(truth), of(a), steps),
-            Path::Globally(a, steps) => (dual(), self.add(truth), self.not(of(a)), steps),
-            Path::Release(a, b, steps) => (dual(), self.not(of(a)), self.not(of(b)), steps),
-            Path::WeakUntil(a, b, steps) => {
+        let (bound, hold, goal, steps) = match PathView::of(path) {
+            PathView::Next(a) => return Subformula::Next(direct(), of(a)),
+            PathView::Until(a, b, steps) => (direct(), of(a), of(b), steps),
+            PathView::Eventually(a, steps) => (direct(), self.add(truth), of(a), steps),
+            PathView::Globally(a, steps) => (dual(), self.add(truth), self.not(of(a)), steps),
+            PathView::Release(a, b, steps) => (dual(), self.not(of(a)), self.not(of(b)), steps),
+            PathView::WeakUntil(a, b, steps) => {
                 let (not_a, not_b) = (self.not(of(a)), self.not(of(b)));
                 let hold = self.add(Subformula::And(vec![of(a), not_b]));
                 let goal = self.add(Subformula::And(vec![not_a, not_b]));
                 (dual(), hold, goal, steps)
             }
-            _ => unreachable!("{path:?} has no reduction"),
         };
-        Subformula::Until(bound, Until { hold, goal }, steps)
+        Subformula::Until(bound, Operands { hold, goal }, steps)
     }
 
     fn not(&mut self, operand: usize) -> usize {

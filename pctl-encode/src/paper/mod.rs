@@ -31,6 +31,7 @@ mod atoms;
 mod decode;
 mod grammar;
 mod limit;
+pub(crate) mod misprint;
 mod model;
 mod path_formulas;
 mod state_formulas;
@@ -42,10 +43,11 @@ use decode::Decoder;
 pub use decode::InvalidSolution;
 use grammar::Subformulas;
 pub use limit::MAX_TERMS;
+use misprint::Misprint;
 use model::Model;
 use pctl_ast::{Formula, Stop};
 use pctl_chain::SimpleChain;
-use pctl_constraints::builder::Builder;
+use pctl_constraints::internal::builder::Builder;
 use pctl_constraints::{Assertions, Assignment};
 
 use crate::EncodeError;
@@ -58,18 +60,6 @@ pub enum Style {
     Inlined,
     /// Each has a function of its own, as in section 4.2.
     Unsimplified,
-}
-
-/// A constraint that is wrong as printed. It exists so that tests can show what goes wrong.
-#[doc(hidden)]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Misprint {
-    /// Undoes correction 1.
-    DistanceGuard,
-    /// Undoes correction 2.
-    HiddenSat,
-    /// Undoes correction 3.
-    LevelZero,
 }
 
 /// Constraints that have a solution exactly if a formula has a model within a bound.
@@ -90,8 +80,7 @@ impl Reduction {
         Self::with_misprint(formula, bound, style, None, stop)
     }
 
-    #[doc(hidden)]
-    pub fn with_misprint(
+    fn with_misprint(
         formula: &Formula,
         bound: usize,
         style: Style,

@@ -2,7 +2,7 @@
 
 use pctl_ast::{Rational, Stop, Stopped};
 use pctl_constraints::Sort;
-use pctl_constraints::builder::{Builder, Expr, Fun};
+use pctl_constraints::internal::builder::{Builder, Expr, Fun};
 
 /// The functions that describe a chain, and the notation that all constraints share.
 pub(super) struct Model<'b> {

@@ -3,11 +3,11 @@
 //! At a hidden state, a value is that of the next real state, on average.
 
 use pctl_ast::{Steps, Stopped};
-use pctl_constraints::builder::Fun;
+use pctl_constraints::internal::builder::Fun;
 use rustc_hash::FxHashMap;
 
 use super::Misprint;
-use super::grammar::Until;
+use super::grammar::Operands;
 use super::model::{Model, Sat};
 
 /// The value functions so far. Operators that differ only in `⋈ λ` share one.
@@ -16,7 +16,7 @@ pub(super) struct Values<'m, 'b> {
     misprint: Option<Misprint>,
     nexts: FxHashMap<usize, Fun>,
     /// By the operands, the first step and the last step.
-    untils: FxHashMap<(Until, u32, Option<u32>), Fun>,
+    untils: FxHashMap<(Operands, u32, Option<u32>), Fun>,
 }
 
 impl<'m, 'b> Values<'m, 'b> {
@@ -43,7 +43,12 @@ impl<'m, 'b> Values<'m, 'b> {
     }
 
     /// The probability of `ψ1 U ψ2` within `steps`.
-    pub fn until(&mut self, until: Until, steps: Steps, sat: &[Sat<'b>]) -> Result<Fun, Stopped> {
+    pub fn until(
+        &mut self,
+        until: Operands,
+        steps: Steps,
+        sat: &[Sat<'b>],
+    ) -> Result<Fun, Stopped> {
         let (hold, goal) = (&sat[until.hold], &sat[until.goal]);
         let width = steps.last().map(|last| last - steps.first());
 
@@ -159,7 +164,7 @@ impl<'m, 'b> Values<'m, 'b> {
     }
 }
 
-fn name(Until { hold, goal }: Until, first: u32, last: Option<u32>) -> String {
+fn name(Operands { hold, goal }: Operands, first: u32, last: Option<u32>) -> String {
     let range = match (first, last) {
         (0, None) => String::new(),
         (0, Some(last)) => format!("_within_{last}"),

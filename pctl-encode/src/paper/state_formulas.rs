@@ -2,7 +2,7 @@
 
 use pctl_ast::{Comparison, Rational, Stopped};
 use pctl_constraints::Sort;
-use pctl_constraints::builder::Expr;
+use pctl_constraints::internal::builder::Expr;
 
 use super::atoms::Atoms;
 use super::grammar::{Bound, Subformula, Subformulas};

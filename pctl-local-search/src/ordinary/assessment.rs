@@ -1,4 +1,4 @@
-//! Which claims of a sketch are false, and by how much.
+//! Which claims of a chain are false, and by how much.
 
 use std::rc::Rc;
 
@@ -6,9 +6,10 @@ use pctl_analysis::Cost;
 use pctl_ast::normal::TermId;
 use rustc_hash::FxHashSet;
 
-use super::claims::{Measure, RunClaim, TOLERANCE, Until};
-use super::sketch::Sketch;
-use super::{UNTIL_COST, Workshop};
+use super::LocalSearch;
+use super::chain::FloatChain;
+use super::claims::{Measure, RunClaim, TOLERANCE};
+use crate::until::{Reachability, UNTIL_COST};
 
 /// With fewer states times steps, an until is done before a look at the clock would pay.
 const LONG: usize = 1_000;
@@ -17,10 +18,10 @@ const LACKING: f64 = 1000.0;
 /// What it costs on top in those runs if a claim on the next step is false.
 const BROKEN_STEP: f64 = 30.0;
 
-/// A sketch with its numbers.
+/// A chain with its numbers.
 #[derive(Clone)]
 pub struct Assessed {
-    pub sketch: Sketch,
+    pub chain: FloatChain,
     /// By measure and state, if some state has a claim on the measure.
     pub values: Vec<Option<Rc<[f64]>>>,
     pub misses: Vec<Miss>,
@@ -51,24 +52,24 @@ impl RunClaim {
     }
 }
 
-impl Workshop<'_> {
-    /// What `before` has computed is used again where the sketches agree.
-    pub fn assess(&mut self, sketch: Sketch, before: Option<&Assessed>) -> Assessed {
-        let values = self.measure(&sketch, before);
+impl LocalSearch<'_> {
+    /// What `before` has computed is used again where the chains agree.
+    pub fn assess(&mut self, chain: FloatChain, before: Option<&Assessed>) -> Assessed {
+        let values = self.measure(&chain, before);
         let mut assessed = Assessed {
-            sketch,
+            chain,
             values,
             misses: Vec::new(),
         };
-        let (sketch, mut misses, mut claims) = (&assessed.sketch, Vec::new(), 0);
+        let (chain, mut misses, mut claims) = (&assessed.chain, Vec::new(), 0);
         let mut lacked = FxHashSet::default();
-        for (state, own) in sketch.states.iter().enumerate() {
+        for (state, own) in chain.states.iter().enumerate() {
             // `needed` is what some state must satisfy, for a probability that is 0 not to be.
             let mut note = |term, extra: f64, distance: f64, has_slope, needed: Option<TermId>| {
                 if distance > TOLERANCE {
                     let is_lacking = |&term: &TermId| {
                         self.style.is_strict
-                            && !(0..sketch.size()).any(|other| sketch.holds(other, term))
+                            && !(0..chain.size()).any(|other| chain.holds(other, term))
                     };
                     let is_first = needed
                         .filter(is_lacking)
@@ -84,7 +85,7 @@ impl Workshop<'_> {
                 }
             };
             for claim in &own.kind.steps {
-                let distance = claim.distance(sketch.chance(state, claim.event));
+                let distance = claim.distance(chain.chance(state, claim.event));
                 note(
                     claim.term,
                     BROKEN_STEP,
@@ -111,16 +112,16 @@ impl Workshop<'_> {
     }
 
     /// The values of the measures on which some state has a claim.
-    fn measure(&mut self, sketch: &Sketch, before: Option<&Assessed>) -> Vec<Option<Rc<[f64]>>> {
-        let (claims, size) = (&self.types.claims, sketch.size());
-        let before = before.filter(|before| before.sketch.size() == size);
+    fn measure(&mut self, chain: &FloatChain, before: Option<&Assessed>) -> Vec<Option<Rc<[f64]>>> {
+        let (claims, size) = (&self.types.claims, chain.size());
+        let before = before.filter(|before| before.chain.size() == size);
         let pairs = before
             .iter()
-            .flat_map(|before| sketch.states.iter().zip(&before.sketch.states));
+            .flat_map(|before| chain.states.iter().zip(&before.chain.states));
         let pairs = pairs.map(|(new, old)| (&new.kind, &old.kind, new.edges == old.edges));
         let changed = pairs.filter(|(new, old, is_same_row)| !is_same_row || !Rc::ptr_eq(new, old));
         let changed: Vec<_> = changed.collect();
-        let is_as_before = |until: &Until| {
+        let is_as_before = |until: &Reachability| {
             changed.iter().all(|(new, old, is_same_row)| {
                 let agree = |term| new.holds(term) == old.holds(term);
                 let is_decided = until.steps.first() == 0 && until.decided(new).is_some();
@@ -128,16 +129,16 @@ impl Workshop<'_> {
             })
         };
         let mut is_claimed = vec![false; claims.measures.len()];
-        let claimed = sketch.states.iter().flat_map(|state| &state.kind.runs);
+        let claimed = chain.states.iter().flat_map(|state| &state.kind.runs);
         claimed.for_each(|claim| is_claimed[claim.measure] = true);
 
         let mut values = vec![None; claims.measures.len()];
-        let mut last: Option<(Until, Rc<[f64]>)> = None;
+        let mut last: Option<(Reachability, Rc<[f64]>)> = None;
         for &index in claims.by_steps.iter().filter(|&&index| is_claimed[index]) {
             let until = match claims.measures[index] {
                 Measure::Until(until) => until,
                 Measure::Share(term) => {
-                    let count = (0..size).filter(|&state| sketch.holds(state, term)).count();
+                    let count = (0..size).filter(|&state| chain.holds(state, term)).count();
                     values[index] = Some(vec![count as f64 / size as f64; size].into());
                     continue;
                 }
@@ -155,11 +156,11 @@ impl Workshop<'_> {
                 }
                 (_, Some((steps, shorter))) => {
                     let mut own = shorter.to_vec();
-                    let effort = until.extend(sketch, &mut own, steps);
+                    let effort = until.extend(chain, &mut own, steps);
                     (own.into(), effort)
                 }
                 _ => {
-                    let solution = until.solve(sketch, false);
+                    let solution = until.solve(chain, false);
                     (solution.values.into(), solution.effort)
                 }
             };

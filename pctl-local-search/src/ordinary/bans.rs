@@ -3,25 +3,25 @@
 //! As a mere cost, such a claim is no dearer for being broken twice, and the search would break it
 //! at will to meet all others.
 
-use super::claims::Until;
-use super::sketch::Sketch;
-use super::{ROW_COST, Workshop};
+use super::chain::FloatChain;
+use super::{LocalSearch, ROW_COST};
+use crate::until::Reachability;
 
 /// By state, the untils whose value must stay 0 there.
-pub struct Bans(Vec<Vec<Until>>);
+pub struct Bans(Vec<Vec<Reachability>>);
 
 impl Bans {
-    pub fn allow(&self, sketch: &Sketch, source: usize, target: usize) -> bool {
+    pub fn allow(&self, chain: &FloatChain, source: usize, target: usize) -> bool {
         let mut untils = self.0.get(source).into_iter().flatten();
-        untils.all(|until| until.decided(&sketch.states[target].kind) != Some(1.0))
+        untils.all(|until| until.decided(&chain.states[target].kind) != Some(1.0))
     }
 }
 
-impl Workshop<'_> {
-    /// The bans of a sketch, if the run heeds them.
-    pub fn bans(&mut self, sketch: &Sketch) -> Bans {
+impl LocalSearch<'_> {
+    /// The bans of a chain, if the run heeds them.
+    pub fn bans(&mut self, chain: &FloatChain) -> Bans {
         let mut pending = Vec::new();
-        for (state, own) in sketch
+        for (state, own) in chain
             .states
             .iter()
             .enumerate()
@@ -31,12 +31,12 @@ impl Workshop<'_> {
             pending
                 .extend(bans.map(|until| (state, until, until.steps.last().unwrap_or(u32::MAX))));
         }
-        let mut bans = vec![Vec::new(); if pending.is_empty() { 0 } else { sketch.size() }];
+        let mut bans = vec![Vec::new(); if pending.is_empty() { 0 } else { chain.size() }];
         // Breadth first, so that each state is met with the most steps left.
         let mut next = 0;
         while let Some(&(state, until, steps)) = pending.get(next) {
             next += 1;
-            let own = &sketch.states[state];
+            let own = &chain.states[state];
             if steps > 0 && until.decided(&own.kind).is_none() && !bans[state].contains(&until) {
                 bans[state].push(until);
                 pending.extend(own.edges.iter().map(|edge| (edge.target, until, steps - 1)));
@@ -47,14 +47,14 @@ impl Workshop<'_> {
     }
 
     /// Cuts the edges that break the bans, and returns those.
-    pub fn enforce_bans(&mut self, sketch: &mut Sketch) -> Bans {
-        let bans = self.bans(sketch);
+    pub fn enforce_bans(&mut self, chain: &mut FloatChain) -> Bans {
+        let bans = self.bans(chain);
         for state in 0..bans.0.len() {
-            let edges = sketch.states[state].edges.iter().cloned();
+            let edges = chain.states[state].edges.iter().cloned();
             let kept: Vec<_> = edges
-                .filter(|edge| bans.allow(sketch, state, edge.target))
+                .filter(|edge| bans.allow(chain, state, edge.target))
                 .collect();
-            let own = &mut sketch.states[state];
+            let own = &mut chain.states[state];
             if kept.len() < own.edges.len() {
                 own.edges = kept;
                 own.tidy();

@@ -1,8 +1,10 @@
 //! What each bound of the formula asks of the numbers in a state that claims it.
 
+use pctl_ast::Rational;
 use pctl_ast::normal::{NormalForm, Path, Term, TermId, Threshold};
-use pctl_ast::{Rational, Steps};
 use rustc_hash::FxHashMap;
+
+use crate::until::Reachability;
 
 /// Above this, the opposite of a probability is computed, as floats are only fine near 0.
 const NEARLY_ONE: f64 = 0.9999;
@@ -18,18 +20,9 @@ pub const TOLERANCE: f64 = 1e-12;
 /// A number that each state of a chain has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Measure {
-    Until(Until),
+    Until(Reachability),
     /// The share of all states in which the term holds.
     Share(TermId),
-}
-
-/// The probability of `hold U goal`, or that of its failure.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Until {
-    pub hold: TermId,
-    pub goal: TermId,
-    pub steps: Steps,
-    pub is_negated: bool,
 }
 
 /// A limit on a [`Measure`].
@@ -100,7 +93,7 @@ impl Claims {
                     };
                     let limits = [float(&bound.value), float(&bound.complement().value)];
                     let is_negated = limits[usize::from(!is_until)] > NEARLY_ONE;
-                    let until = Until {
+                    let until = Reachability {
                         hold,
                         goal,
                         steps,
@@ -110,7 +103,7 @@ impl Claims {
                     let limit = limits[usize::from(!is_lower)];
                     (Measure::Until(until), is_lower, limit, bound.strict)
                 }
-                _ => continue,
+                Term::Constant(_) | Term::Literal(..) | Term::And(_) | Term::Or(_) => continue,
             };
             let measure = *indices.entry(measure).or_insert_with(|| {
                 claims.measures.push(measure);

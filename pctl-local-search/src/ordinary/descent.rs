@@ -1,11 +1,11 @@
-//! Improves the probabilities on a sketch's edges, by the method of Levenberg and Marquardt.
+//! Improves the probabilities on a chain's edges, by the method of Levenberg and Marquardt.
 
 use super::assessment::{Assessed, Miss};
-use super::claims::{Measure, RunClaim, Until};
+use super::claims::{Measure, RunClaim};
 use super::least_squares::Linearised;
 use super::step::Polytopes;
-use super::values::Solution;
-use super::{POLYTOPE_COST, UNTIL_COST, Workshop};
+use super::{LocalSearch, POLYTOPE_COST};
+use crate::until::{Reachability, Solution, UNTIL_COST};
 
 /// A claim that is met by more than this, in log-odds, is not in the way of the next step.
 const FAR: f64 = 1.5;
@@ -21,7 +21,7 @@ const WEIGHED_CLAIMS: [usize; 3] = [24, 2, 10_000_000];
 /// A step aims inside each limit by this share of the worst distance.
 const MARGIN: f64 = 0.15;
 
-impl Workshop<'_> {
+impl LocalSearch<'_> {
     /// Takes steps for as long as they promise to bring the cost down to `aim`, or towards 0.
     pub fn descend(&mut self, mut current: Assessed, aim: f64) -> Assessed {
         let stuck = self.cost(current.misses.iter().filter(|miss| !miss.has_slope));
@@ -30,7 +30,7 @@ impl Workshop<'_> {
             if stuck > aim || !current.misses.iter().any(|miss| miss.has_slope) {
                 break;
             }
-            let polytopes = Polytopes::of(&current.sketch);
+            let polytopes = Polytopes::of(&current.chain);
             self.work += POLYTOPE_COST.of(polytopes.effort());
             if polytopes.are_points() || self.is_spent() {
                 break;
@@ -42,7 +42,7 @@ impl Workshop<'_> {
                 let (changes, effort) = polytopes.changes(&claims, damping * error.sqrt());
                 self.work += POLYTOPE_COST.of(effort);
                 let Some(changes) = changes else { break };
-                let moved = polytopes.moved(&current.sketch, &changes);
+                let moved = polytopes.moved(&current.chain, &changes);
                 let moved = self.assess(moved, Some(&current));
                 if self.error(&moved) < error {
                     damping *= 0.25;
@@ -74,9 +74,9 @@ impl Workshop<'_> {
 
     /// The claims that are false or nearly so, the worst first.
     fn linearise(&mut self, assessed: &Assessed, starts: &[usize]) -> Vec<Linearised> {
-        let sketch = &assessed.sketch;
+        let chain = &assessed.chain;
         let mut near: Vec<(f64, usize, &RunClaim)> = Vec::new();
-        for (state, own) in sketch.states.iter().enumerate() {
+        for (state, own) in chain.states.iter().enumerate() {
             for claim in &own.kind.runs {
                 let value = assessed.value(claim, state);
                 if claim.has_slope(value) && claim.distance(value) > -FAR {
@@ -86,13 +86,13 @@ impl Workshop<'_> {
         }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
         let [claims, for_each_state, products] = WEIGHED_CLAIMS;
-        let affordable = (products / sketch.edge_count()).isqrt();
-        near.truncate(affordable.min(claims + for_each_state * sketch.size()));
+        let affordable = (products / chain.edge_count()).isqrt();
+        near.truncate(affordable.min(claims + for_each_state * chain.size()));
         // Aiming a little inside ends the descent with room for rounding.
         let margin = MARGIN * near.first().map_or(0.0, |worst| worst.0.min(1.0));
         near.sort_by_key(|&(_, state, claim)| (claim.measure, state));
         let (claims, mut linearised) = (self.types.claims.clone(), Vec::new());
-        let mut longest: Option<(Until, Solution)> = None;
+        let mut longest: Option<(Reachability, Solution)> = None;
         for &index in claims.by_steps.iter().rev() {
             let own: Vec<_> = near.iter().filter(|near| near.2.measure == index).collect();
             let (Measure::Until(until), false) = (claims.measures[index], own.is_empty()) else {
@@ -106,14 +106,14 @@ impl Workshop<'_> {
                 .and_then(|(longer, _)| longer.steps_beyond(&until));
             longest.take_if(|_| fewer.is_none());
             let (_, solution) = longest.get_or_insert_with(|| {
-                let solution = until.solve(sketch, true);
+                let solution = until.solve(chain, true);
                 self.work += UNTIL_COST.of(solution.effort);
                 (until, solution)
             });
             for same_state in own.chunk_by(|a, b| a.1 == b.1) {
                 let state = same_state[0].1;
                 let (gradient, effort) =
-                    solution.gradient(sketch, state, fewer.unwrap_or(0), starts);
+                    solution.gradient(chain, state, fewer.unwrap_or(0), starts);
                 self.work += UNTIL_COST.of(effort);
                 for &&(distance, _, claim) in same_state {
                     let slope = claim.slope(assessed.value(claim, state));

@@ -1,11 +1,12 @@
 //! From floating-point rows to fractions that sum to 1 and meet the claims on the next step.
 
-use pctl_analysis::problem::label;
+use pctl_analysis::problem::label_ordinary;
+use pctl_analysis::state::literals;
 use pctl_ast::Rational;
-use pctl_ast::normal::{NormalForm, Term};
-use pctl_chain::{Chain, State};
+use pctl_ast::normal::NormalForm;
+use pctl_chain::Chain;
 
-use super::sketch::{Edge, Sketch};
+use super::chain::{Edge, FloatChain};
 
 /// Which numbers count as short.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,33 +94,36 @@ pub fn simplest(near: &Rational, error: &Rational) -> Rational {
     Rational::simplest_in(near - error, near + error)
 }
 
-/// The sketch with every edge fixed, by rounding.
-pub fn rounded(sketch: &Sketch, rounding: Rounding) -> Option<Sketch> {
+/// The chain with every edge fixed, by rounding.
+pub fn rounded(chain: &FloatChain, rounding: Rounding) -> Option<FloatChain> {
     let finer = |&rounding: &Rounding| match rounding {
         Rounding::Digits(numerals, digits) if digits < numerals.digits_for(14) => {
             Some(Rounding::Digits(numerals, digits + 1))
         }
         _ => None,
     };
-    with_rows(sketch, |state| {
-        let edges = &sketch.states[state].edges;
+    with_rows(chain, |state| {
+        let edges = &chain.states[state].edges;
         let mut roundings = std::iter::successors(Some(rounding), finer);
-        roundings.find_map(|how| exact_row(sketch, state, |index| how.of(edges[index].probability)))
+        roundings.find_map(|how| exact_row(chain, state, |index| how.of(edges[index].probability)))
     })
 }
 
-/// The sketch with every edge fixed, those that are free to be at the number of their state and index.
+/// The chain with every edge fixed, those that are free to be at the number of their state and index.
 pub fn with_numbers(
-    sketch: &Sketch,
+    chain: &FloatChain,
     number: impl Fn(usize, usize) -> Option<Rational>,
-) -> Option<Sketch> {
-    with_rows(sketch, |state| {
-        exact_row(sketch, state, |index| number(state, index))
+) -> Option<FloatChain> {
+    with_rows(chain, |state| {
+        exact_row(chain, state, |index| number(state, index))
     })
 }
 
-fn with_rows(sketch: &Sketch, row: impl Fn(usize) -> Option<Vec<Rational>>) -> Option<Sketch> {
-    let mut exact = sketch.clone();
+fn with_rows(
+    chain: &FloatChain,
+    row: impl Fn(usize) -> Option<Vec<Rational>>,
+) -> Option<FloatChain> {
+    let mut exact = chain.clone();
     for (state, own) in exact.states.iter_mut().enumerate() {
         for (edge, number) in own.edges.iter_mut().zip(row(state)?) {
             *edge = Edge::exact(edge.target, number);
@@ -131,14 +135,11 @@ fn with_rows(sketch: &Sketch, row: impl Fn(usize) -> Option<Vec<Rational>>) -> O
 /// What is fixed or at its limit stays so. The smallest of the other edges get their `number`, and the
 /// rest follow from the equations.
 fn exact_row(
-    sketch: &Sketch,
+    chain: &FloatChain,
     state: usize,
     number: impl Fn(usize) -> Option<Rational>,
 ) -> Option<Vec<Rational>> {
-    let (edges, claims) = (
-        &sketch.states[state].edges,
-        &sketch.states[state].kind.steps,
-    );
+    let (edges, claims) = (&chain.states[state].edges, &chain.states[state].kind.steps);
     let fixed: Option<Vec<_>> = edges
         .iter()
         .map(|edge| edge.fixed.as_deref().cloned())
@@ -154,8 +155,8 @@ fn exact_row(
         }
     }
     for claim in claims {
-        if (sketch.chance(state, claim.event) - claim.limit).abs() <= claim.slack() {
-            let has = |index: usize| sketch.holds(edges[index].target, claim.event);
+        if (chain.chance(state, claim.event) - claim.limit).abs() <= claim.slack() {
+            let has = |index: usize| chain.holds(edges[index].target, claim.event);
             equations.add(has, claim.exact.clone());
         }
     }
@@ -169,7 +170,7 @@ fn exact_row(
     let row = equations.solution();
     let are_met = claims.iter().all(|claim| {
         let within =
-            (row.iter().zip(edges)).filter(|(_, edge)| sketch.holds(edge.target, claim.event));
+            (row.iter().zip(edges)).filter(|(_, edge)| chain.holds(edge.target, claim.event));
         let sum = within.fold(Rational::ZERO, |sum, (part, _)| sum + part);
         sum == claim.exact || (sum > claim.exact) == claim.is_lower
     });
@@ -216,19 +217,14 @@ impl Equations {
     }
 }
 
-/// The chain of a sketch whose edges are all fixed, with the labels and values of its types.
-pub fn exact_chain(sketch: &Sketch, normal: &NormalForm) -> Option<Chain> {
-    let mut chain = sketch.bare_chain()?;
-    let literals = normal.term_ids().filter_map(|id| match normal.term(id) {
-        Term::Literal(index, true) => Some((normal.proposition(*index), id)),
-        _ => None,
-    });
-    let literals: Vec<_> = literals.collect();
-    for state in 0..sketch.size() {
-        let mut facts = State::real(0, 0);
-        let truth = |&(proposition, id)| (proposition, sketch.holds(state, id));
-        label(&mut facts, literals.iter().map(truth));
-        chain.add_facts(state, &facts);
+/// The exact chain, if all edges are fixed, with the labels and values of its types.
+pub fn exact_chain(chain: &FloatChain, normal: &NormalForm) -> Option<Chain> {
+    let mut exact = chain.bare_chain()?;
+    let literals: Vec<_> = literals(normal).collect();
+    for state in 0..chain.size() {
+        label_ordinary(&mut exact, state, normal, |index| {
+            chain.holds(state, literals[index].0)
+        });
     }
-    Some(chain)
+    Some(exact)
 }

@@ -5,10 +5,11 @@
 
 use pctl_ast::normal::TermId;
 
-use super::Workshop;
+use super::LocalSearch;
 use super::assessment::Assessed;
-use super::claims::{Claim, Measure, RunClaim, Until};
-use super::sketch::Sketch;
+use super::chain::FloatChain;
+use super::claims::{Claim, Measure, RunClaim};
+use crate::until::Reachability;
 
 /// The share of moves that are aimed at no claim.
 const BLIND_SHARE: f64 = 0.3;
@@ -19,17 +20,17 @@ pub struct Focus {
     pub source: usize,
     pub target: usize,
     /// What `target` would better satisfy.
-    pub wishes: Vec<TermId>,
+    pub soft: Vec<TermId>,
     /// What the claimant must reach, if anything.
     pub goal: Option<TermId>,
     /// A state that would be a better target.
     pub better: usize,
 }
 
-impl Workshop<'_> {
+impl LocalSearch<'_> {
     /// The opposite of something that holds in the state.
-    pub fn switch(&mut self, sketch: &Sketch, state: usize) -> Option<TermId> {
-        let kind = &sketch.states[state].kind;
+    pub fn switch(&mut self, chain: &FloatChain, state: usize) -> Option<TermId> {
+        let kind = &chain.states[state].kind;
         let claimed = kind.steps.iter().map(|claim| claim.term);
         let claimed: Vec<_> = claimed
             .chain(kind.runs.iter().map(|claim| claim.term))
@@ -51,54 +52,54 @@ impl Workshop<'_> {
     }
 
     pub fn focus(&mut self, current: &Assessed) -> Option<Focus> {
-        let sketch = &current.sketch;
+        let chain = &current.chain;
         // Of two, the worse: a near miss is often the descent's to mend.
         let drawn = [(); 2].map(|()| self.random.choice(&current.misses));
         let miss = drawn
             .into_iter()
             .flatten()
             .max_by(|a, b| a.cost.total_cmp(&b.cost))?;
-        let source = self.random.usize(..sketch.size());
+        let source = self.random.usize(..chain.size());
         let mut focus = Focus {
             claimant: (miss.state, miss.term),
             source,
-            target: sketch.states[source].any_successor(&mut self.random),
-            wishes: Vec::new(),
+            target: chain.states[source].any_successor(&mut self.random),
+            soft: Vec::new(),
             goal: None,
-            better: self.random.usize(..sketch.size()),
+            better: self.random.usize(..chain.size()),
         };
         match self.types.claims.of(miss.term)? {
             _ if self.random.f64() < BLIND_SHARE => {
-                if self.random.usize(..sketch.size()) == 0 {
+                if self.random.usize(..chain.size()) == 0 {
                     focus.target = 0;
                 }
-                focus.wishes.extend(self.switch(sketch, focus.target));
+                focus.soft.extend(self.switch(chain, focus.target));
             }
             Claim::Step(claim) => {
-                let wish = if claim.is_lower {
+                let wanted = if claim.is_lower {
                     claim.event
                 } else {
                     !claim.event
                 };
-                let successors = sketch.states[miss.state]
+                let successors = chain.states[miss.state]
                     .edges
                     .iter()
                     .map(|edge| edge.target);
                 let wrong: Vec<_> = successors
-                    .filter(|&next| !sketch.holds(next, wish))
+                    .filter(|&next| !chain.holds(next, wanted))
                     .collect();
                 (focus.source, focus.target) = (miss.state, self.random.choice(wrong)?);
-                focus.wishes.push(wish);
+                focus.soft.push(wanted);
             }
             &Claim::Run(claim) => match self.types.claims.measures[claim.measure] {
                 Measure::Until(until) => self.follow_a_run(current, (&claim, until), &mut focus),
                 Measure::Share(term) => {
-                    let wish = if claim.is_lower { term } else { !term };
-                    let wrong: Vec<_> = (0..sketch.size())
-                        .filter(|&s| !sketch.holds(s, wish))
+                    let wanted = if claim.is_lower { term } else { !term };
+                    let wrong: Vec<_> = (0..chain.size())
+                        .filter(|&s| !chain.holds(s, wanted))
                         .collect();
                     focus.target = self.random.choice(wrong)?;
-                    focus.wishes.push(wish);
+                    focus.soft.push(wanted);
                 }
             },
         }
@@ -109,10 +110,10 @@ impl Workshop<'_> {
     fn follow_a_run(
         &mut self,
         current: &Assessed,
-        (claim, until): (&RunClaim, Until),
+        (claim, until): (&RunClaim, Reachability),
         focus: &mut Focus,
     ) {
-        let sketch = &current.sketch;
+        let chain = &current.chain;
         let harm = |state| match claim.is_lower {
             true => (1.0 - current.value(claim, state)).max(0.0),
             false => current.value(claim, state),
@@ -122,13 +123,13 @@ impl Workshop<'_> {
         let mut run = vec![focus.claimant.0];
         while let Some(&state) = run
             .last()
-            .filter(|_| run.len() <= most.min(2 * sketch.size()))
+            .filter(|_| run.len() <= most.min(2 * chain.size()))
         {
-            if run.len() > first.max(1) && until.decided(&sketch.states[state].kind).is_some() {
+            if run.len() > first.max(1) && until.decided(&chain.states[state].kind).is_some() {
                 break;
             }
             // The least of these exponential waits is each edge's in proportion to its rate.
-            let waits = sketch.states[state].edges.iter().map(|edge| {
+            let waits = chain.states[state].edges.iter().map(|edge| {
                 let rate = (edge.probability * harm(edge.target)).sqrt();
                 (-self.random.f64().ln() / (rate + 1e-12), edge.target)
             });
@@ -143,18 +144,18 @@ impl Workshop<'_> {
             _ => self.random.usize(1..run.len()),
         };
         (focus.source, focus.target) = (run[end - 1], run[end]);
-        let bans = self.bans(sketch);
-        let demerit = |state| harm(state) + f64::from(!bans.allow(sketch, focus.source, state));
-        for _ in 0..self.random.usize(..=2 * sketch.size()) {
-            let other = self.random.usize(..sketch.size());
+        let bans = self.bans(chain);
+        let demerit = |state| harm(state) + f64::from(!bans.allow(chain, focus.source, state));
+        for _ in 0..self.random.usize(..=2 * chain.size()) {
+            let other = self.random.usize(..chain.size());
             if demerit(other) < demerit(focus.better) {
                 focus.better = other;
             }
         }
         focus.goal = self.types.claims.goal(claim);
-        let is_won = sketch.holds(focus.target, until.goal);
-        focus.wishes = match claim.is_lower != until.is_negated {
-            true if !sketch.holds(focus.target, until.hold) && self.random.bool() => {
+        let is_won = chain.holds(focus.target, until.goal);
+        focus.soft = match claim.is_lower != until.is_negated {
+            true if !chain.holds(focus.target, until.hold) && self.random.bool() => {
                 vec![until.hold]
             }
             true => vec![until.goal],

@@ -1,34 +1,33 @@
 //! Looks for ordinary chains: labels and edges first, then numbers, and exact fractions last.
 //!
-//! A `sketch` is a chain whose states have `types`, each of which makes `claims` on probabilities.
-//! Annealing makes `moves` on the types and edges. After each, `rows` restores the claims on the
-//! next step and a `descent` goes after the others. Once none is false, `polish` makes the chain exact.
+//! Each state of a `chain` has a type, as in a tableau: its labels, and the probability bounds that
+//! it *claims* to meet. Annealing makes `moves` on the types and edges. After each, `rows` restores the
+//! claims on the next step and a `descent` goes after the others. Once none is false, `polish` makes
+//! the chain exact. A new type is asked for with *soft* terms, which it satisfies as far as they fit.
 
 mod assessment;
 mod bans;
+mod chain;
 mod claims;
-mod definitions;
+mod construction;
 mod descent;
-mod elimination;
 mod exact;
 mod focus;
 mod growth;
-mod kind;
 mod least_squares;
 mod moves;
-mod opening;
 mod parts;
 mod polish;
 mod refine;
 mod rows;
 mod run;
-mod sketch;
+mod state_type;
 mod step;
 mod types;
-mod values;
 
 use std::rc::Rc;
 
+use chain::FloatChain;
 use claims::Claims;
 pub use exact::Numerals;
 use fastrand::Rng;
@@ -39,7 +38,6 @@ use pctl_ast::{Formula, Stop};
 use pctl_chain::Chain;
 use run::{Run, Style};
 use rustc_hash::FxHashMap;
-use sketch::Sketch;
 use types::Types;
 
 /// With more parts than this, their product would be too large.
@@ -52,8 +50,6 @@ const MOVE_COST: Cost = Cost(1_000, 120);
 const TYPE_COST: Work = 16;
 /// Of looking at a row, for each claim and successor.
 const ROW_COST: Cost = Cost(60, 5);
-/// Of the values or the gradient of an until, for each multiplication.
-const UNTIL_COST: Cost = Cost(400, 1);
 /// Of a step of the descent, for each multiplication.
 const POLYTOPE_COST: Cost = Cost(1_000, 1);
 
@@ -61,24 +57,24 @@ const POLYTOPE_COST: Cost = Cost(1_000, 1);
 pub struct ChainSearch<'a> {
     formula: &'a Formula,
     numerals: Numerals,
-    whole: Series<'a>,
+    whole: Restarts<'a>,
     /// The work on the whole formula before its independent parts are tried alone.
     whole_head_start: Work,
     /// The independent parts, from when the whole proves hard until it has a model.
-    parts: Option<Vec<Series<'a>>>,
+    parts: Option<Vec<Restarts<'a>>>,
 }
 
 /// Annealing runs on one set of requirements.
-struct Series<'a> {
-    workshop: Workshop<'a>,
+struct Restarts<'a> {
+    search: LocalSearch<'a>,
     run: Option<Run>,
-    /// The smallest sketch that it has solved.
-    success: Option<Sketch>,
+    /// The smallest chain that it has solved.
+    success: Option<FloatChain>,
     spent: Work,
 }
 
 /// What all steps of a run work with.
-struct Workshop<'a> {
+struct LocalSearch<'a> {
     normal: &'a NormalForm,
     stop: &'a Stop,
     unrolled: &'a Unrolled,
@@ -116,7 +112,7 @@ impl<'a> ChainSearch<'a> {
         Self {
             formula,
             numerals,
-            whole: Series::new(unrolled, split, claims.into(), seed, stop),
+            whole: Restarts::new(unrolled, split, claims.into(), seed, stop),
             whole_head_start,
             parts: None,
         }
@@ -130,43 +126,43 @@ impl<'a> ChainSearch<'a> {
             Some(index) => self.advance_part(index, most, &mut work),
             None => self.whole.advance(most),
         };
-        let chain = solved.and_then(|solved| self.conclude(solved));
-        if chain.is_some() {
+        let model = solved.and_then(|solved| self.conclude(solved));
+        if model.is_some() {
             self.parts = Some(Vec::new());
         }
-        (chain, work + self.whole.take_work())
+        (model, work + self.whole.take_work())
     }
 
-    fn conclude(&mut self, solved: Sketch) -> Option<Chain> {
-        let (workshop, numerals) = (&mut self.whole.workshop, self.numerals);
-        let plain = workshop.simplify(solved.loosened());
-        let short = workshop.shorten(plain.clone(), numerals);
-        let certify = |workshop: &mut Workshop, sketch: Sketch| {
-            Some((workshop.certify(&sketch, numerals, self.formula)?, sketch))
+    fn conclude(&mut self, solved: FloatChain) -> Option<Chain> {
+        let (search, numerals) = (&mut self.whole.search, self.numerals);
+        let plain = search.simplify(solved.loosened());
+        let short = search.shorten(plain.clone(), numerals);
+        let certify = |search: &mut LocalSearch, chain: FloatChain| {
+            Some((search.certify(&chain, numerals, self.formula)?, chain))
         };
         // Each step on the way may have lost the exactness that an equation needs.
-        let found = certify(workshop, short.sketch.clone())
+        let found = certify(search, short.chain.clone())
             .or_else(|| {
-                workshop
+                search
                     .refine(&short)
-                    .and_then(|exact| certify(workshop, exact))
+                    .and_then(|exact| certify(search, exact))
             })
-            .or_else(|| certify(workshop, plain.sketch))
-            .or_else(|| certify(workshop, solved));
+            .or_else(|| certify(search, plain.chain))
+            .or_else(|| certify(search, solved));
         tracing::debug!(is_exact = found.is_some(), "solved");
-        let (chain, sketch) = found?;
-        self.whole.succeed(sketch);
-        Some(chain)
+        let (model, chain) = found?;
+        self.whole.succeed(chain);
+        Some(model)
     }
 
     /// The parts together get as much work as the whole, and those with no model get it first.
     fn part_that_is_due(&mut self) -> Option<usize> {
-        let whole = &mut self.whole.workshop;
+        let whole = &mut self.whole.search;
         let lead = self.whole.spent.checked_sub(self.whole_head_start)?;
         let parts = self.parts.get_or_insert_with(|| {
             let (normal, claims) = (whole.normal, &whole.types.claims);
-            let series = |split| {
-                Series::new(
+            let restarts = |split| {
+                Restarts::new(
                     whole.unrolled,
                     split,
                     claims.clone(),
@@ -176,7 +172,7 @@ impl<'a> ChainSearch<'a> {
             };
             let parts = parts::independent(normal, &normal.split(&[normal.root()]));
             let is_few = parts.len() <= MAX_PARTS;
-            parts.into_iter().filter(|_| is_few).map(series).collect()
+            parts.into_iter().filter(|_| is_few).map(restarts).collect()
         });
         let open = (0..parts.len()).filter(|&at| parts[at].size() != Some(1));
         let next = open.min_by_key(|&at| (parts[at].success.is_some(), parts[at].spent));
@@ -184,26 +180,24 @@ impl<'a> ChainSearch<'a> {
     }
 
     /// Returns the product if this gives it, or makes it small enough.
-    fn advance_part(&mut self, index: usize, most: usize, work: &mut Work) -> Option<Sketch> {
+    fn advance_part(&mut self, index: usize, most: usize, work: &mut Work) -> Option<FloatChain> {
         let parts = self.parts.as_mut()?;
         let part = &mut parts[index];
         let solved = part.advance(part.size().map_or(most, |size| size - 1));
         let solved = solved.and_then(|solved| {
-            let plain = part.workshop.simplify(solved);
-            let short = part.workshop.shorten(plain, self.numerals);
-            part.workshop
-                .round(&short.sketch, self.numerals, |rounded| {
-                    Some(rounded.clone())
-                })
+            let plain = part.search.simplify(solved);
+            let short = part.search.shorten(plain, self.numerals);
+            part.search
+                .round(&short.chain, self.numerals, |rounded| Some(rounded.clone()))
         });
         *work += part.take_work();
         part.succeed(solved?);
         let factors: Option<Vec<_>> = parts.iter().map(|part| part.success.as_ref()).collect();
-        self.whole.workshop.product(&factors?, most)
+        self.whole.search.product(&factors?, most)
     }
 }
 
-impl<'a> Series<'a> {
+impl<'a> Restarts<'a> {
     fn new(
         unrolled: &'a Unrolled,
         split: Split,
@@ -219,7 +213,7 @@ impl<'a> Series<'a> {
             ..Split::default()
         };
         let is_other = spelt.initial != split.initial || spelt.invariants != split.invariants;
-        let workshop = Workshop {
+        let search = LocalSearch {
             normal,
             stop,
             unrolled,
@@ -236,54 +230,54 @@ impl<'a> Series<'a> {
             repeats: false,
         };
         Self {
-            workshop,
+            search,
             run: None,
             success: None,
             spent: 0,
         }
     }
 
-    /// Anneals for a slice, or until no claim of a sketch is false.
-    fn advance(&mut self, most: usize) -> Option<Sketch> {
-        let workshop = &mut self.workshop;
-        while workshop.work() < SLICE && !workshop.is_stopped() {
+    /// Anneals for a slice, or until no claim of a chain is false.
+    fn advance(&mut self, most: usize) -> Option<FloatChain> {
+        let search = &mut self.search;
+        while search.work() < SLICE && !search.is_stopped() {
             // One move on a huge formula must not hold up the other engines for long.
             let (least, longest) = (30 * MS, 1000 * MS);
-            workshop.budget = workshop.work() + self.spent.clamp(least, longest);
+            search.budget = search.work() + self.spent.clamp(least, longest);
             match self.run.take().filter(|run| run.most <= most) {
-                Some(run) if run.current.misses.is_empty() && workshop.is_unrolled => {
-                    self.run = workshop.roll_up(run);
+                Some(run) if run.current.misses.is_empty() && search.is_unrolled => {
+                    self.run = search.roll_up(run);
                 }
-                Some(run) if run.current.misses.is_empty() => return Some(run.current.sketch),
+                Some(run) if run.current.misses.is_empty() => return Some(run.current.chain),
                 Some(mut run) if !run.is_spent() => {
-                    workshop.anneal(&mut run);
+                    search.anneal(&mut run);
                     self.run = Some(run);
                 }
-                _ => self.run = workshop.start(self.success.as_ref(), most),
+                _ => self.run = search.start(self.success.as_ref(), most),
             }
         }
         None
     }
 
     fn size(&self) -> Option<usize> {
-        self.success.as_ref().map(Sketch::size)
+        self.success.as_ref().map(FloatChain::size)
     }
 
-    fn succeed(&mut self, sketch: Sketch) {
-        if self.size().is_none_or(|size| sketch.size() <= size) {
-            self.success = Some(sketch);
+    fn succeed(&mut self, chain: FloatChain) {
+        if self.size().is_none_or(|size| chain.size() <= size) {
+            self.success = Some(chain);
         }
     }
 
     fn take_work(&mut self) -> Work {
-        let work = self.workshop.work();
-        (self.workshop.work, self.workshop.types.solver.steps) = (0, 0);
+        let work = self.search.work();
+        (self.search.work, self.search.types.solver.steps) = (0, 0);
         self.spent += work;
         work
     }
 }
 
-impl Workshop<'_> {
+impl LocalSearch<'_> {
     fn work(&self) -> Work {
         self.work + TYPE_COST * self.types.solver.steps
     }

@@ -1,11 +1,11 @@
-//! Changes to the types and edges of a sketch.
+//! Changes to the types and edges of a chain.
 
 use pctl_ast::normal::TermId;
 
 use super::assessment::Assessed;
+use super::chain::FloatChain;
 use super::rows::Reach;
-use super::sketch::Sketch;
-use super::{MOVE_COST, Workshop};
+use super::{LocalSearch, MOVE_COST};
 
 /// The share of moves that also change a label somewhere.
 const RELABELLING_SHARE: f64 = 0.15;
@@ -18,7 +18,7 @@ const REPEATED_SHARE: f64 = 0.7;
 pub enum Move {
     /// The state that makes the claim gets a type without it.
     Disclaim,
-    /// The target of the step gets what is wished for.
+    /// The target of the step gets the soft terms.
     Retype,
     /// So does every state that does not make false claims by it.
     Spread,
@@ -30,11 +30,11 @@ pub enum Move {
     Route,
     /// The step goes.
     Cut,
-    /// A copy of the target with what is wished for takes over some of the steps to it.
+    /// A copy of the target with the soft terms takes over some of the steps to it.
     Split,
-    /// A new state with what is wished for is put on the step.
+    /// A new state with the soft terms is put on the step.
     Insert,
-    /// The step leads to a new state with what is wished for, which stays where it is.
+    /// The step leads to a new state with the soft terms, which stays where it is.
     Trap,
     /// Every state that may gets a small edge to a better state, for the descent to weigh.
     Drain,
@@ -67,54 +67,54 @@ const MOVES: [(Move, usize); 15] = [
     (Move::Reweigh, 1),
 ];
 
-impl Workshop<'_> {
-    /// A sketch near `current` with at most `most` states, unless the change that was drawn fails.
-    pub fn change(&mut self, current: &Assessed, most: usize) -> Option<Sketch> {
-        let mut sketch = current.sketch.clone();
-        self.work += MOVE_COST.of(sketch.size());
+impl LocalSearch<'_> {
+    /// A chain near `current` with at most `most` states, unless the change that was drawn fails.
+    pub fn change(&mut self, current: &Assessed, most: usize) -> Option<FloatChain> {
+        let mut chain = current.chain.clone();
+        self.work += MOVE_COST.of(chain.size());
         let focus = self.focus(current)?;
         let (source, target) = (focus.source, focus.target);
         let (drawn, share) = (self.draw_move()?, self.share());
         self.last = drawn;
         match drawn {
-            Move::Disclaim => self.retype(&mut sketch, focus.claimant.0, &[!focus.claimant.1])?,
-            Move::Retype => self.retype(&mut sketch, target, &focus.wishes)?,
-            Move::Spread => sketch = self.spread(current, &focus.wishes),
-            Move::Link => sketch.states[source].lead_to(focus.better, share),
+            Move::Disclaim => self.retype(&mut chain, focus.claimant.0, &[!focus.claimant.1])?,
+            Move::Retype => self.retype(&mut chain, target, &focus.soft)?,
+            Move::Spread => chain = self.spread(current, &focus.soft),
+            Move::Link => chain.states[source].lead_to(focus.better, share),
             Move::Redirect if focus.better == target => return None,
-            Move::Redirect => sketch.states[source].divert(
+            Move::Redirect => chain.states[source].divert(
                 target,
                 focus.better,
                 share.max(f64::from(self.random.bool())),
             ),
-            Move::Route => self.route(&mut sketch, source, focus.goal?, most)?,
+            Move::Route => self.route(&mut chain, source, focus.goal?, most)?,
             Move::Cut => {
-                sketch.states[source].cut(target);
-                self.mend_row(&mut sketch, source, Reach::AllBut(target));
+                chain.states[source].cut(target);
+                self.mend_row(&mut chain, source, Reach::AllBut(target));
             }
-            Move::Drain => self.drain(&mut sketch, focus.better),
-            Move::Linger => sketch.states[source].lead_to(source, share),
-            Move::Stretch => self.stretch(&mut sketch, source, most)?,
-            Move::Merge => self.merge(&mut sketch, target)?,
-            Move::Reweigh => sketch.states[source].lead_to(target, share.min(0.99)),
+            Move::Drain => self.drain(&mut chain, focus.better),
+            Move::Linger => chain.states[source].lead_to(source, share),
+            Move::Stretch => self.stretch(&mut chain, source, most)?,
+            Move::Merge => self.merge(&mut chain, target)?,
+            Move::Reweigh => chain.states[source].lead_to(target, share.min(0.99)),
             Move::Split | Move::Insert | Move::Trap => {
-                self.grow(&mut sketch, drawn, &focus, share)?
+                self.grow(&mut chain, drawn, &focus, share)?
             }
         }
         if self.random.f64() < RELABELLING_SHARE {
             let state = if self.random.bool() {
                 target
             } else {
-                self.random.usize(..sketch.size())
+                self.random.usize(..chain.size())
             };
-            let wish = self.switch(&sketch, state)?;
-            self.retype(&mut sketch, state, &[wish]);
+            let wanted = self.switch(&chain, state)?;
+            self.retype(&mut chain, state, &[wanted]);
         }
-        sketch.drop_unreachable();
-        self.shrink(&mut sketch, most)?;
+        chain.drop_unreachable();
+        self.shrink(&mut chain, most)?;
         let grows = self.random.f64() < GROWING_SHARE;
-        self.mend(&mut sketch, if grows { most } else { 0 });
-        Some(sketch)
+        self.mend(&mut chain, if grows { most } else { 0 });
+        Some(chain)
     }
 
     fn draw_move(&mut self) -> Option<Move> {
@@ -129,47 +129,47 @@ impl Workshop<'_> {
     }
 
     /// Merges states until there are at most `most`.
-    pub fn shrink(&mut self, sketch: &mut Sketch, most: usize) -> Option<()> {
-        while sketch.size() > most {
+    pub fn shrink(&mut self, chain: &mut FloatChain, most: usize) -> Option<()> {
+        while chain.size() > most {
             // Of a few states, the one that has the closest twin goes.
-            let drawn = (0..self.random.usize(1..=sketch.size())).map(|_| {
-                let state = self.random.usize(1..sketch.size());
-                let others = (0..sketch.size()).filter(|&other| other != state);
-                let kind = |state: usize| &sketch.states[state].kind;
+            let drawn = (0..self.random.usize(1..=chain.size())).map(|_| {
+                let state = self.random.usize(1..chain.size());
+                let others = (0..chain.size()).filter(|&other| other != state);
+                let kind = |state: usize| &chain.states[state].kind;
                 (
                     others.map(|other| kind(other).distance(kind(state))).min(),
                     state,
                 )
             });
             let (_, state) = drawn.take(8).min()?;
-            self.merge(sketch, state)?;
-            sketch.drop_unreachable();
+            self.merge(chain, state)?;
+            chain.drop_unreachable();
         }
         Some(())
     }
 
-    pub fn merge(&mut self, sketch: &mut Sketch, state: usize) -> Option<()> {
-        let own = &sketch.states[state].kind;
-        let others = (0..sketch.size()).filter(|&other| other != state && state > 0);
+    pub fn merge(&mut self, chain: &mut FloatChain, state: usize) -> Option<()> {
+        let own = &chain.states[state].kind;
+        let others = (0..chain.size()).filter(|&other| other != state && state > 0);
         let noisy =
-            |other: usize| (2 + sketch.states[other].kind.distance(own)) * self.random.usize(8..24);
+            |other: usize| (2 + chain.states[other].kind.distance(own)) * self.random.usize(8..24);
         let (_, twin) = others.clone().map(noisy).zip(others).min()?;
-        self.work += MOVE_COST.of(sketch.size() * (1 + own.holds.len() / 8192));
+        self.work += MOVE_COST.of(chain.size() * (1 + own.holds.len() / 8192));
         if self.random.bool() {
-            let edges = sketch.states[state].edges.clone();
-            sketch.states[twin].edges.extend(edges);
-            sketch.states[twin].tidy();
+            let edges = chain.states[state].edges.clone();
+            chain.states[twin].edges.extend(edges);
+            chain.states[twin].tidy();
         }
-        sketch.divert(state, twin, 1.0);
+        chain.divert(state, twin, 1.0);
         Some(())
     }
 
-    pub fn retype(&mut self, sketch: &mut Sketch, state: usize, wishes: &[TermId]) -> Option<()> {
-        let old = &sketch.states[state].kind;
+    pub fn retype(&mut self, chain: &mut FloatChain, state: usize, soft: &[TermId]) -> Option<()> {
+        let old = &chain.states[state].kind;
         let new = self
             .types
-            .near(Some(old), wishes, state == 0, &mut self.random)?;
-        (new.distance(old) > 0).then(|| sketch.states[state].kind = new)
+            .near(Some(old), soft, state == 0, &mut self.random)?;
+        (new.distance(old) > 0).then(|| chain.states[state].kind = new)
     }
 
     /// A share of a probability, of any magnitude that the formula has a use for.

@@ -5,9 +5,9 @@ use indexmap::IndexSet;
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 use pctl_ast::{Rational, components};
 
-use super::kind::Type;
-use super::sketch::{Edge, Sketch, State};
-use super::{MOVE_COST, Workshop};
+use super::chain::{Edge, FloatChain, State};
+use super::state_type::Type;
+use super::{LocalSearch, MOVE_COST};
 
 /// The groups of requirements that share no atom, if there are several.
 pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {
@@ -41,9 +41,9 @@ pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {
     parts.into_iter().filter(|_| has_several).collect()
 }
 
-impl Workshop<'_> {
-    /// The reachable part of the product of fixed sketches, unless it has more than `most` states.
-    pub fn product(&mut self, factors: &[&Sketch], most: usize) -> Option<Sketch> {
+impl LocalSearch<'_> {
+    /// The reachable part of the product of fixed chains, unless it has more than `most` states.
+    pub fn product(&mut self, factors: &[&FloatChain], most: usize) -> Option<FloatChain> {
         let mut tuples = IndexSet::from([vec![0; factors.len()]]);
         let mut states = Vec::new();
         while let Some(tuple) = tuples.get_index(states.len()).cloned() {
@@ -72,6 +72,6 @@ impl Workshop<'_> {
                 edges,
             });
         }
-        Some(Sketch { states })
+        Some(FloatChain { states })
     }
 }

@@ -1,4 +1,4 @@
-//! Turns a sketch whose claims seem true into an exact chain, with few edges and short numbers.
+//! Turns a chain whose claims seem true into an exact one, with few edges and short numbers.
 
 use pctl_analysis::{Cost, MS, Work};
 use pctl_ast::normal::{Proposition, Term};
@@ -6,23 +6,23 @@ use pctl_ast::{Formula, Rational};
 use pctl_chain::Chain;
 
 use super::assessment::Assessed;
+use super::chain::{Edge, FloatChain};
 use super::exact::{Numerals, Rounding, exact_chain, rounded};
 use super::rows::Reach;
-use super::sketch::{Edge, Sketch};
 use super::step::Polytopes;
-use super::{MOVE_COST, Workshop};
+use super::{LocalSearch, MOVE_COST};
 
 /// The work of dropping edges from a model, and again that of shortening its numbers.
 const POLISHING_BUDGET: Work = 60 * MS;
 
-impl Workshop<'_> {
+impl LocalSearch<'_> {
     /// Drops each state, edge and label that the rest can make up for, within a budget.
-    pub fn simplify(&mut self, solved: Sketch) -> Assessed {
+    pub fn simplify(&mut self, solved: FloatChain) -> Assessed {
         let mut solved = self.assess(solved, None);
         self.budget = self.work() + POLISHING_BUDGET;
         let (mut state, mut is_simpler) = (0, false);
         while !self.is_spent() {
-            if state < solved.sketch.size() {
+            if state < solved.chain.size() {
                 let has_changed = self.drop_state(&mut solved, state)
                     || self.drop_an_edge(&mut solved, state)
                     || self.drop_a_label(&mut solved, state);
@@ -39,7 +39,7 @@ impl Workshop<'_> {
 
     /// Merges it with a twin, or with its likeliest successor.
     fn drop_state(&mut self, solved: &mut Assessed, state: usize) -> bool {
-        let (mut merged, mut bypassed) = (solved.sketch.clone(), solved.sketch.clone());
+        let (mut merged, mut bypassed) = (solved.chain.clone(), solved.chain.clone());
         if self.merge(&mut merged, state).is_none() {
             return false;
         }
@@ -52,20 +52,20 @@ impl Workshop<'_> {
             bypassed.divert(state, next, 1.0);
             bypassed
         });
-        [merged].into_iter().chain(bypassed).any(|mut sketch| {
-            sketch.drop_unreachable();
-            self.mend_and_adopt(sketch, solved)
+        [merged].into_iter().chain(bypassed).any(|mut chain| {
+            chain.drop_unreachable();
+            self.mend_and_adopt(chain, solved)
         })
     }
 
     fn drop_an_edge(&mut self, solved: &mut Assessed, state: usize) -> bool {
-        let mut edges = solved.sketch.states[state].edges.clone();
+        let mut edges = solved.chain.states[state].edges.clone();
         edges.sort_by(|a, b| a.probability.total_cmp(&b.probability));
         edges.len() > 1
             && edges.iter().any(|edge| {
-                let mut sketch = solved.sketch.clone();
-                sketch.states[state].cut(edge.target);
-                self.mend_and_adopt(sketch, solved)
+                let mut chain = solved.chain.clone();
+                chain.states[state].cut(edge.target);
+                self.mend_and_adopt(chain, solved)
             })
     }
 
@@ -75,27 +75,26 @@ impl Workshop<'_> {
                 if matches!(self.normal.proposition(*index), Proposition::Label(_)))
         });
         let (own, others): (Vec<_>, Vec<_>) =
-            labels.partition(|&label| solved.sketch.holds(state, label));
+            labels.partition(|&label| solved.chain.holds(state, label));
         own.iter().any(|&label| {
-            let mut sketch = solved.sketch.clone();
-            self.retype(&mut sketch, state, &[!label]).is_some()
+            let mut chain = solved.chain.clone();
+            self.retype(&mut chain, state, &[!label]).is_some()
                 && !others
                     .iter()
                     .chain([&label])
-                    .any(|&other| sketch.holds(state, other))
-                && self.mend_and_adopt(sketch, solved)
+                    .any(|&other| chain.holds(state, other))
+                && self.mend_and_adopt(chain, solved)
         })
     }
 
-    fn mend_and_adopt(&mut self, mut sketch: Sketch, solved: &mut Assessed) -> bool {
-        self.work += MOVE_COST.of(sketch.size());
-        let mut rows = 0..sketch.size();
-        if self.is_spent() || !rows.all(|state| self.mend_row(&mut sketch, state, Reach::OwnEdges))
-        {
+    fn mend_and_adopt(&mut self, mut chain: FloatChain, solved: &mut Assessed) -> bool {
+        self.work += MOVE_COST.of(chain.size());
+        let mut rows = 0..chain.size();
+        if self.is_spent() || !rows.all(|state| self.mend_row(&mut chain, state, Reach::OwnEdges)) {
             return false;
         }
-        sketch.drop_unreachable();
-        self.adopt(sketch, solved)
+        chain.drop_unreachable();
+        self.adopt(chain, solved)
     }
 
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
@@ -103,24 +102,24 @@ impl Workshop<'_> {
     pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
         self.budget = self.work() + POLISHING_BUDGET;
         'all: for digits in 0..=numerals.digits_for(8) {
-            let mut open = Polytopes::of(&solved.sketch).movable_edges();
+            let mut open = Polytopes::of(&solved.chain).movable_edges();
             let probability = |&(state, index): &(usize, usize)| {
-                solved.sketch.states[state].edges[index].probability
+                solved.chain.states[state].edges[index].probability
             };
             open.sort_by(|a, b| probability(a).total_cmp(&probability(b)));
             for (state, index) in open {
-                let edge = solved.sketch.states[state].edges[index].clone();
+                let edge = solved.chain.states[state].edges[index].clone();
                 for number in numerals.near(edge.probability, digits) {
                     if self.is_spent() {
                         break 'all;
                     }
-                    let fixed = self.fix(&solved.sketch, (state, index), number);
+                    let fixed = self.fix(&solved.chain, (state, index), number);
                     let mut next = solved.clone();
-                    let is_solved = fixed.is_some_and(|sketch| self.adopt(sketch, &mut next));
+                    let is_solved = fixed.is_some_and(|chain| self.adopt(chain, &mut next));
                     // A number that squeezes another edge towards 0 makes nothing shorter.
                     if is_solved
-                        && rarest(&next.sketch)
-                            > rarest(&solved.sketch).min(self.types.claims.finest) / 10.0
+                        && rarest(&next.chain)
+                            > rarest(&solved.chain).min(self.types.claims.finest) / 10.0
                     {
                         solved = next;
                         break;
@@ -131,28 +130,28 @@ impl Workshop<'_> {
         solved
     }
 
-    /// The sketch with the edge at `number`, if its row then keeps all claims and edges.
+    /// The chain with the edge at `number`, if its row then keeps all claims and edges.
     fn fix(
         &mut self,
-        sketch: &Sketch,
+        chain: &FloatChain,
         (state, index): (usize, usize),
         number: Rational,
-    ) -> Option<Sketch> {
-        let mut sketch = sketch.clone();
-        let mut wanted = sketch.states[state].edges.clone();
+    ) -> Option<FloatChain> {
+        let mut chain = chain.clone();
+        let mut wanted = chain.states[state].edges.clone();
         wanted[index] = Edge::exact(wanted[index].target, number);
-        self.place(&mut sketch, state, &wanted, Reach::OwnEdges);
-        let placed = &sketch.states[state].edges;
+        self.place(&mut chain, state, &wanted, Reach::OwnEdges);
+        let placed = &chain.states[state].edges;
         let is_kept = placed.len() == wanted.len()
             && placed.iter().zip(&wanted).all(|(new, old)| {
                 old.fixed.is_none() || (new.probability / old.probability - 1.0).abs() < 1e-11
             });
-        is_kept.then_some(sketch)
+        is_kept.then_some(chain)
     }
 
-    /// Replaces `solved` if a descent makes all claims of `sketch` true.
-    fn adopt(&mut self, sketch: Sketch, solved: &mut Assessed) -> bool {
-        let assessed = self.assess(sketch, Some(solved));
+    /// Replaces `solved` if a descent makes all claims of `chain` true.
+    fn adopt(&mut self, chain: FloatChain, solved: &mut Assessed) -> bool {
+        let assessed = self.assess(chain, Some(solved));
         let assessed = self.descend(assessed, 0.0);
         let is_solved = assessed.misses.is_empty();
         if is_solved {
@@ -164,30 +163,30 @@ impl Workshop<'_> {
     /// Rounds the edges that are not fixed, ever more finely, until the checker accepts the chain.
     pub fn certify(
         &mut self,
-        sketch: &Sketch,
+        chain: &FloatChain,
         numerals: Numerals,
         formula: &Formula,
     ) -> Option<Chain> {
-        let mut sketch = sketch.clone();
-        sketch.number_breadth_first();
+        let mut chain = chain.clone();
+        chain.number_breadth_first();
         let (normal, stop, mut checks) = (self.normal, self.stop, Vec::new());
-        let chain = self.round(&sketch, numerals, |exact| {
+        let model = self.round(&chain, numerals, |exact| {
             checks.push(exact.edge_count());
-            let chain = exact_chain(exact, normal)?;
-            (chain.satisfies(formula, stop) == Ok(true)).then_some(chain)
+            let model = exact_chain(exact, normal)?;
+            (model.satisfies(formula, stop) == Ok(true)).then_some(model)
         });
         let cost =
             |&edges: &usize| Cost(50_000, 1_000).of(edges * self.types.claims.measures.len());
         self.work += checks.iter().map(cost).sum::<u64>();
-        chain
+        model
     }
 
     /// Offers ever finer roundings whose claims seem true, with every edge fixed, until one is taken.
     pub fn round<T>(
         &mut self,
-        sketch: &Sketch,
+        chain: &FloatChain,
         numerals: Numerals,
-        mut take: impl FnMut(&Sketch) -> Option<T>,
+        mut take: impl FnMut(&FloatChain) -> Option<T>,
     ) -> Option<T> {
         let digits = |decimals| Rounding::Digits(numerals, numerals.digits_for(decimals));
         let roundings = (1..=8).map(digits).chain([Rounding::Fraction, digits(14)]);
@@ -196,27 +195,27 @@ impl Workshop<'_> {
             if self.is_stopped() {
                 break;
             }
-            self.work += Cost(0, 4_000).of(sketch.edge_count());
-            let is_new = |new: &Sketch| {
-                last.as_ref().is_none_or(|last: &Sketch| {
+            self.work += Cost(0, 4_000).of(chain.edge_count());
+            let is_new = |new: &FloatChain| {
+                last.as_ref().is_none_or(|last: &FloatChain| {
                     (new.states.iter().zip(&last.states)).any(|(new, last)| new.edges != last.edges)
                 })
             };
-            let Some(exact) = rounded(sketch, rounding).filter(is_new) else {
+            let Some(exact) = rounded(chain, rounding).filter(is_new) else {
                 continue;
             };
             let exact = self.assess(exact, None);
             let seems_true = exact.misses.iter().all(|miss| miss.distance < 1e-10);
-            if let Some(taken) = seems_true.then(|| take(&exact.sketch)).flatten() {
+            if let Some(taken) = seems_true.then(|| take(&exact.chain)).flatten() {
                 return Some(taken);
             }
-            last = Some(exact.sketch);
+            last = Some(exact.chain);
         }
         None
     }
 }
 
-fn rarest(sketch: &Sketch) -> f64 {
-    let edges = sketch.states.iter().flat_map(|state| &state.edges);
+fn rarest(chain: &FloatChain) -> f64 {
+    let edges = chain.states.iter().flat_map(|state| &state.edges);
     edges.map(|edge| edge.probability).fold(1.0, f64::min)
 }

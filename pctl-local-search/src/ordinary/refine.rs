@@ -9,12 +9,13 @@ use pctl_ast::{Atom, Comparison, Formula, Node, Path, Rational};
 use pctl_chain::check;
 
 use super::assessment::Assessed;
-use super::claims::{Measure, RunClaim, Until, float};
+use super::chain::FloatChain;
+use super::claims::{Measure, RunClaim, float};
 use super::exact::{simplest, with_numbers};
 use super::least_squares::Linearised;
-use super::sketch::Sketch;
 use super::step::Polytopes;
-use super::{POLYTOPE_COST, UNTIL_COST, Workshop};
+use super::{LocalSearch, POLYTOPE_COST};
+use crate::until::{Reachability, UNTIL_COST};
 
 const ROUNDS: usize = 6;
 /// The digits that are kept between rounds, and those that are trusted at the end.
@@ -28,25 +29,25 @@ const SCALED: f64 = 1e-12;
 const MAX_STEPS: u32 = 12;
 
 /// A state, its claim, the until of that, and the gradient of the until.
-type Equation = (usize, RunClaim, Until, Vec<f64>);
+type Equation = (usize, RunClaim, Reachability, Vec<f64>);
 
-impl Workshop<'_> {
-    /// The sketch with every edge fixed, if its equations seem to have a rational solution nearby.
-    pub fn refine(&mut self, solved: &Assessed) -> Option<Sketch> {
-        let sketch = &solved.sketch;
-        let polytopes = Polytopes::of(sketch);
+impl LocalSearch<'_> {
+    /// The chain with every edge fixed, if its equations seem to have a rational solution nearby.
+    pub fn refine(&mut self, solved: &Assessed) -> Option<FloatChain> {
+        let chain = &solved.chain;
+        let polytopes = Polytopes::of(chain);
         let starts = polytopes.starts();
         let equations = self.equations(solved, starts)?;
-        let edges = sketch.states.iter().flat_map(|state| &state.edges);
+        let edges = chain.states.iter().flat_map(|state| &state.edges);
         let numbers = edges.map(|edge| Rational::try_from(edge.probability).ok());
         let mut numbers: Vec<Rational> = numbers.collect::<Option<_>>()?;
         for _ in 0..ROUNDS {
-            let exact = with_numbers(sketch, |state, index| {
+            let exact = with_numbers(chain, |state, index| {
                 Some(numbers[starts[state] + index].clone())
             })?;
             let mut claims = Vec::new();
             for (state, claim, until, gradient) in &equations {
-                self.work += Cost(20_000, 10_000).of(sketch.edge_count());
+                self.work += Cost(20_000, 10_000).of(chain.edge_count());
                 let excess = self.exact_value(&exact, *state, until)? - self.exact_limit(claim)?;
                 let excess = float(&excess) * if until.is_negated { -1.0 } else { 1.0 };
                 claims.extend([1.0, -1.0].map(|sign| {
@@ -77,7 +78,7 @@ impl Workshop<'_> {
             }
         }
         let error = Rational::from(10).pow(-TRUSTED);
-        with_numbers(sketch, |state, index| {
+        with_numbers(chain, |state, index| {
             Some(simplest(&numbers[starts[state] + index], &error))
         })
     }
@@ -85,7 +86,7 @@ impl Workshop<'_> {
     /// The claims that are at their limit.
     fn equations(&mut self, solved: &Assessed, starts: &[usize]) -> Option<Vec<Equation>> {
         let mut equations: Vec<Equation> = Vec::new();
-        for (state, own) in solved.sketch.states.iter().enumerate() {
+        for (state, own) in solved.chain.states.iter().enumerate() {
             for claim in &own.kind.runs {
                 let value = solved.value(claim, state);
                 let is_known = equations
@@ -99,12 +100,10 @@ impl Workshop<'_> {
                     if until.steps.horizon() > MAX_STEPS {
                         return None;
                     }
-                    let (gradient, effort) = until.solve(&solved.sketch, true).gradient(
-                        &solved.sketch,
-                        state,
-                        0,
-                        starts,
-                    );
+                    let (gradient, effort) =
+                        until
+                            .solve(&solved.chain, true)
+                            .gradient(&solved.chain, state, 0, starts);
                     self.work += UNTIL_COST.of(2 * effort);
                     equations.push((state, *claim, until, gradient));
                 }
@@ -120,20 +119,26 @@ impl Workshop<'_> {
         };
         Some(match self.normal.path(*path) {
             NormalPath::Until(..) => bound.value.clone(),
-            _ => Rational::ONE - &bound.value,
+            NormalPath::Release(..) => Rational::ONE - &bound.value,
+            NormalPath::Now(_) | NormalPath::Next(_) => return None,
         })
     }
 
-    fn exact_value(&self, sketch: &Sketch, state: usize, until: &Until) -> Option<Rational> {
-        let (mut chain, mut formula) = (sketch.bare_chain()?, Formula::default());
+    fn exact_value(
+        &self,
+        chain: &FloatChain,
+        state: usize,
+        until: &Reachability,
+    ) -> Option<Rational> {
+        let (mut exact, mut formula) = (chain.bare_chain()?, Formula::default());
         let [hold, goal] = [("hold", until.hold), ("goal", until.goal)].map(|(name, term)| {
-            let states = (0..sketch.size()).filter(|&state| sketch.holds(state, term));
-            states.for_each(|state| chain.add_label(state, name));
+            let states = (0..chain.size()).filter(|&state| chain.holds(state, term));
+            states.for_each(|state| exact.add_label(state, name));
             formula.add_atom(Atom::Label(name.into()))
         });
         let path = Path::Until(hold, goal, until.steps);
         let node = formula.add(Node::Probability(Comparison::AtLeast, Rational::ZERO, path));
-        let evaluation = check(&chain, &formula, &[node], self.stop).ok()?;
+        let evaluation = check(&exact, &formula, &[node], self.stop).ok()?;
         evaluation.probability(node, state).ok()?
     }
 }

@@ -5,12 +5,12 @@
 
 use pctl_analysis::Cost;
 use pctl_ast::normal::TermId;
-use pctl_constraints::simplex::Program;
+use pctl_constraints::internal::simplex::Program;
 
 use super::bans::Bans;
+use super::chain::{Edge, FloatChain};
 use super::claims::StepClaim;
-use super::sketch::{Edge, Sketch};
-use super::{ROW_COST, Workshop};
+use super::{LocalSearch, ROW_COST};
 
 /// The costs of a unit of probability. Keeping it where it was earns about 1.
 const NEW_EDGE: f64 = 4.0;
@@ -18,7 +18,7 @@ const MISSED: f64 = 1e3;
 const UNPLACED: f64 = 1e6;
 /// A row with more claims and edges than this is not mended, as its program would be huge.
 const MAX_ROW_CLAIMS: usize = 1_000;
-/// The work of the linear program of a row, for each entry that changes.
+/// The work of its program, for each entry that changes.
 const PROGRAM_COST: Cost = Cost(5_000, 2);
 
 /// How far a row may go to meet its claims.
@@ -31,56 +31,55 @@ pub enum Reach<'a> {
     Growing(usize, Option<&'a Bans>),
 }
 
-impl Workshop<'_> {
+impl LocalSearch<'_> {
     /// Mends all rows as far as they can be, and drops the states that are then out of reach.
-    pub fn mend(&mut self, sketch: &mut Sketch, most: usize) {
-        let bans = self.enforce_bans(sketch);
+    pub fn mend(&mut self, chain: &mut FloatChain, most: usize) {
+        let bans = self.enforce_bans(chain);
         let mut state = 0;
-        while state < sketch.size() && !self.is_spent() {
-            self.mend_row(sketch, state, Reach::Growing(most, Some(&bans)));
+        while state < chain.size() && !self.is_spent() {
+            self.mend_row(chain, state, Reach::Growing(most, Some(&bans)));
             state += 1;
         }
-        sketch.drop_unreachable();
+        chain.drop_unreachable();
     }
 
     /// Returns whether the row meets its claims.
-    pub fn mend_row(&mut self, sketch: &mut Sketch, state: usize, reach: Reach) -> bool {
-        let own = &mut sketch.states[state];
+    pub fn mend_row(&mut self, chain: &mut FloatChain, state: usize, reach: Reach) -> bool {
+        let own = &mut chain.states[state];
         if own.kind.is_deadlock || own.edges.is_empty() {
             own.edges = vec![Edge::new(state, 1.0)];
         }
         let kind = own.kind.clone();
         self.work += ROW_COST.of(kind.steps.len() * own.edges.len());
-        let is_met = |sketch: &Sketch| {
-            let distance = |claim: &StepClaim| claim.distance(sketch.chance(state, claim.event));
+        let is_met = |chain: &FloatChain| {
+            let distance = |claim: &StepClaim| claim.distance(chain.chance(state, claim.event));
             kind.steps.iter().all(|claim| distance(claim) <= 0.0)
         };
-        let was_met = is_met(sketch);
+        let was_met = is_met(chain);
         if was_met || kind.is_deadlock {
             return was_met;
         }
-        let wanted = sketch.states[state].edges.clone();
+        let wanted = chain.states[state].edges.clone();
         if kind.steps.len() + wanted.len() > MAX_ROW_CLAIMS {
             return false;
         }
         for _ in 0..=kind.steps.len() {
-            let wishes = self.place(sketch, state, &wanted, reach);
-            if is_met(sketch) {
+            let soft = self.place(chain, state, &wanted, reach);
+            if is_met(chain) {
                 return true;
             }
-            if self.is_spent() || !matches!(reach, Reach::Growing(most, _) if sketch.size() < most)
-            {
+            if self.is_spent() || !matches!(reach, Reach::Growing(most, _) if chain.size() < most) {
                 break;
             }
-            let base = sketch.states[state].any_successor(&mut self.random);
-            let base = Some(&*sketch.states[base].kind).filter(|_| !self.style.starts_blank);
-            let Some(new) = self.types.near(base, &wishes, false, &mut self.random) else {
+            let base = chain.states[state].any_successor(&mut self.random);
+            let base = Some(&*chain.states[base].kind).filter(|_| !self.style.starts_blank);
+            let Some(new) = self.types.near(base, &soft, false, &mut self.random) else {
                 break;
             };
             let events = || kind.steps.iter().map(|claim| claim.event);
-            let is_alike = |other| events().all(|a| sketch.holds(other, a) == new.holds(a));
-            if !(0..sketch.size()).any(is_alike) {
-                sketch.add(new);
+            let is_alike = |other| events().all(|a| chain.holds(other, a) == new.holds(a));
+            if !(0..chain.size()).any(is_alike) {
+                chain.add(new);
             }
         }
         false
@@ -90,12 +89,12 @@ impl Workshop<'_> {
     /// should satisfy, the most urgent first.
     pub fn place(
         &mut self,
-        sketch: &mut Sketch,
+        chain: &mut FloatChain,
         state: usize,
         wanted: &[Edge],
         reach: Reach,
     ) -> Vec<TermId> {
-        let kind = sketch.states[state].kind.clone();
+        let kind = chain.states[state].kind.clone();
         let claims = &kind.steps;
         // Row 0 is the sum. The claims follow, and then the wanted edges.
         let mut rows = vec![(1.0, UNPLACED)];
@@ -112,7 +111,7 @@ impl Workshop<'_> {
         for ((claim, cost), row) in claims.iter().zip(&costs).zip(1..) {
             program.column(f64::from(!claim.is_lower) * cost, [(row, -1.0)]);
         }
-        let seen = &*sketch;
+        let seen = &*chain;
         let entries = |target: usize| {
             let met =
                 (claims.iter().zip(1..)).filter(move |(claim, _)| seen.holds(target, claim.event));
@@ -129,7 +128,7 @@ impl Workshop<'_> {
                 columns.push((edge.clone(), more));
             }
         }
-        let others = self.other_successors(sketch, state, wanted, reach);
+        let others = self.other_successors(chain, state, wanted, reach);
         for target in others {
             let column = program.column(NEW_EDGE + self.random.f64(), entries(target));
             columns.push((Edge::new(target, 0.0), column));
@@ -145,18 +144,18 @@ impl Workshop<'_> {
         });
         let placed: Vec<_> = placed.filter(|edge| edge.probability > floor).collect();
         if !placed.is_empty() {
-            sketch.states[state].edges = placed;
-            sketch.states[state].tidy();
+            chain.states[state].edges = placed;
+            chain.states[state].tidy();
         }
-        let wish = |(claim, row): (&StepClaim, usize)| match program.price(row) {
+        let priced = |(claim, row): (&StepClaim, usize)| match program.price(row) {
             _ if claim.limit == 0.0 => Some((!claim.event, f64::INFINITY)),
             price if price.abs() < MISSED / 8.0 => None,
             price if price > 0.0 => Some((claim.event, price)),
             price => Some((!claim.event, -price)),
         };
-        let mut wishes: Vec<_> = claims.iter().zip(1..).filter_map(wish).collect();
-        wishes.sort_by(|a, b| b.1.total_cmp(&a.1));
-        wishes.into_iter().map(|(term, _)| term).collect()
+        let mut soft: Vec<_> = claims.iter().zip(1..).filter_map(priced).collect();
+        soft.sort_by(|a, b| b.1.total_cmp(&a.1));
+        soft.into_iter().map(|(term, _)| term).collect()
     }
 
     fn cost_of_missing(&mut self, claim: &StepClaim) -> f64 {
@@ -167,26 +166,26 @@ impl Workshop<'_> {
     /// One state, drawn at random, for each set of the claims' events that no wanted edge has.
     fn other_successors(
         &mut self,
-        sketch: &Sketch,
+        chain: &FloatChain,
         state: usize,
         wanted: &[Edge],
         reach: Reach,
     ) -> Vec<usize> {
         let mut all: Vec<usize> = match reach {
             Reach::OwnEdges => return Vec::new(),
-            Reach::AllBut(banned) => (0..sketch.size()).filter(|&s| s != banned).collect(),
+            Reach::AllBut(banned) => (0..chain.size()).filter(|&s| s != banned).collect(),
             Reach::Growing(_, bans) => {
                 let is_allowed =
-                    |&target: &usize| bans.is_none_or(|bans| bans.allow(sketch, state, target));
-                (0..sketch.size()).filter(is_allowed).collect()
+                    |&target: &usize| bans.is_none_or(|bans| bans.allow(chain, state, target));
+                (0..chain.size()).filter(is_allowed).collect()
             }
         };
         self.random.shuffle(&mut all);
-        let claims = &sketch.states[state].kind.steps;
+        let claims = &chain.states[state].kind.steps;
         self.work += ROW_COST.of(claims.len() * all.len());
         // Two sets with one hash merely hide a state from this draw.
         let events = |target: usize| {
-            let bits = claims.iter().map(|claim| sketch.holds(target, claim.event));
+            let bits = claims.iter().map(|claim| chain.holds(target, claim.event));
             bits.fold(0u64, |hash, bit| hash.rotate_left(1) ^ u64::from(bit))
         };
         let mut seen: rustc_hash::FxHashSet<_> = wanted.iter().map(|e| events(e.target)).collect();

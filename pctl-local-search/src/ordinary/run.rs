@@ -1,8 +1,8 @@
 //! One run of simulated annealing.
 
 use super::assessment::Assessed;
-use super::sketch::Sketch;
-use super::{MOVE_COST, TYPE_COST, Workshop};
+use super::chain::FloatChain;
+use super::{LocalSearch, MOVE_COST, TYPE_COST};
 
 /// The moves without a gain after which weights change.
 const REWEIGH_AFTER: u64 = 12;
@@ -19,7 +19,7 @@ const BULK: (f64, f64) = (0.1, 0.02);
 
 pub struct Run {
     pub current: Assessed,
-    /// The most states that its sketches have.
+    /// The most states that its chains have.
     pub most: usize,
     /// The moves since the cost last fell.
     idle: u64,
@@ -37,7 +37,7 @@ pub struct Style {
     pub is_strict: bool,
     /// It takes the unrolled requirements, unless it starts from a model.
     unrolls: bool,
-    /// Its first sketch gets a state for the runs that must miss a goal.
+    /// Its first chain gets a state for the runs that must miss a goal.
     pub has_sink: bool,
     /// A state that a row needs starts with no labels, and not with those of a neighbour.
     pub starts_blank: bool,
@@ -61,37 +61,37 @@ impl Run {
     }
 }
 
-impl Workshop<'_> {
+impl LocalSearch<'_> {
     /// The next run: from `success`, which is too large, or from the initial state alone.
-    pub fn start(&mut self, success: Option<&Sketch>, most: usize) -> Option<Run> {
+    pub fn start(&mut self, success: Option<&FloatChain>, most: usize) -> Option<Run> {
         self.runs += 1;
         self.weights.clear();
         self.work += MOVE_COST.of(0);
         self.style = Style::of_run(self.runs);
         let is_reused = self.random.f64() < REUSE_SHARE;
-        let success = success.filter(|sketch| is_reused && sketch.size() > most);
+        let success = success.filter(|chain| is_reused && chain.size() > most);
         self.unroll(success.is_none() && self.style.unrolls);
-        let mut sketch = match success {
-            Some(sketch) => sketch.loosened(),
+        let mut chain = match success {
+            Some(chain) => chain.loosened(),
             None => {
-                let mut sketch = Sketch { states: Vec::new() };
-                sketch.add(self.types.near(None, &[], true, &mut self.random)?);
+                let mut chain = FloatChain { states: Vec::new() };
+                chain.add(self.types.near(None, &[], true, &mut self.random)?);
                 if self.style.is_strict {
-                    self.unfold(&mut sketch, most);
+                    self.unfold(&mut chain, most);
                 }
-                sketch
+                chain
             }
         };
-        self.shrink(&mut sketch, most)?;
-        self.mend(&mut sketch, most);
+        self.shrink(&mut chain, most)?;
+        self.mend(&mut chain, most);
         if self.is_spent() {
             // The same style is tried again, on a budget that has grown by then.
             self.runs -= 1;
             return None;
         }
-        let current = self.assess(sketch, None);
+        let current = self.assess(chain, None);
         let current = self.descend(current, f64::INFINITY);
-        let size = current.sketch.size();
+        let size = current.chain.size();
         let patience = (300 + 10 * size as u64) * luby(self.runs);
         tracing::debug!(size, most, patience, "new run");
         Some(Run {
@@ -119,8 +119,8 @@ impl Workshop<'_> {
     /// The run with types for the requirements as they were, whose states merge more easily.
     pub fn roll_up(&mut self, mut run: Run) -> Option<Run> {
         self.unroll(false);
-        let mut sketch = run.current.sketch;
-        for (number, state) in sketch.states.iter_mut().enumerate() {
+        let mut chain = run.current.chain;
+        for (number, state) in chain.states.iter_mut().enumerate() {
             let mut base = (*state.kind).clone();
             for (term, image) in self.unrolled.images() {
                 base.holds.set(term.index(), state.kind.holds(image));
@@ -129,7 +129,7 @@ impl Workshop<'_> {
                 .types
                 .near(Some(&base), &[], number == 0, &mut self.random)?;
         }
-        run.current = self.assess(sketch, None);
+        run.current = self.assess(chain, None);
         Some(run)
     }
 
@@ -159,18 +159,18 @@ impl Workshop<'_> {
         }
     }
 
-    /// A sketch that Metropolis's rule accepts. Each state and edge counts a little against it.
+    /// A chain that Metropolis's rule accepts. Each state and edge counts a little against it.
     fn neighbour(&mut self, run: &Run, cost: f64) -> Option<Assessed> {
         let (state, edge) = BULK;
         let bulk =
-            |sketch: &Sketch| state * sketch.size() as f64 + edge * sketch.edge_count() as f64;
-        let allowed = bulk(&run.current.sketch) - TEMPERATURE * self.random.f64().ln();
+            |chain: &FloatChain| state * chain.size() as f64 + edge * chain.edge_count() as f64;
+        let allowed = bulk(&run.current.chain) - TEMPERATURE * self.random.f64().ln();
         let mut last = None;
         loop {
             let from = last.as_ref().unwrap_or(&run.current);
-            let sketch = self.change(from, run.most)?;
-            let aim = cost + cost.min(1.0) * (allowed - bulk(&sketch));
-            let next = self.assess(sketch, Some(from));
+            let chain = self.change(from, run.most)?;
+            let aim = cost + cost.min(1.0) * (allowed - bulk(&chain));
+            let next = self.assess(chain, Some(from));
             let next = self.descend(next, aim);
             if next.misses.is_empty() || self.cost(&next.misses) <= aim {
                 return Some(next);

@@ -3,8 +3,8 @@
 //! Each row moves towards the best point until it meets a limit. It is then held there and the rest
 //! is solved again, as in an active-set method that never releases a constraint.
 
+use super::chain::FloatChain;
 use super::least_squares::{Linearised, add, dot, pulls, remove};
-use super::sketch::Sketch;
 
 /// No step shrinks an edge to less than this share, so none changes the graph.
 const LEAST_SHARE: f64 = 0.1;
@@ -30,9 +30,9 @@ struct Row {
 }
 
 impl Polytopes {
-    pub fn of(sketch: &Sketch) -> Self {
+    pub fn of(chain: &FloatChain) -> Self {
         let (mut starts, mut scales, mut rows) = (vec![0], Vec::new(), Vec::new());
-        for (state, own) in sketch.states.iter().enumerate() {
+        for (state, own) in chain.states.iter().enumerate() {
             let (edges, claims) = (&own.edges, &own.kind.steps);
             // Between steps in proportion, which never wake a small edge, and Fisher's metric.
             scales.extend(edges.iter().map(|edge| edge.probability.powf(0.75)));
@@ -56,14 +56,12 @@ impl Polytopes {
                     break;
                 }
                 let sign = if claim.is_lower { -1.0 } else { 1.0 };
-                let normal = normal(sign, &|index| {
-                    sketch.holds(edges[index].target, claim.event)
-                });
+                let normal = normal(sign, &|index| chain.holds(edges[index].target, claim.event));
                 let is_equality = claims.iter().any(|other| {
                     (other.event, other.limit, !other.is_lower)
                         == (claim.event, claim.limit, claim.is_lower)
                 });
-                let room = sign * (claim.limit - sketch.chance(state, claim.event));
+                let room = sign * (claim.limit - chain.chance(state, claim.event));
                 match is_equality {
                     true => _ = row.hold(normal),
                     false => row.limits.push((normal, room.max(0.0))),
@@ -166,8 +164,8 @@ impl Polytopes {
         (moves.then(|| changes.collect()), effort)
     }
 
-    pub fn moved(&self, sketch: &Sketch, changes: &[f64]) -> Sketch {
-        let mut moved = sketch.clone();
+    pub fn moved(&self, chain: &FloatChain, changes: &[f64]) -> FloatChain {
+        let mut moved = chain.clone();
         for row in &self.rows {
             let state = &mut moved.states[row.state];
             for (edge, change) in state

@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use fixedbitset::FixedBitSet;
-use pctl_analysis::Propagator;
+use pctl_analysis::{Propagator, state};
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 
 use super::claims::{Claim, Claims, Measure, RunClaim};
-use super::definitions::define;
-use super::kind::Type;
+use super::state_type::Type;
 
 /// Nothing is learnt from a conflict, so more tries would rarely help.
 const TRIES: usize = 4;
@@ -46,77 +45,51 @@ impl<'a> Types<'a> {
                 Term::Or(options) => &options[..],
                 _ => std::slice::from_ref(invariant),
             };
-            solver.add_clause(options.iter().copied());
+            solver.add_clause(options);
             roots.extend(options);
         }
         let used = normal.used_by(roots);
-        let mut types = Self {
+        let is_named = |id: &TermId| used[id.index()] || used[(!*id).index()];
+        define(normal, normal.term_ids().filter(is_named), &mut solver);
+        let mut temporal = FixedBitSet::new();
+        state::mark_temporal(normal, &mut temporal);
+        let is_temporal = |id: &TermId| temporal[id.index()];
+        let (mut operands, mut is_operand) = (Vec::new(), FixedBitSet::with_capacity(count));
+        for id in normal.term_ids().filter(|id| used[id.index()]) {
+            if !matches!(normal.term(id), Term::And(_) | Term::Or(_)) {
+                let new = normal.operands(id).filter(|a| !is_operand.put(a.index()));
+                operands.extend(new.filter(|&operand| operand > TermId::FALSE));
+            }
+        }
+        let literals = state::literals(normal).map(|(id, _)| id);
+        let propositions: Vec<_> = literals.filter(is_named).collect();
+        let mut switches: Vec<_> = operands.iter().map(|&a| a.min(!a)).collect();
+        switches.extend(&propositions);
+        switches.sort_unstable();
+        switches.dedup();
+        let local = normal.term_ids().filter(|id| !is_temporal(id));
+        Self {
             normal,
             claims,
             solver,
-            temporal: FixedBitSet::with_capacity(count),
             initial: split.initial,
-            invariants: split.invariants,
-            operands: Vec::new(),
-            is_operand: FixedBitSet::with_capacity(count),
-            propositions: Vec::new(),
-            switches: Vec::new(),
-            local: Vec::new(),
-            init: None,
-            deadlock: None,
-        };
-        for id in normal.term_ids() {
-            types.classify(id, &used);
-        }
-        let temporal = &types.temporal;
-        types.invariants.retain(|id| temporal.contains(id.index()));
-        types.operands.retain(|id| temporal.contains(id.index()));
-        let is_named = |id: &TermId| used[id.index()] || used[(!*id).index()];
-        let local = normal
-            .term_ids()
-            .filter(|id| !temporal.contains(id.index()));
-        types.local = local.filter(is_named).collect();
-        types.switches.extend(&types.propositions);
-        types.switches.sort_unstable();
-        types.switches.dedup();
-        define(normal, &used, &mut types.solver);
-        types
-    }
-
-    fn classify(&mut self, id: TermId, used: &[bool]) {
-        let (normal, is_used) = (self.normal, used[id.index()]);
-        match normal.term(id) {
-            Term::Constant(_) | Term::Literal(_, false) => {}
-            Term::Literal(..) if !is_used && !used[(!id).index()] => {}
-            Term::Literal(index, true) => {
-                self.propositions.push(id);
-                match normal.proposition(*index) {
-                    Proposition::Initial => self.init = Some(id),
-                    Proposition::Deadlock => self.deadlock = Some(id),
-                    _ => {}
-                }
-            }
-            Term::And(parts) | Term::Or(parts) => {
-                let is_temporal = parts.iter().any(|a| self.temporal.contains(a.index()));
-                self.temporal.set(id.index(), is_temporal);
-            }
-            Term::Bound(..) | Term::Everywhere(_) | Term::Somewhere(_) => {
-                self.temporal.insert(id.index());
-                for operand in normal.operands(id).filter(|_| is_used) {
-                    if !self.is_operand.put(operand.index()) && operand > TermId::FALSE {
-                        self.operands.push(operand);
-                        self.switches.push(operand.min(!operand));
-                    }
-                }
-            }
+            invariants: split.invariants.into_iter().filter(is_temporal).collect(),
+            operands: operands.into_iter().filter(is_temporal).collect(),
+            is_operand,
+            propositions,
+            switches,
+            local: local.filter(is_named).collect(),
+            init: state::literal(normal, &Proposition::Initial).filter(is_named),
+            deadlock: state::literal(normal, &Proposition::Deadlock).filter(is_named),
+            temporal,
         }
     }
 
-    /// A type with as many of the `wishes` as fit, the first above all, and otherwise like `base`.
+    /// A type with as many of the `soft` terms as fit, the first above all, and otherwise like `base`.
     pub fn near(
         &mut self,
         base: Option<&Type>,
-        wishes: &[TermId],
+        soft: &[TermId],
         is_initial: bool,
         random: &mut Rng,
     ) -> Option<Rc<Type>> {
@@ -131,7 +104,7 @@ impl<'a> Types<'a> {
             random.shuffle(&mut order);
             let mut made = None;
             if self.solver.assume(&required) {
-                wishes.iter().for_each(|&wish| _ = self.tries(wish));
+                soft.iter().for_each(|&wanted| _ = self.tries(wanted));
                 let base = base.filter(|_| attempt + 1 < TRIES);
                 let decided = order.iter().all(|&literal| {
                     let holds = match base {
@@ -279,5 +252,21 @@ impl<'a> Types<'a> {
                 .is_some_and(|value| claim.distance(value) <= 0.0),
             _ => false,
         }
+    }
+}
+
+/// Writes the clauses of one state for these terms, and that a bound implies the weaker ones.
+fn define(normal: &NormalForm, terms: impl Iterator<Item = TermId>, solver: &mut Propagator) {
+    let mut bounds = Vec::new();
+    for id in terms {
+        state::define(id, normal.term(id), |clause| solver.add_clause(clause));
+        if let Term::Bound(path, threshold) = normal.term(id) {
+            state::expand(id, &normal.step(*path), |clause| solver.add_clause(clause));
+            bounds.extend((!path.is_complement()).then_some((*path, threshold, id)));
+        }
+    }
+    bounds.sort_unstable();
+    for pair in bounds.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+        solver.add_clause(&[!pair[1].2, pair[0].2]);
     }
 }

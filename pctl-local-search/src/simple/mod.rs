@@ -1,14 +1,15 @@
 //! Proposes chains of coin tosses by simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983),
 //! which copes with narrow windows and long step bounds.
 
-mod estimate;
 mod moves;
 mod objective;
+mod real_steps;
 
 use fastrand::Rng;
 use moves::{Candidate, Neighbourhood};
 use objective::Objective;
 use pctl_analysis::problem::{Problem, bare_state, labelled_chain};
+use pctl_analysis::state::literals;
 use pctl_analysis::{Analysis, Work};
 use pctl_ast::normal::{Path, Term};
 use pctl_chain::SimpleChain;
@@ -69,9 +70,7 @@ impl<'a> Annealer<'a> {
             && case.size.states <= Self::MAX_STATES
             && cost <= MAX_TERMS_AND_STEPS)
             .then(|| {
-                let mut propositions: Vec<_> = problem.propositions().collect();
-                propositions.sort_unstable_by_key(|&(_, index)| index);
-                let propositions = propositions.into_iter().map(|(term, _)| term).collect();
+                let propositions = literals(normal).map(|(term, _)| term).collect();
                 Self {
                     problem,
                     moves: Neighbourhood { case, propositions },
@@ -97,8 +96,7 @@ impl<'a> Annealer<'a> {
         let run = self.run.take().filter(is_wanted);
         let mut run = run.unwrap_or_else(|| self.start(least, most, has_model));
         let mut guess = None;
-        while run.distance > 0.0 && run.temperature > COLD && self.objective.estimator.work < slice
-        {
+        while run.distance > 0.0 && run.temperature > COLD && self.objective.steps.work < slice {
             let mut changed = run.chain.clone();
             changed.change(&self.moves, &mut self.random);
             let distance = self.objective.measure(&changed, &self.moves);
@@ -113,7 +111,7 @@ impl<'a> Annealer<'a> {
         } else if run.temperature > COLD {
             self.run = Some(run);
         }
-        (guess, std::mem::take(&mut self.objective.estimator.work))
+        (guess, std::mem::take(&mut self.objective.steps.work))
     }
 
     fn start(&mut self, least: usize, most: usize, has_model: bool) -> Run {

@@ -4,8 +4,9 @@ use pctl_analysis::Cost;
 use pctl_analysis::problem::{Problem, Requirements};
 use pctl_ast::normal::{Path, PathId, Proposition, Term, TermId, Threshold};
 
-use super::estimate::{Estimator, LOST, Odds, WON};
 use super::moves::{Candidate, Neighbourhood};
+use super::real_steps::RealSteps;
+use crate::until::{Reachability, Rows, UNTIL_COST};
 
 /// The distance of a wrong label. A missed probability has less.
 const WRONG: f64 = 1.0;
@@ -16,6 +17,9 @@ const MISSED: (f64, f64) = (0.02, 3.0);
 /// Estimates within this share of a threshold are taken to equal it.
 const TOLERANCE: f64 = 1e-11;
 
+/// A threshold and its complement.
+type Odds = [f64; 2];
+
 pub struct Objective<'a> {
     problem: &'a Problem,
     /// The terms that the requirements use, operands first, and the thresholds of their bounds.
@@ -24,8 +28,7 @@ pub struct Objective<'a> {
     places: Vec<usize>,
     /// For each of `terms` in turn, its distance in each state. It is 0 where the term holds.
     distances: Vec<f64>,
-    size: usize,
-    pub estimator: Estimator,
+    pub steps: RealSteps,
     /// The distance of a probability that is 0 and must not be.
     pub impossible: f64,
 }
@@ -37,7 +40,7 @@ impl<'a> Objective<'a> {
                 id,
                 [threshold.clone(), threshold.complement()].map(|t| t.value.to_f64().value()),
             ),
-            _ => (id, LOST),
+            _ => (id, [0.0; 2]),
         };
         let ids = problem.used_terms(requirements);
         let terms: Vec<_> = ids.map(with_threshold).collect();
@@ -46,14 +49,12 @@ impl<'a> Objective<'a> {
             .iter()
             .enumerate()
             .for_each(|(place, (id, _))| places[id.index()] = place);
-        let estimator = Estimator::default();
         Self {
             problem,
             terms,
             places,
             distances: Vec::new(),
-            size: 0,
-            estimator,
+            steps: RealSteps::default(),
             impossible: WRONG,
         }
     }
@@ -61,10 +62,9 @@ impl<'a> Objective<'a> {
     /// Zero if the chain seems to be a model. States that cannot be reached count too, which keeps
     /// them fit to be used.
     pub fn measure(&mut self, chain: &Candidate, moves: &Neighbourhood) -> f64 {
-        if !self.estimator.load(chain) {
+        if !self.steps.load(chain) {
             return f64::INFINITY;
         }
-        self.size = chain.states.len();
         self.distances.clear();
         let mut known = None;
         for place in 0..self.terms.len() {
@@ -84,12 +84,12 @@ impl<'a> Objective<'a> {
             }
         }
         let terms = self.terms.len() + requirements.invariants.len();
-        self.estimator.work += Cost(300, 4).of(self.size * terms);
+        self.steps.work += Cost(300, 4).of(self.steps.size * terms);
         total
     }
 
     fn at(&self, term: TermId, state: usize) -> f64 {
-        self.distances[self.places[term.index()] * self.size + state]
+        self.distances[self.places[term.index()] * self.steps.size + state]
     }
 
     fn nearest(&self, options: &[TermId], state: usize) -> f64 {
@@ -103,11 +103,11 @@ impl<'a> Objective<'a> {
         place: usize,
         chain: &Candidate,
         moves: &Neighbourhood,
-        known: &mut Option<(PathId, Vec<Odds>)>,
+        known: &mut Option<((PathId, bool), Vec<f64>)>,
     ) {
         let (id, wanted) = self.terms[place];
         let start = self.distances.len();
-        self.distances.resize(start + self.size, 0.0);
+        self.distances.resize(start + self.steps.size, 0.0);
         let fill = |objective: &mut Self, distance: &dyn Fn(&Self, usize) -> f64| {
             for state in chain.real_states() {
                 objective.distances[start + state] = distance(objective, state);
@@ -142,25 +142,27 @@ impl<'a> Objective<'a> {
                 fill(self, &|_, _| least);
             }
             Term::Bound(path, threshold) => {
-                let odds = match known.take() {
-                    Some((last, odds)) if last == *path => odds,
-                    _ => self.estimate(*path),
+                // Floats are only fine near 0, so a high threshold is read on the complement.
+                let measure = (*path, wanted[0] >= wanted[1]);
+                let values = match known.take() {
+                    Some((last, values)) if last == measure => values,
+                    _ => self.estimate(measure),
                 };
                 fill(self, &|objective, state| {
-                    objective.shortfall(odds[state], threshold, wanted)
+                    objective.shortfall(values[state], threshold, wanted)
                 });
-                *known = Some((*path, odds));
+                *known = Some((measure, values));
             }
         }
     }
 
     /// The gap to a threshold, against the threshold's own distance from 0 or 1, so that each halving
     /// on the way to a tiny probability counts.
-    fn shortfall(&self, odds: Odds, threshold: &Threshold, wanted: Odds) -> f64 {
+    fn shortfall(&self, value: f64, threshold: &Threshold, wanted: Odds) -> f64 {
         let (just_missed, softness) = MISSED;
         let (gap, scale) = match wanted[0] < wanted[1] {
-            true => (wanted[0] - odds[0], wanted[0]),
-            false => (odds[1] - wanted[1], wanted[1]),
+            true => (wanted[0] - value, wanted[0]),
+            false => (value - wanted[1], wanted[1]),
         };
         let slack = TOLERANCE * scale;
         match threshold.strict {
@@ -172,33 +174,45 @@ impl<'a> Objective<'a> {
         }
     }
 
-    fn estimate(&mut self, path: PathId) -> Vec<Odds> {
-        let mut estimator = std::mem::take(&mut self.estimator);
-        let objective = &*self;
-        let is = |term, value: bool| move |state| (objective.at(term, state) == 0.0) == value;
-        let now = |term| -> Vec<Odds> {
-            (0..objective.size)
-                .map(|state| if is(term, true)(state) { WON } else { LOST })
-                .collect()
-        };
-        let odds = match self.problem.normal.path(path) {
-            Path::Now(term) => now(term),
-            Path::Next(term) => {
-                let mut odds = now(term);
-                estimator.step(&mut odds, |_| None);
-                odds
-            }
-            Path::Until(hold, goal, steps) => {
-                estimator.until(is(hold, true), is(goal, true), steps)
-            }
-            Path::Release(release, hold, steps) => {
-                let mut odds = estimator.until(is(release, false), is(hold, false), steps);
-                odds.iter_mut().for_each(|odds| odds.reverse());
-                odds
+    fn estimate(&mut self, (path, of_complement): (PathId, bool)) -> Vec<f64> {
+        let (hold, goal, steps, is_release) = match self.problem.normal.path(path) {
+            Path::Until(hold, goal, steps) => (hold, goal, steps, false),
+            Path::Release(a, b, steps) => (a, b, steps, true),
+            Path::Next(term) | Path::Now(term) => {
+                let counts = |next: &(usize, f64)| (self.at(term, next.0) > 0.0) == of_complement;
+                let chance = |state| self.steps.row(state).filter(counts).map(|it| it.1).sum();
+                let chances = (0..self.steps.size).map(chance).collect();
+                self.steps.work += Cost(10, 6).of(self.steps.size);
+                return chances;
             }
         };
-        self.estimator = estimator;
-        odds
+        let is_negated = of_complement != is_release;
+        let until = Reachability {
+            hold,
+            goal,
+            steps,
+            is_negated,
+        };
+        let solution = until.solve(&Labelled(self, is_release), false);
+        self.steps.work += UNTIL_COST.of(solution.effort);
+        solution.values
+    }
+}
+
+/// The chain as measured so far. With `true`, each term stands for its negation.
+struct Labelled<'a>(&'a Objective<'a>, bool);
+
+impl Rows for Labelled<'_> {
+    fn size(&self) -> usize {
+        self.0.steps.size
+    }
+
+    fn holds(&self, state: usize, term: TermId) -> bool {
+        (self.0.at(term, state) > 0.0) == self.1
+    }
+
+    fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.0.steps.row(state)
     }
 }
 

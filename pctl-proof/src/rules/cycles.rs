@@ -15,7 +15,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probabilities::Cube;
-use crate::checker::{Checker, Verdict};
+use crate::checker::{Checked, Checker};
 use crate::step::Lemma;
 
 /// One lemma cites another in a cell, and leaves no slack.
@@ -28,7 +28,7 @@ pub struct Citation<'a> {
     pub falls_short: bool,
 }
 
-pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) -> Verdict {
+pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) -> Checked {
     let mut pending = vec![all];
     while let Some(citations) = pending.pop() {
         (checker.stop.check()).map_err(|stopped| stopped.to_string())?;

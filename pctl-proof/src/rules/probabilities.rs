@@ -3,7 +3,7 @@
 use pctl_ast::Rational;
 use rustc_hash::FxHashSet;
 
-use crate::checker::{Checker, Verdict, require};
+use crate::checker::{Checked, Checker, require};
 use crate::step::Weighted;
 use crate::term::{Literal, Term, Threshold};
 
@@ -25,7 +25,7 @@ pub struct Claims<'a> {
 
 impl Checker {
     /// What has probability 1 holds of almost every run.
-    pub(crate) fn sure(&mut self, event: Literal) -> Verdict {
+    pub(crate) fn sure(&mut self, event: Literal) -> Checked {
         let certain = self.probability(event, Threshold::CERTAIN);
         self.facts.add([!certain, event]);
         Ok(())
@@ -33,7 +33,7 @@ impl Checker {
 
     /// The probability of `X a` is the mean of that of `a` over finitely many successors. If it meets
     /// a threshold, so does one of them. If it is 1, all are.
-    pub(crate) fn mean(&mut self, claim: Literal) -> Verdict {
+    pub(crate) fn mean(&mut self, claim: Literal) -> Checked {
         let (event, threshold) = self.claim(claim)?;
         let (event, is_certain) = (self.later(event)?, threshold == Threshold::CERTAIN);
         let there = self.probability(event, threshold);
@@ -53,7 +53,7 @@ impl Checker {
         guard: &[Literal],
         weights: &[Weighted],
         cells: &[Vec<Literal>],
-    ) -> Verdict {
+    ) -> Checked {
         self.require_states(guard)?;
         self.require_cover(guard, cells)?;
         let claims = self.add_up(weights, &cube(guard))?;
@@ -70,20 +70,20 @@ impl Checker {
     }
 
     /// The `a` of `X a`.
-    pub(super) fn later(&self, event: Literal) -> Verdict<Literal> {
+    pub(super) fn later(&self, event: Literal) -> Checked<Literal> {
         match self.term(event) {
             Term::Next(a) => Ok(if event.is_negated() { !*a } else { *a }),
             _ => Err("a claim is not about the next step".into()),
         }
     }
 
-    pub(super) fn require_cover(&mut self, given: &[Literal], cells: &[Vec<Literal>]) -> Verdict {
+    pub(super) fn require_cover(&mut self, given: &[Literal], cells: &[Vec<Literal>]) -> Checked {
         let cells = cells.iter().map(|cell| self.all(cell.iter().copied()));
         let clause: Vec<_> = cells.chain(given.iter().map(|&a| !a)).collect();
         self.require_fact(&clause, "the cells cover all cases")
     }
 
-    pub(super) fn add_up<'a>(&self, weights: &'a [Weighted], guard: &Cube) -> Verdict<Claims<'a>> {
+    pub(super) fn add_up<'a>(&self, weights: &'a [Weighted], guard: &Cube) -> Checked<Claims<'a>> {
         let (mut events, mut least) = (Vec::new(), Threshold::new(Rational::ZERO, false));
         for (weight, claim) in weights {
             require(weight.0 > Rational::ZERO, "a multiplier is not positive")?;
@@ -99,7 +99,7 @@ impl Checker {
 }
 
 /// Many long denominators would make a sum, and the time for each addition, grow without limit.
-pub fn require_short(sum: &Rational) -> Verdict {
+pub fn require_short(sum: &Rational) -> Checked {
     const MAX_BITS: usize = 1 << 18;
     let words = sum.denominator().as_words();
     require(

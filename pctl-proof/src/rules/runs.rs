@@ -1,10 +1,10 @@
 //! The rules of linear time.
 
-use crate::checker::{Checker, Verdict, require};
+use crate::checker::{Checked, Checker, require};
 use crate::term::{Literal, Term, Threshold};
 
 impl Checker {
-    pub(crate) fn clause(&mut self, clause: &[Literal]) -> Verdict {
+    pub(crate) fn clause(&mut self, clause: &[Literal]) -> Checked {
         let is_initial = |&a: &Literal| a.is_negated() && *self.term(a) == Term::Initial;
         let what = match clause.iter().any(is_initial) {
             true => "the specification says what the proof takes it to say",
@@ -16,7 +16,7 @@ impl Checker {
     }
 
     /// A fact holds from the next step on too, since a successor is a reachable state.
-    pub(crate) fn shift(&mut self, clause: &[Literal]) -> Verdict {
+    pub(crate) fn shift(&mut self, clause: &[Literal]) -> Checked {
         self.require_fact(clause, "the clause holds")?;
         let shifted: Vec<_> = clause.iter().map(|&literal| self.next(literal)).collect();
         self.facts.add(shifted);
@@ -24,7 +24,7 @@ impl Checker {
     }
 
     /// An until holds just if its goal counts now, or its left side holds and its rest does next.
-    pub(crate) fn unfold(&mut self, literal: Literal) -> Verdict {
+    pub(crate) fn unfold(&mut self, literal: Literal) -> Checked {
         let until = self.until(literal)?;
         let now = match until.first {
             0 => until.goal,
@@ -40,7 +40,7 @@ impl Checker {
     }
 
     /// An until still holds with weaker operands and a wider range.
-    pub(crate) fn within(&mut self, narrow: Literal, wide: Literal) -> Verdict {
+    pub(crate) fn within(&mut self, narrow: Literal, wide: Literal) -> Checked {
         let (a, b) = (self.until(narrow)?, self.until(wide)?);
         let is_wider = b.first <= a.first && a.end() <= b.end();
         require(is_wider, "the second range does not include the first")?;
@@ -51,7 +51,7 @@ impl Checker {
     }
 
     /// An until fails if something rules its goal out, and lasts as long as its left side does.
-    pub(crate) fn induct(&mut self, invariant: Literal, literal: Literal) -> Verdict {
+    pub(crate) fn induct(&mut self, invariant: Literal, literal: Literal) -> Checked {
         let (until, next) = (self.until(literal)?, self.next(invariant));
         self.require_fact(
             &[!invariant, !until.goal],
@@ -63,7 +63,7 @@ impl Checker {
     }
 
     /// An until holds if both its sides do for ever, however late its range starts.
-    pub(crate) fn keep(&mut self, invariant: Literal, literal: Literal) -> Verdict {
+    pub(crate) fn keep(&mut self, invariant: Literal, literal: Literal) -> Checked {
         let (until, next) = (self.until(literal)?, self.next(invariant));
         for side in [until.hold, until.goal] {
             self.require_fact(&[!invariant, side], "the invariant implies both sides")?;
@@ -77,7 +77,7 @@ impl Checker {
     ///
     /// Almost every run of a finite chain ends in a bottom component, and visits all its states. If
     /// `a` never fails and the until does, none of them has `b`.
-    pub(crate) fn finite(&mut self, literal: Literal) -> Verdict {
+    pub(crate) fn finite(&mut self, literal: Literal) -> Checked {
         let until = self.until(literal)?;
         let is_unbounded = until.first == 0 && until.last.is_none();
         require(is_unbounded, "the until has a step bound")?;

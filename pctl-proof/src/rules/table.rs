@@ -9,7 +9,7 @@ use pctl_ast::Rational;
 
 use super::cycles::{self, Citation};
 use super::probabilities::{Cube, Events, cube, require_short};
-use crate::checker::{Checker, Verdict, require};
+use crate::checker::{Checked, Checker, require};
 use crate::step::{Lemma, Split, Table, Weighted};
 use crate::term::{Literal, Term, Threshold, Until};
 
@@ -22,7 +22,7 @@ struct Sum {
 
 impl Checker {
     /// A lemma by which the empty sum is below 0 rules its guard out.
-    pub(crate) fn table(&mut self, table: &Table) -> Verdict {
+    pub(crate) fn table(&mut self, table: &Table) -> Checked {
         let mut splits = Vec::new();
         for (index, split) in table.splits.iter().enumerate() {
             let cubes = self.split(split);
@@ -45,7 +45,7 @@ impl Checker {
     }
 
     /// Returns the guard and the cells.
-    fn split(&mut self, split: &Split) -> Verdict<(Cube, Vec<Cube>)> {
+    fn split(&mut self, split: &Split) -> Checked<(Cube, Vec<Cube>)> {
         for literals in split.cells.iter().chain([&split.guard, &split.given]) {
             self.require_states(literals)?;
         }
@@ -67,7 +67,7 @@ impl Checker {
         index: usize,
         splits: &'a [(Cube, Vec<Cube>)],
         tight: &mut Vec<Citation<'a>>,
-    ) -> Verdict<bool> {
+    ) -> Checked<bool> {
         let lemma = &table.lemmas[index];
         let (guard, cells) = splits.get(lemma.split).ok_or("there is no such split")?;
         require(
@@ -108,7 +108,7 @@ impl Checker {
         &self,
         weights: &'a [Weighted],
         guard: &Cube,
-    ) -> Verdict<(Events<'a>, Threshold)> {
+    ) -> Checked<(Events<'a>, Threshold)> {
         let mut claims = self.add_up(weights, guard)?;
         for (_, event) in &mut claims.events {
             *event = self.later(*event)?;
@@ -116,7 +116,7 @@ impl Checker {
         Ok((claims.events, claims.least))
     }
 
-    fn advance_all(&self, events: &Events, cell: &Cube) -> Verdict<Sum> {
+    fn advance_all(&self, events: &Events, cell: &Cube) -> Checked<Sum> {
         let mut sum = Sum::default();
         for (factor, event) in events {
             self.advance(factor, *event, cell, &mut sum);
@@ -150,7 +150,7 @@ impl Checker {
     }
 
     /// Adds the slack of a lemma that applies in the cell, which is not negative.
-    fn subtract(&self, cited: &Lemma, table: &Table, cell: &Cube, sum: &mut Sum) -> Verdict {
+    fn subtract(&self, cited: &Lemma, table: &Table, cell: &Cube, sum: &mut Sum) -> Checked {
         let split = (table.splits.get(cited.split)).ok_or("a cited lemma has no split")?;
         let applies = split.guard.iter().all(|literal| cell.contains(literal));
         require(applies, "a cell lacks the guard of the lemma that it cites")?;
@@ -165,7 +165,7 @@ impl Checker {
 impl Sum {
     /// An upper bound. Of untils that differ only in their last step, a run satisfies those from
     /// some last step on.
-    fn most(mut self) -> Verdict<Rational> {
+    fn most(mut self) -> Checked<Rational> {
         let kind = |until: &Until| (until.hold, until.goal, until.first);
         (self.untils).sort_by_key(|(_, until)| (kind(until), until.end()));
         for nested in self.untils.chunk_by(|a, b| kind(&a.1) == kind(&b.1)) {

@@ -82,7 +82,10 @@ impl Writer {
                 let body = self.state(normal, *body);
                 self.checker.declare(Term::Everywhere(body))
             }
-            _ => !self.declare_state(normal, !id),
+            normal::Term::Constant(false)
+            | normal::Term::Literal(_, false)
+            | normal::Term::Or(_)
+            | normal::Term::Somewhere(_) => !self.declare_state(normal, !id),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The start of every proof: from the formula as parsed to its normal form and its invariants.
 
 use pctl_ast::normal::{self, NormalForm, TermId};
-use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
+use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, Rational, Stop};
 use pctl_proof::Rejected;
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
 
@@ -50,14 +50,14 @@ impl Writer {
     fn link(&mut self, normal: &mut NormalForm, nodes: &Nodes, id: NodeId, node: &Node) -> Proved {
         let parsed = nodes.parsed[id.index()];
         let image = self.state(normal, nodes.terms[id.index()]);
-        match node {
-            Node::Not(_) => return Ok(()),
+        match NodeView::of(node) {
+            NodeView::Not(_) => return Ok(()),
             _ if parsed == image => return Ok(()),
-            Node::Probability(how, value, path) => {
-                let events = self.link_path(normal, nodes, *path)?;
-                self.link_bounds(events, *how, value)?;
+            NodeView::Probability(how, value, path) => {
+                let events = self.link_path(normal, nodes, path)?;
+                self.link_bounds(events, how, value)?;
             }
-            Node::Everywhere(body) => {
+            NodeView::Everywhere(body) => {
                 self.once(Step::Filter, parsed)?;
                 if image.index() != Literal::TRUE.index() {
                     self.once(Step::Filter, unsigned(image))?;
@@ -67,7 +67,8 @@ impl Writer {
                     self.introduce_filter(parsed, image)?;
                 }
             }
-            _ => {}
+            NodeView::Constant(_) | NodeView::Atom(_) | NodeView::And(_) | NodeView::Or(_) => {}
+            NodeView::Implies(..) | NodeView::Iff(..) => {}
         }
         self.equate(parsed, image)
     }
@@ -80,7 +81,6 @@ impl Writer {
         path: Path,
     ) -> Proved<[Literal; 2]> {
         let parsed = self.checker.path(path, |id| nodes.parsed[id.index()]);
-        let parsed = parsed.map_err(Rejected::NoProof)?;
         let translated = normal.translate_path(path, |id| nodes.terms[id.index()]);
         if let (Path::Next(node), normal::Path::Next(term)) = (path, translated) {
             let (a, b) = (nodes.parsed[node.index()], self.state(normal, term));

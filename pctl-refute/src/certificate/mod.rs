@@ -1,21 +1,23 @@
 //! Writes certificates. Each step goes through the checker at once, so a fault shows where it is made.
 
 mod bottom;
-mod clashes;
+mod conflicts;
 mod image;
 mod laws;
 mod link;
 mod replay;
-mod sat;
 mod stuck;
 mod unrolling;
 
+use batsat::{Lit, SolverInterface};
 use pctl_ast::Stop;
 use pctl_ast::normal::TermId;
 use pctl_proof::format::{Checker, Literal, Step, Term};
 use pctl_proof::{Certificate, Rejected};
 pub use replay::replay;
 use rustc_hash::FxHashSet;
+
+use crate::sat::{Solver, solver};
 
 type Proved<T = ()> = Result<T, Rejected>;
 
@@ -32,7 +34,8 @@ pub struct Writer {
     unfolded: FxHashSet<TermId>,
     /// The steps about one term that were applied.
     applied: FxHashSet<(std::mem::Discriminant<Step>, Literal)>,
-    solver: Option<sat::Solver>,
+    /// With the number of facts that it has.
+    solver: Option<(Solver, usize)>,
 }
 
 impl Writer {
@@ -52,12 +55,11 @@ impl Writer {
         if self.checker.follows(clause) {
             return Ok(());
         }
-        let mut solver = (self.solver.take()).unwrap_or_else(|| sat::Solver::new(&self.stop));
-        let learned = solver.learn(self.checker.facts(), clause);
+        let (mut solver, known) = (self.solver.take()).unwrap_or_else(|| (solver(&self.stop), 0));
+        let learned = learn(&mut solver, &self.checker.facts()[known..], clause);
         (learned.into_iter()).try_for_each(|clause| self.apply(Step::Clause(clause)))?;
         // After an error above, the solver knows more than the checker, and is dropped.
-        solver.skip_to(self.checker.facts().len());
-        self.solver = Some(solver);
+        self.solver = Some((solver, self.checker.facts().len()));
         self.stop.check()?;
         match self.checker.follows(clause) {
             true => Ok(()),
@@ -112,4 +114,25 @@ impl Writer {
 
 fn unsigned(literal: Literal) -> Literal {
     Literal::at(literal.index())
+}
+
+/// Adds the facts, and returns the clauses that a search for a counterexample to `clause` learns.
+fn learn(solver: &mut Solver, facts: &[Vec<Literal>], clause: &[Literal]) -> Vec<Vec<Literal>> {
+    let lit = |solver: &mut Solver, of: Literal| {
+        Lit::new(solver.var_of_int(of.index() as u32), !of.is_negated())
+    };
+    for fact in facts {
+        let mut fact = fact.iter().map(|&literal| lit(solver, literal)).collect();
+        solver.add_clause_reuse(&mut fact);
+    }
+    let assumptions: Vec<_> = clause.iter().map(|&of| lit(solver, !of)).collect();
+    solver.cb_mut().conflicts_left = u64::MAX;
+    solver.cb_mut().learned = Some(Vec::new());
+    solver.solve_limited(&assumptions);
+    let literal = |lit: &Lit| {
+        let term = Literal::at(lit.var().idx() as usize);
+        if lit.sign() { term } else { !term }
+    };
+    let learned = solver.cb_mut().learned.take().unwrap_or_default();
+    Vec::from_iter(learned.iter().map(|it| it.iter().map(literal).collect()))
 }

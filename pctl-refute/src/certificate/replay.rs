@@ -2,6 +2,7 @@
 //!
 //! A run goal becomes its path. "In all successors" becomes `P>=1 [ X … ]`, which implies `X …`.
 
+use pctl_analysis::state::literal;
 use pctl_ast::normal::{Proposition, Term, TermId};
 use pctl_ast::{Formula, Stop};
 use pctl_proof::format::{Literal, Step, Threshold};
@@ -9,8 +10,7 @@ use pctl_proof::{Certificate, Rejected};
 
 use super::{Proved, Writer};
 use crate::elimination::goal::{Goal, Goals};
-use crate::elimination::trace::{Event, Trace};
-use crate::invariants::literal;
+use crate::elimination::trace::{Inference, Trace};
 use crate::unroll::Terms;
 
 pub struct Replay {
@@ -36,8 +36,8 @@ pub fn replay(trace: Trace, formula: &Formula, stop: &Stop) -> Proved<Certificat
             replay.writer.once(Step::Filter, filter)?;
         }
     }
-    for event in trace.events {
-        replay.event(event)?;
+    for inference in trace.inferences {
+        replay.inference(inference)?;
     }
     replay.writer.finish()
 }
@@ -86,29 +86,29 @@ impl Replay {
         self.writer.ensure(&[initial, term], agrees)
     }
 
-    fn event(&mut self, event: Event) -> Proved {
-        match event {
-            Event::Unrolled(Goal::State(bound)) => self.unroll_bound(bound),
-            Event::Unrolled(Goal::Run(path)) => self.unroll_run(path),
-            Event::Unfolded(bound) => self.writer.unfold_bound(&mut self.terms.normal, bound),
-            Event::Filter(id) => {
+    fn inference(&mut self, inference: Inference) -> Proved {
+        match inference {
+            Inference::Unrolled(Goal::State(bound)) => self.unroll_bound(bound),
+            Inference::Unrolled(Goal::Run(path)) => self.unroll_run(path),
+            Inference::Unfolded(bound) => self.writer.unfold_bound(&mut self.terms.normal, bound),
+            Inference::Filter(id) => {
                 let filter = self.now(Goal::State(id));
                 self.pass_to_all(filter, filter)
             }
-            Event::Ordered(strong, weak) => self.order(strong, weak),
-            Event::Impossible(goals) => self.rule_out(&goals),
-            Event::Stuck(sets) => self.stuck(sets),
-            Event::Typical(path) => {
+            Inference::Ordered(strong, weak) => self.order(strong, weak),
+            Inference::Impossible(goals) => self.rule_out(&goals),
+            Inference::Stuck(sets) => self.stuck(sets),
+            Inference::Typical(path) => {
                 let event = self.now(Goal::Run(path));
                 self.writer.once(Step::Sure, !event)
             }
-            Event::Improbable(states, path) => {
+            Inference::Improbable(states, path) => {
                 let (guard, event) = (self.all_now(&states), self.now(Goal::Run(path)));
                 self.writer.ensure(&guard, !event)
             }
-            Event::Bottom(terms, path) => self.bottom(&terms, path),
-            Event::Unique(term, always) => self.unique(term, always),
-            Event::Clash(clash) => self.clash(&clash),
+            Inference::Bottom(terms, path) => self.bottom(&terms, path),
+            Inference::Unique(term, always) => self.unique(term, always),
+            Inference::Conflict(conflict) => self.conflict(&conflict),
         }
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::closure::Closure;
 use super::goal::{Goal, Goals};
 use super::successors::{Failure, Provided};
-use super::trace::Event;
+use super::trace::Inference;
 use super::types::Types;
 use crate::meter::Limited;
 
@@ -61,7 +61,7 @@ impl Bottom {
             types.ask(Goal::State(promise));
             types.order(promise, may_come);
         }
-        types.bottom = Some(Event::Bottom(within_reach, path));
+        types.bottom = Some(Inference::Bottom(within_reach, path));
         Some(Self { promises, path })
     }
 }
@@ -88,7 +88,7 @@ impl Closure<'_> {
             }
             Err(core) => {
                 let types = &mut self.runs.types;
-                types.events.extend(types.bottom.take());
+                types.inferences.extend(types.bottom.take());
                 types.forbid(core.states());
                 self.runs.impossible.insert(core.states());
                 Err(Failure::Impossible)

@@ -12,7 +12,7 @@ use super::goal::{Goal, Goals};
 use super::graph::{Graph, Node};
 use super::runs::{Run, Runs};
 use super::successors::Failure;
-use super::trace::{Clash, Event};
+use super::trace::{Conflict, Inference};
 use super::types::Types;
 use crate::meter::Limited;
 
@@ -79,7 +79,7 @@ impl<'a> Closure<'a> {
                     let asked = self.graph.nodes[node].of.of_all.clone();
                     self.remove(|other| other.of.of_all.includes(&asked));
                 }
-                Err(Failure::Clash(clash)) => self.learn(clash),
+                Err(Failure::Conflict(conflict)) => self.learn(conflict),
             }
         }
     }
@@ -117,17 +117,20 @@ impl<'a> Closure<'a> {
         }
     }
 
-    fn learn(&mut self, clash: Clash) {
+    fn learn(&mut self, conflict: Conflict) {
         let types = &mut self.runs.types;
-        let mut clause: Vec<_> = clash.chances.iter().map(|it| !it.literal).collect();
-        let terms = clash.of_all.iter().filter_map(Goal::term);
+        let mut clause: Vec<_> = conflict.chances.iter().map(|it| !it.literal).collect();
+        let terms = conflict.of_all.iter().filter_map(Goal::term);
         clause.extend(terms.map(|id| !types.in_all_successors(id)));
         types.sat.add(clause);
         self.remove(|node| {
             let has = |it: &Chance| node.of.chances.iter().any(|own| own.bound == it.bound);
-            node.of.of_all.includes(&clash.of_all) && clash.chances.iter().all(has)
+            node.of.of_all.includes(&conflict.of_all) && conflict.chances.iter().all(has)
         });
-        self.runs.types.events.push(Event::Clash(clash));
+        self.runs
+            .types
+            .inferences
+            .push(Inference::Conflict(conflict));
     }
 
     pub fn link(&mut self, from: usize, to: usize) {

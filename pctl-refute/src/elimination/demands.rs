@@ -69,7 +69,8 @@ impl Types<'_> {
                     passed_on.push(goal);
                 }
                 Some(Term::Somewhere(_)) => passed_on.push(goal),
-                _ => {
+                Some(Term::Constant(_) | Term::Literal(..)) => {}
+                Some(Term::Bound(..)) | None => {
                     let unrolling = &self.unrollings[&goal];
                     let parts = unrolling.parts;
                     let (reasons, is_settled) = match unrolling.absorbed {

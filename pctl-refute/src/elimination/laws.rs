@@ -1,30 +1,26 @@
 //! The laws that follow from the form of a term. They hold for it and for its negation, whether
 //! either is asked for or not, so that a lemma applies to every state that implies its goals.
 
+use pctl_analysis::state::{define, expand};
 use pctl_ast::Steps;
 use pctl_ast::normal::{Path, Term, TermId};
 
-use super::trace::Event;
+use super::trace::Inference;
 use super::types::Types;
 
 impl Types<'_> {
     /// What a term and its negation say of their own state.
     pub fn write_laws(&mut self, first: TermId) {
-        for id in [first, !first] {
-            match self.terms.normal.term(id).clone() {
-                Term::And(parts) => parts.iter().for_each(|&a| self.forbid_terms(&[id, !a])),
-                Term::Or(parts) => {
-                    let none: Vec<_> = parts.iter().map(|&a| !a).chain([id]).collect();
-                    self.forbid_terms(&none);
-                }
-                Term::Everywhere(body) => self.forbid_terms(&[id, !body]),
-                Term::Bound(path, _) if !matches!(self.terms.normal.path(path), Path::Next(_)) => {
-                    let step = self.terms.normal.step(path);
-                    self.events.push(Event::Unfolded(id));
-                    self.forbid_terms(&[id, !step.required]);
-                    self.forbid_terms(&[id, !step.settled, !step.meanwhile]);
-                }
-                _ => {}
+        let term = self.terms.normal.term(first).clone();
+        define(first, &term, |clause| self.require(clause));
+        if let Term::Bound(path, _) = term
+            && !matches!(self.terms.normal.path(path), Path::Next(_))
+        {
+            for (id, path) in [(first, path), (!first, !path)] {
+                self.inferences.push(Inference::Unfolded(id));
+                expand(id, &self.terms.normal.step(path), |clause| {
+                    self.require(clause)
+                });
             }
         }
         self.order_bound(first);
@@ -65,7 +61,7 @@ impl Types<'_> {
 
     /// Adds the law that one bound implies another, as their form shows.
     pub fn order(&mut self, strong: TermId, weak: TermId) {
-        self.events.push(Event::Ordered(strong, weak));
-        self.forbid_terms(&[strong, !weak]);
+        self.inferences.push(Inference::Ordered(strong, weak));
+        self.require(&[!strong, weak]);
     }
 }

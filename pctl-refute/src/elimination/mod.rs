@@ -1,7 +1,7 @@
 //! Type elimination (Pratt, 1979), on demand. It decides the formulas whose thresholds are 0 and 1.
 //!
 //! A SAT solver holds clauses that every reachable state of every finite model satisfies (`types`,
-//! `laws`, `steps`). Each solution is a type of state, which makes `demands` on its successors. The `closure`
+//! `laws`, `steps`). Each solution is a type of state, whose obligations on its successors are its `demands`. The `closure`
 //! meets them one by one (`successors`), with a type in the `graph` or with new ones (`runs`). A demand
 //! that cannot be met yields another clause. The formula is refuted when no type is left for the
 //! initial state. If all demands are met and none has a number in it, the graph is a `model`.
@@ -52,7 +52,6 @@ use crate::meter::Limited;
 type Meter<'a> = crate::meter::Meter<'a, EliminationLimits>;
 
 /// An elimination under way.
-#[doc(hidden)]
 pub struct Elimination<'a> {
     normal: &'a NormalForm,
     meter: Rc<Meter<'a>>,
@@ -64,9 +63,8 @@ pub struct Elimination<'a> {
 }
 
 /// What an elimination ends with.
-#[doc(hidden)]
 #[derive(Debug)]
-pub enum Verdict {
+pub enum Decision {
     Refuted(Refuted),
     /// A chain that must satisfy the formula.
     Model(Chain),
@@ -75,7 +73,6 @@ pub enum Verdict {
 }
 
 /// The proof that no finite chain satisfies a formula.
-#[doc(hidden)]
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Refuted {
@@ -104,22 +101,22 @@ impl<'a> Elimination<'a> {
     }
 
     /// Does a slice of work, and adds that to `work`. Slices grow, so that any question fits in one.
-    pub fn step(&mut self, work: &mut Work) -> Result<Option<Verdict>, Stopped> {
+    pub fn step(&mut self, work: &mut Work) -> Result<Option<Decision>, Stopped> {
         let slice = self.meter.limits.first_slice.max(self.spent / 8);
         self.meter.left.set(slice);
-        let verdict = self.advance().ok();
+        let decision = self.advance().ok();
         let used = slice - self.meter.left.get() + self.meter.excess.take();
         (self.spent, *work) = (self.spent + used, *work + used);
-        if verdict.is_none() {
+        if decision.is_none() {
             self.meter.stop.check()?;
         }
-        Ok(verdict)
+        Ok(decision)
     }
 
-    fn advance(&mut self) -> Limited<Verdict> {
+    fn advance(&mut self) -> Limited<Decision> {
         let is_weakened = |closure: &Closure| closure.runs.types.terms.weakened_a_path();
         if self.spent > self.patience && self.closure.as_ref().is_some_and(is_weakened) {
-            self.patience = self.spent * Work::from(GROWTH);
+            self.patience = self.spent * GROWTH;
             self.look_further();
         }
         loop {
@@ -131,11 +128,13 @@ impl<'a> Elimination<'a> {
                 Ok(initial) => initial,
                 Err(core) => {
                     let closure = self.closure.take().expect("it has just run");
-                    let Types { terms, events, .. } = closure.runs.types;
+                    let Types {
+                        terms, inferences, ..
+                    } = closure.runs.types;
                     let core: Vec<_> = core.iter().filter_map(Goal::term).collect();
                     let impossible = terms.normal.show(&core);
-                    let trace = Box::new(Trace { terms, events });
-                    return Ok(Verdict::Refuted(Refuted { impossible, trace }));
+                    let trace = Box::new(Trace { terms, inferences });
+                    return Ok(Decision::Refuted(Refuted { impossible, trace }));
                 }
             };
             let (graph, states) = (&closure.graph, closure.graph.reachable(initial, |_| true));
@@ -150,15 +149,15 @@ impl<'a> Elimination<'a> {
             if !relevant.iter().all(|&node| graph.nodes[node].of.is_exact) {
                 self.look_further();
             } else if !is_qualitative {
-                return Ok(Verdict::Inconclusive);
+                return Ok(Decision::Inconclusive);
             } else if !closure.unify_initial(&states) {
-                return Ok(Verdict::Model(closure.chain(&states)));
+                return Ok(Decision::Model(closure.chain(&states)));
             }
         }
     }
 
     fn look_further(&mut self) {
-        self.horizon = self.horizon.saturating_mul(GROWTH);
+        self.horizon = self.horizon.saturating_mul(GROWTH as u32);
         self.closure = None;
     }
 }

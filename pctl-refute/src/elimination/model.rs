@@ -3,14 +3,14 @@
 //! Claims with the thresholds 0 and 1 depend on the graph alone (Brázdil, Forejt, Křetínský and
 //! Kučera, 2008). A certain until holds because every state that waits for its goal can reach it.
 
-use pctl_analysis::problem::{bare_state, label};
+use pctl_analysis::problem::label_ordinary;
 use pctl_ast::normal::{Path, TermId, Threshold};
 use pctl_ast::{Rational, Steps};
 use pctl_chain::Chain;
 
 use super::closure::Closure;
 use super::goal::Goal;
-use super::trace::Event;
+use super::trace::Inference;
 
 impl Closure<'_> {
     /// The chain of these nodes, of which the first is the initial one. It stands for all with `"init"`.
@@ -30,10 +30,8 @@ impl Closure<'_> {
         let chain = Chain::new(0, rows.into_iter().map(by_tosses).collect());
         let mut chain = chain.expect("each node has a successor");
         for (number, &node) in states.iter().enumerate() {
-            let (mut facts, labels) = (bare_state(true, [0; 2]), &graph.nodes[node].of.labels);
-            let truths = normal.propositions().enumerate();
-            label(&mut facts, truths.map(|(index, of)| (of, labels[index])));
-            chain.add_facts(number, &facts);
+            let labels = &graph.nodes[node].of.labels;
+            label_ordinary(&mut chain, number, normal, |index| labels[index]);
         }
         chain
     }
@@ -62,7 +60,7 @@ impl Closure<'_> {
             let agrees = normal.or([!initial, id]);
             let always = normal.add_path(Path::Release(TermId::FALSE, agrees, Steps::UNBOUNDED));
             let always = normal.bound(always, Threshold::CERTAIN);
-            types.events.push(Event::Unique(id, always));
+            types.inferences.push(Inference::Unique(id, always));
             normal.and([id, always])
         });
         types.initial = types.initial.with([Goal::State(normal.or(ways))]);

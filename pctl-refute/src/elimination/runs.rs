@@ -17,7 +17,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::demands::Type;
 use super::frames::Frames;
 use super::goal::Goals;
-use super::trace::Event;
+use super::trace::Inference;
 use super::types::Types;
 use crate::meter::Limited;
 
@@ -245,9 +245,9 @@ impl<'a> Runs<'a> {
         if sets.is_empty() {
             return;
         }
-        self.types.events.push(match &sets[..] {
-            [only] if !only.has_run() => Event::Impossible(only.clone()),
-            _ => Event::Stuck(sets.clone()),
+        self.types.inferences.push(match &sets[..] {
+            [only] if !only.has_run() => Inference::Impossible(only.clone()),
+            _ => Inference::Stuck(sets.clone()),
         });
         sets.iter().for_each(|goals| self.types.rule_out(goals));
     }

@@ -2,20 +2,17 @@
 //!
 //! It is not the search's backend, which gives no cores and takes longer to ask than these to answer.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
 pub use batsat::Lit;
-use batsat::{Callbacks, ClauseKind, SolverInterface, lbool};
+use batsat::{SolverInterface, lbool};
 use pctl_analysis::{Cost, Work};
-use pctl_ast::Stop;
 use pctl_backends::BackendError;
 
 use super::Meter;
 use crate::meter::{Limited, Unfinished};
+use crate::sat::{Solver, solver};
 
-/// The decisions between two looks at the stop signal.
-const POLL: u64 = 1 << 10;
 /// The work of handing one clause to the solver, for each literal.
 const CLAUSE_COST: Cost = Cost(150, 15);
 /// The work of one conflict.
@@ -24,7 +21,7 @@ const CONFLICT_COST: Work = 1_500;
 const ASSIGNMENT_COST: Work = 50;
 
 pub struct Sat<'a> {
-    solver: batsat::Solver<Brake>,
+    solver: Solver,
     meter: Rc<Meter<'a>>,
     /// What the solver is made from again, now and then.
     variables: Vec<Choice>,
@@ -44,39 +41,7 @@ pub enum Choice {
 #[derive(Clone, Copy)]
 pub struct ClauseId(usize);
 
-/// Ends a search at the stop signal, or after a number of conflicts.
-struct Brake {
-    conflicts_left: Work,
-    decisions: Cell<u64>,
-    is_stopped: Cell<bool>,
-    stop: Stop,
-}
-
-impl Callbacks for Brake {
-    fn on_new_clause(&mut self, _: &[Lit], _: ClauseKind) {
-        self.conflicts_left = self.conflicts_left.saturating_sub(1);
-    }
-
-    fn stop(&self) -> bool {
-        let decisions = self.decisions.replace(self.decisions.get() + 1);
-        if decisions.is_multiple_of(POLL) {
-            self.is_stopped.set(self.stop.check().is_err());
-        }
-        self.conflicts_left == 0 || self.is_stopped.get()
-    }
-}
-
-fn empty_solver(stop: &Stop) -> batsat::Solver<Brake> {
-    let brake = Brake {
-        conflicts_left: 0,
-        decisions: Cell::new(0),
-        is_stopped: Cell::new(false),
-        stop: stop.clone(),
-    };
-    batsat::Solver::new(Default::default(), brake)
-}
-
-fn new_literal(solver: &mut batsat::Solver<Brake>, choice: Choice) -> Lit {
+fn new_literal(solver: &mut Solver, choice: Choice) -> Lit {
     let variable = solver.new_var(lbool::FALSE, matches!(choice, Choice::False));
     Lit::new(variable, true)
 }
@@ -84,7 +49,7 @@ fn new_literal(solver: &mut batsat::Solver<Brake>, choice: Choice) -> Lit {
 impl<'a> Sat<'a> {
     pub fn new(meter: Rc<Meter<'a>>) -> Self {
         Self {
-            solver: empty_solver(meter.stop),
+            solver: solver(meter.stop),
             meter,
             variables: Vec::new(),
             clauses: Vec::new(),
@@ -100,8 +65,7 @@ impl<'a> Sat<'a> {
 
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) -> ClauseId {
         let mut clause: Vec<_> = clause.into_iter().collect();
-        let cost = CLAUSE_COST;
-        self.meter.charge(cost.of(clause.len()));
+        self.meter.charge(CLAUSE_COST.of(clause.len()));
         self.clauses.push(Some(clause.as_slice().into()));
         self.solver.add_clause_reuse(&mut clause);
         ClauseId(self.clauses.len() - 1)
@@ -168,14 +132,13 @@ impl<'a> Sat<'a> {
 
     /// A new solver has none of the clauses that were dropped, and can use the switches again.
     fn renew(&mut self) {
-        (self.solver, self.used_switches) = (empty_solver(self.meter.stop), 0);
+        (self.solver, self.used_switches) = (solver(self.meter.stop), 0);
         for &choice in &self.variables {
             new_literal(&mut self.solver, choice);
         }
-        let cost = CLAUSE_COST;
         let mut buffer = Vec::new();
         for clause in self.clauses.iter().flatten() {
-            self.meter.charge(cost.of(clause.len()));
+            self.meter.charge(CLAUSE_COST.of(clause.len()));
             buffer.clear();
             buffer.extend_from_slice(clause);
             self.solver.add_clause_reuse(&mut buffer);

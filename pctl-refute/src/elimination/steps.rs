@@ -4,7 +4,7 @@ use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 
 use super::goal::Goal;
 use super::sat::{Choice, Lit};
-use super::trace::Event;
+use super::trace::Inference;
 use super::types::Types;
 use crate::unroll::Unrolled;
 
@@ -50,7 +50,7 @@ impl Types<'_> {
                 if let Term::Everywhere(body) = filter {
                     self.ask(Goal::State(body));
                 }
-                self.events.push(Event::Filter(id));
+                self.inferences.push(Inference::Filter(id));
                 let persists = self.in_all_successors(id);
                 self.sat.add([!holds, persists]);
             }
@@ -82,7 +82,7 @@ impl Types<'_> {
         if self.terms.is_endless(path) {
             // A typical run satisfies nothing that has probability 0.
             let possible = self.terms.normal.bound(path, Threshold::POSITIVE);
-            self.events.push(Event::Typical(path));
+            self.inferences.push(Inference::Typical(path));
             self.forbid([goal, Goal::State(!possible)].into_iter().collect());
         }
         self.forbid([goal, required].into_iter().collect());
@@ -110,7 +110,7 @@ impl Types<'_> {
                 [terms.0, terms.1].map(|id| self.literals(Goal::State(id))[0]);
             self.sat.add([!holds, !deadlock, absorbed]);
         }
-        self.events.push(Event::Unrolled(goal));
+        self.inferences.push(Inference::Unrolled(goal));
         let rest = self.terms.normal.step(path).rest;
         let unrolling = Unrolling {
             parts,

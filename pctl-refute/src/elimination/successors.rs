@@ -7,14 +7,14 @@ use super::demands::Chance;
 use super::goal::{Goal, Goals};
 use super::graph::Node;
 use super::runs::Run;
-use super::trace::{Clash, Shortage};
+use super::trace::{Conflict, Shortage};
 use super::types::Types;
 use crate::meter::Limited;
 
 pub enum Failure {
     /// By what was learned, no state has all that the node asks of its successors.
     Impossible,
-    Clash(Clash),
+    Conflict(Conflict),
 }
 
 pub type Provided = Result<(), Failure>;
@@ -52,8 +52,8 @@ impl Closure<'_> {
             }
         }
         if !is_weighed {
-            if let Some(clash) = self.weigh(node, &mut supports)? {
-                return Ok(Err(Failure::Clash(clash)));
+            if let Some(conflict) = self.weigh(node, &mut supports)? {
+                return Ok(Err(Failure::Conflict(conflict)));
             }
             self.graph.nodes[node].supports = Some(supports);
         }
@@ -127,7 +127,7 @@ impl Closure<'_> {
 
 /// No successor can meet `witness`, as `chance` needs one to.
 fn lack(chance: &Chance, witness: Goal, core: &Goals) -> Failure {
-    Failure::Clash(Clash {
+    Failure::Conflict(Conflict {
         chances: vec![chance.clone()],
         of_all: core.without(witness),
         shortage: Shortage::Witness(witness),

@@ -10,12 +10,12 @@ use crate::unroll::Terms;
 #[derive(Debug)]
 pub struct Trace {
     pub terms: Terms,
-    pub events: Vec<Event>,
+    pub inferences: Vec<Inference>,
 }
 
-/// The reason for some clauses. It rests on earlier events only.
+/// The reason for some clauses. It rests on earlier inferences only.
 #[derive(Debug)]
-pub enum Event {
+pub enum Inference {
     /// A bound or a run goal was unrolled by a step.
     Unrolled(Goal),
     /// The same for what a bound says of its own state only.
@@ -37,18 +37,18 @@ pub enum Event {
     Bottom(Vec<(TermId, TermId)>, PathId),
     /// If the initial state has the first term, it has the second: that each state with `"init"` does.
     Unique(TermId, TermId),
-    Clash(Clash),
+    Conflict(Conflict),
 }
 
 /// These chances cannot be met while all successors satisfy these terms.
 #[derive(Debug)]
-pub struct Clash {
+pub struct Conflict {
     pub chances: Vec<Chance>,
     pub of_all: Goals,
     pub shortage: Shortage,
 }
 
-/// What a clash lacks.
+/// What a conflict lacks.
 #[derive(Debug)]
 pub enum Shortage {
     /// A successor that meets this goal, as the only chance needs.

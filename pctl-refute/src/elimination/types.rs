@@ -8,7 +8,8 @@ use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 use pctl_analysis::Cost;
-use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
+use pctl_analysis::state::{literal, literals};
+use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, TermId, Threshold};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Meter;
@@ -16,8 +17,8 @@ use super::goal::{Goal, Goals};
 use super::lemmas::Lemmas;
 use super::sat::{Choice, ClauseId, Lit, Sat};
 use super::steps::Unrolling;
-use super::trace::Event;
-use crate::invariants::{literal, split};
+use super::trace::Inference;
+use crate::invariants::split;
 use crate::meter::{Limited, SESSION_COST};
 use crate::unroll::Terms;
 
@@ -47,10 +48,10 @@ pub struct Types<'a> {
     pub unrollings: FxHashMap<Goal, Unrolling>,
     /// A path whose goal only serves to refute, so that it makes no demands.
     pub probe: Option<PathId>,
-    /// Why every run satisfies that path, until this is needed among the events.
-    pub bottom: Option<Event>,
+    /// Why every run satisfies that path, until this is needed among the inferences.
+    pub bottom: Option<Inference>,
     /// Where the clauses came from, in their order.
-    pub events: Vec<Event>,
+    pub inferences: Vec<Inference>,
     /// The goals that can be asked for, and those of them that are not unrolled yet.
     pub asked: FxHashSet<Goal>,
     pub to_unroll: Vec<Goal>,
@@ -63,12 +64,11 @@ pub struct Types<'a> {
 
 impl<'a> Types<'a> {
     pub fn new(normal: &NormalForm, horizon: u32, meter: Rc<Meter<'a>>) -> Self {
-        meter.charge((SESSION_COST).of(normal.term_ids().len()));
+        meter.charge(SESSION_COST.of(normal.term_ids().len()));
         let mut terms = Terms::new(normal.clone(), horizon);
         let split = split(&mut terms.normal);
         terms.classify();
         let mut sat = Sat::new(meter.clone());
-        let is_proposition = |id: &TermId| matches!(normal.term(*id), Term::Literal(_, true));
         let demanding = split.invariants.iter().copied();
         let mut types = Self {
             initial: split.initial.into_iter().map(Goal::State).collect(),
@@ -76,7 +76,7 @@ impl<'a> Types<'a> {
                 .filter(|id| !terms.is_propositional(*id))
                 .collect(),
             absorbed: split.absorbed.iter().copied().collect(),
-            propositions: normal.term_ids().filter(is_proposition).collect(),
+            propositions: literals(normal).map(|(id, _)| id).collect(),
             init: literal(normal, &Proposition::Initial),
             deadlock: literal(normal, &Proposition::Deadlock),
             states: Vec::new(),
@@ -87,7 +87,7 @@ impl<'a> Types<'a> {
             unrollings: FxHashMap::default(),
             probe: None,
             bottom: None,
-            events: Vec::new(),
+            inferences: Vec::new(),
             asked: FxHashSet::default(),
             to_unroll: Vec::new(),
             lawless: Vec::new(),
@@ -103,7 +103,7 @@ impl<'a> Types<'a> {
         }
         for id in split.absorbed.into_iter().chain(split.invariants) {
             types.ask(Goal::State(id));
-            types.forbid_terms(&[!id]);
+            types.require(&[id]);
         }
         for goal in types.initial.clone().iter() {
             types.ask(goal);
@@ -173,8 +173,7 @@ impl<'a> Types<'a> {
 
     /// Counts the work of looking through this many nodes of the graph.
     pub fn charge_nodes(&self, count: usize) {
-        let cost = Cost(200, 10);
-        self.meter.charge(cost.of(count));
+        self.meter.charge(Cost(200, 10).of(count));
     }
 
     /// Whether the term holds in the first state of the last solution.
@@ -196,13 +195,13 @@ impl<'a> Types<'a> {
         all
     }
 
-    /// Adds the law that the goals never hold together. It must follow from the events so far.
+    /// Adds the law that the goals never hold together. It must follow from the inferences so far.
     pub fn forbid(&mut self, goals: Goals) {
         if goals.contains(Goal::State(TermId::FALSE)) {
             return;
         }
         self.write_law(&goals);
-        self.events.push(Event::Impossible(goals));
+        self.inferences.push(Inference::Impossible(goals));
     }
 
     /// Adds the law of a set that was proved impossible, in place of those that it implies.
@@ -214,9 +213,10 @@ impl<'a> Types<'a> {
             [path] if self.terms.is_endless(path) => {
                 let states = impossible.states();
                 let possible = self.terms.normal.bound(path, Threshold::POSITIVE);
-                self.events.push(Event::Improbable(states.clone(), path));
+                self.inferences
+                    .push(Inference::Improbable(states.clone(), path));
                 let goals = states.with([Goal::State(possible)]);
-                self.events.push(Event::Impossible(goals.clone()));
+                self.inferences.push(Inference::Impossible(goals.clone()));
                 goals
             }
             _ => impossible.clone(),
@@ -241,7 +241,8 @@ impl<'a> Types<'a> {
         [0, 1].map(|step| self.sat.add(literals.iter().map(|both| !both[step])))
     }
 
-    pub fn forbid_terms(&mut self, terms: &[TermId]) {
-        self.forbid(terms.iter().copied().map(Goal::State).collect());
+    /// The same for a clause over state terms.
+    pub fn require(&mut self, clause: &[TermId]) {
+        self.forbid(clause.iter().map(|&id| Goal::State(!id)).collect());
     }
 }

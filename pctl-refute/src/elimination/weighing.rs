@@ -5,13 +5,13 @@ use pctl_ast::normal::Threshold;
 use super::closure::Closure;
 use super::cover::overfull;
 use super::goal::{Goal, Goals};
-use super::trace::{Clash, Shortage};
+use super::trace::{Conflict, Shortage};
 use crate::meter::Limited;
 
 impl Closure<'_> {
     /// Why the chances of a node do not fit together, if they do not. `supports` gets the nodes that
     /// show some of them to be compatible.
-    pub fn weigh(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Option<Clash>> {
+    pub fn weigh(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Option<Conflict>> {
         let (of, meter) = (&self.graph.nodes[node].of, self.runs.types.meter.clone());
         let (mut events, given) = (of.chances.clone(), of.of_all.clone());
         events.retain(|chance| chance.threshold != Threshold::CERTAIN);
@@ -31,7 +31,7 @@ impl Closure<'_> {
         Ok(proof.map(|proof| {
             let culprits = (0..events.len()).filter(|index| !proof.weights[*index].is_zero());
             let paths = |case: &Vec<usize>| case.iter().map(|index| events[*index].path).collect();
-            Clash {
+            Conflict {
                 chances: culprits
                     .clone()
                     .map(|index| events[index].clone())

@@ -1,4 +1,4 @@
-//! Which claim to attack next, and how hard.
+//! Which claim to bound next, and how hard.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use super::demand::DemandId;
 use super::slices::Reach;
 
 /// The claims of the initial state get so many times the work of: other claims over many steps,
-/// claims on the next step, and claims in the company that an attempt found them in.
+/// claims on the next step, and claims in the nodes that an attempt found them in.
 const LANE_WEIGHTS: [Work; 4] = [1, 3, 8, 8];
 /// An attempt waits as if its budget were so many times as large, by its effort.
 const EFFORT_WEIGHTS: [Work; 4] = [1, 1, 4, 32];
@@ -33,7 +33,7 @@ pub enum Place {
     /// Wherever all these terms hold.
     Context(Vec<TermId>),
     /// Beside all these demands.
-    Company(Vec<DemandId>),
+    Node(Vec<DemandId>),
 }
 
 /// Each has a share of the work, however many questions the others have.
@@ -42,7 +42,7 @@ pub enum Lane {
     Initial,
     Elsewhere,
     NextStep,
-    Company,
+    Node,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -6,9 +6,9 @@
 use super::demand::DemandId;
 use super::graph::NodeId;
 use super::mixture::Mixture;
-use super::outcome::{Event, Outcome, mix};
+use super::outcome::{Outcome, RunEvent, mix};
 use super::sums::{Addend, Addends, SumId};
-use super::values::{Bound, Setback, Values};
+use super::values::{Abort, Bound, Values};
 
 /// A bound this near to a mixture, as a share of the numbers that make it up, is the best.
 const CLOSE: f64 = 1e-13;
@@ -30,7 +30,7 @@ struct Column {
 
 impl Values<'_> {
     /// The bound on the signed probability of the aim's until, in a node that makes this demand.
-    pub fn bound(&mut self, node: NodeId, aim: Aim) -> Result<Bound, Setback> {
+    pub fn bound(&mut self, node: NodeId, aim: Aim) -> Result<Bound, Abort> {
         let sum = self.join(SumId::EMPTY, &[(aim.demand, 1.0)]);
         let mut bound = self.least_bound(node, sum, Some(aim))?;
         bound.choice.followed.push((aim.demand, 1.0));
@@ -44,7 +44,7 @@ impl Values<'_> {
         node: NodeId,
         sum: SumId,
         aim: Option<Aim>,
-    ) -> Result<Bound, Setback> {
+    ) -> Result<Bound, Abort> {
         let demands = self.graph.demands(node).iter().copied();
         let others = demands.filter(|&id| aim.is_none_or(|aim| aim.demand != id));
         let mut long: Vec<_> = others
@@ -109,7 +109,7 @@ impl Values<'_> {
         sum: SumId,
         set: &[DemandId],
         (known, limit): (f64, Option<f64>),
-    ) -> Result<Bound, Setback> {
+    ) -> Result<Bound, Abort> {
         let rows: Vec<_> = set.iter().map(|&id| self.states.demand(id).row).collect();
         let ((lowest, highest), cuts) = (self.sums.limits(sum), self.budget.limits.cuts);
         let mut penalty = (highest - lowest).max(1e-9);
@@ -163,7 +163,7 @@ impl Values<'_> {
         let last = columns.pop().expect("there was a try");
         let (mut outcome, reached, is_best) = mixed.unwrap_or((last.outcome, last.worth, false));
         if !is_best {
-            outcome.add(Event::Gap, bound.value - reached);
+            outcome.add(RunEvent::Gap, bound.value - reached);
         }
         (bound.value, bound.outcome) = (self.worth(&outcome, sum), outcome);
         Ok(bound)
@@ -175,11 +175,11 @@ impl Values<'_> {
         node: NodeId,
         sum: SumId,
         weighted: &[(DemandId, f64)],
-    ) -> Result<(Column, Bound, f64), Setback> {
+    ) -> Result<(Column, Bound, f64), Abort> {
         let (level, joined) = (self.next_level(sum), self.join(sum, weighted));
         let mut bound = self.step(node, joined)?;
         let mut outcome = std::mem::take(&mut bound.outcome);
-        let chances = (0..weighted.len()).map(|at| outcome.take(Event::Meets(level, at as u8)));
+        let chances = (0..weighted.len()).map(|at| outcome.take(RunEvent::Meets(level, at as u8)));
         let chances: Vec<_> = chances.collect();
         let worth = self.worth(&outcome, sum);
         let mut size = worth.abs();

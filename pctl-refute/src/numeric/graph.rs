@@ -7,11 +7,11 @@ use pctl_ast::normal::{Term, TermId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::demand::DemandId;
+use super::implicants::SoftTerms;
 use super::mixture::Mixture;
 use super::solver::Budget;
 use super::states::States;
-use super::sums::WishesId;
-use super::ways::Wishes;
+use super::sums::SoftId;
 use crate::meter::{Limited, Unfinished};
 
 /// The most entries in the linear program of one step.
@@ -21,13 +21,13 @@ const MAX_ENTRIES: usize = 1_000_000;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeId(u32);
 
-/// A kind of successor: it lacks the wishes `denied`, and makes at least the demands of `node`.
+/// A kind of successor: it lacks the soft terms `denied`, and makes at least the demands of `node`.
 pub struct Cell {
     pub denied: Vec<TermId>,
     pub node: NodeId,
 }
 
-/// The successors of a node, as far as its demands and some wishes tell them apart.
+/// The successors of a node, as far as its demands and some soft terms tell them apart.
 pub struct Split {
     pub node: NodeId,
     pub cells: Rc<[Cell]>,
@@ -41,14 +41,14 @@ pub struct Graph {
     heeded: Vec<DemandId>,
     pub counts_down: bool,
     pub nodes: IndexSet<Box<[DemandId]>, FxBuildHasher>,
-    pub splits: IndexMap<(NodeId, WishesId), Split, FxBuildHasher>,
-    /// By what is given and what is wished for.
-    cells: FxHashMap<(Vec<TermId>, Wishes), Rc<[Cell]>>,
+    pub splits: IndexMap<(NodeId, SoftId), Split, FxBuildHasher>,
+    /// By the hard terms and the soft ones.
+    cells: FxHashMap<(Vec<TermId>, SoftTerms), Rc<[Cell]>>,
 }
 
-/// Whether a state that denies these wishes, which are sorted, may satisfy the term.
-pub fn grants(denied: &[TermId], wish: TermId) -> bool {
-    wish != TermId::FALSE && denied.binary_search(&wish).is_err()
+/// Whether a state that denies these soft terms, which are sorted, may satisfy the term.
+pub fn grants(denied: &[TermId], term: TermId) -> bool {
+    term != TermId::FALSE && denied.binary_search(&term).is_err()
 }
 
 /// The ways to mix the cells so that the chances are met.
@@ -95,30 +95,30 @@ impl Graph {
         self.heeded.binary_search(&demand).is_ok() || states.demand(demand).given.is_some()
     }
 
-    /// The index of the node's split for these wishes.
+    /// The index of the node's split for these soft terms.
     pub fn split(
         &mut self,
         node: NodeId,
-        (key, wishes): (WishesId, &Wishes),
+        (key, soft): (SoftId, &SoftTerms),
         states: &mut States,
         budget: &Budget,
     ) -> Limited<usize> {
         if let Some(index) = self.splits.get_index_of(&(node, key)) {
             return Ok(index);
         }
-        let (mut given, mut chances, mut wishes) = (Vec::new(), Vec::new(), wishes.clone());
+        let (mut given, mut chances, mut soft) = (Vec::new(), Vec::new(), soft.clone());
         for &id in self.demands(node) {
             let demand = states.demand(id);
             match (demand.passed_on(self.counts_down), demand.event) {
                 (Some(term), _) => given.push(term),
                 (None, Some(event)) => {
                     chances.push(id);
-                    wishes.terms.push(event);
+                    soft.terms.push(event);
                 }
                 (None, None) => {}
             }
         }
-        let cells = self.cells(given, wishes, states, budget)?;
+        let cells = self.cells(given, soft, states, budget)?;
         let split = Split {
             node,
             mixture: mixture(&chances, &cells.iter().collect::<Vec<_>>(), states, budget)?,
@@ -132,17 +132,17 @@ impl Graph {
     pub fn cells(
         &mut self,
         mut given: Vec<TermId>,
-        mut wishes: Wishes,
+        mut soft: SoftTerms,
         states: &mut States,
         budget: &Budget,
     ) -> Limited<Rc<[Cell]>> {
-        wishes.terms.retain(|&id| id != TermId::FALSE);
-        for terms in [&mut given, &mut wishes.terms] {
+        soft.terms.retain(|&id| id != TermId::FALSE);
+        for terms in [&mut given, &mut soft.terms] {
             terms.retain(|&id| id != TermId::TRUE);
             terms.sort_unstable();
             terms.dedup();
         }
-        let key = (given, wishes);
+        let key = (given, soft);
         if let Some(cells) = self.cells.get(&key) {
             return Ok(cells.clone());
         }
@@ -156,13 +156,15 @@ impl Graph {
             }
         }
         heeded.sort_unstable();
-        let ways = states.ways(&key.0, &key.1, &heeded, budget)?.into_iter();
-        let cells = ways.map(|way| {
-            // The node of a last way is kept all the same, as a question may show it impossible.
-            let node = self.node(&way.demands);
+        let implicants = states
+            .implicants(&key.0, &key.1, &heeded, budget)?
+            .into_iter();
+        let cells = implicants.map(|it| {
+            // The node of a last implicant is kept all the same, as a question may show it impossible.
+            let node = self.node(&it.demands);
             Cell {
-                node: if way.is_last { self.node(&[]) } else { node },
-                denied: way.denied,
+                node: if it.is_last { self.node(&[]) } else { node },
+                denied: it.denied,
             }
         });
         let cells: Rc<[Cell]> = cells.collect();

@@ -6,9 +6,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::VISIT_COST;
 use super::graph::NodeId;
-use super::outcome::{Event, Outcome};
+use super::outcome::{Outcome, RunEvent};
 use super::sums::SumId;
-use super::values::{Bound, Setback, Values};
+use super::values::{Abort, Bound, Values};
 use crate::meter::{Limited, Unfinished};
 
 /// A negative value shrinks by this share with each turn of a loop. A chain that can stay for ever,
@@ -41,14 +41,14 @@ impl Values<'_> {
         let mut kept = 1.0;
         if estimate < 0.0 && open.discount > 0.0 {
             kept -= open.discount;
-            outcome.add(Event::Ends, open.discount);
+            outcome.add(RunEvent::Ends, open.discount);
         }
-        outcome.add(Event::Enters(depth as u8, index as u32), kept);
+        outcome.add(RunEvent::Enters(depth as u8, index as u32), kept);
         Some((kept * estimate, outcome))
     }
 
     /// Remembers the bound at the node, and at all others that it leads to with the same sum.
-    pub fn solve_loop(&mut self, start: NodeId, sum: SumId) -> Result<(), Setback> {
+    pub fn solve_loop(&mut self, start: NodeId, sum: SumId) -> Result<(), Abort> {
         let depth = self.open.len();
         if depth == u64::BITS as usize {
             return Err(Unfinished::GaveUp.into());
@@ -85,7 +85,7 @@ impl Values<'_> {
     }
 
     /// Returns for each node the last step from it, and what the best policy comes to there.
-    fn iterate(&mut self, depth: usize) -> Result<(Vec<Bound>, Vec<Outcome>), Setback> {
+    fn iterate(&mut self, depth: usize) -> Result<(Vec<Bound>, Vec<Outcome>), Abort> {
         let (mut policy, mut solved, mut rounds) = (Vec::new(), Vec::new(), 0);
         loop {
             let (bounds, has_changed) = self.sweep(&mut policy, rounds)?;
@@ -108,7 +108,7 @@ impl Values<'_> {
         &mut self,
         policy: &mut Vec<Outcome>,
         round: usize,
-    ) -> Result<(Vec<Bound>, bool), Setback> {
+    ) -> Result<(Vec<Bound>, bool), Abort> {
         let depth = self.open.len() - 1;
         self.sweeps += 1;
         self.open[depth].sweep = self.sweeps;
@@ -132,7 +132,7 @@ impl Values<'_> {
 
     /// What each node's outcome comes to if the policy is followed for ever, by eliminating nodes.
     fn follow(&self, mut outcomes: Vec<Outcome>, depth: u8) -> Limited<Vec<Outcome>> {
-        let enters = |index: usize| Event::Enters(depth, index as u32);
+        let enters = |index: usize| RunEvent::Enters(depth, index as u32);
         let substitute = |index: usize, by: &Outcome, users: &mut [Outcome]| {
             let mut visits = users.len();
             for user in users {

@@ -1,7 +1,7 @@
 //! The linear program of one step: how to mix some outcomes, so that each event is likely enough.
 
 use pctl_analysis::Work;
-use pctl_constraints::simplex::Program;
+use pctl_constraints::internal::simplex::Program;
 
 use super::solver::Budget;
 use crate::meter::Limited;

@@ -1,6 +1,12 @@
 //! The refutation that reasons with probabilities over many steps.
 //!
-//! The sets of demands that states can make (`states`, `ways`) form a decision process (`graph`), in which
+//! | Word | Meaning here |
+//! |---|---|
+//! | Claim, demand | A probability bound, and the obligation that it leaves on the runs from the next step on |
+//! | Node, cell | A set of demands, and a cube that describes some of its successors |
+//! | Soft term | A term that a chain can only gain by, as in MaxSAT |
+//!
+//! The sets of demands that states can make (`states`, `implicants`) form a decision process (`graph`), in which
 //! a chain chooses how to mix successors. Value iteration (`values`, `following`, `loops`) bounds
 //! the probability that one claim speaks of. If the claim needs more, the multipliers of each step
 //! become exact lemmas (`exact`, `tables`), and once the checker has accepted those, the demands are
@@ -17,13 +23,15 @@
 //! Nothing here has to be right for the answer to be: only the checker decides.
 
 mod agenda;
-mod attack;
-mod campaign;
+mod attempt;
+mod catalog;
 mod demand;
+mod driver;
 mod exact;
 mod exits;
 mod following;
 mod graph;
+mod implicants;
 mod limits;
 mod loops;
 mod mixture;
@@ -33,14 +41,12 @@ mod slices;
 mod solver;
 mod states;
 mod sums;
-mod survey;
 mod tables;
 mod values;
-mod ways;
 
 use std::borrow::Cow;
 
-use campaign::{Campaign, News};
+use driver::{Driver, Finding};
 pub use limits::NumericLimits;
 use pctl_analysis::{Cost, Work};
 use pctl_ast::normal::{NormalForm, Term, TermId};
@@ -58,7 +64,6 @@ const VISIT_COST: Work = 10;
 const LEMMA_COST: Cost = Cost(2_000, 1_000);
 
 /// A refutation under way.
-#[doc(hidden)]
 pub struct Numeric<'a> {
     formula: Cow<'a, Formula>,
     normal: Cow<'a, NormalForm>,
@@ -70,12 +75,11 @@ pub struct Numeric<'a> {
 enum Stage {
     /// With the budget for the next try at reading the formula.
     Starting(Work),
-    Running(Box<Campaign>),
+    Running(Box<Driver>),
     Finished,
 }
 
 /// What a slice of a refutation came to.
-#[doc(hidden)]
 pub enum Progress {
     Nothing,
     Finished,
@@ -83,14 +87,12 @@ pub enum Progress {
 }
 
 /// Guesses at the least upper bound on a path's probability that the refutation can prove.
-#[doc(hidden)]
 pub struct Ceiling<'a> {
     numeric: Numeric<'a>,
     least: f64,
 }
 
 /// What a slice of guessing came to.
-#[doc(hidden)]
 pub enum Guess {
     Nothing,
     Finished,
@@ -132,30 +134,30 @@ impl<'a> Numeric<'a> {
 
     /// Does a slice of work, and adds that to `work`.
     pub fn step(&mut self, work: &mut Work) -> Result<Progress, BackendError> {
-        Ok(match self.news(work)? {
+        Ok(match self.finding(work)? {
             None => Progress::Finished,
-            Some(News::Refuted(certificate)) => Progress::Refuted(certificate),
-            Some(News::Nothing | News::AtMost(_)) => Progress::Nothing,
+            Some(Finding::Refuted(certificate)) => Progress::Refuted(certificate),
+            Some(Finding::Nothing | Finding::AtMost(_)) => Progress::Nothing,
         })
     }
 
     /// There is none once nothing is left to try.
-    fn news(&mut self, work: &mut Work) -> Result<Option<News>, BackendError> {
+    fn finding(&mut self, work: &mut Work) -> Result<Option<Finding>, BackendError> {
         let mut allowed = 0;
         self.budget.left.set(0);
-        let news = self.advance(&mut allowed);
+        let finding = self.advance(&mut allowed);
         *work += allowed - self.budget.left.get();
-        if !matches!(news, Ok(News::Nothing | News::AtMost(_))) {
+        if !matches!(finding, Ok(Finding::Nothing | Finding::AtMost(_))) {
             self.stage = Stage::Finished;
         }
-        match news {
-            Ok(news) => Ok(Some(news)),
+        match finding {
+            Ok(finding) => Ok(Some(finding)),
             Err(Unfinished::Backend(error)) => Err(error),
             Err(Unfinished::GaveUp | Unfinished::OutOfWork) => Ok(None),
         }
     }
 
-    fn advance(&mut self, allowed: &mut Work) -> Limited<News> {
+    fn advance(&mut self, allowed: &mut Work) -> Limited<Finding> {
         let budget = &self.budget;
         let mut allow = |work| {
             *allowed = work;
@@ -164,17 +166,17 @@ impl<'a> Numeric<'a> {
         match &mut self.stage {
             Stage::Starting(work) if *work <= agenda::MAX_BUDGET => {
                 allow(*work);
-                match Campaign::new(&self.normal, self.watched, budget) {
-                    Ok(campaign) => self.stage = Stage::Running(campaign.into()),
-                    Err(Unfinished::OutOfWork) => *work *= Work::from(GROWTH),
+                match Driver::new(&self.normal, self.watched, budget) {
+                    Ok(driver) => self.stage = Stage::Running(driver.into()),
+                    Err(Unfinished::OutOfWork) => *work *= GROWTH,
                     Err(other) => return Err(other),
                 }
-                Ok(News::Nothing)
+                Ok(Finding::Nothing)
             }
-            Stage::Running(campaign) => {
-                let (attempt, work) = campaign.agenda.next().ok_or(Unfinished::GaveUp)?;
+            Stage::Running(driver) => {
+                let (attempt, work) = driver.agenda.next().ok_or(Unfinished::GaveUp)?;
                 allow(work);
-                campaign.make(attempt, &self.formula, budget)
+                driver.make(attempt, &self.formula, budget)
             }
             Stage::Starting(_) | Stage::Finished => Err(Unfinished::GaveUp),
         }
@@ -215,9 +217,9 @@ impl<'a> Ceiling<'a> {
 
     /// Does a slice of work, and adds that to `work`.
     pub fn step(&mut self, work: &mut Work) -> Result<Guess, BackendError> {
-        Ok(match self.numeric.news(work)? {
+        Ok(match self.numeric.finding(work)? {
             None => Guess::Finished,
-            Some(News::AtMost(bound)) if bound.max(0.0) < self.least => {
+            Some(Finding::AtMost(bound)) if bound.max(0.0) < self.least => {
                 self.least = bound.max(0.0);
                 Guess::AtMost(self.least)
             }

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::sums::Addend;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Event {
+pub enum RunEvent {
     /// The run never gets to an open loop.
     Ends,
     /// No event, but a number to add: how far a bound is from the choices that stand for it.
@@ -18,9 +18,9 @@ pub enum Event {
 
 /// The probabilities of events, in their order.
 #[derive(Clone, Default)]
-pub struct Outcome(SmallVec<[(Event, f64); 3]>);
+pub struct Outcome(SmallVec<[(RunEvent, f64); 3]>);
 
-impl Event {
+impl RunEvent {
     pub fn meets(addend: &Addend) -> Self {
         Self::Meets(addend.level, addend.place)
     }
@@ -28,18 +28,18 @@ impl Event {
 
 impl Outcome {
     pub fn ended() -> Self {
-        Self(smallvec![(Event::Ends, 1.0)])
+        Self(smallvec![(RunEvent::Ends, 1.0)])
     }
 
-    pub fn events(&self) -> &[(Event, f64)] {
+    pub fn events(&self) -> &[(RunEvent, f64)] {
         &self.0
     }
 
-    pub fn take(&mut self, event: Event) -> f64 {
+    pub fn take(&mut self, event: RunEvent) -> f64 {
         self.find(event).map_or(0.0, |at| self.0.remove(at).1)
     }
 
-    pub fn add(&mut self, event: Event, probability: f64) {
+    pub fn add(&mut self, event: RunEvent, probability: f64) {
         match self.find(event) {
             Ok(at) => self.0[at].1 += probability,
             Err(at) => self.0.insert(at, (event, probability)),
@@ -54,9 +54,10 @@ impl Outcome {
 
     /// The outcome if every run that enters here tries again. Adding up the ways out, rather than
     /// subtracting from 1, keeps the digits of rare events (Grassmann, Taksar and Heyman, 1985).
-    pub fn repeat_until_not(&mut self, again: Event) {
+    pub fn repeat_until_not(&mut self, again: RunEvent) {
         self.take(again);
-        let ways_out = (self.0.iter()).filter(|of| matches!(of.0, Event::Ends | Event::Enters(..)));
+        let ways_out =
+            (self.0.iter()).filter(|of| matches!(of.0, RunEvent::Ends | RunEvent::Enters(..)));
         match ways_out.map(|(_, probability)| probability).sum::<f64>() {
             0.0 => *self = Self::ended(),
             leaves => self
@@ -66,7 +67,7 @@ impl Outcome {
         }
     }
 
-    fn find(&self, event: Event) -> Result<usize, usize> {
+    fn find(&self, event: RunEvent) -> Result<usize, usize> {
         self.0.binary_search_by_key(&event, |(known, _)| *known)
     }
 }

@@ -7,10 +7,10 @@ use pctl_ast::normal::{Path, Term, TermId};
 use pctl_constraints::Assignment;
 
 use super::VISIT_COST;
+use super::catalog::Catalog;
 use super::demand::DemandId;
 use super::solver::Budget;
 use super::states::States;
-use super::survey::Survey;
 use crate::meter::Limited;
 
 /// Which properties an attempt heeds.
@@ -34,32 +34,32 @@ pub struct Slices {
 impl Slices {
     pub fn new(
         demand: DemandId,
-        survey: &mut Survey,
+        catalog: &mut Catalog,
         states: &mut States,
         budget: &Budget,
     ) -> Limited<Self> {
         let demand = states.demand(demand);
         let operands = [demand.until.hold, demand.until.goal];
         let wanted = operands.map(|id| if demand.sign > 0.0 { id } else { !id });
-        let own = survey.read(&wanted, states, budget)?;
-        let rounds = connect(own.literals, survey, budget)?;
+        let own = catalog.read(&wanted, states, budget)?;
+        let rounds = connect(own.literals, catalog, budget)?;
         Ok(Self {
             nested: own.claims,
-            direct: obstacles(wanted[1], &rounds.concat(), survey, states, budget)?,
+            direct: obstacles(wanted[1], &rounds.concat(), catalog, states, budget)?,
             rounds,
         })
     }
 
-    pub fn claims(&self, reach: Reach, survey: &Survey) -> Vec<TermId> {
+    pub fn claims(&self, reach: Reach, catalog: &Catalog) -> Vec<TermId> {
         let properties = match reach {
             Reach::Direct => self.direct.clone(),
             Reach::Rounds(rounds) => self.rounds[..rounds].concat(),
             Reach::Connected => self.rounds.concat(),
-            Reach::All => (0..survey.properties.len()).collect(),
+            Reach::All => (0..catalog.properties.len()).collect(),
         };
         let claims = properties
             .iter()
-            .flat_map(|&at| &survey.properties[at].claims);
+            .flat_map(|&at| &catalog.properties[at].claims);
         let mut claims: Vec<_> = claims.chain(&self.nested).copied().collect();
         claims.sort_unstable();
         claims.dedup();
@@ -67,8 +67,8 @@ impl Slices {
     }
 
     /// A reach of half as many rounds or fewer, that has fewer claims.
-    pub fn narrower(&self, reach: Reach, survey: &Survey) -> Option<Reach> {
-        let count = |reach| self.claims(reach, survey).len();
+    pub fn narrower(&self, reach: Reach, catalog: &Catalog) -> Option<Reach> {
+        let count = |reach| self.claims(reach, catalog).len();
         let mut rounds = match reach {
             Reach::Rounds(rounds) => rounds,
             _ if count(reach) == count(Reach::Connected) => self.rounds.len(),
@@ -86,19 +86,23 @@ impl Slices {
 
 /// Grows outward from the literals that a chain wants. A property can be in the way only if it can
 /// force the opposite of one, and then its own literals are wanted too.
-fn connect(mut wanted: Vec<usize>, survey: &Survey, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
-    let mut is_unwanted = vec![false; 2 * survey.atoms.len()];
+fn connect(mut wanted: Vec<usize>, catalog: &Catalog, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
+    let mut is_unwanted = vec![false; 2 * catalog.atoms.len()];
     let (mut others, mut rounds): (Vec<_>, _) =
-        ((0..survey.properties.len()).collect(), Vec::new());
+        ((0..catalog.properties.len()).collect(), Vec::new());
     while wanted.iter().any(|&literal| !is_unwanted[literal ^ 1]) {
         let visits = wanted.len() + 2 * others.len();
         budget.spend(VISIT_COST * visits as Work)?;
         (wanted.drain(..)).for_each(|literal| is_unwanted[literal ^ 1] = true);
         let is_in_the_way = |at: &mut usize| {
-            (survey.properties[*at].forced.iter()).any(|&literal| is_unwanted[literal])
+            (catalog.properties[*at].forced.iter()).any(|&literal| is_unwanted[literal])
         };
         let round: Vec<_> = others.extract_if(.., is_in_the_way).collect();
-        wanted.extend(round.iter().flat_map(|&at| &survey.properties[at].literals));
+        wanted.extend(
+            round
+                .iter()
+                .flat_map(|&at| &catalog.properties[at].literals),
+        );
         rounds.push(round);
     }
     Ok(rounds)
@@ -109,14 +113,14 @@ fn connect(mut wanted: Vec<usize>, survey: &Survey, budget: &Budget) -> Limited<
 fn obstacles(
     goal: TermId,
     among: &[usize],
-    survey: &Survey,
+    catalog: &Catalog,
     states: &mut States,
     budget: &Budget,
 ) -> Limited<Vec<usize>> {
     // Each term that a property asks for, with a state that has it and all that is wanted so far.
     let mut asked: Vec<(usize, TermId, Option<Rc<Assignment>>)> = Vec::new();
     for &at in among {
-        let property = &survey.properties[at];
+        let property = &catalog.properties[at];
         states.variables_of(property.escape.as_slice());
         for &claim in &property.claims {
             if let Term::Bound(path, _) = states.normal().term(claim) {
@@ -148,7 +152,7 @@ fn obstacles(
             }
             if witness.is_none() {
                 found.push(*at);
-                wanted.extend(survey.properties[*at].escape);
+                wanted.extend(catalog.properties[*at].escape);
             }
         }
         if found.len() == known {

@@ -3,13 +3,13 @@
 //! A claim that is not settled in its state leaves a *demand* on the runs from the next step on.
 
 use indexmap::IndexMap;
+use pctl_analysis::state::{define, expand, literal};
 use pctl_ast::normal::{NormalForm, Path, Proposition, Step, Term, TermId, Threshold};
 use pctl_constraints::{Assignment, Literal};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::demand::{Demand, DemandId};
 use super::solver::{Budget, Solver};
-use crate::invariants::literal;
 use crate::meter::{Limited, SESSION_COST};
 use crate::unroll::Terms;
 
@@ -35,7 +35,7 @@ pub struct States {
 
 impl States {
     pub fn new(normal: &NormalForm, budget: &Budget) -> Limited<Self> {
-        budget.spend((SESSION_COST).of(normal.term_ids().len()))?;
+        budget.spend(SESSION_COST.of(normal.term_ids().len()))?;
         let mut split = normal.split(&[normal.root()]);
         split.initial.extend(literal(normal, &Proposition::Initial));
         let mut states = Self {
@@ -61,7 +61,7 @@ impl States {
         if self.spent_switches <= self.variables.len() + self.demands.len() {
             return Ok(());
         }
-        budget.spend((SESSION_COST).of(self.variables.len()))?;
+        budget.spend(SESSION_COST.of(self.variables.len()))?;
         (self.solver, self.spent_switches) = (Solver::new(budget)?, 0);
         self.variables.clear();
         self.undefined.clear();
@@ -129,8 +129,7 @@ impl States {
             self.made(demand),
         ];
         self.solver.add(clause);
-        self.add(&[!claim, step.required]);
-        self.add(&[!claim, step.settled, step.meanwhile]);
+        expand(claim, &step, |clause| self.add(clause));
     }
 
     pub fn forbid(&mut self, demands: &[DemandId]) {
@@ -171,10 +170,9 @@ impl States {
         budget: &Budget,
     ) -> Limited<Option<Assignment>> {
         while let Some(all) = self.undefined.pop() {
-            if let Term::And(parts) = self.normal().term(all).clone() {
-                parts.iter().for_each(|&part| self.add(&[!all, part]));
-                let fails = parts.iter().map(|&part| !part);
-                self.add(&fails.chain([all]).collect::<Vec<_>>());
+            // A filter stays free, as the proof may have no fact about it.
+            if let term @ Term::And(_) = &self.normal().term(all).clone() {
+                define(all, term, |clause| self.add(clause));
             }
         }
         self.solver.solve(assumptions, budget)

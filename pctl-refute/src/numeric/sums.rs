@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::graph::{Cell, grants};
-use super::ways::Wishes;
+use super::implicants::SoftTerms;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Until {
@@ -37,13 +37,13 @@ pub type Addends = SmallVec<[Addend; 2]>;
 pub struct SumId(u32);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct WishesId(u32);
+pub struct SoftId(u32);
 
 pub struct Sums {
     sums: IndexSet<Addends, FxBuildHasher>,
     /// For each sum.
-    wishes_of: Vec<WishesId>,
-    wishes: IndexSet<Wishes, FxBuildHasher>,
+    soft_of: Vec<SoftId>,
+    soft: IndexSet<SoftTerms, FxBuildHasher>,
     /// Whether to give up precision, so that far fewer sums come up.
     pub is_coarse: bool,
     pub lost_precision: bool,
@@ -80,17 +80,17 @@ impl Addend {
     }
 
     /// The operand or its negation, whichever raises the sum. A factor of 0 has a sign too.
-    fn wish(&self, operand: TermId) -> TermId {
+    fn soft_term(&self, operand: TermId) -> TermId {
         match self.factor().is_sign_positive() {
             true => operand,
             false => !operand,
         }
     }
 
-    /// Whether the until holds, if it ends in a state that grants all wishes but these.
+    /// Whether the until holds, if it ends in a state that grants all soft terms but these.
     pub fn ending(&self, denied: &[TermId]) -> Option<bool> {
         let holds =
-            |operand| grants(denied, self.wish(operand)) == self.factor().is_sign_positive();
+            |operand| grants(denied, self.soft_term(operand)) == self.factor().is_sign_positive();
         let is_met = self.until.first == 0 && holds(self.until.goal);
         (is_met || self.until.last == Some(0) || !holds(self.until.hold)).then_some(is_met)
     }
@@ -123,8 +123,8 @@ impl Sums {
     pub fn new(is_coarse: bool) -> Self {
         let mut sums = Self {
             sums: IndexSet::default(),
-            wishes_of: Vec::new(),
-            wishes: IndexSet::default(),
+            soft_of: Vec::new(),
+            soft: IndexSet::default(),
             is_coarse,
             lost_precision: false,
         };
@@ -136,16 +136,16 @@ impl Sums {
         let (index, is_new) = self.sums.insert_full(addends);
         if is_new {
             let addends = self.sums[index].iter();
-            let of_addend = |of: &Addend| [of.until.hold, of.until.goal].map(|id| of.wish(id));
+            let of_addend = |of: &Addend| [of.until.hold, of.until.goal].map(|id| of.soft_term(id));
             let decisive = addends
                 .clone()
                 .filter(|addend| addend.level == 0 || !self.is_coarse);
-            let wishes = Wishes {
+            let soft = SoftTerms {
                 terms: addends.flat_map(of_addend).collect(),
                 ends: Some(decisive.map(Addend::shape).collect()),
             };
-            let wishes = self.wishes.insert_full(wishes).0;
-            self.wishes_of.push(WishesId(wishes as u32));
+            let soft = self.soft.insert_full(soft).0;
+            self.soft_of.push(SoftId(soft as u32));
         }
         SumId(index as u32)
     }
@@ -154,9 +154,9 @@ impl Sums {
         &self.sums[sum.0 as usize]
     }
 
-    pub fn wishes(&self, sum: SumId) -> (WishesId, &Wishes) {
-        let id = self.wishes_of[sum.0 as usize];
-        (id, &self.wishes[id.0 as usize])
+    pub fn soft(&self, sum: SumId) -> (SoftId, &SoftTerms) {
+        let id = self.soft_of[sum.0 as usize];
+        (id, &self.soft[id.0 as usize])
     }
 
     /// The least and the greatest value that the sum could have.

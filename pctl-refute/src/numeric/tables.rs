@@ -11,10 +11,10 @@ use super::states::States;
 use crate::certificate::Writer;
 use crate::meter::{Limited, Unfinished};
 
-pub struct Scribe<'a> {
-    writer: &'a mut Writer,
-    states: &'a mut States,
-    graph: &'a Graph,
+pub struct TableWriter<'a> {
+    pub writer: &'a mut Writer,
+    pub states: &'a mut States,
+    pub graph: &'a Graph,
 }
 
 /// What the checker rejects is no proof, and no error either: floating point may well propose it.
@@ -29,15 +29,7 @@ pub fn accepted<T>(written: Result<T, Rejected>) -> Limited<Option<T>> {
     }
 }
 
-impl<'a> Scribe<'a> {
-    pub fn new(writer: &'a mut Writer, states: &'a mut States, graph: &'a Graph) -> Self {
-        Self {
-            writer,
-            states,
-            graph,
-        }
-    }
-
+impl TableWriter<'_> {
     /// Returns the sets of demands that the proof rules out.
     pub fn write(&mut self, proof: Proof) -> Result<Vec<Vec<DemandId>>, Rejected> {
         self.unfold_claims(false)?;

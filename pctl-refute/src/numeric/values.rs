@@ -3,6 +3,7 @@
 //! All of this is floating point. It only chooses multipliers, from which `exact` makes a proof.
 
 use pctl_analysis::{Cost, Work};
+use pctl_ast::Formula;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -10,11 +11,12 @@ use super::VISIT_COST;
 use super::demand::DemandId;
 use super::graph::{Graph, NodeId};
 use super::loops::Loop;
-use super::outcome::{Event, Outcome, mix};
+use super::outcome::{Outcome, RunEvent, mix};
 use super::solver::Budget;
 use super::states::States;
 use super::sums::{SumId, Sums};
 use crate::STACK;
+use crate::certificate::Writer;
 use crate::meter::Unfinished;
 
 /// How a node's demands are used against a sum.
@@ -44,7 +46,7 @@ pub struct Known {
     sweep: u64,
 }
 
-pub enum Setback {
+pub enum Abort {
     /// The node of this split cannot have successors that meet its demands.
     Infeasible(usize),
     Unfinished(Unfinished),
@@ -64,9 +66,12 @@ pub struct Settings {
 
 pub struct Values<'a> {
     pub states: &'a mut States,
-    pub graph: &'a mut Graph,
-    pub sums: &'a mut Sums,
+    /// Made for the first proof, which most formulas never get to.
+    pub writer: &'a mut Option<Writer>,
+    pub formula: &'a Formula,
     pub budget: &'a Budget<'a>,
+    pub graph: Graph,
+    pub sums: Sums,
     pub settings: Settings,
     pub known: FxHashMap<(NodeId, SumId), Known>,
     /// The loops that are being solved, outermost first.
@@ -74,45 +79,24 @@ pub struct Values<'a> {
     /// The open loops that the present evaluation has read.
     pub read: u64,
     pub sweeps: u64,
-    depth: usize,
+    pub depth: usize,
     /// The size of `known`, in which a long outcome counts as several values.
-    held: usize,
+    pub held: usize,
     /// Whether more levels, or a longer horizon, could give a lower bound.
     pub lacked_levels: bool,
     pub lacked_horizon: bool,
+    /// Whether the demand in question was ruled out anywhere.
+    pub has_hit: bool,
 }
 
-impl From<Unfinished> for Setback {
+impl From<Unfinished> for Abort {
     fn from(unfinished: Unfinished) -> Self {
         Self::Unfinished(unfinished)
     }
 }
 
-impl<'a> Values<'a> {
-    pub fn new(
-        states: &'a mut States,
-        (graph, sums): (&'a mut Graph, &'a mut Sums),
-        settings: Settings,
-        budget: &'a Budget,
-    ) -> Self {
-        Self {
-            states,
-            graph,
-            sums,
-            budget,
-            settings,
-            known: FxHashMap::default(),
-            open: Vec::new(),
-            read: 0,
-            sweeps: 0,
-            depth: 0,
-            held: 0,
-            lacked_levels: false,
-            lacked_horizon: false,
-        }
-    }
-
-    fn value(&mut self, node: NodeId, sum: SumId) -> Result<(f64, Outcome), Setback> {
+impl Values<'_> {
+    fn value(&mut self, node: NodeId, sum: SumId) -> Result<(f64, Outcome), Abort> {
         if sum == SumId::EMPTY {
             return Ok((0.0, Outcome::ended()));
         }
@@ -168,11 +152,11 @@ impl<'a> Values<'a> {
     }
 
     /// The bound that the node's demands on the next step alone put on the sum.
-    pub fn step(&mut self, node: NodeId, sum: SumId) -> Result<Bound, Setback> {
-        let (wishes, budget) = (self.sums.wishes(sum), self.budget);
-        let split = self.graph.split(node, wishes, self.states, budget)?;
+    pub fn step(&mut self, node: NodeId, sum: SumId) -> Result<Bound, Abort> {
+        let (soft, budget) = (self.sums.soft(sum), self.budget);
+        let split = self.graph.split(node, soft, self.states, budget)?;
         if !self.graph.splits[split].mixture.is_feasible() {
-            return Err(Setback::Infeasible(split));
+            return Err(Abort::Infeasible(split));
         }
         let cells = self.graph.splits[split].cells.clone();
         let untils = cells.len() * self.sums.addends(sum).len();
@@ -183,7 +167,7 @@ impl<'a> Values<'a> {
             let (mut value, mut outcome) = self.value(cell.node, rest)?;
             for addend in met {
                 value += addend.factor();
-                outcome.add(Event::meets(&addend), 1.0);
+                outcome.add(RunEvent::meets(&addend), 1.0);
             }
             successors.push((value, outcome));
         }
@@ -223,11 +207,15 @@ impl<'a> Values<'a> {
     pub fn worth(&self, outcome: &Outcome, sum: SumId) -> f64 {
         let addends = self.sums.addends(sum);
         let factor = |event| match event {
-            Event::Ends => 0.0,
-            Event::Gap => 1.0,
-            Event::Meets(..) => (addends.iter().find(|addend| Event::meets(addend) == event))
-                .map_or(0.0, |addend| addend.factor()),
-            Event::Enters(depth, index) => self.open[usize::from(depth)].estimates[index as usize],
+            RunEvent::Ends => 0.0,
+            RunEvent::Gap => 1.0,
+            RunEvent::Meets(..) => (addends
+                .iter()
+                .find(|addend| RunEvent::meets(addend) == event))
+            .map_or(0.0, |addend| addend.factor()),
+            RunEvent::Enters(depth, index) => {
+                self.open[usize::from(depth)].estimates[index as usize]
+            }
         };
         let events = outcome.events().iter();
         events.map(|&(event, chance)| factor(event) * chance).sum()

@@ -3,7 +3,7 @@
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_proof::Certificate;
-use pctl_refute::{Elimination, Refuted, Verdict};
+use pctl_refute::{Decision, Elimination, Refuted};
 
 use super::engine::Refutation;
 use super::halt::Halt;
@@ -55,7 +55,7 @@ fn eliminate(formula: &Formula, options: &Options, stop: &Stop) -> Result<Refute
     loop {
         match elimination.step(&mut 0)? {
             None => {}
-            Some(Verdict::Refuted(refuted)) => return Ok(refuted),
+            Some(Decision::Refuted(refuted)) => return Ok(refuted),
             Some(_) => {
                 let cause = "the refutation cannot retrace the analysis";
                 return Err(Halt::Limit(Reason::Limit(cause.into())));

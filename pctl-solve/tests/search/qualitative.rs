@@ -2,7 +2,7 @@
 
 use pctl_analysis::Work;
 use pctl_ast::{Formula, Stop};
-use pctl_refute::{EliminationLimits, Verdict};
+use pctl_refute::{Decision, EliminationLimits};
 use pctl_solve::{ChainKind, Status};
 
 use crate::enumeration::Enumeration;
@@ -16,11 +16,11 @@ const AMPLE_WORK: Work = 2_000_000_000;
 fn decide(formula: &Formula, limits: EliminationLimits, work: Work) -> Result<bool, String> {
     let stop = Stop::new();
     match eliminate(formula, limits, work) {
-        Some(Verdict::Model(chain)) => match chain.satisfies(formula, &stop) {
+        Some(Decision::Model(chain)) => match chain.satisfies(formula, &stop) {
             Ok(true) => Ok(true),
             other => Err(format!("its model is none: {other:?}")),
         },
-        Some(Verdict::Refuted(refuted)) => {
+        Some(Decision::Refuted(refuted)) => {
             let certificate = refuted.certify(formula, &stop);
             let checked = certificate.and_then(|proof| proof.verify(formula, &stop));
             checked.map(|()| false).map_err(|cause| cause.to_string())

@@ -3,7 +3,7 @@
 use pctl_analysis::Work;
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop, Stopped};
-use pctl_refute::{Elimination, EliminationLimits, Verdict};
+use pctl_refute::{Decision, Elimination, EliminationLimits};
 use pctl_solve::{Outcome, Status, Technique};
 
 use crate::enumeration::Enumeration;
@@ -98,7 +98,7 @@ pub const CONTRADICTIONS: &[(&str, &str, &str)] = &[
 ];
 
 /// What the elimination ends with, unless that takes more work.
-pub fn eliminate(formula: &Formula, limits: EliminationLimits, most: Work) -> Option<Verdict> {
+pub fn eliminate(formula: &Formula, limits: EliminationLimits, most: Work) -> Option<Decision> {
     let (stop, mut work) = (Stop::new(), 0);
     let normal = NormalForm::new(formula, &stop).unwrap();
     let mut elimination = Elimination::new(&normal, limits, &stop);
@@ -113,7 +113,7 @@ pub fn eliminate(formula: &Formula, limits: EliminationLimits, most: Work) -> Op
 pub fn is_refuted(formula: &Formula, work: Work) -> bool {
     matches!(
         eliminate(formula, EliminationLimits::default(), work),
-        Some(Verdict::Refuted(_))
+        Some(Decision::Refuted(_))
     )
 }
 
@@ -171,7 +171,7 @@ fn limits_end_it_without_a_verdict() {
     let stopped = Elimination::new(&normal, EliminationLimits::default(), &stop).step(&mut 0);
     assert_eq!(stopped.err(), Some(Stopped::Interrupted));
     let with_numbers = eliminate(&parse("P>0.5 [X a]"), limits, AMPLE_WORK);
-    assert!(matches!(with_numbers, Some(Verdict::Inconclusive)));
+    assert!(matches!(with_numbers, Some(Decision::Inconclusive)));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use pctl_analysis::Analysis;
 use pctl_ast::Stop;
 use pctl_backends::{Answer, Backend, Cadical, Query};
 use pctl_constraints::{Constraints, Logic};
-use pctl_encode::lazy::{Aim, Complete, Encoder, Layout, Shape, Verdict};
+use pctl_encode::lazy::{Aim, Complete, Encoder, Layout, Refinement, Shape};
 use pctl_local_search::Annealer;
 use pctl_model::SimpleChain;
 
@@ -37,8 +37,8 @@ fn search(analysis: &Analysis, shape: Shape, checks: usize) -> Option<SimpleChai
             .unwrap();
         match session.check(&query).unwrap() {
             Answer::Sat(solution) => match encoding.refine(&solution).unwrap() {
-                Verdict::Model(model) => return Some(model),
-                verdict => assert!(!matches!(verdict, Verdict::NoSolution), "{shape:?}"),
+                Refinement::Model(model) => return Some(model),
+                verdict => assert!(!matches!(verdict, Refinement::NoSolution), "{shape:?}"),
             },
             Answer::Unsat => break,
             _ => {}

@@ -1,6 +1,7 @@
 //! Each correction to the paper, with a formula that the printed constraint gets wrong.
 
-use pctl_encode::paper::{Misprint, Reduction, Style};
+use pctl_encode::internal::{Misprint, with_misprint};
+use pctl_encode::paper::Style;
 use pctl_solve::ast::Stop;
 use pctl_solve::backends::{Answer, Query, Registry};
 use pctl_solve::constraints::{Constraints, Logic};
@@ -10,7 +11,7 @@ use crate::parse;
 /// Whether the constraints at `size` have a solution, and if so whether it really is a model.
 fn solution(text: &str, size: usize, style: Style, misprint: Option<Misprint>) -> Option<bool> {
     let (formula, stop) = (parse(text), Stop::new());
-    let reduction = Reduction::with_misprint(&formula, size, style, misprint, &stop).unwrap();
+    let reduction = with_misprint(&formula, size, style, misprint, &stop).unwrap();
     let yices = Registry::builtin().get("yices").unwrap();
     let mut session = yices.start(Logic::Arithmetic, &stop).unwrap();
     let constraints = Constraints::Assertions(reduction.assertions().clone());

@@ -1,25 +1,25 @@
 //! Writes the clauses for one case and size. Only what the requirements ask for is defined.
 
-mod cells;
 mod lemmas;
+mod probabilities;
 mod sink;
 mod structure;
 mod symmetry;
 mod terms;
 
-use cells::Claims;
 use lemmas::Lemmas;
 use pctl_analysis::problem::Problem;
 use pctl_analysis::{Analysis, Case};
 use pctl_ast::Stop;
 use pctl_ast::normal::{PathId, TermId};
 use pctl_constraints::{Clauses, Literal};
+use probabilities::Claims;
 use rustc_hash::FxHashMap;
 use sink::{FALSE, Sink, TRUE};
 use structure::Structure;
 
 use super::ladders::Ladders;
-use super::layout::Seating;
+use super::layout::Numbering;
 use super::{Aim, Limits, Shape, Technique};
 use crate::EncodeError;
 
@@ -67,15 +67,15 @@ impl<'a> Encoder<'a> {
         stop: &Stop,
     ) -> Result<Self, EncodeError> {
         let (problem, case) = (&analysis.problem, &analysis.cases()[shape.case]);
-        let seating = Seating::new(case, shape.layout, shape.size);
+        let numbering = Numbering::new(case, shape.layout, shape.size);
         let mut sink = Sink::new(limits.max_pairwise);
         let mut encoder = Self {
             problem,
             case,
             stop: stop.clone(),
-            structure: Structure::new(&mut sink, case, &seating),
+            structure: Structure::new(&mut sink, case, &numbering),
             sink,
-            ladders: Ladders::new(problem, case, shape, seating.most_hidden(case), stop)?,
+            ladders: Ladders::new(problem, case, shape, numbering.most_hidden(case), stop)?,
             lemmas: Lemmas::default(),
             limits,
             literals: FxHashMap::default(),
@@ -86,7 +86,7 @@ impl<'a> Encoder<'a> {
             undefined: Vec::new(),
             followed_edges: 0,
         };
-        encoder.write_graph(&seating, shape.aim)?;
+        encoder.write_graph(&numbering, shape.aim)?;
         for state in 0..shape.size {
             encoder.write_requirements(state)?;
             encoder.define_all()?;
@@ -112,15 +112,16 @@ impl<'a> Encoder<'a> {
         self.sink.written.max(claims + self.followed_edges / edges)
     }
 
-    fn write_graph(&mut self, seating: &Seating, aim: Aim) -> Result<(), EncodeError> {
-        for _ in 0..seating.size {
-            self.structure.add_toss(&mut self.sink, self.case, seating);
+    fn write_graph(&mut self, numbering: &Numbering, aim: Aim) -> Result<(), EncodeError> {
+        for _ in 0..numbering.size {
+            self.structure
+                .add_toss(&mut self.sink, self.case, numbering);
             self.check_limits()?;
         }
         self.structure
             .require_predecessors(&mut self.sink, self.case);
-        if self.problem.uses(Technique::Symmetry) && !seating.layout.is_row() {
-            let first = seating.free.start;
+        if self.problem.uses(Technique::Symmetry) && !numbering.layout.is_row() {
+            let first = numbering.free.start;
             symmetry::number_breadth_first(&mut self.sink, &self.structure, first);
             // Where idle states are allowed, they pad smaller models to this size.
             if aim == Aim::Exact {

@@ -6,28 +6,28 @@ use pctl_constraints::Literal;
 use rustc_hash::FxHashMap;
 
 use super::sink::{FALSE, Sink, TRUE, constant};
-use crate::lazy::layout::{Layout, Seating};
+use crate::lazy::layout::{Layout, Numbering};
 
 /// The states that one side of a coin may lead to, in order. Exactly one literal is true.
 pub type Targets = Vec<(usize, Literal)>;
 
-/// The states are numbered as in a [`Seating`].
+/// The states are numbered as in a [`Numbering`].
 pub struct Structure {
     pub real: Vec<Literal>,
     pub initial: Vec<Literal>,
     pub tosses: Vec<[Targets; 2]>,
     /// Whether both sides of each coin are the same.
     pub is_lasso: bool,
-    /// Where each outcome of a gadget's toss graph leads.
+    /// Where each outcome of a sampler's toss graph leads.
     outcomes: FxHashMap<(usize, usize), Targets>,
 }
 
 impl Structure {
-    pub fn new(sink: &mut Sink, case: &Case, seating: &Seating) -> Self {
-        let (size, free) = (seating.size, &seating.free);
+    pub fn new(sink: &mut Sink, case: &Case, numbering: &Numbering) -> Self {
+        let (size, free) = (numbering.size, &numbering.free);
         let mut real = vec![TRUE; case.pins.len()];
         real.resize(free.start, FALSE);
-        if seating.most_hidden(case) == 0 || seating.layout != Layout::Free {
+        if numbering.most_hidden(case) == 0 || numbering.layout != Layout::Free {
             real.resize(size, TRUE);
         } else if free.len() == case.hidden {
             real.resize(size, FALSE);
@@ -53,38 +53,41 @@ impl Structure {
             real,
             initial,
             tosses: Vec::new(),
-            is_lasso: seating.layout.is_lasso(case),
+            is_lasso: numbering.layout.is_lasso(case),
             outcomes: FxHashMap::default(),
         }
     }
 
     /// Chooses the successors of the next state that has none yet.
-    pub fn add_toss(&mut self, sink: &mut Sink, case: &Case, seating: &Seating) {
+    pub fn add_toss(&mut self, sink: &mut Sink, case: &Case, numbering: &Numbering) {
         let state = self.tosses.len();
-        let targets = seating.targets(case, state);
-        if let Some(gadget) = seating
-            .gadget(case, state)
-            .filter(|_| seating.layout == Layout::Built)
-            && let Some(toss_graph) = &case.gadgets.all[gadget].toss_graph
+        let targets = numbering.targets(case, state);
+        if let Some(sampler) = numbering
+            .sampler(case, state)
+            .filter(|_| numbering.layout == Layout::Built)
+            && let Some(toss_graph) = &case.samplers.all[sampler].toss_graph
         {
             // A pin throws the first toss, and the hidden states the others.
-            let (seats, owner) = (&seating.gadgets[gadget], case.gadgets.all[gadget].owner);
-            let own = state.checked_sub(seats.start).unwrap_or(seats.len());
+            let (hidden, owner) = (
+                &numbering.samplers[sampler],
+                case.samplers.all[sampler].owner,
+            );
+            let own = state.checked_sub(hidden.start).unwrap_or(hidden.len());
             let toss = toss_graph.tosses[own].map(|side| match side {
-                Side::Toss(next) => vec![(seats.start + next, TRUE)],
+                Side::Toss(next) => vec![(hidden.start + next, TRUE)],
                 Side::Again => vec![(owner, TRUE)],
-                Side::Outcome(outcome) => (self.outcomes.entry((gadget, outcome)))
+                Side::Outcome(outcome) => (self.outcomes.entry((sampler, outcome)))
                     .or_insert_with(|| choose_one(sink, targets.clone()).0)
                     .clone(),
             });
             return self.tosses.push(toss);
         }
         let mut fixed = match case.pins.get(state) {
-            Some(pin) if seating.size == case.pins.len() => pin.needed.clone(),
+            Some(pin) if numbering.size == case.pins.len() => pin.needed.clone(),
             _ => Vec::new(),
         };
         let sides = if self.is_lasso { 1 } else { 2 };
-        let is_in_row = seating.layout.is_row() && targets.contains(&(state + 1));
+        let is_in_row = numbering.layout.is_row() && targets.contains(&(state + 1));
         if is_in_row && fixed.len() < sides && !fixed.contains(&(state + 1)) {
             fixed.push(state + 1);
         }

@@ -203,7 +203,7 @@ fn possible(problem: &Problem, path: PathId, size: usize, hidden: usize) -> Poss
     let unfolding = problem.unfolding(path);
     let is_finite = match problem.normal.path(path) {
         Path::Until(_, _, steps) | Path::Release(_, _, steps) => steps.last().is_some(),
-        _ => true,
+        Path::Now(_) | Path::Next(_) => true,
     };
     let undecided = match unfolding.then {
         Then::End => hidden.min(size.saturating_sub(2)),

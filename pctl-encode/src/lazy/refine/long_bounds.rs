@@ -3,7 +3,7 @@
 use pctl_analysis::problem::bare_state;
 use pctl_ast::normal::{Path, Term, TermId};
 use pctl_ast::{Atom, Comparison, Formula, Node};
-use pctl_chain::{CheckError, SimpleChain, reachable};
+use pctl_chain::{SimpleChain, reachable};
 
 use super::candidate::Candidate;
 use super::support::Support;
@@ -44,7 +44,7 @@ impl Encoder<'_> {
         let path = match normal.path(*path) {
             Path::Until(_, _, steps) => pctl_ast::Path::Until(first, second, steps),
             Path::Release(_, _, steps) => pctl_ast::Path::Release(first, second, steps),
-            _ => unreachable!("a path without steps is always unrolled"),
+            Path::Now(_) | Path::Next(_) => unreachable!("a path without steps is always unrolled"),
         };
         let comparison = if threshold.strict {
             Comparison::Greater
@@ -67,12 +67,7 @@ impl Encoder<'_> {
         else {
             return Ok(false);
         };
-        chain
-            .satisfies(&formula, &self.stop)
-            .map_err(|error| match error {
-                CheckError::Stopped(stopped) => stopped.into(),
-                other => EncodeError::TooLarge(other.to_string()),
-            })
+        Ok(chain.satisfies(&formula, &self.stop)?)
     }
 
     /// The bound is monotone in its operands. So it stays false until the chain behind the state

@@ -23,7 +23,7 @@ use crate::EncodeError;
 
 /// What became of a solution.
 #[derive(Debug)]
-pub enum Verdict {
+pub enum Refinement {
     /// It describes this model, which is still to be certified.
     Model(SimpleChain),
     /// Its graph lacks a path that it claims. New clauses rule it out.
@@ -36,40 +36,43 @@ pub enum Verdict {
 
 impl Encoder<'_> {
     /// Judges a solution of all clauses taken so far.
-    pub fn refine(&mut self, solution: &Assignment) -> Result<Verdict, EncodeError> {
+    pub fn refine(&mut self, solution: &Assignment) -> Result<Refinement, EncodeError> {
         let Some(candidate) = Candidate::read(self, solution) else {
-            return Ok(Verdict::NoSolution);
+            return Ok(Refinement::NoSolution);
         };
         let written = self.sink.written;
-        let verdict = self.judge(&candidate)?;
-        if matches!(verdict, Verdict::WrongGraph | Verdict::WrongNumbers) {
+        let refinement = self.judge(&candidate)?;
+        if matches!(
+            refinement,
+            Refinement::WrongGraph | Refinement::WrongNumbers
+        ) {
             self.connect(&candidate);
             self.define_all()?;
             if self.sink.written == written {
-                return Ok(Verdict::NoSolution);
+                return Ok(Refinement::NoSolution);
             }
         }
-        Ok(verdict)
+        Ok(refinement)
     }
 
-    fn judge(&mut self, candidate: &Candidate) -> Result<Verdict, EncodeError> {
+    fn judge(&mut self, candidate: &Candidate) -> Result<Refinement, EncodeError> {
         // Unreachable states are simply dropped, unless a filter may have counted on one.
         if self.open_hidden_traps(candidate)
             || (self.problem.has_filters && !candidate.reachable.is_full())
         {
-            return Ok(Verdict::WrongGraph);
+            return Ok(Refinement::WrongGraph);
         }
         let support = Support::of(self, candidate)?;
         if self.break_loops(candidate, &support) {
-            return Ok(Verdict::WrongGraph);
+            return Ok(Refinement::WrongGraph);
         }
         if self.correct_numbers(candidate, &support)?
             || self.correct_long_bounds(candidate, &support)?
         {
-            return Ok(Verdict::WrongNumbers);
+            return Ok(Refinement::WrongNumbers);
         }
         Ok(self
             .decode(candidate)
-            .map_or(Verdict::NoSolution, Verdict::Model))
+            .map_or(Refinement::NoSolution, Refinement::Model))
     }
 }

@@ -3,7 +3,7 @@
 use pctl_analysis::{Analysis, Cost, Work};
 use pctl_backends::{Answer, Query, Session};
 use pctl_constraints::{Constraints, Logic};
-use pctl_encode::lazy::{Encoder, Shape, Verdict};
+use pctl_encode::lazy::{Encoder, Refinement, Shape};
 use pctl_model::SimpleChain;
 
 use super::{ENCODING_COST, LEMMA_COST, timed};
@@ -105,13 +105,15 @@ impl<'a, S: Copy + Into<Shape>> Attempt<'a, S> {
         };
         cost.work += CHECK_COST.1 * variables as Work;
         match timed(&mut cost.encode_time, || self.encoder.refine(&solution))? {
-            Verdict::Model(model) => return Ok(State::Found(model)),
-            Verdict::WrongGraph => {}
-            Verdict::WrongNumbers => {
+            Refinement::Model(model) => return Ok(State::Found(model)),
+            Refinement::WrongGraph => {}
+            Refinement::WrongNumbers => {
                 self.wrong_numbers += 1;
                 cost.work += LEMMA_COST.of(self.shape.into().size);
             }
-            Verdict::NoSolution => return Err(Halt::wrong_model(options, &"it violates a clause")),
+            Refinement::NoSolution => {
+                return Err(Halt::wrong_model(options, &"it violates a clause"));
+            }
         }
         cost.refinements += 1;
         Ok(State::Open)

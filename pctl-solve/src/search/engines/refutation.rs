@@ -1,7 +1,7 @@
 //! Gives type elimination its slices, and compiles the model that it may end with.
 
 use pctl_analysis::{MS, Work};
-use pctl_refute::{Elimination, Verdict};
+use pctl_refute::{Decision, Elimination};
 
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
@@ -58,9 +58,9 @@ impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
         };
         self.elimination = None;
         Ok(match verdict {
-            Verdict::Refuted(proof) => Report::Refutation(Refutation::Eliminated(proof)),
-            Verdict::Inconclusive => Report::Finished,
-            Verdict::Model(chain) => {
+            Decision::Refuted(proof) => Report::Refutation(Refutation::Eliminated(proof)),
+            Decision::Inconclusive => Report::Finished,
+            Decision::Model(chain) => {
                 self.compiled = K::compile(&chain, open.most);
                 Report::Witness(chain)
             }

@@ -1,7 +1,7 @@
 //! Whatever the elimination or the analysis refutes has a certificate.
 
 use pctl_ast::{Formula, Stop};
-use pctl_refute::{EliminationLimits, Verdict};
+use pctl_refute::{Decision, EliminationLimits};
 use pctl_solve::{Certificate, Reason, Status};
 
 use crate::formulas::Generator;
@@ -19,7 +19,7 @@ fn verify_as_read(certificate: &Certificate, formula: &Formula) -> Result<(), St
 pub fn eliminated(formula: &Formula, horizon: u32) -> Result<Option<Certificate>, String> {
     let (stop, mut limits) = (Stop::new(), EliminationLimits::default());
     limits.first_horizon = horizon;
-    let Some(Verdict::Refuted(refuted)) = eliminate(formula, limits, 200_000_000) else {
+    let Some(Decision::Refuted(refuted)) = eliminate(formula, limits, 200_000_000) else {
         return Ok(None);
     };
     let certificate = (refuted.certify(formula, &stop)).map_err(|fault| fault.to_string())?;

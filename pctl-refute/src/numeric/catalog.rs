@@ -22,7 +22,7 @@ pub struct Occurrence {
 type Signed = usize;
 
 #[derive(Default)]
-pub struct Survey {
+pub struct Catalog {
     pub occurrences: Vec<Occurrence>,
     pub properties: Vec<Property>,
     pub atoms: IndexSet<Proposition, FxBuildHasher>,
@@ -38,28 +38,28 @@ pub struct Property {
     pub escape: Option<TermId>,
 }
 
-impl Survey {
+impl Catalog {
     /// `watched` is taken as one more claim of the initial state, and is the first occurrence.
     pub fn new(states: &mut States, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
-        let mut survey = Self::default();
+        let mut catalog = Self::default();
         let initial = watched.iter().chain(&states.initial).map(|&id| (id, true));
         let invariants = states.invariants.iter().map(|&id| (id, false));
         for (id, is_initial) in initial.chain(invariants).collect::<Vec<_>>() {
-            survey.find_occurrences(id, is_initial, states, budget)?;
-            let mut property = survey.read(&[id], states, budget)?;
+            catalog.find_occurrences(id, is_initial, states, budget)?;
+            let mut property = catalog.read(&[id], states, budget)?;
             property.forced = match property.claims.is_empty() {
                 true if is_initial => continue,
                 true => property.literals.clone(),
-                false => survey.read(&property.claims, states, budget)?.literals,
+                false => catalog.read(&property.claims, states, budget)?.literals,
             };
             if !is_initial && !property.claims.is_empty() {
                 let escapes = escapes(id, states);
                 property.escape = (!escapes.is_empty()).then(|| states.terms.normal.or(escapes));
                 states.terms.classify();
             }
-            survey.properties.push(property);
+            catalog.properties.push(property);
         }
-        Ok(survey)
+        Ok(catalog)
     }
 
     fn find_occurrences(

@@ -1,20 +1,39 @@
-//! The probability of an until in each state of a sketch, and its derivative by each edge.
+//! The probability of an until in each state of a chain, and its derivative by each edge.
 //!
 //! Nothing is subtracted, so small values keep their digits and 0 is exact.
 
+mod gth;
+
+use gth::Factors;
+use pctl_analysis::Cost;
+use pctl_ast::Steps;
 use pctl_ast::normal::TermId;
 
-use super::claims::Until;
-use super::elimination::Factors;
-use super::kind::Type;
-use super::sketch::Sketch;
-
+/// The work of the values or the gradient, for each multiplication.
+pub const UNTIL_COST: Cost = Cost(400, 1);
 /// A value that is not 0 stays above this, so that it never underflows to 0.
 const TINY: f64 = 1e-100;
 /// The steps between two looks at whether the values still change.
 const STRIDE: u32 = 8;
 /// The most values that are kept for a derivative. Steps beyond them count as the last one kept.
 const MAX_HISTORY: usize = 1 << 22;
+
+/// A chain with floating-point probabilities.
+pub trait Rows {
+    fn size(&self) -> usize;
+    fn holds(&self, state: usize, term: TermId) -> bool;
+    /// The successors of a state, with their probabilities.
+    fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)>;
+}
+
+/// The probability of `hold U goal`, or that of its failure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Reachability {
+    pub hold: TermId,
+    pub goal: TermId,
+    pub steps: Steps,
+    pub is_negated: bool,
+}
 
 /// The values of one until, with what it takes to differentiate them.
 pub struct Solution {
@@ -27,7 +46,7 @@ pub struct Solution {
 
 enum Window {
     Bounded(Phase),
-    Unbounded(Factors, Vec<f64>),
+    Unbounded(Factors),
 }
 
 /// A number of steps in which the same states are undecided.
@@ -42,12 +61,12 @@ struct Phase {
     history: Vec<f64>,
 }
 
-impl Until {
-    /// Its value in a state of this type, if no later state matters once the window has begun.
-    pub fn decided(&self, kind: &Type) -> Option<f64> {
-        match kind.holds(self.goal) {
+impl Reachability {
+    /// Its value in a state, if no later state matters once the window has begun.
+    pub fn decided_by(&self, holds: impl Fn(TermId) -> bool) -> Option<f64> {
+        match holds(self.goal) {
             true => Some(1.0 - self.failure()),
-            false => (!kind.holds(self.hold)).then_some(self.failure()),
+            false => (!holds(self.hold)).then_some(self.failure()),
         }
     }
 
@@ -61,49 +80,42 @@ impl Until {
     }
 
     /// The steps by which this goes beyond `shorter`, if that is all that tells them apart.
-    pub fn steps_beyond(&self, shorter: &Until) -> Option<u32> {
+    pub fn steps_beyond(&self, shorter: &Reachability) -> Option<u32> {
         let more = self.steps.last()?.checked_sub(shorter.steps.last()?);
         more.filter(|_| self.start() == shorter.start() && self.steps.first() == 0)
     }
 
     /// Turns the values of a shorter until into those of this one, and returns the effort.
-    pub fn extend(&self, sketch: &Sketch, values: &mut Vec<f64>, steps: u32) -> usize {
-        Phase::new(sketch, self.open_states(sketch), steps).run(values, None, false)
+    pub fn extend(&self, chain: &impl Rows, values: &mut Vec<f64>, steps: u32) -> usize {
+        Phase::new(chain, self.open_states(chain), steps).run(values, None, false)
     }
 
-    fn open_states(&self, sketch: &Sketch) -> Vec<usize> {
-        let is_open = |&state: &usize| self.decided(&sketch.states[state].kind).is_none();
-        (0..sketch.size()).filter(is_open).collect()
+    fn open_states(&self, chain: &impl Rows) -> Vec<usize> {
+        let is_open = |&state: &usize| self.decided_by(|id| chain.holds(state, id)).is_none();
+        (0..chain.size()).filter(is_open).collect()
     }
 
     /// Only a solution that `remembers` has a [`Solution::gradient`].
-    pub fn solve(&self, sketch: &Sketch, remembers: bool) -> Solution {
-        let states = || sketch.states.iter().map(|state| self.decided(&state.kind));
-        let mut values: Vec<f64> = states().map(|v| v.unwrap_or(self.failure())).collect();
-        let open = self.open_states(sketch);
-        let (mut effort, first) = (8 * sketch.size(), self.steps.first());
+    pub fn solve(&self, chain: &impl Rows, remembers: bool) -> Solution {
+        let states = (0..chain.size()).map(|state| self.decided_by(|id| chain.holds(state, id)));
+        let mut values: Vec<f64> = states.map(|v| v.unwrap_or(self.failure())).collect();
+        let open = self.open_states(chain);
+        let (mut effort, first) = (8 * chain.size(), self.steps.first());
         let window = match self.steps.last() {
             Some(last) => {
-                let mut phase = Phase::new(sketch, open, last - first);
+                let mut phase = Phase::new(chain, open, last - first);
                 effort += phase.run(&mut values, None, remembers);
                 Window::Bounded(phase)
             }
             None => {
-                let factors = Factors::solve(sketch, open, &mut values, &mut effort);
-                Window::Unbounded(
-                    factors,
-                    if remembers {
-                        values.clone()
-                    } else {
-                        Vec::new()
-                    },
-                )
+                let factors = Factors::solve(chain, open, &mut values, &mut effort);
+                Window::Unbounded(factors)
             }
         };
         let mut delay = Phase::default();
         if first > 0 {
-            let open = (0..sketch.size()).filter(|&state| sketch.holds(state, self.hold));
-            delay = Phase::new(sketch, open.collect(), first);
+            let open = (0..chain.size()).filter(|&state| chain.holds(state, self.hold));
+            delay = Phase::new(chain, open.collect(), first);
             effort += delay.run(&mut values, Some(self.failure()), remembers);
         }
         Solution {
@@ -120,24 +132,27 @@ impl Solution {
     /// steps. The edges of state `s` start at `starts[s]`.
     pub fn gradient(
         &self,
-        sketch: &Sketch,
+        chain: &impl Rows,
         state: usize,
         fewer: u32,
         starts: &[usize],
     ) -> (Vec<f64>, usize) {
-        let mut gradient = vec![0.0; starts[sketch.size()]];
-        let mut mass = vec![0.0; sketch.size()];
+        let mut gradient = vec![0.0; starts[chain.size()]];
+        let mut mass = vec![0.0; chain.size()];
         mass[state] = 1.0;
         let mut effort = self.delay.spread(0, &mut mass, starts, &mut gradient);
         match &self.window {
             Window::Bounded(phase) => {
                 effort += phase.spread(fewer, &mut mass, starts, &mut gradient)
             }
-            Window::Unbounded(factors, values) => {
+            Window::Unbounded(factors) => {
+                // The first step of a delay starts from the values at the window.
+                let values = self.delay.history.get(..chain.size());
+                let values = values.unwrap_or(&self.values);
                 for (&source, visits) in factors.open.iter().zip(factors.visits(&mass)) {
                     let slots = gradient[starts[source]..].iter_mut();
-                    for (slot, edge) in slots.zip(&sketch.states[source].edges) {
-                        *slot += visits * values[edge.target];
+                    for (slot, (target, _)) in slots.zip(chain.row(source)) {
+                        *slot += visits * values[target];
                     }
                 }
                 effort += factors.open.len().pow(2);
@@ -148,14 +163,11 @@ impl Solution {
 }
 
 impl Phase {
-    fn new(sketch: &Sketch, open: Vec<usize>, steps: u32) -> Self {
-        let (mut edges, mut ends) = (
-            Vec::with_capacity(4 * open.len()),
-            Vec::with_capacity(open.len()),
-        );
+    fn new(chain: &impl Rows, open: Vec<usize>, steps: u32) -> Self {
+        let mut edges = Vec::with_capacity(4 * open.len());
+        let mut ends = Vec::with_capacity(open.len());
         for &state in &open {
-            let own = sketch.states[state].edges.iter();
-            edges.extend(own.map(|edge| (edge.target, edge.probability)));
+            edges.extend(chain.row(state));
             ends.push(edges.len());
         }
         Self {

@@ -7,7 +7,7 @@ use dashu_ratio::RBig as Rational;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Assertions, Function, Literal, Operator, Sort, Term, TermId};
+use crate::{Assertions, Function, Literal, Operator, Sort, Term, TermId};
 
 /// A problem under construction, in which equal terms exist once.
 #[derive(Default)]

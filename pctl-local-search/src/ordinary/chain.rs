@@ -8,11 +8,12 @@ use pctl_ast::normal::TermId;
 use pctl_chain::Chain;
 
 use super::claims::float;
-use super::kind::Type;
+use super::state_type::Type;
+use crate::until::Rows;
 
 /// State 0 is the initial one.
 #[derive(Clone)]
-pub struct Sketch {
+pub struct FloatChain {
     pub states: Vec<State>,
 }
 
@@ -92,7 +93,7 @@ impl State {
     }
 }
 
-impl Sketch {
+impl FloatChain {
     pub fn size(&self) -> usize {
         self.states.len()
     }
@@ -172,12 +173,12 @@ impl Sketch {
         Chain::new(0, rows.collect::<Option<_>>()?).ok()
     }
 
-    /// The same sketch, with no edge fixed.
+    /// The same chain, with no edge fixed.
     pub fn loosened(&self) -> Self {
-        let mut sketch = self.clone();
-        let edges = sketch.states.iter_mut().flat_map(|state| &mut state.edges);
+        let mut chain = self.clone();
+        let edges = chain.states.iter_mut().flat_map(|state| &mut state.edges);
         edges.for_each(|edge| edge.fixed = None);
-        sketch
+        chain
     }
 
     /// The likelier successors come first, so that the usual run reads from the top down.
@@ -196,5 +197,20 @@ impl Sketch {
             (edges.iter_mut()).for_each(|edge| edge.target = numbers[edge.target]);
             edges.sort_by_key(|edge| edge.target);
         }
+    }
+}
+
+impl Rows for FloatChain {
+    fn size(&self) -> usize {
+        self.size()
+    }
+
+    fn holds(&self, state: usize, term: TermId) -> bool {
+        self.holds(state, term)
+    }
+
+    fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        let edges = self.states[state].edges.iter();
+        edges.map(|edge| (edge.target, edge.probability))
     }
 }

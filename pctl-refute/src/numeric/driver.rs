@@ -11,46 +11,47 @@ use rustc_hash::FxHashMap;
 
 use super::VISIT_COST;
 use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
-use super::attack::{Attack, Knowledge};
+use super::catalog::Catalog;
 use super::demand::DemandId;
 use super::graph::Graph;
 use super::slices::{Reach, Slices};
 use super::solver::Budget;
 use super::states::States;
 use super::sums::Sums;
-use super::survey::Survey;
-use super::tables::{Scribe, accepted};
-use super::values::Settings;
+use super::tables::{TableWriter, accepted};
+use super::values::{Settings, Values};
 use crate::GROWTH;
+use crate::certificate::Writer;
 use crate::meter::{Limited, Unfinished};
 
-/// No company is taken up once there are this many questions.
+/// No node is asked about once there are this many questions.
 const MAX_QUESTIONS: usize = 2_000;
 /// An attempt counts down one step for this much of its budget.
 const WORK_PER_STEP: Work = 10_000;
 
-pub struct Campaign {
+pub struct Driver {
     pub agenda: Agenda,
-    knowledge: Knowledge,
-    survey: Survey,
+    states: States,
+    writer: Option<Writer>,
+    catalog: Catalog,
     slices: FxHashMap<DemandId, Slices>,
     /// Whether the first question asks for a bound on its demand's probability, and no proof.
     is_watching: bool,
 }
 
-pub enum News {
+pub enum Finding {
     Nothing,
     Refuted(Certificate),
     /// The probability of the watched claim seems to be at most this.
     AtMost(f64),
 }
 
-impl Campaign {
+impl Driver {
     pub fn new(normal: &NormalForm, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
         let mut states = States::new(normal, budget)?;
-        let survey = Survey::new(&mut states, watched, budget)?;
+        let catalog = Catalog::new(&mut states, watched, budget)?;
         let mut agenda = Agenda::new(budget.limits.first_budget);
-        for (index, occurrence) in survey.occurrences.iter().enumerate() {
+        for (index, occurrence) in catalog.occurrences.iter().enumerate() {
             let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
             terms.extend([
                 occurrence.claim,
@@ -81,52 +82,54 @@ impl Campaign {
         }
         Ok(Self {
             agenda,
-            knowledge: Knowledge {
-                states,
-                writer: None,
-            },
-            survey,
+            states,
+            writer: None,
+            catalog,
             slices: FxHashMap::default(),
             is_watching: watched.is_some(),
         })
     }
 
-    pub fn make(&mut self, attempt: Attempt, formula: &Formula, budget: &Budget) -> Limited<News> {
+    pub fn make(
+        &mut self,
+        attempt: Attempt,
+        formula: &Formula,
+        budget: &Budget,
+    ) -> Limited<Finding> {
         let allowed = budget.left.get();
-        let growth = Work::from(GROWTH);
-        let known = self.knowledge.states.forbidden.len();
-        let result = self.attack(attempt, formula, budget);
+        let known = self.states.forbidden.len();
+        let result = self.bound(attempt, formula, budget);
         let spent = allowed - budget.left.get();
         tracing::debug!(?attempt, spent, ?result, "bounded a claim");
         self.agenda.charge(attempt, spent);
-        let mut news = News::Nothing;
+        let mut finding = Finding::Nothing;
         match result {
             Ok(bound) if self.is_watching && attempt.question == 0 => {
-                news = News::AtMost(bound.unwrap_or(0.0));
+                finding = Finding::AtMost(bound.unwrap_or(0.0));
             }
             Ok(_) => {}
             Err(Unfinished::Backend(error)) => return Err(error.into()),
             Err(unfinished) => {
                 if unfinished == Unfinished::OutOfWork {
-                    self.agenda.repeat(attempt, growth * allowed);
+                    self.agenda.repeat(attempt, GROWTH * allowed);
                 }
                 // Fewer claims make for fewer nodes.
                 let slices = self.slices.get(&self.agenda.question(attempt).demand);
-                if let Some(reach) = slices.and_then(|of| of.narrower(attempt.reach, &self.survey))
+                if let Some(reach) = slices.and_then(|of| of.narrower(attempt.reach, &self.catalog))
                 {
                     self.agenda
                         .plan(attempt.with(attempt.effort, reach), allowed);
                 }
             }
         }
-        if self.knowledge.states.forbidden.len() > known && !self.is_watching {
+        if self.states.forbidden.len() > known && !self.is_watching {
             let certificate = budget.overdraw(|| self.conclude(budget));
-            news = certificate?.map_or(news, News::Refuted);
+            finding = certificate?.map_or(finding, Finding::Refuted);
         }
-        Ok(news)
+        Ok(finding)
     }
 
-    fn attack(
+    fn bound(
         &mut self,
         attempt: Attempt,
         formula: &Formula,
@@ -134,17 +137,18 @@ impl Campaign {
     ) -> Limited<Option<f64>> {
         let (allowed, limits) = (budget.left.get(), &budget.limits);
         let question = self.agenda.question(attempt).clone();
-        self.knowledge.states.tidy(budget)?;
+        self.states.tidy(budget)?;
         let mut heeded = self.heeded(attempt, budget)?;
-        let states = &self.knowledge.states;
+        let states = &self.states;
         let in_slice = heeded.len();
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
         let is_incomplete = heeded.len() < in_slice;
         heeded.push(question.demand);
         let seeks_ties = states.demand(question.demand).threshold.strict;
         let horizon = (allowed / WORK_PER_STEP).min(limits.max_horizon.into()) as u32;
-        let mut attack = Attack {
-            knowledge: &mut self.knowledge,
+        let mut values = Values {
+            states: &mut self.states,
+            writer: &mut self.writer,
             formula,
             budget,
             graph: Graph::new(heeded, attempt.effort != Effort::Coarse),
@@ -158,30 +162,35 @@ impl Campaign {
             lacked_levels: is_incomplete,
             lacked_horizon: false,
             has_hit: false,
+            known: FxHashMap::default(),
+            open: Vec::new(),
+            read: 0,
+            sweeps: 0,
+            depth: 0,
+            held: 0,
         };
-        let bound = attack.run(&question, self.is_watching && attempt.question == 0);
-        if attack.has_hit {
+        let bound = values.run(&question, self.is_watching && attempt.question == 0);
+        if values.has_hit {
             self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
-        let growth = Work::from(GROWTH);
-        if attack.lacked_horizon && horizon < limits.max_horizon {
-            self.agenda.repeat(attempt, growth * allowed);
+        if values.lacked_horizon && horizon < limits.max_horizon {
+            self.agenda.repeat(attempt, GROWTH * allowed);
         }
         let harder = match attempt.effort {
             _ if question.lane == Lane::NextStep => None,
-            Effort::Steps => attack.lacked_levels.then_some(Effort::Coarse),
-            Effort::Coarse if attack.sums.lost_precision => Some(Effort::Fine),
-            Effort::Coarse | Effort::Fine => attack.lacked_levels.then_some(Effort::Nested),
+            Effort::Steps => values.lacked_levels.then_some(Effort::Coarse),
+            Effort::Coarse if values.sums.lost_precision => Some(Effort::Fine),
+            Effort::Coarse | Effort::Fine => values.lacked_levels.then_some(Effort::Nested),
             Effort::Nested => None,
         };
-        let (graph, next_budget) = (attack.graph, growth * (allowed - budget.left.get()));
+        let (graph, next_budget) = (values.graph, GROWTH * (allowed - budget.left.get()));
         if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All) {
             self.agenda
                 .plan(attempt.with(effort, attempt.reach), next_budget);
         }
         if question.lane != Lane::NextStep {
-            self.ask_about_nodes(&graph, MAX_QUESTIONS);
+            self.ask_about_nodes(&graph);
         }
         Ok(Some(bound))
     }
@@ -189,21 +198,21 @@ impl Campaign {
     /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.
     fn heeded(&mut self, attempt: Attempt, budget: &Budget) -> Limited<Vec<DemandId>> {
         let Question { demand, lane, .. } = *self.agenda.question(attempt);
-        let (survey, states) = (&mut self.survey, &mut self.knowledge.states);
+        let (catalog, states) = (&mut self.catalog, &mut self.states);
         let slices = match self.slices.entry(demand) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(Slices::new(demand, survey, states, budget)?),
+            Entry::Vacant(place) => place.insert(Slices::new(demand, catalog, states, budget)?),
         };
-        let claims = slices.claims(attempt.reach, survey);
+        let claims = slices.claims(attempt.reach, catalog);
         budget.spend(VISIT_COST * 4 * claims.len() as Work)?;
         if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) {
-            let connected = slices.claims(Reach::Connected, survey);
+            let connected = slices.claims(Reach::Connected, catalog);
             if claims != connected {
                 self.agenda
                     .plan(attempt.with(Effort::Steps, Reach::Connected), 0);
             }
-            // An unrelated claim can make a state impossible, in the company of another.
-            if lane == Lane::Initial && connected != slices.claims(Reach::All, survey) {
+            // An unrelated claim can make a state impossible, beside another.
+            if lane == Lane::Initial && connected != slices.claims(Reach::All, catalog) {
                 self.agenda
                     .plan(attempt.with(Effort::Coarse, Reach::All), 0);
             }
@@ -212,17 +221,17 @@ impl Campaign {
     }
 
     /// A demand that its own place allows may be impossible beside others.
-    fn ask_about_nodes(&mut self, graph: &Graph, max_questions: usize) {
-        let states = &self.knowledge.states;
+    fn ask_about_nodes(&mut self, graph: &Graph) {
+        let states = &self.states;
         for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
             let long = demands
                 .iter()
                 .filter(|&&id| states.demand(id).needs_following(graph.counts_down));
             for &demand in long.chain(demands.first()) {
-                if self.agenda.questions.len() >= max_questions {
+                if self.agenda.questions.len() >= MAX_QUESTIONS {
                     return;
                 }
-                let (place, lane) = (Place::Company(demands.to_vec()), Lane::Company);
+                let (place, lane) = (Place::Node(demands.to_vec()), Lane::Node);
                 self.agenda.ask(Question {
                     demand,
                     place,
@@ -234,15 +243,20 @@ impl Campaign {
 
     /// The certificate, if what is forbidden leaves no way to be the initial state.
     fn conclude(&mut self, budget: &Budget) -> Limited<Option<Certificate>> {
-        let states = &mut self.knowledge.states;
+        let states = &mut self.states;
         if states.is_possible(&states.initial.clone(), budget)? {
             return Ok(None);
         }
-        let writer = self.knowledge.writer.take();
+        let writer = self.writer.take();
         let mut writer = writer.expect("it wrote what is forbidden");
         let graph = Graph::new(Vec::new(), true);
         let initial = writer.checker.declare(Term::Initial);
-        let derived = Scribe::new(&mut writer, states, &graph).derive(&[!initial]);
+        let derived = TableWriter {
+            writer: &mut writer,
+            states,
+            graph: &graph,
+        }
+        .derive(&[!initial]);
         let certificate = accepted(derived.and_then(|()| writer.finish()))?;
         certificate.ok_or(Unfinished::GaveUp).map(Some)
     }

@@ -1,4 +1,4 @@
-//! A first sketch, unfolded as a tableau would be: it has a state for every goal, and a way there.
+//! A first chain, unfolded as a tableau would be: it has a state for every goal, and a way there.
 
 use std::rc::Rc;
 
@@ -6,10 +6,10 @@ use fixedbitset::FixedBitSet;
 use pctl_analysis::{MS, Work};
 use pctl_ast::normal::TermId;
 
-use super::kind::Type;
+use super::chain::FloatChain;
 use super::rows::Reach;
-use super::sketch::Sketch;
-use super::{ROW_COST, Workshop};
+use super::state_type::Type;
+use super::{LocalSearch, ROW_COST};
 
 /// The work of seeking a way to one goal.
 const PLANNING_BUDGET: Work = 10 * MS;
@@ -17,59 +17,57 @@ const PLANNING_BUDGET: Work = 10 * MS;
 /// A place on the way to a goal.
 struct Waypoint {
     kind: Rc<Type>,
-    /// Its number, if the sketch has it already.
+    /// Its number, if the chain has it already.
     state: Option<usize>,
     previous: usize,
 }
 
-impl Workshop<'_> {
-    pub fn unfold(&mut self, sketch: &mut Sketch, most: usize) {
+impl LocalSearch<'_> {
+    pub fn unfold(&mut self, chain: &mut FloatChain, most: usize) {
         let mut state = 0;
-        while state < sketch.size() && !self.is_spent() {
-            for claim in &sketch.states[state].kind.clone().runs {
+        while state < chain.size() && !self.is_spent() {
+            for claim in &chain.states[state].kind.clone().runs {
                 if let Some(goal) = self.types.claims.goal(claim) {
-                    self.route(sketch, state, goal, most);
+                    self.route(chain, state, goal, most);
                 }
             }
-            self.mend_row(sketch, state, Reach::Growing(most, None));
+            self.mend_row(chain, state, Reach::Growing(most, None));
             state += 1;
         }
-        sketch.drop_unreachable();
+        chain.drop_unreachable();
         // A run may also have to miss a goal, for which it needs somewhere else to go.
-        let mut claims = sketch.states.iter().flat_map(|state| &state.kind.runs);
+        let mut claims = chain.states.iter().flat_map(|state| &state.kind.runs);
         let must_miss =
             claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
         if must_miss
-            && sketch.size() < most
+            && chain.size() < most
             && self.style.has_sink
             && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
         {
-            let sink = sketch.add(blank);
-            self.drain(sketch, sink);
+            let sink = chain.add(blank);
+            self.drain(chain, sink);
         }
     }
 
     /// Adds the states and edges of a short way from `start` to a state that satisfies `goal`.
     pub fn route(
         &mut self,
-        sketch: &mut Sketch,
+        chain: &mut FloatChain,
         start: usize,
         goal: TermId,
         most: usize,
     ) -> Option<()> {
-        let waypoints = self.plan(sketch, start, goal)?;
+        let waypoints = self.plan(chain, start, goal)?;
         let indices = std::iter::successors(Some(waypoints.len() - 1), |&at| {
             (at > 0).then(|| waypoints[at].previous)
         });
         let way: Vec<&Waypoint> = indices.map(|at| &waypoints[at]).collect();
-        (sketch.size() + way.iter().filter(|point| point.state.is_none()).count() <= most)
+        (chain.size() + way.iter().filter(|point| point.state.is_none()).count() <= most)
             .then_some(())?;
         let mut source = start;
         for point in way.into_iter().rev().skip(1) {
-            let target = point
-                .state
-                .unwrap_or_else(|| sketch.add(point.kind.clone()));
-            let own = &mut sketch.states[source];
+            let target = point.state.unwrap_or_else(|| chain.add(point.kind.clone()));
+            let own = &mut chain.states[source];
             if own.edges.iter().all(|edge| edge.target != target) {
                 own.divert(source, target, 1.0);
                 own.lead_to(target, 0.5);
@@ -81,15 +79,14 @@ impl Workshop<'_> {
 
     /// Searches breadth first, through the states there are and through types that make some term
     /// true for the first time, as Lipovetzky and Geffner's IW(1) does (2012). The last point is the goal.
-    fn plan(&mut self, sketch: &Sketch, start: usize, goal: TermId) -> Option<Vec<Waypoint>> {
+    fn plan(&mut self, chain: &FloatChain, start: usize, goal: TermId) -> Option<Vec<Waypoint>> {
         let known = |state: usize, previous| Waypoint {
-            kind: sketch.states[state].kind.clone(),
+            kind: chain.states[state].kind.clone(),
             state: Some(state),
             previous,
         };
         let mut waypoints = vec![known(start, 0)];
-        let mut unvisited: Vec<usize> =
-            (0..sketch.size()).filter(|&state| state != start).collect();
+        let mut unvisited: Vec<usize> = (0..chain.size()).filter(|&state| state != start).collect();
         let mut seen = FixedBitSet::new();
         let end = self.budget.min(self.work() + PLANNING_BUDGET);
         let mut previous = 0;
@@ -97,16 +94,15 @@ impl Workshop<'_> {
             let from = waypoints[previous].kind.clone();
             let claims = self.types.claims.clone();
             let may_follow = |next: &Type| from.may_precede(next, &claims);
-            self.work += ROW_COST.of(sketch.size() * (from.steps.len() + from.runs.len()));
-            let is_end = |&state: &usize| {
-                sketch.holds(state, goal) && may_follow(&sketch.states[state].kind)
-            };
+            self.work += ROW_COST.of(chain.size() * (from.steps.len() + from.runs.len()));
+            let is_end =
+                |&state: &usize| chain.holds(state, goal) && may_follow(&chain.states[state].kind);
             let new = |kind| Waypoint {
                 kind,
                 state: None,
                 previous,
             };
-            let end = (0..sketch.size())
+            let end = (0..chain.size())
                 .find(is_end)
                 .map(|state| known(state, previous));
             if let Some(end) = end.or_else(|| self.successor_with(&from, goal).map(new)) {
@@ -115,9 +111,9 @@ impl Workshop<'_> {
             }
             seen.union_with(&from.holds);
             for state in
-                unvisited.extract_if(.., |&mut state| may_follow(&sketch.states[state].kind))
+                unvisited.extract_if(.., |&mut state| may_follow(&chain.states[state].kind))
             {
-                seen.union_with(&sketch.states[state].kind.holds);
+                seen.union_with(&chain.states[state].kind.holds);
                 waypoints.push(known(state, previous));
             }
             for term in self
@@ -137,8 +133,8 @@ impl Workshop<'_> {
 
     /// A type with `term` and little else, which may come after `from`.
     fn successor_with(&mut self, from: &Type, term: TermId) -> Option<Rc<Type>> {
-        let wishes = [from.after(&self.types.claims), vec![term]].concat();
-        let kind = self.types.near(None, &wishes, false, &mut self.random)?;
+        let soft = [from.after(&self.types.claims), vec![term]].concat();
+        let kind = self.types.near(None, &soft, false, &mut self.random)?;
         (kind.holds(term) && from.may_precede(&kind, &self.types.claims)).then_some(kind)
     }
 }

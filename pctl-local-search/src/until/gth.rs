@@ -1,6 +1,6 @@
 //! The values of an unbounded until, by an elimination that never subtracts.
 
-use super::sketch::Sketch;
+use super::Rows;
 
 /// The open states, eliminated as Grassmann, Taksar and Heyman do (1985).
 pub struct Factors {
@@ -12,7 +12,7 @@ pub struct Factors {
 impl Factors {
     /// Gives the open states their `values`. Those that never leave them keep what they have.
     pub fn solve(
-        sketch: &Sketch,
+        chain: &impl Rows,
         open: Vec<usize>,
         values: &mut [f64],
         effort: &mut usize,
@@ -21,12 +21,12 @@ impl Factors {
         let mut matrix = vec![0.0; size * size];
         let (mut leaving, mut gain) = (vec![0.0; size], vec![0.0; size]);
         for (row, &state) in open.iter().enumerate() {
-            for edge in &sketch.states[state].edges {
-                match open.binary_search(&edge.target) {
-                    Ok(column) => matrix[row * size + column] = edge.probability,
+            for (target, probability) in chain.row(state) {
+                match open.binary_search(&target) {
+                    Ok(column) => matrix[row * size + column] = probability,
                     Err(_) => {
-                        leaving[row] += edge.probability;
-                        gain[row] += edge.probability * values[edge.target];
+                        leaving[row] += probability;
+                        gain[row] += probability * values[target];
                     }
                 }
             }

@@ -6,7 +6,8 @@
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
-use super::claims::{Claims, Measure, RunClaim, StepClaim, Until};
+use super::claims::{Claims, Measure, RunClaim, StepClaim};
+use crate::until::Reachability;
 
 #[derive(Clone)]
 pub struct Type {
@@ -24,7 +25,7 @@ impl Type {
     }
 
     /// The untils from step 0 whose value it claims to be 0.
-    pub fn bans(&self, claims: &Claims) -> impl Iterator<Item = Until> {
+    pub fn bans(&self, claims: &Claims) -> impl Iterator<Item = Reachability> {
         let zeros = self
             .runs
             .iter()
@@ -73,5 +74,12 @@ impl Type {
     /// The number of terms that tell two types apart.
     pub fn distance(&self, other: &Type) -> usize {
         self.holds.symmetric_difference_count(&other.holds)
+    }
+}
+
+impl Reachability {
+    /// As [`Self::decided_by`], in a state of this type.
+    pub fn decided(&self, kind: &Type) -> Option<f64> {
+        self.decided_by(|term| kind.holds(term))
     }
 }

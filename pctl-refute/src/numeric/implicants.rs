@@ -1,6 +1,6 @@
-//! The best ways in which a state can satisfy some terms, drawn from the solver.
+//! The best implicants of some terms: the ways in which a state can satisfy them, drawn from the solver.
 //!
-//! A *wish* is a term that a chain can only gain by. A way that denies more wishes and makes more
+//! A chain can only gain by a soft term. An implicant that denies more of them and makes more
 //! demands than another is never the better one, so it needs no place in a bound.
 
 use pctl_analysis::Work;
@@ -16,7 +16,7 @@ use super::states::States;
 use super::sums::Addend;
 use crate::meter::Limited;
 
-pub struct Way {
+pub struct Implicant {
     pub denied: Vec<TermId>,
     pub demands: Vec<DemandId>,
     /// If so, it also stands for the states that deny as much and demand something else.
@@ -25,56 +25,56 @@ pub struct Way {
 
 /// What a chain would like of a state.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Wishes {
+pub struct SoftTerms {
     pub terms: Vec<TermId>,
     /// Nothing matters after the state if each of these untils ends in it.
     pub ends: Option<Vec<Addend>>,
 }
 
 impl States {
-    /// Every state that satisfies `given` denies the wishes of one of these ways, and makes its
+    /// Every state that satisfies `given` denies the soft terms of one of these, and makes its
     /// demands unless it is a last one. Demands that are not `heeded` are left out.
-    pub fn ways(
+    pub fn implicants(
         &mut self,
         given: &[TermId],
-        wishes: &Wishes,
+        soft: &SoftTerms,
         heeded: &[DemandId],
         budget: &Budget,
-    ) -> Limited<Vec<Way>> {
+    ) -> Limited<Vec<Implicant>> {
         let switch = self.solver.fresh();
-        let ways = self.enumerate(switch, given, wishes, heeded, budget);
+        let implicants = self.enumerate(switch, given, soft, heeded, budget);
         self.solver.add([!switch]);
         self.spent_switches += 1;
-        ways
+        implicants
     }
 
-    /// Under `switch`, each way that was found rules itself out, and all that are worse.
+    /// Under `switch`, each implicant that was found rules itself out, and all that are worse.
     fn enumerate(
         &mut self,
         switch: Literal,
         given: &[TermId],
-        wishes: &Wishes,
+        soft: &SoftTerms,
         heeded: &[DemandId],
         budget: &Budget,
-    ) -> Limited<Vec<Way>> {
+    ) -> Limited<Vec<Implicant>> {
         let mut base = self.variables_of(given);
         base.push(switch);
-        self.variables_of(&wishes.terms);
-        let mut ways = Vec::new();
+        self.variables_of(&soft.terms);
+        let mut implicants = Vec::new();
         while let Some(mut state) = self.solve(base.clone(), budget)? {
             let (denied, demands) = loop {
-                let (granted, denied): (Vec<_>, Vec<_>) = wishes
+                let (granted, denied): (Vec<_>, Vec<_>) = soft
                     .terms
                     .iter()
-                    .partition(|&&wish| self.holds(wish, &state));
+                    .partition(|&&term| self.holds(term, &state));
                 let truths = given.iter().chain(&granted).copied();
-                let truths: Vec<_> = truths.chain(denied.iter().map(|&wish| !wish)).collect();
+                let truths: Vec<_> = truths.chain(denied.iter().map(|&term| !term)).collect();
                 let mut demands = self.needed(&truths, &state, budget)?;
                 demands.retain(|demand| heeded.binary_search(demand).is_ok());
                 let mut differs = self.variables_of(&denied);
                 differs.extend(demands.iter().map(|&id| !self.made(id)).chain([!switch]));
                 self.solver.add(differs);
-                let is_fixed = |&wish: &TermId| granted.contains(&!wish);
+                let is_fixed = |&term: &TermId| granted.contains(&!term);
                 if demands.is_empty() && denied.iter().all(is_fixed) {
                     break (denied, demands);
                 }
@@ -88,18 +88,18 @@ impl States {
             };
             let demands = self.strongest(&demands);
             let ends = |addend: &Addend| addend.ending(&denied).is_some();
-            let is_last = (wishes.ends.as_ref()).is_some_and(|untils| untils.iter().all(ends));
+            let is_last = (soft.ends.as_ref()).is_some_and(|untils| untils.iter().all(ends));
             if is_last {
                 let differs = self.variables_of(&denied);
                 self.solver.add(differs.into_iter().chain([!switch]));
             }
-            ways.push(Way {
+            implicants.push(Implicant {
                 denied,
                 demands,
                 is_last,
             });
         }
-        Ok(ways)
+        Ok(implicants)
     }
 
     /// The demands that the terms and the invariants rest on, whatever else the solver made true.
@@ -135,7 +135,7 @@ impl States {
     }
 
     /// Of the certain demands that differ only in their last step, one implies the others. Keeping
-    /// them all would make a way of each set of countdowns.
+    /// them all would make an implicant of each set of countdowns.
     fn strongest(&self, demands: &[DemandId]) -> Vec<DemandId> {
         let end = |steps: Steps| steps.last().unwrap_or(u32::MAX);
         let implies = |strong: &Demand, weak: &Demand| match (strong.rest, weak.rest) {

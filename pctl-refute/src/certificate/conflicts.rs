@@ -9,18 +9,18 @@ use super::image::threshold;
 use super::replay::Replay;
 use crate::elimination::demands::Chance;
 use crate::elimination::goal::Goal;
-use crate::elimination::trace::{Clash, Shortage};
+use crate::elimination::trace::{Conflict, Shortage};
 
 impl Replay {
-    pub fn clash(&mut self, clash: &Clash) -> Proved {
+    pub fn conflict(&mut self, conflict: &Conflict) -> Proved {
         let mut guard = Vec::new();
-        for state in self.all_now(&clash.of_all) {
+        for state in self.all_now(&conflict.of_all) {
             guard.push(self.in_all_successors(state)?);
         }
-        match &clash.shortage {
-            Shortage::Witness(witness) => self.lack_witness(&guard, &clash.chances[0], *witness),
+        match &conflict.shortage {
+            Shortage::Witness(witness) => self.lack_witness(&guard, &conflict.chances[0], *witness),
             Shortage::Mass { weights, cases } => {
-                self.lack_mass(guard, clash.chances.iter().zip(weights), cases)
+                self.lack_mass(guard, conflict.chances.iter().zip(weights), cases)
             }
         }
     }

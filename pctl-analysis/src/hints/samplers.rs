@@ -1,10 +1,10 @@
-//! Guesses the hidden states behind each pin. Only the search for models uses these.
+//! Guesses the *sampler* of each pin: the hidden states behind it, such as a Knuth–Yao graph.
 
 use pctl_ast::normal::Path;
 use pctl_chain::TossGraph;
 use rustc_hash::FxHashMap;
 
-use super::knuth_yao::{self, Overlap};
+use super::knuth_yao::{Overlap, guess};
 use crate::Work;
 use crate::problem::{Problem, Then};
 use crate::reasoner::{Condition, Reasoner, joined};
@@ -12,15 +12,15 @@ use crate::rules::denominators;
 use crate::rules::distribution::Distribution;
 use crate::rules::pins::Pin;
 
-/// The gadgets of a case.
+/// The samplers of a case.
 #[derive(Default)]
-pub struct Gadgets {
-    pub all: Vec<Gadget>,
+pub struct Samplers {
+    pub all: Vec<Sampler>,
     of_pin: FxHashMap<usize, usize>,
 }
 
 /// Hidden states that build the probabilities of all pins that ask for the same.
-pub struct Gadget {
+pub struct Sampler {
     /// The first of those pins.
     pub owner: usize,
     /// A lower bound on the number of states that the next step needs.
@@ -29,7 +29,7 @@ pub struct Gadget {
     pub toss_graph: Option<TossGraph>,
 }
 
-impl Gadgets {
+impl Samplers {
     pub(crate) fn guess(
         reasoner: &mut Reasoner,
         conditions: &[Condition],
@@ -38,7 +38,7 @@ impl Gadgets {
     ) -> Self {
         let common = Distribution::if_affordable(reasoner, &Condition::ANYTHING);
         let likely_initial = pins.iter().position(|pin| pin.may_be_initial);
-        let (mut gadgets, mut known) = (Self::default(), FxHashMap::default());
+        let (mut samplers, mut known) = (Self::default(), FxHashMap::default());
         for (owner, condition) in conditions.iter().enumerate() {
             let as_initial = (likely_initial == Some(owner))
                 .then(|| Condition::new(reasoner, joined(&condition.seeds, &root.seeds)).ok())
@@ -56,20 +56,20 @@ impl Gadgets {
                 let states = denominators::hidden_states_for(step);
                 let toss_graph = toss_graph(reasoner.problem, step).filter(|b| b.tosses.len() > 1);
                 (states > 0 || toss_graph.is_some()).then(|| {
-                    gadgets.all.push(Gadget {
+                    samplers.all.push(Sampler {
                         owner,
                         states,
                         toss_graph,
                     });
-                    gadgets.all.len() - 1
+                    samplers.all.len() - 1
                 })
             });
-            gadgets.of_pin.extend(index.map(|index| (owner, index)));
+            samplers.of_pin.extend(index.map(|index| (owner, index)));
         }
-        gadgets
+        samplers
     }
 
-    /// The index of a pin's gadget, if it has one.
+    /// The index of a pin's sampler, if it has one.
     pub fn of_pin(&self, pin: usize) -> Option<usize> {
         self.of_pin.get(&pin).copied()
     }
@@ -77,7 +77,6 @@ impl Gadgets {
 
 /// Tosses for the next step if that is constrained, and otherwise for the goals of the untils.
 fn toss_graph(problem: &Problem, step: &Distribution) -> Option<TossGraph> {
-    let guess = |ranges: &[_], overlap| knuth_yao::guess(ranges, overlap);
     let exclusive: Vec<_> = step.exclusive.iter().map(|(_, range)| range).collect();
     if exclusive.len() > 2 {
         return guess(&exclusive, Overlap::Exclusive).map(TossGraph::in_one_step);

@@ -54,7 +54,7 @@ impl Encoder<'_> {
             Path::Now(term) if self.structure.real[state] == TRUE => {
                 vec![self.literal(term, state); rungs].into()
             }
-            _ => {
+            Path::Now(_) | Path::Next(_) | Path::Until(..) | Path::Release(..) => {
                 let (reached, missed) = self.known_rungs(path, state);
                 if reached > missed {
                     self.sink.add([]);
