@@ -4,7 +4,7 @@ use super::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
 use crate::Rational;
 
 /// Longer conjunctions stay nested, or copying a shared one into each user would be quadratic.
-const MAX_FLATTENED: usize = 64;
+pub(super) const MAX_FLATTENED: usize = 64;
 
 impl NormalForm {
     pub(super) fn empty() -> Self {
@@ -15,6 +15,7 @@ impl NormalForm {
             propositions: Default::default(),
             root: TermId::TRUE,
             axioms: Vec::new(),
+            lemmas: Vec::new(),
         }
     }
 

@@ -25,13 +25,14 @@ pub struct Step<Rest = Path> {
 }
 
 impl NormalForm {
-    /// Splits the axioms and what `conjuncts` say of the initial state, in their order.
+    /// Splits the axioms, the lemmas and what `conjuncts` say of the initial state, in their order.
     ///
     /// Every state of a model is reachable. So in the initial state, or in all, `P>=1 [ G φ ]` and
     /// `filter(forall, φ)` just say that `φ` holds in every real state.
     pub fn split(&self, conjuncts: &[TermId]) -> Split {
         let mut split = Split::default();
-        let mut pending: Vec<_> = self.axioms.iter().map(|&axiom| (axiom, true)).collect();
+        let known = self.axioms.iter().chain(&self.lemmas);
+        let mut pending: Vec<_> = known.map(|&axiom| (axiom, true)).collect();
         pending.extend(conjuncts.iter().rev().map(|&id| (id, false)));
         let mut seen = vec![[false; 2]; self.term_ids().len()];
         while let Some((id, everywhere)) = pending.pop() {

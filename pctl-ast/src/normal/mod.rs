@@ -5,6 +5,7 @@
 
 mod build;
 mod laws;
+mod order;
 mod show;
 mod translate;
 mod unrolled;
@@ -32,6 +33,7 @@ pub struct NormalForm {
     root: TermId,
     /// What holds in every state by the meaning of numbers: `x <= 1` implies `x <= 2`.
     axioms: Vec<TermId>,
+    lemmas: Vec<TermId>,
 }
 
 /// A term of one [`NormalForm`]. `!id` is its negation.
@@ -107,6 +109,11 @@ impl NormalForm {
     /// What holds in every state by the meaning of numbers. Each relates two propositions.
     pub fn axioms(&self) -> &[TermId] {
         &self.axioms
+    }
+
+    /// What follows from the axioms by unit propagation, and lets that go further.
+    pub fn lemmas(&self) -> &[TermId] {
+        &self.lemmas
     }
 
     /// The term behind an id.

@@ -112,23 +112,4 @@ impl NormalForm {
             }
         }
     }
-
-    fn order_numbers(&mut self) {
-        use Proposition::{AtMost, Meets};
-        let mut limits: Vec<_> = (self.propositions())
-            .filter(|proposition| matches!(proposition, AtMost(..) | Meets(..)))
-            .cloned()
-            .collect();
-        limits.sort_unstable();
-        for pair in limits.windows(2) {
-            let (stronger, weaker) = match pair {
-                [lower @ AtMost(x, _), higher @ AtMost(y, _)] if x == y => (lower, higher),
-                [lower @ Meets(x, _), higher @ Meets(y, _)] if x == y => (higher, lower),
-                _ => continue,
-            };
-            let [stronger, weaker] = [stronger, weaker].map(|limit| self.literal(limit.clone()));
-            let axiom = self.or([!stronger, weaker]);
-            self.axioms.push(axiom);
-        }
-    }
 }

@@ -37,7 +37,9 @@ impl Unrolled {
                         _ => normal.bound(path, threshold),
                     }
                 }
-                _ => id,
+                Term::Constant(_) | Term::Literal(..) | Term::And(_) => id,
+                // These are never the first of their pair.
+                Term::Or(_) | Term::Somewhere(_) => id,
             };
             images.extend([image, !image]);
         }

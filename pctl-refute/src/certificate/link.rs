@@ -39,6 +39,10 @@ impl Writer {
         for &axiom in normal.axioms() {
             writer.order(&normal, axiom)?;
         }
+        for &lemma in normal.lemmas() {
+            let lemma = writer.state(&normal, lemma);
+            writer.establish(&[lemma])?;
+        }
         for id in normal.split(&[normal.root()]).absorbed {
             let absorbed = writer.state(&normal, id);
             writer.absorb(absorbed)?;
