@@ -2,76 +2,59 @@
 
 use crate::source::abridged;
 use crate::syntax::{Program, Span};
-use crate::{Source, Specification, Warning};
+use crate::{Code, Source};
 
 const NOT_AN_MDP: &str =
     "but pctl reasons about Markov chains: a conflict among chains need not be one in an MDP";
 
-pub(crate) fn note(
-    specification: &mut Specification,
-    text: &str,
-    program: &Program,
-    model: Option<&Source>,
-) {
-    let mut warn = |place: Option<&Span>, message| {
-        let line = place.and_then(|span| specification.lines.containing(span.start));
-        specification.warnings.push(Warning { line, message });
-    };
-    let written = |span: &Span| abridged(&text[span.range()]);
-    for span in &program.run_ons {
-        let next = written(span);
+/// A warning that has not yet been set against its source.
+pub(crate) type Doubt = (Code, Option<Span>, String);
+
+pub(crate) fn of_syntax(text: &str, program: &Program) -> impl Iterator<Item = Doubt> {
+    let run_ons = program.run_ons.iter().map(|span| {
+        let next = abridged(&text[span.range()]);
         let message =
             format!("`{next}` starts a new property; is an operator or a `;` missing before it?");
-        warn(Some(span), message);
-    }
-    for span in &program.captured {
+        (Code::MissingSeparator, Some(*span), message)
+    });
+    run_ons.chain(program.captured.iter().map(|span| {
         let message = format!(
             "this `{}` is inside the temporal operator before it, as in Storm: `F a & G b` is \
              `F (a & G b)`; parentheses make it clear",
-            written(span)
+            abridged(&text[span.range()])
         );
-        warn(Some(span), message);
-    }
+        (Code::OperatorScope, Some(*span), message)
+    }))
+}
+
+/// It has a place just if `Pmin` or `Pmax` is read as `P`.
+pub(crate) fn of_type(text: &str, program: &Program, model: Option<&Source>) -> Option<Doubt> {
     let name = model.map_or("", Source::name);
     let kind = program.model.as_ref().map_or("", |model| &model.kind);
     let has_intervals = (program.model.as_ref()).is_some_and(|model| model.has_intervals);
-    let mut equates_optima = false;
-    match (kind, &program.optimum) {
+    let message = match (kind, program.optimum) {
         ("ctmc" | "stochastic", _) => {
-            let message = format!("{name} is a CTMC, but a bound such as `<=5` counts steps here");
-            warn(None, message);
+            format!("{name} is a CTMC, but a bound such as `<=5` counts steps here")
         }
-        ("dtmc" | "probabilistic", _) if !has_intervals => {}
-        ("", None) => {}
+        ("dtmc" | "probabilistic", _) if !has_intervals => return None,
+        ("", None) => return None,
         (_, Some(span)) => {
-            let alike = if has_intervals {
-                " or a chain with intervals"
-            } else {
-                ""
-            };
+            let alike = has_intervals.then_some(" or a chain with intervals");
             let message = format!(
-                "`{}` is read as `P`. `Pmin` and `Pmax` differ on an MDP{alike}, {NOT_AN_MDP}",
-                written(span)
+                "`{}` is read as `P`. `Pmin` and `Pmax` differ on an MDP{}, {NOT_AN_MDP}",
+                abridged(&text[span.range()]),
+                alike.unwrap_or_default()
             );
-            warn(Some(span), message);
-            equates_optima = true;
+            return Some((Code::ModelType, Some(span), message));
         }
-        (_, None) if has_intervals => {
-            let message = format!("{name} has choices (it has intervals), {NOT_AN_MDP}");
-            warn(None, message);
-        }
-        (_, None) => {
-            let message = format!("{name} has choices (its type is `{kind}`), {NOT_AN_MDP}");
-            warn(None, message);
-        }
-    }
-    let undeclared = &specification.undeclared;
-    if model.is_some() && undeclared.iter().any(|names| !names.is_empty()) {
-        let names = abridged(&undeclared.concat().join(", "));
-        warn(
-            None,
-            format!("{name} does not declare these names, so they are free: {names}"),
-        );
-    }
-    specification.equates_optima = equates_optima;
+        (_, None) if has_intervals => format!("{name} has choices (it has intervals), {NOT_AN_MDP}"),
+        (_, None) => format!("{name} has choices (its type is `{kind}`), {NOT_AN_MDP}"),
+    };
+    Some((Code::ModelType, None, message))
+}
+
+pub(crate) fn of_names(undeclared: &[String], model: Option<&Source>) -> Option<Doubt> {
+    let (name, names) = (model?.name(), abridged(&undeclared.join(", ")));
+    let message = format!("{name} does not declare these names, so they are free: {names}");
+    (!undeclared.is_empty()).then_some((Code::Undeclared, None, message))
 }

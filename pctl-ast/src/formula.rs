@@ -122,7 +122,6 @@ impl Formula {
 
     /// If the declarations allow several initial states: the properties and assumptions, ascending,
     /// which hold in each of them.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn in_each_initial(&self) -> Option<&[NodeId]> {
         self.in_each_initial.as_deref()
     }
@@ -132,7 +131,6 @@ impl Formula {
     }
 
     /// Whether the assumptions keep runs from returning to the initial state, so that it can carry `FTP`.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn forbids_returns(&self) -> bool {
         self.forbids_returns
     }

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::doubts::Doubt;
 use crate::limits::{MAX_ERRORS, MAX_FILE_BYTES};
-use crate::syntax::{Fault, Layout};
+use crate::syntax::{Fault, Layout, Span};
 use crate::text::DecodeError;
-use crate::{ParseOptions, Source, SourceError};
+use crate::{Code, Diagnostic, Location, ParseOptions, Source, SourceError, Warning};
 
 pub(crate) struct Joined<'a> {
     pub text: Cow<'a, str>,
@@ -53,21 +54,35 @@ impl<'a> Joined<'a> {
         faults.dedup_by_key(|fault| fault.span.start);
         let has_more = faults.len() > MAX_ERRORS;
         faults.truncate(MAX_ERRORS);
-        let mut errors: Vec<_> = faults.into_iter().map(|it| self.place(it)).collect();
+        let place = |it: Fault| Diagnostic::at(Code::Invalid, &self.locate(it.span), &*it.message);
+        let mut errors: Vec<_> = faults.into_iter().map(place).map(SourceError::new).collect();
         if has_more {
             let message = format!("only the first {MAX_ERRORS} errors are shown");
-            errors.push(self.sources[0].1.file_error(message));
+            errors.push(self.file().file_error(message));
         }
         let mut first = errors.remove(0);
         first.further = errors;
         first
     }
 
-    /// The error in the source in which the fault starts.
-    fn place(&self, Fault { span, message }: Fault) -> SourceError {
+    pub fn file(&self) -> &Source {
+        self.sources[0].1
+    }
+
+    pub fn warning(&self, (code, span, message): Doubt) -> Warning {
+        Warning {
+            line: span.and_then(|span| self.file().line_at(span.start as usize)),
+            message,
+            code,
+            location: span.map(|span| self.locate(span)),
+        }
+    }
+
+    /// In the source in which it starts.
+    pub fn locate(&self, span: Span) -> Location {
         let Range { start, end } = span.range();
         let following = self.sources.partition_point(|(first, _)| *first <= start);
         let (first, source) = self.sources[following - 1];
-        source.error(start - first..end.saturating_sub(first), &*message)
+        source.locate(start - first..end.saturating_sub(first))
     }
 }

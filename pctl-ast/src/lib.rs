@@ -6,12 +6,12 @@ mod comparison;
 mod components;
 #[doc(hidden)] // Shared with pctl-model and the command.
 pub mod definitions;
+mod diagnostic;
 mod doubts;
 mod formula;
 mod fragment;
 mod joined;
 pub mod limits;
-mod lines;
 mod meaning;
 #[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
 pub mod normal;
@@ -34,7 +34,8 @@ pub use comparison::Comparison;
 pub use components::components;
 pub use formula::{AtomId, Formula, Node, NodeId, Path};
 pub use fragment::Fragment;
-pub use source::{Source, SourceError};
+pub use source::{Location, Position, Source};
+pub use diagnostic::{Code, Diagnostic, Severity, SourceError};
 pub use specification::{ParseOptions, Property, Skipped, Specification, Warning};
 pub use spelling::Misspelling;
 pub use steps::Steps;

@@ -2,13 +2,13 @@
 
 use crate::definitions::{Aggregate, Query};
 use crate::joined::Joined;
-use crate::lines::Lines;
+use crate::doubts::Doubt;
 use crate::meaning::{self, Evaluator, Meaning, Purpose, Scope, Value};
 use crate::print::Labels;
 use crate::source::abridged;
-use crate::syntax::{self, Fault, Program, Statement, StatementKind, Symbol, Unsupported};
+use crate::syntax::{self, Fault, Program, Span, Statement, StatementKind, Symbol, Unsupported};
 use crate::{
-    Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification, Warning,
+    Code, Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification,
     doubts, spelling,
 };
 
@@ -40,17 +40,15 @@ pub(crate) fn read(
     options: &ParseOptions,
     purpose: Purpose,
 ) -> Result<Specification, SourceError> {
-    let model = options.declarations.as_ref();
     let joined = Joined::new(source, options)?;
     let (text, reported) = (&*joined.text, |faults| joined.report(faults));
     let program = syntax::parse(text, &joined.layout).map_err(reported)?;
     let placed = |fault| reported(program.faults_and(fault));
     let mut scope = Scope::new(&program, &options.names_in_chain).map_err(placed)?;
-    let warnings = give_constants(&program, &mut scope, &options.constants);
-    let warnings = warnings.map_err(|message| source.file_error(message))?;
+    let doubts = give_constants(&program, &mut scope, &options.constants);
+    let doubts = doubts.map_err(|message| source.file_error(message))?;
     let evaluator = meaning::evaluate(text, &program, scope, purpose).map_err(placed)?;
-    let lines = Lines::of(source.text());
-    let mut specification = assemble(evaluator, options, lines, warnings).map_err(reported)?;
+    let specification = assemble(evaluator, options, &joined, doubts).map_err(reported)?;
     if specification.properties.is_empty() && specification.queries.is_empty() {
         let Some(first) = (program.statements.iter()).find(|s| s.kind == StatementKind::Property)
         else {
@@ -58,7 +56,6 @@ pub(crate) fn read(
         };
         return Err(source.error(first.body.range(), nothing_left(&specification.skipped)));
     }
-    doubts::note(&mut specification, text, &program, model);
     Ok(specification)
 }
 
@@ -67,17 +64,12 @@ fn give_constants(
     program: &Program,
     scope: &mut Scope,
     constants: &[(String, String)],
-) -> Result<Vec<Warning>, String> {
-    let mut warnings = Vec::new();
+) -> Result<Vec<Doubt>, String> {
+    let mut doubts = Vec::new();
     for (name, text) in constants {
         let option = format!("--const {}", abridged(name));
         let value = Value::given(text).map_err(|error| format!("{option}: {error}"))?;
-        let mut warn = |message| {
-            warnings.push(Warning {
-                line: None,
-                message,
-            })
-        };
+        let mut warn = |message| doubts.push((Code::GivenConstant, None, message));
         let Some(symbol) = program.symbols.get_index_of(name.trim()) else {
             warn(format!("{option} has no effect: no such name occurs"));
             continue;
@@ -96,22 +88,22 @@ fn give_constants(
             warn(format!("{option} replaces the value in the file"));
         }
     }
-    Ok(warnings)
+    Ok(doubts)
 }
 
 fn assemble(
     mut evaluator: Evaluator,
     options: &ParseOptions,
-    lines: Lines,
-    mut warnings: Vec<Warning>,
+    joined: &Joined,
+    mut doubts: Vec<Doubt>,
 ) -> Result<Specification, Vec<Fault>> {
     let (text, program) = (evaluator.text, evaluator.program);
     let mut faults = program.faults.clone();
     let (mut properties, mut queries, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut labels, mut places) = (Labels::default(), Vec::new());
+    let (source, mut labels) = (joined.file(), Labels::default());
     for (index, statement) in program.statements.iter().enumerate() {
         let meaning = evaluator.meanings[index].clone();
-        let line = lines.containing(statement.head.start);
+        let line = source.line_at(statement.head.start as usize);
         let name = (statement.name).map(|name| syntax::label_name(program.symbols[name as usize]));
         if let (StatementKind::Label, Some(name), Value::Formula(root, _)) =
             (statement.kind, &name, &meaning.value)
@@ -130,12 +122,10 @@ fn assemble(
             faults.push(fault);
             Fate::Nothing
         });
-        let line = line.unwrap_or(0);
+        let (start, end) = (statement.head.start, statement.body.end);
+        let (line, location) = (line.unwrap_or(0), joined.locate(Span { start, end }));
         let (list, root) = match fate {
-            Fate::Requirement(root) => {
-                places.push(statement.head.start as usize..statement.body.end as usize);
-                (&mut properties, root)
-            }
+            Fate::Requirement(root) => (&mut properties, root),
             Fate::Query(root) => (&mut queries, root),
             Fate::Skipped(reason) if options.strict => {
                 let message = format!("not a PCTL requirement: {}", reason.describe(text));
@@ -148,6 +138,7 @@ fn assemble(
                     line,
                     reason: reason.describe(text),
                     is_query,
+                    location,
                 });
                 continue;
             }
@@ -159,6 +150,7 @@ fn assemble(
             line,
             text,
             root,
+            location,
         });
     }
 
@@ -166,7 +158,7 @@ fn assemble(
         return Err(faults);
     }
 
-    let names = spelling::names(program, &evaluator.scope, &lines);
+    let names = spelling::names(program, &evaluator.scope, source.text().len());
     let domains = evaluator.domains().map_err(|fault| vec![fault])?;
     let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();
     let found = match evaluator.purpose {
@@ -174,15 +166,7 @@ fn assemble(
         Purpose::Check { .. } => Default::default(),
     };
     let opaque_atoms = found.opaque_below(&roots, &evaluator);
-    warnings.extend(
-        evaluator
-            .fret_notes
-            .drain(..)
-            .map(|(span, message)| Warning {
-                line: lines.containing(span.start),
-                message: message.into(),
-            }),
-    );
+    doubts.append(&mut evaluator.fret_notes);
     let mut formula = evaluator.formula;
     let assumptions =
         Some(formula.all(found.facts)).filter(|all| formula.truth(*all) != Some(true));
@@ -197,28 +181,29 @@ fn assemble(
         formula.allow_several_initial(roots);
     }
 
-    let origins: Vec<_> = evaluator.origins.iter().map(|origin| origin.byte).collect();
-    warnings.extend(found.doubts.into_iter().map(|(atom, message)| {
-        let line = atom.and_then(|atom| lines.containing(*origins.get(atom.index())?));
-        Warning { line, message }
-    }));
+    let model = options.declarations.as_ref();
+    let undeclared = [found.free_labels, found.free_variables].map(Vec::from_iter);
+    let of_type = doubts::of_type(text, program, model);
+    let equates_optima = matches!(of_type, Some((_, Some(_), _)));
+    doubts.extend(found.doubts);
+    doubts.extend(doubts::of_syntax(text, program).chain(of_type));
+    doubts.extend(doubts::of_names(&undeclared.concat(), model));
     Ok(Specification {
         formula,
         properties,
         queries,
         skipped,
-        warnings,
+        warnings: doubts.into_iter().map(|it| joined.warning(it)).collect(),
         labels,
-        lines,
-        origins,
+        source: source.clone(),
+        origins: evaluator.origins.iter().map(|it| it.span.start).collect(),
         assumptions,
         definitions: evaluator.definitions,
-        undeclared: [found.free_labels, found.free_variables].map(Vec::from_iter),
+        undeclared,
         case_splits: evaluator.ltl.case_splits,
         opaque_atoms,
-        equates_optima: false,
+        equates_optima,
         names,
-        places,
     })
 }
 

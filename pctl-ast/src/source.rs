@@ -1,52 +1,59 @@
-//! Named text, and errors that point into it.
+//! Named text, and places in it.
 
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
-
-use unicode_width::UnicodeWidthStr;
+use std::sync::{Arc, OnceLock};
 
 use crate::limits::MAX_FILE_BYTES;
 use crate::text::{DecodeError, decode};
+use crate::{Code, Diagnostic, SourceError};
 
-/// The characters of a long line that an error shows on each side of its place.
+/// The characters of a long line that are shown on each side of a place, and of the place itself.
 const CONTEXT: usize = 60;
 
-/// The text of a file, with the name that messages call it by.
+/// The bytes between two entries of the index of lines.
+const BLOCK: usize = 128;
+
+/// The text of a file, with the name that messages call it by. Clones share it.
 #[derive(Debug, Clone)]
-pub struct Source {
+pub struct Source(Arc<Content>);
+
+#[derive(Debug)]
+struct Content {
     name: String,
     text: String,
+    /// The line on which each block starts.
+    lines: OnceLock<Vec<usize>>,
 }
 
-/// A fault in a file. It displays as `name:line:column: message`, the line, and a caret, and then
-/// the same for each of [`SourceError::further`].
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct SourceError {
-    name: String,
-    message: String,
-    place: Option<Box<Place>>,
-    pub(crate) further: Vec<SourceError>,
+/// A span of a [`Source`].
+#[derive(Clone)]
+pub struct Location {
+    source: Source,
+    bytes: Range<usize>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-struct Place {
-    line: usize,
-    column: usize,
-    before: String,
-    marked: String,
-    after: String,
+/// A point in a text. Unlike a byte offset, it is the same in the file as in [`Source::text`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Position {
+    /// Counted from 1.
+    pub line: usize,
+    /// In characters, counted from 1.
+    pub column: usize,
 }
 
 impl Source {
     /// Text that is already in memory.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self {
+        Self(Arc::new(Content {
             name: name.into(),
             text: text.into(),
-        }
+            lines: OnceLock::new(),
+        }))
     }
 
     /// Text from bytes, in UTF-8, UTF-16 or Windows-1252, with any line ends.
@@ -57,10 +64,10 @@ impl Source {
     /// Reads and decodes a file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, SourceError> {
         let name = path.as_ref().display().to_string();
-        let file = File::open(path).map_err(|error| SourceError::unreadable(&name, &error))?;
+        let file = File::open(path).map_err(|error| refusal(&name, DecodeError::from(error)))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         if size > MAX_FILE_BYTES as u64 {
-            return Err(SourceError::unplaced(&name, DecodeError::TooLarge));
+            return Err(refusal(&name, DecodeError::TooLarge));
         }
         Self::fill(name, file, Vec::with_capacity(size as usize))
     }
@@ -72,49 +79,121 @@ impl Source {
 
     fn fill(name: String, reader: impl Read, mut bytes: Vec<u8>) -> Result<Self, SourceError> {
         let mut reader = reader.take(MAX_FILE_BYTES as u64 + 1);
-        let outcome = reader.read_to_end(&mut bytes);
-        outcome.map_err(|error| SourceError::unreadable(&name, &error))?;
-        let text = decode(bytes).map_err(|error| SourceError::unplaced(&name, error))?;
-        Ok(Self { name, text })
+        let read = reader.read_to_end(&mut bytes).map_err(DecodeError::from);
+        let text = (read.and_then(|_| decode(bytes))).map_err(|error| refusal(&name, error))?;
+        Ok(Self::new(name, text))
     }
 
     /// The name that messages use.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.0.name
     }
 
     /// The decoded text.
     pub fn text(&self) -> &str {
-        &self.text
+        &self.0.text
+    }
+
+    /// These bytes of [`Source::text`]. Any range is accepted, and is fitted to whole characters.
+    pub fn locate(&self, bytes: Range<usize>) -> Location {
+        let start = self.text().floor_char_boundary(bytes.start);
+        let bytes = start..self.text().ceil_char_boundary(bytes.end.max(start));
+        let source = self.clone();
+        Location { source, bytes }
     }
 
     /// An error about these bytes of [`Source::text`]. Any range is accepted.
     pub fn error(&self, bytes: Range<usize>, message: impl Into<String>) -> SourceError {
-        let start = self.text.floor_char_boundary(bytes.start);
-        let (head, tail) = self.text.split_at(start);
-        let before = head.rsplit('\n').next().unwrap_or_default();
-        let rest = tail.lines().next().unwrap_or_default();
-        let length = rest.ceil_char_boundary(bytes.end.saturating_sub(start).min(CONTEXT));
-        let (marked, after) = rest.split_at(length);
-        let place = Place {
-            line: head.matches('\n').count() + 1,
-            column: before.chars().count() + 1,
-            before: match before.char_indices().nth_back(CONTEXT) {
-                Some((cut, _)) => format!("...{}", printable(&before[cut..])),
-                None => printable(before),
-            },
-            marked: printable(marked),
-            after: abridged(after),
-        };
-        SourceError {
-            place: Some(Box::new(place)),
-            ..self.file_error(message)
-        }
+        SourceError::new(Diagnostic::at(Code::Invalid, &self.locate(bytes), message))
     }
 
     /// An error about the file as a whole.
     pub fn file_error(&self, message: impl Into<String>) -> SourceError {
-        SourceError::unplaced(&self.name, message.into())
+        refusal(self.name(), message.into())
+    }
+
+    /// The line of a byte, counted from 1, unless it lies past the end of the text.
+    pub(crate) fn line_at(&self, byte: usize) -> Option<usize> {
+        let text = self.text().as_bytes();
+        let breaks = |part: &[u8]| part.iter().filter(|byte| **byte == b'\n').count();
+        let lines = self.0.lines.get_or_init(|| {
+            let mut lines = vec![1];
+            (text.chunks(BLOCK)).for_each(|it| lines.push(lines[lines.len() - 1] + breaks(it)));
+            lines
+        });
+        Some(breaks(text.get(byte - byte % BLOCK..byte)?) + lines[byte / BLOCK])
+    }
+
+    /// What precedes a byte on its line.
+    fn before(&self, byte: usize) -> &str {
+        self.text()[..byte].rsplit('\n').next().unwrap_or_default()
+    }
+
+    fn position(&self, byte: usize) -> Position {
+        Position {
+            line: self.line_at(byte).expect("a location lies in its text"),
+            column: self.before(byte).chars().count() + 1,
+        }
+    }
+}
+
+fn refusal(name: &str, message: impl ToString) -> SourceError {
+    SourceError::new(Diagnostic::new(Code::Invalid, name, message.to_string()))
+}
+
+impl Location {
+    /// The text that it is a part of.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// Its bytes in [`Source::text`].
+    pub fn bytes(&self) -> Range<usize> {
+        self.bytes.clone()
+    }
+
+    /// What is written there.
+    pub fn text(&self) -> &str {
+        &self.source.text()[self.bytes()]
+    }
+
+    /// Where its first character is.
+    pub fn start(&self) -> Position {
+        self.source.position(self.bytes.start)
+    }
+
+    /// Just past its last character.
+    pub fn end(&self) -> Position {
+        self.source.position(self.bytes.end)
+    }
+
+    /// The line on which it starts, fit to be shown, and its own bytes in that.
+    pub(crate) fn first_line(&self) -> (String, Range<usize>) {
+        let before = self.source.before(self.bytes.start);
+        let before = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("...{}", printable(&before[cut..])),
+            None => printable(before),
+        };
+        let rest = self.source.text()[self.bytes.start..].lines().next();
+        let rest = rest.unwrap_or_default();
+        let (own, after) = rest.split_at(rest.ceil_char_boundary(self.bytes.len().min(CONTEXT)));
+        let own = printable(own);
+        let marked = before.len()..before.len() + own.len();
+        (before + &own + &abridged(after), marked)
+    }
+}
+
+impl PartialEq for Location {
+    fn eq(&self, other: &Self) -> bool {
+        (self.source.name(), &self.bytes, self.text()) == (other.source.name(), &other.bytes, other.text())
+    }
+}
+
+impl Eq for Location {}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}[{:?}]", self.source.name(), self.bytes)
     }
 }
 
@@ -127,61 +206,6 @@ pub fn abridged(text: &str) -> String {
 }
 
 /// Control characters would move the caret, or command the terminal.
-fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
-
-impl SourceError {
-    fn unplaced(name: &str, message: impl ToString) -> Self {
-        Self {
-            name: name.to_owned(),
-            message: message.to_string(),
-            place: None,
-            further: Vec::new(),
-        }
-    }
-
-    fn unreadable(name: &str, error: &std::io::Error) -> Self {
-        Self::unplaced(name, format_args!("cannot read the file: {error}"))
-    }
-
-    /// The cause, without the place.
-    pub fn message(&self) -> &str {
-        &self.message
-    }
-
-    /// The line, counted from 1, unless the error is about the whole file.
-    pub fn line(&self) -> Option<usize> {
-        self.place.as_ref().map(|place| place.line)
-    }
-
-    /// The column in characters, counted from 1, unless the error is about the whole file.
-    pub fn column(&self) -> Option<usize> {
-        self.place.as_ref().map(|place| place.column)
-    }
-
-    /// The errors in later properties and declarations of the same input.
-    pub fn further(&self) -> &[SourceError] {
-        &self.further
-    }
-}
-
-impl fmt::Display for SourceError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, message, .. } = self;
-        let Some(place) = &self.place else {
-            return write!(f, "{name}: {message}");
-        };
-        let Place { line, column, .. } = **place;
-        let margin = " ".repeat(line.to_string().len());
-        let indent = " ".repeat(place.before.width());
-        let caret = "^".repeat(place.marked.width().max(1));
-        writeln!(f, "{name}:{line}:{column}: {message}")?;
-        let (before, marked, after) = (&place.before, &place.marked, &place.after);
-        writeln!(f, " {line} | {before}{marked}{after}")?;
-        write!(f, " {margin} | {indent}{caret}")?;
-        (self.further.iter()).try_for_each(|error| write!(f, "\n{error}"))
-    }
-}
-
-impl std::error::Error for SourceError {}

@@ -1,17 +1,15 @@
 //! A property file, as its users see it.
 
 use std::fmt;
-use std::ops::Range;
 use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
 
 use crate::definitions::Definitions;
-use crate::lines::Lines;
 use crate::meaning::Purpose;
 use crate::print::{self, Labels};
 use crate::spelling::{self, Misspelling, Name};
-use crate::{Formula, NodeId, Source, SourceError};
+use crate::{Code, Diagnostic, Formula, Location, NodeId, Source, SourceError};
 
 /// How to read a property file. Start from [`ParseOptions::default`] and change fields.
 #[derive(Debug, Clone, Default)]
@@ -28,7 +26,6 @@ pub struct ParseOptions {
     /// A PRISM model, whose constants, formulas, labels and variables the properties may use.
     pub declarations: Option<Source>,
     /// Those of FRET's `FTP` and `LAST` to which the checked chain gives a meaning of its own.
-    #[doc(hidden)] // Shared with the command.
     pub names_in_chain: Vec<&'static str>,
 }
 
@@ -52,7 +49,7 @@ pub struct Specification {
     pub(crate) warnings: Vec<Warning>,
     /// The conditions that the file names with `label`, unless they are atoms.
     pub(crate) labels: Labels,
-    pub(crate) lines: Lines,
+    pub(crate) source: Source,
     /// Per node, the byte at which it is first written.
     pub(crate) origins: Vec<u32>,
     pub(crate) assumptions: Option<NodeId>,
@@ -63,8 +60,6 @@ pub struct Specification {
     pub(crate) opaque_atoms: usize,
     pub(crate) equates_optima: bool,
     pub(crate) names: Vec<Name>,
-    /// Per property, where it is written.
-    pub(crate) places: Vec<Range<usize>>,
 }
 
 /// A requirement or a query.
@@ -79,6 +74,8 @@ pub struct Property {
     pub text: String,
     /// Its node in [`Specification::formula`]. For `P=? [ path ]` that is `P>=0 [ path ]`.
     pub root: NodeId,
+    /// Where it is written, with its name.
+    pub location: Location,
 }
 
 /// A property that is no PCTL requirement. It displays as a warning.
@@ -93,6 +90,8 @@ pub struct Skipped {
     pub reason: String,
     /// Whether it only asks for a value, as `R=? [ F "done" ]` does. If not, it is a requirement.
     pub is_query: bool,
+    /// Where it is written, with its name.
+    pub location: Location,
 }
 
 /// Something that was read, but perhaps not as its author meant it.
@@ -103,6 +102,10 @@ pub struct Warning {
     pub line: Option<usize>,
     /// What was done, and why.
     pub message: String,
+    /// Its kind.
+    pub code: Code,
+    /// The place concerned, if there is one. It may lie in the declarations.
+    pub location: Option<Location>,
 }
 
 impl Specification {
@@ -111,8 +114,8 @@ impl Specification {
         crate::read::read(source, options, Purpose::Search)
     }
 
-    /// Reads properties that are to be checked on a chain, so with no assumptions.
-    #[doc(hidden)]
+    /// Reads properties that are to be checked on a chain, so with no assumptions. The chain may
+    /// have `several_initial` states.
     pub fn parse_for_chain(
         source: &Source,
         options: &ParseOptions,
@@ -121,7 +124,8 @@ impl Specification {
         crate::read::read(source, options, Purpose::Check { several_initial })
     }
 
-    #[doc(hidden)]
+    /// What the atoms and queries stand for.
+    #[doc(hidden)] // Shared with the importer and the command.
     pub fn definitions(&self) -> &Definitions {
         &self.definitions
     }
@@ -133,7 +137,6 @@ impl Specification {
     }
 
     /// The labels, and the numeric variables, that the search is free to choose.
-    #[doc(hidden)]
     pub fn undeclared(&self) -> &[Vec<String>; 2] {
         &self.undeclared
     }
@@ -177,7 +180,6 @@ impl Specification {
     }
 
     /// Whether `Pmin` or `Pmax` is read as `P`, although the system may have choices.
-    #[doc(hidden)] // Shared with the command.
     pub fn equates_optima(&self) -> bool {
         self.equates_optima
     }
@@ -187,23 +189,32 @@ impl Specification {
         &self.warnings
     }
 
-    /// All that a user is warned of: the skipped properties, then the other doubts.
-    #[doc(hidden)] // Shared with the command and the benchmark harness.
+    /// All that a user is warned of: [`Specification::skipped`], then [`Specification::warnings`].
+    pub fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
+        let skipped = self.skipped.iter().map(|it| match it.is_query {
+            true => Diagnostic::at(Code::SkippedQuery, &it.location, it.message()),
+            false => Diagnostic::at(Code::Skipped, &it.location, it.message()),
+        });
+        skipped.chain(self.warnings.iter().map(|it| match &it.location {
+            Some(location) => Diagnostic::at(it.code, location, &it.message),
+            None => Diagnostic::new(it.code, self.source.name(), &it.message),
+        }))
+    }
+
+    /// The same in one line each, such as `line 3: skipped: …`.
     pub fn all_warnings(&self) -> impl Iterator<Item = String> {
         let skipped = self.skipped.iter().map(ToString::to_string);
         skipped.chain(self.warnings.iter().map(ToString::to_string))
     }
 
     /// The names that may be slips of the keyboard, in the order of the file.
-    #[doc(hidden)] // Shared with pctl-solve.
     pub fn misspellings(&self) -> Vec<Misspelling> {
-        spelling::misspellings(&self.names)
+        spelling::misspellings(&self.names, &self.source)
     }
 
-    /// The bytes of the source that each of [`Specification::properties`] takes, with its name.
-    #[doc(hidden)] // Shared with the command.
-    pub fn places(&self) -> &[Range<usize>] {
-        &self.places
+    /// The property file.
+    pub fn source(&self) -> &Source {
+        &self.source
     }
 
     /// As [`Formula::show`], but with the names that the file gives its conditions.
@@ -216,7 +227,7 @@ impl Specification {
     /// The line on which a node is first written, or 1 for a node that is not written anywhere.
     pub fn line_of(&self, node: NodeId) -> usize {
         let origin = self.origins.get(node.index());
-        (origin.and_then(|byte| self.lines.containing(*byte))).unwrap_or(1)
+        (origin.and_then(|byte| self.source.line_at(*byte as usize))).unwrap_or(1)
     }
 }
 
@@ -233,13 +244,18 @@ impl FromStr for Formula {
     }
 }
 
+impl Skipped {
+    fn message(&self) -> String {
+        match &self.name {
+            Some(name) => format!("skipped \"{name}\": {}", self.reason),
+            None => format!("skipped: {}", self.reason),
+        }
+    }
+}
+
 impl fmt::Display for Skipped {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}: skipped", self.line)?;
-        if let Some(name) = &self.name {
-            write!(f, " \"{name}\"")?;
-        }
-        write!(f, ": {}", self.reason)
+        write!(f, "line {}: {}", self.line, self.message())
     }
 }
 

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::lines::Lines;
 use crate::meaning::Scope;
-use crate::syntax::{Operation, Program, StatementKind, label_name};
+use crate::syntax::{Operation, Program, Span, StatementKind, label_name};
+use crate::{Location, Source};
 
 /// Shorter names are all near each other.
 const SHORTEST: usize = 3;
@@ -25,19 +25,21 @@ pub struct Misspelling {
     pub line: usize,
     /// The name that may have been meant.
     pub resembles: String,
+    /// Where it is written.
+    pub location: Location,
 }
 
 /// A label, variable, constant or formula of the file or its declarations.
 #[derive(Debug, Clone)]
 pub(crate) struct Name {
     text: String,
-    /// Its line, if it is written once and nothing defines it.
-    lone_line: Option<usize>,
+    /// Its place, if it is written once and nothing defines it.
+    lone: Option<Span>,
 }
 
-pub(crate) fn names(program: &Program, scope: &Scope, lines: &Lines) -> Vec<Name> {
+pub(crate) fn names(program: &Program, scope: &Scope, file_end: usize) -> Vec<Name> {
     let mut counts = vec![0usize; program.symbols.len()];
-    let mut free_lines = vec![None; program.symbols.len()];
+    let mut free_places = vec![None; program.symbols.len()];
     for term in &program.terms {
         let (symbol, is_defined) = match term.operation {
             Operation::Name(symbol) => (symbol, scope[symbol].given.is_some()),
@@ -45,7 +47,7 @@ pub(crate) fn names(program: &Program, scope: &Scope, lines: &Lines) -> Vec<Name
             _ => continue,
         };
         counts[symbol as usize] += 1;
-        free_lines[symbol as usize] = lines.containing(term.span.start).filter(|_| !is_defined);
+        free_places[symbol as usize] = (!is_defined && term.span.start as usize <= file_end).then_some(term.span);
     }
     let definitions = program.statements.iter();
     let definitions = definitions.filter(|statement| statement.kind != StatementKind::Property);
@@ -53,22 +55,22 @@ pub(crate) fn names(program: &Program, scope: &Scope, lines: &Lines) -> Vec<Name
     for symbol in definitions.filter_map(|it| it.name).chain(variables) {
         counts[symbol as usize] += 1;
     }
-    let uses = program.symbols.iter().zip(counts).zip(free_lines);
+    let uses = program.symbols.iter().zip(counts).zip(free_places);
     uses.filter(|((text, count), _)| *count > 0 && (SHORTEST..=LONGEST).contains(&text.len()))
-        .map(|((text, count), line)| {
+        .map(|((text, count), place)| {
             let is_built_in = matches!(
                 *text,
                 "init" | "deadlock" | "TRUE" | "FALSE" | "FTP" | "LAST"
             );
             Name {
                 text: label_name(text),
-                lone_line: line.filter(|_| count == 1 && !is_built_in),
+                lone: place.filter(|_| count == 1 && !is_built_in),
             }
         })
         .collect()
 }
 
-pub(crate) fn misspellings(names: &[Name]) -> Vec<Misspelling> {
+pub(crate) fn misspellings(names: &[Name], file: &Source) -> Vec<Misspelling> {
     // Digits number the members of a family, so names with other digits are other names.
     let digits = |name: &Name| name.text.replace(|c: char| !c.is_ascii_digit(), "");
     let mut families: FxHashMap<String, Vec<usize>> = FxHashMap::default();
@@ -77,19 +79,20 @@ pub(crate) fn misspellings(names: &[Name]) -> Vec<Misspelling> {
     }
     let (mut found, mut allowance) = (Vec::new(), MOST_COMPARISONS);
     for (index, name) in names.iter().enumerate() {
-        let Some(line) = name.lone_line else { continue };
+        let Some(span) = name.lone else { continue };
         let family = &families[&digits(name)];
         let Some(left) = allowance.checked_sub(family.len()) else {
             continue;
         };
         allowance = left;
         // Of two lone names, the later one is pointed out.
-        let others = (family.iter()).filter(|&&at| at < index || names[at].lone_line.is_none());
+        let others = (family.iter()).filter(|&&at| at < index || names[at].lone.is_none());
         let near = (others.map(|&at| &names[at])).filter(|other| is_near(&name.text, &other.text));
-        let best = near.min_by_key(|other| other.lone_line.is_some());
+        let best = near.min_by_key(|other| other.lone.is_some());
         found.extend(best.map(|other| Misspelling {
             name: name.text.clone(),
-            line,
+            line: file.line_at(span.start as usize).unwrap_or(1),
+            location: file.locate(span.range()),
             resembles: other.text.clone(),
         }));
     }

@@ -7,16 +7,14 @@ use crate::limits::MAX_FILE_BYTES;
 /// Why bytes are not text.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DecodeError {
-    /// There are more than [`MAX_FILE_BYTES`].
+    #[error("cannot read the file: {0}")]
+    Unreadable(#[from] std::io::Error),
     #[error("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)]
     TooLarge,
-    /// The file starts in this encoding and then breaks its rules.
     #[error("the file starts as {0} but is damaged or cut short")]
     Damaged(&'static str),
-    /// The file is in UTF-32.
     #[error("the file is in UTF-32; save it as UTF-8")]
     Utf32,
-    /// The file holds NUL characters.
     #[error("this is not a text file: it holds NUL bytes")]
     Binary,
 }

@@ -1,5 +1,6 @@
 //! The specification that a command works on.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use clap::Args;
 use pctl_ast::definitions::Definition;
-use pctl_ast::{Node, ParseOptions, Source, SourceError, Specification, Stop};
+use pctl_ast::{ParseOptions, Source, SourceError, Specification, Stop};
 use pctl_model::{FileError, Import};
 use serde_json::{Value, json};
 
@@ -48,38 +49,20 @@ impl Text {
             Err(FileError::Properties(error)) => return Err(explain(error, self.slip)),
             import => import?,
         };
-        self.warn(import.specification());
+        warn(import.specification());
         Ok(import)
     }
+}
 
-    /// The requirements and queries, with those of `--query`.
-    pub fn parse_with_queries(&self, queries: &[String]) -> anyhow::Result<Specification> {
-        let mut options = self.options.clone();
-        options.queries = true;
-        for (query, number) in queries.iter().zip(1..) {
-            let source = Source::decode(format!("<query {number}>"), query.as_bytes())?;
-            options.extra_queries.push(source);
+/// Warns of all that is skipped or taken loosely. The first of each kind shows its place.
+fn warn(specification: &Specification) {
+    let (name, mut kinds) = (specification.source().name(), HashSet::new());
+    for (diagnostic, line) in specification.diagnostics().zip(specification.all_warnings()) {
+        output::warn(format_args!("{name}: {line}"));
+        // That line names the property file, so it cannot introduce a piece of another.
+        if diagnostic.file == name && kinds.insert(diagnostic.code) {
+            diagnostic.excerpt().lines().skip(1).for_each(output::note);
         }
-        Specification::parse(&self.source, &options).map_err(|error| explain(error, self.slip))
-    }
-
-    /// The name that messages call the input by.
-    pub fn name(&self) -> &str {
-        self.source.name()
-    }
-
-    /// Warns of all that is skipped or taken loosely.
-    fn warn(&self, specification: &Specification) {
-        for warning in specification.all_warnings() {
-            output::warn(format_args!("{}: {warning}", self.source.name()));
-        }
-    }
-
-    /// Warns, and keeps the specification.
-    pub fn adopt(&self, specification: Specification) -> &'static Specification {
-        self.warn(&specification);
-        // It is needed until the process ends, which frees it faster than a drop would.
-        Box::leak(Box::new(specification))
     }
 }
 
@@ -93,15 +76,22 @@ fn explain(error: SourceError, slip: Option<&str>) -> anyhow::Error {
 impl Input {
     /// Reads the requirements for a search.
     pub fn read(&self) -> anyhow::Result<&'static Specification> {
-        Ok(self.read_with_source()?.0)
+        self.read_with_queries(None)
     }
 
-    /// The same, and the text that they are written in.
-    pub fn read_with_source(&self) -> anyhow::Result<(&'static Specification, Source)> {
-        let text = self.text()?;
+    /// With `queries`, it keeps those of the file as well.
+    pub fn read_with_queries(&self, queries: Option<&[String]>) -> anyhow::Result<&'static Specification> {
+        let mut text = self.text()?;
+        text.options.queries = queries.is_some();
+        for (query, number) in queries.unwrap_or_default().iter().zip(1..) {
+            let source = Source::decode(format!("<query {number}>"), query.as_bytes())?;
+            text.options.extra_queries.push(source);
+        }
         let specification = Specification::parse(&text.source, &text.options);
         let specification = specification.map_err(|error| explain(error, text.slip))?;
-        Ok((text.adopt(specification), text.source))
+        warn(&specification);
+        // It is needed until the process ends, which frees it faster than a drop would.
+        Ok(Box::leak(Box::new(specification)))
     }
 
     pub fn text(&self) -> anyhow::Result<Text> {
@@ -161,10 +151,7 @@ pub fn skipped_json(specification: &Specification) -> Value {
 pub fn expressions_json(specification: &Specification) -> Value {
     let (formula, definitions) = (specification.formula(), specification.definitions());
     let nodes = formula.used_by(&[formula.root()]).into_iter();
-    nodes
-        .filter_map(|id| match (formula.node(id), definitions.atoms.get(&id)?) {
-            (Node::Atom(atom), Definition::Comparison(_)) => Some(formula.atom(*atom).to_string()),
-            _ => None,
-        })
-        .collect()
+    let is_comparison = |id: &_| matches!(definitions.atoms.get(id), Some(Definition::Comparison(_)));
+    let atoms = nodes.filter(is_comparison).filter_map(|id| formula.atom_at(id));
+    atoms.map(ToString::to_string).collect()
 }

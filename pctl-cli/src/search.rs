@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use clap::Args;
-use pctl_ast::{Source, Specification};
+use pctl_ast::Specification;
 use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Technique};
 
 use crate::answer::{Answer, Delivery};
@@ -68,7 +68,6 @@ struct Engine {
 /// What a command's search is given.
 pub struct Job<'a, A> {
     pub specification: &'static Specification,
-    pub source: &'static Source,
     pub options: &'a Options,
     pub watch: &'a Watch,
     /// Whether the answer is printed as text, so that parts of it may go ahead.
@@ -119,7 +118,7 @@ impl Search {
             delivery.save_and_print(&Solved::from(outcome), specification)
         })?;
         let mut options = self.options()?;
-        let (specification, source) = self.input.read_with_source()?;
+        let specification = self.input.read()?;
         parsed.get_or_init(|| specification);
 
         let recorder = watch.clone();
@@ -128,7 +127,6 @@ impl Search {
             options.stop = stop.clone();
             search(Job {
                 specification,
-                source: Box::leak(Box::new(source)),
                 options: &options,
                 watch: &watch,
                 is_text: !self.delivery.json,

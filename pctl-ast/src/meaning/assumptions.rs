@@ -8,11 +8,12 @@ use super::domains::{Domain, Domains};
 use super::expansion::expand;
 use super::{Evaluator, Value};
 use crate::definitions::Definition;
+use crate::doubts::Doubt;
 use crate::limits::MAX_SUBFORMULAS;
 use crate::numeric::{Input, Predicate};
 use crate::source::abridged;
-use crate::syntax::{Type, quoted};
-use crate::{Atom, Comparison, Node, NodeId, Path, Property, Rational, Steps};
+use crate::syntax::{Span, Type, quoted};
+use crate::{Atom, Code, Comparison, Node, NodeId, Path, Property, Rational, Steps};
 
 type Names = IndexSet<String, FxBuildHasher>;
 
@@ -20,8 +21,8 @@ type Names = IndexSet<String, FxBuildHasher>;
 pub(crate) struct Assumptions {
     /// Each holds in the initial state.
     pub facts: Vec<NodeId>,
-    /// What had to be left open, and the atom concerned.
-    pub doubts: Vec<(Option<NodeId>, String)>,
+    /// What had to be left open.
+    pub doubts: Vec<Doubt>,
     /// Whether an `init … endinit` leaves the value of a variable open.
     pub allows_several_initial: bool,
     /// The atoms whose definitions are not among the facts.
@@ -50,10 +51,8 @@ impl Evaluator<'_> {
                 (None, Value::Formula(node, _)) => found.facts.push(*node),
                 (obstacle, _) => {
                     let why = obstacle.unwrap_or_default();
-                    found.doubt(
-                        None,
-                        format!("the model's `init … endinit` is ignored: {why}"),
-                    );
+                    let doubt = format!("the model's `init … endinit` is ignored: {why}");
+                    found.ignores(None, doubt);
                 }
             }
         }
@@ -65,7 +64,9 @@ impl Evaluator<'_> {
             let place = used.iter().find(|id| self.seeks_an_initial_state(**id));
             let doubt =
                 "the search has one initial state, where `init … endinit` may allow several";
-            (found.doubts).extend(place.map(|place| (Some(*place), doubt.into())));
+            if let Some(place) = place {
+found.ignores(self.written(*place), doubt.into());
+}
         }
         for node in used {
             let Node::Atom(atom) = *self.formula.node(node) else {
@@ -91,11 +92,8 @@ impl Evaluator<'_> {
                 }
                 (Atom::Label(name), Some(Definition::Label(Err(why)))) => {
                     let name = abridged(&quoted(name));
-                    found.opaque.push(node);
-                    found.doubt(
-                        Some(node),
-                        format!("the model's {name} is left free: {why}"),
-                    );
+                    let doubt = format!("the model's {name} is left free: {why}");
+                    found.leaves_opaque(node, self.written(node), doubt);
                 }
                 (Atom::Label(name), Some(&Definition::Comparison(predicate))) => {
                     self.define(&name.clone(), node, predicate, domains, &mut found);
@@ -113,6 +111,10 @@ impl Evaluator<'_> {
             found.facts.push(self.formula.certain(always));
         }
         found
+    }
+
+    fn written(&self, id: NodeId) -> Option<Span> {
+        Some(self.origins.get(id.index())?.span)
     }
 
     /// Whether it is `"init"`, or a `filter(exists, …)`.
@@ -188,8 +190,7 @@ impl Evaluator<'_> {
         };
         let name = abridged(name);
         let doubt = format!("`{name}` is an opaque atom, unrelated to all others: {why}");
-        found.doubt(Some(atom), doubt);
-        found.opaque.push(atom);
+        found.leaves_opaque(atom, self.written(atom), doubt);
     }
 
     fn confine(
@@ -201,10 +202,8 @@ impl Evaluator<'_> {
     ) {
         if let Some(gap) = &domain.gap {
             let name = abridged(name);
-            found.doubt(
-                None,
-                format!("the declaration of `{name}` is used only in part: {gap}"),
-            );
+            let doubt = format!("the declaration of `{name}` is used only in part: {gap}");
+            found.ignores(None, doubt);
         }
         if let Some(atom) = atom {
             let initial = domain.initial.iter();
@@ -244,8 +243,13 @@ impl Assumptions {
         self.opaque.iter().filter(is_used).count()
     }
 
-    fn doubt(&mut self, atom: Option<NodeId>, message: String) {
-        self.doubts.push((atom, message));
+    fn ignores(&mut self, span: Option<Span>, message: String) {
+        self.doubts.push((Code::IgnoredDeclaration, span, message));
+    }
+
+    fn leaves_opaque(&mut self, atom: NodeId, span: Option<Span>, message: String) {
+        self.opaque.push(atom);
+        self.doubts.push((Code::OpaqueAtom, span, message));
     }
 
     fn uses(&mut self, variable: &str, domains: &Domains) {

@@ -2,7 +2,7 @@
 //! rest. Each of the rest becomes a label, named by its text and defined by its two sides.
 
 use super::value::Operand;
-use super::{Evaluator, Event, Purpose, Value};
+use super::{Evaluator, PathFormula, Purpose, Value};
 use crate::definitions::{Aggregate, Definition};
 use crate::numeric::Predicate;
 use crate::source::abridged;
@@ -75,7 +75,7 @@ impl Evaluator<'_> {
 
     fn query_against(
         &mut self,
-        event: Event,
+        event: PathFormula,
         comparison: Comparison,
         constant: &Rational,
         span: Span,
@@ -93,7 +93,7 @@ impl Evaluator<'_> {
     /// The least value is above a constant if all are, and below it if any is.
     fn initial_query_against(
         &mut self,
-        query @ (event, aggregate): (Event, Aggregate),
+        query @ (event, aggregate): (PathFormula, Aggregate),
         comparison: Comparison,
         constant: &Rational,
         span: Span,

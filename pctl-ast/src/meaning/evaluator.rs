@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::value::Operand;
 use super::{Purpose, Scope, Value, ltl};
 use crate::definitions::Definitions;
+use crate::doubts::Doubt;
 use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
 use crate::numeric::ExpressionId;
 use crate::source::abridged;
@@ -31,7 +32,7 @@ pub(crate) struct Evaluator<'a> {
     /// The atom for `FTP`, once that has been used.
     pub(super) first_step: Option<NodeId>,
     /// What was made of FRET's names, with the first use of each.
-    pub fret_notes: Vec<(Span, &'static str)>,
+    pub fret_notes: Vec<Doubt>,
     pub ltl: ltl::Table,
     /// Per symbol, since atoms recur far more often than anything else.
     pub(super) label_atoms: Vec<Option<NodeId>>,
@@ -42,7 +43,7 @@ pub(crate) struct Evaluator<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Origin {
-    pub byte: u32,
+    pub span: Span,
     statement: u32,
 }
 
@@ -256,7 +257,7 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn note_origin(&mut self, id: NodeId, span: Span) -> NodeId {
         let here = Origin {
-            byte: span.start,
+            span,
             statement: self.current as u32,
         };
         match self.origins.get_mut(id.index()) {

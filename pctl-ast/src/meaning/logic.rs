@@ -2,7 +2,7 @@
 
 use super::ltl::{LtlId, Rewriter, Rewritten};
 use super::value::Operand;
-use super::{Evaluator, Event, Purpose, Value};
+use super::{Evaluator, PathFormula, Purpose, Value};
 use crate::definitions::Aggregate;
 use crate::numeric::Expression;
 use crate::syntax::{Filter, Span, Unsupported};
@@ -18,8 +18,8 @@ impl Evaluator<'_> {
         (operands.iter()).find(|operand| matches!(operand.value, Value::Event(_)))?;
         let lift = |operand: &&Operand| match &operand.value {
             Value::Event(event) => match **event {
-                Event::Path(path) => self.rewriter().lift(path),
-                Event::Ltl(id) => Ok(id),
+                PathFormula::Path(path) => self.rewriter().lift(path),
+                PathFormula::Ltl(id) => Ok(id),
             },
             _ => {
                 let node = self.formula_of(operand);
@@ -29,7 +29,7 @@ impl Evaluator<'_> {
         let ids: Rewritten<Vec<_>> = operands.iter().map(lift).collect();
         Some(
             match ids.and_then(|ids| build(&mut self.rewriter(), &ids)) {
-                Ok(id) => Value::Event(Event::Ltl(id).into()),
+                Ok(id) => Value::Event(PathFormula::Ltl(id).into()),
                 Err(reason) => {
                     self.skip(reason);
                     Value::Invalid

@@ -21,7 +21,7 @@ mod scope;
 mod value;
 
 pub(crate) use evaluator::{Evaluator, Meaning};
-pub(crate) use path::Event;
+pub(crate) use path::PathFormula;
 pub(crate) use scope::Scope;
 pub(crate) use value::Value;
 

@@ -4,7 +4,7 @@ use super::{Evaluator, Purpose, Value};
 use crate::definitions::Definition;
 use crate::source::abridged;
 use crate::syntax::{Span, Symbol, Type, label_name};
-use crate::{Atom, Node, NodeId};
+use crate::{Atom, Code, Node, NodeId};
 
 pub(super) const FIRST_STEP: &str = "FTP";
 
@@ -60,8 +60,8 @@ impl<'a> Evaluator<'a> {
             }
             _ => return self.variable_atom(symbol, span),
         };
-        if self.fret_notes.iter().all(|(_, told)| *told != note) {
-            self.fret_notes.push((span, note));
+        if self.fret_notes.iter().all(|(.., told)| told != note) {
+            self.fret_notes.push((Code::FretName, Some(span), note.into()));
         }
         node
     }

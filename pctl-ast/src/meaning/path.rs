@@ -9,7 +9,7 @@ use crate::{Comparison, Node, NodeId, Path, Rational, Steps};
 
 /// A set of paths.
 #[derive(Clone, Copy)]
-pub(crate) enum Event {
+pub(crate) enum PathFormula {
     Path(Path),
     Ltl(LtlId),
 }
@@ -40,7 +40,7 @@ impl Evaluator<'_> {
             Temporal::WeakUntil => Path::WeakUntil(a, b, steps),
             Temporal::Release => Path::Release(a, b, steps),
         };
-        Value::Event(Event::Path(path).into())
+        Value::Event(PathFormula::Path(path).into())
     }
 
     fn pop_steps(&mut self, form: StepForm) -> Option<Steps> {
@@ -104,22 +104,22 @@ impl Evaluator<'_> {
     }
 
     /// A state formula is a path formula about step 0.
-    pub(super) fn pop_event(&mut self) -> Event {
+    pub(super) fn pop_event(&mut self) -> PathFormula {
         let operand = self.pop();
         match &operand.value {
             Value::Event(event) => **event,
-            _ => Event::Path(Path::Eventually(self.formula_of(&operand), Steps::NOW)),
+            _ => PathFormula::Path(Path::Eventually(self.formula_of(&operand), Steps::NOW)),
         }
     }
 
     /// The paths on which `event` fails.
-    pub(super) fn complement(&mut self, event: Event, span: Span) -> Event {
+    pub(super) fn complement(&mut self, event: PathFormula, span: Span) -> PathFormula {
         let path = match event {
-            Event::Path(path) => path,
-            Event::Ltl(id) => return Event::Ltl(!id),
+            PathFormula::Path(path) => path,
+            PathFormula::Ltl(id) => return PathFormula::Ltl(!id),
         };
         let mut not = |node: NodeId| self.add(Node::Not(node), span);
-        Event::Path(match path {
+        PathFormula::Path(match path {
             Path::Next(a) => Path::Next(not(a)),
             Path::Eventually(a, steps) => Path::Globally(not(a), steps),
             Path::Globally(a, steps) => Path::Eventually(not(a), steps),
@@ -146,16 +146,16 @@ impl Evaluator<'_> {
     /// `P⋈threshold [ event ]`
     pub(super) fn bound(
         &mut self,
-        event: Event,
+        event: PathFormula,
         comparison: Comparison,
         threshold: &Rational,
         span: Span,
     ) -> NodeId {
         let node = match event {
-            Event::Path(path) => {
+            PathFormula::Path(path) => {
                 Ok((self.formula).add(Node::Probability(comparison, threshold.clone(), path)))
             }
-            Event::Ltl(id) => self.rewriter().bound(id, comparison, threshold),
+            PathFormula::Ltl(id) => self.rewriter().bound(id, comparison, threshold),
         };
         let node = node.unwrap_or_else(|reason| {
             self.skip(reason);
@@ -165,11 +165,11 @@ impl Evaluator<'_> {
     }
 
     /// The cases of `P=? [ event ]`, as in [`Query`](crate::definitions::Query).
-    pub fn query(&mut self, event: Event) -> Result<Vec<(NodeId, NodeId)>, Unsupported> {
+    pub fn query(&mut self, event: PathFormula) -> Result<Vec<(NodeId, NodeId)>, Unsupported> {
         self.ltl.allowance = LTL_WORK;
         let cases = match event {
-            Event::Path(path) => vec![(self.formula.constant(true), path)],
-            Event::Ltl(id) => self.rewriter().cases(id)?,
+            PathFormula::Path(path) => vec![(self.formula.constant(true), path)],
+            PathFormula::Ltl(id) => self.rewriter().cases(id)?,
         };
         let operator = |path| Node::Probability(Comparison::AtLeast, Rational::ZERO, path);
         let case = |(condition, path)| (condition, self.formula.add(operator(path)));
@@ -181,14 +181,14 @@ impl Evaluator<'_> {
     pub(super) fn quantified(&mut self, all: bool, span: Span) -> Value {
         let event = self.pop_event();
         let lacks_prefix = match event {
-            Event::Path(Path::Next(_)) => false,
-            Event::Path(Path::Until(.., steps) | Path::Eventually(_, steps)) => {
+            PathFormula::Path(Path::Next(_)) => false,
+            PathFormula::Path(Path::Until(.., steps) | Path::Eventually(_, steps)) => {
                 all && steps.last().is_none()
             }
-            Event::Path(
+            PathFormula::Path(
                 Path::Globally(_, steps) | Path::WeakUntil(.., steps) | Path::Release(.., steps),
             ) => !all && steps.last().is_none(),
-            Event::Ltl(id) => self.rewriter().waits(id.signed(all)),
+            PathFormula::Ltl(id) => self.rewriter().waits(id.signed(all)),
         };
         let (reason, comparison, threshold) = match all {
             true => (Unsupported::AllPaths, Comparison::AtLeast, Rational::ONE),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Evaluator, Event};
+use super::{Evaluator, PathFormula};
 use crate::definitions::Aggregate;
 use crate::number::bits;
 use crate::numeric::{ExpressionId, Interval, Undefined};
@@ -15,11 +15,11 @@ pub(crate) enum Value {
     Boolean(bool),
     /// A state formula, and its truth if it is made of constants alone.
     Formula(NodeId, Option<bool>),
-    Event(Rc<Event>),
+    Event(Rc<PathFormula>),
     /// `P=? [ path ]`
-    Query(Rc<Event>),
+    Query(Rc<PathFormula>),
     /// `P=? [ path ]`, filtered to the initial states.
-    InitialQuery(Rc<Event>, Aggregate),
+    InitialQuery(Rc<PathFormula>, Aggregate),
     /// A constant. It is a [`Type::Double`] if it comes from a decimal or a quotient, or is declared one.
     Number(Rc<Rational>, Type),
     /// A constant of which only bounds are known, such as a logarithm.

@@ -108,9 +108,8 @@ impl Range {
     }
 
     fn read(&self) -> anyhow::Result<&'static Specification> {
-        let text = self.input.text()?;
-        let specification = text.adopt(text.parse_with_queries(&self.queries)?);
-        let name = text.name();
+        let specification = self.input.read_with_queries(Some(&self.queries))?;
+        let name = specification.source().name();
         if specification.queries().is_empty() {
             bail!(
                 "{name}: there is no query to answer; add one such as `P=? [ F \"done\" ]`, \

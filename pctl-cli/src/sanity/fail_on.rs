@@ -3,8 +3,12 @@
 use std::fmt;
 
 use clap::ValueEnum;
+use pctl_ast::{Code, Diagnostic, Severity};
 
 use super::{Report, findings};
+
+/// The report has all findings. No more of them, or of the places of one, are drawn again.
+const MOST_DRAWN: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Finding {
@@ -33,6 +37,22 @@ impl Finding {
             Self::Misspelt => !found.misspelt.is_empty(),
         }
     }
+}
+
+/// The findings that fail a run with `--fail-on`, at their places. What is skipped was shown already.
+pub(super) fn causes(report: &Report) -> Vec<Diagnostic> {
+    if report.fail_on.is_empty() {
+        return Vec::new();
+    }
+    let asked: Vec<_> = report.fail_on.iter().map(ToString::to_string).collect();
+    let mut causes = report.found.diagnostics(report.names.0);
+    causes.retain(|it| it.code == Code::Conflict || asked.contains(&it.code.to_string()));
+    causes.truncate(MOST_DRAWN);
+    for cause in &mut causes {
+        cause.severity = Severity::Error;
+        cause.related.truncate(MOST_DRAWN);
+    }
+    causes
 }
 
 impl fmt::Display for Finding {

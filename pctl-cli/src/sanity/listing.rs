@@ -30,7 +30,7 @@ impl Kind {
 }
 
 pub fn listing(report: &Report, sections: &[Section]) -> Markup {
-    let places = report.names.0.places();
+    let (source, properties) = (report.names.0.source(), report.names.0.properties());
     // By line, and then by section. By its first byte, each marked property's end and gravest class.
     let (mut tags, mut marks) = (BTreeMap::new(), BTreeMap::new());
     for (number, section) in sections.iter().enumerate() {
@@ -39,13 +39,13 @@ pub fn listing(report: &Report, sections: &[Section]) -> Markup {
         };
         for row in &section.rows {
             tags.insert((row.line, number), (class, words.clone()));
-            if let Some(place) = row.property.map(|property| &places[property]) {
+            if let Some(place) = row.property.map(|it| properties[it].location.bytes()) {
                 marks.entry(place.start).or_insert((place.end, class));
             }
         }
     }
     let mut start = 0;
-    let lines = report.source.text().split_inclusive('\n').map(|line| {
+    let lines = source.text().split_inclusive('\n').map(|line| {
         start += line.len();
         (start - line.len(), line.trim_end_matches(['\n', '\r']))
     });

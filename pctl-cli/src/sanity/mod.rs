@@ -12,7 +12,7 @@ mod text;
 use anyhow::ensure;
 use clap::{Args, ValueEnum};
 use fail_on::Finding;
-use pctl_ast::{Source, Specification};
+use pctl_ast::Specification;
 use pctl_solve::{Outcome, Reason, SanityReport, Status, sanity_observed};
 use section::Names;
 use serde_json::{Map, Value, json};
@@ -70,7 +70,8 @@ impl Sanity {
         } else {
             self.search.take_any_model();
         }
-        self.search.run(|job: Job<Report>| {
+        let mut causes = Vec::new();
+        let exit = self.search.run(|job: Job<Report>| {
             let with = |found: SanityReport, latest: &mut Option<Report>| Report {
                 found,
                 is_final: false,
@@ -78,7 +79,6 @@ impl Sanity {
                 fail_on: self.fail_on.clone(),
                 any_size: job.options.any_size,
                 names: Names(job.specification),
-                source: job.source,
                 told: latest
                     .take()
                     .map(|earlier| earlier.told)
@@ -96,8 +96,11 @@ impl Sanity {
             let mut report = with(found, &mut job.latest());
             report.is_final = true;
             *job.latest() = Some(report.clone());
+            causes = fail_on::causes(&report);
             Ok(report)
-        })
+        })?;
+        causes.iter().for_each(output::note);
+        Ok(exit)
     }
 }
 
@@ -111,7 +114,6 @@ struct Report {
     /// Whether a model of any size passes.
     any_size: bool,
     names: Names,
-    source: &'static Source,
     told: Told,
 }
 

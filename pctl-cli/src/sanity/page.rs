@@ -16,7 +16,8 @@ const MOST_DRAWN: usize = 128;
 
 /// `caveat` is what the result rests on, besides the properties.
 pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
-    let (name, specification) = (one_line(report.source.name()), report.names.0);
+    let specification = report.names.0;
+let name = one_line(specification.source().name());
     let (sections, (word, rest)) = (findings::sections(report), findings::verdict(report));
     let proviso = report.proviso().words();
     let mood = match report.found.outcome.consistent() {
@@ -39,11 +40,10 @@ pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
                 p .verdict .(mood) { strong { (word) ":" } " " (rest) }
                 @if let Some(caveat) = caveat { p { (one_line(caveat)) } }
                 @for (number, found) in sections.iter().enumerate() { (section(found, number)) }
-                @if !specification.skipped().is_empty() || !specification.warnings().is_empty() {
+                @if specification.all_warnings().next().is_some() {
                     section {
                         h2 { "Notes on the input" }
-                        @for skipped in specification.skipped() { p { (one_line(&skipped.to_string())) } }
-                        @for warning in specification.warnings() { p { (one_line(&warning.to_string())) } }
+                        @for note in specification.all_warnings() { p { (one_line(&note)) } }
                     }
                 }
                 h2 { "The specification" }

@@ -12,6 +12,7 @@
 mod agenda;
 mod clash;
 mod conflict;
+mod diagnostics;
 mod integers;
 mod json;
 mod laziness;
