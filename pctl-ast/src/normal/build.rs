@@ -15,7 +15,7 @@ impl NormalForm {
             propositions: Default::default(),
             root: TermId::TRUE,
             axioms: Vec::new(),
-            lemmas: Vec::new(),
+            sets: Vec::new(),
         }
     }
 

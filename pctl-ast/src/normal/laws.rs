@@ -31,8 +31,8 @@ impl NormalForm {
     /// `filter(forall, φ)` just say that `φ` holds in every real state.
     pub fn split(&self, conjuncts: &[TermId]) -> Split {
         let mut split = Split::default();
-        let known = self.axioms.iter().chain(&self.lemmas);
-        let mut pending: Vec<_> = known.map(|&axiom| (axiom, true)).collect();
+        let known = self.axioms.iter().copied().chain(self.lemmas());
+        let mut pending: Vec<_> = known.map(|axiom| (axiom, true)).collect();
         pending.extend(conjuncts.iter().rev().map(|&id| (id, false)));
         let mut seen = vec![[false; 2]; self.term_ids().len()];
         while let Some((id, everywhere)) = pending.pop() {

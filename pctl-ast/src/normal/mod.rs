@@ -17,6 +17,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub use laws::{Split, Step};
+pub use order::ValueSet;
 pub use unrolled::Unrolled;
 pub use witness::simplest_real;
 
@@ -33,7 +34,7 @@ pub struct NormalForm {
     root: TermId,
     /// What holds in every state by the meaning of numbers: `x <= 1` implies `x <= 2`.
     axioms: Vec<TermId>,
-    lemmas: Vec<TermId>,
+    sets: Vec<ValueSet>,
 }
 
 /// A term of one [`NormalForm`]. `!id` is its negation.
@@ -109,11 +110,6 @@ impl NormalForm {
     /// What holds in every state by the meaning of numbers. Each relates two propositions.
     pub fn axioms(&self) -> &[TermId] {
         &self.axioms
-    }
-
-    /// What follows from the axioms by unit propagation, and lets that go further.
-    pub fn lemmas(&self) -> &[TermId] {
-        &self.lemmas
     }
 
     /// The term behind an id.

@@ -20,7 +20,27 @@ struct Bounds {
 /// The values that miss one bound and meet another, by their positions. `None` is an open end.
 type Interval = (Option<usize>, Option<usize>);
 
+/// A long disjunction of intervals of one variable.
+#[derive(Debug, Clone)]
+pub struct ValueSet {
+    pub term: TermId,
+    /// Ascending, each as `[option, above, reached]`. It and all later ones imply the bound `above`,
+    /// and all earlier ones imply the bound `reached`.
+    pub options: Vec<[TermId; 3]>,
+    pub lemmas: Vec<TermId>,
+}
+
 impl NormalForm {
+    /// The disjunctions that are read as sets.
+    pub fn value_sets(&self) -> &[ValueSet] {
+        &self.sets
+    }
+
+    /// What follows from the axioms, and lets unit propagation go further.
+    pub fn lemmas(&self) -> impl Iterator<Item = TermId> {
+        self.sets.iter().flat_map(|set| &set.lemmas).copied()
+    }
+
     pub(super) fn order_numbers(&mut self) {
         let bounds = self.chain_bounds();
         if self.axioms.is_empty() {
@@ -67,7 +87,7 @@ impl NormalForm {
 
     /// The options of a long disjunction, if each is an interval of the same variable. A short one
     /// is merged into its users, and is quickly tried.
-    fn intervals(&self, set: TermId, bounds: &Bounds) -> Option<Vec<Interval>> {
+    fn intervals(&self, set: TermId, bounds: &Bounds) -> Option<Vec<(Interval, TermId)>> {
         let Term::Or(options) = self.term(set) else {
             return None;
         };
@@ -83,30 +103,29 @@ impl NormalForm {
                     None => low = low.max(Some(position)),
                 }
             }
-            Some((low, high))
+            Some(((low, high), *option))
         };
         (options.len() > MAX_FLATTENED).then(|| options.iter().map(interval).collect())?
     }
 
-    /// Writes the lemmas. In a gap, each interval either ends at or below `reached` or starts at or
-    /// above `low`, so the axioms make every option false.
-    fn exclude_gaps(&mut self, set: TermId, mut intervals: Vec<Interval>, bounds: &[TermId]) {
+    /// Writes the lemmas. An option lies before a gap or after it, and so does the value.
+    fn exclude_gaps(&mut self, term: TermId, mut intervals: Vec<(Interval, TermId)>, bounds: &[TermId]) {
         intervals.sort_unstable();
-        let mut exclude = |reached: Option<usize>, low: Option<usize>| {
-            let sides = [reached.map(|at| bounds[at]), low.map(|at| !bounds[at])];
-            let lemma = self.or(sides.into_iter().flatten().chain([!set]));
-            self.lemmas.push(lemma);
+        let (mut options, mut lemmas) = (Vec::new(), Vec::new());
+        // The greatest upper end so far, where one past all bounds stands for none.
+        let mut end = None;
+        let bound = |at: Option<usize>| {
+            at.map_or(TermId::FALSE, |at| *bounds.get(at).unwrap_or(&TermId::TRUE))
         };
-        let mut reached = None;
-        for (low, high) in intervals {
-            if low > reached {
-                exclude(reached, low);
+        for ((low, high), option) in intervals {
+            let (above, reached) = (!bound(low), bound(end));
+            options.push([option, above, reached]);
+            if low > end {
+                lemmas.push(self.or([!term, reached, above]));
             }
-            if high.is_none() {
-                return;
-            }
-            reached = reached.max(high);
+            end = end.max(high.or(Some(bounds.len())));
         }
-        exclude(reached, None);
+        lemmas.push(self.or([!term, bound(end)]));
+        self.sets.push(ValueSet { term, options, lemmas });
     }
 }

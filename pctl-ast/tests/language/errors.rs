@@ -78,8 +78,9 @@ fn an_empty_file_is_an_error() {
 
 #[test]
 fn the_source_line_is_shown_with_a_caret() {
-    let expected = "spec.pctl:2:11: a probability bound must lie between 0 and 1\n \
-                    2 |  \"日本\" & P>1.5 [ X a ]\n   \
+    let expected = "spec.pctl:2:11: a probability bound must lie between 0 and 1\n  \
+                    |\n\
+                    2 |  \"日本\" & P>1.5 [ X a ]\n  \
                     |             ^^^";
     assert_eq!(
         refusal("a;\n\t\"日本\" & P>1.5 [ X a ]\nb").to_string(),

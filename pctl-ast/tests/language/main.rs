@@ -1,6 +1,7 @@
 //! The property language, from bytes to formulas and back.
 
 mod declarations;
+mod diagnostics;
 mod errors;
 mod files;
 mod limits;

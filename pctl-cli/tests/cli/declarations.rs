@@ -79,3 +79,57 @@ fn check_takes_the_models_names() {
 fn the_model_is_never_overwritten() {
     run("solve -o m.prism", "true").refuses("it has the declarations");
 }
+
+/// A model whose labels list the values of `cell` that leave each remainder by 2, 3 and 5.
+fn listed_labels() -> Folder {
+    let mut model = String::from("dtmc module m cell: [0..1500] init 0; endmodule\n");
+    for (divisor, remainder) in [(2, 0), (3, 0), (3, 1), (5, 0), (30, 0)] {
+        let values = (remainder..=1500).step_by(divisor);
+        let values: Vec<_> = values.map(|value| format!("cell={value}")).collect();
+        model += &format!("label \"r{remainder}of{divisor}\" = {};\n", values.join("|"));
+    }
+    let folder = Folder::new();
+    folder.write("m.prism", model);
+    folder
+}
+
+#[test]
+fn labels_that_list_their_values_are_read_as_sets() {
+    let folder = listed_labels();
+    for property in [
+        r#"P>0 [ F "r0of3" & "r1of3" ]"#,
+        r#"P>0.5 [ F "r0of3" & "r1of3" ]"#,
+        r#"P>0 [ F "r0of2" & "r0of3" & "r0of5" & !"r0of30" ]"#,
+    ] {
+        let input = format!("-e '{property}' -d m.prism");
+        let solved = folder.shell(&format!("pctl solve {input} --certificate c.json"));
+        solved.exits(1).prints("Unsatisfiable");
+        let verified = folder.shell(&format!("pctl verify c.json {input}"));
+        verified.exits(0);
+    }
+    let twin = r#"P>0 [ F "r0of2" & "r1of3" & "r0of5" & cell>1460 ]"#;
+    let solved = folder.pctl(&["solve", "-e", twin, "-d", "m.prism"]);
+    solved.exits(0).prints("cell=1480");
+}
+
+/// Overlapping, nested and open intervals, of integers and of reals.
+#[test]
+fn a_set_has_just_the_values_of_its_intervals() {
+    let folder = Folder::new();
+    for point in ["", ".0"] {
+        let spans = (0..70).map(|n| format!("x>={}{point} & x<{}", 10 * n, 10 * n + 3));
+        let spans = Vec::from_iter(spans).join(" | ");
+        for (more, outside) in [("x=5", [-9, 900]), ("x<-5 | x>800", [-5, 800])] {
+            let set = format!("label \"in\" = {spans} | x>11 & x<=34 | {more};");
+            let inside = [0, 2, 13, 25, 34, 692].map(|value| (value, 0));
+            let outside = [3, 9, 35, 693].into_iter().chain(outside);
+            for (value, exit) in outside.map(|value| (value, 1)).chain(inside) {
+                folder.write("s.pctl", format!("{set} \"in\" & x={value}"));
+                let solved = folder.shell("pctl solve s.pctl --certificate c.json");
+                if solved.exits(exit).code == Some(1) {
+                    folder.shell("pctl verify c.json s.pctl").exits(0);
+                }
+            }
+        }
+    }
+}

@@ -134,3 +134,22 @@ fn like_rows_are_folded_in_the_text_alone() {
     let result = folder.shell("pctl sanity s.pctl --json").json();
     assert_eq!(result["never_triggered"].as_array().unwrap().len(), 9);
 }
+
+#[test]
+fn what_fails_a_job_is_shown_at_its_place() {
+    let folder = crate::support::Folder::new();
+    folder.write("c.pctl", "P>0.5 [ X a ];\nb;\n  P>0.5 [ X !a ];");
+    assert_eq!(folder.shell("pctl sanity c.pctl").exits(1).stderr, "");
+    (folder.shell("pctl sanity c.pctl --fail-on misspelt"))
+        .says("error[conflict]: c.pctl:1:1: this property and 1 more have no model together")
+        .says("3 |   P>0.5 [ X !a ];\n  |   -------------- in the same conflict");
+
+    folder.write("i.pctl", "P>=1 [ G !alarm ];\nP>=1 [ G alram | b ] &\n P>=1 [ G alarm => b ];");
+    let run = folder.shell("pctl sanity i.pctl --fail-on impossible,misspelt");
+    run.exits(1)
+        .says("error[impossible]: i.pctl:3:2: the premise `")
+        .says("ruled out by this")
+        .says("error[misspelt]: i.pctl:2:10: `alram` occurs once; did you mean `alarm`?");
+    let run = folder.shell("pctl sanity i.pctl --fail-on skipped");
+    assert_eq!(run.exits(0).stderr, "");
+}

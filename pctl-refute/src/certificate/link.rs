@@ -1,7 +1,7 @@
 //! The start of every proof: from the formula as parsed to its normal form and its invariants.
 
-use pctl_ast::normal::{self, NormalForm, TermId};
 use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, Rational, Stop};
+use pctl_ast::normal::{self, NormalForm, TermId, ValueSet};
 use pctl_proof::Rejected;
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
 
@@ -39,9 +39,8 @@ impl Writer {
         for &axiom in normal.axioms() {
             writer.order(&normal, axiom)?;
         }
-        for &lemma in normal.lemmas() {
-            let lemma = writer.state(&normal, lemma);
-            writer.establish(&[lemma])?;
+        for set in normal.value_sets() {
+            writer.gaps(&normal, set)?;
         }
         for id in normal.split(&[normal.root()]).absorbed {
             let absorbed = writer.state(&normal, id);
@@ -142,6 +141,24 @@ impl Writer {
         self.apply(Step::Order(!sides[0], sides[1]))?;
         self.state(normal, axiom);
         Ok(())
+    }
+
+    /// Makes facts of the lemmas of a set. Each follows at once by a pass over all values. To keep
+    /// the check linear, the steps go by `rest`, the disjunction of the options from one on.
+    fn gaps(&mut self, normal: &NormalForm, set: &ValueSet) -> Proved {
+        let (whole, mut rest) = (self.state(normal, set.term), Literal::FALSE);
+        let mut splits = Vec::new();
+        for option in set.options.iter().rev() {
+            let [option, above, reached] = option.map(|id| self.state(normal, id));
+            rest = self.checker.any([option, rest]);
+            self.establish(&[!rest, above])?;
+            splits.push([!whole, reached, rest]);
+        }
+        (splits.iter().rev()).try_for_each(|split| self.establish(split))?;
+        set.lemmas.iter().try_for_each(|&lemma| {
+            let lemma = self.state(normal, lemma);
+            self.establish(&[lemma])
+        })
     }
 
     /// The initial state has a filter, or is certain of `G`. Makes facts of that and of its body.

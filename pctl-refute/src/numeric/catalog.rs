@@ -43,7 +43,10 @@ impl Catalog {
     pub fn new(states: &mut States, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
         let mut catalog = Self::default();
         let initial = watched.iter().chain(&states.initial).map(|&id| (id, true));
-        let invariants = states.invariants.iter().map(|&id| (id, false));
+        // A lemma says nothing new, and each would read its whole set of values again.
+        let lemmas: FxHashSet<_> = states.normal().lemmas().collect();
+        let invariants = states.invariants.iter().filter(|id| !lemmas.contains(id));
+        let invariants = invariants.map(|&id| (id, false));
         for (id, is_initial) in initial.chain(invariants).collect::<Vec<_>>() {
             catalog.find_occurrences(id, is_initial, states, budget)?;
             let mut property = catalog.read(&[id], states, budget)?;
