@@ -47,7 +47,9 @@ pub(crate) fn of_type(text: &str, program: &Program, model: Option<&Source>) -> 
             );
             return Some((Code::ModelType, Some(span), message));
         }
-        (_, None) if has_intervals => format!("{name} has choices (it has intervals), {NOT_AN_MDP}"),
+        (_, None) if has_intervals => {
+            format!("{name} has choices (it has intervals), {NOT_AN_MDP}")
+        }
         (_, None) => format!("{name} has choices (its type is `{kind}`), {NOT_AN_MDP}"),
     };
     Some((Code::ModelType, None, message))

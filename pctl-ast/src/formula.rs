@@ -206,13 +206,11 @@ impl Formula {
 
     /// The atoms below `roots`, in order of first appearance.
     pub fn atoms_below(&self, roots: &[NodeId]) -> Vec<AtomId> {
-        let nodes = self.used_by(roots).into_iter();
-        nodes
-            .filter_map(|id| match self.node(id) {
-                Node::Atom(atom) => Some(*atom),
-                _ => None,
-            })
-            .collect()
+        let atom = |id| match self.node(id) {
+            Node::Atom(atom) => Some(*atom),
+            _ => None,
+        };
+        self.used_by(roots).into_iter().filter_map(atom).collect()
     }
 }
 

@@ -55,7 +55,11 @@ impl<'a> Joined<'a> {
         let has_more = faults.len() > MAX_ERRORS;
         faults.truncate(MAX_ERRORS);
         let place = |it: Fault| Diagnostic::at(Code::Invalid, &self.locate(it.span), &*it.message);
-        let mut errors: Vec<_> = faults.into_iter().map(place).map(SourceError::new).collect();
+        let mut errors: Vec<_> = faults
+            .into_iter()
+            .map(place)
+            .map(SourceError::new)
+            .collect();
         if has_more {
             let message = format!("only the first {MAX_ERRORS} errors are shown");
             errors.push(self.file().file_error(message));

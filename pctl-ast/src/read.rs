@@ -1,8 +1,8 @@
 //! From a source to a specification: parse, evaluate, then sort the properties by their fate.
 
 use crate::definitions::{Aggregate, Query};
-use crate::joined::Joined;
 use crate::doubts::Doubt;
+use crate::joined::Joined;
 use crate::meaning::{self, Evaluator, Meaning, Purpose, Scope, Value};
 use crate::print::Labels;
 use crate::source::abridged;

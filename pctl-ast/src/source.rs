@@ -185,7 +185,8 @@ impl Location {
 
 impl PartialEq for Location {
     fn eq(&self, other: &Self) -> bool {
-        (self.source.name(), &self.bytes, self.text()) == (other.source.name(), &other.bytes, other.text())
+        (self.source.name(), &self.bytes, self.text())
+            == (other.source.name(), &other.bytes, other.text())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use pctl_ast::{Specification, Stop, decimal_or_fraction};
-use pctl_model::{Chain, SimpleChain, State};
+use pctl_model::{Chain, SimpleChain};
 use pctl_solve::{ChainKind, Outcome, Reason, Statistics, Status};
 
 use crate::output::{counted, one_line};
@@ -27,16 +27,14 @@ pub fn verdict(outcome: &Outcome) -> Vec<String> {
 /// A sentence on the undeclared variables that a conflict needs to be integers, if there are any.
 pub fn integers(names: &[String]) -> Option<String> {
     let (first, all) = (abridged(names.first()?), abridged(&names.join(", ")));
-    Some(match names.len() {
-        1 => format!(
-            "This rests on {all} being an integer, which nothing declares. \
-             If it is real, compare it with a decimal, as in {first}>0.0."
-        ),
-        _ => format!(
-            "This rests on {all} being integers, which nothing declares. \
-             If one is real, compare it with a decimal, as in {first}>0.0."
-        ),
-    })
+    let (kind, one) = match names.len() {
+        1 => ("an integer", "it"),
+        _ => ("integers", "one"),
+    };
+    Some(format!(
+        "This rests on {all} being {kind}, which nothing declares. \
+         If {one} is real, compare it with a decimal, as in {first}>0.0."
+    ))
 }
 
 /// A line on the status, and then lines on the sizes that are open and on why.
@@ -69,12 +67,18 @@ pub fn sizes(outcome: &Outcome) -> Vec<String> {
             (least, most) => format!("Open: sizes {least} to {most}."),
         });
     }
-    lines.extend(outcome.reason.as_ref().map(|reason| match reason {
-        Reason::Timeout => format!("Stopped: {reason}; see --timeout."),
-        Reason::Stalled => "Stopped: no smaller chain turned up in a while; see --patience.".into(),
-        _ => format!("Stopped: {}.", one_line(&reason.to_string())),
-    }));
+    let stopped = |reason| stopped(reason, "no smaller chain turned up");
+    lines.extend(outcome.reason.as_ref().map(stopped));
     lines
+}
+
+/// The limit that ended the work. `stall` says what has not happened, if it ran out of patience.
+pub fn stopped(reason: &Reason, stall: &str) -> String {
+    match reason {
+        Reason::Timeout => format!("Stopped: {reason}; see --timeout."),
+        Reason::Stalled => format!("Stopped: {stall} in a while; see --patience."),
+        _ => format!("Stopped: {}.", one_line(&reason.to_string())),
+    }
 }
 
 fn size(model: &SimpleChain) -> String {
@@ -103,7 +107,7 @@ fn model(model: &SimpleChain) -> anyhow::Result<String> {
             false => "hidden",
         };
         let [number, heads, tails] = [number, state.left, state.right].map(|n| n.to_string());
-        tosses.push([number, kind.into(), heads, tails, labels(state)]);
+        tosses.push([number, kind.into(), heads, tails, state.facts().join(", ")]);
     }
 
     let chain = model.real_chain(&Stop::new())?;
@@ -114,7 +118,7 @@ fn model(model: &SimpleChain) -> anyhow::Result<String> {
             .map(|(target, probability)| format!("{probability} -> {}", chain.number(*target)))
             .collect();
         let number = chain.number(state);
-        let labels = labels(&model.states()[number]);
+        let labels = model.states()[number].facts().join(", ");
         steps.push([number.to_string(), successors.join(", "), labels]);
     }
     let (tosses, steps) = (table::render(&tosses), table::render(&steps));
@@ -128,22 +132,14 @@ fn chain(chain: &Chain) -> String {
         let edge =
             |(target, probability): &_| format!("{} -> {target}", decimal_or_fraction(probability));
         let successors: Vec<_> = chain.successors(state).iter().map(edge).collect();
-        let mark = if state == chain.initial() {
-            " (initial)"
-        } else {
-            ""
-        };
+        let mark = (state == chain.initial()).then_some(" (initial)");
         rows.push([
-            format!("{state}{mark}"),
+            format!("{state}{}", mark.unwrap_or_default()),
             successors.join(", "),
             chain.facts(state).join(", "),
         ]);
     }
     format!("\n{}", table::render(&rows))
-}
-
-fn labels(state: &State) -> String {
-    state.facts().join(", ")
 }
 
 /// A property by its name, if it has one, and its line.

@@ -57,7 +57,10 @@ impl Text {
 /// Warns of all that is skipped or taken loosely. The first of each kind shows its place.
 fn warn(specification: &Specification) {
     let (name, mut kinds) = (specification.source().name(), HashSet::new());
-    for (diagnostic, line) in specification.diagnostics().zip(specification.all_warnings()) {
+    for (diagnostic, line) in specification
+        .diagnostics()
+        .zip(specification.all_warnings())
+    {
         output::warn(format_args!("{name}: {line}"));
         // That line names the property file, so it cannot introduce a piece of another.
         if diagnostic.file == name && kinds.insert(diagnostic.code) {
@@ -80,7 +83,10 @@ impl Input {
     }
 
     /// With `queries`, it keeps those of the file as well.
-    pub fn read_with_queries(&self, queries: Option<&[String]>) -> anyhow::Result<&'static Specification> {
+    pub fn read_with_queries(
+        &self,
+        queries: Option<&[String]>,
+    ) -> anyhow::Result<&'static Specification> {
         let mut text = self.text()?;
         text.options.queries = queries.is_some();
         for (query, number) in queries.unwrap_or_default().iter().zip(1..) {
@@ -151,7 +157,10 @@ pub fn skipped_json(specification: &Specification) -> Value {
 pub fn expressions_json(specification: &Specification) -> Value {
     let (formula, definitions) = (specification.formula(), specification.definitions());
     let nodes = formula.used_by(&[formula.root()]).into_iter();
-    let is_comparison = |id: &_| matches!(definitions.atoms.get(id), Some(Definition::Comparison(_)));
-    let atoms = nodes.filter(is_comparison).filter_map(|id| formula.atom_at(id));
+    let is_comparison =
+        |id: &_| matches!(definitions.atoms.get(id), Some(Definition::Comparison(_)));
+    let atoms = nodes
+        .filter(is_comparison)
+        .filter_map(|id| formula.atom_at(id));
     atoms.map(ToString::to_string).collect()
 }

@@ -65,8 +65,8 @@ impl Evaluator<'_> {
             let doubt =
                 "the search has one initial state, where `init … endinit` may allow several";
             if let Some(place) = place {
-found.ignores(self.written(*place), doubt.into());
-}
+                found.ignores(self.written(*place), doubt.into());
+            }
         }
         for node in used {
             let Node::Atom(atom) = *self.formula.node(node) else {

@@ -61,7 +61,8 @@ impl<'a> Evaluator<'a> {
             _ => return self.variable_atom(symbol, span),
         };
         if self.fret_notes.iter().all(|(.., told)| told != note) {
-            self.fret_notes.push((Code::FretName, Some(span), note.into()));
+            self.fret_notes
+                .push((Code::FretName, Some(span), note.into()));
         }
         node
     }

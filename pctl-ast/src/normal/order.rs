@@ -109,7 +109,12 @@ impl NormalForm {
     }
 
     /// Writes the lemmas. An option lies before a gap or after it, and so does the value.
-    fn exclude_gaps(&mut self, term: TermId, mut intervals: Vec<(Interval, TermId)>, bounds: &[TermId]) {
+    fn exclude_gaps(
+        &mut self,
+        term: TermId,
+        mut intervals: Vec<(Interval, TermId)>,
+        bounds: &[TermId],
+    ) {
         intervals.sort_unstable();
         let (mut options, mut lemmas) = (Vec::new(), Vec::new());
         // The greatest upper end so far, where one past all bounds stands for none.
@@ -126,6 +131,10 @@ impl NormalForm {
             end = end.max(high.or(Some(bounds.len())));
         }
         lemmas.push(self.or([!term, bound(end)]));
-        self.sets.push(ValueSet { term, options, lemmas });
+        self.sets.push(ValueSet {
+            term,
+            options,
+            lemmas,
+        });
     }
 }

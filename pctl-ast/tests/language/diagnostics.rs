@@ -56,7 +56,12 @@ fn related_places_and_notes_are_drawn() {
     diagnostic.notes.push("mind".into());
     let text = diagnostic.to_string();
     assert!(text.starts_with("error[conflict]: f:1:5: odd\n"), "{text}");
-    for part in ["1 | a & b\n  |     ^\n", "2 | c\n  | - with this", " g\n", "note: mind"] {
+    for part in [
+        "1 | a & b\n  |     ^\n",
+        "2 | c\n  | - with this",
+        " g\n",
+        "note: mind",
+    ] {
         assert!(text.contains(part), "{text}");
     }
 }

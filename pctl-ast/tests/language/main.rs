@@ -8,6 +8,7 @@ mod limits;
 mod ltl;
 mod meaning;
 mod round_trip;
+mod spelling;
 mod text;
 
 use pctl_ast::{ParseOptions, Source, SourceError, Specification};

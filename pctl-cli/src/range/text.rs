@@ -26,9 +26,7 @@ pub fn report(report: &RangeReport, proviso: Option<String>) -> String {
         Reason::Timeout if let Some(limit) = &report.method_limit => {
             format!("Stopped: {reason}, and {limit}.\n")
         }
-        Reason::Timeout => format!("Stopped: {reason}; see --timeout.\n"),
-        Reason::Stalled => "Stopped: no range has narrowed in a while; see --patience.\n".into(),
-        _ => format!("Stopped: {}.\n", one_line(&reason.to_string())),
+        _ => describe::stopped(reason, "no range has narrowed") + "\n",
     }));
     let ending = Some(ending).filter(|ending| !ending.is_empty());
     let ranges = report.queries.iter().map(query);

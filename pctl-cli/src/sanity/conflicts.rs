@@ -15,10 +15,7 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
     let mut all = Vec::new();
     for (conflict, number) in found.conflicts().zip(1..) {
         all.push(members(conflict, number, names));
-        all.push(Section::saying(
-            Kind::Remark,
-            describe::integers(&conflict.integers),
-        ));
+        all.push(Section::remark(describe::integers(&conflict.integers)));
         all.extend(
             conflict
                 .clash
@@ -29,10 +26,7 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
         let is_to_blame = |it: &&Margin| conflict.clash.is_none() || it.repair.is_some();
         let margin = conflict.margins.iter().find(is_to_blame);
         let remarks = margin.map(|it| [Some(sentence(it, conflict, names)), looseness(it)]);
-        all.push(Section::saying(
-            Kind::Remark,
-            remarks.into_iter().flatten().flatten(),
-        ));
+        all.push(Section::remark(remarks.into_iter().flatten().flatten()));
         let rows: Vec<_> = (conflict.margins.iter().filter_map(|it| repair(it, names))).collect();
         let heading = match rows.len() {
             1 => "This change removes that conflict:",
@@ -47,7 +41,7 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
             1 => Some("The one other property is consistent.".into()),
             rest => Some(format!("The other {rest} properties are consistent.")),
         };
-        all.push(Section::saying(Kind::Remark, remark));
+        all.push(Section::remark(remark));
     }
     all
 }

@@ -53,13 +53,14 @@ pub fn sections(report: &Report) -> Vec<Section> {
     }
     all.push(redundant(found, names, report.is_final));
     if report.is_final {
-        all.push(Section::saying(Kind::Remark, still_needed(found, names)));
+        all.push(Section::remark(still_needed(found, names)));
     }
     if report.is_final || outcome.minimal {
-        all.push(Section::saying(
-            Kind::Size,
-            size(outcome).into_iter().chain(report.expectation()),
-        ));
+        let lines = size(outcome).into_iter().chain(report.expectation());
+        all.push(Section {
+            kind: Kind::Size,
+            ..Section::remark(lines)
+        });
     }
     if report.is_final {
         all.extend((found.beyond_bound.as_ref()).and_then(|it| beyond_bound(it, outcome, names)));
@@ -67,7 +68,7 @@ pub fn sections(report: &Report) -> Vec<Section> {
         all.push(undecided(report));
         let failures = Some(report.failures().join(", ")).filter(|it| !it.is_empty());
         let failures = failures.map(|kinds| format!("FAILED by --fail-on: {kinds}."));
-        all.push(Section::saying(Kind::Remark, failures));
+        all.push(Section::remark(failures));
     }
     all.retain(|section| !section.is_empty());
     all
@@ -76,16 +77,11 @@ pub fn sections(report: &Report) -> Vec<Section> {
 /// Without the findings whose cause may yet be found, unless the report is final.
 fn impossible(found: &SanityReport, names: Names, is_final: bool) -> Section {
     let all = (found.impossible.iter()).filter(|it| is_final || it.because.is_some());
-    let rows = all.map(|finding| {
-        let Vacuous { property, line, .. } = &finding.requirement;
-        let cause = cause(
-            &finding.because,
-            names,
-            "the properties together",
-            "its own terms",
-        );
-        let cause = Cell::Words(cause + &if_integers(&finding.integers));
-        names.row(property, *line, vec![premise(&finding.requirement), cause])
+    let rows = all.map(|it| {
+        let Vacuous { property, line, .. } = &it.requirement;
+        let defaults = ["the properties together", "its own terms"];
+        let cause = Cell::Words(cause(&it.because, &it.integers, names, defaults));
+        names.row(property, *line, vec![premise(&it.requirement), cause])
     });
     Section {
         columns: &["where", "premise", "ruled out by"],
@@ -119,47 +115,36 @@ fn still_needed(found: &SanityReport, names: Names) -> Option<String> {
     })
 }
 
-fn if_integers(names: &[String]) -> String {
-    match names {
-        [] => String::new(),
-        [only] => format!(", if {} is an integer", describe::abridged(only)),
-        _ => format!(
-            ", if {} are integers",
-            describe::abridged(&names.join(", "))
-        ),
-    }
-}
-
 fn redundant(found: &SanityReport, names: Names, is_final: bool) -> Section {
     let all = found.redundancy.iter().flat_map(|it| &it.redundant);
-    let rows = all
-        .filter(|it| is_final || it.implied_by.is_some())
-        .map(|finding| {
-            let cause = cause(
-                &finding.implied_by,
-                names,
-                "the others",
-                "nothing: it always holds",
-            );
-            let words = Cell::Words(format!(
-                "follows from {cause}{}",
-                if_integers(&finding.integers)
-            ));
-            names.row(&finding.property, finding.property.line, vec![words])
-        });
-    Section::new(
-        Kind::Redundant,
-        "Redundant, in every model of any size:",
-        rows,
-    )
+    let all = all.filter(|it| is_final || it.implied_by.is_some());
+    let rows = all.map(|it| {
+        let defaults = ["the others", "nothing: it always holds"];
+        let cause = cause(&it.implied_by, &it.integers, names, defaults);
+        let words = Cell::Words(format!("follows from {cause}"));
+        names.row(&it.property, it.property.line, vec![words])
+    });
+    let heading = "Redundant, in every model of any size:";
+    Section::new(Kind::Redundant, heading, rows)
 }
 
-fn cause(properties: &Option<Vec<PropertyRef>>, names: Names, all: &str, none: &str) -> String {
-    match properties.as_deref() {
+/// What a finding rests on. The last two are the words for unknown properties, and for none.
+fn cause(
+    properties: &Option<Vec<PropertyRef>>,
+    integers: &[String],
+    names: Names,
+    [all, none]: [&str; 2],
+) -> String {
+    let cause = match properties.as_deref() {
         None => all.into(),
         Some([]) if names.0.assumptions().is_some() => "the meaning of its names".into(),
         Some([]) => none.into(),
         Some(few) => names.list(few),
+    };
+    match (integers.len(), describe::abridged(&integers.join(", "))) {
+        (0, _) => cause,
+        (1, only) => format!("{cause}, if {only} is an integer"),
+        (_, several) => format!("{cause}, if {several} are integers"),
     }
 }
 
@@ -173,11 +158,8 @@ fn misspelt(found: &SanityReport) -> Section {
             Cell::Words(format!("did you mean {}?", it.resembles)),
         ],
     });
-    Section::new(
-        Kind::Misspelt,
-        "Perhaps misspelt, as each occurs only once:",
-        rows,
-    )
+    let heading = "Perhaps misspelt, as each occurs only once:";
+    Section::new(Kind::Misspelt, heading, rows)
 }
 
 fn size(outcome: &Outcome) -> Vec<String> {
@@ -231,7 +213,7 @@ fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Sect
     };
     if laziness.never_true.is_empty() && laziness.never_triggered.is_empty() {
         let remark = format!("Even in {model}, every atom and every premise holds somewhere.");
-        return vec![Section::saying(Kind::Remark, [remark])];
+        return vec![Section::remark([remark])];
     }
     let atoms = Section {
         remarks: wrapped(&fold::runs(&laziness.never_true)),

@@ -17,7 +17,7 @@ const MOST_DRAWN: usize = 128;
 /// `caveat` is what the result rests on, besides the properties.
 pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
     let specification = report.names.0;
-let name = one_line(specification.source().name());
+    let name = one_line(specification.source().name());
     let (sections, (word, rest)) = (findings::sections(report), findings::verdict(report));
     let proviso = report.proviso().words();
     let mood = match report.found.outcome.consistent() {

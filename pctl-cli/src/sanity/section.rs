@@ -68,10 +68,10 @@ impl Section {
     }
 
     /// Sentences alone.
-    pub fn saying(kind: Kind, remarks: impl IntoIterator<Item = String>) -> Self {
+    pub fn remark(remarks: impl IntoIterator<Item = String>) -> Self {
         Self {
             remarks: remarks.into_iter().collect(),
-            ..Self::new(kind, "", [])
+            ..Self::new(Kind::Remark, "", [])
         }
     }
 

@@ -86,7 +86,10 @@ fn listed_labels() -> Folder {
     for (divisor, remainder) in [(2, 0), (3, 0), (3, 1), (5, 0), (30, 0)] {
         let values = (remainder..=1500).step_by(divisor);
         let values: Vec<_> = values.map(|value| format!("cell={value}")).collect();
-        model += &format!("label \"r{remainder}of{divisor}\" = {};\n", values.join("|"));
+        model += &format!(
+            "label \"r{remainder}of{divisor}\" = {};\n",
+            values.join("|")
+        );
     }
     let folder = Folder::new();
     folder.write("m.prism", model);

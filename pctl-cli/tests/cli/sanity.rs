@@ -144,7 +144,10 @@ fn what_fails_a_job_is_shown_at_its_place() {
         .says("error[conflict]: c.pctl:1:1: this property and 1 more have no model together")
         .says("3 |   P>0.5 [ X !a ];\n  |   -------------- in the same conflict");
 
-    folder.write("i.pctl", "P>=1 [ G !alarm ];\nP>=1 [ G alram | b ] &\n P>=1 [ G alarm => b ];");
+    folder.write(
+        "i.pctl",
+        "P>=1 [ G !alarm ];\nP>=1 [ G alram | b ] &\n P>=1 [ G alarm => b ];",
+    );
     let run = folder.shell("pctl sanity i.pctl --fail-on impossible,misspelt");
     run.exits(1)
         .says("error[impossible]: i.pctl:3:2: the premise `")

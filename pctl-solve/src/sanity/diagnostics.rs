@@ -27,7 +27,10 @@ impl SanityReport {
             all.push(places.resting_on(found, because, "ruled out by this", &it.integers));
         }
         for it in &self.misspelt {
-            let message = format!("`{}` occurs once; did you mean `{}`?", it.name, it.resembles);
+            let message = format!(
+                "`{}` occurs once; did you mean `{}`?",
+                it.name, it.resembles
+            );
             all.push(Diagnostic::at(Code::Misspelt, &it.location, message));
         }
         for it in self.redundancy.iter().flat_map(|it| &it.redundant) {
