@@ -157,7 +157,9 @@ impl Diagnostic {
         let group = group.elements(notes.map(|note| Level::NOTE.message(printable(note))));
         // Long lines are cut already.
         let drawn = Renderer::plain().term_width(1 << 16).render(&[group]);
-        drawn.lines().flat_map(|line| ["\n", line]).collect()
+        // The renderer announces each further place, by a name that the heading has given.
+        let lines = drawn.lines().filter(|line| line.trim() != ":::");
+        lines.flat_map(|line| ["\n", line]).collect()
     }
 }
 

@@ -57,7 +57,7 @@ fn related_places_and_notes_are_drawn() {
     let text = diagnostic.to_string();
     assert!(text.starts_with("error[conflict]: f:1:5: odd\n"), "{text}");
     for part in [
-        "1 | a & b\n  |     ^\n",
+        "1 | a & b\n  |     ^\n  |\n2 |",
         "2 | c\n  | - with this",
         " g\n",
         "note: mind",

@@ -13,6 +13,10 @@ use super::state_type::Type;
 /// Nothing is learnt from a conflict, so more tries would rarely help.
 const TRIES: usize = 4;
 
+/// The steps of propagation for one list of possible terms. On a variable with thousands of values
+/// a whole list takes quadratic time, in which no other engine gets a turn.
+const MOST_PROBING: u64 = 1 << 22;
+
 /// Makes types that are close to a given one, by unit propagation.
 pub struct Types<'a> {
     normal: &'a NormalForm,
@@ -134,7 +138,7 @@ impl<'a> Types<'a> {
     ) -> Vec<TermId> {
         let (start, mut possible) = (self.solver.mark(), Vec::new());
         if self.solver.assume(given) {
-            let mark = self.solver.mark();
+            let (mark, limit) = (self.solver.mark(), self.solver.steps + MOST_PROBING);
             for &term in self
                 .local
                 .iter()
@@ -142,6 +146,9 @@ impl<'a> Types<'a> {
             {
                 possible.extend(self.solver.assume(&[term]).then_some(term));
                 self.solver.undo(mark);
+                if self.solver.steps > limit {
+                    break;
+                }
             }
         }
         self.solver.undo(start);

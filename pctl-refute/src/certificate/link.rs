@@ -1,7 +1,7 @@
 //! The start of every proof: from the formula as parsed to its normal form and its invariants.
 
-use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, Rational, Stop};
 use pctl_ast::normal::{self, NormalForm, TermId, ValueSet};
+use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, Rational, Stop};
 use pctl_proof::Rejected;
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
 
