@@ -1,4 +1,7 @@
 //! PCTL formulas with shared subterms and exact thresholds.
+//!
+//! [`Specification::parse`] reads a [`Source`] into a [`Formula`], and has a [`Diagnostic`] for all
+//! that it refuses, skips or doubts.
 
 mod allowance;
 mod atom;

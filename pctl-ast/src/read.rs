@@ -1,4 +1,4 @@
-//! From a source to a specification: parse, evaluate, then sort the properties by their fate.
+//! From a source to a specification: parse, evaluate, then sort the properties by their role.
 
 use crate::definitions::{Aggregate, Query};
 use crate::doubts::Doubt;
@@ -15,7 +15,7 @@ use crate::{
 /// How many skipped properties the error for a file with nothing left lists.
 const LISTED_SKIPS: usize = 20;
 
-enum Fate {
+enum Role {
     Requirement(NodeId),
     Query(NodeId),
     Skipped(Unsupported),
@@ -23,7 +23,7 @@ enum Fate {
     Nothing,
 }
 
-impl Fate {
+impl Role {
     /// What is asked for by itself is never skipped, and never becomes a requirement.
     fn require_query(self, statement: &Statement, text: &str) -> Result<Self, Fault> {
         let message = match self {
@@ -114,25 +114,25 @@ fn assemble(
         let is_extra = line.is_none() && !program.is_in_model(statement.head);
         let is_query = evaluator.is_numeric(&meaning.value);
         let keeps_queries = options.queries || is_extra;
-        let mut fate = fate(statement, meaning, keeps_queries, &mut evaluator);
+        let mut role = role(statement, meaning, keeps_queries, &mut evaluator);
         if is_extra {
-            fate = fate.and_then(|fate| fate.require_query(statement, text));
+            role = role.and_then(|role| role.require_query(statement, text));
         }
-        let fate = fate.unwrap_or_else(|fault| {
+        let role = role.unwrap_or_else(|fault| {
             faults.push(fault);
-            Fate::Nothing
+            Role::Nothing
         });
         let (start, end) = (statement.head.start, statement.body.end);
         let (line, location) = (line.unwrap_or(0), joined.locate(Span { start, end }));
-        let (list, root) = match fate {
-            Fate::Requirement(root) => (&mut properties, root),
-            Fate::Query(root) => (&mut queries, root),
-            Fate::Skipped(reason) if options.strict => {
+        let (list, root) = match role {
+            Role::Requirement(root) => (&mut properties, root),
+            Role::Query(root) => (&mut queries, root),
+            Role::Skipped(reason) if options.strict => {
                 let message = format!("not a PCTL requirement: {}", reason.describe(text));
                 faults.push(Fault::new(statement.body, message));
                 continue;
             }
-            Fate::Skipped(reason) => {
+            Role::Skipped(reason) => {
                 skipped.push(Skipped {
                     name,
                     line,
@@ -142,7 +142,7 @@ fn assemble(
                 });
                 continue;
             }
-            Fate::Nothing => continue,
+            Role::Nothing => continue,
         };
         let text = syntax::on_one_line(&text[statement.body.range()]);
         list.push(Property {
@@ -207,46 +207,46 @@ fn assemble(
     })
 }
 
-fn fate(
+fn role(
     statement: &Statement,
     meaning: Meaning,
     keeps_queries: bool,
     evaluator: &mut Evaluator,
-) -> Result<Fate, Fault> {
+) -> Result<Role, Fault> {
     if statement.kind != StatementKind::Property {
         let fault = meaning.fault.filter(|_| !meaning.lacks_value);
-        return fault.map_or(Ok(Fate::Nothing), Err);
+        return fault.map_or(Ok(Role::Nothing), Err);
     }
     let (event, aggregate) = match (meaning.skip, meaning.value) {
-        (Some(reason), _) => return Ok(Fate::Skipped(reason)),
+        (Some(reason), _) => return Ok(Role::Skipped(reason)),
         (_, Value::Formula(root, _)) => {
-            return meaning.fault.map_or(Ok(Fate::Requirement(root)), Err);
+            return meaning.fault.map_or(Ok(Role::Requirement(root)), Err);
         }
         (_, Value::Query(event)) => (event, Aggregate::Range),
         (_, Value::InitialQuery(event, aggregate)) => (event, aggregate),
         _ => {
             return meaning
                 .fault
-                .map_or(Ok(Fate::Skipped(Unsupported::Number)), Err);
+                .map_or(Ok(Role::Skipped(Unsupported::Number)), Err);
         }
     };
     let cases = match (evaluator.query(*event), meaning.fault) {
-        (Err(reason), _) => return Ok(Fate::Skipped(reason)),
-        _ if !keeps_queries => return Ok(Fate::Skipped(Unsupported::Query)),
+        (Err(reason), _) => return Ok(Role::Skipped(reason)),
+        _ if !keeps_queries => return Ok(Role::Skipped(Unsupported::Query)),
         (_, Some(fault)) => return Err(fault),
         (Ok(cases), None) => cases,
     };
     let root = match cases[..] {
         [(_, operator)] => operator,
         // No one node has the value, so only those who know of the cases can compute it.
-        _ if evaluator.purpose == Purpose::Search => return Ok(Fate::Skipped(Unsupported::Ltl)),
+        _ if evaluator.purpose == Purpose::Search => return Ok(Role::Skipped(Unsupported::Ltl)),
         _ => {
             let parts = cases.iter().flat_map(|case| <[_; 2]>::from(*case));
             evaluator.formula.add(Node::And(parts.collect()))
         }
     };
     (evaluator.definitions.queries).push(Query { cases, aggregate });
-    Ok(Fate::Query(root))
+    Ok(Role::Query(root))
 }
 
 fn nothing_left(skipped: &[Skipped]) -> String {

@@ -18,7 +18,7 @@ pub(super) struct Parser<'a> {
     max_depth: usize,
     pub context: Context,
     /// Whether the last error leaves no sense in looking for more.
-    pub is_hopeless: bool,
+    pub is_fatal: bool,
 }
 
 /// What surrounds the expression being parsed.
@@ -49,7 +49,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             max_depth,
             context: Context::State,
-            is_hopeless: false,
+            is_fatal: false,
         }
     }
 
@@ -154,7 +154,7 @@ impl<'a> Parser<'a> {
 
     #[cold]
     pub fn past_limit(&mut self, what: &str, limit: usize) -> Fault {
-        self.is_hopeless = true;
+        self.is_fatal = true;
         self.fault(format!("{what} exceeds the limit of {limit}"))
     }
 

@@ -8,7 +8,7 @@ use crate::limits::MAX_ERRORS;
 impl Parser<'_> {
     /// Notes the error of the statement that starts at `first`, and moves on to the next.
     pub fn recover(&mut self, fault: Fault, first: Token, first_term: usize) -> Parsed {
-        if self.is_hopeless || self.program.faults.len() >= MAX_ERRORS {
+        if self.is_fatal || self.program.faults.len() >= MAX_ERRORS {
             return Err(fault);
         }
         let stuck = self.token.span.start;

@@ -122,7 +122,7 @@ impl<'a> Parser<'a> {
                 "PRISM allows no `formula` in a property file; write `label \"name\" = …;`",
             )),
             "dtmc" | "ctmc" | "mdp" | "module" | "probabilistic" | "nondeterministic" => {
-                self.is_hopeless = true;
+                self.is_fatal = true;
                 let advice = "give a model with `--declarations`";
                 Err(self.fault(format!(
                     "this is a PRISM model, not a property file; {advice}"

@@ -16,7 +16,7 @@ use pctl_ast::Specification;
 use pctl_solve::{Outcome, Reason, SanityReport, Status, sanity_observed};
 use section::Names;
 use serde_json::{Map, Value, json};
-use text::Told;
+use text::Printed;
 
 use crate::answer::Answer;
 use crate::output::{self, counted};
@@ -79,9 +79,9 @@ impl Sanity {
                 fail_on: self.fail_on.clone(),
                 any_size: job.options.any_size,
                 names: Names(job.specification),
-                told: latest
+                printed: latest
                     .take()
-                    .map(|earlier| earlier.told)
+                    .map(|earlier| earlier.printed)
                     .unwrap_or_default(),
             };
             job.watch.show_analysing();
@@ -114,7 +114,7 @@ struct Report {
     /// Whether a model of any size passes.
     any_size: bool,
     names: Names,
-    told: Told,
+    printed: Printed,
 }
 
 /// Whether every model has at least `least` states, or `None` if that is still open.
@@ -129,13 +129,13 @@ fn has_at_least(outcome: &Outcome, least: usize) -> Option<bool> {
 impl Report {
     /// What is not printed now is printed at the end, which also reports a failure to write.
     fn print_news(&mut self) {
-        if self.told.bytes < MOST_EARLY_BYTES {
-            let mut told = self.told.clone();
-            let news = told.news(self);
-            if told.bytes < MOST_EARLY_BYTES && output::print(&news).is_ok() {
-                self.told = told;
+        if self.printed.bytes < MOST_EARLY_BYTES {
+            let mut printed = self.printed.clone();
+            let news = printed.news(self);
+            if printed.bytes < MOST_EARLY_BYTES && output::print(&news).is_ok() {
+                self.printed = printed;
             } else {
-                self.told.bytes = MOST_EARLY_BYTES;
+                self.printed.bytes = MOST_EARLY_BYTES;
             }
         }
     }
@@ -188,7 +188,7 @@ impl Answer for Report {
     }
 
     fn text(&self, _: Option<&Specification>) -> anyhow::Result<String> {
-        Ok(self.told.clone().news(self) + &describe::found_model(self.outcome())?)
+        Ok(self.printed.clone().news(self) + &describe::found_model(self.outcome())?)
     }
 
     fn page(&self, caveat: Option<&str>) -> Option<anyhow::Result<String>> {

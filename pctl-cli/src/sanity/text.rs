@@ -9,7 +9,7 @@ use crate::{describe, table};
 
 /// What has been printed.
 #[derive(Clone, Default)]
-pub struct Told {
+pub struct Printed {
     verdict: bool,
     /// By the number of the conflict that they follow, if any.
     rows: HashSet<(usize, Kind, Row)>,
@@ -17,7 +17,7 @@ pub struct Told {
     pub bytes: usize,
 }
 
-impl Told {
+impl Printed {
     /// The text of all that `report` adds. Nothing comes before the verdict.
     pub fn news(&mut self, report: &Report) -> String {
         let mut text = String::new();
