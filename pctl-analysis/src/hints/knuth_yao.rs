@@ -11,10 +11,6 @@ use crate::fractions::{Interval, least_common_multiple};
 
 /// The longest denominator for which a graph of tosses is guessed, in bits.
 const MAX_TOSS_BITS: usize = 512;
-/// The highest small multiple of that denominator that is tried.
-const TOSS_MULTIPLES: usize = 16;
-/// How many of its doublings are tried, from the first that is fine enough.
-const TOSS_DOUBLINGS: usize = 3;
 
 /// How events lie to each other.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +31,8 @@ pub fn guess(intervals: &[&Interval], overlap: Overlap) -> Option<TossGraph> {
     }
     let shares = |total: UBig| weights(intervals, overlap, &total);
     let doubled = (0..MAX_TOSS_BITS).filter_map(|bits| shares(&unit << bits));
-    let multiples = (3..=TOSS_MULTIPLES).filter_map(|factor| shares(&unit * factor));
-    let options = doubled.take(TOSS_DOUBLINGS).chain(multiples);
+    let multiples = (3..=16usize).filter_map(|factor| shares(&unit * factor));
+    let options = doubled.take(3).chain(multiples);
     let graphs =
         options.flat_map(|weights| [true, false].map(|bulk| TossGraph::new(&weights, bulk)));
     graphs.min_by_key(|graph| (graph.tosses.len(), graph.repeats()))

@@ -17,8 +17,6 @@ use crate::problem::{Problem, Requirements};
 use crate::state::define;
 use crate::{Cost, Limits, Work};
 
-/// The further budget for each pair of steps in the longest range that is unfolded.
-const LONG_RANGE_BUDGET: Work = 400;
 /// Looking up one term or condition in a table.
 pub const LOOKUP_COST: Work = 12;
 /// Finding the condition of a conjunction, for each conjunct.
@@ -45,7 +43,7 @@ impl<'a> Reasoner<'a> {
     ) -> Self {
         let state = Propagator::new(problem.term_count());
         let pairs = requirements.exclusive.iter().map(|g| g.len().pow(2) / 2);
-        let steps = LONG_RANGE_BUDGET * problem.long_range.pow(2) as Work;
+        let steps = 400 * problem.long_range.pow(2) as Work;
         let mut reasoner = Self {
             budget: (problem.limits.budget.of(pairs.sum()) + steps) / thrift,
             limits: &problem.limits,

@@ -9,9 +9,6 @@ use rustc_hash::FxHashMap;
 use super::distances::Way;
 use crate::reasoner::{Condition, Obligations, Reasoner, joined};
 
-/// The conditions from which a clique of exclusive ones is grown.
-const CLIQUE_STARTS: usize = 8;
-
 /// The indices of many conditions that hold in different states.
 pub enum Distinct {
     /// They exclude each other pairwise, and are in order. Among equals, those with 0 win.
@@ -55,7 +52,7 @@ pub fn distinct_states(
         clique
     };
     let mut best = Vec::new();
-    let starts = order.iter().take(CLIQUE_STARTS);
+    let starts = order.iter().take(8);
     for &start in [0].iter().chain(starts) {
         let clique = grow(vec![start]);
         if clique.len() > best.len() {

@@ -8,9 +8,6 @@ use crate::Work;
 use crate::fractions::Interval;
 use crate::reasoner::{Condition, Contradiction, Obligations, Reasoner, Seeds, joined};
 
-/// The events from which a family of exclusive ones is grown.
-const FAMILY_STARTS: usize = 4;
-
 /// The probabilities in a state that satisfies a condition.
 pub struct Distribution {
     /// The condition.
@@ -99,7 +96,7 @@ impl Distribution {
     /// The probabilities of exclusive events sum to at most 1. So each leaves the others their
     /// lower bounds, and if those sum to 1 nothing else can happen.
     fn share_among_exclusive(&mut self, reasoner: &mut Reasoner) -> Result<(), Contradiction> {
-        let starts = self.events.len().min(FAMILY_STARTS);
+        let starts = self.events.len().min(4);
         let events = &mut self.events;
         let families = reasoner.assuming(&self.carried, |reasoner| {
             events.sort_by_cached_key(|(event, _)| {

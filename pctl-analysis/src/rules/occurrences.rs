@@ -12,8 +12,6 @@ use super::{Argument, AtLeast, branching, clique, denominators, recurrence};
 use crate::Technique;
 use crate::reasoner::{Condition, ConditionGraph, Conditions, Contradiction, Reasoner, Seeds};
 
-/// The most conditions that are tried in pairs: without a premise, and for each premise.
-const TRIED_IN_PAIRS: [usize; 2] = [48, 20];
 /// The most conditions from which waypoints are sought.
 const WAYPOINT_STARTS: usize = 64;
 
@@ -111,7 +109,7 @@ impl Occurrences {
         more: &Conditions,
     ) -> Result<StateCount, Contradiction> {
         let problem = reasoner.problem;
-        let in_pairs = TRIED_IN_PAIRS[usize::from(!more.is_empty())];
+        let in_pairs = if more.is_empty() { 48 } else { 20 };
         let more = more.iter().map(|&index| self.condition(index));
         let all = [&self.root].into_iter().chain(self.occurring());
         let conditions: Vec<&Condition> = all.chain(more.clone()).collect();

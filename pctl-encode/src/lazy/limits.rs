@@ -1,25 +1,15 @@
 //! The limits of an encoder.
 
+pctl_analysis::limits! {
 /// Tests lower them, so that small formulas run into them.
-#[derive(Debug, Clone, Copy)]
-pub struct Limits {
+Limits {
     /// More clauses than this are an error, lemmas included.
-    pub max_clauses: usize,
+    max_clauses: usize = usize::MAX,
     /// Up to this many literals are excluded pairwise, and not with a counter.
-    pub max_pairwise: usize,
+    max_pairwise: usize = 5,
     /// The most explanations for one candidate.
-    pub max_explanations: usize,
+    max_explanations: usize = 16,
     /// Making one explanation smaller may solve for about this many nodes in all.
-    pub shrinking_budget: usize,
+    shrinking_budget: usize = 5_000,
 }
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            max_clauses: usize::MAX,
-            max_pairwise: 5,
-            max_explanations: 16,
-            shrinking_budget: 5_000,
-        }
-    }
 }

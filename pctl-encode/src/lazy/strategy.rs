@@ -24,8 +24,6 @@ const STRATEGIES: [(Layout, Aim, u8, Work); 16] = [
     (Layout::Ring, Aim::AllOnGrid, 0, 5),
     (Layout::Sparse, Aim::AllOnGrid, 0, 5),
 ];
-/// The lemmas for each state that a try with ready-made tosses gets on top.
-const LEMMAS_PER_STATE: usize = 4;
 
 /// One such way, for one case.
 pub struct Strategy {
@@ -71,6 +69,6 @@ impl Strategy {
 
     /// The lemmas that a model takes. The values of ready-made tosses are on no ladder.
     pub fn expected_lemmas(&self, size: usize) -> usize {
-        usize::from(self.shape.layout == Layout::Built) * LEMMAS_PER_STATE * size
+        usize::from(self.shape.layout == Layout::Built) * 4 * size
     }
 }

@@ -88,6 +88,10 @@ impl State {
         edges.for_each(|edge| edge.probability /= sum);
     }
 
+    pub fn successors(&self) -> impl Iterator<Item = usize> {
+        self.edges.iter().map(|edge| edge.target)
+    }
+
     pub fn any_successor(&self, random: &mut Rng) -> usize {
         self.edges[random.usize(..self.edges.len())].target
     }
@@ -148,7 +152,7 @@ impl FloatChain {
         seen[0] = true;
         let mut next = 0;
         while let Some(&state) = order.get(next) {
-            let targets = self.states[state].edges.iter().map(|edge| edge.target);
+            let targets = self.states[state].successors();
             order.extend(targets.filter(|&target| !std::mem::replace(&mut seen[target], true)));
             next += 1;
         }

@@ -3,16 +3,13 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use pctl_analysis::{MS, Work};
+use pctl_analysis::MS;
 use pctl_ast::normal::TermId;
 
 use super::chain::FloatChain;
 use super::rows::Reach;
 use super::state_type::Type;
 use super::{LocalSearch, ROW_COST};
-
-/// The work of seeking a way to one goal.
-const PLANNING_BUDGET: Work = 10 * MS;
 
 /// A place on the way to a goal.
 struct Waypoint {
@@ -88,7 +85,7 @@ impl LocalSearch<'_> {
         let mut waypoints = vec![known(start, 0)];
         let mut unvisited: Vec<usize> = (0..chain.size()).filter(|&state| state != start).collect();
         let mut seen = FixedBitSet::new();
-        let end = self.budget.min(self.work() + PLANNING_BUDGET);
+        let end = self.budget.min(self.work() + 10 * MS);
         let mut previous = 0;
         while previous < waypoints.len() && self.work() < end {
             let from = waypoints[previous].kind.clone();

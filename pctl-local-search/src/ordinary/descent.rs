@@ -9,10 +9,6 @@ use crate::until::{Reachability, Solution, UNTIL_COST};
 
 /// A claim that is met by more than this, in log-odds, is not in the way of the next step.
 const FAR: f64 = 1.5;
-const MAX_STEPS: usize = 30;
-const TRIES_PER_STEP: usize = 3;
-/// A descent ends when a step leaves more than this share of the error.
-const SLOW_PROGRESS: f64 = 0.9;
 /// It also ends when so many steps like the last would not make the move acceptable.
 const STEPS_AHEAD: f64 = 3.0;
 /// A step weighs so many claims and so many for each state, unless the square of their number
@@ -26,7 +22,7 @@ impl LocalSearch<'_> {
     pub fn descend(&mut self, mut current: Assessed, aim: f64) -> Assessed {
         let stuck = self.cost(current.misses.iter().filter(|miss| !miss.has_slope));
         let mut damping = 0.03;
-        for _ in 0..MAX_STEPS {
+        for _ in 0..30 {
             if stuck > aim || !current.misses.iter().any(|miss| miss.has_slope) {
                 break;
             }
@@ -38,7 +34,7 @@ impl LocalSearch<'_> {
             let claims = self.linearise(&current, polytopes.starts());
             let (before, error) = (self.cost(&current.misses), self.error(&current));
             let mut better = None;
-            for _ in 0..TRIES_PER_STEP {
+            for _ in 0..3 {
                 let (changes, effort) = polytopes.changes(&claims, damping * error.sqrt());
                 self.work += POLYTOPE_COST.of(effort);
                 let Some(changes) = changes else { break };
@@ -54,7 +50,7 @@ impl LocalSearch<'_> {
             let Some(better) = better else { break };
             current = better;
             let cost = self.cost(&current.misses);
-            let has_slowed = self.error(&current) > SLOW_PROGRESS * error;
+            let has_slowed = self.error(&current) > 0.9 * error;
             let is_hopeless = cost > aim && aim > 0.0 && (before - cost) * STEPS_AHEAD < cost - aim;
             if has_slowed || is_hopeless {
                 break;

@@ -81,10 +81,7 @@ impl LocalSearch<'_> {
                 } else {
                     !claim.event
                 };
-                let successors = chain.states[miss.state]
-                    .edges
-                    .iter()
-                    .map(|edge| edge.target);
+                let successors = chain.states[miss.state].successors();
                 let wrong: Vec<_> = successors
                     .filter(|&next| !chain.holds(next, wanted))
                     .collect();

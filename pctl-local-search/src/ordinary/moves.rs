@@ -9,8 +9,6 @@ use super::{LocalSearch, MOVE_COST};
 
 /// The share of moves that also change a label somewhere.
 const RELABELLING_SHARE: f64 = 0.15;
-/// The share after which rows may add states.
-const GROWING_SHARE: f64 = 0.5;
 /// The share of good moves whose kind is tried again at once.
 const REPEATED_SHARE: f64 = 0.7;
 
@@ -112,7 +110,7 @@ impl LocalSearch<'_> {
         }
         chain.drop_unreachable();
         self.shrink(&mut chain, most)?;
-        let grows = self.random.f64() < GROWING_SHARE;
+        let grows = self.random.f64() < 0.5;
         self.mend(&mut chain, if grows { most } else { 0 });
         Some(chain)
     }

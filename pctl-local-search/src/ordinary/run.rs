@@ -4,18 +4,12 @@ use super::assessment::Assessed;
 use super::chain::FloatChain;
 use super::{LocalSearch, MOVE_COST, TYPE_COST};
 
-/// The moves without a gain after which weights change.
-const REWEIGH_AFTER: u64 = 12;
 /// The share of bad moves that get a further one to make up for them.
 const CHAINED_SHARE: f64 = 0.3;
-/// The share of runs that start from the last model, if there is one.
-const REUSE_SHARE: f64 = 0.7;
 /// The mean cost that a move may add.
 const TEMPERATURE: f64 = 0.1;
 /// A fall of the cost by less is no gain.
 const LEAST_GAIN: f64 = 0.02;
-/// What a further state and a further edge must gain.
-const BULK: (f64, f64) = (0.1, 0.02);
 
 pub struct Run {
     pub current: Assessed,
@@ -68,7 +62,7 @@ impl LocalSearch<'_> {
         self.weights.clear();
         self.work += MOVE_COST.of(0);
         self.style = Style::of_run(self.runs);
-        let is_reused = self.random.f64() < REUSE_SHARE;
+        let is_reused = self.random.f64() < 0.7;
         let success = success.filter(|chain| is_reused && chain.size() > most);
         self.unroll(success.is_none() && self.style.unrolls);
         let mut chain = match success {
@@ -153,7 +147,7 @@ impl LocalSearch<'_> {
             }
             run.current = accepted;
         }
-        if run.idle > REWEIGH_AFTER {
+        if run.idle > 12 {
             run.idle = 0;
             self.reweigh(&run.current);
         }
@@ -161,7 +155,7 @@ impl LocalSearch<'_> {
 
     /// A chain that Metropolis's rule accepts. Each state and edge counts a little against it.
     fn neighbour(&mut self, run: &Run, cost: f64) -> Option<Assessed> {
-        let (state, edge) = BULK;
+        let (state, edge) = (0.1, 0.02);
         let bulk =
             |chain: &FloatChain| state * chain.size() as f64 + edge * chain.edge_count() as f64;
         let allowed = bulk(&run.current.chain) - TEMPERATURE * self.random.f64().ln();

@@ -16,8 +16,6 @@ use pctl_chain::SimpleChain;
 
 /// With a larger formula, too few moves can be tried.
 const MAX_TERMS_AND_STEPS: u64 = 5_000;
-/// The moves for each state in the first runs, and the runs after which there are as many more.
-const MOVES_PER_STATE: (u64, u64) = (500, 3);
 /// The states above the lower bound in successive runs, until there is a model.
 const SPARE_STATES: [usize; 4] = [2, 4, 8, 16];
 /// Successive runs start at these temperatures.
@@ -133,7 +131,7 @@ impl<'a> Annealer<'a> {
             }
             None => Candidate::new(&self.moves, size, &mut self.random),
         };
-        let (per_state, runs_alike) = MOVES_PER_STATE;
+        let (per_state, runs_alike) = (500, 3);
         let changes = per_state * size as u64 * (1 + self.runs / runs_alike);
         let temperature = HOT[round % HOT.len()];
         tracing::debug!(size, changes, temperature, "new run");

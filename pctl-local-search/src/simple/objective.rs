@@ -35,20 +35,15 @@ pub struct Objective<'a> {
 
 impl<'a> Objective<'a> {
     pub fn new(problem: &'a Problem, requirements: &Requirements) -> Self {
-        let with_threshold = |id| match problem.term(id) {
-            Term::Bound(_, threshold) => (
-                id,
-                [threshold.clone(), threshold.complement()].map(|t| t.value.to_f64().value()),
-            ),
-            _ => (id, [0.0; 2]),
-        };
-        let ids = problem.used_terms(requirements);
-        let terms: Vec<_> = ids.map(with_threshold).collect();
-        let mut places = vec![0; problem.term_count()];
-        terms
-            .iter()
-            .enumerate()
-            .for_each(|(place, (id, _))| places[id.index()] = place);
+        let (mut terms, mut places) = (Vec::new(), vec![0; problem.term_count()]);
+        for id in problem.used_terms(requirements) {
+            let mut odds = [0.0; 2];
+            if let Term::Bound(_, least) = problem.term(id) {
+                odds = [least, &least.complement()].map(|it| it.value.to_f64().value());
+            }
+            places[id.index()] = terms.len();
+            terms.push((id, odds));
+        }
         Self {
             problem,
             terms,

@@ -2,45 +2,29 @@
 
 use pctl_analysis::{MS, Work};
 
+pctl_analysis::limits! {
 /// Tests lower them, so that small formulas run into them as large ones do.
-#[derive(Debug, Clone, Copy)]
-pub struct EliminationLimits {
+EliminationLimits {
     /// The work of its first slices. Later, one is an eighth of all the work so far.
-    pub first_slice: Work,
+    first_slice: Work = MS,
     /// Step bounds beyond this are weakened at first.
-    pub first_horizon: u32,
+    first_horizon: u32 = 4,
     /// The work after which it first counts more steps, without having come to an end.
-    pub horizon_patience: Work,
+    horizon_patience: Work = 30 * MS,
     /// A bound is compared with this many earlier ones on the same goal.
-    pub compared_bounds: usize,
+    compared_bounds: usize = 32,
     /// Only this many chances of one state, the greatest, are weighed against each other.
-    pub max_weighed: usize,
+    max_weighed: usize = 256,
     /// Whether it asks if lasting goals can all hold at once.
-    pub seeks_bottom: bool,
+    seeks_bottom: bool = true,
     /// The longest run that is searched for at first, from a state that has no successor yet.
-    pub first_steps: usize,
+    first_steps: usize = 8,
     /// A lemma stays as it is after this many goals in a row were needed.
-    pub failed_drops: usize,
+    failed_drops: usize = 8,
     /// Its solver is made anew after this many clauses for a single question, once it has done so
     /// many times the work of that.
-    pub renewal: (usize, Work),
+    renewal: (usize, Work) = (100, 8),
     /// The conflicts that a question may take even at the end of a slice.
-    pub least_conflicts: Work,
+    least_conflicts: Work = 1000,
 }
-
-impl Default for EliminationLimits {
-    fn default() -> Self {
-        Self {
-            first_slice: MS,
-            first_horizon: 4,
-            horizon_patience: 30 * MS,
-            compared_bounds: 32,
-            max_weighed: 256,
-            seeks_bottom: true,
-            first_steps: 8,
-            failed_drops: 8,
-            renewal: (100, 8),
-            least_conflicts: 1000,
-        }
-    }
 }

@@ -17,8 +17,6 @@ use crate::sat::{Solver, solver};
 const CLAUSE_COST: Cost = Cost(150, 15);
 /// The work of one conflict.
 const CONFLICT_COST: Work = 1_500;
-/// The work of one decision or propagation.
-const ASSIGNMENT_COST: Work = 50;
 
 pub struct Sat<'a> {
     solver: Solver,
@@ -109,7 +107,7 @@ impl<'a> Sat<'a> {
 
     fn work(&self) -> Work {
         let solver = &self.solver;
-        (solver.num_propagations() + solver.num_decisions()) * ASSIGNMENT_COST
+        (solver.num_propagations() + solver.num_decisions()) * 50
             + solver.num_conflicts() * CONFLICT_COST
     }
 

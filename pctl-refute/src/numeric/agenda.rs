@@ -13,10 +13,6 @@ use super::slices::Reach;
 /// The claims of the initial state get so many times the work of: other claims over many steps,
 /// claims on the next step, and claims in the nodes that an attempt found them in.
 const LANE_WEIGHTS: [Work; 4] = [1, 3, 8, 8];
-/// An attempt waits as if its budget were so many times as large, by its effort.
-const EFFORT_WEIGHTS: [Work; 4] = [1, 1, 4, 32];
-/// And by its slice: the direct one, some rounds of the connected one, all of that, or everything.
-const REACH_WEIGHTS: [Work; 4] = [1, 4, 2, 32];
 /// The work of the longest attempt at one claim.
 pub const MAX_BUDGET: Work = 8192 * MS;
 
@@ -118,15 +114,12 @@ impl Agenda {
     }
 
     fn begin(&mut self, question: usize) {
-        let (effort, reach) = (Effort::Steps, Reach::Direct);
-        self.plan(
-            Attempt {
-                question,
-                effort,
-                reach,
-            },
-            0,
-        );
+        let attempt = Attempt {
+            question,
+            effort: Effort::Steps,
+            reach: Reach::Direct,
+        };
+        self.plan(attempt, 0);
     }
 
     /// Adds an attempt, unless it has been added before.
@@ -139,14 +132,17 @@ impl Agenda {
     /// Adds an attempt, unless it would take too long.
     pub fn repeat(&mut self, attempt: Attempt, budget: Work) {
         let budget = budget.max(self.first_budget);
-        let [direct, rounds, connected, all] = REACH_WEIGHTS;
-        let weight = EFFORT_WEIGHTS[attempt.effort as usize]
-            * match attempt.reach {
-                Reach::Direct => direct,
-                Reach::Rounds(_) => rounds,
-                Reach::Connected => connected,
-                Reach::All => all,
-            };
+        // An attempt waits as if its budget were so many times as large.
+        let weight = match attempt.effort {
+            Effort::Steps | Effort::Coarse => 1,
+            Effort::Fine => 4,
+            Effort::Nested => 32,
+        } * match attempt.reach {
+            Reach::Direct => 1,
+            Reach::Rounds(_) => 4,
+            Reach::Connected => 2,
+            Reach::All => 32,
+        };
         if budget <= MAX_BUDGET {
             let rank = self.questions[attempt.question] + budget * weight;
             let lane = self.question(attempt).lane;

@@ -4,7 +4,7 @@ use pctl_ast::Rational;
 use pctl_ast::normal::{NormalForm, Path, TermId, Threshold};
 
 use super::mixture::Row;
-use super::sums::Until;
+use super::sums::TimedUntil;
 
 pub type DemandId = usize;
 
@@ -17,7 +17,7 @@ pub struct Demand {
     /// If the next state decides `rest`: the term that does.
     pub event: Option<TermId>,
     /// `rest`, or its complement if `sign` is negative.
-    pub until: Until,
+    pub until: TimedUntil,
     /// The probability of `until` is at least `limit` if this is 1, and at most that if it is -1.
     pub sign: f64,
     pub limit: f64,
@@ -31,11 +31,11 @@ impl Demand {
             spare: (Rational::ONE - &threshold.value).to_f64().value(),
         };
         let (until, sign, limit) = match rest {
-            Path::Until(hold, goal, steps) => (Until::new(hold, goal, steps), 1.0, row.least),
-            Path::Release(a, b, steps) => (Until::new(!a, !b, steps), -1.0, row.spare),
+            Path::Until(hold, goal, steps) => (TimedUntil::new(hold, goal, steps), 1.0, row.least),
+            Path::Release(a, b, steps) => (TimedUntil::new(!a, !b, steps), -1.0, row.spare),
             // The smaller of a probability and its complement keeps more digits.
-            Path::Now(a) if row.spare < row.least => (Until::now(!a), -1.0, row.spare),
-            Path::Now(a) => (Until::now(a), 1.0, row.least),
+            Path::Now(a) if row.spare < row.least => (TimedUntil::now(!a), -1.0, row.spare),
+            Path::Now(a) => (TimedUntil::now(a), 1.0, row.least),
             Path::Next(_) => unreachable!("a step leaves no `X` behind"),
         };
         let given = (threshold == Threshold::CERTAIN).then(|| {

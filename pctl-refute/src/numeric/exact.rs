@@ -12,14 +12,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::demand::DemandId;
 use super::graph::{NodeId, grants};
 use super::numbers::{fraction, rounded_up};
-use super::sums::{SumId, Until};
+use super::sums::{SumId, TimedUntil};
 use super::values::{Choice, Values};
 use super::{LEMMA_COST, exits};
 use crate::meter::Limited;
 
 pub struct Lemma {
     pub split: usize,
-    pub sum: Vec<(Rational, Until)>,
+    pub sum: Vec<(Rational, TimedUntil)>,
     pub weights: Vec<(Rational, DemandId)>,
     pub exits: Vec<(Rational, DemandId)>,
     pub bound: Rational,

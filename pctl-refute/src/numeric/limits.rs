@@ -2,36 +2,23 @@
 
 use pctl_analysis::{MS, Work};
 
+pctl_analysis::limits! {
 /// Tests lower them, so that small formulas run into them as large ones do.
-#[derive(Debug, Clone, Copy)]
-pub struct NumericLimits {
+NumericLimits {
     /// The work of the first attempt at one claim.
-    pub first_budget: Work,
+    first_budget: Work = 2 * MS,
     /// The most steps that are counted down. A longer step bound is weakened.
-    pub max_horizon: u32,
+    max_horizon: u32 = 20_000,
     /// The most values that one attempt holds, and the most that wait for each other.
-    pub max_values: (usize, usize),
+    max_values: (usize, usize) = (800_000, 50_000),
     /// The most claims over many steps that are followed from one state.
-    pub max_followed: usize,
+    max_followed: usize = 24,
     /// The most sets of multipliers that are tried for them, for each claim.
-    pub cuts: (usize, usize),
+    cuts: (usize, usize) = (24, 12),
     /// How much more often than it may a chain is supposed to take its better successors, in
     /// successive tries at an exact proof for a loop. The surplus absorbs rounding.
-    pub margins: [f64; 3],
+    margins: [f64; 3] = [0.0, 1e-9, 1e-5],
     /// The most rounds in which the exact bounds of a loop may rise.
-    pub exact_rounds: usize,
+    exact_rounds: usize = 64,
 }
-
-impl Default for NumericLimits {
-    fn default() -> Self {
-        Self {
-            first_budget: 2 * MS,
-            max_horizon: 20_000,
-            max_values: (800_000, 50_000),
-            max_followed: 24,
-            cuts: (24, 12),
-            margins: [0.0, 1e-9, 1e-5],
-            exact_rounds: 64,
-        }
-    }
 }

@@ -10,7 +10,7 @@ use super::graph::{Cell, grants};
 use super::implicants::SoftTerms;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Until {
+pub struct TimedUntil {
     pub hold: TermId,
     pub goal: TermId,
     pub first: u32,
@@ -19,7 +19,7 @@ pub struct Until {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Addend {
-    pub until: Until,
+    pub until: TimedUntil,
     /// The bits of the factor.
     pub factor: u64,
     /// 0 for the claim in question, and one more than the highest so far for claims that join it.
@@ -49,7 +49,7 @@ pub struct Sums {
     pub lost_precision: bool,
 }
 
-impl Until {
+impl TimedUntil {
     pub fn new(hold: TermId, goal: TermId, steps: Steps) -> Self {
         let (first, last) = (steps.first(), steps.last());
         Self {
@@ -102,7 +102,7 @@ impl Addend {
             self.until.last.filter(|&last| last == 0),
         );
         Self {
-            until: Until {
+            until: TimedUntil {
                 first,
                 last,
                 ..self.until
@@ -180,7 +180,7 @@ impl Sums {
             if ending.is_none() {
                 let first = until.first.saturating_sub(1);
                 let last = until.last.map(|last| last - 1);
-                let until = Until {
+                let until = TimedUntil {
                     first,
                     last,
                     ..until

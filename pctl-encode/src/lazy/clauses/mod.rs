@@ -23,9 +23,6 @@ use super::layout::Numbering;
 use super::{Aim, Limits, Shape, Technique};
 use crate::EncodeError;
 
-/// So many claims on terms, and so many edges along which one is read, cost a clause.
-const PER_CLAUSE: (usize, usize) = (4, 8);
-
 /// Clauses whose solutions are candidate models, and the meaning of their variables.
 pub struct Encoder<'a> {
     pub(super) problem: &'a Problem,
@@ -107,9 +104,8 @@ impl<'a> Encoder<'a> {
     /// The number of clauses that would have cost as much. Claims that are known need none, but take
     /// time and memory all the same.
     pub fn effort(&self) -> usize {
-        let (literals, edges) = PER_CLAUSE;
-        let claims = self.values.len() + self.literals.len() / literals;
-        self.sink.written.max(claims + self.followed_edges / edges)
+        let claims = self.values.len() + self.literals.len() / 4;
+        self.sink.written.max(claims + self.followed_edges / 8)
     }
 
     fn write_graph(&mut self, numbering: &Numbering, aim: Aim) -> Result<(), EncodeError> {

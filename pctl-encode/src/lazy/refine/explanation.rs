@@ -8,14 +8,13 @@
 use indexmap::IndexSet;
 use pctl_analysis::problem::Then;
 use pctl_ast::normal::Threshold;
-use pctl_ast::{Rational, Stop};
+use pctl_ast::{Rational, Stop, Stopped};
 use pctl_constraints::Literal;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::arithmetic::{Part, Values};
 use super::candidate::Candidate;
 use super::support::{Node, Step, Support};
-use crate::EncodeError;
 use crate::lazy::Encoder;
 
 static ZERO: Rational = Rational::ZERO;
@@ -43,7 +42,7 @@ impl Encoder<'_> {
         &mut self,
         candidate: &Candidate,
         support: &Support,
-    ) -> Result<bool, EncodeError> {
+    ) -> Result<bool, Stopped> {
         let nodes = &support.nodes;
         let parts = |index: usize| match self.parts(&nodes[index]) {
             Ok(parts) => parts.map(Part::Node),
@@ -109,7 +108,7 @@ impl Encoder<'_> {
         support: &Support,
         root: usize,
         may_cap: bool,
-    ) -> Result<(), EncodeError> {
+    ) -> Result<(), Stopped> {
         let behind = self.nodes_behind(support, vec![root]);
         let mut reason = Explanation {
             nodes: Vec::new(),
@@ -151,7 +150,7 @@ impl Encoder<'_> {
         &mut self,
         candidate: &Candidate,
         reason: &Explanation,
-    ) -> Result<(), EncodeError> {
+    ) -> Result<(), Stopped> {
         let (missed, used) = reason.missed(&self.stop)?;
         let root = reason.nodes[0];
         let rung = self.ladders.of(root.path).implying(&missed);
@@ -182,7 +181,7 @@ impl Encoder<'_> {
 
 impl Explanation<'_> {
     /// The weakest threshold that the first node must miss, and the nodes that this depends on.
-    fn missed(&self, stop: &Stop) -> Result<(Threshold, Vec<usize>), EncodeError> {
+    fn missed(&self, stop: &Stop) -> Result<(Threshold, Vec<usize>), Stopped> {
         let parts = |index: usize| {
             self.sides[index].each_ref().map(|side| match side {
                 Side::Free => Part::Value(&ONE),
@@ -209,7 +208,7 @@ impl Explanation<'_> {
         caps: &[[Side; 2]],
         claim: &Threshold,
         encoder: &Encoder,
-    ) -> Result<(), EncodeError> {
+    ) -> Result<(), Stopped> {
         let (budget, stop) = (encoder.limits.shrinking_budget, &encoder.stop);
         let mut visited: IndexSet<usize, FxBuildHasher> = [0].into_iter().collect();
         let (mut next, mut spent) = (0, 0);

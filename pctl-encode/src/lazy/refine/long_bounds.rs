@@ -3,7 +3,7 @@
 use pctl_analysis::problem::bare_state;
 use pctl_ast::normal::{Path, Term, TermId};
 use pctl_ast::{Atom, Comparison, Formula, Node};
-use pctl_chain::{SimpleChain, reachable};
+use pctl_chain::{CheckError, SimpleChain, reachable};
 
 use super::candidate::Candidate;
 use super::support::Support;
@@ -67,7 +67,12 @@ impl Encoder<'_> {
         else {
             return Ok(false);
         };
-        Ok(chain.satisfies(&formula, &self.stop)?)
+        chain
+            .satisfies(&formula, &self.stop)
+            .map_err(|error| match error {
+                CheckError::Stopped(stopped) => stopped.into(),
+                other => EncodeError::TooLarge(other.to_string()),
+            })
     }
 
     /// The bound is monotone in its operands. So it stays false until the chain behind the state
