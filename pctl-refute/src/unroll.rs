@@ -87,18 +87,22 @@ impl Terms {
 
     /// The path, or a weaker one: an until with a wider range, or a release with a narrower one.
     pub fn within_horizon(&mut self, path: Path) -> Path {
-        let (a, b, steps) = match path {
-            Path::Until(a, b, steps) | Path::Release(a, b, steps) => (a, b, steps),
+        let steps = match path {
+            Path::Until(.., steps) | Path::Release(.., steps) => steps,
             Path::Now(_) | Path::Next(_) => return path,
         };
         let (first, last, horizon) = (steps.first(), steps.last(), self.horizon);
         self.weakened |= last.unwrap_or(first) > horizon;
         let weaker = match path {
-            Path::Until(..) => Steps::new(first.min(horizon), last.filter(|&last| last <= horizon))
-                .map(|wider| Path::Until(a, b, wider)),
-            _ if first > horizon => None,
-            _ => Steps::new(first, last.map(|last| last.min(horizon)))
-                .map(|narrower| Path::Release(a, b, narrower)),
+            Path::Until(a, b, _) => {
+                Steps::new(first.min(horizon), last.filter(|&last| last <= horizon))
+                    .map(|wider| Path::Until(a, b, wider))
+            }
+            Path::Release(a, b, _) if first <= horizon => {
+                Steps::new(first, last.map(|last| last.min(horizon)))
+                    .map(|narrower| Path::Release(a, b, narrower))
+            }
+            _ => None,
         };
         weaker.unwrap_or(Path::Now(TermId::TRUE))
     }

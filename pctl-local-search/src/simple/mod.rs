@@ -58,7 +58,7 @@ impl<'a> Annealer<'a> {
                 Path::Until(_, _, steps) | Path::Release(_, _, steps) => {
                     1 + u64::from(steps.horizon())
                 }
-                _ => 1,
+                Path::Now(_) | Path::Next(_) => 1,
             },
             _ => 1,
         };
