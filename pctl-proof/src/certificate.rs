@@ -14,10 +14,9 @@ const MAX_CAUSE: usize = 400;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Certificate {
-    #[doc(hidden)]
+    #[doc(hidden)] // Tests damage them.
     pub terms: Vec<Term>,
-    #[doc(hidden)]
-    pub steps: Vec<Step>,
+    pub(crate) steps: Vec<Step>,
 }
 
 /// Why text is no certificate. It names the place and the cause.

@@ -152,4 +152,8 @@ pub mod format {
     pub use crate::checker::Checker;
     pub use crate::step::{Lemma, Split, Step, Table, Weighted};
     pub use crate::term::{Literal, Number, Term, Threshold, Until};
+
+    pub fn steps(certificate: &crate::Certificate) -> &[Step] {
+        &certificate.steps
+    }
 }

@@ -94,7 +94,7 @@ impl TableWriter<'_> {
         let (graph, mut cells) = (self.graph, Vec::new());
         let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
         for cell in graph.splits[index].cells.iter() {
-            let lacks = cell.denied.iter().map(|&wish| !wish);
+            let lacks = cell.denied.iter().map(|&term| !term);
             let mut cube: Vec<_> = lacks
                 .map(|id| self.writer.state(self.states.normal(), id))
                 .collect();

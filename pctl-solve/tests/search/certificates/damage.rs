@@ -93,7 +93,7 @@ fn assert_unproved_by_any_steps(certificate: &Certificate, twin: &Formula) {
         checker.declare(term.clone());
     }
     checker.suppose(twin).unwrap();
-    (certificate.steps.iter()).for_each(|step| _ = checker.apply(step));
+    (pctl_proof::format::steps(certificate).iter()).for_each(|step| _ = checker.apply(step));
     assert!(!checker.is_done(), "{twin}:\n{}", certificate.to_json());
 }
 

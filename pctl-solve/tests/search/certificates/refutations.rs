@@ -128,7 +128,7 @@ fn a_late_range_is_not_unfolded_step_by_step() {
         "P<1 [F>=1000000 true]",
         "\"deadlock\" & a & P<1 [a U[999999,1000000] a]",
     ] {
-        assert!(solved(&parse(text)).expect(text).steps.len() < 100);
+        assert!(pctl_proof::format::steps(&solved(&parse(text)).expect(text)).len() < 100);
     }
 }
 
