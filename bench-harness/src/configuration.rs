@@ -77,10 +77,11 @@ impl FromStr for Question {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let found = [Self::Smallest, Self::Any]
-            .into_iter()
-            .find(|q| q.to_string() == text);
-        found.ok_or_else(|| format!("unknown question `{text}`; use smallest or any"))
+        match text {
+            "smallest" => Ok(Self::Smallest),
+            "any" => Ok(Self::Any),
+            _ => Err(format!("unknown question `{text}`; use smallest or any")),
+        }
     }
 }
 

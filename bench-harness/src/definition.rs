@@ -4,12 +4,14 @@ use std::path::Path;
 use std::str::FromStr;
 
 use include_dir::{Dir, include_dir};
+use itertools::Itertools;
 use pctl_ast::{Source, SourceError};
 use pctl_solve::backends::toml_file;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use crate::Error;
+use crate::error::refuse;
 use crate::limits::MAX_DEFINITION_BYTES;
 
 static FAMILIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/specs/families");
@@ -26,12 +28,9 @@ pub fn shipped_suites() -> Vec<&'static str> {
 }
 
 fn names(folder: &'static Dir) -> Vec<&'static str> {
-    let stems = folder
-        .files()
-        .map(|file| file.path().to_str()?.strip_suffix(".toml"));
-    let mut names: Vec<_> = stems.flatten().collect();
-    names.sort_unstable();
-    names
+    let paths = folder.files().filter_map(|file| file.path().to_str());
+    let names = paths.filter_map(|path| path.strip_suffix(".toml"));
+    names.sorted().collect()
 }
 
 /// A definition's text, and the folder that paths in it start from, unless it is shipped.
@@ -55,32 +54,24 @@ impl Definition {
             return Ok(Self { source, folder });
         }
         let file_name = format!("{}.toml", name.display());
-        let shipped = FAMILIES
-            .get_file(&file_name)
-            .or(SUITES.get_file(&file_name));
-        let Some(file) = shipped else {
-            return Err(Error::Other(format!(
+        let shipped = |folder: &Dir<'static>| folder.get_file(&file_name);
+        let Some(file) = shipped(&FAMILIES).or(shipped(&SUITES)) else {
+            refuse!(
                 "{} is neither a file nor a shipped family ({}) or suite ({})",
                 path.as_deref().unwrap_or(name).display(),
                 shipped_families().join(", "),
                 shipped_suites().join(", "),
-            )));
+            );
         };
-        let source = Source::decode(file_name, file.contents())?;
-        Ok(Self {
-            source,
-            folder: None,
-        })
+        let (source, folder) = (Source::decode(file_name, file.contents())?, None);
+        Ok(Self { source, folder })
     }
 
     /// Whether it has a key that only suites have.
     pub fn is_suite(&self) -> Result<bool, Error> {
         let keys: toml::Table = self.parse()?;
         let has = |key| keys.contains_key(key);
-        Ok(!has("template")
-            && ["families", "configurations", "timeout"]
-                .into_iter()
-                .any(has))
+        Ok(!has("template") && (has("families") || has("configurations") || has("timeout")))
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {

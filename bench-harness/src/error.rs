@@ -20,9 +20,26 @@ pub enum Error {
     Other(String),
 }
 
+/// Returns an [`Error::Other`] with this formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Other(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;
+
 impl Error {
+    pub(crate) fn other(cause: impl ToString) -> Self {
+        Self::Other(cause.to_string())
+    }
+
     /// For `map_err`: says that `action`, such as `write`, failed on `path`.
     pub(crate) fn cannot<E: Display>(action: &str, path: &Path) -> impl Fn(E) -> Self {
         move |cause| Self::Other(format!("cannot {action} {}: {cause}", path.display()))
     }
+}
+
+/// Replaces a file in one step.
+pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
+    pctl_model::write_atomically(path, bytes.as_ref()).map_err(Error::cannot("write", path))
 }

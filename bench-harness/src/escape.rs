@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -23,19 +24,15 @@ pub(crate) fn shell_words(words: &[String]) -> String {
 pub(crate) fn csv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let cell = |text: &str| {
         let text = one_line(text);
-        let guard = if text.starts_with(CELL_TRIGGERS) {
-            "'"
-        } else {
-            ""
-        };
+        let is_computed = text.starts_with(CELL_TRIGGERS);
+        let guard = if is_computed { "'" } else { "" };
         // Spreadsheets also split at a bare semicolon, which would start an unguarded cell.
         match text.contains([',', ';', '"']) {
             true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
             false => format!("{guard}{text}"),
         }
     };
-    let cells: Vec<_> = cells.into_iter().map(|text| cell(text.as_ref())).collect();
-    cells.join(",") + "\n"
+    cells.into_iter().map(|text| cell(text.as_ref())).join(",") + "\n"
 }
 
 /// Takes off the guard of [`csv_line`].
@@ -60,12 +57,20 @@ pub(crate) fn markdown(text: &str) -> String {
     escaped
 }
 
-/// One row of a Markdown table, from cells that are escaped already.
-pub(crate) fn markdown_row(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let cells = cells
-        .into_iter()
-        .map(|cell| format!("| {} ", cell.as_ref()));
-    cells.collect::<String>() + "|\n"
+/// A Markdown table, with so many columns aligned to the left and the others to the right.
+pub(crate) fn markdown_table(
+    headings: &[impl AsRef<str>],
+    left: usize,
+    rows: impl IntoIterator<Item = impl AsRef<[String]>>,
+) -> String {
+    let rule = "|---".repeat(left) + &"|--:".repeat(headings.len() - left) + "|\n";
+    let mut rows = rows.into_iter().map(|row| markdown_row(row.as_ref()));
+    markdown_row(headings) + &rule + &rows.join("")
+}
+
+pub(crate) fn markdown_row(cells: &[impl AsRef<str>]) -> String {
+    let mut cells = cells.iter().map(|cell| markdown(cell.as_ref()));
+    format!("| {} |\n", cells.join(" | "))
 }
 
 /// Hands out names that are safe for a file or a LaTeX label, and none of them twice.
@@ -82,7 +87,7 @@ impl SafeNames {
     pub fn like(&mut self, text: &str) -> String {
         let plain: String = text.nfd().filter(|c| !is_combining_mark(*c)).collect();
         let words = plain.split(|character: char| !character.is_ascii_alphanumeric());
-        let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+        let mut words = words.filter(|word| !word.is_empty());
         // Some file systems do not tell the cases apart.
         let mut stem = words.join("-").to_ascii_lowercase();
         stem.truncate(Self::LONGEST);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use pctl_ast::Stop;
 
+use crate::error::refuse;
 use crate::family::{Reading, member_name};
 use crate::limits::MAX_PLAN_BYTES;
 use crate::suite::Entry;
@@ -75,20 +76,17 @@ impl<'a> Instances<'a> {
     ) -> Result<Arc<Instance>, Error> {
         match &self.known[index] {
             Some(known) if **known == instance => return Ok(known.clone()),
-            Some(_) => {
-                let advice = "give their families different names";
-                return Err(Error::Other(format!(
-                    "two different instances are called {instance}; {advice}"
-                )));
-            }
+            Some(_) => refuse!(
+                "two different instances are called {instance}; give their families different names"
+            ),
             None => self.bytes += instance.text.len(),
         }
         if self.bytes > MAX_PLAN_BYTES {
             let limit = MAX_PLAN_BYTES >> 20;
-            return Err(Error::Other(format!(
+            refuse!(
                 "with {instance}, the instances of this run are over the limit of {limit} MiB in \
                  all; split it with --shard"
-            )));
+            );
         }
         let warned = self.warned.entry(instance.family.clone()).or_default();
         for warning in &instance.warnings {

@@ -12,6 +12,7 @@ use pctl_solve::backends::{Backend, BackendError, Registry};
 use pctl_solve::constraints::Logic;
 use pctl_solve::{ChainKind, Encoding};
 
+use crate::error::refuse;
 use crate::escape::{one_line, shell_words};
 use crate::instances::Instances;
 use crate::limits::MAX_JOBS;
@@ -66,16 +67,11 @@ impl Plan {
     ) -> Result<Self, Error> {
         let entries = suites.iter().flat_map(|suite| &suite.entries);
         let names: HashSet<_> = entries.flat_map(|it| it.family.parameter_names()).collect();
-        if let Some((name, _)) = overrides
-            .values
-            .iter()
-            .find(|(name, _)| !names.contains(&**name))
-        {
-            return Err(Error::Other(format!(
-                "no family of this run has a parameter `{name}`"
-            )));
+        let mut set = overrides.values.iter().map(|(name, _)| name.as_str());
+        if let Some(name) = set.find(|name| !names.contains(name)) {
+            refuse!("no family of this run has a parameter `{name}`");
         }
-        let registry = Registry::load(backends_file).map_err(other)?;
+        let registry = Registry::load(backends_file).map_err(Error::other)?;
         let mut plan = Self {
             cases: Vec::new(),
             backends_file: backends_file.map(Path::to_owned),
@@ -114,9 +110,7 @@ impl Plan {
                     }
                 }
                 if jobs > MAX_JOBS {
-                    return Err(other(format!(
-                        "the run is over the limit of {MAX_JOBS} jobs"
-                    )));
+                    refuse!("the run is over the limit of {MAX_JOBS} jobs");
                 }
             }
         }
@@ -166,7 +160,7 @@ impl Plan {
         let (mut impossible, mut missing) = (IndexMap::new(), IndexSet::new());
         for (configuration, title) in wanted {
             let name = &configuration.backend;
-            let backend = registry.get(name).map_err(other)?;
+            let backend = registry.get(name).map_err(Error::other)?;
             let logic = match logic(&configuration, &*backend)? {
                 Ok(logic) => logic,
                 Err((pairing, advice)) => {
@@ -174,10 +168,8 @@ impl Plan {
                     continue;
                 }
             };
-            match versions
-                .entry(name.clone())
-                .or_insert_with(|| backend.version())
-            {
+            let version = versions.entry(name.clone());
+            match version.or_insert_with(|| backend.version()) {
                 Ok(version) => {
                     usable.entry(configuration).or_insert(Solver {
                         name: title,
@@ -191,12 +183,10 @@ impl Plan {
         if !missing.is_empty() {
             let missing: String = missing.into_iter().collect();
             let advice = "Choose among the installed ones with --backend.";
-            return Err(other(format!(
-                "nothing was run: a solver is missing{missing}\n{advice}"
-            )));
+            refuse!("nothing was run: a solver is missing{missing}\n{advice}");
         }
         if let (true, Some((pairing, advice))) = (usable.is_empty(), impossible.first()) {
-            return Err(other(format!("{pairing}; {advice}")));
+            refuse!("{pairing}; {advice}");
         }
         self.left_out.extend(impossible.into_keys());
         Ok(usable)
@@ -208,30 +198,18 @@ fn logic(
     configuration: &Configuration,
     backend: &dyn Backend,
 ) -> Result<Result<Logic, (String, &'static str)>, Error> {
-    let (name, advice) = (
-        backend.name(),
-        "choose an SMT solver, such as --backend yices",
-    );
+    let name = backend.name();
+    let advice = "choose an SMT solver, such as --backend yices";
     if let Some(format) = configuration.format() {
         let refusal = || (format!("{name} reads no {format} files"), advice);
         return Ok((format.is_read_by(backend).then(|| format.logic())).ok_or_else(refusal));
     }
-    let encoding = Encoding::from_str(&configuration.encoding).map_err(other)?;
-    Ok(
-        if configuration.chain_kind() != ChainKind::Simple && encoding != Encoding::Lazy {
-            let pairing = format!("the encoding {encoding} has simple chains only");
-            Err((pairing, "choose --chain simple"))
-        } else if !backend.supports(encoding.logic()) {
-            Err((
-                format!("the encoding {encoding} cannot run on {name}"),
-                advice,
-            ))
-        } else {
-            Ok(encoding.logic())
-        },
-    )
-}
-
-fn other(cause: impl ToString) -> Error {
-    Error::Other(cause.to_string())
+    let encoding = Encoding::from_str(&configuration.encoding).map_err(Error::other)?;
+    if configuration.chain_kind() != ChainKind::Simple && encoding != Encoding::Lazy {
+        let pairing = format!("the encoding {encoding} has simple chains only");
+        return Ok(Err((pairing, "choose --chain simple")));
+    }
+    let supported = Some(encoding.logic()).filter(|logic| backend.supports(*logic));
+    let pairing = || format!("the encoding {encoding} cannot run on {name}");
+    Ok(supported.ok_or_else(|| (pairing(), advice)))
 }

@@ -1,5 +1,21 @@
 //! Summaries of measured times that a few outliers do not move.
 
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+
+/// The items by their keys, both in the order in which they come.
+pub(crate) fn grouped<T, K: Hash + Eq>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> IndexMap<K, Vec<T>> {
+    let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
+    for item in items {
+        groups.entry(key(&item)).or_default().push(item);
+    }
+    groups
+}
+
 /// The middle value, or the mean of the two. It is NaN for no values.
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();
@@ -23,9 +39,7 @@ pub(crate) fn spread(values: &[f64]) -> f64 {
 
 /// Seconds, with four decimals below 0.01, three below 10, and fewer above.
 pub fn format_seconds(seconds: f64) -> String {
-    let decimals = [0.01, 10.0, 100.0, 1000.0]
-        .iter()
-        .filter(|step| seconds < **step)
-        .count();
+    let steps = [0.01, 10.0, 100.0, 1000.0];
+    let decimals = steps.iter().filter(|step| seconds < **step).count();
     format!("{seconds:.decimals$}")
 }

@@ -92,9 +92,7 @@ impl ProcessTree {
         let alive: HashSet<i32> = alive.collect();
         self.members.retain(|pid| alive.contains(pid));
         let candidates = alive.difference(&self.strangers);
-        let stats: HashMap<_, _> = candidates
-            .filter_map(|&pid| Some((pid, stat(pid)?)))
-            .collect();
+        let stats = HashMap::<_, _>::from_iter(candidates.filter_map(|&it| Some((it, stat(it)?))));
         while let Some((&child, _)) = (stats.iter())
             .find(|(pid, stat)| !self.members.contains(pid) && self.members.contains(&stat.parent))
         {

@@ -5,12 +5,6 @@ use crate::statistics::{format_seconds, median};
 use crate::table::Witnesses;
 use crate::{Measure, Row, Verdict};
 
-/// The times of the correct answers.
-pub(super) fn times(rows: &[&Row]) -> Vec<f64> {
-    let correct = rows.iter().filter(|row| row.verdict == Verdict::Correct);
-    correct.filter_map(|row| row.wall).collect()
-}
-
 /// Says why a case counts as wrong, if it does.
 pub(super) fn wrong(
     before: &[&Row],
@@ -20,28 +14,19 @@ pub(super) fn wrong(
 ) -> Option<String> {
     let is_wrong = |row: &&&Row| row.verdict == Verdict::Wrong;
     let in_new = after.iter().find(is_wrong).map(|row| outcome(row));
-    let by_old = || {
-        let note = |row: &&Row| {
-            Some(format!(
-                "{}: {} in the old table",
-                row.answer(),
-                old.refute(row)?
-            ))
-        };
-        after.iter().find_map(note)
+    let by_old = |row: &&Row| {
+        let refutation = old.refute(row)?;
+        Some(format!("{}: {refutation} in the old table", row.answer()))
+    };
+    let by_new = |row: &&Row| {
+        let refutation = new.refute(row)?;
+        Some(format!("the old answer, {}, is {refutation}", row.answer()))
     };
     // An old answer that was known to be wrong has been mended. Any other is news.
-    let by_new = || {
-        let note = |row: &&Row| {
-            Some(format!(
-                "the old answer, {}, is {}",
-                row.answer(),
-                new.refute(row)?
-            ))
-        };
-        before.iter().filter(|row| !is_wrong(row)).find_map(note)
-    };
-    in_new.or_else(by_old).or_else(by_new)
+    let mut believed = before.iter().filter(|row| !is_wrong(row));
+    in_new
+        .or_else(|| after.iter().find_map(by_old))
+        .or_else(|| believed.find_map(by_new))
 }
 
 /// The finding for a case that only one of the tables answers, if this is one.
@@ -50,11 +35,8 @@ pub(super) fn lost_or_gained(
     after: &[&Row],
     threshold: f64,
 ) -> Option<(Kind, String)> {
-    let (old_times, new_times) = (times(before), times(after));
-    let failures: Vec<_> = after
-        .iter()
-        .filter(|row| row.verdict != Verdict::Correct)
-        .collect();
+    let [old_times, new_times] = [before, after].map(|rows| Measure::Time.of_correct(rows));
+    let failures = Vec::from_iter(after.iter().filter(|row| !row.is_correct()));
     if old_times.is_empty() {
         let detail = || format!("{} → {} s", before[0].answer(), median_seconds(&new_times));
         return (!new_times.is_empty()).then(|| (Kind::Gained, detail()));
@@ -71,13 +53,11 @@ pub(super) fn lost_or_gained(
     });
     let (old, count, runs) = (median_seconds(&old_times), failures.len(), after.len());
     let detail = format!("{old} s → {} ({count} of {runs} runs)", outcome(failure));
-    Some(match is_borderline {
-        true => (
-            Kind::NotCompared,
-            format!("{detail}; it was close to the limit already"),
-        ),
-        false => (Kind::Lost, detail),
-    })
+    if is_borderline {
+        let detail = format!("{detail}; it was close to the limit already");
+        return Some((Kind::NotCompared, detail));
+    }
+    Some((Kind::Lost, detail))
 }
 
 fn median_seconds(times: &[f64]) -> String {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::clock::WHY_CLOCKS_PART;
+use super::clock::{WHY_CLOCKS_PART, both_clocks};
 use super::timing::ENOUGH_REPEATS;
 use super::{Cases, Timed};
 use crate::{Row, Table};
@@ -15,16 +15,17 @@ pub(super) fn of_time(old: &Table, new: &Table, cases: &[&Timed]) -> Vec<String>
     let mut caveats = Vec::new();
     let parted = cases.iter().filter_map(|it| Some((it.readings.gap()?, it)));
     if let Some((_, widest)) = parted.clone().max_by(|a, b| a.0.total_cmp(&b.0)) {
-        let (count, Timed { row, readings, .. }) = (parted.count(), widest);
+        let (count, row) = (parted.count(), widest.row);
+        let readings = both_clocks(widest.readings.factors());
         caveats.push(format!(
             "Warning: the clocks part in {count} of the cases, most in {row} ({readings}); \
              {WHY_CLOCKS_PART}."
         ));
     }
     if cases.iter().any(|it| it.sample.repeats() < ENOUGH_REPEATS) {
-        let advice = "so noise is assumed, not measured. Run with --repeat 5.";
         caveats.push(format!(
-            "Some cases ran fewer than {ENOUGH_REPEATS} times, {advice}"
+            "Some cases ran fewer than {ENOUGH_REPEATS} times, so noise is assumed, not measured. \
+             Run with --repeat 5."
         ));
     }
     let crowded = cases.iter().filter(|it| it.sample.is_processor_time);

@@ -3,12 +3,11 @@
 //! Repeats cannot show a load that lasts for a whole table. Processor time ignores such a load, but
 //! also a build that sleeps or that uses fewer cores, so it is the second choice.
 
-use std::fmt;
+use itertools::Itertools;
 
-use super::answers::times;
 use super::timing::{Change, Sample};
 use crate::statistics::median;
-use crate::{Row, Verdict};
+use crate::{Measure, Row};
 
 /// A machine is crowded if threads wait for a core during more than this share of a usual run.
 /// Runs of a few milliseconds reach 0.3 even on a calm machine.
@@ -24,11 +23,15 @@ pub(crate) const WHY_CLOCKS_PART: &str =
 /// It has become calmer if that share has fallen below this factor.
 const CALMER: f64 = 0.6;
 
-#[derive(Debug, Clone, Copy)]
+/// It displays as what JSON calls it.
+#[derive(Debug, Clone, Copy, strum::Display)]
 pub(super) enum Clock {
+    #[strum(to_string = "wall")]
     Wall,
+    #[strum(to_string = "cpu")]
     Processor,
     /// Whichever shows the greater slowdown, since a calmer machine is no excuse for either.
+    #[strum(to_string = "both")]
     Stricter,
 }
 
@@ -41,15 +44,6 @@ impl Clock {
             Self::Stricter
         } else {
             Self::Processor
-        }
-    }
-
-    /// What JSON calls it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Wall => "wall",
-            Self::Processor => "cpu",
-            Self::Stricter => "both",
         }
     }
 
@@ -72,14 +66,14 @@ impl Clock {
 
     /// The times of a case, if both tables answer it.
     pub fn sample(self, before: &[&Row], after: &[&Row]) -> Option<Sample> {
-        let wall = Sample::new(&times(before), &times(after))?;
-        let processor = Sample::new(&processor_times(before), &processor_times(after));
+        let wall = Sample::of(Measure::Time, before, after)?;
+        let processor = Sample::of(Measure::Cpu, before, after);
         let chosen = processor.filter(|it| self.prefers_processor(it.shift(), wall.shift()));
-        Some(chosen.map_or(wall, Sample::of_processor))
+        Some(chosen.unwrap_or(wall))
     }
 }
 
-/// The change of one case by both clocks. It displays as the two factors.
+/// The change of one case by both clocks.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Readings {
     wall: Change,
@@ -88,12 +82,10 @@ pub(crate) struct Readings {
 
 impl Readings {
     pub fn new(before: &[&Row], after: &[&Row]) -> Option<Self> {
-        let change = |times: fn(&[&Row]) -> Vec<f64>| {
-            Some(Sample::new(&times(before), &times(after))?.change(0.0, 0.0, PARTING))
-        };
+        let change = |clock| Some(Sample::of(clock, before, after)?.change(0.0, 0.0, PARTING));
         Some(Self {
-            wall: change(times)?,
-            processor: change(processor_times),
+            wall: change(Measure::Time)?,
+            processor: change(Measure::Cpu),
         })
     }
 
@@ -118,16 +110,10 @@ impl Readings {
     }
 }
 
-impl fmt::Display for Readings {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&both_clocks(self.factors()))
-    }
-}
-
-pub(super) fn both_clocks(factors: [Option<f64>; 2]) -> String {
+pub(crate) fn both_clocks(factors: [Option<f64>; 2]) -> String {
+    let words = |(name, factor): (_, Option<f64>)| Some(format!("{name} time {:.2}×", factor?));
     let named = ["wall", "CPU"].into_iter().zip(factors);
-    let words = named.filter_map(|(name, factor)| Some(format!("{name} time {:.2}×", factor?)));
-    Vec::from_iter(words).join(", ")
+    named.filter_map(words).join(", ")
 }
 
 /// The usual share of a run that was crowded, or 0 if the rows do not say.
@@ -135,9 +121,4 @@ pub(super) fn crowding<'a>(rows: impl IntoIterator<Item = &'a Row>) -> f64 {
     let share = |row: &Row| Some(row.crowded? / row.wall.filter(|wall| *wall > 0.0)?);
     // `max` also turns the NaN of no shares into 0.
     median(rows.into_iter().filter_map(share)).max(0.0)
-}
-
-fn processor_times(rows: &[&Row]) -> Vec<f64> {
-    let correct = rows.iter().filter(|row| row.verdict == Verdict::Correct);
-    correct.filter_map(|row| row.cpu).collect()
 }

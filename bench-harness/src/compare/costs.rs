@@ -1,8 +1,8 @@
 //! Compares what a case costs apart from time: its work, its encoding and its memory.
 
 use super::{Gate, Kind, Tolerance};
+use crate::Row;
 use crate::statistics::median;
-use crate::{Row, Verdict};
 
 /// Two threads race, and what the loser has done by then varies. Work often does so twofold.
 const RACING_COUNTS: f64 = 4.0;
@@ -28,7 +28,7 @@ impl Cost {
             Gate::Size => row.encoding_size.map(|size| size as f64),
             Gate::Memory => row.peak_memory,
         };
-        let is_correct = |row: &&&Row| row.verdict == Verdict::Correct;
+        let is_correct = |row: &&&Row| row.is_correct();
         let [old, new] = [before, after]
             .map(|rows| Vec::from_iter(rows.iter().filter(is_correct).filter_map(value)));
         let mut rows = before.iter().chain(after).filter(is_correct);
@@ -56,12 +56,10 @@ impl Cost {
             Gate::Size => (Kind::LargerEncoding, "encoding size", 0, RACING_COUNTS, 0.0),
             _ => (Kind::MoreMemory, "MiB", 1, RACING_MEMORY, LEAST_MEBIBYTES),
         };
-        let threshold = tolerance.factor(self.gate);
-        let threshold = if self.is_repeatable {
-            threshold
-        } else {
-            threshold.max(racing)
-        };
+        let mut threshold = tolerance.factor(self.gate);
+        if !self.is_repeatable {
+            threshold = threshold.max(racing);
+        }
         // Every run of one side must be beyond every run of the other.
         let exceeds = |higher: &[f64], lower: &[f64]| {
             let high = higher.iter().copied().fold(f64::INFINITY, f64::min);
@@ -77,9 +75,7 @@ impl Cost {
             return None;
         };
         let ([old, new], factor) = (self.medians(), self.factor());
-        Some((
-            kind,
-            format!("{noun}: {old:.decimals$} → {new:.decimals$}, {factor:.2}×"),
-        ))
+        let detail = format!("{noun}: {old:.decimals$} → {new:.decimals$}, {factor:.2}×");
+        Some((kind, detail))
     }
 }

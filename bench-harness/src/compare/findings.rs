@@ -1,6 +1,7 @@
 //! The differences that a comparison can find.
 
 use crate::Configuration;
+use crate::report::counted;
 
 /// One difference.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,43 +46,35 @@ pub enum Kind {
     Cheaper,
 }
 
-/// Each sort in the order of a report, with its heading and, if it can fail the gate, its noun for one
-/// and for several.
-pub(super) const SECTIONS: [(Kind, &str, Option<[&str; 2]>); 10] = [
-    (
-        Kind::Wrong,
-        "Wrong answers",
-        Some(["wrong answer", "wrong answers"]),
-    ),
-    (
-        Kind::Lost,
-        "Lost answers",
-        Some(["lost answer", "lost answers"]),
-    ),
-    (Kind::Slower, "Slowdowns", Some(["slowdown", "slowdowns"])),
-    (
-        Kind::MoreWork,
-        "More work",
-        Some(["case with more work", "cases with more work"]),
-    ),
-    (
-        Kind::LargerEncoding,
-        "Larger encodings",
-        Some(["larger encoding", "larger encodings"]),
-    ),
-    (
-        Kind::MoreMemory,
-        "More memory",
-        Some(["case with more memory", "cases with more memory"]),
-    ),
-    (Kind::Faster, "Speed-ups", None),
-    (Kind::Cheaper, "Savings", None),
-    (Kind::Gained, "New answers", None),
-    (Kind::NotCompared, "Not compared", None),
+/// Each sort in the order of a report, with its heading.
+pub(super) const SECTIONS: [(Kind, &str); 10] = [
+    (Kind::Wrong, "Wrong answers"),
+    (Kind::Lost, "Lost answers"),
+    (Kind::Slower, "Slowdowns"),
+    (Kind::MoreWork, "More work"),
+    (Kind::LargerEncoding, "Larger encodings"),
+    (Kind::MoreMemory, "More memory"),
+    (Kind::Faster, "Speed-ups"),
+    (Kind::Cheaper, "Savings"),
+    (Kind::Gained, "New answers"),
+    (Kind::NotCompared, "Not compared"),
 ];
 
 impl Kind {
+    /// So many failures in words, if this sort can fail the gate.
+    pub(super) fn failures(self, count: usize) -> Option<String> {
+        Some(match self {
+            Self::Wrong => counted(count, "wrong answer"),
+            Self::Lost => counted(count, "lost answer"),
+            Self::Slower => counted(count, "slowdown"),
+            Self::MoreWork => counted(count, "case") + " with more work",
+            Self::LargerEncoding => counted(count, "larger encoding"),
+            Self::MoreMemory => counted(count, "case") + " with more memory",
+            Self::Faster | Self::Cheaper | Self::Gained | Self::NotCompared => return None,
+        })
+    }
+
     pub(super) fn can_fail(self) -> bool {
-        (SECTIONS.iter()).any(|(kind, _, noun)| *kind == self && noun.is_some())
+        self.failures(1).is_some()
     }
 }

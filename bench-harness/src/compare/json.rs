@@ -1,26 +1,24 @@
 //! A comparison as JSON. Later releases add keys, and never change or drop one.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::Comparison;
+use super::{Comparison, Gate};
 
 impl Comparison {
     /// The object that `pctl compare --json` prints.
     pub fn to_json(&self) -> Value {
-        let gates = self.gates.iter();
-        let thresholds =
-            gates.map(|gate| (gate.name().into(), self.tolerance.factor(*gate).into()));
+        let by_gate = |value: &dyn Fn(Gate) -> Option<f64>| {
+            Value::from_iter(self.gates.iter().map(|it| (it.name(), value(*it))))
+        };
         let overall = self.overall.iter().map(|(configuration, overall)| {
-            let factors = self.gates.iter();
-            let factors = factors.map(|gate| (gate.name().into(), json!(overall.factor(*gate))));
             let mut object = json!({
                 "configuration": configuration.to_string(),
                 "cases": overall.cases,
-                "factors": Map::from_iter(factors),
+                "factors": by_gate(&|gate| overall.factor(gate)),
                 "noise": overall.time.map(|change| change.noise),
             });
             if let (Some(_), [wall, cpu]) = (overall.time, overall.clocks) {
-                let judge = self.clock.name();
+                let judge = self.clock.to_string();
                 object["clocks"] = json!({"wall": wall, "cpu": cpu, "judged_by": judge});
             }
             object
@@ -38,7 +36,7 @@ impl Comparison {
             "version": pctl_solve::JSON_VERSION,
             "passes": self.passes(),
             "cases": self.common_cases,
-            "thresholds": Map::from_iter(thresholds),
+            "thresholds": by_gate(&|gate| Some(self.tolerance.factor(gate))),
             "configurations": Value::from_iter(overall),
             "findings": Value::from_iter(findings),
             "caveats": self.caveats,

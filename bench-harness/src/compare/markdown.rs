@@ -1,8 +1,10 @@
 //! A comparison as a comment for a pull request.
 
+use itertools::Itertools;
+
 use super::findings::SECTIONS;
-use super::{Comparison, Gate};
-use crate::escape::{markdown, markdown_row};
+use super::{Comparison, Finding, Gate};
+use crate::escape::{markdown, markdown_table};
 
 /// A comment has a limited length, and a reader limited patience.
 const MOST_ROWS: usize = 50;
@@ -10,45 +12,39 @@ const MOST_ROWS: usize = 50;
 impl Comparison {
     /// The verdict, then a table for each sort of finding.
     pub fn to_markdown(&self) -> String {
-        let failures = SECTIONS.iter().filter_map(|&(kind, _, nouns)| {
-            let (nouns, count) = (nouns?, self.findings(kind).filter(|it| it.fails).count());
-            (count > 0).then(|| format!("{count} {}", nouns[usize::from(count > 1)]))
+        let mut failures = SECTIONS.iter().filter_map(|&(kind, _)| {
+            let count = self.findings(kind).filter(|it| it.fails).count();
+            kind.failures(count).filter(|_| count > 0)
         });
-        let mut text = match failures.collect::<Vec<_>>().join(", ") {
-            failures if failures.is_empty() => "## No regression\n".to_owned(),
-            failures => format!("## Regression: {failures}\n"),
+        let mut text = match self.passes() {
+            true => "## No regression\n".to_owned(),
+            false => format!("## Regression: {}\n", failures.join(", ")),
         };
         text += &format!("\nCases compared: {}.", self.common_cases);
-        let thresholds = self
-            .gates
-            .iter()
-            .map(|&gate| match self.tolerance.factor(gate) {
-                factor if gate == Gate::Time => {
-                    format!("{factor}× and the noise in {}", self.clock.in_words())
-                }
-                factor => format!("{} {factor}×", gate.name()),
-            });
-        text += &match Vec::from_iter(thresholds).join("; ") {
-            thresholds if thresholds.is_empty() => "\n".into(),
-            thresholds => format!(" Threshold: {thresholds}.\n"),
+        let threshold = |&gate: &Gate| match (gate, self.tolerance.factor(gate)) {
+            (Gate::Time, factor) => format!("{factor}× and the noise in {}", self.clock.in_words()),
+            (_, factor) => format!("{} {factor}×", gate.name()),
         };
+        if !self.gates.is_empty() {
+            let thresholds = self.gates.iter().map(threshold).join("; ");
+            text += &format!(" Threshold: {thresholds}.");
+        }
+        text += "\n";
         for caveat in &self.caveats {
             text += &format!("{}\n", markdown(caveat));
         }
-        text += &self.overall_table();
-        for (kind, heading, _) in SECTIONS {
+        if !self.overall.is_empty() {
+            text += &format!("\n{}", self.overall_table());
+        }
+        let row = |it: &Finding| {
+            [&it.instance, &it.configuration.to_string(), &it.detail].map(String::clone)
+        };
+        for (kind, heading) in SECTIONS {
             let count = self.findings(kind).count();
             if count > 0 {
+                let rows = self.findings(kind).take(MOST_ROWS).map(row);
                 text += &format!("\n### {heading}\n\n");
-                text += "| Instance | Configuration | Detail |\n|---|---|---|\n";
-            }
-            for finding in self.findings(kind).take(MOST_ROWS) {
-                let cells = [
-                    &finding.instance,
-                    &finding.configuration.to_string(),
-                    &finding.detail,
-                ];
-                text += &markdown_row(cells.map(|cell| markdown(cell)));
+                text += &markdown_table(&["Instance", "Configuration", "Detail"], 3, rows);
             }
             if count > MOST_ROWS {
                 text += &format!("\nAnd {} more.\n", count - MOST_ROWS);
@@ -58,9 +54,6 @@ impl Comparison {
     }
 
     fn overall_table(&self) -> String {
-        if self.overall.is_empty() {
-            return String::new();
-        }
         let mut headings = vec!["Configuration", "Answered by both"];
         headings.extend(self.gates.iter().flat_map(|gate| match gate {
             Gate::Time => &["Wall time, new ÷ old", "CPU time", "Noise"][..],
@@ -68,14 +61,9 @@ impl Comparison {
             Gate::Size => &["Encoding size"],
             Gate::Memory => &["Memory"],
         }));
-        let rule = "--:|".repeat(headings.len() - 1);
-        let mut text = format!("\n{}|---|{rule}\n", markdown_row(headings));
         let times = |factor: Option<f64>| factor.map_or(String::new(), |x| format!("{x:.2}×"));
-        for (configuration, overall) in &self.overall {
-            let mut cells = vec![
-                markdown(&configuration.to_string()),
-                overall.cases.to_string(),
-            ];
+        let rows = self.overall.iter().map(|(configuration, overall)| {
+            let mut cells = vec![configuration.to_string(), overall.cases.to_string()];
             for &gate in &self.gates {
                 if gate == Gate::Time {
                     cells.extend(overall.clocks.map(times));
@@ -84,8 +72,8 @@ impl Comparison {
                     cells.push(times(overall.factor(gate)));
                 }
             }
-            text += &markdown_row(cells);
-        }
-        text
+            cells
+        });
+        markdown_table(&headings, 1, rows)
     }
 }

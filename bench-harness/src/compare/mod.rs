@@ -13,10 +13,11 @@ mod tolerance;
 
 use indexmap::IndexMap;
 
-use crate::statistics::{format_seconds, geometric_mean};
+use crate::error::refuse;
+use crate::statistics::{format_seconds, geometric_mean, grouped};
 use crate::table::Witnesses;
-use crate::{Configuration, Error, Row, Table, Verdict};
-use answers::{lost_or_gained, times, wrong};
+use crate::{Configuration, Error, Row, Table};
+use answers::{lost_or_gained, wrong};
 use clock::{Clock, Readings, both_clocks};
 use costs::Cost;
 pub use findings::{Finding, Kind};
@@ -67,6 +68,16 @@ struct Timed<'a> {
     readings: Readings,
 }
 
+impl<'a> Timed<'a> {
+    fn new(clock: Clock, before: &[&Row], after: &[&'a Row]) -> Option<Self> {
+        Some(Self {
+            row: after[0],
+            sample: clock.sample(before, after)?,
+            readings: Readings::new(before, after)?,
+        })
+    }
+}
+
 type Cases<'a> = IndexMap<(String, &'a Configuration), Vec<&'a Row>>;
 
 impl Comparison {
@@ -75,7 +86,8 @@ impl Comparison {
     pub fn new(old: &Table, new: &Table, tolerance: Tolerance) -> Result<Self, Error> {
         let all_rows = old.rows().len() + new.rows().len();
         let (old, new) = (&old.latest(), &new.latest());
-        let (old_cases, new_cases) = (cases(old), cases(new));
+        let [old_cases, new_cases]: [Cases; 2] =
+            [old, new].map(|it| grouped(it.rows(), |row| (row.instance(), &row.configuration)));
         let clock = Clock::choose(old.rows(), new.rows());
         let mut comparison = Self {
             tolerance,
@@ -87,7 +99,7 @@ impl Comparison {
             caveats: Vec::new(),
         };
         let (old_models, new_models) = (Witnesses::new(old.rows()), Witnesses::new(new.rows()));
-        let mut timed: IndexMap<_, Vec<_>> = IndexMap::new();
+        let mut timed = Vec::new();
         let mut racing = 0;
         for (key, after) in &new_cases {
             let before = old_cases.get(key).map_or(&[][..], Vec::as_slice);
@@ -98,29 +110,15 @@ impl Comparison {
             let finding = if let Some(detail) = wrong(before, after, &old_models, &new_models) {
                 Some((Kind::Wrong, detail))
             } else if before.is_empty() {
-                Some((
-                    Kind::NotCompared,
-                    format!("only in the new table: {}", after[0].answer()),
-                ))
+                let detail = format!("only in the new table: {}", after[0].answer());
+                Some((Kind::NotCompared, detail))
             } else if !is_comparable {
-                Some((
-                    Kind::NotCompared,
-                    "the formula or its bound has changed".into(),
-                ))
+                let detail = "the formula or its bound has changed";
+                Some((Kind::NotCompared, detail.into()))
             } else {
-                let measured = clock
-                    .sample(before, after)
-                    .zip(Readings::new(before, after));
-                if let Some((sample, readings)) = measured {
+                if let Some(case) = Timed::new(clock, before, after) {
                     racing += usize::from(!comparison.compare_costs(before, after));
-                    if tolerance.applies(Gate::Time) {
-                        let row = after[0];
-                        timed.entry(key.1).or_default().push(Timed {
-                            row,
-                            sample,
-                            readings,
-                        });
-                    }
+                    timed.extend(tolerance.applies(Gate::Time).then_some(case));
                 }
                 lost_or_gained(before, after, tolerance.threshold)
             };
@@ -128,24 +126,20 @@ impl Comparison {
                 comparison.add(kind, after[0], detail);
             }
         }
-        for (_, before) in old_cases
-            .iter()
-            .filter(|(key, _)| !new_cases.contains_key(*key))
-        {
-            let is_lost = !tolerance.allow_missing && !times(before).is_empty();
-            let kind = if is_lost {
-                Kind::Lost
-            } else {
-                Kind::NotCompared
+        for (key, before) in &old_cases {
+            let kind = match before.iter().any(|row| row.is_correct()) {
+                _ if new_cases.contains_key(key) => continue,
+                true if !tolerance.allow_missing => Kind::Lost,
+                _ => Kind::NotCompared,
             };
             comparison.add(kind, before[0], "missing from the new table".into());
         }
         if comparison.common_cases == 0 && comparison.passes() {
-            let message = "the two tables have no instance and configuration in common";
-            return Err(Error::Other(message.into()));
+            refuse!("the two tables have no instance and configuration in common");
         }
-        for (configuration, samples) in &timed {
-            comparison.compare_times(configuration, samples);
+        let timed = grouped(timed, |case| &case.row.configuration);
+        for (configuration, cases) in &timed {
+            comparison.compare_times(configuration, cases);
         }
         comparison.list_gates()?;
         let caveats = &mut comparison.caveats;
@@ -164,9 +158,8 @@ impl Comparison {
             ));
         }
         if old.rows().len() + new.rows().len() < all_rows {
-            caveats.push(
-                "A table holds several builds, labels or solvers. The latest is compared.".into(),
-            );
+            let note = "A table holds several builds, labels or solvers. The latest is compared.";
+            caveats.push(note.into());
         }
         Ok(comparison)
     }
@@ -180,7 +173,7 @@ impl Comparison {
         overall.cases += 1;
         (overall.costs).extend(costs.iter().map(|cost| (cost.gate, cost.factor())));
         let answered = before.iter().chain(after).copied();
-        let is_gated = tolerance.gates_costs(answered.filter(|it| it.verdict == Verdict::Correct));
+        let is_gated = tolerance.gates_costs(answered.filter(|it| it.is_correct()));
         for (kind, detail) in costs.iter().filter_map(|cost| cost.finding(&tolerance)) {
             self.add(kind, row, detail).fails &= is_gated;
         }
@@ -193,11 +186,11 @@ impl Comparison {
             if self.overall.values().any(|all| all.factor(gate).is_some()) {
                 self.gates.push(gate);
             } else if self.tolerance.requires(gate) && self.passes() {
-                return Err(Error::Other(format!(
+                refuse!(
                     "no case has its {} in both tables, so that gate cannot be judged; measure \
                      both again with this version of pctl",
                     gate.name()
-                )));
+                );
             }
         }
         Ok(())
@@ -205,12 +198,9 @@ impl Comparison {
 
     fn compare_times(&mut self, configuration: &Configuration, cases: &[Timed]) {
         let threshold = self.tolerance.threshold;
-        let kind = |change: Change| {
-            if change.factor > 1.0 {
-                Kind::Slower
-            } else {
-                Kind::Faster
-            }
+        let kind = |change: Change| match change.factor > 1.0 {
+            true => Kind::Slower,
+            false => Kind::Faster,
         };
         let samples: Vec<_> = cases.iter().map(|case| &case.sample).collect();
         let overall = overall_change(&samples, threshold);
@@ -223,23 +213,16 @@ impl Comparison {
             self.add(kind(overall), cases[0].row, detail).instance =
                 format!("all {} instances", cases.len());
         }
-        let (noise, drift) = (
-            typical_noise(&samples),
-            drift(overall, cases.len(), threshold),
-        );
-        for Timed {
-            row,
-            sample,
-            readings,
-        } in cases
-        {
-            let change = sample.change(noise, drift, threshold);
+        let noise = typical_noise(&samples);
+        let drift = drift(overall, cases.len(), threshold);
+        for case in cases {
+            let change = case.sample.change(noise, drift, threshold);
             if change.is_real(threshold) {
-                let [old, new] = sample.medians().map(format_seconds);
+                let [old, new] = case.sample.medians().map(format_seconds);
                 let Change { factor, noise, .. } = change;
-                let detail =
-                    format!("{old} s → {new} s, {factor:.2}×; noise {noise:.2}×; {readings}");
-                self.add(kind(change), row, detail);
+                let both = both_clocks(case.readings.factors());
+                let detail = format!("{old} s → {new} s, {factor:.2}×; noise {noise:.2}×; {both}");
+                self.add(kind(change), case.row, detail);
             }
         }
     }
@@ -257,24 +240,11 @@ impl Comparison {
 
     /// The differences of one sort.
     pub fn findings(&self, kind: Kind) -> impl Iterator<Item = &Finding> {
-        self.findings
-            .iter()
-            .filter(move |finding| finding.kind == kind)
+        self.findings.iter().filter(move |it| it.kind == kind)
     }
 
     /// Whether there is no wrong answer, no lost answer, and no gated cost that grew too much.
     pub fn passes(&self) -> bool {
         !self.findings.iter().any(|finding| finding.fails)
     }
-}
-
-fn cases(table: &Table) -> Cases<'_> {
-    let mut cases = Cases::new();
-    for row in table.rows() {
-        cases
-            .entry((row.instance(), &row.configuration))
-            .or_default()
-            .push(row);
-    }
-    cases
 }

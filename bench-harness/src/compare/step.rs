@@ -92,9 +92,7 @@ fn of_samples(samples: &[Sample], runners: f64) -> Option<Step> {
     let noise = typical_noise(&samples);
     let beyond = |sample: &Sample, factor: f64| {
         let change = sample.change(noise, 0.0, factor);
-        change
-            .is_real(factor * change.noise)
-            .then_some(change.factor)
+        Some(change.factor).filter(|_| change.is_real(factor * change.noise))
     };
     let changes = Vec::from_iter(samples.iter().map(|it| beyond(it, runners)));
     if changes.iter().all(Option::is_some) {
@@ -106,10 +104,8 @@ fn of_samples(samples: &[Sample], runners: f64) -> Option<Step> {
     let (up, down) = (shifts[(shifts.len() - 1) / 2], -shifts[shifts.len() / 2]);
     of_cases(samples.iter().map(|sample| {
         let shared = if sample.shift() > 0.0 { up } else { down };
-        beyond(
-            sample,
-            (runners * shared.exp()).clamp(runners, RUNNER_FACTOR),
-        )
+        let factor = (runners * shared.exp()).clamp(runners, RUNNER_FACTOR);
+        beyond(sample, factor)
     }))
 }
 
@@ -121,10 +117,7 @@ pub(crate) fn of_work(factors: &[f64]) -> Option<Step> {
 }
 
 fn of_cases(factors: impl Iterator<Item = Option<f64>>) -> Option<Step> {
-    let real = factors
-        .enumerate()
-        .filter_map(|(index, factor)| Some((index, factor?)));
-    let real: Vec<_> = real.collect();
+    let real = Vec::from_iter((0..).zip(factors).filter_map(|(at, it)| Some((at, it?))));
     (!real.is_empty()).then_some(Step::Cases(real))
 }
 
@@ -142,9 +135,8 @@ pub(crate) fn of_levels(times: &[f64]) -> Vec<(usize, f64)> {
         // The medians differ as much just beside the step, but the means do not. The bits of
         // floats that are not negative have their order.
         let sharpness = (geometric_mean(new) / geometric_mean(old)).ln().abs();
-        change
-            .is_real(LEVEL_FACTOR)
-            .then_some(((sharpness.to_bits(), at), change.factor))
+        let step = ((sharpness.to_bits(), at), change.factor);
+        change.is_real(LEVEL_FACTOR).then_some(step)
     };
     let mut steps = BTreeMap::new();
     let mut candidates =

@@ -6,6 +6,7 @@
 //! drift is not held against one of them.
 
 use crate::statistics::{median, spread};
+use crate::{Measure, Row};
 
 /// How many standard errors a change must exceed.
 const CONFIDENCE: f64 = 3.0;
@@ -25,15 +26,6 @@ struct Floor {
     noise: f64,
     seconds: f64,
 }
-
-const MEASURED: Floor = Floor {
-    noise: 0.02,
-    seconds: 0.001,
-};
-const ASSUMED: Floor = Floor {
-    noise: 0.1,
-    seconds: 0.05,
-};
 
 /// The times of one case in both tables. Neither side is empty.
 pub(super) struct Sample {
@@ -64,10 +56,11 @@ impl Sample {
         })
     }
 
-    /// The same times, marked as processor times.
-    pub fn of_processor(mut self) -> Self {
-        self.is_processor_time = true;
-        self
+    /// The times of the correct answers, by this clock.
+    pub fn of(clock: Measure, before: &[&Row], after: &[&Row]) -> Option<Self> {
+        let mut sample = Self::new(&clock.of_correct(before), &clock.of_correct(after))?;
+        sample.is_processor_time = clock == Measure::Cpu;
+        Some(sample)
     }
 
     /// The old and the new median, in seconds.
@@ -80,10 +73,10 @@ impl Sample {
     }
 
     fn floor(&self) -> Floor {
-        if self.repeats() >= ENOUGH_REPEATS {
-            MEASURED
-        } else {
-            ASSUMED
+        let is_measured = self.repeats() >= ENOUGH_REPEATS;
+        Floor {
+            noise: if is_measured { 0.02 } else { 0.1 },
+            seconds: if is_measured { 0.001 } else { 0.05 },
         }
     }
 
@@ -150,10 +143,8 @@ pub(super) fn overall_change(samples: &[&Sample], threshold: f64) -> Change {
 /// much between two tables, so it adds to the noise of each case.
 pub(super) fn drift(overall: Change, cases: usize, threshold: f64) -> f64 {
     let shift = overall.factor.ln();
-    match cases >= ENOUGH_CASES && shift.abs() <= threshold.ln() {
-        true => shift,
-        false => 0.0,
-    }
+    let is_drift = cases >= ENOUGH_CASES && shift.abs() <= threshold.ln();
+    if is_drift { shift } else { 0.0 }
 }
 
 impl Change {

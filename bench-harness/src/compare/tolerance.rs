@@ -6,9 +6,6 @@ use strum::VariantArray;
 
 use crate::Row;
 
-/// This list is final: a further gate would fail scripts that pass, so it has to be asked for.
-const DEFAULT_GATES: [Gate; 4] = [Gate::Time, Gate::Work, Gate::Size, Gate::Memory];
-
 /// A cost that can fail a comparison. Wrong and lost answers always do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
@@ -56,10 +53,8 @@ impl FromStr for Gate {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.iter().find(|gate| gate.name() == name);
-        found
-            .copied()
-            .ok_or_else(|| format!("unknown gate `{name}`"))
+        let found = Self::ALL.iter().copied().find(|gate| gate.name() == name);
+        found.ok_or_else(|| format!("unknown gate `{name}`"))
     }
 }
 
@@ -80,16 +75,14 @@ impl Default for Tolerance {
 impl Tolerance {
     /// Compares these costs only. It is then an error if the tables lack one of them.
     pub fn only(&mut self, gates: &[Gate]) {
-        self.chosen = Some(std::array::from_fn(|index| {
-            gates.contains(&Gate::ALL[index])
-        }));
+        self.chosen = Some(std::array::from_fn(|at| gates.contains(&Gate::ALL[at])));
     }
 
     /// Whether this cost is compared at all.
     pub(super) fn applies(&self, gate: Gate) -> bool {
-        (self.chosen).map_or(DEFAULT_GATES.contains(&gate), |chosen| {
-            chosen[gate as usize]
-        })
+        // This list is final: a further gate would fail scripts that pass, so it has to be asked for.
+        let is_default = matches!(gate, Gate::Time | Gate::Work | Gate::Size | Gate::Memory);
+        self.chosen.map_or(is_default, |it| it[gate as usize])
     }
 
     /// Whether a cost other than time may fail a case with these rows. The first release had no such

@@ -28,11 +28,8 @@ pub(super) fn text(instance: &Instance, size: usize, refined: &Refined) -> Strin
     );
     for clause in clauses() {
         for literal in clause {
-            _ = write!(
-                text,
-                "{} ",
-                literal.dimacs().signum() * numbers[literal.variable()]
-            );
+            let number = literal.dimacs().signum() * numbers[literal.variable()];
+            _ = write!(text, "{number} ");
         }
         text += "0\n";
     }

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
-use pctl_model::write_atomically;
 
+use crate::error::{refuse, write};
 use crate::escape::one_line;
 use crate::{Error, Expected, file_stem};
 
@@ -15,7 +15,7 @@ const HEADER: &str = "file\texpected\tinstance\tsize\n";
 pub(super) struct Set<'a> {
     folder: &'a Path,
     ending: &'static str,
-    /// For each file, the rest of its row.
+    /// For each file, its line.
     index: IndexMap<String, String>,
 }
 
@@ -27,16 +27,14 @@ impl<'a> Set<'a> {
             true => fs::read_to_string(&path).map_err(Error::cannot("read", &path))?,
             false => HEADER.to_owned(),
         };
-        let rows = text.strip_prefix(HEADER).ok_or_else(|| {
+        let Some(rows) = text.strip_prefix(HEADER) else {
             let path = path.display();
-            Error::Other(format!(
-                "{path} is not from an export; choose another --out"
-            ))
-        })?;
-        let rows = rows.lines().filter_map(|row| row.split_once('\t'));
-        let index = rows
-            .map(|(file, rest)| (file.into(), rest.into()))
-            .collect();
+            refuse!("{path} is not from an export; choose another --out");
+        };
+        let rows = rows
+            .lines()
+            .filter_map(|row| Some((row.split_once('\t')?.0, row)));
+        let index = IndexMap::from_iter(rows.map(|(file, row)| (file.into(), format!("{row}\n"))));
         fs::create_dir_all(folder).map_err(Error::cannot("create", folder))?;
         Ok(Self {
             folder,
@@ -52,29 +50,15 @@ impl<'a> Set<'a> {
         answer: Option<Expected>,
         text: &[u8],
     ) -> Result<PathBuf, Error> {
-        let file = format!(
-            "{}.{}",
-            file_stem(&format!("{instance} size={size}")),
-            self.ending
-        );
-        let path = self.write(&file, text)?;
+        let stem = file_stem(&format!("{instance} size={size}"));
+        let file = format!("{stem}.{}", self.ending);
+        let path = self.folder.join(&file);
+        write(&path, text)?;
         let answer = answer.map_or("unknown".into(), |answer| answer.to_string());
-        self.index
-            .insert(file, format!("{answer}\t{}\t{size}", one_line(instance)));
-        let rows = self
-            .index
-            .iter()
-            .map(|(file, rest)| format!("{file}\t{rest}\n"));
-        self.write(
-            INDEX,
-            (HEADER.to_owned() + &String::from_iter(rows)).as_bytes(),
-        )?;
-        Ok(path)
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) -> Result<PathBuf, Error> {
-        let path = self.folder.join(name);
-        write_atomically(&path, bytes).map_err(Error::cannot("write", &path))?;
+        let row = format!("{file}\t{answer}\t{}\t{size}\n", one_line(instance));
+        self.index.insert(file, row);
+        let rows = String::from_iter(self.index.values().cloned());
+        write(&self.folder.join(INDEX), format!("{HEADER}{rows}"))?;
         Ok(path)
     }
 }

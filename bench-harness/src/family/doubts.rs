@@ -1,9 +1,9 @@
 //! What is legal in a family, and probably not what its author meant.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use pctl_ast::{Source, SourceError};
 
 use super::Parameters;
@@ -14,10 +14,8 @@ const DIGITS_OF_A_FLOAT: usize = 15;
 
 /// A text value that looks like numbers.
 pub(super) struct QuotedNumbers {
-    pub name: String,
-    pub text: String,
-    /// How to write what was meant.
-    pub spelling: String,
+    /// Says so, and how to write what was meant.
+    pub message: String,
     /// The member with the first of those numbers in place of the text.
     pub mended: Parameters,
     /// Where the value is written, unless that is on the command line.
@@ -26,44 +24,28 @@ pub(super) struct QuotedNumbers {
 
 /// The first number in text such as `2-4` or `2, 4`, and how a file and `--set` spell what it means.
 pub(super) fn meant_numbers(text: &str) -> Option<(i64, [String; 2])> {
-    let numbers = |separator| -> Option<Vec<i64>> {
-        text.split(separator)
-            .map(|n| n.trim().parse().ok())
-            .collect()
-    };
+    let number = |word: &str| word.trim().parse::<i64>().ok();
+    let numbers = |separator| -> Option<Vec<_>> { text.split(separator).map(number).collect() };
     for separator in ["-", "–", ":", "...", "…", "..=", "..", "to"] {
         if let Some(&[from, to]) = numbers(separator).as_deref().filter(|n| n.is_sorted()) {
             return Some((from, [format!("\"{from}..{to}\""), format!("{from}..{to}")]));
         }
     }
     let list = numbers(",").or_else(|| numbers(" "))?;
-    let words = Vec::from_iter(list.iter().map(i64::to_string));
+    let spellings = [
+        format!("[{}]", list.iter().join(", ")),
+        list.iter().join(","),
+    ];
     // A single number in quotes is a probability written as the manual asks, such as "1".
-    (list.len() > 1).then(|| {
-        (
-            list[0],
-            [format!("[{}]", words.join(", ")), words.join(",")],
-        )
-    })
+    (list.len() > 1).then(|| (list[0], spellings))
 }
 
 impl QuotedNumbers {
     pub fn error(&self, family: &Source) -> SourceError {
         match &self.place {
-            Some((source, place)) => source.error(place.clone(), self.to_string()),
-            None => family.file_error(format!("--set: {self}")),
+            Some((source, place)) => source.error(place.clone(), &self.message),
+            None => family.file_error(format!("--set: {}", self.message)),
         }
-    }
-}
-
-impl fmt::Display for QuotedNumbers {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, text, .. } = self;
-        write!(
-            f,
-            "parameter `{name}`: \"{text}\" is one text value; for numbers, write {}",
-            self.spelling
-        )
     }
 }
 
@@ -95,12 +77,7 @@ pub(super) fn misplaced_keys(file: &FamilyFile) -> impl Iterator<Item = String> 
         file.parameters.keys().any(|name| name.get_ref() == key)
             && !words(file.template.get_ref()).any(|word| word == *key)
     };
-    ["chain", "expected"]
-        .into_iter()
-        .filter(is_unused)
-        .map(|key| {
-            format!(
-                "`{key}` is read as a parameter; for the family's key, move it above `[parameters]`"
-            )
-        })
+    let misplaced = ["chain", "expected"].into_iter().filter(is_unused);
+    let advice = "for the family's key, move it above `[parameters]`";
+    misplaced.map(move |key| format!("`{key}` is read as a parameter; {advice}"))
 }

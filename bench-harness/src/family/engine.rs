@@ -44,9 +44,7 @@ pub(super) fn environment() -> Environment<'static> {
     environment.set_fuel(Some(MAX_TEMPLATE_STEPS));
     environment.set_loader(|name| Ok((name == "macros").then(|| MACROS.to_owned())));
     environment.add_global(UNKNOWN, UNKNOWN);
-    environment.add_filter("bit_length", |number: u64| {
-        u64::BITS - number.leading_zeros()
-    });
+    environment.add_filter("bit_length", |n: u64| u64::BITS - n.leading_zeros());
     environment.add_function("random", random);
     environment.add_function("min", |values| extreme(values, Iterator::min));
     environment.add_function("max", |values| extreme(values, Iterator::max));
@@ -75,9 +73,8 @@ fn random(seed: i64) -> Value {
     const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
     let state = AtomicU64::new(seed as u64);
     Value::from_function(move |below: u64| {
-        let mut bits = state
-            .fetch_add(GAMMA, Ordering::Relaxed)
-            .wrapping_add(GAMMA);
+        let before = state.fetch_add(GAMMA, Ordering::Relaxed);
+        let mut bits = before.wrapping_add(GAMMA);
         bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         let empty = || Error::new(ErrorKind::InvalidOperation, "no number is below 0");
@@ -128,10 +125,8 @@ pub(super) fn locate(error: &Error, text: &str) -> (Option<Range<usize>>, String
 
 /// The engine names an undefined operand last, after the operation that failed on it.
 fn undefined_name(detail: &str) -> Option<&str> {
-    let before = detail
-        .trim_end_matches(')')
-        .strip_suffix("` is undefined")?;
-    before.rsplit('`').next()
+    let detail = detail.trim_end_matches(')');
+    detail.strip_suffix("` is undefined")?.rsplit('`').next()
 }
 
 struct LimitedOutput(Vec<u8>);
@@ -188,8 +183,7 @@ pub(super) fn supervise<T: Send + 'static>(
             }
             _ => continue,
         };
-        return Ok(Err(format!(
-            "the template takes more than the limit of {limit}"
-        )));
+        let cause = format!("the template takes more than the limit of {limit}");
+        return Ok(Err(cause));
     }
 }

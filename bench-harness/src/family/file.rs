@@ -31,13 +31,21 @@ pub(super) struct FamilyFile {
     pub parameters: Declarations,
 }
 
+/// What can be read of a family whose other keys are missing.
+#[derive(Deserialize)]
+struct Outline {
+    #[serde(default)]
+    parameters: Declarations,
+}
+
 impl Family {
     pub(crate) fn from_definition(definition: Definition) -> Result<Self, Error> {
         if definition.is_suite()? {
             let message = "this is a suite, and a family is needed here";
             return Err(definition.source.file_error(message).into());
         }
-        check_order(&definition)?;
+        let Outline { parameters } = definition.parse()?;
+        check_order(&parameters, &definition)?;
         let mut file: FamilyFile = definition.parse()?;
         if (file.minimum.as_ref()).is_some_and(|minimum| minimum.get_ref().is_table()) {
             file.minima = read_minima(&definition)?;
@@ -100,18 +108,12 @@ fn read_minima(definition: &Definition) -> Result<Vec<(ChainKind, Spanned<toml::
 }
 
 /// TOML makes a parameter of every key below `[parameters]`, so a `minimum` there would be ignored.
-fn check_order(definition: &Definition) -> Result<(), Error> {
-    #[derive(Deserialize)]
-    struct Outline {
-        #[serde(default)]
-        parameters: Declarations,
-    }
+fn check_order(parameters: &Declarations, definition: &Definition) -> Result<(), Error> {
     let keys: toml::Table = definition.parse()?;
     let is_misplaced = |key: &&Spanned<String>| {
         let key = key.get_ref().as_str();
         ["name", "bound", "minimum", "template"].contains(&key) && !keys.contains_key(key)
     };
-    let Outline { parameters } = definition.parse()?;
     let Some(key) = parameters.keys().find(is_misplaced) else {
         return Ok(());
     };

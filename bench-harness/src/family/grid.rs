@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use itertools::Itertools;
 use pctl_ast::{Source, SourceError};
 use toml::Spanned;
 
@@ -17,24 +19,22 @@ pub(crate) type Declarations = BTreeMap<Spanned<String>, Spanned<toml::Value>>;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Grid {
     /// Each parameter with its values, in the order of declaration.
-    axes: Vec<(String, Vec<Value>)>,
+    axes: IndexMap<String, Vec<Value>>,
     /// Where a parameter's values are written, if they are from a file.
     places: HashMap<String, (Arc<Source>, Range<usize>)>,
 }
 
 impl Grid {
     pub fn new(declarations: &Declarations, source: &Arc<Source>) -> Result<Self, SourceError> {
-        let mut names: Vec<_> = declarations.keys().collect();
-        names.sort_by_key(|name| name.span().start);
         let mut grid = Self::default();
-        for name in names {
+        for name in declarations.keys().sorted_by_key(|name| name.span().start) {
             let text = name.get_ref();
             let legal = |c: char| c.is_ascii_alphanumeric() || c == '_';
             if !text.chars().all(legal) || text.chars().next().is_none_or(|c| c.is_ascii_digit()) {
                 let rule = "a parameter's name consists of letters, `_` and, after those, digits";
                 return Err(source.error(name.span(), rule));
             }
-            grid.axes.push((text.clone(), Vec::new()));
+            grid.axes.insert(text.clone(), Vec::new());
         }
         grid.replace(declarations, source)?;
         Ok(grid)
@@ -43,24 +43,19 @@ impl Grid {
     /// A grid of one parameter.
     pub fn of(name: &str, values: Vec<Value>) -> Self {
         Self {
-            axes: vec![(name.to_owned(), values)],
+            axes: [(name.to_owned(), values)].into(),
             ..Self::default()
         }
     }
 
     /// Gives the declared parameters other values.
-    pub fn replace(
-        &mut self,
-        with: &Declarations,
-        source: &Arc<Source>,
-    ) -> Result<(), SourceError> {
+    pub fn replace(&mut self, with: &Declarations, file: &Arc<Source>) -> Result<(), SourceError> {
         for (name, values) in with {
             let axis = self.axis(name.get_ref());
-            let axis = axis.map_err(|cause| source.error(name.span(), cause))?;
-            *axis = values_from_toml(values.get_ref()).map_err(|cause| {
-                source.error(values.span(), format!("parameter `{name}`: {cause}"))
-            })?;
-            let place = (source.clone(), values.span());
+            let axis = axis.map_err(|cause| file.error(name.span(), cause))?;
+            let fault = |cause| file.error(values.span(), format!("parameter `{name}`: {cause}"));
+            *axis = values_from_toml(values.get_ref()).map_err(fault)?;
+            let place = (file.clone(), values.span());
             self.places.insert(name.get_ref().clone(), place);
         }
         Ok(())
@@ -87,84 +82,62 @@ impl Grid {
 
     /// The first value of a member that is text, and looks like a range or a list.
     pub(super) fn quoted_numbers(&self, member: &Parameters) -> Option<QuotedNumbers> {
-        member
-            .0
-            .iter()
-            .enumerate()
-            .find_map(|(index, (name, value))| {
-                let Value::Text(text) = value else {
-                    return None;
-                };
-                let (first, [in_file, in_option]) = meant_numbers(text)?;
-                let (mut mended, place) = (member.clone(), self.places.get(name).cloned());
-                mended.0[index].1 = Value::Integer(first);
-                Some(QuotedNumbers {
-                    name: name.clone(),
-                    text: text.clone(),
-                    spelling: if place.is_some() { in_file } else { in_option },
-                    mended,
-                    place,
-                })
+        (0..).zip(&member.0).find_map(|(index, (name, value))| {
+            let Value::Text(text) = value else {
+                return None;
+            };
+            let (first, [in_file, in_option]) = meant_numbers(text)?;
+            let (mut mended, place) = (member.clone(), self.places.get(name).cloned());
+            mended.0[index].1 = Value::Integer(first);
+            let spelling = if place.is_some() { in_file } else { in_option };
+            let slip = format!("parameter `{name}`: \"{text}\" is one text value");
+            Some(QuotedNumbers {
+                message: format!("{slip}; for numbers, write {spelling}"),
+                mended,
+                place,
             })
+        })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.axes.iter().map(|(name, _)| name.as_str())
+        self.axes.keys().map(String::as_str)
     }
 
     fn axis(&mut self, name: &str) -> Result<&mut Vec<Value>, String> {
-        let known = match self.names().collect::<Vec<_>>().join(", ") {
-            names if names.is_empty() => "none".into(),
-            names => names,
-        };
-        let axis = self.axes.iter_mut().find(|(other, _)| other == name);
+        let known = self.names().join(", ");
+        let known = if known.is_empty() { "none" } else { &known };
         let missing = || format!("the family has no parameter `{name}`; it has {known}");
-        axis.map(|(_, values)| values).ok_or_else(missing)
+        self.axes.get_mut(name).ok_or_else(missing)
     }
 
     /// Every combination, with the last parameter changing fastest.
     pub fn members(&self) -> Result<Vec<Parameters>, String> {
-        let lengths = self.axes.iter().map(|(_, values)| values.len());
+        let lengths = self.axes.values().map(Vec::len);
         if lengths.fold(1, usize::saturating_mul) > MAX_GRID {
-            let axis = |(name, values): &(String, Vec<Value>)| match &values[..] {
+            let axis = |(name, values): (&String, &Vec<Value>)| match &values[..] {
                 [first, .., last] => format!("{name}={first}..{last} ({} values)", values.len()),
                 _ => format!("{name}={}", values[0]),
             };
-            let axes: Vec<_> = self.axes.iter().map(axis).collect();
-            let axes = axes.join(" by ");
-            return Err(format!(
-                "the grid of {axes} is over the limit of {MAX_GRID} members"
-            ));
+            let grid = format!("the grid of {}", self.axes.iter().map(axis).join(" by "));
+            return Err(format!("{grid} is over the limit of {MAX_GRID} members"));
         }
-        let mut members = vec![Parameters::default()];
-        for (name, values) in &self.axes {
-            members = (members.iter())
-                .flat_map(|member| values.iter().map(move |value| (member.clone(), value)))
-                .map(|(mut member, value)| {
-                    member.0.push((name.clone(), value.clone()));
-                    member
-                })
-                .collect();
-        }
-        Ok(members)
+        let member = |values| Parameters(self.axes.keys().cloned().zip(values).collect());
+        let combinations = self.axes.values().cloned().multi_cartesian_product();
+        Ok(combinations.map(member).collect())
     }
 }
 
 fn values_from_toml(value: &toml::Value) -> Result<Vec<Value>, String> {
-    let items = value
-        .as_array()
-        .map_or(std::slice::from_ref(value), Vec::as_slice);
+    let items = value.as_array().map(Vec::as_slice);
     let mut values = Vec::new();
-    for item in items {
+    for item in items.unwrap_or(std::slice::from_ref(value)) {
         match (item.as_table(), item.as_str().and_then(range_ends)) {
             (Some(table), _) => values.extend(range_from_toml(table)?),
             (_, Some((from, to))) => values.extend(range(from, to, 1)?),
             _ => values.push(Value::from_toml(item)?),
         }
         if values.len() > MAX_GRID {
-            return Err(format!(
-                "more values than the grid's limit of {MAX_GRID} members"
-            ));
+            return Err(format!("more values than {}", limit()));
         }
     }
     if values.is_empty() {
@@ -175,21 +148,16 @@ fn values_from_toml(value: &toml::Value) -> Result<Vec<Value>, String> {
 
 fn range_from_toml(table: &toml::Table) -> Result<Vec<Value>, String> {
     const FORM: &str = "a range is { from = 10, to = 100, step = 10 }, and `step` is optional";
-    if let Some(key) = table
-        .keys()
-        .find(|key| !["from", "to", "step"].contains(&key.as_str()))
-    {
+    let is_unknown = |key: &&String| !["from", "to", "step"].contains(&key.as_str());
+    if let Some(key) = table.keys().find(is_unknown) {
         return Err(format!("unknown key `{key}`; {FORM}"));
     }
     let integer = |key, default| {
         let value = table.get(key).map_or(default, toml::Value::as_integer);
         value.ok_or_else(|| format!("`{key}` must be an integer; {FORM}"))
     };
-    range(
-        integer("from", None)?,
-        integer("to", None)?,
-        integer("step", Some(1))?,
-    )
+    let (from, to) = (integer("from", None)?, integer("to", None)?);
+    range(from, to, integer("step", Some(1))?)
 }
 
 /// The ends of text such as `2..10`.
@@ -200,17 +168,17 @@ fn range_ends(text: &str) -> Option<(i64, i64)> {
 
 /// Both ends are included.
 fn range(from: i64, to: i64, step: i64) -> Result<Vec<Value>, String> {
+    let range = format!("the range from {from} to {to}");
     if step < 1 || to < from {
-        return Err(format!(
-            "the range from {from} to {to} in steps of {step} is empty"
-        ));
+        return Err(format!("{range} in steps of {step} is empty"));
     }
     if to.abs_diff(from) / step as u64 >= MAX_GRID as u64 {
-        let limit = format!("the grid's limit of {MAX_GRID} members");
-        return Err(format!("the range from {from} to {to} is over {limit}"));
+        return Err(format!("{range} is over {}", limit()));
     }
-    Ok((from..=to)
-        .step_by(step as usize)
-        .map(Value::Integer)
-        .collect())
+    let numbers = (from..=to).step_by(step as usize);
+    Ok(numbers.map(Value::Integer).collect())
+}
+
+fn limit() -> String {
+    format!("the grid's limit of {MAX_GRID} members")
 }

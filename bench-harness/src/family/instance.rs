@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use itertools::chain;
 use pctl_ast::{ParseOptions, Source, SourceError, Specification};
-use pctl_solve::ChainKind;
+use pctl_solve::{ChainKind, Options};
 
-use super::Parameters;
+use super::{Family, Parameters};
 use crate::Overrides;
 use crate::problem::Format;
 
@@ -77,14 +78,30 @@ impl Expected {
 }
 
 impl Instance {
+    /// A member of which nothing is expected yet.
+    pub(super) fn new(family: &Family, parameters: &Parameters, text: String) -> Self {
+        Self {
+            family: family.name.clone(),
+            parameters: parameters.clone(),
+            chain: family.chain,
+            bound: Options::default().bound,
+            minimum: None,
+            expected: None,
+            text,
+            warnings: Vec::new(),
+            reading: family.reading.clone(),
+            other_chain: None,
+            format: None,
+        }
+    }
+
     /// Tells formulas apart, so that an edited family is not taken for the old one. It is FNV-1a
     /// of the words, behind a letter that keeps spreadsheets from reading a number.
     pub(crate) fn fingerprint(&self) -> String {
         let constants = self.reading.constants.iter();
         let declarations = self.reading.declarations.iter().map(|(_, text)| text);
-        let texts = [&self.text].into_iter().chain(declarations);
-        let bytes = texts
-            .chain(constants.flat_map(|(name, value)| [name, value]))
+        let constants = constants.flat_map(|(name, value)| [name, value]);
+        let bytes = chain!([&self.text], declarations, constants)
             .flat_map(|text| text.split_whitespace())
             .flat_map(|word| word.bytes().chain([b' ']));
         let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
@@ -115,10 +132,7 @@ impl Instance {
     /// That there is no model within one bound says nothing of a larger one.
     pub(crate) fn set_bound(&mut self, new: usize) {
         let other = self.other_chain.as_mut().map(|it| (&mut it.0, &mut it.1));
-        for (bound, minimum) in other
-            .into_iter()
-            .chain([(&mut self.bound, &mut self.minimum)])
-        {
+        for (bound, minimum) in chain(other, [(&mut self.bound, &mut self.minimum)]) {
             minimum.take_if(|it| new > *bound && *it == Minimum::NoModel);
             *bound = new;
         }
@@ -136,11 +150,8 @@ impl Instance {
 
 impl Reading {
     pub fn new(overrides: &Overrides) -> Result<Self, SourceError> {
-        let model = overrides
-            .declarations
-            .as_ref()
-            .map(Source::read)
-            .transpose()?;
+        let model = overrides.declarations.as_ref().map(Source::read);
+        let model = model.transpose()?;
         Ok(Self {
             constants: overrides.constants.clone(),
             declarations: model.map(|model| (model.name().into(), model.text().into())),

@@ -1,12 +1,12 @@
 //! Families whose members exist already: property files and the files of exported sets, alone or in
 //! an index with their answers.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use pctl_ast::{Source, SourceError};
 use pctl_solve::{MAX_BOUND, Options};
 
@@ -22,20 +22,16 @@ const LOOSE_FILES: &str = "files";
 #[derive(Debug, Default)]
 pub(super) struct Listing(IndexMap<String, Entry>);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Entry {
-    formula: Formula,
+    /// Without a file, the formula is `text`.
+    file: Option<PathBuf>,
+    text: String,
     /// Its cell in the index, if it is in one.
     place: Option<Range<usize>>,
     bound: Option<usize>,
     minimum: Option<Minimum>,
     expected: Option<Expected>,
-}
-
-#[derive(Debug)]
-enum Formula {
-    File(PathBuf),
-    Text(String),
 }
 
 /// The text of a cell, and its place.
@@ -59,20 +55,15 @@ impl Family {
     /// A member goes by its file's name, so that tables from different folders compare. Only
     /// namesakes go by their paths.
     pub(crate) fn from_files(paths: &[&Path]) -> Result<Self, Error> {
-        let mut namesakes = HashMap::new();
         for path in paths {
             path.metadata().map_err(Error::cannot("read", path))?;
-            let (first, has_namesake) = namesakes.entry(path.file_name()).or_insert((path, false));
-            *has_namesake |= *first != path;
         }
+        let uses = paths.iter().unique().counts_by(|path| path.file_name());
         let entries = paths.iter().map(|&path| {
-            let name = path.file_name().filter(|_| !namesakes[&path.file_name()].1);
+            let name = path.file_name().filter(|_| uses[&path.file_name()] == 1);
             let entry = Entry {
-                formula: Formula::File(path.to_owned()),
-                place: None,
-                bound: None,
-                minimum: None,
-                expected: None,
+                file: Some(path.to_owned()),
+                ..Entry::default()
             };
             let name = name.unwrap_or(path.as_os_str()).to_string_lossy();
             (one_line(&name), entry)
@@ -108,12 +99,9 @@ impl Family {
     }
 }
 
-impl Formula {
+impl Entry {
     fn format(&self) -> Option<Format> {
-        match self {
-            Self::File(path) => Format::of_file(path),
-            Self::Text(_) => None,
-        }
+        Format::of_file(self.file.as_ref()?)
     }
 }
 
@@ -129,6 +117,14 @@ impl Listing {
                         of them is `file` or `formula`";
             return Err(source.error(header.first().map_or(0..0, |cell| cell.1.clone()), rule));
         };
+        let minimum = |text: &str| match text {
+            "none" => Some(Minimum::NoModel),
+            _ => size(text).map(Minimum::Size),
+        };
+        let bound = |text: &str| size(text).filter(|bound| *bound <= MAX_BOUND);
+        let expected = |text: &str| text.parse().ok();
+        let bounds = format!("a bound from 1 to {MAX_BOUND}");
+        let (minima, answers) = ("a size from 1, none or unknown", "sat, unsat or unknown");
         let mut listing = Self::default();
         for (line, cells) in lines {
             let filled = |index: usize| cells.get(index).filter(|(text, _)| !text.is_empty());
@@ -137,33 +133,17 @@ impl Listing {
                 let message = format!("the row has no `{}`", header[main].0);
                 return Err(source.error(cells[0].1.clone(), message));
             };
-            let minimum = |text: &str| match text {
-                "none" => Some(Minimum::NoModel),
-                _ => size(text).map(Minimum::Size),
-            };
-            let bound = |text: &str| size(text).filter(|bound| *bound <= MAX_BOUND);
-            let bounds = format!("a bound from 1 to {MAX_BOUND}");
-            let (key, formula) = match file {
-                Some(_) => (one_line(&text), Formula::File(folder.join(text))),
-                None => (line.to_string(), Formula::Text(text)),
-            };
-            let bound_column = formula.format().map_or("bound", |_| "size");
+            let key = file.map_or(line.to_string(), |_| one_line(&text));
+            let file = file.map(|_| folder.join(&text));
+            let format = file.as_deref().and_then(Format::of_file);
+            let bound_column = format.map_or("bound", |_| "size");
             let entry = Entry {
-                formula,
+                file,
+                text,
                 place: Some(place.clone()),
                 bound: read(source, answer(bound_column), bound, &bounds)?,
-                minimum: read(
-                    source,
-                    answer("minimum"),
-                    minimum,
-                    "a size from 1, none or unknown",
-                )?,
-                expected: read(
-                    source,
-                    answer("expected"),
-                    |text| text.parse().ok(),
-                    "sat, unsat or unknown",
-                )?,
+                minimum: read(source, answer("minimum"), minimum, minima)?,
+                expected: read(source, answer("expected"), expected, answers)?,
             };
             if listing.0.insert(key, entry).is_some() {
                 return Err(source.error(place, "this file is listed twice"));
@@ -176,7 +156,7 @@ impl Listing {
     }
 
     pub fn formats(&self) -> IndexSet<Option<Format>> {
-        self.0.values().map(|it| it.formula.format()).collect()
+        self.0.values().map(Entry::format).collect()
     }
 
     pub fn expects_answer_and_size(&self) -> (bool, bool) {
@@ -194,36 +174,25 @@ impl Listing {
             Some(place) => family.source.error(place.clone(), error.to_string()),
             None => error,
         };
-        let source = match &entry.formula {
-            Formula::File(path) => Source::read(path).map_err(in_index)?,
-            Formula::Text(text) => Source::new("formula", text),
+        let source = match &entry.file {
+            Some(path) => Source::read(path).map_err(in_index)?,
+            None => Source::new("formula", &entry.text),
         };
-        let mut instance = Instance {
-            family: family.name.clone(),
-            parameters: parameters.clone(),
-            chain: family.chain,
-            bound: entry.bound.unwrap_or(Options::default().bound),
-            minimum: entry.minimum,
-            expected: entry.expected,
-            text: source.text().to_owned(),
-            warnings: Vec::new(),
-            reading: family.reading.clone(),
-            other_chain: None,
-            format: entry.formula.format(),
-        };
-        if let Some(format) = instance.format {
+        let mut instance = Instance::new(family, parameters, source.text().to_owned());
+        if let Some(format) = entry.format() {
             instance.expected = entry.expected.or(format.check(&source)?);
-            (instance.bound, instance.minimum) = (entry.bound.unwrap_or(0), None);
+            (instance.bound, instance.format) = (entry.bound.unwrap_or(0), Some(format));
             instance.reading = Arc::default();
             return Ok(instance);
         }
-        match (instance.check(&source, false), &entry.formula) {
-            (Ok(()), _) => Ok(instance),
-            (Err(error), Formula::File(_)) => Err(error.into()),
-            (Err(error), Formula::Text(_)) => {
-                let place = entry.place.clone().unwrap_or_default();
-                Err(family.source.error(place, error.message()).into())
+        instance.bound = entry.bound.unwrap_or(instance.bound);
+        (instance.minimum, instance.expected) = (entry.minimum, entry.expected);
+        match (instance.check(&source, false), &entry.file, &entry.place) {
+            (Ok(()), ..) => Ok(instance),
+            (Err(error), None, Some(at)) => {
+                Err(family.source.error(at.clone(), error.message()).into())
             }
+            (Err(error), ..) => Err(error.into()),
         }
     }
 }
@@ -262,9 +231,7 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<Cell>)> {
 /// A spreadsheet quotes a cell and doubles the quotes in it. A reader of CSV would also take the
 /// formula `"a" & "b"` for such a cell.
 fn unquoted(cell: &str) -> String {
-    let inner = cell
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'));
+    let inner = cell.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
     let inner = inner.filter(|inner| !inner.replace("\"\"", "").contains('"'));
     inner.map_or(cell.to_owned(), |inner| inner.replace("\"\"", "\""))
 }

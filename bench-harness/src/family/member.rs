@@ -14,6 +14,9 @@ use super::parameters::Value;
 use super::{Expected, Family, Instance, Minimum, Parameters, doubts};
 use crate::Error;
 
+/// An expression in the file, with its place.
+type Expression = Spanned<toml::Value>;
+
 #[derive(Clone)]
 pub(super) struct Member {
     family: Family,
@@ -53,17 +56,15 @@ impl Member {
         let text = engine::render(file.template.get_ref(), self.context(&[]));
         let text = text.map_err(|error| self.template_error(&error))?;
         Ok(Instance {
-            family: self.family.name().to_owned(),
-            parameters: self.parameters.clone(),
-            chain: self.family.chain,
             bound,
             minimum,
             expected,
-            text: text.trim().to_owned() + "\n",
-            warnings: Vec::new(),
-            reading: self.family.reading.clone(),
             other_chain,
-            format: None,
+            ..Instance::new(
+                &self.family,
+                &self.parameters,
+                text.trim().to_owned() + "\n",
+            )
         })
     }
 
@@ -85,9 +86,8 @@ impl Member {
                     return Err(self.error(expression.span(), &message));
                 }
                 None => {
-                    let rule = "it must be a whole number from 1, `none` or `unknown`";
-                    let message = format!("`minimum` is {value:?}, but {rule}");
-                    return Err(self.error(expression.span(), &message));
+                    let rule = "a whole number from 1, `none` or `unknown`";
+                    return Err(self.must_be(rule, "minimum", expression, &value));
                 }
             };
             names = vec![("minimum", value)];
@@ -97,35 +97,26 @@ impl Member {
         Ok((bound, minimum))
     }
 
-    fn bound(
-        &self,
-        expression: &Spanned<toml::Value>,
-        names: &[(&str, Jinja)],
-    ) -> Result<usize, SourceError> {
-        let value = self.evaluate("bound", expression, names)?;
+    fn bound(&self, written: &Expression, names: &[(&str, Jinja)]) -> Result<usize, SourceError> {
+        let value = self.evaluate("bound", written, names)?;
         let bound = whole_number(&value).filter(|bound| *bound <= MAX_BOUND);
-        bound.ok_or_else(|| {
-            let rule = format!("it must be a whole number from 1 to the limit of {MAX_BOUND}");
-            self.error(
-                expression.span(),
-                &format!("`bound` is {value:?}, but {rule}"),
-            )
-        })
+        let rule = format!("a whole number from 1 to the limit of {MAX_BOUND}");
+        bound.ok_or_else(|| self.must_be(&rule, "bound", written, &value))
     }
 
-    fn expected(&self, expression: &Spanned<toml::Value>) -> Result<Option<Expected>, SourceError> {
+    fn expected(&self, written: &Expression) -> Result<Option<Expected>, SourceError> {
         let names = ["sat", "unsat"].map(|name| (name, Jinja::from(name)));
-        let value = self.evaluate("expected", expression, &names)?;
+        let value = self.evaluate("expected", written, &names)?;
+        let fault = |_| self.must_be("`sat`, `unsat` or `unknown`", "expected", written, &value);
         match value.as_str().unwrap_or_default() {
             UNKNOWN => Ok(None),
-            name => name.parse().map(Some).map_err(|_| {
-                let rule = "it must be `sat`, `unsat` or `unknown`";
-                self.error(
-                    expression.span(),
-                    &format!("`expected` is {value:?}, but {rule}"),
-                )
-            }),
+            name => name.parse().map(Some).map_err(fault),
         }
+    }
+
+    fn must_be(&self, rule: &str, key: &str, written: &Expression, value: &Jinja) -> SourceError {
+        let message = format!("`{key}` is {value:?}, but it must be {rule}");
+        self.error(written.span(), &message)
     }
 
     /// Parses what was generated. A property that would be skipped is an error here.
@@ -160,7 +151,7 @@ impl Member {
     fn evaluate(
         &self,
         key: &str,
-        expression: &Spanned<toml::Value>,
+        expression: &Expression,
         more: &[(&str, Jinja)],
     ) -> Result<Jinja, SourceError> {
         let fault = |cause: &str| self.error(expression.span(), &format!("`{key}`: {cause}"));
@@ -181,9 +172,7 @@ impl Member {
         };
         let compiled = environment.compile_expression(text).map_err(explained)?;
         let defined = |name: &String| {
-            context
-                .get_attr(name)
-                .is_ok_and(|value| !value.is_undefined())
+            context.get_attr(name).is_ok_and(|it| !it.is_undefined())
                 || environment.globals().any(|(global, _)| global == name)
         };
         let used = compiled.undeclared_variables(false).into_iter();
@@ -206,27 +195,17 @@ impl Member {
             let used = template.get_ref().get(range.clone()).unwrap_or_default();
             cause = format!("undefined variable in `{used}`");
         }
-        match self.in_file(template.span(), template.get_ref(), range) {
-            Some(place) => self.error(place, &cause),
-            None => {
-                let line = error.line().unwrap_or(1);
-                self.error(
-                    template.span(),
-                    &format!("{cause}, at line {line} of the template"),
-                )
-            }
-        }
+        let Some(place) = self.in_file(template.span(), template.get_ref(), range) else {
+            cause += &format!(", at line {} of the template", error.line().unwrap_or(1));
+            return self.error(template.span(), &cause);
+        };
+        self.error(place, &cause)
     }
 
-    /// Where `part` of the string `value` stands, which is written at `whole`. Escapes in a TOML
+    /// Where `part` of the string `value` stands, which is written `at` a place. Escapes in a TOML
     /// string make offsets in its value differ from those in the file, so there may be no answer.
-    fn in_file(
-        &self,
-        whole: Range<usize>,
-        value: &str,
-        part: Range<usize>,
-    ) -> Option<Range<usize>> {
-        let start = whole.start + self.family.source.text()[whole].find(value)?;
+    fn in_file(&self, at: Range<usize>, value: &str, part: Range<usize>) -> Option<Range<usize>> {
+        let start = at.start + self.family.source.text()[at].find(value)?;
         Some(start + part.start..start + part.end)
     }
 
@@ -243,7 +222,5 @@ impl Member {
 }
 
 fn whole_number(value: &Jinja) -> Option<usize> {
-    value
-        .as_usize()
-        .filter(|number| value.is_number() && *number >= 1)
+    value.as_usize().filter(|it| value.is_number() && *it >= 1)
 }

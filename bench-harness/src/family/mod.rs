@@ -94,11 +94,9 @@ impl Family {
 
     /// Replaces the values of a parameter by those of text such as `4`, `4,8` or `2..10`.
     pub fn set(&mut self, name: &str, values: &str) -> Result<(), Error> {
-        let fault = |cause| {
-            self.source
-                .file_error(format!("cannot set {name}={values}: {cause}"))
-        };
-        Ok(self.grid.set(name, values).map_err(fault)?)
+        let fault = |cause| format!("cannot set {name}={values}: {cause}");
+        let set = self.grid.set(name, values).map_err(fault);
+        Ok(set.map_err(|message| self.source.file_error(message))?)
     }
 
     /// Every combination of parameter values. There is at least one.
@@ -107,10 +105,8 @@ impl Family {
             Body::Template(file) => file.first_parameter(),
             Body::Listing(_) => 0..0,
         };
-        Ok(self
-            .grid
-            .members()
-            .map_err(|cause| self.source.error(place, cause))?)
+        let fault = |cause| self.source.error(place, cause).into();
+        self.grid.members().map_err(fault)
     }
 
     /// Generates one member, and checks that it parses.
@@ -126,7 +122,7 @@ impl Family {
         };
         match generated {
             Ok(mut instance) => {
-                instance.warnings.push(quoted.to_string());
+                instance.warnings.push(quoted.message);
                 Ok(instance)
             }
             // The template is not at fault if it works with the number that was meant.

@@ -3,11 +3,15 @@
 use std::fmt;
 
 /// The value of one parameter.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, strum::Display)]
 pub(crate) enum Value {
+    #[strum(transparent)]
     Integer(i64),
+    #[strum(transparent)]
     Decimal(f64),
+    #[strum(transparent)]
     Boolean(bool),
+    #[strum(transparent)]
     Text(String),
 }
 
@@ -18,12 +22,10 @@ pub struct Parameters(pub(crate) Vec<(String, Value)>);
 impl Value {
     /// Reads text as a number or a Boolean only if that keeps its spelling.
     pub(super) fn from_text(text: &str) -> Self {
+        let decimal = text.parse().ok().filter(|x: &f64| x.is_finite());
         let readings = [
             text.parse().ok().map(Self::Integer),
-            text.parse()
-                .ok()
-                .filter(|x: &f64| x.is_finite())
-                .map(Self::Decimal),
+            decimal.map(Self::Decimal),
             text.parse().ok().map(Self::Boolean),
         ];
         let mut readings = readings.into_iter().flatten();
@@ -59,17 +61,6 @@ impl Value {
     }
 }
 
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Integer(number) => number.fmt(f),
-            Self::Decimal(number) => number.fmt(f),
-            Self::Boolean(truth) => truth.fmt(f),
-            Self::Text(text) => text.fmt(f),
-        }
-    }
-}
-
 impl Parameters {
     /// Reads back what `Display` wrote.
     pub(crate) fn from_text(text: &str) -> Option<Self> {
@@ -77,22 +68,17 @@ impl Parameters {
             let (name, value) = word.split_once('=')?;
             Some((name.to_owned(), Value::from_text(value)))
         };
-        shlex::split(text)?
-            .iter()
-            .map(pair)
-            .collect::<Option<_>>()
-            .map(Self)
+        let pairs: Option<_> = shlex::split(text)?.iter().map(pair).collect();
+        pairs.map(Self)
     }
 
     /// Whether no number among `sizes` is smaller than in `other`, and all other values are the same.
     pub(crate) fn is_at_least(&self, other: &Self, sizes: &[String]) -> bool {
         let mut pairs = self.0.iter().zip(&other.0);
-        pairs.all(
-            |((name, mine), (_, theirs))| match (mine.number(), theirs.number()) {
-                (Some(mine), Some(theirs)) if sizes.contains(name) => mine >= theirs,
-                _ => mine == theirs,
-            },
-        )
+        pairs.all(|((name, a), (_, b))| match (a.number(), b.number()) {
+            (Some(a), Some(b)) if sizes.contains(name) => a >= b,
+            _ => a == b,
+        })
     }
 }
 

@@ -77,24 +77,15 @@ impl Axis {
         let low = values.iter().copied().reduce(f64::min).unwrap_or(0.0);
         let high = values.iter().copied().fold(low, f64::max);
         let high = if high > low { high } else { low + 1.0 };
-        let least = if values.iter().all(|value| value.fract() == 0.0) {
-            1.0
-        } else {
-            0.0
-        };
-        let rough = ((high - low) / MOST_TICKS as f64).max(least);
+        let are_whole = values.iter().all(|value| value.fract() == 0.0);
+        let rough = ((high - low) / MOST_TICKS as f64).max(f64::from(are_whole));
         let power = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .map(|factor| factor * power)
-            .into_iter()
-            .find(|s| *s >= rough);
-        let step = step.unwrap_or(10.0 * power);
+        let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
+        let step = steps.find(|step| *step >= rough).unwrap_or(10.0 * power);
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         let values = (0..=MOST_TICKS).map(|index| ((low / step).ceil() + index as f64) * step);
         let values = values.filter(|value| *value <= high + step / 1e6);
-        let ticks = values
-            .map(|value| (value, format!("{value:.decimals$}")))
-            .collect();
+        let ticks = Vec::from_iter(values.map(|value| (value, format!("{value:.decimals$}"))));
         let margin = (high - low) / 25.0;
         Self::new(title, false, [low - margin, high + margin], ticks)
     }
@@ -114,10 +105,7 @@ impl Axis {
 
     /// Names at the positions 0, 1, 2 and so on. As many are shown as fit, the last among them.
     pub fn categories(title: &str, names: &[String]) -> Self {
-        let names: Vec<_> = names
-            .iter()
-            .map(|name| shortened(name, LONGEST_TICK))
-            .collect();
+        let names = Vec::from_iter(names.iter().map(|name| shortened(name, LONGEST_TICK)));
         let widest = names.iter().map(|name| name.chars().count()).max();
         let every = (names.len() * (widest.unwrap_or(0) + 2)).div_ceil(CHARACTERS_ACROSS);
         let ends = [-0.5, names.len() as f64 - 0.5];
@@ -127,12 +115,9 @@ impl Axis {
     }
 
     /// Adds those of the limits that lie on the axis.
-    pub fn with_limits(mut self, limits: Vec<(f64, String)>) -> Self {
-        self.limits = limits;
-        let range = self.low..=self.high;
-        self.limits
-            .retain(|(limit, _)| range.contains(&limit.log10()));
-        self
+    pub fn with_limits(self, mut limits: Vec<(f64, String)>) -> Self {
+        limits.retain(|(limit, _)| (self.low..=self.high).contains(&limit.log10()));
+        Self { limits, ..self }
     }
 
     /// The values at both ends of a logarithmic axis, as exponents.
@@ -142,20 +127,9 @@ impl Axis {
 
     /// The values at both ends.
     pub fn ends(&self) -> [f64; 2] {
-        let value = |end| {
-            if self.is_logarithmic {
-                10_f64.powf(end)
-            } else {
-                end
-            }
-        };
-        [self.low, self.high].map(value)
-    }
-
-    pub fn titled(&self, title: &str) -> Self {
-        Self {
-            title: title.into(),
-            ..self.clone()
+        match self.is_logarithmic {
+            true => self.exponents().map(|end| 10_f64.powf(end)),
+            false => [self.low, self.high],
         }
     }
 
@@ -165,12 +139,10 @@ impl Axis {
     }
 
     /// The coordinate of a value, if the axis runs from `start` to `end`.
-    pub fn place(&self, value: f64, start: f64, end: f64) -> f64 {
-        let value = if self.is_logarithmic {
-            value.max(LEAST).log10()
-        } else {
-            value
-        };
+    pub fn place(&self, mut value: f64, start: f64, end: f64) -> f64 {
+        if self.is_logarithmic {
+            value = value.max(LEAST).log10();
+        }
         let fraction = ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0);
         (10.0 * (start + fraction * (end - start))).round() / 10.0
     }

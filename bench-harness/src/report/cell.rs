@@ -47,22 +47,15 @@ impl<'a> Cell<'a> {
     /// The least of each measure among the cells that are solved, if there are any.
     pub fn best(cells: &[Self]) -> Option<Self> {
         if cells.iter().any(|cell| cell.is_solved()) {
-            let least = |measure| {
-                cells
-                    .iter()
-                    .filter_map(|cell| cell.value(measure))
-                    .reduce(f64::min)
-            };
+            let values = |measure| cells.iter().filter_map(move |cell| cell.value(measure));
             return Some(Self::Solved {
-                medians: Measure::ALL.map(least),
+                medians: Measure::ALL.map(|measure| values(measure).reduce(f64::min)),
                 is_without_solver: false,
             });
         }
         let penalty = |cell: &Self| cell.penalised(Measure::Time).unwrap_or(0.0);
-        cells
-            .iter()
-            .copied()
-            .max_by(|a, b| penalty(a).total_cmp(&penalty(b)))
+        let by_penalty = |a: &Self, b: &Self| penalty(a).total_cmp(&penalty(b));
+        cells.iter().copied().max_by(by_penalty)
     }
 
     pub fn is_solved(self) -> bool {
@@ -98,9 +91,8 @@ impl<'a> Cell<'a> {
     /// The value, `>20` for the time of a timeout, or a word.
     pub fn text(self, measure: Measure) -> String {
         let Self::Unsolved(row) = self else {
-            return self
-                .value(measure)
-                .map_or("n/a".into(), |value| measure.format(value));
+            let value = self.value(measure);
+            return value.map_or("n/a".into(), |value| measure.format(value));
         };
         match Measure::limit_reached(row) {
             Some((clock, limit)) if clock == measure => format!(">{limit}"),

@@ -4,7 +4,7 @@
 //! on each mark and follows the reader's theme. That crate's logarithmic ticks also collide or miss the
 //! ends of an axis, and its legend covers the curves, so axes and legend would still be written here.
 
-use indexmap::IndexSet;
+use itertools::{Itertools, chain};
 use maud::{Markup, html};
 
 use super::axis::{Axis, shortened};
@@ -20,6 +20,10 @@ pub(super) const STYLES: &str = include_str!("chart.css");
 /// More marks than this would hide the line that they are on.
 pub(super) const MOST_MARKS: usize = 20;
 const LONGEST_TITLE: usize = 44;
+const MOST_TIPS: usize = 500;
+
+/// Each mark of more curves than this would have a tip only to be hidden by the others.
+const MOST_CURVES_WITH_TIPS: usize = 8;
 const LINE_HEIGHT: f64 = 12.0;
 
 /// The palette of Okabe and Ito, which colour-blind readers can tell apart.
@@ -85,9 +89,28 @@ pub(super) struct Flag {
 }
 
 impl Plot {
+    /// Lines through the points, with no flags.
+    pub fn new(name: String, caption: String, [x, y]: [Axis; 2], curves: Vec<Curve>) -> Self {
+        let is_crowded = curves.len() > MOST_CURVES_WITH_TIPS;
+        Self {
+            name,
+            caption,
+            x,
+            y,
+            curves,
+            flags: Vec::new(),
+            is_scatter: false,
+            most_tips: if is_crowded { 0 } else { MOST_TIPS },
+        }
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = &Point> {
+        self.curves.iter().flat_map(|curve| &curve.points)
+    }
+
     /// The content of an `svg` of [`WIDTH`] by [`HEIGHT`].
     pub fn drawing(&self) -> Markup {
-        let points: usize = self.curves.iter().map(|curve| curve.points.len()).sum();
+        let points = self.points().count();
         html! {
             (self.frame())
             (self.flags())
@@ -97,8 +120,7 @@ impl Plot {
 
     /// What its marks mean, for a plot that stands alone.
     pub fn note(&self) -> Option<&'static str> {
-        let mut points = self.curves.iter().flat_map(|curve| &curve.points);
-        match (points.any(|point| !point.is_solved), self.flags.is_empty()) {
+        match (self.points().any(|it| !it.is_solved), self.flags.is_empty()) {
             (true, _) => Some("A hollow mark is an unsolved instance."),
             (_, false) => Some("A red line marks a change beyond noise."),
             _ => None,
@@ -115,13 +137,9 @@ impl Plot {
 
     fn frame(&self) -> Markup {
         let lines = |x: &[(f64, String)], y: &[(f64, String)]| -> String {
-            let upright = x
-                .iter()
-                .map(|(x, _)| format!("M{} {TOP}V{BOTTOM}", self.across(*x)));
-            let level = y
-                .iter()
-                .map(|(y, _)| format!("M{LEFT} {}H{RIGHT}", self.up(*y)));
-            upright.chain(level).collect()
+            let upright = |(x, _): &(f64, _)| format!("M{} {TOP}V{BOTTOM}", self.across(*x));
+            let level = |(y, _): &(f64, _)| format!("M{LEFT} {}H{RIGHT}", self.up(*y));
+            chain(x.iter().map(upright), y.iter().map(level)).collect()
         };
         html! {
             path.grid d=(lines(&self.x.ticks, &self.y.ticks)) {}
@@ -158,10 +176,8 @@ impl Plot {
             if has_room {
                 free_from = x + LINE_HEIGHT;
             }
-            let rings = flags
-                .iter()
-                .filter_map(|flag| Some(format!("M{x} {}{RING}", self.up(flag.y?))));
-            let rings = String::from_iter(IndexSet::<_>::from_iter(rings));
+            let ring = |flag: &Flag| Some(format!("M{x} {}{RING}", self.up(flag.y?)));
+            let rings = flags.iter().filter_map(ring).unique().join("");
             html! {
                 g.step {
                     title { @for flag in flags { (flag.tip) "\n" } }
@@ -174,45 +190,35 @@ impl Plot {
                 }
             }
         });
-        let steps: Vec<_> = steps.collect();
         html! { @for step in steps { (step) } }
     }
 
     fn curve(&self, index: usize, has_tips: bool) -> Markup {
-        let Curve {
-            name,
-            style,
-            points,
-        } = &self.curves[index];
+        let (curve, points) = (&self.curves[index], &self.curves[index].points);
         let place = |point: &Point| {
             let x = self.across(point.x) + self.shift(index, point);
             format!("{x:.1} {}", self.up(point.y)).replace(".0 ", " ")
         };
         let solved = || points.iter().filter(|point| point.is_solved);
-        let line = Vec::from_iter(solved().map(place)).join(" ");
-        let style = match *style {
+        let line = solved().map(place).join(" ");
+        let style = match curve.style {
             Style::Marked(style) => style,
             Style::Dashed(style) => return dashed(style, &line),
         };
-        let every = if self.is_scatter {
-            1
-        } else {
-            points.len().div_ceil(MOST_MARKS)
-        };
+        let every = points.len().div_ceil(MOST_MARKS);
         let is_drawn = |rank: usize| {
-            (points.len() - 1 - rank).is_multiple_of(every) || !points[rank].is_solved
+            let is_due = (points.len() - 1 - rank).is_multiple_of(every);
+            self.is_scatter || is_due || !points[rank].is_solved
         };
         let mark = |point: &Point| format!("M{}{}", place(point), shape(style));
         let marks = |is_solved: bool| {
             let ranks = (0..points.len())
                 .filter(|rank| is_drawn(*rank) && points[*rank].is_solved == is_solved);
-            String::from_iter(IndexSet::<_>::from_iter(
-                ranks.map(|rank| mark(&points[rank])),
-            ))
+            ranks.map(|rank| mark(&points[rank])).unique().join("")
         };
         html! {
             g stroke=(colour(style)) fill=(colour(style)) {
-                title { (name) }
+                title { (curve.name) }
                 @if !self.is_scatter { polyline points=(line) {} }
                 @if has_tips {
                     @for (rank, point) in points.iter().enumerate() {
@@ -240,12 +246,9 @@ impl Plot {
             return 0.0;
         }
         let is_here = |other: &Point| !other.is_solved && other.x == point.x;
-        let [before, after] = [&self.curves[..index], &self.curves[index + 1..]].map(|curves| {
-            curves
-                .iter()
-                .filter(|it| it.points.iter().any(is_here))
-                .count() as f64
-        });
+        let meets = |curve: &&Curve| curve.points.iter().any(is_here);
+        let [before, after] = [&self.curves[..index], &self.curves[index + 1..]]
+            .map(|curves| curves.iter().filter(meets).count() as f64);
         (before - after) * f64::min(3.5, 24.0 / (before + after))
     }
 }

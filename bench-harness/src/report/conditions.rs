@@ -1,6 +1,6 @@
 //! What a reader must know of how the results came about.
 
-use indexmap::IndexSet;
+use itertools::Itertools;
 
 use super::solvers::NEWEST_SHOWN;
 use super::{Report, counted, some_of};
@@ -15,14 +15,10 @@ impl Report<'_> {
         let during = |is_affected: &dyn Fn(&[&Row]) -> bool| {
             let affected = self.builds.iter().filter(|build| is_affected(&build.rows));
             let names: Vec<_> = affected.map(|build| &build.name).collect();
-            match (names.len(), self.builds.len()) {
-                (0, _) => None,
-                (_, 1) => Some(String::new()),
-                _ => Some(format!(
-                    " during the runs of {}",
-                    some_of(&names, MOST_LISTED)
-                )),
-            }
+            (!names.is_empty()).then(|| match self.builds.len() {
+                1 => String::new(),
+                _ => format!(" during the runs of {}", some_of(&names, MOST_LISTED)),
+            })
         };
         let crowded = during(&is_crowded).map(|during| {
             format!(
@@ -34,12 +30,8 @@ impl Report<'_> {
         let mixed = mixed.map(|during| {
             format!("the processor changed{during}, so not all times compare with each other")
         });
-        let all = [
-            crowded,
-            self.clock_gaps_in_words(),
-            mixed,
-            self.skipped_in_words(),
-        ];
+        let (gaps, skipped) = (self.clock_gaps_in_words(), self.skipped_in_words());
+        let all = [crowded, gaps, mixed, skipped];
         all.into_iter().flatten().collect()
     }
 
@@ -58,18 +50,16 @@ impl Report<'_> {
     /// What a table needs beside it to stand alone, as a sentence.
     pub(super) fn setup(&self) -> String {
         let terms = self.setup_terms().into_iter();
-        let terms = terms.map(|(term, description)| format!("{term}: {description}."));
-        Vec::from_iter(terms).join(" ")
+        terms
+            .map(|(term, text)| format!("{term}: {text}."))
+            .join(" ")
     }
 
     fn distinct(&self, describe: impl Fn(&Row) -> String) -> String {
         let rows = self.builds.iter().flat_map(|build| &build.rows);
-        let values: IndexSet<_> = rows.map(|row| describe(row)).collect();
-        let values = values.iter().map(|value| value.trim());
-        some_of(
-            &Vec::from_iter(values.filter(|it| !it.is_empty())),
-            MOST_LISTED,
-        )
+        let values = rows.map(|row| describe(row)).unique().collect_vec();
+        let values = values.iter().map(|it| it.trim());
+        some_of(values.filter(|it| !it.is_empty()), MOST_LISTED)
     }
 
     fn setup_terms(&self) -> Vec<(&'static str, String)> {
@@ -81,6 +71,8 @@ impl Report<'_> {
             self.distinct(|row| value(row).unwrap_or(otherwise.into()))
         };
         let seconds = |limit: Option<f64>| Some(format!("{} s", limit?));
+        let timeout = |row: &Row| seconds(row.timeout).unwrap_or("none".into());
+        let cpu_limit = |row: &Row| seconds(row.cpu_limit);
         let memory = |row: &Row| Some(format!("{} MiB", row.memory_limit?));
         let threads = |row: &Row| Some(row.configuration.threads?.to_string());
         let cores = |row: &Row| Some(row.cores?.to_string());
@@ -88,14 +80,8 @@ impl Report<'_> {
             ("Processor", self.distinct(|row| row.processor.clone())),
             ("Threads", setting(&threads, "default")),
             ("Pinned cores per run", setting(&cores, "none")),
-            (
-                "Time limit",
-                self.distinct(|row| seconds(row.timeout).unwrap_or("none".into())),
-            ),
-            (
-                "CPU time limit",
-                setting(&|row| seconds(row.cpu_limit), "none"),
-            ),
+            ("Time limit", self.distinct(timeout)),
+            ("CPU time limit", setting(&cpu_limit, "none")),
             ("Memory limit", setting(&memory, "none")),
         ];
         terms.retain(|(_, description)| !description.is_empty());
@@ -107,14 +93,7 @@ impl Report<'_> {
         let backend = |row: &Row| format!("{} {}", row.configuration.backend, row.backend_version);
         let dates = self.builds.iter().filter_map(|build| build.first_date);
         let days = [dates.clone().min(), dates.max()].into_iter().flatten();
-        let day = |date| {
-            humantime::format_rfc3339(date)
-                .to_string()
-                .chars()
-                .take(10)
-                .collect()
-        };
-        let days: IndexSet<String> = days.map(day).collect();
+        let day = |date| format!("{:.10}", humantime::format_rfc3339(date).to_string());
         let instances = counted(self.members().count(), "instance");
         let builds = |row: &Row| format!("{} {}", row.label, row.build);
         let runs = self.table.rows().iter();
@@ -123,7 +102,7 @@ impl Report<'_> {
             ("Runs", format!("{runs}, on {instances}")),
             ("pctl", self.distinct(|row| row.version.clone())),
             ("Builds", self.distinct(builds)),
-            ("Dates", Vec::from_iter(days).join(" to ")),
+            ("Dates", days.map(day).dedup().join(" to ")),
             ("Backends", self.distinct(backend)),
             ("Commands", self.distinct(|row| row.backend_command.clone())),
             ("Hosts", self.distinct(|row| row.host.clone())),

@@ -3,20 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use indexmap::IndexMap;
+use itertools::Itertools;
 
+use crate::statistics::grouped;
 use crate::table::row::Series;
 use crate::{Configuration, Row, Table};
 
-/// The instance with its formula and bound, the configuration, its solver, the repeat.
-type Job<'a> = (
-    String,
-    &'a str,
-    usize,
-    &'a Configuration,
-    [&'a str; 2],
-    usize,
-);
+/// The instance with its formula and bound.
+type Problem<'a> = (String, &'a str, usize);
+
+/// The problem, the configuration, its solver, the repeat.
+type Job<'a> = (Problem<'a>, &'a Configuration, [&'a str; 2], usize);
 
 /// The bits of the wall and processor times, which tell a copy of a row from another run.
 type Times = [Option<u64>; 2];
@@ -53,21 +50,18 @@ impl Table {
         let places = places.map(|(file, (_, table))| index.place(table, file, &paths));
         let places: Vec<_> = places.collect();
 
-        let Index {
-            groups, by_series, ..
-        } = index;
-        let names = file_names(&paths, &groups);
+        let names = file_names(&paths, &index.groups);
         let label = |group: &Group| {
             let has_own_files = group.files.iter().all(|file| places[*file].len() == 1);
-            let has_twin = by_series[&group.series].len() > 1;
-            let is_named = groups.len() > 1 && (has_own_files || has_twin);
+            let has_twin = index.by_series[&group.series].len() > 1;
+            let is_named = index.groups.len() > 1 && (has_own_files || has_twin);
             match group.files[..] {
                 _ if !is_named || !group.series.label.is_empty() => group.series.label.into(),
                 [first, _, .., last] => format!("{}+…+{}", names[first], names[last]),
-                _ => Vec::from_iter(group.files.iter().map(|file| &*names[*file])).join("+"),
+                _ => group.files.iter().map(|file| &names[*file]).join("+"),
             }
         };
-        let labels: Vec<String> = groups.iter().map(label).collect();
+        let labels: Vec<String> = index.groups.iter().map(label).collect();
         Self::merge(files.iter().zip(&places).map(|((_, table), places)| {
             let labelled = |row: &Row| Row {
                 label: labels[places[&row.series()]].clone(),
@@ -86,10 +80,7 @@ impl<'a> Index<'a> {
         file: usize,
         paths: &[&Path],
     ) -> HashMap<Series<'a>, usize> {
-        let mut by_series: IndexMap<_, Vec<_>> = IndexMap::new();
-        for row in table.rows() {
-            by_series.entry(row.series()).or_default().push(row);
-        }
+        let by_series = grouped(table.rows(), |row| row.series());
         let place = |(series, rows): (Series<'a>, Vec<&'a Row>)| {
             // A shard may fit several groups. A copy of its rows decides, or else a similar path.
             let likeness = |index: &usize| {
@@ -97,23 +88,19 @@ impl<'a> Index<'a> {
                 let copies = rows.iter().filter(|row| group.holds(row) == Some(true));
                 let [own, other] =
                     [file, group.files[0]].map(|it| paths[it].as_os_str().as_encoded_bytes());
-                (
-                    copies.count(),
-                    own.iter().zip(other).take_while(|(a, b)| a == b).count(),
-                )
+                let shared = own.iter().zip(other).take_while(|(a, b)| a == b);
+                (copies.count(), shared.count())
             };
             let fitting = self.fitting(series, &rows).into_iter();
             let index = fitting.rev().max_by_key(likeness).unwrap_or_else(|| {
-                self.by_series
-                    .entry(series)
-                    .or_default()
-                    .push(self.groups.len());
+                let index = self.groups.len();
+                self.by_series.entry(series).or_default().push(index);
                 self.groups.push(Group {
                     series,
                     files: Vec::new(),
                     times: HashMap::new(),
                 });
-                self.groups.len() - 1
+                index
             });
             self.add(index, file, &rows);
             (series, index)
@@ -129,22 +116,16 @@ impl<'a> Index<'a> {
         }
         // If all groups have a job, only those with a copy of its row are left.
         let with_copy = rows.iter().find_map(|row| {
-            let (_, holders) = self
-                .by_job
-                .get(&(series, job(row)))
-                .filter(|it| it.0 == all.len())?;
+            let known = self.by_job.get(&(series, job(row)));
+            let (_, holders) = known.filter(|it| it.0 == all.len())?;
             Some(holders.get(&times(row)).map_or(&[][..], Vec::as_slice))
         });
-        let fits = |index: &usize| {
+        let mut fitting = with_copy.unwrap_or(all).to_vec();
+        fitting.retain(|at| {
             rows.iter()
-                .all(|it| self.groups[*index].holds(it) != Some(false))
-        };
-        with_copy
-            .unwrap_or(all)
-            .iter()
-            .copied()
-            .filter(fits)
-            .collect()
+                .all(|it| self.groups[*at].holds(it) != Some(false))
+        });
+        fitting
     }
 
     fn add(&mut self, index: usize, file: usize, rows: &[&'a Row]) {
@@ -180,26 +161,17 @@ fn times(row: &Row) -> Times {
 }
 
 fn job(row: &Row) -> Job<'_> {
-    (
-        row.instance(),
-        &row.formula,
-        row.bound,
-        &row.configuration,
-        row.solver(),
-        row.repeat,
-    )
+    let problem = (row.instance(), &*row.formula, row.bound);
+    (problem, &row.configuration, row.solver(), row.repeat)
 }
 
 /// For each file its stem, or its whole path if the stem is also a label or another file's.
 fn file_names(paths: &[&Path], groups: &[Group]) -> Vec<String> {
     let labels: HashSet<_> = groups.iter().map(|group| group.series.label).collect();
-    let mut namesakes: HashMap<_, HashSet<_>> = HashMap::new();
-    for path in paths {
-        namesakes.entry(path.file_stem()).or_default().insert(path);
-    }
+    let uses = paths.iter().unique().counts_by(|path| path.file_stem());
     let name = |path: &&Path| {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        match namesakes[&path.file_stem()].len() > 1 || labels.contains(&*stem) {
+        match uses[&path.file_stem()] > 1 || labels.contains(&*stem) {
             true => path.display().to_string(),
             false => stem.into_owned(),
         }

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cell::why_unsolved;
 use super::{Cell, Measure, Member, counted, some_of};
-use crate::compare::clock::Readings;
+use crate::Row;
+use crate::compare::clock::{Readings, both_clocks};
 use crate::compare::step::{self, RUNNER_FACTOR, Step, is_crowded};
 use crate::statistics::geometric_mean;
-use crate::{Row, Verdict};
 
 const MOST_NAMED: usize = 3;
 
@@ -51,7 +51,7 @@ impl<'a> History<'a> {
             return Some(member.cells[solver]?.value(measure)?.max(1e-4));
         }
         // Work on several threads varies from run to run, so it makes no trend.
-        let is_exact = |row: &&Row| row.verdict != Verdict::Correct || row.is_repeatable();
+        let is_exact = |row: &&Row| !row.is_correct() || row.is_repeatable();
         let runs = Some(&member.runs[solver]).filter(|runs| runs.iter().all(is_exact))?;
         Some(Cell::new(runs, true)?.value(measure)?.max(1.0))
     }
@@ -90,26 +90,19 @@ impl<'a> History<'a> {
     }
 
     fn levels_along(&self, links: &[Vec<Link>], measure: Measure) -> Vec<Option<f64>> {
-        let (mut levels, mut has_level) = (Vec::new(), false);
+        let mut levels: Vec<Option<f64>> = Vec::new();
         // What a build without a level passes on to the instances that it introduces.
         let mut latest: Vec<f64> = Vec::new();
         for (at, links) in links.iter().enumerate() {
-            let linked: Vec<f64> = links
-                .iter()
-                .map(|link| latest[link.earlier] * link.factor)
-                .collect();
-            let is_first = !has_level
-                && self
-                    .members
-                    .iter()
-                    .any(|member| self.value(member, at, measure).is_some());
+            let linked = Vec::from_iter(links.iter().map(|it| latest[it.earlier] * it.factor));
+            let has_value = |member: &&Member| self.value(member, at, measure).is_some();
             let level = if linked.is_empty() {
-                is_first.then_some(1.0)
+                let is_first = levels.iter().all(Option::is_none);
+                (is_first && self.members.iter().any(has_value)).then_some(1.0)
             } else {
                 Some(geometric_mean(&linked))
             };
             latest.push(level.or(latest.last().copied()).unwrap_or(1.0));
-            has_level |= level.is_some();
             levels.push(level);
         }
         levels
@@ -125,17 +118,14 @@ impl<'a> History<'a> {
                 change_points.push(self.change_point(at, clock, step, &time[at]));
             }
             let factors = Vec::from_iter(work[at].iter().map(|link| link.factor));
-            change_points.extend(
-                step::of_work(&factors)
-                    .map(|it| self.change_point(at, Measure::Work, it, &work[at])),
-            );
+            if let Some(step) = step::of_work(&factors) {
+                change_points.push(self.change_point(at, Measure::Work, step, &work[at]));
+            }
             clock_gaps.extend(time[at].iter().filter_map(|link| {
                 let readings = self.readings(link, at)?;
-                Some(ClockGap {
-                    at,
-                    gap: readings.gap()?,
-                    words: format!("{}: {readings}", link.member.name),
-                })
+                let (gap, both) = (readings.gap()?, both_clocks(readings.factors()));
+                let words = format!("{}: {both}", link.member.name);
+                Some(ClockGap { at, gap, words })
             }));
         }
         change_points.extend(self.lasting_steps(&levels, &change_points));
@@ -168,7 +158,7 @@ impl<'a> History<'a> {
                     let other = other_clock(&links[index..=index]);
                     format!("{} on {}{other}", change(factor), links[index].member.name)
                 };
-                some_of(&Vec::from_iter(cases.into_iter().map(case)), MOST_NAMED)
+                some_of(cases.into_iter().map(case), MOST_NAMED)
             }
         };
         ChangePoint {
@@ -180,35 +170,22 @@ impl<'a> History<'a> {
 
     /// The steps in time that only show over several builds, between those that are known.
     fn lasting_steps(&self, levels: &[Option<f64>], known: &[ChangePoint]) -> Vec<ChangePoint> {
-        let known = known
-            .iter()
-            .filter(|it| it.measure.is_some_and(Measure::is_time));
-        let known = BTreeSet::from_iter(known.map(|change_point| change_point.at));
-        let is_calm = |at: &usize| {
-            let runs = self
-                .members
-                .iter()
-                .flat_map(|member| &member.runs[self.solvers[*at]]);
-            !is_crowded(&Vec::from_iter(runs.copied()))
+        let is_of_time = |it: &&ChangePoint| it.measure.is_some_and(Measure::is_time);
+        let known = BTreeSet::from_iter(known.iter().filter(is_of_time).map(|it| it.at));
+        let calm_level = |(at, solver): (usize, &usize)| {
+            let runs = self.members.iter().flat_map(|member| &member.runs[*solver]);
+            Some((at, levels[at]?)).filter(|_| !is_crowded(&Vec::from_iter(runs.copied())))
         };
-        let calm = (0..levels.len())
-            .filter(is_calm)
-            .filter_map(|at| Some((at, levels[at]?)));
-        let calm: Vec<_> = calm.collect();
-        let is_unbroken =
-            |a: &(usize, f64), b: &(usize, f64)| known.range(a.0 + 1..=b.0).next().is_none();
-        let change_points = calm.chunk_by(is_unbroken).flat_map(|stretch| {
-            let times: Vec<_> = stretch
-                .iter()
-                .map(|(_, level)| level / stretch[0].1)
-                .collect();
-            step::of_levels(&times)
-                .into_iter()
-                .map(move |(index, factor)| ChangePoint {
-                    at: stretch[index].0,
-                    measure: Some(Measure::Time),
-                    words: format!("wall time {} from this build on", change(factor)),
-                })
+        let calm = Vec::from_iter(self.solvers.iter().enumerate().filter_map(calm_level));
+        let change_points = calm.chunk_by(|a, b| known.range(a.0 + 1..=b.0).next().is_none());
+        let change_points = change_points.flat_map(|stretch| {
+            let times = Vec::from_iter(stretch.iter().map(|(_, level)| level / stretch[0].1));
+            let steps = step::of_levels(&times).into_iter();
+            steps.map(move |(index, factor)| ChangePoint {
+                at: stretch[index].0,
+                measure: Some(Measure::Time),
+                words: format!("wall time {} from this build on", change(factor)),
+            })
         });
         change_points.collect()
     }
@@ -232,19 +209,14 @@ impl<'a> History<'a> {
                 changes.entry((at, is_gain)).or_default().push(name);
             }
         }
-        let change_points = changes
-            .into_iter()
-            .map(|((at, is_gain), names)| ChangePoint {
-                at,
-                measure: None,
-                words: format!(
-                    "{} {}: {}",
-                    if is_gain { "gained" } else { "lost" },
-                    counted(names.len(), "answer"),
-                    some_of(&names, MOST_NAMED)
-                ),
-            });
-        change_points.collect()
+        let change_point = |((at, is_gain), names): (_, Vec<_>)| {
+            let verb = if is_gain { "gained" } else { "lost" };
+            let answers = counted(names.len(), "answer");
+            let words = format!("{verb} {answers}: {}", some_of(&names, MOST_NAMED));
+            let measure = None;
+            ChangePoint { at, measure, words }
+        };
+        changes.into_iter().map(change_point).collect()
     }
 }
 

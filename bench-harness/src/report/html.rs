@@ -41,14 +41,12 @@ impl Report<'_> {
     }
 
     fn faults(&self) -> Markup {
-        let faults = self
-            .builds
-            .iter()
-            .flat_map(|build| build.rows.iter().map(move |row| (build, row)));
-        let faults: IndexSet<_> = faults
-            .filter(|(_, row)| row.is_fault())
-            .map(|(build, row)| (row.verdict, row.to_string(), &build.name, &row.note))
-            .collect();
+        let mut faults = IndexSet::new();
+        for build in &self.builds {
+            for row in build.rows.iter().filter(|row| row.is_fault()) {
+                faults.insert((row.verdict, row.to_string(), &build.name, &row.note));
+            }
+        }
         html! {
             @if !faults.is_empty() {
                 h2 { "Wrong answers and errors" }
@@ -152,11 +150,8 @@ impl Report<'_> {
 
     fn family_view(&self, family: &str, measure: Measure) -> Markup {
         let has_plots = measure == self.measure || self.shown.len() <= MOST_FOR_ALL_SCALING;
-        let plots = if has_plots {
-            self.scaling(family, measure)
-        } else {
-            Vec::new()
-        };
+        let plots = has_plots.then(|| self.scaling(family, measure));
+        let plots = plots.unwrap_or_default();
         html! {
             div class=(measure) {
                 (legend(&plots))

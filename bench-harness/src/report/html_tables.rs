@@ -81,13 +81,11 @@ fn classes(pivot: &Pivot, cells: &[Option<Cell>], index: usize) -> Option<String
     };
     let is_best = cells.len() > width
         && value(index).is_some_and(|own| !rivals.any(|it| is_beaten_by(own, it)));
+    let unsolved = cells[index].filter(|cell| !cell.is_solved());
     let classes = [
-        cells[index]
-            .filter(|cell| !cell.is_solved())
-            .map(|cell| cell.verdict().to_string()),
+        unsolved.map(|cell| cell.verdict().to_string()),
         (width > 1 && index.is_multiple_of(width)).then(|| "first".into()),
         is_best.then(|| "best".into()),
     ];
-    let classes: Vec<_> = classes.into_iter().flatten().collect();
-    (!classes.is_empty()).then(|| classes.join(" "))
+    classes.into_iter().flatten().reduce(|a, b| a + " " + &b)
 }

@@ -1,8 +1,10 @@
 //! Plots as LaTeX figures, drawn by pgfplots in the document's own fonts.
 
+use itertools::Itertools;
+
 use super::Report;
 use super::axis::{Axis, shortened};
-use super::chart::{MOST_MARKS, Plot, Point, Style, colour};
+use super::chart::{Curve, MOST_MARKS, Plot, Point, Style, colour};
 use super::latex_text::{latex, preamble, width};
 
 /// The shapes of the SVG plots, filled and hollow.
@@ -38,21 +40,16 @@ impl Report<'_> {
 }
 
 fn figure(name: &str, plot: &Plot) -> String {
-    let names = plot
-        .curves
-        .iter()
-        .map(|it| width(&shortened(&it.name, LONGEST_NAME)));
-    let columns = (LEGEND_WIDTH / (names.fold(0.0, f64::max) + SIGN_WIDTH)).max(1.0) as usize;
+    let name_width = |curve: &Curve| width(&shortened(&curve.name, LONGEST_NAME));
+    let widest = plot.curves.iter().map(name_width).fold(0.0, f64::max);
+    let columns = (LEGEND_WIDTH / (widest + SIGN_WIDTH)).max(1.0) as usize;
     let size = match plot.is_scatter {
         true => "width=0.55\\linewidth, height=0.55\\linewidth",
         false => "width=0.75\\linewidth, height=0.5\\linewidth",
     };
     let (x, y) = (axis('x', &plot.x), axis('y', &plot.y));
-    let caption = latex(&format!(
-        "{}. {}",
-        plot.caption,
-        plot.note().unwrap_or_default()
-    ));
+    let note = plot.note().unwrap_or_default();
+    let caption = latex(&format!("{}. {note}", plot.caption));
     let text = format!(
         "\\begin{{figure}}\n\\centering\n\\begin{{tikzpicture}}\n\\begin{{axis}}[\n  \
          scale only axis, {size}, font=\\footnotesize, scaled ticks=false,\n  \
@@ -63,16 +60,13 @@ fn figure(name: &str, plot: &Plot) -> String {
         guides(plot),
         String::from_iter((0..plot.curves.len()).map(|it| curve(it, plot))),
     );
-    format!(
-        "% Needs \\usepackage{{pgfplots}}.\n{}{text}",
-        preamble(&text)
-    )
+    "% Needs \\usepackage{pgfplots}.\n".to_owned() + preamble(&text) + &text
 }
 
 fn axis(name: char, axis: &Axis) -> String {
     let mut ticks = axis.ticks.clone();
     ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let places = Vec::from_iter(ticks.iter().map(|it| number(it.0))).join(",");
+    let places = ticks.iter().map(|it| number(it.0)).join(",");
     let labels = Vec::from_iter(ticks.iter().map(|it| format!("{{{}}}", latex(&it.1)))).join(",");
     let [low, high] = axis.ends().map(number);
     let mode = if axis.is_logarithmic { "log" } else { "normal" };
@@ -94,12 +88,8 @@ fn guides(plot: &Plot) -> String {
         |place: &str, text: &str| format!("node[{place}, font=\\scriptsize] {{{}}} ", latex(text));
     let mut text = String::new();
     for (y, label) in &plot.y.limits {
-        text += &line(
-            "dashed",
-            [left, *y],
-            node("at start, below right", label),
-            [right, *y],
-        );
+        let label = node("at start, below right", label);
+        text += &line("dashed", [left, *y], label, [right, *y]);
     }
     for (x, _) in &plot.x.limits {
         text += &line("dashed", [*x, bottom], String::new(), [*x, top]);
@@ -118,28 +108,19 @@ fn guides(plot: &Plot) -> String {
 
 fn curve(index: usize, plot: &Plot) -> String {
     let curve = &plot.curves[index];
-    let place = |point: &Point| {
-        let within =
-            |axis: &Axis, value: f64| number(value.max(axis.ends()[0]).min(axis.ends()[1]));
-        format!(
-            "({},{})",
-            within(&plot.x, point.x),
-            within(&plot.y, point.y)
-        )
-    };
+    let within = |axis: &Axis, value: f64| number(value.max(axis.ends()[0]).min(axis.ends()[1]));
+    let place = |it: &Point| format!("({},{})", within(&plot.x, it.x), within(&plot.y, it.y));
     let [solved, unsolved] = [true, false].map(|is_solved| {
         let points = Vec::from_iter(curve.points.iter().filter(|it| it.is_solved == is_solved));
-        let every = (points.len() * plot.curves.len())
-            .div_ceil(MOST_POINTS)
-            .max(1);
+        let every = (points.len() * plot.curves.len()).div_ceil(MOST_POINTS);
         // From the last, which says how many were solved.
-        Vec::from_iter(points.into_iter().rev().step_by(every).rev())
+        Vec::from_iter(points.into_iter().rev().step_by(every.max(1)).rev())
     });
-    let (line, hollow) = match curve.style {
-        Style::Dashed(style) => (
+    let [line, hollow] = match curve.style {
+        Style::Dashed(style) => [
             format!("thick, {}", DASHES[style % DASHES.len()]),
             String::new(),
-        ),
+        ],
         Style::Marked(style) => {
             let rgb = u32::from_str_radix(&colour(style)[1..], 16).unwrap_or_default();
             let [_, red, green, blue] = rgb.to_be_bytes();
@@ -149,22 +130,18 @@ fn curve(index: usize, plot: &Plot) -> String {
                 true => "only marks".into(),
                 false => format!("mark repeat={}", solved.len().div_ceil(MOST_MARKS).max(1)),
             };
-            (
-                format!("{colour}, mark={filled}, {marks}"),
-                format!("{colour}, mark={hollow}, only marks"),
-            )
+            let line = format!("{colour}, mark={filled}, {marks}");
+            [line, format!("{colour}, mark={hollow}, only marks")]
         }
     };
     // pgfplots drops a plot with no points, and would give its entry in the legend to the next.
-    let mut text = match plot.is_scatter {
-        true => String::new(),
-        false => {
-            let name = latex(&shortened(&curve.name, LONGEST_NAME));
-            format!("\\addlegendimage{{{line}}}\\addlegendentry{{{name}}}\n")
-        }
-    };
+    let mut text = String::new();
+    if !plot.is_scatter {
+        let name = latex(&shortened(&curve.name, LONGEST_NAME));
+        text += &format!("\\addlegendimage{{{line}}}\\addlegendentry{{{name}}}\n");
+    }
     let mut draw = |style: &str, points: &[&Point]| {
-        let places = Vec::from_iter(points.iter().map(|it| place(it))).join(" ");
+        let places = points.iter().map(|it| place(it)).join(" ");
         text += &format!("\\addplot[{style}, forget plot] coordinates {{{places}}};\n");
     };
     if !solved.is_empty() {
@@ -172,10 +149,8 @@ fn curve(index: usize, plot: &Plot) -> String {
     }
     for points in unsolved.chunk_by(|a, b| plot.shift(index, a) == plot.shift(index, b)) {
         let shift = POINTS_PER_PIXEL * plot.shift(index, points[0]);
-        draw(
-            &format!("{hollow}, mark options={{xshift={shift:.1}pt}}"),
-            points,
-        );
+        let style = format!("{hollow}, mark options={{xshift={shift:.1}pt}}");
+        draw(&style, points);
     }
     text
 }

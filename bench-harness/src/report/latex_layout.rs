@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use itertools::{Itertools, chain, zip_eq};
+
 use super::latex_text::{latex, width};
 
 /// In points.
@@ -48,9 +50,8 @@ struct Lines(String, usize);
 impl Grid {
     /// The `tabular`s of each page. The first leaves room for a note of this length.
     pub fn pages(&self, note_bytes: usize) -> Vec<String> {
-        let widths = self
-            .fitting()
-            .unwrap_or_else(|| self.widths(NARROWER_NAMES[0]));
+        let narrow = || self.widths(NARROWER_NAMES[0]);
+        let widths = self.fitting().unwrap_or_else(narrow);
         let (mut pages, mut page) = (Vec::new(), String::new());
         let mut free = PAGE_LINES.saturating_sub(note_bytes.div_ceil(CAPTION_BYTES));
         for block in self.blocks(&widths) {
@@ -71,13 +72,11 @@ impl Grid {
                 }
                 free = heights.last().map_or(0, |height| free - height);
                 let taken = rest.split_off(..heights.len().max(1)).unwrap_or_default();
-                let gap = if page.is_empty() {
-                    ""
-                } else {
-                    "\\par\\medskip\n"
-                };
+                if !page.is_empty() {
+                    page += "\\par\\medskip\n";
+                }
                 let body = String::from_iter(taken.iter().map(|row| &*row.0));
-                page += &format!("{gap}{head}{body}\\hline\n\\end{{tabular}}\n");
+                page += &format!("{head}{body}\\hline\n\\end{{tabular}}\n");
             }
         }
         pages.push(page);
@@ -91,25 +90,22 @@ impl Grid {
 
     /// Removes the column with this heading if it holds only this text, and says whether it did.
     pub fn drop_constant(&mut self, heading: &str, text: &str) -> bool {
+        let side = self.side.len();
+        let is_constant = |group: &usize| self.rows.iter().all(|row| row[side + group] == text);
         let group = self.groups.iter().position(|it| it == heading);
-        let column = |group: usize| self.side.len() + group;
-        let Some(group) = group.filter(|it| self.rows.iter().all(|row| row[column(*it)] == text))
-        else {
+        let Some(group) = group.filter(is_constant) else {
             return false;
         };
-        let column = column(group);
         self.groups.remove(group);
-        self.rows
-            .iter_mut()
-            .for_each(|row| drop(row.remove(column)));
+        for row in &mut self.rows {
+            row.remove(side + group);
+        }
         true
     }
 
     fn fitting(&self) -> Option<Widths> {
-        let choices = [WIDEST_NAME].into_iter().chain(NARROWER_NAMES);
-        choices
-            .map(|it| self.widths(it))
-            .find(|it| self.blocks(it).len() == 1)
+        let mut choices = chain([WIDEST_NAME], NARROWER_NAMES).map(|it| self.widths(it));
+        choices.find(|it| self.blocks(it).len() == 1)
     }
 
     /// The columns of one group.
@@ -166,28 +162,17 @@ impl Grid {
         let groups = vec!["r".repeat(span); block.len()].join(if is_grouped { "|" } else { "" });
         let group = |index: usize| {
             let (name, width) = (&self.groups[index], widths.groups[index]);
-            match (
-                is_grouped,
-                stacked(name, width, if is_grouped { 'c' } else { 'r' }),
-            ) {
-                (true, Lines(text, lines)) => {
-                    Lines(format!("\\multicolumn{{{span}}}{{c}}{{{text}}}"), lines)
-                }
-                (false, heading) => heading,
+            if !is_grouped {
+                return stacked(name, width, 'r');
             }
+            let Lines(text, lines) = stacked(name, width, 'c');
+            Lines(format!("\\multicolumn{{{span}}}{{c}}{{{text}}}"), lines)
         };
-        let names = self
-            .side
-            .iter()
-            .zip(&widths.side)
-            .map(|(it, width)| stacked(it, *width, 'l'));
-        let Lines(mut text, lines) = line(names.chain(block.clone().map(group)));
+        let Lines(mut text, lines) = line(&self.side, widths, block.clone().map(group));
         if is_grouped {
-            let blanks = self.side.iter().map(|_| "");
-            let across = block
-                .clone()
-                .flat_map(|_| self.across.iter().map(String::as_str));
-            text += &line(blanks.chain(across).map(|it| Lines(latex(it), 1))).0;
+            let blanks = vec![String::new(); self.side.len()];
+            let across = block.clone().flat_map(|_| &self.across);
+            text += &line(&blanks, widths, across.map(|it| Lines(latex(it), 1))).0;
         }
         let columns = String::from_iter(side) + &groups;
         let text = format!(
@@ -199,27 +184,21 @@ impl Grid {
 
     fn row(&self, index: usize, block: &Range<usize>, widths: &Widths) -> Lines {
         let (side, cells) = self.rows[index].split_at(self.side.len());
-        let side = side
-            .iter()
-            .zip(&widths.side)
-            .map(|(it, width)| stacked(it, *width, 'l'));
         let cells = &cells[block.start * self.span()..block.end * self.span()];
-        let Lines(text, lines) = line(side.chain(cells.iter().map(|it| Lines(latex(it), 1))));
-        let rule = if self.rule_above == Some(index) {
-            "\\hline\n"
-        } else {
-            ""
-        };
-        Lines(format!("{rule}{text}"), lines)
+        let mut row = line(side, widths, cells.iter().map(|it| Lines(latex(it), 1)));
+        if self.rule_above == Some(index) {
+            row.0.insert_str(0, "\\hline\n");
+        }
+        row
     }
 }
 
-fn line(cells: impl Iterator<Item = Lines>) -> Lines {
-    let (texts, heights): (Vec<_>, Vec<_>) = cells.map(|it| (it.0, it.1)).unzip();
-    Lines(
-        texts.join(" & ") + " \\\\\n",
-        heights.into_iter().max().unwrap_or(1),
-    )
+/// The side's texts, broken to their widths, and then the cells.
+fn line(side: &[String], widths: &Widths, cells: impl Iterator<Item = Lines>) -> Lines {
+    let side = zip_eq(side, &widths.side).map(|(text, width)| stacked(text, *width, 'l'));
+    let (texts, heights): (Vec<_>, Vec<_>) = side.chain(cells).map(|it| (it.0, it.1)).unzip();
+    let height = heights.into_iter().max().unwrap_or(1);
+    Lines(texts.join(" & ") + " \\\\\n", height)
 }
 
 /// The pieces between which a line may break.
@@ -250,7 +229,7 @@ fn stacked(text: &str, widest: f64, alignment: char) -> Lines {
     if lines.len() < 2 {
         return Lines(latex(text), 1);
     }
-    let stack = Vec::from_iter(lines.iter().map(|line| latex(line))).join("\\\\");
+    let stack = lines.iter().map(|line| latex(line)).join("\\\\");
     let text = format!("\\begin{{tabular}}[b]{{@{{}}{alignment}@{{}}}}{stack}\\end{{tabular}}");
     Lines(text, lines.len())
 }

@@ -21,9 +21,7 @@ const CAPITAL_GREEK: &str = r"A B \Gamma \Delta E Z H \Theta I K
 pub(super) fn latex(text: &str) -> String {
     let spelled = |character: char| {
         let fallback = || format!("{FALLBACK}{{{:04X}}}{{{character}}}", u32::from(character));
-        plain(character)
-            .or_else(|| accented(character))
-            .unwrap_or_else(fallback)
+        native(character).unwrap_or_else(fallback)
     };
     // Two or three hyphens would join into a dash.
     let spelled = String::from_iter(one_line(text).nfc().map(spelled));
@@ -37,7 +35,7 @@ pub(super) fn width(text: &str) -> f64 {
         'M' | 'W' => 8.8,
         '0'..='9' | 'a' | 'c' | 'e' | 'g' | 'o' | 'z' | '/' | '_' | '†' => 4.3,
         'a'..='z' if !['m', 'w'].contains(&character) => 4.8,
-        _ if plain(character).or_else(|| accented(character)).is_some() => 7.1,
+        _ if native(character).is_some() => 7.1,
         _ => 38.0,
     };
     text.nfc().map(points).sum()
@@ -51,11 +49,15 @@ pub(super) fn preamble(latex: &str) -> &'static str {
     }
 }
 
+/// How LaTeX's own fonts give the character.
+fn native(character: char) -> Option<String> {
+    plain(character).or_else(|| accented(character))
+}
+
 fn plain(character: char) -> Option<String> {
     let greek = |names: &str, first: char| {
-        let name = names
-            .split_whitespace()
-            .nth(character as usize - first as usize)?;
+        let index = character as usize - first as usize;
+        let name = names.split_whitespace().nth(index)?;
         Some(format!(r"\ensuremath{{\mathrm{{{name}}}}}"))
     };
     let command = match character {

@@ -33,6 +33,12 @@ impl Measure {
         }
     }
 
+    /// The values of the correct answers.
+    pub(crate) fn of_correct(self, rows: &[&Row]) -> Vec<f64> {
+        let correct = rows.iter().filter(|row| row.is_correct());
+        correct.filter_map(|row| self.of(row)).collect()
+    }
+
     pub(super) fn is_time(self) -> bool {
         matches!(self, Self::Time | Self::Cpu)
     }
@@ -106,9 +112,7 @@ impl FromStr for Measure {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let found = Self::ALL
-            .into_iter()
-            .find(|measure| measure.to_string() == text);
+        let found = Self::ALL.into_iter().find(|it| it.to_string() == text);
         found.ok_or_else(|| format!("unknown measure `{text}`; use time, cpu, memory or work"))
     }
 }

@@ -25,12 +25,16 @@ mod text;
 mod trend;
 mod trend_plots;
 
+use std::cmp::Ordering::Equal;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use pctl_solve::Options;
 
+use crate::error::refuse;
+use crate::family::Value;
 use crate::{Error, Parameters, Row, Table};
 use cell::Cell;
 pub use measure::Measure;
@@ -85,15 +89,12 @@ impl<'a> Report<'a> {
     /// Folds the repeats, but never those of different builds. A table with no rows has no report.
     pub fn new(table: &'a Table) -> Result<Self, Error> {
         if table.rows().is_empty() {
-            return Err(Error::Other("there are no results to report".into()));
+            refuse!("there are no results to report");
         }
         let builds = solvers::builds(table.rows());
         let solvers = solvers::solvers(&builds);
-        let places: HashMap<_, _> = solvers
-            .iter()
-            .map(|s| solvers::key(s.row))
-            .zip(0..)
-            .collect();
+        let keys = solvers.iter().map(|solver| solvers::key(solver.row));
+        let places: HashMap<_, _> = keys.zip(0..).collect();
         let mut repeats: IndexMap<_, Vec<Vec<&Row>>> = IndexMap::new();
         // Each kind of chain may have a bound of its own for the same instance.
         let mut bounds: HashMap<_, IndexSet<usize>> = HashMap::new();
@@ -118,27 +119,21 @@ impl<'a> Report<'a> {
                 continue;
             };
             // After an edit of the family, the same name stands for another problem.
-            let edition = editions
-                .entry(name.clone())
-                .and_modify(|count| *count += 1)
-                .or_insert(1);
-            let suffix = if *edition == 1 {
-                String::new()
-            } else {
-                format!(" (edition {edition})")
+            let edition = editions.entry(name.clone()).or_insert(0);
+            *edition += 1;
+            let suffix = match edition {
+                1 => String::new(),
+                _ => format!(" (edition {edition})"),
             };
             let cells = runs.iter().zip(&has_whole_work);
             let cells = cells.map(|(rows, work)| Cell::new(rows, *work)).collect();
-            let member = Member {
+            let members = families.entry(row.family.clone() + &suffix).or_default();
+            members.push(Member {
                 name: name + &suffix,
                 parameters: &row.parameters,
                 cells,
                 runs,
-            };
-            families
-                .entry(row.family.clone() + &suffix)
-                .or_default()
-                .push(member);
+            });
         }
         families.values_mut().for_each(|members| sort(members));
         Ok(Self {
@@ -158,11 +153,8 @@ impl<'a> Report<'a> {
     pub fn set_measure(&mut self, measure: Measure) -> Result<(), Error> {
         let recorded = self.recorded_measures();
         if !recorded.contains(&measure) {
-            let names: Vec<_> = recorded.iter().map(Measure::to_string).collect();
-            let names = names.join(", ");
-            return Err(Error::Other(format!(
-                "no run records {measure}; the results have {names}"
-            )));
+            let names = recorded.iter().join(", ");
+            refuse!("no run records {measure}; the results have {names}");
         }
         self.measure = measure;
         Ok(())
@@ -182,19 +174,22 @@ impl<'a> Report<'a> {
     }
 
     fn recorded_measures(&self) -> Vec<Measure> {
-        let is_recorded = |measure: &Measure| {
-            *measure == Measure::Time
-                || self
-                    .table
-                    .rows()
-                    .iter()
-                    .any(|row| measure.of(row).is_some())
-        };
-        Measure::ALL.into_iter().filter(is_recorded).collect()
+        let rows = self.table.rows();
+        let mut measures = Measure::ALL.to_vec();
+        measures.retain(|it| *it == Measure::Time || rows.iter().any(|row| it.of(row).is_some()));
+        measures
     }
 
     fn members(&self) -> impl Iterator<Item = &Member<'a>> {
         self.families.values().flatten()
+    }
+
+    /// The members of one family, or of all.
+    fn members_of(&self, family: Option<&str>) -> Vec<&Member<'a>> {
+        match family {
+            Some(family) => self.families[family].iter().collect(),
+            None => self.members().collect(),
+        }
     }
 
     fn skipped_instances(&self) -> usize {
@@ -212,11 +207,11 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The first few names, and how many more there are.
-fn some_of(names: &[impl AsRef<str>], most: usize) -> String {
-    let first: Vec<_> = names.iter().take(most).map(AsRef::as_ref).collect();
-    match names.len() - first.len() {
-        0 => first.join(", "),
-        more => format!("{} and {more} more", first.join(", ")),
+fn some_of(names: impl IntoIterator<Item = impl std::fmt::Display>, most: usize) -> String {
+    let mut names = names.into_iter();
+    match (names.by_ref().take(most).join(", "), names.count()) {
+        (first, 0) => first,
+        (first, more) => format!("{first} and {more} more"),
     }
 }
 
@@ -226,14 +221,8 @@ fn sort(members: &mut [Member]) {
     let order: IndexSet<_> = values.map(|(_, value)| value.to_string()).collect();
     let key = |member: &Member| -> Vec<f64> {
         let rank = |value: String| order.get_index_of(&value).unwrap_or_default() as f64;
-        let values = member.parameters.0.iter().map(|(_, value)| value);
-        values
-            .map(|value| value.number().unwrap_or_else(|| rank(value.to_string())))
-            .collect()
+        let place = |value: &Value| value.number().unwrap_or_else(|| rank(value.to_string()));
+        member.parameters.0.iter().map(|it| place(&it.1)).collect()
     };
-    members.sort_by(|a, b| {
-        key(a)
-            .partial_cmp(&key(b))
-            .unwrap_or(std::cmp::Ordering::Equal)
-    });
+    members.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(Equal));
 }

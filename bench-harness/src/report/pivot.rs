@@ -1,9 +1,8 @@
 //! One family's results in the shape of the paper's tables: its last parameter across, the others
 //! down, and the solvers side by side.
 
-use std::collections::HashSet;
-
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 
 use super::cell::NOT_ASKED;
 use super::{Cell, Measure, Member, Report};
@@ -40,11 +39,8 @@ pub(super) struct Pivot<'a> {
 
 impl Member<'_> {
     pub(super) fn value(&self, name: &str) -> Option<&Value> {
-        self.parameters
-            .0
-            .iter()
-            .find(|(other, _)| other == name)
-            .map(|(_, value)| value)
+        let mut values = self.parameters.0.iter();
+        values.find_map(|(other, value)| (other == name).then_some(value))
     }
 
     pub(super) fn values(&self, names: &[&str]) -> Vec<String> {
@@ -65,11 +61,7 @@ impl Member<'_> {
 pub(super) fn split_parameters<'a>(members: &[Member<'a>]) -> (Vec<&'a str>, Vec<&'a str>) {
     let pairs = members.iter().flat_map(|member| &member.parameters.0);
     let names: IndexSet<_> = pairs.map(|(name, _)| name.as_str()).collect();
-    let varies = |name: &&str| {
-        members
-            .iter()
-            .any(|m| m.value(name) != members[0].value(name))
-    };
+    let varies = |name: &&str| !members.iter().map(|it| it.value(name)).all_equal();
     names.into_iter().partition(varies)
 }
 
@@ -87,18 +79,13 @@ impl Report<'_> {
         let (mut side, fixed) = split_parameters(members);
         let last = side.last().copied().filter(|_| side.len() > 1);
         let heading = |member: &Member| member.title("", last.as_slice()).trim().to_owned();
-        let mut by_last: Vec<_> = members.iter().collect();
         let number = |member: &Member| last.and_then(|name| member.value(name)?.number());
-        by_last.sort_by(|a, b| {
-            number(a)
-                .unwrap_or(0.0)
-                .total_cmp(&number(b).unwrap_or(0.0))
-        });
-        let mut across: IndexSet<_> = by_last.into_iter().map(heading).collect();
-        let lines = members
-            .iter()
-            .map(|m| m.values(&side[..side.len().saturating_sub(1)]));
-        let is_dense = lines.collect::<HashSet<_>>().len() * across.len() <= 2 * members.len();
+        let rank = |member: &Member| number(member).unwrap_or(0.0);
+        let by_last = members.iter().sorted_by(|a, b| rank(a).total_cmp(&rank(b)));
+        let mut across: IndexSet<_> = by_last.map(heading).collect();
+        let others = &side[..side.len().saturating_sub(1)];
+        let lines = members.iter().map(|it| it.values(others)).unique().count();
+        let is_dense = lines * across.len() <= 2 * members.len();
         let fits = audience == Audience::Program || solvers.len() * across.len() <= MOST_COLUMNS;
         if last.is_some() && across.len() <= MOST_VALUES_ACROSS && is_dense && fits {
             side.pop();
@@ -109,28 +96,25 @@ impl Report<'_> {
         let width = across.len().max(1);
         let mut rows = IndexMap::new();
         for member in members {
-            let row = rows
-                .entry(member.values(&side))
-                .or_insert_with(|| vec![None; solvers.len() * width]);
+            let row = rows.entry(member.values(&side));
+            let row = row.or_insert_with(|| vec![None; solvers.len() * width]);
             let offset = across.get_index_of(&heading(member)).unwrap_or(0);
             for (position, solver) in solvers.iter().enumerate() {
                 let skipped = || Some(Cell::Unsolved(member.runs[*solver].first()?));
                 row[position * width + offset] = member.cells[*solver].or_else(skipped);
             }
         }
+        let name = |index: usize| match audience {
+            Audience::Reader => self.solvers[index].name.as_str(),
+            Audience::Program => self.solvers[index].full_name.as_str(),
+        };
         Pivot {
             family,
             measure,
             audience,
             title: members[0].title(family, &fixed),
             side,
-            solvers: solvers
-                .iter()
-                .map(|index| match audience {
-                    Audience::Reader => self.solvers[*index].name.as_str(),
-                    Audience::Program => self.solvers[*index].full_name.as_str(),
-                })
-                .collect(),
+            solvers: solvers.into_iter().map(name).collect(),
             across: across.into_iter().collect(),
             rows,
         }
@@ -142,10 +126,8 @@ impl Report<'_> {
         solvers: &[usize],
         audience: Audience,
     ) -> impl Iterator<Item = Pivot<'_>> {
-        let pivots = self
-            .families
-            .keys()
-            .map(move |family| self.pivot(family, solvers, self.measure, audience));
+        let families = self.families.keys();
+        let pivots = families.map(move |it| self.pivot(it, solvers, self.measure, audience));
         pivots.filter(|pivot| !pivot.solvers.is_empty())
     }
 }
@@ -165,11 +147,9 @@ impl Pivot<'_> {
 
     /// The second line of headings, if there is one, with a blank for each side column.
     pub fn subheadings(&self) -> Option<Vec<&str>> {
-        let across = self
-            .solvers
-            .iter()
-            .flat_map(|_| self.across.iter().map(String::as_str));
-        (!self.across.is_empty()).then(|| self.side.iter().map(|_| "").chain(across).collect())
+        let across = self.solvers.iter().flat_map(|_| &self.across);
+        let blanks = self.side.iter().map(|_| "");
+        (!self.across.is_empty()).then(|| blanks.chain(across.map(String::as_str)).collect())
     }
 
     /// The rows as text.

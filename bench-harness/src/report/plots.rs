@@ -1,16 +1,12 @@
 //! The cactus plots, and the plots of how a family scales.
 
-use indexmap::IndexMap;
+use itertools::Itertools;
 
 use super::axis::Axis;
 use super::chart::{Curve, Plot, Point, Style};
 use super::pivot::split_parameters;
 use super::{Cell, Measure, Member, Report};
-
-const MOST_TIPS: usize = 500;
-
-/// Each mark of more curves than this would have a tip only to be hidden by the others.
-const MOST_CURVES_WITH_TIPS: usize = 8;
+use crate::statistics::grouped;
 
 /// More names than this, such as those of files, are a collection and no scale.
 const MOST_CATEGORIES: usize = 8;
@@ -18,25 +14,17 @@ const MOST_CATEGORIES: usize = 8;
 impl<'a> Report<'a> {
     /// For each solver, how many instances of one family or of all it solves within a given amount.
     pub(super) fn cactus(&self, family: Option<&str>, measure: Measure) -> Plot {
-        let members: Vec<_> = match family {
-            Some(family) => self.families[family].iter().collect(),
-            None => self.members().collect(),
-        };
+        let members = self.members_of(family);
         let curve = |name: &str, style, cell: &dyn Fn(&Member<'a>) -> Option<Cell<'a>>| {
-            let solved = members
-                .iter()
-                .filter_map(|it| Some((cell(it)?.value(measure)?, &it.name)));
-            let mut solved: Vec<_> = solved.collect();
-            solved.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let points = solved
-                .into_iter()
-                .zip(1..)
-                .map(|((y, instance), rank)| Point {
-                    x: f64::from(rank),
-                    y,
-                    is_solved: true,
-                    tip: format!("{instance} on {name}: {}", measure.format(y)),
-                });
+            let solved = |it: &&Member<'a>| Some((cell(it)?.value(measure)?, it.name.clone()));
+            let solved = members.iter().filter_map(solved);
+            let ranked = (1..).zip(solved.sorted_by(|a, b| a.0.total_cmp(&b.0)));
+            let points = ranked.map(|(rank, (y, instance))| Point {
+                x: f64::from(rank),
+                y,
+                is_solved: true,
+                tip: format!("{instance} on {name}: {}", measure.format(y)),
+            });
             Curve {
                 name: name.into(),
                 style,
@@ -44,54 +32,32 @@ impl<'a> Report<'a> {
             }
         };
         let real = self.solvers_of(&members, measure).map(|(style, solver)| {
-            curve(
-                &self.solvers[solver].name,
-                Style::Marked(style),
-                &|member| member.cells[solver],
-            )
+            let name = &self.solvers[solver].name;
+            curve(name, Style::Marked(style), &|member| member.cells[solver])
         });
         let mut curves: Vec<_> = real.collect();
         // The best of builds that are not drawn would only puzzle.
         if self.shown.len() == self.solvers.len() {
-            let rivals = self.rivals();
-            let best = rivals.iter().enumerate().map(|(index, it)| {
-                curve(&it.best, Style::Dashed(index), &|member| {
-                    it.best_cell(member)
-                })
-            });
-            curves.extend(best.filter(|curve| !curve.points.is_empty()));
+            for (style, rivals) in self.rivals().iter().enumerate() {
+                let best = curve(&rivals.best, Style::Dashed(style), &|it| {
+                    rivals.best_cell(it)
+                });
+                curves.extend(Some(best).filter(|curve| !curve.points.is_empty()));
+            }
         }
-        let values = curves
-            .iter()
-            .flat_map(|curve| &curve.points)
-            .map(|point| point.y);
+        let values = curves.iter().flat_map(|it| &it.points).map(|it| it.y);
         let limits = limits(&members, &self.shown, measure);
-        let timeouts = limits
-            .iter()
-            .filter(|_| measure.is_time())
-            .map(|limit| limit.0);
-        let y = Axis::decades(
-            &measure.with_unit(measure.noun()),
-            values.chain(timeouts),
-            false,
-        );
-        Plot {
-            name: format!("cactus {measure} {}", family.unwrap_or_default()),
-            caption: format!(
-                "{}: lower and further right is better{}",
-                family.unwrap_or("Cactus plot"),
-                match members.iter().any(|it| it.was_skipped_by_any()) {
-                    true => "; some runs were skipped, so a curve may end early",
-                    false => "",
-                }
-            ),
-            x: Axis::linear("instances solved", &[0.0, members.len() as f64]),
-            y: y.with_limits(limits),
-            most_tips: most_tips(&curves),
-            curves,
-            flags: Vec::new(),
-            is_scatter: false,
+        let timeouts = limits.iter().filter(|_| measure.is_time()).map(|it| it.0);
+        let title = measure.with_unit(measure.noun());
+        let y = Axis::decades(&title, values.chain(timeouts), false).with_limits(limits);
+        let x = Axis::linear("instances solved", &[0.0, members.len() as f64]);
+        let subject = family.unwrap_or("Cactus plot");
+        let mut caption = format!("{subject}: lower and further right is better");
+        if members.iter().any(|it| it.was_skipped_by_any()) {
+            caption += "; some runs were skipped, so a curve may end early";
         }
+        let name = format!("cactus {measure} {}", family.unwrap_or_default());
+        Plot::new(name, caption, [x, y], curves)
     }
 
     /// For each parameter that varies, the measure along its longest run of members.
@@ -99,19 +65,9 @@ impl<'a> Report<'a> {
         let members = &self.families[family];
         let (varying, _) = split_parameters(members);
         let along = |name: &&str| {
-            let others: Vec<_> = varying
-                .iter()
-                .copied()
-                .filter(|other| other != name)
-                .collect();
-            let mut runs: IndexMap<_, Vec<_>> = IndexMap::new();
-            for member in members {
-                runs.entry(member.values(&others)).or_default().push(member);
-            }
-            let run = runs
-                .into_values()
-                .max_by_key(Vec::len)
-                .filter(|run| run.len() > 1)?;
+            let others = Vec::from_iter(varying.iter().copied().filter(|other| other != name));
+            let runs = grouped(members, |member| member.values(&others)).into_values();
+            let run = runs.max_by_key(Vec::len).filter(|run| run.len() > 1)?;
             let caption = format!("{}, by {name}", run[0].title(family, &others));
             self.scaling_along(family, caption, name, &run, measure)
         };
@@ -119,7 +75,7 @@ impl<'a> Report<'a> {
         if plots.is_empty() && members.len() > MOST_CATEGORIES && self.families.len() > 1 {
             plots.push(self.cactus(Some(family), measure));
         }
-        plots.retain(|plot| plot.curves.iter().any(|curve| !curve.points.is_empty()));
+        plots.retain(|plot| plot.points().next().is_some());
         plots
     }
 
@@ -131,17 +87,12 @@ impl<'a> Report<'a> {
         run: &[&Member],
         measure: Measure,
     ) -> Option<Plot> {
-        let numbers: Option<Vec<_>> = run
-            .iter()
-            .map(|member| member.value(name)?.number())
-            .collect();
+        let numbers: Option<Vec<_>> = run.iter().map(|it| it.value(name)?.number()).collect();
+        let names = Vec::from_iter(run.iter().flat_map(|it| it.values(&[name])));
         let x = match &numbers {
             Some(numbers) => Axis::parameter(name, numbers),
             None if run.len() > MOST_CATEGORIES => return None,
-            None => Axis::categories(
-                name,
-                &Vec::from_iter(run.iter().flat_map(|m| m.values(&[name]))),
-            ),
+            None => Axis::categories(name, &names),
         };
         let places = numbers.unwrap_or_else(|| (0..run.len()).map(|index| index as f64).collect());
         let y = measure_axis(run, &self.shown, measure);
@@ -163,16 +114,8 @@ impl<'a> Report<'a> {
             }
         };
         let curves: Vec<_> = self.solvers_of(run, measure).map(curve).collect();
-        Some(Plot {
-            name: format!("scaling {measure} {family} {name}"),
-            caption,
-            x,
-            y,
-            most_tips: most_tips(&curves),
-            curves,
-            flags: Vec::new(),
-            is_scatter: false,
-        })
+        let name = format!("scaling {measure} {family} {name}");
+        Some(Plot::new(name, caption, [x, y], curves))
     }
 
     /// The style and the index of each shown solver that ran any of the members, and has the measure.
@@ -189,40 +132,23 @@ impl<'a> Report<'a> {
     }
 }
 
-fn most_tips(curves: &[Curve]) -> usize {
-    if curves.len() > MOST_CURVES_WITH_TIPS {
-        0
-    } else {
-        MOST_TIPS
-    }
-}
-
 /// The distinct limits that these solvers were under.
 fn limits(members: &[&Member], solvers: &[usize], measure: Measure) -> Vec<(f64, String)> {
-    let runs = members
-        .iter()
-        .flat_map(|member| solvers.iter().filter_map(|it| member.runs[*it].first()));
-    let mut limits: Vec<_> = runs.filter_map(|row| measure.limit(row)).collect();
-    limits.sort_by(f64::total_cmp);
-    limits.dedup();
-    Vec::from_iter(
-        limits
-            .into_iter()
-            .map(|it| (it, measure.limit_in_words(it))),
-    )
+    let cases = members.iter().cartesian_product(solvers);
+    let limits = cases.filter_map(|(member, it)| measure.limit(member.runs[*it].first()?));
+    let limits = limits.sorted_by(f64::total_cmp).dedup();
+    limits.map(|it| (it, measure.limit_in_words(it))).collect()
 }
 
 /// An axis for all these cells. It reaches the time limit if one of them is unsolved.
 pub(super) fn measure_axis(members: &[&Member], solvers: &[usize], measure: Measure) -> Axis {
-    let cells = members
-        .iter()
-        .flat_map(|member| solvers.iter().filter_map(|it| member.cells[*it]));
+    let cases = members.iter().cartesian_product(solvers);
+    let cells = cases.filter_map(|(member, it)| member.cells[*it]);
     let has_unsolved = cells.clone().any(|cell| !cell.is_solved());
     let limits = limits(members, solvers, measure);
     let timeouts = limits.iter().filter(|_| has_unsolved && measure.is_time());
-    let values = cells
-        .filter_map(|cell| cell.value(measure))
-        .chain(timeouts.map(|limit| limit.0));
+    let values = cells.filter_map(|cell| cell.value(measure));
+    let values = values.chain(timeouts.map(|limit| limit.0));
     Axis::decades(&measure.with_unit(measure.noun()), values, has_unsolved).with_limits(limits)
 }
 

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
-
 use super::{Cell, Member, Report};
+use crate::statistics::grouped;
 
 /// Solvers that answer the same question about the same kind of chain.
 pub(super) struct Rivals {
@@ -23,10 +22,8 @@ impl Rivals {
     fn sole_solver(&self, member: &Member) -> Option<usize> {
         let solvers = self.solvers.iter().copied();
         let given = Vec::from_iter(solvers.filter(|it| member.was_given_to(*it)));
-        let mut open = given
-            .iter()
-            .copied()
-            .filter(|it| member.cells[*it].is_none_or(Cell::is_solved));
+        let is_open = |it: &usize| member.cells[*it].is_none_or(Cell::is_solved);
+        let mut open = given.iter().copied().filter(is_open);
         let sole = open.next().filter(|it| !member.is_skipped(*it));
         sole.filter(|_| given.len() > 1 && open.next().is_none())
     }
@@ -41,10 +38,7 @@ impl Report<'_> {
 
     /// The groups of two or more.
     pub(super) fn rivals(&self) -> Vec<Rivals> {
-        let mut by_task: IndexMap<_, Vec<_>> = IndexMap::new();
-        for solver in 0..self.solvers.len() {
-            by_task.entry(self.task(solver)).or_default().push(solver);
-        }
+        let mut by_task = grouped(0..self.solvers.len(), |solver| self.task(*solver));
         let is_only_task = by_task.len() == 1;
         by_task.retain(|_, solvers| solvers.len() > 1);
         let rivals = by_task.into_iter().map(|(task, solvers)| Rivals {

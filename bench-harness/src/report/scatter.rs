@@ -1,5 +1,6 @@
 //! One solver against another, instance by instance.
 
+use itertools::{Itertools, iproduct};
 use maud::{Markup, html};
 use serde_json::json;
 
@@ -9,6 +10,7 @@ use super::html::figure;
 use super::plots::{measure_axis, position};
 use super::{Measure, Member, Report};
 use crate::Error;
+use crate::error::refuse;
 use crate::statistics::median;
 
 /// With more solvers than this, each is plotted against one other only.
@@ -22,25 +24,17 @@ impl Report<'_> {
     /// usual ones. The names of two builds stand for each configuration that they share.
     pub fn add_pair(&mut self, first: &str, second: &str) -> Result<(), Error> {
         let (firsts, seconds) = (self.solvers_called(first)?, self.solvers_called(second)?);
-        let pairs = firsts
-            .iter()
-            .flat_map(|a| seconds.iter().map(move |b| [*a, *b]));
         let is_single = firsts.len() == 1 && seconds.len() == 1;
         let is_meant =
             |&[a, b]: &[usize; 2]| is_single || self.solvers[a].lineage == self.solvers[b].lineage;
-        let pairs: Vec<_> = pairs
-            .filter(is_meant)
-            .filter(|pair| self.have_met(*pair))
-            .collect();
+        let mut pairs = Vec::from_iter(iproduct!(&firsts, &seconds).map(|(a, b)| [*a, *b]));
+        pairs.retain(|pair| is_meant(pair) && self.have_met(*pair));
         if pairs.is_empty() {
-            let cause = if firsts == seconds {
-                "they are the same"
-            } else {
-                "they have no case in common"
+            let cause = match firsts == seconds {
+                true => "they are the same",
+                false => "they have no case in common",
             };
-            return Err(Error::Other(format!(
-                "cannot plot `{first}` against `{second}`: {cause}"
-            )));
+            refuse!("cannot plot `{first}` against `{second}`: {cause}");
         }
         self.pairs.extend(pairs);
         Ok(())
@@ -50,7 +44,7 @@ impl Report<'_> {
         a != b
             && self
                 .members()
-                .any(|member| member.cells[a].and(member.cells[b]).is_some())
+                .any(|it| it.cells[a].and(it.cells[b]).is_some())
     }
 
     /// The user's pairs, or all. Of many solvers, each meets its previous build, or else the first.
@@ -76,36 +70,26 @@ impl Report<'_> {
 
     /// All scatter plots share it, so that they compare at a glance.
     fn scatter_axis(&self, measure: Measure) -> Axis {
-        measure_axis(
-            &Vec::from_iter(self.members()),
-            &self.all_solvers(),
-            measure,
-        )
+        measure_axis(&self.members_of(None), &self.all_solvers(), measure)
     }
 
     pub(super) fn scatters(&self) -> Vec<Plot> {
         let axis = self.scatter_axis(self.measure);
-        self.pairs()
-            .into_iter()
-            .filter(|pair| pair.iter().all(|it| self.is_ranked(*it, self.measure)))
-            .map(|pair| self.scatter(pair, &axis))
-            .collect()
+        let mut pairs = self.pairs();
+        pairs.retain(|pair| pair.iter().all(|it| self.is_ranked(*it, self.measure)));
+        pairs.iter().map(|it| self.scatter(*it, &axis)).collect()
     }
 
     fn scatter(&self, pair: [usize; 2], axis: &Axis) -> Plot {
         let measure = self.measure;
         let point = |member: &Member| {
             let (x, y) = (member.cells[pair[0]]?, member.cells[pair[1]]?);
+            let [first, second] = [x, y].map(|cell| cell.marked_text(measure));
             Some(Point {
                 x: position(x, measure, axis)?,
                 y: position(y, measure, axis)?,
                 is_solved: x.is_solved() && y.is_solved(),
-                tip: format!(
-                    "{}: {} against {}",
-                    member.name,
-                    x.marked_text(measure),
-                    y.marked_text(measure)
-                ),
+                tip: format!("{}: {first} against {second}", member.name),
             })
         };
         let points: Vec<_> = self.members().filter_map(point).collect();
@@ -113,9 +97,8 @@ impl Report<'_> {
         let wins = points.iter().filter(|point| point.x < point.y).count();
         let [verb, ratio] = phrases(measure);
         let mut caption = format!("{first} {verb} on {wins} of {}", points.len());
-        let solved = points
-            .iter()
-            .filter(|it| it.is_solved && it.x > 0.0 && it.y > 0.0);
+        let is_timed = |it: &&Point| it.is_solved && it.x > 0.0 && it.y > 0.0;
+        let solved = points.iter().filter(is_timed);
         let factor = median(solved.map(|point| (point.y / point.x).ln())).exp();
         if factor.is_finite() {
             let decimals = if factor < 10.0 { 2 } else { 0 };
@@ -131,22 +114,11 @@ impl Report<'_> {
         if self.task(pair[0]) != self.task(pair[1]) {
             caption += UNLIKE;
         }
-        let [x, y] = [first, second].map(|name| axis.titled(&measure.with_unit(name)));
+        let mut plot = scatter_plot(axis, format!("{} on one instance", measure.noun()), points);
+        [plot.x.title, plot.y.title] = [first, second].map(|name| measure.with_unit(name));
         let [first, second] = pair.map(|solver| &self.solvers[solver].full_name);
-        Plot {
-            name: format!("scatter {measure} {first} vs {second}"),
-            caption,
-            x,
-            y,
-            curves: vec![Curve {
-                name: format!("{} on one instance", measure.noun()),
-                style: Style::Marked(0),
-                points,
-            }],
-            flags: Vec::new(),
-            is_scatter: true,
-            most_tips: MOST_TIPS,
-        }
+        plot.name = format!("scatter {measure} {first} vs {second}");
+        Plot { caption, ..plot }
     }
 
     /// Two menus, and for each measure an empty plot with the data that `report.js` fills it from.
@@ -183,30 +155,32 @@ impl Report<'_> {
                 Some(cell) if let Some(value) = cell.value(measure) => (value as f32).to_string(),
                 _ => String::new(),
             };
-            Vec::from_iter(self.members().map(text)).join(",")
+            self.members().map(text).join(",")
         };
-        let cells = Vec::from_iter((0..self.solvers.len()).map(line)).join(";");
+        let cells = (0..self.solvers.len()).map(line).join(";");
         let layout = json!({
             "exponents": axis.exponents(),
             "ends": [[LEFT, RIGHT], [BOTTOM, TOP]],
             "unit": measure.with_unit(""),
             "phrases": phrases(measure),
         });
-        let plot = Plot {
-            name: String::new(),
-            caption: String::new(),
-            x: axis.clone(),
-            y: axis,
-            curves: vec![Curve {
-                name: String::new(),
-                style: Style::Marked(0),
-                points: Vec::new(),
-            }],
-            flags: Vec::new(),
-            is_scatter: true,
-            most_tips: 0,
-        };
+        let plot = scatter_plot(&axis, String::new(), Vec::new());
         html! { div class=(measure) data-cells=(cells) data-layout=(layout) { (figure(&plot)) } }
+    }
+}
+
+/// One curve of this name between two copies of an axis, with no caption yet.
+fn scatter_plot(axis: &Axis, name: String, points: Vec<Point>) -> Plot {
+    let (style, axes) = (Style::Marked(0), [axis.clone(), axis.clone()]);
+    let curves = vec![Curve {
+        name,
+        style,
+        points,
+    }];
+    Plot {
+        is_scatter: true,
+        most_tips: MOST_TIPS,
+        ..Plot::new(String::new(), String::new(), axes, curves)
     }
 }
 

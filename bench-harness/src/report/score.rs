@@ -42,17 +42,14 @@ impl Report<'_> {
 
     pub(super) fn scoring(&self) -> Scoring<'_> {
         let members = self.members().map(|it| (it, !it.was_skipped_by_any()));
+        let is_limited = self.table.rows().iter().all(|row| row.cpu_limit.is_some());
         Scoring {
             members: members.collect(),
-            clock: self.clock(),
-        }
-    }
-
-    /// What PAR-2 counts.
-    fn clock(&self) -> Measure {
-        match self.table.rows().iter().all(|row| row.cpu_limit.is_some()) {
-            true => Measure::Cpu,
-            false => Measure::Time,
+            clock: if is_limited {
+                Measure::Cpu
+            } else {
+                Measure::Time
+            },
         }
     }
 }

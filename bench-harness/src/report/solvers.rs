@@ -4,9 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::time::SystemTime;
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 
 use super::{Report, some_of};
+use crate::error::refuse;
 use crate::escape::one_line;
+use crate::statistics::grouped;
 use crate::table::row::Series;
 use crate::{Configuration, Error, Row};
 
@@ -44,14 +47,9 @@ pub(super) fn key(row: &Row) -> (&Configuration, [&str; 2], Series<'_>) {
 
 /// By their first date if all have one, and else as given.
 pub(super) fn builds(rows: &[Row]) -> Vec<Build<'_>> {
-    let mut by_series: IndexMap<_, Vec<_>> = IndexMap::new();
-    for row in rows {
-        by_series.entry(row.series()).or_default().push(row);
-    }
-    let names = by_series
-        .keys()
-        .flat_map(|series| HashSet::from(build_names(*series)));
-    let uses = count(names);
+    let by_series = grouped(rows, |row| row.series());
+    let names = |series: &Series| HashSet::from(build_names(*series));
+    let uses = by_series.keys().flat_map(names).counts();
     let shortest_name = |series| {
         let [short, longer, whole] = build_names(series);
         let unique = [short, longer].into_iter().find(|name| uses[name] == 1);
@@ -76,14 +74,8 @@ fn build_names(series: Series) -> [String; 3] {
     let version = format!("pctl {}", series.version);
     [1, 2, 3].map(|length| {
         let parts = [series.label, series.build, version.trim_end()].into_iter();
-        Vec::from_iter(parts.filter(|part| !part.is_empty()).take(length)).join(" ")
+        parts.filter(|part| !part.is_empty()).take(length).join(" ")
     })
-}
-
-fn count(names: impl Iterator<Item = String>) -> HashMap<String, usize> {
-    let mut uses = HashMap::new();
-    names.for_each(|name| *uses.entry(name).or_default() += 1);
-    uses
 }
 
 /// What the solvers of one configuration have, over all builds.
@@ -103,9 +95,9 @@ pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
     for (index, build) in builds.iter().enumerate() {
         for &row in &build.rows {
             let own = all.entry(&row.configuration).or_default();
-            own.given_name = Some(&*row.name)
-                .filter(|it| !it.is_empty())
-                .or(own.given_name);
+            if !row.name.is_empty() {
+                own.given_name = Some(&row.name);
+            }
             firsts.entry(key(row)).or_insert_with(|| {
                 own.facts[0].insert(&row.backend_version);
                 own.facts[1].extend(Some(&*row.backend_command).filter(|it| !it.is_empty()));
@@ -115,7 +107,7 @@ pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
             });
         }
     }
-    let share_threads = HashSet::<_>::from_iter(all.keys().map(|it| it.threads)).len() == 1;
+    let share_threads = all.keys().map(|it| it.threads).all_equal();
     let brief = |configuration: &Configuration| Configuration {
         threads: configuration.threads.filter(|_| !share_threads),
         ..configuration.clone()
@@ -124,7 +116,7 @@ pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
         Some(name) => name.into(),
         None => brief(configuration).to_string(),
     });
-    let uses = count(names);
+    let uses = names.counts();
     let solver = |&(build, row): &(usize, &'a Row)| {
         let (own, brief) = (&all[&row.configuration], brief(&row.configuration));
         let [brief, full] = [&brief, &row.configuration].map(|it| match own.given_name {
@@ -154,10 +146,7 @@ pub(super) fn solvers<'a>(builds: &[Build<'a>]) -> Vec<Solver<'a>> {
         }
     };
     let mut solvers: Vec<_> = firsts.values().map(solver).collect();
-    let lineages: IndexSet<_> = solvers
-        .iter()
-        .map(|solver| solver.lineage.clone())
-        .collect();
+    let lineages: IndexSet<_> = solvers.iter().map(|it| it.lineage.clone()).collect();
     solvers.sort_by_cached_key(|solver| lineages.get_index_of(&solver.lineage));
     solvers
 }
@@ -184,20 +173,18 @@ impl Report<'_> {
         let found = self.solvers_called(old)?;
         let (lineage, new) = (self.solvers[found[0]].lineage.clone(), one_line(new));
         let is_other = |solver: &&Solver| solver.lineage != lineage;
-        let cause = if found.iter().any(|it| is_other(&&self.solvers[*it])) {
-            "it stands for several configurations"
+        if found.iter().any(|it| is_other(&&self.solvers[*it])) {
+            refuse!("cannot rename `{old}`: it stands for several configurations");
         } else if new.is_empty() {
-            "the new name is empty"
+            refuse!("cannot rename `{old}`: the new name is empty");
         } else if (self.solvers.iter().filter(is_other)).any(|it| it.is_called(&new)) {
-            "another configuration has the new name"
-        } else {
-            for solver in self.solvers.iter_mut().filter(|it| it.lineage == lineage) {
-                solver.name.replace_range(..lineage.len(), &new);
-                (solver.full_name, solver.lineage) = (solver.name.clone(), new.clone());
-            }
-            return Ok(());
-        };
-        Err(Error::Other(format!("cannot rename `{old}`: {cause}")))
+            refuse!("cannot rename `{old}`: another configuration has the new name");
+        }
+        for solver in self.solvers.iter_mut().filter(|it| it.lineage == lineage) {
+            solver.name.replace_range(..lineage.len(), &new);
+            (solver.full_name, solver.lineage) = (solver.name.clone(), new.clone());
+        }
+        Ok(())
     }
 
     /// The solvers of a configuration or a build. There is at least one.
@@ -208,11 +195,9 @@ impl Report<'_> {
             solver.is_called(name) || self.builds[solver.build].name == name
         });
         if found.is_empty() {
-            let names = Vec::from_iter(self.solvers.iter().map(|it| format!("`{}`", it.name)));
-            let names = some_of(&names, MOST_SUGGESTIONS);
-            return Err(Error::Other(format!(
-                "no configuration or build is called `{name}`; the results have {names}"
-            )));
+            let names = self.solvers.iter().map(|it| format!("`{}`", it.name));
+            let names = some_of(names, MOST_SUGGESTIONS);
+            refuse!("no configuration or build is called `{name}`; the results have {names}");
         }
         Ok(found)
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Cell, Measure, Member, Report, Score, counted};
 use crate::statistics::median;
-use crate::{Expected, Minimum, Row, Verdict};
+use crate::{Expected, Minimum, Row};
 
 /// A table with a row for each solver.
 pub(super) struct Summary {
@@ -123,10 +123,8 @@ impl Report<'_> {
             let heading = measure.with_unit(&format!("Median {}", measure.noun()));
             columns.push((heading, entrants.iter().map(cell).collect()));
         }
-        let common = counted(
-            is_common.iter().filter(|it| **it).count(),
-            "common instance",
-        );
+        let common = is_common.iter().filter(|it| **it).count();
+        let common = counted(common, "common instance");
         note += &format!(" Medians are over the {common} that all configurations solved.");
         if self.has_whole_work.contains(&false) && measures.contains(&&Measure::Work) {
             note += " Work leaves out what an external solver does, so it does not rank those.";
@@ -140,8 +138,7 @@ impl Report<'_> {
         let occurs = |answer| {
             answers
                 .iter()
-                .flat_map(HashMap::values)
-                .any(|it| *it == answer)
+                .any(|all| all.values().any(|it| *it == answer))
         };
         if !occurs(Expected::Sat) || !occurs(Expected::Unsat) {
             return None;
@@ -159,10 +156,8 @@ impl Report<'_> {
             }));
             for index in [1, 2, 5] {
                 let cells = scores.iter().map(|score| score[index].clone());
-                columns.push((
-                    format!("{answer}: {}", Score::HEADINGS[index]),
-                    cells.collect(),
-                ));
+                let heading = format!("{answer}: {}", Score::HEADINGS[index]);
+                columns.push((heading, cells.collect()));
             }
         }
         let note = "An instance is unsat if it has no model within its bound. One whose answer is \
@@ -178,7 +173,7 @@ fn answers_by_chain<'a>(member: &Member<'a>) -> HashMap<&'a str, Expected> {
         Some(Minimum::NoModel) => Some(Expected::Unsat),
         None => row.expected,
     };
-    let found = |row: &Row| row.claim().filter(|_| row.verdict == Verdict::Correct);
+    let found = |row: &Row| row.claim().filter(|_| row.is_correct());
     let sources: [fn(&Row) -> Option<Expected>; 2] = [expected, found];
     let answers = sources.into_iter().flat_map(|source| {
         let rows = member.runs.iter().flatten();

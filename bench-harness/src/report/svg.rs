@@ -19,11 +19,8 @@ impl Report<'_> {
     pub fn to_svg(&self) -> String {
         let is_history = self.builds.len() >= FEWEST_FOR_HISTORY;
         let trend = is_history.then(|| self.trend_plot(None, self.measure));
-        standalone(
-            &trend
-                .flatten()
-                .unwrap_or_else(|| self.cactus(None, self.measure)),
-        )
+        let cactus = || self.cactus(None, self.measure);
+        standalone(&trend.flatten().unwrap_or_else(cactus))
     }
 
     /// Every plot as a standalone SVG, each after a file name that is safe and its own.
@@ -37,11 +34,8 @@ impl Report<'_> {
         plots.extend(self.scatters());
         for measure in self.measures() {
             plots.push(self.cactus(None, measure));
-            plots.extend(
-                self.families
-                    .keys()
-                    .flat_map(|family| self.scaling(family, measure)),
-            );
+            let families = self.families.keys();
+            plots.extend(families.flat_map(|family| self.scaling(family, measure)));
         }
         let mut names = SafeNames::default();
         Vec::from_iter(plots.into_iter().map(|plot| (names.like(&plot.name), plot)))

@@ -1,12 +1,12 @@
 //! The report as Markdown, and its pivot tables as CSV.
 
-use std::iter::repeat_n;
+use itertools::{Itertools, chain};
 
 use super::pivot::{Audience, Pivot};
 use super::summary::Summary;
 use super::trend::STEP_HEADINGS;
 use super::{Measure, Report};
-use crate::escape::{csv_line, markdown, markdown_row};
+use crate::escape::{csv_line, markdown, markdown_row, markdown_table};
 
 impl Report<'_> {
     /// Any warnings, the steps between builds, the scores, and a table of medians for each family.
@@ -17,15 +17,10 @@ impl Report<'_> {
         }
         if !self.trends().is_empty() {
             let steps = self.steps_in_words();
-            text += &format!(
-                "### Changes\n\n{}\n\n",
-                markdown(&self.history_in_words(steps.len()))
-            );
+            let history = markdown(&self.history_in_words(steps.len()));
+            text += &format!("### Changes\n\n{history}\n\n");
             if !steps.is_empty() {
-                text += &markdown_row(STEP_HEADINGS);
-                text += &format!("{}|\n", "|---".repeat(STEP_HEADINGS.len()));
-                text.extend(steps.iter().map(|step| escaped_row(step)));
-                text += "\n";
+                text += &(markdown_table(&STEP_HEADINGS, STEP_HEADINGS.len(), &steps) + "\n");
             }
             text += "### Summary\n\n";
         }
@@ -35,10 +30,8 @@ impl Report<'_> {
             text += &format!("\n### By answer\n\n{}", summary_table(&summary));
         }
         if self.measure != Measure::Time {
-            text += &format!(
-                "\nThe tables below give the {}.\n",
-                self.measure.description()
-            );
+            let description = self.measure.description();
+            text += &format!("\nThe tables below give the {description}.\n");
         }
         if let Some(note) = self.note_on_hidden_builds() {
             text += &format!("\n{note}\n");
@@ -46,29 +39,19 @@ impl Report<'_> {
         for pivot in self.pivots(&self.shown, Audience::Reader) {
             text += &format!("\n### {}\n\n", markdown(&pivot.title));
             // Markdown has no cells that span columns.
-            let spans = pivot
-                .solvers
-                .iter()
-                .flat_map(|solver| [*solver].into_iter().chain(repeat_n("", pivot.width() - 1)));
-            let headings: Vec<_> = pivot
-                .side
-                .iter()
-                .copied()
-                .chain(spans)
-                .map(markdown)
-                .collect();
-            text += &markdown_row(&headings);
-            text += &format!("{}|\n", "|--:".repeat(headings.len()));
+            let mut headings = pivot.side.clone();
+            for solver in &pivot.solvers {
+                headings.extend(chain([*solver], vec![""; pivot.width() - 1]));
+            }
+            text += &markdown_table(&headings, 0, [] as [&[String]; 0]);
             if let Some(subheadings) = pivot.subheadings() {
                 let bold = |heading: &&str| match *heading {
                     "" => String::new(),
                     _ => format!("**{}**", markdown(heading)),
                 };
-                text += &markdown_row(subheadings.iter().map(bold));
+                text += &format!("| {} |\n", subheadings.iter().map(bold).join(" | "));
             }
-            for row in pivot.body() {
-                text += &escaped_row(&row);
-            }
+            text.extend(pivot.body().map(|row| markdown_row(&row)));
             text.extend(pivot.note().map(|note| format!("\n{note}\n")));
         }
         text
@@ -77,37 +60,23 @@ impl Report<'_> {
     /// A table of medians for each family, with an empty line between two of them.
     pub fn to_csv(&self) -> String {
         let table = |pivot: Pivot| {
-            let mut headings: Vec<_> = ["family"]
-                .iter()
-                .chain(&pivot.side)
-                .map(|h| h.to_string())
-                .collect();
+            let mut headings = vec!["family".to_owned()];
+            headings.extend(pivot.side.iter().map(|name| name.to_string()));
             for solver in &pivot.solvers {
-                match pivot.across.as_slice() {
+                match &pivot.across[..] {
                     [] => headings.push(solver.to_string()),
-                    across => {
-                        headings.extend(across.iter().map(|value| format!("{solver} {value}")))
-                    }
+                    across => headings.extend(across.iter().map(|it| format!("{solver} {it}"))),
                 }
             }
-            let line = |row: Vec<String>| csv_line([&pivot.title].into_iter().chain(&row));
-            csv_line(headings) + &pivot.body().map(line).collect::<String>()
+            let line = |row: Vec<String>| csv_line(chain([&pivot.title], &row));
+            csv_line(headings) + &pivot.body().map(line).join("")
         };
-        self.pivots(&self.all_solvers(), Audience::Program)
-            .map(table)
-            .collect::<Vec<_>>()
-            .join("\n")
+        let all = self.all_solvers();
+        self.pivots(&all, Audience::Program).map(table).join("\n")
     }
 }
 
 fn summary_table(summary: &Summary) -> String {
-    let mut text = escaped_row(&summary.headings);
-    text += &format!("|---{}|\n", "|--:".repeat(summary.headings.len() - 1));
     let rows = summary.solvers.iter().chain(&summary.virtual_best);
-    text.extend(rows.map(|row| escaped_row(row)));
-    text + &format!("\n{}\n", markdown(&summary.note))
-}
-
-fn escaped_row(cells: &[String]) -> String {
-    markdown_row(cells.iter().map(|cell| markdown(cell)))
+    markdown_table(&summary.headings, 1, rows) + &format!("\n{}\n", markdown(&summary.note))
 }

@@ -33,27 +33,25 @@ impl Report<'_> {
             members: members.clone(),
             solvers: solvers.to_vec(),
         };
-        lineages
-            .filter(|solvers| solvers.len() > 1)
-            .map(history)
-            .collect()
+        let lineages = lineages.filter(|solvers| solvers.len() > 1);
+        lineages.map(history).collect()
     }
 
     pub(super) fn trends(&self) -> &[Trend] {
         self.trends.get_or_init(|| {
-            let trends = self.families.iter().flat_map(|(family, members)| {
-                let histories = self.histories(members.iter().collect()).into_iter();
-                histories.map(move |history| {
+            let mut trends = Vec::new();
+            for (family, members) in &self.families {
+                for history in self.histories(members.iter().collect()) {
                     let (change_points, clock_gaps) = history.change_points();
-                    Trend {
+                    trends.push(Trend {
                         family: family.clone(),
                         solvers: history.solvers,
                         change_points,
                         clock_gaps,
-                    }
-                })
-            });
-            trends.collect()
+                    });
+                }
+            }
+            trends
         })
     }
 
@@ -69,10 +67,9 @@ impl Report<'_> {
                 }
             }
         }
-        let words = widest
-            .iter()
-            .map(|(build, it)| format!("{} ({})", self.builds[*build].name, it.words));
-        let builds = some_of(&Vec::from_iter(words), MOST_CLOCK_GAPS);
+        let words =
+            |(at, it): (&usize, &&ClockGap)| format!("{} ({})", self.builds[*at].name, it.words);
+        let builds = some_of(widest.iter().map(words), MOST_CLOCK_GAPS);
         (!widest.is_empty()).then(|| format!("the clocks part at {builds}; {WHY_CLOCKS_PART}"))
     }
 
@@ -81,25 +78,17 @@ impl Report<'_> {
         let trends = self.trends();
         let mut steps: BTreeMap<_, Vec<&str>> = BTreeMap::new();
         for (index, trend) in trends.iter().enumerate() {
-            for change_point in &trend.change_points {
-                let build = self.solvers[trend.solvers[change_point.at]].build;
-                steps
-                    .entry((build, index, change_point.at))
-                    .or_default()
-                    .push(&change_point.words);
+            for ChangePoint { at, words, .. } in &trend.change_points {
+                let build = self.solvers[trend.solvers[*at]].build;
+                steps.entry((build, index, *at)).or_default().push(words);
             }
         }
         let rows = steps.into_iter().map(|((_, index, at), words)| {
             let trend = &trends[index];
             let [new, old] = [at, at - 1].map(|at| &self.solvers[trend.solvers[at]]);
             let [build, after] = [new, old].map(|solver| self.builds[solver.build].name.clone());
-            [
-                build,
-                after,
-                trend.family.clone(),
-                new.lineage.clone(),
-                words.join("; "),
-            ]
+            let (family, lineage) = (trend.family.clone(), new.lineage.clone());
+            [build, after, family, lineage, words.join("; ")]
         });
         rows.collect()
     }
@@ -107,10 +96,9 @@ impl Report<'_> {
     pub(super) fn history_in_words(&self, steps: usize) -> String {
         let count = self.builds.len();
         let [first, last] = [0, count - 1].map(|build| &self.builds[build].name);
-        let steps = if steps == 0 {
-            "no change".into()
-        } else {
-            counted(steps, "change")
+        let steps = match steps {
+            0 => "no change".into(),
+            _ => counted(steps, "change"),
         };
         format!(
             "{count} builds, from {first} to {last}, with {steps} beyond noise. \

@@ -5,6 +5,7 @@ use std::time::SystemTime;
 use std::{env, fs};
 
 use crate::Error;
+use crate::error::refuse;
 
 /// The program that runs the jobs.
 pub(super) struct Build {
@@ -32,13 +33,11 @@ impl Build {
 
     /// A rebuild during a run would put the new program's results under the old one's name.
     pub fn check_unchanged(&self) -> Result<(), Error> {
-        match modified(&self.path) == self.modified {
-            true => Ok(()),
-            false => Err(Error::Other(format!(
-                "{} has changed during the run; benchmark a copy of it",
-                self.path.display()
-            ))),
+        let path = self.path.display();
+        if modified(&self.path) != self.modified {
+            refuse!("{path} has changed during the run; benchmark a copy of it");
         }
+        Ok(())
     }
 }
 

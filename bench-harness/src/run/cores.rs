@@ -2,6 +2,7 @@
 
 use std::{fs, io};
 
+use crate::error::refuse;
 use crate::{Error, Plan};
 
 /// The processors of each of `jobs` jobs at once: as many as their threads, and no two on one core.
@@ -9,22 +10,16 @@ use crate::{Error, Plan};
 /// An engine that is left to choose starts no more threads than it has cores.
 pub(super) fn deal(plan: &Plan, jobs: usize) -> Result<Vec<Vec<usize>>, Error> {
     let allowed = affinity::get().map_err(|error| Error::Other(format!("cannot pin: {error}")))?;
-    let siblings = |cpu: usize| {
-        fs::read_to_string(format!(
-            "/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list"
-        ))
-    };
-    let cores = one_of_each_core(allowed, |cpu| siblings(cpu).ok());
-    let (each, needed) = (
-        plan.threads().min(cores.len() / jobs),
-        plan.chosen_threads(),
-    );
+    let file = |cpu| format!("/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list");
+    let cores = one_of_each_core(allowed, |cpu| fs::read_to_string(file(cpu)).ok());
+    let each = plan.threads().min(cores.len() / jobs);
+    let needed = plan.chosen_threads();
     if each < needed {
-        return Err(Error::Other(format!(
+        refuse!(
             "--pin needs {} cores, and this process may use {}; lower --jobs or --threads",
             jobs.saturating_mul(needed),
             cores.len()
-        )));
+        );
     }
     Ok(cores.chunks(each).take(jobs).map(Vec::from).collect())
 }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use pctl_model::write_atomically;
-
 use super::process::Output;
+use crate::error::write;
 use crate::escape::shell_words;
 use crate::table::Witnesses;
 use crate::{Error, Instance, Question, Row, Table, Verdict, file_stem};
@@ -21,17 +21,10 @@ pub(super) struct Evidence {
     /// A later model may yet contradict any job, so all their outputs wait in a file with no name.
     spool: File,
     spooled_bytes: u64,
-    /// By the index of the job's row.
-    waiting: BTreeMap<usize, Waiting>,
+    /// By the index of the job's row: its instance, and where its output lies in the spool.
+    waiting: BTreeMap<usize, (Arc<Instance>, Range<u64>)>,
     has_kept: bool,
     has_earlier: bool,
-}
-
-struct Waiting {
-    instance: Arc<Instance>,
-    offset: u64,
-    log_bytes: usize,
-    model_bytes: usize,
 }
 
 impl Evidence {
@@ -52,10 +45,7 @@ impl Evidence {
             return;
         }
         let files = fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let logs = files
-            .map(|file| file.path())
-            .filter(|path| is_our_log(path));
-        for log in logs {
+        for log in files.map(|it| it.path()).filter(|it| is_our_log(it)) {
             for ending in ENDINGS {
                 _ = fs::remove_file(log.with_extension(ending));
             }
@@ -76,22 +66,12 @@ impl Evidence {
         if row.is_fault() {
             self.write(row, instance, &output)?;
         }
-        let model = output.model.unwrap_or_default();
-        let waiting = Waiting {
-            instance: instance.clone(),
-            offset: self.spooled_bytes,
-            log_bytes: output.log.len(),
-            model_bytes: model.len(),
-        };
-        let text = output.log + &model;
+        let bytes = serde_json::to_vec(&output).map_err(Error::other)?;
+        let place = self.spooled_bytes..self.spooled_bytes + bytes.len() as u64;
         // A full temporary folder is no reason to end a run: these outputs are rarely needed.
-        if self
-            .spool
-            .write_all_at(text.as_bytes(), self.spooled_bytes)
-            .is_ok()
-        {
-            self.spooled_bytes += text.len() as u64;
-            self.waiting.insert(index, waiting);
+        if self.spool.write_all_at(&bytes, place.start).is_ok() {
+            self.spooled_bytes = place.end;
+            self.waiting.insert(index, (instance.clone(), place));
         }
         Ok(())
     }
@@ -103,31 +83,23 @@ impl Evidence {
         let disputes = wrong.filter_map(|row| Some([row, witnesses.against(row)?]));
         for row in disputes.flatten() {
             let index = rows.element_offset(row);
-            let Some(waiting) = index.and_then(|index| self.waiting.remove(&index)) else {
+            let Some((instance, place)) = index.and_then(|it| self.waiting.remove(&it)) else {
                 continue;
             };
-            let mut bytes = vec![0; waiting.log_bytes + waiting.model_bytes];
-            let read = self.spool.read_exact_at(&mut bytes, waiting.offset);
+            let mut bytes = vec![0; (place.end - place.start) as usize];
+            let read = self.spool.read_exact_at(&mut bytes, place.start);
             read.map_err(Error::cannot("write", &self.folder))?;
-            let (log, model) = bytes.split_at(waiting.log_bytes);
-            let output = Output {
-                log: String::from_utf8_lossy(log).into(),
-                model: (!model.is_empty()).then(|| String::from_utf8_lossy(model).into()),
-            };
-            self.write(row, &waiting.instance, &output)?;
+            let output = serde_json::from_slice(&bytes).map_err(Error::other)?;
+            self.write(row, &instance, &output)?;
         }
         Ok(self.has_kept.then_some(self.folder))
     }
 
     fn write(&mut self, row: &Row, instance: &Instance, output: &Output) -> Result<(), Error> {
         fs::create_dir_all(&self.folder).map_err(Error::cannot("create", &self.folder))?;
-        let (configuration, repeat) = (row.configuration.to_string(), row.repeat);
-        let name = format!(
-            "{instance} {} {repeat} {} {}",
-            configuration.replace('/', "-"),
-            row.build,
-            row.label
-        );
+        let configuration = row.configuration.to_string().replace('/', "-");
+        let (repeat, build, label) = (row.repeat, &row.build, &row.label);
+        let name = format!("{instance} {configuration} {repeat} {build} {label}");
         let stem = file_stem(name.trim_end());
         let (verdict, answer, note) = (row.verdict, row.answer(), &row.note);
         // The file of an exported set exists already.
@@ -143,8 +115,7 @@ impl Evidence {
         let texts = [Some(&log), formula, output.model.as_ref()];
         for (ending, text) in ENDINGS.into_iter().zip(texts) {
             let path = self.folder.join(format!("{stem}.{ending}"));
-            let written = text.map_or(Ok(()), |text| write_atomically(&path, text.as_bytes()));
-            written.map_err(Error::cannot("write", &path))?;
+            text.map_or(Ok(()), |text| write(&path, text))?;
         }
         self.has_kept = true;
         Ok(())
@@ -159,22 +130,17 @@ fn is_our_log(path: &Path) -> bool {
 /// The command that does what the job did, in the folder of its files.
 fn command(row: &Row, instance: &Instance, stem: &str) -> String {
     let own = &row.configuration;
-    let mut options = vec![
-        ("bound", row.bound.to_string()),
-        ("chain", own.chain.clone()),
-        ("encoding", own.encoding.clone()),
-        ("backend", own.backend.clone()),
-    ];
-    options.extend(own.threads.map(|threads| ("threads", threads.to_string())));
-    options.extend(own.without.iter().map(|name| ("without", name.clone())));
-    let constants = instance.reading.constants.iter();
-    options.extend(constants.map(|(name, value)| ("const", format!("{name}={value}"))));
     let mut words = vec![format!("{stem}.pctl")];
-    words.extend(
-        options
-            .into_iter()
-            .flat_map(|(name, value)| [format!("--{name}"), value]),
-    );
+    let mut add = |name: &str, value: &dyn ToString| words.extend([name.into(), value.to_string()]);
+    add("--bound", &row.bound);
+    add("--chain", &own.chain);
+    add("--encoding", &own.encoding);
+    add("--backend", &own.backend);
+    own.threads.iter().for_each(|it| add("--threads", it));
+    own.without.iter().for_each(|it| add("--without", it));
+    for (name, value) in &instance.reading.constants {
+        add("--const", &format!("{name}={value}"));
+    }
     words.extend((own.question == Question::Any).then(|| "--any".into()));
     format!("pctl solve {}", shell_words(&words))
 }

@@ -1,6 +1,6 @@
 //! The CSV file of a run. It only ever gains whole rows, and only from one process at a time.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use pctl_ast::Source;
 use pctl_ast::limits::MAX_FILE_BYTES;
 use pctl_model::write_atomically;
 
+use crate::error::{refuse, write};
 use crate::table::csv;
 use crate::{Error, Row, Table};
 
@@ -25,12 +26,9 @@ pub(crate) struct Journal {
 impl Journal {
     /// Locks the file and reads the rows that it holds, unless they are to be overwritten.
     pub fn open(path: &Path, overwrite: bool) -> Result<Self, Error> {
-        let is_new = !path.exists();
+        let (is_new, name) = (!path.exists(), path.display());
         if !is_new && !path.is_file() {
-            return Err(refusal(
-                path,
-                "is not a regular file, so it cannot hold results",
-            ));
+            refuse!("{name} is not a regular file, so it cannot hold results");
         }
         let mut journal = Self {
             file: lock(path)?,
@@ -42,16 +40,11 @@ impl Journal {
         if journal.is_outdated {
             return Ok(journal);
         }
-        let mut bytes = Vec::new();
-        let read = (&journal.file)
-            .take(MAX_FILE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes);
+        let (mut file, mut bytes) = ((&journal.file).take(MAX_FILE_BYTES as u64 + 1), Vec::new());
+        let read = file.read_to_end(&mut bytes);
         read.map_err(Error::cannot("read", path))?;
-        let header = Row::header();
-        let first_line = bytes
-            .split(|byte| *byte == b'\n')
-            .next()
-            .unwrap_or_default();
+        let (header, is_line_end) = (Row::header(), |byte: &u8| *byte == b'\n');
+        let first_line = bytes.split(is_line_end).next().unwrap_or_default();
         journal.is_outdated = Row::is_earlier_header(&String::from_utf8_lossy(first_line));
         if bytes.is_empty() {
             let leave_nothing = |_: &Error| drop(is_new.then(|| fs::remove_file(path)));
@@ -59,17 +52,13 @@ impl Journal {
         } else if !(journal.is_outdated || bytes.starts_with(header.as_bytes()))
             || bytes.len() > MAX_FILE_BYTES
         {
-            return Err(refusal(
-                path,
-                "exists, and is not as this version of pctl writes results, so nothing can be \
-                 added to it; choose another --out, or pass --overwrite",
-            ));
+            refuse!(
+                "{name} exists, and is not as this version of pctl writes results, so nothing can \
+                 be added to it; choose another --out, or pass --overwrite"
+            );
         } else {
-            let whole = bytes
-                .iter()
-                .rposition(|byte| *byte == b'\n')
-                .map_or(0, |end| end + 1);
-            let source = Source::decode(path.display().to_string(), &bytes[..whole])?;
+            let whole = bytes.iter().rposition(is_line_end).map_or(0, |end| end + 1);
+            let source = Source::decode(name.to_string(), &bytes[..whole])?;
             journal.rows = Table::parse(&source)?.rows().to_vec();
             journal.length = whole as u64;
         }
@@ -109,17 +98,12 @@ impl Journal {
     }
 
     fn replace(&mut self, text: &str) -> Result<(), Error> {
+        // A file that is mounted alone, or in a closed folder, can only be written in place.
+        let in_place = [PermissionDenied, ReadOnlyFilesystem, ResourceBusy];
         match write_atomically(&self.path, text.as_bytes()) {
             // It is another file now, which needs its own lock.
             Ok(()) => (self.file, self.length) = (lock(&self.path)?, text.len() as u64),
-            // A file that is mounted alone, or in a closed folder, can only be written in place.
-            Err(error)
-                if self.rows.is_empty()
-                    && [PermissionDenied, ReadOnlyFilesystem, ResourceBusy]
-                        .contains(&error.kind()) =>
-            {
-                self.write(text)?
-            }
+            Err(it) if self.rows.is_empty() && in_place.contains(&it.kind()) => self.write(text)?,
             Err(error) => return Err(Error::cannot("write", &self.path)(error)),
         }
         self.is_outdated = false;
@@ -138,27 +122,20 @@ impl Journal {
 }
 
 fn lock(path: &Path) -> Result<File, Error> {
-    let file = OpenOptions::new()
-        .read(true)
-        .append(true)
-        .create(true)
-        .open(path);
+    let mut options = File::options();
+    let file = options.read(true).append(true).create(true).open(path);
     let file = file.map_err(Error::cannot("write", path))?;
     // Some cluster file systems have no locks, which is no reason to refuse a run.
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(refusal(path, "is being written by another run")),
-        _ => Ok(file),
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        refuse!("{} is being written by another run", path.display());
     }
-}
-
-fn refusal(path: &Path, cause: &str) -> Error {
-    Error::Other(format!("{} {cause}", path.display()))
+    Ok(file)
 }
 
 /// Adds to the results at `path` those rows of `tables` that it lacks, and returns them all.
 pub fn merge_into(path: &Path, tables: Vec<Table>) -> Result<Table, Error> {
     let journal = Journal::open(path, false)?;
     let table = Table::merge([Table::new(journal.rows.clone())].into_iter().chain(tables));
-    write_atomically(path, table.to_csv().as_bytes()).map_err(Error::cannot("write", path))?;
+    write(path, table.to_csv())?;
     Ok(table)
 }

@@ -171,7 +171,7 @@ impl Runner {
             if let Some(folder) = evidence.finish(&table)? {
                 observe(Event::Kept(&folder));
             }
-            Ok(table.of_series(series))
+            Ok(table.only(|row| row.series() == series))
         });
         ending.and(table)
     }

@@ -8,6 +8,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 use pctl_ast::Stop;
@@ -36,7 +37,7 @@ pub(super) struct Finished {
 }
 
 /// What a job has left for the case that it turns out wrong.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Output {
     /// The end of its standard error.
     pub log: String,
@@ -62,17 +63,14 @@ pub(super) fn run(
     let (formula, rules) = (&case.instance.text, case.rules);
     // Files with no name never block a writer, and leave nothing behind.
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    worker
-        .stdin(Stdio::piped())
-        .stdout(stdout.try_clone()?)
-        .stderr(stderr.try_clone()?);
+    worker.stdin(Stdio::piped()).stdout(stdout.try_clone()?);
+    worker.stderr(stderr.try_clone()?).process_group(0);
     let request_line = serde_json::to_string(request)? + "\n";
-    let deadline = request
-        .timeout
-        .map_or(Duration::MAX, |limit| limit.saturating_add(GRACE));
+    let timeout = request.timeout.unwrap_or(Duration::MAX);
+    let deadline = timeout.saturating_add(GRACE);
 
     let (crowded_before, started) = (crowded_seconds(), Instant::now());
-    let mut child = cores::start_on(cores, || worker.process_group(0).spawn())?;
+    let mut child = cores::start_on(cores, || worker.spawn())?;
     let leader = Pid::from_raw(child.id() as i32);
     let (mut tree, mut usage, mut killed) = (ProcessTree::new(leader), Usage::default(), false);
     let (sender, receiver) = channel();
@@ -90,9 +88,7 @@ pub(super) fn run(
         loop {
             match receiver.recv_timeout(SAMPLE_INTERVAL) {
                 Ok(exit) => return exit,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(io::Error::other("lost the job"));
-                }
+                Err(RecvTimeoutError::Disconnected) => break Err(io::Error::other("lost the job")),
                 Err(RecvTimeoutError::Timeout) => usage = usage.max(tree.sample()),
             }
             if usage.peak_bytes > rules.memory_mib.saturating_mul(1 << 20)
@@ -112,21 +108,12 @@ pub(super) fn run(
     // Whatever the job left running would disturb the next one.
     let _ = killpg(leader, Signal::SIGKILL);
 
-    let (printed, log) = (
-        tail(&mut stdout, OUTPUT_BYTES)?,
-        tail(&mut stderr, LOG_BYTES)?,
-    );
-    let model = printed
-        .lines()
-        .rev()
-        .find_map(|line| line.strip_prefix(MODEL));
-    let reply = printed
-        .lines()
-        .rev()
-        .find_map(|line| serde_json::from_str(line).ok());
-    let signal = status
-        .signal()
-        .and_then(|number| Signal::try_from(number).ok());
+    let printed = tail(&mut stdout, OUTPUT_BYTES)?;
+    let log = tail(&mut stderr, LOG_BYTES)?;
+    let from_last = || printed.lines().rev();
+    let model = from_last().find_map(|line| Some(line.strip_prefix(MODEL)?.to_owned()));
+    let reply = from_last().find_map(|line| serde_json::from_str(line).ok());
+    let signal = status.signal().and_then(|it| Signal::try_from(it).ok());
     let ending = match reply {
         _ if stop.check().is_err() => Ending::Interrupted,
         // Slurm ends a task by signalling all its processes, in any order.
@@ -143,27 +130,20 @@ pub(super) fn run(
         wall,
         crowded: crowded.map(|(after, before)| (after - before).clamp(0.0, wall.as_secs_f64())),
         usage,
-        output: Output {
-            log,
-            model: model.map(Into::into),
-        },
+        output: Output { log, model },
     })
 }
 
 fn tail(file: &mut File, length: u64) -> io::Result<String> {
-    file.seek(SeekFrom::Start(
-        file.metadata()?.len().saturating_sub(length),
-    ))?;
+    let start = file.metadata()?.len().saturating_sub(length);
+    file.seek(SeekFrom::Start(start))?;
     let mut bytes = Vec::new();
     file.take(length).read_to_end(&mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 fn describe_crash(status: ExitStatus, stderr: &str) -> String {
-    let lines: Vec<_> = stderr
-        .lines()
-        .filter(|line| !line.trim().is_empty())
-        .collect();
-    let last_words = lines[lines.len().saturating_sub(3)..].join(" ");
+    let lines = stderr.lines().filter(|line| !line.trim().is_empty());
+    let last_words = lines.tail(3).join(" ");
     format!("the job ended with {status}. {last_words}")
 }

@@ -8,7 +8,7 @@ use super::process::{Ending, Finished};
 use super::worker::{Answer, Failure};
 use crate::escape::one_line;
 use crate::plan::Case;
-use crate::table::row::{CPU_LIMIT, MEMORY, SKIPPED, STATUSES, Series, TIMEOUT, status_name};
+use crate::table::row::{CPU_LIMIT, MEMORY, SKIPPED, Series, TIMEOUT, status_named};
 use crate::usage::PROCESSOR;
 use crate::{Question, Row, Verdict};
 
@@ -112,10 +112,7 @@ pub(crate) fn contradiction(case: &Case, outcome: &Outcome) -> Option<String> {
 }
 
 fn enter(answer: Answer, row: &mut Row) {
-    row.status = STATUSES
-        .into_iter()
-        .find(|s| status_name(*s) == answer.status)
-        .flatten();
+    row.status = status_named(&answer.status).flatten();
     let is_answered = match row.status {
         Some(Status::Sat) => answer.minimal || row.configuration.question == Question::Any,
         status => matches!(status, Some(Status::NoModel | Status::Unsat)),
@@ -123,11 +120,9 @@ fn enter(answer: Answer, row: &mut Row) {
     if is_answered {
         row.verdict = Verdict::Correct;
     } else if let Some((reason, explanation)) = answer.reason {
-        row.note = if reason == TIMEOUT {
-            String::new()
-        } else {
-            explanation
-        };
+        if reason != TIMEOUT {
+            row.note = explanation;
+        }
         row.reason = reason;
     }
     (row.size, row.no_model_up_to) = (answer.size, answer.no_model_up_to);

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
 
 use super::record::{self, Origin};
+use crate::error::refuse;
 use crate::plan::Case;
-use crate::{Error, Row, Verdict};
+use crate::{Error, Row};
 
 /// One repeat of the case with this index.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,33 +39,27 @@ impl<'a> Schedule<'a> {
             at_a_limit: HashSet::new(),
             made_up_for: Vec::new(),
         };
-        let keys = cases
-            .iter()
-            .map(|case| (case.instance.to_string(), &case.configuration));
-        let indices: HashMap<_, usize> = keys.zip(0..).collect();
+        let key = |case: &'a Case| (case.instance.to_string(), &case.configuration);
+        let indices: HashMap<_, usize> = cases.iter().map(key).zip(0..).collect();
         let mut done = HashSet::new();
         let rows = rows.iter().enumerate();
         for (index, row) in rows.filter(|(_, row)| row.series() == origin.series) {
             let Some(&case) = indices.get(&(row.instance(), &row.configuration)) else {
                 continue;
             };
-            if let Some(what) = difference(row, &record::skipped(&cases[case], row.repeat, origin))
-            {
-                return Err(Error::Other(format!(
+            let (repeat, rules) = (row.repeat, cases[case].rules);
+            if let Some(what) = difference(row, &record::skipped(&cases[case], repeat, origin)) {
+                refuse!(
                     "{} holds results for {row} with another {what}, so this run cannot continue \
                      it; choose another --out, or pass --overwrite",
                     path.display(),
-                )));
+                );
             }
-            let rules = cases[case].rules;
-            if row.is_skipped() && !rules.skip_larger && row.repeat <= rules.repeat {
+            if row.is_skipped() && !rules.skip_larger && repeat <= rules.repeat {
                 schedule.made_up_for.push(index);
                 continue;
             }
-            done.insert(Job {
-                case,
-                repeat: row.repeat,
-            });
+            done.insert(Job { case, repeat });
             schedule.learn(case, row);
         }
         let repeats = |(case, Case { rules, .. }): (usize, &Case)| {
@@ -87,7 +82,7 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn learn(&mut self, case: usize, row: &Row) {
-        if row.verdict == Verdict::Correct {
+        if row.is_correct() {
             self.answered.insert(case);
         } else if row.reached_a_limit() {
             self.at_a_limit.insert(case);
@@ -97,51 +92,33 @@ impl<'a> Schedule<'a> {
     /// Whether the same configuration has only ever reached a limit on a member no larger.
     pub fn is_hopeless(&self, job: Job) -> bool {
         let case = &self.cases[job.case];
-        let mut failed = self
-            .at_a_limit
-            .difference(&self.answered)
-            .map(|index| &self.cases[*index]);
+        let is_no_larger = |other: &Case| {
+            let (own, theirs) = (&case.instance, &other.instance);
+            other.configuration == case.configuration
+                && theirs.family == own.family
+                && own.parameters.is_at_least(&theirs.parameters, &case.sizes)
+        };
+        let mut failed = self.at_a_limit.difference(&self.answered);
         case.rules.skip_larger
             && !self.answered.contains(&job.case)
-            && failed.any(|other| {
-                other.configuration == case.configuration
-                    && other.instance.family == case.instance.family
-                    && case
-                        .instance
-                        .parameters
-                        .is_at_least(&other.instance.parameters, &case.sizes)
-            })
+            && failed.any(|index| is_no_larger(&self.cases[*index]))
     }
 }
 
 /// What would make the recorded row and the planned one incomparable.
-fn difference(recorded: &Row, planned: &Row) -> Option<&'static str> {
+fn difference(old: &Row, new: &Row) -> Option<&'static str> {
+    let [version, command] = [0, 1].map(|fact| old.solver()[fact] == new.solver()[fact]);
     let checks = [
-        ("formula", recorded.formula == planned.formula),
-        ("bound", recorded.bound == planned.bound),
-        ("expected minimum", recorded.minimum == planned.minimum),
-        ("expected answer", recorded.expected == planned.expected),
-        ("time limit", recorded.timeout == planned.timeout),
-        (
-            "memory limit",
-            recorded.memory_limit == planned.memory_limit,
-        ),
-        (
-            "version of the solver",
-            recorded.backend_version == planned.backend_version,
-        ),
-        (
-            "command or `args` of the solver",
-            recorded.backend_command == planned.backend_command,
-        ),
-        (
-            "limit on processor time",
-            recorded.cpu_limit == planned.cpu_limit,
-        ),
-        ("number of pinned cores", recorded.cores == planned.cores),
+        ("formula", old.formula == new.formula),
+        ("bound", old.bound == new.bound),
+        ("expected minimum", old.minimum == new.minimum),
+        ("expected answer", old.expected == new.expected),
+        ("time limit", old.timeout == new.timeout),
+        ("memory limit", old.memory_limit == new.memory_limit),
+        ("version of the solver", version),
+        ("command or `args` of the solver", command),
+        ("limit on processor time", old.cpu_limit == new.cpu_limit),
+        ("number of pinned cores", old.cores == new.cores),
     ];
-    checks
-        .into_iter()
-        .find(|(_, same)| !same)
-        .map(|(what, _)| what)
+    checks.iter().find(|(_, same)| !same).map(|(what, _)| *what)
 }

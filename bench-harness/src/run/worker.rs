@@ -73,16 +73,14 @@ pub(super) enum Failure {
 
 impl Answer {
     pub fn of(outcome: &Outcome) -> Self {
+        let reason = outcome.reason.as_ref();
         Self {
             is_consistent: outcome.consistent() == Some(true),
             status: outcome.status.name().to_owned(),
             size: outcome.size(),
             minimal: outcome.minimal,
             no_model_up_to: outcome.no_model_up_to,
-            reason: outcome
-                .reason
-                .as_ref()
-                .map(|reason| (reason.name().to_owned(), reason.to_string())),
+            reason: reason.map(|reason| (reason.name().to_owned(), reason.to_string())),
             solve_seconds: outcome.statistics.solve_time.as_secs_f64(),
             solver_calls: None,
             encode_seconds: Some(outcome.statistics.encode_time.as_secs_f64()),
@@ -108,18 +106,11 @@ pub fn serve_job() -> Result<String, Error> {
         Some(format) => (decide(&request, format, text), None),
         None => solve_with_model(&request, text),
     };
-    let reply = serde_json::to_string(&Reply {
-        result,
-        usage: usage(),
-    });
-    let model = model
-        .map(|model| format!("\n{MODEL}{model}"))
-        .unwrap_or_default();
+    let usage = usage();
+    let reply = serde_json::to_string(&Reply { result, usage }).map_err(Error::other)?;
+    let model = model.map_or(String::new(), |model| format!("\n{MODEL}{model}"));
     // A linked solver may have left an unfinished line on standard output.
-    Ok(format!(
-        "{model}\n{}\n",
-        reply.map_err(|error| Error::Other(error.to_string()))?
-    ))
+    Ok(format!("{model}\n{reply}\n"))
 }
 
 fn read_request() -> io::Result<(Request, String)> {
@@ -209,11 +200,9 @@ fn usage() -> Usage {
             peak_bytes: (usage.max_rss() as u64) << if cfg!(target_os = "macos") { 0 } else { 10 },
         })
     });
-    let own_peak = Some(own_memory().peak)
-        .filter(|peak| *peak > 0)
-        .unwrap_or(own.peak_bytes);
+    let own_peak = Some(own_memory().peak).filter(|peak| *peak > 0);
     Usage {
         cpu_seconds: own.cpu_seconds + solvers.cpu_seconds,
-        peak_bytes: own_peak.max(solvers.peak_bytes),
+        peak_bytes: own_peak.unwrap_or(own.peak_bytes).max(solvers.peak_bytes),
     }
 }

@@ -12,8 +12,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{self, Path, PathBuf};
 
 use options::Options;
-use pctl_model::write_atomically;
 
+use crate::error::{refuse, write};
 use crate::{Error, Shard};
 
 const ARRAY_SCRIPT: &str = "array.sh";
@@ -78,15 +78,14 @@ impl Submission {
         self.check_earlier_results(&folder)?;
         fs::create_dir_all(&folder).map_err(Error::cannot("create", &folder))?;
         let (here, out) = (absolute(Path::new("."))?, absolute(&self.out)?);
-        let scripts = [
-            (ARRAY_SCRIPT, self.array_script(&here, &out, &options)),
-            (MERGE_SCRIPT, self.merge_script(&out, &options)),
-        ];
-        for (name, script) in scripts {
-            let path = folder.join(name);
-            write_atomically(&path, &script).map_err(Error::cannot("write", &path))?;
-        }
-        Ok(())
+        write(
+            &folder.join(ARRAY_SCRIPT),
+            self.array_script(&here, &out, &options),
+        )?;
+        write(
+            &folder.join(MERGE_SCRIPT),
+            self.merge_script(&out, &options),
+        )
     }
 
     /// Users' text appears only as quoted words, since `#SBATCH` lines have no safe quoting.
@@ -124,23 +123,21 @@ impl Submission {
     /// Only a submission of as many shards can be continued without repeating rows.
     fn check_earlier_results(&self, folder: &Path) -> Result<(), Error> {
         let shards = shard_files(folder);
-        let suffix = format!("-of-{}.csv", self.shards);
-        let obstacle = if shards.is_empty() {
-            self.out.exists().then_some(&self.out)
-        } else {
-            shards
+        let (count, suffix) = (self.shards, format!("-of-{}.csv", self.shards));
+        let obstacle = match &shards[..] {
+            [] => self.out.exists().then_some(&self.out),
+            all => all
                 .iter()
-                .find(|path| !path.to_string_lossy().ends_with(&suffix))
+                .find(|it| !it.to_string_lossy().ends_with(&suffix)),
         };
-        match obstacle.filter(|_| !self.overwrite) {
-            None => Ok(()),
-            Some(path) => Err(Error::Other(format!(
-                "{} exists, and is not from a submission of {} shards; choose another --out, or \
-                 pass --overwrite",
+        if let Some(path) = obstacle.filter(|_| !self.overwrite) {
+            refuse!(
+                "{} exists, and is not from a submission of {count} shards; choose another --out, \
+                 or pass --overwrite",
                 path.display(),
-                self.shards,
-            ))),
+            );
         }
+        Ok(())
     }
 
     /// Submits the prepared scripts, and returns the id of the array and that of the merge.
@@ -151,12 +148,12 @@ impl Submission {
         let folder = Self::folder(&absolute(&self.out)?);
         let job = |script, log, words: Vec<OsString>| {
             // The directive is relative to where `sbatch` runs, as the user's paths are too.
-            let log = (!options.names_log() && !is_pattern(&folder)).then(|| {
-                let mut option = OsString::from("--output=");
-                option.push(folder.join(log));
-                option
-            });
-            queue::Request::new(folder.join(script), log.into_iter().chain(words))
+            let log = OsString::from_iter(["--output=".as_ref(), folder.join(log).as_os_str()]);
+            let log = (!options.names_log() && !is_pattern(&folder)).then_some(log);
+            queue::Request {
+                script: folder.join(script),
+                options: log.into_iter().chain(words).collect(),
+            }
         };
         let mut array = job(ARRAY_SCRIPT, ARRAY_LOG, options.for_array());
         let merge =
@@ -187,7 +184,7 @@ impl Submission {
         extra.extend(wait.then_some("--wait"));
         match merge(array.cluster.as_deref()).submit(&extra) {
             Ok(merge) => Ok([array.id, merge.id]),
-            Err(error) => Err(Error::Other(format!("{error}\n{}", array.cancel()))),
+            Err(error) => refuse!("{error}\n{}", array.cancel()),
         }
     }
 
@@ -232,30 +229,20 @@ fn log_to(name: &str, out: &Path, options: &Options) -> Vec<u8> {
         return format!("#SBATCH --output={name}\n").into_bytes();
     }
     let name = name.replace("%a", "$SLURM_ARRAY_TASK_ID");
-    [
-        &b"#SBATCH --output=/dev/null\nexec >"[..],
-        &quote(Submission::folder(out)),
-        format!("/\"{name}\" 2>&1\n").as_bytes(),
-    ]
-    .concat()
+    let directive = b"#SBATCH --output=/dev/null\nexec >".to_vec();
+    let file = format!("/\"{name}\" 2>&1\n").into_bytes();
+    [directive, quote(Submission::folder(out)), file].concat()
 }
 
 /// The start of a command that runs `program` in `folder`.
 fn execute_in(folder: &Path, program: &Path) -> Vec<u8> {
-    [
-        &b"cd "[..],
-        &quote(folder),
-        b" || exit 2\nexec ",
-        &quote(program),
-    ]
-    .concat()
+    let (folder, program) = (quote(folder), quote(program));
+    [&b"cd "[..], &folder, b" || exit 2\nexec ", &program].concat()
 }
 
 /// One word for `sh`. Paths and arguments cannot hold the NUL byte that quoting refuses.
 fn quote(word: impl AsRef<OsStr>) -> Vec<u8> {
     let quoter = shlex::bytes::Quoter::new().allow_nul(true);
-    quoter
-        .quote(word.as_ref().as_bytes())
-        .unwrap_or_default()
-        .into_owned()
+    let quoted = quoter.quote(word.as_ref().as_bytes());
+    quoted.unwrap_or_default().into_owned()
 }

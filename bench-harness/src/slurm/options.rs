@@ -7,6 +7,7 @@ use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use crate::Error;
+use crate::error::refuse;
 
 /// The short options that take no value, and so may share a word with others.
 const FLAGS: &[u8] = b"HOQsvW";
@@ -58,11 +59,11 @@ impl Options {
             words.push(OsString::from_vec(word));
         }
         if let Some(word) = words.iter().find(|it| TEST_ONLY.is(it) || WRAP.is(it)) {
-            return Err(Error::Other(format!(
+            refuse!(
                 "with --sbatch={}, Slurm would not run the benchmark; to see the scripts, pass \
                  --dry-run instead",
                 word.display()
-            )));
+            );
         }
         // It would hide the ids of the jobs, and nothing else that `sbatch` prints is shown.
         words.retain(|word| !QUIET.is(word));
@@ -78,12 +79,9 @@ impl Options {
     }
 
     pub fn for_array(&self) -> Vec<OsString> {
-        let variable = std::env::var_os(super::queue::ARRAY_VARIABLE).map(|indices| {
-            let mut option = OsString::from("--array=");
-            option.push(indices);
-            option
-        });
-        variable.into_iter().chain(self.0.iter().cloned()).collect()
+        let variable = std::env::var_os(super::queue::ARRAY_VARIABLE);
+        let option = variable.map(|indices| OsString::from_iter(["--array=".into(), indices]));
+        option.into_iter().chain(self.0.iter().cloned()).collect()
     }
 
     /// The merge needs the account, the partition and so on, but it is one job. Of several clusters

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use crate::Error;
+use crate::error::refuse;
 
 /// The same as `--array`, so the merge must not inherit it.
 pub(super) const ARRAY_VARIABLE: &str = "SBATCH_ARRAY_INX";
 
 /// A script and its options. `sbatch` runs in the current folder, where relative paths start.
 pub(super) struct Request {
-    script: PathBuf,
-    options: Vec<OsString>,
+    pub script: PathBuf,
+    pub options: Vec<OsString>,
 }
 
 /// A job in the queue.
@@ -22,11 +23,6 @@ pub(super) struct Queued {
 }
 
 impl Request {
-    pub fn new(script: PathBuf, options: impl Iterator<Item = OsString>) -> Self {
-        let options = options.collect();
-        Self { script, options }
-    }
-
     /// Asks whether Slurm could run the job.
     pub fn test(&self) -> Result<(), Error> {
         match self.sbatch(&["--test-only"])? {
@@ -41,10 +37,10 @@ impl Request {
         let reply = String::from_utf8_lossy(&output.stdout);
         match reply.lines().rev().find_map(Queued::parse) {
             Some(job) => Ok(job),
-            None if output.status.success() => Err(Error::Other(format!(
+            None if output.status.success() => refuse!(
                 "sbatch told no job id for {}; see with squeue whether it was queued",
                 self.name()
-            ))),
+            ),
             None => Err(self.refusal(&output)),
         }
     }
@@ -53,11 +49,10 @@ impl Request {
         let mut command = Command::new("sbatch");
         command.env_remove(ARRAY_VARIABLE).args(&self.options);
         command.arg("--parsable").args(extra).arg(&self.script);
-        command.output().map_err(|error| {
-            Error::Other(format!(
-                "cannot run sbatch: {error}; is this a Slurm login node?"
-            ))
-        })
+        match command.output() {
+            Err(error) => refuse!("cannot run sbatch: {error}; is this a Slurm login node?"),
+            Ok(output) => Ok(output),
+        }
     }
 
     fn refusal(&self, output: &Output) -> Error {

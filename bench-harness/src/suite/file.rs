@@ -19,6 +19,8 @@ use crate::{Error, Family, Question};
 
 const DEFAULT_MEMORY_MIB: u64 = 4096;
 
+type Name = Spanned<String>;
+
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SuiteFile {
@@ -164,13 +166,8 @@ impl GroupEntry {
     }
 }
 
-fn read_chain(
-    name: &Option<Spanned<String>>,
-    source: &Source,
-) -> Result<Option<ChainKind>, SourceError> {
-    name.as_ref()
-        .map(|name| read_name(name, source))
-        .transpose()
+fn read_chain(name: &Option<Name>, source: &Source) -> Result<Option<ChainKind>, SourceError> {
+    name.as_ref().map(|it| read_name(it, source)).transpose()
 }
 
 fn read_names<T: FromStr<Err = String>>(
@@ -189,11 +186,9 @@ fn read_timeout(
         toml::Value::Integer(seconds) => *seconds as f64,
         other => other.as_float().unwrap_or(0.0),
     };
+    let rule = "give a number of seconds above 0, or \"none\"";
     match seconds > 0.0 {
         true => Ok(Duration::try_from_secs_f64(seconds).ok()),
-        false => Err(source.error(
-            value.span(),
-            "give a number of seconds above 0, or \"none\"",
-        )),
+        false => Err(source.error(value.span(), rule)),
     }
 }

@@ -6,6 +6,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use itertools::Itertools;
 use pctl_solve::{ChainKind, Encoding, Options, Technique};
 
 use crate::definition::Definition;
@@ -177,16 +178,14 @@ impl Suite {
         let chain = entry.chain.unwrap_or(entry.family.chain);
         let question = entry.family.question(entry.expected.is_some());
         let without = or(&overrides.without, &group.without).iter();
-        let mut without: Vec<_> = without.map(Technique::to_string).collect();
-        without.sort();
-        without.dedup();
+        let without = without.map(Technique::to_string).sorted().dedup();
         let pair = |encoding: &Encoding, backend: &str| Configuration {
             encoding: encoding.to_string(),
             backend: backend.into(),
             chain: overrides.chain.or(group.chain).unwrap_or(chain).to_string(),
             question: overrides.question.or(group.question).unwrap_or(question),
             threads: overrides.threads.or(group.threads).map(NonZero::get),
-            without: without.clone(),
+            without: without.clone().collect(),
         };
         let encodings = or(&overrides.encodings, &group.encodings).iter();
         encodings

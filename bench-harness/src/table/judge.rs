@@ -20,8 +20,7 @@ impl Row {
 
     /// Whether the row claims that there is no model of `size` states.
     fn denies(&self, size: usize) -> bool {
-        let is_smallest =
-            self.verdict == Verdict::Correct && self.configuration.question == Question::Smallest;
+        let is_smallest = self.is_correct() && self.configuration.question == Question::Smallest;
         size <= self.no_model_up_to
             || match self.status {
                 Some(Status::Unsat) => true,
@@ -80,15 +79,10 @@ impl Row {
 pub(super) fn mark_disputes(rows: &mut [Row]) {
     let is_open = |row: &Row| row.expected.is_none() && row.configuration.format().is_some();
     let key = |row: &Row, claim| (row.instance(), row.formula.clone(), claim == Expected::Sat);
-    let claims = rows
-        .iter()
-        .filter(|row| is_open(row))
-        .filter_map(|row| Some((key(row, row.claim()?), row.configuration.to_string())));
-    let claims: HashMap<_, _> = claims.collect();
-    for row in rows
-        .iter_mut()
-        .filter(|row| is_open(row) && row.verdict == Verdict::Correct)
-    {
+    let claim = |row: &Row| Some((key(row, row.claim()?), row.configuration.to_string()));
+    let open = rows.iter().filter(|row| is_open(row));
+    let claims: HashMap<_, _> = open.filter_map(claim).collect();
+    for row in rows.iter_mut().filter(|it| is_open(it) && it.is_correct()) {
         let opposite = Expected::of(row.claim() == Some(Expected::Unsat));
         let Some(other) = claims.get(&key(row, opposite)) else {
             continue;

@@ -5,14 +5,14 @@ mod number;
 mod read;
 pub(crate) mod row;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::Path;
 
+use itertools::Itertools;
 use pctl_ast::Source;
 
 use crate::Error;
 pub(crate) use judge::Witnesses;
-use row::Series;
 pub use row::{Row, Verdict};
 
 /// Results, in which every answer that a certified model contradicts is marked wrong.
@@ -51,20 +51,13 @@ impl Table {
         for table in tables {
             // The verdict and the note may have been amended in one of the copies.
             let identity = |row: &Row| {
-                Row {
-                    verdict: Verdict::Unknown,
-                    note: String::new(),
-                    ..row.clone()
-                }
-                .to_line()
+                let mut row = row.clone();
+                (row.verdict, row.note) = (Verdict::Unknown, String::new());
+                row.to_line()
             };
             let identities: Vec<_> = table.rows.iter().map(identity).collect();
             let pairs = table.rows.into_iter().zip(&identities);
-            rows.extend(
-                pairs
-                    .filter(|(_, id)| !seen.contains(*id))
-                    .map(|(row, _)| row),
-            );
+            rows.extend(pairs.filter_map(|(row, id)| (!seen.contains(id)).then_some(row)));
             seen.extend(identities);
         }
         let job = |row: &Row| {
@@ -80,31 +73,18 @@ impl Table {
 
     /// For each instance and configuration, the rows of the build, label and solver that ran it last.
     pub fn latest(&self) -> Self {
-        let mut last = HashMap::new();
-        for row in &self.rows {
-            let known = last
-                .entry((row.instance(), &row.configuration))
-                .or_insert(row);
-            if row.date >= known.date {
-                *known = row;
-            }
-        }
+        let cases =
+            (self.rows.iter()).into_grouping_map_by(|it| (it.instance(), &it.configuration));
+        let last = cases.max_by_key(|_, row| &row.date);
         self.only(|row| {
             let last = last[&(row.instance(), &row.configuration)];
             last.series() == row.series() && last.solver() == row.solver()
         })
     }
 
-    /// The rows of one build and label.
-    pub(crate) fn of_series(&self, series: Series) -> Self {
-        self.only(|row| row.series() == series)
-    }
-
-    fn only(&self, is_kept: impl Fn(&Row) -> bool) -> Self {
-        let rows = self.rows.iter().filter(|row| is_kept(row));
-        Self {
-            rows: rows.cloned().collect(),
-        }
+    pub(crate) fn only(&self, is_kept: impl Fn(&Row) -> bool) -> Self {
+        let rows = Vec::from_iter(self.rows.iter().filter(|row| is_kept(row)).cloned());
+        Self { rows }
     }
 
     /// The rows, in the order in which they were recorded.
@@ -114,10 +94,7 @@ impl Table {
 
     /// The number of rows with this verdict.
     pub fn count(&self, verdict: Verdict) -> usize {
-        self.rows
-            .iter()
-            .filter(|row| row.verdict == verdict)
-            .count()
+        self.rows.iter().filter(|it| it.verdict == verdict).count()
     }
 
     /// The rows that are wrong or that failed.

@@ -18,16 +18,10 @@ pub(super) fn read(text: &str, mark: char) -> Option<f64> {
     if whole.contains(grouping) && !is_grouped(whole, grouping) {
         return None;
     }
-    let whole = whole.replace(grouping, "");
-    let plain = if fraction.is_empty() {
-        whole
-    } else {
-        format!("{whole}.{fraction}")
-    };
-    plain
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite() && *number >= 0.0)
+    // A number with no fraction may end in an exponent.
+    let point = if fraction.is_empty() { "" } else { "." };
+    let number = (whole.replace(grouping, "") + point + fraction).parse();
+    number.ok().filter(|it: &f64| it.is_finite() && *it >= 0.0)
 }
 
 fn without_spacing(text: &str) -> String {
@@ -38,9 +32,7 @@ fn is_grouped(text: &str, separator: char) -> bool {
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let mut groups = text.split(separator);
     let leads = |first: &str| (1..=3).contains(&first.len()) && !first.starts_with('0');
-    groups
-        .next()
-        .is_some_and(|first| leads(first) && digits(first))
+    groups.next().is_some_and(|it| leads(it) && digits(it))
         && groups.all(|group| group.len() == 3 && digits(group))
 }
 

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use csv::{ReaderBuilder, StringRecord, Trim};
+use itertools::Itertools;
 use pctl_ast::{Source, SourceError};
 
 use super::number;
-use super::row::{STATUSES, status_name};
+use super::row::status_named;
 use crate::configuration::simple;
 use crate::escape::unguard;
 use crate::{Configuration, Minimum, Parameters, Question, Row, Verdict};
@@ -44,87 +45,62 @@ struct Line<'a> {
 
 pub(super) fn rows(source: &Source) -> Result<Vec<Row>, SourceError> {
     let mut layout = Layout::find(source)?;
-    let records: Result<Vec<_>, _> =
-        records(&source.text()[layout.offset..], layout.delimiter).collect();
-    let mut records = records.map_err(|error| source.file_error(error.to_string()))?;
+    let records = records(&source.text()[layout.offset..], layout.delimiter).try_collect();
+    let mut records: Vec<_> = records.map_err(|error| source.file_error(error.to_string()))?;
     // Files that were joined with `cat` repeat the header.
     let header = records.remove(0);
     records.retain(|record| *record != header && record.iter().any(|cell| !cell.is_empty()));
 
-    let cells = records.iter().flat_map(|record| {
-        DECIMAL
-            .iter()
-            .filter_map(|name| record.get(*layout.columns.get(*name)?))
-    });
-    let mark = cells.filter_map(number::evident_mark).next();
+    let cells = records.iter().cartesian_product(DECIMAL);
+    let mut cells = cells.filter_map(|(record, name)| record.get(*layout.columns.get(name)?));
+    let mark = cells.find_map(number::evident_mark);
     layout.decimal_mark = mark.or((layout.delimiter == b',').then_some('.'));
     let layout = &layout;
-    records
-        .iter()
-        .map(|record| Line { layout, record }.row())
-        .collect()
+    let lines = records.iter().map(|record| Line { layout, record });
+    lines.map(|line| line.row()).collect()
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {
     let mut builder = ReaderBuilder::new();
-    builder
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .trim(Trim::All);
+    builder.has_headers(false).flexible(true).trim(Trim::All);
+    builder.delimiter(delimiter);
     builder.from_reader(text.as_bytes()).into_records()
 }
 
 impl<'a> Layout<'a> {
     fn find(source: &'a Source) -> Result<Self, SourceError> {
         let (mut offset, mut fewest_missing) = (0, REQUIRED.to_vec());
-        for line in source
-            .text()
-            .split_inclusive('\n')
-            .take(LINES_ABOVE_HEADER + 1)
-        {
+        let lines = source.text().split_inclusive('\n');
+        for line in lines.take(LINES_ABOVE_HEADER + 1) {
             for delimiter in *b",;\t|" {
-                let header = records(line, delimiter)
-                    .flatten()
-                    .next()
-                    .unwrap_or_default();
-                let names = header
-                    .iter()
-                    .map(|name| name.to_lowercase().replace([' ', '-'], "_"));
-                let mut columns = HashMap::new();
-                let mut twice = None;
-                for (index, name) in names.enumerate().filter(|(_, name)| !name.is_empty()) {
+                let header = records(line, delimiter).flatten().next();
+                let spelt = |name: &str| name.to_lowercase().replace([' ', '-'], "_");
+                let names = header.iter().flatten().map(spelt).zip(0..);
+                let (mut columns, mut twice) = (HashMap::new(), None);
+                for (name, index) in names.filter(|(name, _)| !name.is_empty()) {
                     if columns.insert(name.clone(), index).is_some() {
-                        twice = Some(name);
+                        twice = Some(format!("two columns are called `{name}`"));
                     }
                 }
                 let mut missing = REQUIRED.to_vec();
                 missing.retain(|name| !columns.contains_key(*name));
                 if missing.is_empty() {
-                    return match twice {
-                        None => Ok(Self {
-                            source,
-                            offset,
-                            delimiter,
-                            columns,
-                            decimal_mark: None,
-                        }),
-                        Some(name) => {
-                            let message = format!("two columns are called `{name}`");
-                            Err(source.error(offset..offset, message))
-                        }
+                    let layout = Self {
+                        source,
+                        offset,
+                        delimiter,
+                        columns,
+                        decimal_mark: None,
                     };
+                    return twice.map_or(Ok(layout), |it| Err(source.error(offset..offset, it)));
                 }
-                if missing.len() < fewest_missing.len() {
-                    fewest_missing = missing;
-                }
+                fewest_missing = std::cmp::min_by_key(fewest_missing, missing, Vec::len);
             }
             offset += line.len();
         }
         let missing = fewest_missing.join(", ");
-        Err(source.file_error(format!(
-            "not a table of results: it lacks the columns {missing}"
-        )))
+        let message = format!("not a table of results: it lacks the columns {missing}");
+        Err(source.file_error(message))
     }
 }
 
@@ -134,12 +110,9 @@ impl Line<'_> {
             return Err(self.error(format!("the row ends before the column `{name}`")));
         }
         let word = |name| self.text(name).to_lowercase();
-        let status = STATUSES
-            .into_iter()
-            .find(|status| status_name(*status) == word("status"));
-        let verdict = Verdict::ALL
-            .iter()
-            .find(|verdict| verdict.to_string() == word("verdict"));
+        let (status, verdict) = (status_named(&word("status")), word("verdict"));
+        let verdict = Verdict::ALL.iter().find(|it| it.to_string() == verdict);
+        let without = self.text("without");
         let question = match word("question").as_str() {
             "" => Some(Question::default()),
             name => name.parse().ok(),
@@ -164,11 +137,7 @@ impl Line<'_> {
                 chain: name("chain").map_or_else(simple, |chain| chain.to_lowercase()),
                 question: self.require("question", question, "smallest or any")?,
                 threads: self.count("threads")?,
-                without: self
-                    .text("without")
-                    .split_whitespace()
-                    .map(Into::into)
-                    .collect(),
+                without: without.split_whitespace().map(Into::into).collect(),
             },
             name: self.text("name"),
             backend_version: self.text("backend_version"),
@@ -203,7 +172,7 @@ impl Line<'_> {
             processor: self.text("processor"),
             note: self.text("note"),
         };
-        if row.verdict == Verdict::Correct {
+        if row.is_correct() {
             self.require("wall_s", row.wall, "the time of this correct answer")?;
         }
         Ok(row)
@@ -240,19 +209,14 @@ impl Line<'_> {
     fn require<T>(&self, column: &str, value: Option<T>, what: &str) -> Result<T, SourceError> {
         value.ok_or_else(|| {
             let found: String = self.text(column).chars().take(60).collect();
-            self.error(format!(
-                "the column `{column}` holds {found:?}; expected {what}"
-            ))
+            let message = format!("the column `{column}` holds {found:?}; expected {what}");
+            self.error(message)
         })
     }
 
     fn error(&self, message: String) -> SourceError {
         let Layout { source, offset, .. } = self.layout;
-        let start = offset
-            + self
-                .record
-                .position()
-                .map_or(0, |place| place.byte() as usize);
+        let start = offset + self.record.position().map_or(0, |it| it.byte() as usize);
         // The reader counts the empty lines above a record as its own.
         let rest = source.text().get(start..).unwrap_or_default();
         let start = start + rest.len() - rest.trim_start_matches('\n').len();

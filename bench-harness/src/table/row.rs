@@ -177,13 +177,12 @@ fn decimal(value: Option<f64>, places: usize) -> String {
     optional(value.map(|value| format!("{value:.places$}")))
 }
 
-pub(crate) const STATUSES: [Option<Status>; 5] = [
-    Some(Status::Sat),
-    Some(Status::NoModel),
-    Some(Status::Unsat),
-    Some(Status::Unknown),
-    None,
-];
+/// The inverse of [`status_name`].
+pub(crate) fn status_named(name: &str) -> Option<Option<Status>> {
+    let statuses = [Status::Sat, Status::NoModel, Status::Unsat, Status::Unknown];
+    let mut all = statuses.map(Some).into_iter().chain([None]);
+    all.find(|status| status_name(*status) == name)
+}
 
 pub(crate) fn status_name(status: Option<Status>) -> &'static str {
     status.map_or("error", Status::name)
@@ -228,6 +227,10 @@ impl Row {
         self.build.is_empty() && self.work.is_none()
     }
 
+    pub(crate) fn is_correct(&self) -> bool {
+        self.verdict == Verdict::Correct
+    }
+
     /// Whether the run was never made.
     pub(crate) fn is_skipped(&self) -> bool {
         self.verdict == Verdict::Unknown && self.reason == SKIPPED
@@ -235,31 +238,25 @@ impl Row {
 
     /// Whether pctl found the answer without its backend, of which the run then says nothing.
     pub fn is_answered_without_solver(&self) -> bool {
-        self.verdict == Verdict::Correct && self.solver_calls == Some(0)
+        self.is_correct() && self.solver_calls == Some(0)
     }
 
     /// Whether another run of this build would count the same work and the same clauses.
     pub(crate) fn is_repeatable(&self) -> bool {
-        let threads = self.threads_used.or(self.configuration.threads);
-        self.verdict == Verdict::Correct && threads == Some(1)
+        self.is_correct() && self.threads_used.or(self.configuration.threads) == Some(1)
     }
 
     /// The answer in a few words, such as `5 states` or `timeout`.
     pub fn answer(&self) -> String {
-        let stopped = if self.reason.is_empty() {
-            "unknown"
-        } else {
-            &self.reason
-        };
+        let stopped = Some(&*self.reason).filter(|it| !it.is_empty());
+        let (stopped, is_unknown) = (
+            stopped.unwrap_or("unknown"),
+            self.verdict == Verdict::Unknown,
+        );
         match (self.status, self.size) {
-            (_, Some(size)) => {
-                let model = counted(size, "state");
-                match self.verdict {
-                    Verdict::Unknown => format!("{model}, then {stopped}"),
-                    _ => model,
-                }
-            }
-            _ if self.verdict == Verdict::Unknown && self.reason != BOUND => stopped.to_owned(),
+            (_, Some(size)) if is_unknown => format!("{}, then {stopped}", counted(size, "state")),
+            (_, Some(size)) => counted(size, "state"),
+            _ if is_unknown && self.reason != BOUND => stopped.to_owned(),
             (Some(Status::NoModel), _) => format!("no model up to {}", self.bound),
             (status, _) => status_name(status).to_owned(),
         }

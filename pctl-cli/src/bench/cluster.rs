@@ -18,12 +18,8 @@ pub struct Cluster {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     slurm: Option<u16>,
     /// An option for sbatch, as in --sbatch=--time=2:00:00
-    #[arg(
-        long,
-        value_name = "OPTION",
-        requires = "slurm",
-        allow_hyphen_values = true
-    )]
+    #[arg(long, value_name = "OPTION", requires = "slurm")]
+    #[arg(allow_hyphen_values = true)]
     sbatch: Vec<OsString>,
     /// Wait until the shards are merged
     #[arg(long, requires = "slurm")]
@@ -67,9 +63,8 @@ impl Cluster {
             return Ok(Exit::Success);
         }
         if self.wait {
-            output::note(format_args!(
-                "waiting for Slurm; shards and logs are in {folder}"
-            ));
+            let note = format!("waiting for Slurm; shards and logs are in {folder}");
+            output::note(note);
         }
         let [array, merge] = submission.submit(self.wait)?;
         if !self.wait {

@@ -81,6 +81,6 @@ fn factor(text: &str) -> Result<f64, &'static str> {
     let factor = text
         .parse()
         .ok()
-        .filter(|factor: &f64| factor.is_finite() && *factor >= 1.0);
+        .filter(|it| (1.0..f64::INFINITY).contains(it));
     factor.ok_or("give a factor from 1 on, such as 1.2 for 20% more")
 }

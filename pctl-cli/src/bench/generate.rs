@@ -86,15 +86,10 @@ fn list() -> anyhow::Result<String> {
 }
 
 fn property_file(instance: &Instance) -> String {
-    let minimum = instance
-        .minimum
-        .map(|minimum| format!(", minimum {minimum}"));
-    let (bound, minimum) = (instance.bound, minimum.unwrap_or_default());
-    let expected = instance
-        .expected
-        .map(|answer| format!(", expected {answer}"));
-    let (expected, text) = (expected.unwrap_or_default(), &instance.text);
-    format!("// {instance}: bound {bound}{minimum}{expected}\n{text}")
+    let mut heading = format!("// {instance}: bound {}", instance.bound);
+    heading.extend(instance.minimum.map(|it| format!(", minimum {it}")));
+    heading.extend(instance.expected.map(|it| format!(", expected {it}")));
+    heading + "\n" + &instance.text
 }
 
 fn write_all(family: &Family, members: &[Parameters], folder: &Path) -> anyhow::Result<()> {

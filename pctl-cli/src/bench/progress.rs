@@ -3,26 +3,19 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use itertools::Itertools;
 use pctl_bench_harness::{Event, Report, Score, Table, Verdict, format_seconds};
 
 use crate::output::{self, counted, one_line};
 use crate::{Exit, table};
 
 pub struct Progress<'a> {
-    done: usize,
-    total: usize,
-    out: &'a Path,
+    pub done: usize,
+    pub total: usize,
+    pub out: &'a Path,
 }
 
-impl<'a> Progress<'a> {
-    pub fn new(total: usize, out: &'a Path) -> Self {
-        Self {
-            done: 0,
-            total,
-            out,
-        }
-    }
-
+impl Progress<'_> {
     pub fn show(&mut self, event: Event) {
         let (total, out) = (self.total, self.out.display());
         match event {
@@ -46,11 +39,8 @@ impl<'a> Progress<'a> {
             }
             Event::Recorded(row) => {
                 self.done += 1;
-                let time = row
-                    .wall
-                    .map(|wall| format!(" in {} s", format_seconds(wall)));
-                let (done, answer, time) = (self.done, row.answer(), time.unwrap_or_default());
-                let mut line = format!("[{done}/{total}] {row}: {answer}{time}");
+                let mut line = format!("[{}/{total}] {row}: {}", self.done, row.answer());
+                line.extend(row.wall.map(|it| format!(" in {} s", format_seconds(it))));
                 if row.verdict == Verdict::Wrong {
                     line += ": WRONG";
                 }
@@ -64,10 +54,6 @@ impl<'a> Progress<'a> {
             }
             _ => {}
         }
-    }
-
-    pub fn interrupted(&self) {
-        note_unfinished("interrupted", self.done, self.total, self.out);
     }
 }
 
@@ -92,19 +78,14 @@ pub fn summarise(results: &Table, out: &Path) -> anyhow::Result<Exit> {
     let faults =
         faults.map(|row| one_line(&format!("{}: {row}: {}", row.verdict, row.note)) + "\n");
     text.extend(faults.collect::<BTreeSet<_>>());
-    let counts = Verdict::ALL
-        .iter()
-        .map(|verdict| format!("{} {verdict}", results.count(*verdict)));
-    let (runs, counts) = (
-        counted(results.rows().len(), "run"),
-        Vec::from_iter(counts).join(", "),
-    );
+    let count = |verdict: &Verdict| format!("{} {verdict}", results.count(*verdict));
+    let counts = Verdict::ALL.iter().map(count).join(", ");
+    let runs = counted(results.rows().len(), "run");
     output::print(&format!("{text}{runs} in {}: {counts}\n", out.display()))?;
-    Ok(
-        match (results.count(Verdict::Wrong), results.count(Verdict::Error)) {
-            (0, 0) => Exit::Success,
-            (0, _) => Exit::Error,
-            _ => Exit::Failure,
-        },
-    )
+    let faults = [Verdict::Wrong, Verdict::Error].map(|verdict| results.count(verdict));
+    Ok(match faults {
+        [0, 0] => Exit::Success,
+        [0, _] => Exit::Error,
+        _ => Exit::Failure,
+    })
 }

@@ -11,7 +11,7 @@ use pctl_solve::{Encoding, Technique};
 
 use super::WORKER;
 use super::cluster::Cluster;
-use super::progress::{Progress, summarise};
+use super::progress::{Progress, note_unfinished, summarise};
 use super::selection::Selection;
 use crate::backends::BackendsFile;
 use crate::{Exit, output, values, watch};
@@ -46,13 +46,8 @@ pub struct Bench {
     #[arg(long, value_name = "RESULTS.csv")]
     out: PathBuf,
     /// What to call this build in the table, such as its commit
-    #[arg(
-        long,
-        value_name = "TEXT",
-        default_value = "",
-        hide_default_value = true
-    )]
-    label: String,
+    #[arg(long, value_name = "TEXT")]
+    label: Option<String>,
     /// Discard what the table holds, and start afresh
     #[arg(long)]
     overwrite: bool,
@@ -119,44 +114,36 @@ impl Bench {
         }
         let (suites, overrides) = self.selection.load()?;
         output::check_destination(&self.out)?;
-        let (overrides, shard) = (
-            self.settings.added_to(overrides),
+        let overrides = self.settings.added_to(overrides);
+        let (shard, backends) = (
             self.shard.unwrap_or_default(),
-        );
-        let plan = Plan::new(
-            &suites,
-            &overrides,
-            shard,
             self.file.backends.as_deref(),
-            &Stop::new(),
-        )?;
+        );
+        let plan = Plan::new(&suites, &overrides, shard, backends, &Stop::new())?;
         plan.warnings().for_each(output::warn);
         for pairing in plan.left_out() {
             output::note(format_args!("left out: {pairing}"));
         }
         let program = std::env::current_exe().context("cannot find the pctl program")?;
+        let (out, jobs, overwrite) = (&self.out, self.jobs, self.overwrite);
         if let Some(shards) = self.cluster.shards_to_submit() {
-            return self.cluster.submit(
-                program,
-                &self.out,
-                shards,
-                self.overwrite,
-                &plan,
-                self.jobs,
-            );
+            return self
+                .cluster
+                .submit(program, out, shards, overwrite, &plan, jobs);
         }
 
         let stop = watch::stop_on_signals()?;
         let mut runner = Runner::new(program, &[WORKER]);
-        (runner.jobs, runner.overwrite) = (self.jobs, self.overwrite);
-        (runner.label, runner.pin) = (self.label, self.pin);
-        let mut progress = Progress::new(plan.jobs(), &self.out);
-        match runner.run(&plan, &self.out, &stop, |event| progress.show(event)) {
+        (runner.jobs, runner.overwrite) = (jobs, overwrite);
+        (runner.label, runner.pin) = (self.label.unwrap_or_default(), self.pin);
+        let (done, total) = (0, plan.jobs());
+        let mut progress = Progress { done, total, out };
+        match runner.run(&plan, out, &stop, |event| progress.show(event)) {
             Err(Error::Stopped(_)) => {
-                progress.interrupted();
+                note_unfinished("interrupted", progress.done, total, out);
                 Ok(Exit::Unknown)
             }
-            table => summarise(&table?, &self.out),
+            table => summarise(&table?, out),
         }
     }
 }

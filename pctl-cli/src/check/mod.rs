@@ -43,15 +43,12 @@ impl Check {
             Ok((text, exit)) => return output::print(&text).map(|()| exit),
             Err(error) => error,
         };
-        match error.downcast_ref() {
-            Some(FileError::Check(CheckError::Stopped(stopped))) => {
-                give_up((*stopped).into(), json)
-            }
-            Some(FileError::Check(CheckError::Limit(limit))) => {
-                give_up(Reason::Limit(limit.clone()), json)
-            }
-            _ => Err(error),
-        }
+        let reason = match error.downcast_ref() {
+            Some(FileError::Check(CheckError::Stopped(stopped))) => (*stopped).into(),
+            Some(FileError::Check(CheckError::Limit(limit))) => Reason::Limit(limit.clone()),
+            _ => return Err(error),
+        };
+        give_up(reason, json)
     }
 
     fn check(&self, text: &Text, stop: &Stop) -> anyhow::Result<(String, Exit)> {

@@ -34,21 +34,15 @@ pub fn add_to(mut object: Value, probability: &Probability) -> Value {
 /// Rounded outwards.
 fn decimal_bounds(probability: &Probability) -> Option<[String; 2]> {
     let (bounds, scale) = (probability.bounds.as_ref()?, Rational::from(BILLION));
-    let scaled = [
-        (bounds.start() * &scale).floor(),
-        (bounds.end() * &scale).ceil(),
-    ];
-    Some(scaled.map(|digits| format!("{}.{:09}", &digits / BILLION, &digits % BILLION)))
+    let (low, high) = (bounds.start() * &scale, bounds.end() * &scale);
+    let decimal = |digits| format!("{}.{:09}", &digits / BILLION, &digits % BILLION);
+    Some([low.floor(), high.ceil()].map(decimal))
 }
 
 pub fn in_words(probability: &Probability) -> String {
     let value = match (&probability.exact, decimal_bounds(probability)) {
         (Some(range), _) if range.start() == range.end() => exactly(range.end()),
-        (Some(range), _) => format!(
-            "from {} to {}",
-            exactly(range.start()),
-            exactly(range.end())
-        ),
+        (Some(all), _) => format!("from {} to {}", exactly(all.start()), exactly(all.end())),
         (None, Some([low, high])) => format!("between {low} and {high}, exact value unknown"),
         (None, None) => "unknown".into(),
     };

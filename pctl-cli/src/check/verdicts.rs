@@ -51,9 +51,8 @@ impl Verdicts<'_> {
     }
 
     fn failures(&self) -> usize {
-        self.requirements()
-            .filter(|(_, verdict)| verdict.fails_in.is_some())
-            .count()
+        let verdicts = self.results.properties.iter();
+        verdicts.filter(|it| it.fails_in.is_some()).count()
     }
 
     pub fn exit(&self) -> Exit {
@@ -98,9 +97,8 @@ impl Verdicts<'_> {
             rows.push(detail(in_words(value)));
         }
         let total = counted(self.results.properties.len(), "property");
-        let is_partial = self
-            .requirements()
-            .any(|(_, it)| it.may_depend_on_unexplored);
+        let mut verdicts = self.results.properties.iter();
+        let is_partial = verdicts.any(|it| it.may_depend_on_unexplored);
         let partial = is_partial.then(|| format!("that {PARTIAL}"));
         let skipped = Proviso::of(Some(self.specification), None).words();
         let provisos = Vec::from_iter(partial.into_iter().chain(skipped));
@@ -127,20 +125,17 @@ impl Verdicts<'_> {
     pub fn to_json(&self) -> Value {
         let identify = |property: &Property| json!({"name": property.name, "line": property.line, "text": property.text});
         let requirements = self.requirements().map(|(property, verdict)| {
-            let operators = verdict
-                .operators
-                .iter()
-                .map(|(node, value)| add_to(json!({"formula": self.show(*node)}), value));
+            let operator = |(node, it): &(_, _)| add_to(json!({"formula": self.show(*node)}), it);
             let mut object = identify(property);
             object["holds"] = verdict.fails_in.is_none().into();
             object["too_close_to_call"] = verdict.is_too_close.into();
             object["may_depend_on_unexplored"] = verdict.may_depend_on_unexplored.into();
-            object["probabilities"] = operators.collect();
+            object["probabilities"] = verdict.operators.iter().map(operator).collect();
             object
         });
         let queries = self
             .queries()
-            .map(|(query, value)| add_to(identify(query), value));
+            .map(|(it, value)| add_to(identify(it), value));
         json!({
             "version": JSON_VERSION,
             "status": match self.exit() {
