@@ -92,3 +92,14 @@ pub enum BackendError {
     #[error("{0}")]
     Failed(String),
 }
+
+impl BackendError {
+    /// A failure of the solver with this name. `what` completes "the solver …".
+    pub(crate) fn of(name: &str, what: impl std::fmt::Display) -> Self {
+        Self::Failed(format!("{name} {what}"))
+    }
+
+    pub(crate) fn no_arithmetic(name: &str) -> Self {
+        Self::of(name, "solves propositional constraints only")
+    }
+}

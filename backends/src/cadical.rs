@@ -26,10 +26,6 @@ impl Terminator for StopTerminator {
     }
 }
 
-fn refuse_arithmetic() -> BackendError {
-    BackendError::Failed("cadical solves propositional constraints only".into())
-}
-
 impl Backend for Cadical {
     fn name(&self) -> &str {
         "cadical"
@@ -49,7 +45,7 @@ impl Backend for Cadical {
 
     fn start(&self, logic: Logic, stop: &Stop) -> Result<Box<dyn Session>, BackendError> {
         if !self.supports(logic) {
-            return Err(refuse_arithmetic());
+            return Err(BackendError::no_arithmetic(self.name()));
         }
         let mut solver = pristine_cadical()?;
         solver.connect_terminator(StopTerminator(stop.clone()));
@@ -64,7 +60,7 @@ impl Backend for Cadical {
 impl Session for CadicalSession {
     fn add(&mut self, constraints: &Constraints) -> Result<(), BackendError> {
         let Constraints::Clauses(clauses) = constraints else {
-            return Err(refuse_arithmetic());
+            return Err(BackendError::no_arithmetic(Cadical.name()));
         };
         if clauses.variables() as i32 > self.variables {
             self.variables = clauses.variables() as i32;

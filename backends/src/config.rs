@@ -1,8 +1,10 @@
 //! Reads the TOML file in which a user describes solvers.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use pctl_ast::{Source, SourceError};
 use serde::Deserialize;
 use toml::Spanned;
@@ -28,12 +30,9 @@ struct Entry {
 /// The solvers in `source`, in order. Relative paths start from `folder`.
 pub(crate) fn parse(source: &Source, folder: &Path) -> Result<Vec<Process>, SourceError> {
     let entries: BTreeMap<Spanned<String>, Entry> = toml_file::parse(source)?;
-    let mut entries: Vec<_> = entries.into_iter().collect();
-    entries.sort_by_key(|(name, _)| name.span().start);
-    let entries = entries.into_iter();
-    entries
-        .map(|(name, entry)| describe(&name, entry, source, folder))
-        .collect()
+    let entries = entries.into_iter().sorted_by_key(|it| it.0.span().start);
+    let process = |(name, entry)| describe(&name, entry, source, folder);
+    entries.map(process).collect()
 }
 
 fn describe(
@@ -44,7 +43,7 @@ fn describe(
 ) -> Result<Process, SourceError> {
     check_name(name.get_ref()).map_err(|message| source.error(name.span(), message))?;
     if entry.protocol == Protocol::Dimacs {
-        check_sat_solver(name, &entry, source)?;
+        check_sat_solver(name.span(), &entry).map_err(|(span, rule)| source.error(span, rule))?;
     }
     let base = match &entry.base {
         Some(base) => Some(builtin(base.get_ref()).ok_or_else(|| {
@@ -71,39 +70,31 @@ fn describe(
         }
     }
     process.args.extend(entry.args);
-    let incremental_args = entry.incremental_args.map(Spanned::into_inner);
-    process
+    let incremental = entry
         .incremental_args
-        .extend(incremental_args.unwrap_or_default());
+        .into_iter()
+        .flat_map(Spanned::into_inner);
+    process.incremental_args.extend(incremental);
     process.arithmetic = entry.arithmetic.is_none_or(Spanned::into_inner);
     process.protocol = entry.protocol;
     Ok(process)
 }
 
 /// Refuses the keys that would have no effect.
-fn check_sat_solver(
-    name: &Spanned<String>,
-    entry: &Entry,
-    source: &Source,
-) -> Result<(), SourceError> {
-    let (span, message) = if let Some(base) = &entry.base {
-        (
-            base.span(),
-            "a DIMACS solver has no `base`; give its `command`",
-        )
+fn check_sat_solver(name: Range<usize>, entry: &Entry) -> Result<(), (Range<usize>, &'static str)> {
+    if let Some(base) = &entry.base {
+        let rule = "a DIMACS solver has no `base`; give its `command`";
+        Err((base.span(), rule))
     } else if let Some(args) = &entry.incremental_args {
-        (
-            args.span(),
-            "a DIMACS solver starts anew for each check; use `args`",
-        )
+        let rule = "a DIMACS solver starts anew for each check; use `args`";
+        Err((args.span(), rule))
     } else if let Some(flag) = entry.arithmetic.as_ref().filter(|flag| *flag.get_ref()) {
-        (flag.span(), "a DIMACS solver has no arithmetic")
+        Err((flag.span(), "a DIMACS solver has no arithmetic"))
     } else if entry.command.is_none() {
-        (name.span(), "this backend needs a `command`")
+        Err((name, "this backend needs a `command`"))
     } else {
-        return Ok(());
-    };
-    Err(source.error(span, message))
+        Ok(())
+    }
 }
 
 /// Names go into comma-separated lists, result tables and command lines.

@@ -1,8 +1,9 @@
 //! The backends that can be chosen by name.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
+use itertools::{Itertools, chain};
 use pctl_ast::{Source, SourceError};
 
 use crate::process::Process;
@@ -17,26 +18,19 @@ pub struct Registry {
 impl Registry {
     /// Every backend that pctl knows, installed or not. [`Backend::version`] tells which are.
     pub fn builtin() -> Self {
-        let mut registry = Self {
-            backends: vec![Arc::new(Cadical)],
-        };
-        for process in Process::builtin() {
-            registry.insert(process.into_backend());
-        }
-        registry.backends.extend(ffi::backends());
-        registry
+        let embedded: Arc<dyn Backend> = Arc::new(Cadical);
+        let processes = Process::builtin().map(Process::into_backend);
+        let backends = chain!([embedded], processes, ffi::backends()).collect();
+        Self { backends }
     }
 
     /// The built-in backends and those in `file`, or else in the file that `$PCTL_BACKENDS` names.
     pub fn load(file: Option<&Path>) -> Result<Self, SourceError> {
         let mut registry = Self::builtin();
-        let variable = || std::env::var_os("PCTL_BACKENDS").filter(|path| !path.is_empty());
-        let file = file
-            .map(PathBuf::from)
-            .or_else(|| variable().map(Into::into));
-        if let Some(file) = file {
+        let variable = std::env::var_os("PCTL_BACKENDS").filter(|path| !path.is_empty());
+        if let Some(file) = file.or(variable.as_deref().map(Path::new)) {
             let folder = file.parent().unwrap_or(Path::new(""));
-            for process in config::parse(&Source::read(&file)?, folder)? {
+            for process in config::parse(&Source::read(file)?, folder)? {
                 registry.insert(process.into_backend());
             }
         }
@@ -56,10 +50,9 @@ impl Registry {
     pub fn get(&self, name: &str) -> Result<Arc<dyn Backend>, BackendError> {
         let found = self.iter().find(|backend| backend.name() == name);
         found.cloned().ok_or_else(|| {
-            let names: Vec<_> = self.iter().map(|backend| backend.name()).collect();
+            let names = self.iter().map(|backend| backend.name()).join(", ");
             BackendError::Unavailable(format!(
-                "unknown backend `{name}`; use {}, or describe it in a file given with --backends",
-                names.join(", ")
+                "unknown backend `{name}`; use {names}, or describe it in a file given with --backends"
             ))
         })
     }

@@ -64,16 +64,12 @@ fn past_idle_states(states: &[State], mut index: usize) -> usize {
 /// For each state, the first one that is bisimilar to it.
 fn first_twins(chain: &SimpleChain, init_is_used: bool) -> Vec<usize> {
     let states = chain.states();
-    let looks = |(index, state): (usize, &'_ State)| {
-        (
-            init_is_used && index == chain.initial(),
-            state.real,
-            state.labels.clone(),
-            state.values.clone(),
-            state.reals.clone(),
-        )
-    };
-    let mut twins = first_equals(states.iter().enumerate().map(looks));
+    let looks = states.iter().enumerate().map(|(index, state)| {
+        let is_start = init_is_used && index == chain.initial();
+        let facts = (&state.labels, &state.values, &state.reals);
+        (is_start, state.real, facts)
+    });
+    let mut twins = first_equals(looks);
     loop {
         let behaviour = |(state, &twin): (&State, &usize)| {
             let [a, b] = [twins[state.left], twins[state.right]];

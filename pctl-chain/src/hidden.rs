@@ -57,17 +57,13 @@ impl SimpleChain {
 
         let mut budget = Budget::default();
         let mut rows = Vec::with_capacity(real.len());
-        for Equation {
-            mut constant,
-            terms,
-        } in real.iter().map(toss)
-        {
-            for (successor, probability) in &terms {
+        for mut row in real.iter().map(toss) {
+            for (successor, probability) in &row.terms {
                 stop.check()?;
-                constant.add_scaled(probability, &exits[*successor]);
+                row.constant.add_scaled(probability, &exits[*successor]);
             }
-            budget.charge(&constant)?;
-            rows.push(constant.0);
+            budget.charge(&row.constant)?;
+            rows.push(row.constant.0);
         }
         let mut chain = Chain::from_valid_rows(rank[self.initial()], rows, real);
         for index in 0..chain.size() {

@@ -37,19 +37,11 @@ impl TossGraph {
         // Machine words are several times faster, and nearly always enough.
         let mut tosses = if levels < u64::BITS as usize {
             let word = |weight| u64::try_from(weight).expect("no weight exceeds the total");
-            pair_off(
-                points.map(|(weight, side)| (word(weight), side)).collect(),
-                levels,
-                bulk,
-            )
+            let points = points.map(|(weight, side)| (word(weight), side));
+            pair_off(points.collect(), levels, bulk)
         } else {
-            pair_off(
-                points
-                    .map(|(weight, side)| (weight.clone(), side))
-                    .collect(),
-                levels,
-                bulk,
-            )
+            let points = points.map(|(weight, side)| (weight.clone(), side));
+            pair_off(points.collect(), levels, bulk)
         };
         if tosses.is_empty() {
             tosses.push([Side::Outcome(0); 2]);
@@ -59,10 +51,7 @@ impl TossGraph {
 
     /// Whether any side starts again.
     pub fn repeats(&self) -> bool {
-        self.tosses
-            .iter()
-            .flatten()
-            .any(|&side| side == Side::Again)
+        self.tosses.as_flattened().contains(&Side::Again)
     }
 
     /// Makes the first toss a copy that is never returned to, so that it all happens in one step.

@@ -41,7 +41,7 @@ pub(super) trait Library: Sized + 'static {
 }
 
 /// The backend for a library.
-pub(super) struct Linked<L>(PhantomData<fn() -> L>);
+pub(super) struct Linked<L>(pub PhantomData<fn() -> L>);
 
 struct LinkedSession<L: Library> {
     /// The variables of the clauses, or the observed terms. They are dropped before the library.
@@ -52,12 +52,6 @@ struct LinkedSession<L: Library> {
 
 fn failure<L: Library>(message: String) -> BackendError {
     BackendError::Failed(format!("{} reported an error: {message}", L::NAME))
-}
-
-impl<L> Linked<L> {
-    pub fn new() -> Self {
-        Self(PhantomData)
-    }
 }
 
 impl<L: Library> Backend for Linked<L> {

@@ -22,11 +22,11 @@ use crate::Backend;
 pub(crate) fn backends() -> [Arc<dyn Backend>; 2] {
     [
         #[cfg(feature = "z3-ffi")]
-        Arc::new(linked::Linked::<z3::Z3>::new()),
+        Arc::new(linked::Linked::<z3::Z3>(Default::default())),
         #[cfg(not(feature = "z3-ffi"))]
         Arc::new(absent::Absent("z3-ffi")),
         #[cfg(feature = "cvc5-ffi")]
-        Arc::new(linked::Linked::<cvc5::Cvc5>::new()),
+        Arc::new(linked::Linked::<cvc5::Cvc5>(Default::default())),
         #[cfg(not(feature = "cvc5-ffi"))]
         Arc::new(absent::Absent("cvc5-ffi")),
     ]

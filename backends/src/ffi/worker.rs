@@ -43,10 +43,8 @@ impl Worker {
             let _alive = alive;
             let mut session = open(&shared_stop);
             for job in queue {
-                job(match &mut session {
-                    Ok(session) => Ok(session.as_mut()),
-                    Err(error) => Err(error.clone()),
-                });
+                let session = session.as_mut().map_err(|error| error.clone());
+                job(session.map(|session| session.as_mut() as _));
             }
         };
         let thread = thread::Builder::new().name(name.into());
@@ -79,9 +77,7 @@ impl Worker {
             match received {
                 Ok(outcome) => return outcome,
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(BackendError::Failed(format!("{} crashed", self.name)));
-                }
+                Err(_) => return Err(BackendError::of(self.name, "crashed")),
             }
         }
     }

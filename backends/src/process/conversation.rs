@@ -21,7 +21,8 @@ pub(super) struct Conversation {
     batches: Vec<Arc<Constraints>>,
     /// The number of values in a solution.
     values: usize,
-    can_go_on: bool,
+    /// Whether the solver is in step, and holds nothing but the constraints that were added.
+    pub can_go_on: bool,
 }
 
 impl Conversation {
@@ -36,11 +37,6 @@ impl Conversation {
         }
     }
 
-    /// Whether the solver is in step, and holds nothing but the constraints that were added.
-    pub fn can_go_on(&self) -> bool {
-        self.can_go_on
-    }
-
     pub fn add(&mut self, batch: &Arc<Constraints>) {
         match &**batch {
             Constraints::Clauses(clauses) => self.values = self.values.max(clauses.variables()),
@@ -51,20 +47,16 @@ impl Conversation {
         self.solver.tell(Request::Add(Arc::clone(batch)));
     }
 
-    pub fn decide(
-        &mut self,
-        assumptions: &[Literal],
-        way: Assuming,
-    ) -> Result<Answer, BackendError> {
-        if assumptions.is_empty() || way == Assuming::Command {
-            return self.check(Request::Check(assumptions.to_vec()), assumptions);
+    pub fn decide(&mut self, assumed: &[Literal], way: Assuming) -> Result<Answer, BackendError> {
+        if assumed.is_empty() || way == Assuming::Command {
+            return self.check(Request::Check(assumed.to_vec()), assumed);
         }
         self.can_go_on = way == Assuming::Scope;
         if way == Assuming::Scope {
             self.solver.tell(Request::Push);
         }
-        self.solver.tell(Request::Assert(assumptions.to_vec()));
-        let answer = self.check(Request::Check(Vec::new()), assumptions)?;
+        self.solver.tell(Request::Assert(assumed.to_vec()));
+        let answer = self.check(Request::Check(Vec::new()), assumed)?;
         if self.can_go_on {
             self.solver.tell(Request::Pop);
         }

@@ -1,8 +1,8 @@
 //! Makes sure that a solver, and whatever it starts, ends with its session or with this process.
 
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
-use std::{fmt, io};
 
 use rustix::process::{
     Pid, Signal, WaitId, WaitIdOptions, WaitIdStatus, kill_process, kill_process_group, waitid,
@@ -26,19 +26,12 @@ pub(super) struct Guard {
 }
 
 /// How a solver ended. It displays so as to complete "the solver …".
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub(super) enum Ending {
+    #[strum(to_string = "exited with status {0}")]
     Exit(i32),
+    #[strum(to_string = "was killed by signal {0}")]
     Signal(i32),
-}
-
-impl fmt::Display for Ending {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Exit(status) => write!(f, "exited with status {status}"),
-            Self::Signal(signal) => write!(f, "was killed by signal {signal}"),
-        }
-    }
 }
 
 impl Guard {

@@ -122,10 +122,8 @@ impl ReplyParser {
 
 /// The value of the last word of `text`, if it is `true` or `false`.
 fn final_boolean(text: &[u8]) -> Option<bool> {
-    let mut words = text
-        .trim_ascii_end()
-        .rsplit(|byte| byte.is_ascii_whitespace() || b"()|".contains(byte));
-    match words.next()? {
+    let ends_word = |byte: &u8| byte.is_ascii_whitespace() || b"()|".contains(byte);
+    match text.trim_ascii_end().rsplit(ends_word).next()? {
         b"true" => Some(true),
         b"false" => Some(false),
         _ => None,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
+use itertools::Itertools;
 use pctl_constraints::{Clauses, Constraints, Literal, Logic, SmtLib};
 use rsmt2::{SmtRes, Solver};
 
@@ -100,8 +101,8 @@ impl Writer {
             }
             Request::Check(assumptions) => {
                 // On one line, unlike `rsmt2`'s, so that a wrapper can filter commands.
-                let literals: Vec<_> = assumptions.into_iter().map(literal).collect();
-                writeln!(solver, "(check-sat-assuming ({}))", literals.join(" "))?;
+                let literals = assumptions.into_iter().map(literal).join(" ");
+                writeln!(solver, "(check-sat-assuming ({literals}))")?;
             }
             Request::Assert(literals) => {
                 for unit in literals {
@@ -140,11 +141,11 @@ impl Writer {
             self.observed.extend([" ", &name]);
         }
         for clause in clauses.iter() {
-            let literals: Vec<_> = clause.iter().map(|&l| literal(l)).collect();
-            match &literals[..] {
-                [] => writeln!(self.solver, "(assert false)")?,
-                [only] => writeln!(self.solver, "(assert {only})")?,
-                _ => writeln!(self.solver, "(assert (or {}))", literals.join(" "))?,
+            let literals = clause.iter().copied().map(literal).join(" ");
+            match clause.len() {
+                0 => writeln!(self.solver, "(assert false)")?,
+                1 => writeln!(self.solver, "(assert {literals})")?,
+                _ => writeln!(self.solver, "(assert (or {literals}))")?,
             }
         }
         Ok(())

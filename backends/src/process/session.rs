@@ -56,13 +56,10 @@ impl ProcessSession {
     }
 
     fn decide(&mut self, assumptions: &[Literal], way: Assuming) -> Result<Answer, BackendError> {
-        let mut conversation = match self.conversation.take() {
-            Some(conversation) => conversation,
-            None => self.converse()?,
-        };
+        let mut conversation = (self.conversation.take()).map_or_else(|| self.converse(), Ok)?;
         // After an error the process goes, as a late reply could pass for the next answer.
         let answer = conversation.decide(assumptions, way)?;
-        self.conversation = conversation.can_go_on().then_some(conversation);
+        self.conversation = conversation.can_go_on.then_some(conversation);
         Ok(answer)
     }
 
@@ -97,9 +94,8 @@ impl Session for ProcessSession {
     fn add(&mut self, constraints: &Constraints) -> Result<(), BackendError> {
         self.stop.check()?;
         let (Constraints::Clauses(_) | Constraints::Assertions(_)) = constraints else {
-            let name = self.backend.name();
-            let message = format!("{name} cannot take constraints of this kind");
-            return Err(BackendError::Failed(message));
+            let what = "cannot take constraints of this kind";
+            return Err(BackendError::of(self.backend.name(), what));
         };
         let batch = Arc::new(constraints.clone());
         if let Some(conversation) = &mut self.conversation {

@@ -33,7 +33,9 @@ impl SmtLibSolver {
 
     pub fn launch(&self, logic: Logic) -> Result<RunningSolver, BackendError> {
         let args = self.process.arguments(logic);
-        RunningSolver::launch(self.name(), &self.process.program()?, &args)
+        RunningSolver::launch(self.name(), &self.process.program()?, &args).map_err(|cause| {
+            BackendError::of(self.name(), format!("could not be started: {cause}"))
+        })
     }
 }
 

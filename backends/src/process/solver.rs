@@ -30,12 +30,7 @@ pub(super) struct RunningSolver {
 }
 
 impl RunningSolver {
-    pub fn launch(name: &str, program: &Path, args: &[String]) -> Result<Self, BackendError> {
-        Self::try_launch(name, program, args)
-            .map_err(|error| BackendError::Failed(format!("{name} could not be started: {error}")))
-    }
-
-    fn try_launch(name: &str, program: &Path, args: &[String]) -> io::Result<Self> {
+    pub fn launch(name: &str, program: &Path, args: &[String]) -> io::Result<Self> {
         let folder = tempfile::Builder::new().prefix("pctl-").tempdir()?;
         let listener = Listener::create(folder.path())?;
 
@@ -88,7 +83,7 @@ impl RunningSolver {
 
     /// An error whose text completes "the solver …".
     pub fn failure(&self, what: impl std::fmt::Display) -> BackendError {
-        BackendError::Failed(format!("{} {what}", self.name))
+        BackendError::of(&self.name, what)
     }
 
     /// The error for a reply that makes no sense at this point.

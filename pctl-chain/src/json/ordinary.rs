@@ -7,17 +7,14 @@ use pctl_ast::Rational;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::ChainObject;
 use super::numbers::{Fraction, Probability, fractions, shown_sum};
 use crate::limits::Budget;
 use crate::{Chain, InvalidChain, State};
 
 #[derive(Serialize, Deserialize)]
-#[serde(expecting = "a model: an object with the keys `initial` and `states`")]
-struct ChainObject {
-    initial: usize,
-    #[serde(deserialize_with = "read_states")]
-    states: Vec<StateObject>,
-}
+#[serde(transparent)]
+struct States(#[serde(deserialize_with = "read_states")] Vec<StateObject>);
 
 /// Unknown keys are refused, since a misspelt `labels` would change the verdict unnoticed.
 #[derive(Serialize, Deserialize)]
@@ -49,20 +46,16 @@ impl Serialize for Chain {
                 successors: fractions(self.successors(state).iter().cloned()),
             }
         };
-        ChainObject {
-            initial: self.initial(),
-            states: (0..self.size()).map(object).collect(),
-        }
-        .serialize(serializer)
+        let (initial, states) = (self.initial(), (0..self.size()).map(object));
+        let states = States(states.collect());
+        ChainObject { initial, states }.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Chain {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let ChainObject {
-            initial,
-            mut states,
-        } = ChainObject::deserialize(deserializer)?;
+        let ChainObject { initial, states } = ChainObject::deserialize(deserializer)?;
+        let States(mut states) = states;
         let row = |state: &mut StateObject| {
             let entries = std::mem::take(&mut state.successors).into_iter();
             entries.map(|(target, share)| (target, share.0)).collect()
@@ -90,9 +83,9 @@ impl<'de> Deserialize<'de> for Chain {
 
 /// Names the state in each error, since a model is often one long line.
 fn read_states<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<StateObject>, D::Error> {
-    struct States;
+    struct List;
 
-    impl<'de> Visitor<'de> for States {
+    impl<'de> Visitor<'de> for List {
         type Value = Vec<StateObject>;
 
         fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -117,7 +110,7 @@ fn read_states<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<StateOb
         }
     }
 
-    deserializer.deserialize_seq(States)
+    deserializer.deserialize_seq(List)
 }
 
 /// Checks the row as it is read, so that an error points into it.
@@ -133,16 +126,12 @@ fn read_row<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Row, D::Error>
 
         fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Row, A::Error> {
             let (mut row, mut sum, mut budget) = (Row::new(), Rational::ZERO, Budget::default());
+            let fault = |message: String| A::Error::custom(message);
             while let Some(key) = entries.next_key::<String>()? {
-                let target = key.trim().parse().map_err(|_| {
-                    A::Error::custom(format!(
-                        "the successor \"{key:.40}\" is no number of a state"
-                    ))
-                })?;
+                let no_state = |_| format!("the successor \"{key:.40}\" is no number of a state");
+                let target = key.trim().parse().map_err(no_state).map_err(fault)?;
                 if row.contains_key(&target) {
-                    return Err(A::Error::custom(format!(
-                        "the successor {target} is given twice"
-                    )));
+                    return Err(fault(format!("the successor {target} is given twice")));
                 }
                 let Probability(probability) = entries.next_value()?;
                 sum += &probability;

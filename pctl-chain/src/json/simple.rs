@@ -6,15 +6,9 @@ use pctl_ast::Rational;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::ChainObject;
 use super::numbers::{Fraction, fractions};
 use crate::{SimpleChain, State};
-
-#[derive(Serialize, Deserialize)]
-#[serde(expecting = "a model: an object with the keys `initial` and `states`")]
-struct ChainObject {
-    initial: usize,
-    states: Vec<StateObject>,
-}
 
 /// Unknown keys are refused, since a misspelt `labels` would change the verdict unnoticed.
 #[derive(Serialize, Deserialize)]
@@ -35,9 +29,8 @@ struct StateObject {
 }
 
 fn whole(number: &Rational) -> Option<i64> {
-    i64::try_from(number.numerator())
-        .ok()
-        .filter(|_| number.is_int())
+    let numerator = i64::try_from(number.numerator()).ok();
+    numerator.filter(|_| number.is_int())
 }
 
 impl Serialize for SimpleChain {
@@ -59,18 +52,15 @@ impl Serialize for SimpleChain {
             left: state.left,
             right: state.right,
         };
-        let states = self.states().iter().cloned().map(object).collect();
-        ChainObject {
-            initial: self.initial(),
-            states,
-        }
-        .serialize(serializer)
+        let states = Vec::from_iter(self.states().iter().cloned().map(object));
+        let initial = self.initial();
+        ChainObject { initial, states }.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for SimpleChain {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let ChainObject { initial, states } = ChainObject::deserialize(deserializer)?;
+        let ChainObject::<Vec<_>> { initial, states } = ChainObject::deserialize(deserializer)?;
         let state = |object: StateObject| State {
             real: object.real,
             labels: object.labels,

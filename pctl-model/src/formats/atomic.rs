@@ -46,10 +46,7 @@ pub(super) fn stage<'a>(path: &Path, bytes: &'a [u8]) -> io::Result<Staged<'a>> 
 impl Staged<'_> {
     pub(super) fn commit(self) -> io::Result<()> {
         match self {
-            Self::Beside(file, target) => file
-                .persist(target)
-                .map(drop)
-                .map_err(|failure| failure.error),
+            Self::Beside(file, target) => Ok(file.persist(target).map(drop)?),
             Self::Stream(mut stream, bytes) => stream.write_all(bytes),
         }
     }

@@ -1,5 +1,7 @@
 //! A chain as a Graphviz graph.
 
+use itertools::Itertools;
+
 use super::picture::{Chance, Picture};
 
 const PREAMBLE: &str = r##"digraph model {
@@ -19,9 +21,8 @@ fn escape(text: &str) -> String {
 pub(super) fn write(picture: &Picture) -> String {
     let mut text = format!("{PREAMBLE}  start -> {};\n", picture.initial);
     for (index, state) in picture.states.iter().enumerate() {
-        let lines: String = (state.captions.iter())
-            .map(|caption| format!("\\n{}", escape(caption)))
-            .collect();
+        let line = |caption: &String| format!("\\n{}", escape(caption));
+        let lines: String = state.captions.iter().map(line).collect();
         let style = if state.real { "" } else { HIDDEN };
         text += &format!("  {index} [label=\"{index}{lines}\"{style}];\n");
         for (target, Chance { text: label, exact }) in &state.arrows {
@@ -34,7 +35,6 @@ pub(super) fn write(picture: &Picture) -> String {
 
 /// Graphviz refuses a string of more than 16 KiB, but joins shorter ones.
 fn tooltip(exact: &str) -> String {
-    let pieces = exact.as_bytes().chunks(8192).map(String::from_utf8_lossy);
-    let pieces: Vec<_> = pieces.collect();
+    let mut pieces = exact.as_bytes().chunks(8192).map(String::from_utf8_lossy);
     format!(", labeltooltip=\"{}\"", pieces.join("\" + \""))
 }

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
 use pctl_ast::{Allowance, Formula, Rational, Source, Stop};
-use pctl_chain::import::{DEADLOCK_LABEL, set_initial_states};
+use pctl_chain::import::set_initial_states;
 
 use super::names::{INITIAL_LABEL, Originals, STANDS_FOR};
 use super::reading::Input;
@@ -38,37 +39,21 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     let vocabulary = Vocabulary::new(chain, formula, is_label);
     let size = chain.size();
     let mut text = format!("{SIGNATURE}\n{}", vocabulary.legend("//"));
-    let unused = vocabulary
-        .labels
-        .iter()
-        .filter(|label| label.states.is_empty());
+    let unused = vocabulary.labels.iter().filter(|it| it.states.is_empty());
     let unused: String = unused.map(|label| spell(&label.name)).collect();
     if !unused.is_empty() {
         text += &format!("// {UNUSED}{unused}\n");
     }
     text += "@type: DTMC\n@parameters\n\n@reward_models\n\n";
     text += &format!("@nr_states\n{size}\n@nr_choices\n{size}\n@model\n");
-    for (state, labels) in vocabulary.labels_by_state(size).into_iter().enumerate() {
-        let initial = (state == chain.initial()).then_some(INITIAL_LABEL);
-        let deadlock = vocabulary
-            .deadlocks
-            .contains(&state)
-            .then_some(DEADLOCK_LABEL);
-        let own = labels
-            .into_iter()
-            .map(|position| vocabulary.labels[position].name.as_str());
-        let labels: String = initial
-            .into_iter()
-            .chain(deadlock)
-            .chain(own)
-            .map(spell)
-            .collect();
+    let names = Vec::from_iter(vocabulary.label_names());
+    for (state, labels) in vocabulary.labels_by_state(chain).into_iter().enumerate() {
+        let labels: String = labels.into_iter().map(|at| spell(names[at])).collect();
         text += &format!("state {state}{labels}\n");
         if !vocabulary.variables.is_empty() {
-            let value =
-                |(name, values): &(String, Vec<Rational>)| format!("{name}={}", values[state]);
-            let values: Vec<String> = vocabulary.variables.iter().map(value).collect();
-            text += &format!("//[{}]\n", values.join("\t& "));
+            let value = |(name, values): &(_, Vec<Rational>)| format!("{name}={}", values[state]);
+            let values = vocabulary.variables.iter().map(value).join("\t& ");
+            text += &format!("//[{values}]\n");
         }
         text += "\taction 0\n";
         for (target, probability) in chain.successors(state) {
@@ -94,9 +79,9 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
     let input = Input::new(source, leniency, stop);
     let mut lines = input.lines();
     let header = read_header(input, &mut lines)?;
-    let (size, size_place) = header
-        .size
-        .ok_or_else(|| source.file_error("`@nr_states` is missing before `@model`"))?;
+    let Some((size, size_place)) = header.size else {
+        return input.fail_in_file("`@nr_states` is missing before `@model`");
+    };
     let mut rows = Rows::new(input);
     let (mut initial, mut has_action) = (BTreeSet::new(), false);
     let (mut labels, mut valuations) = (Vec::new(), Vec::new());
@@ -107,13 +92,10 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
         match (keyword, rows.size().checked_sub(1)) {
             ("state", _) => {
                 let (number, rest) = first_word(rest);
-                let state = input.state(number, size)?;
-                if state != rows.size() {
-                    let message = format!(
-                        "expected state {}: states are listed in order, without gaps",
-                        rows.size()
-                    );
-                    return input.fail(number, message);
+                let (state, next) = (input.state(number, size)?, rows.size());
+                if state != next {
+                    let rule = "states are listed in order, without gaps";
+                    return input.fail(number, format!("expected state {next}: {rule}"));
                 }
                 rows.open(state, line);
                 has_action = false;
@@ -125,9 +107,7 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
                 }
             }
             (_, state) if line.starts_with("//") => {
-                let valuation = line
-                    .strip_prefix("//[")
-                    .and_then(|rest| rest.strip_suffix(']'));
+                let valuation = line.strip_prefix("//[").and_then(|it| it.strip_suffix(']'));
                 valuations.extend(state.zip(valuation));
             }
             (_, None) => return input.fail(line, "expected `state 0`"),
@@ -136,23 +116,18 @@ pub fn import_drn(source: &Source, leniency: Leniency, stop: &Stop) -> Result<Im
             }
             ("action", _) => has_action = true,
             (_, Some(state)) => {
-                let (target, value) = assignment(
-                    input,
-                    line,
-                    "expected `state`, `action` or `TARGET : PROBABILITY`",
-                )?;
-                let target = input.state(target, size)?;
+                let expected = "expected `state`, `action` or `TARGET : PROBABILITY`";
+                let (target, value) = input.split(line, ':', expected)?;
+                let (target, value) = (input.state(target.trim(), size)?, value.trim());
                 let value = header.placeholders.get(value).unwrap_or(&value);
                 has_decimals |= value.contains('.');
                 rows.add(state, target, value)?;
             }
         }
     }
-    if rows.size() < size {
-        let message = format!(
-            "{size} states are declared, but the file ends after {}",
-            rows.size()
-        );
+    let found = rows.size();
+    if found < size {
+        let message = format!("{size} states are declared, but the file ends after {found}");
         return input.fail(size_place, message);
     }
 
@@ -201,29 +176,23 @@ fn read_header<'a>(
         }
         match section {
             "@model" if has_type => return Ok(header),
-            "@model" => {
-                return input.fail(line, "`@type: DTMC` is missing before `@model`");
-            }
+            "@model" => return input.fail(line, "`@type: DTMC` is missing before `@model`"),
             "@value_type" | "@reward_models" | "@nr_choices" => {}
             "@type" | "@parameters" | "@nr_states" | "@placeholders" if content.is_empty() => {}
             "@type" => has_type = input.require_dtmc(content).map(|()| true)?,
             "@parameters" => {
-                return input.fail(
-                    content,
-                    "a chain with parameters cannot be checked; give them values",
-                );
+                let message = "a chain with parameters cannot be checked; give them values";
+                return input.fail(content, message);
             }
             "@nr_states" => header.size = Some((input.state_count(content)?, content)),
             "@placeholders" => {
-                let (name, value) = assignment(input, content, "expected `$NAME : VALUE`")?;
+                let (name, value) = input.split(content, ':', "expected `$NAME : VALUE`")?;
                 // Placeholders also stand for rewards, so only their use can be an error.
-                header.placeholders.insert(name, value);
+                header.placeholders.insert(name.trim(), value.trim());
             }
             _ => {
-                return input.fail(
-                    line,
-                    "expected a DRN header such as `@type: DTMC` or `@nr_states`",
-                );
+                let message = "expected a DRN header such as `@type: DTMC` or `@nr_states`";
+                return input.fail(line, message);
             }
         }
     }
@@ -235,31 +204,17 @@ fn first_word(text: &str) -> (&str, &str) {
     (word, rest.trim_start())
 }
 
-fn assignment<'a>(
-    input: Input,
-    line: &'a str,
-    expected: &str,
-) -> Result<(&'a str, &'a str), FileError> {
-    let (left, right) = line
-        .split_once(':')
-        .ok_or_else(|| input.error(line, expected))?;
-    Ok((left.trim(), right.trim()))
-}
-
 /// The labels, bare or quoted, that follow a state's number and its rewards.
 fn read_labels<'a>(input: Input, mut rest: &'a str) -> Result<Vec<&'a str>, FileError> {
     let mut labels = Vec::new();
     if rest.starts_with('[') {
-        let closed = rest
-            .split_once(']')
-            .ok_or_else(|| input.error(rest, "the rewards lack their closing `]`"))?;
+        let closed = input.split(rest, ']', "the rewards lack their closing `]`")?;
         rest = closed.1.trim_start();
     }
     while !rest.is_empty() {
+        let unclosed = || input.error(rest, "the label lacks its closing quote");
         let (label, after) = match rest.strip_prefix('"') {
-            Some(quoted) => quoted
-                .split_once('"')
-                .ok_or_else(|| input.error(rest, "the label lacks its closing quote"))?,
+            Some(quoted) => quoted.split_once('"').ok_or_else(unclosed)?,
             None if rest.starts_with(['(', '!']) => bare_label(rest),
             None => first_word(rest),
         };

@@ -81,10 +81,8 @@ pub(super) fn import_parts(
         }
     }
     if labels.is_some() || !initial.is_empty() {
-        set_initial_states(
-            &mut imported.chain,
-            labels.unwrap_or(transitions).require_initial(initial)?,
-        );
+        let initial = labels.unwrap_or(transitions).require_initial(initial)?;
+        set_initial_states(&mut imported.chain, initial);
     }
     if let Some(input) = values {
         read_values(input, &originals, &mut imported)?;
@@ -97,13 +95,11 @@ fn header_and_rows<'a>(
     input: Input<'a>,
 ) -> Result<(&'a str, impl Iterator<Item = &'a str>), FileError> {
     let mut lines = input.lines().filter(|line| !line.starts_with('#'));
-    let header = lines
-        .next()
-        .ok_or_else(|| match input.text == input.source.text() {
-            true => input.source.file_error("the file is empty").into(),
-            false => input.error(input.text, "the section is empty"),
-        })?;
-    Ok((header, lines))
+    match lines.next() {
+        Some(header) => Ok((header, lines)),
+        None if input.text == input.source.text() => input.fail_in_file("the file is empty"),
+        None => input.fail(input.text, "the section is empty"),
+    }
 }
 
 /// The chain, and the states that rows such as `- 1 -` make initial. The header does not count those.
@@ -147,10 +143,8 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
         let [Some(source), Some(target), Some(value), _action, None] =
             [(); 5].map(|()| words.next())
         else {
-            return input.fail(
-                line,
-                "expected `SOURCE TARGET PROBABILITY`, separated by spaces",
-            );
+            let message = "expected `SOURCE TARGET PROBABILITY`, separated by spaces";
+            return input.fail(line, message);
         };
         let target = input.state(target, limit)?;
         size = size.max(target + 1);
@@ -171,13 +165,11 @@ fn read_transitions(input: Input) -> Result<(Imported, BTreeSet<usize>), FileErr
         count += 1;
     }
     let chain = rows.into_chain(size, Format::Tra)?;
-    match declared {
-        Some((_, expected)) if expected != count => input.fail(
-            header,
-            format!("{expected} transitions are declared, but the file has {count}"),
-        ),
-        _ => Ok((chain, initial)),
+    if let Some((_, expected)) = declared.filter(|(_, expected)| *expected != count) {
+        let message = format!("{expected} transitions are declared, but the file has {count}");
+        return input.fail(header, message);
     }
+    Ok((chain, initial))
 }
 
 /// Returns the states with the label `init`.
@@ -192,16 +184,14 @@ fn read_labels(
     let mut names = BTreeMap::new();
     let mut rest = header;
     while !rest.is_empty() {
+        let word = rest.split_whitespace().next();
         let declaration = match by_name {
-            true => rest
-                .split_whitespace()
-                .next()
-                .map(|name| (name, name, &rest[name.len()..])),
+            true => word.map(|name| (name, name, &rest[name.len()..])),
             false => indexed_name(rest),
         };
-        let (key, name, after) = declaration.ok_or_else(|| {
-            input.error(rest, "expected a label's declaration, such as `0=\"init\"`")
-        })?;
+        let Some((key, name, after)) = declaration else {
+            return input.fail(rest, "expected a label's declaration, such as `0=\"init\"`");
+        };
         if names.insert(key, input.name(name)?).is_some() {
             return input.fail(key, "this label is declared twice");
         }
@@ -213,15 +203,12 @@ fn read_labels(
     let mut initial = BTreeSet::new();
     for line in lines {
         input.poll()?;
-        let mut words = line
-            .split(|c: char| c == ':' || c.is_whitespace())
-            .filter(|word| !word.is_empty());
+        let words = line.split(|c: char| c == ':' || c.is_whitespace());
+        let mut words = words.filter(|word| !word.is_empty());
         let state = input.state(words.next().unwrap_or(line), chain.size())?;
         for word in words {
             match names.get(word) {
-                None => {
-                    return input.fail(word, "the first line declares no such label");
-                }
+                None => return input.fail(word, "the first line declares no such label"),
                 Some(&INITIAL_LABEL) => input.mark_initial(&mut initial, state, word)?,
                 Some(name) => chain.add_label(state, originals.of(name)),
             }
@@ -234,11 +221,8 @@ fn read_labels(
 fn indexed_name(text: &str) -> Option<(&str, &str, &str)> {
     let (index, quoted) = text.split_once('=')?;
     let (name, rest) = quoted.trim_start().strip_prefix('"')?.split_once('"')?;
-    index
-        .trim()
-        .parse::<usize>()
-        .ok()
-        .map(|_| (index.trim(), name, rest))
+    let index = index.trim();
+    index.parse::<usize>().ok().map(|_| (index, name, rest))
 }
 
 fn read_values(
@@ -258,11 +242,9 @@ fn read_values(
     let mut listed = vec![false; chain.size()];
     for line in lines {
         input.poll()?;
-        let row = line
-            .split_once(':')
-            .and_then(|(state, rest)| Some((state.trim(), tuple(rest.trim())?)));
-        let Some((number, values)) = row.filter(|(_, values)| values.len() == variables.len())
-        else {
+        let row = line.split_once(':');
+        let row = row.and_then(|(state, rest)| Some((state.trim(), tuple(rest.trim())?)));
+        let Some((number, values)) = row.filter(|it| it.1.len() == variables.len()) else {
             let message = format!("expected `STATE:(VALUES)` with {} values", variables.len());
             return input.fail(line, message);
         };
@@ -288,10 +270,7 @@ fn read_values(
     if let Some(state) = listed.iter().position(|listed| !listed) {
         return input.fail_in_file(format!("state {state} is missing"));
     }
-    imported.booleans = (booleans
-        .into_iter()
-        .map(|(name, truth)| (name.into(), truth)))
-    .collect();
+    imported.booleans = booleans.into_iter().map(|it| (it.0.into(), it.1)).collect();
     Ok(())
 }
 

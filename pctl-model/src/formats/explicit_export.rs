@@ -1,9 +1,9 @@
 //! Writes PRISM's explicit files: transitions (`.tra`), labels (`.lab`) and variables (`.sta`).
 
+use itertools::{Itertools, chain};
 use pctl_ast::{Formula, decimal_or_fraction};
-use pctl_chain::import::DEADLOCK_LABEL;
 
-use super::names::{INITIAL_LABEL, is_identifier};
+use super::names::is_identifier;
 use super::{Export, Vocabulary};
 use crate::Chain;
 
@@ -18,9 +18,9 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     vocabulary.replace_reals_by_labels();
     vocabulary.warn_of_long_integers();
     let text = write_transitions(chain);
-    vocabulary
-        .warnings
-        .extend(text.contains('/').then(|| FRACTIONS.into()));
+    if text.contains('/') {
+        vocabulary.warnings.push(FRACTIONS.into());
+    }
     let companions = vec![
         ("lab", write_labels(chain, &vocabulary)),
         ("sta", write_values(chain, &mut vocabulary)),
@@ -32,9 +32,7 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
 }
 
 pub(super) fn write_transitions(chain: &Chain) -> String {
-    let count: usize = (0..chain.size())
-        .map(|state| chain.successors(state).len())
-        .sum();
+    let count: usize = (0..chain.size()).map(|it| chain.successors(it).len()).sum();
     let mut text = format!("{} {count}\n", chain.size());
     for state in 0..chain.size() {
         for (target, probability) in chain.successors(state) {
@@ -45,29 +43,12 @@ pub(super) fn write_transitions(chain: &Chain) -> String {
 }
 
 fn write_labels(chain: &Chain, vocabulary: &Vocabulary) -> String {
-    let own = vocabulary.labels.iter().map(|label| label.name.as_str());
-    let names = [INITIAL_LABEL, DEADLOCK_LABEL].into_iter().chain(own);
-    let declarations: Vec<String> = names
-        .enumerate()
-        .map(|(index, name)| format!("{index}=\"{name}\""))
-        .collect();
-    let mut text = format!("{}{}\n", vocabulary.legend("#"), declarations.join(" "));
-    for (state, labels) in vocabulary
-        .labels_by_state(chain.size())
-        .into_iter()
-        .enumerate()
-    {
-        let built_in = [
-            (state == chain.initial()).then_some(0),
-            vocabulary.deadlocks.contains(&state).then_some(1),
-        ];
-        let indices = built_in
-            .into_iter()
-            .flatten()
-            .chain(labels.into_iter().map(|position| position + 2));
-        let indices: String = indices.map(|index| format!(" {index}")).collect();
-        if !indices.is_empty() {
-            text += &format!("{state}:{indices}\n");
+    let declare = |(index, name)| format!("{index}=\"{name}\"");
+    let declarations = vocabulary.label_names().enumerate().map(declare).join(" ");
+    let mut text = format!("{}{declarations}\n", vocabulary.legend("#"));
+    for (state, labels) in vocabulary.labels_by_state(chain).iter().enumerate() {
+        if !labels.is_empty() {
+            text += &format!("{state}: {}\n", labels.iter().join(" "));
         }
     }
     text
@@ -82,13 +63,15 @@ fn write_values(chain: &Chain, vocabulary: &mut Vocabulary) -> String {
     names.extend(labels.iter().map(|label| label.name.clone()));
     let mut text = format!("({})\n", names.join(","));
     for state in 0..chain.size() {
-        let numbers =
-            (vocabulary.variables.iter()).map(|(_, values)| format!(",{}", values[state]));
+        let numbers = vocabulary
+            .variables
+            .iter()
+            .map(|it| it.1[state].to_string());
         let booleans = labels
             .iter()
-            .map(|label| format!(",{}", label.states.contains(&state)));
-        let values: String = numbers.chain(booleans).collect();
-        text += &format!("{state}:({state}{values})\n");
+            .map(|it| it.states.contains(&state).to_string());
+        let values = chain!([state.to_string()], numbers, booleans).join(",");
+        text += &format!("{state}:({values})\n");
     }
     text
 }

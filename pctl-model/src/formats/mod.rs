@@ -19,6 +19,7 @@ mod valuations;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use itertools::chain;
 use pctl_ast::{Formula, SourceError, Stop};
 
 pub use atomic::write_atomically;
@@ -50,9 +51,11 @@ pub enum Format {
 }
 
 /// Whether a chain tosses fair coins, or has any probabilities.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
 enum Kind {
+    #[strum(to_string = "a simple chain (with `left` and `right`)")]
     Simple,
+    #[strum(to_string = "an ordinary chain (with `successors`)")]
     Ordinary,
 }
 
@@ -102,10 +105,8 @@ pub struct Export {
 }
 
 fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
+    let extension = path.extension().unwrap_or_default();
+    extension.to_string_lossy().to_lowercase()
 }
 
 impl Format {
@@ -121,10 +122,8 @@ impl Format {
             _ => {
                 let expected =
                     "the extension names no format; use .json, .dot, .svg, .prism, .drn or .tra";
-                return Err(FileError::Extension {
-                    path: path.into(),
-                    expected,
-                });
+                let path = path.into();
+                return Err(FileError::Extension { path, expected });
             }
         })
     }
@@ -175,8 +174,8 @@ impl Export {
         };
         let mut staged = Vec::new();
         for (path, text) in &files {
-            staged
-                .push(atomic::stage(path, text.as_bytes()).map_err(|cause| failure(path, cause))?);
+            let file = atomic::stage(path, text.as_bytes());
+            staged.push(file.map_err(|cause| failure(path, cause))?);
         }
         for (file, (path, _)) in staged.into_iter().zip(&files) {
             file.commit().map_err(|cause| failure(path, cause))?;
@@ -195,23 +194,15 @@ pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
 
 /// As [`read_model`], but it mends what `leniency` allows.
 pub fn import(path: &Path, leniency: Leniency, stop: &Stop) -> Result<Imported, FileError> {
-    let (plain, packing) = match archive::EXTENSIONS.contains(&extension(path).as_str()) {
-        true => (
-            path.with_extension(""),
-            path.extension().unwrap_or_default(),
-        ),
-        false => (path.to_owned(), "".as_ref()),
-    };
+    let is_packed = archive::EXTENSIONS.contains(&extension(path).as_str());
+    let packing = path.extension().filter(|_| is_packed);
+    let plain = packing.map_or(path.to_owned(), |_| path.with_extension(""));
     // Files that are packed alike are most likely of one export.
     let find = |extension| {
-        let packings = [packing, "".as_ref()].into_iter();
-        (packings.chain(archive::EXTENSIONS.map(AsRef::as_ref)))
-            .map(|packing| {
-                plain
-                    .with_extension(extension)
-                    .with_added_extension(packing)
-            })
-            .find(|path| path.exists())
+        let (path, others) = (plain.with_extension(extension), archive::EXTENSIONS);
+        let packings = chain!(packing, ["".as_ref()], others.map(AsRef::as_ref));
+        let mut paths = packings.map(|packing| path.with_added_extension(packing));
+        paths.find(|path| path.exists())
     };
     let beside = |extension| find(extension).map(|path| archive::read(&path)).transpose();
     let refusal = |expected| FileError::Extension {
@@ -237,11 +228,7 @@ pub fn import(path: &Path, leniency: Leniency, stop: &Stop) -> Result<Imported, 
             ));
         }
     };
-    import_explicit(
-        &transitions,
-        beside("lab")?.as_ref(),
-        beside("sta")?.as_ref(),
-        leniency,
-        stop,
-    )
+    let (labels, values) = (beside("lab")?, beside("sta")?);
+    let (labels, values) = (labels.as_ref(), values.as_ref());
+    import_explicit(&transitions, labels, values, leniency, stop)
 }

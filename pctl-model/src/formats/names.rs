@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
 use pctl_ast::{Atom, Comparison, Formula, Rational, decimal_or_fraction};
 use pctl_chain::import::DEADLOCK_LABEL;
 
@@ -61,11 +62,7 @@ pub(super) struct Vocabulary {
 
 impl Vocabulary {
     pub(super) fn new(chain: &Chain, formula: &Formula, is_allowed: fn(&str) -> bool) -> Self {
-        let atoms: Vec<&Atom> = formula
-            .atoms()
-            .into_iter()
-            .map(|id| formula.atom(id))
-            .collect();
+        let atoms = Vec::from_iter(formula.atoms().into_iter().map(|id| formula.atom(id)));
         let mut vocabulary = Self::default();
         let mut labels = chain.labelling().clone();
         let is_built_in =
@@ -80,11 +77,8 @@ impl Vocabulary {
                 labels.entry(label.clone()).or_default();
             }
         }
-        vocabulary.taken = labels
-            .keys()
-            .cloned()
-            .chain(chain.variables().into_iter().map(String::from))
-            .collect();
+        let variables = chain.variables().into_iter().map(String::from);
+        vocabulary.taken = labels.keys().cloned().chain(variables).collect();
         for (label, states) in labels {
             let name = vocabulary.admit(label, is_allowed);
             vocabulary.labels.push(Label { name, states });
@@ -96,9 +90,8 @@ impl Vocabulary {
                 vocabulary.reals.insert(name.clone());
             }
             let value = |state| chain.value(variable, state).unwrap_or_default();
-            vocabulary
-                .variables
-                .push((name, (0..chain.size()).map(value).collect()));
+            let values = (0..chain.size()).map(value).collect();
+            vocabulary.variables.push((name, values));
         }
         for atom in atoms {
             if let Some((variable, comparison, constant)) = atom.comparison() {
@@ -106,9 +99,8 @@ impl Vocabulary {
                 let states = holding.map(|(state, _)| state).collect();
                 let name = vocabulary.fresh(&comparison_name(variable, comparison, &constant));
                 if matches!(atom, Atom::CompareReal { .. }) {
-                    vocabulary
-                        .real_labels
-                        .push((atom.to_string(), name.clone()));
+                    let text = atom.to_string();
+                    vocabulary.real_labels.push((text, name.clone()));
                 }
                 vocabulary.labels.push(Label { name, states });
             }
@@ -126,11 +118,12 @@ impl Vocabulary {
     }
 
     pub(super) fn warn_of_long_integers(&mut self) {
-        for (name, values) in (self.variables.iter()).filter(|(name, _)| !self.reals.contains(name))
-        {
+        let is_long = |value: &&Rational| i32::try_from(value.numerator()).is_err();
+        for (name, values) in &self.variables {
             if let Some(value) = values
                 .iter()
-                .find(|value| i32::try_from(value.numerator()).is_err())
+                .find(is_long)
+                .filter(|_| !self.reals.contains(name))
             {
                 self.warnings.push(format!(
                     "`{name}` takes the value {value}, but PRISM's integers have 32 bits"
@@ -158,11 +151,8 @@ impl Vocabulary {
 
     /// An identifier that resembles `wish` and names nothing else.
     pub(super) fn fresh(&mut self, wish: &str) -> String {
-        let words: Vec<&str> = wish
-            .split(|c| !is_word_character(c))
-            .filter(|word| !word.is_empty())
-            .collect();
-        let mut stem = words.join("_");
+        let words = wish.split(|c| !is_word_character(c));
+        let mut stem = words.filter(|word| !word.is_empty()).join("_");
         stem.truncate(MAX_SUBSTITUTE_LENGTH);
         if !stem.starts_with(|c: char| !c.is_ascii_digit()) {
             stem.insert_str(0, "atom_");
@@ -177,14 +167,19 @@ impl Vocabulary {
         name
     }
 
-    /// For each state, the positions in `labels` of those that hold there.
-    pub(super) fn labels_by_state(&self, size: usize) -> Vec<Vec<usize>> {
-        let mut by_state = vec![Vec::new(); size];
-        for (position, label) in self.labels.iter().enumerate() {
-            label
-                .states
-                .iter()
-                .for_each(|&state| by_state[state].push(position));
+    /// The two built-in labels, and then `labels`.
+    pub(super) fn label_names(&self) -> impl Iterator<Item = &str> {
+        let own = self.labels.iter().map(|label| label.name.as_str());
+        [INITIAL_LABEL, DEADLOCK_LABEL].into_iter().chain(own)
+    }
+
+    /// For each state, the positions in [`Vocabulary::label_names`] of those that hold there.
+    pub(super) fn labels_by_state(&self, chain: &Chain) -> Vec<Vec<usize>> {
+        let (initial, own) = (BTreeSet::from([chain.initial()]), self.labels.iter());
+        let built_in = [&initial, &self.deadlocks].into_iter();
+        let mut by_state = vec![Vec::new(); chain.size()];
+        for (position, states) in built_in.chain(own.map(|it| &it.states)).enumerate() {
+            states.iter().for_each(|&it| by_state[it].push(position));
         }
         by_state
     }
@@ -192,10 +187,8 @@ impl Vocabulary {
     /// Comment lines that record the substitutes, for people and for [`Originals`].
     pub(super) fn legend(&self, comment: &str) -> String {
         let line = |(name, substitute)| {
-            format!(
-                "{comment} {substitute}{STANDS_FOR}{}\n",
-                serde_json::json!(name)
-            )
+            let name = serde_json::json!(name);
+            format!("{comment} {substitute}{STANDS_FOR}{name}\n")
         };
         self.renamed.iter().map(line).collect()
     }

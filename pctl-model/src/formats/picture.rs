@@ -131,7 +131,6 @@ fn three_digits(value: &Rational) -> (String, bool) {
 
 fn printable(captions: impl IntoIterator<Item = String>) -> Vec<String> {
     let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    (captions.into_iter())
-        .map(|caption| caption.replace(is_unprintable, " "))
-        .collect()
+    let printable = |caption: String| caption.replace(is_unprintable, " ");
+    captions.into_iter().map(printable).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
 use pctl_ast::{Formula, Rational};
 
 use super::names::is_identifier;
@@ -13,30 +14,20 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     let (module, s) = (vocabulary.fresh("chain"), vocabulary.fresh("s"));
     let among = |states: &BTreeSet<usize>| match states.len() {
         0 => "false".into(),
-        _ => states
-            .iter()
-            .map(|state| format!("{s}={state}"))
-            .collect::<Vec<_>>()
-            .join(" | "),
+        _ => states.iter().map(|it| format!("{s}={it}")).join(" | "),
     };
 
     let mut text = format!("{}dtmc\n\nmodule {module}\n", vocabulary.legend("//"));
     // PRISM refuses a range of one value.
-    text += &format!(
-        "  {s} : [0..{}] init {};\n\n",
-        chain.size().max(2) - 1,
-        chain.initial()
-    );
+    let (last, initial) = (chain.size().max(2) - 1, chain.initial());
+    text += &format!("  {s} : [0..{last}] init {initial};\n\n");
+    let update = |(target, share): &(_, Rational)| format!("{} : ({s}'={target})", fraction(share));
     for state in 0..chain.size() {
-        let update = |(target, probability): &(usize, Rational)| {
-            format!("{} : ({s}'={target})", fraction(probability))
-        };
-        let updates: Vec<String> = chain.successors(state).iter().map(update).collect();
-        text += &match vocabulary.deadlocks.contains(&state) {
-            true => {
-                format!("  // {s}={state} is a deadlock, to which the model checker adds a loop\n")
-            }
-            false => format!("  [] {s}={state} -> {};\n", updates.join(" + ")),
+        let updates = chain.successors(state).iter().map(update).join(" + ");
+        text += &if vocabulary.deadlocks.contains(&state) {
+            format!("  // {s}={state} is a deadlock, to which the model checker adds a loop\n")
+        } else {
+            format!("  [] {s}={state} -> {updates};\n")
         };
     }
     text += "endmodule\n\n";
@@ -60,11 +51,8 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
         };
         let otherwise = states_by_value.pop_last().map(|(value, _)| spell(value));
         let case = |(value, states)| format!("({}) ? {} : ", among(&states), spell(value));
-        let cases: String = states_by_value.into_iter().map(case).collect();
-        text += &format!(
-            "formula {variable} = {cases}{};\n",
-            otherwise.unwrap_or_default()
-        );
+        let cases = states_by_value.into_iter().map(case).chain(otherwise);
+        text += &format!("formula {variable} = {};\n", String::from_iter(cases));
     }
     vocabulary.warn_of_long_integers();
     vocabulary.into_export(text)

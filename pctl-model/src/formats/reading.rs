@@ -33,10 +33,8 @@ impl<'a> Input<'a> {
 
     /// The lines, trimmed, without the empty ones.
     pub(super) fn lines(self) -> impl Iterator<Item = &'a str> {
-        self.text
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty())
+        let lines = self.text.lines().map(str::trim);
+        lines.filter(|line| !line.is_empty())
     }
 
     pub(super) fn poll(self) -> Result<(), CheckError> {
@@ -62,6 +60,16 @@ impl<'a> Input<'a> {
         Err(self.source.file_error(message).into())
     }
 
+    /// What stands before and after the first `mark`.
+    pub(super) fn split<'t>(
+        self,
+        text: &'t str,
+        mark: char,
+        otherwise: &str,
+    ) -> Result<(&'t str, &'t str), FileError> {
+        (text.split_once(mark)).ok_or_else(|| self.error(text, otherwise))
+    }
+
     pub(super) fn count(self, word: &str, what: &str) -> Result<usize, FileError> {
         word.parse()
             .map_err(|_| self.error(word, format!("expected {what}")))
@@ -76,27 +84,21 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn state_count(self, word: &str) -> Result<usize, FileError> {
-        match self.count(word, "the number of states")? {
-            0 => self.fail(word, "a chain needs at least one state"),
-            size @ ..=MAX_STATES => Ok(size),
-            _ => self.fail(
-                word,
-                format!("the chain has more states than the limit of {MAX_STATES}"),
-            ),
-        }
+        let message = match self.count(word, "the number of states")? {
+            0 => "a chain needs at least one state".into(),
+            size @ ..=MAX_STATES => return Ok(size),
+            _ => format!("the chain has more states than the limit of {MAX_STATES}"),
+        };
+        self.fail(word, message)
     }
 
     pub(super) fn state(self, word: &str, size: usize) -> Result<usize, FileError> {
-        match self.count(word, "the number of a state")? {
-            state if state < size => Ok(state),
-            state => self.fail(
-                word,
-                format!(
-                    "there is no state {state}: the states are 0 to {}",
-                    size - 1
-                ),
-            ),
+        let (state, last) = (self.count(word, "the number of a state")?, size - 1);
+        if state > last {
+            let message = format!("there is no state {state}: the states are 0 to {last}");
+            return self.fail(word, message);
         }
+        Ok(state)
     }
 
     pub(super) fn probability(self, word: &str) -> Result<Rational, FileError> {
@@ -117,13 +119,11 @@ impl<'a> Input<'a> {
 
     /// Refuses an MDP, a CTMC or any other kind of model.
     pub(super) fn require_dtmc(self, kind: &str) -> Result<(), FileError> {
-        match kind.eq_ignore_ascii_case("dtmc") {
-            true => Ok(()),
-            false => self.fail(
-                kind,
-                "only a discrete-time Markov chain (DTMC) can be checked",
-            ),
+        if !kind.eq_ignore_ascii_case("dtmc") {
+            let rule = "only a discrete-time Markov chain (DTMC) can be checked";
+            return self.fail(kind, rule);
         }
+        Ok(())
     }
 
     /// Notes that `state`, at `place`, is labelled `init`.
@@ -146,11 +146,10 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn require_initial(self, initial: BTreeSet<usize>) -> Result<Vec<usize>, FileError> {
-        match initial.is_empty() {
-            true => {
-                self.fail_in_file("no state has the label `init`, which marks the initial state")
-            }
-            false => Ok(initial.into_iter().collect()),
+        if initial.is_empty() {
+            return self
+                .fail_in_file("no state has the label `init`, which marks the initial state");
         }
+        Ok(initial.into_iter().collect())
     }
 }

@@ -1,6 +1,7 @@
 //! The transitions of a model file, and what is done about rows that do not sum to 1.
 
 use dashu_base::{Abs, BitTest};
+use itertools::Itertools;
 use pctl_ast::{Allowance, Rational};
 use pctl_chain::import::{Budget, DEADLOCK_LABEL, from_checked_rows, shown_sum};
 
@@ -71,9 +72,8 @@ impl<'a> Rows<'a> {
         self.budget.charge(&probability)?;
         row.sum += &probability;
         Budget::default().charge(&row.sum)?;
-        row.digits
-            .get_or_insert_default()
-            .add(written, &probability);
+        let digits = row.digits.get_or_insert_default();
+        digits.add(written, &probability);
         if !probability.is_zero() {
             // Many rows have one entry, and a vector would start with room for four.
             row.entries
@@ -92,12 +92,8 @@ impl<'a> Rows<'a> {
     pub(super) fn into_chain(mut self, size: usize, format: Format) -> Result<Imported, FileError> {
         self.rows.resize_with(size, Row::default);
         let (mut empty, mut rounded, mut faulty) = (Vec::new(), Vec::new(), Vec::new());
-        let missing = self
-            .rows
-            .iter()
-            .enumerate()
-            .filter(|(_, row)| !row.sum.is_one());
-        for (state, row) in missing {
+        let rows = self.rows.iter().enumerate();
+        for (state, row) in rows.filter(|(_, row)| !row.sum.is_one()) {
             match self.input.leniency {
                 Leniency::Exact | Leniency::Rounded if row.digits.is_none() => empty.push(state),
                 Leniency::Rounded if row.is_rounded() => rounded.push(state),
@@ -113,11 +109,8 @@ impl<'a> Rows<'a> {
         }
 
         let (name, mut warnings) = (self.input.source.name(), Vec::new());
-        let rounding = Rounding::of(
-            self.rows
-                .iter()
-                .filter_map(|row| Some((row.digits?, &row.sum))),
-        );
+        let rows = self.rows.iter();
+        let rounding = Rounding::of(rows.filter_map(|row| Some((row.digits?, &row.sum))));
         if let Some(worst) = rounded.iter().map(|state| self.rows[*state].miss()).max() {
             warnings.push(format!(
                 "{name}: the probabilities of {} miss 1 by rounding, at most by {:.1e}, and were \
@@ -128,19 +121,14 @@ impl<'a> Rows<'a> {
         }
         for state in rounded {
             self.input.poll()?;
-            let Row {
-                entries,
-                sum,
-                place,
-                ..
-            } = &mut self.rows[state];
-            for (_, probability) in entries {
-                *probability /= &*sum;
+            let row = &mut self.rows[state];
+            let (sum, place) = (&row.sum, row.place.unwrap_or_default());
+            for (_, probability) in &mut row.entries {
+                *probability /= sum;
                 self.budget.charge(probability)?;
                 // One long number makes its whole row long.
                 if sum.denominator().bit_len() > MAX_DOUBLE_BITS {
-                    Allowance::spend_on(probability)
-                        .map_err(|limit| self.input.error(place.unwrap_or_default(), limit))?;
+                    Allowance::spend_on(probability).map_err(|it| self.input.error(place, it))?;
                 }
             }
         }
@@ -188,14 +176,10 @@ impl<'a> Rows<'a> {
 
 /// `state 3`, or `states 3, 5`.
 fn listed(states: &[usize]) -> String {
-    let shown: Vec<_> = states
-        .iter()
-        .take(MAX_LISTED)
-        .map(usize::to_string)
-        .collect();
+    let shown = states.iter().take(MAX_LISTED).join(", ");
     let noun = if states.len() == 1 { "state" } else { "states" };
-    match states.len() - shown.len() {
-        0 => format!("{noun} {}", shown.join(", ")),
-        more => format!("{noun} {} and {more} more", shown.join(", ")),
+    match states.len().saturating_sub(MAX_LISTED) {
+        0 => format!("{noun} {shown}"),
+        more => format!("{noun} {shown} and {more} more"),
     }
 }

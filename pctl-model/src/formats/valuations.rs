@@ -16,9 +16,7 @@ pub(super) fn apply(
 ) -> Result<(), FileError> {
     let size = imported.chain.size();
     let mut everywhere = Truth::unknown(size);
-    everywhere
-        .holds
-        .extend(valuations.iter().map(|(state, _)| *state));
+    everywhere.holds.extend(valuations.iter().map(|it| it.0));
     let mut booleans = BTreeMap::<&str, Truth>::new();
     let mut fewest_booleans = usize::MAX;
     for &(state, valuation) in valuations {
@@ -51,9 +49,6 @@ pub(super) fn apply(
     if !valuations.is_empty() {
         imported.nameless_booleans = fewest_booleans.saturating_sub(booleans.len());
     }
-    let named = booleans
-        .into_iter()
-        .map(|(name, truth)| (name.into(), truth));
-    imported.booleans = named.collect();
+    imported.booleans = booleans.into_iter().map(|it| (it.0.into(), it.1)).collect();
     Ok(())
 }

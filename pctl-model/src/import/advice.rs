@@ -14,16 +14,10 @@ const UNWRITTEN: &str =
 impl Interpreter<'_> {
     /// The error for conditions of which one is unknown in `state`.
     pub(super) fn explain(&self, mut suspects: Vec<NodeId>, state: usize) -> CheckError {
-        let (formula, definitions) = (
-            self.specification.formula(),
-            self.specification.definitions(),
-        );
-        let (mut outermost, mut cause) = (None, String::new());
-        while let Some(id) = suspects
-            .iter()
-            .copied()
-            .find(|id| self.is_unknown(*id, state))
-        {
+        let formula = self.specification.formula();
+        let definitions = self.specification.definitions();
+        let (file, mut outermost, mut cause) = (&self.imported.name, None, String::new());
+        while let Some(&id) = suspects.iter().find(|id| self.is_unknown(**id, state)) {
             suspects = formula.node(id).operands().collect();
             let Node::Atom(atom) = formula.node(id) else {
                 continue;
@@ -36,10 +30,7 @@ impl Interpreter<'_> {
                     self.missing_label(&atom.to_string())
                 }
                 (_, Some(Definition::Label(Err(why)))) => {
-                    format!(
-                        "{} has no such label, and in its definition {why}",
-                        self.imported.name
-                    )
+                    format!("{file} has no such label, and in its definition {why}")
                 }
                 (_, Some(Definition::Variable { name, .. })) => self.missing_variable(name, state),
                 (_, Some(Definition::Comparison(predicate))) => {
@@ -100,10 +91,7 @@ impl Interpreter<'_> {
     fn missing_variable(&self, variable: &str, state: usize) -> String {
         let (imported, chain) = (self.imported, &self.imported.chain);
         let (file, name) = (&imported.name, abridged(variable));
-        let is_boolean = imported
-            .booleans
-            .get(variable)
-            .map(|truth| truth.get(state));
+        let is_boolean = imported.booleans.get(variable).map(|it| it.get(state));
         let has_none = chain.variables().is_empty() && imported.booleans.is_empty();
         match (imported.format, &imported.author) {
             _ if chain.value(variable, state).is_some() => {
@@ -113,10 +101,8 @@ impl Interpreter<'_> {
                 format!("in {file}, `{name}` is a Boolean and no number")
             }
             _ if is_boolean.is_some() || chain.has_values(variable) => {
-                format!(
-                    "the variable `{name}` has no value in state {}",
-                    chain.number(state)
-                )
+                let state = chain.number(state);
+                format!("the variable `{name}` has no value in state {state}")
             }
             _ if imported.nameless_booleans > 0 => format!(
                 "{file} has no variable `{name}`. Storm leaves out the name of a Boolean that is \

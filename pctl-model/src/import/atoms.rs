@@ -129,12 +129,10 @@ impl Interpreter<'_> {
             calculation.is_plain_equation() && !calculation.inputs.iter().any(is_number);
         let truth = |input: &Input| match *input {
             Input::Condition(node) => self.truth_of(node).map(Some),
-            Input::Variable(name) if are_booleans => Ok(self
-                .imported
-                .booleans
-                .get(name)
-                .cloned()
-                .or_else(|| self.label(name))),
+            Input::Variable(name) if are_booleans => {
+                let values = self.imported.booleans.get(name).cloned();
+                Ok(values.or_else(|| self.label(name)))
+            }
             Input::Variable(_) => Ok(None),
         };
         calculation.inputs.iter().map(truth).collect()
@@ -149,9 +147,7 @@ impl Interpreter<'_> {
         inputs: &mut Vec<Option<Interval>>,
     ) -> Result<bool, Undefined> {
         let value = |(input, truth): (&Input, &Option<Truth>)| match (input, truth) {
-            (_, Some(truth)) => truth
-                .get(state)
-                .map(|holds| Rational::from(u8::from(holds))),
+            (_, Some(truth)) => Some(Rational::from(u8::from(truth.get(state)?))),
             (Input::Variable(name), None) => self.imported.chain.value(name, state),
             (Input::Condition(_), None) => None,
         };

@@ -79,10 +79,7 @@ impl Doubt<'_> {
             return [may, must];
         };
         let explored = formula.add(Node::Not(unexplored));
-        [
-            Node::Or([may, unexplored].into()),
-            Node::And([must, explored].into()),
-        ]
-        .map(|node| formula.add(node))
+        let may = formula.add(Node::Or([may, unexplored].into()));
+        [may, formula.add(Node::And([must, explored].into()))]
     }
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Not;
 
+use itertools::Itertools;
 use pctl_ast::definitions::Definition;
 use pctl_ast::numeric::{Expression, ExpressionId, Function};
 use pctl_ast::{
@@ -114,21 +115,15 @@ impl<'a> ExpressionLabels<'a> {
             }
         }
         let is_covered = |parts: &Vec<Key>| parts.iter().all(|part| covered.contains(part));
-        (
-            implied,
-            parts
-                .iter()
-                .map(|parts| parts.as_ref().is_some_and(is_covered))
-                .collect(),
-        )
+        let are_covered = parts.iter().map(|it| it.as_ref().is_some_and(is_covered));
+        (implied, are_covered.collect())
     }
 
     fn parts(&self, key: Key) -> Vec<Key> {
-        let parts = self
-            .conjunctions
-            .get(&key)
-            .filter(|parts| parts.len() <= MAX_FLATTENED);
-        parts.cloned().unwrap_or_else(|| vec![key])
+        match self.conjunctions.get(&key) {
+            Some(parts) if parts.len() <= MAX_FLATTENED => parts.clone(),
+            _ => vec![key],
+        }
     }
 
     fn add(&mut self, shape: Shape) -> Key {
@@ -137,12 +132,8 @@ impl<'a> ExpressionLabels<'a> {
     }
 
     fn all(&mut self, operands: impl IntoIterator<Item = Key>) -> Key {
-        let mut parts: Vec<_> = operands
-            .into_iter()
-            .flat_map(|key| self.parts(key))
-            .collect();
-        parts.sort_unstable();
-        parts.dedup();
+        let parts = operands.into_iter().flat_map(|key| self.parts(key));
+        let parts = Vec::from_iter(parts.sorted_unstable().dedup());
         if let [only] = parts[..] {
             return only;
         }
@@ -191,63 +182,52 @@ struct Walk<'s> {
 
 impl Walk<'_> {
     fn node(&mut self, table: &mut ExpressionLabels, id: NodeId) -> Option<Key> {
-        let (formula, definitions) = (
-            self.specification.formula(),
-            self.specification.definitions(),
-        );
-        let operands = formula
+        let formula = self.specification.formula();
+        let definitions = self.specification.definitions();
+        let key = |id| self.nodes.get(&id).copied();
+        let keys: Vec<_> = formula
             .node(id)
             .operands()
-            .map(|id| self.nodes.get(&id).copied());
-        let keys: Vec<_> = operands.collect::<Option<_>>()?;
-        Some(
-            match (NodeView::of(formula.node(id)), definitions.atoms.get(&id)) {
-                (NodeView::Constant(truth), _) => table.all([]).signed(truth),
-                (NodeView::Not(_), _) => !keys[0],
-                (NodeView::And(_), _) => table.all(keys),
-                (NodeView::Or(_), _) => !table.all(keys.into_iter().map(Key::not)),
-                (NodeView::Implies(..), _) => !table.all([keys[0], !keys[1]]),
-                (NodeView::Iff(..), _) => table.compare([keys[0], keys[1]], Comparison::Equal),
-                (_, Some(Definition::Variable { name, .. })) => {
-                    table.add(Shape::Name(name.clone()))
+            .map(key)
+            .collect::<Option<_>>()?;
+        let key = match (NodeView::of(formula.node(id)), definitions.atoms.get(&id)) {
+            (NodeView::Constant(truth), _) => table.all([]).signed(truth),
+            (NodeView::Not(_), _) => !keys[0],
+            (NodeView::And(_), _) => table.all(keys),
+            (NodeView::Or(_), _) => !table.all(keys.into_iter().map(Key::not)),
+            (NodeView::Implies(..), _) => !table.all([keys[0], !keys[1]]),
+            (NodeView::Iff(..), _) => table.compare([keys[0], keys[1]], Comparison::Equal),
+            (_, Some(Definition::Variable { name, .. })) => table.add(Shape::Name(name.clone())),
+            (_, Some(Definition::Comparison(predicate))) => {
+                let (expressions, sides) = (&definitions.expressions, predicate.sides);
+                for id in expressions.below(&sides, &mut self.seen) {
+                    let key = self.expression(table, &expressions[id]);
+                    self.expressions.extend(key.map(|key| (id, key)));
                 }
-                (_, Some(Definition::Comparison(predicate))) => {
-                    for id in definitions
-                        .expressions
-                        .below(&predicate.sides, &mut self.seen)
-                    {
-                        let key = self.expression(table, &definitions.expressions[id]);
-                        self.expressions.extend(key.map(|key| (id, key)));
-                    }
-                    let [left, right] = predicate
-                        .sides
-                        .map(|side| self.expressions.get(&side).copied());
-                    (table.compare([left?, right?], predicate.comparison))
-                        .signed(!predicate.negated)
+                let [left, right] = sides.map(|side| self.expressions.get(&side).copied());
+                (table.compare([left?, right?], predicate.comparison)).signed(!predicate.negated)
+            }
+            (NodeView::Atom(atom), _) => match formula.atom(atom) {
+                // Quotes keep it apart from a variable of the same name.
+                atom @ (Atom::Label(_) | Atom::Initial | Atom::Deadlock) => {
+                    table.add(Shape::Name(format!("\"{atom}\"")))
                 }
-                (NodeView::Atom(atom), _) => match formula.atom(atom) {
-                    // Quotes keep it apart from a variable of the same name.
-                    atom @ (Atom::Label(_) | Atom::Initial | Atom::Deadlock) => {
-                        table.add(Shape::Name(format!("\"{atom}\"")))
-                    }
-                    atom => {
-                        let (variable, comparison, constant) = atom.comparison()?;
-                        let sides = [Shape::Name(variable.into()), Shape::Number(constant)];
-                        let sides = sides.map(|side| table.add(side));
-                        table.compare(sides, comparison)
-                    }
-                },
-                (NodeView::Probability(..) | NodeView::Everywhere(_), _) => return None,
+                atom => {
+                    let (variable, comparison, constant) = atom.comparison()?;
+                    let sides = [Shape::Name(variable.into()), Shape::Number(constant)];
+                    let sides = sides.map(|side| table.add(side));
+                    table.compare(sides, comparison)
+                }
             },
-        )
+            (NodeView::Probability(..) | NodeView::Everywhere(_), _) => return None,
+        };
+        Some(key)
     }
 
     fn expression(&self, table: &mut ExpressionLabels, expression: &Expression) -> Option<Key> {
-        let operands = expression
-            .operands()
-            .iter()
-            .map(|id| self.expressions.get(id).copied());
-        let keys: Vec<_> = operands.collect::<Option<_>>()?;
+        let operands = expression.operands().iter();
+        let keys = operands.map(|id| self.expressions.get(id).copied());
+        let keys: Vec<_> = keys.collect::<Option<_>>()?;
         let shape = match expression {
             Expression::Number(number) => Shape::Number(number.clone()),
             Expression::Variable(name) => Shape::Name(name.clone()),

@@ -19,10 +19,7 @@ impl Imported {
 
     /// If `specification` uses `FTP`, makes it a label of states that no step leads to.
     pub(super) fn mark_first_step(&mut self, specification: &Specification) {
-        let (formula, mut atoms) = (
-            specification.formula(),
-            specification.definitions().atoms.iter(),
-        );
+        let mut atoms = specification.definitions().atoms.iter();
         let Some((node, _)) = atoms.find(|(_, it)| matches!(it, Definition::FirstStep)) else {
             return;
         };
@@ -35,7 +32,7 @@ impl Imported {
                 }
             }
         }
-        if let Some(Atom::Label(name)) = formula.atom_at(*node) {
+        if let Some(Atom::Label(name)) = specification.formula().atom_at(*node) {
             let initial = BTreeSet::from_iter(self.chain.initial_states().iter().copied());
             self.chain.set_label(name, initial);
         }

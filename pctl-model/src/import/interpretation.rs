@@ -6,6 +6,7 @@
 use std::cell::{Cell, OnceCell};
 
 use fixedbitset::FixedBitSet as StateSet;
+use itertools::Itertools;
 use pctl_ast::{Atom, Formula, Node, NodeId, NodeView, Specification, Stop, abridged};
 use pctl_chain::import::{Graph, Scope, evaluate, require_memory};
 use rustc_hash::FxHashMap;
@@ -129,14 +130,8 @@ impl<'a> Interpretation<'a> {
         scope: Scope,
         stop: &Stop,
     ) -> Result<Evaluation<'_>, CheckError> {
-        evaluate(
-            &self.imported.chain,
-            &self.formula,
-            Some(&self.sets),
-            roots,
-            scope,
-            stop,
-        )
+        let (chain, sets) = (&self.imported.chain, Some(&self.sets[..]));
+        evaluate(chain, &self.formula, sets, roots, scope, stop)
     }
 
     /// The node to ask an [`Evaluation`] about, for a property, a query's case or a `P` operator.
@@ -185,9 +180,9 @@ impl<'a> Interpreter<'a> {
             | NodeView::Iff(..)
             | NodeView::Probability(..)
             | NodeView::Everywhere(_) => {
-                plain
-                    .into_iter()
-                    .try_for_each(|id| self.image(id).map(drop))?;
+                for operand in plain {
+                    self.image(operand)?;
+                }
                 return self.set_image(id, node.map(|id| self.result.images[&id]));
             }
         };
@@ -228,9 +223,7 @@ impl<'a> Interpreter<'a> {
             return Ok(truth.unwrap_or_else(|| Truth::unknown(self.size())));
         };
         self.atoms_look_ahead.set(true);
-        let evaluation = self
-            .result
-            .evaluate(&[image], Scope::AllStates, self.stop)?;
+        let evaluation = (self.result).evaluate(&[image], Scope::AllStates, self.stop)?;
         let states = (0..self.size()).filter(|state| evaluation.holds(image, *state));
         Ok(Truth::exactly(self.size(), states))
     }
@@ -240,24 +233,15 @@ impl<'a> Interpreter<'a> {
         if truth.gap(self.graph.reachable()).is_none() {
             return Ok(None);
         }
-        let find = || {
-            ExpressionLabels::new(
-                &self.imported.chain,
-                self.specification,
-                self.nodes,
-                self.stop,
-            )
-        };
-        (self.expression_labels.get_or_init(find).as_ref())
-            .map(Some)
-            .map_err(Clone::clone)
+        let chain = &self.imported.chain;
+        let find = || ExpressionLabels::new(chain, self.specification, self.nodes, self.stop);
+        let labels = self.expression_labels.get_or_init(find).as_ref();
+        labels.map(Some).map_err(Clone::clone)
     }
 
     /// `truth`, unless it has gaps and a label says the same as the node.
     pub fn or_by_label(&self, id: NodeId, truth: Truth) -> Result<Truth, CheckError> {
-        let label = self
-            .labels_for(&truth)?
-            .and_then(|labels| labels.equivalent(id));
+        let label = self.labels_for(&truth)?.and_then(|it| it.equivalent(id));
         let labelled = label.and_then(|(name, positive)| Some(self.label(name)?.signed(positive)));
         Ok(labelled.unwrap_or(truth))
     }
@@ -272,11 +256,8 @@ impl<'a> Interpreter<'a> {
             return Ok(truth);
         };
         let (implied, covered) = labels.among(conjuncts);
-        let rest = conjuncts
-            .iter()
-            .zip(covered)
-            .filter(|(_, covered)| !covered);
-        let mut by_labels = rest.map(|(conjunct, _)| conjunct).fold(always, conjoin);
+        let rest = covered.iter().positions(|is_covered| !is_covered);
+        let mut by_labels = rest.map(|at| &conjuncts[at]).fold(always, conjoin);
         for (name, positive) in implied {
             by_labels =
                 (self.label(name).iter()).fold(by_labels, |all, label| all.and(label, positive));

@@ -66,10 +66,8 @@ impl Interpretation<'_> {
         };
         let operator = |node| {
             let cases = vec![(self.node(node), initial.to_vec())];
-            (
-                node,
-                Probability::bounded(evaluation, cases, Aggregate::Range),
-            )
+            let value = Probability::bounded(evaluation, cases, Aggregate::Range);
+            (node, value)
         };
         let property = |&Property { root, .. }: &Property| PropertyResult {
             fails_in: initial_where(self.node(root), false).next(),

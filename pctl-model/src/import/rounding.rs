@@ -49,13 +49,10 @@ impl Digits {
             return;
         }
         let mantissa = written.bytes().take_while(|byte| !b"eE".contains(byte));
-        let digits = mantissa
-            .filter(u8::is_ascii_digit)
-            .skip_while(|digit| *digit == b'0');
-        let digits = digits.count();
+        let digits = mantissa.filter(u8::is_ascii_digit);
+        let digits = digits.skip_while(|digit| *digit == b'0').count();
         self.longest = self.longest.max(digits);
-        let denominator = value.denominator();
-        let is_binary = denominator.count_ones() == 1;
+        let is_binary = value.denominator().count_ones() == 1;
         self.looks_rounded |= digits >= LONG_DIGITS && !is_binary;
     }
 

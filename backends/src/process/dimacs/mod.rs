@@ -63,11 +63,7 @@ impl DimacsSolver {
     }
 
     fn failure(&self, what: impl std::fmt::Display) -> BackendError {
-        BackendError::Failed(format!("{} {what}", self.name()))
-    }
-
-    fn refuse_arithmetic(&self) -> BackendError {
-        self.failure("solves propositional constraints only")
+        BackendError::of(self.name(), what)
     }
 }
 
@@ -92,7 +88,7 @@ impl Backend for DimacsSolver {
     fn start(&self, logic: Logic, stop: &Stop) -> Result<Box<dyn Session>, BackendError> {
         stop.check()?;
         if !self.supports(logic) {
-            return Err(self.refuse_arithmetic());
+            return Err(BackendError::no_arithmetic(self.name()));
         }
         Ok(Box::new(DimacsSession {
             backend: self.clone(),
@@ -132,9 +128,8 @@ impl DimacsSession {
         let mut problem = Problem::default();
         problem.add(&trial::satisfiable(), &self.stop)?;
         let is_placed = |file: &str| self.backend.process.args.iter().any(|it| it.contains(file));
-        let endings = ENDINGS
-            .into_iter()
-            .filter(|it| !it.iter().any(|file| is_placed(file)));
+        let mut endings = ENDINGS.to_vec();
+        endings.retain(|ending| !ending.iter().any(|file| is_placed(file)));
         // The call that got furthest has the error that says most.
         let (mut unanswered, mut wrong) = (None, None);
         for ending in endings {
@@ -172,33 +167,29 @@ impl DimacsSession {
         ending: &[&str],
     ) -> Result<(Report, Finished), BackendError> {
         self.stop.check()?;
-        let (input, result) = (self.scratch()?, self.scratch()?);
-        let written = problem.write(input.file(), assumptions, &self.stop);
+        let scratch = || Scratch::new().map_err(|error| self.no_file(error));
+        let (input, result) = (&scratch()?, &scratch()?);
+        let written = problem.write(&input.file, assumptions, &self.stop);
         self.stop.check()?;
         written.map_err(|error| self.no_file(error))?;
 
         let args = self.backend.process.args.iter().map(String::as_str);
         let args = args.chain(ending.iter().copied());
         let args = args.map(|it| {
-            it.replace(PROBLEM, input.path())
-                .replace(RESULT, result.path())
+            it.replace(PROBLEM, &input.path)
+                .replace(RESULT, &result.path)
         });
-        let variables = problem.variables(assumptions);
+        let values = problem.variables(assumptions);
         let run = Run {
             name: self.backend.name(),
-            input: &input,
-            result: &result,
-            values: variables,
+            input,
+            result,
+            values,
         };
-        let mut report = Report::new(variables);
-        let finished = run.finish(&self.program, args, &self.stop, |at, line| {
-            report.read(at, line)
-        })?;
+        let mut report = Report::new(values);
+        let read = |source, line: &[u8]| report.read(source, line);
+        let finished = run.finish(&self.program, args, &self.stop, read)?;
         Ok((report, finished))
-    }
-
-    fn scratch(&self) -> Result<Scratch, BackendError> {
-        Scratch::new().map_err(|error| self.no_file(error))
     }
 
     fn no_file(&self, error: std::io::Error) -> BackendError {
@@ -218,7 +209,7 @@ impl Session for DimacsSession {
     fn add(&mut self, constraints: &Constraints) -> Result<(), BackendError> {
         match constraints {
             Constraints::Clauses(clauses) => Ok(self.problem.add(clauses, &self.stop)?),
-            _ => Err(self.backend.refuse_arithmetic()),
+            _ => Err(BackendError::no_arithmetic(self.backend.name())),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The clauses of a session: as text for the solver, and as the test of its models.
 
+use std::fs::File;
 use std::io::{self, Write};
 
 use pctl_ast::{Stop, Stopped};
@@ -37,12 +38,7 @@ impl Problem {
     }
 
     /// Writes DIMACS, with a unit clause for each assumption.
-    pub fn write(
-        &self,
-        mut file: impl Write,
-        assumptions: &[Literal],
-        stop: &Stop,
-    ) -> io::Result<()> {
+    pub fn write(&self, mut file: &File, assumptions: &[Literal], stop: &Stop) -> io::Result<()> {
         let clauses = self.batches.iter().map(Clauses::len).sum::<usize>() + assumptions.len();
         let header = format!("p cnf {} {clauses}\n", self.variables(assumptions));
         file.write_all(header.as_bytes())?;
@@ -51,9 +47,7 @@ impl Problem {
             file.write_all(chunk)?;
         }
         let mut units = Vec::new();
-        for &literal in assumptions {
-            append(&mut units, &[literal]);
-        }
+        (assumptions.chunks(1)).for_each(|unit| append(&mut units, unit));
         file.write_all(&units)
     }
 
@@ -64,13 +58,10 @@ impl Problem {
         let value = |literal: &Literal| values.get(literal.variable() - 1).copied().flatten();
         let holds = |literal: &Literal| value(literal) == Some(literal.dimacs() > 0);
         let clauses = self.batches.iter().flat_map(Clauses::iter);
-        match clauses
-            .chain(assumptions.chunks(1))
-            .find(|it| !it.iter().any(holds))
-        {
-            None => Ok(Assignment::new(
-                values.iter().map(|&value| value == Some(true)).collect(),
-            )),
+        let mut clauses = clauses.chain(assumptions.chunks(1));
+        let truths = values.iter().map(|&value| value == Some(true));
+        match clauses.find(|clause| !clause.iter().any(holds)) {
+            None => Ok(Assignment::new(truths.collect())),
             Some(clause) if clause.iter().any(|literal| value(literal).is_none()) => {
                 Err("returned a partial model".into())
             }

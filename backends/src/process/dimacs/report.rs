@@ -7,14 +7,18 @@ use crate::process::reply::excerpt;
 /// CryptoMiniSat's exit status at one of its own limits.
 const GAVE_UP: i32 = 15;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub(super) enum StatusLine {
+    #[strum(to_string = "`SATISFIABLE`")]
     Sat,
+    #[strum(to_string = "`UNSATISFIABLE`")]
     Unsat,
+    #[strum(to_string = "`UNKNOWN`")]
     Unknown,
 }
 
 /// The errors of its methods complete "the solver …".
+#[derive(Default)]
 pub(super) struct Report {
     verdict: Option<StatusLine>,
     values: Vec<Option<bool>>,
@@ -33,23 +37,13 @@ impl StatusLine {
             _ => None,
         }
     }
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Sat => "`SATISFIABLE`",
-            Self::Unsat => "`UNSATISFIABLE`",
-            Self::Unknown => "`UNKNOWN`",
-        }
-    }
 }
 
 impl Report {
     pub fn new(variables: usize) -> Self {
         Self {
-            verdict: None,
             values: vec![None; variables],
-            last: None,
-            has_result_in_output: false,
+            ..Self::default()
         }
     }
 
@@ -83,10 +77,7 @@ impl Report {
 
     fn conclude(&mut self, verdict: StatusLine) -> Result<(), String> {
         match self.verdict.replace(verdict) {
-            Some(earlier) if earlier != verdict => {
-                let (first, second) = (earlier.word(), verdict.word());
-                Err(format!("answered both {first} and {second}"))
-            }
+            Some(first) if first != verdict => Err(format!("answered both {first} and {verdict}")),
             _ => Ok(()),
         }
     }
@@ -112,26 +103,22 @@ impl Report {
 
     /// The verdict, if the exit status and all that was printed agree with it.
     pub fn verdict(&self, run: &Finished, exits_with_verdict: bool) -> Result<StatusLine, String> {
-        let Finished {
-            ending,
-            diagnostics,
-        } = run;
+        let (ending, diagnostics) = (run.ending, &run.diagnostics);
         let Some(verdict) = self.verdict else {
             return Err(diagnostics.after(format_args!("{ending} before it answered")));
         };
-        let agrees = match (verdict, *ending) {
+        let agrees = match (verdict, ending) {
             (StatusLine::Sat, Ending::Exit(0 | 10)) | (StatusLine::Unsat, Ending::Exit(20)) => true,
             // Nothing can check this verdict, so it needs every sign that the solver can give.
             (StatusLine::Unsat, Ending::Exit(0)) => !exits_with_verdict,
             (StatusLine::Unknown, Ending::Exit(0 | GAVE_UP)) => true,
             _ => false,
         };
-        let word = verdict.word();
         if !agrees {
-            return Err(diagnostics.after(format_args!("answered {word} but {ending}")));
+            return Err(diagnostics.after(format_args!("answered {verdict} but {ending}")));
         }
         if verdict == StatusLine::Unsat && self.has_values() {
-            return Err(format!("answered {word} and gave a model"));
+            return Err(format!("answered {verdict} and gave a model"));
         }
         Ok(verdict)
     }

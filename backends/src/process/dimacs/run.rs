@@ -75,7 +75,7 @@ impl Run<'_> {
         stop: &Stop,
         mut read: impl FnMut(Source, &[u8]) -> Result<(), String>,
     ) -> Result<Finished, BackendError> {
-        let failure = |what| BackendError::Failed(format!("{} {what}", self.name));
+        let failure = |what| BackendError::of(self.name, what);
         let running = self.launch(program, args);
         let running = running.map_err(|error| failure(format!("could not be started: {error}")))?;
         let finished = self.follow(running, stop, &mut read);
@@ -90,13 +90,13 @@ impl Run<'_> {
 
     fn launch(&self, program: &Path, args: impl Iterator<Item = String>) -> io::Result<Running> {
         // Opening `/dev/fd/N` may share our offset.
-        self.input.file().rewind()?;
+        (&self.input.file).rewind()?;
         let ((output, their_output), (errors, their_errors)) = (io::pipe()?, io::pipe()?);
         let mut output = Stream::new("standard output", output)?;
         output.expect(self.values);
         let errors = Stream::new("standard error", errors)?;
         let child = Command::new(SHELL)
-            .args(["-c", LAUNCHER, "pctl-launcher", self.input.path()])
+            .args(["-c", LAUNCHER, "pctl-launcher", &self.input.path])
             .arg(program)
             .args(args)
             .process_group(0)
@@ -165,7 +165,7 @@ impl Run<'_> {
     }
 
     fn check_result_size(&self) -> Result<(), String> {
-        let size = self.result.file().metadata().map_or(0, |it| it.len());
+        let size = self.result.file.metadata().map_or(0, |it| it.len());
         if size > stream::room_for(self.values) as u64 {
             return Err(stream::flooded("result file"));
         }
@@ -173,7 +173,7 @@ impl Run<'_> {
     }
 
     fn read_result(&self) -> Result<Vec<u8>, String> {
-        let (mut file, mut bytes) = (self.result.file(), Vec::new());
+        let (mut file, mut bytes) = (&self.result.file, Vec::new());
         let room = stream::room_for(self.values) as u64;
         let read = file.rewind();
         read.and_then(|()| file.take(room).read_to_end(&mut bytes))

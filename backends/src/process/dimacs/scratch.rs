@@ -8,8 +8,8 @@ use std::path::Path;
 use rustix::io::{FdFlags, fcntl_setfd};
 
 pub(super) struct Scratch {
-    file: File,
-    path: String,
+    pub file: File,
+    pub path: String,
 }
 
 impl Scratch {
@@ -18,22 +18,12 @@ impl Scratch {
         let number = file.as_raw_fd();
         // Linux's path also works below a wrapper that closes the files it has inherited.
         let own = fs::read_link("/proc/self").ok();
-        let path = own.map(|own| format!("/proc/{}/fd/{number}", own.display()));
-        let path = match path.filter(|path| Path::new(path).exists()) {
-            Some(path) => path,
-            None => {
-                fcntl_setfd(&file, FdFlags::empty())?;
-                format!("/dev/fd/{number}")
-            }
-        };
+        let own = own.map(|own| format!("/proc/{}/fd/{number}", own.display()));
+        if let Some(path) = own.filter(|path| Path::new(path).exists()) {
+            return Ok(Self { file, path });
+        }
+        fcntl_setfd(&file, FdFlags::empty())?;
+        let path = format!("/dev/fd/{number}");
         Ok(Self { file, path })
-    }
-
-    pub fn file(&self) -> &File {
-        &self.file
-    }
-
-    pub fn path(&self) -> &str {
-        &self.path
     }
 }

@@ -1,7 +1,5 @@
 //! Tells from the keys of its states which kind of chain a file holds.
 
-use std::fmt;
-
 use pctl_ast::{Source, SourceError};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -34,12 +32,8 @@ struct Keys {
 
 impl Keys {
     fn simple_key(&self) -> Option<&'static str> {
-        let keys = [
-            ("real", self.real),
-            ("left", self.left),
-            ("right", self.right),
-        ];
-        keys.into_iter().find_map(|(key, value)| value.map(|_| key))
+        let keys = [self.real, self.left, self.right];
+        Some(["real", "left", "right"][keys.iter().position(Option::is_some)?])
     }
 }
 
@@ -73,14 +67,5 @@ impl Kind {
             // With one misspelt key, only an ordinary state has no key that tells.
             (None, None) => Ok(promised.or(states().next().map(|_| Self::Ordinary))),
         }
-    }
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Simple => "a simple chain (with `left` and `right`)",
-            Self::Ordinary => "an ordinary chain (with `successors`)",
-        })
     }
 }

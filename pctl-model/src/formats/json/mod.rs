@@ -72,9 +72,10 @@ impl Envelope {
             Some(..ORDINARY_VERSION) => Some(Kind::Simple),
             Some(ORDINARY_VERSION) => Some(Kind::Ordinary),
             Some(version) => {
-                return Err(source.file_error(format!(
-                    "this result has version {version}, but this release reads versions up to {ORDINARY_VERSION}"
-                )));
+                let known = format!("this release reads versions up to {ORDINARY_VERSION}");
+                return Err(
+                    source.file_error(format!("this result has version {version}, but {known}"))
+                );
             }
         };
         let found = Kind::of_states(source, promised)?;
@@ -103,22 +104,14 @@ fn parse<'a, T: Deserialize<'a>>(source: &'a Source) -> Result<T, SourceError> {
     let _allowance = Allowance::for_text(source.text().len());
     serde_json::from_str(source.text()).map_err(|error| {
         let (line, column) = (error.line(), error.column());
-        let kind = if error.is_data() {
-            ""
-        } else {
-            "not valid JSON: "
-        };
-        let mut full = format!("{kind}{error}").replace(char::is_control, " ");
-        for (rust, plain) in [
-            ("u64", "a whole number"),
-            ("usize", "a whole number"),
-            ("i64", "an integer"),
-        ] {
-            full = full.replace(
-                &format!(", expected {rust} at"),
-                &format!(", expected {plain} at"),
-            );
+        let mut full = error.to_string().replace(char::is_control, " ");
+        if !error.is_data() {
+            full.insert_str(0, "not valid JSON: ");
         }
+        full = full
+            .replace(", expected u64 at", ", expected a whole number at")
+            .replace(", expected usize at", ", expected a whole number at")
+            .replace(", expected i64 at", ", expected an integer at");
         let Some(message) = full.strip_suffix(&format!(" at line {line} column {column}")) else {
             return source.file_error(full);
         };

@@ -18,9 +18,9 @@ const MAX_UNTANGLED: usize = 100;
 
 pub(super) fn arrange(picture: &Picture) -> Layers<'_> {
     let order = depths::forward_order(picture);
-    let longest = depths::longest(picture, &order);
+    let mut longest = depths::longest(picture, &order);
     if picture.kind == Kind::Simple {
-        return nearly_complete(picture, &order, longest);
+        return nearly_complete(picture, &order, &mut longest);
     }
     let options = [longest, depths::shortest(picture, &order)];
     let [deep, flat] = options.map(|depths| untangled(picture, &order, &depths));
@@ -48,22 +48,16 @@ fn edges<'a>(picture: &'a Picture, order: &[usize], depths: &[usize]) -> Vec<Edg
     edges
 }
 
-fn nearly_complete<'a>(
-    picture: &'a Picture,
-    order: &[usize],
-    mut depths: Vec<usize>,
-) -> Layers<'a> {
-    depths::lower_sinks(picture, &mut depths);
-    let mut edges = edges(picture, order, &depths);
+fn nearly_complete<'a>(picture: &'a Picture, order: &[usize], depths: &mut [usize]) -> Layers<'a> {
+    depths::lower_sinks(picture, depths);
+    let mut edges = edges(picture, order, depths);
     let mut waypoints = 0;
     for edge in &mut edges {
-        let span = span(edge, &depths);
+        let span = span(edge, depths);
         edge.is_drawn = span == 1 || (span > 1 && waypoints + 2 * span <= MAX_WAYPOINTS);
         waypoints += if edge.is_drawn { 2 * span - 1 } else { 0 };
     }
-    let mut layers = Layers::new(order, &depths, &edges);
-    layers.reduce_crossings();
-    layers
+    Layers::new(order, depths, &edges)
 }
 
 /// Keeps one arrow down into each state, and of the others as many as can be followed by eye.
@@ -89,11 +83,7 @@ fn untangled<'a>(picture: &'a Picture, order: &[usize], depths: &[usize]) -> Lay
     }
     loop {
         let mut layers = Layers::new(order, depths, &edges);
-        layers.reduce_crossings();
-        layers
-            .jumps
-            .iter_mut()
-            .for_each(|jumps| jumps.sort_by_key(|(target, _)| *target));
+        (layers.jumps.iter_mut()).for_each(|jumps| jumps.sort_by_key(|(target, _)| *target));
         if picture.size() > MAX_UNTANGLED {
             return layers;
         }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::at;
 use super::layers::{Layers, Route};
 use super::placement::{Placement, Point, spread};
-use super::shapes::Shape;
+use super::shapes::{Loop, Shape};
 use crate::formats::picture::Chance;
 
 const HEAD_LENGTH: f64 = 9.0;
@@ -57,30 +56,17 @@ impl Port {
 }
 
 pub(super) fn start(centre: Point, shape: &Shape, length: f64) -> Arrow<'static> {
-    let port = Port::new(
-        centre,
-        shape,
-        0.0,
-        centre - Point::new(0.0, 2.0 * shape.half.y),
-    );
-    let path = format!(
-        "M{} L{}",
-        at(port.point + port.outward * length),
-        at(port.neck())
-    );
+    let above = centre - Point::new(0.0, 2.0 * shape.half.y);
+    let port = Port::new(centre, shape, 0.0, above);
     Arrow {
-        path,
+        path: format!("M{} L{}", port.point + port.outward * length, port.neck()),
         head: port.head(),
         label: None,
     }
 }
 
-pub(super) fn own_loop<'a>(
-    centre: Point,
-    shape: &Shape,
-    below: bool,
-    probability: &'a Chance,
-) -> Arrow<'a> {
+pub(super) fn own_loop<'a>(centre: Point, shape: &Shape, probability: &'a Chance) -> Arrow<'a> {
+    let below = shape.own_loop == Some(Loop::Below);
     let (axis, across, half) = match below {
         true => (Point::new(0.0, 1.0), Point::new(1.0, 0.0), shape.half.y),
         false => (Point::new(1.0, 0.0), Point::new(0.0, -1.0), shape.half.x),
@@ -90,16 +76,10 @@ pub(super) fn own_loop<'a>(
         outward: (axis + across * (0.75 * side)).unit(),
     };
     let (from, to) = (port(-1.0), port(1.0));
-    let pull = |port: Port| at(port.point + port.outward * 48.0);
+    let [out, back] = [from, to].map(|port| port.point + port.outward * 48.0);
     let beyond = (shape.loop_tag).map_or(0.0, |tag| 5.0 + if below { tag.y } else { tag.x });
     Arrow {
-        path: format!(
-            "M{} C{} {} {}",
-            at(from.point),
-            pull(from),
-            pull(to),
-            at(to.neck())
-        ),
+        path: format!("M{} C{out} {back} {}", from.point, to.neck()),
         head: to.head(),
         label: Some((centre + axis * (half + 29.0 + beyond), probability)),
     }
@@ -121,20 +101,17 @@ fn ports(
             waypoints.sort_by(|&a, &b| points[a].x.total_cmp(&points[b].x));
             let wish = |&waypoint: &usize| {
                 let offset = points[waypoint] - points[state];
-                let along_flat = (offset.x.abs() - NEARBY)
-                    .clamp(0.0, flat)
-                    .copysign(offset.x);
-                (offset.unit().x * shape.half.y + along_flat).clamp(-limit, limit)
+                let along_flat = (offset.x.abs() - NEARBY).clamp(0.0, flat);
+                (offset.unit().x * shape.half.y + along_flat.copysign(offset.x))
+                    .clamp(-limit, limit)
             };
             let gap = PORT_GAP.min(2.0 * limit / waypoints.len() as f64);
             let shifts = spread(&waypoints.iter().map(wish).collect::<Vec<_>>(), |_| gap);
             for (before, (&waypoint, shift)) in waypoints.iter().zip(shifts).enumerate() {
                 let after = waypoints.len() - 1 - before;
                 let shift = shift.clamp(before as f64 * gap - limit, limit - after as f64 * gap);
-                ports.insert(
-                    (waypoint, state),
-                    Port::new(points[state], shape, shift, points[waypoint]),
-                );
+                let port = Port::new(points[state], shape, shift, points[waypoint]);
+                ports.insert((waypoint, state), port);
             }
         }
     }
@@ -154,7 +131,7 @@ pub(super) fn between_states<'a>(
         let (vertices, last) = (&route.vertices, route.vertices.len() - 1);
         let from = ports[&(vertices[1], vertices[0])];
         let to = ports[&(vertices[last - 1], vertices[last])];
-        let mut path = format!("M{}", at(from.point));
+        let mut path = format!("M{}", from.point);
         let mut label = None;
         for index in 1..last {
             let control = points[vertices[index]];
@@ -163,17 +140,12 @@ pub(super) fn between_states<'a>(
             } else {
                 between(control, points[vertices[index + 1]])
             };
-            path += &format!(" Q{} {}", at(control), at(end));
-            label.get_or_insert((
-                between(control, between(from.point, end)),
-                route.probability,
-            ));
+            path += &format!(" Q{control} {end}");
+            let middle = between(control, between(from.point, end));
+            label.get_or_insert((middle, route.probability));
         }
-        arrows.push(Arrow {
-            path,
-            head: to.head(),
-            label,
-        });
+        let head = to.head();
+        arrows.push(Arrow { path, head, label });
     }
     arrows
 }
@@ -195,12 +167,13 @@ pub(super) fn through_tags<'a>(
         // Where the arrow enters and leaves the layer of a vertex.
         let edges = |vertex: usize, x: f64| {
             let (y, [above, below]) = (points[vertex].y, bands[vertex]);
-            let (top, bottom) = (Point::new(x, y - above), Point::new(x, y + below));
-            if downward {
+            let (top, bottom) = (y - above, y + below);
+            let heights = if downward {
                 [top, bottom]
             } else {
                 [bottom, top]
-            }
+            };
+            heights.map(|y| Point::new(x, y))
         };
         let from = ports[&(vertices[1], vertices[0])].point;
         let to = Port {
@@ -208,7 +181,7 @@ pub(super) fn through_tags<'a>(
             outward: ahead * -1.0,
         };
         let mut pen = edges(vertices[0], from.x)[1];
-        let mut path = format!("M{} L{}", at(from), at(pen));
+        let mut path = format!("M{from} L{pen}");
         for &vertex in &vertices[1..last] {
             let [entry, exit] = edges(vertex, points[vertex].x);
             path += &bend(pen, entry, exit);
@@ -227,11 +200,5 @@ pub(super) fn through_tags<'a>(
 /// A curve that starts and ends upright, and then a line to `onward`.
 fn bend(from: Point, to: Point, onward: Point) -> String {
     let pull = Point::new(0.0, (to.y - from.y) / 2.0);
-    format!(
-        " C{} {} {} L{}",
-        at(from + pull),
-        at(to - pull),
-        at(to),
-        at(onward)
-    )
+    format!(" C{} {} {to} L{onward}", from + pull, to - pull)
 }

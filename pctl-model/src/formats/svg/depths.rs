@@ -16,11 +16,7 @@ pub(super) fn forward_order(picture: &Picture) -> Vec<usize> {
                 finished.push(index);
             } else if !std::mem::replace(&mut seen[index], true) {
                 pending.push((index, true));
-                pending.extend(
-                    picture.states[index]
-                        .targets()
-                        .map(|target| (target, false)),
-                );
+                pending.extend(picture.states[index].targets().map(|it| (it, false)));
             }
         }
         order.extend(finished.into_iter().rev());
@@ -61,11 +57,7 @@ pub(super) fn shortest(picture: &Picture, order: &[usize]) -> Vec<usize> {
         while let Some((state, depth)) = pending.pop_front() {
             if depths[state].is_none() {
                 depths[state] = Some(depth);
-                pending.extend(
-                    picture.states[state]
-                        .targets()
-                        .map(|target| (target, depth + 1)),
-                );
+                pending.extend(picture.states[state].targets().map(|it| (it, depth + 1)));
             }
         }
     }

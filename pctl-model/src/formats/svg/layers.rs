@@ -3,6 +3,8 @@
 //! States take the even layers. An arrow gets a waypoint in every layer that it passes, hence at
 //! least one, which keeps opposite arrows apart and carries the probability.
 
+use itertools::Itertools;
+
 use crate::formats::picture::Chance;
 
 const SWEEPS: usize = 24;
@@ -34,7 +36,7 @@ pub(super) struct Edge<'a> {
 }
 
 impl<'a> Layers<'a> {
-    /// Each layer starts in the given `order`. No edge within a layer can be drawn.
+    /// The search for few crossings starts from `order`. No edge within a layer can be drawn.
     pub(super) fn new(order: &[usize], depths: &[usize], edges: &[Edge<'a>]) -> Self {
         let mut layers = Self {
             rows: vec![Vec::new(); 2 * depths.iter().max().unwrap_or(&0) + 1],
@@ -46,26 +48,18 @@ impl<'a> Layers<'a> {
         for &state in order {
             layers.rows[2 * depths[state]].push(state);
         }
-        for &Edge {
-            source,
-            target,
-            probability,
-            is_drawn,
-        } in edges
-        {
-            if !is_drawn {
+        for edge in edges {
+            let (source, target, probability) = (edge.source, edge.target, edge.probability);
+            if !edge.is_drawn {
                 layers.jumps[source].push((target, probability));
                 continue;
             }
-            let downward = depths[source] < depths[target];
-            let (upper, lower) = if downward {
-                (source, target)
-            } else {
-                (target, source)
-            };
-            let mut vertices =
-                layers.connect(upper, lower, 2 * depths[upper] + 1..2 * depths[lower]);
-            if !downward {
+            let mut ends = [source, target];
+            ends.sort_by_key(|&state| depths[state]);
+            let [upper, lower] = ends;
+            let rows = 2 * depths[upper] + 1..2 * depths[lower];
+            let mut vertices = layers.connect(upper, lower, rows);
+            if upper != source {
                 vertices.reverse();
             }
             layers.routes.push(Route {
@@ -73,6 +67,7 @@ impl<'a> Layers<'a> {
                 probability,
             });
         }
+        layers.reduce_crossings();
         layers
     }
 
@@ -94,7 +89,7 @@ impl<'a> Layers<'a> {
 
     /// Sweeps down and up, sorting by the neighbours' mean position, and keeps the best order met.
     /// Small pictures get several starts, as one sweep settles in the nearest local optimum.
-    pub(super) fn reduce_crossings(&mut self) {
+    fn reduce_crossings(&mut self) {
         let mut positions = vec![0; self.above.len()];
         let mut best = (usize::MAX, Vec::new());
         let mut rng = fastrand::Rng::with_seed(0);
@@ -122,20 +117,14 @@ impl<'a> Layers<'a> {
         for step in 1..count {
             let row = &mut self.rows[if downward { step } else { count - 1 - step }];
             let mean = |vertex: usize| {
-                let sum: usize = neighbours[vertex]
-                    .iter()
-                    .map(|&other| positions[other])
-                    .sum();
+                let sum: usize = neighbours[vertex].iter().map(|&it| positions[it]).sum();
                 sum as f64 / neighbours[vertex].len() as f64
             };
             // Vertices without neighbours on this side keep their places.
             let is_linked = |vertex: &usize| !neighbours[*vertex].is_empty();
-            let mut linked: Vec<usize> = row.iter().copied().filter(is_linked).collect();
-            linked.sort_by(|&a, &b| mean(a).total_cmp(&mean(b)));
-            row.iter_mut()
-                .filter(|vertex| is_linked(vertex))
-                .zip(linked)
-                .for_each(|(place, vertex)| *place = vertex);
+            let linked = row.iter().copied().filter(is_linked);
+            let linked = linked.sorted_by(|&a, &b| mean(a).total_cmp(&mean(b)));
+            row.iter_mut().filter(|it| is_linked(it)).set_from(linked);
             note_positions(row, positions);
         }
     }
@@ -174,12 +163,7 @@ impl<'a> Layers<'a> {
             // The lower ends of the segments so far, sorted.
             let mut ends: Vec<usize> = Vec::new();
             for &vertex in row {
-                let mut own: Vec<usize> = self.below[vertex]
-                    .iter()
-                    .map(|&end| positions[end])
-                    .collect();
-                own.sort_unstable();
-                for end in own {
+                for end in self.below[vertex].iter().map(|&it| positions[it]).sorted() {
                     let place = ends.partition_point(|&earlier| earlier <= end);
                     crossings += ends.len() - place;
                     ends.insert(place, end);

@@ -12,9 +12,11 @@ mod placement;
 mod shapes;
 mod tags;
 
+use std::iter::zip;
+
 use curves::Arrow;
 use placement::Point;
-use shapes::{Loop, Shape};
+use shapes::Shape;
 
 use super::Kind;
 use super::picture::Picture;
@@ -24,11 +26,6 @@ const START_ARROW: f64 = 30.0;
 const LEGEND_HEIGHT: f64 = 44.0;
 const LEGEND_WIDTH: f64 = 400.0;
 const INK: &str = "#475569";
-
-/// A point as SVG path data.
-fn at(point: Point) -> String {
-    format!("{:.1},{:.1}", point.x, point.y)
-}
 
 pub(super) fn write(picture: &Picture) -> String {
     let (kind, layers) = (picture.kind, arrangement::arrange(picture));
@@ -49,20 +46,11 @@ pub(super) fn write(picture: &Picture) -> String {
         Kind::Simple => curves::between_states(&layers, &shapes, points),
         Kind::Ordinary => curves::through_tags(&layers, &shapes, &placement),
     };
-    drawn.push(curves::start(
-        points[picture.initial],
-        &shapes[picture.initial],
-        START_ARROW,
-    ));
+    let first = picture.initial;
+    drawn.push(curves::start(points[first], &shapes[first], START_ARROW));
     for (index, state) in picture.states.iter().enumerate() {
         if let Some(probability) = state.chance_of(index) {
-            let below = shapes[index].own_loop == Some(Loop::Below);
-            drawn.push(curves::own_loop(
-                points[index],
-                &shapes[index],
-                below,
-                probability,
-            ));
+            drawn.push(curves::own_loop(points[index], &shapes[index], probability));
         }
     }
 
@@ -84,12 +72,7 @@ pub(super) fn write(picture: &Picture) -> String {
     text.extend(drawn.iter().map(draw_arrow));
     let labels = drawn.iter().filter_map(|arrow| arrow.label);
     text.extend(labels.map(|(centre, chance)| tags::draw(kind, centre, chance)));
-    text.extend(
-        shapes
-            .iter()
-            .zip(points)
-            .map(|(shape, centre)| shape.draw(*centre)),
-    );
+    text.extend(zip(&shapes, points).map(|(shape, centre)| shape.draw(*centre)));
     let foot = Point::new(width / 2.0, height - MARGIN - 6.0);
     text += &match kind {
         Kind::Simple => legend(foot, hidden > 0),
@@ -100,10 +83,10 @@ pub(super) fn write(picture: &Picture) -> String {
 }
 
 fn draw_arrow(arrow: &Arrow) -> String {
-    let head = arrow.head.map(at).join(" ");
+    let (path, [tip, left, right]) = (&arrow.path, arrow.head);
     format!(
-        "<path d=\"{}\" fill=\"none\" stroke=\"{INK}\" stroke-width=\"1.4\"/><polygon points=\"{head}\" fill=\"{INK}\"/>\n",
-        arrow.path
+        "<path d=\"{path}\" fill=\"none\" stroke=\"{INK}\" stroke-width=\"1.4\"/>\
+         <polygon points=\"{tip} {left} {right}\" fill=\"{INK}\"/>\n"
     )
 }
 
@@ -115,27 +98,16 @@ fn note_on_jumps(Point { x, y }: Point) -> String {
 }
 
 fn legend(centre: Point, has_hidden: bool) -> String {
-    let entries = [
-        (shapes::REAL, "real state", 0.0),
-        (
-            shapes::HIDDEN,
-            "hidden state: a toss that takes no step",
-            105.0,
-        ),
-    ];
-    let (count, left) = if has_hidden {
-        (2, centre.x - 170.0)
-    } else {
-        (1, centre.x - 32.0)
-    };
-    let entry = |&(style, meaning, offset): &(&str, &str, f64)| {
-        let (x, y) = (left + offset, centre.y);
+    let entry = |x: f64, style: &str, meaning: &str| {
+        let (y, after, baseline) = (centre.y, x + 14.0, centre.y + 4.0);
         format!(
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"7\" {style}/><text x=\"{:.1}\" y=\"{:.1}\" \
-             text-anchor=\"start\" font-size=\"12\" fill=\"#64748b\">{meaning}</text>\n",
-            x + 14.0,
-            y + 4.0
+            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"7\" {style}/><text x=\"{after:.1}\" \
+             y=\"{baseline:.1}\" text-anchor=\"start\" font-size=\"12\" fill=\"#64748b\">{meaning}</text>\n"
         )
     };
-    entries[..count].iter().map(entry).collect()
+    if !has_hidden {
+        return entry(centre.x - 32.0, shapes::REAL, "real state");
+    }
+    let (left, hidden) = (centre.x - 170.0, "hidden state: a toss that takes no step");
+    entry(left, shapes::REAL, "real state") + &entry(left + 105.0, shapes::HIDDEN, hidden)
 }

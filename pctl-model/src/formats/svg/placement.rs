@@ -1,5 +1,7 @@
 //! Coordinates for ordered layers.
 
+use std::fmt;
+use std::iter::{repeat, repeat_n, zip};
 use std::ops::{Add, Mul, Sub};
 
 use super::layers::Layers;
@@ -24,6 +26,19 @@ impl Point {
 
     pub(super) fn unit(self) -> Self {
         self * (1.0 / self.x.hypot(self.y))
+    }
+
+    /// The attributes of a `rect` around this point, with half this size.
+    pub(super) fn rectangle(self, half: Self) -> String {
+        let (Self { x, y }, Self { x: w, y: h }) = (self - half, half * 2.0);
+        format!("x=\"{x:.1}\" y=\"{y:.1}\" width=\"{w:.1}\" height=\"{h:.1}\"")
+    }
+}
+
+/// As SVG path data.
+impl fmt::Display for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.1},{:.1}", self.x, self.y)
     }
 }
 
@@ -68,13 +83,9 @@ pub(super) fn spread(wishes: &[f64], gap: impl Fn(usize) -> f64) -> Vec<f64> {
         }
         blocks.push((sum, count));
     }
-    let bases = blocks
-        .into_iter()
-        .flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
-    bases
-        .zip(offsets)
-        .map(|(base, offset)| base + offset)
-        .collect()
+    let base = |(sum, count): (f64, usize)| repeat_n(sum / count as f64, count);
+    let places = zip(blocks.into_iter().flat_map(base), offsets);
+    places.map(|(base, offset)| base + offset).collect()
 }
 
 /// Where everything lies.
@@ -109,9 +120,7 @@ pub(super) fn place(kind: Kind, layers: &Layers, shapes: &[Shape]) -> Placement 
             };
             let wishes: Vec<f64> = row.iter().map(wish).collect();
             let gap = |index: usize| right(row[index - 1]) + STATE_GAP + left(row[index]);
-            row.iter()
-                .zip(spread(&wishes, gap))
-                .for_each(|(&vertex, x)| points[vertex].x = x);
+            zip(row, spread(&wishes, gap)).for_each(|(&vertex, x)| points[vertex].x = x);
         }
     }
 
@@ -119,29 +128,21 @@ pub(super) fn place(kind: Kind, layers: &Layers, shapes: &[Shape]) -> Placement 
     let mut bands = vec![[0.0; 2]; points.len()];
     let mut top = 0.0;
     for row in &layers.rows {
-        let tallest = |sizes: &[Point]| {
-            row.iter()
-                .map(|&vertex| sizes[vertex].y)
-                .fold(0.0, f64::max)
-        };
+        let tallest = |sizes: &[Point]| row.iter().map(|&it| sizes[it].y).fold(0.0, f64::max);
         let (above, below) = (tallest(&halves), tallest(&reaches));
         for &vertex in row {
             (points[vertex].y, bands[vertex]) = (top + above, [above, below]);
         }
         extent.y = top + above + below;
         // Flat arrows need more room to clear the states beside them.
-        let run = |&vertex: &usize| {
-            layers.below[vertex]
-                .iter()
-                .map(|&other| (points[other].x - points[vertex].x).abs())
-                .fold(0.0, f64::max)
-        };
-        top = extent.y
-            + (row.iter().map(run).fold(0.0, f64::max) / 3.0).clamp(LAYER_GAP, 4.0 * LAYER_GAP);
+        let segments = row
+            .iter()
+            .flat_map(|&it| zip(repeat(it), &layers.below[it]));
+        let runs = segments.map(|(upper, &lower)| (points[lower].x - points[upper].x).abs());
+        top = extent.y + (runs.fold(0.0, f64::max) / 3.0).clamp(LAYER_GAP, 4.0 * LAYER_GAP);
     }
-    let leftmost = (0..points.len())
-        .map(|vertex| points[vertex].x - left(vertex))
-        .fold(f64::MAX, f64::min);
+    let lefts = (0..points.len()).map(|vertex| points[vertex].x - left(vertex));
+    let leftmost = lefts.fold(f64::MAX, f64::min);
     for (vertex, point) in points.iter_mut().enumerate() {
         point.x -= leftmost;
         extent.x = extent.x.max(point.x + right(vertex));

@@ -7,7 +7,7 @@ use super::layers::Layers;
 use super::placement::Point;
 use super::tags;
 use crate::formats::Kind;
-use crate::formats::picture::Picture;
+use crate::formats::picture::{Chance, Picture};
 
 pub(super) const REAL: &str = r##"fill="#eff6ff" stroke="#2563eb" stroke-width="1.6""##;
 pub(super) const HIDDEN: &str =
@@ -82,52 +82,30 @@ impl Shape {
         let captions = &state.captions;
         let mut lines = wrap(captions);
         let bold_lines = if is_ordinary { lines.len() } else { usize::MAX };
-        lines.extend(
-            layers.jumps[index]
-                .iter()
-                .map(|(target, probability)| format!("{} → {target}", probability.text)),
-        );
-        let number = index.to_string();
-        let radius = if state.real {
-            REAL_RADIUS
-        } else {
-            HIDDEN_RADIUS
+        let (kind, radius) = match state.real {
+            true => ("State", REAL_RADIUS),
+            false => ("Hidden state", HIDDEN_RADIUS),
         };
-        let gutter = if lines.len() > bold_lines { 2 } else { 1 };
-        let columns = number.len()
-            + lines
-                .iter()
-                .map(|line| line.width() + gutter)
-                .max()
-                .unwrap_or(0);
-        let padding = if lines.is_empty() { 4.0 } else { 13.0 };
-        let side = if layers.below[index].is_empty() {
-            Loop::Below
-        } else {
-            Loop::Right
-        };
-        let kind = if state.real { "State" } else { "Hidden state" };
         let colon = if captions.is_empty() { "" } else { ": " };
         let mut description = format!("{kind} {index}{colon}{}", captions.join(", "));
-        for (target, probability) in &layers.jumps[index] {
-            description
-                .extend((probability.exact.iter()).map(|exact| format!("\n{exact} → {target}")));
+        for (target, Chance { text, exact }) in &layers.jumps[index] {
+            lines.push(format!("{text} → {target}"));
+            description.extend(exact.iter().map(|exact| format!("\n{exact} → {target}")));
         }
-        let loop_tag = state
-            .chance_of(index)
-            .filter(|_| is_ordinary)
-            .map(tags::half);
-        let arrows = layers.above[index].len().max(layers.below[index].len());
-        let for_arrows = if is_ordinary {
-            arrows as f64 * PORT_GAP / 2.0 + 8.0
-        } else {
-            0.0
-        };
-        let for_tag = loop_tag
-            .filter(|_| side == Loop::Below)
-            .unwrap_or_default()
-            .x;
-        let least_width = radius.max(for_arrows).max(for_tag);
+        let number = index.to_string();
+        let gutter = if lines.len() > bold_lines { 2 } else { 1 };
+        let widest = lines.iter().map(|line| line.width() + gutter).max();
+        let columns = number.len() + widest.unwrap_or(0);
+        let padding = if lines.is_empty() { 4.0 } else { 13.0 };
+        let (above, below) = (layers.above[index].len(), layers.below[index].len());
+        let side = if below == 0 { Loop::Below } else { Loop::Right };
+        let (mut least_width, mut loop_tag) = (radius, None);
+        if is_ordinary {
+            loop_tag = state.chance_of(index).map(tags::half);
+            let for_arrows = above.max(below) as f64 * PORT_GAP / 2.0 + 8.0;
+            let for_tag = loop_tag.filter(|_| side == Loop::Below).unwrap_or_default();
+            least_width = radius.max(for_arrows).max(for_tag.x);
+        }
         Self {
             half: Point::new(
                 least_width.max(columns as f64 * CHARACTER_WIDTH / 2.0 + padding),
@@ -165,12 +143,9 @@ impl Shape {
         let (corner, size) = (centre - self.half, self.half * 2.0);
         let mut text = format!(
             "<g class=\"{class}\" font-family=\"{MONOSPACE}\"><title>{}</title>\
-             <rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"{}\" {style}/>",
+             <rect {} rx=\"{}\" {style}/>",
             escape(&self.description),
-            corner.x,
-            corner.y,
-            size.x,
-            size.y,
+            centre.rectangle(self.half),
             self.radius,
         );
         let number_width = self.number.len() as f64 * CHARACTER_WIDTH;
@@ -180,9 +155,9 @@ impl Shape {
             corner.x + 13.0 + number_width / 2.0
         };
         let baseline = centre.y + 4.5;
+        let number = &self.number;
         text += &format!(
-            "<text x=\"{number_x:.1}\" y=\"{baseline:.1}\" fill=\"{number_colour}\">{}</text>",
-            self.number
+            "<text x=\"{number_x:.1}\" y=\"{baseline:.1}\" fill=\"{number_colour}\">{number}</text>"
         );
         let mut gutter = CHARACTER_WIDTH;
         // Without a rule, the state's number would run into the probability beside it.

@@ -13,10 +13,8 @@ const CHARACTER_WIDTH: f64 = 7.3;
 
 /// Half the size of the tag in an ordinary chain.
 pub(super) fn half(chance: &Chance) -> Point {
-    Point::new(
-        chance.text.width() as f64 * CHARACTER_WIDTH / 2.0 + 5.0,
-        HALF_HEIGHT,
-    )
+    let width = chance.text.width() as f64 * CHARACTER_WIDTH;
+    Point::new(width / 2.0 + 5.0, HALF_HEIGHT)
 }
 
 pub(super) fn draw(kind: Kind, centre: Point, chance: &Chance) -> String {
@@ -28,15 +26,10 @@ pub(super) fn draw(kind: Kind, centre: Point, chance: &Chance) -> String {
         );
     }
     let tooltip = (exact.as_ref()).map_or(String::new(), |exact| format!("<title>{exact}</title>"));
-    let (corner, size) = (centre - half(chance), half(chance) * 2.0);
+    let (rectangle, baseline) = (centre.rectangle(half(chance)), y + 4.2);
     format!(
         "<g class=\"probability\" font-family=\"{MONOSPACE}\" font-size=\"12\">{tooltip}\
-         <rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"5\" fill=\"#f1f5f9\"/>\
-         <text x=\"{x:.1}\" y=\"{:.1}\" fill=\"#0f172a\">{text}</text></g>\n",
-        corner.x,
-        corner.y,
-        size.x,
-        size.y,
-        y + 4.2,
+         <rect {rectangle} rx=\"5\" fill=\"#f1f5f9\"/>\
+         <text x=\"{x:.1}\" y=\"{baseline:.1}\" fill=\"#0f172a\">{text}</text></g>\n"
     )
 }
