@@ -70,11 +70,9 @@ fn describe(
         }
     }
     process.args.extend(entry.args);
-    let incremental = entry
-        .incremental_args
-        .into_iter()
-        .flat_map(Spanned::into_inner);
-    process.incremental_args.extend(incremental);
+    if let Some(args) = entry.incremental_args {
+        process.incremental_args.extend(args.into_inner());
+    }
     process.arithmetic = entry.arithmetic.is_none_or(Spanned::into_inner);
     process.protocol = entry.protocol;
     Ok(process)

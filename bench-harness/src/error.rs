@@ -38,8 +38,3 @@ impl Error {
         move |cause| Self::Other(format!("cannot {action} {}: {cause}", path.display()))
     }
 }
-
-/// Replaces a file in one step.
-pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
-    pctl_model::write_atomically(path, bytes.as_ref()).map_err(Error::cannot("write", path))
-}

@@ -1,21 +1,5 @@
 //! Summaries of measured times that a few outliers do not move.
 
-use std::hash::Hash;
-
-use indexmap::IndexMap;
-
-/// The items by their keys, both in the order in which they come.
-pub(crate) fn grouped<T, K: Hash + Eq>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> IndexMap<K, Vec<T>> {
-    let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
-    for item in items {
-        groups.entry(key(&item)).or_default().push(item);
-    }
-    groups
-}
-
 /// The middle value, or the mean of the two. It is NaN for no values.
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();

@@ -14,7 +14,8 @@ mod tolerance;
 use indexmap::IndexMap;
 
 use crate::error::refuse;
-use crate::statistics::{format_seconds, geometric_mean, grouped};
+use crate::grouping::grouped;
+use crate::statistics::{format_seconds, geometric_mean};
 use crate::table::Witnesses;
 use crate::{Configuration, Error, Row, Table};
 use answers::{lost_or_gained, wrong};

@@ -27,6 +27,15 @@ struct Floor {
     seconds: f64,
 }
 
+const MEASURED: Floor = Floor {
+    noise: 0.02,
+    seconds: 0.001,
+};
+const ASSUMED: Floor = Floor {
+    noise: 0.1,
+    seconds: 0.05,
+};
+
 /// The times of one case in both tables. Neither side is empty.
 pub(super) struct Sample {
     old: Vec<f64>,
@@ -74,10 +83,7 @@ impl Sample {
 
     fn floor(&self) -> Floor {
         let is_measured = self.repeats() >= ENOUGH_REPEATS;
-        Floor {
-            noise: if is_measured { 0.02 } else { 0.1 },
-            seconds: if is_measured { 0.001 } else { 0.05 },
-        }
+        if is_measured { MEASURED } else { ASSUMED }
     }
 
     /// The logarithm of the factor between the medians.

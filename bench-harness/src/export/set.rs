@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
-use crate::error::{refuse, write};
+use crate::error::refuse;
 use crate::escape::one_line;
+use crate::output_file::write;
 use crate::{Error, Expected, file_stem};
 
 const INDEX: &str = "index.tsv";

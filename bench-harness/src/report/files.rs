@@ -5,7 +5,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use crate::statistics::grouped;
+use crate::grouping::grouped;
 use crate::table::row::Series;
 use crate::{Configuration, Row, Table};
 

@@ -6,7 +6,7 @@ use super::axis::Axis;
 use super::chart::{Curve, Plot, Point, Style};
 use super::pivot::split_parameters;
 use super::{Cell, Measure, Member, Report};
-use crate::statistics::grouped;
+use crate::grouping::grouped;
 
 /// More names than this, such as those of files, are a collection and no scale.
 const MOST_CATEGORIES: usize = 8;

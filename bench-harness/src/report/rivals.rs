@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Cell, Member, Report};
-use crate::statistics::grouped;
+use crate::grouping::grouped;
 
 /// Solvers that answer the same question about the same kind of chain.
 pub(super) struct Rivals {

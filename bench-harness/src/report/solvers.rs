@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{Report, some_of};
 use crate::error::refuse;
 use crate::escape::one_line;
-use crate::statistics::grouped;
+use crate::grouping::grouped;
 use crate::table::row::Series;
 use crate::{Configuration, Error, Row};
 

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::process::Output;
-use crate::error::write;
 use crate::escape::shell_words;
+use crate::output_file::write;
 use crate::table::Witnesses;
 use crate::{Error, Instance, Question, Row, Table, Verdict, file_stem};
 

@@ -9,7 +9,8 @@ use pctl_ast::Source;
 use pctl_ast::limits::MAX_FILE_BYTES;
 use pctl_model::write_atomically;
 
-use crate::error::{refuse, write};
+use crate::error::refuse;
+use crate::output_file::write;
 use crate::table::csv;
 use crate::{Error, Row, Table};
 

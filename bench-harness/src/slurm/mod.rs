@@ -13,7 +13,8 @@ use std::path::{self, Path, PathBuf};
 
 use options::Options;
 
-use crate::error::{refuse, write};
+use crate::error::refuse;
+use crate::output_file::write;
 use crate::{Error, Shard};
 
 const ARRAY_SCRIPT: &str = "array.sh";

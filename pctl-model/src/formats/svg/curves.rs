@@ -102,8 +102,8 @@ fn ports(
             let wish = |&waypoint: &usize| {
                 let offset = points[waypoint] - points[state];
                 let along_flat = (offset.x.abs() - NEARBY).clamp(0.0, flat);
-                (offset.unit().x * shape.half.y + along_flat.copysign(offset.x))
-                    .clamp(-limit, limit)
+                let shift = offset.unit().x * shape.half.y + along_flat.copysign(offset.x);
+                shift.clamp(-limit, limit)
             };
             let gap = PORT_GAP.min(2.0 * limit / waypoints.len() as f64);
             let shifts = spread(&waypoints.iter().map(wish).collect::<Vec<_>>(), |_| gap);

@@ -1,4 +1,8 @@
-//! Names of files for names of instances.
+//! Names and writes the files that the harness makes.
+
+use std::path::Path;
+
+use crate::Error;
 
 /// File systems allow 255 bytes, and an ending must still fit.
 const LONGEST: usize = 230;
@@ -19,4 +23,9 @@ pub fn file_stem(name: &str) -> String {
         stem.replace_range(kept..stem.len() - kept, &checksum);
     }
     stem
+}
+
+/// Replaces a file in one step.
+pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
+    pctl_model::write_atomically(path, bytes.as_ref()).map_err(Error::cannot("write", path))
 }
