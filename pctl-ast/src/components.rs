@@ -2,7 +2,9 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// The connected components of `items`, where two are adjacent if they mention the same name.
 ///
@@ -21,32 +23,16 @@ pub fn components<Item, Names>(
 where
     Names: IntoIterator<Item: Hash + Eq>,
 {
-    // A union-find forest in which no parent comes after its child.
-    let (mut parents, mut first_mention) = (Vec::new(), FxHashMap::default());
-    for (position, item) in items.into_iter().enumerate() {
-        parents.push(position);
+    let (mut sets, mut first_mention) = (UnionFind::<usize>::new_empty(), FxHashMap::default());
+    for item in items {
+        let position = sets.new_set();
         for name in names_of(item) {
-            let earlier = *first_mention.entry(name).or_insert(position);
-            let (a, b) = (root(&mut parents, earlier), root(&mut parents, position));
-            parents[a.max(b)] = a.min(b);
+            sets.union(*first_mention.entry(name).or_insert(position), position);
         }
     }
-    let (mut groups, mut group_of) = (Vec::<Vec<usize>>::new(), vec![0; parents.len()]);
-    for (position, parent) in parents.into_iter().enumerate() {
-        if parent == position {
-            group_of[position] = groups.len();
-            groups.push(Vec::new());
-        }
-        group_of[position] = group_of[parent];
-        groups[group_of[position]].push(position);
+    let mut groups = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+    for (position, set) in sets.into_labeling().into_iter().enumerate() {
+        groups.entry(set).or_default().push(position);
     }
-    groups
-}
-
-fn root(parents: &mut [usize], mut item: usize) -> usize {
-    while parents[item] != item {
-        parents[item] = parents[parents[item]];
-        item = parents[item];
-    }
-    item
+    groups.into_values().collect()
 }

@@ -1,5 +1,6 @@
 //! What a specification knows of its atoms and queries, beyond what its formula holds.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::numeric::{Expression, Expressions, Predicate};
@@ -92,8 +93,6 @@ impl Definitions {
                 _ => {}
             }
         }
-        let mut nodes = Vec::from_iter(seen);
-        nodes.sort_unstable();
-        nodes
+        seen.into_iter().sorted_unstable().collect()
     }
 }

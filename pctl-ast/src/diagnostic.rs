@@ -3,6 +3,7 @@
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use itertools::Itertools;
 
 use crate::source::printable;
 use crate::{Location, Position};
@@ -172,7 +173,8 @@ impl fmt::Display for Diagnostic {
 
 /// A fault in a file. It displays as `name:line:column: message`, the line, and a caret, and then
 /// the same for each of [`SourceError::further`].
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.diagnostics().map(|it| it.heading() + &it.excerpt()).join("\n"))]
 pub struct SourceError {
     diagnostic: Box<Diagnostic>,
     pub(crate) further: Vec<SourceError>,
@@ -212,12 +214,3 @@ impl SourceError {
         all.map(|error| &*error.diagnostic)
     }
 }
-
-impl fmt::Display for SourceError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let all = self.diagnostics().map(|it| it.heading() + &it.excerpt());
-        f.write_str(&all.collect::<Vec<_>>().join("\n"))
-    }
-}
-
-impl std::error::Error for SourceError {}

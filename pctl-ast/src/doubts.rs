@@ -10,9 +10,9 @@ const NOT_AN_MDP: &str =
 /// A warning that has not yet been set against its source.
 pub(crate) type Doubt = (Code, Option<Span>, String);
 
-pub(crate) fn of_syntax(text: &str, program: &Program) -> impl Iterator<Item = Doubt> {
+pub(crate) fn of_syntax(program: &Program) -> impl Iterator<Item = Doubt> {
     let run_ons = program.run_ons.iter().map(|span| {
-        let next = abridged(&text[span.range()]);
+        let next = abridged(&program.text[span.range()]);
         let message =
             format!("`{next}` starts a new property; is an operator or a `;` missing before it?");
         (Code::MissingSeparator, Some(*span), message)
@@ -21,14 +21,14 @@ pub(crate) fn of_syntax(text: &str, program: &Program) -> impl Iterator<Item = D
         let message = format!(
             "this `{}` is inside the temporal operator before it, as in Storm: `F a & G b` is \
              `F (a & G b)`; parentheses make it clear",
-            abridged(&text[span.range()])
+            abridged(&program.text[span.range()])
         );
         (Code::OperatorScope, Some(*span), message)
     }))
 }
 
 /// It has a place just if `Pmin` or `Pmax` is read as `P`.
-pub(crate) fn of_type(text: &str, program: &Program, model: Option<&Source>) -> Option<Doubt> {
+pub(crate) fn of_type(program: &Program, model: Option<&Source>) -> Option<Doubt> {
     let name = model.map_or("", Source::name);
     let kind = program.model.as_ref().map_or("", |model| &model.kind);
     let has_intervals = (program.model.as_ref()).is_some_and(|model| model.has_intervals);
@@ -39,11 +39,11 @@ pub(crate) fn of_type(text: &str, program: &Program, model: Option<&Source>) -> 
         ("dtmc" | "probabilistic", _) if !has_intervals => return None,
         ("", None) => return None,
         (_, Some(span)) => {
+            let written = abridged(&program.text[span.range()]);
             let alike = has_intervals.then_some(" or a chain with intervals");
+            let alike = alike.unwrap_or_default();
             let message = format!(
-                "`{}` is read as `P`. `Pmin` and `Pmax` differ on an MDP{}, {NOT_AN_MDP}",
-                abridged(&text[span.range()]),
-                alike.unwrap_or_default()
+                "`{written}` is read as `P`. `Pmin` and `Pmax` differ on an MDP{alike}, {NOT_AN_MDP}"
             );
             return Some((Code::ModelType, Some(span), message));
         }

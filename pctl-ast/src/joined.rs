@@ -5,15 +5,16 @@ use std::ops::Range;
 
 use crate::doubts::Doubt;
 use crate::limits::{MAX_ERRORS, MAX_FILE_BYTES};
-use crate::syntax::{Fault, Layout, Span};
+use crate::syntax::{Fault, Span};
 use crate::text::DecodeError;
 use crate::{Code, Diagnostic, Location, ParseOptions, Source, SourceError, Warning};
 
 pub(crate) struct Joined<'a> {
     pub text: Cow<'a, str>,
-    pub layout: Layout,
     /// Each with the byte at which it starts. A line break stands between them.
-    sources: Vec<(usize, &'a Source)>,
+    pub sources: Vec<(usize, &'a Source)>,
+    /// How many of them are queries. These follow the file, and precede the model.
+    pub queries: usize,
 }
 
 impl<'a> Joined<'a> {
@@ -29,12 +30,6 @@ impl<'a> Joined<'a> {
             sources.push((start, source));
             start += source.text().len() + 1;
         }
-        let bytes = |&(start, source): &(usize, &Source)| start..start + source.text().len();
-        let layout = Layout {
-            file_end: file.text().len(),
-            queries: sources[1..=queries.len()].iter().map(bytes).collect(),
-            model_start: sources.get(queries.len() + 1).map(|(start, _)| *start),
-        };
         let texts: Vec<_> = sources.iter().map(|(_, source)| source.text()).collect();
         let text = match texts[..] {
             [only] => only.into(),
@@ -42,8 +37,8 @@ impl<'a> Joined<'a> {
         };
         Ok(Self {
             text,
-            layout,
             sources,
+            queries: queries.len(),
         })
     }
 
@@ -55,11 +50,7 @@ impl<'a> Joined<'a> {
         let has_more = faults.len() > MAX_ERRORS;
         faults.truncate(MAX_ERRORS);
         let place = |it: Fault| Diagnostic::at(Code::Invalid, &self.locate(it.span), &*it.message);
-        let mut errors: Vec<_> = faults
-            .into_iter()
-            .map(place)
-            .map(SourceError::new)
-            .collect();
+        let mut errors = Vec::from_iter(faults.into_iter().map(place).map(SourceError::new));
         if has_more {
             let message = format!("only the first {MAX_ERRORS} errors are shown");
             errors.push(self.file().file_error(message));

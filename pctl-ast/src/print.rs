@@ -3,10 +3,12 @@
 //! Operands that are themselves binary always get parentheses, so that PRISM and Storm, whose
 //! precedences differ, read them alike.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::Piece::{Made, Operand, Text};
 use crate::number::{bits, decimal_or_fraction};
 use crate::syntax::quoted;
 use crate::{Atom, Comparison, Formula, Node, NodeId, Path, Steps};
@@ -20,77 +22,49 @@ const DEEPEST: usize = crate::limits::MAX_NESTING / 4;
 
 enum Piece {
     Text(&'static str),
-    Steps(Steps),
+    Made(String),
     Operand(NodeId),
 }
 
 /// The quoted names that stand for some nodes.
 pub(crate) type Labels = FxHashMap<NodeId, String>;
 
-struct Printer<'a> {
-    formula: &'a Formula,
-    labels: Labels,
-}
-
 impl Formula {
     /// The text of one node. Large repeated parts and very deep ones are declared as labels first.
     pub fn show(&self, node: NodeId) -> String {
-        fmt::from_fn(|f| print(self, node, &Labels::default(), f)).to_string()
+        print(self, node, &Labels::default())
     }
 }
 
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print(self, self.root(), &Labels::default(), f)
+        f.write_str(&self.show(self.root()))
     }
 }
 
 impl fmt::Display for Atom {
     /// The name that a state carries, without quotes, or the comparison.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Atom::Label(name) => f.pad(name),
-            Atom::Initial => f.pad("init"),
-            Atom::Deadlock => f.pad("deadlock"),
-            Atom::Compare {
-                variable,
-                comparison,
-                constant,
-            } => f.pad(&format!("{variable}{}{constant}", comparison.symbol())),
-            Atom::CompareReal {
-                variable,
-                comparison,
-                constant,
-            } => {
-                // A point or a fraction bar is what makes the variable real when it is read back.
-                let constant = match constant {
-                    _ if constant.is_int() => format!("{constant}.0"),
-                    _ if bits(constant) > 128 => constant.to_string(),
-                    _ => decimal_or_fraction(constant),
-                };
-                f.pad(&format!("{variable}{}{constant}", comparison.symbol()))
-            }
-        }
+        let constant = match self {
+            Atom::Label(name) => return f.pad(name),
+            Atom::Initial => return f.pad("init"),
+            Atom::Deadlock => return f.pad("deadlock"),
+            Atom::Compare { constant, .. } => constant.to_string(),
+            // A point or a fraction bar is what makes the variable real when it is read back.
+            Atom::CompareReal { constant, .. } if constant.is_int() => format!("{constant}.0"),
+            Atom::CompareReal { constant, .. } if bits(constant) > 128 => constant.to_string(),
+            Atom::CompareReal { constant, .. } => decimal_or_fraction(constant),
+        };
+        let (variable, comparison, _) = self.comparison().expect("the others have no constant");
+        f.pad(&format!("{variable}{}{constant}", comparison.symbol()))
     }
 }
 
 /// The reader knows the `declared` labels already.
-pub(crate) fn print(
-    formula: &Formula,
-    root: NodeId,
-    declared: &Labels,
-    out: &mut impl Write,
-) -> fmt::Result {
-    if let Some(label) = declared.get(&root) {
-        return out.write_str(label);
-    }
-    let mut printer = Printer {
-        formula,
-        labels: Labels::default(),
-    };
+pub(crate) fn print(formula: &Formula, root: NodeId, declared: &Labels) -> String {
     let nodes = nodes_below(formula, root, declared);
     let taken: FxHashSet<_> = (nodes.iter())
-        .filter_map(|(id, _)| match printer.formula.atom_at(*id) {
+        .filter_map(|(id, _)| match formula.atom_at(*id) {
             Some(atom) => Some(quoted(&atom.to_string())),
             None => declared.get(id).cloned(),
         })
@@ -98,28 +72,27 @@ pub(crate) fn print(
     let mut names = (1u64..)
         .map(|number| quoted(&format!("part{number}")))
         .filter(|name| !taken.contains(name));
+    let (mut text, mut labels) = (String::new(), Labels::default());
     let mut extents: FxHashMap<NodeId, (usize, usize)> = FxHashMap::default();
     for (id, uses) in nodes {
         if let Some(label) = declared.get(&id) {
-            printer.labels.insert(id, label.clone());
-            extents.insert(id, (1, 1));
+            labels.insert(id, label.clone());
             continue;
         }
-        let operands = formula.node(id).operands().map(|operand| extents[&operand]);
+        let extent = |operand| extents.get(&operand).copied().unwrap_or((1, 1));
+        let operands = formula.node(id).operands().map(extent);
         let (size, depth) = operands.fold((1, 1), |(size, depth), (part, below)| {
             (size + part, depth.max(below + 1))
         });
-        extents.insert(id, (size, depth));
         if id != root && (uses > 1 && size > LARGEST_REPEAT || depth >= DEEPEST) {
             let name = names.next().unwrap_or_default();
-            write!(out, "label {name} = ")?;
-            printer.write(id, out)?;
-            out.write_str(";\n")?;
-            printer.labels.insert(id, name);
-            extents.insert(id, (1, 1));
+            text += &format!("label {name} = {};\n", written(formula, id, &labels));
+            labels.insert(id, name);
+        } else {
+            extents.insert(id, (size, depth));
         }
     }
-    printer.write(root, out)
+    text + &written(formula, root, &labels)
 }
 
 /// Operands first, each with its number of uses. The time does not depend on the rest of the table.
@@ -132,109 +105,86 @@ fn nodes_below(formula: &Formula, root: NodeId, declared: &Labels) -> Vec<(NodeI
             pending.extend(formula.node(id).operands());
         }
     }
-    let mut nodes: Vec<_> = uses.into_iter().collect();
-    nodes.sort_unstable();
-    nodes
+    uses.into_iter().sorted_unstable().collect()
 }
 
-impl Printer<'_> {
-    fn write(&self, id: NodeId, out: &mut impl Write) -> fmt::Result {
-        let mut pending = self.open(id, out)?;
-        pending.reverse();
-        while let Some(piece) = pending.pop() {
-            match piece {
-                Piece::Text(text) => out.write_str(text)?,
-                Piece::Steps(steps) => write_steps(steps, out)?,
-                Piece::Operand(id) => {
-                    if let Some(label) = self.labels.get(&id) {
-                        out.write_str(label)?;
-                        continue;
-                    }
-                    if matches!(
-                        self.formula.node(id),
-                        Node::And(_) | Node::Or(_) | Node::Implies(..) | Node::Iff(..)
-                    ) {
-                        out.write_char('(')?;
-                        pending.push(Piece::Text(")"));
-                    }
-                    pending.extend(self.open(id, out)?.into_iter().rev());
+fn written(formula: &Formula, root: NodeId, labels: &Labels) -> String {
+    use Node::{And, Iff, Implies, Or};
+    let (mut text, mut pending) = (String::new(), vec![Operand(root)]);
+    while let Some(piece) = pending.pop() {
+        match piece {
+            Text(part) => text += part,
+            Made(part) => text += &part,
+            Operand(id) if let Some(label) = labels.get(&id) => text += label,
+            Operand(id) => {
+                if id != root && matches!(formula.node(id), And(_) | Or(_) | Implies(..) | Iff(..))
+                {
+                    text.push('(');
+                    pending.push(Text(")"));
                 }
+                pending.extend(pieces(formula, id).into_iter().rev());
             }
         }
-        Ok(())
     }
+    text
+}
 
-    /// Writes the start of a node and returns the rest.
-    fn open(&self, id: NodeId, out: &mut impl Write) -> Result<Vec<Piece>, fmt::Error> {
-        use Piece::{Operand, Text};
-        Ok(match self.formula.node(id) {
-            Node::Constant(true) => vec![Text("true")],
-            Node::Constant(false) => vec![Text("false")],
-            Node::Atom(atom) => {
-                match self.formula.atom(*atom) {
-                    comparison @ (Atom::Compare { .. } | Atom::CompareReal { .. }) => {
-                        write!(out, "{comparison}")?
-                    }
-                    name => out.write_str(&quoted(&name.to_string()))?,
-                }
-                Vec::new()
+fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
+    match formula.node(id) {
+        Node::Constant(truth) => vec![Made(truth.to_string())],
+        Node::Atom(atom) => match formula.atom(*atom) {
+            atom @ (Atom::Compare { .. } | Atom::CompareReal { .. }) => {
+                vec![Made(atom.to_string())]
             }
-            Node::Not(a) => match self.formula.atom_at(*a) {
-                Some(Atom::Compare {
-                    variable,
-                    comparison: Comparison::Equal,
-                    constant,
-                }) => write!(out, "{variable}!={constant}").map(|()| Vec::new())?,
-                Some(Atom::Compare { .. } | Atom::CompareReal { .. }) => {
-                    vec![Text("!("), Operand(*a), Text(")")]
-                }
-                _ => vec![Text("!"), Operand(*a)],
-            },
-            Node::And(operands) => joined(operands, " & ", "true"),
-            Node::Or(operands) => joined(operands, " | ", "false"),
-            Node::Implies(a, b) => vec![Operand(*a), Text(" => "), Operand(*b)],
-            Node::Iff(a, b) => vec![Operand(*a), Text(" <=> "), Operand(*b)],
-            Node::Everywhere(a) => vec![Text("filter(forall, "), Operand(*a), Text(")")],
-            Node::Probability(comparison, threshold, path) => {
-                write!(out, "P{}{threshold} [ ", comparison.symbol())?;
-                path_pieces(*path)
+            name => vec![Made(quoted(&name.to_string()))],
+        },
+        Node::Not(a) => match formula.atom_at(*a) {
+            Some(Atom::Compare {
+                variable,
+                comparison: Comparison::Equal,
+                constant,
+            }) => vec![Made(format!("{variable}!={constant}"))],
+            Some(Atom::Compare { .. } | Atom::CompareReal { .. }) => {
+                vec![Text("!("), Operand(*a), Text(")")]
             }
-        })
+            _ => vec![Text("!"), Operand(*a)],
+        },
+        Node::And(operands) => joined(operands, " & ", "true"),
+        Node::Or(operands) => joined(operands, " | ", "false"),
+        Node::Implies(a, b) => vec![Operand(*a), Text(" => "), Operand(*b)],
+        Node::Iff(a, b) => vec![Operand(*a), Text(" <=> "), Operand(*b)],
+        Node::Everywhere(a) => vec![Text("filter(forall, "), Operand(*a), Text(")")],
+        Node::Probability(comparison, threshold, path) => {
+            let (left, operator, steps, right) = match *path {
+                Path::Next(b) => (None, "X", Steps::UNBOUNDED, b),
+                Path::Eventually(b, steps) => (None, "F", steps, b),
+                Path::Globally(b, steps) => (None, "G", steps, b),
+                Path::Until(a, b, steps) => (Some(a), " U", steps, b),
+                Path::WeakUntil(a, b, steps) => (Some(a), " W", steps, b),
+                Path::Release(a, b, steps) => (Some(a), " R", steps, b),
+            };
+            let mut pieces = vec![Made(format!("P{}{threshold} [ ", comparison.symbol()))];
+            pieces.extend(left.map(Operand));
+            pieces.extend([Made(bounded(operator, steps)), Operand(right), Text(" ]")]);
+            pieces
+        }
     }
 }
 
 fn joined(operands: &[NodeId], separator: &'static str, empty: &'static str) -> Vec<Piece> {
     if operands.is_empty() {
-        return vec![Piece::Text(empty)];
+        return vec![Text(empty)];
     }
-    let pairs = (operands.iter()).flat_map(|id| [Piece::Text(separator), Piece::Operand(*id)]);
+    let pairs = (operands.iter()).flat_map(|id| [Text(separator), Operand(*id)]);
     pairs.skip(1).collect()
 }
 
-fn path_pieces(path: Path) -> Vec<Piece> {
-    use Piece::{Operand, Text};
-    let (left, operator, steps, right) = match path {
-        Path::Next(b) => (None, "X", Steps::UNBOUNDED, b),
-        Path::Eventually(b, steps) => (None, "F", steps, b),
-        Path::Globally(b, steps) => (None, "G", steps, b),
-        Path::Until(a, b, steps) => (Some(a), " U", steps, b),
-        Path::WeakUntil(a, b, steps) => (Some(a), " W", steps, b),
-        Path::Release(a, b, steps) => (Some(a), " R", steps, b),
-    };
-    let rest = [
-        Text(operator),
-        Piece::Steps(steps),
-        Operand(right),
-        Text(" ]"),
-    ];
-    left.map(Operand).into_iter().chain(rest).collect()
-}
-
-pub(crate) fn write_steps(steps: Steps, out: &mut impl Write) -> fmt::Result {
+/// A temporal operator with its bound, and a space.
+pub(crate) fn bounded(operator: &str, steps: Steps) -> String {
     match (steps.first(), steps.last()) {
-        (0, None) => out.write_char(' '),
-        (0, Some(last)) => write!(out, "<={last} "),
-        (first, None) => write!(out, ">={first} "),
-        (first, Some(last)) => write!(out, "[{first},{last}] "),
+        (0, None) => format!("{operator} "),
+        (0, Some(last)) => format!("{operator}<={last} "),
+        (first, None) => format!("{operator}>={first} "),
+        (first, Some(last)) => format!("{operator}[{first},{last}] "),
     }
 }

@@ -1,15 +1,17 @@
 //! From a source to a specification: parse, evaluate, then sort the properties by their role.
 
+use std::rc::Rc;
+
 use crate::definitions::{Aggregate, Query};
 use crate::doubts::Doubt;
 use crate::joined::Joined;
-use crate::meaning::{self, Evaluator, Meaning, Purpose, Scope, Value};
+use crate::meaning::{Evaluator, Meaning, Purpose, Scope, Value};
 use crate::print::Labels;
 use crate::source::abridged;
-use crate::syntax::{self, Fault, Program, Span, Statement, StatementKind, Symbol, Unsupported};
+use crate::syntax::{self, Fault, Program, Span, Statement, StatementKind, Type, Unsupported};
 use crate::{
     Code, Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification,
-    doubts, spelling,
+    doubts, parse_rational, spelling,
 };
 
 /// How many skipped properties the error for a file with nothing left lists.
@@ -19,20 +21,7 @@ enum Role {
     Requirement(NodeId),
     Query(NodeId),
     Skipped(Unsupported),
-    /// A declaration, or a statement with an error.
-    Nothing,
-}
-
-impl Role {
-    /// What is asked for by itself is never skipped, and never becomes a requirement.
-    fn require_query(self, statement: &Statement, text: &str) -> Result<Self, Fault> {
-        let message = match self {
-            Self::Query(_) => return Ok(self),
-            Self::Skipped(reason) => format!("not a PCTL query: {}", reason.describe(text)),
-            _ => "a query has the form `P=? [ path ]`".into(),
-        };
-        Err(Fault::new(statement.body, message))
-    }
+    Declaration,
 }
 
 pub(crate) fn read(
@@ -41,20 +30,20 @@ pub(crate) fn read(
     purpose: Purpose,
 ) -> Result<Specification, SourceError> {
     let joined = Joined::new(source, options)?;
-    let (text, reported) = (&*joined.text, |faults| joined.report(faults));
-    let program = syntax::parse(text, &joined.layout).map_err(reported)?;
+    let reported = |faults| joined.report(faults);
+    let program = syntax::parse(&joined).map_err(reported)?;
     let placed = |fault| reported(program.faults_and(fault));
     let mut scope = Scope::new(&program, &options.names_in_chain).map_err(placed)?;
     let doubts = give_constants(&program, &mut scope, &options.constants);
     let doubts = doubts.map_err(|message| source.file_error(message))?;
-    let evaluator = meaning::evaluate(text, &program, scope, purpose).map_err(placed)?;
+    let evaluator = Evaluator::run(&program, scope, purpose).map_err(placed)?;
     let specification = assemble(evaluator, options, &joined, doubts).map_err(reported)?;
     if specification.properties.is_empty() && specification.queries.is_empty() {
-        let Some(first) = (program.statements.iter()).find(|s| s.kind == StatementKind::Property)
-        else {
-            return Err(source.file_error("the input holds no property"));
-        };
-        return Err(source.error(first.body.range(), nothing_left(&specification.skipped)));
+        let is_property = |it: &&Statement| it.kind == StatementKind::Property;
+        return Err(match program.statements.iter().find(is_property) {
+            Some(first) => source.error(first.body.range(), nothing_left(&specification.skipped)),
+            None => source.file_error("the input holds no property"),
+        });
     }
     Ok(specification)
 }
@@ -68,18 +57,20 @@ fn give_constants(
     let mut doubts = Vec::new();
     for (name, text) in constants {
         let option = format!("--const {}", abridged(name));
-        let value = Value::given(text).map_err(|error| format!("{option}: {error}"))?;
+        let number = |number| Value::Number(Rc::new(number), Type::of_literal(text));
+        let truth = text.trim().parse().map(Value::Boolean);
+        let value = truth.or_else(|_| parse_rational(text).map(number));
+        let value = value.map_err(|error| format!("{option}: {error}"))?;
         let mut warn = |message| doubts.push((Code::GivenConstant, None, message));
-        let Some(symbol) = program.symbols.get_index_of(name.trim()) else {
+        let Some(symbol) = program.symbol(name.trim()) else {
             warn(format!("{option} has no effect: no such name occurs"));
             continue;
         };
-        let entry = &mut scope[symbol as Symbol];
+        let entry = &mut scope[symbol];
         let is_formula = |index: usize| program.statements[index].kind == StatementKind::Formula;
         if entry.declared.is_some() || entry.constant.is_some_and(is_formula) {
-            return Err(format!(
-                "{option}: the model declares this name, and not as a constant"
-            ));
+            let why = "the model declares this name, and not as a constant";
+            return Err(format!("{option}: {why}"));
         }
         if entry.given.replace(value).is_some() {
             return Err(format!("{option} is given twice"));
@@ -114,24 +105,26 @@ fn assemble(
         let is_extra = line.is_none() && !program.is_in_model(statement.head);
         let is_query = evaluator.is_numeric(&meaning.value);
         let keeps_queries = options.queries || is_extra;
-        let mut role = role(statement, meaning, keeps_queries, &mut evaluator);
-        if is_extra {
-            role = role.and_then(|role| role.require_query(statement, text));
-        }
-        let role = role.unwrap_or_else(|fault| {
-            faults.push(fault);
-            Role::Nothing
-        });
+        let refused = |message: String| Err(Fault::new(statement.body, message));
+        let role = match role(statement, meaning, keeps_queries, &mut evaluator) {
+            // What is asked for by itself is never skipped, and never becomes a requirement.
+            Ok(Role::Skipped(reason)) if is_extra || options.strict => {
+                let wanted = if is_extra { "query" } else { "requirement" };
+                refused(format!("not a PCTL {wanted}: {}", reason.describe(text)))
+            }
+            Ok(Role::Requirement(_) | Role::Declaration) if is_extra => {
+                refused("a query has the form `P=? [ path ]`".into())
+            }
+            role => role,
+        };
+        let Ok(role) = role.map_err(|fault| faults.push(fault)) else {
+            continue;
+        };
         let (start, end) = (statement.head.start, statement.body.end);
         let (line, location) = (line.unwrap_or(0), joined.locate(Span { start, end }));
         let (list, root) = match role {
             Role::Requirement(root) => (&mut properties, root),
             Role::Query(root) => (&mut queries, root),
-            Role::Skipped(reason) if options.strict => {
-                let message = format!("not a PCTL requirement: {}", reason.describe(text));
-                faults.push(Fault::new(statement.body, message));
-                continue;
-            }
             Role::Skipped(reason) => {
                 skipped.push(Skipped {
                     name,
@@ -142,7 +135,7 @@ fn assemble(
                 });
                 continue;
             }
-            Role::Nothing => continue,
+            Role::Declaration => continue,
         };
         let text = syntax::on_one_line(&text[statement.body.range()]);
         list.push(Property {
@@ -159,10 +152,10 @@ fn assemble(
     }
 
     let names = spelling::names(program, &evaluator.scope, source.text().len());
-    let domains = evaluator.domains().map_err(|fault| vec![fault])?;
+    evaluator.find_domains().map_err(|fault| vec![fault])?;
     let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();
     let found = match evaluator.purpose {
-        Purpose::Search => evaluator.assumptions(&roots, &queries, &domains),
+        Purpose::Search => evaluator.assumptions(&roots, &queries),
         Purpose::Check { .. } => Default::default(),
     };
     let opaque_atoms = found.opaque_below(&roots, &evaluator);
@@ -183,10 +176,10 @@ fn assemble(
 
     let model = options.declarations.as_ref();
     let undeclared = [found.free_labels, found.free_variables].map(Vec::from_iter);
-    let of_type = doubts::of_type(text, program, model);
+    let of_type = doubts::of_type(program, model);
     let equates_optima = matches!(of_type, Some((_, Some(_), _)));
     doubts.extend(found.doubts);
-    doubts.extend(doubts::of_syntax(text, program).chain(of_type));
+    doubts.extend(doubts::of_syntax(program).chain(of_type));
     doubts.extend(doubts::of_names(&undeclared.concat(), model));
     Ok(Specification {
         formula,
@@ -215,20 +208,15 @@ fn role(
 ) -> Result<Role, Fault> {
     if statement.kind != StatementKind::Property {
         let fault = meaning.fault.filter(|_| !meaning.lacks_value);
-        return fault.map_or(Ok(Role::Nothing), Err);
+        return fault.map_or(Ok(Role::Declaration), Err);
     }
+    let unless_faulty = |role| meaning.fault.clone().map_or(Ok(role), Err);
     let (event, aggregate) = match (meaning.skip, meaning.value) {
         (Some(reason), _) => return Ok(Role::Skipped(reason)),
-        (_, Value::Formula(root, _)) => {
-            return meaning.fault.map_or(Ok(Role::Requirement(root)), Err);
-        }
+        (_, Value::Formula(root, _)) => return unless_faulty(Role::Requirement(root)),
         (_, Value::Query(event)) => (event, Aggregate::Range),
         (_, Value::InitialQuery(event, aggregate)) => (event, aggregate),
-        _ => {
-            return meaning
-                .fault
-                .map_or(Ok(Role::Skipped(Unsupported::Number)), Err);
-        }
+        _ => return unless_faulty(Role::Skipped(Unsupported::Number)),
     };
     let cases = match (evaluator.query(*event), meaning.fault) {
         (Err(reason), _) => return Ok(Role::Skipped(reason)),

@@ -221,7 +221,7 @@ impl Specification {
     ///
     /// `formula` is [`Specification::formula`], or a clone to which nodes were added.
     pub fn show(&self, formula: &Formula, node: NodeId) -> String {
-        fmt::from_fn(|f| print::print(formula, node, &self.labels, f)).to_string()
+        print::print(formula, node, &self.labels)
     }
 
     /// The line on which a node is first written, or 1 for a node that is not written anywhere.

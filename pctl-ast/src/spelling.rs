@@ -1,11 +1,12 @@
 //! Names that look like slips of the keyboard: each is written once, and is nearly another.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 
 use crate::meaning::Scope;
 use crate::syntax::{Operation, Program, Span, StatementKind, label_name};
 use crate::{Location, Source};
 
+const BUILT_IN: [&str; 6] = ["init", "deadlock", "TRUE", "FALSE", "FTP", "LAST"];
 /// Shorter names are all near each other.
 const SHORTEST: usize = 3;
 /// From this length the first letter may be the slip, and from the second there may be two slips.
@@ -58,15 +59,9 @@ pub(crate) fn names(program: &Program, scope: &Scope, file_end: usize) -> Vec<Na
     }
     let uses = program.symbols.iter().zip(counts).zip(free_places);
     uses.filter(|((text, count), _)| *count > 0 && (SHORTEST..=LONGEST).contains(&text.len()))
-        .map(|((text, count), place)| {
-            let is_built_in = matches!(
-                *text,
-                "init" | "deadlock" | "TRUE" | "FALSE" | "FTP" | "LAST"
-            );
-            Name {
-                text: label_name(text),
-                lone: place.filter(|_| count == 1 && !is_built_in),
-            }
+        .map(|((text, count), place)| Name {
+            text: label_name(text),
+            lone: place.filter(|_| count == 1 && !BUILT_IN.contains(text)),
         })
         .collect()
 }
@@ -74,10 +69,7 @@ pub(crate) fn names(program: &Program, scope: &Scope, file_end: usize) -> Vec<Na
 pub(crate) fn misspellings(names: &[Name], file: &Source) -> Vec<Misspelling> {
     // Digits number the members of a family, so names with other digits are other names.
     let digits = |name: &Name| name.text.replace(|c: char| !c.is_ascii_digit(), "");
-    let mut families: FxHashMap<String, Vec<usize>> = FxHashMap::default();
-    for (index, name) in names.iter().enumerate() {
-        families.entry(digits(name)).or_default().push(index);
-    }
+    let families = (0..names.len()).into_group_map_by(|&index| digits(&names[index]));
     let (mut found, mut allowance) = (Vec::new(), MOST_COMPARISONS);
     for (index, name) in names.iter().enumerate() {
         let Some(span) = name.lone else { continue };

@@ -6,25 +6,26 @@ use super::value::Operand;
 use super::{Evaluator, Value};
 use crate::number::parse_literal;
 use crate::numeric::{Expression, ExpressionId, Function, Interval, Undefined};
-use crate::syntax::{Span, Type};
+use crate::syntax::Type;
 
 /// What a root or a logarithm costs, counted as bytes of numbers.
 const IRRATIONAL_BYTES: usize = 256;
 
 impl Evaluator<'_> {
-    pub(super) fn literal(&mut self, span: Span) -> Value {
-        let written = &self.text[span.range()];
+    pub(super) fn literal(&mut self) -> Value {
+        let written = &self.text[self.span.range()];
         match parse_literal(written) {
-            Ok(number) if self.afford(&number, span) => {
+            Ok(number) if self.afford(&number, self.span) => {
                 return Value::Number(Rc::new(number), Type::of_literal(written));
             }
             Ok(_) => {}
-            Err(error) => self.fail(span, error.to_string()),
+            Err(error) => self.fail(self.span, error.to_string()),
         }
         Value::Invalid
     }
 
-    pub(super) fn call(&mut self, function: Function, arguments: &[Operand], span: Span) -> Value {
+    pub(super) fn call(&mut self, function: Function, count: u32) -> Value {
+        let (arguments, span) = (self.pop_many(count), self.span);
         let values = || arguments.iter().map(|argument| &argument.value);
         if let Some(undefined) = values().find(|value| matches!(value, Value::Undefined(..))) {
             return undefined.clone();
@@ -48,13 +49,11 @@ impl Evaluator<'_> {
                 false => Value::Invalid,
             };
         }
-        let operands: Option<_> = (arguments.iter())
-            .map(|argument| self.expression_of(&argument.value))
-            .collect();
-        let Some(operands) = operands else {
+        let Some(operands) = values().map(|value| self.expression_of(value)).collect() else {
             return Value::InvalidNumber;
         };
-        let expression = self.add_expression(Expression::Call(function, operands));
+        let call = Expression::Call(function, operands);
+        let expression = self.definitions.expressions.add(call);
         self.near_reals.extend(is_real.then_some(expression));
         match result {
             None => Value::Unknown(expression, values().find_map(Value::variable)),
@@ -85,10 +84,6 @@ impl Evaluator<'_> {
             Value::Variable(name) => Expression::Variable(self.name(*name).into()),
             _ => return None,
         };
-        Some(self.add_expression(expression))
-    }
-
-    pub(super) fn add_expression(&mut self, expression: Expression) -> ExpressionId {
-        self.definitions.expressions.add(expression)
+        Some(self.definitions.expressions.add(expression))
     }
 }

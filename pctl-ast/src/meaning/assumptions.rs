@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::domains::{Domain, Domains};
+use super::domains::Domains;
 use super::expansion::expand;
 use super::{Evaluator, Value};
 use crate::definitions::Definition;
@@ -38,12 +38,7 @@ pub(crate) struct Assumptions {
 
 impl Evaluator<'_> {
     /// The assumptions behind `roots`. Variables that these do not depend on stay out of the search.
-    pub fn assumptions(
-        &mut self,
-        roots: &[NodeId],
-        queries: &[Property],
-        domains: &Domains,
-    ) -> Assumptions {
+    pub fn assumptions(&mut self, roots: &[NodeId], queries: &[Property]) -> Assumptions {
         let mut found = Assumptions::default();
         let block = (self.program.model.as_ref()).and_then(|model| model.initial_states);
         if let Some(meaning) = block.map(|statement| &self.meanings[statement]) {
@@ -60,13 +55,12 @@ impl Evaluator<'_> {
         let mut roots = [roots, &found.facts].concat();
         roots.extend(queries.iter().map(|query| query.root));
         let used = self.definitions.closure(&self.formula, &roots);
-        if found.allows_several_initial {
-            let place = used.iter().find(|id| self.seeks_an_initial_state(**id));
+        if found.allows_several_initial
+            && let Some(place) = used.iter().find(|id| self.seeks_an_initial_state(**id))
+        {
             let doubt =
                 "the search has one initial state, where `init … endinit` may allow several";
-            if let Some(place) = place {
-                found.ignores(self.written(*place), doubt.into());
-            }
+            found.ignores(self.written(*place), doubt.into());
         }
         for node in used {
             let Node::Atom(atom) = *self.formula.node(node) else {
@@ -74,15 +68,14 @@ impl Evaluator<'_> {
             };
             match (self.formula.atom(atom), self.definitions.atoms.get(&node)) {
                 (Atom::Compare { variable, .. } | Atom::CompareReal { variable, .. }, _) => {
-                    found.uses(variable, domains);
+                    found.uses(variable, &self.domains);
                 }
                 (Atom::Label(_), Some(Definition::Variable { name, .. })) => {
                     found.variables.insert((name.clone(), Some(node)));
                 }
                 (Atom::Label(_), Some(&Definition::Label(Ok(condition)))) => {
-                    found
-                        .invariants
-                        .push(self.formula.add(Node::Iff(node, condition)));
+                    let tie = self.formula.add(Node::Iff(node, condition));
+                    found.invariants.push(tie);
                 }
                 (Atom::Label(_), Some(Definition::FirstStep)) => {
                     let later = Path::Next(self.formula.negation(node));
@@ -96,14 +89,14 @@ impl Evaluator<'_> {
                     found.leaves_opaque(node, self.written(node), doubt);
                 }
                 (Atom::Label(name), Some(&Definition::Comparison(predicate))) => {
-                    self.define(&name.clone(), node, predicate, domains, &mut found);
+                    self.define(&name.clone(), node, predicate, &mut found);
                 }
                 (Atom::Label(name), _) => _ = found.free_labels.insert(name.clone()),
                 (Atom::Initial | Atom::Deadlock, _) => {}
             }
         }
         for (name, atom) in std::mem::take(&mut found.variables) {
-            self.confine(&name, atom, &domains[name.as_str()], &mut found);
+            self.confine(&name, atom, &mut found);
         }
         if !found.invariants.is_empty() {
             let invariant = self.formula.all(std::mem::take(&mut found.invariants));
@@ -129,14 +122,14 @@ impl Evaluator<'_> {
     fn fixes_all_variables(&self, facts: &[NodeId]) -> bool {
         let mut fixed = FxHashSet::default();
         for id in facts.iter().flat_map(|fact| self.formula.conjuncts(*fact)) {
-            let (literal, is_negated) = match self.formula.node(id) {
-                Node::Not(inner) => (*inner, true),
-                _ => (id, false),
+            let literal = match self.formula.node(id) {
+                Node::Not(inner) => *inner,
+                _ => id,
             };
             if let Some(Definition::Variable { name, .. }) = self.definitions.atoms.get(&literal) {
                 fixed.insert(name.as_str());
-            } else if let (Node::Atom(atom), false) = (self.formula.node(literal), is_negated)
-                && let Some((name, Comparison::Equal, _)) = self.formula.atom(*atom).comparison()
+            } else if let Some(atom) = self.formula.atom_at(id)
+                && let Some((name, Comparison::Equal, _)) = atom.comparison()
             {
                 fixed.insert(name);
             }
@@ -145,22 +138,14 @@ impl Evaluator<'_> {
     }
 
     /// Ties the atom of a comparison to its variables, or else says why it stays opaque.
-    fn define(
-        &mut self,
-        name: &str,
-        atom: NodeId,
-        predicate: Predicate,
-        domains: &Domains,
-        found: &mut Assumptions,
-    ) {
+    fn define(&mut self, name: &str, atom: NodeId, predicate: Predicate, found: &mut Assumptions) {
         let calculation = self.definitions.expressions.calculation(predicate);
         let range = |input: &Input| {
             let Input::Variable(variable) = input else {
                 return Ok([0, 1]);
             };
-            let domain = domains
-                .get(variable)
-                .ok_or_else(|| self.comparisons[name].1.clone())?;
+            let undeclared = || self.comparisons[name].1.clone();
+            let domain = self.domains.get(variable).ok_or_else(undeclared)?;
             let range = domain.low.zip(domain.high).map(<[i64; 2]>::from);
             range.ok_or_else(|| match &domain.gap {
                 Some(gap) => gap.clone(),
@@ -176,12 +161,11 @@ impl Evaluator<'_> {
         let why = match expanded {
             Ok(condition) if condition == atom => "it cannot be computed exactly".into(),
             Ok(condition) => {
-                found
-                    .invariants
-                    .push(self.formula.add(Node::Iff(atom, condition)));
+                let tie = self.formula.add(Node::Iff(atom, condition));
+                found.invariants.push(tie);
                 for input in calculation.inputs {
                     if let Input::Variable(variable) = input {
-                        found.uses(variable, domains);
+                        found.uses(variable, &self.domains);
                     }
                 }
                 return;
@@ -193,13 +177,8 @@ impl Evaluator<'_> {
         found.leaves_opaque(atom, self.written(atom), doubt);
     }
 
-    fn confine(
-        &mut self,
-        name: &str,
-        atom: Option<NodeId>,
-        domain: &Domain,
-        found: &mut Assumptions,
-    ) {
+    fn confine(&mut self, name: &str, atom: Option<NodeId>, found: &mut Assumptions) {
+        let domain = &self.domains[name];
         if let Some(gap) = &domain.gap {
             let name = abridged(name);
             let doubt = format!("the declaration of `{name}` is used only in part: {gap}");
@@ -217,18 +196,13 @@ impl Evaluator<'_> {
                 None => Atom::real(name, comparison, constant),
             })
         };
-        for (comparison, end) in [
-            (Comparison::AtLeast, domain.low),
-            (Comparison::AtMost, domain.high),
-        ] {
-            found
-                .invariants
-                .extend(end.map(|end| compare(comparison, end.into())));
+        let invariants = &mut found.invariants;
+        let mut end = |comparison, end: Option<i64>| Some(compare(comparison, end?.into()));
+        invariants.extend(end(Comparison::AtLeast, domain.low));
+        invariants.extend(end(Comparison::AtMost, domain.high));
+        if let Some(value) = domain.initial.clone() {
+            found.facts.push(compare(Comparison::Equal, value));
         }
-        let initial = domain.initial.clone();
-        found
-            .facts
-            .extend(initial.map(|value| compare(Comparison::Equal, value)));
     }
 }
 

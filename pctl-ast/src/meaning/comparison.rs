@@ -5,43 +5,34 @@ use super::value::Operand;
 use super::{Evaluator, PathFormula, Purpose, Value};
 use crate::definitions::{Aggregate, Definition};
 use crate::numeric::Predicate;
-use crate::source::abridged;
-use crate::syntax::{Relation, Span, Symbol, Type, Unsupported, without_spaces};
+use crate::syntax::{Relation, Symbol, Type, Unsupported, without_spaces};
 use crate::{Atom, Comparison, Node, NodeId, Rational};
 
+/// A comparison with a constant, such as `>=0.5`.
+type Bound<'a> = (Comparison, &'a Rational);
+
 impl Evaluator<'_> {
-    pub(super) fn compare(&mut self, relation: Relation, span: Span) -> Value {
+    pub(super) fn compare(&mut self, relation @ (how, negated): Relation) -> Value {
         let (right, left) = (self.pop(), self.pop());
-        let comparison = relation.comparison;
         let boolean = |operand: &Operand| match operand.value {
             Value::Variable(name) => self.scope[name].used_as_boolean,
             _ => operand.value.is_boolean(),
         };
         let boolean_with =
             |a: &Operand, b: &Operand| a.value.is_boolean() || boolean(a) && !b.value.is_number();
-        let value = if comparison == Comparison::Equal
-            && (boolean_with(&left, &right) || boolean_with(&right, &left))
-        {
-            self.iff([&left, &right], span)
-        } else {
-            let understood = match left.value {
-                Value::Number(..) => {
-                    self.against_constant(&right, comparison.mirrored(), &left, span)
-                }
-                _ => self.against_constant(&left, comparison, &right, span),
-            };
-            match understood.or_else(|| self.of_constants(&left, comparison, &right)) {
-                Some(value) => value,
-                None => return self.named(&left, relation, &right, span),
-            }
+        let are_booleans = boolean_with(&left, &right) || boolean_with(&right, &left);
+        let understood = match left.value {
+            _ if how == Comparison::Equal && are_booleans => Some(self.iff(&left, &right)),
+            Value::Number(..) => self.against(&right, how.mirrored(), &left),
+            _ => self.against(&left, how, &right),
+        };
+        let Some(value) = understood.or_else(|| self.of_constants(&left, how, &right)) else {
+            return self.named(&left, relation, &right);
         };
         if let (Purpose::Check { .. }, Value::Formula(node, _)) = (self.purpose, &value) {
             self.note_real(*node, &left, relation, &right);
         }
-        match relation.negated {
-            true => self.not(&Operand { value, span }, span),
-            false => value,
-        }
+        self.not_if(negated, value)
     }
 
     fn of_constants(&mut self, left: &Operand, how: Comparison, right: &Operand) -> Option<Value> {
@@ -50,84 +41,53 @@ impl Evaluator<'_> {
     }
 
     /// The comparison of a probability or a variable with an exact constant.
-    fn against_constant(
-        &mut self,
-        subject: &Operand,
-        comparison: Comparison,
-        constant: &Operand,
-        span: Span,
-    ) -> Option<Value> {
-        let is_real = constant.value.is_real();
-        let constant = self.number_of(constant)?;
+    fn against(&mut self, subject: &Operand, how: Comparison, constant: &Operand) -> Option<Value> {
+        let bound = (how, &*self.number_of(constant)?);
         let node = match &subject.value {
-            Value::Query(event) => self.query_against(**event, comparison, &constant, span),
+            Value::Query(event) => self.query_against(**event, bound),
             Value::InitialQuery(event, aggregate) => {
-                self.initial_query_against((**event, *aggregate), comparison, &constant, span)
+                self.initial_against(**event, *aggregate, bound)
             }
             Value::Variable(name) => {
-                self.scope[*name].compared_with_real |= is_real;
-                self.variable_against(*name, comparison, &constant, span)?
+                self.scope[*name].compared_with_real |= constant.value.is_real();
+                self.variable_against(*name, bound)?
             }
             _ => return None,
         };
         Some(Value::Formula(node, None))
     }
 
-    fn query_against(
-        &mut self,
-        event: PathFormula,
-        comparison: Comparison,
-        constant: &Rational,
-        span: Span,
-    ) -> NodeId {
+    fn query_against(&mut self, event: PathFormula, (how, constant): Bound) -> NodeId {
         match (Rational::ZERO..=Rational::ONE).contains(constant) {
-            true => self.bound(event, comparison, constant, span),
+            true => self.bound(event, how, constant),
             // Every probability lies on the same side of the constant.
-            false => self.add(
-                Node::Constant(comparison.holds(&Rational::ZERO, constant)),
-                span,
-            ),
+            false => self.add(Node::Constant(how.holds(&Rational::ZERO, constant))),
         }
     }
 
-    /// The least value is above a constant if all are, and below it if any is.
-    fn initial_query_against(
-        &mut self,
-        query @ (event, aggregate): (PathFormula, Aggregate),
-        comparison: Comparison,
-        constant: &Rational,
-        span: Span,
-    ) -> NodeId {
-        let is_upper = matches!(comparison, Comparison::Less | Comparison::AtMost);
-        let one_suffices = match aggregate {
+    /// The least value of the initial states is above a constant if all are, and below it if any is.
+    fn initial_against(&mut self, event: PathFormula, of_all: Aggregate, bound: Bound) -> NodeId {
+        let is_upper = matches!(bound.0, Comparison::Less | Comparison::AtMost);
+        let one_suffices = match of_all {
             _ if !self.has_several_initial() => false,
-            Aggregate::Min | Aggregate::Max if comparison == Comparison::Equal => {
+            Aggregate::Min | Aggregate::Max if bound.0 == Comparison::Equal => {
                 let sides = [Comparison::AtLeast, Comparison::AtMost]
-                    .map(|side| self.initial_query_against(query, side, constant, span));
-                return self.add(Node::And(sides.into()), span);
+                    .map(|side| self.initial_against(event, of_all, (side, bound.1)));
+                return self.add(Node::And(sides.into()));
             }
             Aggregate::Min => is_upper,
             Aggregate::Max => !is_upper,
-            Aggregate::Range | Aggregate::Other => {
-                self.skip(Unsupported::SeveralInitial);
-                false
-            }
+            Aggregate::Range | Aggregate::Other => self.skip(Unsupported::SeveralInitial, false),
         };
-        let node = self.query_against(event, comparison, constant, span);
-        let initial = Some(self.add_atom(Atom::Initial, span));
+        let node = self.query_against(event, bound);
+        let initial = Some(self.add_atom(Atom::Initial));
         match one_suffices {
-            true => self.somewhere(initial, node, span),
-            false => self.everywhere(initial, node, span),
+            true => self.somewhere(initial, node),
+            false => self.everywhere(initial, node),
         }
     }
 
-    fn variable_against(
-        &mut self,
-        symbol: Symbol,
-        comparison: Comparison,
-        constant: &Rational,
-        span: Span,
-    ) -> Option<NodeId> {
+    fn variable_against(&mut self, symbol: Symbol, (how, constant): Bound) -> Option<NodeId> {
         let (name, entry) = (self.name(symbol), &mut self.scope[symbol]);
         let is_real = match entry.declared {
             _ if entry.used_as_boolean => return None,
@@ -136,57 +96,56 @@ impl Evaluator<'_> {
             Some(_) => true,
             None => entry.compared_with_real,
         };
-        let atom = match comparison {
-            _ if is_real => Atom::real(name, comparison, constant.clone()),
-            _ if constant.is_int() => {
-                Atom::integer(name, comparison, Atom::integer_constant(constant)?)
+        let below = || Atom::integer_constant(&constant.floor().into());
+        let atom = match how {
+            _ if is_real => Atom::real(name, how, constant.clone()),
+            _ if constant.is_int() => Atom::integer(name, how, Atom::integer_constant(constant)?),
+            Comparison::Equal => return Some(self.add(Node::Constant(false))),
+            Comparison::Less | Comparison::AtMost => {
+                Atom::integer(name, Comparison::AtMost, below()?)
             }
-            Comparison::Equal => return Some(self.add(Node::Constant(false), span)),
-            _ => {
-                let below = Atom::integer_constant(&constant.floor().into())?;
-                match comparison {
-                    Comparison::Less | Comparison::AtMost => {
-                        Atom::integer(name, Comparison::AtMost, below)
-                    }
-                    _ => Atom::integer(name, Comparison::Greater, below),
-                }
-            }
+            _ => Atom::integer(name, Comparison::Greater, below()?),
         };
         entry.taken_for_integer |= entry.declared.is_none();
-        Some(self.add_atom(atom, span))
+        Some(self.add_atom(atom))
     }
 
     /// The text of a comparison, and that of its negation.
-    fn texts(&self, left: &Operand, relation: Relation, right: &Operand) -> [String; 2] {
-        let [before, after] =
-            [left, right].map(|side| without_spaces(&self.text[side.span.range()]));
-        symbols(relation).map(|symbol| format!("{before}{symbol}{after}"))
+    fn texts(&self, left: &Operand, (how, negated): Relation, right: &Operand) -> [String; 2] {
+        let opposite = match how {
+            Comparison::Less => ">=",
+            Comparison::AtMost => ">",
+            Comparison::Equal => "!=",
+            Comparison::AtLeast => "<",
+            Comparison::Greater => "<=",
+        };
+        let mut symbols = [how.symbol(), opposite];
+        symbols.rotate_left(usize::from(negated));
+        let [left, right] = [left, right].map(|side| without_spaces(&self.text[side.span.range()]));
+        symbols.map(|symbol| format!("{left}{symbol}{right}"))
     }
 
     /// If `node` compares a real variable, notes the label that [`Evaluator::named`] would give it.
     fn note_real(&mut self, node: NodeId, left: &Operand, relation: Relation, right: &Operand) {
-        let Node::Atom(atom) = self.formula.node(node) else {
-            return;
-        };
-        if !matches!(self.formula.atom(*atom), Atom::CompareReal { .. }) {
+        if !matches!(self.formula.atom_at(node), Some(Atom::CompareReal { .. })) {
             return;
         }
-        let [name, opposite] = self.texts(left, relation, right);
+        let ([name, opposite], (_, negated)) = (self.texts(left, relation, right), relation);
         let (label, truth) = match self.comparisons.contains_key(&opposite) {
-            true => (opposite, relation.negated),
-            false => (name, !relation.negated),
+            true => (opposite, negated),
+            false => (name, !negated),
         };
         (self.comparisons).insert(label.clone(), (node, String::new()));
         let definition = Definition::Real { label, truth };
         self.definitions.atoms.entry(node).or_insert(definition);
     }
 
-    fn named(&mut self, left: &Operand, relation: Relation, right: &Operand, span: Span) -> Value {
+    fn named(&mut self, left: &Operand, relation: Relation, right: &Operand) -> Value {
         let sides = [left, right].map(|side| self.expression_of(&side.value));
         let [Some(first), Some(second)] = sides else {
             return Value::Invalid;
         };
-        if !self.spend(span.range().len(), span) {
+        if !self.spend(self.span.range().len(), self.span) {
             return Value::Invalid;
         }
         for (side, other) in [(first, right), (second, left)] {
@@ -195,15 +154,15 @@ impl Evaluator<'_> {
         }
         let [name, opposite] = self.texts(left, relation, right);
         if let Some((opposite, _)) = self.comparisons.get(&opposite) {
-            return Value::Formula(self.add(Node::Not(*opposite), span), None);
+            return Value::Formula(self.add(Node::Not(*opposite)), None);
         }
-        let node = self.add_atom(Atom::Label(name.clone()), span);
+        let node = self.add_atom(Atom::Label(name.clone()));
         let reason = self.reason_for_opacity(&left.value, &right.value);
         self.comparisons.insert(name, (node, reason));
         let predicate = Predicate {
             sides: [first, second],
-            comparison: relation.comparison,
-            negated: relation.negated,
+            comparison: relation.0,
+            negated: relation.1,
         };
         (self.definitions.atoms).insert(node, Definition::Comparison(predicate));
         Value::Formula(node, None)
@@ -211,43 +170,26 @@ impl Evaluator<'_> {
 
     /// Why the search does not understand a comparison with an undeclared variable.
     fn reason_for_opacity(&mut self, left: &Value, right: &Value) -> String {
-        let written = |name: Symbol| abridged(self.program.symbols[name as usize]);
         match (left, right) {
             (&Value::Variable(left), &Value::Variable(right)) => {
                 // If either proves to be a Boolean, this is an equivalence after all.
                 self.scope[left].taken_for_integer = true;
                 self.scope[right].taken_for_integer = true;
                 let is_declared = self.scope[right].declared.is_some();
-                let name = written(if is_declared { left } else { right });
+                let name = self.program.mention(if is_declared { left } else { right });
                 format!(
                     "both sides are unknown; if `{name}` is a constant, give `--const {name}=VALUE`"
                 )
             }
             (&Value::Variable(name), Value::Number(..))
             | (Value::Number(..), &Value::Variable(name)) => {
-                let (entry, name) = (&self.scope[name], written(name));
-                if entry.used_as_boolean {
-                    format!("`{name}` is used both as a Boolean and as a number")
-                } else {
-                    "the constant does not fit in 64 bits".into()
+                if !self.scope[name].used_as_boolean {
+                    return "the constant does not fit in 64 bits".into();
                 }
+                let name = self.program.mention(name);
+                format!("`{name}` is used both as a Boolean and as a number")
             }
             _ => "it does not compare one variable with a constant".into(),
         }
-    }
-}
-
-/// The spelling of a relation and of its negation.
-fn symbols(relation: Relation) -> [&'static str; 2] {
-    let opposite = match relation.comparison {
-        Comparison::Less => ">=",
-        Comparison::AtMost => ">",
-        Comparison::Equal => "!=",
-        Comparison::AtLeast => "<",
-        Comparison::Greater => "<=",
-    };
-    match relation.negated {
-        true => [opposite, relation.comparison.symbol()],
-        false => [relation.comparison.symbol(), opposite],
     }
 }

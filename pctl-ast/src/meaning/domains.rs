@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Evaluator, Value};
 use crate::definitions::Definition;
-use crate::source::abridged;
 use crate::syntax::{Fault, Type, Variable};
 use crate::{Atom, Rational};
 
@@ -20,25 +19,25 @@ pub(crate) struct Domain {
 
 pub(crate) type Domains<'a> = FxHashMap<&'a str, Domain>;
 
-impl<'a> Evaluator<'a> {
-    /// The domains by name. A constant without a value leaves a gap, and anything else is an error.
-    pub fn domains(&mut self) -> Result<Domains<'a>, Fault> {
-        let variables = self.program.variables().iter();
-        let domains =
-            variables.map(|variable| Ok((self.name(variable.name), self.domain(variable)?)));
-        let domains: Domains = domains.collect::<Result<_, Fault>>()?;
+impl Evaluator<'_> {
+    /// A constant without a value leaves a gap in a domain, and anything else is an error.
+    pub fn find_domains(&mut self) -> Result<(), Fault> {
+        for variable in self.program.variables() {
+            let (name, domain) = (self.name(variable.name), self.domain(variable)?);
+            self.domains.insert(name, domain);
+        }
         for definition in self.definitions.atoms.values_mut() {
             if let Definition::Variable {
                 name,
                 may_start_true,
             } = definition
-                && let Some(domain) = domains.get(name.as_str())
+                && let Some(domain) = self.domains.get(name.as_str())
             {
                 *may_start_true =
                     domain.gap.is_none() && domain.initial.iter().all(Rational::is_one);
             }
         }
-        Ok(domains)
+        Ok(())
     }
 
     fn domain(&self, variable: &Variable) -> Result<Domain, Fault> {
@@ -61,7 +60,7 @@ impl<'a> Evaluator<'a> {
                 None => Some(Rational::ZERO),
             };
         }
-        let name = abridged(self.name(variable.name));
+        let name = self.program.mention(variable.name);
         if let (Some(low), Some(high)) = (&low, &high)
             && low > high
         {
@@ -87,18 +86,14 @@ impl<'a> Evaluator<'a> {
     fn part(&self, statement: usize, kind: Type) -> Result<Rational, Fault> {
         let span = self.program.statements[statement].body;
         let value = &self.meanings[statement].value;
-        let (number, wanted) = match (kind, value) {
-            (Type::Bool, _) => (
-                value.truth().map(|truth| u8::from(truth).into()),
-                "`true` or `false`",
-            ),
-            (Type::Double, Value::Number(number, _)) => (Some((**number).clone()), ""),
-            (Type::Double, _) => (None, "a constant number"),
-            (Type::Int, Value::Number(number, _)) if Atom::integer_constant(number).is_some() => {
-                (Some((**number).clone()), "")
-            }
-            (Type::Int, _) => (None, "a constant integer of at most 64 bits"),
+        let fits = |number| kind == Type::Double || Atom::integer_constant(number).is_some();
+        let wanted = match (kind, value) {
+            (Type::Bool, _) if let Some(truth) = value.truth() => return Ok(u8::from(truth).into()),
+            (Type::Bool, _) => "`true` or `false`",
+            (_, Value::Number(number, _)) if fits(number) => return Ok((**number).clone()),
+            (Type::Double, _) => "a constant number",
+            (Type::Int, _) => "a constant integer of at most 64 bits",
         };
-        number.ok_or_else(|| Fault::new(span, format!("this must be {wanted}")))
+        Err(Fault::new(span, format!("this must be {wanted}")))
     }
 }

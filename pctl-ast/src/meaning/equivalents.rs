@@ -14,13 +14,8 @@ type Cases = Vec<(NodeId, Path)>;
 
 impl Rewriter<'_> {
     /// `P⋈threshold [ id ]`
-    pub fn bound(
-        &mut self,
-        id: LtlId,
-        comparison: Comparison,
-        threshold: &Rational,
-    ) -> Rewritten<NodeId> {
-        let meets = |value: &Rational| comparison.holds(value, threshold);
+    pub fn bound(&mut self, id: LtlId, how: Comparison, threshold: &Rational) -> Rewritten<NodeId> {
+        let meets = |value: &Rational| how.holds(value, threshold);
         if threshold.is_int() {
             // All values strictly between 0 and 1 compare alike with such a threshold.
             let between = meets(&(Rational::ONE / Rational::from(2)));
@@ -37,7 +32,7 @@ impl Rewriter<'_> {
                 Path::Eventually(now, Steps::NOW) if let Some(truth) = self.formula.truth(now) => {
                     self.formula.constant(meets(&u8::from(truth).into()))
                 }
-                _ => (self.formula).add(Node::Probability(comparison, threshold.clone(), path)),
+                _ => (self.formula).add(Node::Probability(how, threshold.clone(), path)),
             };
             demands.push((condition, demand));
         }
@@ -185,21 +180,18 @@ impl Rewriter<'_> {
     ) -> Rewritten<Path> {
         let is_unary = a == LtlId::TRUE && steps == Steps::UNBOUNDED;
         let (a, b) = (a.signed(is_until), b.signed(is_until));
-        let (a, b) = match is_until {
-            false if is_unary => (self.sure(a, depth)?, self.always(b, depth)?),
+        let translate: fn(&mut Self, _, _) -> _ = match is_until {
+            false if is_unary => Self::always,
             // Almost every run ends in a bottom component, and repeats there all that has a chance.
             // So it meets `F G φ` exactly if `G φ` is almost sure in that component.
-            true if is_unary && self.goal_of(!b).is_some() => {
-                (self.sure(a, depth)?, self.sure(b, depth)?)
-            }
+            true if is_unary && self.goal_of(!b).is_some() => Self::sure,
             // Where a state formula ends the waiting, the run so far decides whether the other
             // operand is due now. Finitely many steps have a positive probability, so that operand
             // must be almost sure wherever it is due.
-            _ if self.is_state(if is_until { b } else { a }) => {
-                (self.sure(a, depth)?, self.sure(b, depth)?)
-            }
+            _ if self.is_state(if is_until { b } else { a }) => Self::sure,
             _ => return Err(Unsupported::Ltl),
         };
+        let (a, b) = (self.sure(a, depth)?, translate(self, b, depth)?);
         Ok(self.binary(is_until, a, b, steps))
     }
 

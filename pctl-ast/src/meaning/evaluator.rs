@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::domains::Domains;
 use super::value::Operand;
-use super::{Purpose, Scope, Value, ltl};
+use super::{Purpose, Scope, Value, ltl, order};
 use crate::definitions::Definitions;
 use crate::doubts::Doubt;
 use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
 use crate::numeric::ExpressionId;
-use crate::source::abridged;
 use crate::syntax::{
     Fault, Operation, Program, Span, Statement, StatementKind, Term, Type, Unsupported,
 };
@@ -25,6 +25,7 @@ pub(crate) struct Evaluator<'a> {
     pub meanings: Vec<Meaning>,
     pub purpose: Purpose,
     pub definitions: Definitions,
+    pub(super) domains: Domains<'a>,
     /// By its text, the atom of each comparison that is named so, and why it is no plain one.
     pub(super) comparisons: FxHashMap<String, (NodeId, String)>,
     /// The expressions that have a real number as an operand, or are compared with one.
@@ -37,7 +38,9 @@ pub(crate) struct Evaluator<'a> {
     /// Per symbol, since atoms recur far more often than anything else.
     pub(super) label_atoms: Vec<Option<NodeId>>,
     stack: Vec<Operand>,
+    /// The statement and the term that are being evaluated.
     pub(super) current: usize,
+    pub(super) span: Span,
     computed_bytes: usize,
 }
 
@@ -68,14 +71,25 @@ impl Meaning {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(
-        text: &'a str,
-        program: &'a Program<'a>,
-        scope: Scope,
-        purpose: Purpose,
-    ) -> Self {
+    /// Evaluates every statement, and once more if a variable proves to be no integer.
+    pub fn run(program: &'a Program, scope: Scope, purpose: Purpose) -> Result<Self, Fault> {
+        let order = order::definitions_first(program, &scope)?;
+        let pass = |scope| {
+            let mut evaluator = Self::new(program, scope, purpose);
+            let done = order.iter().try_for_each(|&at| evaluator.statement(at));
+            done.map(|()| evaluator)
+        };
+        let mut first = pass(scope)?;
+        first.spread_reals();
+        match first.scope.misjudged_a_variable() {
+            true => pass(first.scope),
+            false => Ok(first),
+        }
+    }
+
+    fn new(program: &'a Program, scope: Scope, purpose: Purpose) -> Self {
         Self {
-            text,
+            text: program.text,
             program,
             scope,
             formula: Formula::default(),
@@ -83,6 +97,7 @@ impl<'a> Evaluator<'a> {
             meanings: vec![Meaning::default(); program.statements.len()],
             purpose,
             definitions: Definitions::default(),
+            domains: Domains::default(),
             comparisons: FxHashMap::default(),
             near_reals: Vec::new(),
             first_step: None,
@@ -91,13 +106,14 @@ impl<'a> Evaluator<'a> {
             label_atoms: vec![None; program.symbols.len()],
             stack: Vec::new(),
             current: 0,
+            span: Span::default(),
             computed_bytes: 0,
         }
     }
 
     /// Evaluates a statement whose references have been evaluated. Only a limit on the whole file
     /// is an error here.
-    pub(super) fn statement(&mut self, index: usize) -> Result<(), Fault> {
+    fn statement(&mut self, index: usize) -> Result<(), Fault> {
         let statement = &self.program.statements[index];
         self.current = index;
         self.ltl.premises = Default::default();
@@ -106,18 +122,16 @@ impl<'a> Evaluator<'a> {
             (StatementKind::Constant(_), Some(name)) => self.scope[name].given.clone(),
             _ => None,
         };
-        if given.is_none() {
-            for term in &self.program.terms[statement.terms.clone()] {
-                let (value, span) = (self.term(*term), term.span);
-                self.stack.push(Operand { value, span });
-                let others = self.definitions.expressions.len() + self.ltl.len();
-                if self.formula.node_count() + others > MAX_SUBFORMULAS {
-                    let what = "the number of different subformulas";
-                    return Err(Fault::new(
-                        span,
-                        format!("{what} exceeds the limit of {MAX_SUBFORMULAS}"),
-                    ));
-                }
+        let terms = &self.program.terms[statement.terms.clone()];
+        for &Term { operation, span } in terms.iter().take_while(|_| given.is_none()) {
+            self.span = span;
+            let value = self.term(operation);
+            self.stack.push(Operand { value, span });
+            let others = self.definitions.expressions.len() + self.ltl.entries.len();
+            if self.formula.node_count() + others > MAX_SUBFORMULAS {
+                let what = "the number of different subformulas";
+                let message = format!("{what} exceeds the limit of {MAX_SUBFORMULAS}");
+                return Err(Fault::new(span, message));
             }
         }
         let value = given.or_else(|| self.stack.pop().map(|operand| operand.value));
@@ -126,8 +140,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn conclude(&mut self, statement: &Statement, value: Option<Value>) -> Value {
-        let written = statement.name.map_or("", |name| self.name(name));
-        let name = || abridged(written);
+        use StatementKind::*;
+        let (program, span) = (self.program, statement.body);
+        let name = || program.mention(statement.name.expect("a constant has a name"));
         let Some(value) = value else {
             let name = name();
             let message = format!(
@@ -136,99 +151,72 @@ impl<'a> Evaluator<'a> {
             self.fail_if_needed(statement.head, message);
             return Value::Invalid;
         };
-        let operand = Operand {
-            value,
-            span: statement.body,
-        };
-        let expected = match (statement.kind, &operand.value) {
-            (StatementKind::Formula, _) => return operand.value,
+        let expected = match (statement.kind, &value) {
+            (Formula, _) => return value,
             (_, Value::Undefined(..)) => {
-                self.number_of(&operand);
+                self.number_of(&Operand { value, span });
                 return Value::Invalid;
             }
-            (StatementKind::Part, _) => return operand.value,
-            (StatementKind::Property | StatementKind::Observable, value)
-                if self.is_numeric(value) =>
-            {
-                return operand.value;
-            }
-            (
-                StatementKind::Property
-                | StatementKind::Label
-                | StatementKind::Observable
-                | StatementKind::Initial,
-                _,
-            ) => {
-                let mut node = self.formula_of(&operand);
+            (Part, _) => return value,
+            (Property | Observable, _) if self.is_numeric(&value) => return value,
+            (Property | Label | Observable | Initial, _) => {
+                let mut node = self.formula_of(&Operand { value, span });
                 if let Some(name) = statement.name
-                    && self.program.is_in_model(statement.head)
+                    && program.is_in_model(statement.head)
                     && self.scope[name].label == Some(self.current)
                 {
                     node = self.model_label(name, node, statement.head);
                 }
                 return Value::Formula(node, None);
             }
-            (StatementKind::Constant(Type::Bool), value) if value.is_number() => "true or false",
-            (StatementKind::Constant(Type::Bool), _) => return operand.value,
-            (StatementKind::Constant(Type::Int), Value::Number(number, _)) if !number.is_int() => {
+            (Constant(Type::Bool), _) if value.is_number() => "true or false",
+            (Constant(Type::Bool), _) => return value,
+            (Constant(Type::Int), Value::Number(number, _)) if !number.is_int() => {
                 "an integer, unless it is declared `const double`"
             }
-            (StatementKind::Constant(declared), Value::Number(number, _)) => {
-                return Value::Number(number.clone(), declared);
+            (Constant(kind), Value::Number(number, _)) => {
+                return Value::Number(number.clone(), kind);
             }
-            (_, value) if value.is_boolean() => "a number, unless it is declared `const bool`",
-            _ => return operand.value,
+            _ if value.is_boolean() => "a number, unless it is declared `const bool`",
+            _ => return value,
         };
         let message = format!("the constant `{}` must be {expected}", name());
         self.fail(statement.head, message);
         Value::Invalid
     }
 
-    fn term(&mut self, Term { operation, span }: Term) -> Value {
+    fn term(&mut self, operation: Operation) -> Value {
         match operation {
-            Operation::Number => self.literal(span),
+            Operation::Number => self.literal(),
             Operation::Boolean(truth) => Value::Boolean(truth),
-            Operation::Name(name) => self.bare_name(name, span),
-            Operation::Label(name) => self.quoted_name(name, span),
+            Operation::Name(name) => self.bare_name(name),
+            Operation::Label(name) => self.quoted_name(name),
             Operation::Not => {
                 let operand = self.pop();
-                self.not(&operand, span)
+                self.not(&operand)
             }
-            Operation::And(count) => self.junction(true, count, span),
-            Operation::Or(count) => self.junction(false, count, span),
-            Operation::Implies => {
-                let (right, left) = (self.pop(), self.pop());
-                self.implies([&left, &right], span)
-            }
+            Operation::And(count) => self.junction(true, count),
+            Operation::Or(count) => self.junction(false, count),
+            Operation::Implies => self.implies(),
             Operation::Iff | Operation::Xor => {
                 let (right, left) = (self.pop(), self.pop());
-                let value = self.iff([&left, &right], span);
-                match operation {
-                    Operation::Iff => value,
-                    _ => self.not(&Operand { value, span }, span),
-                }
+                let value = self.iff(&left, &right);
+                self.not_if(matches!(operation, Operation::Xor), value)
             }
-            Operation::OneOf(comparison, count) => self.one_of(comparison, count, span),
-            Operation::Choice => self.choice(span),
-            Operation::Compare(relation) => self.compare(relation, span),
+            Operation::OneOf(comparison, count) => self.one_of(comparison, count),
+            Operation::Choice => self.choice(),
+            Operation::Compare(relation) => self.compare(relation),
             Operation::Arithmetic(function, count) | Operation::Call(function, count) => {
-                let arguments = self.pop_many(count);
-                self.call(function, &arguments, span)
+                self.call(function, count)
             }
-            Operation::Temporal(temporal, form) => self.temporal(temporal, form, span),
-            Operation::Probability(comparison) => self.probability(comparison, span),
+            Operation::Temporal(temporal, form) => self.temporal(temporal, form),
+            Operation::Probability(comparison) => self.probability(comparison),
             Operation::Query => Value::Query(self.pop_event().into()),
-            Operation::AllPaths => self.quantified(true, span),
-            Operation::SomePath => self.quantified(false, span),
-            Operation::Filter { filter, restricted } => self.filter(filter, restricted, span),
-            Operation::Unsupported(reason) => {
-                self.skip(reason);
-                Value::Invalid
-            }
-            Operation::UnsupportedQuery(reason) => {
-                self.skip(reason);
-                Value::InvalidNumber
-            }
+            Operation::AllPaths => self.quantified(true),
+            Operation::SomePath => self.quantified(false),
+            Operation::Filter { filter, restricted } => self.filter(filter, restricted),
+            Operation::Unsupported(reason) => self.skip(reason, Value::Invalid),
+            Operation::UnsupportedQuery(reason) => self.skip(reason, Value::InvalidNumber),
             Operation::Faulty => {
                 // Whatever depends on it repeats an error that is reported anyway.
                 self.meanings[self.current].fault = self.program.faults.first().cloned();
@@ -245,21 +233,19 @@ impl<'a> Evaluator<'a> {
         self.stack.split_off(self.stack.len() - count as usize)
     }
 
-    pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
+    pub(super) fn add(&mut self, node: Node) -> NodeId {
         let id = self.formula.add(node);
-        self.note_origin(id, span)
+        self.note_origin(id, self.span)
     }
 
-    pub(super) fn add_atom(&mut self, atom: Atom, span: Span) -> NodeId {
+    pub(super) fn add_atom(&mut self, atom: Atom) -> NodeId {
         let id = self.formula.add_atom(atom);
-        self.note_origin(id, span)
+        self.note_origin(id, self.span)
     }
 
     pub(super) fn note_origin(&mut self, id: NodeId, span: Span) -> NodeId {
-        let here = Origin {
-            span,
-            statement: self.current as u32,
-        };
+        let statement = self.current as u32;
+        let here = Origin { span, statement };
         match self.origins.get_mut(id.index()) {
             None => self.origins.resize(id.index() + 1, here),
             Some(origin) if origin.statement != here.statement => {
@@ -277,9 +263,10 @@ impl<'a> Evaluator<'a> {
         id
     }
 
-    /// Notes that the current statement is no PCTL requirement.
-    pub(super) fn skip(&mut self, reason: Unsupported) {
+    /// Notes that the current statement is no PCTL requirement, and goes on with a stand-in.
+    pub(super) fn skip<T>(&mut self, reason: Unsupported, stand_in: T) -> T {
         self.meanings[self.current].skip.get_or_insert(reason);
+        stand_in
     }
 
     /// Notes an error in the current statement.

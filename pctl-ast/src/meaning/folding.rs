@@ -29,25 +29,21 @@ impl Formula {
     }
 
     pub(crate) fn all(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
-        self.junction(Node::And, true, operands.into())
+        self.junction(true, operands.into())
     }
 
     pub(crate) fn any(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
-        self.junction(Node::Or, false, operands.into())
+        self.junction(false, operands.into())
     }
 
-    fn junction(
-        &mut self,
-        node: fn(Box<[NodeId]>) -> Node,
-        neutral: bool,
-        mut operands: Vec<NodeId>,
-    ) -> NodeId {
+    fn junction(&mut self, neutral: bool, mut operands: Vec<NodeId>) -> NodeId {
         operands.retain(|id| self.truth(*id) != Some(neutral));
         match operands[..] {
             [] => self.constant(neutral),
             [only] => only,
             _ if operands.iter().any(|id| self.truth(*id).is_some()) => self.constant(!neutral),
-            _ => self.add(node(operands.into())),
+            _ if neutral => self.add(Node::And(operands.into())),
+            _ => self.add(Node::Or(operands.into())),
         }
     }
 

@@ -5,7 +5,7 @@ use super::value::Operand;
 use super::{Evaluator, PathFormula, Purpose, Value};
 use crate::definitions::Aggregate;
 use crate::numeric::Expression;
-use crate::syntax::{Filter, Span, Unsupported};
+use crate::syntax::{Filter, Unsupported};
 use crate::{Atom, Comparison, Node, NodeId};
 
 impl Evaluator<'_> {
@@ -27,28 +27,32 @@ impl Evaluator<'_> {
             }
         };
         let ids: Rewritten<Vec<_>> = operands.iter().map(lift).collect();
-        Some(
-            match ids.and_then(|ids| build(&mut self.rewriter(), &ids)) {
-                Ok(id) => Value::Event(PathFormula::Ltl(id).into()),
-                Err(reason) => {
-                    self.skip(reason);
-                    Value::Invalid
-                }
-            },
-        )
+        match ids.and_then(|ids| build(&mut self.rewriter(), &ids)) {
+            Ok(id) => Some(Value::Event(PathFormula::Ltl(id).into())),
+            Err(reason) => self.skip(reason, Some(Value::Invalid)),
+        }
     }
 
-    pub(super) fn not(&mut self, operand: &Operand, span: Span) -> Value {
+    pub(super) fn not(&mut self, operand: &Operand) -> Value {
         if let Value::Event(event) = &operand.value {
-            return Value::Event(self.complement(**event, span).into());
+            return Value::Event(self.complement(**event).into());
         }
         let node = Node::Not(self.formula_of(operand));
         let truth = operand.value.truth().map(|truth| !truth);
-        Value::Formula(self.add(node, span), truth)
+        Value::Formula(self.add(node), truth)
+    }
+
+    /// The value of the current term, which may have a negation built in.
+    pub(super) fn not_if(&mut self, negated: bool, value: Value) -> Value {
+        let span = self.span;
+        match negated {
+            true => self.not(&Operand { value, span }),
+            false => value,
+        }
     }
 
     /// `&` or `|`, whose truth is `neutral` unless an operand's is not.
-    pub(super) fn junction(&mut self, neutral: bool, count: u32, span: Span) -> Value {
+    pub(super) fn junction(&mut self, neutral: bool, count: u32) -> Value {
         let operands = self.pop_many(count);
         let join = |ltl: &mut Rewriter, ids: &[LtlId]| {
             if neutral {
@@ -68,37 +72,33 @@ impl Evaluator<'_> {
         });
         let nodes = operands.iter().map(|next| self.formula_of(next)).collect();
         let node = if neutral { Node::And } else { Node::Or };
-        Value::Formula(self.add(node(nodes), span), truth)
+        Value::Formula(self.add(node(nodes)), truth)
     }
 
-    pub(super) fn implies(&mut self, operands: [&Operand; 2], span: Span) -> Value {
+    pub(super) fn implies(&mut self) -> Value {
+        let (right, left) = (self.pop(), self.pop());
         let build = |ltl: &mut Rewriter, ids: &[LtlId]| {
             ltl.note_premise(ids[0]);
             ltl.any(&[!ids[0], ids[1]])
         };
-        self.over_paths(&operands, build)
-            .unwrap_or_else(|| self.connect(Node::Implies, |a, b| !a || b, operands, span))
+        self.over_paths(&[&left, &right], build).unwrap_or_else(|| {
+            let node = Node::Implies(self.formula_of(&left), self.formula_of(&right));
+            let truths = left.value.truth().zip(right.value.truth());
+            Value::Formula(self.add(node), truths.map(|(a, b)| !a || b))
+        })
     }
 
-    pub(super) fn iff(&mut self, operands: [&Operand; 2], span: Span) -> Value {
-        self.over_paths(&operands, |ltl, ids| ltl.iff(ids[0], ids[1]))
-            .unwrap_or_else(|| self.connect(Node::Iff, |a, b| a == b, operands, span))
-    }
-
-    fn connect(
-        &mut self,
-        node: fn(NodeId, NodeId) -> Node,
-        table: fn(bool, bool) -> bool,
-        [left, right]: [&Operand; 2],
-        span: Span,
-    ) -> Value {
-        let node = node(self.formula_of(left), self.formula_of(right));
-        let truths = left.value.truth().zip(right.value.truth());
-        Value::Formula(self.add(node, span), truths.map(|(a, b)| table(a, b)))
+    pub(super) fn iff(&mut self, left: &Operand, right: &Operand) -> Value {
+        let build = |ltl: &mut Rewriter, ids: &[_]| ltl.choice(ids[0], ids[1], !ids[1]);
+        self.over_paths(&[left, right], build).unwrap_or_else(|| {
+            let node = Node::Iff(self.formula_of(left), self.formula_of(right));
+            let truths = left.value.truth().zip(right.value.truth());
+            Value::Formula(self.add(node), truths.map(|(a, b)| a == b))
+        })
     }
 
     /// How the number of true operands compares with 1.
-    pub(super) fn one_of(&mut self, comparison: Comparison, count: u32, span: Span) -> Value {
+    pub(super) fn one_of(&mut self, comparison: Comparison, count: u32) -> Value {
         let (mut some, mut pairs) = (self.formula.constant(false), Vec::new());
         for operand in self.pop_many(count) {
             let next = self.formula_of(&operand);
@@ -111,11 +111,11 @@ impl Evaluator<'_> {
         let mut demands = vec![self.formula.negation(several)];
         demands.extend((comparison != Comparison::AtMost).then_some(some));
         let node = self.formula.all(demands);
-        Value::Formula(self.note_origin(node, span), self.formula.truth(node))
+        Value::Formula(self.note_origin(node, self.span), self.formula.truth(node))
     }
 
     /// `condition ? yes : no`
-    pub(super) fn choice(&mut self, span: Span) -> Value {
+    pub(super) fn choice(&mut self) -> Value {
         let (no, yes, condition) = (self.pop(), self.pop(), self.pop());
         if let Some(truth) = condition.value.truth() {
             return if truth { yes.value } else { no.value };
@@ -129,10 +129,9 @@ impl Evaluator<'_> {
         }
         let test = self.formula_of(&condition);
         let [first, second] = branches.map(|branch| self.expression_of(&branch.value));
-        let choice = first
-            .zip(second)
-            .map(|both| Expression::Choice(test, both.into()));
-        let expression = choice.map(|choice| self.add_expression(choice));
+        let choice = |both: (_, _)| Expression::Choice(test, both.into());
+        let choice = first.zip(second).map(choice);
+        let expression = choice.map(|choice| self.definitions.expressions.add(choice));
         if numeric {
             self.number_of(&yes);
             self.number_of(&no);
@@ -146,16 +145,16 @@ impl Evaluator<'_> {
             }
             _ => self.formula_of(branch),
         });
-        let failed = self.add(Node::Not(test), span);
-        let cases = [[test, yes], [failed, no]].map(|case| self.add(Node::And(case.into()), span));
-        let node = self.add(Node::Or(cases.into()), span);
+        let failed = self.add(Node::Not(test));
+        let cases = [[test, yes], [failed, no]].map(|case| self.add(Node::And(case.into())));
+        let node = self.add(Node::Or(cases.into()));
         match variable.zip(expression) {
             Some((name, expression)) => Value::EitherVariable(node, name, expression),
             None => Value::Formula(node, None),
         }
     }
 
-    pub(super) fn filter(&mut self, filter: Filter, restricted: bool, span: Span) -> Value {
+    pub(super) fn filter(&mut self, filter: Filter, restricted: bool) -> Value {
         let states = restricted.then(|| self.pop());
         let states = states.map(|states| self.formula_of(&states));
         let property = self.pop();
@@ -170,33 +169,26 @@ impl Evaluator<'_> {
                     && self.has_several_initial()
                     && (aggregate == Aggregate::Other || !property.value.is_number()) =>
             {
-                self.skip(Unsupported::SeveralInitial);
-                return stand_in;
+                return self.skip(Unsupported::SeveralInitial, stand_in);
             }
             Filter::Value(aggregate) if only_initial && property.value.is_number() => {
                 return match property.value {
                     Value::Query(event) => Value::InitialQuery(event, aggregate),
-                    _ => {
-                        self.skip(Unsupported::Number);
-                        Value::InvalidNumber
-                    }
+                    _ => self.skip(Unsupported::Number, Value::InvalidNumber),
                 };
             }
             Filter::Forall | Filter::Value(_) if only_initial || filter == Filter::Forall => {
                 let body = self.formula_of(&property);
-                self.everywhere(states, body, span)
+                self.everywhere(states, body)
             }
             Filter::Exists => {
                 let witness = self.formula_of(&property);
-                self.somewhere(states, witness, span)
+                self.somewhere(states, witness)
             }
-            _ => {
-                self.skip(match property.value {
-                    Value::Query(_) => Unsupported::FilteredQuery,
-                    _ => Unsupported::Filter,
-                });
-                return stand_in;
+            _ if matches!(property.value, Value::Query(_)) => {
+                return self.skip(Unsupported::FilteredQuery, stand_in);
             }
+            _ => return self.skip(Unsupported::Filter, stand_in),
         };
         Value::Formula(node, None)
     }
@@ -213,32 +205,20 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn has_several_initial(&self) -> bool {
-        self.purpose
-            == Purpose::Check {
-                several_initial: true,
-            }
+        matches!(self.purpose, Purpose::Check { several_initial } if several_initial)
     }
 
-    pub(super) fn everywhere(
-        &mut self,
-        states: Option<NodeId>,
-        body: NodeId,
-        span: Span,
-    ) -> NodeId {
+    pub(super) fn everywhere(&mut self, states: Option<NodeId>, body: NodeId) -> NodeId {
         let states = states.map(|states| self.at_the_start(states, body));
-        let body = states.map_or(body, |states| self.add(Node::Implies(states, body), span));
-        self.add(Node::Everywhere(body), span)
+        let body = states.map_or(body, |states| self.add(Node::Implies(states, body)));
+        self.add(Node::Everywhere(body))
     }
 
-    pub(super) fn somewhere(&mut self, states: Option<NodeId>, body: NodeId, span: Span) -> NodeId {
-        let body = states.map_or(body, |states| {
-            self.add(
-                Node::And([self.at_the_start(states, body), body].into()),
-                span,
-            )
-        });
-        let no_witness = self.add(Node::Not(body), span);
-        let nowhere = self.everywhere(None, no_witness, span);
-        self.add(Node::Not(nowhere), span)
+    pub(super) fn somewhere(&mut self, states: Option<NodeId>, body: NodeId) -> NodeId {
+        let states = states.map(|states| self.at_the_start(states, body));
+        let body = states.map_or(body, |states| self.add(Node::And([states, body].into())));
+        let no_witness = self.add(Node::Not(body));
+        let nowhere = self.everywhere(None, no_witness);
+        self.add(Node::Not(nowhere))
     }
 }

@@ -25,7 +25,7 @@ pub(super) enum Ltl {
 }
 
 #[derive(Clone, Copy)]
-struct Traits {
+pub(super) struct Traits {
     depth: usize,
     /// A state formula that stands under no temporal operator.
     present: Option<LtlId>,
@@ -35,7 +35,7 @@ struct Traits {
 
 #[derive(Default)]
 pub(crate) struct Table {
-    entries: IndexMap<Ltl, Traits, FxBuildHasher>,
+    pub(super) entries: IndexMap<Ltl, Traits, FxBuildHasher>,
     /// The state formulas for `P>=1`, as far as they are known.
     pub(super) certain: FxHashMap<LtlId, NodeId>,
     /// The state formulas that the current statement writes as premises of path formulas.
@@ -80,12 +80,6 @@ impl Not for LtlId {
     }
 }
 
-impl Table {
-    pub fn len(&self) -> usize {
-        self.entries.len()
-    }
-}
-
 impl<'a> Rewriter<'a> {
     pub fn new(table: &'a mut Table, formula: &'a mut Formula) -> Self {
         let mut rewriter = Self { table, formula };
@@ -119,10 +113,8 @@ impl<'a> Rewriter<'a> {
     }
 
     fn add(&mut self, entry: Ltl, operands: &[LtlId]) -> Rewritten {
-        let depths = operands
-            .iter()
-            .map(|id| self.table.entries[id.index()].depth);
-        let depth = 1 + depths.max().unwrap_or(0);
+        let depth_of = |id: &LtlId| self.table.entries[id.index()].depth;
+        let depth = 1 + operands.iter().map(depth_of).max().unwrap_or(0);
         if depth > MAX_LTL_NESTING {
             return Err(Unsupported::LargeLtl);
         }
@@ -134,9 +126,8 @@ impl<'a> Rewriter<'a> {
             present: present.filter(|_| matches!(entry, Ltl::Any(_))),
             waits: [is_endless || waits(true), waits(false)],
         };
-        Ok(LtlId(
-            2 * self.table.entries.insert_full(entry, traits).0 as u32,
-        ))
+        let (index, _) = self.table.entries.insert_full(entry, traits);
+        Ok(LtlId(2 * index as u32))
     }
 
     pub fn state(&mut self, mut node: NodeId) -> LtlId {
@@ -285,12 +276,10 @@ impl<'a> Rewriter<'a> {
                 .then(|| self.weak_until(stay, goal, Steps::UNBOUNDED))
                 .transpose();
         }
-        let is_option = match self.as_state(!breach).zip(self.as_state(!goal)) {
-            Some((invariant, kept)) => {
-                matches!(self.formula.node(kept), Node::Or(options) if options.contains(&invariant))
-            }
-            None => false,
-        };
+        let states = self.as_state(!breach).zip(self.as_state(!goal));
+        let is_option = states.is_some_and(|(invariant, kept)| {
+            matches!(self.formula.node(kept), Node::Or(options) if options.contains(&invariant))
+        });
         Ok((goal == breach || is_option).then_some(other))
     }
 
@@ -317,10 +306,6 @@ impl<'a> Rewriter<'a> {
         };
         let operands = operands.map(|node| self.state(node));
         self.temporal(temporal, operands, steps)
-    }
-
-    pub fn iff(&mut self, a: LtlId, b: LtlId) -> Rewritten {
-        self.choice(a, b, !b)
     }
 
     /// `test ? yes : no`

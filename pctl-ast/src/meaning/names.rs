@@ -4,7 +4,7 @@ use super::{Evaluator, Purpose, Value};
 use crate::definitions::Definition;
 use crate::source::abridged;
 use crate::syntax::{Span, Symbol, Type, label_name};
-use crate::{Atom, Code, Node, NodeId};
+use crate::{Atom, Code, NodeId};
 
 pub(super) const FIRST_STEP: &str = "FTP";
 
@@ -13,8 +13,8 @@ impl<'a> Evaluator<'a> {
         self.program.symbols[symbol as usize]
     }
 
-    pub(super) fn bare_name(&mut self, symbol: Symbol, span: Span) -> Value {
-        let entry = &self.scope[symbol];
+    pub(super) fn bare_name(&mut self, symbol: Symbol) -> Value {
+        let (entry, span) = (&self.scope[symbol], self.span);
         match (entry.declared, self.name(symbol)) {
             _ if let Some(statement) = entry.definition() => self.reference(statement),
             _ if let Some(given) = &entry.given => given.clone(),
@@ -22,17 +22,17 @@ impl<'a> Evaluator<'a> {
             (Some(_), _) => Value::Variable(symbol),
             // FRET's spelling.
             (None, name @ ("TRUE" | "FALSE")) => Value::Boolean(name == "TRUE"),
-            (None, _) if self.program.is_in_model(span) => self.undeclared(span),
+            (None, _) if self.program.is_in_model(span) => self.undeclared(),
             (None, _) => Value::Variable(symbol),
         }
     }
 
-    pub(super) fn quoted_name(&mut self, symbol: Symbol, span: Span) -> Value {
+    pub(super) fn quoted_name(&mut self, symbol: Symbol) -> Value {
         match self.scope[symbol].label {
             Some(statement) => self.reference(statement),
-            None if self.program.is_in_model(span) => self.undeclared(span),
+            None if self.program.is_in_model(self.span) => self.undeclared(),
             None => {
-                let atom = self.label_atom(symbol, span);
+                let atom = self.label_atom(symbol, self.span);
                 if self.purpose != Purpose::Search {
                     self.definitions.quoted.insert(atom);
                 }
@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
             "LAST" => {
                 let note = "`LAST` is read as in FRET: it is false, since a run has no last time point; \
                             write \"LAST\" for a label of that name";
-                (self.add(Node::Constant(false), span), note)
+                (self.constant(false, span), note)
             }
             _ => return self.variable_atom(symbol, span),
         };
@@ -67,9 +67,9 @@ impl<'a> Evaluator<'a> {
         node
     }
 
-    fn undeclared(&mut self, span: Span) -> Value {
-        let name = abridged(&self.text[span.range()]);
-        self.fail(span, format!("the model does not declare `{name}`"));
+    fn undeclared(&mut self) -> Value {
+        let name = abridged(&self.text[self.span.range()]);
+        self.fail(self.span, format!("the model does not declare `{name}`"));
         Value::Invalid
     }
 
@@ -100,21 +100,17 @@ impl<'a> Evaluator<'a> {
         let (name, declared) = (self.name(symbol), self.scope[symbol].declared.is_some());
         // The variable must not share the meaning of a label that merely has the same name.
         let atom = match matches!(name, "init" | "deadlock") || self.scope[symbol].has_namesake {
-            true => self.add_atom(Atom::Label(format!("{name}=true")), span),
+            true => self.formula.add_atom(Atom::Label(format!("{name}=true"))),
             false => self.label_atom(symbol, span),
         };
         if declared || self.purpose != Purpose::Search {
-            let name = name.into();
-            let definition = || Definition::Variable {
-                name,
+            let entry = self.definitions.atoms.entry(atom);
+            entry.or_insert_with(|| Definition::Variable {
+                name: name.into(),
                 may_start_true: false,
-            };
-            self.definitions
-                .atoms
-                .entry(atom)
-                .or_insert_with(definition);
+            });
         }
-        atom
+        self.note_origin(atom, span)
     }
 
     /// A model's label stays an atom: a chain may carry it without the values that define it.

@@ -1,7 +1,6 @@
 //! The order of evaluation, since a statement may refer to later ones.
 
 use super::Scope;
-use crate::source::abridged;
 use crate::syntax::{Fault, Operation, Program, StatementKind};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +39,7 @@ pub(super) fn definitions_first(program: &Program, scope: &Scope) -> Result<Vec<
             match visits[target] {
                 Visit::Pending => stack.push((target, terms_of(target))),
                 Visit::Open => {
-                    let name = abridged(program.symbols[name as usize]);
+                    let name = program.mention(name);
                     let mut message = format!("`{name}` is defined in terms of itself (a cycle)");
                     if statements[target].kind == StatementKind::Property {
                         message += "; if you mean a label, give the property another name";

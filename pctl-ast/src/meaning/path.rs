@@ -15,17 +15,14 @@ pub(crate) enum PathFormula {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn temporal(&mut self, temporal: Temporal, form: StepForm, span: Span) -> Value {
+    pub(super) fn temporal(&mut self, temporal: Temporal, form: StepForm) -> Value {
         let b = self.pop();
         // The stand-in has an end, so that it gives `A` and `E` no reason to skip.
         let steps = self.pop_steps(form).unwrap_or(Steps::NOW);
-        let infix = matches!(
-            temporal,
-            Temporal::Until | Temporal::WeakUntil | Temporal::Release
-        );
-        let a = if infix { self.pop() } else { b.clone() };
+        let a = temporal.is_infix().then(|| self.pop());
+        let a = a.unwrap_or_else(|| b.clone());
         if temporal == Temporal::WeakUntil && steps.first() > 0 {
-            self.fail(span, "`W` takes no lower step bound");
+            self.fail(self.span, "`W` takes no lower step bound");
         }
         let build = |ltl: &mut Rewriter, ids: &[_]| ltl.temporal(temporal, [ids[0], ids[1]], steps);
         if let Some(value) = self.over_paths(&[&a, &b], build) {
@@ -49,11 +46,8 @@ impl Evaluator<'_> {
             StepForm::Interval => {
                 let (last, first) = (self.pop(), self.pop());
                 let (start, end) = (first.span.start, last.span.end);
-                (
-                    self.step(&first)?,
-                    Some(self.step(&last)?),
-                    Span { start, end },
-                )
+                let span = Span { start, end };
+                (self.step(&first)?, Some(self.step(&last)?), span)
             }
             StepForm::Compared(comparison) => {
                 let bound = self.pop();
@@ -83,8 +77,7 @@ impl Evaluator<'_> {
             return None;
         }
         if !number.is_int() {
-            self.skip(Unsupported::ContinuousTime);
-            return None;
+            return self.skip(Unsupported::ContinuousTime, None);
         }
         let step = u32::try_from(number.numerator()).unwrap_or(u32::MAX);
         self.within_step_limit(step, bound.span)
@@ -113,12 +106,12 @@ impl Evaluator<'_> {
     }
 
     /// The paths on which `event` fails.
-    pub(super) fn complement(&mut self, event: PathFormula, span: Span) -> PathFormula {
+    pub(super) fn complement(&mut self, event: PathFormula) -> PathFormula {
         let path = match event {
             PathFormula::Path(path) => path,
             PathFormula::Ltl(id) => return PathFormula::Ltl(!id),
         };
-        let mut not = |node: NodeId| self.add(Node::Not(node), span);
+        let mut not = |node: NodeId| self.add(Node::Not(node));
         PathFormula::Path(match path {
             Path::Next(a) => Path::Next(not(a)),
             Path::Eventually(a, steps) => Path::Globally(not(a), steps),
@@ -127,12 +120,12 @@ impl Evaluator<'_> {
             Path::Release(a, b, steps) => Path::Until(not(a), not(b), steps),
             Path::WeakUntil(a, b, steps) => {
                 let neither = [not(a), not(b)];
-                Path::Until(neither[1], self.add(Node::And(neither.into()), span), steps)
+                Path::Until(neither[1], self.add(Node::And(neither.into())), steps)
             }
         })
     }
 
-    pub(super) fn probability(&mut self, comparison: Comparison, span: Span) -> Value {
+    pub(super) fn probability(&mut self, comparison: Comparison) -> Value {
         let (event, bound) = (self.pop_event(), self.pop());
         let Some(threshold) = self.constant_of(&bound, "a probability bound") else {
             return Value::Invalid;
@@ -140,28 +133,17 @@ impl Evaluator<'_> {
         if !(Rational::ZERO..=Rational::ONE).contains(&threshold) {
             self.fail(bound.span, "a probability bound must lie between 0 and 1");
         }
-        Value::Formula(self.bound(event, comparison, &threshold, span), None)
+        Value::Formula(self.bound(event, comparison, &threshold), None)
     }
 
-    /// `P⋈threshold [ event ]`
-    pub(super) fn bound(
-        &mut self,
-        event: PathFormula,
-        comparison: Comparison,
-        threshold: &Rational,
-        span: Span,
-    ) -> NodeId {
+    /// `P⋈p [ event ]`
+    pub(super) fn bound(&mut self, event: PathFormula, how: Comparison, p: &Rational) -> NodeId {
         let node = match event {
-            PathFormula::Path(path) => {
-                Ok((self.formula).add(Node::Probability(comparison, threshold.clone(), path)))
-            }
-            PathFormula::Ltl(id) => self.rewriter().bound(id, comparison, threshold),
+            PathFormula::Path(path) => return self.add(Node::Probability(how, p.clone(), path)),
+            PathFormula::Ltl(id) => self.rewriter().bound(id, how, p),
         };
-        let node = node.unwrap_or_else(|reason| {
-            self.skip(reason);
-            self.formula.root()
-        });
-        self.note_origin(node, span)
+        let node = node.unwrap_or_else(|reason| self.skip(reason, self.formula.root()));
+        self.note_origin(node, self.span)
     }
 
     /// The cases of `P=? [ event ]`, as in [`Query`](crate::definitions::Query).
@@ -178,7 +160,7 @@ impl Evaluator<'_> {
 
     /// `E` is `P>0` where a finite prefix shows that the path formula holds, since every prefix
     /// has a positive probability. Dually, `A` is `P>=1` where a finite prefix shows that it fails.
-    pub(super) fn quantified(&mut self, all: bool, span: Span) -> Value {
+    pub(super) fn quantified(&mut self, all: bool) -> Value {
         let event = self.pop_event();
         let lacks_prefix = match event {
             PathFormula::Path(Path::Next(_)) => false,
@@ -195,8 +177,8 @@ impl Evaluator<'_> {
             false => (Unsupported::SomePath, Comparison::Greater, Rational::ZERO),
         };
         if lacks_prefix {
-            self.skip(reason);
+            self.skip(reason, ());
         }
-        Value::Formula(self.bound(event, comparison, &threshold, span), None)
+        Value::Formula(self.bound(event, comparison, &threshold), None)
     }
 }

@@ -8,15 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Evaluator;
 use crate::definitions::Definition;
 use crate::numeric::{Expression, ExpressionId, Function};
-use crate::syntax::{Symbol, Type};
+use crate::syntax::Type;
 
 impl Evaluator<'_> {
     pub(super) fn spread_reals(&mut self) {
         let expressions = &self.definitions.expressions;
         let symbol_of = |id: ExpressionId| match &expressions[id] {
-            Expression::Variable(name) => {
-                (self.program.symbols.get_index_of(&**name)).map(|symbol| symbol as Symbol)
-            }
+            Expression::Variable(name) => self.program.symbol(name),
             _ => None,
         };
         let passes_it_on = |id: ExpressionId| match expressions[id] {
@@ -43,11 +41,10 @@ impl Evaluator<'_> {
         let mut pending = std::mem::take(&mut self.near_reals);
         for id in expressions.below(&sides, &mut FxHashSet::default()) {
             (expressions[id].operands().iter()).for_each(|operand| link([id, *operand]));
-            let is_real = symbol_of(id)
-                .map(|it| &self.scope[it])
-                .is_some_and(|entry| {
-                    (entry.declared).map_or(entry.compared_with_real, |kind| kind == Type::Double)
-                });
+            let is_real = symbol_of(id).is_some_and(|symbol| match self.scope[symbol].declared {
+                Some(kind) => kind == Type::Double,
+                None => self.scope[symbol].compared_with_real,
+            });
             pending.extend(is_real.then_some(id));
         }
 

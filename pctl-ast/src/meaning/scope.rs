@@ -1,14 +1,10 @@
 //! What each name of a file stands for.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
 use super::Value;
 use super::names::FIRST_STEP;
-use crate::source::abridged;
 use crate::syntax::{Fault, Operation, Program, Statement, StatementKind, Symbol, Term, Type};
-use crate::{NumberError, parse_rational};
 
 /// One entry per symbol of the program.
 pub(crate) struct Scope(Vec<Entry>);
@@ -47,7 +43,7 @@ impl Scope {
     pub fn new(program: &Program, names_in_chain: &[&str]) -> Result<Self, Fault> {
         let mut scope = Self(vec![Entry::default(); program.symbols.len()]);
         let taken = |symbol: Symbol, place| {
-            let name = abridged(program.symbols[symbol as usize]);
+            let name = program.mention(symbol);
             Err(Fault::new(place, format!("`{name}` is already defined")))
         };
         for variable in program.variables() {
@@ -95,16 +91,17 @@ impl Scope {
             }
         }
         let is_quoted = |symbol| {
-            let quotes = |term: &Term| matches!(term.operation, Operation::Label(it) if it as usize == symbol);
+            let quotes =
+                |term: &Term| matches!(term.operation, Operation::Label(it) if it == symbol);
             program.terms.iter().any(quotes)
         };
-        if let Some(first_step) = program.symbols.get_index_of(FIRST_STEP) {
-            let entry = &mut scope.0[first_step];
+        if let Some(first_step) = program.symbol(FIRST_STEP) {
+            let entry = &mut scope[first_step];
             entry.has_namesake |= entry.declared.is_none() && is_quoted(first_step);
         }
-        for symbol in (names_in_chain.iter()).filter_map(|it| program.symbols.get_index_of(it)) {
+        for symbol in names_in_chain.iter().filter_map(|it| program.symbol(it)) {
             // A file with both spellings means the chain's label by the quoted one.
-            scope.0[symbol].is_in_chain = !is_quoted(symbol);
+            scope[symbol].is_in_chain = !is_quoted(symbol);
         }
         Ok(scope)
     }
@@ -114,17 +111,6 @@ impl Scope {
         self.0.iter().any(|entry| {
             entry.taken_for_integer && (entry.used_as_boolean || entry.compared_with_real)
         })
-    }
-}
-
-impl Value {
-    /// The value of `--const NAME=text`.
-    pub fn given(text: &str) -> Result<Self, NumberError> {
-        match text.trim().parse() {
-            Ok(boolean) => Ok(Value::Boolean(boolean)),
-            Err(_) => parse_rational(text)
-                .map(|number| Value::Number(Rc::new(number), Type::of_literal(text))),
-        }
     }
 }
 

@@ -6,9 +6,8 @@ use super::{Evaluator, PathFormula};
 use crate::definitions::Aggregate;
 use crate::number::bits;
 use crate::numeric::{ExpressionId, Interval, Undefined};
-use crate::source::abridged;
 use crate::syntax::{Span, Symbol, Type, Unsupported};
-use crate::{Node, NodeId, Rational};
+use crate::{NodeId, Rational};
 
 #[derive(Clone, Default)]
 pub(crate) enum Value {
@@ -56,24 +55,15 @@ impl Value {
     }
 
     pub fn is_boolean(&self) -> bool {
-        matches!(
-            self,
-            Value::Boolean(_) | Value::Formula(..) | Value::Event(_)
-        )
+        matches!(self, Self::Boolean(_) | Self::Formula(..) | Self::Event(_))
     }
 
     pub fn is_number(&self) -> bool {
-        use Value::*;
-        matches!(
+        let may_be_either = matches!(
             self,
-            Number(..)
-                | Near(..)
-                | Unknown(..)
-                | Undefined(..)
-                | Query(_)
-                | InitialQuery(..)
-                | InvalidNumber
-        )
+            Self::Variable(_) | Self::EitherVariable(..) | Self::Invalid
+        );
+        !may_be_either && !self.is_boolean()
     }
 
     /// Whether it is a constant of PRISM's type `double`.
@@ -97,25 +87,27 @@ impl Value {
 impl Evaluator<'_> {
     /// The operand as a state formula.
     pub(super) fn formula_of(&mut self, operand: &Operand) -> NodeId {
-        match operand.value {
+        let message = match operand.value {
             Value::Formula(node, _) | Value::EitherVariable(node, ..) => return node,
-            Value::Boolean(truth) => return self.add(Node::Constant(truth), operand.span),
+            Value::Boolean(truth) => return self.constant(truth, operand.span),
             Value::Variable(symbol) if self.scope[symbol].declared.is_none() => {
                 self.scope[symbol].used_as_boolean = true;
                 return self.undeclared_boolean(symbol, operand.span);
             }
-            Value::Event(_) => self.skip(Unsupported::Ltl),
-            Value::Invalid => {}
-            Value::Query(_) | Value::InitialQuery(..) => self.fail(
-                operand.span,
-                "`P=?` is a number, but a condition is needed here; give it a bound, as in `P>0`",
-            ),
-            _ => self.fail(
-                operand.span,
-                "this is a number, but a condition is needed here",
-            ),
-        }
+            Value::Event(_) => return self.skip(Unsupported::Ltl, self.formula.root()),
+            Value::Invalid => return self.formula.root(),
+            Value::Query(_) | Value::InitialQuery(..) => {
+                "`P=?` is a number, but a condition is needed here; give it a bound, as in `P>0`"
+            }
+            _ => "this is a number, but a condition is needed here",
+        };
+        self.fail(operand.span, message);
         self.formula.root()
+    }
+
+    pub(super) fn constant(&mut self, truth: bool, span: Span) -> NodeId {
+        let node = self.formula.constant(truth);
+        self.note_origin(node, span)
     }
 
     /// Whether the value is certain to be a number.
@@ -132,14 +124,14 @@ impl Evaluator<'_> {
             Value::Number(number, _) if self.afford(number, operand.span) => {
                 return Some(number.clone());
             }
-            Value::Query(_) | Value::InitialQuery(..) => self.skip(Unsupported::QueryArithmetic),
+            Value::Query(_) | Value::InitialQuery(..) => {
+                self.skip(Unsupported::QueryArithmetic, ())
+            }
             // PRISM and Storm compute a declaration only where it is used.
             Value::Undefined(span, why) => self.fail_if_needed(*span, why.to_string()),
             value if value.is_boolean() => {
-                self.fail(
-                    operand.span,
-                    "this is a condition, but a number is needed here",
-                );
+                let message = "this is a condition, but a number is needed here";
+                self.fail(operand.span, message);
             }
             _ => {}
         }
@@ -155,7 +147,7 @@ impl Evaluator<'_> {
     pub(super) fn constant_of(&mut self, operand: &Operand, role: &str) -> Option<Rc<Rational>> {
         let number = self.number_of(operand);
         if let Some(symbol) = operand.value.variable() {
-            let name = abridged(self.name(symbol));
+            let name = self.program.mention(symbol);
             let message = match self.scope[symbol].declared {
                 Some(_) => format!("{role} must be constant, but `{name}` is a variable"),
                 None => format!(

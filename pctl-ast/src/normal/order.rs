@@ -19,6 +19,7 @@ struct Bounds {
 
 /// The values that miss one bound and meet another, by their positions. `None` is an open end.
 type Interval = (Option<usize>, Option<usize>);
+type Options = Vec<(Interval, TermId)>;
 
 /// A long disjunction of intervals of one variable.
 #[derive(Debug, Clone)]
@@ -87,7 +88,7 @@ impl NormalForm {
 
     /// The options of a long disjunction, if each is an interval of the same variable. A short one
     /// is merged into its users, and is quickly tried.
-    fn intervals(&self, set: TermId, bounds: &Bounds) -> Option<Vec<(Interval, TermId)>> {
+    fn intervals(&self, set: TermId, bounds: &Bounds) -> Option<Options> {
         let Term::Or(options) = self.term(set) else {
             return None;
         };
@@ -109,12 +110,7 @@ impl NormalForm {
     }
 
     /// Writes the lemmas. An option lies before a gap or after it, and so does the value.
-    fn exclude_gaps(
-        &mut self,
-        term: TermId,
-        mut intervals: Vec<(Interval, TermId)>,
-        bounds: &[TermId],
-    ) {
+    fn exclude_gaps(&mut self, term: TermId, mut intervals: Options, bounds: &[TermId]) {
         intervals.sort_unstable();
         let (mut options, mut lemmas) = (Vec::new(), Vec::new());
         // The greatest upper end so far, where one past all bounds stands for none.

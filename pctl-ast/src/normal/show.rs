@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use rustc_hash::FxHashSet;
 
 use super::{NormalForm, Path, PathId, Proposition, Term, TermId, Threshold};
-use crate::print::write_steps;
+use crate::print::bounded;
 use crate::syntax::quoted;
 use crate::{abridged, decimal_or_fraction};
 
@@ -16,7 +16,10 @@ const WIDTH: usize = 4;
 impl NormalForm {
     /// The text of a conjunction.
     pub fn show(&self, terms: &[TermId]) -> String {
-        self.junction(&self.conjuncts(terms), true, DEPTH).0
+        match &self.junction(&self.conjuncts(terms), true, DEPTH)[..] {
+            [] => "true".into(),
+            texts => texts.join(" & "),
+        }
     }
 
     /// The parts of a conjunction, each once.
@@ -63,28 +66,19 @@ impl NormalForm {
         self.path_text(path, DEPTH)
     }
 
-    /// Also says whether it needs parentheses. `x<=2 & x>1` is shown as `x=2`, as it was written.
-    fn junction(&self, parts: &[TermId], all: bool, depth: u8) -> (String, bool) {
-        let limit = |id| {
-            self.limit(id)
-                .map(|(name, limit, holds)| (name, limit, holds == all))
-        };
-        let has = |wanted| parts.iter().any(|&other| limit(other) == Some(wanted));
-        let text = |&id: &TermId| match limit(id) {
-            Some((name, limit, false)) if has((name, limit + 1, true)) => None,
-            Some((name, limit, true)) if has((name, limit - 1, false)) => {
+    /// The texts of the parts. `x<=2 & x>1` is shown as `x=2`, as it was written.
+    fn junction(&self, parts: &[TermId], all: bool, depth: u8) -> Vec<String> {
+        let has = |wanted| parts.iter().any(|&other| self.limit(other) == Some(wanted));
+        let text = |&id: &TermId| match self.limit(id) {
+            Some((name, limit, holds)) if holds != all && has((name, limit + 1, all)) => None,
+            Some((name, limit, holds)) if holds == all && has((name, limit - 1, !all)) => {
                 Some(format!("{name}{}{limit}", if all { "=" } else { "!=" }))
             }
             _ => Some(self.term_text(id, depth)),
         };
         let mut texts: Vec<_> = parts.iter().filter_map(text).take(WIDTH + 1).collect();
         texts.iter_mut().skip(WIDTH).for_each(|t| *t = "...".into());
-        let text = texts.join(if all { " & " } else { " | " });
-        let is_empty = text.is_empty();
-        (
-            if is_empty { all.to_string() } else { text },
-            texts.len() > 1,
-        )
+        texts
     }
 
     fn term_text(&self, id: TermId, depth: u8) -> String {
@@ -93,9 +87,10 @@ impl NormalForm {
             Term::Literal(index, sign) => literal(self.proposition(*index), *sign),
             _ if depth == 0 => "...".into(),
             term @ (Term::And(parts) | Term::Or(parts)) => {
-                match self.junction(parts, matches!(term, Term::And(_)), depth - 1) {
-                    (text, true) => format!("({text})"),
-                    (text, false) => text,
+                let all = matches!(term, Term::And(_));
+                match &self.junction(parts, all, depth - 1)[..] {
+                    [only] => only.clone(),
+                    texts => format!("({})", texts.join(if all { " & " } else { " | " })),
                 }
             }
             Term::Bound(path, bound) => {
@@ -116,8 +111,7 @@ impl NormalForm {
             Path::Until(a, b, steps) => (text(a) + " U", steps, b),
             Path::Release(a, b, steps) => (text(a) + " R", steps, b),
         };
-        let steps = fmt::from_fn(|f| write_steps(steps, f));
-        format!("{operator}{steps}{}", text(right))
+        bounded(&operator, steps) + &text(right)
     }
 }
 

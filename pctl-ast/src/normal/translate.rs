@@ -1,7 +1,7 @@
 //! From a formula as parsed to its normal form.
 
-use super::{NormalForm, Path, PathId, Proposition, TermId, Threshold};
-use crate::{Atom, Comparison, Formula, Node, NodeId, Rational, Stop, Stopped};
+use super::{NormalForm, Path, Proposition, TermId, Threshold};
+use crate::{Atom, Comparison, Formula, Node, NodeId, Stop, Stopped};
 
 impl NormalForm {
     /// Translates a formula. The result holds in exactly the same states of every chain.
@@ -17,19 +17,15 @@ impl NormalForm {
             if count % 1024 == 0 {
                 stop.check()?;
             }
-            terms[id.index()] = normal.translate(formula, id, |id| terms[id.index()]);
+            terms[id.index()] = normal.translate(formula, id, &terms);
         }
         normal.root = terms[formula.root().index()];
         normal.order_numbers();
         Ok((normal, terms))
     }
 
-    fn translate(
-        &mut self,
-        formula: &Formula,
-        id: NodeId,
-        of: impl Fn(NodeId) -> TermId,
-    ) -> TermId {
+    fn translate(&mut self, formula: &Formula, id: NodeId, terms: &[TermId]) -> TermId {
+        let of = |id: NodeId| terms[id.index()];
         match formula.node(id) {
             Node::Constant(true) => TermId::TRUE,
             Node::Constant(false) => TermId::FALSE,
@@ -46,7 +42,10 @@ impl NormalForm {
             Node::Probability(comparison, value, path) => {
                 let path = self.translate_path(*path, of);
                 let path = self.add_path(path);
-                self.compare_probability(path, *comparison, value)
+                self.compare(*comparison, |normal, strict| {
+                    let value = value.clone();
+                    normal.bound(path, Threshold { value, strict })
+                })
             }
         }
     }
@@ -70,10 +69,8 @@ impl NormalForm {
                 constant,
             } => self.compare(*comparison, |normal, strict| {
                 let value = constant.clone();
-                normal.literal(Proposition::Meets(
-                    variable.clone(),
-                    Threshold { value, strict },
-                ))
+                let bound = Threshold { value, strict };
+                normal.literal(Proposition::Meets(variable.clone(), bound))
             }),
         }
     }
@@ -90,13 +87,6 @@ impl NormalForm {
                 Path::Release(of(b), self.or([of(a), of(b)]), steps)
             }
         }
-    }
-
-    fn compare_probability(&mut self, path: PathId, how: Comparison, value: &Rational) -> TermId {
-        self.compare(how, |normal, strict| {
-            let value = value.clone();
-            normal.bound(path, Threshold { value, strict })
-        })
     }
 
     /// Builds any comparison from `lower(strict)`, which is `>` or `>=`.

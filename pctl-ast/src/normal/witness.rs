@@ -22,9 +22,8 @@ pub fn simplest_real<'a>(bounds: impl IntoIterator<Item = (&'a Threshold, bool)>
     loop {
         let below = (nearest * &scale).floor();
         let candidates = [0, 1, -1].map(|step| Rational::from(&below + step) / &scale);
-        let mut candidates = candidates.into_iter();
-        if let Some(value) = candidates.find(|value| is_high_enough(value) && is_low_enough(value))
-        {
+        let fits = |value: &_| is_high_enough(value) && is_low_enough(value);
+        if let Some(value) = candidates.into_iter().find(fits) {
             return value;
         }
         scale *= Rational::from(10);

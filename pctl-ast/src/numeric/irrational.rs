@@ -50,10 +50,8 @@ pub(super) fn power(base: &Rational, exponent: &Rational) -> Result<Interval, Un
         return Ok(root.into());
     }
     let digits = ((parts[0] << (PLACES * degree)) / parts[1]).nth_root(degree);
-    Ok(Interval::new(
-        scaled_down(digits.clone()),
-        scaled_down(digits + 1u8),
-    ))
+    let [low, high] = [0u8, 1].map(|up| scaled_down(&digits + up));
+    Ok(Interval::new(low, high))
 }
 
 pub(super) fn logarithm(number: &Rational, base: &Rational) -> Result<Interval, Undefined> {

@@ -4,7 +4,7 @@ mod interval;
 mod irrational;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub use interval::{Interval, Undefined};
 
@@ -74,7 +74,7 @@ pub struct Predicate {
 }
 
 /// What a predicate reads of a state.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Input<'a> {
     /// The truth of a formula, as 0 or 1.
     Condition(NodeId),
@@ -133,25 +133,19 @@ impl Expressions {
     pub fn calculation(&self, predicate: Predicate) -> Calculation<'_> {
         let ids = self.below(&predicate.sides, &mut FxHashSet::default());
         let position = |id: &ExpressionId| ids.partition_point(|other| other < id);
-        let (mut inputs, mut conditions) = (Vec::new(), FxHashMap::default());
+        let mut inputs = IndexSet::<_, FxBuildHasher>::default();
         let mut steps = Vec::with_capacity(ids.len());
         for expression in ids.iter().map(|id| &self[*id]) {
-            let mut admit = |input| {
-                inputs.push(input);
-                inputs.len() - 1
-            };
             let input = match expression {
-                Expression::Variable(name) => admit(Input::Variable(name)),
-                Expression::Choice(condition, _) => *conditions
-                    .entry(*condition)
-                    .or_insert_with(|| admit(Input::Condition(*condition))),
+                Expression::Variable(name) => inputs.insert_full(Input::Variable(name)).0,
+                Expression::Choice(test, _) => inputs.insert_full(Input::Condition(*test)).0,
                 _ => 0,
             };
             let operands = expression.operands().iter().map(position).collect();
             steps.push((expression, operands, input));
         }
         Calculation {
-            inputs,
+            inputs: inputs.into_iter().collect(),
             predicate,
             steps,
             sides: predicate.sides.each_ref().map(position),
@@ -200,9 +194,8 @@ impl Calculation<'_> {
                     .and_then(|arguments| Interval::apply(*function, &arguments)),
             });
         }
-        let [left, right] = self
-            .sides
-            .map(|side| values[side].as_ref().map_err(|why| *why));
+        let side = |at: usize| values[at].as_ref().map_err(|why| *why);
+        let [left, right] = self.sides.map(side);
         let truth = left?.compare(self.predicate.comparison, right?);
         Ok(truth.ok_or(Undefined::Inexact)? != self.predicate.negated)
     }

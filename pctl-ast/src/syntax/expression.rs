@@ -1,14 +1,14 @@
 //! Expressions, in PRISM's order of precedence.
 
+use super::Operation;
 use super::lexer::Kind;
 use super::parser::{Context, Parsed, Parser};
-use super::{Operation, Relation};
 use crate::Comparison;
 use crate::numeric::Function;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(super) enum Level {
     Choice,
     Implies,
     Iff,
@@ -23,15 +23,10 @@ enum Level {
 }
 
 /// An infix operator, its level and the level of its right operand.
-fn infix(kind: Kind) -> Option<(Operation, Level, Level)> {
+pub(super) fn infix(kind: Kind) -> Option<(Operation, Level, Level)> {
     use Level::*;
     let call = |function| Operation::Arithmetic(function, 2);
-    let compare = |comparison, negated| {
-        Operation::Compare(Relation {
-            comparison,
-            negated,
-        })
-    };
+    let compare = |comparison, negated| Operation::Compare((comparison, negated));
     Some(match kind {
         Kind::Sign(b'?') => (Operation::Choice, Choice, Implies),
         Kind::Implies => (Operation::Implies, Implies, Iff),
@@ -124,14 +119,8 @@ impl Parser<'_> {
         let start = self.token.span.start;
         let operation = match self.token.kind {
             Kind::Label => Operation::Label(self.symbol()?),
-            Kind::Number => {
-                self.advance();
-                Operation::Number
-            }
-            Kind::Boolean(value) => {
-                self.advance();
-                Operation::Boolean(value)
-            }
+            Kind::Number => self.consume(Operation::Number),
+            Kind::Boolean(value) => self.consume(Operation::Boolean(value)),
             Kind::Sign(b'!') => {
                 self.advance();
                 self.nested(self.context, |parser| parser.climb(Level::Equality))?;
@@ -144,9 +133,7 @@ impl Parser<'_> {
             }
             Kind::Sign(b'(') => return self.parenthesised(),
             Kind::Coalition => self.coalition()?,
-            Kind::Sign(b'[') if self.after(self.token).kind == Kind::Sign(b'[') => {
-                self.coalition()?
-            }
+            Kind::Sign(b'[') if self.peek() == Kind::Sign(b'[') => self.coalition()?,
             Kind::Word => self.starting_with_word()?,
             _ => return Err(self.expected("an expression")),
         };
@@ -154,13 +141,12 @@ impl Parser<'_> {
     }
 
     fn parenthesised(&mut self) -> Parsed {
-        let start = self.token.span.start;
-        self.advance();
+        let start = self.consume(self.token.span.start);
         match self.context.is_path() {
             true => self.nested(Context::Path, Self::path)?,
             false => self.nested(Context::State, Self::expression)?,
         }
-        if self.at_temporal() {
+        if self.temporal().is_some() {
             return Err(self.misplaced_temporal());
         }
         self.expect(b')')?;
@@ -172,12 +158,5 @@ impl Parser<'_> {
             term.span = span;
         }
         Ok(())
-    }
-}
-
-impl Kind {
-    /// Whether it is the sign of an infix operator.
-    pub(super) fn is_infix(self) -> bool {
-        infix(self).is_some()
     }
 }

@@ -1,5 +1,7 @@
 //! Tokens. Lexing cannot fail: what is no token is [`Kind::Invalid`], for the parser to report.
 
+use itertools::Itertools;
+
 use super::Span;
 use crate::Comparison;
 use crate::number::literal_length;
@@ -7,13 +9,13 @@ use crate::number::literal_length;
 /// Word processors curl quotes, not always in pairs.
 const QUOTES: [char; 4] = ['"', '“', '”', '„'];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Token {
     pub kind: Kind,
     pub span: Span,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Kind {
     Word,
     Label,
@@ -30,6 +32,7 @@ pub(super) enum Kind {
     UnclosedLabel,
     /// No part of an expression. The rules that have a use for `..` or `||` know them by their text.
     Invalid,
+    #[default]
     End,
 }
 
@@ -86,10 +89,8 @@ pub(super) fn token_at(text: &str, mut position: usize) -> Token {
                 other => (pasted_sign(other), other.len_utf8()),
             },
         };
-        let span = Span {
-            start: position as u32,
-            end: (position + length) as u32,
-        };
+        let (start, end) = (position as u32, (position + length) as u32);
+        let span = Span { start, end };
         return Token { kind, span };
     }
 }
@@ -181,16 +182,11 @@ pub(crate) fn without_spaces(text: &str) -> String {
 
 /// `text` without its comments and line breaks.
 pub(crate) fn on_one_line(text: &str) -> String {
-    let mut joined = String::with_capacity(text.len());
-    for mut line in text.lines() {
-        if line.contains("//") {
-            line = &line[..spans(line).last().map_or(0, |span| span.end as usize)];
-        }
-        line = line.trim();
-        joined.extend((!joined.is_empty() && !line.is_empty()).then_some(' '));
-        joined.push_str(line);
-    }
-    joined
+    let code = text.lines().map(|line| match line.contains("//") {
+        true => line[..spans(line).last().map_or(0, |span| span.end as usize)].trim(),
+        false => line.trim(),
+    });
+    code.filter(|line| !line.is_empty()).join(" ")
 }
 
 /// What is wrong with a [`Kind::Invalid`] token.

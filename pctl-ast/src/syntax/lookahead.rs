@@ -3,6 +3,7 @@
 //! `F steps<=2 "a"` has a step bound, and `F steps<=2 ]` compares a variable. Each test here says
 //! yes only where reading a name would end in a syntax error.
 
+use super::Temporal;
 use super::lexer::{Kind, Token};
 use super::operator::function_named;
 use super::parser::Parser;
@@ -41,27 +42,20 @@ impl Parser<'_> {
         false
     }
 
-    /// The temporal operator with which a word starts. Storm needs no space after one, as in
-    /// `GF "a"` and `Fsteps<=2 "a"`.
-    pub fn temporal_letter(&self, token: Token) -> Option<u8> {
-        let word = self.text_of(token);
-        let letter = *word.as_bytes().first()?;
-        if token.kind != Kind::Word || !b"XFGUWR".contains(&letter) || self.in_model() {
-            return None;
-        }
-        if word.len() == 1 {
-            return Some(letter);
-        }
-        let next = self.after(token);
-        let is_operator = match letter {
-            _ if word.len() > HORIZON || !self.context.is_path() => false,
-            b'U' | b'W' | b'R' => self.is_unit(&word[1..], next),
-            _ => match word.trim_start_matches(['X', 'F', 'G']) {
-                "" => self.starts_operand(next) || self.starts_bound(next),
-                unit => self.is_unit(unit, next),
-            },
+    /// The temporal operator with which the current word starts. Storm needs no space after one, as
+    /// in `GF "a"` and `Fsteps<=2 "a"`.
+    pub fn temporal(&self) -> Option<Temporal> {
+        let word = self.word();
+        let temporal = Temporal::from_repr(*word.as_bytes().first()?)?;
+        let next = || self.after(self.token);
+        let is_operator = match word.trim_start_matches(['X', 'F', 'G']) {
+            _ if word.len() == 1 => !self.in_model(),
+            _ if word.len() > HORIZON || !self.context.is_path() || self.in_model() => false,
+            _ if temporal.is_infix() => self.is_unit(&word[1..], next()),
+            "" => self.starts_operand(next()) || self.starts_bound(next()),
+            unit => self.is_unit(unit, next()),
         };
-        is_operator.then_some(letter)
+        is_operator.then_some(temporal)
     }
 
     /// Whether `word`, followed by `next`, says what a bound counts.

@@ -13,12 +13,11 @@ mod renaming;
 mod statement;
 mod unsupported;
 
-use std::ops::Range;
-
 pub(crate) use lexer::{label_name, on_one_line, quoted, without_spaces};
 pub(crate) use program::*;
 pub(crate) use unsupported::Unsupported;
 
+use crate::joined::Joined;
 use crate::limits::MAX_NESTING;
 use parser::Parser;
 
@@ -28,43 +27,27 @@ const SHALLOW_NESTING: usize = 64;
 /// Several times the stack that one level of nesting takes in an unoptimised build.
 const STACK_BYTES_PER_LEVEL: usize = 12 << 10;
 
-/// Where the parts of a text lie.
-pub(crate) struct Layout {
-    pub file_end: usize,
-    pub queries: Vec<Range<usize>>,
-    pub model_start: Option<usize>,
-}
-
 /// Parses a property file, further queries and a PRISM model. The rare deep text is parsed again,
 /// on a thread with a large stack.
 ///
 /// It fails, with all errors so far, only if it cannot go on. Others are in [`Program::faults`].
-pub(crate) fn parse<'a>(text: &'a str, layout: &Layout) -> Result<Program<'a>, Vec<Fault>> {
-    let properties = &text[..layout.file_end];
-    let run = |parser: &mut _| {
-        Parser::file(parser)?;
-        for bytes in &layout.queries {
-            Parser::query(parser, &text[..bytes.end], bytes.start)?;
+pub(crate) fn parse<'a>(joined: &'a Joined) -> Result<Program<'a>, Vec<Fault>> {
+    let attempt = |max_depth| {
+        let mut parser = Parser {
+            max_depth,
+            ..Parser::default()
+        };
+        match parser.parts(joined) {
+            Ok(()) => (Ok(parser.program), 0),
+            Err(fault) => (Err(parser.program.faults_and(fault)), parser.depth),
         }
-        (layout.model_start).map_or(Ok(()), |start| Parser::model(parser, text, start))
     };
-    let mut shallow = Parser::new(properties, SHALLOW_NESTING);
-    match run(&mut shallow) {
-        Ok(()) => return Ok(shallow.program),
-        Err(fault) if shallow.depth <= SHALLOW_NESTING => {
-            return Err(shallow.program.faults_and(fault));
-        }
-        Err(_) => drop(shallow),
+    if let (result, ..=SHALLOW_NESTING) = attempt(SHALLOW_NESTING) {
+        return result;
     }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(MAX_NESTING * STACK_BYTES_PER_LEVEL);
-        let parsing = thread.spawn_scoped(scope, || {
-            let mut deep = Parser::new(properties, MAX_NESTING);
-            match run(&mut deep) {
-                Ok(()) => Ok(deep.program),
-                Err(fault) => Err(deep.program.faults_and(fault)),
-            }
-        });
+        let parsing = thread.spawn_scoped(scope, || attempt(MAX_NESTING).0);
         let parsing = parsing.map_err(|error| {
             let message = format!("no memory for a formula nested so deeply: {error}");
             vec![Fault::new(Span::default(), message)]

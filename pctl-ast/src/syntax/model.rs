@@ -2,31 +2,24 @@
 
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
-use super::renaming::{Content, Module};
-use super::{Fault, Model, Span, Statement, StatementKind, Symbol, Type, Variable};
+use super::renaming::{Content, Module, Renaming};
+use super::{Fault, Model, Span, StatementKind, Symbol, Type, Variable};
 use crate::Comparison;
 
 const MODEL_TYPES: &str = "dtmc probabilistic idtmc ctmc stochastic mdp nondeterministic imdp \
                            ctmdp ma pomdp ipomdp pta popta smg csg tsg tptg lts";
 
 /// Words that no command or block holds, so one that meets them lacks its end.
-const BOUNDARIES: [&str; 6] = [
-    "module",
-    "endmodule",
-    "rewards",
-    "endrewards",
-    "const",
-    "global",
-];
+fn is_boundary(word: &str) -> bool {
+    matches!(
+        word,
+        "module" | "endmodule" | "rewards" | "endrewards" | "const" | "global"
+    )
+}
 
-impl<'a> Parser<'a> {
-    /// Parses `text` from the byte `start` on.
-    pub fn model(&mut self, text: &'a str, start: usize) -> Parsed {
-        self.jump(text, start);
-        self.program.model = Some(Model {
-            start: start as u32,
-            ..Model::default()
-        });
+impl Parser<'_> {
+    pub fn model(&mut self) -> Parsed {
+        self.declared().start = self.previous_end;
         if self.token.kind == Kind::End {
             return Err(self.expected("the declarations of a PRISM model"));
         }
@@ -34,13 +27,10 @@ impl<'a> Parser<'a> {
         while self.token.kind != Kind::End {
             match self.word() {
                 "const" | "rate" | "prob" | "label" | "formula" | "observable" => {
-                    self.statement()?;
+                    self.statement()?
                 }
                 "hole" => holes.push(self.hole()?),
-                "global" => {
-                    self.advance();
-                    self.variable()?;
-                }
+                _ if self.eat_text("global") => self.variable()?,
                 "module" => modules.push(self.module()?),
                 "init" => self.initial_states()?,
                 "rewards" => self.pass_over("endrewards")?,
@@ -59,12 +49,9 @@ impl<'a> Parser<'a> {
         for (name, kind, head) in holes {
             let name = self.program.symbols[name as usize];
             for suffix in ["", "_MIN", "_MAX"] {
-                let symbol = self
-                    .program
-                    .symbols
-                    .get_index_of(&*format!("{name}{suffix}"));
-                if let Some(symbol) = symbol {
-                    self.push_open_constant(symbol as Symbol, kind, head)?;
+                if let used @ Some(_) = self.program.symbol(&format!("{name}{suffix}")) {
+                    let constant = (StatementKind::Constant(kind), head, used);
+                    self.push_statement(constant, head, self.program.terms.len())?;
                 }
             }
         }
@@ -79,16 +66,6 @@ impl<'a> Parser<'a> {
         self.pass_over(";").map(|()| (name, kind, head))
     }
 
-    fn push_open_constant(&mut self, name: Symbol, kind: Type, head: Span) -> Parsed<usize> {
-        self.push_statement(Statement {
-            kind: StatementKind::Constant(kind),
-            name: Some(name),
-            head,
-            body: head,
-            terms: 0..0,
-        })
-    }
-
     pub fn declared(&mut self) -> &mut Model {
         self.program.model.get_or_insert_default()
     }
@@ -97,8 +74,7 @@ impl<'a> Parser<'a> {
         if !self.declared().kind.is_empty() {
             return Err(self.fault("the model has a type already"));
         }
-        self.declared().kind = self.word().into();
-        self.advance();
+        self.declared().kind = self.consume(self.word()).into();
         Ok(())
     }
 
@@ -113,17 +89,12 @@ impl<'a> Parser<'a> {
 
     fn module(&mut self) -> Parsed<Module> {
         self.advance();
-        let (name, head) = self.name("the module's name")?;
-        let content = match self.written() {
-            "=" => self.renaming()?,
-            _ => self.module_body()?,
+        let name = self.name("the module's name")?;
+        let content = match self.eat_text("=") {
+            true => Content::Renamed(self.renaming()?),
+            false => self.module_body()?,
         };
-        self.expect_text("endmodule")?;
-        Ok(Module {
-            name,
-            head,
-            content,
-        })
+        self.expect_text("endmodule").map(|()| (name, content))
     }
 
     fn module_body(&mut self) -> Parsed<Content> {
@@ -131,7 +102,7 @@ impl<'a> Parser<'a> {
         loop {
             match self.token.kind {
                 Kind::Word if self.word() == "invariant" => self.pass_over("endinvariant")?,
-                Kind::Word if !BOUNDARIES.contains(&self.word()) => self.variable()?,
+                Kind::Word if !is_boundary(self.word()) => self.variable()?,
                 // A Markovian command of Storm's starts with `<>`.
                 Kind::Sign(b'[') | Kind::Compare(Comparison::Less) => self.command()?,
                 Kind::Sign(b';') => self.advance(),
@@ -147,15 +118,13 @@ impl<'a> Parser<'a> {
         let mut updates = (tokens.map(|token| token.kind))
             .take_while(|kind| *kind != Kind::Sign(b';'))
             .skip_while(|kind| *kind != Kind::Implies);
-        if updates.any(|kind| kind == Kind::Sign(b'[')) {
-            self.declared().has_intervals = true;
-        }
+        let has_intervals = updates.any(|kind| kind == Kind::Sign(b'['));
+        self.declared().has_intervals |= has_intervals;
         Ok(())
     }
 
-    /// `= base [ old=new, … ]`
-    fn renaming(&mut self) -> Parsed<Content> {
-        self.advance();
+    /// `base [ old=new, … ]`
+    fn renaming(&mut self) -> Parsed<Renaming> {
         let (base, place) = self.name("the name of the module to copy")?;
         self.expect(b'[')?;
         let mut names = rustc_hash::FxHashMap::default();
@@ -166,8 +135,7 @@ impl<'a> Parser<'a> {
                 return Err(Fault::new(span, "this name is replaced twice"));
             }
         }
-        self.expect(b']')?;
-        Ok(Content::Renamed { base, place, names })
+        self.expect(b']').map(|()| Renaming { base, place, names })
     }
 
     /// `name : type init value;`
@@ -189,8 +157,7 @@ impl<'a> Parser<'a> {
         } else {
             self.advance();
         }
-        if self.word() == "init" {
-            self.advance();
+        if self.eat_text("init") {
             parts[2] = Some(self.part(StatementKind::Part)?);
         }
         self.expect(b';')?;
@@ -212,22 +179,8 @@ impl<'a> Parser<'a> {
     fn part(&mut self, kind: StatementKind) -> Parsed<usize> {
         let (start, first_term) = (self.token.span.start, self.program.terms.len());
         self.expression()?;
-        self.push_part(kind, self.span_from(start), first_term)
-    }
-
-    pub fn push_part(
-        &mut self,
-        kind: StatementKind,
-        body: Span,
-        first_term: usize,
-    ) -> Parsed<usize> {
-        self.push_statement(Statement {
-            kind,
-            name: None,
-            head: body,
-            body,
-            terms: first_term..self.program.terms.len(),
-        })
+        let body = self.span_from(start);
+        self.push_statement((kind, body, None), body, first_term)
     }
 
     fn name(&mut self, wanted: &str) -> Parsed<(Symbol, Span)> {
@@ -239,27 +192,22 @@ impl<'a> Parser<'a> {
     }
 
     fn expect_text(&mut self, wanted: &str) -> Parsed {
-        if self.written() != wanted {
-            return Err(self.expected(&format!("`{wanted}`")));
+        match self.eat_text(wanted) {
+            true => Ok(()),
+            false => Err(self.expected(&format!("`{wanted}`"))),
         }
-        self.advance();
-        Ok(())
     }
 
     /// Consumes the current token and all up to and including `end`.
     fn pass_over(&mut self, end: &str) -> Parsed {
-        let opening = self.token.span;
-        self.advance();
-        while self.written() != end {
-            if self.token.kind == Kind::End || BOUNDARIES.contains(&self.word()) {
-                return Err(Fault::new(
-                    opening,
-                    format!("what starts here lacks its `{end}`"),
-                ));
+        let opening = self.consume(self.token.span);
+        while !self.eat_text(end) {
+            if self.token.kind == Kind::End || is_boundary(self.word()) {
+                let message = format!("what starts here lacks its `{end}`");
+                return Err(Fault::new(opening, message));
             }
             self.advance();
         }
-        self.advance();
         Ok(())
     }
 }

@@ -90,7 +90,7 @@ impl Parser<'_> {
             "A" if opens(b'[') => self.quantified(Operation::AllPaths),
             "E" if opens(b'[') => self.quantified(Operation::SomePath),
             "filter" if opens(b'(') => self.filter(),
-            _ if self.at_temporal() => Err(self.misplaced_temporal()),
+            _ if self.temporal().is_some() => Err(self.misplaced_temporal()),
             _ if is_reserved(word) => Err(self.reserved()),
             _ => self.name_or_unknown_call(),
         }
@@ -105,9 +105,8 @@ impl Parser<'_> {
         if self.depth == 0 && self.text[name.end as usize..next.span.start as usize].contains('\n')
         {
             let name = abridged(self.written());
-            return Err(self.fault(format!(
-                "`{name}` is no known function; is a `;` missing after it?"
-            )));
+            let message = format!("`{name}` is no known function; is a `;` missing after it?");
+            return Err(self.fault(message));
         }
         self.skip_through(b'(', Unsupported::UnknownFunction(name))
     }
@@ -125,20 +124,17 @@ impl Parser<'_> {
     fn probability(&mut self) -> Parsed<Operation> {
         let (start, first_term) = (self.token.span.start, self.program.terms.len());
         self.advance();
-        while matches!(self.word(), "min" | "max") {
-            // A chain has no choices to resolve, so its minimum is its maximum.
-            self.advance();
-        }
+        // A chain has no choices to resolve, so its minimum is its maximum.
+        while self.eat_text("min") || self.eat_text("max") {}
         if self.previous_end > start + 1 && self.program.optimum.is_none() {
             self.program.optimum = Some(self.span_from(start));
         }
         let (comparison, is_negated) = match self.token.kind {
-            Kind::Compare(comparison) => (comparison, false),
+            Kind::Compare(comparison) => self.consume((comparison, false)),
             // FRET's `P!=p`.
-            Kind::NotEqual => (Comparison::Equal, true),
+            Kind::NotEqual => self.consume((Comparison::Equal, true)),
             _ => return Err(self.expected("a comparison or `=?`")),
         };
-        self.advance();
         let is_query = comparison == Comparison::Equal && !is_negated && self.eat(b'?');
         let mut operation = if is_query {
             Operation::Query
@@ -149,8 +145,7 @@ impl Parser<'_> {
         self.expect(b'[')?;
         self.nested(Context::Path, Self::path)?;
         if self.written() == "||" {
-            while self.written() == "||" {
-                self.advance();
+            while self.eat_text("||") {
                 self.nested(Context::Path, Self::path)?;
             }
             self.program.terms.truncate(first_term);
@@ -181,10 +176,8 @@ impl Parser<'_> {
             (Kind::Number, Kind::Sign(b','), Kind::Number) => "with a decimal point, not a comma",
             _ => return self.nested(Context::State, Self::expression),
         };
-        Err(Fault::new(
-            next.span,
-            format!("write the probability {advice}"),
-        ))
+        let message = format!("write the probability {advice}");
+        Err(Fault::new(next.span, message))
     }
 
     /// `{states}{min}{max}`
@@ -195,12 +188,11 @@ impl Parser<'_> {
         let mut aggregate = Aggregate::Other;
         while self.eat(b'{') {
             aggregate = match (self.word(), aggregate) {
-                ("min", Aggregate::Other) => Aggregate::Min,
-                ("max", Aggregate::Other) => Aggregate::Max,
-                ("min" | "max", _) => Aggregate::Range,
+                ("min", Aggregate::Other) => self.consume(Aggregate::Min),
+                ("max", Aggregate::Other) => self.consume(Aggregate::Max),
+                ("min" | "max", _) => self.consume(Aggregate::Range),
                 _ => return Err(self.expected("`min` or `max`")),
             };
-            self.advance();
             self.expect(b'}')?;
         }
         Ok(aggregate)

@@ -7,6 +7,7 @@ use crate::source::abridged;
 
 pub(super) type Parsed<T = ()> = Result<T, Fault>;
 
+#[derive(Default)]
 pub(super) struct Parser<'a> {
     pub text: &'a str,
     /// The first token that has not been consumed.
@@ -15,15 +16,16 @@ pub(super) struct Parser<'a> {
     pub program: Program<'a>,
     /// After an error, the depth at which it arose.
     pub depth: usize,
-    max_depth: usize,
+    pub max_depth: usize,
     pub context: Context,
     /// Whether the last error leaves no sense in looking for more.
     pub is_fatal: bool,
 }
 
 /// What surrounds the expression being parsed.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Context {
+    #[default]
     State,
     /// Inside `[ ]`, where temporal operators may stand.
     Path,
@@ -40,31 +42,24 @@ impl Context {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, max_depth: usize) -> Self {
-        Self {
-            text,
-            token: token_at(text, 0),
-            previous_end: 0,
-            program: Program::default(),
-            depth: 0,
-            max_depth,
-            context: Context::State,
-            is_fatal: false,
-        }
-    }
-
-    /// Goes on with another part of the text.
-    pub fn jump(&mut self, text: &'a str, start: usize) {
-        (self.text, self.token, self.previous_end) = (text, token_at(text, start), start as u32);
-    }
-
     pub fn advance(&mut self) {
         self.previous_end = self.token.span.end;
         self.token = self.after(self.token);
     }
 
+    /// Advances past a token that stands for `value`.
+    pub fn consume<T>(&mut self, value: T) -> T {
+        self.advance();
+        value
+    }
+
     pub fn after(&self, token: Token) -> Token {
         token_at(self.text, token.span.end as usize)
+    }
+
+    /// The kind of the token after the current one.
+    pub fn peek(&self) -> Kind {
+        self.after(self.token).kind
     }
 
     pub fn written(&self) -> &'a str {
@@ -92,11 +87,11 @@ impl<'a> Parser<'a> {
     }
 
     pub fn eat(&mut self, sign: u8) -> bool {
-        let found = self.at(sign);
-        if found {
-            self.advance();
-        }
-        found
+        self.at(sign) && self.consume(true)
+    }
+
+    pub fn eat_text(&mut self, text: &str) -> bool {
+        self.written() == text && self.consume(true)
     }
 
     pub fn expect(&mut self, sign: u8) -> Parsed {

@@ -46,25 +46,11 @@ impl Parser<'_> {
     }
 
     pub fn prefix_temporal(&self) -> Option<Temporal> {
-        match self.temporal_letter(self.token)? {
-            b'X' => Some(Temporal::Next),
-            b'F' => Some(Temporal::Eventually),
-            b'G' => Some(Temporal::Globally),
-            _ => None,
-        }
+        self.temporal().filter(|temporal| !temporal.is_infix())
     }
 
     fn infix_temporal(&self) -> Option<Temporal> {
-        match self.temporal_letter(self.token)? {
-            b'U' => Some(Temporal::Until),
-            b'W' => Some(Temporal::WeakUntil),
-            b'R' => Some(Temporal::Release),
-            _ => None,
-        }
-    }
-
-    pub fn at_temporal(&self) -> bool {
-        self.temporal_letter(self.token).is_some()
+        self.temporal().filter(|temporal| temporal.is_infix())
     }
 
     pub fn misplaced_temporal(&self) -> Fault {
@@ -90,7 +76,7 @@ impl Parser<'_> {
             return Ok(StepForm::Unbounded);
         }
         let (start, first_term) = (self.token.span.start, self.program.terms.len());
-        let braced = self.eat(b'^') || self.at(b'{') && self.after(self.token).kind != Kind::Label;
+        let braced = self.eat(b'^') || self.at(b'{') && self.peek() != Kind::Label;
         if braced {
             self.expect(b'{')?;
         }
@@ -112,30 +98,21 @@ impl Parser<'_> {
     /// A range, after Storm's word for what it counts, if there is one.
     fn one_bound(&mut self, braced: bool) -> Parsed<Result<StepForm, Unsupported>> {
         let is_unit = self.is_unit(self.word(), self.after(self.token));
-        let mut on_reward = false;
-        if is_unit || braced && self.token.kind == Kind::Word {
-            on_reward = !matches!(self.word(), "steps" | "time");
-            self.advance();
-        }
+        let has_word = is_unit || braced && self.token.kind == Kind::Word;
+        let mut on_reward = has_word && !matches!(self.consume(self.word()), "steps" | "time");
         if self.at(b'{') {
             self.skip_through(b'{', Unsupported::RewardBound)?;
             on_reward = true;
         }
-        let form = self.range()?;
-        Ok(match on_reward {
-            true => Err(Unsupported::RewardBound),
-            false => Ok(form),
-        })
+        let counts_steps = (!on_reward).then_some(self.range()?);
+        Ok(counts_steps.ok_or(Unsupported::RewardBound))
     }
 
     /// `<=k`, `[j,k]`, FRET's `[<=k]`, or nothing.
     fn range(&mut self) -> Parsed<StepForm> {
         let bracketed = self.eat(b'[');
         let form = match self.token.kind {
-            Kind::Compare(comparison) => {
-                self.advance();
-                StepForm::Compared(comparison)
-            }
+            Kind::Compare(comparison) => self.consume(StepForm::Compared(comparison)),
             _ if bracketed => StepForm::Interval,
             _ => return Ok(StepForm::Unbounded),
         };

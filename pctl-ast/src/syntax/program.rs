@@ -6,13 +6,15 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::Unsupported;
-use crate::Comparison;
 use crate::definitions::Aggregate;
 use crate::numeric::Function;
+use crate::{Comparison, abridged};
 
 /// The statements of a file and the terms that they consist of.
 #[derive(Default)]
 pub(crate) struct Program<'a> {
+    /// All that was parsed.
+    pub text: &'a str,
     pub statements: Vec<Statement>,
     pub terms: Vec<Term>,
     /// Bare and quoted names as written, without the quotes.
@@ -151,21 +153,19 @@ pub(crate) enum Operation {
     Faulty,
 }
 
-/// A comparison or, for `!=`, its negation.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Relation {
-    pub comparison: Comparison,
-    pub negated: bool,
-}
+/// A comparison, and whether it is negated, as `=` is in `!=`.
+pub(crate) type Relation = (Comparison, bool);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Each by its letter.
+#[derive(Clone, Copy, PartialEq, Eq, strum::FromRepr)]
+#[repr(u8)]
 pub(crate) enum Temporal {
-    Next,
-    Eventually,
-    Globally,
-    Until,
-    WeakUntil,
-    Release,
+    Next = b'X',
+    Eventually = b'F',
+    Globally = b'G',
+    Until = b'U',
+    WeakUntil = b'W',
+    Release = b'R',
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -186,6 +186,15 @@ pub(crate) enum Filter {
 }
 
 impl Program<'_> {
+    pub fn symbol(&self, name: &str) -> Option<Symbol> {
+        self.symbols.get_index_of(name).map(|index| index as Symbol)
+    }
+
+    /// Its name, fit to quote in a message.
+    pub fn mention(&self, symbol: Symbol) -> String {
+        abridged(self.symbols[symbol as usize])
+    }
+
     /// Whether this was written in the model, and not among the properties.
     pub fn is_in_model(&self, span: Span) -> bool {
         (self.model.as_ref()).is_some_and(|model| span.start >= model.start)
@@ -197,6 +206,12 @@ impl Program<'_> {
 
     pub fn variables(&self) -> &[Variable] {
         self.model.as_ref().map_or(&[], |model| &model.variables)
+    }
+}
+
+impl Temporal {
+    pub fn is_infix(self) -> bool {
+        matches!(self, Self::Until | Self::WeakUntil | Self::Release)
     }
 }
 
@@ -219,9 +234,7 @@ impl Span {
 impl Fault {
     #[cold]
     pub fn new(span: Span, message: impl AsRef<str>) -> Self {
-        Self {
-            span,
-            message: message.as_ref().into(),
-        }
+        let message = message.as_ref().into();
+        Self { span, message }
     }
 }

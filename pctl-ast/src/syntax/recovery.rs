@@ -1,8 +1,9 @@
 //! Gets past a statement with an error, so that those of the others are found too.
 
+use super::expression::infix;
 use super::lexer::{Kind, Token};
 use super::parser::{Context, Parsed, Parser};
-use super::{Fault, Operation, Statement};
+use super::{Fault, Operation};
 use crate::limits::MAX_ERRORS;
 
 impl Parser<'_> {
@@ -19,13 +20,7 @@ impl Parser<'_> {
         // Its name stays defined, or else each use of it would be another error.
         if let Ok((kind, head, name @ Some(_))) = self.head() {
             self.emit(Operation::Faulty, head.start)?;
-            self.push_statement(Statement {
-                kind,
-                name,
-                head,
-                body: head,
-                terms: first_term..first_term + 1,
-            })?;
+            self.push_statement((kind, head, name), head, first_term)?;
         }
 
         let (margin, mut previous) = (self.column(first), first);
@@ -43,9 +38,9 @@ impl Parser<'_> {
     /// no further than the one before it.
     fn looks_new(&self, previous: Token, margin: usize) -> bool {
         let gap = &self.text[previous.span.end as usize..self.token.span.start as usize];
-        let is_named = self.after(self.token).kind == Kind::Sign(b':');
-        let is_awaited =
-            previous.kind.is_infix() || matches!(previous.kind, Kind::Sign(b'(' | b'[' | b','));
+        let is_named = self.peek() == Kind::Sign(b':');
+        let is_awaited = infix(previous.kind).is_some()
+            || matches!(previous.kind, Kind::Sign(b'(' | b'[' | b','));
         gap.contains('\n')
             && self.starts_operand(self.token)
             && (is_named || !is_awaited && self.column(self.token) <= margin)

@@ -6,28 +6,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::operator::{FUNCTIONS, call_of};
 use super::parser::{Parsed, Parser};
-use super::{Fault, Operation, Span, StatementKind, Symbol, Variable};
+use super::{Fault, Operation, Span, StatementKind, Symbol};
 use crate::limits::MAX_TERMS;
-use crate::source::abridged;
 
-/// For each old name the new one, and where that is written.
-type Names = FxHashMap<Symbol, (Symbol, Span)>;
-
-pub(super) struct Module {
-    pub name: Symbol,
-    pub head: Span,
-    pub content: Content,
-}
+/// Its name, where that is written, and what it holds.
+pub(super) type Module = ((Symbol, Span), Content);
 
 pub(super) enum Content {
     /// Positions among the model's variables.
     Variables(Range<usize>),
-    Renamed {
-        base: Symbol,
-        place: Span,
-        names: Names,
-    },
+    Renamed(Renaming),
 }
+
+pub(super) struct Renaming {
+    pub base: Symbol,
+    pub place: Span,
+    pub names: Names,
+}
+
+/// For each old name the new one, and where that is written.
+type Names = FxHashMap<Symbol, (Symbol, Span)>;
 
 /// The terms of each `formula`, and how often one has been written out.
 struct Formulas(FxHashMap<Symbol, Range<usize>>, usize);
@@ -40,49 +38,38 @@ impl Parser<'_> {
             .filter_map(|statement| Some((statement.name?, statement.terms.clone())));
         let mut formulas = Formulas(formulas.collect(), 0);
         let mut known = FxHashMap::<Symbol, Range<usize>>::default();
-        modules.sort_by_key(|module| matches!(module.content, Content::Renamed { .. }));
-        for module in modules {
-            let variables = match module.content {
+        modules.sort_by_key(|(_, content)| matches!(content, Content::Renamed(_)));
+        for ((name, head), content) in modules {
+            let variables = match content {
                 Content::Variables(variables) => variables,
-                Content::Renamed { base, place, names } => {
-                    let originals = known.get(&base).cloned();
-                    let originals = originals
-                        .ok_or_else(|| Fault::new(place, "there is no such module to copy"))?;
+                Content::Renamed(renaming) => {
+                    let missing = || Fault::new(renaming.place, "there is no such module to copy");
                     let first = self.program.variables().len();
-                    for index in originals {
-                        self.copy_variable(index, &names, place, &mut formulas)?;
+                    for index in known.get(&renaming.base).ok_or_else(missing)?.clone() {
+                        self.copy_variable(index, &renaming, &mut formulas)?;
                     }
                     first..self.program.variables().len()
                 }
             };
-            if known.insert(module.name, variables).is_some() {
-                return Err(Fault::new(module.head, "a module has this name already"));
+            if known.insert(name, variables).is_some() {
+                return Err(Fault::new(head, "a module has this name already"));
             }
         }
         Ok(())
     }
 
-    fn copy_variable(
-        &mut self,
-        index: usize,
-        names: &Names,
-        place: Span,
-        formulas: &mut Formulas,
-    ) -> Parsed {
-        let mut original = self.program.variables()[index];
-        let Some(&(name, head)) = names.get(&original.name) else {
-            let name = abridged(self.program.symbols[original.name as usize]);
+    fn copy_variable(&mut self, index: usize, by: &Renaming, formulas: &mut Formulas) -> Parsed {
+        let mut variable = self.program.variables()[index];
+        let Some(&renamed) = by.names.get(&variable.name) else {
+            let name = self.program.mention(variable.name);
             let message = format!("a copy of this module must rename its variable `{name}`");
-            return Err(Fault::new(place, message));
+            return Err(Fault::new(by.place, message));
         };
-        for part in original.parts.iter_mut().flatten() {
-            *part = self.copy_part(*part, names, formulas)?;
+        (variable.name, variable.head) = renamed;
+        for part in variable.parts.iter_mut().flatten() {
+            *part = self.copy_part(*part, &by.names, formulas)?;
         }
-        self.push_variable(Variable {
-            name,
-            head,
-            ..original
-        })
+        self.push_variable(variable)
     }
 
     /// As in PRISM, formulas are written out first, so the renaming reaches into them. It also
@@ -99,8 +86,8 @@ impl Parser<'_> {
             };
             if let Operation::Call(function, arguments) = term.operation {
                 let old = FUNCTIONS.iter().find(|known| known.1 == function);
-                let old = old.and_then(|(name, ..)| self.program.symbols.get_index_of(name));
-                if let Some(&(new, place)) = old.and_then(|old| names.get(&(old as Symbol))) {
+                let old = old.and_then(|(name, ..)| self.program.symbol(name));
+                if let Some(&(new, place)) = old.and_then(|old| names.get(&old)) {
                     term.operation = call_of(self.program.symbols[new as usize], arguments, place)?;
                 }
             }
@@ -108,7 +95,7 @@ impl Parser<'_> {
                 // Storm renames the formulas of commands, but refuses this one too.
                 if let Some((_, place)) = names.get(name).filter(|_| formulas.0.contains_key(name))
                 {
-                    let name = abridged(self.program.symbols[*name as usize]);
+                    let name = self.program.mention(*name);
                     let message = format!(
                         "the formula `{name}` cannot be renamed: it is written out before the module is copied"
                     );
@@ -129,6 +116,6 @@ impl Parser<'_> {
             }
             self.push_term(term)?;
         }
-        self.push_part(StatementKind::Part, body, first_term)
+        self.push_statement((StatementKind::Part, body, None), body, first_term)
     }
 }

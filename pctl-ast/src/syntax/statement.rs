@@ -1,14 +1,31 @@
 //! Properties and declarations.
 
-use super::lexer::Kind;
+use super::lexer::{Kind, token_at};
 use super::operator::is_reserved;
 use super::parser::{Parsed, Parser};
 use super::{Span, Statement, StatementKind, Symbol, Type};
-use crate::Comparison;
+use crate::joined::Joined;
 use crate::limits::MAX_STATEMENTS;
 
+/// A statement's kind, the place of its name or else of its first token, and its name.
+type Head = (StatementKind, Span, Option<Symbol>);
+
 impl<'a> Parser<'a> {
-    pub fn file(&mut self) -> Parsed {
+    pub fn parts(&mut self, joined: &'a Joined) -> Parsed {
+        self.program.text = &joined.text;
+        for (index, &(start, source)) in joined.sources.iter().enumerate() {
+            self.text = &joined.text[..start + source.text().len()];
+            (self.token, self.previous_end) = (token_at(self.text, start), start as u32);
+            match index {
+                0 => self.file()?,
+                _ if index <= joined.queries => self.query()?,
+                _ => self.model()?,
+            }
+        }
+        Ok(())
+    }
+
+    fn file(&mut self) -> Parsed {
         loop {
             while self.eat(b';') {}
             if self.token.kind == Kind::End {
@@ -26,9 +43,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Parses `text` from the byte `start` on, as one statement.
-    pub fn query(&mut self, text: &'a str, start: usize) -> Parsed {
-        self.jump(text, start);
+    fn query(&mut self) -> Parsed {
         self.statement()?;
         while self.eat(b';') {}
         match self.token.kind {
@@ -38,11 +53,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Consumes a statement up to its name, if it has one.
-    pub fn head(&mut self) -> Parsed<(StatementKind, Span, Option<Symbol>)> {
+    pub fn head(&mut self) -> Parsed<Head> {
         let kind = self.keywords()?;
         let head = self.token.span;
         let named = kind != StatementKind::Property
-            || self.token.kind == Kind::Label && self.after(self.token).kind == Kind::Sign(b':');
+            || self.token.kind == Kind::Label && self.peek() == Kind::Sign(b':');
         Ok((kind, head, named.then(|| self.symbol()).transpose()?))
     }
 
@@ -50,10 +65,7 @@ impl<'a> Parser<'a> {
         let (kind, head, name) = self.head()?;
         let has_body = match kind {
             StatementKind::Property => name.is_none() || self.eat(b':'),
-            _ if self.token.kind == Kind::Compare(Comparison::Equal) => {
-                self.advance();
-                true
-            }
+            _ if self.eat_text("=") => true,
             StatementKind::Constant(_) => false,
             _ => return Err(self.expected("`=`")),
         };
@@ -68,21 +80,21 @@ impl<'a> Parser<'a> {
             true => self.span_from(start),
             false => head,
         };
-        let terms = first_term..self.program.terms.len();
-        let statement = Statement {
+        self.push_statement((kind, head, name), body, first_term)
+            .map(drop)
+    }
+
+    /// Adds the statement whose terms start at `first_term`, and returns its index.
+    pub fn push_statement(&mut self, head: Head, body: Span, first_term: usize) -> Parsed<usize> {
+        self.make_room()?;
+        let (kind, head, name) = head;
+        self.program.statements.push(Statement {
             kind,
             name,
             head,
             body,
-            terms,
-        };
-        self.push_statement(statement).map(drop)
-    }
-
-    /// Adds a statement and returns its index.
-    pub fn push_statement(&mut self, statement: Statement) -> Parsed<usize> {
-        self.make_room()?;
-        self.program.statements.push(statement);
+            terms: first_term..self.program.terms.len(),
+        });
         Ok(self.program.statements.len() - 1)
     }
 
@@ -97,20 +109,13 @@ impl<'a> Parser<'a> {
 
     /// Consumes what precedes a declaration's name.
     fn keywords(&mut self) -> Parsed<StatementKind> {
-        let is_compared = || {
-            matches!(
-                self.after(self.token).kind,
-                Kind::Compare(_) | Kind::NotEqual
-            )
-        };
+        let is_compared = || matches!(self.peek(), Kind::Compare(_) | Kind::NotEqual);
         match self.word() {
             // A variable, as in `module=2`.
             _ if !self.in_model() && is_compared() => Ok(StatementKind::Property),
             "const" | "rate" | "prob" => self.constant_type().map(StatementKind::Constant),
-            "label" => self.label_keyword().map(|()| StatementKind::Label),
-            "observable" if self.in_model() => {
-                self.label_keyword().map(|()| StatementKind::Observable)
-            }
+            "label" => self.label_keyword(StatementKind::Label),
+            "observable" if self.in_model() => self.label_keyword(StatementKind::Observable),
             "formula" if self.in_model() => {
                 self.advance();
                 match self.token.kind {
@@ -123,44 +128,37 @@ impl<'a> Parser<'a> {
             )),
             "dtmc" | "ctmc" | "mdp" | "module" | "probabilistic" | "nondeterministic" => {
                 self.is_fatal = true;
-                let advice = "give a model with `--declarations`";
-                Err(self.fault(format!(
-                    "this is a PRISM model, not a property file; {advice}"
-                )))
+                let message = "this is a PRISM model, not a property file; give a model with `--declarations`";
+                Err(self.fault(message))
             }
             _ => Ok(StatementKind::Property),
         }
     }
 
     /// Storm's models need no quotes around the name.
-    fn label_keyword(&mut self) -> Parsed {
+    fn label_keyword(&mut self, kind: StatementKind) -> Parsed<StatementKind> {
         self.advance();
         match self.token.kind {
-            Kind::Label => Ok(()),
-            Kind::Word if self.in_model() => Ok(()),
+            Kind::Label => Ok(kind),
+            Kind::Word if self.in_model() => Ok(kind),
             _ => Err(self.expected("the label's name in double quotes")),
         }
     }
 
     pub fn constant_type(&mut self) -> Parsed<Type> {
-        if self.word() == "const" {
-            self.advance();
-        }
+        self.eat_text("const");
         let declared = match self.word() {
-            "int" => Some(Type::Int),
-            "double" | "rate" | "prob" => Some(Type::Double),
-            "bool" => Some(Type::Bool),
-            _ => None,
+            "int" => self.consume(Type::Int),
+            "double" | "rate" | "prob" => self.consume(Type::Double),
+            "bool" => self.consume(Type::Bool),
+            _ => Type::Int,
         };
-        if declared.is_some() {
-            self.advance();
-        }
         match self.word() {
             "" => Err(self.expected("the constant's name")),
             word if is_reserved(word) && !self.in_model() => {
                 Err(self.fault(format!("`{word}` is reserved and cannot name a constant")))
             }
-            _ => Ok(declared.unwrap_or(Type::Int)),
+            _ => Ok(declared),
         }
     }
 }

@@ -61,10 +61,8 @@ impl Unsupported {
             Self::Multi => "multi-objective queries (`multi`) are not part of PCTL",
             Self::Strategy => "strategy quantifiers (`<<…>>`, `[[…]]`) are not part of PCTL",
             Self::UnknownFunction(name) => {
-                return format!(
-                    "it calls the unknown function `{}`",
-                    abridged(&text[name.range()])
-                );
+                let name = abridged(&text[name.range()]);
+                return format!("it calls the unknown function `{name}`");
             }
             Self::QueryArithmetic => {
                 "it calculates with `P=?`, which PCTL can only compare with a constant"
@@ -121,15 +119,12 @@ impl Parser<'_> {
             is_query |= brackets == 0
                 && (depth == 0 || reason == Unsupported::Multi)
                 && self.written() == "="
-                && self.after(self.token).kind == Kind::Sign(b'?');
+                && self.peek() == Kind::Sign(b'?');
             match self.token.kind {
                 Kind::Sign(sign) if sign == open => depth += 1,
-                Kind::Sign(sign) if sign == close && depth > 0 => {
-                    depth -= 1;
-                    if depth == 0 {
-                        self.advance();
-                        return Ok(reason.stand_in(is_query));
-                    }
+                Kind::Sign(sign) if sign == close && depth > 1 => depth -= 1,
+                Kind::Sign(sign) if sign == close && depth == 1 => {
+                    return Ok(self.consume(reason.stand_in(is_query)));
                 }
                 Kind::Invalid | Kind::UnclosedLabel if self.written() != "||" => {
                     return Err(self.expected("an expression"));
