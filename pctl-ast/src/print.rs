@@ -8,7 +8,7 @@ use std::fmt;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::Piece::{Made, Operand, Text};
+use self::Piece::{Operand, Owned, Text};
 use crate::number::{bits, decimal_or_fraction};
 use crate::syntax::quoted;
 use crate::{Atom, Comparison, Formula, Node, NodeId, Path, Steps};
@@ -22,7 +22,7 @@ const DEEPEST: usize = crate::limits::MAX_NESTING / 4;
 
 enum Piece {
     Text(&'static str),
-    Made(String),
+    Owned(String),
     Operand(NodeId),
 }
 
@@ -79,6 +79,7 @@ pub(crate) fn print(formula: &Formula, root: NodeId, declared: &Labels) -> Strin
             labels.insert(id, label.clone());
             continue;
         }
+        // What is printed as a label has no entry.
         let extent = |operand| extents.get(&operand).copied().unwrap_or((1, 1));
         let operands = formula.node(id).operands().map(extent);
         let (size, depth) = operands.fold((1, 1), |(size, depth), (part, below)| {
@@ -110,15 +111,15 @@ fn nodes_below(formula: &Formula, root: NodeId, declared: &Labels) -> Vec<(NodeI
 
 fn written(formula: &Formula, root: NodeId, labels: &Labels) -> String {
     use Node::{And, Iff, Implies, Or};
+    let is_binary = |id| matches!(formula.node(id), And(_) | Or(_) | Implies(..) | Iff(..));
     let (mut text, mut pending) = (String::new(), vec![Operand(root)]);
     while let Some(piece) = pending.pop() {
         match piece {
             Text(part) => text += part,
-            Made(part) => text += &part,
+            Owned(part) => text += &part,
             Operand(id) if let Some(label) = labels.get(&id) => text += label,
             Operand(id) => {
-                if id != root && matches!(formula.node(id), And(_) | Or(_) | Implies(..) | Iff(..))
-                {
+                if id != root && is_binary(id) {
                     text.push('(');
                     pending.push(Text(")"));
                 }
@@ -131,19 +132,19 @@ fn written(formula: &Formula, root: NodeId, labels: &Labels) -> String {
 
 fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
     match formula.node(id) {
-        Node::Constant(truth) => vec![Made(truth.to_string())],
+        Node::Constant(truth) => vec![Owned(truth.to_string())],
         Node::Atom(atom) => match formula.atom(*atom) {
             atom @ (Atom::Compare { .. } | Atom::CompareReal { .. }) => {
-                vec![Made(atom.to_string())]
+                vec![Owned(atom.to_string())]
             }
-            name => vec![Made(quoted(&name.to_string()))],
+            name => vec![Owned(quoted(&name.to_string()))],
         },
         Node::Not(a) => match formula.atom_at(*a) {
             Some(Atom::Compare {
                 variable,
                 comparison: Comparison::Equal,
                 constant,
-            }) => vec![Made(format!("{variable}!={constant}"))],
+            }) => vec![Owned(format!("{variable}!={constant}"))],
             Some(Atom::Compare { .. } | Atom::CompareReal { .. }) => {
                 vec![Text("!("), Operand(*a), Text(")")]
             }
@@ -163,9 +164,9 @@ fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
                 Path::WeakUntil(a, b, steps) => (Some(a), " W", steps, b),
                 Path::Release(a, b, steps) => (Some(a), " R", steps, b),
             };
-            let mut pieces = vec![Made(format!("P{}{threshold} [ ", comparison.symbol()))];
+            let mut pieces = vec![Owned(format!("P{}{threshold} [ ", comparison.symbol()))];
             pieces.extend(left.map(Operand));
-            pieces.extend([Made(bounded(operator, steps)), Operand(right), Text(" ]")]);
+            pieces.extend([Owned(bounded(operator, steps)), Operand(right), Text(" ]")]);
             pieces
         }
     }

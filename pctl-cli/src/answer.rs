@@ -6,7 +6,7 @@ use anyhow::{Context, bail};
 use clap::Args;
 use pctl_ast::Specification;
 use pctl_ast::limits::MAX_FILE_BYTES;
-use pctl_model::{Export, FileError, Format, export, export_chain, write_atomically};
+use pctl_model::{Format, export, export_chain, write_atomically};
 use pctl_solve::{Certificate, Outcome, Reason, Status};
 use serde_json::{Map, Value, json};
 
@@ -60,21 +60,17 @@ impl Delivery {
             (input.declarations(), "has the declarations"),
         ];
         for path in &self.outputs {
+            let name = path.display();
             match (is_page(path), Format::from_path(path)) {
-                (true, _) if !has_page => {
-                    bail!(
-                        "cannot write {}: only `pctl sanity` writes a page; use .svg for a picture",
-                        path.display()
-                    )
-                }
-                (false, Err(unknown)) if has_page => {
-                    bail!("{unknown}, or .html for the whole report")
-                }
-                (false, Err(unknown)) => return Err(unknown.into()),
+                (true, _) if !has_page => bail!(
+                    "cannot write {name}: only `pctl sanity` writes a page; use .svg for a picture"
+                ),
+                (false, Err(why)) if has_page => bail!("{why}, or .html for the whole report"),
+                (false, Err(why)) => return Err(why.into()),
                 _ => {}
             }
             if (self.certificate.as_ref()).is_some_and(|other| same_destination(other, path)) {
-                bail!("cannot write {}: it is the certificate", path.display());
+                bail!("cannot write {name}: it is the certificate");
             }
         }
         for path in self.outputs.iter().chain(&self.certificate) {
@@ -100,45 +96,43 @@ impl Delivery {
         answer: &impl Answer,
         specification: Option<&Specification>,
     ) -> anyhow::Result<()> {
-        let certified = (self.certificate.as_ref())
-            .map_or(Ok(()), |path| save_certificate(answer.outcome(), path));
+        let (outcome, certificate) = (answer.outcome(), self.certificate.as_ref());
+        let certified = certificate.map_or(Ok(()), |path| save_certificate(outcome, path));
         // All is exported before anything is written, since a result lists the exports' warnings.
-        let mut exports = Vec::new();
+        let (formula, mut exports) = (specification.map(Specification::formula), Vec::new());
         let (pages, models): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| is_page(path));
         for path in models {
-            let name = path.display();
-            let format = Format::from_path(path)?;
-            let wanted = specification.filter(|_| format != Format::Json);
-            let file = wanted.and_then(|wanted| exported(answer.outcome(), wanted, format));
-            match (format, file.transpose()?) {
-                (Format::Json, _) => exports.push((path, None)),
-                (_, Some(file)) => {
-                    for (atom, label) in &file.renamed {
-                        output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));
-                    }
-                    for warning in &file.warnings {
-                        output::warn(format_args!("{name}: {warning}"));
-                    }
-                    exports.push((path, Some(file)));
-                }
-                (_, None) => output::warn(format_args!("{name} is not written: there is no model")),
+            let (name, format) = (path.display(), Format::from_path(path)?);
+            if format == Format::Json {
+                exports.push((path, None));
+                continue;
             }
+            let file = match (formula, &outcome.model, outcome.ordinary_model()) {
+                (Some(formula), Some(model), _) => export(model, formula, format)?,
+                (Some(formula), _, Some(chain)) => export_chain(chain, formula, format)?,
+                _ => {
+                    not_written(path, "there is no model");
+                    continue;
+                }
+            };
+            for (atom, label) in &file.renamed {
+                output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));
+            }
+            for warning in &file.warnings {
+                output::warn(format_args!("{name}: {warning}"));
+            }
+            exports.push((path, Some(file)));
         }
         for (path, file) in exports {
             match file {
                 Some(file) => file.write(path)?,
-                None => write_atomically(path, self.json_text(answer, specification).as_bytes())
-                    .with_context(|| format!("cannot write {}", path.display()))?,
+                None => write(path, &self.json_text(answer, specification))?,
             }
         }
         for path in pages {
-            let name = path.display();
-            match answer.page(self.caveat(answer, specification).as_deref()) {
-                Some(page) => write_atomically(path, page?.as_bytes())
-                    .with_context(|| format!("cannot write {name}"))?,
-                None => output::warn(format_args!(
-                    "{name} is not written: the analysis had not begun"
-                )),
+            match answer.page(self.caveat(outcome, specification).as_deref()) {
+                Some(page) => write(path, &page?)?,
+                None => not_written(path, "the analysis had not begun"),
             }
         }
         certified
@@ -156,12 +150,8 @@ impl Delivery {
     }
 
     /// What a model may owe to the lack of declarations, or the lack of a model to them.
-    fn caveat(
-        &self,
-        answer: &impl Answer,
-        specification: Option<&Specification>,
-    ) -> Option<String> {
-        match (answer.outcome().status, self.has_declarations) {
+    fn caveat(&self, outcome: &Outcome, specification: Option<&Specification>) -> Option<String> {
+        match (outcome.status, self.has_declarations) {
             (Status::Sat, false) => describe::undeclared(specification?),
             (Status::Unsat | Status::NoModel, true) => {
                 (specification?.assumptions()).map(|_| describe::ASSUMED.into())
@@ -176,45 +166,39 @@ impl Delivery {
         answer: &impl Answer,
         specification: Option<&Specification>,
     ) -> anyhow::Result<Exit> {
-        let text = if self.json {
-            self.json_text(answer, specification)
-        } else {
-            let mut text = answer.text(specification)?;
-            text.extend(specification.map(describe::skipped));
-            text.extend(
-                self.caveat(answer, specification)
-                    .map(|line| format!("\n{line}\n")),
-            );
-            if self.statistics {
-                text += &describe::statistics(&answer.outcome().statistics);
-            }
-            text
-        };
-        output::print(&text)?;
-        Ok(answer.exit())
+        if self.json {
+            return output::print(&self.json_text(answer, specification)).map(|()| answer.exit());
+        }
+        let mut text = answer.text(specification)?;
+        text.extend(specification.map(describe::skipped));
+        let caveat = self.caveat(answer.outcome(), specification);
+        text.extend(caveat.map(|line| format!("\n{line}\n")));
+        if self.statistics {
+            text += &describe::statistics(&answer.outcome().statistics);
+        }
+        output::print(&text).map(|()| answer.exit())
     }
 
     fn json_text(&self, answer: &impl Answer, specification: Option<&Specification>) -> String {
-        let mut object = answer.json();
+        let (outcome, mut object) = (answer.outcome(), answer.json());
         let skipped = specification.map_or(json!([]), input::skipped_json);
-        let proviso = Proviso::of(specification, answer.outcome().consistent());
-        object.insert("complete".into(), proviso.is_complete().into());
+        let proviso = Proviso::of(specification, outcome.consistent());
+        object.insert("complete".into(), proviso.is_complete.into());
         object.insert("skipped".into(), skipped);
-        if let Some(specification) = specification.filter(|_| answer.outcome().size().is_some()) {
+        if let Some(specification) = specification.filter(|_| outcome.size().is_some()) {
             object.insert("expressions".into(), input::expressions_json(specification));
         }
-        if let Some(caveat) = self.caveat(answer, specification) {
+        if let Some(caveat) = self.caveat(outcome, specification) {
             object.insert("caveat".into(), caveat.into());
         }
         if self.statistics {
-            object.insert("statistics".into(), answer.outcome().statistics.to_json());
+            object.insert("statistics".into(), outcome.statistics.to_json());
         }
         crate::json::render(object.into())
     }
 }
 
 fn save_certificate(outcome: &Outcome, path: &Path) -> anyhow::Result<()> {
-    let name = path.display();
     let cause = match (&outcome.certificate, &outcome.uncertified) {
         (Some(certificate), _) => {
             let text = certificate.to_json();
@@ -223,8 +207,7 @@ fn save_certificate(outcome: &Outcome, path: &Path) -> anyhow::Result<()> {
             } else if let Err(limit) = Certificate::from_json(&text) {
                 format!("the proof could not be read again: {limit}")
             } else {
-                return write_atomically(path, text.as_bytes())
-                    .with_context(|| format!("cannot write {name}"));
+                return write(path, &text);
             }
         }
         (None, Some(reason)) => format!("there is no model, but the proof is unfinished: {reason}"),
@@ -233,21 +216,17 @@ fn save_certificate(outcome: &Outcome, path: &Path) -> anyhow::Result<()> {
             outcome.status.name()
         ),
     };
-    output::warn(format_args!("{name} is not written: {cause}"));
+    not_written(path, &cause);
     Ok(())
 }
 
-/// The model of either kind, if there is one.
-fn exported(
-    outcome: &Outcome,
-    specification: &Specification,
-    format: Format,
-) -> Option<Result<Export, FileError>> {
-    let formula = specification.formula();
-    Some(match &outcome.model {
-        Some(model) => export(model, formula, format),
-        None => export_chain(outcome.ordinary_model()?, formula, format),
-    })
+fn write(path: &Path, text: &str) -> anyhow::Result<()> {
+    let written = write_atomically(path, text.as_bytes());
+    written.with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn not_written(path: &Path, cause: &str) {
+    output::warn(format_args!("{} is not written: {cause}", path.display()));
 }
 
 fn is_page(path: &Path) -> bool {

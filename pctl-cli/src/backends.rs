@@ -6,6 +6,7 @@ use std::{panic, thread};
 
 use anyhow::bail;
 use clap::Args;
+use itertools::Itertools;
 use pctl_solve::Encoding;
 use pctl_solve::backends::{Backend, Registry};
 use serde_json::{Value, json};
@@ -47,20 +48,15 @@ impl BackendChoice {
     pub fn find(&self, encoding: Encoding) -> anyhow::Result<Arc<dyn Backend>> {
         let registry = Registry::load(self.file.backends.as_deref())?;
         let backend = registry.get(self.backend.as_deref().unwrap_or("cadical"))?;
-        if backend.supports(encoding.logic()) {
+        let logic = encoding.logic();
+        if backend.supports(logic) {
             return Ok(backend);
         }
-        let able = registry
-            .iter()
-            .filter(|other| other.supports(encoding.logic()));
-        let installed = able.filter(|other| other.version().is_ok());
-        let choices: Vec<_> = installed
-            .map(|other| format!("--backend {}", other.name()))
-            .collect();
-        let advice = if choices.is_empty() {
-            "none is installed: `pctl backends` says how to get one for --backend".into()
-        } else {
-            format!("use {}", choices.join(" or "))
+        let is_able = |other: &&Arc<dyn Backend>| other.supports(logic) && other.version().is_ok();
+        let mut able = registry.iter().filter(is_able).map(|other| other.name());
+        let advice = match able.join(" or --backend ").as_str() {
+            "" => "none is installed: `pctl backends` says how to get one for --backend".into(),
+            names => format!("use --backend {names}"),
         };
         let name = backend.name();
         bail!("the {encoding} encoding needs an SMT solver, which {name} is not; {advice}")
@@ -107,9 +103,8 @@ impl<'a> Entry<'a> {
     }
 
     fn of(backend: &'a dyn Backend) -> Self {
-        let encodings = Encoding::ALL
-            .iter()
-            .filter(|each| backend.supports(each.logic()));
+        let is_supported = |encoding: &&Encoding| backend.supports(encoding.logic());
+        let encodings = Encoding::ALL.iter().filter(is_supported);
         let version = backend.version();
         let version = version.and_then(|version| backend.self_test().map(|()| version));
         Self {

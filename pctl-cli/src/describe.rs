@@ -1,8 +1,10 @@
 //! Results in words and tables. Each part but the verdict starts with an empty line.
 
+use std::iter::zip;
 use std::time::Duration;
 
-use pctl_ast::{Specification, Stop, decimal_or_fraction};
+use itertools::Itertools;
+use pctl_ast::{Skipped, Specification, Stop, decimal_or_fraction};
 use pctl_model::{Chain, SimpleChain};
 use pctl_solve::{ChainKind, Outcome, Reason, Statistics, Status};
 
@@ -39,10 +41,8 @@ pub fn integers(names: &[String]) -> Option<String> {
 
 /// A line on the status, and then lines on the sizes that are open and on why.
 pub fn sizes(outcome: &Outcome) -> Vec<String> {
-    let ruled_out = format!(
-        "No model with up to {}.",
-        counted(outcome.no_model_up_to, "state")
-    );
+    let states = counted(outcome.no_model_up_to, "state");
+    let ruled_out = format!("No model with up to {states}.");
     let simple = outcome.model.as_ref().map(size);
     let size = simple.or(outcome.size().map(|size| counted(size, "state")));
     let mut lines = vec![match (outcome.status, size) {
@@ -113,13 +113,12 @@ fn model(model: &SimpleChain) -> anyhow::Result<String> {
     let chain = model.real_chain(&Stop::new())?;
     let mut steps = vec![["state", "successors", "labels"].map(String::from)];
     for state in 0..chain.size() {
-        let successors = chain.successors(state).iter();
-        let successors: Vec<_> = successors
-            .map(|(target, probability)| format!("{probability} -> {}", chain.number(*target)))
-            .collect();
+        let edge =
+            |(target, probability): &_| format!("{probability} -> {}", chain.number(*target));
+        let successors = chain.successors(state).iter().map(edge).join(", ");
         let number = chain.number(state);
         let labels = model.states()[number].facts().join(", ");
-        steps.push([number.to_string(), successors.join(", "), labels]);
+        steps.push([number.to_string(), successors, labels]);
     }
     let (tosses, steps) = (table::render(&tosses), table::render(&steps));
     Ok(format!("\n{tosses}\nThe chain over real states:\n{steps}"))
@@ -131,13 +130,10 @@ fn chain(chain: &Chain) -> String {
     for state in 0..chain.size() {
         let edge =
             |(target, probability): &_| format!("{} -> {target}", decimal_or_fraction(probability));
-        let successors: Vec<_> = chain.successors(state).iter().map(edge).collect();
+        let successors = chain.successors(state).iter().map(edge).join(", ");
         let mark = (state == chain.initial()).then_some(" (initial)");
-        rows.push([
-            format!("{state}{}", mark.unwrap_or_default()),
-            successors.join(", "),
-            chain.facts(state).join(", "),
-        ]);
+        let number = format!("{state}{}", mark.unwrap_or_default());
+        rows.push([number, successors, chain.facts(state).join(", ")]);
     }
     format!("\n{}", table::render(&rows))
 }
@@ -155,33 +151,23 @@ pub const ASSUMED: &str = "This result assumes the declared ranges, initial valu
 
 /// The properties that the result does not speak of.
 pub fn skipped(specification: &Specification) -> String {
-    let skipped = specification.skipped().iter();
-    let rows = skipped.map(|each| {
-        [
-            property(each.name.as_deref(), each.line),
-            each.reason.clone(),
-        ]
-    });
+    let row = |it: &Skipped| [property(it.name.as_deref(), it.line), it.reason.clone()];
+    let rows = specification.skipped().iter().map(row);
     section("Skipped, so not part of this result:", rows)
 }
 
 /// One line on the names whose values the search was free to choose, if there are any.
 pub fn undeclared(specification: &Specification) -> Option<String> {
     const LISTED: usize = 3;
-    let kinds = specification
-        .undeclared()
-        .iter()
-        .zip(["undeclared labels", "unbounded variables"]);
-    let parts = kinds
-        .filter(|(names, _)| !names.is_empty())
-        .map(|(names, kind)| {
-            let more = if names.len() > LISTED { ", ..." } else { "" };
-            format!(
-                "{kind} ({}{more})",
-                abridged(&names[..names.len().min(LISTED)].join(", "))
-            )
-        });
-    let parts = parts.collect::<Vec<_>>().join(" and ");
+    let part = |(names, kind): (&Vec<String>, &str)| {
+        let first = abridged(&names.iter().take(LISTED).join(", "));
+        let more = if names.len() > LISTED { ", ..." } else { "" };
+        (!names.is_empty()).then(|| format!("{kind} ({first}{more})"))
+    };
+    let kinds = ["undeclared labels", "unbounded variables"];
+    let parts = zip(specification.undeclared(), kinds)
+        .filter_map(part)
+        .join(" and ");
     (!parts.is_empty()).then(|| format!("This model rests on {parts}; see --declarations."))
 }
 
@@ -200,26 +186,20 @@ pub fn statistics(statistics: &Statistics) -> String {
 }
 
 /// A heading over an indented table, or nothing if there are no rows.
-pub fn section<const N: usize>(
-    heading: &str,
-    rows: impl IntoIterator<Item = [String; N]>,
-) -> String {
-    let rows: Vec<_> = rows.into_iter().collect();
-    if rows.is_empty() {
-        return String::new();
+pub fn section(heading: &str, rows: impl IntoIterator<Item: AsRef<[String]>>) -> String {
+    let table = table::render(&Vec::from_iter(rows));
+    match table.lines().join("\n  ") {
+        lines if lines.is_empty() => lines,
+        lines => format!("\n{heading}\n  {lines}\n"),
     }
-    let table = table::render(&rows);
-    let lines: String = table.lines().map(|line| format!("  {line}\n")).collect();
-    format!("\n{heading}\n{lines}")
 }
 
 /// The start of a formula, on one line.
 pub fn abridged(formula: &str) -> String {
     const LENGTH: usize = 100;
-    let words = formula
-        .split_whitespace()
-        .flat_map(|word| word.chars().chain([' ']));
-    let start: String = words.take(LENGTH + 2).collect();
+    let words = formula.split_whitespace();
+    let characters = words.flat_map(|word| word.chars().chain([' ']));
+    let start: String = characters.take(LENGTH + 2).collect();
     match start.trim_end().char_indices().nth(LENGTH) {
         Some((cut, _)) => format!("{}...", one_line(&start[..cut])),
         None => one_line(start.trim_end()),

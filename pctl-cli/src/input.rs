@@ -1,14 +1,14 @@
 //! The specification that a command works on.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
 use std::io;
+use std::iter::zip;
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
 use clap::Args;
 use pctl_ast::definitions::Definition;
-use pctl_ast::{ParseOptions, Source, SourceError, Specification, Stop};
+use pctl_ast::{ParseOptions, Skipped, Source, SourceError, Specification, Stop};
 use pctl_model::{FileError, Import};
 use serde_json::{Value, json};
 
@@ -57,10 +57,7 @@ impl Text {
 /// Warns of all that is skipped or taken loosely. The first of each kind shows its place.
 fn warn(specification: &Specification) {
     let (name, mut kinds) = (specification.source().name(), HashSet::new());
-    for (diagnostic, line) in specification
-        .diagnostics()
-        .zip(specification.all_warnings())
-    {
+    for (diagnostic, line) in zip(specification.diagnostics(), specification.all_warnings()) {
         output::warn(format_args!("{name}: {line}"));
         // That line names the property file, so it cannot introduce a piece of another.
         if diagnostic.file == name && kinds.insert(diagnostic.code) {
@@ -102,7 +99,12 @@ impl Input {
 
     pub fn text(&self) -> anyhow::Result<Text> {
         let slip = self.file().and_then(|file| likely_slip(file));
-        let source = self.source().map_err(|error| explain(error, slip))?;
+        let source = match (&self.formula, self.file()) {
+            (Some(formula), _) => Source::decode("<formula>", formula.as_bytes()),
+            (None, Some(file)) => Source::read(file),
+            (None, None) => Source::from_reader("<stdin>", io::stdin().lock()),
+        };
+        let source = source.map_err(|error| explain(error, slip))?;
         let mut options = ParseOptions::default();
         options.constants = self.constants.clone();
         options.strict = self.strict;
@@ -123,14 +125,6 @@ impl Input {
     pub fn file(&self) -> Option<&PathBuf> {
         self.file.as_ref().filter(|file| file.as_os_str() != "-")
     }
-
-    fn source(&self) -> Result<Source, SourceError> {
-        match (&self.formula, self.file()) {
-            (Some(formula), _) => Source::decode("<formula>", formula.as_bytes()),
-            (None, Some(file)) => Source::read(file),
-            (None, None) => Source::from_reader("<stdin>", io::stdin().lock()),
-        }
-    }
 }
 
 /// What the user may have meant by a file that could not be read as properties.
@@ -139,28 +133,25 @@ fn likely_slip(file: &Path) -> Option<&'static str> {
         return Some("To give a formula instead of a file, write -e before it.");
     }
     let extension = file.extension()?.to_ascii_lowercase();
-    (["json", "drn", "tra", "pexp", "umb", "gz", "xz"]
-        .map(OsStr::new)
-        .contains(&&*extension))
-    .then_some("A property file belongs here. A model is checked with `pctl check MODEL FILE`.")
+    let models = ["json", "drn", "tra", "pexp", "umb", "gz", "xz"];
+    let is_model = models.contains(&extension.to_str()?);
+    is_model
+        .then_some("A property file belongs here. A model is checked with `pctl check MODEL FILE`.")
 }
 
 /// The value of the key `skipped`.
 pub fn skipped_json(specification: &Specification) -> Value {
-    let skipped = specification.skipped().iter();
-    skipped
-        .map(|each| json!({"name": each.name, "line": each.line, "reason": each.reason}))
-        .collect()
+    let entry = |it: &Skipped| json!({"name": it.name, "line": it.line, "reason": it.reason});
+    specification.skipped().iter().map(entry).collect()
 }
 
 /// The value of the key `expressions`: the comparisons that a model decides by labels.
 pub fn expressions_json(specification: &Specification) -> Value {
     let (formula, definitions) = (specification.formula(), specification.definitions());
     let nodes = formula.used_by(&[formula.root()]).into_iter();
-    let is_comparison =
-        |id: &_| matches!(definitions.atoms.get(id), Some(Definition::Comparison(_)));
-    let atoms = nodes
-        .filter(is_comparison)
-        .filter_map(|id| formula.atom_at(id));
-    atoms.map(ToString::to_string).collect()
+    let comparisons = nodes.filter_map(|id| match definitions.atoms.get(&id)? {
+        Definition::Comparison(_) => formula.atom_at(id),
+        _ => None,
+    });
+    comparisons.map(ToString::to_string).collect()
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::{ArgAction, Args};
 use tracing::Level;
-use tracing_subscriber::fmt::time::Uptime;
+use tracing_subscriber::fmt::time::uptime;
 
 use crate::output;
 
@@ -31,10 +31,7 @@ impl Verbosity {
         match self.verbose {
             0 => {}
             1 => log.with_max_level(Level::INFO).without_time().init(),
-            _ => (log
-                .with_max_level(Level::DEBUG)
-                .with_timer(Uptime::default()))
-            .init(),
+            _ => log.with_max_level(Level::DEBUG).with_timer(uptime()).init(),
         }
     }
 }

@@ -13,12 +13,9 @@ const USABLE_PERCENT: u64 = 80;
 pub fn nearly_exhausted() -> Option<Reason> {
     let cap = number_after("/proc/self/limits", "Max address space")?;
     let used = number_after("/proc/self/status", "VmSize:")? << 10;
-    (used > cap / 100 * USABLE_PERCENT).then(|| {
-        let cap = cap >> 20;
-        Reason::Limit(format!(
-            "the memory in use is close to the limit of {cap} MiB (ulimit -v)"
-        ))
-    })
+    let mib = cap >> 20;
+    let message = format!("the memory in use is close to the limit of {mib} MiB (ulimit -v)");
+    (used > cap / 100 * USABLE_PERCENT).then_some(Reason::Limit(message))
 }
 
 fn number_after(file: &str, key: &str) -> Option<u64> {

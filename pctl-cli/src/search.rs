@@ -151,17 +151,12 @@ impl Search {
         options.encoding = engine.encoding;
         (options.patience, options.seed) = (engine.patience, engine.seed);
         options.without = engine.without.clone();
-        if let Some(threads) = engine.threads {
-            options.threads = threads.get();
-        }
+        options.threads = engine.threads.map_or(options.threads, NonZeroUsize::get);
         // No other backend would help an encoding that has no ordinary chains, as the search says.
-        let is_simple = chain == ChainKind::Simple;
-        let encoding = if is_simple {
-            engine.encoding
-        } else {
-            Encoding::Lazy
+        options.backend = match chain {
+            ChainKind::Simple => engine.backend.find(engine.encoding)?,
+            _ => engine.backend.find(Encoding::Lazy)?,
         };
-        options.backend = engine.backend.find(encoding)?;
         Ok(options)
     }
 }

@@ -28,19 +28,16 @@ impl FromStr for Timeout {
 
 /// Splits `NAME=VALUE`.
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once('=');
-    parts
-        .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()))
-        .filter(|(name, value)| !name.is_empty() && !value.is_empty())
-        .ok_or("write NAME=VALUE, such as n=4")
+    match text.trim().split_once('=') {
+        None | Some(("", _) | (_, "")) => Err("write NAME=VALUE, such as n=4"),
+        Some((name, value)) => Ok((name.trim().into(), value.trim().into())),
+    }
 }
 
 /// A number of states.
 pub fn bound(text: &str) -> Result<usize, String> {
-    let bound = text.parse().ok();
-    bound
-        .filter(|bound| (1..=MAX_BOUND).contains(bound))
-        .ok_or_else(|| format!("give a number of states from 1 to the limit of {MAX_BOUND}"))
+    let bound = text.parse().ok().filter(|n| (1..=MAX_BOUND).contains(n));
+    bound.ok_or_else(|| format!("give a number of states from 1 to the limit of {MAX_BOUND}"))
 }
 
 /// Parses one of `names`, which `--help` and the completion scripts then list.
@@ -58,9 +55,8 @@ pub fn chain() -> impl TypedValueParser<Value = ChainKind> {
 /// An amount of work, given in the seconds that it roughly takes.
 pub fn work(text: &str) -> Result<u64, &'static str> {
     let Timeout(time) = text.parse()?;
-    Ok(time.map_or(u64::MAX, |time| {
-        time.as_nanos().try_into().unwrap_or(u64::MAX)
-    }))
+    let nanoseconds = time.and_then(|time| time.as_nanos().try_into().ok());
+    Ok(nanoseconds.unwrap_or(u64::MAX))
 }
 
 pub fn encoding() -> impl TypedValueParser<Value = Encoding> {

@@ -41,14 +41,11 @@ impl Verify {
             Err(Rejected::Stopped(stopped)) => return give_up(stopped.into(), json),
             Err(cause) => Some(cause.to_string()),
         };
-        let (status, exit) = match cause {
-            None => ("valid", Exit::Success),
-            Some(_) => ("invalid", Exit::Failure),
-        };
+        let exit = cause.as_ref().map_or(Exit::Success, |_| Exit::Failure);
         let text = match (json, cause) {
             (true, cause) => crate::json::render(json!({
                 "version": JSON_VERSION,
-                "status": status,
+                "status": if cause.is_none() { "valid" } else { "invalid" },
                 "cause": cause,
                 "skipped": input::skipped_json(specification),
             })),

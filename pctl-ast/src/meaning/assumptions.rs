@@ -9,7 +9,6 @@ use super::expansion::expand;
 use super::{Evaluator, Value};
 use crate::definitions::Definition;
 use crate::doubts::Doubt;
-use crate::limits::MAX_SUBFORMULAS;
 use crate::numeric::{Input, Predicate};
 use crate::source::abridged;
 use crate::syntax::{Span, Type, quoted};
@@ -63,10 +62,10 @@ impl Evaluator<'_> {
             found.ignores(self.written(*place), doubt.into());
         }
         for node in used {
-            let Node::Atom(atom) = *self.formula.node(node) else {
+            let Some(atom) = self.formula.atom_at(node) else {
                 continue;
             };
-            match (self.formula.atom(atom), self.definitions.atoms.get(&node)) {
+            match (atom, self.definitions.atoms.get(&node)) {
                 (Atom::Compare { variable, .. } | Atom::CompareReal { variable, .. }, _) => {
                     found.uses(variable, &self.domains);
                 }
@@ -153,14 +152,11 @@ impl Evaluator<'_> {
             })
         };
         let ranges: Result<Vec<_>, _> = calculation.inputs.iter().map(range).collect();
-        let expanded = ranges.and_then(|ranges| {
-            let has_room = self.formula.node_count() < MAX_SUBFORMULAS;
-            let expanded = has_room.then(|| expand(&mut self.formula, &calculation, atom, &ranges));
-            (expanded.flatten()).ok_or_else(|| "its variables have too many values".into())
-        });
+        let expanded = ranges.map(|ranges| expand(&mut self.formula, &calculation, atom, &ranges));
         let why = match expanded {
-            Ok(condition) if condition == atom => "it cannot be computed exactly".into(),
-            Ok(condition) => {
+            Ok(None) => "its variables have too many values".into(),
+            Ok(Some(condition)) if condition == atom => "it cannot be computed exactly".into(),
+            Ok(Some(condition)) => {
                 let tie = self.formula.add(Node::Iff(atom, condition));
                 found.invariants.push(tie);
                 for input in calculation.inputs {

@@ -119,10 +119,12 @@ impl Evaluator<'_> {
             Comparison::AtLeast => "<",
             Comparison::Greater => "<=",
         };
-        let mut symbols = [how.symbol(), opposite];
-        symbols.rotate_left(usize::from(negated));
         let [left, right] = [left, right].map(|side| without_spaces(&self.text[side.span.range()]));
-        symbols.map(|symbol| format!("{left}{symbol}{right}"))
+        let text = |symbol| format!("{left}{symbol}{right}");
+        match negated {
+            true => [text(opposite), text(how.symbol())],
+            false => [text(how.symbol()), text(opposite)],
+        }
     }
 
     /// If `node` compares a real variable, notes the label that [`Evaluator::named`] would give it.

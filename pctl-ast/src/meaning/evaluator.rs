@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
     fn conclude(&mut self, statement: &Statement, value: Option<Value>) -> Value {
         use StatementKind::*;
         let (program, span) = (self.program, statement.body);
-        let name = || program.mention(statement.name.expect("a constant has a name"));
+        let name = || String::from_iter(statement.name.map(|name| program.mention(name)));
         let Some(value) = value else {
             let name = name();
             let message = format!(

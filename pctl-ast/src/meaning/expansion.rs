@@ -3,7 +3,9 @@
 //! The ranges are halved until interval arithmetic decides the comparison, so long stretches of
 //! values with the same result cost little.
 
-use crate::limits::{MAX_EXPANDED_INPUTS, MAX_EXPANSION_NODES, MAX_EXPANSION_WORK};
+use crate::limits::{
+    MAX_EXPANDED_INPUTS, MAX_EXPANSION_NODES, MAX_EXPANSION_WORK, MAX_SUBFORMULAS,
+};
 use crate::numeric::{Calculation, Input, Interval};
 use crate::{Atom, Comparison, Formula, NodeId};
 
@@ -29,7 +31,7 @@ pub(super) fn expand(
     atom: NodeId,
     ranges: &[Range],
 ) -> Option<NodeId> {
-    if ranges.len() > MAX_EXPANDED_INPUTS {
+    if ranges.len() > MAX_EXPANDED_INPUTS || formula.node_count() >= MAX_SUBFORMULAS {
         return None;
     }
     let mut order: Vec<_> = ranges.iter().copied().enumerate().collect();

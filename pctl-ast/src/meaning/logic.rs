@@ -130,8 +130,8 @@ impl Evaluator<'_> {
         let test = self.formula_of(&condition);
         let [first, second] = branches.map(|branch| self.expression_of(&branch.value));
         let choice = |both: (_, _)| Expression::Choice(test, both.into());
-        let choice = first.zip(second).map(choice);
-        let expression = choice.map(|choice| self.definitions.expressions.add(choice));
+        let expressions = &mut self.definitions.expressions;
+        let expression = first.zip(second).map(|both| expressions.add(choice(both)));
         if numeric {
             self.number_of(&yes);
             self.number_of(&no);

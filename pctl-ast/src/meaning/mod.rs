@@ -1,4 +1,4 @@
-//! From a [`Program`](crate::syntax::Program) to formulas: names are resolved, constants computed and types checked.
+//! From a parsed file to formulas: names are resolved, constants computed and types checked.
 //!
 //! Evaluation never stops at a problem. It notes the first error and the first reason to skip the
 //! statement, and goes on with a stand-in, because an error in a skipped property does not count.

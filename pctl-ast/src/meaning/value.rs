@@ -39,7 +39,7 @@ pub(crate) enum Value {
 }
 
 /// A value and the text that it came from.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Operand {
     pub value: Value,
     pub span: Span,

@@ -10,12 +10,12 @@ impl Parser<'_> {
     pub fn path(&mut self) -> Parsed {
         let start = self.token.span.start;
         self.prefixed_path()?;
-        let Some(temporal) = self.infix_temporal() else {
+        let Some(temporal) = self.temporal().filter(|it| it.is_infix()) else {
             return Ok(());
         };
         let form = self.step_bound(temporal)?;
         self.prefixed_path()?;
-        if self.infix_temporal().is_some() {
+        if self.temporal().is_some_and(Temporal::is_infix) {
             return Err(self.fault("`U`, `W` and `R` cannot be chained without parentheses"));
         }
         self.emit(Operation::Temporal(temporal, form), start)
@@ -49,14 +49,10 @@ impl Parser<'_> {
         self.temporal().filter(|temporal| !temporal.is_infix())
     }
 
-    fn infix_temporal(&self) -> Option<Temporal> {
-        self.temporal().filter(|temporal| temporal.is_infix())
-    }
-
     pub fn misplaced_temporal(&self) -> Fault {
         let word = self.word();
         self.fault(match self.context.is_path() {
-            true if self.infix_temporal().is_some() => {
+            true if self.temporal().is_some_and(Temporal::is_infix) => {
                 format!("expected an expression, found the temporal operator `{word}`")
             }
             true => format!("expected an operator or `)`, found the temporal operator `{word}`"),
@@ -104,8 +100,11 @@ impl Parser<'_> {
             self.skip_through(b'{', Unsupported::RewardBound)?;
             on_reward = true;
         }
-        let counts_steps = (!on_reward).then_some(self.range()?);
-        Ok(counts_steps.ok_or(Unsupported::RewardBound))
+        let form = self.range()?;
+        Ok(match on_reward {
+            true => Err(Unsupported::RewardBound),
+            false => Ok(form),
+        })
     }
 
     /// `<=k`, `[j,k]`, FRET's `[<=k]`, or nothing.

@@ -11,6 +11,7 @@ use crate::limits::MAX_STATEMENTS;
 type Head = (StatementKind, Span, Option<Symbol>);
 
 impl<'a> Parser<'a> {
+    /// Parses each source by itself, so that no statement reaches into the next.
     pub fn parts(&mut self, joined: &'a Joined) -> Parsed {
         self.program.text = &joined.text;
         for (index, &(start, source)) in joined.sources.iter().enumerate() {
@@ -128,8 +129,9 @@ impl<'a> Parser<'a> {
             )),
             "dtmc" | "ctmc" | "mdp" | "module" | "probabilistic" | "nondeterministic" => {
                 self.is_fatal = true;
-                let message = "this is a PRISM model, not a property file; give a model with `--declarations`";
-                Err(self.fault(message))
+                Err(self.fault(
+                    "this is a PRISM model, not a property file; give a model with `--declarations`",
+                ))
             }
             _ => Ok(StatementKind::Property),
         }

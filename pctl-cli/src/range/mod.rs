@@ -133,7 +133,7 @@ impl Known {
         let proviso = Proviso::of(self.specification, self.report.consistent);
         if self.json {
             let mut object = self.report.to_json();
-            object.insert("complete".into(), proviso.is_complete().into());
+            object.insert("complete".into(), proviso.is_complete.into());
             let skipped = self.specification.map_or(json!([]), input::skipped_json);
             object.insert("skipped".into(), skipped);
             object.extend(caveat.map(|caveat| ("caveat".into(), caveat.into())));

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use pctl_solve::{QueryRange, RangeReport, Reason};
 
-use crate::decimals::{Rounding, show};
+use crate::decimals::Rounding::{Down, Nearest, Up};
+use crate::decimals::show;
 use crate::describe::{self, abridged};
 use crate::output::{counted, one_line};
 
@@ -40,18 +41,13 @@ fn query(range: &QueryRange) -> String {
         (Some(name), None) => format!("\"{}\": ", one_line(name)),
         (None, None) => String::new(),
     };
-    let span = |low: String, high: String| match low == high {
-        true => low,
-        false => format!("{low} to {high}"),
+    let span = |low, down, high, up| match (show(low, down), show(high, up)) {
+        (low, high) if low == high => low,
+        (low, high) => format!("{low} to {high}"),
     };
-    let proved = span(
-        show(&range.at_least, Rounding::Down),
-        show(&range.at_most, Rounding::Up),
-    );
+    let proved = span(&range.at_least, Down, &range.at_most, Up);
     let found = match (&range.lowest_found, &range.highest_found) {
-        (Some(low), Some(high)) => {
-            span(show(low, Rounding::Nearest), show(high, Rounding::Nearest))
-        }
+        (Some(low), Some(high)) => span(low, Nearest, high, Nearest),
         _ => "none".into(),
     };
     let text = abridged(&range.text);

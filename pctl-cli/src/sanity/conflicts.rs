@@ -1,12 +1,12 @@
 //! Conflicts in plain words, with their clashes, margins and repairs.
 
+use itertools::{Itertools, chain};
 use pctl_ast::{Comparison, Rational, decimal_or_fraction};
 use pctl_solve::{Clash, Conflict, Margin, SanityReport, Step};
 
 use super::section::{Cell, Kind, Names, Row, Section};
 use crate::decimals::{Rounding, show};
 use crate::describe;
-use crate::output::counted;
 
 /// More properties than this are counted in a sentence, and not named.
 const MOST_NAMED: usize = 6;
@@ -16,23 +16,21 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
     for (conflict, number) in found.conflicts().zip(1..) {
         all.push(members(conflict, number, names));
         all.push(Section::remark(describe::integers(&conflict.integers)));
-        all.extend(
-            conflict
-                .clash
-                .iter()
-                .flat_map(|it| clash(it, conflict, names)),
-        );
+        if let Some(found) = &conflict.clash {
+            all.extend(clash(found, conflict, names));
+        }
         // The threshold of a property that only leads to the clash is not to blame.
         let is_to_blame = |it: &&Margin| conflict.clash.is_none() || it.repair.is_some();
-        let margin = conflict.margins.iter().find(is_to_blame);
-        let remarks = margin.map(|it| [Some(sentence(it, conflict, names)), looseness(it)]);
-        all.push(Section::remark(remarks.into_iter().flatten().flatten()));
+        if let Some(margin) = conflict.margins.iter().find(is_to_blame) {
+            let remarks = chain([sentence(margin, conflict, names)], looseness(margin));
+            all.push(Section::remark(remarks));
+        }
         let rows: Vec<_> = (conflict.margins.iter().filter_map(|it| repair(it, names))).collect();
         let heading = match rows.len() {
             1 => "This change removes that conflict:",
             _ => "Any one of these changes removes that conflict:",
         };
-        all.push(Section::new(Kind::Repair, heading, rows));
+        all.push(Section::table(Kind::Repair, heading, rows));
     }
     let involved: usize = found.conflicts().map(|it| it.properties.len()).sum();
     if is_final && found.rest_consistent == Some(true) {
@@ -49,15 +47,13 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
 fn members(conflict: &Conflict, number: usize, names: Names) -> Section {
     let too = if number > 1 { " too" } else { "" };
     let heading = match (conflict.properties.len(), conflict.cut_short) {
-        (1, _) => format!(
-            "This property alone has no model{}:",
-            if number > 1 { " either" } else { "" }
-        ),
-        (_, false) => format!("These properties conflict{too}, and each is needed for that:"),
-        (_, true) => format!("These properties conflict{too}, though fewer of them may:"),
+        (1, _) if number > 1 => "This property alone has no model either:",
+        (1, _) => "This property alone has no model:",
+        (_, false) => &format!("These properties conflict{too}, and each is needed for that:"),
+        (_, true) => &format!("These properties conflict{too}, though fewer of them may:"),
     };
     let rows = conflict.properties.iter().map(|it| names.quote(it));
-    Section::new(Kind::Conflict(number), heading, rows)
+    Section::table(Kind::Conflict(number), heading, rows)
 }
 
 fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
@@ -66,10 +62,8 @@ fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
         2 => "these demands cannot both hold",
         _ => "these demands cannot all hold",
     };
-    let heading = format!(
-        "In a state with {}, {demands}:",
-        describe::abridged(&clash.situation)
-    );
+    let situation = describe::abridged(&clash.situation);
+    let heading = format!("In a state with {situation}, {demands}:");
     let rows = clash.demands.iter().map(|(property, demand)| {
         names.row(property, property.line, vec![Cell::Formula(demand.clone())])
     });
@@ -87,62 +81,45 @@ fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
         remarks.push(format!("{steps}: {}", facts(&alike[0])));
         first += alike.len();
     }
-    let trace = Section {
-        remarks,
-        ..Section::new(Kind::Trace, way, [])
-    };
-    [Section::new(Kind::Clash, heading, rows), trace]
+    let trace = Section::list(Kind::Trace, way, remarks);
+    [Section::table(Kind::Clash, &heading, rows), trace]
 }
 
 fn facts(step: &Step) -> String {
-    let values = step
-        .values
-        .iter()
-        .map(|(name, value)| format!("{name}={value}"));
+    let values = step.values.iter().map(|(name, it)| format!("{name}={it}"));
     let reals = (step.reals.iter()).map(|(name, it)| format!("{name}={}", decimal_or_fraction(it)));
-    let facts: Vec<_> = step
-        .labels
-        .iter()
-        .cloned()
-        .chain(values)
-        .chain(reals)
-        .collect();
-    match facts.is_empty() {
-        true => "no label holds".into(),
-        false => facts.join(", "),
+    match chain!(step.labels.clone(), values, reals).join(", ") {
+        facts if facts.is_empty() => "no label holds".into(),
+        facts => facts,
     }
 }
 
 /// The proved limit, rounded so that it stays true.
 fn limit(margin: &Margin) -> String {
-    let rounding = if margin.is_too_low {
-        Rounding::Down
-    } else {
-        Rounding::Up
-    };
-    show(&margin.limit, rounding)
+    match margin.is_too_low {
+        true => show(&margin.limit, Rounding::Down),
+        false => show(&margin.limit, Rounding::Up),
+    }
 }
 
-fn threshold(value: &Rational) -> String {
-    show(value, Rounding::Nearest)
+fn threshold(margin: &Margin) -> String {
+    show(&margin.threshold, Rounding::Nearest)
 }
 
 fn sentence(margin: &Margin, conflict: &Conflict, names: Names) -> String {
-    let (own, written) = (names.of(&margin.property), threshold(&margin.threshold));
-    let others: Vec<_> = (conflict
-        .properties
-        .iter()
-        .filter(|it| **it != margin.property))
-    .collect();
-    let count = others.len();
+    let (own, written) = (names.of(&margin.property), threshold(margin));
+    let is_other = |it: &&_| **it != margin.property;
+    let others = conflict.properties.iter().filter(is_other).collect_vec();
+    let (count, limit) = (others.len(), limit(margin));
     let named = match count {
+        0 if !margin.is_initial => "its other parts".into(),
         0 => format!("the rest of {own}"),
         1..=MOST_NAMED => names.list(others),
-        _ => format!("the other {}", counted(count, "property")),
+        _ => format!("the other {count} properties"),
     };
-    let (verb, side) = match margin.is_too_low {
-        true => ("allow", "at least"),
-        false => ("demand", "at most"),
+    let (must, verb, side, past) = match margin.is_too_low {
+        true => ("must", "allow", "at least", "more than"),
+        false => ("can", "demand", "at most", "less than"),
     };
     let stance = match margin.comparison {
         Comparison::Less => format!("allows less than {written}"),
@@ -151,23 +128,15 @@ fn sentence(margin: &Margin, conflict: &Conflict, names: Names) -> String {
         _ => format!("{verb}s {written}"),
     };
     if !margin.is_initial {
-        let must = if margin.is_too_low { "must" } else { "can" };
-        let limit = limit(margin);
-        let named = if count == 0 {
-            "its other parts"
-        } else {
-            &named
-        };
         return format!(
             "Beside {named}, {own} {must} {verb} a probability of {side} {limit}; it {stance}."
         );
     }
     let is_strict = matches!(margin.comparison, Comparison::Less | Comparison::Greater);
-    let forced = match margin.is_too_low {
-        _ if margin.limit.is_int() && margin.limit != margin.threshold => limit(margin),
-        true if margin.limit == margin.threshold && !is_strict => format!("more than {written}"),
-        false if margin.limit == margin.threshold && !is_strict => format!("less than {written}"),
-        _ => format!("{side} {}", limit(margin)),
+    let forced = match margin.limit == margin.threshold {
+        false if margin.limit.is_int() => limit,
+        true if !is_strict => format!("{past} {written}"),
+        _ => format!("{side} {limit}"),
     };
     // What else the property demands may play a part, and must not be laid at the others' door.
     let subject = match (margin.is_whole_property, count) {
@@ -190,13 +159,10 @@ fn looseness(margin: &Margin) -> Option<String> {
 
 fn repair(margin: &Margin, names: Names) -> Option<Row> {
     let repair = margin.repair.as_ref()?;
-    let old = threshold(&margin.threshold);
+    let (old, limit) = (threshold(margin), limit(margin));
     let remark = match repair.is_nearest {
         true => format!("in place of {old}: the nearest threshold that does"),
-        false => format!(
-            "in place of {old}: the nearest that does lies between this and {}",
-            limit(margin)
-        ),
+        false => format!("in place of {old}: the nearest that does lies between this and {limit}"),
     };
     let cells = vec![Cell::Formula(repair.operator.clone()), Cell::Words(remark)];
     Some(names.row(&margin.property, margin.property.line, cells))

@@ -1,7 +1,5 @@
 //! The findings that `--fail-on` turns into a failure.
 
-use std::fmt;
-
 use clap::ValueEnum;
 use pctl_ast::{Code, Diagnostic, Severity};
 
@@ -10,7 +8,8 @@ use super::{Report, findings};
 /// The report has all findings. No more of them, or of the places of one, are drawn again.
 const MOST_DRAWN: usize = 10;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Finding {
     /// A requirement, or the meaning of an opaque atom, was skipped; a query does not count
     Skipped,
@@ -28,7 +27,7 @@ impl Finding {
     pub(super) fn is_in(self, report: &Report) -> bool {
         let found = &report.found;
         match self {
-            Self::Skipped => !report.proviso().is_complete(),
+            Self::Skipped => !report.proviso().is_complete,
             Self::Undecided => {
                 found.outcome.consistent().is_none() || !findings::open_questions(report).is_empty()
             }
@@ -53,11 +52,4 @@ pub(super) fn causes(report: &Report) -> Vec<Diagnostic> {
         cause.related.truncate(MOST_DRAWN);
     }
     causes
-}
-
-impl fmt::Display for Finding {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let value = self.to_possible_value().expect("none is hidden");
-        f.write_str(value.get_name())
-    }
 }

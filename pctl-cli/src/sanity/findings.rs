@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use itertools::Itertools;
 use pctl_solve::{
     ChainKind, Conflict, Laziness, Outcome, PropertyRef, SanityReport, Status, Vacuous,
 };
@@ -16,31 +17,21 @@ const LINE_WIDTH: usize = 96;
 /// The verdict, and the rest of its sentence.
 pub fn verdict(report: &Report) -> (&'static str, String) {
     let (count, proviso) = (report.names.0.properties().len(), report.proviso().words());
-    let (word, claim, joint) = match report.found.outcome.consistent() {
-        Some(true) => {
-            let word = proviso
-                .as_ref()
-                .map_or("Consistent", |_| "Consistent in part");
-            let claim = match count {
-                1 => "the property has a model".into(),
-                _ => format!("the {count} properties have a model"),
-            };
-            (word, claim, ", but")
-        }
-        Some(false) => (
-            "Contradictory",
-            "no finite model of any size exists".into(),
-            ";",
-        ),
-        None => {
-            let claim = "found neither a model nor a proof that there is none";
-            ("Not decided", claim.into(), ";")
-        }
+    let consistent = report.found.outcome.consistent();
+    let word = match (consistent, &proviso) {
+        (Some(true), None) => "Consistent",
+        (Some(true), Some(_)) => "Consistent in part",
+        (Some(false), _) => "Contradictory",
+        (None, _) => "Not decided",
     };
-    let proviso = proviso
-        .map(|it| format!("{joint} {it}"))
-        .unwrap_or_default();
-    (word, format!("{claim}{proviso}."))
+    let (claim, joint) = match consistent {
+        Some(true) if count == 1 => ("the property has a model", ", but"),
+        Some(true) => (&*format!("the {count} properties have a model"), ", but"),
+        Some(false) => ("no finite model of any size exists", ";"),
+        None => ("found neither a model nor a proof that there is none", ";"),
+    };
+    let proviso = proviso.map(|it| format!("{joint} {it}"));
+    (word, format!("{claim}{}.", proviso.unwrap_or_default()))
 }
 
 /// Unless the report is final, only what no later step can change.
@@ -57,10 +48,7 @@ pub fn sections(report: &Report) -> Vec<Section> {
     }
     if report.is_final || outcome.minimal {
         let lines = size(outcome).into_iter().chain(report.expectation());
-        all.push(Section {
-            kind: Kind::Size,
-            ..Section::remark(lines)
-        });
+        all.push(Section::list(Kind::Size, "", lines));
     }
     if report.is_final {
         all.extend((found.beyond_bound.as_ref()).and_then(|it| beyond_bound(it, outcome, names)));
@@ -85,17 +73,15 @@ fn impossible(found: &SanityReport, names: Names, is_final: bool) -> Section {
     });
     Section {
         columns: &["where", "premise", "ruled out by"],
-        ..Section::new(Kind::Impossible, "Can never trigger, in any model:", rows)
+        ..Section::table(Kind::Impossible, "Can never trigger, in any model:", rows)
     }
 }
 
 fn premise(requirement: &Vacuous) -> Cell {
+    let premise = &requirement.premise;
     Cell::Formula(match requirement.is_initial {
-        true => format!(
-            "{} in the initial state",
-            describe::abridged(&requirement.premise)
-        ),
-        false => requirement.premise.clone(),
+        true => format!("{} in the initial state", describe::abridged(premise)),
+        false => premise.clone(),
     })
 }
 
@@ -103,10 +89,8 @@ fn premise(requirement: &Vacuous) -> Cell {
 fn still_needed(found: &SanityReport, names: Names) -> Option<String> {
     let redundancy = found.redundancy.as_ref()?;
     let redundant = redundancy.redundant.iter().map(|it| &it.property);
-    let needless: HashSet<_> = redundant
-        .chain(&redundancy.undecided)
-        .map(|it| it.index)
-        .collect();
+    let needless = redundant.chain(&redundancy.undecided);
+    let needless: HashSet<_> = needless.map(|it| it.index).collect();
     let idle = found.impossible.iter().map(|it| &it.requirement.property);
     let needed: Vec<_> = idle.filter(|it| !needless.contains(&it.index)).collect();
     (!needed.is_empty()).then(|| {
@@ -125,7 +109,7 @@ fn redundant(found: &SanityReport, names: Names, is_final: bool) -> Section {
         names.row(&it.property, it.property.line, vec![words])
     });
     let heading = "Redundant, in every model of any size:";
-    Section::new(Kind::Redundant, heading, rows)
+    Section::table(Kind::Redundant, heading, rows)
 }
 
 /// What a finding rests on. The last two are the words for unknown properties, and for none.
@@ -159,17 +143,14 @@ fn misspelt(found: &SanityReport) -> Section {
         ],
     });
     let heading = "Perhaps misspelt, as each occurs only once:";
-    Section::new(Kind::Misspelt, heading, rows)
+    Section::table(Kind::Misspelt, heading, rows)
 }
 
 fn size(outcome: &Outcome) -> Vec<String> {
     let is_consistent = outcome.consistent() == Some(true);
-    let is_simple = outcome.chain == ChainKind::Simple;
-    let mut lines = match outcome.status {
-        Status::Unsat => return Vec::new(),
-        _ => describe::sizes(outcome),
-    };
+    let mut lines = describe::sizes(outcome);
     match outcome.status {
+        Status::Unsat => return Vec::new(),
         Status::Sat => return lines,
         Status::NoModel if is_consistent => {
             let bound = counted(outcome.no_model_up_to, "state");
@@ -183,13 +164,12 @@ fn size(outcome: &Outcome) -> Vec<String> {
         }
         _ => _ = lines.remove(0),
     }
-    let witness = outcome.ordinary.as_ref().filter(|_| is_simple);
-    lines.extend(witness.map(|chain| {
-        format!(
+    if let (ChainKind::Simple, Some(witness)) = (outcome.chain, &outcome.ordinary) {
+        lines.push(format!(
             "A size counts coin tosses. With any probabilities there is a model of {}; see --chain ordinary.",
-            counted(chain.size(), "state")
-        )
-    }));
+            counted(witness.size(), "state")
+        ));
+    }
     lines
 }
 
@@ -202,7 +182,7 @@ fn beyond_bound(found: &Conflict, outcome: &Outcome, names: Names) -> Option<Sec
         _ => format!("These properties alone have no model with up to {states}:"),
     };
     let rows = found.properties.iter().map(|it| names.quote(it));
-    Some(Section::new(Kind::BeyondBound, heading, rows))
+    Some(Section::table(Kind::BeyondBound, &heading, rows))
 }
 
 fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Section> {
@@ -215,17 +195,12 @@ fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Sect
         let remark = format!("Even in {model}, every atom and every premise holds somewhere.");
         return vec![Section::remark([remark])];
     }
-    let atoms = Section {
-        remarks: wrapped(&fold::runs(&laziness.never_true)),
-        ..Section::new(Kind::NeverTrue, format!("Never true in {model}:"), [])
-    };
-    let key = |it: &Vacuous| {
-        (
-            it.property.index,
-            it.premise.clone(),
-            it.requirement.clone(),
-        )
-    };
+    let never_true = wrapped(fold::runs(&laziness.never_true));
+    let heading = format!("Never true in {model}:");
+    let atoms = Section::list(Kind::NeverTrue, &heading, never_true);
+    fn key(it: &Vacuous) -> (usize, &str, &str) {
+        (it.property.index, &it.premise, &it.requirement)
+    }
     let told: HashSet<_> = (found.impossible.iter().map(|it| key(&it.requirement))).collect();
     let vacuous = laziness.never_triggered.iter();
     let rows = vacuous.filter(|it| !told.contains(&key(it))).map(|it| {
@@ -235,7 +210,7 @@ fn laziness(laziness: &Laziness, found: &SanityReport, names: Names) -> Vec<Sect
     let heading = "Not triggered in this model, so met only vacuously:";
     let vacuous = Section {
         columns: &["where", "never holds", "requirement"],
-        ..Section::new(Kind::NeverTriggered, heading, rows)
+        ..Section::table(Kind::NeverTriggered, heading, rows)
     };
     vec![atoms, vacuous]
 }
@@ -270,24 +245,14 @@ fn undecided(report: &Report) -> Section {
         Some(limit) => format!("Undecided; see --patience, but {limit}:"),
         None => "Undecided; see --timeout and --patience:".into(),
     };
-    Section {
-        remarks: open_questions(report),
-        ..Section::new(Kind::Undecided, heading, [])
-    }
+    Section::list(Kind::Undecided, &heading, open_questions(report))
 }
 
 /// A list with commas, broken into lines.
-fn wrapped(items: &[String]) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for item in items {
-        match lines.last_mut() {
-            Some(line) if line.len() + item.len() < LINE_WIDTH => *line += &format!(", {item}"),
-            Some(line) => {
-                line.push(',');
-                lines.push(item.clone());
-            }
-            None => lines.push(item.clone()),
-        }
-    }
-    lines
+fn wrapped(items: Vec<String>) -> Vec<String> {
+    let join = |line: String, item: String| match line.len() + item.len() < LINE_WIDTH {
+        true => Ok(format!("{line}, {item}")),
+        false => Err((line + ",", item)),
+    };
+    items.into_iter().coalesce(join).collect()
 }

@@ -1,6 +1,6 @@
 //! Shortens long lists whose entries differ in their numbers alone.
 
-use std::collections::HashMap;
+use itertools::Itertools;
 
 use super::section::{Kind, Row, Section};
 
@@ -17,12 +17,8 @@ pub struct Group<'a> {
 
 /// In the order of the section, but that a long list stands together at its first row.
 pub fn groups(section: &Section) -> Vec<Group<'_>> {
-    let shape =
-        |row: &Row| -> Vec<String> { row.cells.iter().map(|it| shape(it.text())).collect() };
-    let mut lists: HashMap<_, Vec<&Row>> = HashMap::new();
-    for row in &section.rows {
-        lists.entry(shape(row)).or_default().push(row);
-    }
+    let shape = |row: &Row| row.cells.iter().map(|it| shape(it.text())).collect_vec();
+    let lists = section.rows.iter().into_group_map_by(|row| shape(row));
     // Each member of a conflict has to be read.
     let may_fold = !matches!(section.kind, Kind::Conflict(_));
     let group = |row| {
@@ -41,24 +37,19 @@ impl Group<'_> {
     /// What stands for the folded rows.
     pub fn summary(&self) -> Option<String> {
         let lines = self.folded.iter().map(|row| row.line);
-        let place = match (lines.clone().min()?, lines.max()?) {
+        let place = match lines.minmax().into_option()? {
             (first, last) if first == last => format!("on line {first}"),
             (first, last) => format!("within lines {first} to {last}"),
         };
-        Some(format!(
-            "and {} more like these, {place}",
-            self.folded.len()
-        ))
+        let count = self.folded.len();
+        Some(format!("and {count} more like these, {place}"))
     }
 }
 
 /// `text` with each number as one mark.
 fn shape(text: &str) -> String {
     let parts = text.split(|c: char| c.is_ascii_digit() || c == '.');
-    parts
-        .filter(|part| !part.is_empty())
-        .collect::<Vec<_>>()
-        .join("#")
+    parts.filter(|part| !part.is_empty()).join("#")
 }
 
 /// `names`, with a long run such as `a1`, `a2`, …, `a9` as `a1 to a9`, whatever stands in between.

@@ -79,10 +79,7 @@ impl Sanity {
                 fail_on: self.fail_on.clone(),
                 any_size: job.options.any_size,
                 names: Names(job.specification),
-                printed: latest
-                    .take()
-                    .map(|earlier| earlier.printed)
-                    .unwrap_or_default(),
+                printed: latest.take().map(|it| it.printed).unwrap_or_default(),
             };
             job.watch.show_analysing();
             let found = sanity_observed(job.specification, job.options, |found| {
@@ -154,17 +151,13 @@ impl Report {
     fn expectation(&self) -> Option<String> {
         let least = self.expected?;
         let verdict = match has_at_least(self.outcome(), least) {
-            Some(true) if self.outcome().status == Status::Unsat => {
-                "FAILED, there is no model at all"
-            }
+            _ if self.outcome().status == Status::Unsat => "FAILED, there is no model at all",
             Some(true) => "no model is smaller",
             Some(false) => "FAILED, a smaller model exists",
             None => "NOT ESTABLISHED, a smaller model is not ruled out",
         };
-        Some(format!(
-            "Expected at least {}: {verdict}.",
-            counted(least, "state")
-        ))
+        let least = counted(least, "state");
+        Some(format!("Expected at least {least}: {verdict}."))
     }
 }
 

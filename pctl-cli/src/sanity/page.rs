@@ -1,7 +1,7 @@
 //! A sanity report as one page that loads nothing and runs nothing.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use pctl_model::{Chain, Format, export, export_chain};
+use pctl_model::{Format, export, export_chain};
 
 use super::listing::listing;
 use super::section::{Cell, Kind, Row, Section};
@@ -106,30 +106,23 @@ fn row(row: &Row) -> Markup {
 /// The model, or for each conflict the chain that shows its first repair. Each has its caption.
 fn pictures(report: &Report) -> anyhow::Result<Vec<(String, String)>> {
     let (outcome, formula) = (&report.found.outcome, report.names.0.formula());
-    let mut chains: Vec<(String, &Chain)> = Vec::new();
-    let states = |chain: &Chain| counted(chain.size(), "state");
-    let title = report
-        .found
-        .laziness
-        .as_ref()
-        .map_or("A model", |_| "The laziest model");
-    match (&outcome.model, &outcome.ordinary) {
+    let laziness = report.found.laziness.as_ref();
+    let title = laziness.map_or("A model", |_| "The laziest model");
+    let caption = |size| format!("{title}, of {}", counted(size, "state"));
+    let mut chains = match (&outcome.model, &outcome.ordinary) {
         (Some(model), _) if model.size() <= MOST_DRAWN => {
-            let caption = format!("{title}, of {}", counted(model.size(), "state"));
-            return Ok(vec![(caption, export(model, formula, Format::Svg)?.text)]);
+            let picture = export(model, formula, Format::Svg)?.text;
+            return Ok(vec![(caption(model.size()), picture)]);
         }
-        (None, Some(chain)) => chains.push((format!("{title}, of {}", states(chain)), chain)),
-        _ => {}
-    }
+        (None, Some(chain)) => vec![(caption(chain.size()), chain)],
+        _ => Vec::new(),
+    };
     for conflict in report.found.conflicts() {
-        let mut margins = conflict.margins.iter();
-        chains.extend(margins.find_map(|margin| {
+        chains.extend(conflict.margins.iter().find_map(|margin| {
             let (repair, name) = (margin.repair.as_ref()?, report.names.of(&margin.property));
-            let operator = describe::abridged(&repair.operator);
-            Some((
-                format!("A model of the conflict's properties, with {operator} in {name}"),
-                &repair.model,
-            ))
+            let change = format!("{} in {name}", describe::abridged(&repair.operator));
+            let caption = format!("A model of the conflict's properties, with {change}");
+            Some((caption, &repair.model))
         }));
     }
     chains.retain(|(_, chain)| chain.size() <= MOST_DRAWN);

@@ -1,5 +1,6 @@
 //! The parts of a sanity report, before they become text or a page.
 
+use itertools::Itertools;
 use pctl_ast::Specification;
 use pctl_solve::PropertyRef;
 
@@ -53,26 +54,26 @@ pub enum Cell {
 }
 
 impl Section {
-    pub fn new(
-        kind: Kind,
-        heading: impl Into<String>,
-        rows: impl IntoIterator<Item = Row>,
-    ) -> Self {
+    pub fn table(kind: Kind, heading: &str, rows: impl IntoIterator<Item = Row>) -> Self {
+        Self {
+            rows: rows.into_iter().collect(),
+            ..Self::list(kind, heading, [])
+        }
+    }
+
+    pub fn list(kind: Kind, heading: &str, remarks: impl IntoIterator<Item = String>) -> Self {
         Self {
             kind,
             heading: heading.into(),
             columns: &[],
-            rows: rows.into_iter().collect(),
-            remarks: Vec::new(),
+            rows: Vec::new(),
+            remarks: remarks.into_iter().collect(),
         }
     }
 
     /// Sentences alone.
     pub fn remark(remarks: impl IntoIterator<Item = String>) -> Self {
-        Self {
-            remarks: remarks.into_iter().collect(),
-            ..Self::new(Kind::Remark, "", [])
-        }
+        Self::list(Kind::Remark, "", remarks)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -93,26 +94,24 @@ pub struct Names(pub &'static Specification);
 
 impl Names {
     pub fn of(self, property: &PropertyRef) -> String {
+        let (all, line) = (self.0.properties(), property.line);
+        let first = all.partition_point(|other| other.line < line);
+        let shares_line = all.get(first + 1).is_some_and(|next| next.line == line);
         match &property.name {
             Some(name) => format!("\"{}\"", describe::abridged(name)),
-            None => format!("line {}{}", property.line, self.position_on_line(property)),
+            None if shares_line => format!("line {line} #{}", property.index - first + 1),
+            None => format!("line {line}"),
         }
     }
 
     /// `a`, `a and b`, or `a, b and c`.
     pub fn list<'a>(self, properties: impl IntoIterator<Item = &'a PropertyRef>) -> String {
-        let mut properties: Vec<_> = properties.into_iter().collect();
-        properties.dedup();
-        let mut names: Vec<_> =
-            (properties.iter().take(MOST_NAMES).map(|it| self.of(it))).collect();
-        if properties.len() > MOST_NAMES {
-            names.push(format!("{} more", properties.len() - MOST_NAMES));
-        }
-        match names.split_last() {
-            Some((last, others)) if !others.is_empty() => {
-                format!("{} and {last}", others.join(", "))
-            }
-            _ => names.concat(),
+        let all = properties.into_iter().dedup().collect_vec();
+        let named = |some: &[&PropertyRef]| some.iter().map(|it| self.of(it)).join(", ");
+        match (&all[..], all.len().saturating_sub(MOST_NAMES)) {
+            (_, more @ 1..) => format!("{} and {more} more", named(&all[..MOST_NAMES])),
+            ([] | [_], _) => named(&all),
+            ([others @ .., last], _) => format!("{} and {}", named(others), self.of(last)),
         }
     }
 
@@ -133,22 +132,7 @@ impl Names {
 
     /// A row that quotes `property`.
     pub fn quote(self, property: &PropertyRef) -> Row {
-        self.row(
-            property,
-            property.line,
-            vec![Cell::Formula(property.text.clone())],
-        )
-    }
-
-    fn position_on_line(self, property: &PropertyRef) -> String {
-        let all = self.0.properties();
-        let first = all.partition_point(|other| other.line < property.line);
-        match all
-            .get(first + 1)
-            .is_some_and(|next| next.line == property.line)
-        {
-            true => format!(" #{}", property.index - first + 1),
-            false => String::new(),
-        }
+        let text = Cell::Formula(property.text.clone());
+        self.row(property, property.line, vec![text])
     }
 }

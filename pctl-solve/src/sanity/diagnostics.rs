@@ -27,10 +27,8 @@ impl SanityReport {
             all.push(places.resting_on(found, because, "ruled out by this", &it.integers));
         }
         for it in &self.misspelt {
-            let message = format!(
-                "`{}` occurs once; did you mean `{}`?",
-                it.name, it.resembles
-            );
+            let (name, resembles) = (&it.name, &it.resembles);
+            let message = format!("`{name}` occurs once; did you mean `{resembles}`?");
             all.push(Diagnostic::at(Code::Misspelt, &it.location, message));
         }
         for it in self.redundancy.iter().flat_map(|it| &it.redundant) {
