@@ -89,11 +89,8 @@ impl Case {
         let samplers = Samplers::guess(reasoner, pinned, &pins, root);
         let is_lasso = lassos::suffice(problem, requirements);
         let mut real = count.real;
-        if let Some(more) = is_lasso
-            .then(|| lassos::further_states(reasoner, &pins, is_recurrent))
-            .flatten()
-        {
-            real = AtLeast::new(real.states + more.states, Argument::Sum(vec![real, more]));
+        if is_lasso && let Some(more) = lassos::further_states(reasoner, &pins, is_recurrent) {
+            real = real.plus(more);
         }
         Self {
             requirements: requirements.clone(),

@@ -30,18 +30,11 @@ impl Interval {
     /// The member whose product with `scale` has the least denominator, times `scale`.
     pub fn simplest(&self, scale: u8) -> Option<Rational> {
         let scale = Rational::from(scale);
-        let ends = [
-            self.lower.value.clone(),
-            Rational::ONE - &self.complement.value,
-        ];
-        let inner = (ends[0] < ends[1])
-            .then(|| Rational::simplest_in(&ends[0] * &scale, &ends[1] * &scale));
-        let ends = ends
-            .iter()
-            .filter(|end| self.contains(end))
-            .map(|end| end * &scale);
-        ends.chain(inner)
-            .min_by(|a, b| a.denominator().cmp(b.denominator()))
+        let (low, high) = (&self.lower.value, &(Rational::ONE - &self.complement.value));
+        let inner = (low < high).then(|| Rational::simplest_in(low * &scale, high * &scale));
+        let ends = [low, high].into_iter().filter(|end| self.contains(end));
+        let members = ends.map(|end| end * &scale).chain(inner);
+        members.min_by(|a, b| a.denominator().cmp(b.denominator()))
     }
 }
 
@@ -97,14 +90,14 @@ pub fn multiples_of(denominator: usize) -> impl Iterator<Item = Rational> {
 
 #[cfg(test)]
 mod tests {
+    use itertools::iproduct;
+
     use super::*;
 
     #[test]
     fn toss_values_build_their_target() {
-        for target in (2..70)
-            .flat_map(multiples_of)
-            .filter(|value| !value.is_int())
-        {
+        let fractions = (2..70).flat_map(multiples_of);
+        for target in fractions.filter(|value| !value.is_int()) {
             let values = toss_values(&target);
             assert_eq!(values.last(), Some(&target));
             let points = [&values[..], &[Rational::ZERO, Rational::ONE]].concat();
@@ -118,32 +111,17 @@ mod tests {
     #[test]
     fn the_simplest_member_has_the_least_denominator() {
         let ends: Vec<Rational> = (5..8).flat_map(multiples_of).collect();
-        for (low, high) in ends
-            .iter()
-            .flat_map(|low| ends.iter().map(move |high| (low, high)))
-        {
-            for (strict, scale) in [(0, 1), (1, 1), (2, 2), (3, 2), (0, 2), (3, 1)] {
-                let interval = Interval {
-                    lower: Threshold {
-                        value: low.clone(),
-                        strict: strict & 1 == 1,
-                    },
-                    complement: Threshold {
-                        value: Rational::ONE - high,
-                        strict: strict > 1,
-                    },
-                };
-                let has_member =
-                    |&d: &usize| multiples_of(d * scale).any(|v| interval.contains(&v));
-                let found = interval
-                    .simplest(scale as u8)
-                    .map(|value| value.denominator().clone());
-                assert_eq!(
-                    found,
-                    (1..15).find(has_member).map(UBig::from),
-                    "{interval:?}"
-                );
-            }
+        let bound = |value, strict| Threshold { value, strict };
+        let kinds = [(0, 1), (1, 1), (2, 2), (3, 2), (0, 2), (3, 1)];
+        for (low, high, (strict, scale)) in iproduct!(&ends, &ends, kinds) {
+            let interval = Interval {
+                lower: bound(low.clone(), strict & 1 == 1),
+                complement: bound(Rational::ONE - high, strict > 1),
+            };
+            let has_member = |&d: &usize| multiples_of(d * scale).any(|v| interval.contains(&v));
+            let least = (1..15).find(has_member).map(UBig::from);
+            let found = interval.simplest(scale as u8);
+            assert_eq!(found.map(|it| it.into_parts().1), least, "{interval:?}");
         }
     }
 }

@@ -11,6 +11,7 @@
 
 mod analysis;
 mod case;
+mod collections;
 pub mod fractions;
 pub mod hints;
 mod limits;
@@ -23,6 +24,7 @@ mod work;
 
 pub use analysis::{Analysis, MAX_SIZE, RealStates};
 pub use case::Case;
+pub use collections::{FxIndexMap, FxIndexSet, breadth_first, intern, sorted_set};
 pub use limits::Limits;
 pub use reasoner::{Contradiction, Propagator};
 pub use technique::{Technique, named};

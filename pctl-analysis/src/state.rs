@@ -1,7 +1,8 @@
 //! What the terms of the normal form say of one state. Each engine hands these clauses to its own solver.
 
 use fixedbitset::FixedBitSet;
-use pctl_ast::normal::{NormalForm, Proposition, Step, Term, TermId};
+use pctl_ast::Steps;
+use pctl_ast::normal::{NormalForm, Path, Proposition, Step, Term, TermId};
 
 /// Writes Tseitin's clauses for a conjunction, and that a filter implies its body.
 pub fn define(id: TermId, term: &Term, mut add: impl FnMut(&[TermId])) {
@@ -49,4 +50,25 @@ pub fn literals(normal: &NormalForm) -> impl Iterator<Item = (TermId, usize)> {
 pub fn literal(normal: &NormalForm, wanted: &Proposition) -> Option<TermId> {
     let index = normal.propositions().position(|known| known == wanted)?;
     literals(normal).find_map(|(id, own)| (own == index).then_some(id))
+}
+
+/// The proposition of a literal.
+pub fn proposition_of(normal: &NormalForm, id: TermId) -> Option<&Proposition> {
+    match normal.term(id) {
+        Term::Literal(index, _) => Some(normal.proposition(*index)),
+        _ => None,
+    }
+}
+
+/// Whether the term is `used` with either sign.
+pub fn is_named(used: &[bool], id: TermId) -> bool {
+    used[id.index()] || used[(!id).index()]
+}
+
+/// The range of an until or a release.
+pub fn steps_of(path: Path) -> Option<Steps> {
+    match path {
+        Path::Until(.., steps) | Path::Release(.., steps) => Some(steps),
+        Path::Now(_) | Path::Next(_) => None,
+    }
 }

@@ -78,10 +78,8 @@ impl Clauses {
 
     /// The clauses in order.
     pub fn iter(&self) -> impl Iterator<Item = &[Literal]> {
-        let starts = std::iter::once(&0).chain(&self.ends);
-        starts
-            .zip(&self.ends)
-            .map(|(&start, &end)| &self.literals[start as usize..end as usize])
+        let ranges = std::iter::once(&0).chain(&self.ends).zip(&self.ends);
+        ranges.map(|(&start, &end)| &self.literals[start as usize..end as usize])
     }
 
     /// Whether every clause has a true literal.

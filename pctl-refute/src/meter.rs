@@ -26,22 +26,22 @@ pub enum Unfinished {
 pub type Limited<T> = Result<T, Unfinished>;
 
 /// What one slice may use.
-pub struct Meter<'a, L> {
+pub struct Meter<L> {
     /// The work that is left.
     pub left: Cell<Work>,
     /// The work that was done after none was left.
     pub excess: Cell<Work>,
     pub limits: L,
-    pub stop: &'a Stop,
+    pub stop: Stop,
 }
 
-impl<'a, L> Meter<'a, L> {
-    pub fn new(limits: L, stop: &'a Stop) -> Self {
+impl<L> Meter<L> {
+    pub fn new(limits: L, stop: &Stop) -> Self {
         Self {
             left: Cell::new(0),
             excess: Cell::new(0),
             limits,
-            stop,
+            stop: stop.clone(),
         }
     }
 

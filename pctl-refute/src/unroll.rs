@@ -1,7 +1,7 @@
 //! The step of a path formula, with long step bounds weakened and endless runs brought to an end.
 
 use fixedbitset::FixedBitSet;
-use pctl_analysis::state::mark_temporal;
+use pctl_analysis::state::{mark_temporal, steps_of};
 use pctl_ast::Steps;
 use pctl_ast::normal::{NormalForm, Path, PathId, Step, TermId, Threshold};
 
@@ -13,7 +13,8 @@ pub struct Terms {
     pub normal: NormalForm,
     /// Step bounds beyond this are weakened, so that they need not be counted down.
     horizon: u32,
-    weakened: bool,
+    /// Whether one was, so that a longer horizon could prove more.
+    pub has_weakened: bool,
     temporal: FixedBitSet,
 }
 
@@ -22,14 +23,9 @@ impl Terms {
         Self {
             normal,
             horizon,
-            weakened: false,
+            has_weakened: false,
             temporal: FixedBitSet::new(),
         }
-    }
-
-    /// Whether a longer horizon could prove more.
-    pub fn weakened_a_path(&self) -> bool {
-        self.weakened
     }
 
     /// Brings [`Terms::is_propositional`] up to date with the terms that were added.
@@ -44,10 +40,7 @@ impl Terms {
 
     /// Whether the path is the same after a step.
     pub fn is_endless(&self, path: PathId) -> bool {
-        matches!(
-            self.normal.path(path),
-            Path::Until(.., Steps::UNBOUNDED) | Path::Release(.., Steps::UNBOUNDED)
-        )
+        steps_of(self.normal.path(path)) == Some(Steps::UNBOUNDED)
     }
 
     pub fn unroll(&mut self, path: PathId) -> Unrolled {
@@ -87,12 +80,11 @@ impl Terms {
 
     /// The path, or a weaker one: an until with a wider range, or a release with a narrower one.
     pub fn within_horizon(&mut self, path: Path) -> Path {
-        let steps = match path {
-            Path::Until(.., steps) | Path::Release(.., steps) => steps,
-            Path::Now(_) | Path::Next(_) => return path,
+        let Some(steps) = steps_of(path) else {
+            return path;
         };
         let (first, last, horizon) = (steps.first(), steps.last(), self.horizon);
-        self.weakened |= last.unwrap_or(first) > horizon;
+        self.has_weakened |= last.unwrap_or(first) > horizon;
         let weaker = match path {
             Path::Until(a, b, _) => {
                 Steps::new(first.min(horizon), last.filter(|&last| last <= horizon))

@@ -8,6 +8,7 @@ use pctl_ast::Rational;
 use pctl_chain::TossGraph;
 
 use crate::fractions::{Interval, least_common_multiple};
+use crate::sorted_set;
 
 /// The longest denominator for which a graph of tosses is guessed, in bits.
 const MAX_TOSS_BITS: usize = 512;
@@ -42,18 +43,15 @@ pub fn guess(intervals: &[&Interval], overlap: Overlap) -> Option<TossGraph> {
 fn weights(intervals: &[&Interval], overlap: Overlap, total: &UBig) -> Option<Vec<UBig>> {
     let share = |weight: &UBig| Rational::from_parts(weight.clone().into(), total.clone());
     let least = |interval: &&Interval| {
-        let below = (&interval.lower.value * Rational::from(total.clone()))
-            .floor()
-            .unsigned_abs();
+        let scaled = &interval.lower.value * Rational::from(total.clone());
+        let below = scaled.floor().unsigned_abs();
         let fits = |weight: &UBig| interval.contains(&share(weight));
         [below.clone(), below + UBig::ONE].into_iter().find(fits)
     };
     let mut weights: Vec<UBig> = intervals.iter().map(least).collect::<Option<_>>()?;
     if overlap == Overlap::Nested {
-        weights.extend([UBig::ZERO, total.clone()]);
-        weights.sort();
-        weights.dedup();
-        return Some(weights.windows(2).map(|pair| &pair[1] - &pair[0]).collect());
+        let cuts = sorted_set(weights.into_iter().chain([UBig::ZERO, total.clone()]));
+        return Some(cuts.windows(2).map(|pair| &pair[1] - &pair[0]).collect());
     }
     let taken: UBig = weights.iter().sum();
     let mut rest = (taken <= *total).then(|| total - taken)?;
@@ -79,16 +77,12 @@ mod tests {
     #[test]
     fn one_exact_probability_takes_the_fewest_tosses() {
         let mut random = fastrand::Rng::with_seed(1);
-        let at_least = |value| Threshold {
-            value,
-            strict: false,
-        };
         for _ in 0..100 {
             let share = Rational::from(random.u32(1..500)) / Rational::from(random.u32(500..999));
             let fewest = tosses_for(share.denominator());
             let interval = Interval {
-                complement: at_least(Rational::ONE - &share),
-                lower: at_least(share),
+                complement: Threshold::at_least(Rational::ONE - &share),
+                lower: Threshold::at_least(share),
             };
             let graph = guess(&[&interval], Overlap::Exclusive);
             assert_eq!(graph.unwrap().tosses.len(), fewest, "{interval:?}");

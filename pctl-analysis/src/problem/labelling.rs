@@ -23,14 +23,10 @@ pub fn labelled_chain(
     mut states: Vec<State>,
     holds: impl Fn(usize, TermId, usize) -> bool,
 ) -> Option<SimpleChain> {
-    let propositions: Vec<_> = literals(&problem.normal).collect();
+    let normal = &problem.normal;
+    let propositions: Vec<_> = literals(normal).collect();
     for (number, state) in states.iter_mut().enumerate().filter(|(_, s)| s.real) {
-        let truth = |&(term, index)| {
-            (
-                problem.normal.proposition(index),
-                holds(number, term, index),
-            )
-        };
+        let truth = |&(term, index)| (normal.proposition(index), holds(number, term, index));
         label(state, propositions.iter().map(truth));
     }
     let chain = SimpleChain::new(initial, states).ok()?;

@@ -31,7 +31,7 @@ pub struct Problem {
     unfoldings: Vec<Unfolding>,
     temporal: FixedBitSet,
     /// For each path, its bounds from the weakest to the strongest.
-    bounds: Vec<Vec<TermId>>,
+    bounds: Vec<Vec<(Threshold, TermId)>>,
 }
 
 impl Problem {
@@ -54,12 +54,10 @@ impl Problem {
                 let is_long = unfoldings[path.index()].depth > limits.unrolled_steps.0;
                 is_quantitative |= !threshold.is_qualitative();
                 has_long_numbers |= !threshold.is_qualitative() && is_long;
-                bounds[path.index()].push(id);
+                bounds[path.index()].push((threshold.clone(), id));
             }
         }
-        for ladder in &mut bounds {
-            ladder.sort_by_key(|&id| threshold_of(&normal, id));
-        }
+        bounds.iter_mut().for_each(|ladder| ladder.sort());
         Self {
             initial: state::literal(&normal, &Proposition::Initial),
             normal,
@@ -108,8 +106,7 @@ impl Problem {
 
     /// The bounds on a path, from the weakest to the strongest.
     pub fn bounds(&self, path: PathId) -> impl DoubleEndedIterator<Item = (TermId, &Threshold)> {
-        let ids = self.bounds[path.index()].iter();
-        ids.map(|&id| (id, threshold_of(&self.normal, id)))
+        self.bounds[path.index()].iter().map(|(at, id)| (*id, at))
     }
 
     /// The threshold of the strongest bound on a path among `facts`.
@@ -120,15 +117,16 @@ impl Problem {
 
     /// The strongest bound on a path that `threshold` implies.
     pub fn implied_bound(&self, path: PathId, threshold: &Threshold) -> Option<TermId> {
-        let ids = &self.bounds[path.index()];
-        let implied = ids.partition_point(|&id| threshold_of(&self.normal, id) <= threshold);
-        ids[..implied].last().copied()
+        let ladder = &self.bounds[path.index()];
+        let implied = ladder.partition_point(|(own, _)| own <= threshold);
+        ladder[..implied].last().map(|(_, id)| *id)
     }
-}
 
-fn threshold_of(normal: &NormalForm, bound: TermId) -> &Threshold {
-    match normal.term(bound) {
-        Term::Bound(_, threshold) => threshold,
-        _ => unreachable!("only bounds are listed under a path"),
+    /// The path of which the term says `P>0`, if it does.
+    pub(crate) fn possible_path(&self, term: TermId) -> Option<PathId> {
+        match *self.term(term) {
+            Term::Bound(path, _) if term == self.unfolding(path).positive => Some(path),
+            _ => None,
+        }
     }
 }

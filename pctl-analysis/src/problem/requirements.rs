@@ -1,9 +1,11 @@
 //! The formula split into what the initial state and what every real state must satisfy.
 
+use itertools::chain;
 use pctl_ast::normal::{Proposition, Term, TermId};
 
 use super::{Problem, exclusions};
 use crate::Technique;
+use crate::state::proposition_of;
 
 /// A conjunction of terms, sorted by where each part applies.
 #[derive(Debug, Default)]
@@ -52,13 +54,9 @@ impl Requirements {
     }
 
     fn parts(&self) -> impl Iterator<Item = TermId> {
-        let invariants = self.invariants.iter().flatten().copied();
+        let plain = chain!(&self.initial, self.invariants.iter().flatten());
         let exclusive = self.exclusive.iter().flatten().map(|&member| !member);
-        self.initial
-            .iter()
-            .copied()
-            .chain(invariants)
-            .chain(exclusive)
+        plain.copied().chain(exclusive)
     }
 
     /// Writes `a | (b & c)` as two disjunctions, so that exclusions show as pairs of literals.
@@ -79,7 +77,7 @@ impl Requirements {
         };
         for &other in others {
             match problem.term(other) {
-                Term::Literal(..) if is_free_literal(problem, other) => pairs.push([single, other]),
+                _ if is_free_literal(problem, other) => pairs.push([single, other]),
                 Term::Or(more) => self.invariants.push([&[single], &more[..]].concat().into()),
                 _ => self.invariants.push([single, other].into()),
             }
@@ -90,24 +88,16 @@ impl Requirements {
     /// giving it that sign in every state turns a model into a model of the same size.
     fn settle_pure_labels(&mut self, problem: &Problem) {
         let is_pure = |&id: &TermId| self.used[id.index()] && !self.used[(!id).index()];
-        let is_label = |&id: &TermId| match problem.term(id) {
-            Term::Literal(index, _) => {
-                matches!(problem.normal.proposition(*index), Proposition::Label(_))
-            }
-            _ => false,
-        };
-        let terms = problem.normal.term_ids();
-        self.settled = terms.filter(is_pure).filter(is_label).collect();
+        let normal = &problem.normal;
+        let is_label =
+            |&id: &TermId| matches!(proposition_of(normal, id), Some(Proposition::Label(_)));
+        self.settled = normal.term_ids().filter(is_pure).filter(is_label).collect();
     }
 }
 
 /// Whether the term is a literal that says nothing of the chain's shape.
 fn is_free_literal(problem: &Problem, term: TermId) -> bool {
-    match problem.term(term) {
-        Term::Literal(index, _) => matches!(
-            problem.normal.proposition(*index),
-            Proposition::Label(_) | Proposition::AtMost(..) | Proposition::Meets(..)
-        ),
-        _ => false,
-    }
+    use Proposition::{AtMost, Label, Meets};
+    let proposition = proposition_of(&problem.normal, term);
+    matches!(proposition, Some(Label(_) | AtMost(..) | Meets(..)))
 }

@@ -1,11 +1,10 @@
 //! Conditions on one real state, and the conditions that each demands of later states.
 
-use indexmap::IndexSet;
 use pctl_ast::normal::TermId;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::{CONJUNCTION_COST, LOOKUP_COST, Obligations, Reasoner, Seeds};
-use crate::{Cost, Work};
+use crate::{Cost, FxIndexMap, FxIndexSet, Work, intern};
 
 /// A conjunction of terms with all that propagation derives from it.
 #[derive(Debug, Clone)]
@@ -20,15 +19,16 @@ pub struct Condition {
 pub struct Contradiction(pub(crate) Seeds);
 
 /// Indices into a [`ConditionGraph`].
-pub type Conditions = IndexSet<usize, FxBuildHasher>;
+pub type Conditions = FxIndexSet<usize>;
 
 /// A graph with an edge from each condition to those that occur whenever it does.
+#[derive(Default)]
 pub struct ConditionGraph {
     /// The obligations of every state, which the other conditions do not repeat.
     common: Obligations,
-    nodes: Vec<Node>,
+    /// By the terms that they imply.
+    nodes: FxIndexMap<Vec<TermId>, Node>,
     by_seeds: FxHashMap<Seeds, Result<usize, Contradiction>>,
-    by_implied: FxHashMap<Vec<TermId>, usize>,
 }
 
 struct Node {
@@ -51,10 +51,8 @@ impl Condition {
         seeds: Seeds,
     ) -> Result<(Self, Obligations), Contradiction> {
         let derived = reasoner.assuming(&seeds, |reasoner| {
-            (
-                reasoner.state.consequences().to_vec(),
-                Obligations::of(reasoner),
-            )
+            let implied = reasoner.state.consequences().to_vec();
+            (implied, Obligations::of(reasoner))
         });
         let Some((mut implied, obligations)) = derived else {
             return Err(Contradiction(seeds));
@@ -76,9 +74,7 @@ impl ConditionGraph {
         let seeds = [Vec::new()].into_iter().chain(common.demands()).collect();
         let mut graph = Self {
             common,
-            nodes: Vec::new(),
-            by_seeds: FxHashMap::default(),
-            by_implied: FxHashMap::default(),
+            ..Self::default()
         };
         let from_anywhere = graph.follow(reasoner, seeds, &Conditions::default())?;
         Ok((graph, from_anywhere))
@@ -135,14 +131,11 @@ impl ConditionGraph {
 
     fn node_of(&mut self, reasoner: &mut Reasoner, seeds: Seeds) -> Result<usize, Contradiction> {
         let (condition, obligations) = Condition::new(reasoner, seeds)?;
-        let index = self.by_implied.entry(condition.implied.clone());
-        Ok(*index.or_insert_with(|| {
-            self.nodes.push(Node {
-                condition,
-                obligations: Some(obligations.without(&self.common)),
-                demands: Ok(Vec::new()),
-            });
-            self.nodes.len() - 1
+        let implied = condition.implied.clone();
+        Ok(intern(&mut self.nodes, implied, || Node {
+            condition,
+            obligations: Some(obligations.without(&self.common)),
+            demands: Ok(Vec::new()),
         }))
     }
 }

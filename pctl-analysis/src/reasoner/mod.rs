@@ -14,8 +14,8 @@ pub use propagator::Propagator;
 use rustc_hash::FxHashMap;
 
 use crate::problem::{Problem, Requirements};
-use crate::state::define;
-use crate::{Cost, Limits, Work};
+use crate::state::{define, is_named};
+use crate::{Cost, FxIndexMap, Limits, Work};
 
 /// Looking up one term or condition in a table.
 pub const LOOKUP_COST: Work = 12;
@@ -102,17 +102,11 @@ impl<'a> Reasoner<'a> {
 
     fn define_terms(&mut self, requirements: &Requirements) {
         let problem = self.problem;
-        let ids = || problem.normal.term_ids();
         let mut roots: Vec<TermId> = problem.used_terms(requirements).collect();
         for path in problem.normal.path_ids() {
             let unfolding = problem.unfolding(path);
             // The operand of an invariant has been taken apart, and need not be defined again.
-            let is_used = |id: TermId| {
-                id == TermId::TRUE
-                    || id == TermId::FALSE
-                    || requirements.used[id.index()]
-                    || requirements.used[(!id).index()]
-            };
+            let is_used = |id: TermId| id <= TermId::FALSE || is_named(&requirements.used, id);
             if problem.normal.operands(unfolding.positive).all(is_used) {
                 roots.extend([unfolding.win, unfolding.positive]);
             }
@@ -126,7 +120,7 @@ impl<'a> Reasoner<'a> {
             }
         }
         let used = problem.normal.used_by(roots);
-        for id in ids().filter(|&id| used[id.index()] || used[(!id).index()]) {
+        for id in problem.normal.term_ids().filter(|&id| is_named(&used, id)) {
             define(id, problem.term(id), |clause| self.state.add_clause(clause));
         }
     }
@@ -171,34 +165,31 @@ impl<'a> Reasoner<'a> {
 
     fn relate_events(&mut self) {
         let problem = self.problem;
-        let events: Vec<(TermId, PathId)> = (problem.normal.path_ids())
-            .filter_map(|path| match problem.normal.path(path) {
-                Path::Next(event) => Some((event, path)),
-                _ => None,
-            })
-            .collect();
-        let path_of: FxHashMap<TermId, PathId> = events.iter().copied().collect();
+        let event = |path| match problem.normal.path(path) {
+            Path::Next(event) => Some((event, path)),
+            _ => None,
+        };
+        let events: FxIndexMap<_, _> = problem.normal.path_ids().filter_map(event).collect();
         // If `a` implies `b`, then `X a` is at most as likely as `X b`.
         let mut lemmas = 0;
-        for &(event, path) in &events {
+        for (&event, &path) in &events {
             if lemmas > self.limits.max_event_lemmas || self.is_spent() {
                 break;
             }
             let implied = self.assuming(&[event], |reasoner| {
-                let others = reasoner.state.consequences().iter();
-                others
-                    .filter_map(|term| path_of.get(term).copied())
-                    .collect::<Vec<_>>()
+                let terms = reasoner.state.consequences().iter();
+                let paths = terms.filter_map(|term| events.get(term).copied());
+                Vec::from_iter(paths.filter(|&other| other != path))
             });
-            match implied {
-                Some(paths) => {
-                    let others = paths.into_iter().filter(|&other| other != path);
-                    others.for_each(|other| lemmas += self.order_paths(path, other));
-                }
-                None => self.state.add_clause(&[!event]),
+            let Some(others) = implied else {
+                self.state.add_clause(&[!event]);
+                continue;
+            };
+            for other in others {
+                lemmas += self.order_paths(path, other);
             }
         }
-        for &(event, path) in &events {
+        for (&event, &path) in &events {
             if self.state.holds(event) {
                 self.state.add_clause(&[problem.unfolding(path).certain]);
             } else if !self.is_spent() {

@@ -4,6 +4,7 @@ use pctl_ast::Steps;
 use pctl_ast::normal::{Path, PathId, Term, TermId};
 
 use super::Reasoner;
+use crate::sorted_set;
 
 /// Terms that hold together in one state, sorted.
 pub type Seeds = Vec<TermId>;
@@ -25,18 +26,13 @@ impl Obligations {
     /// The obligations of the state that the reasoner assumes at present.
     pub fn of(reasoner: &mut Reasoner) -> Self {
         let (mut obligations, mut paths) = (Self::default(), 0);
-        let state = &reasoner.state;
-        for &term in state.settled().iter().chain(state.consequences()) {
-            match reasoner.problem.term(term) {
-                Term::Bound(path, _) if term == reasoner.problem.unfolding(*path).positive => {
-                    obligations.follow(reasoner, *path);
-                    paths += 1;
-                }
-                Term::Everywhere(_) => {
-                    obligations.forever.push(term);
-                    obligations.carried.push(term);
-                }
-                _ => {}
+        for &term in reasoner.state.trail() {
+            if let Some(path) = reasoner.problem.possible_path(term) {
+                obligations.follow(reasoner, path);
+                paths += 1;
+            } else if let Term::Everywhere(_) = reasoner.problem.term(term) {
+                obligations.forever.push(term);
+                obligations.carried.push(term);
             }
         }
         reasoner.state.steps += reasoner.state.mark() as u64;
@@ -58,9 +54,7 @@ impl Obligations {
         {
             return;
         }
-        let remainder = unfolding
-            .remainder(path)
-            .map(|path| problem.unfolding(path));
+        let remainder = unfolding.remainder(path).map(|it| problem.unfolding(it));
         // The probability is the mean of the remainder's: 1 only if all are, 0 only if all are.
         match remainder.filter(|_| holds(!unfolding.win)) {
             Some(remainder) if holds(unfolding.certain) => self.carried.push(remainder.certain),
@@ -90,11 +84,8 @@ impl Obligations {
 
     /// The conjunctions that hold in some state from here on.
     pub fn demands(&self) -> impl Iterator<Item = Seeds> {
-        let goals = self
-            .goals
-            .iter()
-            .map(|&goal| joined(&self.forever, &[goal]));
-        self.successors().chain(goals)
+        let at_goal = |&goal| joined(&self.forever, &[goal]);
+        self.successors().chain(self.goals.iter().map(at_goal))
     }
 
     /// Drops what `common`, the obligations of every state, already says.
@@ -115,8 +106,5 @@ impl Obligations {
 }
 
 pub fn joined(first: &[TermId], second: &[TermId]) -> Seeds {
-    let mut seeds = [first, second].concat();
-    seeds.sort_unstable();
-    seeds.dedup();
-    seeds
+    sorted_set([first, second].concat())
 }

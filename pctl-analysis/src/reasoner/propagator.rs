@@ -3,6 +3,8 @@
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 
+use crate::sorted_set;
+
 /// Clauses that hold in every real state, and the terms they force.
 #[derive(Default)]
 pub struct Propagator {
@@ -37,17 +39,13 @@ impl Propagator {
     /// Adds a clause. Nothing may be assumed at the time.
     pub fn add_clause(&mut self, clause: &[TermId]) {
         debug_assert_eq!(self.trail.len(), self.settled);
-        let mut open: Vec<TermId> = clause
-            .iter()
-            .copied()
-            .filter(|&t| !self.holds(!t))
-            .collect();
+        let mut open = clause.to_vec();
+        open.retain(|&term| !self.holds(!term));
         self.steps += open.len() as u64;
         if open.iter().any(|&term| self.holds(term)) {
             return;
         }
-        open.sort_unstable();
-        open.dedup();
+        let open = sorted_set(open);
         match open[..] {
             [] => self.contradictory = true,
             [unit] => {
@@ -89,9 +87,9 @@ impl Propagator {
         &self.holds
     }
 
-    /// The terms that hold in every real state.
-    pub fn settled(&self) -> &[TermId] {
-        &self.trail[..self.settled]
+    /// The terms that hold: first those that do in every real state, then the consequences.
+    pub fn trail(&self) -> &[TermId] {
+        &self.trail
     }
 
     /// The terms that hold only because of assumptions.

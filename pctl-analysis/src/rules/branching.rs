@@ -29,11 +29,7 @@ pub fn least_size(reasoner: &mut Reasoner, pins: &[&Condition], root: &Condition
 }
 
 fn lasts(reasoner: &mut Reasoner, pin: &Condition) -> bool {
-    let Some(obligations) = reasoner.assuming(&pin.seeds, Obligations::of) else {
-        return false;
-    };
+    let obligations = reasoner.assuming(&pin.seeds, Obligations::of);
     let again = |reasoner: &mut Reasoner| pin.seeds.iter().all(|&term| reasoner.holds(term));
-    reasoner
-        .assuming(&obligations.carried, again)
-        .unwrap_or(false)
+    obligations.and_then(|it| reasoner.assuming(&it.carried, again)) == Some(true)
 }

@@ -1,6 +1,6 @@
 //! Picks conditions that exclude each other pairwise. Each needs a real state of its own.
 
-use std::cmp::Reverse;
+use std::cmp::{Reverse, max_by_key};
 
 use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
@@ -8,22 +8,18 @@ use rustc_hash::FxHashMap;
 
 use super::distances::Way;
 use crate::reasoner::{Condition, Obligations, Reasoner, joined};
+use crate::sorted_set;
 
-/// The indices of many conditions that hold in different states.
-pub enum Distinct {
-    /// They exclude each other pairwise, and are in order. Among equals, those with 0 win.
-    Exclusive(Vec<usize>),
-    /// These exclude each other, and every state of the way.
-    BesideWay(Vec<usize>),
-}
-
+/// The indices, in order, of many conditions that exclude each other pairwise. Among equals, those
+/// with 0 win. If the way is returned too, they also exclude each of its states.
+///
 /// Up to `max_tried_in_pairs` conditions, every pair is also tried together, one step ahead.
-pub fn distinct_states(
+pub fn distinct_states<'w>(
     reasoner: &mut Reasoner,
     conditions: &[&Condition],
-    way: Option<&Way>,
+    way: Option<&'w Way>,
     max_tried_in_pairs: usize,
-) -> Distinct {
+) -> (Vec<usize>, Option<&'w Way>) {
     let (count, mut all) = (conditions.len(), conditions.to_vec());
     all.extend(way.iter().flat_map(|way| &way.states));
     let mut excludes = opposed(reasoner, &all);
@@ -51,22 +47,14 @@ pub fn distinct_states(
         }
         clique
     };
-    let mut best = Vec::new();
-    let starts = order.iter().take(8);
-    for &start in [0].iter().chain(starts) {
-        let clique = grow(vec![start]);
-        if clique.len() > best.len() {
-            best = clique;
-        }
-    }
+    let starts = [0].iter().chain(order.iter().take(8));
+    let cliques = starts.map(|&start| grow(vec![start]));
+    let best = cliques.fold(Vec::new(), |best, it| max_by_key(it, best, Vec::len));
     let with_way = way.map(|way| grow((count..all.len()).chain([way.start]).collect()));
     if let Some(mut with_way) = with_way.filter(|with_way| with_way.len() > best.len()) {
-        let mut others = with_way.split_off(all.len() - count + 1);
-        others.sort_unstable();
-        return Distinct::BesideWay(others);
+        return (sorted_set(with_way.split_off(all.len() - count + 1)), way);
     }
-    best.sort_unstable();
-    Distinct::Exclusive(best)
+    (sorted_set(best), None)
 }
 
 /// For each condition, those that imply the negation of a term that it implies.
@@ -96,10 +84,6 @@ fn clash(reasoner: &mut Reasoner, a: &Condition, b: &Condition) -> bool {
     if a.implied.is_empty() || b.implied.is_empty() || reasoner.is_spent() {
         return false;
     }
-    let Some(obligations) = reasoner.assuming(&joined(&a.seeds, &b.seeds), Obligations::of) else {
-        return true;
-    };
-    obligations
-        .demands()
-        .any(|demand| !reasoner.allows(&[&demand]))
+    let obligations = reasoner.assuming(&joined(&a.seeds, &b.seeds), Obligations::of);
+    obligations.is_none_or(|it| it.demands().any(|demand| !reasoner.allows(&[&demand])))
 }

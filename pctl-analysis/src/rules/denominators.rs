@@ -34,10 +34,9 @@ pub fn hidden_states(
     distributions: &[&Distribution],
 ) -> Result<AtLeast, Contradiction> {
     let common = common_determinant(reasoner, distributions)?;
+    let separate = separate_groups(reasoner, distributions);
     let forks = distributions.iter().map(|step| forks(step));
-    Ok(forks
-        .fold(common, AtLeast::max)
-        .max(separate_groups(reasoner, distributions)))
+    Ok(forks.fold(common, AtLeast::max).max(separate))
 }
 
 /// A lower bound on the hidden states behind one real state.

@@ -8,11 +8,10 @@
 use std::borrow::Borrow;
 
 use pctl_ast::Steps;
-use pctl_ast::normal::{Path, PathId, Term, TermId};
-use rustc_hash::FxHashMap;
+use pctl_ast::normal::{Path, PathId, TermId};
 
-use crate::Technique;
 use crate::reasoner::{CONJUNCTION_COST, Condition, Obligations, Reasoner, Seeds, joined};
+use crate::{FxIndexMap, Technique};
 
 /// Different states of one run, each but the last a next state of the one before.
 pub struct Way {
@@ -26,8 +25,7 @@ pub struct Way {
 /// The conditions met on the ways so far, which often share their ends.
 #[derive(Default)]
 pub struct Ways {
-    index: FxHashMap<(PathId, Seeds), usize>,
-    stages: Vec<Stage>,
+    stages: FxIndexMap<(PathId, Seeds), Stage>,
 }
 
 struct Stage {
@@ -46,20 +44,15 @@ pub fn longer<W: Borrow<Way>>(first: Option<W>, second: Option<W>) -> Option<W> 
 /// The obligations of the state assumed, and its possible untils whose goals it does not meet.
 fn pending(reasoner: &mut Reasoner) -> (Obligations, Vec<(PathId, TermId)>) {
     let (problem, obligations) = (reasoner.problem, Obligations::of(reasoner));
-    let until = |&term: &TermId| match *problem.term(term) {
-        Term::Bound(path, _) if term == problem.unfolding(path).positive => {
-            match problem.normal.path(path) {
-                Path::Until(_, goal, Steps::UNBOUNDED) if reasoner.holds(!goal) => {
-                    Some((path, goal))
-                }
-                _ => None,
-            }
+    let until = |&term: &TermId| {
+        let path = problem.possible_path(term)?;
+        match problem.normal.path(path) {
+            Path::Until(_, goal, Steps::UNBOUNDED) if reasoner.holds(!goal) => Some((path, goal)),
+            _ => None,
         }
-        _ => None,
     };
-    let state = &reasoner.state;
-    let terms = state.settled().iter().chain(state.consequences());
-    (obligations, terms.filter_map(until).collect())
+    let untils = reasoner.state.trail().iter().filter_map(until);
+    (obligations, untils.collect())
 }
 
 impl Ways {
@@ -115,7 +108,7 @@ impl Ways {
             reasoner.charged += CONJUNCTION_COST.of(seeds.len());
             seeds.retain(|&term| !reasoner.holds(term));
             let key = (until, seeds);
-            if let Some(&known) = self.index.get(&key) {
+            if let Some(known) = self.stages.get_index_of(&key) {
                 // A way that runs into itself never ends, and is cut there.
                 break (known < new).then_some(known);
             }
@@ -127,12 +120,12 @@ impl Ways {
             let Some((condition, obligations)) = derived.filter(|(c, _)| is_short(c)) else {
                 break None;
             };
-            self.index.insert(key, self.stages.len());
-            self.stages.push(Stage {
+            let stage = Stage {
                 condition,
                 next: None,
                 length: 0,
-            });
+            };
+            self.stages.insert(key, stage);
             seeds = joined(&obligations.carried, &possible);
         };
         for stage in (new..self.stages.len()).rev() {

@@ -48,11 +48,8 @@ impl Distribution {
             let intervals = intervals(reasoner);
             let rare = |(path, range): &(_, _)| rarity::least_size(reasoner, *path, range);
             let rarest = intervals.iter().filter_map(rare).reduce(AtLeast::max);
-            (
-                rarest.unwrap_or_default(),
-                intervals,
-                Obligations::of(reasoner),
-            )
+            let rarity = rarest.unwrap_or_default();
+            (rarity, intervals, Obligations::of(reasoner))
         });
         let (rarity, intervals, obligations) =
             derived.ok_or_else(|| Contradiction(condition.seeds.clone()))?;
@@ -68,9 +65,7 @@ impl Distribution {
         for (path, interval) in intervals {
             match problem.normal.path(path) {
                 Path::Next(event) => distribution.events.push((event, interval)),
-                Path::Now(_) | Path::Until(..) | Path::Release(..) => {
-                    distribution.paths.push((path, interval))
-                }
+                _ => distribution.paths.push((path, interval)),
             }
         }
         if (2..=reasoner.limits.max_events).contains(&distribution.events.len()) {
@@ -104,8 +99,7 @@ impl Distribution {
             });
             let grow = |start: usize| {
                 let mut family = vec![start];
-                let mut open: Vec<usize> =
-                    (0..events.len()).rev().filter(|&e| e != start).collect();
+                let mut open = Vec::from_iter((0..events.len()).rev().filter(|&e| e != start));
                 loop {
                     reasoner.assuming(&[events[family[family.len() - 1]].0], |reasoner| {
                         open.retain(|&other| !reasoner.allows(&[&[events[other].0]]));
@@ -119,11 +113,9 @@ impl Distribution {
             (0..starts).map(grow).collect::<Vec<_>>()
         });
         for family in families.ok_or_else(|| self.contradiction())? {
-            let lower = |member: &usize| &self.events[*member].1.lower;
-            let sum = family
-                .iter()
-                .fold(Rational::ZERO, |sum, member| sum + &lower(member).value);
-            let strict = family.iter().filter(|member| lower(member).strict).count();
+            let lower = || family.iter().map(|&member| &self.events[member].1.lower);
+            let sum = lower().fold(Rational::ZERO, |sum, it| sum + &it.value);
+            let strict = lower().filter(|it| it.strict).count();
             if sum > Rational::ONE || (sum == Rational::ONE && strict > 0) {
                 return Err(self.contradiction());
             }
@@ -140,10 +132,7 @@ impl Distribution {
                 interval.complement = others.max(interval.complement.clone());
             }
             if family.len() > self.exclusive.len() {
-                self.exclusive = family
-                    .iter()
-                    .map(|&member| self.events[member].clone())
-                    .collect();
+                self.exclusive = family.iter().map(|&at| self.events[at].clone()).collect();
             }
         }
         Ok(())
@@ -158,9 +147,8 @@ fn intervals(reasoner: &mut Reasoner) -> Vec<(PathId, Interval)> {
         met.map_or(Threshold::at_least(Rational::ZERO), Threshold::clone)
     };
     let mut intervals = Vec::new();
-    for &term in state.settled().iter().chain(state.consequences()) {
-        if let Term::Bound(path, _) = *problem.term(term)
-            && term == problem.unfolding(path).positive
+    for &term in state.trail() {
+        if let Some(path) = problem.possible_path(term)
             && !state.holds(problem.unfolding(path).certain)
         {
             let (lower, complement) = (strongest(path), strongest(!path));

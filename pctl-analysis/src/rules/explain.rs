@@ -1,9 +1,9 @@
 //! The arguments of the rules, in words for the log.
 
 use dashu_int::UBig;
+use itertools::Itertools;
 use pctl_ast::normal::{NormalForm, Path, TermId};
 use pctl_ast::{abridged, decimal_or_fraction};
-use rustc_hash::FxHashMap;
 
 use super::{Argument, AtLeast};
 use crate::fractions::tosses_for;
@@ -65,11 +65,9 @@ impl AtLeast {
                     false => format!("{n} real, as {way}, and these must occur off that way:"),
                 }
             }
-            Argument::Successors(pins) => {
-                format!(
-                    "{n} more, as no state branches and those {pins} cannot all follow each other"
-                )
-            }
+            Argument::Successors(pins) => format!(
+                "{n} more, as no state branches and those {pins} cannot all follow each other"
+            ),
             Argument::Forks(events) => {
                 items.extend(events.iter().map(|&event| normal.show(&[event])));
                 format!("{n} hidden, as one step forks into these exclusive outcomes:")
@@ -116,10 +114,7 @@ impl AtLeast {
 /// A long condition is cut short, so the conjuncts that few others share come first.
 fn conditions(all: &[Seeds], normal: &NormalForm) -> Vec<String> {
     let all: Vec<_> = all.iter().map(|seeds| normal.conjuncts(seeds)).collect();
-    let mut uses = FxHashMap::<TermId, usize>::default();
-    for &term in all.iter().flatten() {
-        *uses.entry(term).or_default() += 1;
-    }
+    let uses = all.iter().flatten().copied().counts();
     let show = |mut terms: Seeds| {
         normal.drop_implied(&mut terms);
         terms.sort_by_key(|term| (uses[term], *term));
@@ -129,11 +124,9 @@ fn conditions(all: &[Seeds], normal: &NormalForm) -> Vec<String> {
 }
 
 fn needs(denominator: &UBig) -> String {
-    let (count, least) = (tosses_for(denominator), abridged(&denominator.to_string()));
-    format!(
-        "needs {} for a denominator of at least {least}",
-        tosses(count)
-    )
+    let (tosses, least) = (tosses(tosses_for(denominator)), denominator.to_string());
+    let least = abridged(&least);
+    format!("needs {tosses} for a denominator of at least {least}")
 }
 
 fn tosses(count: usize) -> String {

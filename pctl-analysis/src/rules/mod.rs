@@ -66,6 +66,11 @@ impl AtLeast {
         Self { states, because }
     }
 
+    /// The bound on both kinds of state together.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self::new(self.states + other.states, Argument::Sum(vec![self, other]))
+    }
+
     /// The higher bound, or the first of two equal ones.
     pub(crate) fn max(self, other: Self) -> Self {
         std::cmp::max_by_key(other, self, |bound| bound.states)

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use pctl_ast::normal::Term;
 
-use super::clique::Distinct;
 use super::distances::{Way, Ways, longer};
 use super::distribution::Distribution;
 use super::waypoints::StepGraph;
@@ -55,7 +54,7 @@ impl Occurrences {
         let mut ways = Ways::default();
         let way = ways.longest(reasoner, &[&root], 0);
         let mut seeds = vec![root.seeds.clone()];
-        for &term in reasoner.state.settled().iter().chain(&root.implied) {
+        for &term in reasoner.state.trail().iter().chain(&root.implied) {
             if let Term::Somewhere(witness) = reasoner.problem.term(term) {
                 seeds.push(vec![*witness]);
             }
@@ -98,8 +97,8 @@ impl Occurrences {
         reasoner: &mut Reasoner,
         premise: &Seeds,
     ) -> Result<Conditions, Contradiction> {
-        self.graph
-            .follow(reasoner, vec![premise.clone()], &self.occurring)
+        let starts = vec![premise.clone()];
+        self.graph.follow(reasoner, starts, &self.occurring)
     }
 
     /// Counts the states of a model in which the conditions of `more` occur as well.
@@ -115,10 +114,7 @@ impl Occurrences {
         let conditions: Vec<&Condition> = all.chain(more.clone()).collect();
         let other_way = Ways::default().longest(reasoner, &conditions, 1 + self.occurring.len());
         let way = longer(self.way.as_ref(), other_way.as_ref());
-        let (chosen, way) = match clique::distinct_states(reasoner, &conditions, way, in_pairs) {
-            Distinct::Exclusive(chosen) => (chosen, None),
-            Distinct::BesideWay(others) => (others, way),
-        };
+        let (chosen, way) = clique::distinct_states(reasoner, &conditions, way, in_pairs);
         let mut pins: Vec<&Condition> = chosen.iter().map(|&index| conditions[index]).collect();
         let seeds = pins.iter().map(|pin| pin.seeds.clone()).collect();
         let mut starts_at_root = chosen.first() == Some(&0);
@@ -126,15 +122,11 @@ impl Occurrences {
             None => (Argument::Exclusion(seeds), 0..0),
             Some(way) => {
                 let (first, steps) = (usize::from(starts_at_root), way.states.len());
-                pins.splice(
-                    first..first,
-                    [conditions[way.start]].into_iter().chain(&way.states),
-                );
+                let on_the_way = [conditions[way.start]].into_iter().chain(&way.states);
+                pins.splice(first..first, on_the_way);
                 starts_at_root |= way.start == 0;
-                (
-                    Argument::Distance(way.until, steps, seeds),
-                    first..first + steps,
-                )
+                let because = Argument::Distance(way.until, steps, seeds);
+                (because, first..first + steps)
             }
         };
         let further = distributions(reasoner, more)?;
@@ -142,8 +134,7 @@ impl Occurrences {
         let hidden = denominators::hidden_states(reasoner, &distributions)?;
         let hidden_states = hidden.states;
         let real = AtLeast::new(pins.len(), because);
-        let parts = vec![real.clone(), hidden];
-        let sum = AtLeast::new(pins.len() + hidden_states, Argument::Sum(parts));
+        let sum = real.clone().plus(hidden);
         let undecided = denominators::undecided_states(reasoner, &distributions, &pins)?;
         let rarest = distributions.iter().map(|d| d.rarity.clone());
         let mut size = rarest.fold(sum.max(undecided), AtLeast::max);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use pctl_ast::normal::TermId;
 
 use super::distribution::Distribution;
@@ -34,14 +35,11 @@ pub fn describe(
         let obligations = obligations.unwrap_or_default();
         let support = Distribution::if_affordable(reasoner, condition).map(|step| step.support);
         // The pins of a long row differ in many terms, which makes propagation between them dear.
-        let unasked = if row.contains(&source) {
-            row.clone()
-        } else {
-            0..0
-        };
+        let in_row = row.contains(&source);
+        let unasked = if in_row { row.clone() } else { 0..0 };
         let support = support.unwrap_or(vec![obligations.carried]);
         let mut successors = successors(reasoner, &support, &pins, unasked);
-        let next = Some(source + 1).filter(|next| row.contains(&source) && row.contains(next));
+        let next = Some(source + 1).filter(|next| in_row && row.contains(next));
         if let Some(next) = next {
             successors.remove_range(next + 1..row.end);
         }
@@ -94,15 +92,9 @@ fn successors(
 
 /// The successors that alone may satisfy one of the terms that some next state satisfies.
 fn sole_witnesses(steps: &[TermId], successors: &FixedBitSet, pins: &[Pin]) -> Vec<usize> {
-    let mut needed = Vec::new();
-    for &step in steps {
+    let sole_witness = |&step: &TermId| {
         let may_hold = |&target: &usize| !pins[target].facts.contains((!step).index());
-        let mut witnesses = successors.ones().filter(may_hold);
-        if let (Some(only), None) = (witnesses.next(), witnesses.next())
-            && !needed.contains(&only)
-        {
-            needed.push(only);
-        }
-    }
-    needed
+        successors.ones().filter(may_hold).exactly_one().ok()
+    };
+    steps.iter().filter_map(sole_witness).unique().collect()
 }

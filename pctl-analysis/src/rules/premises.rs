@@ -3,14 +3,12 @@
 
 use std::cmp::Reverse;
 
-use indexmap::IndexMap;
 use pctl_ast::normal::TermId;
-use rustc_hash::FxBuildHasher;
 
 use super::occurrences::{Occurrences, StateCount};
-use crate::Work;
 use crate::problem::{Problem, Requirements};
 use crate::reasoner::{Conditions, LOOKUP_COST, Reasoner, Seeds};
+use crate::{FxIndexMap, Work};
 
 /// The most premises whose states are counted in one round. The rest are only tested for sense.
 const MAX_COUNTED: usize = 24;
@@ -26,7 +24,7 @@ struct Candidate<'a> {
 
 /// The conjunctions under which an invariant demands something of other states, busiest first.
 pub fn all(problem: &Problem, requirements: &Requirements) -> Vec<Seeds> {
-    let mut demands: IndexMap<Seeds, usize, FxBuildHasher> = IndexMap::default();
+    let mut demands = FxIndexMap::<Seeds, usize>::default();
     for clause in &requirements.invariants {
         let local = clause.iter().filter(|&&term| !problem.is_temporal(term));
         let premise: Seeds = local.map(|&term| !term).collect();
@@ -58,11 +56,8 @@ pub fn best<'a>(
         if size > enough || counted.len() == MAX_COUNTED || never.len() > settled {
             break;
         }
-        if reasoner.is_spent()
-            || counted
-                .iter()
-                .any(|other| other.entails(occurrences, candidate))
-        {
+        let is_covered = |other: &&Candidate| other.entails(occurrences, candidate);
+        if reasoner.is_spent() || counted.iter().any(is_covered) {
             continue;
         }
         counted.push(candidate);
@@ -114,9 +109,8 @@ fn candidates<'a>(
             continue;
         }
         match occurrences.suppose(reasoner, premise) {
-            Ok(more) => {
-                candidates.extend((!more.is_empty()).then_some(Candidate { premise, more }))
-            }
+            Ok(more) if more.is_empty() => {}
+            Ok(more) => candidates.push(Candidate { premise, more }),
             Err(_) => never.push(negation(premise)),
         }
     }

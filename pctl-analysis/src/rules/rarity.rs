@@ -19,9 +19,8 @@ pub fn least_size(reasoner: &Reasoner, path: PathId, interval: &Interval) -> Opt
         Path::Release(_, _, steps) if steps.first() == 0 => steps.last()?,
         _ => return None,
     };
-    let never_reached = problem
-        .unfolding(problem.unfolding(path).unbounded?)
-        .certain;
+    let unbounded = problem.unfolding(path).unbounded?;
+    let never_reached = problem.unfolding(unbounded).certain;
     let at_most = Rational::ONE - &interval.lower.value;
     if at_most.is_zero() || !reasoner.holds(!never_reached) {
         return None;

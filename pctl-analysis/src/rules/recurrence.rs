@@ -21,7 +21,7 @@ pub fn learn(reasoner: &mut Reasoner, graph: &ConditionGraph, from_anywhere: &Co
     for &index in from_anywhere {
         reachable.extend(graph.condition(index).implied.iter().map(|t| t.index()));
     }
-    let known = state.settled().len();
+    let known = state.trail().len();
     for path in problem.normal.path_ids() {
         if let Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED) = problem.normal.path(path)
             && reachable.contains(goal.index())
@@ -29,5 +29,5 @@ pub fn learn(reasoner: &mut Reasoner, graph: &ConditionGraph, from_anywhere: &Co
             state.add_clause(&[problem.unfolding(path).certain]);
         }
     }
-    state.settled().len() > known || state.is_contradictory()
+    state.trail().len() > known || state.is_contradictory()
 }

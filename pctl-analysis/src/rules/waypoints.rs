@@ -10,13 +10,14 @@ use pctl_ast::normal::TermId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::reasoner::{Condition, Contradiction, Obligations, Reasoner, Seeds, joined};
+use crate::{FxIndexMap, intern};
 
 /// A graph of conditions that over-approximates the steps of every model.
 #[derive(Default)]
 pub struct StepGraph<'a> {
     premises: &'a [Seeds],
-    nodes: Vec<Node>,
-    index: FxHashMap<Vec<TermId>, usize>,
+    /// By the terms that they imply.
+    nodes: FxIndexMap<Vec<TermId>, Node>,
     /// Whether a goal may hold in a node.
     ends: FxHashMap<(usize, TermId), bool>,
     reported: FxHashSet<usize>,
@@ -25,14 +26,8 @@ pub struct StepGraph<'a> {
 struct Node {
     condition: Condition,
     obligations: Obligations,
-    next: Next,
-}
-
-#[derive(Clone)]
-enum Next {
-    Unexplored,
-    Anything,
-    OneOf(Vec<usize>),
+    /// Once it is explored: the parts of its next states, unless they may be anything.
+    next: Option<Option<Vec<usize>>>,
 }
 
 impl<'a> StepGraph<'a> {
@@ -52,17 +47,15 @@ impl<'a> StepGraph<'a> {
         let contradiction = || Contradiction(start.clone());
         let start = self.node(reasoner, start.clone())?;
         let mut waypoints = Vec::new();
-        if matches!(self.next(reasoner, start), Next::Anything) {
+        if self.next(reasoner, start).is_none() {
             return Ok(waypoints);
         }
         for goal in joined(&self.nodes[start].obligations.goals, &[]) {
             if reasoner.is_spent() {
                 break;
             }
-            let route = self
-                .route(reasoner, start, goal)
-                .ok_or_else(contradiction)?;
-            for node in self.unavoidable(reasoner, &route, goal) {
+            let route = self.route(reasoner, start, goal);
+            for node in self.unavoidable(reasoner, &route.ok_or_else(contradiction)?, goal) {
                 if self.reported.insert(node) {
                     waypoints.push(self.nodes[node].condition.seeds.clone());
                 }
@@ -77,10 +70,7 @@ impl<'a> StepGraph<'a> {
         let seeds = &self.nodes[node].condition.seeds;
         let may_hold = || reasoner.allows(&[seeds, &[goal]]);
         let is_end = *self.ends.entry((node, goal)).or_insert_with(may_hold);
-        match (is_end, self.next(reasoner, node)) {
-            (false, Next::OneOf(parts)) => Some(parts),
-            _ => None,
-        }
+        self.next(reasoner, node).filter(|_| !is_end)
     }
 
     /// The nodes of a shortest route, `start` included.
@@ -132,29 +122,26 @@ impl<'a> StepGraph<'a> {
 
     fn node(&mut self, reasoner: &mut Reasoner, seeds: Seeds) -> Result<usize, Contradiction> {
         let (condition, obligations) = Condition::new(reasoner, seeds)?;
-        let index = self.index.entry(condition.implied.clone());
-        Ok(*index.or_insert_with(|| {
-            self.nodes.push(Node {
-                condition,
-                obligations,
-                next: Next::Unexplored,
-            });
-            self.nodes.len() - 1
+        let implied = condition.implied.clone();
+        Ok(intern(&mut self.nodes, implied, || Node {
+            condition,
+            obligations,
+            next: None,
         }))
     }
 
-    fn next(&mut self, reasoner: &mut Reasoner, node: usize) -> Next {
-        if matches!(self.nodes[node].next, Next::Unexplored) {
-            let carried = self.nodes[node].obligations.carried.clone();
-            let has_room =
-                self.nodes.len() < reasoner.limits.max_step_nodes && !reasoner.is_spent();
-            let parts = has_room.then(|| split(reasoner, &carried, self.premises));
-            self.nodes[node].next = parts.flatten().map_or(Next::Anything, |parts| {
-                let nodes = parts.into_iter().flat_map(|p| self.node(reasoner, p));
-                Next::OneOf(nodes.collect())
-            });
+    fn next(&mut self, reasoner: &mut Reasoner, node: usize) -> Option<Vec<usize>> {
+        if let Some(known) = &self.nodes[node].next {
+            return known.clone();
         }
-        self.nodes[node].next.clone()
+        let carried = &self.nodes[node].obligations.carried;
+        let has_room = self.nodes.len() < reasoner.limits.max_step_nodes && !reasoner.is_spent();
+        let parts = has_room.then(|| split(reasoner, carried, self.premises));
+        let next = parts.flatten().map(|parts| {
+            let nodes = parts.into_iter().flat_map(|p| self.node(reasoner, p));
+            nodes.collect()
+        });
+        self.nodes[node].next.insert(next).clone()
     }
 }
 

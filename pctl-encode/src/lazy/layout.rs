@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pctl_analysis::Case;
+use pctl_analysis::{Case, sorted_set};
 
 /// Which graphs an encoding admits. Only [`Layout::Free`] admits all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -107,15 +107,19 @@ impl Numbering {
     /// The edges between which the states choose, roughly.
     pub fn open_edges(&self, case: &Case) -> usize {
         let open = |state: usize| {
-            let pin = case
-                .pins
-                .get(state)
-                .filter(|_| self.size == case.pins.len());
-            let fixed = pin.map_or(0, |pin| pin.needed.len()) + usize::from(self.layout.is_row());
+            let fixed = self.needed(case, state).len() + usize::from(self.layout.is_row());
             let sides = 2 - usize::from(self.layout.is_lasso(case));
             sides.saturating_sub(fixed) * self.targets(case, state).len().saturating_sub(1)
         };
         (0..self.size).map(open).sum()
+    }
+
+    /// The states that `state` must lead to, which is known only if all states are pins.
+    pub fn needed<'c>(&self, case: &'c Case, state: usize) -> &'c [usize] {
+        match case.pins.get(state) {
+            Some(pin) if self.size == case.pins.len() => &pin.needed,
+            _ => &[],
+        }
     }
 
     /// The sampler that `state` is in, or leads into.
@@ -129,14 +133,11 @@ impl Numbering {
     pub fn targets(&self, case: &Case, state: usize) -> Vec<usize> {
         if self.layout.is_sparse() {
             // State 0 may be one that only starts the row.
-            let mut near = vec![0, 1, state, state + 1, self.size - 1];
-            near.sort_unstable();
-            near.dedup();
-            let may_follow = |to| match case.pins.get(state) {
+            let mut near = sorted_set([0, 1, state, state + 1, self.size - 1]);
+            near.retain(|&to| match case.pins.get(state) {
                 Some(pin) if to < self.free.start => pin.successors.contains(to),
                 _ => to < self.size,
-            };
-            near.retain(|&to| may_follow(to));
+            });
             return near;
         }
         if self.free.contains(&state) {

@@ -3,9 +3,9 @@
 //! Every model can be numbered breadth first and padded with states that only loop. In that form a
 //! state is reachable exactly if a lower one has an edge to it, so no fixed point is needed.
 
+use super::Written;
 use super::column::Values;
 use super::script::{Script, any, implies, sum};
-use crate::EncodeError;
 
 /// The text of a matrix, its edges and its order is as long as that of this many steps.
 const COST_IN_MATRICES: usize = 8;
@@ -44,7 +44,7 @@ pub(super) fn mean(script: &Script, from: usize, values: &Values) -> String {
     }))
 }
 
-pub(super) fn declare(script: &mut Script) -> Result<(), EncodeError> {
+pub(super) fn declare(script: &mut Script) -> Written {
     script.expect_matrices(COST_IN_MATRICES)?;
     script.comment("The transition matrix. State 0 is initial")?;
     for from in script.states() {
@@ -65,7 +65,7 @@ pub(super) fn declare(script: &mut Script) -> Result<(), EncodeError> {
 
 /// The lowest predecessor of a state is not below that of the state before. So a state that no lower
 /// one enters is followed only by such states. These only loop, and none of them is reachable.
-fn order(script: &mut Script) -> Result<(), EncodeError> {
+fn order(script: &mut Script) -> Written {
     script.comment("States are numbered breadth first, and the unreachable ones only loop")?;
     let entered = |up_to: usize, state: usize| format!("entered_{up_to}_{state}");
     for state in script.states().skip(1) {

@@ -7,7 +7,8 @@ use std::rc::Rc;
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) enum Set {
     Constant(bool),
-    Named { name: Rc<str>, negated: bool },
+    /// With `false`, the states outside it.
+    Named(Rc<str>, bool),
 }
 
 /// A probability for each state.
@@ -20,16 +21,15 @@ pub(super) enum Values {
 
 impl Set {
     pub fn named(name: &str) -> Self {
-        let (name, negated) = (name.into(), false);
-        Self::Named { name, negated }
+        Self::Named(name.into(), true)
     }
 
     /// The condition that `state` is in the set.
     pub fn at(&self, state: usize) -> String {
         match self {
             Self::Constant(value) => value.to_string(),
-            Self::Named { name, negated } if *negated => format!("(not {name}_{state})"),
-            Self::Named { name, .. } => format!("{name}_{state}"),
+            Self::Named(name, false) => format!("(not {name}_{state})"),
+            Self::Named(name, true) => format!("{name}_{state}"),
         }
     }
 }
@@ -40,10 +40,7 @@ impl Not for &Set {
     fn not(self) -> Set {
         match self {
             Set::Constant(value) => Set::Constant(!value),
-            Set::Named { name, negated } => Set::Named {
-                name: name.clone(),
-                negated: !negated,
-            },
+            Set::Named(name, sign) => Set::Named(name.clone(), !sign),
         }
     }
 }

@@ -42,6 +42,9 @@ use pctl_ast::{Formula, Stop};
 
 use crate::EncodeError;
 use script::{Script, implies};
+use terms::Definer;
+
+type Written<T = ()> = Result<T, EncodeError>;
 
 /// All that stands between `set-logic` and `check-sat`. It is satisfiable exactly if `formula` has a
 /// model of at most `bound` states.
@@ -55,7 +58,8 @@ pub fn commands(formula: &Formula, bound: usize, stop: &Stop) -> Result<String, 
     let mut script = Script::new(bound, stop);
     chain::declare(&mut script)?;
     let roots = split.initial.iter().chain(&split.invariants).copied();
-    let truths = terms::define(&mut script, &normal, roots)?;
+    let definer = Definer::new(script, &normal, &normal.used_by(roots))?;
+    let (truths, mut script) = (definer.truths, definer.script);
 
     script.comment("What holds in the initial state")?;
     for &term in &split.initial {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pctl_ast::Stop;
 
+use super::Written;
 use crate::EncodeError;
 
 const MAX_BYTES: usize = 64 << 20;
@@ -33,26 +34,26 @@ impl<'a> Script<'a> {
         self.text
     }
 
-    pub fn poll(&self) -> Result<(), EncodeError> {
+    pub fn poll(&self) -> Written {
         Ok(self.stop.check()?)
     }
 
     /// Refuses at once if `count` blocks, each about every pair of states, would not fit.
-    pub fn expect_matrices(&self, count: usize) -> Result<(), EncodeError> {
+    pub fn expect_matrices(&self, count: usize) -> Written {
         let row = self.size.saturating_mul(LEAST_BYTES_PER_PAIR);
         let matrix = (row.saturating_add(LEAST_BYTES_PER_STATE)).saturating_mul(self.size);
         self.check_length(matrix.saturating_mul(count))
     }
 
-    pub fn declare(&mut self, name: &str, sort: &str) -> Result<(), EncodeError> {
+    pub fn declare(&mut self, name: &str, sort: &str) -> Written {
         self.line(&format!("(declare-fun {name} () {sort})"))
     }
 
-    pub fn define(&mut self, name: &str, condition: &str) -> Result<(), EncodeError> {
+    pub fn define(&mut self, name: &str, condition: &str) -> Written {
         self.line(&format!("(define-fun {name} () Bool {condition})"))
     }
 
-    pub fn assert(&mut self, condition: &str) -> Result<(), EncodeError> {
+    pub fn assert(&mut self, condition: &str) -> Written {
         match condition {
             "true" => Ok(()),
             _ => self.line(&format!("(assert {condition})")),
@@ -60,7 +61,7 @@ impl<'a> Script<'a> {
     }
 
     /// Escaped to printable ASCII, a user's text cannot end the comment.
-    pub fn comment(&mut self, text: &str) -> Result<(), EncodeError> {
+    pub fn comment(&mut self, text: &str) -> Written {
         let mut line = String::from("; ");
         for character in text.chars() {
             match character {
@@ -71,14 +72,14 @@ impl<'a> Script<'a> {
         self.line(&line)
     }
 
-    fn line(&mut self, line: &str) -> Result<(), EncodeError> {
+    fn line(&mut self, line: &str) -> Written {
         self.poll()?;
         self.check_length(self.text.len() + line.len() + 1)?;
         self.text.extend([line, "\n"]);
         Ok(())
     }
 
-    fn check_length(&self, bytes: usize) -> Result<(), EncodeError> {
+    fn check_length(&self, bytes: usize) -> Written {
         if bytes <= MAX_BYTES {
             return Ok(());
         }

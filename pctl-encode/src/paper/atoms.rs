@@ -41,27 +41,24 @@ impl<'f> Atoms<'f> {
         }
         labels.extend(deadlock.then_some(DEADLOCK));
 
-        let mut atoms = Self {
-            formula,
-            labels: BTreeMap::new(),
-            variables: BTreeMap::new(),
-        };
-        for (index, label) in labels.into_iter().enumerate() {
-            let truth = declare_truth(model, label, index);
-            atoms.labels.insert(label, truth);
-        }
+        let truth = |(index, label)| (label, declare_truth(model, label, index));
+        let labels: BTreeMap<_, _> = labels.into_iter().enumerate().map(truth).collect();
+        let mut variables = BTreeMap::new();
         for (index, (variable, cuts)) in cuts.into_iter().enumerate() {
-            let ladder = declare_ladder(model, index, variable.1, cuts)?;
-            atoms.variables.insert(variable, ladder);
+            variables.insert(variable, declare_ladder(model, index, variable.1, cuts)?);
         }
         if deadlock {
             // A state that only returns to itself through hidden states can be given a plain
             // self-loop, which changes no probability and adds no state.
-            let truth = atoms.labels[DEADLOCK];
+            let truth = labels[DEADLOCK];
             let loops = |s| model.left.at(s).equals(s) & model.right.at(s).equals(s);
             model.for_all(|s| truth.at(s).implies(loops(s)))?;
         }
-        Ok(atoms)
+        Ok(Self {
+            formula,
+            labels,
+            variables,
+        })
     }
 
     /// `truth_a(s)`

@@ -1,6 +1,7 @@
 //! Reads a chain out of a solution.
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 use pctl_analysis::problem::{bare_state, label};
 use pctl_ast::Stopped;
 use pctl_ast::normal::Proposition;
@@ -67,30 +68,23 @@ impl Decoder {
     }
 
     /// Numbers the states breadth first, which leaves out the unreachable ones.
-    pub fn decode(&self, solution: &Assignment) -> Result<SimpleChain, InvalidSolution> {
+    pub fn decode<'a>(&'a self, solution: &Assignment) -> Result<SimpleChain, InvalidSolution> {
         let mut found = IndexSet::from([0]);
         let mut states = Vec::new();
         while let Some(&s) = found.get_index(states.len()) {
             let mut number = |targets: &PerState| {
-                let target = only_true(targets, solution).ok_or(InvalidSolution::Successor)?;
+                let holding = targets.iter().positions(|&it| solution.holds(it));
+                let target = holding.exactly_one().or(Err(InvalidSolution::Successor))?;
                 Ok::<_, InvalidSolution>(found.insert_full(target).0)
             };
             let (left, right) = (number(&self.left[s])?, number(&self.right[s])?);
             let mut state = bare_state(solution.holds(self.real[s]), [left, right]);
             if state.real {
-                let facts = self.facts.iter();
-                label(
-                    &mut state,
-                    facts.map(|(fact, at)| (fact, solution.holds(at[s]))),
-                );
+                let holds = |(fact, at): &'a (_, PerState)| (fact, solution.holds(at[s]));
+                label(&mut state, self.facts.iter().map(holds));
             }
             states.push(state);
         }
         Ok(SimpleChain::new(0, states)?)
     }
-}
-
-fn only_true(literals: &[Literal], solution: &Assignment) -> Option<usize> {
-    let mut holding = (0..literals.len()).filter(|&index| solution.holds(literals[index]));
-    holding.next().filter(|_| holding.next().is_none())
 }

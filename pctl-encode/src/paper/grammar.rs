@@ -1,11 +1,10 @@
 //! Section 2.2: a formula whose only path operators are next and until.
 
-use indexmap::IndexSet;
+use pctl_analysis::FxIndexSet;
 use pctl_ast::{
     AtomId, Comparison, Formula, Node, NodeId, NodeView, Path, PathView, Rational, Steps, Stop,
     Stopped,
 };
-use rustc_hash::FxBuildHasher;
 
 /// A state formula. Operands are positions in [`Subformulas::table`].
 #[derive(PartialEq, Eq, Hash)]
@@ -27,10 +26,7 @@ pub(super) enum Subformula {
 
 /// `⋈ λ`
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Bound {
-    pub comparison: Comparison,
-    pub threshold: Rational,
-}
+pub(super) struct Bound(pub Comparison, pub Rational);
 
 /// The operands of an until.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,7 +40,7 @@ pub(super) struct Operands {
 /// The distinct subformulas of a formula, operands first.
 #[derive(Default)]
 pub(super) struct Subformulas {
-    pub table: IndexSet<Subformula, FxBuildHasher>,
+    pub table: FxIndexSet<Subformula>,
     pub root: usize,
 }
 
@@ -71,47 +67,34 @@ impl Subformulas {
             NodeView::Implies(a, b) => Subformula::Implies(of(a), of(b)),
             NodeView::Iff(a, b) => Subformula::Iff(of(a), of(b)),
             NodeView::Probability(comparison, threshold, path) => {
-                self.probability(comparison, threshold, path, of)
+                self.probability(Bound(comparison, threshold.clone()), path, of)
             }
             // Every reachable state is visited with positive probability, so `a` holds in them all
             // exactly if `P>=1 [ G a ]` holds in the initial one.
             NodeView::Everywhere(a) => {
                 let path = Path::Globally(a, Steps::UNBOUNDED);
-                let always = self.probability(Comparison::AtLeast, &Rational::ONE, path, of);
+                let always = self.probability(Bound(Comparison::AtLeast, Rational::ONE), path, of);
                 Subformula::Initially(self.add(always))
             }
         };
         self.add(subformula)
     }
 
-    fn probability(
-        &mut self,
-        comparison: Comparison,
-        threshold: &Rational,
-        path: Path,
-        of: impl Fn(NodeId) -> usize,
-    ) -> Subformula {
-        let direct = || Bound {
-            comparison,
-            threshold: threshold.clone(),
-        };
+    fn probability(&mut self, own: Bound, path: Path, of: impl Fn(NodeId) -> usize) -> Subformula {
         // The probability of a path formula is 1 minus that of its negation.
-        let dual = || Bound {
-            comparison: comparison.mirrored(),
-            threshold: Rational::ONE - threshold,
-        };
+        let dual = Bound(own.0.mirrored(), Rational::ONE - &own.1);
         let truth = Subformula::Constant(true);
         let (bound, hold, goal, steps) = match PathView::of(path) {
-            PathView::Next(a) => return Subformula::Next(direct(), of(a)),
-            PathView::Until(a, b, steps) => (direct(), of(a), of(b), steps),
-            PathView::Eventually(a, steps) => (direct(), self.add(truth), of(a), steps),
-            PathView::Globally(a, steps) => (dual(), self.add(truth), self.not(of(a)), steps),
-            PathView::Release(a, b, steps) => (dual(), self.not(of(a)), self.not(of(b)), steps),
+            PathView::Next(a) => return Subformula::Next(own, of(a)),
+            PathView::Until(a, b, steps) => (own, of(a), of(b), steps),
+            PathView::Eventually(a, steps) => (own, self.add(truth), of(a), steps),
+            PathView::Globally(a, steps) => (dual, self.add(truth), self.not(of(a)), steps),
+            PathView::Release(a, b, steps) => (dual, self.not(of(a)), self.not(of(b)), steps),
             PathView::WeakUntil(a, b, steps) => {
                 let (not_a, not_b) = (self.not(of(a)), self.not(of(b)));
                 let hold = self.add(Subformula::And(vec![of(a), not_b]));
                 let goal = self.add(Subformula::And(vec![not_a, not_b]));
-                (dual(), hold, goal, steps)
+                (dual, hold, goal, steps)
             }
         };
         Subformula::Until(bound, Operands { hold, goal }, steps)

@@ -56,10 +56,8 @@ impl<'b> Model<'b> {
 
     /// The value of `function` at every state, in order.
     pub fn each_state<T>(&self, function: impl Fn(Expr<'b>) -> T) -> Result<Vec<T>, Stopped> {
-        let states = self.states.iter();
-        states
-            .map(|&s| self.stop.check().map(|()| function(s)))
-            .collect()
+        let checked = |&s| self.stop.check().map(|()| function(s));
+        self.states.iter().map(checked).collect()
     }
 
     /// Declares a function `States → [0, 1]`.

@@ -10,6 +10,9 @@ use super::Misprint;
 use super::grammar::Operands;
 use super::model::{Model, Sat};
 
+/// `sat` of `ψ1` and of `ψ2`.
+type Sats<'s, 'b> = (&'s Sat<'b>, &'s Sat<'b>);
+
 /// The value functions so far. Operators that differ only in `⋈ λ` share one.
 pub(super) struct Values<'m, 'b> {
     model: &'m Model<'b>,
@@ -34,22 +37,16 @@ impl<'m, 'b> Values<'m, 'b> {
         if let Some(&value) = self.nexts.get(&operand) {
             return Ok(value);
         }
-        let value = self
-            .model
-            .declare_fraction(format!("value_next_{operand}"))?;
+        let name = format!("value_next_{operand}");
+        let value = self.model.declare_fraction(name)?;
         self.first_real_state(value, &sat[operand])?;
         self.nexts.insert(operand, value);
         Ok(value)
     }
 
     /// The probability of `ψ1 U ψ2` within `steps`.
-    pub fn until(
-        &mut self,
-        until: Operands,
-        steps: Steps,
-        sat: &[Sat<'b>],
-    ) -> Result<Fun, Stopped> {
-        let (hold, goal) = (&sat[until.hold], &sat[until.goal]);
+    pub fn until(&mut self, of: Operands, steps: Steps, sat: &[Sat<'b>]) -> Result<Fun, Stopped> {
+        let (hold, goal) = (&sat[of.hold], &sat[of.goal]);
         let width = steps.last().map(|last| last - steps.first());
 
         // Each range is defined by the one before: [0,0], [0,1] … [0,w], [1,w+1] … [f,w+f].
@@ -57,22 +54,22 @@ impl<'m, 'b> Values<'m, 'b> {
         let shifting = (1..=steps.first()).map(|first| (first, width.map(|width| width + first)));
         let mut previous = None;
         for (first, last) in widening.chain(shifting) {
-            if let Some(&value) = self.untils.get(&(until, first, last)) {
+            if let Some(&value) = self.untils.get(&(of, first, last)) {
                 previous = Some(value);
                 continue;
             }
-            let name = name(until, first, last);
+            let name = name(of, first, last);
             let value = self.model.declare_fraction(format!("value_{name}"))?;
             match previous {
-                None if last.is_none() => self.unbounded(value, &name, hold, goal)?,
+                None if last.is_none() => self.unbounded(value, &name, (hold, goal))?,
                 None => self.level_zero(value, goal)?,
-                Some(previous) if first == 0 => self.level(value, previous, hold, goal)?,
+                Some(previous) if first == 0 => self.level(value, previous, (hold, goal))?,
                 Some(previous) => self.delayed(value, previous, hold)?,
             }
-            self.untils.insert((until, first, last), value);
+            self.untils.insert((of, first, last), value);
             previous = Some(value);
         }
-        Ok(self.untils[&(until, steps.first(), steps.last())])
+        Ok(self.untils[&(of, steps.first(), steps.last())])
     }
 
     fn first_real_state(&self, value: Fun, operand: &Sat<'b>) -> Result<(), Stopped> {
@@ -83,13 +80,7 @@ impl<'m, 'b> Values<'m, 'b> {
     }
 
     /// "Until formulas"
-    fn unbounded(
-        &self,
-        value: Fun,
-        name: &str,
-        hold: &Sat<'b>,
-        goal: &Sat<'b>,
-    ) -> Result<(), Stopped> {
+    fn unbounded(&self, value: Fun, name: &str, (hold, goal): Sats<'_, 'b>) -> Result<(), Stopped> {
         let m = self.model;
         self.settled(value, hold, goal)?;
         m.for_all(|s| {
@@ -124,13 +115,7 @@ impl<'m, 'b> Values<'m, 'b> {
     }
 
     /// "Bounded until formulas": `value_ψ,i` from `value_ψ,i-1`
-    fn level(
-        &self,
-        value: Fun,
-        previous: Fun,
-        hold: &Sat<'b>,
-        goal: &Sat<'b>,
-    ) -> Result<(), Stopped> {
+    fn level(&self, value: Fun, previous: Fun, (hold, goal): Sats<'_, 'b>) -> Result<(), Stopped> {
         let m = self.model;
         self.settled(value, hold, goal)?;
         m.for_all(|s| {
@@ -142,10 +127,9 @@ impl<'m, 'b> Values<'m, 'b> {
 
     /// Beyond the paper: a range that starts later is a level at which no goal counts yet.
     fn delayed(&self, value: Fun, previous: Fun, hold: &Sat<'b>) -> Result<(), Stopped> {
-        let no_goal = Sat(self
-            .model
-            .each_state(|_| self.model.builder.constant(false))?);
-        self.level(value, previous, hold, &no_goal)
+        let m = self.model;
+        let no_goal = Sat(m.each_state(|_| m.builder.constant(false))?);
+        self.level(value, previous, (hold, &no_goal))
     }
 
     /// The first two constraints of both kinds of until.

@@ -85,12 +85,13 @@ fn non_temporal<'b>(
 
 /// Whether the mean of the `count` probabilities in `sum` meets the bound.
 fn meets<'b>(model: &Model<'b>, sum: Expr<'b>, count: u8, bound: &Bound) -> Expr<'b> {
-    let threshold = (model.builder).number(&bound.threshold * Rational::from(count));
-    match bound.comparison {
+    let Bound(comparison, value) = bound;
+    let threshold = model.builder.number(value * Rational::from(count));
+    match comparison {
         Comparison::Less => threshold.exceeds(sum),
         Comparison::AtMost => sum.at_most(threshold),
         // As in `Model::is_one`.
-        Comparison::Equal if bound.threshold == Rational::ONE => threshold.at_most(sum),
+        Comparison::Equal if value.is_one() => threshold.at_most(sum),
         Comparison::Equal => sum.equals(threshold),
         Comparison::AtLeast => threshold.at_most(sum),
         Comparison::Greater => sum.exceeds(threshold),

@@ -56,68 +56,53 @@ impl LocalSearch<'_> {
     /// What `before` has computed is used again where the chains agree.
     pub fn assess(&mut self, chain: FloatChain, before: Option<&Assessed>) -> Assessed {
         let values = self.measure(&chain, before);
-        let mut assessed = Assessed {
-            chain,
-            values,
-            misses: Vec::new(),
-        };
-        let (chain, mut misses, mut claims) = (&assessed.chain, Vec::new(), 0);
+        let (mut misses, mut claims) = (Vec::new(), 0);
         let mut lacked = FxHashSet::default();
         for (state, own) in chain.states.iter().enumerate() {
             // `needed` is what some state must satisfy, for a probability that is 0 not to be.
             let mut note = |term, extra: f64, distance: f64, has_slope, needed: Option<TermId>| {
                 if distance > TOLERANCE {
-                    let is_lacking = |&term: &TermId| {
-                        self.style.is_strict
-                            && !(0..chain.size()).any(|other| chain.holds(other, term))
-                    };
-                    let is_first = needed
-                        .filter(is_lacking)
-                        .is_some_and(|term| lacked.insert(term));
+                    let is_strict = self.style.is_strict;
+                    let is_lacking =
+                        |term| !(0..chain.size()).any(|other| chain.holds(other, term));
+                    let is_first =
+                        needed.is_some_and(|it| is_strict && is_lacking(it) && lacked.insert(it));
                     let lacking = f64::from(is_first) * LACKING;
                     misses.push(Miss {
                         state,
                         term,
                         distance,
-                        cost: distance.sqrt() + lacking + f64::from(self.style.is_strict) * extra,
+                        cost: distance.sqrt() + lacking + f64::from(is_strict) * extra,
                         has_slope,
                     });
                 }
             };
             for claim in &own.kind.steps {
                 let distance = claim.distance(chain.chance(state, claim.event));
-                note(
-                    claim.term,
-                    BROKEN_STEP,
-                    distance,
-                    false,
-                    claim.is_lower.then_some(claim.event),
-                );
+                let needed = claim.is_lower.then_some(claim.event);
+                note(claim.term, BROKEN_STEP, distance, false, needed);
             }
             for claim in &own.kind.runs {
-                let (value, goal) = (assessed.value(claim, state), self.types.claims.goal(claim));
-                note(
-                    claim.term,
-                    0.0,
-                    claim.distance(value),
-                    claim.has_slope(value),
-                    goal,
-                );
+                let value = values[claim.measure].as_ref().expect("it is measured")[state];
+                let (distance, goal) = (claim.distance(value), self.types.claims.goal(claim));
+                note(claim.term, 0.0, distance, claim.has_slope(value), goal);
             }
             claims += 1 + own.kind.steps.len() + own.kind.runs.len();
         }
         self.work += Cost(500, 35).of(claims);
-        assessed.misses = misses;
-        assessed
+        Assessed {
+            chain,
+            values,
+            misses,
+        }
     }
 
     /// The values of the measures on which some state has a claim.
     fn measure(&mut self, chain: &FloatChain, before: Option<&Assessed>) -> Vec<Option<Rc<[f64]>>> {
         let (claims, size) = (&self.types.claims, chain.size());
         let before = before.filter(|before| before.chain.size() == size);
-        let pairs = before
-            .iter()
-            .flat_map(|before| chain.states.iter().zip(&before.chain.states));
+        let old = before.map_or(&[][..], |before| &before.chain.states);
+        let pairs = chain.states.iter().zip(old);
         let pairs = pairs.map(|(new, old)| (&new.kind, &old.kind, new.edges == old.edges));
         let changed = pairs.filter(|(new, old, is_same_row)| !is_same_row || !Rc::ptr_eq(new, old));
         let changed: Vec<_> = changed.collect();
@@ -144,16 +129,12 @@ impl LocalSearch<'_> {
                 }
             };
             let known = before.and_then(|before| before.values[index].clone());
-            let shorter =
-                last.and_then(|(last, values)| Some((until.steps_beyond(&last)?, values)));
+            let shorter = last.and_then(|(last, own)| Some((until.steps_beyond(&last)?, own)));
+            let is_long = size * until.steps.last().unwrap_or(0) as usize > LONG;
             let (own, effort) = match (known.filter(|_| is_as_before(&until)), shorter) {
                 (Some(known), _) => (known, 0),
                 // What is left to do only has to end soon: after a stop the checker accepts nothing.
-                _ if size * until.steps.last().unwrap_or(0) as usize > LONG
-                    && self.is_stopped() =>
-                {
-                    (vec![0.0; size].into(), 0)
-                }
+                _ if is_long && self.is_stopped() => (vec![0.0; size].into(), 0),
                 (_, Some((steps, shorter))) => {
                     let mut own = shorter.to_vec();
                     let effort = until.extend(chain, &mut own, steps);

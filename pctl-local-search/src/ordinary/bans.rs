@@ -21,15 +21,11 @@ impl LocalSearch<'_> {
     /// The bans of a chain, if the run heeds them.
     pub fn bans(&mut self, chain: &FloatChain) -> Bans {
         let mut pending = Vec::new();
-        for (state, own) in chain
-            .states
-            .iter()
-            .enumerate()
-            .filter(|_| self.style.is_strict)
-        {
-            let bans = own.kind.bans(&self.types.claims);
-            pending
-                .extend(bans.map(|until| (state, until, until.steps.last().unwrap_or(u32::MAX))));
+        if self.style.is_strict {
+            for (state, own) in chain.states.iter().enumerate() {
+                let start = |it: Reachability| (state, it, it.steps.last().unwrap_or(u32::MAX));
+                pending.extend(own.kind.bans(&self.types.claims).map(start));
+            }
         }
         let mut bans = vec![Vec::new(); if pending.is_empty() { 0 } else { chain.size() }];
         // Breadth first, so that each state is met with the most steps left.
@@ -50,10 +46,8 @@ impl LocalSearch<'_> {
     pub fn enforce_bans(&mut self, chain: &mut FloatChain) -> Bans {
         let bans = self.bans(chain);
         for state in 0..bans.0.len() {
-            let edges = chain.states[state].edges.iter().cloned();
-            let kept: Vec<_> = edges
-                .filter(|edge| bans.allow(chain, state, edge.target))
-                .collect();
+            let mut kept = chain.states[state].edges.clone();
+            kept.retain(|edge| bans.allow(chain, state, edge.target));
             let own = &mut chain.states[state];
             if kept.len() < own.edges.len() {
                 own.edges = kept;

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
+use pctl_analysis::breadth_first;
 use pctl_ast::Rational;
 use pctl_ast::normal::TermId;
 use pctl_chain::Chain;
 
-use super::claims::float;
+use super::claims::{RunClaim, float};
 use super::state_type::Type;
 use crate::until::Rows;
 
@@ -106,6 +107,17 @@ impl FloatChain {
         self.states.iter().map(|state| state.edges.len()).sum()
     }
 
+    /// The edges of all states in turn.
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        self.states.iter().flat_map(|state| &state.edges)
+    }
+
+    /// The claims on runs, each with the state that makes it.
+    pub fn run_claims(&self) -> impl Iterator<Item = (usize, &RunClaim)> {
+        let states = self.states.iter().enumerate();
+        states.flat_map(|(state, own)| own.kind.runs.iter().map(move |claim| (state, claim)))
+    }
+
     pub fn holds(&self, state: usize, term: TermId) -> bool {
         self.states[state].kind.holds(term)
     }
@@ -148,15 +160,7 @@ impl FloatChain {
 
     /// The states that the initial one leads to, nearest first.
     fn reachable(&self) -> Vec<usize> {
-        let (mut order, mut seen) = (vec![0], vec![false; self.size()]);
-        seen[0] = true;
-        let mut next = 0;
-        while let Some(&state) = order.get(next) {
-            let targets = self.states[state].successors();
-            order.extend(targets.filter(|&target| !std::mem::replace(&mut seen[target], true)));
-            next += 1;
-        }
-        order
+        breadth_first(self.size(), 0, |at| self.states[at].successors())
     }
 
     pub fn drop_unreachable(&mut self) {
@@ -170,11 +174,8 @@ impl FloatChain {
     /// The chain, without labels, if all edges are fixed.
     pub fn bare_chain(&self) -> Option<Chain> {
         let edge = |edge: &Edge| Some((edge.target, edge.fixed.as_deref()?.clone()));
-        let rows = self
-            .states
-            .iter()
-            .map(|state| state.edges.iter().map(edge).collect());
-        Chain::new(0, rows.collect::<Option<_>>()?).ok()
+        let row = |state: &State| state.edges.iter().map(edge).collect();
+        Chain::new(0, self.states.iter().map(row).collect::<Option<_>>()?).ok()
     }
 
     /// The same chain, with no edge fixed.

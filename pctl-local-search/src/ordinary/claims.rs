@@ -1,5 +1,7 @@
 //! What each bound of the formula asks of the numbers in a state that claims it.
 
+use itertools::Itertools;
+use pctl_analysis::FxIndexSet;
 use pctl_ast::Rational;
 use pctl_ast::normal::{NormalForm, Path, Term, TermId, Threshold};
 use rustc_hash::FxHashMap;
@@ -51,9 +53,10 @@ pub enum Claim {
 }
 
 /// The claims of a formula, by the index of their term.
+#[derive(Default)]
 pub struct Claims {
     by_term: FxHashMap<TermId, Claim>,
-    pub measures: Vec<Measure>,
+    pub measures: FxIndexSet<Measure>,
     /// The measures, with those that differ only in their last step together and in its order.
     pub by_steps: Vec<usize>,
     /// The least distance of a threshold from 0 and 1, unless it is 0.
@@ -64,19 +67,15 @@ impl Claims {
     pub fn new(normal: &NormalForm, requirements: impl Iterator<Item = TermId>) -> Self {
         let used = normal.used_by(requirements);
         let used = || normal.term_ids().filter(|id| used[id.index()]);
+        let distance = |it: &Threshold| float(&it.value).min(float(&it.complement().value));
         let distances = used().filter_map(|id| match normal.term(id) {
-            Term::Bound(_, bound) => {
-                Some(float(&bound.value).min(float(&bound.complement().value)))
-            }
+            Term::Bound(_, bound) => Some(distance(bound)),
             _ => None,
         });
         let mut claims = Self {
-            by_term: FxHashMap::default(),
-            measures: Vec::new(),
-            by_steps: Vec::new(),
             finest: distances.filter(|&gap| gap > 0.0).fold(0.5, f64::min),
+            ..Self::default()
         };
-        let mut indices = FxHashMap::default();
         for term in used() {
             let (measure, is_lower, limit, is_strict) = match normal.term(term) {
                 Term::Everywhere(body) => (Measure::Share(!*body), false, 0.0, false),
@@ -105,26 +104,20 @@ impl Claims {
                 }
                 Term::Constant(_) | Term::Literal(..) | Term::And(_) | Term::Or(_) => continue,
             };
-            let measure = *indices.entry(measure).or_insert_with(|| {
-                claims.measures.push(measure);
-                claims.measures.len() - 1
-            });
             let passed = f64::from(is_strict) * STRICTNESS * limit.min(1.0 - limit);
             let claim = RunClaim {
                 term,
-                measure,
+                measure: claims.measures.insert_full(measure).0,
                 is_lower,
                 limit: limit + if is_lower { passed } else { -passed },
             };
             claims.by_term.insert(term, Claim::Run(claim));
         }
-        claims.by_steps = (0..claims.measures.len()).collect();
-        claims
-            .by_steps
-            .sort_by_key(|&index| match claims.measures[index] {
-                Measure::Until(until) => Some((until.start(), until.steps.last())),
-                Measure::Share(_) => None,
-            });
+        let order = |&index: &usize| match claims.measures[index] {
+            Measure::Until(until) => Some((until.start(), until.steps.last())),
+            Measure::Share(_) => None,
+        };
+        claims.by_steps = (0..claims.measures.len()).sorted_by_key(order).collect();
         claims
     }
 

@@ -7,6 +7,7 @@ use pctl_analysis::MS;
 use pctl_ast::normal::TermId;
 
 use super::chain::FloatChain;
+use super::claims::RunClaim;
 use super::rows::Reach;
 use super::state_type::Type;
 use super::{LocalSearch, ROW_COST};
@@ -33,10 +34,8 @@ impl LocalSearch<'_> {
         }
         chain.drop_unreachable();
         // A run may also have to miss a goal, for which it needs somewhere else to go.
-        let mut claims = chain.states.iter().flat_map(|state| &state.kind.runs);
-        let must_miss =
-            claims.any(|claim| claim.limit > 0.0 && self.types.claims.goal(claim).is_none());
-        if must_miss
+        let is_ceiling = |it: &RunClaim| it.limit > 0.0 && self.types.claims.goal(it).is_none();
+        if chain.run_claims().any(|(_, claim)| is_ceiling(claim))
             && chain.size() < most
             && self.style.has_sink
             && let Some(blank) = self.types.near(None, &[], false, &mut self.random)
@@ -55,12 +54,11 @@ impl LocalSearch<'_> {
         most: usize,
     ) -> Option<()> {
         let waypoints = self.plan(chain, start, goal)?;
-        let indices = std::iter::successors(Some(waypoints.len() - 1), |&at| {
-            (at > 0).then(|| waypoints[at].previous)
-        });
+        let before = |&at: &usize| (at > 0).then(|| waypoints[at].previous);
+        let indices = std::iter::successors(Some(waypoints.len() - 1), before);
         let way: Vec<&Waypoint> = indices.map(|at| &waypoints[at]).collect();
-        (chain.size() + way.iter().filter(|point| point.state.is_none()).count() <= most)
-            .then_some(())?;
+        let added = way.iter().filter(|point| point.state.is_none()).count();
+        (chain.size() + added <= most).then_some(())?;
         let mut source = start;
         for point in way.into_iter().rev().skip(1) {
             let target = point.state.unwrap_or_else(|| chain.add(point.kind.clone()));
@@ -90,35 +88,29 @@ impl LocalSearch<'_> {
         while previous < waypoints.len() && self.work() < end {
             let from = waypoints[previous].kind.clone();
             let claims = self.types.claims.clone();
-            let may_follow = |next: &Type| from.may_precede(next, &claims);
+            let may_follow = |state: usize| from.may_precede(&chain.states[state].kind, &claims);
             self.work += ROW_COST.of(chain.size() * (from.steps.len() + from.runs.len()));
-            let is_end =
-                |&state: &usize| chain.holds(state, goal) && may_follow(&chain.states[state].kind);
             let new = |kind| Waypoint {
                 kind,
                 state: None,
                 previous,
             };
-            let end = (0..chain.size())
-                .find(is_end)
-                .map(|state| known(state, previous));
+            let end = (0..chain.size()).find(|&it| chain.holds(it, goal) && may_follow(it));
+            let end = end.map(|state| known(state, previous));
             if let Some(end) = end.or_else(|| self.successor_with(&from, goal).map(new)) {
                 waypoints.push(end);
                 return Some(waypoints);
             }
             seen.union_with(&from.holds);
-            for state in
-                unvisited.extract_if(.., |&mut state| may_follow(&chain.states[state].kind))
-            {
+            for state in unvisited.extract_if(.., |state| may_follow(*state)) {
                 seen.union_with(&chain.states[state].kind.holds);
                 waypoints.push(known(state, previous));
             }
-            for term in self
-                .types
-                .possible_with(&from.after(&claims), &seen, &mut self.random)
-            {
-                let kind = (!seen.contains(term.index())).then(|| self.successor_with(&from, term));
-                if let Some(kind) = kind.flatten() {
+            let given = from.after(&claims);
+            for term in self.types.possible_with(&given, &seen, &mut self.random) {
+                if !seen.contains(term.index())
+                    && let Some(kind) = self.successor_with(&from, term)
+                {
                     seen.union_with(&kind.holds);
                     waypoints.push(new(kind));
                 }

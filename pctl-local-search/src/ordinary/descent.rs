@@ -63,21 +63,17 @@ impl LocalSearch<'_> {
     fn error(&self, assessed: &Assessed) -> f64 {
         let square = |miss: &Miss| miss.distance.powi(2) / (1.0 + miss.distance / 2.0);
         let misses = assessed.misses.iter().filter(|miss| miss.has_slope);
-        misses
-            .map(|miss| self.weight(miss.term) * square(miss))
-            .sum()
+        misses.map(|it| self.weight(it.term) * square(it)).sum()
     }
 
     /// The claims that are false or nearly so, the worst first.
     fn linearise(&mut self, assessed: &Assessed, starts: &[usize]) -> Vec<Linearised> {
         let chain = &assessed.chain;
         let mut near: Vec<(f64, usize, &RunClaim)> = Vec::new();
-        for (state, own) in chain.states.iter().enumerate() {
-            for claim in &own.kind.runs {
-                let value = assessed.value(claim, state);
-                if claim.has_slope(value) && claim.distance(value) > -FAR {
-                    near.push((claim.distance(value), state, claim));
-                }
+        for (state, claim) in chain.run_claims() {
+            let value = assessed.value(claim, state);
+            if claim.has_slope(value) && claim.distance(value) > -FAR {
+                near.push((claim.distance(value), state, claim));
             }
         }
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -97,9 +93,7 @@ impl LocalSearch<'_> {
             if self.is_stopped() {
                 break;
             }
-            let fewer = longest
-                .as_ref()
-                .and_then(|(longer, _)| longer.steps_beyond(&until));
+            let fewer = longest.as_ref().and_then(|it| it.0.steps_beyond(&until));
             longest.take_if(|_| fewer.is_none());
             let (_, solution) = longest.get_or_insert_with(|| {
                 let solution = until.solve(chain, true);
@@ -107,9 +101,8 @@ impl LocalSearch<'_> {
                 (until, solution)
             });
             for same_state in own.chunk_by(|a, b| a.1 == b.1) {
-                let state = same_state[0].1;
-                let (gradient, effort) =
-                    solution.gradient(chain, state, fewer.unwrap_or(0), starts);
+                let (state, fewer) = (same_state[0].1, fewer.unwrap_or(0));
+                let (gradient, effort) = solution.gradient(chain, state, fewer, starts);
                 self.work += UNTIL_COST.of(effort);
                 for &&(distance, _, claim) in same_state {
                     let slope = claim.slope(assessed.value(claim, state));

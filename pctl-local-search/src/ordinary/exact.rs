@@ -1,5 +1,6 @@
 //! From floating-point rows to fractions that sum to 1 and meet the claims on the next step.
 
+use itertools::chain;
 use pctl_analysis::problem::label_ordinary;
 use pctl_analysis::state::literals;
 use pctl_ast::Rational;
@@ -7,6 +8,8 @@ use pctl_ast::normal::NormalForm;
 use pctl_chain::Chain;
 
 use super::chain::{Edge, FloatChain};
+
+type Row = Vec<Rational>;
 
 /// Which numbers count as short.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,34 +50,21 @@ impl Numerals {
         let radix = Rational::from(self.radix());
         let small = probability.min(1.0 - probability).max(f64::MIN_POSITIVE);
         let magnitude = small.log(self.radix().into()).floor() as isize;
-        let numbers = if digits == 0 {
-            let half = Rational::ONE / Rational::from(2);
-            let powers = [magnitude / 4, magnitude / 2]
-                .into_iter()
-                .filter(|&power| power < 0);
-            [half]
-                .into_iter()
-                .chain(powers.map(|power| radix.pow(power)))
-                .collect()
+        let mut numbers: Vec<Rational> = if digits == 0 {
+            let powers = [magnitude / 4, magnitude / 2].map(|power| radix.pow(power));
+            chain!([Rational::ONE / Rational::from(2)], powers).collect()
         } else {
             let power = magnitude + 1 - digits as isize;
             let units = small / f64::from(self.radix()).powi(power as i32);
             let other = units.round() + (units - units.round()).signum();
-            Vec::from(
-                [units.round(), other].map(|units| Rational::from(units as i64) * radix.pow(power)),
-            )
+            let number = |units: f64| Rational::from(units as i64) * radix.pow(power);
+            vec![number(units.round()), number(other)]
         };
-        let numbers = numbers
-            .into_iter()
-            .filter(|n| *n > Rational::ZERO && *n < Rational::ONE);
-        let side = |number| {
-            if probability > 0.5 {
-                Rational::ONE - number
-            } else {
-                number
-            }
-        };
-        numbers.map(side).collect()
+        numbers.retain(|n| *n > Rational::ZERO && *n < Rational::ONE);
+        if probability > 0.5 {
+            numbers.iter_mut().for_each(|n| *n = Rational::ONE - &*n);
+        }
+        numbers
     }
 }
 
@@ -109,20 +99,8 @@ pub fn rounded(chain: &FloatChain, rounding: Rounding) -> Option<FloatChain> {
     })
 }
 
-/// The chain with every edge fixed, those that are free to be at the number of their state and index.
-pub fn with_numbers(
-    chain: &FloatChain,
-    number: impl Fn(usize, usize) -> Option<Rational>,
-) -> Option<FloatChain> {
-    with_rows(chain, |state| {
-        exact_row(chain, state, |index| number(state, index))
-    })
-}
-
-fn with_rows(
-    chain: &FloatChain,
-    row: impl Fn(usize) -> Option<Vec<Rational>>,
-) -> Option<FloatChain> {
+/// The chain with every edge fixed at its number in the state's `row`.
+pub fn with_rows(chain: &FloatChain, row: impl Fn(usize) -> Option<Row>) -> Option<FloatChain> {
     let mut exact = chain.clone();
     for (state, own) in exact.states.iter_mut().enumerate() {
         for (edge, number) in own.edges.iter_mut().zip(row(state)?) {
@@ -134,20 +112,18 @@ fn with_rows(
 
 /// What is fixed or at its limit stays so. The smallest of the other edges get their `number`, and the
 /// rest follow from the equations.
-fn exact_row(
+pub fn exact_row(
     chain: &FloatChain,
     state: usize,
     number: impl Fn(usize) -> Option<Rational>,
-) -> Option<Vec<Rational>> {
+) -> Option<Row> {
     let (edges, claims) = (&chain.states[state].edges, &chain.states[state].kind.steps);
-    let fixed: Option<Vec<_>> = edges
-        .iter()
-        .map(|edge| edge.fixed.as_deref().cloned())
-        .collect();
-    if fixed.is_some() {
-        return fixed;
+    let fixed = |edge: &Edge| edge.fixed.as_deref().cloned();
+    if let Some(row) = edges.iter().map(fixed).collect() {
+        return Some(row);
     }
-    let mut equations = Equations::new(edges.len());
+    let (unknowns, rows) = (edges.len(), Vec::new());
+    let mut equations = Equations { unknowns, rows };
     equations.add(|_| true, Rational::ONE);
     for (own, edge) in edges.iter().enumerate() {
         if let Some(number) = &edge.fixed {
@@ -167,7 +143,8 @@ fn exact_row(
             equations.add(|index| index == own, number(own)?);
         }
     }
-    let row = equations.solution();
+    equations.rows.sort_by_key(|(pivot, _)| *pivot);
+    let row = Row::from_iter(equations.rows.into_iter().flat_map(|mut it| it.1.pop()));
     let are_met = claims.iter().all(|claim| {
         let within =
             (row.iter().zip(edges)).filter(|(_, edge)| chain.holds(edge.target, claim.event));
@@ -184,11 +161,6 @@ struct Equations {
 }
 
 impl Equations {
-    fn new(unknowns: usize) -> Self {
-        let rows = Vec::new();
-        Self { unknowns, rows }
-    }
-
     /// Says that the chosen unknowns have this sum, unless earlier equations already decide it.
     fn add(&mut self, is_chosen: impl Fn(usize) -> bool, sum: Rational) {
         let coefficients = (0..self.unknowns).map(|index| u8::from(is_chosen(index)).into());
@@ -207,14 +179,6 @@ impl Equations {
             self.rows.push((pivot, new));
         }
     }
-
-    fn solution(mut self) -> Vec<Rational> {
-        self.rows.sort_by_key(|(pivot, _)| *pivot);
-        self.rows
-            .into_iter()
-            .flat_map(|(_, mut row)| row.pop())
-            .collect()
-    }
 }
 
 /// The exact chain, if all edges are fixed, with the labels and values of its types.
@@ -222,9 +186,8 @@ pub fn exact_chain(chain: &FloatChain, normal: &NormalForm) -> Option<Chain> {
     let mut exact = chain.bare_chain()?;
     let literals: Vec<_> = literals(normal).collect();
     for state in 0..chain.size() {
-        label_ordinary(&mut exact, state, normal, |index| {
-            chain.holds(state, literals[index].0)
-        });
+        let holds = |index: usize| chain.holds(state, literals[index].0);
+        label_ordinary(&mut exact, state, normal, holds);
     }
     Some(exact)
 }

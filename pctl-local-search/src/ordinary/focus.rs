@@ -31,17 +31,10 @@ impl LocalSearch<'_> {
     /// The opposite of something that holds in the state.
     pub fn switch(&mut self, chain: &FloatChain, state: usize) -> Option<TermId> {
         let kind = &chain.states[state].kind;
-        let claimed = kind.steps.iter().map(|claim| claim.term);
-        let claimed: Vec<_> = claimed
-            .chain(kind.runs.iter().map(|claim| claim.term))
-            .collect();
-        let holding: Vec<_> = self
-            .types
-            .propositions
-            .iter()
-            .copied()
-            .filter(|&a| kind.holds(a))
-            .collect();
+        let steps = kind.steps.iter().map(|claim| claim.term);
+        let claimed: Vec<_> = steps.chain(kind.runs.iter().map(|it| it.term)).collect();
+        let mut holding = self.types.propositions.clone();
+        holding.retain(|&atom| kind.holds(atom));
         let from = match self.random.usize(..4) {
             0 if !claimed.is_empty() => &claimed,
             1 if !holding.is_empty() => &holding,
@@ -55,10 +48,8 @@ impl LocalSearch<'_> {
         let chain = &current.chain;
         // Of two, the worse: a near miss is often the descent's to mend.
         let drawn = [(); 2].map(|()| self.random.choice(&current.misses));
-        let miss = drawn
-            .into_iter()
-            .flatten()
-            .max_by(|a, b| a.cost.total_cmp(&b.cost))?;
+        let drawn = drawn.into_iter().flatten();
+        let miss = drawn.max_by(|a, b| a.cost.total_cmp(&b.cost))?;
         let source = self.random.usize(..chain.size());
         let mut focus = Focus {
             claimant: (miss.state, miss.term),
@@ -76,15 +67,10 @@ impl LocalSearch<'_> {
                 focus.soft.extend(self.switch(chain, focus.target));
             }
             Claim::Step(claim) => {
-                let wanted = if claim.is_lower {
-                    claim.event
-                } else {
-                    !claim.event
-                };
-                let successors = chain.states[miss.state].successors();
-                let wrong: Vec<_> = successors
-                    .filter(|&next| !chain.holds(next, wanted))
-                    .collect();
+                let event = claim.event;
+                let wanted = if claim.is_lower { event } else { !event };
+                let mut wrong: Vec<_> = chain.states[miss.state].successors().collect();
+                wrong.retain(|&next| !chain.holds(next, wanted));
                 (focus.source, focus.target) = (miss.state, self.random.choice(wrong)?);
                 focus.soft.push(wanted);
             }
@@ -92,10 +78,8 @@ impl LocalSearch<'_> {
                 Measure::Until(until) => self.follow_a_run(current, (&claim, until), &mut focus),
                 Measure::Share(term) => {
                     let wanted = if claim.is_lower { term } else { !term };
-                    let wrong: Vec<_> = (0..chain.size())
-                        .filter(|&s| !chain.holds(s, wanted))
-                        .collect();
-                    focus.target = self.random.choice(wrong)?;
+                    let wrong = (0..chain.size()).filter(|&state| !chain.holds(state, wanted));
+                    focus.target = self.random.choice(Vec::from_iter(wrong))?;
                     focus.soft.push(wanted);
                 }
             },
@@ -118,10 +102,8 @@ impl LocalSearch<'_> {
         let first = until.steps.first() as usize;
         let most = until.steps.last().map_or(usize::MAX, |last| last as usize);
         let mut run = vec![focus.claimant.0];
-        while let Some(&state) = run
-            .last()
-            .filter(|_| run.len() <= most.min(2 * chain.size()))
-        {
+        while run.len() <= most.min(2 * chain.size()) {
+            let state = run[run.len() - 1];
             if run.len() > first.max(1) && until.decided(&chain.states[state].kind).is_some() {
                 break;
             }
@@ -130,11 +112,8 @@ impl LocalSearch<'_> {
                 let rate = (edge.probability * harm(edge.target)).sqrt();
                 (-self.random.f64().ln() / (rate + 1e-12), edge.target)
             });
-            run.extend(
-                waits
-                    .min_by(|a, b| a.0.total_cmp(&b.0))
-                    .map(|(_, next)| next),
-            );
+            let soonest = waits.min_by(|a, b| a.0.total_cmp(&b.0));
+            run.extend(soonest.map(|(_, next)| next));
         }
         let end = match self.random.usize(..3) {
             0 => run.len() - 1,
@@ -150,11 +129,9 @@ impl LocalSearch<'_> {
             }
         }
         focus.goal = self.types.claims.goal(claim);
-        let is_won = chain.holds(focus.target, until.goal);
+        let [may_go_on, is_won] = [until.hold, until.goal].map(|it| chain.holds(focus.target, it));
         focus.soft = match claim.is_lower != until.is_negated {
-            true if !chain.holds(focus.target, until.hold) && self.random.bool() => {
-                vec![until.hold]
-            }
+            true if !may_go_on && self.random.bool() => vec![until.hold],
             true => vec![until.goal],
             false if is_won && self.random.bool() => vec![!until.goal],
             false => vec![!until.goal, !until.hold],

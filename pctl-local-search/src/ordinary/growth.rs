@@ -1,5 +1,6 @@
 //! The moves that add states, or change many at once.
 
+use itertools::Itertools;
 use pctl_ast::normal::TermId;
 
 use super::LocalSearch;
@@ -17,11 +18,8 @@ impl LocalSearch<'_> {
         share: f64,
     ) -> Option<()> {
         let (source, target) = (focus.source, focus.target);
-        let like = if how == Move::Insert && self.random.bool() {
-            source
-        } else {
-            target
-        };
+        let is_like_source = how == Move::Insert && self.random.bool();
+        let like = if is_like_source { source } else { target };
         let is_blank = how == Move::Trap && self.random.bool();
         let base = Some(&*chain.states[like].kind).filter(|_| !is_blank);
         let soft = match self.random.usize(..8) {
@@ -47,9 +45,7 @@ impl LocalSearch<'_> {
                 match self.random.usize(..3) {
                     0 => chain.states[source].divert(target, new, share),
                     1 => chain.states[source].divert(target, new, 1.0),
-                    _ => chain.states[..new]
-                        .iter_mut()
-                        .for_each(|state| state.divert(target, new, 1.0)),
+                    _ => (0..new).for_each(|state| chain.states[state].divert(target, new, 1.0)),
                 }
             }
             _ if self.random.bool() => self.drain(chain, new),
@@ -87,11 +83,7 @@ impl LocalSearch<'_> {
         (spread.misses.iter()).for_each(|miss| losses[miss.state] += miss.cost);
         (current.misses.iter()).for_each(|miss| losses[miss.state] -= miss.cost);
         let borne = self.random.f64() * 2.0;
-        for (state, _) in losses
-            .into_iter()
-            .enumerate()
-            .filter(|(_, loss)| *loss > borne)
-        {
+        for state in losses.into_iter().positions(|loss| loss > borne) {
             spread.chain.states[state].kind = current.chain.states[state].kind.clone();
         }
         spread.chain

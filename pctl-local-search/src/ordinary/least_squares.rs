@@ -1,5 +1,7 @@
 //! The damped least-squares problem of one step, solved in the space of its few claims.
 
+use itertools::Itertools;
+
 /// The most times that the set of claims that pull is revised.
 const ROUNDS: usize = 8;
 
@@ -13,19 +15,15 @@ pub struct Linearised {
 
 /// How hard each claim pulls at the best point, which is a non-negative least-squares problem.
 pub fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64> {
-    let mut active: Vec<usize> = (0..claims.len())
-        .filter(|&i| claims[i].distance > 0.0)
-        .collect();
+    let mut active: Vec<_> = claims.iter().positions(|it| it.distance > 0.0).collect();
     let mut products: Vec<Option<Vec<f64>>> = vec![None; claims.len()];
     let mut pulls = vec![0.0; claims.len()];
     for _ in 0..ROUNDS {
         for &own in &active {
             products[own].get_or_insert_with(|| {
                 *effort += claims.len() * claims[own].gradient.len();
-                let others = claims.iter().map(|other| &other.gradient);
-                others
-                    .map(|other| dot(other, &claims[own].gradient))
-                    .collect()
+                let product = |other: &Linearised| dot(&other.gradient, &claims[own].gradient);
+                claims.iter().map(product).collect()
             });
         }
         let product = |a: usize, b: usize| products[a].as_ref().map_or(0.0, |row| row[b]);
@@ -34,22 +32,16 @@ pub fn pulls(claims: &[Linearised], damping: f64, effort: &mut usize) -> Vec<f64
             false => product(a, b),
         };
         let equation = |&a: &usize| {
-            active
-                .iter()
-                .map(|&b| entry(a, b))
-                .chain([claims[a].distance])
-                .collect()
+            let entries = active.iter().map(|&b| entry(a, b));
+            entries.chain([claims[a].distance]).collect()
         };
         let solution = solve(active.iter().map(equation).collect());
         *effort += 200 + active.len().pow(3) / 3 + 4 * active.len() * claims.len();
         pulls.fill(0.0);
         (active.iter().zip(solution)).for_each(|(&own, pull)| pulls[own] = pull);
         let left = |own: usize| {
-            claims[own].distance
-                - active
-                    .iter()
-                    .map(|&a| product(a, own) * pulls[a])
-                    .sum::<f64>()
+            let gains = active.iter().map(|&a| product(a, own) * pulls[a]);
+            claims[own].distance - gains.sum::<f64>()
         };
         let pulling = |&own: &usize| pulls[own] > 0.0 || (pulls[own] == 0.0 && left(own) > 0.0);
         let next: Vec<usize> = (0..claims.len()).filter(pulling).collect();
@@ -67,11 +59,8 @@ fn solve(mut equations: Vec<Vec<f64>>) -> Vec<f64> {
     for row in 0..size {
         let (done, later) = equations.split_at_mut(row + 1);
         for other in later {
-            add(
-                -other[row] / done[row][row],
-                &done[row][row..],
-                &mut other[row..],
-            );
+            let factor = -other[row] / done[row][row];
+            add(factor, &done[row][row..], &mut other[row..]);
         }
     }
     let mut solution = vec![0.0; size];

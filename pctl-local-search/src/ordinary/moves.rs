@@ -1,5 +1,7 @@
 //! Changes to the types and edges of a chain.
 
+use std::iter::repeat_n;
+
 use pctl_ast::normal::TermId;
 
 use super::assessment::Assessed;
@@ -80,11 +82,10 @@ impl LocalSearch<'_> {
             Move::Spread => chain = self.spread(current, &focus.soft),
             Move::Link => chain.states[source].lead_to(focus.better, share),
             Move::Redirect if focus.better == target => return None,
-            Move::Redirect => chain.states[source].divert(
-                target,
-                focus.better,
-                share.max(f64::from(self.random.bool())),
-            ),
+            Move::Redirect => {
+                let share = share.max(f64::from(self.random.bool()));
+                chain.states[source].divert(target, focus.better, share);
+            }
             Move::Route => self.route(&mut chain, source, focus.goal?, most)?,
             Move::Cut => {
                 chain.states[source].cut(target);
@@ -100,11 +101,8 @@ impl LocalSearch<'_> {
             }
         }
         if self.random.f64() < RELABELLING_SHARE {
-            let state = if self.random.bool() {
-                target
-            } else {
-                self.random.usize(..chain.size())
-            };
+            let elsewhere = (!self.random.bool()).then(|| self.random.usize(..chain.size()));
+            let state = elsewhere.unwrap_or(target);
             let wanted = self.switch(&chain, state)?;
             self.retype(&mut chain, state, &[wanted]);
         }
@@ -119,11 +117,8 @@ impl LocalSearch<'_> {
         if self.repeats && self.random.f64() < REPEATED_SHARE {
             return Some(self.last);
         }
-        let mut tickets = MOVES
-            .iter()
-            .flat_map(|&(each, count)| std::iter::repeat_n(each, count));
-        let count: usize = MOVES.iter().map(|(_, count)| count).sum();
-        tickets.nth(self.random.usize(..count))
+        let mut tickets = MOVES.iter().flat_map(|&(how, count)| repeat_n(how, count));
+        tickets.nth(self.random.usize(..tickets.clone().count()))
     }
 
     /// Merges states until there are at most `most`.
@@ -134,10 +129,8 @@ impl LocalSearch<'_> {
                 let state = self.random.usize(1..chain.size());
                 let others = (0..chain.size()).filter(|&other| other != state);
                 let kind = |state: usize| &chain.states[state].kind;
-                (
-                    others.map(|other| kind(other).distance(kind(state))).min(),
-                    state,
-                )
+                let distances = others.map(|other| kind(other).distance(kind(state)));
+                (distances.min(), state)
             });
             let (_, state) = drawn.take(8).min()?;
             self.merge(chain, state)?;
@@ -163,22 +156,15 @@ impl LocalSearch<'_> {
     }
 
     pub fn retype(&mut self, chain: &mut FloatChain, state: usize, soft: &[TermId]) -> Option<()> {
-        let old = &chain.states[state].kind;
-        let new = self
-            .types
-            .near(Some(old), soft, state == 0, &mut self.random)?;
+        let (old, random) = (&chain.states[state].kind, &mut self.random);
+        let new = self.types.near(Some(old), soft, state == 0, random)?;
         (new.distance(old) > 0).then(|| chain.states[state].kind = new)
     }
 
     /// A share of a probability, of any magnitude that the formula has a use for.
     fn share(&mut self) -> f64 {
-        let small = self
-            .types
-            .claims
-            .finest
-            .min(0.01)
-            .powf(self.random.f64().powi(2))
-            / 2.0;
+        let finest = self.types.claims.finest.min(0.01);
+        let small = finest.powf(self.random.f64().powi(2)) / 2.0;
         [1.0, 0.5, small, small, 1.0 - small][self.random.usize(..5)]
     }
 }

@@ -2,7 +2,8 @@
 //! each factor moves in it just as it does alone.
 
 use indexmap::IndexSet;
-use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
+use itertools::iproduct;
+use pctl_ast::normal::{NormalForm, Proposition, Split, TermId};
 use pctl_ast::{Rational, components};
 
 use super::chain::{Edge, FloatChain, State};
@@ -21,9 +22,7 @@ pub fn independent(normal: &NormalForm, whole: &Split) -> Vec<Split> {
     let subterms = normal.term_ids().filter(|id| used[id.index()]);
     // A term and its negation go by one name.
     let names = |id: TermId| {
-        let operands = normal
-            .operands(id)
-            .filter(|&a| !matches!(normal.term(a), Term::Constant(_)));
+        let operands = normal.operands(id).filter(|&a| a > TermId::FALSE);
         operands.chain([id]).map(|id| id.index() / 2)
     };
     let mut parts = Vec::new();
@@ -54,9 +53,7 @@ impl LocalSearch<'_> {
                     let targets = [targets, &[edge.target][..]].concat();
                     Some((targets, probability * edge.fixed.as_deref()?))
                 };
-                let all = steps
-                    .iter()
-                    .flat_map(|step| edges.iter().map(|e| longer(step, e)));
+                let all = iproduct!(&steps, edges).map(|(step, edge)| longer(step, edge));
                 steps = all.take(most + 1).collect::<Option<_>>()?;
             }
             let edge = |(targets, share)| Edge::exact(tuples.insert_full(targets).0, share);
@@ -66,11 +63,8 @@ impl LocalSearch<'_> {
             if tuples.len() > most {
                 return None;
             }
-            let kind = Type::joined(own().map(|state| &*state.kind))?;
-            states.push(State {
-                kind: kind.into(),
-                edges,
-            });
+            let kind = Type::joined(own().map(|state| &*state.kind))?.into();
+            states.push(State { kind, edges });
         }
         Some(FloatChain { states })
     }

@@ -1,7 +1,9 @@
 //! Turns a chain whose claims seem true into an exact one, with few edges and short numbers.
 
+use itertools::chain;
+use pctl_analysis::state::proposition_of;
 use pctl_analysis::{Cost, MS, Work};
-use pctl_ast::normal::{Proposition, Term};
+use pctl_ast::normal::Proposition;
 use pctl_ast::{Formula, Rational};
 use pctl_chain::Chain;
 
@@ -43,10 +45,8 @@ impl LocalSearch<'_> {
         if self.merge(&mut merged, state).is_none() {
             return false;
         }
-        let onward = bypassed.states[state]
-            .edges
-            .iter()
-            .filter(|edge| edge.target != state);
+        let edges = bypassed.states[state].edges.iter();
+        let onward = edges.filter(|edge| edge.target != state);
         let likeliest = onward.max_by(|a, b| a.probability.total_cmp(&b.probability));
         let bypassed = likeliest.map(|edge| edge.target).map(|next| {
             bypassed.divert(state, next, 1.0);
@@ -70,19 +70,14 @@ impl LocalSearch<'_> {
     }
 
     fn drop_a_label(&mut self, solved: &mut Assessed, state: usize) -> bool {
-        let labels = self.types.propositions.iter().copied().filter(|&id| {
-            matches!(self.normal.term(id), Term::Literal(index, _)
-                if matches!(self.normal.proposition(*index), Proposition::Label(_)))
-        });
-        let (own, others): (Vec<_>, Vec<_>) =
-            labels.partition(|&label| solved.chain.holds(state, label));
+        let normal = self.normal;
+        let is_label = |&id: &_| matches!(proposition_of(normal, id), Some(Proposition::Label(_)));
+        let labels = self.types.propositions.iter().copied().filter(is_label);
+        let (own, others): (Vec<_>, Vec<_>) = labels.partition(|&it| solved.chain.holds(state, it));
         own.iter().any(|&label| {
             let mut chain = solved.chain.clone();
             self.retype(&mut chain, state, &[!label]).is_some()
-                && !others
-                    .iter()
-                    .chain([&label])
-                    .any(|&other| chain.holds(state, other))
+                && !chain!(&others, [&label]).any(|&other| chain.holds(state, other))
                 && self.mend_and_adopt(chain, solved)
         })
     }
@@ -117,10 +112,8 @@ impl LocalSearch<'_> {
                     let mut next = solved.clone();
                     let is_solved = fixed.is_some_and(|chain| self.adopt(chain, &mut next));
                     // A number that squeezes another edge towards 0 makes nothing shorter.
-                    if is_solved
-                        && rarest(&next.chain)
-                            > rarest(&solved.chain).min(self.types.claims.finest) / 10.0
-                    {
+                    let least = rarest(&solved.chain).min(self.types.claims.finest) / 10.0;
+                    if is_solved && rarest(&next.chain) > least {
                         solved = next;
                         break;
                     }
@@ -190,17 +183,14 @@ impl LocalSearch<'_> {
     ) -> Option<T> {
         let digits = |decimals| Rounding::Digits(numerals, numerals.digits_for(decimals));
         let roundings = (1..=8).map(digits).chain([Rounding::Fraction, digits(14)]);
-        let mut last = None;
+        let mut last: Option<FloatChain> = None;
         for rounding in roundings {
             if self.is_stopped() {
                 break;
             }
             self.work += Cost(0, 4_000).of(chain.edge_count());
-            let is_new = |new: &FloatChain| {
-                last.as_ref().is_none_or(|last: &FloatChain| {
-                    (new.states.iter().zip(&last.states)).any(|(new, last)| new.edges != last.edges)
-                })
-            };
+            let is_new =
+                |new: &FloatChain| last.as_ref().is_none_or(|it| !it.edges().eq(new.edges()));
             let Some(exact) = rounded(chain, rounding).filter(is_new) else {
                 continue;
             };
@@ -216,6 +206,5 @@ impl LocalSearch<'_> {
 }
 
 fn rarest(chain: &FloatChain) -> f64 {
-    let edges = chain.states.iter().flat_map(|state| &state.edges);
-    edges.map(|edge| edge.probability).fold(1.0, f64::min)
+    chain.edges().map(|it| it.probability).fold(1.0, f64::min)
 }

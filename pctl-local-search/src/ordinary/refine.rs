@@ -3,15 +3,16 @@
 //! Newton's method gains a float's digits in each round if its residuals are exact. The simplest
 //! fraction near the result is then the solution, provided that this is rational.
 
+use itertools::izip;
 use pctl_analysis::Cost;
 use pctl_ast::normal::{Path as NormalPath, Term};
 use pctl_ast::{Atom, Comparison, Formula, Node, Path, Rational};
 use pctl_chain::check;
 
 use super::assessment::Assessed;
-use super::chain::FloatChain;
+use super::chain::{Edge, FloatChain};
 use super::claims::{Measure, RunClaim, float};
-use super::exact::{simplest, with_numbers};
+use super::exact::{exact_row, simplest, with_rows};
 use super::least_squares::Linearised;
 use super::step::Polytopes;
 use super::{LocalSearch, POLYTOPE_COST};
@@ -38,13 +39,14 @@ impl LocalSearch<'_> {
         let polytopes = Polytopes::of(chain);
         let starts = polytopes.starts();
         let equations = self.equations(solved, starts)?;
-        let edges = chain.states.iter().flat_map(|state| &state.edges);
-        let numbers = edges.map(|edge| Rational::try_from(edge.probability).ok());
-        let mut numbers: Vec<Rational> = numbers.collect::<Option<_>>()?;
+        let number = |edge: &Edge| Rational::try_from(edge.probability).ok();
+        let mut numbers: Vec<Rational> = chain.edges().map(number).collect::<Option<_>>()?;
+        let fixed_at = |numbers: &[Rational]| {
+            let row = |at| exact_row(chain, at, |edge| Some(numbers[starts[at] + edge].clone()));
+            with_rows(chain, row)
+        };
         for _ in 0..ROUNDS {
-            let exact = with_numbers(chain, |state, index| {
-                Some(numbers[starts[state] + index].clone())
-            })?;
+            let exact = fixed_at(&numbers)?;
             let mut claims = Vec::new();
             for (state, claim, until, gradient) in &equations {
                 self.work += Cost(20_000, 10_000).of(chain.edge_count());
@@ -59,11 +61,7 @@ impl LocalSearch<'_> {
                     }
                 }));
             }
-            let scale = claims
-                .iter()
-                .map(|claim| claim.distance)
-                .fold(0.0, f64::max)
-                / SCALED;
+            let scale = claims.iter().map(|it| it.distance).fold(0.0, f64::max) / SCALED;
             if scale == 0.0 {
                 break;
             }
@@ -71,42 +69,34 @@ impl LocalSearch<'_> {
             let (changes, effort) = polytopes.changes(&claims, 1e-30);
             self.work += POLYTOPE_COST.of(effort);
             let grid = Rational::from(10).pow(KEPT);
-            let edges = exact.states.iter().flat_map(|state| &state.edges);
-            for ((number, edge), change) in numbers.iter_mut().zip(edges).zip(changes?) {
+            for (number, edge, change) in izip!(&mut numbers, exact.edges(), changes?) {
                 let moved = edge.fixed.as_deref()? + Rational::try_from(change * scale).ok()?;
                 *number = Rational::from((moved * &grid).round()) / &grid;
             }
         }
         let error = Rational::from(10).pow(-TRUSTED);
-        with_numbers(chain, |state, index| {
-            Some(simplest(&numbers[starts[state] + index], &error))
-        })
+        numbers.iter_mut().for_each(|it| *it = simplest(it, &error));
+        fixed_at(&numbers)
     }
 
     /// The claims that are at their limit.
     fn equations(&mut self, solved: &Assessed, starts: &[usize]) -> Option<Vec<Equation>> {
         let mut equations: Vec<Equation> = Vec::new();
-        for (state, own) in solved.chain.states.iter().enumerate() {
-            for claim in &own.kind.runs {
-                let value = solved.value(claim, state);
-                let is_known = equations
-                    .iter()
-                    .any(|(at, other, ..)| (*at, other.measure) == (state, claim.measure));
-                if let Measure::Until(until) = self.types.claims.measures[claim.measure]
-                    && claim.has_slope(value)
-                    && claim.distance(value).abs() < TIGHT
-                    && !is_known
-                {
-                    if until.steps.horizon() > MAX_STEPS {
-                        return None;
-                    }
-                    let (gradient, effort) =
-                        until
-                            .solve(&solved.chain, true)
-                            .gradient(&solved.chain, state, 0, starts);
-                    self.work += UNTIL_COST.of(2 * effort);
-                    equations.push((state, *claim, until, gradient));
+        for (state, claim) in solved.chain.run_claims() {
+            let value = solved.value(claim, state);
+            let is_same = |it: &Equation| (it.0, it.1.measure) == (state, claim.measure);
+            if let Measure::Until(until) = self.types.claims.measures[claim.measure]
+                && claim.has_slope(value)
+                && claim.distance(value).abs() < TIGHT
+                && !equations.iter().any(is_same)
+            {
+                if until.steps.horizon() > MAX_STEPS {
+                    return None;
                 }
+                let solution = until.solve(&solved.chain, true);
+                let (gradient, effort) = solution.gradient(&solved.chain, state, 0, starts);
+                self.work += UNTIL_COST.of(2 * effort);
+                equations.push((state, *claim, until, gradient));
             }
         }
         (!equations.is_empty()).then_some(equations)
@@ -124,19 +114,14 @@ impl LocalSearch<'_> {
         })
     }
 
-    fn exact_value(
-        &self,
-        chain: &FloatChain,
-        state: usize,
-        until: &Reachability,
-    ) -> Option<Rational> {
+    fn exact_value(&self, chain: &FloatChain, state: usize, of: &Reachability) -> Option<Rational> {
         let (mut exact, mut formula) = (chain.bare_chain()?, Formula::default());
-        let [hold, goal] = [("hold", until.hold), ("goal", until.goal)].map(|(name, term)| {
+        let [hold, goal] = [("hold", of.hold), ("goal", of.goal)].map(|(name, term)| {
             let states = (0..chain.size()).filter(|&state| chain.holds(state, term));
             states.for_each(|state| exact.add_label(state, name));
             formula.add_atom(Atom::Label(name.into()))
         });
-        let path = Path::Until(hold, goal, until.steps);
+        let path = Path::Until(hold, goal, of.steps);
         let node = formula.add(Node::Probability(Comparison::AtLeast, Rational::ZERO, path));
         let evaluation = check(&exact, &formula, &[node], self.stop).ok()?;
         evaluation.probability(node, state).ok()?

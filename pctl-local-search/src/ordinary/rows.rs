@@ -98,10 +98,7 @@ impl LocalSearch<'_> {
         let claims = &kind.steps;
         // Row 0 is the sum. The claims follow, and then the wanted edges.
         let mut rows = vec![(1.0, UNPLACED)];
-        let costs: Vec<f64> = claims
-            .iter()
-            .map(|claim| self.cost_of_missing(claim))
-            .collect();
+        let costs: Vec<f64> = claims.iter().map(|it| self.cost_of_missing(it)).collect();
         for (claim, cost) in claims.iter().zip(&costs) {
             rows.push((claim.limit, f64::from(claim.is_lower) * cost));
         }
@@ -128,8 +125,7 @@ impl LocalSearch<'_> {
                 columns.push((edge.clone(), more));
             }
         }
-        let others = self.other_successors(chain, state, wanted, reach);
-        for target in others {
+        for target in self.other_successors(chain, state, wanted, reach) {
             let column = program.column(NEW_EDGE + self.random.f64(), entries(target));
             columns.push((Edge::new(target, 0.0), column));
         }
@@ -171,15 +167,13 @@ impl LocalSearch<'_> {
         wanted: &[Edge],
         reach: Reach,
     ) -> Vec<usize> {
-        let mut all: Vec<usize> = match reach {
+        let mut all: Vec<usize> = (0..chain.size()).collect();
+        match reach {
             Reach::OwnEdges => return Vec::new(),
-            Reach::AllBut(banned) => (0..chain.size()).filter(|&s| s != banned).collect(),
-            Reach::Growing(_, bans) => {
-                let is_allowed =
-                    |&target: &usize| bans.is_none_or(|bans| bans.allow(chain, state, target));
-                (0..chain.size()).filter(is_allowed).collect()
-            }
-        };
+            Reach::AllBut(banned) => all.retain(|&to| to != banned),
+            Reach::Growing(_, Some(bans)) => all.retain(|&to| bans.allow(chain, state, to)),
+            Reach::Growing(_, None) => {}
+        }
         self.random.shuffle(&mut all);
         let claims = &chain.states[state].kind.steps;
         self.work += ROW_COST.of(claims.len() * all.len());

@@ -20,7 +20,7 @@ pub struct Polytopes {
     rows: Vec<Row>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Row {
     state: usize,
     /// Orthonormal directions in which it may not move.
@@ -44,8 +44,7 @@ impl Polytopes {
             };
             let mut row = Row {
                 state,
-                held: Vec::new(),
-                limits: Vec::new(),
+                ..Row::default()
             };
             row.hold(normal(1.0, &|_| true));
             for fixed in (0..edges.len()).filter(|&index| edges[index].fixed.is_some()) {
@@ -57,10 +56,9 @@ impl Polytopes {
                 }
                 let sign = if claim.is_lower { -1.0 } else { 1.0 };
                 let normal = normal(sign, &|index| chain.holds(edges[index].target, claim.event));
-                let is_equality = claims.iter().any(|other| {
-                    (other.event, other.limit, !other.is_lower)
-                        == (claim.event, claim.limit, claim.is_lower)
-                });
+                let mut opposite = claims.iter().filter(|it| it.is_lower != claim.is_lower);
+                let is_equality =
+                    opposite.any(|it| (it.event, it.limit) == (claim.event, claim.limit));
                 let room = sign * (claim.limit - chain.chance(state, claim.event));
                 match is_equality {
                     true => _ = row.hold(normal),
@@ -98,15 +96,10 @@ impl Polytopes {
             let edges = 0..self.starts[row.state + 1] - self.starts[row.state];
             let is_free = |&index: &usize| {
                 let mut unit: Vec<f64> = edges.clone().map(|at| f64::from(at == index)).collect();
-                row.held.iter().for_each(|held| _ = remove(held, &mut unit));
+                row.project(&mut unit);
                 dot(&unit, &unit) > 1e-24
             };
-            movable.extend(
-                edges
-                    .clone()
-                    .filter(is_free)
-                    .map(|index| (row.state, index)),
-            );
+            movable.extend(edges.clone().filter(is_free).map(|at| (row.state, at)));
         }
         movable
     }
@@ -124,9 +117,7 @@ impl Polytopes {
             let mut free = vec![0.0; width];
             for row in &rows {
                 range(row).for_each(|at| free[at] = claim.gradient[at] * self.scales[at]);
-                row.held
-                    .iter()
-                    .for_each(|held| _ = remove(held, &mut free[range(row)]));
+                row.project(&mut free[range(row)]);
             }
             claim.gradient = free;
         }
@@ -157,10 +148,7 @@ impl Polytopes {
             }
         }
         let moves = position.iter().all(|x| x.is_finite()) && position.iter().any(|&x| x != 0.0);
-        let changes = position
-            .iter()
-            .zip(&self.scales)
-            .map(|(x, scale)| x * scale);
+        let changes = position.iter().zip(&self.scales).map(|(x, by)| x * by);
         (moves.then(|| changes.collect()), effort)
     }
 
@@ -168,11 +156,8 @@ impl Polytopes {
         let mut moved = chain.clone();
         for row in &self.rows {
             let state = &mut moved.states[row.state];
-            for (edge, change) in state
-                .edges
-                .iter_mut()
-                .zip(&changes[self.starts[row.state]..])
-            {
+            let changes = &changes[self.starts[row.state]..];
+            for (edge, change) in state.edges.iter_mut().zip(changes) {
                 let least = (LEAST_SHARE * edge.probability).max(LEAST_PROBABILITY);
                 edge.probability = (edge.probability + change).max(least);
             }
@@ -183,13 +168,16 @@ impl Polytopes {
 }
 
 impl Row {
+    /// Takes the held directions out of a vector.
+    fn project(&self, vector: &mut [f64]) {
+        self.held.iter().for_each(|held| _ = remove(held, vector));
+    }
+
     /// Returns the direction that is newly held, unless the others cover it.
     fn hold(&mut self, mut normal: Vec<f64>) -> Option<&[f64]> {
         let length = dot(&normal, &normal);
         // A second pass removes what rounding left of the first.
-        for held in self.held.iter().chain(&self.held) {
-            remove(held, &mut normal);
-        }
+        (0..2).for_each(|_| self.project(&mut normal));
         let rest = dot(&normal, &normal);
         if rest <= 1e-24 * length {
             return None;
@@ -202,19 +190,16 @@ impl Row {
     /// Moves `position` towards `aim`, and returns the direction that a limit on the way holds.
     fn advance(&mut self, position: &mut [f64], aim: &mut [f64]) -> Option<&[f64]> {
         add(-1.0, position, aim);
-        self.held.iter().for_each(|held| _ = remove(held, aim));
+        self.project(aim);
         let (way, length) = (&*aim, dot(aim, aim));
-        let reached = self
-            .limits
-            .iter()
-            .enumerate()
-            .filter_map(|(index, (normal, room))| {
-                let speed = dot(normal, way);
-                let steepness = speed * speed / dot(normal, normal);
-                let share = (room - dot(normal, position)).max(0.0) / speed;
-                (speed > 0.0 && steepness > 1e-24 * length && share < 1.0)
-                    .then_some((share, -steepness, index))
-            });
+        let limits = self.limits.iter().enumerate();
+        let reached = limits.filter_map(|(index, (normal, room))| {
+            let speed = dot(normal, way);
+            let steepness = speed * speed / dot(normal, normal);
+            let share = (room - dot(normal, position)).max(0.0) / speed;
+            let is_in_the_way = speed > 0.0 && steepness > 1e-24 * length && share < 1.0;
+            is_in_the_way.then_some((share, -steepness, index))
+        });
         let first = reached.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         add(first.map_or(1.0, |first| first.0), way, position);
         let (normal, _) = self.limits.swap_remove(first?.2);

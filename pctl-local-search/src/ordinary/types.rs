@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use fixedbitset::FixedBitSet;
-use pctl_analysis::{Propagator, state};
+use pctl_analysis::{Propagator, sorted_set, state};
 use pctl_ast::normal::{NormalForm, Proposition, Split, Term, TermId};
 
 use super::claims::{Claim, Claims, Measure, RunClaim};
@@ -53,7 +53,7 @@ impl<'a> Types<'a> {
             roots.extend(options);
         }
         let used = normal.used_by(roots);
-        let is_named = |id: &TermId| used[id.index()] || used[(!*id).index()];
+        let is_named = |id: &TermId| state::is_named(&used, *id);
         define(normal, normal.term_ids().filter(is_named), &mut solver);
         let mut temporal = FixedBitSet::new();
         state::mark_temporal(normal, &mut temporal);
@@ -67,10 +67,8 @@ impl<'a> Types<'a> {
         }
         let literals = state::literals(normal).map(|(id, _)| id);
         let propositions: Vec<_> = literals.filter(is_named).collect();
-        let mut switches: Vec<_> = operands.iter().map(|&a| a.min(!a)).collect();
-        switches.extend(&propositions);
-        switches.sort_unstable();
-        switches.dedup();
+        let unsigned = operands.iter().map(|&a| a.min(!a));
+        let switches = sorted_set(unsigned.chain(propositions.clone()));
         let local = normal.term_ids().filter(|id| !is_temporal(id));
         Self {
             normal,
@@ -117,9 +115,9 @@ impl<'a> Types<'a> {
                     };
                     self.decide(if holds { literal } else { !literal })
                 });
-                made = decided
-                    .then(|| self.justify(base, &required, random))
-                    .flatten();
+                if decided {
+                    made = self.justify(base, &required, random);
+                }
             }
             self.solver.undo(mark);
             if made.is_some() {
@@ -139,11 +137,7 @@ impl<'a> Types<'a> {
         let (start, mut possible) = (self.solver.mark(), Vec::new());
         if self.solver.assume(given) {
             let (mark, limit) = (self.solver.mark(), self.solver.steps + MOST_PROBING);
-            for &term in self
-                .local
-                .iter()
-                .filter(|term| !seen.contains(term.index()))
-            {
+            for &term in self.local.iter().filter(|it| !seen.contains(it.index())) {
                 possible.extend(self.solver.assume(&[term]).then_some(term));
                 self.solver.undo(mark);
                 if self.solver.steps > limit {
@@ -256,7 +250,7 @@ impl<'a> Types<'a> {
         match self.claims.measures[claim.measure] {
             Measure::Until(until) if until.steps.first() == 0 => until
                 .decided(of)
-                .is_some_and(|value| claim.distance(value) <= 0.0),
+                .is_some_and(|it| claim.distance(it) <= 0.0),
             _ => false,
         }
     }

@@ -8,10 +8,10 @@ mod real_steps;
 use fastrand::Rng;
 use moves::{Candidate, Neighbourhood};
 use objective::Objective;
-use pctl_analysis::problem::{Problem, bare_state, labelled_chain};
-use pctl_analysis::state::literals;
+use pctl_analysis::problem::{bare_state, labelled_chain};
+use pctl_analysis::state::{literals, steps_of};
 use pctl_analysis::{Analysis, Work};
-use pctl_ast::normal::{Path, Term};
+use pctl_ast::normal::Term;
 use pctl_chain::SimpleChain;
 
 /// With a larger formula, too few moves can be tried.
@@ -28,9 +28,8 @@ const IMPOSSIBLE: [f64; 2] = [0.3, 10.0];
 
 /// A series of runs for one case, at changing sizes and of growing length.
 pub struct Annealer<'a> {
-    problem: &'a Problem,
     moves: Neighbourhood<'a>,
-    objective: Objective<'a>,
+    objective: Objective,
     random: Rng,
     runs: u64,
     run: Option<Run>,
@@ -54,31 +53,27 @@ impl<'a> Annealer<'a> {
         let (problem, case) = (&analysis.problem, &analysis.cases()[case]);
         let (normal, requirements) = (&problem.normal, &case.requirements);
         let cost = |id| match normal.term(id) {
-            Term::Bound(path, _) => match normal.path(*path) {
-                Path::Until(_, _, steps) | Path::Release(_, _, steps) => {
-                    1 + u64::from(steps.horizon())
-                }
-                Path::Now(_) | Path::Next(_) => 1,
-            },
+            Term::Bound(path, _) => {
+                1 + steps_of(normal.path(*path)).map_or(0, |it| u64::from(it.horizon()))
+            }
             _ => 1,
         };
         let used = problem.used_terms(requirements);
         let cost = used.map(cost).sum::<u64>() + requirements.invariants.len() as u64;
-        (!case.pins.is_empty()
-            && case.size.states <= Self::MAX_STATES
-            && cost <= MAX_TERMS_AND_STEPS)
-            .then(|| {
-                let propositions = literals(normal).map(|(term, _)| term).collect();
-                Self {
-                    problem,
-                    moves: Neighbourhood { case, propositions },
-                    objective: Objective::new(problem, requirements),
-                    random: Rng::with_seed(0),
-                    runs: 0,
-                    run: None,
-                    success: None,
-                }
-            })
+        let is_small = case.size.states <= Self::MAX_STATES && cost <= MAX_TERMS_AND_STEPS;
+        let propositions = literals(normal).map(|(term, _)| term).collect();
+        (is_small && !case.pins.is_empty()).then(|| Self {
+            moves: Neighbourhood {
+                problem,
+                case,
+                propositions,
+            },
+            objective: Objective::new(problem, requirements),
+            random: Rng::with_seed(0),
+            runs: 0,
+            run: None,
+            success: None,
+        })
     }
 
     /// Works for `slice` on sizes from `least` to `most`, where `most` is one less than the best
@@ -146,9 +141,7 @@ impl<'a> Annealer<'a> {
     fn chain(&self, chain: &Candidate) -> Option<SimpleChain> {
         let bare = |state: &moves::State| bare_state(state.is_real, state.successors);
         let states = chain.states.iter().map(bare).collect();
-        labelled_chain(self.problem, chain.initial, states, |state, _, index| {
-            let proposition = self.problem.normal.proposition(index);
-            objective::holds(proposition, index, chain, &self.moves, state)
-        })
+        let holds = |state, _, index| chain.holds(&self.moves, state, index);
+        labelled_chain(self.moves.problem, chain.initial, states, holds)
     }
 }

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 use fixedbitset::FixedBitSet;
 use pctl_analysis::Case;
-use pctl_ast::normal::TermId;
+use pctl_analysis::problem::Problem;
+use pctl_ast::normal::{Proposition, TermId};
 
 /// The pins of the case come first, and stay real.
 #[derive(Clone)]
@@ -22,6 +23,7 @@ pub struct State {
 
 /// What the moves must respect.
 pub struct Neighbourhood<'a> {
+    pub problem: &'a Problem,
     pub case: &'a Case,
     /// The positive literals.
     pub propositions: Vec<TermId>,
@@ -59,14 +61,18 @@ impl Candidate {
         (0..self.states.len()).filter(|&state| self.states[state].is_real)
     }
 
-    pub fn has(&self, moves: &Neighbourhood, state: usize, proposition: usize) -> bool {
-        self.labels[state * moves.propositions.len() + proposition]
+    pub fn holds(&self, moves: &Neighbourhood, state: usize, proposition: usize) -> bool {
+        let has = self.labels[state * moves.propositions.len() + proposition];
+        match moves.problem.normal.proposition(proposition) {
+            Proposition::Initial => state == self.initial,
+            Proposition::Deadlock => has && self.states[state].successors == [state; 2],
+            _ => has,
+        }
     }
 
     pub fn reachable(&self) -> FixedBitSet {
-        pctl_chain::reachable(self.states.len(), self.initial, |state| {
-            self.states[state].successors
-        })
+        let next = |state: usize| self.states[state].successors;
+        pctl_chain::reachable(self.states.len(), self.initial, next)
     }
 
     /// Drops a state that is no pin, and leads its predecessors to one of its successors.
@@ -84,31 +90,26 @@ impl Candidate {
             state if state == last => gone,
             state => state,
         };
-        self.states
-            .iter_mut()
-            .for_each(|state| state.successors = state.successors.map(renamed));
-        self.initial = Some(renamed(self.initial))
-            .filter(|&state| self.states[state].is_real)
-            .unwrap_or(0);
+        for state in &mut self.states {
+            state.successors = state.successors.map(renamed);
+        }
+        let initial = Some(renamed(self.initial)).filter(|&it| self.states[it].is_real);
+        self.initial = initial.unwrap_or(0);
     }
 
     pub fn change(&mut self, moves: &Neighbourhood, random: &mut Rng) {
         let (size, pins) = (self.states.len(), moves.case.pins.len());
         let [state, other] = [0, 1].map(|_| random.usize(..size));
         let side = random.usize(..2);
-        let free = (pins < size)
-            .then(|| random.usize(pins..size))
-            .filter(|&free| free != self.initial);
+        let free = (pins < size).then(|| random.usize(pins..size));
+        let free = free.filter(|&free| free != self.initial);
         let target = self.states[state].successors[side];
         match (random.usize(..20), free) {
             (0..4, _) if self.flip_label(moves, state, random) => {}
             (4, _) if self.states[state].is_real => self.initial = state,
             (5..7, _) => {
-                let swapped = std::mem::replace(
-                    &mut self.states[other].successors[random.usize(..2)],
-                    target,
-                );
-                self.states[state].successors[side] = swapped;
+                let exchanged = &mut self.states[other].successors[random.usize(..2)];
+                self.states[state].successors[side] = std::mem::replace(exchanged, target);
             }
             (7, Some(free)) => self.states[free].is_real ^= true,
             (8, Some(free)) => self.copy_labels(moves, other, free),
@@ -132,12 +133,11 @@ impl Candidate {
     /// Returns whether the label that it drew was free to change.
     fn flip_label(&mut self, moves: &Neighbourhood, state: usize, random: &mut Rng) -> bool {
         let count = moves.propositions.len();
-        let drawn = random
-            .choice(0..count)
-            .filter(|&p| moves.known(state, p).is_none());
-        drawn
-            .map(|proposition| self.labels[state * count + proposition] ^= true)
-            .is_some()
+        match random.choice(0..count) {
+            Some(it) if moves.known(state, it).is_none() => self.labels[state * count + it] ^= true,
+            _ => return false,
+        }
+        true
     }
 
     fn copy_labels(&mut self, moves: &Neighbourhood, from: usize, to: usize) {

@@ -2,7 +2,7 @@
 
 use pctl_analysis::Cost;
 use pctl_analysis::problem::{Problem, Requirements};
-use pctl_ast::normal::{Path, PathId, Proposition, Term, TermId, Threshold};
+use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 
 use super::moves::{Candidate, Neighbourhood};
 use super::real_steps::RealSteps;
@@ -20,8 +20,7 @@ const TOLERANCE: f64 = 1e-11;
 /// A threshold and its complement.
 type Odds = [f64; 2];
 
-pub struct Objective<'a> {
-    problem: &'a Problem,
+pub struct Objective {
     /// The terms that the requirements use, operands first, and the thresholds of their bounds.
     terms: Vec<(TermId, Odds)>,
     /// For each term's index, its place in `terms`.
@@ -33,8 +32,8 @@ pub struct Objective<'a> {
     pub impossible: f64,
 }
 
-impl<'a> Objective<'a> {
-    pub fn new(problem: &'a Problem, requirements: &Requirements) -> Self {
+impl Objective {
+    pub fn new(problem: &Problem, requirements: &Requirements) -> Self {
         let (mut terms, mut places) = (Vec::new(), vec![0; problem.term_count()]);
         for id in problem.used_terms(requirements) {
             let mut odds = [0.0; 2];
@@ -45,7 +44,6 @@ impl<'a> Objective<'a> {
             terms.push((id, odds));
         }
         Self {
-            problem,
             terms,
             places,
             distances: Vec::new(),
@@ -72,9 +70,7 @@ impl<'a> Objective<'a> {
             let invariants = requirements.invariants.iter();
             total += invariants.map(|any| self.nearest(any, state)).sum::<f64>();
             for group in &requirements.exclusive {
-                let members = group
-                    .iter()
-                    .filter(|&&member| self.at(!member, state) > 0.0);
+                let members = group.iter().filter(|&&it| self.at(!it, state) > 0.0);
                 total += WRONG * members.count().saturating_sub(1) as f64;
             }
         }
@@ -88,9 +84,8 @@ impl<'a> Objective<'a> {
     }
 
     fn nearest(&self, options: &[TermId], state: usize) -> f64 {
-        options
-            .iter()
-            .fold(f64::MAX, |least, &term| least.min(self.at(term, state)))
+        let distances = options.iter().map(|&term| self.at(term, state));
+        distances.fold(f64::MAX, f64::min)
     }
 
     fn measure_term(
@@ -111,19 +106,14 @@ impl<'a> Objective<'a> {
         let unless = |holds: bool| if holds { 0.0 } else { WRONG };
         let everywhere = |objective: &Self, term| -> Vec<f64> {
             let reachable = chain.reachable();
-            let states = chain
-                .real_states()
-                .filter(|&state| reachable.contains(state));
+            let states = chain.real_states().filter(|&it| reachable.contains(it));
             states.map(|state| objective.at(term, state)).collect()
         };
-        match self.problem.term(id) {
+        match moves.problem.term(id) {
             Term::Constant(value) => fill(self, &|_, _| unless(*value)),
-            Term::Literal(index, value) => {
-                let proposition = self.problem.normal.proposition(*index);
-                fill(self, &|_, state| {
-                    unless(holds(proposition, *index, chain, moves, state) == *value)
-                });
-            }
+            Term::Literal(index, value) => fill(self, &|_, state| {
+                unless(chain.holds(moves, state, *index) == *value)
+            }),
             Term::And(parts) => fill(self, &|objective, state| {
                 parts.iter().map(|&part| objective.at(part, state)).sum()
             }),
@@ -141,7 +131,7 @@ impl<'a> Objective<'a> {
                 let measure = (*path, wanted[0] >= wanted[1]);
                 let values = match known.take() {
                     Some((last, values)) if last == measure => values,
-                    _ => self.estimate(measure),
+                    _ => self.estimate(moves.problem.normal.path(*path), measure.1),
                 };
                 fill(self, &|objective, state| {
                     objective.shortfall(values[state], threshold, wanted)
@@ -169,8 +159,8 @@ impl<'a> Objective<'a> {
         }
     }
 
-    fn estimate(&mut self, (path, of_complement): (PathId, bool)) -> Vec<f64> {
-        let (hold, goal, steps, is_release) = match self.problem.normal.path(path) {
+    fn estimate(&mut self, path: Path, of_complement: bool) -> Vec<f64> {
+        let (hold, goal, steps, is_release) = match path {
             Path::Until(hold, goal, steps) => (hold, goal, steps, false),
             Path::Release(a, b, steps) => (a, b, steps, true),
             Path::Next(term) | Path::Now(term) => {
@@ -195,7 +185,7 @@ impl<'a> Objective<'a> {
 }
 
 /// The chain as measured so far. With `true`, each term stands for its negation.
-struct Labelled<'a>(&'a Objective<'a>, bool);
+struct Labelled<'a>(&'a Objective, bool);
 
 impl Rows for Labelled<'_> {
     fn size(&self) -> usize {
@@ -208,21 +198,5 @@ impl Rows for Labelled<'_> {
 
     fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
         self.0.steps.row(state)
-    }
-}
-
-pub fn holds(
-    proposition: &Proposition,
-    index: usize,
-    chain: &Candidate,
-    moves: &Neighbourhood,
-    state: usize,
-) -> bool {
-    match proposition {
-        Proposition::Initial => state == chain.initial,
-        Proposition::Deadlock => {
-            chain.has(moves, state, index) && chain.states[state].successors == [state; 2]
-        }
-        _ => chain.has(moves, state, index),
     }
 }

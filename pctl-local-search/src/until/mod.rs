@@ -107,10 +107,7 @@ impl Reachability {
                 effort += phase.run(&mut values, None, remembers);
                 Window::Bounded(phase)
             }
-            None => {
-                let factors = Factors::solve(chain, open, &mut values, &mut effort);
-                Window::Unbounded(factors)
-            }
+            None => Window::Unbounded(Factors::solve(chain, open, &mut values, &mut effort)),
         };
         let mut delay = Phase::default();
         if first > 0 {

@@ -25,19 +25,25 @@ impl Replay {
 
     /// Makes it a fact that the term or its impossibility comes, and returns that disjunction.
     fn decide(&mut self, goal: TermId, may_come: TermId) -> Proved<Literal> {
-        self.writer
-            .unfold_bound(&mut self.terms.normal, !may_come)?;
-        let [goal, may_come] = [goal, may_come].map(|id| self.now(Goal::State(id)));
-        let decided = !self.writer.all_shifted(&[!goal, may_come])?;
+        let (writer, normal) = (&mut self.writer, &mut self.terms.normal);
+        writer.unfold_bound(normal, !may_come)?;
+        let [goal, may_come] = [goal, may_come].map(|id| writer.state(normal, id));
+        let decided = !writer.all_shifted(&[!goal, may_come])?;
         let [comes, fails, ends] =
-            [goal, !may_come, decided].map(|goal| self.writer.checker.eventually(goal));
-        self.writer.once(Step::Finite, comes)?;
-        self.writer.within(comes, ends)?;
-        self.writer.within(fails, ends)?;
-        self.writer.establish(&[ends])?;
-        let stays = self.writer.checker.next(decided);
-        self.writer.establish(&[!decided, stays])?;
-        Ok(decided)
+            [goal, !may_come, decided].map(|it| writer.checker.eventually(it));
+        writer.once(Step::Finite, comes)?;
+        writer.within(comes, ends)?;
+        writer.within(fails, ends)?;
+        self.comes_and_stays(decided)
+    }
+
+    /// Makes facts of both, which must follow by logic alone. Returns the term.
+    fn comes_and_stays(&mut self, term: Literal) -> Proved<Literal> {
+        let comes = self.writer.checker.eventually(term);
+        self.writer.establish(&[comes])?;
+        let stays = self.writer.checker.next(term);
+        self.writer.establish(&[!term, stays])?;
+        Ok(term)
     }
 
     /// Two terms that last and come, come together: the first is still there when the second comes.
@@ -50,9 +56,6 @@ impl Replay {
         let waits_in_vain = writer.all_shifted(&[first, !both_come])?;
         writer.induct(waits_in_vain, second_comes)?;
         writer.induct(!both_come, first_comes)?;
-        writer.establish(&[both_come])?;
-        let stays = writer.checker.next(both);
-        writer.establish(&[!both, stays])?;
-        Ok(both)
+        self.comes_and_stays(both)
     }
 }

@@ -1,5 +1,6 @@
 //! Why demands on the successors cannot be met.
 
+use itertools::Itertools;
 use pctl_ast::Rational;
 use pctl_ast::normal::PathId;
 use pctl_proof::format::{Literal, Number, Step, Threshold};
@@ -13,10 +14,8 @@ use crate::elimination::trace::{Conflict, Shortage};
 
 impl Replay {
     pub fn conflict(&mut self, conflict: &Conflict) -> Proved {
-        let mut guard = Vec::new();
-        for state in self.all_now(&conflict.of_all) {
-            guard.push(self.in_all_successors(state)?);
-        }
+        let of_all = self.all_now(&conflict.of_all).into_iter();
+        let guard: Vec<_> = of_all.map(|it| self.in_all_successors(it)).try_collect()?;
         match &conflict.shortage {
             Shortage::Witness(witness) => self.lack_witness(&guard, &conflict.chances[0], *witness),
             Shortage::Mass { weights, cases } => {
@@ -62,11 +61,7 @@ impl Replay {
             }
         }
         self.writer.derive(&cover)?;
-        self.writer.apply(Step::Weigh {
-            guard,
-            weights,
-            cells,
-        })
+        self.writer.weigh(guard, weights, cells)
     }
 
     fn postponed(&mut self, chance: &Chance) -> Literal {

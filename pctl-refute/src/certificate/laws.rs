@@ -10,6 +10,8 @@ use super::{Proved, Writer, unsigned};
 
 /// An event, and a threshold for its probability that 1 meets and 0 does not.
 pub type Claim<'a> = (Literal, &'a Threshold);
+type Weights = Vec<(Number, Literal)>;
+type Cells = Vec<Vec<Literal>>;
 
 impl Writer {
     /// Makes facts of what a bound asks of its own state, and of what it postpones.
@@ -80,6 +82,10 @@ impl Writer {
             return self.establish(&cover);
         }
         self.derive(&cover)?;
+        self.weigh(guard, weights, cells)
+    }
+
+    pub(super) fn weigh(&mut self, guard: Vec<Literal>, weights: Weights, cells: Cells) -> Proved {
         self.apply(Step::Weigh {
             guard,
             weights,

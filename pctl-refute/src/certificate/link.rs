@@ -1,5 +1,6 @@
 //! The start of every proof: from the formula as parsed to its normal form and its invariants.
 
+use pctl_analysis::sorted_set;
 use pctl_ast::normal::{self, NormalForm, TermId, ValueSet};
 use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, Rational, Stop};
 use pctl_proof::Rejected;
@@ -115,9 +116,7 @@ impl Writer {
     /// What is the same in all states, and implies the body of a filter, implies the filter.
     fn introduce_filter(&mut self, constant: Literal, filter: Literal) -> Proved {
         let Term::Everywhere(body) = *self.checker.term(filter) else {
-            return Err(Rejected::NoProof(
-                "a filter has become something else".into(),
-            ));
+            return Err(Rejected::NoProof("a term is taken for a filter".into()));
         };
         let fails = self.checker.eventually(!body);
         self.induct(constant, fails)?;
@@ -135,9 +134,7 @@ impl Writer {
     }
 
     fn order(&mut self, normal: &NormalForm, axiom: TermId) -> Proved {
-        let sides = normal.operands(axiom).map(|id| self.state(normal, id));
-        let mut sides: Vec<_> = sides.collect();
-        sides.sort_unstable();
+        let sides = sorted_set(normal.operands(axiom).map(|id| self.state(normal, id)));
         self.apply(Step::Order(!sides[0], sides[1]))?;
         self.state(normal, axiom);
         Ok(())

@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 
 use crate::sat::{Solver, solver};
 
-type Proved<T = ()> = Result<T, Rejected>;
+pub type Proved<T = ()> = Result<T, Rejected>;
 
 /// A certificate under way. It stays usable after any error.
 ///

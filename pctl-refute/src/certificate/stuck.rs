@@ -30,8 +30,8 @@ impl Replay {
     /// It falls with each step, unless the path is endless.
     fn left_to_do(&self, path: PathId) -> u64 {
         1 + match self.terms.normal.path(path) {
-            Path::Now(_) => 0,
             Path::Next(_) => 1,
+            Path::Now(_) => 0,
             Path::Until(.., steps) | Path::Release(.., steps) => {
                 u64::from(steps.first()) + u64::from(steps.last().unwrap_or(0))
             }

@@ -13,7 +13,6 @@ use super::goal::{Goal, Goals};
 use super::successors::{Failure, Provided};
 use super::trace::Inference;
 use super::types::Types;
-use crate::meter::Limited;
 
 pub struct Bottom {
     /// Each certain until whose goal lasts, with that goal.
@@ -66,33 +65,29 @@ impl Bottom {
     }
 }
 
-impl Closure<'_> {
+impl Closure {
     /// The successors keep all promises of the node, and have a run to the bottom. Which are kept
     /// already is left out of the question, so that the answer holds for every order.
-    pub fn reach_bottom(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Provided> {
+    pub fn reach_bottom(&mut self, node: usize, supports: &mut Vec<usize>) -> Provided {
         let (Some(bottom), node) = (&self.bottom, &self.graph.nodes[node]) else {
-            return Ok(Ok(()));
+            return Ok(());
         };
         let made = bottom.promises.iter().filter(|it| node.has(it.0));
         if made.clone().count() < 2 || made.clone().all(|it| node.has(it.1)) {
-            return Ok(Ok(()));
+            return Ok(());
         }
         let (run, kept) = (Goal::Run(bottom.path), made.clone().map(|it| it.1));
         let kept: FxHashSet<_> = kept.map(Goal::State).collect();
         let others = node.of.of_all.iter().filter(|goal| !kept.contains(goal));
         let goals: Goals = (others.chain(made.map(|it| Goal::State(it.0))).chain([run])).collect();
-        Ok(match self.state_for(&goals)? {
-            Ok(witness) => {
-                supports.push(witness);
-                Ok(())
-            }
-            Err(core) => {
-                let types = &mut self.runs.types;
-                types.inferences.extend(types.bottom.take());
-                types.forbid(core.states());
-                self.runs.impossible.insert(core.states());
-                Err(Failure::Impossible)
-            }
-        })
+        let witness = self.state_for(&goals)?.map_err(|core| {
+            let types = &mut self.runs.types;
+            types.inferences.extend(types.bottom.take());
+            types.forbid(core.states());
+            self.runs.impossible.insert(core.states());
+            Failure::Impossible
+        })?;
+        supports.push(witness);
+        Ok(())
     }
 }

@@ -3,8 +3,7 @@
 //! A demand that cannot be met becomes a clause that its type violates. There are finitely many
 //! types, and one is only added for goals that no other meets, so this ends.
 
-use fixedbitset::FixedBitSet;
-use pctl_analysis::Cost;
+use pctl_analysis::{Cost, FxIndexSet};
 
 use super::bottom::Bottom;
 use super::demands::{Chance, Type};
@@ -16,13 +15,12 @@ use super::trace::{Conflict, Inference};
 use super::types::Types;
 use crate::meter::Limited;
 
-pub struct Closure<'a> {
-    pub runs: Runs<'a>,
+pub struct Closure {
+    pub runs: Runs,
     pub graph: Graph,
     pub bottom: Option<Bottom>,
     /// The initial node and all that it relies on, breadth first. The first `done` are provided for.
-    pub needed: Vec<usize>,
-    is_needed: FixedBitSet,
+    pub needed: FxIndexSet<usize>,
     done: usize,
     /// The impossible sets that the nodes were held against.
     applied: usize,
@@ -33,14 +31,13 @@ pub struct Closure<'a> {
 /// A node, or an impossible part of the goals that it was to meet.
 pub type Witness = Result<usize, Goals>;
 
-impl<'a> Closure<'a> {
-    pub fn new(mut types: Types<'a>) -> Self {
+impl Closure {
+    pub fn new(mut types: Types) -> Self {
         Self {
             bottom: Bottom::new(&mut types),
             runs: Runs::new(types),
             graph: Graph::default(),
-            needed: Vec::new(),
-            is_needed: FixedBitSet::new(),
+            needed: FxIndexSet::default(),
             done: 0,
             applied: 0,
             blind_steps: 0,
@@ -54,25 +51,19 @@ impl<'a> Closure<'a> {
             self.apply_lemmas();
             if self.needed.is_empty() {
                 match self.state_for(&self.runs.types.initial.clone())? {
-                    Ok(initial) => self.need(initial),
+                    Ok(initial) => _ = self.needed.insert(initial),
                     refuted => return Ok(refuted),
                 }
             }
-            let Some(&node) = self.needed.get(self.done) else {
+            let Some(&node) = self.needed.get_index(self.done) else {
                 return Ok(Ok(self.needed[0]));
             };
             self.runs.types.meter.pause()?;
-            match self.provide_for(node)? {
+            match self.provide_for(node) {
                 Ok(()) => {
-                    let Node {
-                        successors,
-                        supports,
-                        ..
-                    } = &self.graph.nodes[node];
-                    let next = successors.iter().chain(supports.iter().flatten()).copied();
-                    next.collect::<Vec<_>>()
-                        .into_iter()
-                        .for_each(|next| self.need(next));
+                    let node = &self.graph.nodes[node];
+                    self.needed.extend(&node.successors);
+                    self.needed.extend(node.supports.iter().flatten());
                     self.done += 1;
                 }
                 Err(Failure::Impossible) => {
@@ -80,6 +71,7 @@ impl<'a> Closure<'a> {
                     self.remove(|other| other.of.of_all.includes(&asked));
                 }
                 Err(Failure::Conflict(conflict)) => self.learn(conflict),
+                Err(Failure::Unfinished(unfinished)) => return Err(unfinished),
             }
         }
     }
@@ -87,15 +79,7 @@ impl<'a> Closure<'a> {
     /// Starts again from an initial node, which may have more to satisfy now.
     pub fn reopen(&mut self) {
         self.needed.clear();
-        self.is_needed.clear();
         self.done = 0;
-    }
-
-    fn need(&mut self, node: usize) {
-        if !self.is_needed[node] {
-            self.is_needed.grow_and_insert(node);
-            self.needed.push(node);
-        }
     }
 
     fn remove(&mut self, is_doomed: impl Fn(&Node) -> bool) {
@@ -120,30 +104,28 @@ impl<'a> Closure<'a> {
     fn learn(&mut self, conflict: Conflict) {
         let types = &mut self.runs.types;
         let mut clause: Vec<_> = conflict.chances.iter().map(|it| !it.literal).collect();
-        let terms = conflict.of_all.iter().filter_map(Goal::term);
+        let terms = conflict.of_all.terms();
         clause.extend(terms.map(|id| !types.in_all_successors(id)));
         types.sat.add(clause);
         self.remove(|node| {
             let has = |it: &Chance| node.of.chances.iter().any(|own| own.bound == it.bound);
             node.of.of_all.includes(&conflict.of_all) && conflict.chances.iter().all(has)
         });
-        self.runs
-            .types
-            .inferences
-            .push(Inference::Conflict(conflict));
+        let inferences = &mut self.runs.types.inferences;
+        inferences.push(Inference::Conflict(conflict));
     }
 
     pub fn link(&mut self, from: usize, to: usize) {
         self.graph.link(from, to);
-        if self.is_needed[from] {
-            self.need(to);
+        if self.needed.contains(&from) {
+            self.needed.insert(to);
         }
     }
 
     /// A node that meets the goals, with one run that settles all their paths.
     pub fn state_for(&mut self, goals: &Goals) -> Limited<Witness> {
         let graph = &self.graph;
-        let known = &mut |goals: &Goals, types: &Types| {
+        let known = &|goals: &Goals, types: &Types| {
             let (goals, paths) = types.split_runs(goals);
             let suits = |node: usize| {
                 let trail = graph.nodes[node].trail.as_ref();

@@ -5,6 +5,7 @@
 //! needs them (column generation). If the mass exceeds 1, the dual solution is the proof: weights
 //! under which no compatible set weighs more than 1, while the thresholds do.
 
+use itertools::Itertools;
 use pctl_analysis::Work;
 use pctl_ast::Rational;
 use pctl_ast::normal::Threshold;
@@ -93,9 +94,7 @@ fn heavy_set(
     meter: &Meter,
     compatible: &mut Compatible,
 ) -> Limited<Result<Vec<usize>, Vec<Vec<usize>>>> {
-    let mut order: Vec<_> = (0..weights.len())
-        .filter(|event| !weights[*event].is_zero())
-        .collect();
+    let mut order: Vec<_> = weights.iter().positions(|it| !it.is_zero()).collect();
     order.sort_by(|a, b| weights[*b].cmp(&weights[*a]));
     let (mut set, mut next, mut cases) = (Vec::new(), 0, Vec::new());
     // The weight of the set and of all events from `next` on, now and before each choice.
@@ -138,9 +137,8 @@ fn pivot(basis: &mut [Row], column: &[usize], is_set: bool, thresholds: &[&Thres
         (mass / &rates[*row], infinitesimal / &rates[*row])
     });
     let leaving = leaving.expect("the total mass cannot fall below 0");
-    let inverse: Vec<_> = (basis[leaving].inverse.iter())
-        .map(|entry| entry / &rates[leaving])
-        .collect();
+    let mut inverse = basis[leaving].inverse.clone();
+    inverse.iter_mut().for_each(|it| *it /= &rates[leaving]);
     for (row, rate) in basis.iter_mut().zip(&rates).filter(|(_, r)| !r.is_zero()) {
         let entries = row.inverse.iter_mut().zip(&inverse);
         for (entry, step) in entries.filter(|(_, step)| !step.is_zero()) {

@@ -1,6 +1,7 @@
 //! The type of state that a solution of the clauses stands for.
 
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use pctl_analysis::Work;
 use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 
@@ -39,7 +40,7 @@ pub struct Chance {
     pub literal: Lit,
 }
 
-impl Types<'_> {
+impl Types {
     /// The type of the last solution. It follows only what the goals and invariants rest on,
     /// whatever else the solver made true.
     pub fn read_type(&self, goals: &Goals) -> Type {
@@ -101,11 +102,9 @@ impl Types<'_> {
         }
         passed_on.retain(|goal| *goal != Goal::State(TermId::TRUE));
         let of_run: Goals = passed_on.into_iter().collect();
-        let labels = self.propositions.iter().enumerate();
+        let labels = self.propositions.iter().positions(|&id| self.holds(id));
         Type {
-            labels: (labels.filter(|(_, id)| self.holds(**id)))
-                .map(|(index, _)| index)
-                .collect(),
+            labels: labels.collect(),
             followed: seen,
             is_deadlock,
             is_exact,

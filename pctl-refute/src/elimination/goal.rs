@@ -1,5 +1,6 @@
 //! What can be asked of a state and of one run from it.
 
+use pctl_analysis::sorted_set;
 use pctl_ast::normal::{PathId, TermId};
 
 /// Runs are always *typical*: they lie outside a fixed set of probability 0, as do their suffixes.
@@ -51,6 +52,10 @@ impl Goals {
         self.0.iter().copied()
     }
 
+    pub fn terms(&self) -> impl Iterator<Item = TermId> {
+        self.iter().filter_map(Goal::term)
+    }
+
     pub fn has_run(&self) -> bool {
         self.iter().next_back().is_some_and(Goal::is_run)
     }
@@ -74,9 +79,6 @@ impl Goals {
 
 impl FromIterator<Goal> for Goals {
     fn from_iter<I: IntoIterator<Item = Goal>>(goals: I) -> Self {
-        let mut goals: Vec<_> = goals.into_iter().collect();
-        goals.sort_unstable();
-        goals.dedup();
-        Self(goals)
+        Self(sorted_set(goals))
     }
 }

@@ -1,11 +1,12 @@
 //! The types that have survived so far, and the steps between them.
 
 use fixedbitset::FixedBitSet;
+use pctl_analysis::breadth_first;
 use pctl_ast::normal::{PathId, TermId};
 use rustc_hash::FxHashMap;
 
 use super::demands::Type;
-use super::goal::{Goal, Goals};
+use super::goal::Goals;
 use super::types::Types;
 use crate::unroll::Unrolled;
 
@@ -37,8 +38,7 @@ impl Node {
 
     /// Whether it has all state terms among the goals.
     pub fn meets(&self, goals: &Goals) -> bool {
-        let mut terms = goals.iter().filter_map(Goal::term);
-        terms.all(|id| self.has(id))
+        goals.terms().all(|id| self.has(id))
     }
 
     pub fn has_chance(&self, path: PathId) -> bool {
@@ -129,15 +129,10 @@ impl Graph {
 
     /// `start`, and what it reaches through nodes that `admits`, breadth first.
     pub fn reachable(&self, start: usize, admits: impl Fn(&Node) -> bool) -> Vec<usize> {
-        let mut seen = FixedBitSet::with_capacity(self.nodes.len());
-        seen.insert(start);
-        let (mut order, mut done) = (vec![start], 0);
-        while let Some(&node) = order.get(done) {
+        breadth_first(self.nodes.len(), start, |node| {
             let next = self.nodes[node].successors.iter().copied();
-            order.extend(next.filter(|&next| admits(&self.nodes[next]) && !seen.put(next)));
-            done += 1;
-        }
-        order
+            next.filter(|&next| admits(&self.nodes[next]))
+        })
     }
 
     /// Removes nodes, with the trails and supports that rest on them. Returns whether there were any.

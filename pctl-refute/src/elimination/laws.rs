@@ -8,7 +8,7 @@ use pctl_ast::normal::{Path, Term, TermId};
 use super::trace::Inference;
 use super::types::Types;
 
-impl Types<'_> {
+impl Types {
     /// What a term and its negation say of their own state.
     pub fn write_laws(&mut self, first: TermId) {
         let term = self.terms.normal.term(first).clone();
@@ -18,9 +18,8 @@ impl Types<'_> {
         {
             for (id, path) in [(first, path), (!first, !path)] {
                 self.inferences.push(Inference::Unfolded(id));
-                expand(id, &self.terms.normal.step(path), |clause| {
-                    self.require(clause)
-                });
+                let step = self.terms.normal.step(path);
+                expand(id, &step, |clause| self.require(clause));
             }
         }
         self.order_bound(first);

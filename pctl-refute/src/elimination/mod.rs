@@ -36,7 +36,6 @@ mod weighing;
 use std::rc::Rc;
 
 use closure::Closure;
-use goal::Goal;
 pub use limits::EliminationLimits;
 use pctl_analysis::Work;
 use pctl_ast::normal::NormalForm;
@@ -49,13 +48,13 @@ use types::Types;
 use crate::GROWTH;
 use crate::meter::Limited;
 
-type Meter<'a> = crate::meter::Meter<'a, EliminationLimits>;
+type Meter = crate::meter::Meter<EliminationLimits>;
 
 /// An elimination under way.
 pub struct Elimination<'a> {
     normal: &'a NormalForm,
-    meter: Rc<Meter<'a>>,
-    closure: Option<Closure<'a>>,
+    meter: Rc<Meter>,
+    closure: Option<Closure>,
     /// Step bounds beyond this are weakened, until the work in all has reached `patience`.
     horizon: u32,
     patience: Work,
@@ -114,7 +113,7 @@ impl<'a> Elimination<'a> {
     }
 
     fn advance(&mut self) -> Limited<Decision> {
-        let is_weakened = |closure: &Closure| closure.runs.types.terms.weakened_a_path();
+        let is_weakened = |closure: &Closure| closure.runs.types.terms.has_weakened;
         if self.spent > self.patience && self.closure.as_ref().is_some_and(is_weakened) {
             self.patience = self.spent * GROWTH;
             self.look_further();
@@ -127,12 +126,9 @@ impl<'a> Elimination<'a> {
             let initial = match closure.close()? {
                 Ok(initial) => initial,
                 Err(core) => {
-                    let closure = self.closure.take().expect("it has just run");
-                    let Types {
-                        terms, inferences, ..
-                    } = closure.runs.types;
-                    let core: Vec<_> = core.iter().filter_map(Goal::term).collect();
-                    let impossible = terms.normal.show(&core);
+                    let types = self.closure.take().expect("it has just run").runs.types;
+                    let (terms, inferences) = (types.terms, types.inferences);
+                    let impossible = terms.normal.show(&Vec::from_iter(core.terms()));
                     let trace = Box::new(Trace { terms, inferences });
                     return Ok(Decision::Refuted(Refuted { impossible, trace }));
                 }
@@ -141,12 +137,12 @@ impl<'a> Elimination<'a> {
             let types = states.iter().map(|&node| &graph.nodes[node].of);
             let mut chances = types.flat_map(|of| &of.chances);
             let is_qualitative = chances.all(|chance| chance.threshold.is_qualitative());
-            let relevant = if is_qualitative {
-                &states
-            } else {
-                &closure.needed
+            let is_exact = |&node: &usize| graph.nodes[node].of.is_exact;
+            let is_exact = match is_qualitative {
+                true => states.iter().all(is_exact),
+                false => closure.needed.iter().all(is_exact),
             };
-            if !relevant.iter().all(|&node| graph.nodes[node].of.is_exact) {
+            if !is_exact {
                 self.look_further();
             } else if !is_qualitative {
                 return Ok(Decision::Inconclusive);

@@ -4,6 +4,7 @@
 //! Kučera, 2008). A certain until holds because every state that waits for its goal can reach it.
 
 use pctl_analysis::problem::label_ordinary;
+use pctl_analysis::sorted_set;
 use pctl_ast::normal::{Path, TermId, Threshold};
 use pctl_ast::{Rational, Steps};
 use pctl_chain::Chain;
@@ -12,7 +13,7 @@ use super::closure::Closure;
 use super::goal::Goal;
 use super::trace::Inference;
 
-impl Closure<'_> {
+impl Closure {
     /// The chain of these nodes, of which the first is the initial one. It stands for all with `"init"`.
     pub fn chain(&self, nodes: &[usize]) -> Chain {
         let (graph, normal) = (&self.graph, &self.runs.types.terms.normal);
@@ -77,12 +78,9 @@ impl Closure<'_> {
 }
 
 /// Shares that are powers of 2, so that a balanced tree of tosses makes them.
-fn by_tosses(mut targets: Vec<usize>) -> Vec<(usize, Rational)> {
-    targets.sort_unstable();
-    targets.dedup();
+fn by_tosses(targets: Vec<usize>) -> Vec<(usize, Rational)> {
+    let targets = sorted_set(targets);
     let (count, slots) = (targets.len(), targets.len().next_power_of_two());
     let share = |index| Rational::from(1 + u8::from(index < slots - count)) / Rational::from(slots);
-    (targets.into_iter().enumerate())
-        .map(|(index, target)| (target, share(index)))
-        .collect()
+    targets.into_iter().zip((0..count).map(share)).collect()
 }

@@ -11,8 +11,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use pctl_analysis::FxIndexSet;
+use rustc_hash::FxHashMap;
 
 use super::demands::Type;
 use super::frames::Frames;
@@ -21,22 +21,25 @@ use super::trace::Inference;
 use super::types::Types;
 use crate::meter::Limited;
 
-pub struct Runs<'a> {
-    pub types: Types<'a>,
+pub struct Runs {
+    pub types: Types,
     /// The sets of goals that were proved impossible, oldest first.
-    pub impossible: IndexSet<Goals, FxBuildHasher>,
+    pub impossible: FxIndexSet<Goals>,
     /// By the paths that a search started from.
     frames: FxHashMap<Goals, Frames>,
 }
 
-pub enum Run<Known> {
-    /// These states settle the paths, or lead to one that is known to.
-    Found(Vec<Type>, Option<Known>),
+pub enum Run {
+    /// These states settle the paths, or lead to a node that is known to.
+    Found(Vec<Type>, Option<usize>),
     /// This part of the goals is impossible.
     Impossible(Goals),
     /// Any run takes more steps than were allowed.
     TooLong,
 }
+
+/// May name a node that is known to meet some goals, which ends the search.
+type Known<'a> = &'a dyn Fn(&Goals, &Types) -> Option<usize>;
 
 /// Goals on the way: where they come from, and the state that leaves them.
 type Origin = Option<(usize, Rc<Type>)>;
@@ -47,22 +50,18 @@ struct Blocked {
     level: Option<usize>,
 }
 
-impl<'a> Runs<'a> {
-    pub fn new(types: Types<'a>) -> Self {
+type Step = Result<(), Blocked>;
+
+impl Runs {
+    pub fn new(types: Types) -> Self {
         Self {
             types,
-            impossible: IndexSet::default(),
+            impossible: FxIndexSet::default(),
             frames: FxHashMap::default(),
         }
     }
 
-    /// `known` may name a state that is known to meet some goals, which ends the search.
-    pub fn find<Known>(
-        &mut self,
-        goals: &Goals,
-        most_steps: usize,
-        known: &mut dyn FnMut(&Goals, &Types) -> Option<Known>,
-    ) -> Limited<Run<Known>> {
+    pub fn find(&mut self, goals: &Goals, most_steps: usize, known: Known) -> Limited<Run> {
         if let Some(state) = known(goals, &self.types) {
             return Ok(Run::Found(Vec::new(), Some(state)));
         }
@@ -74,13 +73,13 @@ impl<'a> Runs<'a> {
         run
     }
 
-    fn deepen<Known>(
+    fn deepen(
         &mut self,
         goals: &Goals,
         most_steps: usize,
         frames: &mut Frames,
-        known: &mut dyn FnMut(&Goals, &Types) -> Option<Known>,
-    ) -> Limited<Run<Known>> {
+        known: Known,
+    ) -> Limited<Run> {
         let first = frames.distance(goals, &self.types);
         loop {
             let (limit, height) = (frames.distance(goals, &self.types), frames.height());
@@ -103,13 +102,13 @@ impl<'a> Runs<'a> {
     }
 
     /// Finds a run, or else adds the lemmas that show that none ends within `limit` steps.
-    fn search<Known>(
+    fn search(
         &mut self,
         start: &Goals,
         limit: usize,
         frames: &mut Frames,
-        known: &mut dyn FnMut(&Goals, &Types) -> Option<Known>,
-    ) -> Limited<Option<Run<Known>>> {
+        known: Known,
+    ) -> Limited<Option<Run>> {
         let mut origins: Vec<Origin> = vec![None];
         // The fewest steps left go first, and among those the latest.
         let mut queue = BinaryHeap::from([(Reverse(limit), 0)]);
@@ -157,12 +156,7 @@ impl<'a> Runs<'a> {
 
     /// Asks for a state that meets the goals, and whose run may end within `level` steps, or at all.
     /// A step back to the same goals is of no use, and without it a lemma may support itself.
-    fn step(
-        &mut self,
-        goals: &Goals,
-        level: Option<usize>,
-        frames: &Frames,
-    ) -> Limited<Result<(), Blocked>> {
+    fn step(&mut self, goals: &Goals, level: Option<usize>, frames: &Frames) -> Limited<Step> {
         let types = &mut self.types;
         let switch = level.map(|level| frames.switch(level, types));
         let mut assumptions: Vec<_> = goals.iter().rev().map(|goal| types.ask(goal)).collect();

@@ -18,9 +18,9 @@ const CLAUSE_COST: Cost = Cost(150, 15);
 /// The work of one conflict.
 const CONFLICT_COST: Work = 1_500;
 
-pub struct Sat<'a> {
+pub struct Sat {
     solver: Solver,
-    meter: Rc<Meter<'a>>,
+    meter: Rc<Meter>,
     /// What the solver is made from again, now and then.
     variables: Vec<Choice>,
     clauses: Vec<Option<Box<[Lit]>>>,
@@ -44,10 +44,10 @@ fn new_literal(solver: &mut Solver, choice: Choice) -> Lit {
     Lit::new(variable, true)
 }
 
-impl<'a> Sat<'a> {
-    pub fn new(meter: Rc<Meter<'a>>) -> Self {
+impl Sat {
+    pub fn new(meter: Rc<Meter>) -> Self {
         Self {
-            solver: solver(meter.stop),
+            solver: solver(&meter.stop),
             meter,
             variables: Vec::new(),
             clauses: Vec::new(),
@@ -130,7 +130,7 @@ impl<'a> Sat<'a> {
 
     /// A new solver has none of the clauses that were dropped, and can use the switches again.
     fn renew(&mut self) {
-        (self.solver, self.used_switches) = (solver(self.meter.stop), 0);
+        (self.solver, self.used_switches) = (solver(&self.meter.stop), 0);
         for &choice in &self.variables {
             new_literal(&mut self.solver, choice);
         }

@@ -21,7 +21,7 @@ pub struct Unrolling {
     pub absorbed: Option<TermId>,
 }
 
-impl Types<'_> {
+impl Types {
     /// The literal of a goal in the present step, which will bring all its demands with it.
     pub fn ask(&mut self, goal: Goal) -> Lit {
         if self.asked.insert(goal) {
@@ -32,15 +32,12 @@ impl Types<'_> {
     }
 
     pub fn unroll(&mut self, goal: Goal) {
-        match goal {
-            Goal::State(id) if self.absorbed.contains(&id) => {}
-            Goal::State(id) => self.unroll_term(id),
-            Goal::Run(path) => self.unroll_run(path),
-        }
-    }
-
-    fn unroll_term(&mut self, id: TermId) {
-        let holds = self.literals(Goal::State(id))[0];
+        let id = match goal {
+            Goal::State(id) if self.absorbed.contains(&id) => return,
+            Goal::State(id) => id,
+            Goal::Run(path) => return self.unroll_run(path),
+        };
+        let holds = self.literals(goal)[0];
         match self.terms.normal.term(id).clone() {
             Term::Constant(_) | Term::Literal(..) => {}
             Term::And(parts) | Term::Or(parts) => {
@@ -67,7 +64,7 @@ impl Types<'_> {
                     postponed
                 });
                 let passed_on = passed_on.map(Goal::State);
-                self.write_step(Goal::State(id), path, parts, postponed, passed_on);
+                self.write_step(goal, path, parts, postponed, passed_on);
             }
         }
     }
@@ -105,10 +102,9 @@ impl Types<'_> {
         }
         let settled = self.literals(Goal::State(parts.settled))[0];
         self.sat.add([!holds, settled, postponed]);
-        if let Some(terms) = self.deadlock.zip(absorbed) {
-            let [deadlock, absorbed] =
-                [terms.0, terms.1].map(|id| self.literals(Goal::State(id))[0]);
-            self.sat.add([!holds, !deadlock, absorbed]);
+        if let Some((deadlock, absorbed)) = self.deadlock.zip(absorbed) {
+            let now = [deadlock, absorbed].map(|id| self.literals(Goal::State(id))[0]);
+            self.sat.add([!holds, !now[0], now[1]]);
         }
         self.inferences.push(Inference::Unrolled(goal));
         let rest = self.terms.normal.step(path).rest;

@@ -1,5 +1,6 @@
 //! Gives a node the successors that it demands, or says why it cannot have them.
 
+use itertools::{Itertools, chain};
 use pctl_ast::normal::PathId;
 
 use super::closure::Closure;
@@ -9,77 +10,71 @@ use super::graph::Node;
 use super::runs::Run;
 use super::trace::{Conflict, Shortage};
 use super::types::Types;
-use crate::meter::Limited;
+use crate::meter::Unfinished;
 
+#[derive(Debug, thiserror::Error)]
 pub enum Failure {
-    /// By what was learned, no state has all that the node asks of its successors.
+    #[error("by what was learned, no state has all that the node asks of its successors")]
     Impossible,
+    #[error("the chances of the node cannot be met")]
     Conflict(Conflict),
+    #[error(transparent)]
+    Unfinished(#[from] Unfinished),
 }
 
 pub type Provided = Result<(), Failure>;
 
-impl Closure<'_> {
+impl Closure {
     /// A state has a successor, a positive chance needs a run, and a mean does not exceed all values.
-    pub fn provide_for(&mut self, node: usize) -> Limited<Provided> {
-        let of = &self.graph.nodes[node].of;
-        let (chances, is_weighed) = (
-            of.chances.clone(),
-            self.graph.nodes[node].supports.is_some(),
-        );
+    pub fn provide_for(&mut self, node: usize) -> Provided {
+        let Node { of, supports, .. } = &self.graph.nodes[node];
+        let (chances, is_weighed) = (of.chances.clone(), supports.is_some());
         if of.is_deadlock {
-            return Ok(Ok(()));
+            return Ok(());
         }
         let mut supports = Vec::new();
-        if !is_weighed && let failure @ Err(_) = self.reach_bottom(node, &mut supports)? {
-            return Ok(failure);
+        if !is_weighed {
+            self.reach_bottom(node, &mut supports)?;
         }
         for chance in &chances {
             let is_endless = self.runs.types.terms.is_endless(chance.path);
-            if is_endless && let failure @ Err(_) = self.provide_run(node, chance.path)? {
-                return Ok(failure);
+            if is_endless {
+                self.provide_run(node, chance.path)?;
             }
-            if !(is_endless && chance.threshold.is_qualitative())
-                && let failure @ Err(_) = self.provide_best(node, chance)?
-            {
-                return Ok(failure);
+            if !(is_endless && chance.threshold.is_qualitative()) {
+                self.provide_best(node, chance)?;
             }
         }
         if self.graph.nodes[node].successors.is_empty() {
-            match self.state_for(&self.graph.nodes[node].of.of_all.clone())? {
-                Ok(next) => self.link(node, next),
-                Err(_) => return Ok(Err(Failure::Impossible)),
-            }
+            let next = self.state_for(&self.graph.nodes[node].of.of_all.clone())?;
+            self.link(node, next.or(Err(Failure::Impossible))?);
         }
         if !is_weighed {
-            if let Some(conflict) = self.weigh(node, &mut supports)? {
-                return Ok(Err(Failure::Conflict(conflict)));
-            }
+            self.weigh(node, &mut supports)?;
             self.graph.nodes[node].supports = Some(supports);
         }
-        Ok(Ok(()))
+        Ok(())
     }
 
     /// If a mean meets a threshold, so does its greatest value.
-    fn provide_best(&mut self, node: usize, chance: &Chance) -> Limited<Provided> {
+    fn provide_best(&mut self, node: usize, chance: &Chance) -> Provided {
         let best = (self.runs.types.terms.normal).bound(chance.path, chance.threshold.clone());
         let (nodes, witness) = (&self.graph.nodes, Goal::State(best));
-        if (nodes[node].successors.iter()).any(|&next| nodes[next].has(best)) {
-            return Ok(Ok(()));
+        if !(nodes[node].successors.iter()).any(|&next| nodes[next].has(best)) {
+            let next = self.state_for(&nodes[node].of.of_all.with([witness]))?;
+            self.link(node, next.map_err(|core| lack(chance, witness, &core))?);
         }
-        let next = self.state_for(&nodes[node].of.of_all.with([witness]))?;
-        let next = next.map_err(|core| lack(chance, witness, &core));
-        Ok(next.map(|next| self.link(node, next)))
+        Ok(())
     }
 
     /// The run starts as late as it can, so that one path serves many nodes and many chances.
-    fn provide_run(&mut self, node: usize, path: PathId) -> Limited<Provided> {
+    fn provide_run(&mut self, node: usize, path: PathId) -> Provided {
         self.graph.watch(path, &mut self.runs.types);
         let witness = Goal::Run(path);
         loop {
             let (graph, types) = (&self.graph, &self.runs.types);
             if (graph.nodes[node].successors.iter()).any(|&next| graph.can_settle(next, path)) {
-                return Ok(Ok(()));
+                return Ok(());
             }
             types.meter.pause()?;
             let last = graph.last_waiting(node, path, types);
@@ -93,32 +88,26 @@ impl Closure<'_> {
                 steps if steps.count_ones() > 1 => 0,
                 steps => types.meter.limits.first_steps + steps.isqrt() / 2,
             };
-            let known = &mut |goals: &_, types: &Types| {
+            let known = &|goals: &_, types: &Types| {
                 graph.find(goals, types, |node| graph.can_settle(node, path))
             };
-            match self
-                .runs
-                .find(&of.of_all.with([witness]), most_steps, known)?
-            {
+            let goals = of.of_all.with([witness]);
+            match self.runs.find(&goals, most_steps, known)? {
                 Run::Found(states, end) => {
                     self.blind_steps = 0;
-                    let states = states
-                        .into_iter()
-                        .map(|of| self.graph.add(of, &self.runs.types));
-                    let nodes: Vec<_> = [last].into_iter().chain(states).chain(end).collect();
-                    nodes
-                        .windows(2)
-                        .for_each(|step| self.link(step[0], step[1]));
+                    let add = |of| self.graph.add(of, &self.runs.types);
+                    let added: Vec<_> = states.into_iter().map(add).collect();
+                    for (from, to) in chain!([last], added, end).tuple_windows() {
+                        self.link(from, to);
+                    }
                 }
                 Run::Impossible(core) => {
                     self.blind_steps = 0;
-                    return Ok(Err(lack(&chance, witness, &core)));
+                    return Err(lack(&chance, witness, &core));
                 }
                 Run::TooLong => {
                     self.blind_steps += 1;
-                    if let failure @ Err(_) = self.provide_best(last, &chance)? {
-                        return Ok(failure);
-                    }
+                    self.provide_best(last, &chance)?;
                 }
             }
         }

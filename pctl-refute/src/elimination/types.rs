@@ -22,10 +22,10 @@ use crate::invariants::split;
 use crate::meter::{Limited, SESSION_COST};
 use crate::unroll::Terms;
 
-pub struct Types<'a> {
+pub struct Types {
     pub terms: Terms,
-    pub sat: Sat<'a>,
-    pub meter: Rc<Meter<'a>>,
+    pub sat: Sat,
+    pub meter: Rc<Meter>,
     pub initial: Goals,
     /// The invariants that can make demands.
     pub invariants: Vec<TermId>,
@@ -62,19 +62,18 @@ pub struct Types<'a> {
     pub bounds_by_goal: FxHashMap<Path, Vec<TermId>>,
 }
 
-impl<'a> Types<'a> {
-    pub fn new(normal: &NormalForm, horizon: u32, meter: Rc<Meter<'a>>) -> Self {
+impl Types {
+    pub fn new(normal: &NormalForm, horizon: u32, meter: Rc<Meter>) -> Self {
         meter.charge(SESSION_COST.of(normal.term_ids().len()));
         let mut terms = Terms::new(normal.clone(), horizon);
         let split = split(&mut terms.normal);
         terms.classify();
         let mut sat = Sat::new(meter.clone());
-        let demanding = split.invariants.iter().copied();
+        let mut invariants = split.invariants.clone();
+        invariants.retain(|&id| !terms.is_propositional(id));
         let mut types = Self {
             initial: split.initial.into_iter().map(Goal::State).collect(),
-            invariants: demanding
-                .filter(|id| !terms.is_propositional(*id))
-                .collect(),
+            invariants,
             absorbed: split.absorbed.iter().copied().collect(),
             propositions: literals(normal).map(|(id, _)| id).collect(),
             init: literal(normal, &Proposition::Initial),
@@ -118,12 +117,10 @@ impl<'a> Types<'a> {
             if may_pause {
                 self.meter.pause()?;
             }
-            match self.to_unroll.pop() {
-                Some(goal) => self.unroll(goal),
-                None => {
-                    let id = self.lawless.pop().expect("one of the two is not empty");
-                    self.write_laws(id);
-                }
+            if let Some(goal) = self.to_unroll.pop() {
+                self.unroll(goal);
+            } else if let Some(id) = self.lawless.pop() {
+                self.write_laws(id);
             }
         }
         self.terms.classify();
@@ -186,10 +183,8 @@ impl<'a> Types<'a> {
         if let Some(&literal) = self.successors.get(&id) {
             return literal;
         }
-        let (all, [_, next]) = (
-            self.sat.fresh(Choice::False),
-            self.literals(Goal::State(id)),
-        );
+        let all = self.sat.fresh(Choice::False);
+        let [_, next] = self.literals(Goal::State(id));
         self.sat.add([!all, next]);
         self.successors.insert(id, all);
         all
@@ -213,9 +208,8 @@ impl<'a> Types<'a> {
             [path] if self.terms.is_endless(path) => {
                 let states = impossible.states();
                 let possible = self.terms.normal.bound(path, Threshold::POSITIVE);
-                self.inferences
-                    .push(Inference::Improbable(states.clone(), path));
                 let goals = states.with([Goal::State(possible)]);
+                self.inferences.push(Inference::Improbable(states, path));
                 self.inferences.push(Inference::Impossible(goals.clone()));
                 goals
             }

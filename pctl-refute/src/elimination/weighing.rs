@@ -5,13 +5,13 @@ use pctl_ast::normal::Threshold;
 use super::closure::Closure;
 use super::cover::overfull;
 use super::goal::{Goal, Goals};
+use super::successors::{Failure, Provided};
 use super::trace::{Conflict, Shortage};
-use crate::meter::Limited;
 
-impl Closure<'_> {
-    /// Why the chances of a node do not fit together, if they do not. `supports` gets the nodes that
-    /// show some of them to be compatible.
-    pub fn weigh(&mut self, node: usize, supports: &mut Vec<usize>) -> Limited<Option<Conflict>> {
+impl Closure {
+    /// Fails if the chances of a node do not fit together. `supports` gets the nodes that show some
+    /// of them to be compatible.
+    pub fn weigh(&mut self, node: usize, supports: &mut Vec<usize>) -> Provided {
         let (of, meter) = (&self.graph.nodes[node].of, self.runs.types.meter.clone());
         let (mut events, given) = (of.chances.clone(), of.of_all.clone());
         events.retain(|chance| chance.threshold != Threshold::CERTAIN);
@@ -28,20 +28,15 @@ impl Closure<'_> {
             }
             Ok(witness.is_ok())
         })?;
-        Ok(proof.map(|proof| {
-            let culprits = (0..events.len()).filter(|index| !proof.weights[*index].is_zero());
-            let paths = |case: &Vec<usize>| case.iter().map(|index| events[*index].path).collect();
-            Conflict {
-                chances: culprits
-                    .clone()
-                    .map(|index| events[index].clone())
-                    .collect(),
-                of_all,
-                shortage: Shortage::Mass {
-                    weights: culprits.map(|index| proof.weights[index].clone()).collect(),
-                    cases: proof.cases.iter().map(paths).collect(),
-                },
-            }
+        let Some(proof) = proof else { return Ok(()) };
+        let paths = |case: &Vec<usize>| case.iter().map(|index| events[*index].path).collect();
+        let cases = proof.cases.iter().map(paths).collect();
+        let weighed = events.into_iter().zip(proof.weights);
+        let (chances, weights) = weighed.filter(|(_, weight)| !weight.is_zero()).unzip();
+        Err(Failure::Conflict(Conflict {
+            chances,
+            of_all,
+            shortage: Shortage::Mass { weights, cases },
         }))
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
-use pctl_analysis::{MS, Work};
+use pctl_analysis::{FxIndexMap, MS, Work, intern};
 use pctl_ast::normal::TermId;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::demand::DemandId;
 use super::slices::Reach;
@@ -60,22 +59,13 @@ pub struct Attempt {
     pub reach: Reach,
 }
 
-impl Attempt {
-    pub fn with(self, effort: Effort, reach: Reach) -> Self {
-        Self {
-            effort,
-            reach,
-            ..self
-        }
-    }
-}
-
 /// An attempt between its rank and its budget.
 type Waiting = (Work, Attempt, Work);
 
+#[derive(Default)]
 pub struct Agenda {
     /// Each with the work that it has had.
-    pub questions: IndexMap<Question, Work, FxBuildHasher>,
+    pub questions: FxIndexMap<Question, Work>,
     /// For each lane: the work held against it, and its attempts.
     lanes: [(Work, BTreeSet<Waiting>); 4],
     /// The attempts that were put on the agenda since it was last reopened.
@@ -86,17 +76,18 @@ pub struct Agenda {
 impl Agenda {
     pub fn new(first_budget: Work) -> Self {
         Self {
-            questions: IndexMap::default(),
-            lanes: Default::default(),
-            planned: FxHashSet::default(),
             first_budget,
+            ..Self::default()
         }
     }
 
-    pub fn ask(&mut self, question: Question) {
-        let entry = self.questions.entry(question);
-        let index = entry.index();
-        entry.or_insert(0);
+    pub fn ask(&mut self, demand: DemandId, place: Place, lane: Lane) {
+        let question = Question {
+            demand,
+            place,
+            lane,
+        };
+        let index = intern(&mut self.questions, question, || 0);
         self.begin(index);
     }
 

@@ -6,7 +6,7 @@ use super::following::Aim;
 use super::graph::NodeId;
 use super::implicants::SoftTerms;
 use super::sums::SumId;
-use super::tables::{TableWriter, accepted};
+use super::tables::{self, accepted};
 use super::values::{Abort, Bound, Choice, Values};
 use crate::certificate::Writer;
 use crate::meter::{Limited, Unfinished};
@@ -70,12 +70,8 @@ impl Values<'_> {
     fn nodes(&mut self, place: &Place) -> Limited<Vec<NodeId>> {
         Ok(match place {
             Place::Context(terms) => {
-                let cells = self.graph.cells(
-                    terms.clone(),
-                    SoftTerms::default(),
-                    self.states,
-                    self.budget,
-                )?;
+                let (given, soft) = (terms.clone(), SoftTerms::default());
+                let cells = self.graph.cells(given, soft, self.states)?;
                 cells.iter().map(|cell| cell.node).collect()
             }
             Place::Node(demands) => {
@@ -95,12 +91,7 @@ impl Values<'_> {
     fn pass(&mut self, nodes: &[NodeId], aim: Aim) -> Limited<(Option<Estimates>, Option<Proof>)> {
         match self.examine(nodes, aim) {
             Err(Abort::Infeasible(split)) => {
-                let choice = Choice {
-                    followed: Vec::new(),
-                    joined: SumId::EMPTY,
-                    split,
-                    prices: self.graph.splits[split].mixture.prices().collect(),
-                };
+                let choice = self.choice(SumId::EMPTY, split);
                 Ok((None, prove(self, &[choice])?))
             }
             Err(Abort::Unfinished(unfinished)) => Err(unfinished),
@@ -120,17 +111,9 @@ impl Values<'_> {
         let (states, writer) = (&mut *self.states, &mut *self.writer);
         let written = match writer {
             Some(writer) => Ok(writer),
-            None => Writer::new(self.formula, self.budget.stop).map(|new| writer.insert(new)),
+            None => Writer::new(self.formula, &self.budget.stop).map(|new| writer.insert(new)),
         };
-        let graph = &self.graph;
-        let write = |writer| {
-            TableWriter {
-                writer,
-                states,
-                graph,
-            }
-            .write(proof)
-        };
+        let write = |writer| tables::write(proof, writer, states, &self.graph);
         let cores = accepted(written.and_then(write))?.unwrap_or_default();
         cores.iter().for_each(|core| states.forbid(core));
         self.graph.forget_cells();
@@ -145,10 +128,8 @@ impl Values<'_> {
                 continue;
             }
             let Bound { value, choice, .. } = self.bound(node, aim)?;
-            if let Some(limit) = aim
-                .limit
-                .filter(|limit| value <= limit + 1e-9 * limit.abs())
-            {
+            let is_missed = |limit: &f64| value <= limit + 1e-9 * limit.abs();
+            if let Some(limit) = aim.limit.filter(is_missed) {
                 found.has_room |= self.sweeps > 0 && value < limit - 1e-11 * limit.abs();
                 found.against.push(choice);
                 continue;

@@ -1,12 +1,10 @@
 //! The claims of a formula: where each is made, and what it speaks of.
 
-use indexmap::IndexSet;
-use pctl_analysis::Work;
+use pctl_analysis::{FxIndexSet, Work};
 use pctl_ast::normal::{Proposition, Term, TermId};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::VISIT_COST;
-use super::solver::Budget;
 use super::states::States;
 use crate::meter::Limited;
 
@@ -25,7 +23,7 @@ type Signed = usize;
 pub struct Catalog {
     pub occurrences: Vec<Occurrence>,
     pub properties: Vec<Property>,
-    pub atoms: IndexSet<Proposition, FxBuildHasher>,
+    pub atoms: FxIndexSet<Proposition>,
 }
 
 #[derive(Default)]
@@ -40,7 +38,7 @@ pub struct Property {
 
 impl Catalog {
     /// `watched` is taken as one more claim of the initial state, and is the first occurrence.
-    pub fn new(states: &mut States, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
+    pub fn new(states: &mut States, watched: Option<TermId>) -> Limited<Self> {
         let mut catalog = Self::default();
         let initial = watched.iter().chain(&states.initial).map(|&id| (id, true));
         // A lemma says nothing new, and each would read its whole set of values again.
@@ -48,12 +46,12 @@ impl Catalog {
         let invariants = states.invariants.iter().filter(|id| !lemmas.contains(id));
         let invariants = invariants.map(|&id| (id, false));
         for (id, is_initial) in initial.chain(invariants).collect::<Vec<_>>() {
-            catalog.find_occurrences(id, is_initial, states, budget)?;
-            let mut property = catalog.read(&[id], states, budget)?;
+            catalog.find_occurrences(id, is_initial, states)?;
+            let mut property = catalog.read(&[id], states)?;
             property.forced = match property.claims.is_empty() {
                 true if is_initial => continue,
                 true => property.literals.clone(),
-                false => catalog.read(&property.claims, states, budget)?.literals,
+                false => catalog.read(&property.claims, states)?.literals,
             };
             if !is_initial && !property.claims.is_empty() {
                 let escapes = escapes(id, states);
@@ -65,15 +63,9 @@ impl Catalog {
         Ok(catalog)
     }
 
-    fn find_occurrences(
-        &mut self,
-        property: TermId,
-        is_initial: bool,
-        states: &States,
-        budget: &Budget,
-    ) -> Limited<()> {
-        let (normal, mut seen) = (states.normal(), FxHashSet::default());
-        let mut pending = vec![(property, Vec::new(), is_initial)];
+    fn find_occurrences(&mut self, root: TermId, is_initial: bool, states: &States) -> Limited<()> {
+        let (normal, budget, mut seen) = (states.normal(), &states.budget, FxHashSet::default());
+        let mut pending = vec![(root, Vec::new(), is_initial)];
         while let Some((id, mut context, is_initial)) = pending.pop() {
             if states.terms.is_propositional(id) || states.absorbed.contains(&id) {
                 continue;
@@ -82,14 +74,11 @@ impl Catalog {
             match term {
                 Term::And(_) => context.push(id),
                 Term::Or(_) => context.extend(escapes(id, states).iter().map(|&part| !part)),
-                Term::Bound(..) => {
-                    let context = std::mem::take(&mut context);
-                    self.occurrences.push(Occurrence {
-                        claim: id,
-                        context,
-                        is_initial,
-                    });
-                }
+                Term::Bound(..) => self.occurrences.push(Occurrence {
+                    claim: id,
+                    context: std::mem::take(&mut context),
+                    is_initial,
+                }),
                 _ => continue,
             }
             let is_initial = is_initial && !matches!(term, Term::Bound(..));
@@ -102,16 +91,11 @@ impl Catalog {
     }
 
     /// The claims and literals in some terms.
-    pub fn read(
-        &mut self,
-        roots: &[TermId],
-        states: &States,
-        budget: &Budget,
-    ) -> Limited<Property> {
+    pub fn read(&mut self, roots: &[TermId], states: &States) -> Limited<Property> {
         let (normal, mut found) = (states.normal(), Property::default());
         let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
-            budget.spend(4 * VISIT_COST)?;
+            states.budget.spend(4 * VISIT_COST)?;
             if !seen.insert(id) || states.absorbed.contains(&id) {
                 continue;
             }

@@ -4,7 +4,8 @@ use std::collections::hash_map::Entry;
 
 use pctl_analysis::{Cost, Work};
 use pctl_ast::Formula;
-use pctl_ast::normal::{NormalForm, TermId};
+use pctl_ast::normal::TermId;
+use pctl_backends::Backend;
 use pctl_proof::Certificate;
 use pctl_proof::format::Term;
 use rustc_hash::FxHashMap;
@@ -15,10 +16,9 @@ use super::catalog::Catalog;
 use super::demand::DemandId;
 use super::graph::Graph;
 use super::slices::{Reach, Slices};
-use super::solver::Budget;
 use super::states::States;
 use super::sums::Sums;
-use super::tables::{TableWriter, accepted};
+use super::tables::{accepted, derive};
 use super::values::{Settings, Values};
 use crate::GROWTH;
 use crate::certificate::Writer;
@@ -29,7 +29,8 @@ const MAX_QUESTIONS: usize = 2_000;
 /// An attempt counts down one step for this much of its budget.
 const WORK_PER_STEP: Work = 10_000;
 
-pub struct Driver {
+pub struct Driver<'a> {
+    backend: &'a dyn Backend,
     pub agenda: Agenda,
     states: States,
     writer: Option<Writer>,
@@ -46,17 +47,19 @@ pub enum Finding {
     AtMost(f64),
 }
 
-impl Driver {
-    pub fn new(normal: &NormalForm, watched: Option<TermId>, budget: &Budget) -> Limited<Self> {
-        let mut states = States::new(normal, budget)?;
-        let catalog = Catalog::new(&mut states, watched, budget)?;
+impl<'a> Driver<'a> {
+    pub fn new(
+        mut states: States,
+        watched: Option<TermId>,
+        backend: &'a dyn Backend,
+    ) -> Limited<Self> {
+        let budget = states.budget.clone();
+        let catalog = Catalog::new(&mut states, watched)?;
         let mut agenda = Agenda::new(budget.limits.first_budget);
         for (index, occurrence) in catalog.occurrences.iter().enumerate() {
             let (id, mut terms) = (states.unfold(occurrence.claim), occurrence.context.clone());
-            terms.extend([
-                occurrence.claim,
-                !states.claims[&occurrence.claim].0.settled,
-            ]);
+            let settled = states.claims[&occurrence.claim].0.settled;
+            terms.extend([occurrence.claim, !settled]);
             terms.extend(states.initial.iter().filter(|_| occurrence.is_initial));
             budget.spend(Cost(2_000, 10).of(terms.len()))?;
             let lane = match (states.demand(id).event, watched) {
@@ -65,22 +68,18 @@ impl Driver {
                 (None, None) if occurrence.is_initial => Lane::Initial,
                 (None, _) => Lane::Elsewhere,
             };
-            let (demand, place) = (id, Place::Context(terms));
-            agenda.ask(Question {
-                demand,
-                place,
-                lane,
-            });
+            agenda.ask(id, Place::Context(terms), lane);
         }
         if let Some(claim) = watched {
             let mut settled = states.initial.clone();
             settled.extend([claim, states.claims[&claim].0.settled]);
             // A path that the initial state may settle has no bound but 1.
-            if states.is_possible(&settled, budget)? {
+            if states.is_possible(&settled)? {
                 agenda = Agenda::new(budget.limits.first_budget);
             }
         }
         Ok(Self {
+            backend,
             agenda,
             states,
             writer: None,
@@ -90,15 +89,11 @@ impl Driver {
         })
     }
 
-    pub fn make(
-        &mut self,
-        attempt: Attempt,
-        formula: &Formula,
-        budget: &Budget,
-    ) -> Limited<Finding> {
+    pub fn make(&mut self, attempt: Attempt, formula: &Formula) -> Limited<Finding> {
+        let budget = self.states.budget.clone();
         let allowed = budget.left.get();
         let known = self.states.forbidden.len();
-        let result = self.bound(attempt, formula, budget);
+        let result = self.bound(attempt, formula);
         let spent = allowed - budget.left.get();
         tracing::debug!(?attempt, spent, ?result, "bounded a claim");
         self.agenda.charge(attempt, spent);
@@ -115,30 +110,25 @@ impl Driver {
                 }
                 // Fewer claims make for fewer nodes.
                 let slices = self.slices.get(&self.agenda.question(attempt).demand);
-                if let Some(reach) = slices.and_then(|of| of.narrower(attempt.reach, &self.catalog))
-                {
-                    self.agenda
-                        .plan(attempt.with(attempt.effort, reach), allowed);
+                let narrower = slices.and_then(|of| of.narrower(attempt.reach, &self.catalog));
+                if let Some(reach) = narrower {
+                    self.agenda.plan(Attempt { reach, ..attempt }, allowed);
                 }
             }
         }
         if self.states.forbidden.len() > known && !self.is_watching {
-            let certificate = budget.overdraw(|| self.conclude(budget));
+            let certificate = budget.overdraw(|| self.conclude());
             finding = certificate?.map_or(finding, Finding::Refuted);
         }
         Ok(finding)
     }
 
-    fn bound(
-        &mut self,
-        attempt: Attempt,
-        formula: &Formula,
-        budget: &Budget,
-    ) -> Limited<Option<f64>> {
+    fn bound(&mut self, attempt: Attempt, formula: &Formula) -> Limited<Option<f64>> {
+        let budget = &*self.states.budget.clone();
         let (allowed, limits) = (budget.left.get(), &budget.limits);
         let question = self.agenda.question(attempt).clone();
-        self.states.tidy(budget)?;
-        let mut heeded = self.heeded(attempt, budget)?;
+        self.states.tidy(self.backend)?;
+        let mut heeded = self.heeded(attempt)?;
         let states = &self.states;
         let in_slice = heeded.len();
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
@@ -186,8 +176,7 @@ impl Driver {
         };
         let (graph, next_budget) = (values.graph, GROWTH * (allowed - budget.left.get()));
         if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All) {
-            self.agenda
-                .plan(attempt.with(effort, attempt.reach), next_budget);
+            self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
         }
         if question.lane != Lane::NextStep {
             self.ask_about_nodes(&graph);
@@ -196,25 +185,26 @@ impl Driver {
     }
 
     /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.
-    fn heeded(&mut self, attempt: Attempt, budget: &Budget) -> Limited<Vec<DemandId>> {
+    fn heeded(&mut self, attempt: Attempt) -> Limited<Vec<DemandId>> {
         let Question { demand, lane, .. } = *self.agenda.question(attempt);
         let (catalog, states) = (&mut self.catalog, &mut self.states);
         let slices = match self.slices.entry(demand) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(Slices::new(demand, catalog, states, budget)?),
+            Entry::Vacant(place) => place.insert(Slices::new(demand, catalog, states)?),
         };
         let claims = slices.claims(attempt.reach, catalog);
-        budget.spend(VISIT_COST * 4 * claims.len() as Work)?;
+        states.budget.spend(VISIT_COST * 4 * claims.len() as Work)?;
         if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) {
             let connected = slices.claims(Reach::Connected, catalog);
             if claims != connected {
-                self.agenda
-                    .plan(attempt.with(Effort::Steps, Reach::Connected), 0);
+                let reach = Reach::Connected;
+                self.agenda.plan(Attempt { reach, ..attempt }, 0);
             }
             // An unrelated claim can make a state impossible, beside another.
             if lane == Lane::Initial && connected != slices.claims(Reach::All, catalog) {
-                self.agenda
-                    .plan(attempt.with(Effort::Coarse, Reach::All), 0);
+                let mut widest = attempt;
+                (widest.effort, widest.reach) = (Effort::Coarse, Reach::All);
+                self.agenda.plan(widest, 0);
             }
         }
         Ok(claims.iter().map(|&id| states.unfold(id)).collect())
@@ -222,41 +212,27 @@ impl Driver {
 
     /// A demand that its own place allows may be impossible beside others.
     fn ask_about_nodes(&mut self, graph: &Graph) {
-        let states = &self.states;
+        let is_long = |id: &&DemandId| graph.needs_following(**id, &self.states);
         for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
-            let long = demands
-                .iter()
-                .filter(|&&id| states.demand(id).needs_following(graph.counts_down));
-            for &demand in long.chain(demands.first()) {
+            for &demand in demands.iter().filter(is_long).chain(demands.first()) {
                 if self.agenda.questions.len() >= MAX_QUESTIONS {
                     return;
                 }
-                let (place, lane) = (Place::Node(demands.to_vec()), Lane::Node);
-                self.agenda.ask(Question {
-                    demand,
-                    place,
-                    lane,
-                });
+                let place = Place::Node(demands.to_vec());
+                self.agenda.ask(demand, place, Lane::Node);
             }
         }
     }
 
     /// The certificate, if what is forbidden leaves no way to be the initial state.
-    fn conclude(&mut self, budget: &Budget) -> Limited<Option<Certificate>> {
+    fn conclude(&mut self) -> Limited<Option<Certificate>> {
         let states = &mut self.states;
-        if states.is_possible(&states.initial.clone(), budget)? {
+        if states.is_possible(&states.initial.clone())? {
             return Ok(None);
         }
-        let writer = self.writer.take();
-        let mut writer = writer.expect("it wrote what is forbidden");
-        let graph = Graph::new(Vec::new(), true);
+        let mut writer = self.writer.take().expect("it wrote what is forbidden");
         let initial = writer.checker.declare(Term::Initial);
-        let derived = TableWriter {
-            writer: &mut writer,
-            states,
-            graph: &graph,
-        }
-        .derive(&[!initial]);
+        let derived = derive(&[!initial], &mut writer, states);
         let certificate = accepted(derived.and_then(|()| writer.finish()))?;
         certificate.ok_or(Unfinished::GaveUp).map(Some)
     }

@@ -3,11 +3,11 @@
 //! With its multipliers fixed, a lemma's bound is the greatest of a constant plus the cited bound,
 //! over its cells. That is a longest path, which exists unless a circle of citations gains.
 
-use indexmap::IndexSet;
+use pctl_analysis::FxIndexSet;
 use pctl_ast::Rational;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
 
 use super::demand::DemandId;
 use super::graph::{NodeId, grants};
@@ -17,6 +17,7 @@ use super::values::{Choice, Values};
 use super::{LEMMA_COST, exits};
 use crate::meter::Limited;
 
+#[derive(Default)]
 pub struct Lemma {
     pub split: usize,
     pub sum: Vec<(Rational, TimedUntil)>,
@@ -38,7 +39,7 @@ struct Draft<'a, 'b> {
     values: &'a mut Values<'b>,
     /// The number of lemmas before those that are cited.
     roots: usize,
-    cited: IndexSet<(NodeId, SumId), FxBuildHasher>,
+    cited: FxIndexSet<(NodeId, SumId)>,
     fractions: FxHashMap<u64, Rational>,
 }
 
@@ -48,7 +49,7 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
     let mut draft = Draft {
         values,
         roots,
-        cited: IndexSet::default(),
+        cited: FxIndexSet::default(),
         fractions: FxHashMap::default(),
     };
     let lemmas = choices.iter().map(|of| draft.lemma(SumId::EMPTY, of));
@@ -57,12 +58,10 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
         let choice = draft.values.known[&(node, sum)].bound.choice.clone();
         lemmas.push(draft.lemma(sum, &choice)?);
     }
-    let mut citations = DiGraph::<(), ()>::new();
+    let mut citations = DiGraph::<(), (), usize>::default();
     lemmas.iter().for_each(|_| _ = citations.add_node(()));
     for (citing, lemma) in lemmas.iter().enumerate() {
-        for cited in lemma.cells.iter().filter_map(|(_, cited)| *cited) {
-            citations.add_edge(NodeIndex::new(citing), NodeIndex::new(cited), ());
-        }
+        citations.extend_with_edges(lemma.cells.iter().filter_map(|it| Some((citing, it.1?))));
     }
     for component in kosaraju_scc(&citations) {
         budget.spend(LEMMA_COST.1)?;
@@ -125,27 +124,18 @@ impl Draft<'_, '_> {
     fn fraction(&mut self, number: f64) -> Rational {
         let seeks_short = self.values.settings.margin == 0.0;
         let known = self.fractions.entry(number.to_bits());
-        known
-            .or_insert_with(|| fraction(number, seeks_short))
-            .clone()
+        let exact = known.or_insert_with(|| fraction(number, seeks_short));
+        exact.clone()
     }
 
     fn lemma(&mut self, sum: SumId, choice: &Choice) -> Limited<Lemma> {
         let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);
         let cells = split.cells.clone();
         budget.spend(LEMMA_COST.of(cells.len()))?;
-        let chances = split
-            .chances
-            .iter()
-            .copied()
-            .zip(choice.prices.iter().copied());
-        let mut used: Vec<_> = chances.map(|(id, price)| (id, price, true)).collect();
-        used.extend(
-            choice
-                .followed
-                .iter()
-                .map(|&(id, weight)| (id, weight, false)),
-        );
+        let chances = split.chances.iter().zip(&choice.prices);
+        let chances = chances.map(|(&id, &price)| (id, price, true));
+        let followed = choice.followed.iter().map(|&(id, by)| (id, by, false));
+        let used: Vec<_> = chances.chain(followed).collect();
         let (mut weights, mut events, mut base) = (Vec::new(), Vec::new(), Rational::ZERO);
         for (id, weight, is_chance) in used.into_iter().filter(|(_, weight, _)| *weight > 0.0) {
             let (weight, demand) = (self.fraction(weight), self.values.states.demand(id));
@@ -160,37 +150,29 @@ impl Draft<'_, '_> {
         }
         let mut lemma = Lemma {
             split: choice.split,
-            sum: Vec::new(),
             weights,
-            exits: Vec::new(),
-            bound: Rational::ZERO,
-            cells: Vec::new(),
+            ..Lemma::default()
         };
         for addend in self.values.sums.addends(sum).to_vec() {
             let factor = self.fraction(addend.factor());
-            lemma
-                .sum
-                .extend((!factor.is_zero()).then_some((factor, addend.until)));
+            if !factor.is_zero() {
+                lemma.sum.push((factor, addend.until));
+            }
         }
         for cell in cells.iter() {
             let (mut met, rest) = self.values.sums.advance(choice.joined, cell);
             let known = self.values.known.get(&(cell.node, rest));
             // A bound that says nothing needs no lemma.
-            let cited = if known.is_some_and(|of| of.bound.value < self.values.sums.limits(rest).1)
-            {
+            let most = || self.values.sums.limits(rest).1;
+            let cited = if known.is_some_and(|of| of.bound.value < most()) {
                 Some(self.cited.insert_full((cell.node, rest)).0 + self.roots)
             } else {
                 let addends = self.values.sums.addends(rest).iter();
                 met.extend(addends.filter(|addend| addend.factor() > 0.0).copied());
                 None
             };
-            let mut constant = base.clone();
-            for (weight, _) in events
-                .iter()
-                .filter(|(_, event)| grants(&cell.denied, *event))
-            {
-                constant += weight;
-            }
+            let granted = events.iter().filter(|it| grants(&cell.denied, it.1));
+            let mut constant = granted.fold(base.clone(), |sum, (weight, _)| sum + weight);
             for addend in met {
                 constant += self.fraction(addend.factor());
             }

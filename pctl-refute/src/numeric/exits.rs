@@ -28,13 +28,9 @@ pub fn find(lemmas: &mut [Lemma], members: &[usize], values: &Values) -> Limited
                 })
             };
             let cells = split.cells.iter().zip(&lemma.cells);
-            let staying: Vec<_> = cells
-                .filter(|(_, of)| is_tight(of))
-                .map(|(cell, _)| cell)
-                .collect();
+            let staying: Vec<_> = cells.filter(|it| is_tight(it.1)).map(|it| it.0).collect();
             if !staying.is_empty() {
-                let mixture =
-                    super::graph::mixture(&split.chances, &staying, values.states, budget)?;
+                let mixture = super::graph::mixture(&split.chances, &staying, values.states)?;
                 if mixture.is_feasible() {
                     continue;
                 }

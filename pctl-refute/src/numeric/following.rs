@@ -8,7 +8,7 @@ use super::graph::NodeId;
 use super::mixture::Mixture;
 use super::outcome::{Outcome, RunEvent, mix};
 use super::sums::{Addend, Addends, SumId};
-use super::values::{Abort, Bound, Values};
+use super::values::{Bound, Searched, Values};
 
 /// A bound this near to a mixture, as a share of the numbers that make it up, is the best.
 const CLOSE: f64 = 1e-13;
@@ -30,7 +30,7 @@ struct Column {
 
 impl Values<'_> {
     /// The bound on the signed probability of the aim's until, in a node that makes this demand.
-    pub fn bound(&mut self, node: NodeId, aim: Aim) -> Result<Bound, Abort> {
+    pub fn bound(&mut self, node: NodeId, aim: Aim) -> Searched<Bound> {
         let sum = self.join(SumId::EMPTY, &[(aim.demand, 1.0)]);
         let mut bound = self.least_bound(node, sum, Some(aim))?;
         bound.choice.followed.push((aim.demand, 1.0));
@@ -39,21 +39,10 @@ impl Values<'_> {
 
     /// While claims are followed, those of later states cannot be, unless a level is to spare. So
     /// following fewer can give the better bound.
-    pub fn least_bound(
-        &mut self,
-        node: NodeId,
-        sum: SumId,
-        aim: Option<Aim>,
-    ) -> Result<Bound, Abort> {
-        let demands = self.graph.demands(node).iter().copied();
-        let others = demands.filter(|&id| aim.is_none_or(|aim| aim.demand != id));
-        let mut long: Vec<_> = others
-            .filter(|&id| {
-                self.states
-                    .demand(id)
-                    .needs_following(self.graph.counts_down)
-            })
-            .collect();
+    pub fn least_bound(&mut self, node: NodeId, sum: SumId, aim: Option<Aim>) -> Searched<Bound> {
+        let mut long = self.graph.demands(node).to_vec();
+        let is_long = |id| self.graph.needs_following(id, self.states);
+        long.retain(|&id| aim.is_none_or(|aim| aim.demand != id) && is_long(id));
         if long.is_empty() || self.next_level(sum) > self.settings.levels {
             self.lacked_levels |= !long.is_empty();
             return self.step(node, sum);
@@ -80,11 +69,7 @@ impl Values<'_> {
                 true => self.step(node, sum)?,
                 false => self.follow_all(node, sum, &set, (known, limit))?,
             };
-            let useful = bound
-                .choice
-                .followed
-                .iter()
-                .filter(|(_, weight)| *weight > 0.0);
+            let useful = bound.choice.followed.iter().filter(|it| it.1 > 0.0);
             sets.push(useful.map(|(id, _)| *id).collect());
             tried.push(set);
             if limit.is_some_and(|limit| is_clearly_below(bound.value, limit)) {
@@ -92,9 +77,7 @@ impl Values<'_> {
             }
             // Of equal bounds, the one that follows fewer claims has the shorter proof.
             let count = |bound: &Bound| bound.choice.followed.len();
-            let is_shorter = best
-                .as_ref()
-                .is_some_and(|best| count(&bound) < count(best));
+            let is_shorter = best.as_ref().is_some_and(|it| count(&bound) < count(it));
             if bound.value < known || is_shorter && bound.value <= known {
                 best = Some(bound);
             }
@@ -109,7 +92,7 @@ impl Values<'_> {
         sum: SumId,
         set: &[DemandId],
         (known, limit): (f64, Option<f64>),
-    ) -> Result<Bound, Abort> {
+    ) -> Searched<Bound> {
         let rows: Vec<_> = set.iter().map(|&id| self.states.demand(id).row).collect();
         let ((lowest, highest), cuts) = (self.sums.limits(sum), self.budget.limits.cuts);
         let mut penalty = (highest - lowest).max(1e-9);
@@ -124,11 +107,9 @@ impl Values<'_> {
             };
             let chance = |column: usize, row: usize| {
                 let until = columns[column].chances[row].min(1.0);
-                let is_until = self.states.demand(set[row]).sign > 0.0;
-                if is_until {
-                    (until, 1.0 - until)
-                } else {
-                    (1.0 - until, until)
+                match self.states.demand(set[row]).sign > 0.0 {
+                    true => (until, 1.0 - until),
+                    false => (1.0 - until, until),
                 }
             };
             let mut mixture = Mixture::new(&rows, columns.len(), chance, self.budget)?;
@@ -136,13 +117,11 @@ impl Values<'_> {
             let mut is_done = limit.is_some_and(|limit| is_clearly_below(value, limit));
             if mixture.is_feasible() {
                 mixture.maximise(columns.iter().map(|column| column.worth), self.budget)?;
-                let parts = || {
-                    (columns.iter().enumerate())
-                        .map(|(at, of)| (mixture.mass(at), of.worth, &of.outcome))
-                };
-                let reached: f64 = parts().map(|(mass, worth, _)| mass * worth).sum();
+                let part = |at: usize| (mixture.mass(at), columns[at].worth, &columns[at].outcome);
+                let parts = (0..columns.len()).map(part);
+                let reached: f64 = parts.clone().map(|(mass, worth, _)| mass * worth).sum();
                 let is_best = value - reached <= CLOSE * best.1;
-                mixed = Some((mix(parts(), self.margin()), reached, is_best));
+                mixed = Some((mix(parts, self.margin()), reached, is_best));
                 let is_above = limit.is_some_and(|limit| is_clearly_below(limit, reached));
                 is_done |= is_best || reached >= known || is_above;
             } else {
@@ -151,9 +130,8 @@ impl Values<'_> {
                 factor = penalty / mixture.prices().fold(f64::MIN_POSITIVE, f64::max);
                 is_done |= value < 2.0 * lowest - highest;
             }
-            let next: Vec<_> = (set.iter().zip(mixture.prices()))
-                .map(|(&id, price)| (id, factor * price))
-                .collect();
+            let prices = mixture.prices().map(|price| factor * price);
+            let next: Vec<_> = set.iter().copied().zip(prices).collect();
             if is_done || next == weighted || !factor.is_finite() {
                 break;
             }
@@ -175,7 +153,7 @@ impl Values<'_> {
         node: NodeId,
         sum: SumId,
         weighted: &[(DemandId, f64)],
-    ) -> Result<(Column, Bound, f64), Abort> {
+    ) -> Searched<(Column, Bound, f64)> {
         let (level, joined) = (self.next_level(sum), self.join(sum, weighted));
         let mut bound = self.step(node, joined)?;
         let mut outcome = std::mem::take(&mut bound.outcome);
@@ -189,22 +167,16 @@ impl Values<'_> {
             bound.value += weight * demand.sign * (chance - demand.limit);
             size += weight * demand.limit;
         }
-        Ok((
-            Column {
-                worth,
-                outcome,
-                chances,
-            },
-            bound,
-            size,
-        ))
+        let column = Column {
+            worth,
+            outcome,
+            chances,
+        };
+        Ok((column, bound, size))
     }
 
     fn next_level(&self, sum: SumId) -> u8 {
-        self.sums
-            .addends(sum)
-            .last()
-            .map_or(0, |last| last.level + 1)
+        self.sums.addends(sum).last().map_or(0, |it| it.level + 1)
     }
 
     /// Beyond the horizon, an until with a positive factor never ends, and any other ends there.
@@ -215,11 +187,9 @@ impl Values<'_> {
         for (place, &(id, weight)) in weighted.iter().enumerate() {
             let demand = self.states.demand(id);
             let mut until = demand.until;
-            if until
-                .last
-                .is_some_and(|last| last > horizon.max(until.first))
-            {
-                until.last = (demand.sign < 0.0).then_some(horizon.max(until.first));
+            let end = horizon.max(until.first);
+            if until.last.is_some_and(|last| last > end) {
+                until.last = (demand.sign < 0.0).then_some(end);
                 self.lacked_horizon = true;
             }
             addends.push(Addend {

@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
+use pctl_analysis::{FxIndexMap, FxIndexSet, sorted_set};
 use pctl_ast::normal::{Term, TermId};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::demand::DemandId;
 use super::implicants::SoftTerms;
 use super::mixture::Mixture;
-use super::solver::Budget;
 use super::states::States;
 use super::sums::SoftId;
 use crate::meter::{Limited, Unfinished};
@@ -36,12 +35,13 @@ pub struct Split {
     pub mixture: Mixture,
 }
 
+#[derive(Default)]
 pub struct Graph {
     /// The demands that nodes record, sorted.
     heeded: Vec<DemandId>,
     pub counts_down: bool,
-    pub nodes: IndexSet<Box<[DemandId]>, FxBuildHasher>,
-    pub splits: IndexMap<(NodeId, SoftId), Split, FxBuildHasher>,
+    pub nodes: FxIndexSet<Box<[DemandId]>>,
+    pub splits: FxIndexMap<(NodeId, SoftId), Split>,
     /// By the hard terms and the soft ones.
     cells: FxHashMap<(Vec<TermId>, SoftTerms), Rc<[Cell]>>,
 }
@@ -52,12 +52,7 @@ pub fn grants(denied: &[TermId], term: TermId) -> bool {
 }
 
 /// The ways to mix the cells so that the chances are met.
-pub fn mixture(
-    chances: &[DemandId],
-    cells: &[&Cell],
-    states: &States,
-    budget: &Budget,
-) -> Limited<Mixture> {
+pub fn mixture(chances: &[DemandId], cells: &[&Cell], states: &States) -> Limited<Mixture> {
     if cells.len() * chances.len() > MAX_ENTRIES {
         return Err(Unfinished::GaveUp);
     }
@@ -66,19 +61,15 @@ pub fn mixture(
         Some(event) if !grants(&cells[cell].denied, event) => (0.0, 1.0),
         _ => (1.0, 0.0),
     };
-    Mixture::new(&rows, cells.len(), chance, budget)
+    Mixture::new(&rows, cells.len(), chance, &states.budget)
 }
 
 impl Graph {
-    pub fn new(mut heeded: Vec<DemandId>, counts_down: bool) -> Self {
-        heeded.sort_unstable();
-        heeded.dedup();
+    pub fn new(heeded: Vec<DemandId>, counts_down: bool) -> Self {
         Self {
-            heeded,
+            heeded: sorted_set(heeded),
             counts_down,
-            nodes: IndexSet::default(),
-            splits: IndexMap::default(),
-            cells: FxHashMap::default(),
+            ..Self::default()
         }
     }
 
@@ -88,6 +79,10 @@ impl Graph {
 
     pub fn demands(&self, node: NodeId) -> &[DemandId] {
         &self.nodes[node.0 as usize]
+    }
+
+    pub fn needs_following(&self, demand: DemandId, states: &States) -> bool {
+        states.demand(demand).needs_following(self.counts_down)
     }
 
     /// Whether any node could record the demand.
@@ -101,7 +96,6 @@ impl Graph {
         node: NodeId,
         (key, soft): (SoftId, &SoftTerms),
         states: &mut States,
-        budget: &Budget,
     ) -> Limited<usize> {
         if let Some(index) = self.splits.get_index_of(&(node, key)) {
             return Ok(index);
@@ -118,10 +112,10 @@ impl Graph {
                 (None, None) => {}
             }
         }
-        let cells = self.cells(given, soft, states, budget)?;
+        let cells = self.cells(given, soft, states)?;
         let split = Split {
             node,
-            mixture: mixture(&chances, &cells.iter().collect::<Vec<_>>(), states, budget)?,
+            mixture: mixture(&chances, &cells.iter().collect::<Vec<_>>(), states)?,
             cells,
             chances,
         };
@@ -131,17 +125,12 @@ impl Graph {
     /// The kinds of state that satisfy `given`.
     pub fn cells(
         &mut self,
-        mut given: Vec<TermId>,
+        given: Vec<TermId>,
         mut soft: SoftTerms,
         states: &mut States,
-        budget: &Budget,
     ) -> Limited<Rc<[Cell]>> {
-        soft.terms.retain(|&id| id != TermId::FALSE);
-        for terms in [&mut given, &mut soft.terms] {
-            terms.retain(|&id| id != TermId::TRUE);
-            terms.sort_unstable();
-            terms.dedup();
-        }
+        soft.terms = sorted_set(soft.terms.into_iter().filter(|&id| id > TermId::FALSE));
+        let given = sorted_set(given.into_iter().filter(|&id| id != TermId::TRUE));
         let key = (given, soft);
         if let Some(cells) = self.cells.get(&key) {
             return Ok(cells.clone());
@@ -156,10 +145,8 @@ impl Graph {
             }
         }
         heeded.sort_unstable();
-        let implicants = states
-            .implicants(&key.0, &key.1, &heeded, budget)?
-            .into_iter();
-        let cells = implicants.map(|it| {
+        let implicants = states.implicants(&key.0, &key.1, &heeded)?;
+        let cells = implicants.into_iter().map(|it| {
             // The node of a last implicant is kept all the same, as a question may show it impossible.
             let node = self.node(&it.demands);
             Cell {

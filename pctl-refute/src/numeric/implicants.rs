@@ -3,7 +3,7 @@
 //! A chain can only gain by a soft term. An implicant that denies more of them and makes more
 //! demands than another is never the better one, so it needs no place in a bound.
 
-use pctl_analysis::Work;
+use pctl_analysis::{Work, sorted_set};
 use pctl_ast::Steps;
 use pctl_ast::normal::{Path, Term, TermId};
 use pctl_constraints::{Assignment, Literal};
@@ -11,7 +11,6 @@ use rustc_hash::FxHashSet;
 
 use super::VISIT_COST;
 use super::demand::{Demand, DemandId};
-use super::solver::Budget;
 use super::states::States;
 use super::sums::Addend;
 use crate::meter::Limited;
@@ -39,10 +38,9 @@ impl States {
         given: &[TermId],
         soft: &SoftTerms,
         heeded: &[DemandId],
-        budget: &Budget,
     ) -> Limited<Vec<Implicant>> {
         let switch = self.solver.fresh();
-        let implicants = self.enumerate(switch, given, soft, heeded, budget);
+        let implicants = self.enumerate(switch, given, soft, heeded);
         self.solver.add([!switch]);
         self.spent_switches += 1;
         implicants
@@ -55,21 +53,18 @@ impl States {
         given: &[TermId],
         soft: &SoftTerms,
         heeded: &[DemandId],
-        budget: &Budget,
     ) -> Limited<Vec<Implicant>> {
         let mut base = self.variables_of(given);
         base.push(switch);
         self.variables_of(&soft.terms);
         let mut implicants = Vec::new();
-        while let Some(mut state) = self.solve(base.clone(), budget)? {
+        while let Some(mut state) = self.solve(base.clone())? {
             let (denied, demands) = loop {
-                let (granted, denied): (Vec<_>, Vec<_>) = soft
-                    .terms
-                    .iter()
-                    .partition(|&&term| self.holds(term, &state));
+                let holds = |term: &&TermId| self.holds(**term, &state);
+                let (granted, denied): (Vec<_>, Vec<_>) = soft.terms.iter().partition(holds);
                 let truths = given.iter().chain(&granted).copied();
                 let truths: Vec<_> = truths.chain(denied.iter().map(|&term| !term)).collect();
-                let mut demands = self.needed(&truths, &state, budget)?;
+                let mut demands = self.needed(&truths, &state)?;
                 demands.retain(|demand| heeded.binary_search(demand).is_ok());
                 let mut differs = self.variables_of(&denied);
                 differs.extend(demands.iter().map(|&id| !self.made(id)).chain([!switch]));
@@ -81,7 +76,7 @@ impl States {
                 let mut no_worse = self.variables_of(&granted);
                 let others = heeded.iter().filter(|id| !demands.contains(id));
                 no_worse.extend(others.map(|&id| !self.made(id)).chain(base.clone()));
-                match self.solve(no_worse, budget)? {
+                match self.solve(no_worse)? {
                     Some(better) => state = better,
                     None => break (denied, demands),
                 }
@@ -103,7 +98,7 @@ impl States {
     }
 
     /// The demands that the terms and the invariants rest on, whatever else the solver made true.
-    fn needed(&self, of: &[TermId], state: &Assignment, budget: &Budget) -> Limited<Vec<DemandId>> {
+    fn needed(&self, of: &[TermId], state: &Assignment) -> Limited<Vec<DemandId>> {
         let is_idle = |id: TermId| self.terms.is_propositional(id);
         let mut pending = [of, &self.invariants].concat();
         let (mut seen, mut demands) = (FxHashSet::default(), Vec::new());
@@ -128,10 +123,8 @@ impl States {
             }
         }
         let visits = self.invariants.len() + 4 * seen.len();
-        budget.spend(VISIT_COST * visits as Work)?;
-        demands.sort_unstable();
-        demands.dedup();
-        Ok(demands)
+        self.budget.spend(VISIT_COST * visits as Work)?;
+        Ok(sorted_set(demands))
     }
 
     /// Of the certain demands that differ only in their last step, one implies the others. Keeping
@@ -146,12 +139,8 @@ impl States {
             }
             _ => false,
         };
-        let is_implied =
-            |weak| (demands.iter()).any(|&id| implies(self.demand(id), self.demand(weak)));
-        demands
-            .iter()
-            .copied()
-            .filter(|&id| !is_implied(id))
-            .collect()
+        let all = || demands.iter().copied();
+        let is_implied = |weak| all().any(|id| implies(self.demand(id), self.demand(weak)));
+        all().filter(|&id| !is_implied(id)).collect()
     }
 }

@@ -1,14 +1,13 @@
 //! Sums of unbounded untils, whose values depend on themselves: policy iteration (Howard, 1960).
 
-use indexmap::IndexSet;
-use pctl_analysis::Work;
-use rustc_hash::FxBuildHasher;
+use itertools::izip;
+use pctl_analysis::{FxIndexSet, Work};
 
 use super::VISIT_COST;
 use super::graph::NodeId;
 use super::outcome::{Outcome, RunEvent};
 use super::sums::SumId;
-use super::values::{Abort, Bound, Values};
+use super::values::{Bound, Searched, Values};
 use crate::meter::{Limited, Unfinished};
 
 /// A negative value shrinks by this share with each turn of a loop. A chain that can stay for ever,
@@ -22,7 +21,7 @@ const LEAST_GAIN: f64 = 1e-13;
 /// The nodes at which a sum is being worked out.
 pub struct Loop {
     sum: SumId,
-    nodes: IndexSet<NodeId, FxBuildHasher>,
+    nodes: FxIndexSet<NodeId>,
     pub estimates: Vec<f64>,
     discount: f64,
     /// Changes with the estimates, and is never the same for two loops.
@@ -48,7 +47,7 @@ impl Values<'_> {
     }
 
     /// Remembers the bound at the node, and at all others that it leads to with the same sum.
-    pub fn solve_loop(&mut self, start: NodeId, sum: SumId) -> Result<(), Abort> {
+    pub fn solve_loop(&mut self, start: NodeId, sum: SumId) -> Searched<()> {
         let depth = self.open.len();
         if depth == u64::BITS as usize {
             return Err(Unfinished::GaveUp.into());
@@ -69,23 +68,15 @@ impl Values<'_> {
         let (bounds, solved) = solution;
         let closed = self.open.pop().expect("it was pushed above");
         self.read &= !(1 << depth);
-        for ((node, bound), outcome) in closed.nodes.into_iter().zip(bounds).zip(solved) {
-            let (value, choice) = (self.worth(&outcome, sum), bound.choice);
-            self.remember(
-                node,
-                sum,
-                Bound {
-                    value,
-                    outcome,
-                    choice,
-                },
-            );
+        for (node, mut bound, outcome) in izip!(closed.nodes, bounds, solved) {
+            (bound.value, bound.outcome) = (self.worth(&outcome, sum), outcome);
+            self.remember(node, sum, bound);
         }
         Ok(())
     }
 
     /// Returns for each node the last step from it, and what the best policy comes to there.
-    fn iterate(&mut self, depth: usize) -> Result<(Vec<Bound>, Vec<Outcome>), Abort> {
+    fn iterate(&mut self, depth: usize) -> Searched<(Vec<Bound>, Vec<Outcome>)> {
         let (mut policy, mut solved, mut rounds) = (Vec::new(), Vec::new(), 0);
         loop {
             let (bounds, has_changed) = self.sweep(&mut policy, rounds)?;
@@ -96,19 +87,13 @@ impl Values<'_> {
             if !has_changed || rounds > 2 * policy.len() + 16 {
                 return Ok((bounds, solved));
             }
-            let estimates = solved
-                .iter()
-                .map(|outcome| self.worth(outcome, self.open[depth].sum));
-            self.open[depth].estimates = estimates.collect();
+            let worth = |outcome| self.worth(outcome, self.open[depth].sum);
+            self.open[depth].estimates = solved.iter().map(worth).collect();
         }
     }
 
     /// Takes one step from each node of the innermost loop. Returns whether the policy changed.
-    fn sweep(
-        &mut self,
-        policy: &mut Vec<Outcome>,
-        round: usize,
-    ) -> Result<(Vec<Bound>, bool), Abort> {
+    fn sweep(&mut self, policy: &mut Vec<Outcome>, round: usize) -> Searched<(Vec<Bound>, bool)> {
         let depth = self.open.len() - 1;
         self.sweeps += 1;
         self.open[depth].sweep = self.sweeps;

@@ -3,7 +3,7 @@
 use pctl_analysis::Work;
 use pctl_constraints::internal::simplex::Program;
 
-use super::solver::Budget;
+use super::Budget;
 use crate::meter::Limited;
 
 /// The rounding error of a few operations, as a share of their largest operand.
@@ -111,11 +111,8 @@ impl Mixture {
     pub fn prices(&self) -> impl Iterator<Item = f64> + '_ {
         self.slacks.iter().map(|&(slack, scale)| {
             let price = self.program.reduced_cost(slack) * scale;
-            if price > 10.0 * NOISE * self.scale {
-                price
-            } else {
-                0.0
-            }
+            let is_real = price > 10.0 * NOISE * self.scale;
+            if is_real { price } else { 0.0 }
         })
     }
 }

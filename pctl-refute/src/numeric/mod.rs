@@ -45,6 +45,7 @@ mod tables;
 mod values;
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use driver::{Driver, Finding};
 pub use limits::NumericLimits;
@@ -53,10 +54,13 @@ use pctl_ast::normal::{NormalForm, Term, TermId};
 use pctl_ast::{Comparison, Formula, Node, Path, Rational, Stop};
 use pctl_backends::{Backend, BackendError};
 use pctl_proof::Certificate;
+use states::States;
 
 use crate::GROWTH;
 use crate::meter::{Limited, Meter, Unfinished};
-use solver::Budget;
+
+/// What one try may use.
+type Budget = Meter<NumericLimits>;
 
 /// The work of looking at one term.
 const VISIT_COST: Work = 10;
@@ -68,14 +72,15 @@ pub struct Numeric<'a> {
     formula: Cow<'a, Formula>,
     normal: Cow<'a, NormalForm>,
     watched: Option<TermId>,
-    budget: Budget<'a>,
-    stage: Stage,
+    backend: &'a dyn Backend,
+    budget: Rc<Budget>,
+    stage: Stage<'a>,
 }
 
-enum Stage {
+enum Stage<'a> {
     /// With the budget for the next try at reading the formula.
     Starting(Work),
-    Running(Box<Driver>),
+    Running(Box<Driver<'a>>),
     Finished,
 }
 
@@ -110,24 +115,22 @@ impl<'a> Numeric<'a> {
         stop: &'a Stop,
     ) -> Self {
         let (formula, normal) = (Cow::Borrowed(formula), Cow::Borrowed(normal));
-        Self::watching(None, (formula, normal), backend, limits, stop)
+        Self::of(formula, normal, backend, limits, stop)
     }
 
-    fn watching(
-        watched: Option<TermId>,
-        (formula, normal): (Cow<'a, Formula>, Cow<'a, NormalForm>),
+    fn of(
+        formula: Cow<'a, Formula>,
+        normal: Cow<'a, NormalForm>,
         backend: &'a dyn Backend,
         limits: NumericLimits,
-        stop: &'a Stop,
+        stop: &Stop,
     ) -> Self {
         Self {
             formula,
             normal,
-            watched,
-            budget: Budget {
-                meter: Meter::new(limits, stop),
-                backend,
-            },
+            watched: None,
+            backend,
+            budget: Rc::new(Meter::new(limits, stop)),
             stage: Stage::Starting(limits.first_budget),
         }
     }
@@ -166,7 +169,8 @@ impl<'a> Numeric<'a> {
         match &mut self.stage {
             Stage::Starting(work) if *work <= agenda::MAX_BUDGET => {
                 allow(*work);
-                match Driver::new(&self.normal, self.watched, budget) {
+                let states = States::new(&self.normal, self.backend, budget);
+                match states.and_then(|states| Driver::new(states, self.watched, self.backend)) {
                     Ok(driver) => self.stage = Stage::Running(driver.into()),
                     Err(Unfinished::OutOfWork) => *work *= GROWTH,
                     Err(other) => return Err(other),
@@ -176,7 +180,7 @@ impl<'a> Numeric<'a> {
             Stage::Running(driver) => {
                 let (attempt, work) = driver.agenda.next().ok_or(Unfinished::GaveUp)?;
                 allow(work);
-                driver.make(attempt, &self.formula, budget)
+                driver.make(attempt, &self.formula)
             }
             Stage::Starting(_) | Stage::Finished => Err(Unfinished::GaveUp),
         }
@@ -204,8 +208,9 @@ impl<'a> Ceiling<'a> {
         let (normal, terms) = NormalForm::with_terms(&formula, stop)?;
         let watched = terms[possible.index()];
         let is_claim = matches!(normal.term(watched), Term::Bound(..));
-        let both = (Cow::Owned(formula), Cow::Owned(normal));
-        let mut numeric = Numeric::watching(Some(watched), both, backend, limits, stop);
+        let (formula, normal) = (Cow::Owned(formula), Cow::Owned(normal));
+        let mut numeric = Numeric::of(formula, normal, backend, limits, stop);
+        numeric.watched = Some(watched);
         if !is_claim {
             numeric.stage = Stage::Finished;
         }

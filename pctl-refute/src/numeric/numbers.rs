@@ -43,10 +43,8 @@ fn small_quotient(number: f64, is_near: impl Fn(f64) -> bool) -> Option<(u64, u6
     let (mut earlier, mut last, mut rest) = ((0.0, 1.0), (1.0, 0.0), number);
     loop {
         let whole = rest.floor();
-        (earlier, last) = (
-            last,
-            (whole * last.0 + earlier.0, whole * last.1 + earlier.1),
-        );
+        let next = (whole * last.0 + earlier.0, whole * last.1 + earlier.1);
+        (earlier, last) = (last, next);
         if !(last.0 * last.1 < 1e8 && last.1 < 1e8) {
             return None;
         }
@@ -72,20 +70,12 @@ mod tests {
 
     #[test]
     fn rounding_goes_up_and_stays_close() {
-        for text in [
-            "1/3e30",
-            "-1/3e30",
-            "0.12345678901234567890123",
-            "-0.99999999999999999999999",
-        ] {
+        let long = ["0.12345678901234567890123", "-0.99999999999999999999999"];
+        for text in ["1/3e30", "-1/3e30"].into_iter().chain(long) {
             let exact = parse_rational(text).unwrap();
-            let error = ((rounded_up(exact.clone()) - &exact) / &exact)
-                .to_f64()
-                .value();
-            assert!(
-                rounded_up(exact.clone()) >= exact && error.abs() < 1e-13,
-                "{text}"
-            );
+            let above = rounded_up(exact.clone());
+            let error = ((&above - &exact) / &exact).to_f64().value();
+            assert!(above >= exact && error.abs() < 1e-13, "{text}");
         }
     }
 }

@@ -60,10 +60,7 @@ impl Outcome {
             (self.0.iter()).filter(|of| matches!(of.0, RunEvent::Ends | RunEvent::Enters(..)));
         match ways_out.map(|(_, probability)| probability).sum::<f64>() {
             0.0 => *self = Self::ended(),
-            leaves => self
-                .0
-                .iter_mut()
-                .for_each(|(_, probability)| *probability /= leaves),
+            leaves => self.0.iter_mut().for_each(|of| of.1 /= leaves),
         }
     }
 

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use pctl_analysis::Work;
-use pctl_ast::normal::{Path, Term, TermId};
+use pctl_analysis::{Work, sorted_set};
+use pctl_ast::normal::TermId;
 use pctl_constraints::Assignment;
 
+use super::Budget;
 use super::VISIT_COST;
 use super::catalog::Catalog;
 use super::demand::DemandId;
-use super::solver::Budget;
 use super::states::States;
 use crate::meter::Limited;
 
@@ -32,20 +32,15 @@ pub struct Slices {
 }
 
 impl Slices {
-    pub fn new(
-        demand: DemandId,
-        catalog: &mut Catalog,
-        states: &mut States,
-        budget: &Budget,
-    ) -> Limited<Self> {
+    pub fn new(demand: DemandId, catalog: &mut Catalog, states: &mut States) -> Limited<Self> {
         let demand = states.demand(demand);
         let operands = [demand.until.hold, demand.until.goal];
         let wanted = operands.map(|id| if demand.sign > 0.0 { id } else { !id });
-        let own = catalog.read(&wanted, states, budget)?;
-        let rounds = connect(own.literals, catalog, budget)?;
+        let own = catalog.read(&wanted, states)?;
+        let rounds = connect(own.literals, catalog, &states.budget)?;
         Ok(Self {
             nested: own.claims,
-            direct: obstacles(wanted[1], &rounds.concat(), catalog, states, budget)?,
+            direct: obstacles(wanted[1], &rounds.concat(), catalog, states)?,
             rounds,
         })
     }
@@ -57,13 +52,8 @@ impl Slices {
             Reach::Connected => self.rounds.concat(),
             Reach::All => (0..catalog.properties.len()).collect(),
         };
-        let claims = properties
-            .iter()
-            .flat_map(|&at| &catalog.properties[at].claims);
-        let mut claims: Vec<_> = claims.chain(&self.nested).copied().collect();
-        claims.sort_unstable();
-        claims.dedup();
-        claims
+        let claims = properties.iter().map(|&at| &catalog.properties[at].claims);
+        sorted_set(claims.flatten().chain(&self.nested).copied())
     }
 
     /// A reach of half as many rounds or fewer, that has fewer claims.
@@ -88,8 +78,8 @@ impl Slices {
 /// force the opposite of one, and then its own literals are wanted too.
 fn connect(mut wanted: Vec<usize>, catalog: &Catalog, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
     let mut is_unwanted = vec![false; 2 * catalog.atoms.len()];
-    let (mut others, mut rounds): (Vec<_>, _) =
-        ((0..catalog.properties.len()).collect(), Vec::new());
+    let mut others: Vec<_> = (0..catalog.properties.len()).collect();
+    let mut rounds = Vec::new();
     while wanted.iter().any(|&literal| !is_unwanted[literal ^ 1]) {
         let visits = wanted.len() + 2 * others.len();
         budget.spend(VISIT_COST * visits as Work)?;
@@ -98,11 +88,8 @@ fn connect(mut wanted: Vec<usize>, catalog: &Catalog, budget: &Budget) -> Limite
             (catalog.properties[*at].forced.iter()).any(|&literal| is_unwanted[literal])
         };
         let round: Vec<_> = others.extract_if(.., is_in_the_way).collect();
-        wanted.extend(
-            round
-                .iter()
-                .flat_map(|&at| &catalog.properties[at].literals),
-        );
+        let literals = round.iter().map(|&at| &catalog.properties[at].literals);
+        wanted.extend(literals.flatten());
         rounds.push(round);
     }
     Ok(rounds)
@@ -115,19 +102,16 @@ fn obstacles(
     among: &[usize],
     catalog: &Catalog,
     states: &mut States,
-    budget: &Budget,
 ) -> Limited<Vec<usize>> {
+    let budget = states.budget.clone();
     // Each term that a property asks for, with a state that has it and all that is wanted so far.
     let mut asked: Vec<(usize, TermId, Option<Rc<Assignment>>)> = Vec::new();
     for &at in among {
         let property = &catalog.properties[at];
         states.variables_of(property.escape.as_slice());
         for &claim in &property.claims {
-            if let Term::Bound(path, _) = states.normal().term(claim) {
-                let (Path::Now(term)
-                | Path::Next(term)
-                | Path::Until(_, term, _)
-                | Path::Release(_, term, _)) = states.normal().path(*path);
+            // The last operand is the goal.
+            if let Some(term) = states.normal().operands(claim).last() {
                 states.variable(term);
                 asked.push((at, term, None));
             }
@@ -147,7 +131,7 @@ fn obstacles(
             *witness = witness.iter().chain(&last).find(fits).cloned();
             if witness.is_none() {
                 let assumptions = states.variables_of(&terms().collect::<Vec<_>>());
-                *witness = states.solve(assumptions, budget)?.map(Rc::new);
+                *witness = states.solve(assumptions)?.map(Rc::new);
                 last = witness.clone().or(last);
             }
             if witness.is_none() {

@@ -4,22 +4,8 @@ use pctl_analysis::{Cost, Work};
 use pctl_backends::{Answer, Backend, Query, Session};
 use pctl_constraints::{Assignment, Clauses, Constraints, Literal, Logic};
 
-use super::NumericLimits;
-use crate::meter::{Limited, Meter, Unfinished};
-
-/// What one try may use.
-pub struct Budget<'a> {
-    pub meter: Meter<'a, NumericLimits>,
-    pub backend: &'a dyn Backend,
-}
-
-impl<'a> std::ops::Deref for Budget<'a> {
-    type Target = Meter<'a, NumericLimits>;
-
-    fn deref(&self) -> &Meter<'a, NumericLimits> {
-        &self.meter
-    }
-}
+use super::Budget;
+use crate::meter::{Limited, Unfinished};
 
 pub struct Solver {
     session: Box<dyn Session>,
@@ -27,9 +13,9 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn new(budget: &Budget) -> Limited<Self> {
+    pub fn new(backend: &dyn Backend, budget: &Budget) -> Limited<Self> {
         Ok(Self {
-            session: budget.backend.start(Logic::Propositional, budget.stop)?,
+            session: backend.start(Logic::Propositional, &budget.stop)?,
             clauses: Clauses::default(),
         })
     }

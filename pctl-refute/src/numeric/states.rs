@@ -2,27 +2,32 @@
 //!
 //! A claim that is not settled in its state leaves a *demand* on the runs from the next step on.
 
-use indexmap::IndexMap;
-use pctl_analysis::state::{define, expand, literal};
-use pctl_ast::normal::{NormalForm, Path, Proposition, Step, Term, TermId, Threshold};
-use pctl_constraints::{Assignment, Literal};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::rc::Rc;
 
+use pctl_analysis::state::{define, expand, literal};
+use pctl_analysis::{FxIndexMap, intern};
+use pctl_ast::normal::{NormalForm, Path, Proposition, Step, Term, TermId, Threshold};
+use pctl_backends::Backend;
+use pctl_constraints::{Assignment, Literal};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Budget;
 use super::demand::{Demand, DemandId};
-use super::solver::{Budget, Solver};
+use super::solver::Solver;
 use crate::meter::{Limited, SESSION_COST};
 use crate::unroll::Terms;
 
 pub struct States {
+    pub budget: Rc<Budget>,
     pub terms: Terms,
     pub initial: Vec<TermId>,
     pub invariants: Vec<TermId>,
     /// Claims that hold everywhere, and demand no more than `invariants`.
     pub absorbed: FxHashSet<TermId>,
     /// The claims that have clauses. Any other may be true for free.
-    pub claims: IndexMap<TermId, (Step, DemandId), FxBuildHasher>,
+    pub claims: FxIndexMap<TermId, (Step, DemandId)>,
     /// Each with the literal that says that it is made.
-    demands: IndexMap<(Path, Threshold), (Demand, Literal), FxBuildHasher>,
+    demands: FxIndexMap<(Path, Threshold), (Demand, Literal)>,
     /// Sets of demands that no state makes. The checker has accepted the proof of each.
     pub forbidden: Vec<Vec<DemandId>>,
     pub solver: Solver,
@@ -34,19 +39,20 @@ pub struct States {
 }
 
 impl States {
-    pub fn new(normal: &NormalForm, budget: &Budget) -> Limited<Self> {
+    pub fn new(normal: &NormalForm, backend: &dyn Backend, budget: &Rc<Budget>) -> Limited<Self> {
         budget.spend(SESSION_COST.of(normal.term_ids().len()))?;
         let mut split = normal.split(&[normal.root()]);
         split.initial.extend(literal(normal, &Proposition::Initial));
         let mut states = Self {
+            budget: budget.clone(),
             terms: Terms::new(normal.clone(), u32::MAX),
             initial: split.initial,
             invariants: split.invariants,
             absorbed: split.absorbed.into_iter().collect(),
-            claims: IndexMap::default(),
-            demands: IndexMap::default(),
+            claims: FxIndexMap::default(),
+            demands: FxIndexMap::default(),
             forbidden: Vec::new(),
-            solver: Solver::new(budget)?,
+            solver: Solver::new(backend, budget)?,
             spent_switches: 0,
             variables: FxHashMap::default(),
             undefined: Vec::new(),
@@ -57,12 +63,12 @@ impl States {
     }
 
     /// Starts a new solver, if the old one has become mostly waste.
-    pub fn tidy(&mut self, budget: &Budget) -> Limited<()> {
+    pub fn tidy(&mut self, backend: &dyn Backend) -> Limited<()> {
         if self.spent_switches <= self.variables.len() + self.demands.len() {
             return Ok(());
         }
-        budget.spend(SESSION_COST.of(self.variables.len()))?;
-        (self.solver, self.spent_switches) = (Solver::new(budget)?, 0);
+        self.budget.spend(SESSION_COST.of(self.variables.len()))?;
+        (self.solver, self.spent_switches) = (Solver::new(backend, &self.budget)?, 0);
         self.variables.clear();
         self.undefined.clear();
         (self.demands.values_mut()).for_each(|(_, made)| *made = self.solver.fresh());
@@ -110,9 +116,7 @@ impl States {
             unreachable!("only bounds are claims");
         };
         let step = self.normal().step(path);
-        let entry = self.demands.entry((step.rest, threshold.clone()));
-        let id = entry.index();
-        entry.or_insert_with(|| {
+        let id = intern(&mut self.demands, (step.rest, threshold.clone()), || {
             let demand = Demand::new(&mut self.terms.normal, step.rest, threshold);
             (demand, self.solver.fresh())
         });
@@ -123,11 +127,8 @@ impl States {
     }
 
     fn add_claim(&mut self, claim: TermId, step: Step, demand: DemandId) {
-        let clause = [
-            self.variable(!claim),
-            self.variable(step.settled),
-            self.made(demand),
-        ];
+        let mut clause = self.variables_of(&[!claim, step.settled]);
+        clause.push(self.made(demand));
         self.solver.add(clause);
         expand(claim, &step, |clause| self.add(clause));
     }
@@ -138,9 +139,9 @@ impl States {
         self.forbidden.push(demands.into());
     }
 
-    pub fn is_possible(&mut self, terms: &[TermId], budget: &Budget) -> Limited<bool> {
+    pub fn is_possible(&mut self, terms: &[TermId]) -> Limited<bool> {
         let assumptions = self.variables_of(terms);
-        Ok(self.solve(assumptions, budget)?.is_some())
+        Ok(self.solve(assumptions)?.is_some())
     }
 
     pub fn holds(&self, id: TermId, state: &Assignment) -> bool {
@@ -164,17 +165,13 @@ impl States {
         self.solver.add(clause);
     }
 
-    pub fn solve(
-        &mut self,
-        assumptions: Vec<Literal>,
-        budget: &Budget,
-    ) -> Limited<Option<Assignment>> {
+    pub fn solve(&mut self, assumptions: Vec<Literal>) -> Limited<Option<Assignment>> {
         while let Some(all) = self.undefined.pop() {
             // A filter stays free, as the proof may have no fact about it.
             if let term @ Term::And(_) = &self.normal().term(all).clone() {
                 define(all, term, |clause| self.add(clause));
             }
         }
-        self.solver.solve(assumptions, budget)
+        self.solver.solve(assumptions, &self.budget)
     }
 }

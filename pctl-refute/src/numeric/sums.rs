@@ -1,9 +1,8 @@
 //! Weighted sums of the probabilities of untils, and what one step leaves of them.
 
-use indexmap::IndexSet;
+use pctl_analysis::{FxIndexMap, FxIndexSet};
 use pctl_ast::Steps;
 use pctl_ast::normal::TermId;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::graph::{Cell, grants};
@@ -39,11 +38,11 @@ pub struct SumId(u32);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SoftId(u32);
 
+#[derive(Default)]
 pub struct Sums {
-    sums: IndexSet<Addends, FxBuildHasher>,
-    /// For each sum.
-    soft_of: Vec<SoftId>,
-    soft: IndexSet<SoftTerms, FxBuildHasher>,
+    /// Each with its soft terms.
+    sums: FxIndexMap<Addends, SoftId>,
+    soft: FxIndexSet<SoftTerms>,
     /// Whether to give up precision, so that far fewer sums come up.
     pub is_coarse: bool,
     pub lost_precision: bool,
@@ -61,11 +60,8 @@ impl TimedUntil {
     }
 
     pub fn now(goal: TermId) -> Self {
-        let last = Some(0);
-        Self {
-            last,
-            ..Self::new(TermId::TRUE, goal, Steps::UNBOUNDED)
-        }
+        let steps = Steps::new(0, Some(0)).expect("the range has step 0");
+        Self::new(TermId::TRUE, goal, steps)
     }
 
     /// Whether a step leaves it as it is.
@@ -97,16 +93,10 @@ impl Addend {
 
     /// One that ends where this does, and is the same for most steps and factors.
     fn shape(&self) -> Self {
-        let (first, last) = (
-            self.until.first.min(1),
-            self.until.last.filter(|&last| last == 0),
-        );
+        let mut until = self.until;
+        (until.first, until.last) = (until.first.min(1), until.last.filter(|&last| last == 0));
         Self {
-            until: TimedUntil {
-                first,
-                last,
-                ..self.until
-            },
+            until,
             factor: self.factor().signum().to_bits(),
             level: 0,
             place: 0,
@@ -122,40 +112,34 @@ impl SumId {
 impl Sums {
     pub fn new(is_coarse: bool) -> Self {
         let mut sums = Self {
-            sums: IndexSet::default(),
-            soft_of: Vec::new(),
-            soft: IndexSet::default(),
             is_coarse,
-            lost_precision: false,
+            ..Self::default()
         };
         sums.add(Addends::new());
         sums
     }
 
     pub fn add(&mut self, addends: Addends) -> SumId {
-        let (index, is_new) = self.sums.insert_full(addends);
-        if is_new {
-            let addends = self.sums[index].iter();
+        let entry = self.sums.entry(addends);
+        let id = SumId(entry.index() as u32);
+        entry.or_insert_with_key(|addends| {
             let of_addend = |of: &Addend| [of.until.hold, of.until.goal].map(|id| of.soft_term(id));
-            let decisive = addends
-                .clone()
-                .filter(|addend| addend.level == 0 || !self.is_coarse);
+            let decisive = addends.iter().filter(|it| it.level == 0 || !self.is_coarse);
             let soft = SoftTerms {
-                terms: addends.flat_map(of_addend).collect(),
+                terms: addends.iter().flat_map(of_addend).collect(),
                 ends: Some(decisive.map(Addend::shape).collect()),
             };
-            let soft = self.soft.insert_full(soft).0;
-            self.soft_of.push(SoftId(soft as u32));
-        }
-        SumId(index as u32)
+            SoftId(self.soft.insert_full(soft).0 as u32)
+        });
+        id
     }
 
     pub fn addends(&self, sum: SumId) -> &[Addend] {
-        &self.sums[sum.0 as usize]
+        self.sums.get_index(sum.0 as usize).expect("it was added").0
     }
 
     pub fn soft(&self, sum: SumId) -> (SoftId, &SoftTerms) {
-        let id = self.soft_of[sum.0 as usize];
+        let id = self.sums[sum.0 as usize];
         (id, &self.soft[id.0 as usize])
     }
 
@@ -170,25 +154,17 @@ impl Sums {
     /// from the next step on.
     pub fn advance(&mut self, sum: SumId, cell: &Cell) -> (Addends, SumId) {
         let (mut met, mut left) = (Addends::new(), Addends::new());
-        let addends = &self.sums[sum.0 as usize];
+        let addends = self.addends(sum);
         let level = addends.last().map_or(0, |addend| addend.level);
         let mut unused_steps = 0;
         for addend in addends {
-            let until = addend.until;
-            let ending = addend.ending(&cell.denied);
+            let (mut until, ending) = (addend.until, addend.ending(&cell.denied));
             met.extend((ending == Some(true)).then_some(*addend));
             if ending.is_none() {
-                let first = until.first.saturating_sub(1);
-                let last = until.last.map(|last| last - 1);
-                let until = TimedUntil {
-                    first,
-                    last,
-                    ..until
-                };
+                until.first = until.first.saturating_sub(1);
+                until.last = until.last.map(|last| last - 1);
                 left.push(Addend { until, ..*addend });
-                continue;
-            }
-            if addend.level == level {
+            } else if addend.level == level {
                 unused_steps = unused_steps.max(until.last.unwrap_or(0));
             }
         }

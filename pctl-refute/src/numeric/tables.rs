@@ -1,5 +1,6 @@
 //! Writes exact lemmas into the certificate, whose checker has the last word on them.
 
+use pctl_ast::normal::TermId;
 use pctl_proof::Rejected;
 use pctl_proof::format::{self, Literal, Number, Step, Table, Term};
 use rustc_hash::FxHashMap;
@@ -8,17 +9,17 @@ use super::demand::DemandId;
 use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
-use crate::certificate::Writer;
+use crate::certificate::{Proved, Writer};
 use crate::meter::{Limited, Unfinished};
 
-pub struct TableWriter<'a> {
-    pub writer: &'a mut Writer,
-    pub states: &'a mut States,
-    pub graph: &'a Graph,
+struct TableWriter<'a> {
+    writer: &'a mut Writer,
+    states: &'a mut States,
+    graph: &'a Graph,
 }
 
 /// What the checker rejects is no proof, and no error either: floating point may well propose it.
-pub fn accepted<T>(written: Result<T, Rejected>) -> Limited<Option<T>> {
+pub fn accepted<T>(written: Proved<T>) -> Limited<Option<T>> {
     match written {
         Ok(value) => Ok(Some(value)),
         Err(Rejected::Stopped(stopped)) => Err(Unfinished::Backend(stopped.into())),
@@ -29,56 +30,64 @@ pub fn accepted<T>(written: Result<T, Rejected>) -> Limited<Option<T>> {
     }
 }
 
+/// Returns the sets of demands that the proof rules out.
+pub fn write(
+    proof: Proof,
+    writer: &mut Writer,
+    states: &mut States,
+    graph: &Graph,
+) -> Proved<Vec<Vec<DemandId>>> {
+    unfold_claims(Some(graph), writer, states)?;
+    let mut out = TableWriter {
+        writer,
+        states,
+        graph,
+    };
+    let (mut table, mut splits, mut cores) = (Table::default(), FxHashMap::default(), Vec::new());
+    for (index, lemma) in proof.lemmas.into_iter().enumerate() {
+        let demands = graph.demands(graph.splits[lemma.split].node);
+        let mut split = table.splits.len();
+        if proof.contradictions.binary_search(&index).is_ok() {
+            let is_weighted = |id| lemma.weights.iter().any(|(_, used)| *used == id);
+            let mut core = demands.to_vec();
+            core.retain(|&id| out.states.demand(id).given.is_some() || is_weighted(id));
+            table.splits.push(out.split(lemma.split, &core)?);
+            cores.push(core);
+        } else {
+            split = *splits.entry(lemma.split).or_insert(split);
+            if split == table.splits.len() {
+                table.splits.push(out.split(lemma.split, demands)?);
+            }
+        }
+        table.lemmas.push(out.lemma(lemma, split));
+    }
+    out.writer.apply(Step::Table(table))?;
+    Ok(cores)
+}
+
+/// The solver may have used claims that the graph ignores. They are written only if it did.
+pub fn derive(clause: &[Literal], writer: &mut Writer, states: &mut States) -> Proved {
+    match writer.derive(clause) {
+        Err(Rejected::NoProof(_)) => unfold_claims(None, writer, states)?,
+        result => return result,
+    }
+    writer.derive(clause)
+}
+
+/// Writes the claims that a graph uses, or all.
+fn unfold_claims(graph: Option<&Graph>, writer: &mut Writer, states: &mut States) -> Proved {
+    for (&claim, &(_, demand)) in &states.claims {
+        if graph.is_none_or(|graph| graph.uses(demand, states)) {
+            writer.unfold_bound(&mut states.terms.normal, claim)?;
+        }
+    }
+    states.terms.classify();
+    Ok(())
+}
+
 impl TableWriter<'_> {
-    /// Returns the sets of demands that the proof rules out.
-    pub fn write(&mut self, proof: Proof) -> Result<Vec<Vec<DemandId>>, Rejected> {
-        self.unfold_claims(false)?;
-        let (mut table, mut splits) = (Table::default(), FxHashMap::default());
-        let (graph, mut cores) = (self.graph, Vec::new());
-        for (index, lemma) in proof.lemmas.into_iter().enumerate() {
-            let demands = graph.demands(graph.splits[lemma.split].node);
-            let split = if proof.contradictions.binary_search(&index).is_ok() {
-                let is_used = |&id: &DemandId| {
-                    let mut weighted = lemma.weights.iter().map(|(_, used)| *used);
-                    self.states.demand(id).given.is_some() || weighted.any(|used| used == id)
-                };
-                let core: Vec<_> = demands.iter().copied().filter(is_used).collect();
-                table.splits.push(self.split(lemma.split, &core)?);
-                cores.push(core);
-                table.splits.len() - 1
-            } else if let Some(known) = splits.get(&lemma.split) {
-                *known
-            } else {
-                table.splits.push(self.split(lemma.split, demands)?);
-                *splits.entry(lemma.split).or_insert(table.splits.len() - 1)
-            };
-            table.lemmas.push(self.lemma(lemma, split));
-        }
-        self.writer.apply(Step::Table(table))?;
-        Ok(cores)
-    }
-
-    /// The solver may have used claims that the graph ignores. They are written only if it did.
-    pub fn derive(&mut self, clause: &[Literal]) -> Result<(), Rejected> {
-        match self.writer.derive(clause) {
-            Err(Rejected::NoProof(_)) => {
-                self.unfold_claims(true)?;
-                self.writer.derive(clause)
-            }
-            result => result,
-        }
-    }
-
-    fn unfold_claims(&mut self, all: bool) -> Result<(), Rejected> {
-        for index in 0..self.states.claims.len() {
-            let (&claim, &(_, demand)) = self.states.claims.get_index(index).expect("in range");
-            if all || self.graph.uses(demand, self.states) {
-                self.writer
-                    .unfold_bound(&mut self.states.terms.normal, claim)?;
-            }
-        }
-        self.states.terms.classify();
-        Ok(())
+    fn state(&mut self, id: TermId) -> Literal {
+        self.writer.state(self.states.normal(), id)
     }
 
     fn demand(&mut self, id: DemandId) -> Literal {
@@ -86,23 +95,18 @@ impl TableWriter<'_> {
         (self.writer).postponed(self.states.normal(), demand.rest, &demand.threshold)
     }
 
-    fn split(&mut self, index: usize, guard: &[DemandId]) -> Result<format::Split, Rejected> {
-        let given = guard.iter().filter_map(|&id| self.states.demand(id).given);
-        let given: Vec<_> = given
-            .map(|id| self.writer.state(self.states.normal(), id))
-            .collect();
+    fn split(&mut self, index: usize, guard: &[DemandId]) -> Proved<format::Split> {
+        let image = |&id: &DemandId| Some(self.state(self.states.demand(id).given?));
+        let given: Vec<_> = guard.iter().filter_map(image).collect();
         let (graph, mut cells) = (self.graph, Vec::new());
         let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
         for cell in graph.splits[index].cells.iter() {
-            let lacks = cell.denied.iter().map(|&term| !term);
-            let mut cube: Vec<_> = lacks
-                .map(|id| self.writer.state(self.states.normal(), id))
-                .collect();
+            let mut cube: Vec<_> = cell.denied.iter().map(|&id| self.state(!id)).collect();
             cube.extend(graph.demands(cell.node).iter().map(|&id| self.demand(id)));
             cover.push(self.writer.checker.all(cube.iter().copied()));
             cells.push(cube);
         }
-        self.derive(&cover)?;
+        derive(&cover, self.writer, self.states)?;
         let guard = guard.iter().map(|&id| self.demand(id)).collect();
         Ok(format::Split {
             guard,
@@ -114,22 +118,18 @@ impl TableWriter<'_> {
     fn lemma(&mut self, lemma: Lemma, split: usize) -> format::Lemma {
         let sum = lemma.sum.into_iter().map(|(factor, until)| {
             let until = format::Until {
-                hold: self.writer.state(self.states.normal(), until.hold),
-                goal: self.writer.state(self.states.normal(), until.goal),
+                hold: self.state(until.hold),
+                goal: self.state(until.goal),
                 first: until.first,
                 last: until.last,
             };
-            (
-                Number(factor),
-                self.writer.checker.declare(Term::Until(until)),
-            )
+            let until = self.writer.checker.declare(Term::Until(until));
+            (Number(factor), until)
         });
         let sum = sum.collect();
         let [weights, exits] = [lemma.weights, lemma.exits].map(|weights| {
-            let weights = weights.into_iter();
-            weights
-                .map(|(weight, id)| (Number(weight), self.demand(id)))
-                .collect()
+            let claim = |(weight, id)| (Number(weight), self.demand(id));
+            weights.into_iter().map(claim).collect()
         });
         format::Lemma {
             split,

@@ -7,12 +7,12 @@ use pctl_ast::Formula;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Budget;
 use super::VISIT_COST;
 use super::demand::DemandId;
 use super::graph::{Graph, NodeId};
 use super::loops::Loop;
 use super::outcome::{Outcome, RunEvent, mix};
-use super::solver::Budget;
 use super::states::States;
 use super::sums::{SumId, Sums};
 use crate::STACK;
@@ -46,11 +46,15 @@ pub struct Known {
     sweep: u64,
 }
 
+#[derive(Debug, thiserror::Error)]
 pub enum Abort {
-    /// The node of this split cannot have successors that meet its demands.
+    #[error("the node of split {0} cannot have successors that meet its demands")]
     Infeasible(usize),
-    Unfinished(Unfinished),
+    #[error(transparent)]
+    Unfinished(#[from] Unfinished),
 }
+
+pub type Searched<T> = Result<T, Abort>;
 
 /// How hard to try.
 #[derive(Clone, Copy)]
@@ -69,7 +73,7 @@ pub struct Values<'a> {
     /// Made for the first proof, which most formulas never get to.
     pub writer: &'a mut Option<Writer>,
     pub formula: &'a Formula,
-    pub budget: &'a Budget<'a>,
+    pub budget: &'a Budget,
     pub graph: Graph,
     pub sums: Sums,
     pub settings: Settings,
@@ -89,14 +93,8 @@ pub struct Values<'a> {
     pub has_hit: bool,
 }
 
-impl From<Unfinished> for Abort {
-    fn from(unfinished: Unfinished) -> Self {
-        Self::Unfinished(unfinished)
-    }
-}
-
 impl Values<'_> {
-    fn value(&mut self, node: NodeId, sum: SumId) -> Result<(f64, Outcome), Abort> {
+    fn value(&mut self, node: NodeId, sum: SumId) -> Searched<(f64, Outcome)> {
         if sum == SumId::EMPTY {
             return Ok((0.0, Outcome::ended()));
         }
@@ -130,8 +128,8 @@ impl Values<'_> {
     }
 
     pub fn remember(&mut self, node: NodeId, sum: SumId, bound: Bound) {
-        let (loops, sweep) = (self.read, self.sweep_of(self.read));
-        let sweep = sweep.expect("only open loops were read");
+        let loops = self.read;
+        let sweep = self.sweep_of(loops).expect("only open loops were read");
         let known = Known {
             bound,
             loops,
@@ -152,9 +150,9 @@ impl Values<'_> {
     }
 
     /// The bound that the node's demands on the next step alone put on the sum.
-    pub fn step(&mut self, node: NodeId, sum: SumId) -> Result<Bound, Abort> {
+    pub fn step(&mut self, node: NodeId, sum: SumId) -> Searched<Bound> {
         let (soft, budget) = (self.sums.soft(sum), self.budget);
-        let split = self.graph.split(node, soft, self.states, budget)?;
+        let split = self.graph.split(node, soft, self.states)?;
         if !self.graph.splits[split].mixture.is_feasible() {
             return Err(Abort::Infeasible(split));
         }
@@ -177,30 +175,28 @@ impl Values<'_> {
         let mixture = &mut self.graph.splits[split].mixture;
         mixture.maximise(successors.iter().map(|(value, _)| *value), budget)?;
         let parts = successors.iter().enumerate();
-        let outcome = mix(
-            parts.map(|(at, of)| (mixture.mass(at), of.0, &of.1)),
-            margin,
-        );
-        let choice = Choice {
-            followed: Vec::new(),
-            joined: sum,
-            split,
-            prices: mixture.prices().collect(),
-        };
+        let parts = parts.map(|(at, of)| (mixture.mass(at), of.0, &of.1));
+        let outcome = mix(parts, margin);
         Ok(Bound {
             value: self.worth(&outcome, sum),
             outcome,
-            choice,
+            choice: self.choice(sum, split),
         })
+    }
+
+    /// The choice that follows no demand, with the present prices of the split.
+    pub fn choice(&self, joined: SumId, split: usize) -> Choice {
+        Choice {
+            followed: Vec::new(),
+            joined,
+            split,
+            prices: self.graph.splits[split].mixture.prices().collect(),
+        }
     }
 
     /// Outside a loop, rounding errors do not come round to add up.
     pub fn margin(&self) -> f64 {
-        if self.open.is_empty() {
-            0.0
-        } else {
-            self.settings.margin
-        }
+        self.open.first().map_or(0.0, |_| self.settings.margin)
     }
 
     /// The value of the sum under an outcome.
@@ -209,13 +205,11 @@ impl Values<'_> {
         let factor = |event| match event {
             RunEvent::Ends => 0.0,
             RunEvent::Gap => 1.0,
-            RunEvent::Meets(..) => (addends
-                .iter()
-                .find(|addend| RunEvent::meets(addend) == event))
-            .map_or(0.0, |addend| addend.factor()),
-            RunEvent::Enters(depth, index) => {
-                self.open[usize::from(depth)].estimates[index as usize]
+            RunEvent::Meets(..) => {
+                let met = addends.iter().find(|it| RunEvent::meets(it) == event);
+                met.map_or(0.0, |addend| addend.factor())
             }
+            RunEvent::Enters(depth, at) => self.open[usize::from(depth)].estimates[at as usize],
         };
         let events = outcome.events().iter();
         events.map(|&(event, chance)| factor(event) * chance).sum()

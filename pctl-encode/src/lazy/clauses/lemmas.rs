@@ -3,6 +3,8 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
+use itertools::iproduct;
+use pctl_analysis::sorted_set;
 use pctl_constraints::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,12 +20,9 @@ pub struct Lemmas {
 }
 
 impl Encoder<'_> {
-    pub(in crate::lazy) fn state_set(
-        &self,
-        states: impl IntoIterator<Item = usize>,
-    ) -> FixedBitSet {
+    pub(in crate::lazy) fn state_set(&self, states: &[usize]) -> FixedBitSet {
         let mut set = FixedBitSet::with_capacity(self.structure.size());
-        set.extend(states);
+        set.extend(states.iter().copied());
         set
     }
 
@@ -38,20 +37,14 @@ impl Encoder<'_> {
             let leaves = self.sink.any_of(outward.map(|&(_, edge)| edge));
             (state, side, leaves)
         };
-        let exits: Rc<[Exit]> = set
-            .ones()
-            .flat_map(|state| [(state, 0), (state, 1)])
-            .map(exit)
-            .collect();
+        let exits: Rc<[Exit]> = iproduct!(set.ones(), 0..2).map(exit).collect();
         self.lemmas.exits.insert(set.clone(), exits.clone());
         exits
     }
 
     /// Adds a clause, unless it has been added before.
     pub(in crate::lazy) fn learn(&mut self, clause: impl IntoIterator<Item = Literal>) {
-        let mut clause: Vec<_> = clause.into_iter().filter(|&each| each != FALSE).collect();
-        clause.sort_unstable();
-        clause.dedup();
+        let clause = sorted_set(clause.into_iter().filter(|&each| each != FALSE));
         if !self.lemmas.written.contains(&clause) {
             self.sink.add(clause.iter().copied());
             self.lemmas.written.insert(clause);

@@ -109,13 +109,12 @@ impl<'a> Encoder<'a> {
     }
 
     fn write_graph(&mut self, numbering: &Numbering, aim: Aim) -> Result<(), EncodeError> {
+        let case = self.case;
         for _ in 0..numbering.size {
-            self.structure
-                .add_toss(&mut self.sink, self.case, numbering);
+            self.structure.add_toss(&mut self.sink, case, numbering);
             self.check_limits()?;
         }
-        self.structure
-            .require_predecessors(&mut self.sink, self.case);
+        self.structure.require_predecessors(&mut self.sink, case);
         if self.problem.uses(Technique::Symmetry) && !numbering.layout.is_row() {
             let first = numbering.free.start;
             symmetry::number_breadth_first(&mut self.sink, &self.structure, first);
@@ -133,11 +132,10 @@ impl<'a> Encoder<'a> {
             return Ok(());
         }
         let seeds = case.pins.get(state).map_or(&[][..], |pin| &pin.seeds);
-        for &seed in seeds
-            .iter()
-            .filter(|&&seed| !self.problem.is_temporal(seed))
-        {
-            self.require_one(real, &[seed], state);
+        for &seed in seeds {
+            if !self.problem.is_temporal(seed) {
+                self.require_one(real, &[seed], state);
+            }
         }
         for &term in &case.requirements.initial {
             self.require_one(self.structure.initial[state], &[term], state);
@@ -151,10 +149,7 @@ impl<'a> Encoder<'a> {
         }
         // These need no guard: a hidden state may carry the labels of any real one.
         for group in &case.requirements.exclusive {
-            let members: Vec<Literal> = group
-                .iter()
-                .map(|&member| self.literal(member, state))
-                .collect();
+            let members = self.literals_of(group, state);
             self.sink.at_most(1, &members);
         }
         Ok(())

@@ -24,14 +24,14 @@ impl Encoder<'_> {
     /// justifies the wider ones. So a pin has one value for a long range, and not one for each step.
     pub(in crate::lazy) fn narrowest(&self, mut path: PathId, state: usize) -> PathId {
         let (problem, pin) = (self.problem, self.case.pins.get(state));
+        let is_certain = |path| {
+            let certain = problem.unfolding(path).certain;
+            pin.is_some_and(|pin| pin.facts.contains(certain.index()))
+        };
         while let Some(narrower) = problem.unfolding(path).narrower
-            && pin.is_some_and(|pin| {
-                pin.facts
-                    .contains(problem.unfolding(narrower).certain.index())
-            })
-            && [path, narrower]
-                .iter()
-                .all(|&path| self.ladders.is_certainty(path))
+            && is_certain(narrower)
+            && self.ladders.is_certainty(path)
+            && self.ladders.is_certainty(narrower)
         {
             path = narrower;
         }
@@ -59,15 +59,7 @@ impl Encoder<'_> {
                 if reached > missed {
                     self.sink.add([]);
                 }
-                let is_open = |rung: usize| (reached..missed).contains(&rung);
-                let claim = |rung| {
-                    if is_open(rung) {
-                        self.sink.fresh()
-                    } else {
-                        constant(rung < reached)
-                    }
-                };
-                let claims: Claims = (0..rungs).map(claim).collect();
+                let claims: Claims = self.sink.fresh_within(reached..missed, rungs).into();
                 let opposite = self.values.get(&(!path, state)).cloned();
                 self.order(path, &claims, opposite.as_deref());
                 self.undefined.push(Undefined::Value(path, state));
@@ -84,10 +76,8 @@ impl Encoder<'_> {
         let (facts, ladder) = (self.case.facts_of(state), self.ladders.of(path));
         if let Path::Now(term) = self.problem.normal.path(path) {
             let [holds, fails] = [term, !term].map(|term| facts.contains(term.index()));
-            return (
-                if holds { ladder.len() } else { 0 },
-                if fails { 0 } else { ladder.len() },
-            );
+            let all_if = |condition| if condition { ladder.len() } else { 0 };
+            return (all_if(holds), all_if(!fails));
         }
         let strongest = |path| self.problem.strongest_bound(path, facts);
         (
@@ -129,16 +119,13 @@ impl Encoder<'_> {
     fn follow_edge(&mut self, path: PathId, state: usize, side: usize) -> Claims {
         let targets = self.structure.tosses[state][side].clone();
         self.followed_edges += targets.len();
-        let targets: Vec<(Literal, Claims)> = targets
-            .into_iter()
-            .map(|(to, edge)| (edge, self.value(path, to)))
-            .collect();
+        let follow = |(to, edge)| (edge, self.value(path, to));
+        let targets: Vec<(Literal, Claims)> = targets.into_iter().map(follow).collect();
         if let [(_, only)] = &targets[..] {
             return only.clone();
         }
-        let claims: Claims = (0..self.ladders.of(path).len())
-            .map(|rung| self.carry_rung(&targets, rung))
-            .collect();
+        let rungs = 0..self.ladders.of(path).len();
+        let claims: Claims = rungs.map(|rung| self.carry_rung(&targets, rung)).collect();
         let opposite = self.successor_values.get(&(!path, state));
         let opposite = opposite.map(|sides| sides[side].clone());
         self.order(path, &claims, opposite.as_deref());
@@ -179,11 +166,9 @@ impl Encoder<'_> {
         });
         self.sink.add([!real, !claims[0], stay]);
         if unfolding.then == Then::Same {
-            let unless = [
-                self.hit(unfolding.win, state),
-                constant(real == TRUE && stay == FALSE),
-            ];
-            self.require_mean(path, path, state, unless);
+            let wins = self.hit(unfolding.win, state);
+            let loses = constant(real == TRUE && stay == FALSE);
+            self.require_mean(path, path, state, [wins, loses]);
         } else {
             if let Some(remainder) = unfolding.remainder(path).filter(|_| stay != FALSE) {
                 self.require_mean(path, remainder, state, [!real, win]);
@@ -208,13 +193,8 @@ impl Encoder<'_> {
         let highest_fact = claims.iter().rposition(|&claim| claim == TRUE).unwrap_or(0);
         for (&claim, row) in claims.iter().zip(table.iter()).skip(highest_fact) {
             for &[left, right] in row {
-                self.sink.add([
-                    !claim,
-                    unless[0],
-                    unless[1],
-                    reaches(0, left),
-                    reaches(1, right),
-                ]);
+                let (left, right) = (reaches(0, left), reaches(1, right));
+                self.sink.add([!claim, unless[0], unless[1], left, right]);
             }
         }
     }
@@ -233,9 +213,8 @@ impl Encoder<'_> {
         if let Some(&witness) = self.witnesses.get(&path) {
             return witness;
         }
-        let anchors: Vec<Literal> = (0..self.structure.size())
-            .map(|state| self.anchor(path, state))
-            .collect();
+        let states = 0..self.structure.size();
+        let anchors: Vec<_> = states.map(|state| self.anchor(path, state)).collect();
         let witness = self.sink.any_of(anchors);
         self.witnesses.insert(path, witness);
         witness

@@ -1,5 +1,7 @@
 //! Collects clauses, and simplifies constants away.
 
+use std::ops::Range;
+
 use pctl_constraints::{Clauses, Literal};
 
 pub const TRUE: Literal = Literal::positive(1);
@@ -36,6 +38,15 @@ impl Sink {
         !self.clauses.new_variable()
     }
 
+    /// A row of `count` claims: true before the `open` ones, and false after them.
+    pub fn fresh_within(&mut self, open: Range<usize>, count: usize) -> Vec<Literal> {
+        let claim = |index| match open.contains(&index) {
+            true => self.fresh(),
+            false => constant(index < open.start),
+        };
+        (0..count).map(claim).collect()
+    }
+
     pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
         self.scratch.clear();
         for literal in clause {
@@ -51,7 +62,8 @@ impl Sink {
 
     /// A claim that implies all of the literals.
     pub fn all_of(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
-        folded(literals, TRUE).unwrap_or_else(|open| {
+        let open: Vec<_> = literals.into_iter().filter(|&it| it != TRUE).collect();
+        folded(&open, TRUE).unwrap_or_else(|| {
             let all = self.fresh();
             open.into_iter().for_each(|each| self.add([!all, each]));
             all
@@ -60,7 +72,8 @@ impl Sink {
 
     /// A claim that implies one of the literals.
     pub fn any_of(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
-        folded(literals, FALSE).unwrap_or_else(|open| {
+        let open: Vec<_> = literals.into_iter().filter(|&it| it != FALSE).collect();
+        folded(&open, FALSE).unwrap_or_else(|| {
             let any = self.fresh();
             self.add(open.into_iter().chain([!any]));
             any
@@ -97,16 +110,11 @@ impl Sink {
     }
 }
 
-/// The one literal that a junction comes to, or else its operands that are not `neutral`.
-fn folded(
-    all: impl IntoIterator<Item = Literal>,
-    neutral: Literal,
-) -> Result<Literal, Vec<Literal>> {
-    let open: Vec<Literal> = all.into_iter().filter(|&each| each != neutral).collect();
-    match open[..] {
-        [] => Ok(neutral),
-        [only] => Ok(only),
-        _ if open.contains(&!neutral) => Ok(!neutral),
-        _ => Err(open),
+/// The one literal that a junction comes to, if it does. No operand is `neutral`.
+fn folded(operands: &[Literal], neutral: Literal) -> Option<Literal> {
+    match operands {
+        [] => Some(neutral),
+        [only] => Some(*only),
+        _ => operands.contains(&!neutral).then_some(!neutral),
     }
 }

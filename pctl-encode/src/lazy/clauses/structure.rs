@@ -1,11 +1,12 @@
 //! The graph of a chain: which states are real, which is initial, and where each toss leads.
 
+use itertools::Itertools;
 use pctl_analysis::Case;
 use pctl_analysis::hints::Side;
 use pctl_constraints::Literal;
 use rustc_hash::FxHashMap;
 
-use super::sink::{FALSE, Sink, TRUE, constant};
+use super::sink::{FALSE, Sink, TRUE};
 use crate::lazy::layout::{Layout, Numbering};
 
 /// The states that one side of a coin may lead to, in order. Exactly one literal is true.
@@ -62,16 +63,13 @@ impl Structure {
     pub fn add_toss(&mut self, sink: &mut Sink, case: &Case, numbering: &Numbering) {
         let state = self.tosses.len();
         let targets = numbering.targets(case, state);
-        if let Some(sampler) = numbering
-            .sampler(case, state)
-            .filter(|_| numbering.layout == Layout::Built)
+        if numbering.layout == Layout::Built
+            && let Some(sampler) = numbering.sampler(case, state)
             && let Some(toss_graph) = &case.samplers.all[sampler].toss_graph
         {
             // A pin throws the first toss, and the hidden states the others.
-            let (hidden, owner) = (
-                &numbering.samplers[sampler],
-                case.samplers.all[sampler].owner,
-            );
+            let hidden = &numbering.samplers[sampler];
+            let owner = case.samplers.all[sampler].owner;
             let own = state.checked_sub(hidden.start).unwrap_or(hidden.len());
             let toss = toss_graph.tosses[own].map(|side| match side {
                 Side::Toss(next) => vec![(hidden.start + next, TRUE)],
@@ -82,10 +80,7 @@ impl Structure {
             });
             return self.tosses.push(toss);
         }
-        let mut fixed = match case.pins.get(state) {
-            Some(pin) if numbering.size == case.pins.len() => pin.needed.clone(),
-            _ => Vec::new(),
-        };
+        let mut fixed = numbering.needed(case, state).to_vec();
         let sides = if self.is_lasso { 1 } else { 2 };
         let is_in_row = numbering.layout.is_row() && targets.contains(&(state + 1));
         if is_in_row && fixed.len() < sides && !fixed.contains(&(state + 1)) {
@@ -144,32 +139,22 @@ impl Structure {
 /// Picks exactly one option. Also returns, for each, whether the pick is that one or a later one.
 fn choose_one(sink: &mut Sink, options: Vec<usize>) -> (Targets, Vec<Literal>) {
     let count = options.len();
-    let from: Vec<Literal> = (0..=count)
-        .map(|index| {
-            if (1..count).contains(&index) {
-                sink.fresh()
-            } else {
-                constant(index == 0)
-            }
-        })
-        .collect();
+    let from = sink.fresh_within(1..count, count + 1);
     if count == 0 {
         sink.add([]);
     }
-    let pick = |(option, bounds): (usize, &[Literal])| match *bounds {
-        [TRUE, later] => (option, !later),
-        [here, FALSE] => (option, here),
-        _ => {
-            let (here, later, picked) = (bounds[0], bounds[1], sink.fresh());
+    let pick = |bounds: (&Literal, &Literal)| match (*bounds.0, *bounds.1) {
+        (TRUE, later) => !later,
+        (here, FALSE) => here,
+        (here, later) => {
+            let picked = sink.fresh();
             sink.add([!later, here]);
             sink.add([!picked, here]);
             sink.add([!picked, !later]);
             sink.add([picked, !here, later]);
-            (option, picked)
+            picked
         }
     };
-    (
-        options.into_iter().zip(from.windows(2)).map(pick).collect(),
-        from,
-    )
+    let picks = from.iter().tuple_windows().map(pick);
+    (options.into_iter().zip(picks).collect(), from)
 }

@@ -1,6 +1,6 @@
 //! Rules out chains that are a renumbering, or a padding, of another.
 
-use super::sink::{FALSE, Sink};
+use super::sink::Sink;
 use super::structure::Structure;
 
 /// Numbers the free states in the order in which a breadth-first search meets them, starting from
@@ -13,11 +13,8 @@ pub fn number_breadth_first(sink: &mut Sink, structure: &Structure, first_free: 
         let mut met = vec![];
         let mut before = structure.initial[state];
         for from in 0..state {
-            let ways = [
-                before,
-                structure.edge(from, 0, state),
-                structure.edge(from, 1, state),
-            ];
+            let [left, right] = [0, 1].map(|side| structure.edge(from, side, state));
+            let ways = [before, left, right];
             before = sink.fresh();
             sink.add(ways.into_iter().chain([!before]));
             ways.into_iter().for_each(|way| sink.add([!way, before]));
@@ -39,10 +36,8 @@ pub fn forbid_idle_hidden_states(sink: &mut Sink, structure: &Structure, first_f
         for side in 0..2 {
             sink.add([real, !structure.edge(state, side, state)]);
         }
-        for &(to, left) in structure.tosses[state][0]
-            .iter()
-            .filter(|&&(_, left)| left != FALSE)
-        {
+        // The sink drops the clause of an edge that is false.
+        for &(to, left) in &structure.tosses[state][0] {
             sink.add([real, !left, !structure.edge(state, 1, to)]);
         }
     }

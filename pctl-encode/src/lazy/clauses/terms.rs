@@ -37,11 +37,11 @@ impl Encoder<'_> {
                 let proposition = match self.problem.normal.proposition(*index) {
                     Proposition::Initial => self.structure.initial[state],
                     Proposition::Deadlock => {
-                        let [left, right] =
-                            [0, 1].map(|side| self.structure.edge(state, side, state));
                         let deadlock = self.sink.fresh();
-                        self.sink.add([!deadlock, left]);
-                        self.sink.add([!deadlock, right]);
+                        for side in 0..2 {
+                            let loops = self.structure.edge(state, side, state);
+                            self.sink.add([!deadlock, loops]);
+                        }
                         deadlock
                     }
                     _ if is_fact => constant(*value),
@@ -57,17 +57,18 @@ impl Encoder<'_> {
             }
             _ => {
                 let literal = if is_fact { TRUE } else { self.sink.fresh() };
-                let head = if is_fact {
-                    self.structure.real[state]
-                } else {
-                    literal
-                };
+                let real = self.structure.real[state];
+                let head = if is_fact { real } else { literal };
                 self.undefined.push(Undefined::Term(head, term, state));
                 literal
             }
         };
         self.literals.insert((term, state), literal);
         literal
+    }
+
+    pub(super) fn literals_of(&mut self, terms: &[TermId], state: usize) -> Vec<Literal> {
+        terms.iter().map(|&it| self.literal(it, state)).collect()
     }
 
     /// The claim that a state is real and the term holds in it.
@@ -77,10 +78,8 @@ impl Encoder<'_> {
             TRUE => self.literal(term, state),
             real => {
                 let literal = self.literal(term, state);
-                *self
-                    .hits
-                    .entry((term, state))
-                    .or_insert_with(|| self.sink.all_of([real, literal]))
+                let hit = self.hits.entry((term, state));
+                *hit.or_insert_with(|| self.sink.all_of([real, literal]))
             }
         }
     }
@@ -92,27 +91,22 @@ impl Encoder<'_> {
         }
         let facts = self.case.facts_of(state);
         let known = terms.iter().filter(|term| facts.contains(term.index()));
-        match known.min_by_key(|&&term| self.problem.is_temporal(term)) {
-            Some(&fact) => {
-                let literal = self.literal(fact, state);
-                self.sink.add([!head, literal]);
-            }
-            None => {
-                let options: Vec<Literal> = terms
-                    .iter()
-                    .map(|&term| self.literal(term, state))
-                    .collect();
-                self.sink.add(options.into_iter().chain([!head]));
-            }
+        if let Some(&fact) = known.min_by_key(|&&term| self.problem.is_temporal(term)) {
+            let literal = self.literal(fact, state);
+            return self.sink.add([!head, literal]);
         }
+        let options = self.literals_of(terms, state);
+        self.sink.add(options.into_iter().chain([!head]));
     }
 
     pub(super) fn define_term(&mut self, head: Literal, term: TermId, state: usize) {
         let states = 0..self.structure.size();
         match self.problem.term(term) {
-            Term::And(parts) => parts
-                .iter()
-                .for_each(|&part| self.require_one(head, &[part], state)),
+            Term::And(parts) => {
+                for &part in parts {
+                    self.require_one(head, &[part], state);
+                }
+            }
             Term::Or(options) => self.require_one(head, options, state),
             Term::Everywhere(inner) => {
                 for state in states {
@@ -127,9 +121,9 @@ impl Encoder<'_> {
             // A step range too long to unroll. Its check on each candidate reads the operands.
             Term::Bound(_, threshold) => {
                 for operand in self.problem.normal.operands(term) {
-                    states
-                        .clone()
-                        .for_each(|state| _ = self.literal(operand, state));
+                    for state in states.clone() {
+                        self.literal(operand, state);
+                    }
                 }
                 if let Some(related) = self.ladders.route(term).path {
                     let rung = self.rung(related, threshold, state);

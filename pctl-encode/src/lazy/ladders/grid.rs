@@ -32,18 +32,11 @@ pub fn guess(
             grid.extend(values);
         }
     };
-    let buildable = || {
-        targets
-            .iter()
-            .filter(|target| tosses_for(target.denominator()) < size)
-            .take(room)
-    };
+    let is_buildable = |target: &&Rational| tosses_for(target.denominator()) < size;
+    let buildable = || targets.iter().filter(is_buildable).take(room);
     for target in buildable() {
-        offer(toss_values(&if one_step {
-            doubled(target)
-        } else {
-            target.clone()
-        }));
+        let after_one_toss = one_step.then(|| doubled(target));
+        offer(toss_values(after_one_toss.as_ref().unwrap_or(target)));
     }
     for target in buildable() {
         let orbit = std::iter::successors(Some(doubled(target)), |value| Some(doubled(value)));
@@ -60,30 +53,18 @@ pub fn guess(
 
 /// The bounds themselves, and the simplest value between each and the nearest opposite one.
 fn targets([lower, upper]: [&BTreeSet<Threshold>; 2]) -> BTreeSet<Rational> {
-    let from_below = |own: &BTreeSet<Threshold>, opposite: &BTreeSet<Threshold>| {
-        let mut values = Vec::new();
-        for bound in own {
-            let nearest = opposite.range(..bound.complement()).next_back();
-            let complement = nearest
-                .cloned()
-                .unwrap_or(Threshold::at_least(Rational::ZERO));
-            values.extend(
-                Interval {
-                    lower: bound.clone(),
-                    complement,
-                }
-                .simplest(1),
-            );
-            values.push(bound.value.clone());
-        }
-        values
-    };
-    let mirrored = from_below(upper, lower)
-        .into_iter()
-        .map(|value| Rational::ONE - value);
-    from_below(lower, upper)
-        .into_iter()
-        .chain(mirrored)
-        .filter(|value| !value.is_int())
-        .collect()
+    let mut values = from_below(lower, upper);
+    values.extend(from_below(upper, lower).iter().map(|it| Rational::ONE - it));
+    values.into_iter().filter(|value| !value.is_int()).collect()
+}
+
+fn from_below(own: &BTreeSet<Threshold>, opposite: &BTreeSet<Threshold>) -> Vec<Rational> {
+    let mut values = Vec::new();
+    for lower in own.iter().cloned() {
+        let nearest = opposite.range(..lower.complement()).next_back().cloned();
+        let complement = nearest.unwrap_or(Threshold::at_least(Rational::ZERO));
+        values.push(lower.value.clone());
+        values.extend(Interval { lower, complement }.simplest(1));
+    }
+    values
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use dashu_int::UBig;
 use pctl_analysis::fractions::multiples_of;
+use pctl_analysis::sorted_set;
 use pctl_ast::Rational;
 use pctl_ast::normal::Threshold;
 
@@ -35,16 +36,15 @@ pub struct Ladder {
 
 impl Ladder {
     pub fn new(thresholds: &BTreeSet<Threshold>, possible: Possible) -> Self {
-        let mut rungs: BTreeSet<Rung> = thresholds.iter().map(|t| possible.rung(t)).collect();
+        let mut rungs: Vec<Rung> = thresholds.iter().map(|t| possible.rung(t)).collect();
         if let Possible::MultiplesOfOneOver(most) | Possible::DenominatorsUpTo(most) = possible
             && most <= ALL_VALUES_UP_TO
         {
             let values = (1..=most).flat_map(|denominator| multiples_of(denominator).skip(1));
             rungs.extend(values.map(|value| possible.rung(&Threshold::at_least(value))));
         }
-        Self {
-            rungs: rungs.into_iter().collect(),
-        }
+        let rungs = sorted_set(rungs);
+        Self { rungs }
     }
 
     pub fn len(&self) -> usize {
@@ -65,33 +65,22 @@ impl Ladder {
 impl Possible {
     fn rung(self, threshold: &Threshold) -> Rung {
         let value = &threshold.value;
-        let (below, is_possible, above) = match self {
+        // The nearest fractions on either side that have this denominator.
+        let near = |denominator: usize| {
+            let scaled = value * Rational::from(denominator);
+            [scaled.ceil() - 1, scaled.floor() + 1]
+                .map(|n| Rational::from_parts(n, denominator.into()))
+        };
+        let ([below, above], is_possible) = match self {
             Self::Any => {
-                return Rung {
-                    claim: threshold.clone(),
-                    denial: threshold.clone(),
-                };
+                let (claim, denial) = (threshold.clone(), threshold.clone());
+                return Rung { claim, denial };
             }
-            Self::MultiplesOfOneOver(denominator) => {
-                let scaled = value * Rational::from(denominator);
-                let unscaled = |multiple| Rational::from_parts(multiple, denominator.into());
-                (
-                    unscaled(scaled.ceil() - 1),
-                    scaled.is_int(),
-                    unscaled(scaled.floor() + 1),
-                )
-            }
+            Self::MultiplesOfOneOver(unit) => (near(unit), (value * Rational::from(unit)).is_int()),
             Self::DenominatorsUpTo(most) => {
-                // For each denominator, the nearest fractions on either side.
-                let near = |denominator: usize| {
-                    let scaled = value * Rational::from(denominator);
-                    [scaled.ceil() - 1, scaled.floor() + 1]
-                        .map(|n| Rational::from_parts(n, denominator.into()))
-                };
-                let [below, above] = (most / 2 + 1..=most)
-                    .map(near)
-                    .fold(near(1), |[a, b], [c, d]| [a.max(c), b.min(d)]);
-                (below, *value.denominator() <= UBig::from(most), above)
+                let nearer = |[a, b]: [Rational; 2], [c, d]: [Rational; 2]| [a.max(c), b.min(d)];
+                let nearest = (most / 2 + 1..=most).map(near).fold(near(1), nearer);
+                (nearest, *value.denominator() <= UBig::from(most))
             }
         };
         let (missed, met) = match (is_possible, threshold.strict) {
@@ -123,10 +112,8 @@ mod tests {
                     let (met, missed): (Vec<_>, Vec<_>) =
                         values.iter().partition(|v| threshold.is_met_by(v));
                     let rung = possible.rung(&threshold);
-                    assert_eq!(
-                        (&rung.claim.value, &rung.denial.value),
-                        (met[0], missed[missed.len() - 1])
-                    );
+                    assert_eq!(Some(&&rung.claim.value), met.first());
+                    assert_eq!(Some(&&rung.denial.value), missed.last());
                 }
             }
         }

@@ -21,15 +21,12 @@ pub type MeanTable = Vec<Vec<[usize; 2]>>;
 pub fn table(mean: &Ladder, parts: &Ladder, rounding: Rounding) -> MeanTable {
     let row = |rung: &super::ladder::Rung| {
         // Claims of certainty are never recomputed, so they must not lift themselves round a cycle.
-        let goal = if rounding == Rounding::Down || rung.claim == Threshold::CERTAIN {
-            &rung.claim
-        } else {
-            &rung.denial
-        };
-        let sum = &goal.value + &goal.value;
+        let is_claim = rounding == Rounding::Down || rung.claim == Threshold::CERTAIN;
+        let mut sum = if is_claim { &rung.claim } else { &rung.denial }.clone();
+        sum.value = &sum.value + &sum.value;
         let mut pairs: Vec<[usize; 2]> = Vec::new();
         for left in 0..=parts.len() {
-            let Some(right) = needed(parts, left, &sum, goal.strict, rounding) else {
+            let Some(right) = needed(parts, left, &sum, rounding) else {
                 break;
             };
             // The same demand under a weaker premise says more.
@@ -42,13 +39,8 @@ pub fn table(mean: &Ladder, parts: &Ladder, rounding: Rounding) -> MeanTable {
 }
 
 /// The rung that the right part must reach if the left one misses the rung `missed`.
-fn needed(
-    parts: &Ladder,
-    missed: usize,
-    sum: &Rational,
-    strict: bool,
-    rounding: Rounding,
-) -> Option<usize> {
+fn needed(parts: &Ladder, missed: usize, sum: &Threshold, rounding: Rounding) -> Option<usize> {
+    let strict = sum.strict;
     let (left, strict) = match rounding {
         Rounding::Down => match parts.rungs.get(missed) {
             Some(rung) => (&rung.denial.value, strict || !rung.denial.strict),
@@ -59,10 +51,8 @@ fn needed(
             None => (&Rational::ZERO, strict),
         },
     };
-    let rest = Threshold {
-        value: sum - left,
-        strict,
-    };
+    let value = &sum.value - left;
+    let rest = Threshold { value, strict };
     match rounding {
         _ if rest.is_met_by(&Rational::ZERO) => None,
         _ if !rest.is_met_by(&Rational::ONE) => Some(parts.len()),
@@ -73,6 +63,7 @@ fn needed(
 
 #[cfg(test)]
 mod tests {
+    use itertools::iproduct;
     use pctl_analysis::fractions::multiples_of;
 
     use super::super::ladder::Possible;
@@ -83,37 +74,20 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let values: Vec<Rational> = multiples_of(12).collect();
         for _ in 0..40 {
-            let both =
-                |value: Rational| [Threshold::above(value.clone()), Threshold::at_least(value)];
-            let inner = multiples_of(6)
-                .filter(|value| !value.is_int())
-                .flat_map(both);
+            let both = |it: Rational| [Threshold::above(it.clone()), Threshold::at_least(it)];
+            let inner = multiples_of(6).filter(|value| !value.is_int());
+            let drawn = inner.flat_map(both).filter(|_| random.bool());
             let ends = [Threshold::POSITIVE, Threshold::CERTAIN];
-            let ladder = Ladder::new(
-                &inner.filter(|_| random.bool()).chain(ends).collect(),
-                Possible::Any,
-            );
+            let ladder = Ladder::new(&drawn.chain(ends).collect(), Possible::Any);
             let [down, up] = [Rounding::Down, Rounding::Up].map(|r| table(&ladder, &ladder, r));
-            let reaches = |value, rung: usize| {
-                ladder
-                    .rungs
-                    .get(rung)
-                    .is_some_and(|r| r.claim.is_met_by(value))
-            };
-            for (left, right) in values
-                .iter()
-                .flat_map(|l| values.iter().map(move |r| (l, r)))
-            {
-                let admits = |row: &[[usize; 2]]| {
-                    row.iter()
-                        .all(|&[l, r]| reaches(left, l) || reaches(right, r))
-                };
-                for (index, rung) in ladder.rungs.iter().enumerate() {
-                    let is_true = rung
-                        .claim
-                        .is_met_by(&((left + right) / Rational::from(2u8)));
-                    assert!(admits(&up[index]) <= is_true && is_true <= admits(&down[index]));
-                }
+            let meets = |v, at: usize| at < ladder.len() && ladder.rungs[at].claim.is_met_by(v);
+            let means: Vec<_> = multiples_of(24).collect();
+            for (left, right, rung) in iproduct!(0..=12, 0..=12, 0..ladder.len()) {
+                let holds =
+                    |&[l, r]: &[usize; 2]| meets(&values[left], l) || meets(&values[right], r);
+                let is_true = meets(&means[left + right], rung);
+                assert!(up[rung].iter().all(holds) <= is_true);
+                assert!(is_true <= down[rung].iter().all(holds));
             }
         }
     }

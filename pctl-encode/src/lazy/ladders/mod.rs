@@ -13,9 +13,10 @@ pub(super) use ladder::Ladder;
 use ladder::Possible;
 pub(super) use means::MeanTable;
 use means::Rounding;
-use pctl_analysis::Case;
 use pctl_analysis::fractions::multiples_of;
 use pctl_analysis::problem::{Problem, Then};
+use pctl_analysis::state::steps_of;
+use pctl_analysis::{Case, FxIndexMap, intern};
 use pctl_ast::normal::{Path, PathId, Term, TermId, Threshold};
 use pctl_ast::{Rational, Stop, Stopped};
 pub(super) use routing::Route;
@@ -38,7 +39,8 @@ pub(super) struct Ladders {
     aim: Aim,
 }
 
-type Thresholds = BTreeMap<PathId, BTreeSet<Threshold>>;
+type Bounds = BTreeSet<Threshold>;
+type Thresholds = BTreeMap<PathId, Bounds>;
 
 impl Ladders {
     pub fn new(
@@ -78,16 +80,13 @@ impl Ladders {
                     handed_down.insert(Threshold::CERTAIN);
                 }
                 remainders.insert(path);
-                thresholds
-                    .entry(path)
-                    .or_default()
-                    .extend(handed_down.iter().cloned());
+                let own = thresholds.entry(path).or_default();
+                own.extend(handed_down.iter().cloned());
                 let remainder = problem.unfolding(path).remainder(path);
                 next = remainder.filter(|&next| next != path);
             }
         }
-        let (mut ladders, mut known, mut index_of) =
-            (Vec::new(), FxHashMap::default(), FxHashMap::default());
+        let (mut ladders, mut index_of) = (FxIndexMap::default(), FxHashMap::default());
         let mut certainties = FixedBitSet::with_capacity(problem.path_count());
         for (&path, thresholds) in &thresholds {
             stop.check()?;
@@ -98,18 +97,15 @@ impl Ladders {
                 _ if thresholds.iter().all(Threshold::is_qualitative) => Possible::Any,
                 possible => possible,
             };
-            let index = known.entry((thresholds, possible)).or_insert_with(|| {
-                ladders.push(Ladder::new(thresholds, possible));
-                ladders.len() - 1
-            });
-            index_of.insert(path, *index);
+            let new = || Ladder::new(thresholds, possible);
+            index_of.insert(path, intern(&mut ladders, (thresholds, possible), new));
         }
         Ok(Self {
             routes,
             index_of,
             remainders,
             certainties,
-            ladders,
+            ladders: ladders.into_values().collect(),
             tables: FxHashMap::default(),
             aim: shape.aim,
         })
@@ -139,17 +135,9 @@ impl Ladders {
             _ => Rounding::Down,
         };
         let [mean, parts] = [mean, parts].map(|path| self.index_of[&path]);
-        let write = || {
-            Rc::new(means::table(
-                &self.ladders[mean],
-                &self.ladders[parts],
-                rounding,
-            ))
-        };
-        self.tables
-            .entry((mean, parts, rounding))
-            .or_insert_with(write)
-            .clone()
+        let table = self.tables.entry((mean, parts, rounding));
+        let write = || means::table(&self.ladders[mean], &self.ladders[parts], rounding).into();
+        table.or_insert_with(write).clone()
     }
 }
 
@@ -158,32 +146,24 @@ pub(super) fn is_release(problem: &Problem, path: PathId) -> bool {
 }
 
 /// The thresholds that the remainders of a path need for the bounds on it.
-fn handed_down(
-    problem: &Problem,
-    path: PathId,
-    bounds: &Thresholds,
-    shape: Shape,
-) -> BTreeSet<Threshold> {
-    let mut thresholds = bounds[&path].clone();
+fn handed_down(problem: &Problem, path: PathId, all: &Thresholds, shape: Shape) -> Bounds {
+    let mut thresholds = all[&path].clone();
     if thresholds.iter().all(Threshold::is_qualitative) {
         return thresholds;
     }
     let one_step = matches!(problem.normal.path(path), Path::Next(_));
-    let mut values: Vec<Rational> = match problem.uses(Technique::Ladders) {
-        true => {
-            // Both paths of a pair take one guess, so that their grids mirror each other.
-            let (first, none) = (path.min(!path), BTreeSet::new());
-            let pair = [first, !first].map(|path| bounds.get(&path).unwrap_or(&none));
-            let guess = grid::guess(pair, one_step, shape).into_iter();
-            let mirrored = |value| Rational::ONE - value;
-            match path == first {
-                true => guess.collect(),
-                false => guess.map(mirrored).collect(),
-            }
+    let mut values: Vec<Rational> = if problem.uses(Technique::Ladders) {
+        // Both paths of a pair take one guess, so that their grids mirror each other.
+        let (first, none) = (path.min(!path), BTreeSet::new());
+        let pair = [first, !first].map(|path| all.get(&path).unwrap_or(&none));
+        let guess = grid::guess(pair, one_step, shape).into_iter();
+        match path == first {
+            true => guess.collect(),
+            false => guess.map(|value| Rational::ONE - value).collect(),
         }
-        false => multiples_of(4)
-            .chain(thresholds.iter().map(|bound| bound.value.clone()))
-            .collect(),
+    } else {
+        let own = thresholds.iter().map(|bound| bound.value.clone());
+        multiples_of(4).chain(own).collect()
     };
     values.retain(|value| !value.is_int());
     if shape.aim == Aim::Exact || (shape.aim == Aim::StepsOnGrid && !one_step) {
@@ -201,10 +181,7 @@ fn handed_down(
 /// step halves the unit.
 fn possible(problem: &Problem, path: PathId, size: usize, hidden: usize) -> Possible {
     let unfolding = problem.unfolding(path);
-    let is_finite = match problem.normal.path(path) {
-        Path::Until(_, _, steps) | Path::Release(_, _, steps) => steps.last().is_some(),
-        Path::Now(_) | Path::Next(_) => true,
-    };
+    let is_finite = steps_of(problem.normal.path(path)).is_none_or(|it| it.last().is_some());
     let undecided = match unfolding.then {
         Then::End => hidden.min(size.saturating_sub(2)),
         Then::Same => size.saturating_sub(2),

@@ -23,42 +23,28 @@ pub fn route(
     shape: Shape,
 ) -> Route {
     let can_unroll = |&path: &PathId| {
-        let mut chain = std::iter::successors(Some(problem.unfolding(path)), |unfolding| {
-            match unfolding.then {
-                Then::Shifted(next) => Some(problem.unfolding(next)),
-                _ => None,
-            }
-        });
-        (threshold.is_qualitative()
-            || problem.unfolding(path).depth <= problem.limits.unrolled_steps.0)
-            && chain.all(|unfolding| unfolding.then != Then::Unknown)
+        let mut last = problem.unfolding(path);
+        let is_short = threshold.is_qualitative() || last.depth <= problem.limits.unrolled_steps.0;
+        while is_short && let Then::Shifted(next) = last.then {
+            last = problem.unfolding(next);
+        }
+        is_short && last.then != Then::Unknown
     };
-    let path = within_size(
-        problem,
-        path,
-        threshold,
-        shape.size,
-        shape.layout.is_lasso(case),
-    );
-    if can_unroll(&path) {
-        return Route {
-            path: Some(path),
-            is_exact: true,
-        };
-    }
+    let is_lasso = shape.layout.is_lasso(case);
+    let path = within_size(problem, path, threshold, shape.size, is_lasso);
+    let is_exact = can_unroll(&path);
     // More steps help an until and harm a release. A proof may use what the bound implies, and a
     // search for models does better with what implies the bound.
     let unfolding = problem.unfolding(path);
     let is_until = matches!(problem.normal.path(path), Path::Until(..));
     let related = match (is_until, shape.aim == Aim::AllOnGrid) {
+        _ if is_exact => Some(path),
         (true, false) | (false, true) => unfolding.unbounded,
         (true, true) => unfolding.shortened.or(unfolding.unbounded),
         (false, false) => unfolding.shortened,
     };
-    Route {
-        path: related.filter(can_unroll),
-        is_exact: false,
-    }
+    let path = related.filter(|path| is_exact || can_unroll(path));
+    Route { path, is_exact }
 }
 
 /// A path of `size` steps repeats a state. So a goal that can be reached at all can be reached in

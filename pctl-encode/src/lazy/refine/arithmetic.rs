@@ -67,10 +67,8 @@ impl Values {
         }
         let mut values = vec![Rational::ZERO; order.len()];
         for (here, row) in rows.into_iter().enumerate().rev() {
-            let terms = row.terms.into_iter();
-            values[here] = terms.fold(row.constant, |sum, (later, weight)| {
-                sum + weight * &values[later]
-            });
+            let add = |sum, (later, weight): (usize, Rational)| sum + weight * &values[later];
+            values[here] = row.terms.into_iter().fold(row.constant, add);
         }
         Ok(Self {
             order,

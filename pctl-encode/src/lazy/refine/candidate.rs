@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use pctl_ast::normal::TermId;
 use pctl_chain::reachable;
 use pctl_constraints::{Assignment, Literal};
+use petgraph::Direction::Outgoing;
 use petgraph::graph::DiGraph;
 
 use crate::lazy::Encoder;
@@ -56,9 +57,8 @@ impl<'a> Candidate<'a> {
     }
 
     pub fn claims(&self, encoder: &Encoder, term: TermId, state: usize) -> bool {
-        encoder
-            .existing_literal(term, state)
-            .is_some_and(|literal| self.holds(literal))
+        let literal = encoder.existing_literal(term, state);
+        literal.is_some_and(|literal| self.holds(literal))
     }
 }
 
@@ -68,25 +68,10 @@ pub fn bottom_components(
     edges: &[(usize, usize)],
     included: impl Fn(usize) -> bool,
 ) -> Vec<Vec<usize>> {
-    let mut graph = DiGraph::<(), (), usize>::with_capacity(count, edges.len());
-    (0..count).for_each(|_| _ = graph.add_node(()));
+    let mut graph = DiGraph::<usize, (), usize>::with_capacity(count, edges.len());
+    (0..count).for_each(|vertex| _ = graph.add_node(vertex));
     graph.extend_with_edges(edges);
-    let components = petgraph::algo::kosaraju_scc(&graph);
-    let mut component_of = vec![0; count];
-    for (index, members) in components.iter().enumerate() {
-        members
-            .iter()
-            .for_each(|member| component_of[member.index()] = index);
-    }
-    let mut is_left = vec![false; components.len()];
-    for &(from, to) in edges {
-        is_left[component_of[from]] |= component_of[from] != component_of[to];
-    }
-    let bottoms = components
-        .into_iter()
-        .zip(is_left)
-        .filter(|(members, is_left)| !is_left && included(members[0].index()));
-    bottoms
-        .map(|(members, _)| members.into_iter().map(|member| member.index()).collect())
-        .collect()
+    let components = petgraph::algo::condensation(graph, true);
+    let bottoms = components.externals(Outgoing).map(|it| &components[it]);
+    bottoms.filter(|it| included(it[0])).cloned().collect()
 }

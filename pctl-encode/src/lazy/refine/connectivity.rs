@@ -1,7 +1,5 @@
 //! Lemmas about the graph alone.
 
-use pctl_constraints::Literal;
-
 use super::candidate::{Candidate, bottom_components};
 use crate::lazy::Encoder;
 
@@ -15,11 +13,8 @@ impl Encoder<'_> {
         }
         let traps = bottom_components(candidate.size(), &edges, is_hidden);
         for trap in &traps {
-            let exits = self.exits(&self.state_set(trap.iter().copied()));
-            let real: Vec<Literal> = trap
-                .iter()
-                .map(|&state| self.structure.real[state])
-                .collect();
+            let exits = self.exits(&self.state_set(trap));
+            let real: Vec<_> = trap.iter().map(|&at| self.structure.real[at]).collect();
             self.learn(exits.iter().map(|exit| exit.2).chain(real));
         }
         !traps.is_empty()
@@ -36,16 +31,11 @@ impl Encoder<'_> {
         self.learn(exits.iter().map(|exit| exit.2).chain([starts_elsewhere]));
 
         let is_lost = |state: usize| !candidate.reachable.contains(state);
-        let backwards: Vec<_> = edges_from(candidate, is_lost)
-            .into_iter()
-            .map(|(from, to)| (to, from))
-            .collect();
+        let mut backwards = edges_from(candidate, is_lost);
+        backwards.iter_mut().for_each(|it| *it = (it.1, it.0));
         for source in bottom_components(candidate.size(), &backwards, is_lost) {
-            let inside = self.state_set(source.iter().copied());
-            let mut clause: Vec<Literal> = source
-                .iter()
-                .map(|&state| self.structure.initial[state])
-                .collect();
+            let inside = self.state_set(&source);
+            let mut clause = Vec::from_iter(source.iter().map(|&at| self.structure.initial[at]));
             for from in inside.zeroes() {
                 let targets = self.structure.tosses[from].iter().flatten();
                 let entries = targets.filter(|(to, _)| inside.contains(*to));
@@ -57,8 +47,7 @@ impl Encoder<'_> {
 }
 
 fn edges_from(candidate: &Candidate, included: impl Fn(usize) -> bool) -> Vec<(usize, usize)> {
+    let edges = |from: usize| candidate.successors[from].map(|to| (from, to));
     let sources = (0..candidate.size()).filter(|&state| included(state));
-    sources
-        .flat_map(|from| candidate.successors[from].map(|to| (from, to)))
-        .collect()
+    sources.flat_map(edges).collect()
 }

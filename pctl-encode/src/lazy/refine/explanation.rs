@@ -5,12 +5,12 @@
 //! claim there. All the rest may be 1. If the value is too low even so, then in every model the
 //! claim is false, or a kept edge differs, or a cap is exceeded, or a state on the way wins.
 
-use indexmap::IndexSet;
+use itertools::Itertools;
+use pctl_analysis::FxIndexSet;
 use pctl_analysis::problem::Then;
 use pctl_ast::normal::Threshold;
 use pctl_ast::{Rational, Stop, Stopped};
 use pctl_constraints::Literal;
-use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::arithmetic::{Part, Values};
 use super::candidate::Candidate;
@@ -57,7 +57,6 @@ impl Encoder<'_> {
             return Ok(false);
         }
         // The deepest false claim on each path has the smallest reason.
-        let mut paths = FxHashSet::default();
         let is_false = |&index: &usize| {
             let node = &nodes[index];
             node.claimed > 0 && !self.highest_claim(node).is_met_by(values.of(index))
@@ -65,11 +64,8 @@ impl Encoder<'_> {
         let behind = self.nodes_behind(support, failed.clone());
         let order = values.order.iter().copied();
         let deepest = order.filter(|i| behind.contains(i)).filter(is_false);
-        let deepest: Vec<usize> = deepest
-            .filter(|&index| paths.insert(nodes[index].path))
-            .take(self.limits.max_explanations)
-            .collect();
-        for index in deepest {
+        let deepest = deepest.unique_by(|&index| nodes[index].path);
+        for index in deepest.take(self.limits.max_explanations).collect_vec() {
             self.explain(candidate, support, index, true)?;
         }
         // Caps can be escaped by claiming more, so one reason speaks of the graph instead.
@@ -91,8 +87,8 @@ impl Encoder<'_> {
     }
 
     /// The undecided nodes that the roots lead to, breadth first.
-    fn nodes_behind(&self, support: &Support, roots: Vec<usize>) -> IndexSet<usize, FxBuildHasher> {
-        let mut found: IndexSet<usize, FxBuildHasher> = roots.into_iter().collect();
+    fn nodes_behind(&self, support: &Support, roots: Vec<usize>) -> FxIndexSet<usize> {
+        let mut found: FxIndexSet<usize> = roots.into_iter().collect();
         let mut next = 0;
         while let Some(&index) = found.get_index(next) {
             let parts = self.parts(&support.nodes[index]).into_iter().flatten();
@@ -110,47 +106,28 @@ impl Encoder<'_> {
         may_cap: bool,
     ) -> Result<(), Stopped> {
         let behind = self.nodes_behind(support, vec![root]);
-        let mut reason = Explanation {
-            nodes: Vec::new(),
-            sides: Vec::new(),
-        };
+        let (mut nodes, mut sides) = (Vec::new(), Vec::new());
         let mut caps = Vec::new();
         for node in behind.iter().map(|&index| &support.nodes[index]) {
             let Ok(parts) = self.parts(node) else {
                 return Ok(());
             };
             let path = support.nodes[parts[0]].path;
-            let cap = self.successor_values(path, node.state).map(|claims| {
-                let unclaimed = claims.iter().position(|&claim| !candidate.holds(claim));
-                unclaimed.map_or(Side::Free, |rung| {
-                    Side::Capped(
-                        claims[rung],
-                        self.ladders.of(path).rungs[rung].denial.clone(),
-                    )
-                })
+            let claims = self.successor_values(path, node.state);
+            let cap = claims.map(|claims| {
+                let mut rungs = claims.iter().zip(&self.ladders.of(path).rungs);
+                match rungs.find(|(claim, _)| !candidate.holds(**claim)) {
+                    Some((&claim, rung)) => Side::Capped(claim, rung.denial.clone()),
+                    None => Side::Free,
+                }
             });
-            reason.nodes.push(node);
-            reason
-                .sides
-                .push([0, 1].map(|side| match behind.get_index_of(&parts[side]) {
-                    Some(index) => Side::Kept(index),
-                    None => cap[side].clone(),
-                }));
-            caps.push(if may_cap {
-                cap
-            } else {
-                [Side::Free, Side::Free]
-            });
+            let kept = |side: usize| behind.get_index_of(&parts[side]).map(Side::Kept);
+            nodes.push(node);
+            sides.push([0, 1].map(|side| kept(side).unwrap_or_else(|| cap[side].clone())));
+            caps.push(cap.map(|cap| if may_cap { cap } else { Side::Free }));
         }
-        reason.shrink(&caps, self.highest_claim(reason.nodes[0]), self)?;
-        self.learn_explanation(candidate, &reason)
-    }
-
-    fn learn_explanation(
-        &mut self,
-        candidate: &Candidate,
-        reason: &Explanation,
-    ) -> Result<(), Stopped> {
+        let mut reason = Explanation { nodes, sides };
+        reason.shrink(&caps, self)?;
         let (missed, used) = reason.missed(&self.stop)?;
         let root = reason.nodes[0];
         let rung = self.ladders.of(root.path).implying(&missed);
@@ -193,24 +170,15 @@ impl Explanation<'_> {
         let mut sides = values.order.iter().flat_map(|&index| &self.sides[index]);
         let falls_short =
             sides.any(|side| matches!(side, Side::Capped(_, missed) if !missed.strict));
-        Ok((
-            Threshold {
-                value: values.of(0).clone(),
-                strict: !falls_short,
-            },
-            values.order,
-        ))
+        let (value, strict) = (values.of(0).clone(), !falls_short);
+        Ok((Threshold { value, strict }, values.order))
     }
 
     /// Frees or caps sides, nearest first, as long as the claim stays false.
-    fn shrink(
-        &mut self,
-        caps: &[[Side; 2]],
-        claim: &Threshold,
-        encoder: &Encoder,
-    ) -> Result<(), Stopped> {
+    fn shrink(&mut self, caps: &[[Side; 2]], encoder: &Encoder) -> Result<(), Stopped> {
+        let claim = encoder.highest_claim(self.nodes[0]);
         let (budget, stop) = (encoder.limits.shrinking_budget, &encoder.stop);
-        let mut visited: IndexSet<usize, FxBuildHasher> = [0].into_iter().collect();
+        let mut visited: FxIndexSet<usize> = [0].into_iter().collect();
         let (mut next, mut spent) = (0, 0);
         while let Some(&index) = visited.get_index(next).filter(|_| spent < budget) {
             next += 1;

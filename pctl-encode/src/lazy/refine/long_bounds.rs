@@ -46,10 +46,9 @@ impl Encoder<'_> {
             Path::Release(_, _, steps) => pctl_ast::Path::Release(first, second, steps),
             Path::Now(_) | Path::Next(_) => unreachable!("a path without steps is always unrolled"),
         };
-        let comparison = if threshold.strict {
-            Comparison::Greater
-        } else {
-            Comparison::AtLeast
+        let comparison = match threshold.strict {
+            true => Comparison::Greater,
+            false => Comparison::AtLeast,
         };
         let root = formula.add(Node::Probability(comparison, threshold.value.clone(), path));
         formula.set_root(root);
@@ -63,16 +62,12 @@ impl Encoder<'_> {
             }
             state
         };
-        let Ok(chain) = SimpleChain::new(from, (0..candidate.size()).map(labelled).collect())
-        else {
-            return Ok(false);
-        };
-        chain
-            .satisfies(&formula, &self.stop)
-            .map_err(|error| match error {
-                CheckError::Stopped(stopped) => stopped.into(),
-                other => EncodeError::TooLarge(other.to_string()),
-            })
+        let states = (0..candidate.size()).map(labelled).collect();
+        let verdict = SimpleChain::new(from, states).map(|it| it.satisfies(&formula, &self.stop));
+        verdict.unwrap_or(Ok(false)).map_err(|error| match error {
+            CheckError::Stopped(stopped) => stopped.into(),
+            other => EncodeError::TooLarge(other.to_string()),
+        })
     }
 
     /// The bound is monotone in its operands. So it stays false until the chain behind the state

@@ -1,6 +1,7 @@
 //! Claims of a positive probability that only support each other.
 
 use pctl_analysis::problem::Then;
+use pctl_ast::normal::PathId;
 use pctl_constraints::Literal;
 
 use super::candidate::{Candidate, bottom_components};
@@ -14,7 +15,7 @@ impl Encoder<'_> {
         let nodes = &support.nodes;
         let mut edges = Vec::new();
         let mut is_open = vec![false; nodes.len()];
-        for (index, node) in nodes.iter().enumerate() {
+        for (index, node) in nodes.values().enumerate() {
             if let Step::Toss(parts) = node.step
                 && !self.is_anchored(candidate, node)
             {
@@ -28,7 +29,8 @@ impl Encoder<'_> {
         }
         let loops = bottom_components(nodes.len(), &edges, |index| is_open[index]);
         for members in &loops {
-            self.require_way_out(members.iter().map(|&member| &nodes[member]).collect());
+            let states: Vec<_> = members.iter().map(|&member| nodes[member].state).collect();
+            self.require_way_out(nodes[members[0]].path, &states);
         }
         !loops.is_empty()
     }
@@ -46,9 +48,8 @@ impl Encoder<'_> {
 
     /// From a state that reaches the lowest rung, states that reach it too lead to an anchor. That
     /// anchor is in the set, or the way to it leaves the set.
-    fn require_way_out(&mut self, members: Vec<&Node>) {
-        let path = members[0].path;
-        let set = self.state_set(members.iter().map(|member| member.state));
+    fn require_way_out(&mut self, path: PathId, states: &[usize]) {
+        let set = self.state_set(states);
         let mut ways: Vec<Literal> = Vec::new();
         for &(state, side, leaves) in self.exits(&set).iter() {
             let goes_on = self.successor_values(path, state)[side][0];

@@ -42,10 +42,7 @@ impl Encoder<'_> {
         };
         let written = self.sink.written;
         let refinement = self.judge(&candidate)?;
-        if matches!(
-            refinement,
-            Refinement::WrongGraph | Refinement::WrongNumbers
-        ) {
+        if let Refinement::WrongGraph | Refinement::WrongNumbers = refinement {
             self.connect(&candidate);
             self.define_all()?;
             if self.sink.written == written {
@@ -71,8 +68,7 @@ impl Encoder<'_> {
         {
             return Ok(Refinement::WrongNumbers);
         }
-        Ok(self
-            .decode(candidate)
-            .map_or(Refinement::NoSolution, Refinement::Model))
+        let model = self.decode(candidate);
+        Ok(model.map_or(Refinement::NoSolution, Refinement::Model))
     }
 }

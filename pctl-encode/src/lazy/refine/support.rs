@@ -3,9 +3,10 @@
 //! The clauses make Boolean claims follow from their operands. So if every claim on a probability
 //! that is collected here follows from the claims on its operands, the formula holds.
 
+use pctl_analysis::{FxIndexMap, intern};
 use pctl_ast::Stopped;
 use pctl_ast::normal::{PathId, Term, TermId, Threshold};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::candidate::Candidate;
 use crate::lazy::Encoder;
@@ -30,7 +31,7 @@ pub enum Step {
 
 #[derive(Default)]
 pub struct Support<'a> {
-    pub nodes: Vec<Node>,
+    pub nodes: FxIndexMap<(PathId, usize), Node>,
     /// Nodes with the thresholds, other than 0 and 1, that they must meet.
     pub numbers: Vec<(usize, &'a Threshold)>,
     /// Bounds that no ladder expresses, with their states.
@@ -41,19 +42,18 @@ struct Collector<'a, 'e> {
     encoder: &'e Encoder<'a>,
     candidate: &'e Candidate<'e>,
     support: Support<'a>,
-    index: FxHashMap<(PathId, usize), usize>,
+
     seen: FxHashSet<(TermId, usize)>,
     pending: Vec<(TermId, usize)>,
 }
 
 impl<'a> Support<'a> {
     pub fn of(encoder: &Encoder<'a>, candidate: &Candidate) -> Result<Self, Stopped> {
-        let (support, index, seen, pending) = Default::default();
+        let (support, seen, pending) = Default::default();
         let mut collector = Collector {
             encoder,
             candidate,
             support,
-            index,
             seen,
             pending,
         };
@@ -61,13 +61,11 @@ impl<'a> Support<'a> {
         for &term in &requirements.initial {
             collector.need(term, candidate.initial);
         }
-        let is_temporal =
-            |clause: &&[TermId]| clause.iter().any(|&term| encoder.problem.is_temporal(term));
-        let clauses = requirements.invariants.iter().map(|clause| &**clause);
-        for clause in clauses.filter(is_temporal) {
-            candidate
-                .real_states()
-                .for_each(|state| collector.need_one(clause, state));
+        for clause in &requirements.invariants {
+            if clause.iter().any(|&term| encoder.problem.is_temporal(term)) {
+                let states = candidate.real_states();
+                states.for_each(|state| collector.need_one(clause, state));
+            }
         }
         let mut expanded = 0;
         for count in 1usize.. {
@@ -100,9 +98,8 @@ impl Collector<'_, '_> {
 
     fn need_one(&mut self, options: &[TermId], state: usize) {
         let claimed = options.iter().filter(|&&option| self.claims(option, state));
-        if let Some(&option) =
-            claimed.min_by_key(|&&option| self.encoder.problem.is_temporal(option))
-        {
+        let is_temporal = |option: &&TermId| self.encoder.problem.is_temporal(**option);
+        if let Some(&option) = claimed.min_by_key(is_temporal) {
             self.need(option, state);
         }
     }
@@ -139,29 +136,22 @@ impl Collector<'_, '_> {
 
     fn node(&mut self, path: PathId, state: usize) -> usize {
         let path = self.encoder.narrowest(path, state);
-        *self.index.entry((path, state)).or_insert_with(|| {
+        intern(&mut self.support.nodes, (path, state), || {
             let claims = self.encoder.existing_value(path, state);
-            let claimed = claims.map_or(0, |claims| {
-                claims.partition_point(|&claim| self.candidate.holds(claim))
-            });
-            self.support.nodes.push(Node {
+            let holds = |claim: &_| self.candidate.holds(*claim);
+            let claimed = claims.map_or(0, |claims| claims.partition_point(holds));
+            Node {
                 path,
                 state,
                 claimed,
                 step: Step::Lose,
-            });
-            self.support.nodes.len() - 1
+            }
         })
     }
 
     fn expand(&mut self, index: usize) {
-        let Node {
-            path,
-            state,
-            claimed,
-            ..
-        } = self.support.nodes[index];
-        if claimed == 0 {
+        let Node { path, state, .. } = self.support.nodes[index];
+        if self.support.nodes[index].claimed == 0 {
             return;
         }
         let unfolding = self.encoder.problem.unfolding(path);
