@@ -11,6 +11,7 @@ mod components;
 pub mod definitions;
 mod diagnostic;
 mod doubts;
+mod extract;
 mod formula;
 mod fragment;
 mod joined;

@@ -21,24 +21,32 @@
 //! | Find one with any probabilities | [`Options::chain`], then [`Outcome::ordinary_model`] |
 //! | Explain a specification | [`sanity()`], then the findings of [`SanityReport`]. The command sets [`Options::any_size`] |
 //! | Bound a probability in all models | [`range()`], with [`ast::ParseOptions::queries`] or [`ast::ParseOptions::extra_queries`] |
+//! | Ask many questions of your own | [`Solver`] |
 //! | Get and check the proof of an `unsat` | [`Options::certificate`], [`Outcome::certificate`] or else [`Outcome::uncertified`], [`Certificate::verify`] |
 //! | Check, read or write a chain | [`model::check`], [`model::read_model`], [`model::export`], [`model::export_chain`]. Unlike the command, they mend no row and compute no opaque atom |
 //! | Convert a chain | [`model::Chain::to_simple`], [`model::SimpleChain::real_chain`] |
-//! | Cancel or follow a search | [`Options::stop`], [`Options::progress`] |
+//! | Cancel or follow a search | [`Options::stop`], [`Options::progress`], [`sanity_observed`], [`range_observed`] |
 //! | See what `-v` and `-vv` tell | Any `tracing` subscriber, at the level `INFO` or `DEBUG` |
 //! | Write SMT-LIB | [`write_smtlib`], [`write_ordinary_smtlib`] |
 //! | Add a solver | [`backends::Backend`] in [`Options::backend`], as in `examples/own_backend.rs` |
 
+mod clients;
 mod json;
 mod options;
 mod outcome;
-mod range;
 mod roles;
-mod sanity;
+mod scheduler;
 mod search;
 mod smtlib;
+mod solver;
 mod tuning;
 
+pub use clients::range::{QueryRange, RangeReport, range, range_observed};
+pub use clients::sanity::{
+    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
+    Repair, SanityReport, Step, Vacuous, assumed_integers, sanity, sanity_observed,
+};
+pub use clients::solve::solve;
 pub use json::JSON_VERSION;
 pub use options::{ChainKind, Encoding, MAX_BOUND, Options, Progress};
 pub use outcome::{EngineCost, Outcome, Reason, SolveError, Statistics, Status};
@@ -48,16 +56,11 @@ pub use pctl_backends as backends;
 pub use pctl_constraints as constraints;
 pub use pctl_model as model;
 pub use pctl_proof::{Certificate, Rejected, Unreadable};
-#[doc(hidden)] // Shared with the command.
-pub use range::range_observed;
-pub use range::{QueryRange, RangeReport, range};
-pub use sanity::{
-    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
-    Repair, SanityReport, Step, Vacuous, sanity,
-};
-#[doc(hidden)] // Shared with the command.
-pub use sanity::{assumed_integers, sanity_observed};
-pub use search::solve;
+pub use solver::{Answer, Core, Query, Question, Solver};
+
+/// Effort that is counted and not timed, so it repeats exactly. A unit is roughly a nanosecond.
+pub type Work = u64;
+
 #[doc(hidden)] // Shared with the benchmark harness.
 pub use search::{Refined, refine};
 #[doc(hidden)] // Shared with the benchmark harness.

@@ -83,16 +83,6 @@ pub struct Options {
     /// Called with a chain that should be a model, and that the exact checker rejects.
     #[doc(hidden)] // Shared with the benchmark harness.
     pub rejected: Option<Arc<dyn Fn(serde_json::Value) + Send + Sync>>,
-    /// A shorter timeout, which applies once there is a model.
-    pub(crate) timeout_with_model: Option<Duration>,
-    /// Whether the formula is one that `sanity` or `range` derived, which makes the log quieter.
-    pub(crate) is_side_question: bool,
-    /// Whether a side question is the user's formula, so that its refutation is worth telling.
-    pub(crate) tells_refutation: bool,
-    /// An engine has no more turns once it has done this much work, for its weight.
-    pub(crate) engine_budget: u64,
-    /// Leaves out the first lane, which for ordinary chains only looks for models.
-    pub(crate) skips_first_lane: bool,
 }
 
 /// Where a running search stands.
@@ -126,11 +116,6 @@ impl Default for Options {
             progress: None,
             tuning: Tuning::default(),
             rejected: None,
-            timeout_with_model: None,
-            is_side_question: false,
-            tells_refutation: false,
-            engine_budget: u64::MAX,
-            skips_first_lane: false,
         }
     }
 }
@@ -139,23 +124,6 @@ impl Options {
     /// So many times [`Options::patience`].
     pub(crate) fn patience_times(&self, times: f64) -> u64 {
         (self.patience as f64 * times) as u64
-    }
-
-    /// For a derived formula, of which only matters whether it has a model at all.
-    pub(crate) fn for_any_size(&self, engine_budget: u64) -> Self {
-        let mut options = Self {
-            chain: ChainKind::Ordinary,
-            bound: self.tuning.ordinary_states,
-            any: true,
-            progress: None,
-            certificate: false,
-            is_side_question: true,
-            engine_budget,
-            ..self.clone()
-        };
-        let analysis = &mut options.tuning.analysis.budget;
-        analysis.0 = analysis.0.min(engine_budget);
-        options
     }
 }
 

@@ -47,6 +47,7 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
 fn members(conflict: &Conflict, number: usize, names: Names) -> Section {
     let too = if number > 1 { " too" } else { "" };
     let heading = match (conflict.properties.len(), conflict.cut_short) {
+        (0, _) => return Section::remark(Some("The declarations alone have no model.".into())),
         (1, _) if number > 1 => "This property alone has no model either:",
         (1, _) => "This property alone has no model:",
         (_, false) => &format!("These properties conflict{too}, and each is needed for that:"),

@@ -156,3 +156,15 @@ fn what_fails_a_job_is_shown_at_its_place() {
     let run = folder.shell("pctl sanity i.pctl --fail-on skipped");
     assert_eq!(run.exits(0).stderr, "");
 }
+
+#[test]
+fn no_property_is_blamed_for_contradictory_declarations() {
+    let folder = Folder::new();
+    folder.write(
+        "m.prism",
+        "dtmc module m x:[0..2]; endmodule init x=1 & x=2 endinit",
+    );
+    let run = folder.shell("pctl sanity -e 'P>0 [ F x=1 ]; P>0 [ F a ]' -d m.prism -o r.html");
+    run.exits(1).prints("The declarations alone have no model.");
+    assert!(!run.stdout.contains("This property"));
+}

@@ -14,6 +14,7 @@ mod descent;
 mod exact;
 mod focus;
 mod growth;
+mod hint;
 mod least_squares;
 mod moves;
 mod parts;
@@ -42,6 +43,8 @@ use types::Types;
 
 /// With more parts than this, their product would be too large.
 const MAX_PARTS: usize = 32;
+/// The work of dropping edges from a model, and again that of shortening its numbers.
+const POLISHING_BUDGET: Work = 60 * MS;
 /// The work of one turn.
 const SLICE: Work = 2 * MS;
 /// The work of drawing a move, for each state.
@@ -57,6 +60,7 @@ const POLYTOPE_COST: Cost = Cost(1_000, 1);
 pub struct ChainSearch<'a> {
     formula: &'a Formula,
     numerals: Numerals,
+    is_hurried: bool,
     whole: Restarts<'a>,
     /// The work on the whole formula before its independent parts are tried alone.
     whole_head_start: Work,
@@ -70,6 +74,7 @@ struct Restarts<'a> {
     run: Option<Run>,
     /// The smallest chain that it has solved.
     success: Option<FloatChain>,
+    hint: Option<&'a Chain>,
     spent: Work,
 }
 
@@ -114,8 +119,17 @@ impl<'a> ChainSearch<'a> {
             numerals,
             whole: Restarts::new(unrolled, split, claims.into(), seed, stop),
             whole_head_start,
+            is_hurried: false,
             parts: None,
         }
+    }
+
+    /// Lets the first run, and some later ones, start from `hint`. With `is_hurried`, a model that
+    /// follows is polished no longer than it took to find.
+    pub fn starting_from(mut self, hint: Option<&'a Chain>, is_hurried: bool) -> Self {
+        self.is_hurried = is_hurried && hint.is_some();
+        self.whole.hint = hint;
+        self
     }
 
     /// Works for a while on chains of at most `most` states. Returns a chain that the exact checker
@@ -135,8 +149,13 @@ impl<'a> ChainSearch<'a> {
 
     fn conclude(&mut self, solved: FloatChain) -> Option<Chain> {
         let (search, numerals) = (&mut self.whole.search, self.numerals);
-        let plain = search.simplify(solved.loosened());
-        let short = search.shorten(plain.clone(), numerals);
+        // If that is too little to make it exact, the next model gets all.
+        let budget = match std::mem::take(&mut self.is_hurried) {
+            true => POLISHING_BUDGET.min((self.whole.spent + search.work()) / 2),
+            false => POLISHING_BUDGET,
+        };
+        let plain = search.simplify(solved.loosened(), budget);
+        let short = search.shorten(plain.clone(), numerals, budget);
         let certify = |search: &mut LocalSearch, chain: FloatChain| {
             Some((search.certify(&chain, numerals, self.formula)?, chain))
         };
@@ -185,8 +204,8 @@ impl<'a> ChainSearch<'a> {
         let part = &mut parts[index];
         let solved = part.advance(part.size().map_or(most, |size| size - 1));
         let solved = solved.and_then(|solved| {
-            let plain = part.search.simplify(solved);
-            let short = part.search.shorten(plain, self.numerals);
+            let plain = part.search.simplify(solved, POLISHING_BUDGET);
+            let short = part.search.shorten(plain, self.numerals, POLISHING_BUDGET);
             part.search
                 .round(&short.chain, self.numerals, |rounded| Some(rounded.clone()))
         });
@@ -233,6 +252,7 @@ impl<'a> Restarts<'a> {
             search,
             run: None,
             success: None,
+            hint: None,
             spent: 0,
         }
     }
@@ -244,16 +264,18 @@ impl<'a> Restarts<'a> {
             // One move on a huge formula must not hold up the other engines for long.
             let (least, longest) = (30 * MS, 1000 * MS);
             search.budget = search.work() + self.spent.clamp(least, longest);
+            // A hint that is near a model leads to it soon.
+            let is_astray = self.hint.is_some() && search.runs == 1 && self.spent > 10 * MS;
             match self.run.take().filter(|run| run.most <= most) {
                 Some(run) if run.current.misses.is_empty() && search.is_unrolled => {
                     self.run = search.roll_up(run);
                 }
                 Some(run) if run.current.misses.is_empty() => return Some(run.current.chain),
-                Some(mut run) if !run.is_spent() => {
+                Some(mut run) if !run.is_spent() && !is_astray => {
                     search.anneal(&mut run);
                     self.run = Some(run);
                 }
-                _ => self.run = search.start(self.success.as_ref(), most),
+                _ => self.run = search.start(self.success.as_ref(), self.hint, most),
             }
         }
         None

@@ -2,7 +2,7 @@
 
 use itertools::chain;
 use pctl_analysis::state::proposition_of;
-use pctl_analysis::{Cost, MS, Work};
+use pctl_analysis::{Cost, Work};
 use pctl_ast::normal::Proposition;
 use pctl_ast::{Formula, Rational};
 use pctl_chain::Chain;
@@ -14,14 +14,11 @@ use super::rows::Reach;
 use super::step::Polytopes;
 use super::{LocalSearch, MOVE_COST};
 
-/// The work of dropping edges from a model, and again that of shortening its numbers.
-const POLISHING_BUDGET: Work = 60 * MS;
-
 impl LocalSearch<'_> {
     /// Drops each state, edge and label that the rest can make up for, within a budget.
-    pub fn simplify(&mut self, solved: FloatChain) -> Assessed {
+    pub fn simplify(&mut self, solved: FloatChain, budget: Work) -> Assessed {
         let mut solved = self.assess(solved, None);
-        self.budget = self.work() + POLISHING_BUDGET;
+        self.budget = self.work() + budget;
         let (mut state, mut is_simpler) = (0, false);
         while !self.is_spent() {
             if state < solved.chain.size() {
@@ -94,8 +91,8 @@ impl LocalSearch<'_> {
 
     /// Fixes one edge after another at a short number, while the rest make up for it. An equation
     /// thus ends with few unknowns, and often with one that is rational.
-    pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals) -> Assessed {
-        self.budget = self.work() + POLISHING_BUDGET;
+    pub fn shorten(&mut self, mut solved: Assessed, numerals: Numerals, budget: Work) -> Assessed {
+        self.budget = self.work() + budget;
         'all: for digits in 0..=numerals.digits_for(8) {
             let mut open = Polytopes::of(&solved.chain).movable_edges();
             let probability = |&(state, index): &(usize, usize)| {

@@ -1,5 +1,8 @@
 //! One run of simulated annealing.
 
+use pctl_analysis::MS;
+use pctl_chain::Chain;
+
 use super::assessment::Assessed;
 use super::chain::FloatChain;
 use super::{LocalSearch, MOVE_COST, TYPE_COST};
@@ -56,21 +59,34 @@ impl Run {
 }
 
 impl LocalSearch<'_> {
-    /// The next run: from `success`, which is too large, or from the initial state alone.
-    pub fn start(&mut self, success: Option<&FloatChain>, most: usize) -> Option<Run> {
+    /// The next run: from `success`, which is too large, from `hint`, or from the initial state alone.
+    pub fn start(
+        &mut self,
+        success: Option<&FloatChain>,
+        hint: Option<&Chain>,
+        most: usize,
+    ) -> Option<Run> {
         self.runs += 1;
         self.weights.clear();
         self.work += MOVE_COST.of(0);
         self.style = Style::of_run(self.runs);
         let is_reused = self.random.f64() < 0.7;
         let success = success.filter(|chain| is_reused && chain.size() > most);
-        self.unroll(success.is_none() && self.style.unrolls);
+        // The second run rotates it, and every third meets each style in time.
+        let hint = hint.filter(|_| success.is_none() && (self.runs == 2 || self.runs % 3 == 1));
+        self.unroll(success.is_none() && hint.is_none() && self.style.unrolls);
         let mut chain = match success {
             Some(chain) => chain.loosened(),
             None => {
                 let mut chain = FloatChain { states: Vec::new() };
-                chain.add(self.types.near(None, &[], true, &mut self.random)?);
-                if self.style.is_strict {
+                match hint {
+                    Some(hint) => chain = self.imitate(hint)?,
+                    None => _ = chain.add(self.types.near(None, &[], true, &mut self.random)?),
+                }
+                if hint.is_some() && self.runs == 2 {
+                    chain = self.rotate(&chain).unwrap_or(chain);
+                    self.budget = self.budget.max(self.work() + 30 * MS);
+                } else if self.style.is_strict {
                     self.unfold(&mut chain, most);
                 }
                 chain
@@ -80,7 +96,7 @@ impl LocalSearch<'_> {
         self.mend(&mut chain, most);
         if self.is_spent() {
             // The same style is tried again, on a budget that has grown by then.
-            self.runs -= 1;
+            self.runs -= u64::from(hint.is_none() || self.runs > 1);
             return None;
         }
         let current = self.assess(chain, None);

@@ -9,7 +9,7 @@ use pctl_ast::normal::TermId;
 use super::claims::{Claims, Measure, RunClaim, StepClaim};
 use crate::until::Reachability;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Type {
     /// Decides each proposition, and each operand of a path.
     pub holds: FixedBitSet,

@@ -3,16 +3,16 @@
 use std::sync::{Arc, OnceLock};
 
 use pctl_analysis::problem::{MAX_PATHS, Problem};
-use pctl_analysis::{Analysis, Contradiction, Work};
+use pctl_analysis::{Analysis, Contradiction};
 use pctl_ast::normal::{NormalForm, Unrolled};
-use pctl_ast::{Formula, Node, Stop, Stopped};
+use pctl_ast::{Formula, Fragment, Node, Stop, Stopped};
 use pctl_model::Chain;
 use pctl_proof::Certificate;
 use pctl_refute::Refuted;
 
 use super::halt::Halt;
 use super::kind::{Kind, Ordinary, Simple};
-use crate::{Options, Reason, Statistics};
+use crate::{Options, Question, Reason, Statistics, Technique};
 
 /// The most subformulas of the normal form. The engines together take 2 to 3 KB for each.
 const MAX_SUBFORMULAS: usize = 1_000_000;
@@ -23,16 +23,6 @@ const UNROLLED_STEPS: u32 = 64;
 pub trait Engine<'a, K: Kind = Simple> {
     /// Does a slice of work, and adds what that cost to `cost`.
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a, K>, Halt>;
-
-    /// The factor by which its share of its lane has grown, for what is known by now.
-    fn haste(&self) -> Work {
-        1
-    }
-
-    /// The work that the others in its lane get before its next turn, whatever its weight.
-    fn pause(&self) -> Work {
-        0
-    }
 }
 
 /// The result of a slice. It is an engine's only way to change what is known.
@@ -75,8 +65,12 @@ pub enum Refutation<'a> {
 /// What all engines of a search read.
 pub struct Context {
     pub formula: Formula,
+    pub fragment: Fragment,
+    pub question: Question,
+    /// A chain for local search to start from.
+    pub hint: Option<Arc<Chain>>,
     pub options: Options,
-    /// Fires at the timeout too, and when the search is over.
+    /// That of the options, which also fires when the search is over.
     pub stop: Stop,
     pub normal: OnceLock<Result<NormalForm, Stopped>>,
     pub unrolled: OnceLock<Unrolled>,
@@ -98,17 +92,24 @@ pub struct OpenSizes {
 }
 
 impl Context {
-    pub fn new(formula: &Formula, options: &Options, stop: &Stop) -> Self {
+    pub fn new(formula: Formula, options: Options) -> Self {
         Self {
-            formula: formula.clone(),
-            options: options.clone(),
-            stop: stop.child(None),
+            fragment: formula.fragment(&[formula.root()]),
+            formula,
+            question: Question::Smallest(options.bound),
+            hint: None,
+            stop: options.stop.child(None),
+            options,
             normal: OnceLock::new(),
             unrolled: OnceLock::new(),
             problem: OnceLock::new(),
             unanalysed: OnceLock::new(),
             analysis: OnceLock::new(),
         }
+    }
+
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.options.without.contains(&technique)
     }
 
     /// The formula as translated, by whichever engine asks first.

@@ -3,11 +3,12 @@
 use pctl_model::{Chain, CheckError};
 use serde_json::json;
 
+use super::Progressed;
 use super::certify::Grounds;
 use super::engine::{Context, OpenSizes, Refutation, Report};
 use super::halt::Halt;
 use super::kind::Kind;
-use crate::{Options, Outcome, Progress, Reason, SolveError, Statistics, Status};
+use crate::{Options, Outcome, Progress, Question, Reason, SolveError, Statistics, Status};
 
 pub struct Findings<K: Kind> {
     pub open: OpenSizes,
@@ -17,6 +18,7 @@ pub struct Findings<K: Kind> {
     witness: Option<Chain>,
     /// Why there is no model, if there is none.
     grounds: Option<Grounds>,
+    pub explanation: Option<String>,
     /// Why an engine left sizes open.
     shortfall: Option<Reason>,
 }
@@ -68,20 +70,24 @@ impl<K: Kind> Findings<K> {
             best: None,
             witness: None,
             grounds: None,
+            explanation: None,
             shortfall: None,
         }
     }
 
     /// Whether nothing is left to find out. That no model fits the bound is not enough.
-    fn are_complete(&self, options: &Options) -> bool {
+    fn are_complete(&self, context: &Context) -> bool {
         let open = &self.open;
-        self.grounds.is_some()
-            || open.has_model && options.any
-            || open.is_consistent && open.least_case().is_none()
+        let is_met = match context.question {
+            Question::Consistency | Question::Refutation => open.is_consistent,
+            Question::Within(_) => open.least_case().is_none(),
+            Question::Smallest(_) => open.is_consistent && open.least_case().is_none(),
+        };
+        is_met || self.grounds.is_some() || open.has_model && context.options.any
     }
 
-    pub fn are_final(&self, options: &Options) -> bool {
-        self.are_complete(options) || self.shortfall == Some(Reason::Stalled)
+    pub fn are_final(&self, context: &Context) -> bool {
+        self.are_complete(context) || self.shortfall == Some(Reason::Stalled)
     }
 
     /// Returns whether the sizes that are open may have changed.
@@ -131,22 +137,25 @@ impl<K: Kind> Findings<K> {
         below.fold(options.bound, usize::min)
     }
 
+    /// `ended` is `None` if the search may go on.
     pub fn conclude(
-        self,
-        ended: Result<(), Halt>,
-        options: &Options,
-    ) -> Result<(Outcome, Option<Grounds>), SolveError> {
+        &mut self,
+        ended: Option<Result<(), Halt>>,
+        context: &Context,
+    ) -> Result<Progressed, SolveError> {
+        let (options, has_ended, shortfall) =
+            (&context.options, ended.is_some(), self.shortfall.clone());
         let no_model_up_to = self.no_model_up_to(options);
-        let is_answered = self.are_complete(options) || self.open.least_case().is_none();
-        let reason = match ended {
+        let is_answered = self.are_complete(context) || self.open.least_case().is_none();
+        let reason = match ended.unwrap_or(Err(Halt::Limit(Reason::Stalled))) {
             Err(Halt::Error(error)) => return Err(error),
             _ if is_answered => None,
             // A stall fires the stop signal, which may be seen first.
-            _ if self.shortfall == Some(Reason::Stalled) => self.shortfall,
+            _ if self.shortfall == Some(Reason::Stalled) => shortfall,
             // More time would not have got the engine that gave up any further.
-            Err(Halt::Limit(Reason::Timeout)) => self.shortfall.or(Some(Reason::Timeout)),
+            Err(Halt::Limit(Reason::Timeout)) => shortfall.or(Some(Reason::Timeout)),
             Err(Halt::Limit(reason)) => Some(reason),
-            Ok(()) => self.shortfall,
+            Ok(()) => shortfall,
         };
         let (size, backend) = (self.best.as_ref().map(K::size), options.backend.name());
         let status = match size {
@@ -167,17 +176,22 @@ impl<K: Kind> Findings<K> {
             status,
             chain: options.chain,
             model: None,
-            ordinary: self.witness,
+            ordinary: self.witness.clone(),
             minimal: size == Some(no_model_up_to + 1),
             no_model_up_to,
             reason,
             certificate: None,
             uncertified: None,
-            statistics: self.statistics,
+            statistics: self.statistics.clone(),
         };
-        if let Some(best) = self.best {
+        if let Some(best) = self.best.clone() {
             K::deliver(best, &mut outcome);
         }
-        Ok((outcome, self.grounds))
+        Ok(Progressed {
+            outcome,
+            has_ended,
+            grounds: self.grounds.take(),
+            explanation: self.explanation.take(),
+        })
     }
 }

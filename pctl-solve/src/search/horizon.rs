@@ -1,6 +1,6 @@
 //! The limit on the steps that a proof with numbers counts.
 
-use pctl_ast::{Formula, Node, NodeId};
+use pctl_ast::{Formula, NodeId};
 
 use crate::Options;
 
@@ -10,15 +10,10 @@ pub(crate) fn past_horizon(
     roots: &[NodeId],
     options: &Options,
 ) -> Option<String> {
-    let (mut longest, mut has_numbers) = (0, false);
-    for id in formula.used_by(roots) {
-        if let Node::Probability(_, bound, path) = formula.node(id) {
-            longest = longest.max(path.steps().map_or(1, |steps| steps.horizon()));
-            has_numbers |= !bound.is_int();
-        }
-    }
+    let used = formula.fragment(roots);
+    let longest = used.horizon;
     let most = options.tuning.numeric.max_horizon;
-    (has_numbers && longest > most).then(|| {
+    (used.quantitative && longest > most).then(|| {
         format!("a proof counts at most {most} steps exactly, and a step bound here is {longest}")
     })
 }

@@ -8,19 +8,21 @@ use pctl_encode::lazy::Complete;
 use pctl_model::{Chain, CheckError, SimpleChain};
 
 use super::engine::{Context, OpenSizes};
-use super::engines::{self, Exhausted, Transferred, Unsolvable};
+use super::engines::{Exhausted, Transferred, Unsolvable};
 use super::log;
-use super::scheduler::Entry;
-use crate::Outcome;
+use super::portfolio::{self, Lane};
+use crate::{Outcome, Question};
 
 pub trait Kind: Sized + 'static {
-    type Model: Send + serde::Serialize;
+    type Model: Clone + Send + serde::Serialize;
     /// Each reason is a value that only the code which proves it can make.
     type LowerBound<'a>;
 
     /// The engines that start at once, and those that join them after a head start.
-    fn first_lane(context: &Context) -> Vec<Entry<'_, Self>>;
-    fn second_lane(context: &Context) -> Vec<Entry<'_, Self>>;
+    fn first_lane(context: &Context) -> Lane<'_, Self>;
+    /// Whether the second can start yet.
+    fn has_second_lane(context: &Context) -> bool;
+    fn second_lane(context: &Context) -> Lane<'_, Self>;
 
     fn size(model: &Self::Model) -> usize;
     fn satisfies(model: &Self::Model, formula: &Formula, stop: &Stop) -> Result<bool, CheckError>;
@@ -50,12 +52,16 @@ impl Kind for Simple {
     type Model = SimpleChain;
     type LowerBound<'a> = SimpleBound<'a>;
 
-    fn first_lane(context: &Context) -> Vec<Entry<'_, Self>> {
-        engines::proving_simple(context)
+    fn first_lane(context: &Context) -> Lane<'_, Self> {
+        portfolio::proving_simple(context)
     }
 
-    fn second_lane(context: &Context) -> Vec<Entry<'_, Self>> {
-        engines::finding_simple(context)
+    fn has_second_lane(context: &Context) -> bool {
+        context.analysis.get().is_some()
+    }
+
+    fn second_lane(context: &Context) -> Lane<'_, Self> {
+        portfolio::finding_simple(context)
     }
 
     fn size(model: &SimpleChain) -> usize {
@@ -121,12 +127,16 @@ impl Kind for Ordinary {
     type Model = Chain;
     type LowerBound<'a> = OrdinaryBound<'a>;
 
-    fn first_lane(context: &Context) -> Vec<Entry<'_, Self>> {
-        engines::finding_ordinary(context)
+    fn first_lane(context: &Context) -> Lane<'_, Self> {
+        portfolio::finding_ordinary(context)
     }
 
-    fn second_lane(context: &Context) -> Vec<Entry<'_, Self>> {
-        engines::proving_ordinary(context)
+    fn has_second_lane(context: &Context) -> bool {
+        context.question != Question::Refutation
+    }
+
+    fn second_lane(context: &Context) -> Lane<'_, Self> {
+        portfolio::proving_ordinary(context)
     }
 
     fn size(model: &Chain) -> usize {

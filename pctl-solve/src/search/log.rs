@@ -4,9 +4,10 @@ use pctl_analysis::rules::AtLeast;
 use pctl_analysis::{Analysis, Case};
 use tracing::{Level, dispatcher};
 
-use super::engine::{Context, OpenSizes, Refutation, Report};
+use super::engine::{Context, Refutation, Report};
+use super::findings::Findings;
 use super::kind::Kind;
-use crate::{Options, Statistics};
+use crate::Statistics;
 
 /// Gives `job` the log and the span of this thread, wherever it runs.
 pub fn inherited(job: impl FnOnce()) -> impl FnOnce() {
@@ -17,11 +18,15 @@ pub fn inherited(job: impl FnOnce()) -> impl FnOnce() {
     move || dispatcher::with_default(&log, || span.in_scope(job))
 }
 
-/// `open` is what was open before the report.
-pub fn report<K: Kind>(engine: &str, report: &Report<K>, open: &OpenSizes, context: &Context) {
-    let options = &context.options;
-    let is_told = options.tells_refutation && matches!(report, Report::Refutation(_));
-    tell(options.is_side_question && !is_told, || {
+/// `findings` are those before the report. They keep the words for a refutation.
+pub fn report<K: Kind>(
+    engine: &str,
+    report: &Report<K>,
+    findings: &mut Findings<K>,
+    context: &Context,
+) {
+    let open = &findings.open;
+    let lines = || {
         let text = match report {
             Report::Model(model) | Report::Guess(model) if K::size(model) <= open.most => {
                 format!("found a model of {}", states(K::size(model)))
@@ -50,17 +55,25 @@ pub fn report<K: Kind>(engine: &str, report: &Report<K>, open: &OpenSizes, conte
             _ => return Vec::new(),
         };
         vec![format!("{engine}: {text}")]
-    });
+    };
+    // What another question finds is not about the user's formula, so it is only for debugging.
+    let is_told = context.question.is_smallest();
+    if is_told && tracing::enabled!(Level::INFO) {
+        lines().iter().for_each(|line| tracing::info!("{line}"));
+    } else if tracing::enabled!(Level::DEBUG) {
+        lines().iter().for_each(|line| tracing::debug!("{line}"));
+    }
+    if matches!(report, Report::Refutation(_)) && tracing::enabled!(Level::INFO) {
+        findings.explanation = lines().pop();
+    }
 }
 
-pub fn costs(statistics: &Statistics, options: &Options) {
-    let line = |engine: &crate::EngineCost| {
+pub fn costs(statistics: &Statistics) {
+    for engine in &statistics.engines {
         let (name, work, seconds) = (engine.name, engine.work, engine.time.as_secs_f64());
         let share = 100.0 * work as f64 / statistics.work.max(1) as f64;
-        format!("work: {name} did {share:.0}%, in {seconds:.3} s")
-    };
-    let lines = || statistics.engines.iter().map(line).collect();
-    tell(options.is_side_question, lines);
+        tracing::info!("work: {name} did {share:.0}%, in {seconds:.3} s");
+    }
 }
 
 pub fn counts(analysis: &Analysis, count: fn(&Case) -> &AtLeast) -> Vec<String> {
@@ -80,15 +93,6 @@ pub fn counts(analysis: &Analysis, count: fn(&Case) -> &AtLeast) -> Vec<String> 
     let contradiction = analysis.contradiction().map(|found| found.explain(normal));
     lines.extend(contradiction.map(|text| format!("analysis: {text}")));
     lines
-}
-
-/// What a side question finds is not about the user's formula, so it is only for debugging.
-fn tell(is_aside: bool, lines: impl FnOnce() -> Vec<String>) {
-    if is_aside && tracing::enabled!(Level::DEBUG) {
-        lines().iter().for_each(|line| tracing::debug!("{line}"));
-    } else if !is_aside && tracing::enabled!(Level::INFO) {
-        lines().iter().for_each(|line| tracing::info!("{line}"));
-    }
 }
 
 pub fn states(count: usize) -> String {

@@ -1,9 +1,8 @@
-//! The search over sizes.
+//! One search: a portfolio of engines on one formula, which can be put aside and taken up again.
 //!
-//! The `scheduler` gives the `engines` turns, until a model meets the lower bound, there is proof
-//! that none exists, or a limit is reached. `pctl-model` checks each proposed chain against the
-//! formula as it was parsed, and only then does anyone see it. `pctl-proof` does the same for a
-//! refutation with numbers.
+//! The `lanes` give the `engines` turns, until the question is answered or a limit is reached. The
+//! exact checker sees each proposed chain first, and the checker of certificates each refutation
+//! with numbers.
 //!
 //! A lower bound holds a value that only a complete method can make, so an engine that leaves models
 //! out cannot report one. Work is counted and not timed, so one thread gives the same model in every
@@ -17,88 +16,163 @@ mod halt;
 mod horizon;
 mod initial;
 mod kind;
+mod lanes;
 mod log;
+mod portfolio;
 mod refined;
-mod scheduler;
 
-use pctl_ast::{Formula, Stop};
+use std::sync::Arc;
 
-use crate::{ChainKind, Encoding, MAX_BOUND, Options, Outcome, Reason, SolveError, Status};
+use certify::Grounds;
+use engine::Context;
 use halt::Halt;
 pub(crate) use horizon::past_horizon;
+use lanes::{Lanes, Resumable};
+pub(crate) use log::costs as log_costs;
+use pctl_ast::{Formula, Stop};
+use pctl_constraints::Logic;
+use pctl_model::Chain;
 pub use refined::{Refined, refine};
+
+use crate::scheduler::MS;
+use crate::{
+    ChainKind, Encoding, MAX_BOUND, Options, Outcome, Question, Reason, SolveError, Status, Work,
+};
+
+/// The most states of a first ordinary chain, unless the bound allows more.
+pub const ORDINARY_STATES: usize = 512;
 
 /// The most clauses of the prover and of the finder, where the chain need not be simple.
 const TOSSES_CLAUSES: usize = 1_500_000;
 
-/// Finds a smallest model of `formula`, and proves that none is smaller.
-///
-/// A limit is no error: the outcome then says what was established, and which limit it was.
-/// The reasons for the outcome are logged with [`tracing`], at the level `INFO`.
-pub fn solve(formula: &Formula, options: &Options) -> Result<Outcome, SolveError> {
-    validate(options)?;
-    let stop = options.stop.child(options.timeout);
-    let mut outcome = search(formula, options, &stop)?;
-    if outcome.status == Status::Unsat
-        && let Some((wider, kind)) = initial::widened(formula)
-    {
-        let confirming = options.for_any_size(options.engine_budget);
-        let others = match search(&wider, &confirming, &stop)?.consistent() {
-            Some(false) => return Ok(outcome),
-            Some(true) if !formula.forbids_returns() => "others exist",
+pub struct Search {
+    lanes: Box<dyn Resumable>,
+    /// A refutation that may miss some models, what the others are like, and the search among all.
+    confirming: Option<(Progressed, &'static str, Box<dyn Resumable>)>,
+}
+
+/// Where a search stands.
+pub struct Progressed {
+    /// Until it has ended, the reason is [`Reason::Stalled`].
+    pub outcome: Outcome,
+    pub has_ended: bool,
+    pub grounds: Option<Grounds>,
+    /// The engine that has refuted the formula, and how, in words.
+    pub explanation: Option<String>,
+}
+
+impl Search {
+    /// Local search also starts from `hint`, which need not be a model.
+    pub fn new(
+        formula: Formula,
+        question: Question,
+        hint: Option<Arc<Chain>>,
+        options: &Options,
+    ) -> Self {
+        let options = settings(question, options);
+        let mut context = Context::new(formula, options);
+        (context.question, context.hint) = (question, hint);
+        Self {
+            lanes: match context.options.chain {
+                ChainKind::Simple => Box::new(Lanes::<kind::Simple>::start(context)),
+                ChainKind::Ordinary => Box::new(Lanes::<kind::Ordinary>::start(context)),
+            },
+            confirming: None,
+        }
+    }
+
+    /// Goes on for about so much work. It ends for good if `stop` fires meanwhile.
+    pub fn resume(&mut self, work: Work, stop: &Stop) -> Result<Progressed, SolveError> {
+        let (mut first, kind, mut wider) = match self.confirming.take() {
+            Some(confirming) => confirming,
+            None => {
+                let first = self.lanes.resume(work, stop)?;
+                let context = self.lanes.context();
+                let widened = first
+                    .grounds
+                    .as_ref()
+                    .map(|_| initial::widened(&context.formula));
+                let Some((wider, kind)) = widened.flatten() else {
+                    return Ok(first);
+                };
+                let wider = Self::new(wider, Question::Consistency, None, &context.options);
+                (first, kind, wider.lanes)
+            }
+        };
+        let second = wider.resume(work, stop)?;
+        let mut statistics = first.outcome.statistics.clone();
+        statistics.work += second.outcome.statistics.work;
+        let others = match second.outcome.consistent() {
+            Some(false) => {
+                first.outcome.statistics = statistics;
+                return Ok(first);
+            }
+            Some(true) if !self.lanes.context().formula.forbids_returns() => "others exist",
             _ => "others may exist",
         };
         let limit = format!("pctl looks for models that {kind}; there is none, but {others}");
-        outcome = Outcome {
-            chain: options.chain,
-            statistics: outcome.statistics,
+        let outcome = Outcome {
+            chain: first.outcome.chain,
+            statistics,
             ..Outcome::unknown(Reason::Limit(limit), 0)
         };
+        self.confirming = Some((first, kind, wider));
+        Ok(Progressed {
+            outcome,
+            has_ended: second.has_ended,
+            grounds: None,
+            explanation: None,
+        })
     }
-    let is_open = outcome.reason == Some(Reason::Timeout) && outcome.consistent().is_none();
-    if is_open
-        && !options.is_side_question
-        && options.encoding == Encoding::Lazy
-        && let Some(limit) = past_horizon(formula, &[formula.root()], options)
-    {
-        outcome.reason = Some(Reason::Limit(format!(
-            "no model turned up in time; {limit}"
-        )));
+
+    /// Gives a refuted outcome its certificate, or else the limit that came first.
+    pub fn certify(&self, found: &mut Progressed, stop: &Stop) -> Result<(), SolveError> {
+        let (context, outcome) = (self.lanes.context(), &mut found.outcome);
+        let grounds = (found.grounds.take()).filter(|_| outcome.status == Status::Unsat);
+        match grounds.map(|it| it.certify(&context.formula, &context.options, stop)) {
+            None => {}
+            Some(Ok(certificate)) => outcome.certificate = Some(certificate),
+            Some(Err(Halt::Limit(reason))) => outcome.uncertified = Some(reason),
+            Some(Err(Halt::Error(error))) => return Err(error),
+        }
+        Ok(())
     }
-    Ok(outcome)
 }
 
-fn search(formula: &Formula, options: &Options, stop: &Stop) -> Result<Outcome, SolveError> {
-    let mut context = engine::Context::new(formula, options, stop);
-    let (mut outcome, grounds) = match options.chain {
-        ChainKind::Simple => scheduler::run::<kind::Simple>(context),
-        ChainKind::Ordinary => {
-            let tuning = &mut context.options.tuning;
-            tuning.prover_clauses.1 = tuning.prover_clauses.1.min(TOSSES_CLAUSES);
-            tuning.finder_clauses.1 = tuning.finder_clauses.1.min(TOSSES_CLAUSES);
-            scheduler::run::<kind::Ordinary>(context)
-        }
-    }?;
-    if let Some(grounds) =
-        grounds.filter(|_| options.certificate && outcome.status == Status::Unsat)
-    {
-        match grounds.certify(formula, options, stop) {
-            Ok(certificate) => outcome.certificate = Some(certificate),
-            Err(Halt::Limit(reason)) => outcome.uncertified = Some(reason),
-            Err(Halt::Error(error)) => return Err(error),
+/// A size is one of the user's kind of chain. Where any size will do, so will any kind, and
+/// ordinary chains are found sooner.
+fn settings(question: Question, user: &Options) -> Options {
+    let mut options = user.clone();
+    if !question.is_smallest() {
+        (options.any, options.progress) = (true, None);
+        // Many such questions fall to the second lane at once.
+        options.tuning.first_head_start = if user.threads > 1 { 0 } else { MS };
+    }
+    match question {
+        Question::Within(bound) | Question::Smallest(bound) => options.bound = bound,
+        _ if !user.backend.supports(Logic::Propositional) => options.chain = ChainKind::Simple,
+        Question::Consistency | Question::Refutation => {
+            (options.chain, options.encoding) = (ChainKind::Ordinary, Encoding::Lazy);
+            options.bound = user.bound.max(ORDINARY_STATES);
         }
     }
-    Ok(outcome)
+    if options.chain == ChainKind::Ordinary {
+        let tuning = &mut options.tuning;
+        tuning.prover_clauses.1 = tuning.prover_clauses.1.min(TOSSES_CLAUSES);
+        tuning.finder_clauses.1 = tuning.finder_clauses.1.min(TOSSES_CLAUSES);
+    }
+    options
+}
+
+pub(crate) fn validate_bound(bound: usize) -> Result<(), SolveError> {
+    let fault = || format!("the bound {bound} is outside the limit of 1 to {MAX_BOUND} states");
+    ((1..=MAX_BOUND).contains(&bound).then_some(())).ok_or_else(|| SolveError::Options(fault()))
 }
 
 pub(crate) fn validate(options: &Options) -> Result<(), SolveError> {
     let (encoding, backend) = (options.encoding, options.backend.name());
-    let fault = if !(1..=MAX_BOUND).contains(&options.bound) {
-        format!(
-            "the bound {} is outside the limit of 1 to {MAX_BOUND} states",
-            options.bound
-        )
-    } else if options.threads == 0 {
+    validate_bound(options.bound)?;
+    let fault = if options.threads == 0 {
         "the search needs at least 1 thread".into()
     } else if options.chain == ChainKind::Ordinary && encoding != Encoding::Lazy {
         format!(

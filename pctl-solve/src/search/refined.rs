@@ -11,7 +11,7 @@ use super::engines::{Analyser, Prover};
 use super::findings::Certified;
 use super::halt::Halt;
 use super::kind::Simple;
-use super::scheduler::lock;
+use super::lanes::lock;
 use crate::{Options, Reason, SolveError, Statistics, Technique};
 
 /// Clauses that admit every smallest model of one size.
@@ -35,8 +35,9 @@ pub fn refine(
     let mut options = options.clone();
     (options.bound, options.backend) = (size, Arc::new(recorder.clone()));
     super::validate(&options)?;
-    let stop = options.stop.child(options.timeout);
-    let attempt = |options: &Options| decide(&Context::new(formula, options, &stop), &recorder);
+    options.stop = options.stop.child(options.timeout);
+    let attempt =
+        |options: &Options| decide(&Context::new(formula.clone(), options.clone()), &recorder);
     let mut decided = attempt(&options);
     if let Ok(None) = decided {
         // Counting has ruled the size out, which leaves no clauses. Let them do its work.

@@ -5,7 +5,7 @@ use pctl_model::{check, check_initial};
 
 use crate::formulas::Generator;
 use crate::planted::random_chain;
-use crate::reference::{Mask, Matrix, Until};
+use crate::reference::{Mask, Matrix, Reachability};
 use crate::support::{parse, seeds};
 
 #[test]
@@ -45,7 +45,7 @@ fn probabilities_and_verdicts_match_the_reference() {
             let Node::Probability(comparison, threshold, path) = formula.node(id) else {
                 continue;
             };
-            let expected = matrix.probabilities(Until::new(path, chain.size(), truth));
+            let expected = matrix.probabilities(Reachability::new(path, chain.size(), truth));
             for (state, value) in expected.into_iter().enumerate() {
                 let verdict = comparison.holds(&value, threshold);
                 assert_eq!(

@@ -9,7 +9,7 @@ use pctl_ast::{Atom, AtomId, Formula, Node, NodeId, Rational};
 use pctl_model::{SimpleChain, State};
 use rustc_hash::FxHashMap;
 
-use crate::reference::{Mask, Matrix, Until};
+use crate::reference::{Mask, Matrix, Reachability};
 
 pub const LARGEST: usize = 3;
 
@@ -22,7 +22,7 @@ type Truth = Vec<Labellings>;
 struct Shape {
     size: usize,
     matrix: Matrix,
-    probabilities: FxHashMap<Until, Vec<Rational>>,
+    probabilities: FxHashMap<Reachability, Vec<Rational>>,
 }
 
 /// Every distinct chain over real states, at the smallest size that yields it.
@@ -276,7 +276,7 @@ impl Shape {
             };
             for (last_mask, part) in parts {
                 let until =
-                    Until::new(
+                    Reachability::new(
                         path,
                         real,
                         |id| if id == first { first_mask } else { last_mask },

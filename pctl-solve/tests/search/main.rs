@@ -31,6 +31,7 @@ mod sanity;
 mod scale;
 mod scheduler;
 mod shapes;
+mod solver;
 mod specifications;
 mod storm;
 mod support;

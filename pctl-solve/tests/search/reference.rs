@@ -16,14 +16,14 @@ pub struct Matrix(pub Vec<Vec<Rational>>);
 
 /// A path formula over sets of states: `stay U goal` within `steps`, or its negation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Until {
+pub struct Reachability {
     stay: Mask,
     goal: Mask,
     steps: Steps,
     negated: bool,
 }
 
-impl Until {
+impl Reachability {
     pub fn new(path: &Path, size: usize, truth: impl Fn(NodeId) -> Mask) -> Self {
         let all = (1 << size) - 1;
         let (stay, goal, steps, negated) = match *path {
@@ -72,8 +72,8 @@ impl Matrix {
         self.0.len()
     }
 
-    pub fn probabilities(&self, until: Until) -> Vec<Rational> {
-        let Until {
+    pub fn probabilities(&self, until: Reachability) -> Vec<Rational> {
+        let Reachability {
             stay,
             goal,
             steps,

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use pctl_ast::Stop;
 use pctl_backends::{Answer, Backend, BackendError, Cadical, Query, Registry, Session};
 use pctl_constraints::{Constraints, Logic};
-use pctl_solve::{Options, Outcome, Reason, SolveError, Status, Technique, solve};
+use pctl_solve::{
+    Options, Outcome, Question, Reason, SolveError, Solver, Status, Technique, solve,
+};
 
 use crate::known::family;
 use crate::refutation::CONTRADICTIONS;
@@ -174,4 +176,20 @@ fn a_panic_on_a_worker_reaches_the_caller() {
     });
     let panic = catch_unwind(AssertUnwindSafe(|| solve(&parse("a"), &options))).unwrap_err();
     assert_eq!(panic.downcast_ref::<&str>(), Some(&"mine"));
+}
+
+#[test]
+fn annealing_finds_a_small_model_in_a_narrow_window() {
+    let window = parse("P>=0.41 [F<=20 a] & P<=0.411 [F<=20 a] & P>=1 [F a]");
+    let size = |without: &[Technique]| {
+        let options = options(8, |options| options.without = without.into());
+        let mut solver = Solver::of_formula(&window, &options).unwrap();
+        let mut query = solver.query(&[0], &[]).asking(Question::Within(8));
+        solver
+            .step(&mut query, 1_000_000_000, &Stop::new())
+            .unwrap();
+        query.outcome().unwrap().size()
+    };
+    assert!(size(&[]).is_some());
+    assert_eq!(size(&[Technique::Annealing]), None);
 }

@@ -66,16 +66,16 @@ impl Mul<f64> for Point {
     }
 }
 
-/// The positions nearest to `wishes` (by least squares) in which each lies at least `gap(i)` after
+/// The positions nearest to `targets` (by least squares) in which each lies at least `gap(i)` after
 /// its predecessor. Neighbours that collide move as one block.
-pub(super) fn spread(wishes: &[f64], gap: impl Fn(usize) -> f64) -> Vec<f64> {
-    let mut offsets = vec![0.0; wishes.len()];
+pub(super) fn spread(targets: &[f64], gap: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut offsets = vec![0.0; targets.len()];
     let mut blocks: Vec<(f64, usize)> = Vec::new();
-    for (index, wish) in wishes.iter().enumerate() {
+    for (index, target) in targets.iter().enumerate() {
         if index > 0 {
             offsets[index] = offsets[index - 1] + gap(index);
         }
-        let (mut sum, mut count) = (wish - offsets[index], 1);
+        let (mut sum, mut count) = (target - offsets[index], 1);
         while let Some(earlier) =
             blocks.pop_if(|earlier| earlier.0 / earlier.1 as f64 > sum / count as f64)
         {
@@ -113,14 +113,14 @@ pub(super) fn place(kind: Kind, layers: &Layers, shapes: &[Shape]) -> Placement 
     let mut points = vec![Point::default(); layers.above.len()];
     for _ in 0..(100_000 / points.len()).clamp(10, 300) {
         for row in layers.rows.iter().chain(layers.rows.iter().rev()) {
-            let wish = |&vertex: &usize| {
+            let target = |&vertex: &usize| {
                 let neighbours = || layers.above[vertex].iter().chain(&layers.below[vertex]);
                 let sum: f64 = neighbours().map(|&other| points[other].x).sum();
                 sum / neighbours().count().max(1) as f64
             };
-            let wishes: Vec<f64> = row.iter().map(wish).collect();
+            let targets: Vec<f64> = row.iter().map(target).collect();
             let gap = |index: usize| right(row[index - 1]) + STATE_GAP + left(row[index]);
-            zip(row, spread(&wishes, gap)).for_each(|(&vertex, x)| points[vertex].x = x);
+            zip(row, spread(&targets, gap)).for_each(|(&vertex, x)| points[vertex].x = x);
         }
     }
 

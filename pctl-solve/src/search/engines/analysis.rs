@@ -5,14 +5,14 @@ use pctl_analysis::{Analysis, Cost, MAX_SIZE, Technique, Work};
 use pctl_ast::Stopped;
 
 use super::timed;
-use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::{Kind, Ordinary, OrdinaryBound, SimpleBound};
+use crate::{Question, Statistics};
 
 /// The first tries get the budget divided by these. After each that runs out, the engines that
-/// can do without the analysis get as much work.
-const THRIFTS: [Work; 2] = [32, 8];
+/// can do without the analysis get their share. The search for a smallest model starts at the third.
+const THRIFTS: [Work; 4] = [512, 128, 16, 6];
 /// A try that shows more states to be needed is followed by the last, as no attempt will be cheap.
 const UNANALYSED_SIZE: usize = 4;
 
@@ -20,17 +20,11 @@ pub struct Analyser<'a> {
     context: &'a Context,
     /// What the budgets of the next tries are divided by. The one after them gets it all.
     thrifts: &'a [Work],
-    /// The work of the last try, if it was cut short.
-    pause: Work,
 }
 
 impl<'a> Engine<'a> for Analyser<'a> {
     fn step(&mut self, _: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
         self.report(self.context.options.bound, SimpleBound::Counted, cost)
-    }
-
-    fn pause(&self) -> Work {
-        self.pause
     }
 }
 
@@ -39,10 +33,6 @@ impl<'a> Engine<'a, Ordinary> for Analyser<'a> {
         let count = |analysis: &'a Analysis| OrdinaryBound::Counted(analysis.real_states());
         self.report(MAX_SIZE, count, cost)
     }
-
-    fn pause(&self) -> Work {
-        self.pause
-    }
 }
 
 impl<'a> Analyser<'a> {
@@ -50,7 +40,10 @@ impl<'a> Analyser<'a> {
         let mut analyser = Self::at_once(context);
         // A solver that cannot pause might not hand the turn back.
         if context.options.backend.can_pause() {
-            analyser.thrifts = &THRIFTS;
+            analyser.thrifts = match context.question {
+                Question::Smallest(_) => &THRIFTS[2..],
+                _ => &THRIFTS,
+            };
         }
         analyser
     }
@@ -60,7 +53,6 @@ impl<'a> Analyser<'a> {
         Self {
             context,
             thrifts: &[],
-            pause: 0,
         }
     }
 
@@ -83,14 +75,12 @@ impl<'a> Analyser<'a> {
             Ok::<_, Stopped>(Analysis::new(problem, bound, thrift, stop, &mut cost.work))
         })?;
         if analysis.is_cut_short() && thrift > 1 {
-            self.pause = cost.work;
             let is_large = |&size: &usize| size > UNANALYSED_SIZE;
-            if analysis.least_sizes().iter().all(is_large) {
+            if context.question.is_smallest() && analysis.least_sizes().iter().all(is_large) {
                 self.thrifts = &[];
             }
             return Ok(Report::Nothing);
         }
-        self.pause = 0;
         let analysis = context.analysis.get_or_init(|| analysis);
         Ok(match analysis.contradiction() {
             Some(found) if analysis.problem.uses(Technique::Refutation) => {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::attempt::{Attempt, State};
 use super::{ENCODING_COST, LEMMA_COST};
+use crate::scheduler::GROWTH;
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
 use crate::{Reason, Statistics};
@@ -97,7 +98,7 @@ impl<'a> Finder<'a> {
         };
         let (fewest, most, work_per_clause) = tuning.finder_clauses;
         let earned = (record.spent / work_per_clause) as usize;
-        let saved = std::mem::take(&mut record.wanted) * tuning.growth as usize;
+        let saved = std::mem::take(&mut record.wanted) * GROWTH as usize;
         let max_clauses = earned.max(saved).clamp(fewest, most);
         let mut shape = record.strategy.shape;
         shape.size = size;

@@ -8,16 +8,8 @@ use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::Kind;
 
-/// The prover does so many times its work at first, and as much once it has done the second.
-/// Measured: equal shares from the start make ψ0 half as slow again.
-pub const WARMING_UP: (Work, Work) = (5, 10 * MS);
 /// Once every size within the bound is ruled out, it stops after this much work in all.
 const LAST_BUDGET: Work = 3000 * MS;
-/// If a number spans many steps, it does this many times the prover's work throughout.
-/// Measured: the prover then takes up to ten times as long as its work says.
-const HASTE: Work = 6;
-/// The work of the prover before it starts.
-pub const HEAD_START: Work = 4 * MS;
 
 pub struct Numbers<'a> {
     context: &'a Context,
@@ -59,17 +51,5 @@ impl<'a, K: Kind> Engine<'a, K> for Numbers<'a> {
             Progress::Finished => Report::Finished,
             Progress::Refuted(certificate) => Report::Refutation(Refutation::Numeric(certificate)),
         })
-    }
-
-    fn haste(&self) -> Work {
-        let options = &self.context.options;
-        let (weight, warm) = WARMING_UP;
-        if self.context.problem().is_ok_and(|it| it.has_long_numbers) {
-            weight * HASTE
-        } else if self.work > warm || options.skips_first_lane {
-            weight
-        } else {
-            1
-        }
     }
 }

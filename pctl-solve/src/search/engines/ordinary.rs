@@ -5,6 +5,7 @@ use pctl_local_search::{ChainSearch, Numerals};
 use pctl_model::{Chain, SimpleChain};
 
 use crate::Statistics;
+use crate::search::ORDINARY_STATES;
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::Ordinary;
@@ -61,6 +62,7 @@ impl<'a> Patient<'a> {
                 tuning.whole_head_start,
                 &context.stop,
             )
+            .starting_from(context.hint.as_deref(), !context.question.is_smallest())
         };
         let (found, work) = self.search.get_or_insert_with(start).advance(most);
         cost.work += work;
@@ -98,7 +100,7 @@ impl<'a> Engine<'a, Ordinary> for Shrinker<'a> {
         let most = match search.best {
             _ if open.has_model => open.most,
             Some(best) => best - 1,
-            None => open.most.max(options.tuning.ordinary_states),
+            None => open.most.max(ORDINARY_STATES),
         };
         Ok(match search.advance(most, cost)? {
             Some(chain) => Report::of_chain(chain, open),
@@ -126,7 +128,7 @@ impl<'a> Compiler<'a> {
 impl<'a> Engine<'a> for Compiler<'a> {
     fn step(&mut self, open: &OpenSizes, cost: &mut Statistics) -> Result<Report<'a>, Halt> {
         let (context, search) = (self.search.context, &mut self.search);
-        let (patience, tuning) = (context.options.patience, &context.options.tuning);
+        let patience = context.options.patience;
         if let Some(model) = self.compiled.take() {
             return Ok(Report::Guess(model));
         }
@@ -134,7 +136,7 @@ impl<'a> Engine<'a> for Compiler<'a> {
             return Ok(Report::Finished);
         }
         let most = match search.best {
-            None => tuning.ordinary_states,
+            None => ORDINARY_STATES,
             Some(best) if best > 1 && search.idle < patience / 4 => best - 1,
             // The fewest real states need not make the fewest tosses, so it draws other chains too.
             Some(best) => best + 1,

@@ -5,6 +5,7 @@
 use pctl_encode::lazy::{Complete, Shape};
 
 use super::attempt::{Attempt, State};
+use crate::scheduler::GROWTH;
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::SimpleBound;
@@ -46,7 +47,7 @@ impl<'a> Prover<'a> {
         ) {
             Ok(attempt) => self.attempt = Some(attempt),
             Err(Halt::Limit(Reason::Limit(_))) if self.max_clauses < limit => {
-                self.max_clauses = limit.min(self.max_clauses * tuning.growth as usize);
+                self.max_clauses = limit.min(self.max_clauses * GROWTH as usize);
             }
             // Coarser ladders make fewer clauses, and are just as complete.
             Err(Halt::Limit(Reason::Limit(_))) if self.detail > 0 => {
@@ -66,8 +67,12 @@ impl<'a> Prover<'a> {
     ) -> Result<Report<'a>, Halt> {
         let (size, detail) = (open.least[case], self.detail);
         let shape = Complete { case, size, detail };
-        let Some(attempt) = self.attempt.as_mut().filter(|last| last.shape() == shape) else {
-            return self.start(shape, cost).map(|()| Report::Nothing);
+        // The first check shares a turn with the encoding, as it often is the last.
+        if (self.attempt.as_ref()).is_none_or(|last| last.shape() != shape) {
+            self.start(shape, cost)?;
+        }
+        let Some(attempt) = &mut self.attempt else {
+            return Ok(Report::Nothing);
         };
         let patience = self.context.options.tuning.patience;
         Ok(match attempt.step(cost)? {

@@ -1,16 +1,12 @@
 //! Gives type elimination its slices, and compiles the model that it may end with.
 
-use pctl_analysis::{MS, Work};
+use pctl_analysis::Work;
 use pctl_refute::{Decision, Elimination};
 
 use crate::Statistics;
 use crate::search::engine::{Context, Engine, OpenSizes, Refutation, Report};
 use crate::search::halt::Halt;
 use crate::search::kind::Kind;
-
-/// Where all thresholds are 0 or 1, it has the prover's share at first. After this much work, so many
-/// times that.
-const HASTE: (Work, Work) = (20 * MS, 4);
 
 pub struct Refuter<'a, K: Kind> {
     context: &'a Context,
@@ -65,14 +61,5 @@ impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
                 Report::Witness(chain)
             }
         })
-    }
-
-    fn haste(&self) -> Work {
-        let (warm, haste) = HASTE;
-        if self.decides && self.work > warm {
-            haste
-        } else {
-            1
-        }
     }
 }

@@ -5,18 +5,17 @@ use std::fmt;
 
 use pctl_analysis::{Analysis, MAX_SIZE};
 
-use super::{entry, finder::Finder, prover::Prover};
 use crate::search::engine::{Context, Engine, OpenSizes, Report};
 use crate::search::findings::{Certified, Findings};
 use crate::search::halt::Halt;
 use crate::search::kind::{Ordinary, OrdinaryBound, Simple, SimpleBound};
-use crate::search::scheduler::Entry;
+use crate::search::portfolio::{Lane, join_finder, tossing};
 use crate::{Reason, Statistics};
 
 pub struct Tosses<'a> {
     context: &'a Context,
     findings: Findings<Simple>,
-    lane: Vec<Entry<'a, Simple>>,
+    lane: Lane<'a, Simple>,
     /// Whether it has taken the analysis in, and with it the finder.
     has_analysis: bool,
 }
@@ -61,7 +60,7 @@ impl<'a> Tosses<'a> {
         Self {
             context,
             findings: Findings::new(MAX_SIZE),
-            lane: vec![entry("prover", 1, 0, Prover::new(context))],
+            lane: tossing(context),
             has_analysis: false,
         }
     }
@@ -78,8 +77,7 @@ impl<'a> Engine<'a, Ordinary> for Tosses<'a> {
         if !self.has_analysis && context.analysis.get().is_some() {
             let counted = Report::LowerBound(SimpleBound::Counted(analysis));
             findings.record(Certified::new(counted, context)?);
-            let due = lane.first().map_or(0, |prover| prover.due);
-            lane.push(entry("finder", 1, due, Finder::new(context)));
+            join_finder(lane, context);
             self.has_analysis = true;
         }
         let simple = findings.open.least.iter().min();
@@ -87,23 +85,20 @@ impl<'a> Engine<'a, Ordinary> for Tosses<'a> {
         if let Some(proof) = proof.filter(|proof| open.least.iter().any(|&l| l < proof.least)) {
             return Ok(Report::LowerBound(OrdinaryBound::Transferred(proof)));
         }
-        let next = (0..lane.len()).min_by_key(|&index| lane[index].due);
-        let Some(index) = next.filter(|_| open.least_case().is_some()) else {
+        let Some(mut turn) = lane.next().filter(|_| open.least_case().is_some()) else {
             return Ok(Report::Finished);
         };
-        let report = match lane[index].engine.step(&findings.open, cost) {
+        let report = match turn.task.engine.step(&findings.open, cost) {
             Err(Halt::Limit(Reason::Limit(_) | Reason::Solver(_))) => Report::Finished,
             report => report?,
         };
-        lane[index].due += cost.work;
         let report = Certified::new(report, context)?;
         let mut found = Report::Nothing;
-        match report.report() {
-            Report::Finished | Report::GaveUp(_) => _ = lane.remove(index),
-            Report::Model(model) => {
-                found = Report::of_chain(model.real_chain(&context.stop)?.renumbered(), open);
-            }
-            _ => {}
+        if let Report::Model(model) = report.report() {
+            found = Report::of_chain(model.real_chain(&context.stop)?.renumbered(), open);
+        }
+        if !matches!(report.report(), Report::Finished | Report::GaveUp(_)) {
+            lane.put_back(turn, cost.work);
         }
         findings.record(report);
         Ok(found)

@@ -113,7 +113,6 @@ fn no_model_contradicts_a_finding() {
         let (specification, mut options) = (read(&text), options(16));
         options.chain = [ChainKind::Ordinary, ChainKind::Simple][seed as usize % 2];
         (options.any_size, options.patience) = (true, 10_000_000);
-        options.tuning.sanity.first_budget = 5_000_000;
         let mut keep = |report: &SanityReport| {
             let margins = report.conflicts().flat_map(|it| &it.margins);
             let repairs = margins.filter_map(|it| Some(it.repair.as_ref()?.model.clone()));

@@ -38,7 +38,6 @@ fn never(formula: &mut Formula, atom: &Atom) -> NodeId {
 fn hurried(specification: &Specification, chain: ChainKind) -> SanityReport {
     let mut options = options(LARGEST);
     (options.chain, options.patience) = (chain, 20_000_000);
-    options.tuning.sanity.first_budget = 5_000_000;
     sanity(specification, &options).unwrap()
 }
 

@@ -1,0 +1,83 @@
+//! Whether a refutation needs an undeclared variable to be an integer, which is only a guess.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use pctl_ast::{Atom, Formula, Node, Specification};
+
+use super::deadline::Deadline;
+use crate::{Options, Outcome, SolveError, Solver, Status, Work};
+
+/// More variables than this are not tried one by one.
+const MOST_TRIED: usize = 6;
+
+/// The undeclared variables that the refutation in `outcome` needs to be integers.
+pub fn assumed_integers(
+    specification: &Specification,
+    outcome: &Outcome,
+    options: &Options,
+) -> Result<Vec<String>, SolveError> {
+    let (formula, work) = (specification.formula(), outcome.statistics.work);
+    needed(specification, formula, work, &Deadline::start(options))
+}
+
+/// The same for `formula`, whose refutation took `work`. Those that are left out are proved needless.
+pub(super) fn needed(
+    specification: &Specification,
+    formula: &Formula,
+    work: Work,
+    deadline: &Deadline,
+) -> Result<Vec<String>, SolveError> {
+    let candidates = with_a_gap(specification, formula);
+    let budget = work.saturating_mul(4).max(deadline.first_budget());
+    let is_refuted = |reals: &[&str]| -> Result<bool, SolveError> {
+        let solver = &mut Solver::of_formula(&with_reals(formula, reals), deadline.options)?;
+        let question = format_args!("the same with real {}", reals.join(", "));
+        let query = &mut solver.query(&[0], &[]);
+        Ok(deadline.ask(solver, &question, query, budget)?.status() == Status::Unsat)
+    };
+    if candidates.is_empty() || is_refuted(&candidates)? {
+        return Ok(Vec::new());
+    }
+    let (mut reals, mut integers) = (Vec::new(), Vec::new());
+    let is_worth_trying = (2..=MOST_TRIED).contains(&candidates.len());
+    for name in candidates {
+        reals.push(name);
+        if !(is_worth_trying && is_refuted(&reals)?) {
+            integers.extend(reals.pop().map(String::from));
+        }
+    }
+    Ok(integers)
+}
+
+/// Reals differ from integers only between two constants that no integer lies between.
+fn with_a_gap<'a>(specification: &'a Specification, formula: &Formula) -> Vec<&'a str> {
+    let [_, undeclared] = specification.undeclared();
+    let unused = |name: &'a String| (name.as_str(), BTreeSet::new());
+    let mut constants: BTreeMap<_, _> = undeclared.iter().map(unused).collect();
+    for atom in formula.atoms() {
+        if let Atom::Compare {
+            variable, constant, ..
+        } = formula.atom(atom)
+            && let Some(own) = constants.get_mut(variable.as_str())
+        {
+            own.insert(*constant);
+        }
+    }
+    constants.retain(|_, own| own.iter().any(|constant| own.contains(&(constant + 1))));
+    constants.into_keys().collect()
+}
+
+fn with_reals(formula: &Formula, reals: &[&str]) -> Formula {
+    let (mut changed, reals) = (formula.clone(), BTreeSet::from_iter(reals));
+    let root = changed.rewrite(formula.root(), |changed, _, node| {
+        if let Node::Atom(atom) = node
+            && let Some((name, comparison, constant)) = formula.atom(atom).comparison()
+            && reals.contains(&name)
+        {
+            return changed.add_atom(Atom::real(name, comparison, constant));
+        }
+        changed.add(node)
+    });
+    changed.set_root(root);
+    changed
+}

@@ -1,0 +1,141 @@
+//! By how much the numbers of a conflict miss each other, and the thresholds that would remove it.
+
+use pctl_ast::{Comparison, Formula, Node, NodeId, Rational, Specification, decimal_or_fraction};
+
+use super::deadline::Deadline;
+use super::mus::Unsatisfiable;
+use super::report::abridged;
+use super::thresholds::candidates;
+use super::{Margin, PropertyRef, Repair};
+use crate::clients::range::{Limit, Place, limit, log_odds};
+use crate::{SolveError, Solver};
+
+/// All the work on the margins of one conflict, in patiences, in the order in which they are tried.
+const PATIENCES: [f64; 3] = [1.0, 0.25, 0.25];
+
+/// A repair that is not proved nearest is offered only within this factor, in odds, of the limit.
+const LOOSEST_REPAIR: f64 = 1000.0;
+
+/// `conflict` must be proved to have no model of any size.
+pub(super) fn find(
+    conflict: &Unsatisfiable,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Vec<Margin>, SolveError> {
+    let (specification, members) = (conflict.specification, &conflict.members);
+    let (formula, mut margins) = (specification.formula(), Vec::<Margin>::new());
+    // The two ends of an exact value are two candidates, of which one fails at once.
+    let tried = candidates(specification, members).into_iter();
+    for (member, place) in tried.take(PATIENCES.len() + 1) {
+        let Some(&patience) = PATIENCES.get(margins.len()).filter(|_| !deadline.is_over()) else {
+            break;
+        };
+        let others = Vec::from_iter(members.iter().copied().filter(|it| *it != member));
+        let (stop, budget) = (deadline.part(0.6).stop(), deadline.patience(patience));
+        let limits = (deadline.options, &stop, budget.max(conflict.work));
+        let Some(mut found) = limit(solver, &others, place, limits)? else {
+            continue;
+        };
+        let threshold = place.parts(formula).1.clone();
+        let helps = |to: &Rational| {
+            !is_void(place, to) && (found.is_tight || is_near(&found.proved, place, to))
+        };
+        found.found = found.found.take().filter(helps);
+        if !is_telling(&found, place, &threshold) {
+            continue;
+        }
+        let (limit, is_tight) = (found.proved.clone(), found.is_tight);
+        let repair = repair((specification, &others), place, found, solver, deadline)?;
+        margins.push(Margin {
+            property: PropertyRef::new(specification, member),
+            operator: in_decimals(specification, formula, place.operator),
+            comparison: place.wanted(formula),
+            threshold,
+            is_initial: place.is_initial,
+            is_whole_property: place.is_whole(formula),
+            is_too_low: place.is_lower,
+            limit,
+            is_tight,
+            repair,
+        });
+    }
+    Ok(margins)
+}
+
+/// A `P` operator, with its threshold as an engineer would write it.
+pub(super) fn in_decimals(
+    specification: &Specification,
+    formula: &Formula,
+    operator: NodeId,
+) -> String {
+    let text = specification.show(formula, operator);
+    match formula.node(operator) {
+        Node::Probability(_, threshold, _) => {
+            abridged(&text.replacen(&threshold.to_string(), &decimal_or_fraction(threshold), 1))
+        }
+        _ => abridged(&text),
+    }
+}
+
+/// Whether every probability meets this threshold, so that it amounts to dropping the demand.
+fn is_void(place: Place, threshold: &Rational) -> bool {
+    *threshold == Rational::from(u8::from(place.is_lower))
+}
+
+/// Whether a threshold that works is near enough to the limit to be advice. One that is far off may
+/// only show that the search for a model was poor, and gives up much more than it must.
+fn is_near(limit: &Rational, place: Place, threshold: &Rational) -> bool {
+    let void = Rational::from(u8::from(place.is_lower));
+    let [left, whole] = [threshold, limit].map(|from| from.max(&void) - from.min(&void));
+    let keeps_a_part = left.to_f64().value() * LOOSEST_REPAIR >= whole.to_f64().value();
+    keeps_a_part
+        && (limit.is_int() || (log_odds(threshold) - log_odds(limit)).abs() <= LOOSEST_REPAIR.ln())
+}
+
+/// Whether it says more than that there is a conflict, and says it in numbers.
+fn is_telling(limit: &Limit, place: Place, threshold: &Rational) -> bool {
+    let has_repair = limit.found.is_some();
+    match (place.is_initial, threshold.is_int()) {
+        (true, true) => !limit.proved.is_int(),
+        (true, false) => has_repair || limit.proved != *threshold,
+        (false, _) => has_repair,
+    }
+}
+
+/// The conflict with another threshold, if the exact checker confirms a model of that.
+fn repair(
+    (specification, others): (&Specification, &[usize]),
+    place: Place,
+    limit: Limit,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Option<Repair>, SolveError> {
+    let Some(threshold) = limit.found else {
+        return Ok(None);
+    };
+    let formula = solver.formula_mut();
+    let (written, _, path) = place.parts(formula);
+    let wanted = match written {
+        Comparison::Equal => written,
+        _ => place.lenient(),
+    };
+    let bound = formula.add(Node::Probability(wanted, threshold.clone(), path));
+    let property = place.fill(formula, bound);
+    let written = Node::Probability(place.unnegated(wanted), threshold.clone(), path);
+    let written = formula.add(written);
+    let operator = in_decimals(specification, formula, written);
+
+    // The pool has the most extreme model, but an exact value needs one of its own.
+    let (question, mut query) = (
+        format!("a model with {operator}"),
+        solver.query(others, &[property]),
+    );
+    deadline.ask(solver, &question, &mut query, 8 * deadline.first_budget())?;
+    let model = solver.model(&query, None, &deadline.stop_with_grace())?;
+    Ok(model.map(|model| Repair {
+        threshold,
+        operator,
+        is_nearest: limit.is_tight,
+        model,
+    }))
+}

@@ -1,0 +1,176 @@
+//! Sanity analysis: whether a specification is consistent, and what is wrong with it either way.
+//!
+//! Every finding comes from queries to one [`Solver`]. Those that do not
+//! depend on size come first, since the count of tosses can take far longer.
+//!
+//! All questions share the timeout, in this order:
+//!
+//! 1. The verdict, which gets up to a third of it. Any ordinary chain will do as a model.
+//! 2. The conflicts with their margins and clashes, or else the premises and the redundant properties.
+//! 3. The smallest model, and then the laziest.
+
+mod agenda;
+mod clash;
+mod conflict;
+mod deadline;
+mod diagnostics;
+mod integers;
+mod json;
+mod laziness;
+mod margins;
+mod mus;
+mod needless;
+mod premises;
+mod report;
+mod smallest;
+mod survey;
+mod thresholds;
+
+use deadline::Deadline;
+pub use integers::assumed_integers;
+use mus::Unsatisfiable;
+use needless::Needless;
+use pctl_ast::Specification;
+pub use report::{
+    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
+    Repair, SanityReport, Step, Vacuous,
+};
+use smallest::smallest;
+
+use crate::{Answer, Options, Outcome, Progress, Reason, SolveError, Solver, Status};
+
+type Observer<'a> = &'a mut dyn FnMut(&SanityReport);
+
+/// Solves a specification and explains the result, all within [`Options::timeout`].
+///
+/// [`Options::progress`] follows the search for a model, and its last call gives the result of that.
+///
+/// ```
+/// use pctl_solve::ast::{ParseOptions, Source, Specification};
+///
+/// let source = Source::new("spec", r#"P>=1 [ G "request" => P>=1 [ F "grant" ] ]"#);
+/// let specification = Specification::parse(&source, &ParseOptions::default())?;
+/// let report = pctl_solve::sanity(&specification, &pctl_solve::Options::default())?;
+/// assert_eq!(report.outcome.consistent(), Some(true));
+/// assert_eq!(report.laziness.unwrap().never_true, ["request", "grant"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn sanity(
+    specification: &Specification,
+    options: &Options,
+) -> Result<SanityReport, SolveError> {
+    sanity_observed(specification, options, |_| ())
+}
+
+/// As [`sanity`], and shows `observe` what is known whenever a part of the analysis has ended.
+///
+/// `observe` runs on the calling thread, and may end the analysis through [`Options::stop`].
+pub fn sanity_observed(
+    specification: &Specification,
+    options: &Options,
+    mut observe: impl FnMut(&SanityReport),
+) -> Result<SanityReport, SolveError> {
+    let (solver, deadline) = (
+        &mut Solver::new(specification, options)?,
+        Deadline::start(options),
+    );
+    let mut report = SanityReport::unknown(specification, options);
+    observe(&report);
+
+    let mut needless = None;
+    let mut core = verdict(
+        specification,
+        &mut report.outcome,
+        solver,
+        &deadline.part(1.0 / 3.0),
+    )?;
+    if core.is_none() {
+        let witness = (
+            std::mem::replace(&mut report.outcome.status, Status::Unknown),
+            report.outcome.ordinary.clone(),
+        );
+        if witness.1.is_some() {
+            observe(&report);
+            let found = needless.insert(Needless::new(specification, solver, &deadline));
+            found.seek(&mut report, solver, &deadline.part(0.5), &mut observe)?;
+        }
+        let is_awaited = needless.as_ref().is_some_and(Needless::has_work);
+        let share = if is_awaited { 0.5 } else { 1.0 };
+        report.outcome = smallest(specification, witness, solver, &deadline.part(share))?;
+        core = (report.outcome.status == Status::Unsat)
+            .then(|| Unsatisfiable::whole(specification, Extent::AnySize, &report.outcome));
+    }
+    announce(&report.outcome, options);
+    observe(&report);
+
+    if let Some(core) = core {
+        conflict::explain(core, &mut report, solver, &deadline, &mut observe)?;
+        return Ok(report);
+    }
+    if let Some(witness) = report.outcome.witness() {
+        solver.suggest(witness);
+        let found = needless.get_or_insert_with(|| Needless::new(specification, solver, &deadline));
+        if found.has_work() {
+            found.seek(&mut report, solver, &deadline.part(0.6), &mut observe)?;
+        }
+    }
+    match report.outcome.status {
+        Status::Sat => laziness::find(specification, &mut report, solver, &deadline)?,
+        Status::NoModel => {
+            conflict::explain_bound(specification, &mut report, solver, &deadline, &mut observe)?
+        }
+        _ => {}
+    }
+    // Nobody has asked about a bound, so it is a limit and no answer.
+    if options.any_size && report.outcome.status == Status::NoModel {
+        let most = report.outcome.no_model_up_to;
+        let limit = format!("the search looks for models of at most {most} states; see --bound");
+        (report.outcome.status, report.outcome.reason) =
+            (Status::Unknown, Some(Reason::Limit(limit)));
+    }
+    Ok(report)
+}
+
+/// Gives `outcome` a model of any kind and size, or else returns a core if there is none.
+fn verdict<'a>(
+    specification: &'a Specification,
+    outcome: &mut Outcome,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Option<Unsatisfiable<'a>>, SolveError> {
+    let mut query = solver.query(&Vec::from_iter(0..specification.properties().len()), &[]);
+    let (question, budget) = ("a model of any kind and size", deadline.verdict_budget());
+    let Answer::Refuted(core) = deadline.ask(solver, &question, &mut query, budget)? else {
+        outcome.ordinary = solver.model(&query, None, &deadline.stop_with_grace())?;
+        if query
+            .outcome()
+            .is_some_and(|it| it.status == Status::NoModel)
+            && outcome.ordinary.is_none()
+        {
+            outcome.status = Status::NoModel;
+        }
+        // The pool has the models of the components, and not their product.
+        outcome
+            .ordinary
+            .iter()
+            .for_each(|it| solver.suggest(it.clone()));
+        return Ok(None);
+    };
+    core.explanation
+        .iter()
+        .for_each(|it| tracing::info!("{it}"));
+    (outcome.status, outcome.reason) = (Status::Unsat, None);
+    outcome.no_model_up_to = deadline.options.bound;
+    outcome.statistics = (query.outcome().map(|it| it.statistics.clone())).unwrap_or_default();
+    Ok(Some(Unsatisfiable::new(specification, None, core, &query)))
+}
+
+fn announce(outcome: &Outcome, options: &Options) {
+    if let Some(progress) = &options.progress {
+        progress(Progress {
+            size: outcome.size().unwrap_or(outcome.no_model_up_to),
+            no_model_up_to: outcome.no_model_up_to,
+            best: outcome.size(),
+        });
+    }
+}

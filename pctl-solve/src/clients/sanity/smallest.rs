@@ -1,0 +1,106 @@
+//! The model that a report shows: the smallest within the bound, or else whichever there is.
+
+use pctl_ast::Specification;
+use pctl_model::{Chain, SimpleChain};
+
+use super::deadline::Deadline;
+use crate::search::{ORDINARY_STATES, log_costs};
+use crate::{
+    Answer, ChainKind, MAX_BOUND, Outcome, Query, Question, Reason, SolveError, Solver, Status,
+};
+
+/// Where any size will do, the search for a smaller model ends after this patience without news.
+const PATIENCE: f64 = 0.1;
+
+/// The most states of the coin tosses that an ordinary model is turned into.
+const MOST_TOSSES: usize = 100_000;
+
+/// The search of `solve`, which is also credited with the witness of the verdict.
+pub(super) fn smallest(
+    specification: &Specification,
+    (verdict, witness): (Status, Option<Chain>),
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Outcome, SolveError> {
+    let (formula, options) = (specification.formula(), deadline.options);
+    let is_ordinary = options.chain == ChainKind::Ordinary;
+    let least = match (&witness, verdict) {
+        _ if !(is_ordinary && options.any_size) => 0,
+        (Some(witness), _) => witness.size().min(MAX_BOUND),
+        (None, Status::NoModel) => MAX_BOUND,
+        (None, _) => ORDINARY_STATES,
+    };
+    let all = Vec::from_iter(0..specification.properties().len());
+    let query = (solver.query(&all, &[])).asking(Question::Smallest(least.max(options.bound)));
+    let mut outcome = search(query, witness.is_some(), solver, deadline)?;
+    if !is_ordinary && options.any_size && outcome.model.is_none() {
+        let chains = witness.iter().chain(&outcome.ordinary);
+        let compiled = chains.filter_map(|chain| chain.to_simple(MOST_TOSSES));
+        let is_model =
+            |it: &SimpleChain| it.satisfies(formula, &deadline.stop_with_grace()) == Ok(true);
+        outcome.model = compiled.min_by_key(SimpleChain::size).filter(is_model);
+    }
+    if let Some(witness) = witness {
+        let size = witness.size();
+        if outcome.status == Status::Unsat || is_ordinary && size <= outcome.no_model_up_to {
+            let backend = options.backend.name();
+            let fault = format!("{backend} ruled out a chain of {size} states, yet it is a model");
+            return Err(SolveError::WrongModel(fault));
+        }
+        if (outcome.ordinary.as_ref()).is_none_or(|known| size < known.size()) {
+            outcome.ordinary = Some(witness);
+        }
+    }
+    let Some(witness) = &outcome.ordinary else {
+        return Ok(outcome);
+    };
+    let fits = options.any_size || witness.size() <= options.bound;
+    if outcome.model.is_some() || is_ordinary && fits {
+        outcome.status = Status::Sat;
+        if options.any_size && !options.any {
+            outcome.reason.get_or_insert(Reason::Stalled);
+        }
+        note_if_minimal(&mut outcome);
+    }
+    Ok(outcome)
+}
+
+fn search(
+    mut query: Query,
+    has_witness: bool,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Outcome, SolveError> {
+    let patience = deadline.patience(PATIENCE).max(deadline.first_budget());
+    // A proof of minimality must leave time to explain the model. Without one there is no such need.
+    let (mut stop, sooner) = (deadline.stop(), deadline.part(0.75).stop());
+    let (mut known, mut work_to_news) = ((None, 0), 0);
+    loop {
+        let answer = solver.step(&mut query, deadline.first_budget(), &stop)?;
+        let outcome = query.outcome().expect("it has had a step");
+        let now = (outcome.size(), outcome.no_model_up_to);
+        if std::mem::replace(&mut known, now) != now {
+            work_to_news = query.work();
+        }
+        // The engines that find tosses start late, and do far better than compiling the witness.
+        let idle = query.work() - work_to_news;
+        let is_stalled = match outcome.consistent() {
+            Some(true) => idle > patience,
+            _ => has_witness && idle / 4 > patience,
+        };
+        if answer != Answer::Pending || is_stalled && deadline.options.any_size {
+            log_costs(&outcome.statistics);
+            return Ok(outcome.clone());
+        }
+        if outcome.size().is_some() {
+            stop = sooner.clone();
+        }
+    }
+}
+
+/// For an outcome whose model has been replaced, perhaps by a smallest one.
+pub(super) fn note_if_minimal(outcome: &mut Outcome) {
+    if outcome.size() == Some(outcome.no_model_up_to + 1) {
+        (outcome.minimal, outcome.reason) = (true, None);
+    }
+}

@@ -1,0 +1,61 @@
+//! The query for a smallest model. Sizes do not split, so it is one search on the whole.
+
+use pctl_ast::Stop;
+
+use super::{Answer, Core, Query, Solver};
+use crate::search::{Search, past_horizon};
+use crate::{Encoding, Extent, Reason, SolveError, Status, Work};
+
+impl Solver {
+    pub(super) fn step_smallest(
+        &mut self,
+        query: &mut Query,
+        work: Work,
+        stop: &Stop,
+    ) -> Result<(), SolveError> {
+        let (properties, goals) = (&query.properties, &query.goals);
+        let all = (self.pieces.is_some()).then(|| self.conjuncts_of(properties, goals));
+        let search = query.search.get_or_insert_with(|| {
+            let nearest = (all.as_ref())
+                .and_then(|all| self.pool.nearest(all, usize::MAX, &self.conjuncts, stop));
+            let (formula, hint) = (
+                self.conjunction(properties, goals),
+                nearest.map(|it| it.oldest),
+            );
+            Search::new(formula, query.question, hint, &self.options)
+        });
+        let mut found = search.resume(work, stop)?;
+        if self.options.certificate {
+            search.certify(&mut found, &self.options.stop)?;
+        }
+        let outcome = query.outcome.insert(found.outcome);
+        if outcome.reason == Some(Reason::Timeout)
+            && outcome.consistent().is_none()
+            && self.options.encoding == Encoding::Lazy
+            && let formula = self.conjunction(properties, goals)
+            && let Some(limit) = past_horizon(&formula, &[formula.root()], &self.options)
+        {
+            let limit = format!("no model turned up in time; {limit}");
+            outcome.reason = Some(Reason::Limit(limit));
+        }
+        let refuted = |extent| {
+            Answer::Refuted(Core {
+                properties: properties.clone(),
+                extent,
+                explanation: None,
+            })
+        };
+        query.work = outcome.statistics.work;
+        query.answer = match outcome.status {
+            _ if !found.has_ended => Answer::Pending,
+            Status::Sat => Answer::Model,
+            Status::Unsat => refuted(Extent::AnySize),
+            Status::NoModel => refuted(Extent::UpTo(outcome.no_model_up_to)),
+            Status::Unknown => Answer::Unknown(outcome.reason.clone().unwrap_or(Reason::Stalled)),
+        };
+        if found.has_ended {
+            query.search = None;
+        }
+        Ok(())
+    }
+}
