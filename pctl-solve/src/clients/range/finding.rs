@@ -72,6 +72,10 @@ impl Finding {
             Stage::InsideBound => Demand::Reaches(beside(expected, -agreeing_step())),
             Stage::PastFound => Demand::Exceeds(match found? {
                 found if is_short(found) => found.clone(),
+                // So near to 0, only exact numbers could tell a model from the one that is known.
+                found if log_odds(found) < self.floor(expected) => {
+                    between(self.floor(expected), self.floor(expected) + 1.0)
+                }
                 found => beside(found, agreeing_step()),
             }),
             Stage::Bisecting => Demand::Reaches(self.middle(found?, expected)?),
@@ -83,7 +87,7 @@ impl Finding {
     fn middle(&self, found: &Rational, expected: &Rational) -> Option<Rational> {
         let high = log_odds(&self.missed);
         // From a height that is all but 0, halving would take long to get near the other.
-        let low = log_odds(found).max(high.min(0.0) - self.open_end());
+        let low = log_odds(found).max(self.floor(&self.missed));
         let close = match log_odds(expected) - low {
             gap @ ..1.0 => agreeing_step().max(gap * BISECTION_SHARE),
             _ => agreeing_step(),
@@ -95,6 +99,11 @@ impl Finding {
     /// The log-odds up to which models are followed toward a height of 1.
     fn open_end(&self) -> f64 {
         -NEAREST_APPROACH.ln()
+    }
+
+    /// The log-odds below which a height is all but 0, beside `other`.
+    fn floor(&self, other: &Rational) -> f64 {
+        log_odds(other).min(0.0) - self.open_end()
     }
 
     fn is_at_open_end(&self, heights: &Heights) -> bool {
