@@ -11,7 +11,7 @@ use crate::clients::range::{Limit, Place, limit, log_odds};
 use crate::{SolveError, Solver};
 
 /// All the work on the margins of one conflict, in patiences, in the order in which they are tried.
-const PATIENCES: [f64; 3] = [1.0, 0.25, 0.25];
+const PATIENCES: [f64; 3] = [2.0, 0.25, 0.25];
 
 /// A repair that is not proved nearest is offered only within this factor, in odds, of the limit.
 const LOOSEST_REPAIR: f64 = 1000.0;
