@@ -175,7 +175,8 @@ impl<'a> Inquiry<'a> {
             Answer::Pending => {}
         }
         // The exact check is not counted as work, and may be what used up the time.
-        let was_slow = stop.check().is_err() || self.queries[end.query].is_costly;
+        let is_costly = self.queries[end.query].is_costly && self.deadline.is_some();
+        let was_slow = stop.check().is_err() || is_costly;
         let uncounted = Work::from(was_slow) * started.elapsed().as_nanos() as Work;
         Ok(query.work().max(uncounted) + QUESTION_COST)
     }
