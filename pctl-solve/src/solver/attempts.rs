@@ -1,9 +1,6 @@
 //! How a query is worked on: each of its parts has a few attempts, which take turns.
 
-use std::sync::Arc;
-
 use pctl_ast::Stop;
-use pctl_model::Chain;
 
 use super::conjuncts::ConjunctId;
 use super::lemmas::Lemma;
@@ -66,12 +63,15 @@ impl Solver {
         if let Question::Within(size) | Question::Smallest(size) = query.question {
             validate_bound(size)?;
         }
-        if query.question.is_smallest() && query.answer == Answer::Pending {
-            self.step_smallest(query, work, stop)?;
+        match query.question {
+            _ if query.answer != Answer::Pending => {}
+            Question::Smallest(_) => self.step_smallest(query, work, stop)?,
+            _ => self.step_parts(query, work, stop)?,
         }
-        if query.question.is_smallest() {
-            return Ok(query.answer.clone());
-        }
+        Ok(query.answer.clone())
+    }
+
+    fn step_parts(&mut self, query: &mut Query, work: Work, stop: &Stop) -> Result<(), SolveError> {
         let end = query.work.saturating_add(work);
         let mut attempts = match query.attempts.take() {
             Some(attempts) => attempts,
@@ -94,7 +94,7 @@ impl Solver {
             }
         }
         query.attempts = Some(attempts);
-        Ok(query.answer.clone())
+        Ok(())
     }
 
     /// Settles what is known already, and lists the attempts at the rest.
@@ -110,9 +110,9 @@ impl Solver {
             query.answer = Answer::Refuted(self.core(&self.lemmas[lemma], query));
             return Ok(attempts);
         }
-        let parts = match question {
-            Question::Consistency | Question::Refutation => self.conjuncts.components(&all),
-            Question::Within(_) | Question::Smallest(_) => vec![all],
+        let parts = match most {
+            usize::MAX => self.conjuncts.components(&all),
+            _ => vec![all],
         };
         let goals = Vec::from_iter(query.goals.iter().map(|&it| self.conjuncts.add(it, true)));
         for conjuncts in parts.into_iter().filter(|it| !it.is_empty()) {
@@ -223,7 +223,7 @@ impl Solver {
             query.work += delay;
             let (conjuncts, state) = (reduction.conjuncts().len(), &self.searches[*id].state);
             let is_open = matches!(state, State::Open);
-            tracing::debug!(?method, conjuncts, work = delay, is_open, engines = ?self.searches[*id].outcome.as_ref().map(|it| Vec::from_iter(it.statistics.engines.iter().map(|e| (e.name, e.work / 100_000, e.time.as_micros() / 100)))), "attempt");
+            tracing::debug!(?method, conjuncts, work = delay, is_open, "attempt");
         }
         let entry = &self.searches[*id];
         if is_new || method == Method::Whole {
@@ -296,10 +296,9 @@ impl Solver {
         part: &[ConjunctId],
         stop: &Stop,
     ) -> Result<(), SolveError> {
-        let chain: Option<Chain> = product(&[factor], 0, &self.conjuncts);
+        let chain = product(&[factor], 0, &self.conjuncts);
         if let Some(chain) = chain.map_or(Ok(None), |it| self.confirm(it, part, stop))? {
-            let names = self.conjuncts.names_of(part);
-            self.pool.add(Arc::new(chain), names, part, &self.conjuncts);
+            self.pool.add(chain, part, &self.conjuncts).record_met(part);
         }
         Ok(())
     }

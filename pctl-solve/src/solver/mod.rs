@@ -159,7 +159,7 @@ impl Solver {
         if query.answer != Answer::Model {
             return Ok(None);
         } else if query.parts.is_empty() && query.outcome.is_some() {
-            return Ok(query.outcome.as_ref().and_then(Outcome::witness));
+            return Ok(query.outcome().and_then(Outcome::witness));
         }
         let observed = observed.map(|node| self.conjuncts.add(node, true));
         let observed = (observed.map(|id| &self.conjuncts[id])).filter(|it| !it.is_global);
@@ -203,10 +203,8 @@ impl Solver {
     /// Offers a chain to later queries, as a model or as a start for repair.
     pub fn suggest(&mut self, chain: Chain) {
         let all = self.conjuncts_of(&Vec::from_iter(0..self.properties.len()), &[]);
-        let names = self.conjuncts.names_of(&all);
-        self.pool.add(chain.into(), names, &[], &self.conjuncts);
-        self.pool
-            .check_latest(&all, &self.conjuncts, &self.options.stop);
+        let member = self.pool.add(chain, &all, &self.conjuncts);
+        member.check(&all, &self.conjuncts, &self.options.stop);
     }
 
     /// Those of the goals, of the properties and of the assumptions, in this order.

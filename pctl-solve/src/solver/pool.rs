@@ -21,7 +21,7 @@ pub struct Pool {
     by_name: FxHashMap<NameId, Vec<usize>>,
 }
 
-struct Member {
+pub struct Member {
     chain: Arc<Chain>,
     columns: Arc<FxHashMap<NameId, Colour>>,
     /// By conjunct. One that cannot be checked counts as violated, which only costs a search.
@@ -54,7 +54,12 @@ impl Member {
         (part.iter().copied()).filter(|&id| self.meets(id) != Some(true))
     }
 
-    fn check(&mut self, part: &[ConjunctId], all: &Conjuncts, stop: &Stop) {
+    /// The exact checker must have confirmed it.
+    pub fn record_met(&mut self, part: &[ConjunctId]) {
+        part.iter().for_each(|&id| self.meets[id] = Some(true));
+    }
+
+    pub fn check(&mut self, part: &[ConjunctId], all: &Conjuncts, stop: &Stop) {
         let has_value =
             |&name: &NameId| !all.name(name).is_variable || self.columns.contains_key(&name);
         // Whether `"deadlock"` is where it may be is a matter of the whole formula.
@@ -76,32 +81,22 @@ impl Member {
 }
 
 impl Pool {
-    /// The exact checker must have confirmed that `chain` meets `met`.
-    pub fn add(
-        &mut self,
-        chain: Arc<Chain>,
-        names: Vec<NameId>,
-        met: &[ConjunctId],
-        all: &Conjuncts,
-    ) {
-        for name in names {
+    /// It is offered to the queries that have a name from `part`.
+    pub fn add(&mut self, chain: Chain, part: &[ConjunctId], all: &Conjuncts) -> &mut Member {
+        let at = self.members.len();
+        for name in all.names_of(part) {
             let members = self.by_name.entry(name).or_default();
-            members.push(self.members.len());
+            members.push(at);
             if members.len() > KEPT {
                 members.remove(1);
             }
         }
-        let mut meets = vec![None; all.len()];
-        met.iter().for_each(|&id| meets[id] = Some(true));
         self.members.push(Member {
             columns: columns(&chain, all).into(),
-            chain,
-            meets,
+            chain: chain.into(),
+            meets: vec![None; all.len()],
         });
-    }
-
-    pub fn check_latest(&mut self, conjuncts: &[ConjunctId], all: &Conjuncts, stop: &Stop) {
-        (self.members.last_mut().into_iter()).for_each(|it| it.check(conjuncts, all, stop));
+        &mut self.members[at]
     }
 
     /// Among those of at most `most` states.

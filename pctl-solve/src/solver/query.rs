@@ -1,5 +1,7 @@
 //! One question to the solver, and its answer.
 
+use std::sync::Arc;
+
 use pctl_ast::NodeId;
 
 use super::attempts::{Attempt, Part};
@@ -71,7 +73,7 @@ pub struct Query {
     /// Why the search on some part has given up.
     pub(super) limit: Option<Reason>,
     pub(super) work: Work,
-    pub(super) outcome: Option<Outcome>,
+    pub(super) outcome: Option<Arc<Outcome>>,
 }
 
 impl Answer {
@@ -117,6 +119,6 @@ impl Query {
     /// Where the last search that it ran stands. For [`Question::Smallest`] that is the search on
     /// the whole query, and so it is for a model of [`Question::Within`] that is a simple chain.
     pub fn outcome(&self) -> Option<&Outcome> {
-        self.outcome.as_ref()
+        self.outcome.as_deref()
     }
 }

@@ -37,7 +37,7 @@ pub struct Entry {
     pub state: State,
     pub work: Work,
     /// Where its last search stands.
-    pub outcome: Option<Outcome>,
+    pub outcome: Option<Arc<Outcome>>,
     /// The names that the formula of that search has.
     representatives: FxHashMap<Colour, NameId>,
 }
@@ -126,7 +126,7 @@ impl Searches {
             _ if slice.stop.check().is_err() => State::Open,
             (.., reason) => State::GaveUp(reason.clone().unwrap_or(Reason::Stalled)),
         };
-        entry.outcome = Some(outcome);
+        entry.outcome = Some(outcome.into());
         if let State::Model(_) = entry.state {
             self.by_shape.insert(slice.reduction.shape(slice.all), id);
         } else if !found.has_ended {

@@ -28,7 +28,7 @@ impl Solver {
         if self.options.certificate {
             search.certify(&mut found, &self.options.stop)?;
         }
-        let outcome = query.outcome.insert(found.outcome);
+        let mut outcome = found.outcome;
         if outcome.reason == Some(Reason::Timeout)
             && outcome.consistent().is_none()
             && self.options.encoding == Encoding::Lazy
@@ -53,6 +53,7 @@ impl Solver {
             Status::NoModel => refuted(Extent::UpTo(outcome.no_model_up_to)),
             Status::Unknown => Answer::Unknown(outcome.reason.clone().unwrap_or(Reason::Stalled)),
         };
+        query.outcome = Some(outcome.into());
         if found.has_ended {
             query.search = None;
         }

@@ -78,17 +78,10 @@ pub fn sanity_observed(
     observe(&report);
 
     let mut needless = None;
-    let mut core = verdict(
-        specification,
-        &mut report.outcome,
-        solver,
-        &deadline.part(1.0 / 3.0),
-    )?;
+    let first = deadline.part(1.0 / 3.0);
+    let (status, mut core) = verdict(specification, &mut report.outcome, solver, &first)?;
     if core.is_none() {
-        let witness = (
-            std::mem::replace(&mut report.outcome.status, Status::Unknown),
-            report.outcome.ordinary.clone(),
-        );
+        let witness = (status, report.outcome.ordinary.clone());
         if witness.1.is_some() {
             observe(&report);
             let found = needless.insert(Needless::new(specification, solver, &deadline));
@@ -131,30 +124,25 @@ pub fn sanity_observed(
     Ok(report)
 }
 
-/// Gives `outcome` a model of any kind and size, or else returns a core if there is none.
+/// Gives `outcome` a model of any kind and size. Returns how its last search ended, and a core if
+/// there is no model.
 fn verdict<'a>(
     specification: &'a Specification,
     outcome: &mut Outcome,
     solver: &mut Solver,
     deadline: &Deadline,
-) -> Result<Option<Unsatisfiable<'a>>, SolveError> {
+) -> Result<(Status, Option<Unsatisfiable<'a>>), SolveError> {
     let mut query = solver.query(&Vec::from_iter(0..specification.properties().len()), &[]);
     let (question, budget) = ("a model of any kind and size", deadline.verdict_budget());
     let Answer::Refuted(core) = deadline.ask(solver, &question, &mut query, budget)? else {
         outcome.ordinary = solver.model(&query, None, &deadline.stop_with_grace())?;
-        if query
-            .outcome()
-            .is_some_and(|it| it.status == Status::NoModel)
-            && outcome.ordinary.is_none()
-        {
-            outcome.status = Status::NoModel;
-        }
         // The pool has the models of the components, and not their product.
         outcome
             .ordinary
             .iter()
             .for_each(|it| solver.suggest(it.clone()));
-        return Ok(None);
+        let status = query.outcome().map_or(Status::Unknown, |it| it.status);
+        return Ok((status, None));
     };
     core.explanation
         .iter()
@@ -162,7 +150,8 @@ fn verdict<'a>(
     (outcome.status, outcome.reason) = (Status::Unsat, None);
     outcome.no_model_up_to = deadline.options.bound;
     outcome.statistics = (query.outcome().map(|it| it.statistics.clone())).unwrap_or_default();
-    Ok(Some(Unsatisfiable::new(specification, None, core, &query)))
+    let core = Unsatisfiable::new(specification, None, core, &query);
+    Ok((Status::Unsat, Some(core)))
 }
 
 fn announce(outcome: &Outcome, options: &Options) {
