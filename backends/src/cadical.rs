@@ -48,6 +48,8 @@ impl Backend for Cadical {
             return Err(BackendError::no_arithmetic(self.name()));
         }
         let mut solver = pristine_cadical()?;
+        // Measured: these guesses took half the time of the many easy checks that `numbers` makes.
+        solver.set("luckyassumptions".into(), 0);
         solver.connect_terminator(StopTerminator(stop.clone()));
         Ok(Box::new(CadicalSession {
             solver,

@@ -1,5 +1,6 @@
 //! The signal that ends long work early. It lives in the lowest crate because every phase polls it.
 
+use std::iter::successors;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -8,6 +9,7 @@ use std::time::{Duration, Instant};
 #[derive(Debug, Clone, Default)]
 pub struct Stop {
     interrupted: Arc<AtomicBool>,
+    /// The earliest among its own and its ancestors', so that a check reads the clock once.
     deadline: Option<Instant>,
     parent: Option<Arc<Stop>>,
 }
@@ -32,9 +34,10 @@ impl Stop {
 
     /// A signal that fires when this one does, when it is interrupted itself, or after `timeout`.
     pub fn child(&self, timeout: Option<Duration>) -> Self {
+        let own = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Self {
             interrupted: Arc::default(),
-            deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            deadline: own.into_iter().chain(self.deadline).min(),
             parent: Some(Arc::new(self.clone())),
         }
     }
@@ -46,15 +49,13 @@ impl Stop {
 
     /// Fails once the signal has fired.
     pub fn check(&self) -> Result<(), Stopped> {
-        if let Some(parent) = &self.parent {
-            parent.check()?;
-        }
-        if self.interrupted.load(Ordering::Relaxed) {
-            return Err(Stopped::Interrupted);
-        }
-        match self.deadline {
-            Some(deadline) if Instant::now() >= deadline => Err(Stopped::Timeout),
-            _ => Ok(()),
-        }
+        let line = successors(Some(self), |it| it.parent.as_deref());
+        let now = self.deadline.map(|_| Instant::now());
+        let cause = |it: &Self| match it.interrupted.load(Ordering::Relaxed) {
+            true => Some(Stopped::Interrupted),
+            false => (it.deadline.is_some() && now >= it.deadline).then_some(Stopped::Timeout),
+        };
+        // The oldest signal's cause counts, as the others may have fired because of it.
+        line.filter_map(cause).last().map_or(Ok(()), Err)
     }
 }

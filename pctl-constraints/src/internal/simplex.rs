@@ -51,10 +51,14 @@ impl Program {
     /// Returns the number of entries that it changed. With many, it asks whether they are enough.
     pub fn solve(&mut self, are_enough: impl Fn(usize) -> bool) -> usize {
         let (height, width) = (self.targets.len(), self.costs.len());
-        for column in 0..width {
-            let paid = (0..height).map(|row| self.costs[self.basis[row]] * self.rows[row][column]);
-            self.rows[height][column] = self.costs[column] - paid.sum::<f64>();
+        let (rows, paid) = self.rows.split_at_mut(height);
+        let paid = &mut paid[0];
+        paid.fill(0.0);
+        for (row, &basic) in rows.iter().zip(&self.basis) {
+            let cost = self.costs[basic];
+            (paid.iter_mut().zip(row)).for_each(|(paid, entry)| *paid += cost * entry);
         }
+        (paid.iter_mut().zip(&self.costs)).for_each(|(paid, cost)| *paid = cost - *paid);
         let mut changed = 3 * height * width;
         // The limit ends a cycle. What has been reached by then is still feasible.
         for _ in 0..8 * height {
@@ -62,8 +66,9 @@ impl Program {
                 break;
             }
             let reduced = &self.rows[height];
-            let cheapest = (0..width).min_by(|&a, &b| reduced[a].total_cmp(&reduced[b]));
-            let Some(column) = cheapest.filter(|&column| reduced[column] < -self.tolerance) else {
+            let least = reduced.iter().fold(0.0, |least, cost| cost.min(least));
+            let cheapest = reduced.iter().position(|&cost| cost == least);
+            let Some(column) = cheapest.filter(|_| least < -self.tolerance) else {
                 break;
             };
             let ratio = |row: usize| self.targets[row] / self.rows[row][column];

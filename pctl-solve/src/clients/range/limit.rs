@@ -28,7 +28,7 @@ pub(crate) fn limit(
     solver: &mut Solver,
     others: &[usize],
     place: Place,
-    (options, stop, mut budget): (&Options, &Stop, Work),
+    (options, stop, budget): (&Options, &Stop, Work),
 ) -> Result<Option<Limit>, SolveError> {
     let (query, is_lower, formula) = (0, place.is_lower, solver.formula_mut());
     let end = End { query, is_lower };
@@ -49,9 +49,16 @@ pub(crate) fn limit(
     }
     let patience = (budget / 16).max(options.patience / 13);
     let is_met = |inquiry: &Inquiry| inquiry.heights(end).found.as_ref() > Some(&height);
+    let mut spent = 0;
     narrow([end], patience, &mut inquiry, |inquiry, work| {
-        budget = budget.saturating_sub(work);
-        budget > 0 && !is_met(inquiry)
+        spent += work;
+        // Without a model of the rest there will be no repair.
+        let share = if inquiry.report.consistent.is_some() {
+            1
+        } else {
+            3
+        };
+        spent < budget / share && !is_met(inquiry)
     })?;
     if inquiry.report.consistent == Some(false) || is_met(&inquiry) {
         return Ok(None);

@@ -8,7 +8,7 @@ use super::{Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash
 use crate::{Answer, Outcome, SolveError, Solver, Status};
 
 /// The patience with the members of one conflict.
-const PATIENCE: f64 = 0.8;
+const PATIENCE: f64 = 2.5;
 
 /// Whether `members` have a model of any size, and the core if they have none.
 fn decide<'a>(

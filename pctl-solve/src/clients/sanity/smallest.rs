@@ -10,7 +10,10 @@ use crate::{
 };
 
 /// Where any size will do, the search for a smaller model ends after this patience without news.
-const PATIENCE: f64 = 0.1;
+const PATIENCE: f64 = 0.08;
+
+/// With at most so many sizes of simple chains open, a proof is in reach and gets this patience.
+const NEARLY_MINIMAL: (usize, f64) = (5, 0.5);
 
 /// The most states of the coin tosses that an ordinary model is turned into.
 const MOST_TOSSES: usize = 100_000;
@@ -84,7 +87,14 @@ fn search(
         }
         // The engines that find tosses start late, and do far better than compiling the witness.
         let idle = query.work() - work_to_news;
+        let is_nearly_minimal = outcome.chain == ChainKind::Simple
+            && now
+                .0
+                .is_some_and(|size| size <= now.1 + 1 + NEARLY_MINIMAL.0);
         let is_stalled = match outcome.consistent() {
+            Some(true) if is_nearly_minimal => {
+                idle > patience.max(deadline.patience(NEARLY_MINIMAL.1))
+            }
             Some(true) => idle > patience,
             _ => has_witness && idle / 4 > patience,
         };

@@ -15,8 +15,8 @@ use super::report::abridged;
 use crate::{Answer, SolveError, Solver};
 
 /// The patience with all goals, and with the cause of one that is ruled out.
-const PATIENCE: f64 = 1.5;
-const CAUSE_PATIENCE: f64 = 0.3;
+const PATIENCE: f64 = 2.0;
+const CAUSE_PATIENCE: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
