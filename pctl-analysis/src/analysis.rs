@@ -21,6 +21,7 @@ pub struct Analysis {
     pub problem: Arc<Problem>,
     cases: Result<Vec<Case>, Contradiction>,
     is_cut_short: bool,
+    work: Work,
 }
 
 impl Analysis {
@@ -36,7 +37,7 @@ impl Analysis {
         if !problem.uses(Technique::Pinning) {
             return Self::trivial(problem);
         }
-        let mut is_cut_short = false;
+        let (mut is_cut_short, before) = (false, *work);
         let cases = find_cases(&problem, |requirements| {
             let mut reasoner = Reasoner::new(&problem, requirements, thrift, stop);
             let cases = case_splits::split(&mut reasoner, requirements, bound);
@@ -46,6 +47,7 @@ impl Analysis {
         });
         Self {
             is_cut_short: is_cut_short && cases.is_ok(),
+            work: *work - before,
             problem,
             cases,
         }
@@ -57,6 +59,7 @@ impl Analysis {
         Self {
             cases: Ok(vec![Case::unanalysed(&problem, whole)]),
             is_cut_short: false,
+            work: 0,
             problem,
         }
     }
@@ -64,6 +67,11 @@ impl Analysis {
     /// Whether a larger budget may find more.
     pub fn is_cut_short(&self) -> bool {
         self.is_cut_short
+    }
+
+    /// What it took.
+    pub fn work(&self) -> Work {
+        self.work
     }
 
     /// The cases. There are none just if there is a contradiction.

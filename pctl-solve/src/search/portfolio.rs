@@ -154,8 +154,12 @@ fn refuting<'a, K: Kind>(context: &'a Context, analysis: impl Engine<'a, K> + 'a
         context.question,
         Question::Consistency | Question::Refutation
     );
-    // Many questions fall to its first try, and a later one mostly counts states.
-    let share = if is_sized { EVEN } else { TENTH };
+    let share = match is_sized {
+        true if context.fragment.quantitative => Share::Rising(2.0, 25 * MS, 1.0),
+        true => EVEN,
+        // Many questions fall to its first try, and a later one mostly counts states.
+        false => TENTH,
+    };
     enter(&mut lane, ("analysis", 0, share), analysis);
     if !context.uses(Technique::Refutation) {
         return lane;
@@ -167,10 +171,8 @@ fn refuting<'a, K: Kind>(context: &'a Context, analysis: impl Engine<'a, K> + 'a
         false if !is_sized => TENTH,
         false => Share::Fixed(1.0 / tuning.refutation_weight as f64),
     };
-    // Many a smallest model is in the prover's first encoding.
-    let start = Work::from(is_sized && !decides) * MS / 2;
     let refuter = Refuter::new(context, decides);
-    enter(&mut lane, ("refutation", start, share), refuter);
+    enter(&mut lane, ("refutation", 0, share), refuter);
 
     let at_once = Fragment::QUALITATIVE.with_horizon(tuning.elimination.first_horizon);
     if context.uses(Technique::Numbers) && !context.fragment.is_within(at_once) {

@@ -47,7 +47,7 @@ pub(crate) fn limit(
         }
         _ => inquiry.rule_out(end, &Demand::Reaches(height.clone()))?,
     }
-    let patience = (budget / 16).max(options.patience / 13);
+    let patience = (budget / 24).max(options.patience / 13);
     let is_met = |inquiry: &Inquiry| inquiry.heights(end).found.as_ref() > Some(&height);
     let mut spent = 0;
     narrow([end], patience, &mut inquiry, |inquiry, work| {

@@ -11,8 +11,10 @@ use crate::search::kind::{Kind, Ordinary, OrdinaryBound, SimpleBound};
 use crate::{Question, Statistics};
 
 /// The first tries get the budget divided by these. After each that runs out, the engines that
-/// can do without the analysis get their share. The search for a smallest model starts at the third.
+/// can do without the analysis get their share.
 const THRIFTS: [Work; 4] = [512, 128, 16, 6];
+/// The same for a smallest model, without and with numbers. With them, less is done without it.
+const THRIFTS_FOR_SMALLEST: [[Work; 2]; 2] = [[32, 8], [24, 8]];
 /// A try that shows more states to be needed is followed by the last, as no attempt will be cheap.
 const UNANALYSED_SIZE: usize = 4;
 
@@ -41,7 +43,9 @@ impl<'a> Analyser<'a> {
         // A solver that cannot pause might not hand the turn back.
         if context.options.backend.can_pause() {
             analyser.thrifts = match context.question {
-                Question::Smallest(_) => &THRIFTS[2..],
+                Question::Smallest(_) => {
+                    &THRIFTS_FOR_SMALLEST[usize::from(context.fragment.quantitative)]
+                }
                 _ => &THRIFTS,
             };
         }

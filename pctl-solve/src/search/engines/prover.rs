@@ -67,9 +67,14 @@ impl<'a> Prover<'a> {
     ) -> Result<Report<'a>, Halt> {
         let (size, detail) = (open.least[case], self.detail);
         let shape = Complete { case, size, detail };
-        // The first check shares a turn with the encoding, as it often is the last.
         if (self.attempt.as_ref()).is_none_or(|last| last.shape() != shape) {
             self.start(shape, cost)?;
+            // The finder's encodings may be far smaller, so it gets a turn before the first check.
+            // Where counting the states cost about as much as this, that check is often the last.
+            let counting = self.context.analysis_so_far()?.work();
+            if !self.context.fragment.quantitative || 2 * cost.work > 3 * counting {
+                return Ok(Report::Nothing);
+            }
         }
         let Some(attempt) = &mut self.attempt else {
             return Ok(Report::Nothing);

@@ -46,7 +46,12 @@ impl<'a, K: Kind> Engine<'a, K> for Refuter<'a, K> {
             return Ok(Report::Finished);
         }
         let normal = context.normal()?;
-        let start = || Elimination::new(normal, tuning.elimination, &context.stop);
+        let mut limits = tuning.elimination;
+        // Many a smallest model is in the prover's first encoding, which waits for this turn.
+        if !self.decides && context.question.is_smallest() {
+            limits.first_slice = limits.first_slice.div_ceil(4);
+        }
+        let start = || Elimination::new(normal, limits, &context.stop);
         let verdict = (self.elimination.get_or_insert_with(start)).step(&mut cost.work)?;
         self.work += cost.work;
         let Some(verdict) = verdict else {
