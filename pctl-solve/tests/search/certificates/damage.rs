@@ -144,7 +144,7 @@ fn no_damage_to_a_numeric_proof_refutes_its_twin() {
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/requirements");
         parse(&std::fs::read_to_string(format!("{folder}/{name}.pctl")).unwrap())
     };
-    let gains = ["budget_8", "relay_5", "tradeoff_4"].map(|name| {
+    let gains = ["budget_8", "relay_1", "relay_5", "tradeoff_4"].map(|name| {
         let [formula, twin] = ["missed", "met"].map(|side| read(format!("{name}_{side}")));
         forge(solved(&formula).expect(name), &formula, &twin, 200)
     });
