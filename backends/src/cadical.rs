@@ -49,7 +49,7 @@ impl Backend for Cadical {
         }
         let mut solver = pristine_cadical()?;
         // Measured: these guesses took half the time of the many easy checks that `numbers` makes.
-        solver.set("luckyassumptions".into(), 0);
+        solver.set("luckyassumptions", 0);
         solver.connect_terminator(StopTerminator(stop.clone()));
         Ok(Box::new(CadicalSession {
             solver,
