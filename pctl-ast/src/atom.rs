@@ -1,5 +1,8 @@
 //! The leaves of a formula.
 
+use std::fmt;
+
+use crate::number::{bits, decimal_or_fraction};
 use crate::{Comparison, Rational};
 
 /// A fact about a single state.
@@ -60,6 +63,11 @@ impl Atom {
         }
     }
 
+    /// Whether it is written in quotes.
+    pub(crate) fn is_name(&self) -> bool {
+        matches!(self, Self::Label(_) | Self::Initial | Self::Deadlock)
+    }
+
     pub(crate) fn integer(variable: &str, comparison: Comparison, constant: i64) -> Self {
         Self::Compare {
             variable: variable.into(),
@@ -73,5 +81,23 @@ impl Atom {
         let constant = i64::try_from(number.numerator()).ok();
         constant
             .filter(|constant| number.is_int() && (i64::MIN + 2..i64::MAX - 1).contains(constant))
+    }
+}
+
+impl fmt::Display for Atom {
+    /// The name that a state carries, without quotes, or the comparison.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let constant = match self {
+            Atom::Label(name) => return f.pad(name),
+            Atom::Initial => return f.pad("init"),
+            Atom::Deadlock => return f.pad("deadlock"),
+            Atom::Compare { constant, .. } => constant.to_string(),
+            // A point or a fraction bar is what makes the variable real when it is read back.
+            Atom::CompareReal { constant, .. } if constant.is_int() => format!("{constant}.0"),
+            Atom::CompareReal { constant, .. } if bits(constant) > 128 => constant.to_string(),
+            Atom::CompareReal { constant, .. } => decimal_or_fraction(constant),
+        };
+        let (variable, comparison, _) = self.comparison().expect("the others have no constant");
+        f.pad(&format!("{variable}{}{constant}", comparison.symbol()))
     }
 }

@@ -15,6 +15,8 @@ use crate::{Atom, Comparison, Rational, Steps};
 pub struct Formula {
     nodes: IndexSet<Node, FxBuildHasher>,
     atoms: IndexSet<Atom, FxBuildHasher>,
+    /// By node: whether it speaks of a run, and not of one state.
+    of_runs: Vec<bool>,
     root: NodeId,
     in_each_initial: Option<Arc<[NodeId]>>,
     forbids_returns: bool,
@@ -51,9 +53,17 @@ pub enum Node {
     /// `filter(forall, a)`: `a` holds in every real state reachable from the initial one.
     /// Its truth is the same in all states.
     Everywhere(NodeId),
+    /// A temporal operator of LTL, inside the path of a [`Node::Probability`]. It is true or false
+    /// of a run, and so is each connective above it. `P⋈p [ e ]` for a connective `e` is `F<=0 e`.
+    Temporal(Path),
+    /// `preBool(false, a)`: the run has had a step, and `a` held before it. The past reaches back to
+    /// the initial state, also under `P`. `a` is made of atoms, connectives and the past.
+    Previous(NodeId),
+    /// `a S b`: `b` holds or has held, and `a` ever since. The operands are as for [`Node::Previous`].
+    Since(NodeId, NodeId),
 }
 
-/// A property of paths. Steps count real states only.
+/// A property of paths. Steps count real states only. Operands may be [`Node::Temporal`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Path {
@@ -77,6 +87,7 @@ impl Default for Formula {
         Self {
             nodes: [Node::Constant(true)].into_iter().collect(),
             atoms: IndexSet::default(),
+            of_runs: vec![false],
             root: NodeId(0),
             in_each_initial: None,
             forbids_returns: false,
@@ -137,7 +148,26 @@ impl Formula {
 
     /// Adds a node whose operands are already in this table, or finds its twin.
     pub fn add(&mut self, node: Node) -> NodeId {
-        NodeId(self.nodes.insert_full(node).0 as u32)
+        let (index, is_new) = self.nodes.insert_full(node);
+        if is_new {
+            self.of_runs.push(match &self.nodes[index] {
+                Node::Temporal(_) => true,
+                Node::Probability(..) => false,
+                node => node.operands().any(|operand| self.is_of_runs(operand)),
+            });
+        }
+        NodeId(index as u32)
+    }
+
+    /// Whether the node is a [`Node::Temporal`], or a connective above one. Others are state formulas.
+    pub fn is_of_runs(&self, id: NodeId) -> bool {
+        self.of_runs[id.index()]
+    }
+
+    /// Whether the node is a `P` operator whose path is beyond PCTL.
+    pub fn is_ltl_bound(&self, id: NodeId) -> bool {
+        let node = self.node(id);
+        node.as_probability().is_some() && node.operands().any(|it| self.is_of_runs(it))
     }
 
     /// Adds an atom and the node that stands for it.
@@ -276,17 +306,22 @@ impl Node {
                 Node::Probability(*how, bound.clone(), path.map(of))
             }
             Node::Everywhere(a) => Node::Everywhere(of(*a)),
+            Node::Temporal(path) => Node::Temporal(path.map(of)),
+            Node::Previous(a) => Node::Previous(of(*a)),
+            Node::Since(a, b) => Node::Since(of(*a), of(*b)),
         }
     }
 
-    /// The state formulas directly below this node.
+    /// The formulas directly below this node.
     pub fn operands(&self) -> impl Iterator<Item = NodeId> + '_ {
         let (many, few): (&[NodeId], _) = match self {
             Node::Constant(_) | Node::Atom(_) => (&[], [None, None]),
-            Node::Not(a) | Node::Everywhere(a) => (&[], [Some(*a), None]),
+            Node::Not(a) | Node::Everywhere(a) | Node::Previous(a) => (&[], [Some(*a), None]),
             Node::And(operands) | Node::Or(operands) => (operands, [None, None]),
-            Node::Implies(a, b) | Node::Iff(a, b) => (&[], [Some(*a), Some(*b)]),
-            Node::Probability(_, _, path) => match *path {
+            Node::Implies(a, b) | Node::Iff(a, b) | Node::Since(a, b) => {
+                (&[], [Some(*a), Some(*b)])
+            }
+            Node::Probability(_, _, path) | Node::Temporal(path) => match *path {
                 Path::Next(a) | Path::Eventually(a, _) | Path::Globally(a, _) => {
                     (&[], [Some(a), None])
                 }

@@ -13,7 +13,7 @@
 //!   [`Fragment::QUALITATIVE`]. A new operator gets a field that is off in both, so no engine
 //!   meets it before it says so.
 
-use crate::{Formula, Node, NodeId, Path};
+use crate::{Formula, Node, NodeId, Path, Steps};
 
 /// A class of formulas: the least one that holds a given formula, or the one an engine accepts.
 ///
@@ -31,8 +31,12 @@ use crate::{Formula, Node, NodeId, Path};
 pub struct Fragment {
     /// Whether thresholds other than 0 and 1 occur.
     pub quantitative: bool,
-    /// The longest step bound, as [`Steps::horizon`](crate::Steps::horizon) counts. `X` counts 1.
+    /// The longest step bound, as [`Steps::horizon`] counts. `X` counts 1.
     pub horizon: u32,
+    /// Whether temporal operators are nested or combined within one `P`.
+    pub ltl: bool,
+    /// Whether operators of the past occur.
+    pub past: bool,
 }
 
 impl Fragment {
@@ -40,6 +44,8 @@ impl Fragment {
     pub const PCTL: Self = Self {
         quantitative: true,
         horizon: u32::MAX,
+        ltl: false,
+        past: false,
     };
 
     /// PCTL with the thresholds 0 and 1, and any step bounds.
@@ -63,11 +69,15 @@ impl Fragment {
         Self {
             quantitative: self.quantitative || other.quantitative,
             horizon: self.horizon.max(other.horizon),
+            ltl: self.ltl || other.ltl,
+            past: self.past || other.past,
         }
     }
 
     /// What one node uses, apart from its operands.
     fn of(node: &Node) -> Self {
+        let of_path =
+            |path: Path| Self::default().with_horizon(path.steps().map_or(1, Steps::horizon));
         match node {
             Node::Constant(_)
             | Node::Atom(_)
@@ -79,14 +89,15 @@ impl Fragment {
             | Node::Everywhere(_) => Self::default(),
             Node::Probability(_, threshold, path) => Self {
                 quantitative: !threshold.is_int(),
-                horizon: match *path {
-                    Path::Next(_) => 1,
-                    Path::Eventually(_, steps)
-                    | Path::Globally(_, steps)
-                    | Path::Until(.., steps)
-                    | Path::WeakUntil(.., steps)
-                    | Path::Release(.., steps) => steps.horizon(),
-                },
+                ..of_path(*path)
+            },
+            Node::Temporal(path) => Self {
+                ltl: true,
+                ..of_path(*path)
+            },
+            Node::Previous(_) | Node::Since(..) => Self {
+                past: true,
+                ..Self::default()
             },
         }
     }

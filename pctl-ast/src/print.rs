@@ -9,7 +9,6 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::Piece::{Operand, Owned, Text};
-use crate::number::{bits, decimal_or_fraction};
 use crate::syntax::quoted;
 use crate::{Atom, Comparison, Formula, Node, NodeId, Path, Steps};
 
@@ -42,24 +41,6 @@ impl fmt::Display for Formula {
     }
 }
 
-impl fmt::Display for Atom {
-    /// The name that a state carries, without quotes, or the comparison.
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let constant = match self {
-            Atom::Label(name) => return f.pad(name),
-            Atom::Initial => return f.pad("init"),
-            Atom::Deadlock => return f.pad("deadlock"),
-            Atom::Compare { constant, .. } => constant.to_string(),
-            // A point or a fraction bar is what makes the variable real when it is read back.
-            Atom::CompareReal { constant, .. } if constant.is_int() => format!("{constant}.0"),
-            Atom::CompareReal { constant, .. } if bits(constant) > 128 => constant.to_string(),
-            Atom::CompareReal { constant, .. } => decimal_or_fraction(constant),
-        };
-        let (variable, comparison, _) = self.comparison().expect("the others have no constant");
-        f.pad(&format!("{variable}{}{constant}", comparison.symbol()))
-    }
-}
-
 /// The reader knows the `declared` labels already.
 pub(crate) fn print(formula: &Formula, root: NodeId, declared: &Labels) -> String {
     let nodes = nodes_below(formula, root, declared);
@@ -85,7 +66,8 @@ pub(crate) fn print(formula: &Formula, root: NodeId, declared: &Labels) -> Strin
         let (size, depth) = operands.fold((1, 1), |(size, depth), (part, below)| {
             (size + part, depth.max(below + 1))
         });
-        if id != root && (uses > 1 && size > LARGEST_REPEAT || depth >= DEEPEST) {
+        let may_be_label = id != root && !formula.is_of_runs(id);
+        if may_be_label && (uses > 1 && size > LARGEST_REPEAT || depth >= DEEPEST) {
             let name = names.next().unwrap_or_default();
             text += &format!("label {name} = {};\n", written(formula, id, &labels));
             labels.insert(id, name);
@@ -110,8 +92,14 @@ fn nodes_below(formula: &Formula, root: NodeId, declared: &Labels) -> Vec<(NodeI
 }
 
 fn written(formula: &Formula, root: NodeId, labels: &Labels) -> String {
-    use Node::{And, Iff, Implies, Or};
-    let is_binary = |id| matches!(formula.node(id), And(_) | Or(_) | Implies(..) | Iff(..));
+    use Node::{And, Iff, Implies, Or, Since, Temporal};
+    let is_binary = |id| {
+        let node = formula.node(id);
+        matches!(
+            node,
+            And(_) | Or(_) | Implies(..) | Iff(..) | Temporal(_) | Since(..)
+        )
+    };
     let (mut text, mut pending) = (String::new(), vec![Operand(root)]);
     while let Some(piece) = pending.pop() {
         match piece {
@@ -134,10 +122,8 @@ fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
     match formula.node(id) {
         Node::Constant(truth) => vec![Owned(truth.to_string())],
         Node::Atom(atom) => match formula.atom(*atom) {
-            atom @ (Atom::Compare { .. } | Atom::CompareReal { .. }) => {
-                vec![Owned(atom.to_string())]
-            }
-            name => vec![Owned(quoted(&name.to_string()))],
+            atom if atom.is_name() => vec![Owned(quoted(&atom.to_string()))],
+            atom => vec![Owned(atom.to_string())],
         },
         Node::Not(a) => match formula.atom_at(*a) {
             Some(Atom::Compare {
@@ -145,7 +131,7 @@ fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
                 comparison: Comparison::Equal,
                 constant,
             }) => vec![Owned(format!("{variable}!={constant}"))],
-            Some(Atom::Compare { .. } | Atom::CompareReal { .. }) => {
+            Some(atom) if !atom.is_name() => {
                 vec![Text("!("), Operand(*a), Text(")")]
             }
             _ => vec![Text("!"), Operand(*a)],
@@ -156,20 +142,33 @@ fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
         Node::Iff(a, b) => vec![Operand(*a), Text(" <=> "), Operand(*b)],
         Node::Everywhere(a) => vec![Text("filter(forall, "), Operand(*a), Text(")")],
         Node::Probability(comparison, threshold, path) => {
-            let (left, operator, steps, right) = match *path {
-                Path::Next(b) => (None, "X", Steps::UNBOUNDED, b),
-                Path::Eventually(b, steps) => (None, "F", steps, b),
-                Path::Globally(b, steps) => (None, "G", steps, b),
-                Path::Until(a, b, steps) => (Some(a), " U", steps, b),
-                Path::WeakUntil(a, b, steps) => (Some(a), " W", steps, b),
-                Path::Release(a, b, steps) => (Some(a), " R", steps, b),
-            };
-            let mut pieces = vec![Owned(format!("P{}{threshold} [ ", comparison.symbol()))];
-            pieces.extend(left.map(Operand));
-            pieces.extend([Owned(bounded(operator, steps)), Operand(right), Text(" ]")]);
-            pieces
+            let mut all = vec![Owned(format!("P{}{threshold} [ ", comparison.symbol()))];
+            all.extend(match *path {
+                Path::Eventually(event, Steps::NOW) if formula.is_of_runs(event) => {
+                    pieces(formula, event)
+                }
+                path => temporal(path),
+            });
+            all.push(Text(" ]"));
+            all
         }
+        Node::Temporal(path) => temporal(*path),
+        Node::Previous(a) => vec![Text("preBool(false, "), Operand(*a), Text(")")],
+        Node::Since(a, b) => vec![Operand(*a), Text(" S "), Operand(*b)],
     }
+}
+
+fn temporal(path: Path) -> Vec<Piece> {
+    let (left, operator, steps, right) = match path {
+        Path::Next(b) => (None, "X", Steps::UNBOUNDED, b),
+        Path::Eventually(b, steps) => (None, "F", steps, b),
+        Path::Globally(b, steps) => (None, "G", steps, b),
+        Path::Until(a, b, steps) => (Some(a), " U", steps, b),
+        Path::WeakUntil(a, b, steps) => (Some(a), " W", steps, b),
+        Path::Release(a, b, steps) => (Some(a), " R", steps, b),
+    };
+    let rest = [Owned(bounded(operator, steps)), Operand(right)];
+    left.map(Operand).into_iter().chain(rest).collect()
 }
 
 fn joined(operands: &[NodeId], separator: &'static str, empty: &'static str) -> Vec<Piece> {

@@ -19,6 +19,8 @@ pub struct ParseOptions {
     pub constants: Vec<(String, String)>,
     /// Refuse a file in which a property would be skipped.
     pub strict: bool,
+    /// Skip the properties that need more than PCTL: LTL with no translation, and the past.
+    pub pctl_only: bool,
     /// Keep `P=?` properties as [`Specification::queries`] instead of skipping them.
     pub queries: bool,
     /// Further queries, one in each source. They may use the file's names, and follow its queries.

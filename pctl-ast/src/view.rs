@@ -15,6 +15,9 @@ pub enum NodeView<'a> {
     Iff(NodeId, NodeId),
     Probability(Comparison, &'a Rational, Path),
     Everywhere(NodeId),
+    Temporal(Path),
+    Previous(NodeId),
+    Since(NodeId, NodeId),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -40,6 +43,9 @@ impl<'a> NodeView<'a> {
             Node::Iff(a, b) => Self::Iff(a, b),
             Node::Probability(how, ref threshold, path) => Self::Probability(how, threshold, path),
             Node::Everywhere(a) => Self::Everywhere(a),
+            Node::Temporal(path) => Self::Temporal(path),
+            Node::Previous(a) => Self::Previous(a),
+            Node::Since(a, b) => Self::Since(a, b),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Why constraints could not be written.
 
-use pctl_ast::Stopped;
+use pctl_ast::{Formula, Fragment, Stopped};
 
 /// Why an encoding ended early.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -12,4 +12,14 @@ pub enum EncodeError {
     /// The encoding outgrew a stated limit, which the text names.
     #[error("{0}")]
     TooLarge(String),
+    /// The formula has operators that no encoding knows.
+    #[error("the encodings are for PCTL, and the formula has LTL with no translation, or the past")]
+    BeyondPctl,
+}
+
+pub(crate) fn require_pctl(formula: &Formula) -> Result<(), EncodeError> {
+    let is_pctl = formula
+        .fragment(&[formula.root()])
+        .is_within(Fragment::PCTL);
+    is_pctl.then_some(()).ok_or(EncodeError::BeyondPctl)
 }

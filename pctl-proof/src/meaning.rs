@@ -39,6 +39,8 @@ impl Checker {
                 self.all(ways)
             }
             NodeView::Everywhere(a) => self.declare(Term::Everywhere(of(a))),
+            NodeView::Temporal(path) => self.path(path, of),
+            NodeView::Previous(_) | NodeView::Since(..) => return Err(UNKNOWN.into()),
             NodeView::Probability(how, value, path) => {
                 let event = self.path(path, of);
                 self.compared(how, value, |bound| Term::Probability(event, bound))

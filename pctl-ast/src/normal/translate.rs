@@ -5,6 +5,8 @@ use crate::{Atom, Comparison, Formula, Node, NodeId, Stop, Stopped};
 
 impl NormalForm {
     /// Translates a formula. The result holds in exactly the same states of every chain.
+    ///
+    /// What is beyond PCTL becomes a free label, so the result is then only a weakening.
     pub fn new(formula: &Formula, stop: &Stop) -> Result<Self, Stopped> {
         Ok(Self::with_terms(formula, stop)?.0)
     }
@@ -39,6 +41,8 @@ impl NormalForm {
                 self.and(directions)
             }
             Node::Everywhere(a) => self.everywhere(of(*a)),
+            Node::Temporal(_) | Node::Previous(_) | Node::Since(..) => self.stand_in(id),
+            Node::Probability(..) if formula.is_ltl_bound(id) => self.stand_in(id),
             Node::Probability(comparison, value, path) => {
                 let path = self.translate_path(*path, of);
                 let path = self.add_path(path);
@@ -48,6 +52,11 @@ impl NormalForm {
                 })
             }
         }
+    }
+
+    /// No label of a file holds a control character.
+    fn stand_in(&mut self, id: NodeId) -> TermId {
+        self.literal(Proposition::Label(format!("\0{}", id.index())))
     }
 
     fn translate_atom(&mut self, atom: &Atom) -> TermId {

@@ -253,6 +253,9 @@ impl<'a> Evaluation<'a> {
             }
             NodeView::Iff(a, b) => complement(self.truth(a) ^ self.truth(b)),
             NodeView::Everywhere(a) => graph.uniform(graph.reachable().is_subset(self.truth(a))),
+            NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {
+                return Err(CheckError::Mismatch("the formula is beyond PCTL".into()));
+            }
             NodeView::Probability(comparison, threshold, path) => {
                 let (reach, negated) = self.reach(path);
                 let (comparison, threshold) = match negated {

@@ -53,6 +53,7 @@ type Written<T = ()> = Result<T, EncodeError>;
 /// If `bound` is 0.
 pub fn commands(formula: &Formula, bound: usize, stop: &Stop) -> Result<String, EncodeError> {
     assert!(bound > 0, "a chain has an initial state");
+    crate::error::require_pctl(formula)?;
     let normal = NormalForm::new(formula, stop)?;
     let split = normal.split(&[normal.root()]);
     let mut script = Script::new(bound, stop);

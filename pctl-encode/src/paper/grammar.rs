@@ -6,6 +6,8 @@ use pctl_ast::{
     Stopped,
 };
 
+use crate::error::{EncodeError, require_pctl};
+
 /// A state formula. Operands are positions in [`Subformulas::table`].
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Subformula {
@@ -45,7 +47,8 @@ pub(super) struct Subformulas {
 }
 
 impl Subformulas {
-    pub fn of(formula: &Formula, stop: &Stop) -> Result<Self, Stopped> {
+    pub fn of(formula: &Formula, stop: &Stop) -> Result<Self, EncodeError> {
+        require_pctl(formula)?;
         let mut subformulas = Self::default();
         let mut positions = vec![0; formula.node_count()];
         for id in formula.used_by(&[formula.root()]) {
@@ -59,6 +62,9 @@ impl Subformulas {
 
     fn translate(&mut self, node: &Node, of: impl Fn(NodeId) -> usize) -> usize {
         let subformula = match NodeView::of(node) {
+            NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {
+                unreachable!("`of` refuses these")
+            }
             NodeView::Constant(value) => Subformula::Constant(value),
             NodeView::Atom(atom) => Subformula::Atom(atom),
             NodeView::Not(a) => return self.not(of(a)),

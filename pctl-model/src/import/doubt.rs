@@ -36,6 +36,9 @@ impl Doubt<'_> {
                         let ways = [(a, b), (b, a)].map(|(a, b)| Node::Implies(other(a), same(b)));
                         Node::And(ways.map(|way| formula.add(way)).into())
                     }
+                    NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {
+                        node.map(same)
+                    }
                     NodeView::Everywhere(a) => Node::Everywhere(ahead[a.index()][side]),
                     NodeView::Probability(comparison, threshold, path) => {
                         // Every path operator is monotone in its operands.

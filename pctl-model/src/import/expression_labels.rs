@@ -193,6 +193,9 @@ impl Walk<'_> {
         let key = match (NodeView::of(formula.node(id)), definitions.atoms.get(&id)) {
             (NodeView::Constant(truth), _) => table.all([]).signed(truth),
             (NodeView::Not(_), _) => !keys[0],
+            (NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..), _) => {
+                return None;
+            }
             (NodeView::And(_), _) => table.all(keys),
             (NodeView::Or(_), _) => !table.all(keys.into_iter().map(Key::not)),
             (NodeView::Implies(..), _) => !table.all([keys[0], !keys[1]]),

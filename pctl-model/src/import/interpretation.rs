@@ -179,6 +179,9 @@ impl<'a> Interpreter<'a> {
             | NodeView::Implies(..)
             | NodeView::Iff(..)
             | NodeView::Probability(..)
+            | NodeView::Temporal(_)
+            | NodeView::Previous(_)
+            | NodeView::Since(..)
             | NodeView::Everywhere(_) => {
                 for operand in plain {
                     self.image(operand)?;

@@ -155,6 +155,7 @@ fn outermost_operators(formula: &Formula, root: NodeId) -> Vec<NodeId> {
         match NodeView::of(formula.node(id)) {
             NodeView::Probability(..) => operators.push(id),
             NodeView::Constant(_) | NodeView::Atom(_) | NodeView::Everywhere(_) => {}
+            NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {}
             NodeView::Not(a) => pending.push(a),
             NodeView::And(all) | NodeView::Or(all) => pending.extend(all.iter().rev()),
             NodeView::Implies(a, b) | NodeView::Iff(a, b) => pending.extend([b, a]),

@@ -73,6 +73,9 @@ impl Writer {
             }
             NodeView::Constant(_) | NodeView::Atom(_) | NodeView::And(_) | NodeView::Or(_) => {}
             NodeView::Implies(..) | NodeView::Iff(..) => {}
+            NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {
+                return Err(Rejected::NoProof("the formula is beyond PCTL".into()));
+            }
         }
         self.equate(parsed, image)
     }
