@@ -1,9 +1,14 @@
 //! The declarations of a PRISM model. Commands, rewards and the like are passed over.
+//!
+//! The variables of a FRET export follow as a text of their own, in a form that PRISM lacks.
+
+use rustc_hash::FxHashSet;
 
 use super::lexer::Kind;
+use super::operator::is_reserved;
 use super::parser::{Parsed, Parser};
 use super::renaming::{Content, Module, Renaming};
-use super::{Fault, Model, Span, StatementKind, Symbol, Type, Variable};
+use super::{Fault, Model, Program, Span, StatementKind, Symbol, Type, Variable};
 use crate::Comparison;
 
 const MODEL_TYPES: &str = "dtmc probabilistic idtmc ctmc stochastic mdp nondeterministic imdp \
@@ -17,9 +22,29 @@ fn is_boundary(word: &str) -> bool {
     )
 }
 
+impl Program<'_> {
+    /// Stands before a variable that has a type and nothing else: `@x : real;`, `@n : int >= 0;`.
+    pub const TYPE_ONLY: &'static str = "@";
+
+    /// Whether it may start with any value and, if it is real, be negative. PRISM's may not.
+    pub fn has_type_only(&self, variable: &Variable) -> bool {
+        self.text[..variable.head.start as usize].ends_with(Self::TYPE_ONLY)
+    }
+
+    /// Whether no property can use `word` as a name.
+    pub fn reserves(word: &str) -> bool {
+        is_reserved(word)
+    }
+}
+
 impl Parser<'_> {
     pub fn model(&mut self) -> Parsed {
-        self.declared().start = self.previous_end;
+        if !self.in_model() {
+            self.declared().start = self.previous_end;
+        }
+        if self.written() == Program::TYPE_ONLY {
+            return self.types();
+        }
         if self.token.kind == Kind::End {
             return Err(self.expected("the declarations of a PRISM model"));
         }
@@ -56,6 +81,35 @@ impl Parser<'_> {
             }
         }
         self.copy_renamed(modules)
+    }
+
+    /// What a model has declared of a name comes first.
+    fn types(&mut self) -> Parsed {
+        let statements = self.program.statements.iter().filter_map(|it| it.name);
+        let variables = self.program.variables().iter().map(|it| it.name);
+        let taken: FxHashSet<_> = statements.chain(variables).collect();
+        while self.token.kind != Kind::End {
+            self.expect_text(Program::TYPE_ONLY)?;
+            let (name, head) = self.name("the variable's name")?;
+            self.expect(b':')?;
+            let kind = match self.consume(self.word()) {
+                "bool" => Type::Bool,
+                "int" => Type::Int,
+                _ => Type::Double,
+            };
+            let least = self.eat_text(">=").then(|| self.part(StatementKind::Part));
+            let parts = [least.transpose()?, None, None];
+            self.expect(b';')?;
+            if !taken.contains(&name) {
+                self.push_variable(Variable {
+                    name,
+                    head,
+                    kind,
+                    parts,
+                })?;
+            }
+        }
+        Ok(())
     }
 
     /// PAYNT's `hole int N in {1,2};` declares `N`, `N_MIN` and `N_MAX` as constants without a value.
