@@ -15,8 +15,8 @@ pub struct Definitions {
     pub atoms: FxHashMap<NodeId, Definition>,
     /// The atoms that are written in quotes.
     pub quoted: FxHashSet<NodeId>,
-    /// One for each of the specification's queries.
-    pub queries: Vec<Query>,
+    /// For each of the specification's queries, what it asks if there are several initial states.
+    pub aggregates: Vec<Aggregate>,
 }
 
 /// What one atom stands for.
@@ -43,15 +43,6 @@ pub enum Definition {
         /// The atom's truth where the label holds.
         truth: bool,
     },
-}
-
-/// How to compute a `P=?`.
-#[derive(Debug, Clone)]
-pub struct Query {
-    /// Conditions of which each state meets one, each with the `P` operator that has the value there.
-    pub cases: Vec<(NodeId, NodeId)>,
-    /// What is asked if there are several initial states.
-    pub aggregate: Aggregate,
 }
 
 /// What a filter makes of the values in several states.

@@ -25,7 +25,11 @@ pub const MAX_DIGITS: usize = 10_000;
 /// Both can be far larger than the text that asks for them.
 pub const MAX_COMPUTED_BYTES: usize = 16 << 20;
 
-/// The depth of the operators in an LTL formula that is translated. A deeper one is skipped.
+/// The depth of the operators in an LTL formula, where `&` and `|` chains count once, with or without
+/// parentheses. A deeper one is skipped.
+pub const MAX_LTL_DEPTH: usize = 1_000;
+
+/// The depth up to which all ways to translate LTL are tried.
 pub(crate) const MAX_LTL_NESTING: usize = 200;
 
 /// The steps that the translation of one property's LTL may take, besides those for its length.

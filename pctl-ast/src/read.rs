@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::definitions::{Aggregate, Query};
+use crate::definitions::Aggregate;
 use crate::doubts::Doubt;
 use crate::joined::Joined;
 use crate::meaning::{Evaluator, Meaning, Purpose, Scope, Value};
@@ -36,7 +36,8 @@ pub(crate) fn read(
     let mut scope = Scope::new(&program, &options.names_in_chain).map_err(placed)?;
     let doubts = give_constants(&program, &mut scope, &options.constants);
     let doubts = doubts.map_err(|message| source.file_error(message))?;
-    let evaluator = Evaluator::run(&program, scope, purpose).map_err(placed)?;
+    let evaluator = Evaluator::run(&program, scope, purpose, options.pctl_only);
+    let evaluator = evaluator.map_err(placed)?;
     let specification = assemble(evaluator, options, &joined, doubts).map_err(reported)?;
     if specification.properties.is_empty() && specification.queries.is_empty() {
         let is_property = |it: &&Statement| it.kind == StatementKind::Property;
@@ -218,22 +219,13 @@ fn role(
         (_, Value::InitialQuery(event, aggregate)) => (event, aggregate),
         _ => return unless_faulty(Role::Skipped(Unsupported::Number)),
     };
-    let cases = match (evaluator.query(*event), meaning.fault) {
+    let root = match (evaluator.query(*event), meaning.fault) {
         (Err(reason), _) => return Ok(Role::Skipped(reason)),
         _ if !keeps_queries => return Ok(Role::Skipped(Unsupported::Query)),
         (_, Some(fault)) => return Err(fault),
-        (Ok(cases), None) => cases,
+        (Ok(root), None) => root,
     };
-    let root = match cases[..] {
-        [(_, operator)] => operator,
-        // No one node has the value, so only those who know of the cases can compute it.
-        _ if evaluator.purpose == Purpose::Search => return Ok(Role::Skipped(Unsupported::Ltl)),
-        _ => {
-            let parts = cases.iter().flat_map(|case| <[_; 2]>::from(*case));
-            evaluator.formula.add(Node::And(parts.collect()))
-        }
-    };
-    (evaluator.definitions.queries).push(Query { cases, aggregate });
+    evaluator.definitions.aggregates.push(aggregate);
     Ok(Role::Query(root))
 }
 

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ltl::{Ltl, LtlId, Rewriter, Rewritten};
+use super::ltl::{Ltl, LtlId, Rewriter, Rewritten, deeper};
 use crate::limits::MAX_LTL_NESTING;
 use crate::syntax::Unsupported;
 use crate::{Comparison, Node, NodeId, Path, Rational, Steps};
@@ -82,7 +82,7 @@ impl Rewriter<'_> {
         Ok(cases)
     }
 
-    fn as_path(&mut self, id: LtlId) -> Option<Path> {
+    pub(super) fn as_path(&mut self, id: LtlId) -> Option<Path> {
         let positive = id.is_positive();
         Some(match *self.entry(id) {
             Ltl::State(_) => Path::Eventually(self.as_state(id)?, Steps::NOW),
@@ -96,7 +96,7 @@ impl Rewriter<'_> {
     }
 
     /// `a U b`, or else `a R b`.
-    fn binary(&self, is_until: bool, a: NodeId, b: NodeId, steps: Steps) -> Path {
+    pub(super) fn binary(&self, is_until: bool, a: NodeId, b: NodeId, steps: Steps) -> Path {
         match (is_until, self.formula.truth(a)) {
             (true, Some(true)) => Path::Eventually(b, steps),
             (true, _) => Path::Until(a, b, steps),
@@ -107,7 +107,7 @@ impl Rewriter<'_> {
 
     /// Shannon's expansion: a state formula about the first state, and what remains of `id` where
     /// that is true and where it is false.
-    fn split(&mut self, id: LtlId) -> Rewritten<Option<(NodeId, [LtlId; 2])>> {
+    pub(super) fn split(&mut self, id: LtlId) -> Rewritten<Option<(NodeId, [LtlId; 2])>> {
         let Some(test) = self.present(id).filter(|test| *test != LtlId::TRUE) else {
             return Ok(None);
         };
@@ -124,22 +124,42 @@ impl Rewriter<'_> {
             _ => return Ok(id),
         };
         for operand in &mut operands {
-            *operand = self.assume(*operand, fact, done)?;
+            *operand = deeper(|| self.assume(*operand, fact, done))?;
         }
         let rest = self.any(&operands)?.signed(id.is_positive());
         done.insert(id, rest);
         Ok(rest)
     }
 
-    fn sure(&mut self, id: LtlId, depth: usize) -> Rewritten<NodeId> {
+    pub(super) fn sure(&mut self, id: LtlId, depth: usize) -> Rewritten<NodeId> {
         if let Some(node) = self.as_state(id).or(self.table.certain.get(&id).copied()) {
             return Ok(node);
         }
-        if depth > 2 * MAX_LTL_NESTING {
-            return Err(Unsupported::LargeLtl);
+        if let Some(&node) = self.kept.get(&id).or(self.mixed.get(&id)) {
+            self.uses_of_ltl += 1;
+            return Ok(node);
         }
-        self.spend(1)?;
-        let node = match self.entry(id).clone() {
+        if !self.keeps_ltl {
+            if depth > 2 * MAX_LTL_NESTING {
+                return Err(Unsupported::LargeLtl);
+            }
+            self.spend(1)?;
+        }
+        let before = self.uses_of_ltl;
+        let node = match deeper(|| self.distribute(id, depth)) {
+            Err(_) if self.keeps_ltl => return self.keep(id),
+            node => node?,
+        };
+        match self.uses_of_ltl == before {
+            true => self.table.certain.insert(id, node),
+            false => self.mixed.insert(id, node),
+        };
+        Ok(node)
+    }
+
+    /// Moves `P>=1` past the outermost operator.
+    fn distribute(&mut self, id: LtlId, depth: usize) -> Rewritten<NodeId> {
+        Ok(match self.entry(id).clone() {
             // A conjunction is almost sure exactly if each part is.
             Ltl::Any(negations) if !id.is_positive() => {
                 let parts = negations.iter().map(|part| self.sure(!*part, depth + 1));
@@ -147,7 +167,11 @@ impl Rewriter<'_> {
                 self.formula.all(parts)
             }
             Ltl::State(_) | Ltl::Any(_) => {
-                let (test, [yes, no]) = self.split(id)?.ok_or(Unsupported::Ltl)?;
+                let split = match self.keeps_ltl {
+                    true => self.split_sparingly(id, depth + 1)?,
+                    false => self.split(id)?,
+                };
+                let (test, [yes, no]) = split.ok_or(Unsupported::Ltl)?;
                 let (yes, no) = (self.sure(yes, depth + 1)?, self.sure(no, depth + 1)?);
                 if yes == no {
                     yes
@@ -165,9 +189,7 @@ impl Rewriter<'_> {
                 let path = self.sure_path(id.is_positive(), [a, b], steps, depth + 1)?;
                 self.formula.certain(path)
             }
-        };
-        self.table.certain.insert(id, node);
-        Ok(node)
+        })
     }
 
     /// The path formula that is almost sure exactly if `a U b` is, or else its negation.
@@ -197,7 +219,7 @@ impl Rewriter<'_> {
 
     /// A state formula that holds in all reachable states exactly if `G id` is almost sure.
     fn always(&mut self, id: LtlId, depth: usize) -> Rewritten<NodeId> {
-        self.spend(1)?;
+        self.spend(usize::from(!self.keeps_ltl))?;
         if let Ltl::Any(negations) = self.entry(id).clone()
             && !id.is_positive()
         {
@@ -206,7 +228,10 @@ impl Rewriter<'_> {
             return Ok(self.formula.all(parts));
         }
         // As for `F G`: a run meets `G F φ` exactly if `φ` has a chance in its bottom component.
-        let never = match self.goal_of(id).map(|goal| self.sure(!goal, depth + 1)) {
+        let never = match self
+            .goal_of(id)
+            .map(|goal| self.sure_in_pctl(!goal, depth + 1))
+        {
             None | Some(Err(Unsupported::Ltl)) => return self.sure(id, depth),
             Some(never) => never?,
         };

@@ -24,6 +24,8 @@ pub(crate) struct Evaluator<'a> {
     /// Per statement.
     pub meanings: Vec<Meaning>,
     pub purpose: Purpose,
+    /// Whether what needs more than PCTL is skipped.
+    pub(super) pctl_only: bool,
     pub definitions: Definitions,
     pub(super) domains: Domains<'a>,
     /// By its text, the atom of each comparison that is named so, and why it is no plain one.
@@ -72,10 +74,15 @@ impl Meaning {
 
 impl<'a> Evaluator<'a> {
     /// Evaluates every statement, and once more if a variable proves to be no integer.
-    pub fn run(program: &'a Program, scope: Scope, purpose: Purpose) -> Result<Self, Fault> {
+    pub fn run(
+        program: &'a Program,
+        scope: Scope,
+        purpose: Purpose,
+        pctl_only: bool,
+    ) -> Result<Self, Fault> {
         let order = order::definitions_first(program, &scope)?;
         let pass = |scope| {
-            let mut evaluator = Self::new(program, scope, purpose);
+            let mut evaluator = Self::new(program, scope, purpose, pctl_only);
             let done = order.iter().try_for_each(|&at| evaluator.statement(at));
             done.map(|()| evaluator)
         };
@@ -87,7 +94,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn new(program: &'a Program, scope: Scope, purpose: Purpose) -> Self {
+    fn new(program: &'a Program, scope: Scope, purpose: Purpose, pctl_only: bool) -> Self {
         Self {
             text: program.text,
             program,
@@ -96,6 +103,7 @@ impl<'a> Evaluator<'a> {
             origins: Vec::new(),
             meanings: vec![Meaning::default(); program.statements.len()],
             purpose,
+            pctl_only,
             definitions: Definitions::default(),
             domains: Domains::default(),
             comparisons: FxHashMap::default(),

@@ -1,36 +1,30 @@
 //! Connectives, `? :` and filters.
 
-use super::ltl::{LtlId, Rewriter, Rewritten};
 use super::value::Operand;
 use super::{Evaluator, PathFormula, Purpose, Value};
 use crate::definitions::Aggregate;
 use crate::numeric::Expression;
 use crate::syntax::{Filter, Unsupported};
-use crate::{Atom, Comparison, Node, NodeId};
+use crate::{Atom, Comparison, Formula, Node, NodeId};
 
 impl Evaluator<'_> {
     /// The result of `build`, if there is a path formula among the operands.
     pub(super) fn over_paths(
         &mut self,
         operands: &[&Operand],
-        build: impl FnOnce(&mut Rewriter, &[LtlId]) -> Rewritten,
+        build: impl FnOnce(&mut Formula, &[NodeId]) -> Node,
     ) -> Option<Value> {
         (operands.iter()).find(|operand| matches!(operand.value, Value::Event(_)))?;
-        let lift = |operand: &&Operand| match &operand.value {
+        let node_of = |operand: &&Operand| match &operand.value {
             Value::Event(event) => match **event {
-                PathFormula::Path(path) => self.rewriter().lift(path),
-                PathFormula::Ltl(id) => Ok(id),
+                PathFormula::Path(path) => self.add(Node::Temporal(path)),
+                PathFormula::Ltl(node) => node,
             },
-            _ => {
-                let node = self.formula_of(operand);
-                Ok(self.rewriter().state(node))
-            }
+            _ => self.formula_of(operand),
         };
-        let ids: Rewritten<Vec<_>> = operands.iter().map(lift).collect();
-        match ids.and_then(|ids| build(&mut self.rewriter(), &ids)) {
-            Ok(id) => Some(Value::Event(PathFormula::Ltl(id).into())),
-            Err(reason) => self.skip(reason, Some(Value::Invalid)),
-        }
+        let nodes: Vec<_> = operands.iter().map(node_of).collect();
+        let node = build(&mut self.formula, &nodes);
+        Some(Value::Event(PathFormula::Ltl(self.add(node)).into()))
     }
 
     pub(super) fn not(&mut self, operand: &Operand) -> Value {
@@ -54,15 +48,8 @@ impl Evaluator<'_> {
     /// `&` or `|`, whose truth is `neutral` unless an operand's is not.
     pub(super) fn junction(&mut self, neutral: bool, count: u32) -> Value {
         let operands = self.pop_many(count);
-        let join = |ltl: &mut Rewriter, ids: &[LtlId]| {
-            if neutral {
-                return ltl.all(ids);
-            }
-            // `!a | b` is another way to write `a => b`.
-            let negated = ids.iter().filter(|id| !id.is_positive());
-            negated.for_each(|id| ltl.note_premise(!*id));
-            ltl.any(ids)
-        };
+        let node = if neutral { Node::And } else { Node::Or };
+        let join = |_: &mut _, nodes: &[_]| node(nodes.into());
         if let Some(value) = self.over_paths(&Vec::from_iter(&operands), join) {
             return value;
         }
@@ -71,16 +58,12 @@ impl Evaluator<'_> {
             Some(if truth == neutral { all } else { truth })
         });
         let nodes = operands.iter().map(|next| self.formula_of(next)).collect();
-        let node = if neutral { Node::And } else { Node::Or };
         Value::Formula(self.add(node(nodes)), truth)
     }
 
     pub(super) fn implies(&mut self) -> Value {
         let (right, left) = (self.pop(), self.pop());
-        let build = |ltl: &mut Rewriter, ids: &[LtlId]| {
-            ltl.note_premise(ids[0]);
-            ltl.any(&[!ids[0], ids[1]])
-        };
+        let build = |_: &mut _, nodes: &[_]| Node::Implies(nodes[0], nodes[1]);
         self.over_paths(&[&left, &right], build).unwrap_or_else(|| {
             let node = Node::Implies(self.formula_of(&left), self.formula_of(&right));
             let truths = left.value.truth().zip(right.value.truth());
@@ -89,7 +72,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn iff(&mut self, left: &Operand, right: &Operand) -> Value {
-        let build = |ltl: &mut Rewriter, ids: &[_]| ltl.choice(ids[0], ids[1], !ids[1]);
+        let build = |_: &mut _, nodes: &[_]| Node::Iff(nodes[0], nodes[1]);
         self.over_paths(&[left, right], build).unwrap_or_else(|| {
             let node = Node::Iff(self.formula_of(left), self.formula_of(right));
             let truths = left.value.truth().zip(right.value.truth());
@@ -123,7 +106,13 @@ impl Evaluator<'_> {
         let (branches, all) = ([&yes, &no], [&condition, &yes, &no]);
         let variable = all.iter().find_map(|operand| operand.value.variable());
         let numeric = branches.iter().any(|branch| self.is_numeric(&branch.value));
-        let build = |ltl: &mut Rewriter, ids: &[_]| ltl.choice(ids[0], ids[1], ids[2]);
+        let build = |formula: &mut Formula, nodes: &[_]| {
+            let cases = [
+                Node::Implies(nodes[0], nodes[1]),
+                Node::Or([nodes[0], nodes[2]].into()),
+            ];
+            Node::And(cases.map(|case| formula.add(case)).into())
+        };
         if !numeric && let Some(value) = self.over_paths(&all, build) {
             return value;
         }

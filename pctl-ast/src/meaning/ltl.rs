@@ -8,8 +8,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::limits::MAX_LTL_NESTING;
-use crate::syntax::{Temporal, Unsupported};
-use crate::{Formula, Node, NodeId, Path, Steps};
+use crate::syntax::Unsupported;
+use crate::{Formula, Node, NodeId, Steps};
 
 /// An entry of [`Table`] or, if it is odd, the entry's negation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,6 +50,21 @@ pub(crate) struct Table {
 pub(super) struct Rewriter<'a> {
     pub table: &'a mut Table,
     pub formula: &'a mut Formula,
+    /// Whether what has no translation stays LTL. If not, it fails the whole.
+    pub keeps_ltl: bool,
+    /// The nodes that were lifted or lowered.
+    pub written: FxHashMap<LtlId, NodeId>,
+    /// The operators for `P>=1` that nothing could be made of.
+    pub kept: FxHashMap<LtlId, NodeId>,
+    /// The other state formulas for `P>=1` that hold such an operator.
+    pub mixed: FxHashMap<LtlId, NodeId>,
+    /// How often one of these two kinds was given out.
+    pub uses_of_ltl: usize,
+}
+
+/// Runs one level of a recursion over a path formula, on a new stack if this one is nearly full.
+pub(super) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
 }
 
 pub(super) type Rewritten<T = LtlId> = Result<T, Unsupported>;
@@ -81,8 +96,16 @@ impl Not for LtlId {
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(table: &'a mut Table, formula: &'a mut Formula) -> Self {
-        let mut rewriter = Self { table, formula };
+    pub fn new(table: &'a mut Table, formula: &'a mut Formula, keeps_ltl: bool) -> Self {
+        let mut rewriter = Self {
+            table,
+            formula,
+            keeps_ltl,
+            written: FxHashMap::default(),
+            kept: FxHashMap::default(),
+            mixed: FxHashMap::default(),
+            uses_of_ltl: 0,
+        };
         if rewriter.table.entries.is_empty() {
             let truth = rewriter.formula.constant(true);
             rewriter.state(truth);
@@ -115,7 +138,7 @@ impl<'a> Rewriter<'a> {
     fn add(&mut self, entry: Ltl, operands: &[LtlId]) -> Rewritten {
         let depth_of = |id: &LtlId| self.table.entries[id.index()].depth;
         let depth = 1 + operands.iter().map(depth_of).max().unwrap_or(0);
-        if depth > MAX_LTL_NESTING {
+        if depth > MAX_LTL_NESTING && !self.keeps_ltl {
             return Err(Unsupported::LargeLtl);
         }
         let waits = |sign| operands.iter().any(|id| self.waits(id.signed(sign)));
@@ -221,7 +244,7 @@ impl<'a> Rewriter<'a> {
             }
         }
         if !later.is_empty() {
-            let operand = self.any(&later)?;
+            let operand = deeper(|| self.any(&later))?;
             options.insert(self.next(operand)?);
         }
         for (steps, goals) in goals {
@@ -260,6 +283,9 @@ impl<'a> Rewriter<'a> {
     /// `other | G a` as one operator, where it spells out a weak until: `(a U b) | G a` is `a W b`,
     /// and `G a` adds nothing to `b R a` or `b R (a | c)`, which it implies.
     fn absorb(&mut self, other: LtlId, always: LtlId) -> Rewritten<Option<LtlId>> {
+        if let Some((goal, steps)) = self.first_at(other, always) {
+            return Ok(Some(!self.until(!goal, goal, steps)?));
+        }
         let (
             &Ltl::Until(stay, goal, Steps::UNBOUNDED),
             &Ltl::Until(LtlId::TRUE, breach, Steps::UNBOUNDED),
@@ -283,34 +309,17 @@ impl<'a> Rewriter<'a> {
         Ok((goal == breach || is_option).then_some(other))
     }
 
-    /// `a` counts only for the operators that have a left operand.
-    pub fn temporal(&mut self, temporal: Temporal, [a, b]: [LtlId; 2], steps: Steps) -> Rewritten {
-        match temporal {
-            Temporal::Next => self.next(b),
-            Temporal::Eventually => self.until(LtlId::TRUE, b, steps),
-            Temporal::Globally => self.until(LtlId::TRUE, !b, steps).map(Not::not),
-            Temporal::Until => self.until(a, b, steps),
-            Temporal::WeakUntil => self.weak_until(a, b, steps),
-            Temporal::Release => self.until(!a, !b, steps).map(Not::not),
-        }
-    }
-
-    pub fn lift(&mut self, path: Path) -> Rewritten {
-        let (temporal, operands, steps) = match path {
-            Path::Next(b) => (Temporal::Next, [b, b], Steps::UNBOUNDED),
-            Path::Eventually(b, steps) => (Temporal::Eventually, [b, b], steps),
-            Path::Globally(b, steps) => (Temporal::Globally, [b, b], steps),
-            Path::Until(a, b, steps) => (Temporal::Until, [a, b], steps),
-            Path::WeakUntil(a, b, steps) => (Temporal::WeakUntil, [a, b], steps),
-            Path::Release(a, b, steps) => (Temporal::Release, [a, b], steps),
+    /// `F<=k q | G<=(k+1) !q` says that `q` does not first hold at step `k+1`. So it is the negation
+    /// of `!q U=(k+1) q`, which is FRET's "after k".
+    fn first_at(&self, early: LtlId, never: LtlId) -> Option<(LtlId, Steps)> {
+        let (&Ltl::Until(LtlId::TRUE, goal, steps), later) = (self.entry(early), self.entry(never))
+        else {
+            return None;
         };
-        let operands = operands.map(|node| self.state(node));
-        self.temporal(temporal, operands, steps)
-    }
-
-    /// `test ? yes : no`
-    pub fn choice(&mut self, test: LtlId, yes: LtlId, no: LtlId) -> Rewritten {
-        let cases = [self.any(&[!test, yes])?, self.any(&[test, no])?];
-        self.all(&cases)
+        let step = steps.last()? + 1;
+        let fits = (early.is_positive() && !never.is_positive() && steps.first() == 0)
+            && *later == Ltl::Until(LtlId::TRUE, goal, Steps::new(0, Some(step))?);
+        let exactly = Steps::new(step, Some(step))?;
+        (fits && self.keeps_ltl && self.is_state(goal)).then_some((goal, exactly))
     }
 }

@@ -15,10 +15,12 @@ mod logic;
 mod ltl;
 mod names;
 mod order;
+mod partial;
 mod path;
 mod reals;
 mod scope;
 mod value;
+mod written;
 
 pub(crate) use evaluator::{Evaluator, Meaning};
 pub(crate) use path::PathFormula;

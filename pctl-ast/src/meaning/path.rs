@@ -1,9 +1,9 @@
 //! Path formulas, their step bounds, and the operators `P`, `A` and `E` over them.
 
-use super::ltl::{LtlId, Rewriter};
+use super::ltl::{Rewriter, Rewritten};
 use super::value::Operand;
-use super::{Evaluator, Value};
-use crate::limits::{LTL_WORK, MAX_STEP_BOUND};
+use super::{Evaluator, Purpose, Value};
+use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_STEP_BOUND};
 use crate::syntax::{Span, StepForm, Temporal, Unsupported};
 use crate::{Comparison, Node, NodeId, Path, Rational, Steps};
 
@@ -11,7 +11,8 @@ use crate::{Comparison, Node, NodeId, Path, Rational, Steps};
 #[derive(Clone, Copy)]
 pub(crate) enum PathFormula {
     Path(Path),
-    Ltl(LtlId),
+    /// A node that speaks of runs, as it is written.
+    Ltl(NodeId),
 }
 
 impl Evaluator<'_> {
@@ -24,12 +25,7 @@ impl Evaluator<'_> {
         if temporal == Temporal::WeakUntil && steps.first() > 0 {
             self.fail(self.span, "`W` takes no lower step bound");
         }
-        let build = |ltl: &mut Rewriter, ids: &[_]| ltl.temporal(temporal, [ids[0], ids[1]], steps);
-        if let Some(value) = self.over_paths(&[&a, &b], build) {
-            return value;
-        }
-        let (a, b) = (self.formula_of(&a), self.formula_of(&b));
-        let path = match temporal {
+        let path = |a, b| match temporal {
             Temporal::Next => Path::Next(b),
             Temporal::Eventually => Path::Eventually(b, steps),
             Temporal::Globally => Path::Globally(b, steps),
@@ -37,7 +33,11 @@ impl Evaluator<'_> {
             Temporal::WeakUntil => Path::WeakUntil(a, b, steps),
             Temporal::Release => Path::Release(a, b, steps),
         };
-        Value::Event(PathFormula::Path(path).into())
+        let build = |_: &mut _, nodes: &[_]| Node::Temporal(path(nodes[0], nodes[1]));
+        self.over_paths(&[&a, &b], build).unwrap_or_else(|| {
+            let path = path(self.formula_of(&a), self.formula_of(&b));
+            Value::Event(PathFormula::Path(path).into())
+        })
     }
 
     fn pop_steps(&mut self, form: StepForm) -> Option<Steps> {
@@ -92,8 +92,26 @@ impl Evaluator<'_> {
         Some(step)
     }
 
-    pub(super) fn rewriter(&mut self) -> Rewriter<'_> {
-        Rewriter::new(&mut self.ltl, &mut self.formula)
+    /// A rewriter that translates all, or fails.
+    fn rewriter(&mut self) -> Rewriter<'_> {
+        Rewriter::new(&mut self.ltl, &mut self.formula, false)
+    }
+
+    /// Runs `task` on the flat form of `event`, with a rewriter that keeps what it cannot translate.
+    /// Its work is in proportion to the length of `event`.
+    fn keeping_ltl<T>(
+        &mut self,
+        event: NodeId,
+        task: impl FnOnce(&mut Rewriter, NodeId) -> T,
+    ) -> Rewritten<T> {
+        let (event, terms) = self.formula.flattened(event)?;
+        let left = std::mem::replace(&mut self.ltl.allowance, LTL_WORK_PER_TERM * terms);
+        let result = task(
+            &mut Rewriter::new(&mut self.ltl, &mut self.formula, true),
+            event,
+        );
+        self.ltl.allowance = left;
+        Ok(result)
     }
 
     /// A state formula is a path formula about step 0.
@@ -109,7 +127,10 @@ impl Evaluator<'_> {
     pub(super) fn complement(&mut self, event: PathFormula) -> PathFormula {
         let path = match event {
             PathFormula::Path(path) => path,
-            PathFormula::Ltl(id) => return PathFormula::Ltl(!id),
+            PathFormula::Ltl(node) => {
+                let opposite = self.formula.negation(node);
+                return PathFormula::Ltl(self.note_origin(opposite, self.span));
+            }
         };
         let mut not = |node: NodeId| self.add(Node::Not(node));
         PathFormula::Path(match path {
@@ -138,24 +159,45 @@ impl Evaluator<'_> {
 
     /// `P⋈p [ event ]`
     pub(super) fn bound(&mut self, event: PathFormula, how: Comparison, p: &Rational) -> NodeId {
-        let node = match event {
+        let event = match event {
             PathFormula::Path(path) => return self.add(Node::Probability(how, p.clone(), path)),
-            PathFormula::Ltl(id) => self.rewriter().bound(id, how, p),
+            PathFormula::Ltl(event) => event,
+        };
+        let mut ltl = self.rewriter();
+        let node = match ltl.lift(event).and_then(|id| ltl.bound(id, how, p)) {
+            Err(_) if !self.pctl_only => self.keeping_ltl(event, |ltl, event| {
+                let whole = Node::Probability(how, p.clone(), ltl.formula.path_over(event));
+                (ltl.partly(event, how, p)).unwrap_or_else(|| ltl.formula.add(whole))
+            }),
+            node => node,
         };
         let node = node.unwrap_or_else(|reason| self.skip(reason, self.formula.root()));
         self.note_origin(node, self.span)
     }
 
-    /// The cases of `P=? [ event ]`, as in [`Query`](crate::definitions::Query).
-    pub fn query(&mut self, event: PathFormula) -> Result<Vec<(NodeId, NodeId)>, Unsupported> {
-        self.ltl.allowance = LTL_WORK;
-        let cases = match event {
-            PathFormula::Path(path) => vec![(self.formula.constant(true), path)],
-            PathFormula::Ltl(id) => self.rewriter().cases(id)?,
+    /// The `P` operator that has the value of `P=? [ event ]`.
+    pub fn query(&mut self, event: PathFormula) -> Rewritten<NodeId> {
+        let path = match event {
+            PathFormula::Path(path) => path,
+            PathFormula::Ltl(event) => self.queried_path(event)?,
         };
-        let operator = |path| Node::Probability(Comparison::AtLeast, Rational::ZERO, path);
-        let case = |(condition, path)| (condition, self.formula.add(operator(path)));
-        Ok(cases.into_iter().map(case).collect())
+        let operator = Node::Probability(Comparison::AtLeast, Rational::ZERO, path);
+        Ok(self.formula.add(operator))
+    }
+
+    fn queried_path(&mut self, event: NodeId) -> Rewritten<Path> {
+        self.ltl.allowance = LTL_WORK;
+        let cases = |ltl: &mut Rewriter, event| ltl.lift(event).and_then(|id| ltl.cases(id));
+        match cases(&mut self.rewriter(), event).as_deref() {
+            Ok([(_, path)]) => Ok(*path),
+            Err(reason) if self.pctl_only => Err(*reason),
+            // A given chain tells the cases apart, but no one operator of PCTL has the value.
+            Ok(_) if self.pctl_only && self.purpose == Purpose::Search => Err(Unsupported::Ltl),
+            _ => self.keeping_ltl(event, |ltl, event| match cases(ltl, event).as_deref() {
+                Ok([(_, path)]) => *path,
+                _ => ltl.formula.path_over(event),
+            }),
+        }
     }
 
     /// `E` is `P>0` where a finite prefix shows that the path formula holds, since every prefix
@@ -170,7 +212,12 @@ impl Evaluator<'_> {
             PathFormula::Path(
                 Path::Globally(_, steps) | Path::WeakUntil(.., steps) | Path::Release(.., steps),
             ) => !all && steps.last().is_none(),
-            PathFormula::Ltl(id) => self.rewriter().waits(id.signed(all)),
+            PathFormula::Ltl(event) => {
+                let waits = self.keeping_ltl(event, |ltl, event| {
+                    ltl.lift(event).map(|id| ltl.waits(id.signed(all)))
+                });
+                (waits.and_then(|waits| waits)).unwrap_or_else(|reason| self.skip(reason, false))
+            }
         };
         let (reason, comparison, threshold) = match all {
             true => (Unsupported::AllPaths, Comparison::AtLeast, Rational::ONE),

@@ -3,6 +3,7 @@
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 use super::{Fault, Operation, Span};
+use crate::limits::{MAX_LTL_DEPTH, MAX_TERMS};
 use crate::source::abridged;
 
 /// Why a property is no PCTL requirement.
@@ -21,6 +22,7 @@ pub(crate) enum Unsupported {
     Automaton,
     Ltl,
     LargeLtl,
+    DeepLtl,
     Multi,
     Strategy,
     UnknownFunction(Span),
@@ -58,6 +60,12 @@ impl Unsupported {
             Self::Automaton => "automata (`HOA`) are not part of PCTL",
             Self::Ltl => "it is LTL, and none of the exact translations into PCTL applies",
             Self::LargeLtl => "it is LTL, and past the limits of the translation into PCTL",
+            Self::DeepLtl => {
+                return format!(
+                    "its LTL exceeds the limit of {MAX_LTL_DEPTH} on the depth of operators, \
+                     or that of {MAX_TERMS} on their number"
+                );
+            }
             Self::Multi => "multi-objective queries (`multi`) are not part of PCTL",
             Self::Strategy => "strategy quantifiers (`<<…>>`, `[[…]]`) are not part of PCTL",
             Self::UnknownFunction(name) => {

@@ -56,9 +56,8 @@ impl<'a> Interpretation<'a> {
         stop: &Stop,
     ) -> Result<Self, CheckError> {
         let requirements = Vec::from_iter(specification.properties().iter().map(|each| each.root));
-        let cases = (specification.definitions().queries.iter()).flat_map(|query| &query.cases);
         let mut roots = requirements.clone();
-        roots.extend(cases.flat_map(|case| <[_; 2]>::from(*case)));
+        roots.extend(specification.queries().iter().map(|query| query.root));
         let nodes = (specification.definitions()).closure(specification.formula(), &roots);
         let bytes = nodes.len().saturating_mul(imported.chain.size() / 4);
         require_memory(bytes, "the truth values of all subformulas")?;
@@ -134,7 +133,7 @@ impl<'a> Interpretation<'a> {
         evaluate(chain, &self.formula, sets, roots, scope, stop)
     }
 
-    /// The node to ask an [`Evaluation`] about, for a property, a query's case or a `P` operator.
+    /// The node to ask an [`Evaluation`] about, for a property, a query or a `P` operator.
     pub fn node(&self, original: NodeId) -> NodeId {
         self.images[&original]
     }

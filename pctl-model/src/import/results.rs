@@ -1,8 +1,9 @@
 //! The verdicts and probabilities of a specification, in the initial states of a chain.
 
+use std::iter::zip;
 use std::ops::RangeInclusive;
 
-use pctl_ast::definitions::{Aggregate, Query};
+use pctl_ast::definitions::Aggregate;
 use pctl_ast::{Formula, NodeId, NodeView, Property, Rational, Specification, Stop};
 use rustc_hash::FxHashSet;
 
@@ -45,8 +46,8 @@ pub struct Probability {
     pub bounds: Option<RangeInclusive<Rational>>,
     /// What kept the exact value from being computed.
     pub error: Option<CheckError>,
-    /// The operators that have the value, each with the states in which it does.
-    cases: Vec<(NodeId, Vec<usize>)>,
+    /// The `P` operator that has the value.
+    operator: NodeId,
     aggregate: Aggregate,
 }
 
@@ -65,8 +66,8 @@ impl Interpretation<'_> {
             extremes.is_some_and(|[may, must]| holds(*may) != holds(*must))
         };
         let operator = |node| {
-            let cases = vec![(self.node(node), initial.to_vec())];
-            let value = Probability::bounded(evaluation, cases, Aggregate::Range);
+            let value =
+                Probability::bounded(evaluation, self.node(node), initial, Aggregate::Range);
             (node, value)
         };
         let property = |&Property { root, .. }: &Property| PropertyResult {
@@ -77,20 +78,19 @@ impl Interpretation<'_> {
                 .map(operator)
                 .collect(),
         };
-        let query = |query: &Query| {
-            let cases = query.cases.iter().map(|&(condition, operator)| {
-                let states = initial_where(self.node(condition), true);
-                (self.node(operator), Vec::from_iter(states))
-            });
-            let cases = cases.filter(|(_, states)| !states.is_empty());
-            Probability::bounded(evaluation, cases.collect(), query.aggregate)
+        let query = |(query, aggregate): (&Property, &Aggregate)| {
+            Probability::bounded(evaluation, self.node(query.root), initial, *aggregate)
         };
         let mut properties = Vec::from_iter(specification.properties().iter().map(property));
-        let mut queries = Vec::from_iter(specification.definitions().queries.iter().map(query));
+        let queries = zip(
+            specification.queries(),
+            &specification.definitions().aggregates,
+        );
+        let mut queries = Vec::from_iter(queries.map(query));
         // One exact value may take all the time, so all bounds come first, and then the queries.
         let operators = properties.iter_mut().flat_map(|each| &mut each.operators);
         for value in queries.iter_mut().chain(operators.map(|(_, value)| value)) {
-            value.error = value.make_exact(evaluation).err();
+            value.error = value.make_exact(evaluation, initial).err();
         }
         Ok(Results {
             properties,
@@ -103,29 +103,24 @@ impl Interpretation<'_> {
 impl Probability {
     fn bounded(
         evaluation: &Evaluation,
-        cases: Vec<(NodeId, Vec<usize>)>,
+        operator: NodeId,
+        states: &[usize],
         aggregate: Aggregate,
     ) -> Self {
         // The limit that ends this ends the exact value too, and is reported there.
-        let bounds = |(node, states): &(_, Vec<_>)| {
-            Some(evaluation.bounds_in(*node, states).ok()?).filter(|all| !all.is_empty())
-        };
-        let all: Option<Vec<_>> = cases.iter().map(bounds).collect();
+        let bounds = evaluation.bounds_in(operator, states).unwrap_or_default();
         Self {
             exact: None,
-            bounds: all.and_then(|all| aggregated(all.into_iter().flatten(), aggregate)),
+            bounds: aggregated(bounds.into_iter(), aggregate),
             error: None,
-            cases,
+            operator,
             aggregate,
         }
     }
 
-    fn make_exact(&mut self, evaluation: &Evaluation) -> Result<(), CheckError> {
-        let mut values = Vec::new();
-        for (node, states) in &self.cases {
-            values.extend(evaluation.extremes(*node, states)?.into_iter().flatten());
-        }
-        let ranges = values.into_iter().map(|value| value.clone()..=value);
+    fn make_exact(&mut self, evaluation: &Evaluation, states: &[usize]) -> Result<(), CheckError> {
+        let values = evaluation.extremes(self.operator, states)?.into_iter();
+        let ranges = values.flatten().map(|value| value.clone()..=value);
         self.exact = aggregated(ranges, self.aggregate);
         Ok(())
     }
