@@ -7,7 +7,7 @@ use crate::step::Step;
 use crate::term::Term;
 
 const FORMAT: &str = "pctl-certificate";
-const VERSION: u32 = 1;
+const LATEST_VERSION: u32 = 2;
 const MAX_CAUSE: usize = 400;
 
 /// A proof that a formula has no finite model. Only [`Certificate::verify`] says whether it is one.
@@ -43,13 +43,32 @@ impl Certificate {
         if format != FORMAT {
             return Err(Unreadable(format!("its `format` is not `{FORMAT}`")));
         }
-        if version != VERSION {
-            let cause = format!("it has version {version}, and this pctl reads version {VERSION}");
-            return Err(Unreadable(cause));
+        if !(1..=LATEST_VERSION).contains(&version) {
+            return Err(Unreadable(format!(
+                "it has version {version}, and this pctl reads versions 1 to {LATEST_VERSION}"
+            )));
         }
         let _allowance = Allowance::for_text(text.len());
         let Body { terms, steps } = serde_json::from_str(text).map_err(unreadable)?;
         Ok(Self { terms, steps })
+    }
+
+    /// The first version of the format that has all its terms and rules.
+    pub fn version(&self) -> u32 {
+        use {Step as S, Term as T};
+        let terms = self.terms.iter().all(|term| {
+            matches!(term, T::And(_) | T::Label(_) | T::Initial | T::Deadlock)
+                || matches!(term, T::Integer(..) | T::Real(..) | T::Next(_))
+                || matches!(term, T::Until(_) | T::Probability(..) | T::Everywhere(_))
+        });
+        let steps = self.steps.iter().all(|step| {
+            matches!(step, S::Clause(_) | S::Shift(_) | S::Unfold(_) | S::Sure(_))
+                || matches!(step, S::Within(..) | S::Induct { .. } | S::Keep { .. })
+                || matches!(step, S::Finite(_) | S::Mean(_) | S::Reach(_) | S::Unique(_))
+                || matches!(step, S::Order(..) | S::Deadlock(_) | S::Filter(_))
+                || matches!(step, S::Weigh { .. } | S::Table(_))
+        });
+        if terms && steps { 1 } else { 2 }
     }
 
     /// The file's text, with a line for each term, step, split and lemma.
@@ -63,7 +82,8 @@ impl Certificate {
             _ => json(step),
         });
         format!(
-            "{{\"format\":\"{FORMAT}\",\"version\":{VERSION},\n\"terms\":{},\n\"steps\":{}}}\n",
+            "{{\"format\":\"{FORMAT}\",\"version\":{},\n\"terms\":{},\n\"steps\":{}}}\n",
+            self.version(),
             lines(self.terms.iter().map(json)),
             lines(steps)
         )

@@ -40,6 +40,7 @@ impl Evaluator<'_> {
         let is_real = match function {
             Function::Floor | Function::Ceil | Function::Round => false,
             Function::Divide | Function::Log => true,
+            Function::Abs | Function::Min | Function::Max if self.calls_for_reals() => true,
             _ => values().any(Value::is_real),
         };
         if let Some(number) = result.as_ref().and_then(Interval::exact) {
@@ -64,6 +65,13 @@ impl Evaluator<'_> {
             }
             Some(_) => Value::Invalid,
         }
+    }
+
+    /// Whether the current call is FRET's `absReal`, `minReal` or `maxReal`.
+    fn calls_for_reals(&self) -> bool {
+        let mut words = self.text[self.span.range()].split(|c: char| !c.is_alphanumeric());
+        let name = words.find(|word| !matches!(*word, "" | "func"));
+        name.is_some_and(|name| name.ends_with("Real"))
     }
 
     /// A range that holds the operand, if it is a constant. It must be a number.

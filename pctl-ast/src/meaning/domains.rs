@@ -50,11 +50,13 @@ impl Evaluator<'_> {
             }
         }
         let [mut low, high, mut initial] = values;
-        if variable.kind != Type::Int {
+        let is_free = self.program.has_type_only(variable);
+        // A real of a PRISM model is a clock.
+        if variable.kind == Type::Bool || variable.kind == Type::Double && !is_free {
             low = Some(Rational::ZERO);
         }
         let has_block = (self.program.model.as_ref()).is_some_and(|m| m.initial_states.is_some());
-        if variable.parts[2].is_none() && !has_block {
+        if variable.parts[2].is_none() && !has_block && !is_free {
             initial = match variable.parts[0] {
                 Some(_) => low.clone(),
                 None => Some(Rational::ZERO),

@@ -100,6 +100,11 @@ impl Interval {
                 None => Err(Undefined::Inexact),
             },
             Function::Negate => a.at_corners(a, |a, _| Ok(-a)),
+            Function::Abs => {
+                let [low, high] = a.ends();
+                let least = low.clone().max(-high).max(Rational::ZERO);
+                Ok(Self::new(least, high.clone().max(-low)))
+            }
             Function::Floor => a.at_corners(a, |a, _| Ok(a.floor().into())),
             Function::Ceil => a.at_corners(a, |a, _| Ok(a.ceil().into())),
             Function::Round => {

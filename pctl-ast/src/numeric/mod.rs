@@ -39,6 +39,8 @@ pub enum Function {
     Mod,
     /// `log(a, base)`
     Log,
+    /// `abs(a)`
+    Abs,
 }
 
 /// An entry of [`Expressions`]. Operands precede their users.
