@@ -53,7 +53,7 @@ impl SimpleChain {
             }
             equation
         };
-        let exits = linear::solve_over(hidden.iter().map(toss).collect(), None, stop)?;
+        let exits = linear::solve_over(hidden.iter().map(toss).collect(), 0..hidden.len(), stop)?;
 
         let mut budget = Budget::default();
         let mut rows = Vec::with_capacity(real.len());

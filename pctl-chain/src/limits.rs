@@ -10,6 +10,12 @@ pub(crate) const MAX_BYTES: usize = 768 << 20;
 /// Reducing a longer fraction takes so long that a timeout would be overrun.
 pub(crate) const MAX_NUMBER_BITS: usize = 1 << 20;
 
+/// The nodes of the diagram of one LTL formula's residuals, and the joins of two of them.
+pub(crate) const MAX_RESIDUALS: usize = 2_000_000;
+
+/// The transitions that the past may add to a chain.
+pub(crate) const MAX_HISTORY_TRANSITIONS: usize = 2_000_000;
+
 /// Why a check gave no verdict.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

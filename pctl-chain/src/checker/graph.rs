@@ -14,7 +14,10 @@ pub(super) enum Successors {
 
 /// A chain without its probabilities.
 pub struct Graph<'a> {
+    /// The one that was given, with its labels and values.
     pub(super) chain: &'a Chain,
+    /// What takes its place if the states must remember the past.
+    unfolded: Option<Chain>,
     predecessors: OnceCell<Vec<Vec<usize>>>,
     reachable: OnceCell<StateSet>,
 }
@@ -27,22 +30,32 @@ pub(super) fn complement(mut states: StateSet) -> StateSet {
 impl<'a> Graph<'a> {
     /// Nothing is computed until it is needed.
     pub fn new(chain: &'a Chain) -> Self {
+        Self::of(chain, None)
+    }
+
+    pub(super) fn of(chain: &'a Chain, unfolded: Option<Chain>) -> Self {
         Self {
             chain,
+            unfolded,
             predecessors: OnceCell::new(),
             reachable: OnceCell::new(),
         }
     }
 
+    /// The chain whose states and transitions these are.
+    pub(super) fn walked(&self) -> &Chain {
+        self.unfolded.as_ref().unwrap_or(self.chain)
+    }
+
     /// All states, or none.
     pub(super) fn uniform(&self, member: bool) -> StateSet {
-        let none = StateSet::with_capacity(self.chain.size());
+        let none = StateSet::with_capacity(self.walked().size());
         if member { complement(none) } else { none }
     }
 
     pub(super) fn select(&self, is_member: impl Fn(usize) -> bool) -> StateSet {
         let mut states = self.uniform(false);
-        states.extend((0..self.chain.size()).filter(|&state| is_member(state)));
+        states.extend((0..self.walked().size()).filter(|&state| is_member(state)));
         states
     }
 
@@ -50,7 +63,7 @@ impl<'a> Graph<'a> {
     pub fn reachable(&self) -> &StateSet {
         self.reachable.get_or_init(|| {
             let mut seen = self.uniform(false);
-            let mut pending = self.chain.initial.clone();
+            let mut pending = self.walked().initial.clone();
             while let Some(state) = pending.pop() {
                 if !seen.put(state) {
                     pending.extend(self.targets(state));
@@ -80,16 +93,27 @@ impl<'a> Graph<'a> {
     /// Grows `target` by [`Graph::step_back`] for that many `rounds`, or until nothing changes.
     pub(super) fn attract(
         &self,
-        mut target: StateSet,
+        target: StateSet,
         within: &StateSet,
         which: Successors,
         rounds: Option<u32>,
     ) -> StateSet {
-        if rounds == Some(0) {
-            return target;
+        match rounds {
+            Some(0) => target,
+            _ => self.rounds(target, within, which, rounds).0,
         }
+    }
+
+    /// The same, and the round in which each state joins.
+    pub(super) fn rounds(
+        &self,
+        mut target: StateSet,
+        within: &StateSet,
+        which: Successors,
+        rounds: Option<u32>,
+    ) -> (StateSet, Vec<(usize, u32)>) {
         let predecessors = self.predecessors();
-        let mut successors_inside = vec![0; self.chain.size()];
+        let mut successors_inside = vec![0; self.walked().size()];
         let mut queue: Vec<(usize, u32)> = target.ones().map(|state| (state, 0)).collect();
         let mut next = 0;
         while let Some(&(state, round)) = queue.get(next)
@@ -100,7 +124,7 @@ impl<'a> Graph<'a> {
                 successors_inside[source] += 1;
                 let required = match which {
                     Successors::Any => 1,
-                    Successors::All => self.chain.successors(source).len(),
+                    Successors::All => self.walked().successors(source).len(),
                 };
                 if successors_inside[source] == required
                     && within.contains(source)
@@ -110,11 +134,11 @@ impl<'a> Graph<'a> {
                 }
             }
         }
-        target
+        (target, queue)
     }
 
     fn targets(&self, state: usize) -> impl Iterator<Item = usize> {
-        self.chain
+        self.walked()
             .successors(state)
             .iter()
             .map(|(target, _)| *target)
@@ -122,8 +146,8 @@ impl<'a> Graph<'a> {
 
     fn predecessors(&self) -> &[Vec<usize>] {
         self.predecessors.get_or_init(|| {
-            let mut sources = vec![Vec::new(); self.chain.size()];
-            for state in 0..self.chain.size() {
+            let mut sources = vec![Vec::new(); self.walked().size()];
+            for state in 0..self.walked().size() {
                 self.targets(state)
                     .for_each(|target| sources[target].push(state));
             }

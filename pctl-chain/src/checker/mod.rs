@@ -1,4 +1,4 @@
-//! The exact PCTL model checker.
+//! The exact PCTL* model checker.
 //!
 //! No floating point is involved. It uses the cheapest method that is certain:
 //!
@@ -7,6 +7,8 @@
 //! | A bound of 0 or 1 | The graph alone |
 //! | Another bound, on a large chain or over many steps | Intervals that are rounded outwards; exact values if the bound lies within one |
 //! | An exact value | One strongly connected component at a time: sparse elimination, or Dixon's p-adic lifting where elimination would fill the rows |
+//! | LTL | The same, on a product of the chain with what is left of the formula |
+//! | The past | The same, on the chain unfolded with what it must remember |
 //!
 //! A check costs nothing for nodes that are not below its roots. `P` operators whose operands hold in
 //! the same states share their work.
@@ -14,6 +16,8 @@
 mod atoms;
 mod enclosure;
 mod graph;
+mod history;
+mod ltl;
 mod memo;
 mod narrowing;
 mod probabilities;
@@ -21,6 +25,7 @@ mod reach;
 mod stepping;
 
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use fixedbitset::FixedBitSet as StateSet;
 use pctl_ast::{Formula, Node, NodeId, NodeView, Path, Rational, Stop};
@@ -31,6 +36,8 @@ pub use atoms::states_with;
 use enclosure::Enclosure;
 pub use graph::Graph;
 use graph::complement;
+use history::History;
+use memo::Memo;
 use probabilities::Probabilities;
 pub use probabilities::Scope;
 use reach::Reach;
@@ -39,11 +46,16 @@ use crate::limits::require_memory;
 use crate::{Chain, CheckError};
 
 /// Where the subformulas of a formula hold in a chain, and with which probabilities.
+///
+/// For a formula with the past, each answer about a state is about the runs that start there.
 pub struct Evaluation<'a> {
     formula: &'a Formula,
     probabilities: Probabilities<'a>,
     /// By node: the states for which it was decided, and those among them where it holds.
     truths: FxHashMap<NodeId, (Scope, StateSet)>,
+    ltl_values: Memo<(Path, Scope), Rc<[Rational]>>,
+    /// If the chain is unfolded for the past: the states whose runs it follows.
+    starts: Option<StateSet>,
 }
 
 /// Decides `roots` and all their subformulas in every state of `chain`.
@@ -78,25 +90,48 @@ pub fn evaluate<'a>(
     scope: Scope,
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
-    let scope = match chain.initial.len() {
-        1 => scope,
-        _ => Scope::AllStates,
+    if roots.iter().any(|root| formula.is_of_runs(*root)) {
+        return Err(ltl::misplaced());
+    }
+    let nodes = match chain.initial.len() {
+        1 => scopes(formula, roots, scope),
+        _ => scopes(formula, roots, Scope::AllStates),
     };
-    let nodes = scopes(formula, roots, scope);
-    let bytes = nodes.len().saturating_mul(chain.size() / 8);
+    let given = Graph::new(chain);
+    let atom = |id| match (formula.node(id), atoms) {
+        (Node::Atom(atom), Some(atoms)) => Ok(Some(atoms[atom.index()].clone())),
+        (Node::Atom(atom), None) => states_with(formula.atom(*atom), &given).map(Some),
+        _ => Ok(None),
+    };
+    let is_past = |id: &NodeId| matches!(formula.node(*id), Node::Previous(_) | Node::Since(..));
+    let past = Vec::from_iter(nodes.iter().map(|(id, _)| *id).filter(is_past));
+    let (mut history, mut starts, mut unfolded) = (None, None, None);
+    if !past.is_empty() {
+        let is_initial = |state| chain.initial.binary_search(&state).is_ok();
+        let first = given.select(|state| scope == Scope::AllStates || is_initial(state));
+        let (states, copies) = History::unfold(chain, &first, formula, past, atom, stop)?;
+        (history, starts, unfolded) = (Some(states), Some(first), Some(copies));
+    }
+    let graph = Graph::of(chain, unfolded);
+    let size = graph.walked().size();
+    let bytes = nodes.len().saturating_mul(size / 8);
     require_memory(bytes, "the truth values of all subformulas")?;
     let mut evaluation = Evaluation {
         formula,
-        probabilities: Probabilities::new(Graph::new(chain), stop.clone()),
+        probabilities: Probabilities::new(graph, stop.clone()),
         truths: FxHashMap::with_capacity_and_hasher(nodes.len(), Default::default()),
+        ltl_values: Memo::new(),
+        starts,
     };
     for (count, (id, scope)) in nodes.into_iter().enumerate() {
-        if count % 64 == 0 || chain.size() > 64 {
+        if count % 64 == 0 || size > 64 {
             stop.check()?;
         }
-        let truth = match (formula.node(id), atoms) {
-            (Node::Atom(atom), Some(atoms)) => atoms[atom.index()].clone(),
-            (node, _) => evaluation.decide(node, scope)?,
+        let truth = match (atom(id)?, &history) {
+            (Some(states), Some(history)) => history.copies(&states),
+            (Some(states), None) => states,
+            (None, _) if formula.is_of_runs(id) => continue,
+            (None, _) => evaluation.decide(id, scope, history.as_ref())?,
         };
         evaluation.truths.insert(id, (scope, truth));
     }
@@ -134,10 +169,10 @@ impl<'a> Evaluation<'a> {
     /// Whether `node` holds in `state`.
     ///
     /// # Panics
-    /// If `node` is not below the roots, or the check did not cover `state`.
+    /// If `node` is no state formula below the roots, or the check did not cover `state`.
     pub fn holds(&self, node: NodeId, state: usize) -> bool {
         let (scope, truth) = self.decided(node);
-        let covered = scope.covers(state, self.graph().chain);
+        let covered = scope.covers(state, self.graph().walked()) && self.may_start_in(state);
         assert!(covered, "the check did not cover state {state}");
         truth.contains(state)
     }
@@ -147,7 +182,8 @@ impl<'a> Evaluation<'a> {
     /// Thresholds of 0 and 1 are decided on the graph alone, so the arithmetic may only happen now.
     ///
     /// # Panics
-    /// If `node` is not below the roots, or there is no such state.
+    /// If `node` is not below the roots, or there is no such state. With the past, also if the
+    /// check did not cover the state.
     pub fn probability(&self, node: NodeId, state: usize) -> Result<Option<Rational>, CheckError> {
         Ok(self.extremes(node, &[state])?.map(|[value, _]| value))
     }
@@ -155,7 +191,8 @@ impl<'a> Evaluation<'a> {
     /// The least and the greatest [`Evaluation::probability`] in `states`, if there are any.
     ///
     /// # Panics
-    /// If `node` is not below the roots, or there is no such state.
+    /// If `node` is not below the roots, or there is no such state. With the past, also if the
+    /// check did not cover the state.
     pub fn extremes(
         &self,
         node: NodeId,
@@ -164,12 +201,13 @@ impl<'a> Evaluation<'a> {
         let Some((_, _, path)) = self.formula.node(node).as_probability() else {
             return Ok(None);
         };
-        let (reach, negated) = self.reach(path);
-        let scope = match states == [self.graph().chain.initial()] {
-            true => Scope::InitialState,
-            false => Scope::AllStates,
+        let scope = self.scope_of(states);
+        let (all, negated) = if self.formula.is_ltl_bound(node) {
+            (self.ltl_values(path, scope)?, false)
+        } else {
+            let (reach, negated) = self.reach(path);
+            (self.probabilities.of(&reach, scope)?, negated)
         };
-        let all = self.probabilities.of(&reach, scope)?;
         let values = states.iter().map(|state| &all[*state]);
         Ok(
             (values.clone().min().zip(values.max())).map(|(least, most)| match negated {
@@ -183,7 +221,8 @@ impl<'a> Evaluation<'a> {
     /// large chain or over many steps. They are wide if the chain takes long to settle.
     ///
     /// # Panics
-    /// If `node` is not below the roots, or there is no such state.
+    /// If `node` is not below the roots, or there is no such state. With the past, also if the
+    /// check did not cover the state.
     pub fn bounds(
         &self,
         node: NodeId,
@@ -201,9 +240,15 @@ impl<'a> Evaluation<'a> {
         let Some((_, _, path)) = self.formula.node(node).as_probability() else {
             return Ok(Vec::new());
         };
-        let (reach, negated) = self.reach(path);
+        let scope = self.scope_of(states);
         let are_narrow = |all: &[Enclosure]| states.iter().all(|state| all[*state].is_narrow());
-        let Some(all) = self.probabilities.enclose(&reach, are_narrow)? else {
+        let (all, negated) = if self.formula.is_ltl_bound(node) {
+            (self.ltl_bounds(path, scope)?, false)
+        } else {
+            let (reach, negated) = self.reach(path);
+            (self.probabilities.enclose(&reach, are_narrow)?, negated)
+        };
+        let Some(all) = all else {
             return Ok(Vec::new());
         };
         let range = |state: &usize| match negated {
@@ -211,6 +256,19 @@ impl<'a> Evaluation<'a> {
             false => all[*state].to_range(),
         };
         Ok(states.iter().map(range).collect())
+    }
+
+    fn may_start_in(&self, state: usize) -> bool {
+        (self.starts.as_ref()).is_none_or(|starts| starts.contains(state))
+    }
+
+    fn scope_of(&self, states: &[usize]) -> Scope {
+        let covered = states.iter().all(|state| self.may_start_in(*state));
+        assert!(covered, "the check did not cover all of {states:?}");
+        match states == [self.graph().walked().initial()] {
+            true => Scope::InitialState,
+            false => Scope::AllStates,
+        }
     }
 
     fn graph(&self) -> &Graph<'a> {
@@ -230,11 +288,18 @@ impl<'a> Evaluation<'a> {
         Reach::from_path(path, self.graph(), |node| self.truth(node).clone())
     }
 
-    fn decide(&self, node: &Node, scope: Scope) -> Result<StateSet, CheckError> {
+    /// The truth of a state formula that is no atom.
+    fn decide(
+        &self,
+        id: NodeId,
+        scope: Scope,
+        history: Option<&History>,
+    ) -> Result<StateSet, CheckError> {
         let graph = self.graph();
-        Ok(match NodeView::of(node) {
+        let remembering = || history.expect("the past was unfolded").remembering(id);
+        Ok(match NodeView::of(self.formula.node(id)) {
             NodeView::Constant(value) => graph.uniform(value),
-            NodeView::Atom(atom) => atoms::states_with(self.formula.atom(atom), graph)?,
+            NodeView::Atom(_) | NodeView::Temporal(_) => unreachable!("`evaluate` passes these by"),
             NodeView::Not(a) => complement(self.truth(a).clone()),
             NodeView::And(operands) => {
                 let mut all = graph.uniform(true);
@@ -253,8 +318,10 @@ impl<'a> Evaluation<'a> {
             }
             NodeView::Iff(a, b) => complement(self.truth(a) ^ self.truth(b)),
             NodeView::Everywhere(a) => graph.uniform(graph.reachable().is_subset(self.truth(a))),
-            NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {
-                return Err(CheckError::Mismatch("the formula is beyond PCTL".into()));
+            NodeView::Previous(_) => remembering(),
+            NodeView::Since(a, b) => &(&remembering() & self.truth(a)) | self.truth(b),
+            NodeView::Probability(comparison, threshold, path) if self.formula.is_ltl_bound(id) => {
+                self.ltl_states(path, (comparison, threshold), scope)?
             }
             NodeView::Probability(comparison, threshold, path) => {
                 let (reach, negated) = self.reach(path);

@@ -20,7 +20,7 @@ use crate::{Chain, CheckError};
 /// Over fewer steps, exact values are about as cheap as bounds on them.
 const MANY_STEPS: u32 = 32;
 /// And so they are in a chain with fewer states.
-const MANY_STATES: usize = 256;
+pub(super) const MANY_STATES: usize = 256;
 
 /// The states for which an answer is needed. Entries for other states are meaningless.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,6 +38,26 @@ impl Scope {
             Self::InitialState => state == chain.initial(),
         }
     }
+}
+
+/// The states whose probability `meets` a bound that treats all values between 0 and 1 alike.
+/// `certain` gives those in which the path formula almost surely has some truth.
+pub(super) fn by_graph(
+    graph: &Graph,
+    meets: impl Fn(&Rational) -> bool,
+    certain: impl Fn(bool) -> Result<StateSet, CheckError>,
+) -> Result<StateSet, CheckError> {
+    let between = meets(&Rational::from_parts(1.into(), 2u8.into()));
+    let mut exceptions = graph.uniform(false);
+    for truth in [false, true] {
+        if meets(&u8::from(truth).into()) != between {
+            exceptions |= certain(truth)?;
+        }
+    }
+    Ok(match between {
+        true => complement(exceptions),
+        false => exceptions,
+    })
 }
 
 pub(super) struct Probabilities<'a> {
@@ -78,30 +98,14 @@ impl<'a> Probabilities<'a> {
             let orders = self.compare(reach, threshold, scope)?;
             (self.graph).select(|state| comparison.holds(&orders[state], &Ordering::Equal))
         } else {
-            self.by_graph(reach, |value| comparison.holds(value, threshold))?
+            let meets = |value: &Rational| comparison.holds(value, threshold);
+            by_graph(&self.graph, meets, |truth| match truth {
+                true => Ok(reach.almost_sure(&self.graph, &self.stop)?),
+                false => Ok(complement(reach.possible(&self.graph, &self.stop)?)),
+            })?
         };
         self.truths.insert(question, &states, states.len() / 2);
         Ok(states)
-    }
-
-    /// The states whose probability `meets` a bound that treats all values between 0 and 1 alike.
-    fn by_graph(
-        &self,
-        reach: &Reach,
-        meets: impl Fn(&Rational) -> bool,
-    ) -> Result<StateSet, CheckError> {
-        let between = meets(&Rational::from_parts(1.into(), 2u8.into()));
-        let mut exceptions = self.graph.uniform(false);
-        if meets(&Rational::ZERO) != between {
-            exceptions |= complement(reach.possible(&self.graph, &self.stop)?);
-        }
-        if meets(&Rational::ONE) != between {
-            exceptions |= reach.almost_sure(&self.graph, &self.stop)?;
-        }
-        Ok(match between {
-            true => complement(exceptions),
-            false => exceptions,
-        })
     }
 
     /// How the probability of `reach` compares with `threshold`, by state.
@@ -111,7 +115,7 @@ impl<'a> Probabilities<'a> {
         threshold: &Rational,
         scope: Scope,
     ) -> Result<Vec<Ordering>, CheckError> {
-        let chain = self.graph.chain;
+        let chain = self.graph.walked();
         let separate = |bounds: &[Enclosure]| -> Option<Vec<_>> {
             let threshold = Enclosure::of(threshold);
             let order = |(state, value): (usize, &Enclosure)| match scope.covers(state, chain) {
@@ -143,7 +147,7 @@ impl<'a> Probabilities<'a> {
         if (known.as_ref()).is_some_and(|known| reach.window.is_some() || suffice(known)) {
             return Ok(known);
         }
-        let chain = self.graph.chain;
+        let chain = self.graph.walked();
         let bounds: Rc<[Enclosure]> = match reach.window {
             Some(window) if reach.delay + window >= MANY_STEPS => {
                 let matrix = Matrix::of_enclosures(chain);
@@ -172,7 +176,7 @@ impl<'a> Probabilities<'a> {
     }
 
     fn compute(&self, reach: &Reach, scope: Scope) -> Result<Vec<Rational>, CheckError> {
-        let (chain, stop) = (self.graph.chain, &self.stop);
+        let (chain, stop) = (self.graph.walked(), &self.stop);
         if reach.window.is_none() {
             if reach.delay == 0 {
                 return self.unbounded(reach, scope);
@@ -200,13 +204,13 @@ impl<'a> Probabilities<'a> {
 
     /// The probabilities after the delay, when the window has no end.
     fn unbounded(&self, reach: &Reach, scope: Scope) -> Result<Vec<Rational>, CheckError> {
-        let wanted = (scope == Scope::InitialState).then(|| self.graph.chain.initial());
+        let wanted = (scope == Scope::InitialState).then(|| self.graph.walked().initial());
         linear::solve(self.equations(reach), wanted, &self.stop)
     }
 
     /// The equations that [`Probabilities::unbounded`] solves.
     fn equations(&self, reach: &Reach) -> Vec<Equation<Rational>> {
-        let chain = self.graph.chain;
+        let chain = self.graph.walked();
         let sure = reach.almost_sure_after_delay(&self.graph);
         let mut open = reach.possible_after_delay(&self.graph);
         open.difference_with(&sure);

@@ -15,6 +15,15 @@ pub(super) struct Reach {
 }
 
 impl Reach {
+    pub(super) fn endless(stay: StateSet, goal: StateSet) -> Self {
+        Self {
+            stay,
+            goal,
+            delay: 0,
+            window: None,
+        }
+    }
+
     /// The property, and whether `path` is its negation.
     pub(super) fn from_path(
         path: Path,

@@ -9,6 +9,8 @@ mod lifting;
 mod modular;
 mod unreduced;
 
+use std::ops::Range;
+
 use dashu_base::Gcd;
 use dashu_int::UBig;
 use pctl_ast::{Rational, Stop};
@@ -72,6 +74,16 @@ pub fn solve(
     wanted: Option<usize>,
     stop: &Stop,
 ) -> Result<Vec<Rational>, CheckError> {
+    let wanted = wanted.map_or(0..equations.len(), |unknown| unknown..unknown + 1);
+    solve_among(equations, wanted, stop)
+}
+
+/// As [`solve`], for a range of `wanted` unknowns.
+pub(crate) fn solve_among(
+    equations: Vec<Equation>,
+    wanted: Range<usize>,
+    stop: &Stop,
+) -> Result<Vec<Rational>, CheckError> {
     if equations.iter().all(|equation| equation.terms.is_empty()) {
         return Ok(equations.into_iter().map(|it| it.constant).collect());
     }
@@ -79,9 +91,13 @@ pub fn solve(
         constant: Unreduced::from(constant),
         terms,
     };
-    let values = solve_over(equations.into_iter().map(unreduced).collect(), wanted, stop)?;
+    let values = solve_over(
+        equations.into_iter().map(unreduced).collect(),
+        wanted.clone(),
+        stop,
+    )?;
     let reduce = |(unknown, value): (usize, Unreduced)| {
-        if wanted.is_some_and(|wanted| wanted != unknown) {
+        if !wanted.contains(&unknown) {
             return Ok(Rational::ZERO);
         }
         poll_before(&value, stop)?;
@@ -90,14 +106,13 @@ pub fn solve(
     values.into_iter().enumerate().map(reduce).collect()
 }
 
-/// As [`solve`], over any kind of value.
+/// As [`solve_among`], over any kind of value.
 pub(crate) fn solve_over<V: Value>(
     mut equations: Vec<Equation<V>>,
-    wanted: Option<usize>,
+    roots: Range<usize>,
     stop: &Stop,
 ) -> Result<Vec<V>, CheckError> {
     let size = equations.len();
-    let roots = wanted.map_or(0..size, |unknown| unknown..unknown + 1);
     let components = successors_first(&equations, roots.clone());
 
     // For each unknown, its component and its position there.

@@ -2,7 +2,7 @@
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView};
 
-use super::rounding::Rounding;
+use super::rounding::{Rounding, copies_of_rows};
 
 /// How an export may differ from the chain that was meant.
 #[derive(Clone, Copy)]
@@ -19,16 +19,23 @@ impl Doubt<'_> {
         let mut pairs = vec![[formula.root(); 2]; formula.node_count()];
         // The same for the operands of what looks ahead.
         let mut ahead = pairs.clone();
+        let mut copies = vec![1; formula.node_count()];
         for id in formula.used_by(roots) {
-            let node = formula.node(id).clone();
-            if matches!(node, Node::Probability(..) | Node::Everywhere(_)) {
+            let (node, is_of_runs) = (formula.node(id).clone(), formula.is_of_runs(id));
+            copies[id.index()] = copies_of_rows(formula, id, &copies);
+            let is_ltl = formula.is_ltl_bound(id);
+            if is_of_runs || matches!(node, Node::Probability(..) | Node::Everywhere(_)) {
                 for operand in node.operands() {
-                    ahead[operand.index()] = self.widened(formula, pairs[operand.index()]);
+                    ahead[operand.index()] = match formula.is_of_runs(operand) {
+                        true => pairs[operand.index()],
+                        false => self.widened(formula, pairs[operand.index()]),
+                    };
                 }
             }
+            let operands = if is_of_runs { &ahead } else { &pairs };
             pairs[id.index()] = [0, 1].map(|side| {
-                let same = |id: NodeId| pairs[id.index()][side];
-                let other = |id: NodeId| pairs[id.index()][1 - side];
+                let same = |id: NodeId| operands[id.index()][side];
+                let other = |id: NodeId| operands[id.index()][1 - side];
                 let node = match NodeView::of(&node) {
                     NodeView::Not(a) => Node::Not(other(a)),
                     NodeView::Implies(a, b) => Node::Implies(other(a), same(b)),
@@ -36,16 +43,15 @@ impl Doubt<'_> {
                         let ways = [(a, b), (b, a)].map(|(a, b)| Node::Implies(other(a), same(b)));
                         Node::And(ways.map(|way| formula.add(way)).into())
                     }
-                    NodeView::Temporal(_) | NodeView::Previous(_) | NodeView::Since(..) => {
-                        node.map(same)
-                    }
                     NodeView::Everywhere(a) => Node::Everywhere(ahead[a.index()][side]),
                     NodeView::Probability(comparison, threshold, path) => {
                         // Every path operator is monotone in its operands.
                         let mut above = |side: usize, how: Comparison| {
                             let (how, threshold) = match self.rounding {
                                 Some(rounding) if !threshold.is_int() => {
-                                    rounding.margins(threshold, path)[side].clone()
+                                    let path = Some(path).filter(|_| !is_ltl);
+                                    rounding.margins(threshold, path, copies[id.index()])[side]
+                                        .clone()
                                 }
                                 _ => (how, threshold.clone()),
                             };
@@ -68,7 +74,10 @@ impl Doubt<'_> {
                     NodeView::Constant(_)
                     | NodeView::Atom(_)
                     | NodeView::And(_)
-                    | NodeView::Or(_) => node.map(same),
+                    | NodeView::Or(_)
+                    | NodeView::Temporal(_)
+                    | NodeView::Previous(_)
+                    | NodeView::Since(..) => node.map(same),
                 };
                 formula.add(node)
             });

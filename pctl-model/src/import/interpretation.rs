@@ -123,7 +123,7 @@ impl<'a> Interpretation<'a> {
         self.evaluate(&self.roots, Scope::InitialState, stop)
     }
 
-    fn evaluate(
+    pub(super) fn evaluate(
         &self,
         roots: &[NodeId],
         scope: Scope,

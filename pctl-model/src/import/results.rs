@@ -2,9 +2,13 @@
 
 use std::iter::zip;
 use std::ops::RangeInclusive;
+use std::slice::from_ref;
 
 use pctl_ast::definitions::Aggregate;
-use pctl_ast::{Formula, NodeId, NodeView, Property, Rational, Specification, Stop};
+use pctl_ast::{
+    Formula, Fragment, NodeId, NodeView, Property, Rational, Specification, Stop, abridged,
+};
+use pctl_chain::import::Scope;
 use rustc_hash::FxHashSet;
 
 use super::Interpretation;
@@ -57,7 +61,49 @@ impl Interpretation<'_> {
         specification: &Specification,
         stop: &Stop,
     ) -> Result<Results, CheckError> {
-        let (evaluation, initial) = (&self.check(stop)?, self.imported.initial_states());
+        let queries = zip(
+            specification.queries(),
+            &specification.definitions().aggregates,
+        );
+        let (properties, queries) = (specification.properties(), Vec::from_iter(queries));
+        let formula = specification.formula();
+        let roots = properties.iter().chain(specification.queries());
+        let roots = Vec::from_iter(roots.map(|it| it.root));
+        let is_pctl = formula.fragment(&roots).is_within(Fragment::PCTL);
+        if is_pctl || roots.len() > 1 {
+            match self.results_of(formula, properties, &queries, stop) {
+                Err(CheckError::Limit(_)) if !is_pctl => {}
+                together => return together,
+            }
+        }
+        // One at a time, they need no common history, and a limit can be put down to one of them.
+        let mut results = self.results_of(formula, &[], &[], stop)?;
+        for property in properties {
+            let alone = self.results_of(formula, from_ref(property), &[], stop);
+            (results.properties).extend(alone.map_err(blame(property))?.properties);
+        }
+        for query in queries {
+            let alone = self.results_of(formula, &[], &[query], stop);
+            (results.queries).extend(alone.map_err(blame(query.0))?.queries);
+        }
+        Ok(results)
+    }
+
+    fn results_of(
+        &self,
+        formula: &Formula,
+        properties: &[Property],
+        queries: &[(&Property, &Aggregate)],
+        stop: &Stop,
+    ) -> Result<Results, CheckError> {
+        let mut roots = Vec::from_iter(queries.iter().map(|(query, _)| self.node(query.root)));
+        for Property { root, .. } in properties {
+            let doubts = [self.extremes.get(root), self.partial_extremes.get(root)];
+            roots.push(self.node(*root));
+            roots.extend(doubts.into_iter().flatten().flatten());
+        }
+        let evaluation = &self.evaluate(&roots, Scope::InitialState, stop)?;
+        let initial = self.imported.initial_states();
         let initial_where = |node: NodeId, truth: bool| {
             (initial.iter().copied()).filter(move |state| evaluation.holds(node, *state) == truth)
         };
@@ -74,19 +120,15 @@ impl Interpretation<'_> {
             fails_in: initial_where(self.node(root), false).next(),
             is_too_close: differ(self.extremes.get(&root)),
             may_depend_on_unexplored: differ(self.partial_extremes.get(&root)),
-            operators: (outermost_operators(specification.formula(), root).into_iter())
+            operators: (outermost_operators(formula, root).into_iter())
                 .map(operator)
                 .collect(),
         };
-        let query = |(query, aggregate): (&Property, &Aggregate)| {
+        let query = |&(query, aggregate): &(&Property, &Aggregate)| {
             Probability::bounded(evaluation, self.node(query.root), initial, *aggregate)
         };
-        let mut properties = Vec::from_iter(specification.properties().iter().map(property));
-        let queries = zip(
-            specification.queries(),
-            &specification.definitions().aggregates,
-        );
-        let mut queries = Vec::from_iter(queries.map(query));
+        let mut properties = Vec::from_iter(properties.iter().map(property));
+        let mut queries = Vec::from_iter(queries.iter().map(query));
         // One exact value may take all the time, so all bounds come first, and then the queries.
         let operators = properties.iter_mut().flat_map(|each| &mut each.operators);
         for value in queries.iter_mut().chain(operators.map(|(_, value)| value)) {
@@ -97,6 +139,20 @@ impl Interpretation<'_> {
             queries,
             warnings: self.warnings.clone(),
         })
+    }
+}
+
+/// Names `property` in the text of a limit.
+fn blame(property: &Property) -> impl Fn(CheckError) -> CheckError {
+    move |error| match error {
+        CheckError::Limit(limit) => {
+            let name = abridged(property.name.as_ref().unwrap_or(&property.text));
+            CheckError::Limit(format!(
+                "cannot check `{name}` (line {}): {limit}",
+                property.line
+            ))
+        }
+        other => other,
     }
 }
 

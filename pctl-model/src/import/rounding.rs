@@ -10,7 +10,7 @@
 
 use dashu_base::Abs;
 use dashu_int::UBig;
-use pctl_ast::{Comparison, Path, Rational};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational};
 
 /// C++ streams write this many digits unless told otherwise. Fewer mean that zeros were dropped.
 const FEWEST_DIGITS: usize = 6;
@@ -40,6 +40,23 @@ pub(crate) struct Digits {
 
 fn tenth_power(exponent: usize) -> Rational {
     Rational::from_parts(1.into(), UBig::from(10u8).pow(exponent))
+}
+
+/// An estimate of how often the checker copies each row for the LTL and the past in a node. `below`
+/// has it for the operands.
+pub(super) fn copies_of_rows(formula: &Formula, id: NodeId, below: &[usize]) -> usize {
+    let node = formula.node(id);
+    let operands = (node.operands()).fold(1usize, |all, it| all.saturating_mul(below[it.index()]));
+    let phases = |path: &Path| path.steps().map_or(0, |steps| steps.horizon() as usize) + 2;
+    match node {
+        Node::Temporal(path) => operands.saturating_mul(phases(path)),
+        Node::Probability(.., path) if formula.is_ltl_bound(id) => {
+            operands.saturating_mul(phases(path))
+        }
+        Node::Previous(_) => operands.saturating_add(1),
+        Node::Since(..) => operands.saturating_mul(2),
+        _ => operands,
+    }
 }
 
 impl Digits {
@@ -94,12 +111,24 @@ impl Rounding {
     /// The odds of a path formula are a quotient of sums of products of transition probabilities:
     /// one for each step if the steps end, and else one for each row (the Markov chain tree theorem).
     /// With `k` factors that are each off by `e`, the odds change by at most `1 - 2ke` either way.
-    pub fn margins(&self, threshold: &Rational, path: Path) -> [(Comparison, Rational); 2] {
-        let factors = path.steps().map_or(1, |steps| match steps.last() {
-            Some(last) => last as usize,
-            None => steps.first() as usize + self.rows,
-        });
-        let change = Rational::ONE - &self.error * Rational::from(2 * factors);
+    ///
+    /// `path` is given if it is one of PCTL. The chain that decides it has so many `copies` of each row.
+    pub fn margins(
+        &self,
+        threshold: &Rational,
+        path: Option<Path>,
+        copies: usize,
+    ) -> [(Comparison, Rational); 2] {
+        let rows = self.rows.saturating_mul(copies);
+        let factors = match path.map(Path::steps) {
+            None => rows,
+            Some(None) => 1,
+            Some(Some(steps)) => match steps.last() {
+                Some(last) => last as usize,
+                None => rows.saturating_add(steps.first() as usize),
+            },
+        };
+        let change = Rational::ONE - &self.error * Rational::from(factors.saturating_mul(2));
         if change <= Rational::ZERO {
             return [
                 (Comparison::Greater, Rational::ZERO),
