@@ -26,7 +26,7 @@ fn is_operator(word: &str, letter: char) -> bool {
 }
 
 /// Each with its name, and the number of its arguments if that is fixed.
-pub(super) const FUNCTIONS: [(&str, Function, Option<u32>); 8] = [
+pub(super) const FUNCTIONS: [(&str, Function, Option<u32>); 15] = [
     ("min", Function::Min, None),
     ("max", Function::Max, None),
     ("floor", Function::Floor, Some(1)),
@@ -35,6 +35,14 @@ pub(super) const FUNCTIONS: [(&str, Function, Option<u32>); 8] = [
     ("pow", Function::Pow, Some(2)),
     ("mod", Function::Mod, Some(2)),
     ("log", Function::Log, Some(2)),
+    ("abs", Function::Abs, Some(1)),
+    // FRET's.
+    ("absInt", Function::Abs, Some(1)),
+    ("absReal", Function::Abs, Some(1)),
+    ("minInt", Function::Min, Some(2)),
+    ("minReal", Function::Min, Some(2)),
+    ("maxInt", Function::Max, Some(2)),
+    ("maxReal", Function::Max, Some(2)),
 ];
 
 pub(super) fn function_named(word: &str) -> Option<(Function, Option<u32>)> {

@@ -93,7 +93,7 @@ fn what_is_no_requirement_is_skipped_with_its_true_reason() {
         ("LRA>0.5 [ a ]", "steady-state"),
         ("T<5 [ F a ]", "expected times"),
         ("quantile(min k, P>0.5 [ F<=k a ])", "quantiles"),
-        ("P>0 [ F abs(x-y)<2 ]", "unknown function `abs`"),
+        ("P>0 [ F sin(x-y)<2 ]", "unknown function `sin`"),
         ("fiter(forall, a)", "unknown function `fiter`"),
         ("filter(avg, P=? [ F a ])", "under a filter"),
         ("filter(count, a) > 2", "filter computes"),
