@@ -95,12 +95,28 @@ impl Plan {
             }
             let (rules, sizes) = (suite.rules(overrides), Arc::from(entry.family.sizes()));
             for instance in instances.of(entry, stop)? {
-                let fingerprint = instance.fingerprint();
-                for (configuration, solver) in &configurations[&instance.format] {
+                let configurations = &configurations[&instance.format];
+                let needs_pctl = |it: &Configuration| {
+                    let encoding = it.encoding.parse();
+                    encoding.is_ok_and(|it: Encoding| overrides.pctl_only || it != Encoding::Lazy)
+                };
+                let is_needed = configurations.iter().any(|(it, _)| needs_pctl(it));
+                let part = is_needed.then(|| plan.in_pctl(&instance)).flatten();
+                let [whole, part] =
+                    [Some(instance), part].map(|it| it.map(|it| (it.fingerprint(), it)));
+                for (configuration, solver) in configurations {
+                    let read = if needs_pctl(configuration) {
+                        &part
+                    } else {
+                        &whole
+                    };
+                    let Some((fingerprint, instance)) = read else {
+                        continue;
+                    };
                     if planned.insert((instance.to_string(), configuration.clone())) {
                         jobs = jobs.saturating_add(rules.repeat);
                         plan.cases.push(Case {
-                            instance: Arc::clone(&instance),
+                            instance: Arc::clone(instance),
                             fingerprint: fingerprint.clone(),
                             sizes: Arc::clone(&sizes),
                             configuration: configuration.clone(),
@@ -116,6 +132,18 @@ impl Plan {
         }
         plan.warnings.extend(instances.into_warnings());
         Ok(plan)
+    }
+
+    /// Warns of what is left out, which may be all of the instance.
+    fn in_pctl(&mut self, instance: &Instance) -> Option<Arc<Instance>> {
+        let part = instance.in_pctl();
+        let losses = match &part {
+            Ok(part) => part.warnings.clone(),
+            Err(error) => vec![format!("it is not run: {}", error.message())],
+        };
+        let warning = |loss| format!("{instance}, read as PCTL: {loss}");
+        self.warnings.extend(losses.into_iter().map(warning));
+        part.ok().map(Arc::new)
     }
 
     /// What `pctl solve` would warn of in the instances, and what looks like a slip in a family.

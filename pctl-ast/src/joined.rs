@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use itertools::chain;
+
 use crate::doubts::Doubt;
 use crate::limits::{MAX_ERRORS, MAX_FILE_BYTES};
 use crate::syntax::{Fault, Span};
@@ -21,7 +23,7 @@ impl<'a> Joined<'a> {
     pub fn new(file: &'a Source, options: &'a ParseOptions) -> Result<Self, SourceError> {
         let (queries, model) = (&options.extra_queries, &options.declarations);
         let (mut sources, mut start) = (Vec::new(), 0);
-        for (index, source) in [file].into_iter().chain(queries).chain(model).enumerate() {
+        for (index, source) in chain!([file], queries, model, &options.types).enumerate() {
             // The queries count as part of the file.
             let before = if index <= queries.len() { start } else { 0 };
             if before + source.text().len() > MAX_FILE_BYTES {

@@ -1,7 +1,8 @@
 //! PCTL formulas with shared subterms and exact thresholds.
 //!
 //! [`Specification::parse`] reads a [`Source`] into a [`Formula`], and has a [`Diagnostic`] for all
-//! that it refuses, skips or doubts.
+//! that it refuses, skips or doubts. [`Specification::parse_components`] reads a FRET export that
+//! has several components.
 
 mod allowance;
 mod atom;
@@ -14,6 +15,7 @@ mod doubts;
 mod extract;
 mod formula;
 mod fragment;
+mod fret;
 mod joined;
 pub mod limits;
 mod meaning;
@@ -39,6 +41,7 @@ pub use components::components;
 pub use diagnostic::{Code, Diagnostic, Severity, SourceError};
 pub use formula::{AtomId, Formula, Node, NodeId, Path};
 pub use fragment::Fragment;
+pub use fret::Component;
 pub use source::{Location, Position, Source};
 pub use specification::{ParseOptions, Property, Skipped, Specification, Warning};
 pub use spelling::Misspelling;

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::limits::MAX_FILE_BYTES;
 use crate::text::{DecodeError, decode};
-use crate::{Code, Diagnostic, SourceError};
+use crate::{Code, Component, Diagnostic, SourceError};
 
 /// The characters of a long line that are shown on each side of a place, and of the place itself.
 const CONTEXT: usize = 60;
@@ -27,6 +27,16 @@ struct Content {
     text: String,
     /// The line on which each block starts.
     lines: OnceLock<Vec<usize>>,
+    origin: Option<Origin>,
+}
+
+/// What a text was rewritten from. All its places and lines are given as those of the original.
+#[derive(Debug, Clone)]
+struct Origin {
+    original: Source,
+    /// The first byte of each piece, from 0, and the bytes of the original that it stands for.
+    places: Vec<(usize, Range<usize>)>,
+    component: Option<Component>,
 }
 
 /// A span of a [`Source`].
@@ -49,11 +59,47 @@ pub struct Position {
 impl Source {
     /// Text that is already in memory.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::with_origin(name.into(), text.into(), None)
+    }
+
+    fn with_origin(name: String, text: String, origin: Option<Origin>) -> Self {
         Self(Arc::new(Content {
-            name: name.into(),
-            text: text.into(),
+            name,
+            text,
             lines: OnceLock::new(),
+            origin,
         }))
+    }
+
+    /// A `text` that stands for this one. `places` are as in [`Origin`].
+    pub(crate) fn rewritten(&self, text: String, places: Vec<(usize, Range<usize>)>) -> Self {
+        let origin = Origin {
+            original: self.clone(),
+            places,
+            component: None,
+        };
+        Self::with_origin(self.name().into(), text, Some(origin))
+    }
+
+    /// This rewritten text, with the component that it spells out.
+    pub(crate) fn of_component(&self, component: Component) -> Self {
+        let component = Some(component);
+        let origin = (self.0.origin.clone()).map(|it| Origin { component, ..it });
+        Self::with_origin(self.name().into(), self.text().into(), origin)
+    }
+
+    pub(crate) fn component(&self) -> Option<&Component> {
+        self.0.origin.as_ref()?.component.as_ref()
+    }
+
+    /// The text that the user knows.
+    pub(crate) fn original(&self) -> &Self {
+        self.0.origin.as_ref().map_or(self, |it| &it.original)
+    }
+
+    /// Whether one is a clone of the other.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     /// Text from bytes, in UTF-8, UTF-16 or Windows-1252, with any line ends.
@@ -96,6 +142,9 @@ impl Source {
 
     /// These bytes of [`Source::text`]. Any range is accepted, and is fitted to whole characters.
     pub fn locate(&self, bytes: Range<usize>) -> Location {
+        if let Some(origin) = &self.0.origin {
+            return origin.original.locate(origin.place_of(bytes.start));
+        }
         let start = self.text().floor_char_boundary(bytes.start);
         let bytes = start..self.text().ceil_char_boundary(bytes.end.max(start));
         let source = self.clone();
@@ -115,6 +164,9 @@ impl Source {
     /// The line of a byte, counted from 1, unless it lies past the end of the text.
     pub(crate) fn line_at(&self, byte: usize) -> Option<usize> {
         let text = self.text().as_bytes();
+        if let Some(origin) = self.0.origin.as_ref().filter(|_| byte <= text.len()) {
+            return origin.original.line_at(origin.place_of(byte).start);
+        }
         let breaks = |part: &[u8]| part.iter().filter(|byte| **byte == b'\n').count();
         let lines = self.0.lines.get_or_init(|| {
             let mut lines = vec![1];
@@ -134,6 +186,13 @@ impl Source {
             line: self.line_at(byte).expect("a location lies in its text"),
             column: self.before(byte).chars().count() + 1,
         }
+    }
+}
+
+impl Origin {
+    fn place_of(&self, byte: usize) -> Range<usize> {
+        let following = self.places.partition_point(|(first, _)| *first <= byte);
+        self.places[following - 1].1.clone()
     }
 }
 

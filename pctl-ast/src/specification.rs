@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use crate::definitions::Definitions;
+use crate::fret::{self, Stored};
 use crate::meaning::Purpose;
 use crate::print::{self, Labels};
 use crate::spelling::{self, Misspelling, Name};
@@ -29,6 +31,14 @@ pub struct ParseOptions {
     pub declarations: Option<Source>,
     /// Those of FRET's `FTP` and `LAST` to which the checked chain gives a meaning of its own.
     pub names_in_chain: Vec<&'static str>,
+    /// The component of a FRET export to read. [`Specification::parse`] needs it if there are several.
+    pub component: Option<String>,
+    /// That component and its export, so that the JSON is not parsed again for each.
+    pub(crate) stored: Option<(Source, Arc<Stored>)>,
+    /// Whether other components are read beside it.
+    pub(crate) has_siblings: bool,
+    /// The types of its variables.
+    pub(crate) types: Option<Source>,
 }
 
 /// The properties of one file. It means their conjunction.
@@ -80,7 +90,7 @@ pub struct Property {
     pub location: Location,
 }
 
-/// A property that is no PCTL requirement. It displays as a warning.
+/// A property that is left out. It displays as a warning.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Skipped {
@@ -111,9 +121,10 @@ pub struct Warning {
 }
 
 impl Specification {
-    /// Reads a file in PRISM's property language. It is an error if no property is left.
+    /// Reads a file in PRISM's property language, or one component of a FRET export. It is an error
+    /// if no property is left.
     pub fn parse(source: &Source, options: &ParseOptions) -> Result<Self, SourceError> {
-        crate::read::read(source, options, Purpose::Search)
+        fret::read(source, options, Purpose::Search)
     }
 
     /// Reads properties that are to be checked on a chain, so with no assumptions. The chain may
@@ -123,7 +134,7 @@ impl Specification {
         options: &ParseOptions,
         several_initial: bool,
     ) -> Result<Self, SourceError> {
-        crate::read::read(source, options, Purpose::Check { several_initial })
+        fret::read(source, options, Purpose::Check { several_initial })
     }
 
     /// What the atoms and queries stand for.
@@ -211,12 +222,16 @@ impl Specification {
 
     /// The names that may be slips of the keyboard, in the order of the file.
     pub fn misspellings(&self) -> Vec<Misspelling> {
-        spelling::misspellings(&self.names, &self.source)
+        let mut found = spelling::misspellings(&self.names, &self.source);
+        for misspelling in &mut found {
+            misspelling.requirement = self.id_at(&misspelling.location).map(String::from);
+        }
+        found
     }
 
-    /// The property file.
+    /// The property file or the export.
     pub fn source(&self) -> &Source {
-        &self.source
+        self.source.original()
     }
 
     /// As [`Formula::show`], but with the names that the file gives its conditions.

@@ -1,5 +1,7 @@
 //! Names that look like slips of the keyboard: each is written once, and is nearly another.
 
+use std::iter::{repeat, zip};
+
 use itertools::Itertools;
 
 use crate::meaning::Scope;
@@ -28,26 +30,35 @@ pub struct Misspelling {
     pub resembles: String,
     /// Where it is written.
     pub location: Location,
+    /// In a FRET export, the id of the requirement that has it.
+    pub requirement: Option<String>,
 }
 
 /// A label, variable, constant or formula of the file or its declarations.
 #[derive(Debug, Clone)]
 pub(crate) struct Name {
     text: String,
-    /// Its place, if it is written once and nothing defines it.
+    /// Its place, if it is written in one statement and nothing defines it.
     lone: Option<Span>,
+    is_repeated: bool,
 }
 
 pub(crate) fn names(program: &Program, scope: &Scope, file_end: usize) -> Vec<Name> {
     let mut counts = vec![0usize; program.symbols.len()];
     let mut free_places = vec![None; program.symbols.len()];
-    for term in &program.terms {
+    let (mut last_users, mut is_repeated) = (vec![None; counts.len()], vec![false; counts.len()]);
+    let terms = (program.statements.iter().enumerate())
+        .flat_map(|(index, it)| program.terms[it.terms.clone()].iter().zip(repeat(index)));
+    for (term, statement) in terms {
         let (symbol, is_defined) = match term.operation {
             Operation::Name(symbol) => (symbol, scope[symbol].given.is_some()),
             Operation::Label(symbol) => (symbol, scope[symbol].label.is_some()),
             _ => continue,
         };
-        counts[symbol as usize] += 1;
+        match last_users[symbol as usize].replace(statement) == Some(statement) {
+            true => is_repeated[symbol as usize] = true,
+            false => counts[symbol as usize] += 1,
+        }
         free_places[symbol as usize] =
             (!is_defined && term.span.start as usize <= file_end).then_some(term.span);
     }
@@ -57,9 +68,11 @@ pub(crate) fn names(program: &Program, scope: &Scope, file_end: usize) -> Vec<Na
     for symbol in definitions.filter_map(|it| it.name).chain(variables) {
         counts[symbol as usize] += 1;
     }
-    let uses = program.symbols.iter().zip(counts).zip(free_places);
-    uses.filter(|((text, count), _)| *count > 0 && (SHORTEST..=LONGEST).contains(&text.len()))
-        .map(|((text, count), place)| Name {
+    let uses = program.symbols.iter().zip(counts);
+    (uses.zip(zip(free_places, is_repeated)))
+        .filter(|((text, count), _)| *count > 0 && (SHORTEST..=LONGEST).contains(&text.len()))
+        .map(|((text, count), (place, is_repeated))| Name {
+            is_repeated,
             text: label_name(text),
             lone: place.filter(|_| count == 1 && !BUILT_IN.contains(text)),
         })
@@ -70,23 +83,27 @@ pub(crate) fn misspellings(names: &[Name], file: &Source) -> Vec<Misspelling> {
     // Digits number the members of a family, so names with other digits are other names.
     let digits = |name: &Name| name.text.replace(|c: char| !c.is_ascii_digit(), "");
     let families = (0..names.len()).into_group_map_by(|&index| digits(&names[index]));
+    // FRET's formulas repeat what the author of a requirement wrote once.
+    let is_export = file.component().is_some();
+    let lone = |name: &Name| name.lone.filter(|_| is_export || !name.is_repeated);
     let (mut found, mut allowance) = (Vec::new(), MOST_COMPARISONS);
     for (index, name) in names.iter().enumerate() {
-        let Some(span) = name.lone else { continue };
+        let Some(span) = lone(name) else { continue };
         let family = &families[&digits(name)];
         let Some(left) = allowance.checked_sub(family.len()) else {
             continue;
         };
         allowance = left;
         // Of two lone names, the later one is pointed out.
-        let others = (family.iter()).filter(|&&at| at < index || names[at].lone.is_none());
+        let others = (family.iter()).filter(|&&at| at < index || lone(&names[at]).is_none());
         let near = (others.map(|&at| &names[at])).filter(|other| is_near(&name.text, &other.text));
-        let best = near.min_by_key(|other| other.lone.is_some());
+        let best = near.min_by_key(|other| lone(other).is_some());
         found.extend(best.map(|other| Misspelling {
             name: name.text.clone(),
             line: file.line_at(span.start as usize).unwrap_or(1),
             location: file.locate(span.range()),
             resembles: other.text.clone(),
+            requirement: None,
         }));
     }
     found.sort_by_key(|misspelling| misspelling.line);

@@ -1,23 +1,32 @@
 //! Delivers the answer of a search: as text or JSON, and to files.
 
+use std::iter::zip;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::bail;
 use clap::Args;
 use pctl_ast::Specification;
 use pctl_ast::limits::MAX_FILE_BYTES;
-use pctl_model::{Format, export, export_chain, write_atomically};
+use pctl_model::{Export, Format, export, export_chain};
 use pctl_solve::{Certificate, Outcome, Reason, Status};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
+use crate::components::Verdict;
+use crate::destination::{self, is_page, not_written, same_destination, same_file, write};
 use crate::input::{self, Input};
 use crate::proviso::Proviso;
-use crate::{Exit, describe, output};
+use crate::sanity::page::{self, Chapter};
+use crate::{Exit, components, describe, output};
 
 /// What a search found, ready to be shown.
 pub trait Answer {
     /// Whether it can be written as a page of HTML.
-    const HAS_PAGE: bool = false;
+    fn has_page() -> bool
+    where
+        Self: Sized,
+    {
+        false
+    }
 
     fn outcome(&self) -> &Outcome;
     fn json(&self) -> Map<String, Value>;
@@ -25,12 +34,26 @@ pub trait Answer {
     fn text(&self, specification: Option<&Specification>) -> anyhow::Result<String>;
     fn exit(&self) -> Exit;
 
-    fn page(&self, _caveat: Option<&str>) -> Option<anyhow::Result<String>> {
+    /// Whether more time may add to it.
+    fn is_open(&self) -> bool {
+        self.outcome().reason == Some(Reason::Timeout)
+    }
+
+    /// Its part of a page, whose anchors start with `prefix`.
+    fn chapter(&self, _caveat: Option<&str>, _prefix: &str) -> Option<anyhow::Result<Chapter>> {
         None
     }
 
     /// Makes a partial answer the last, given the limit and the sizes that are ruled out by now.
     fn end_early(&mut self, _reason: Reason, _ruled_out: usize) {}
+}
+
+/// The answer for a property file, or for one component of a FRET export.
+#[derive(Clone, Copy)]
+pub struct Part<'a> {
+    pub answer: &'a dyn Answer,
+    /// Missing if the time ran out while it was read. Then there is no other part.
+    pub specification: Option<&'a Specification>,
 }
 
 #[derive(Args, Clone)]
@@ -90,48 +113,48 @@ impl Delivery {
         self.json || self.outputs.iter().any(is_json)
     }
 
-    /// Writes the files. `specification` is missing if the time ran out while it was read.
-    pub fn save(
-        &self,
-        answer: &impl Answer,
-        specification: Option<&Specification>,
-    ) -> anyhow::Result<()> {
-        let (outcome, certificate) = (answer.outcome(), self.certificate.as_ref());
-        let certified = certificate.map_or(Ok(()), |path| save_certificate(outcome, path));
+    /// Writes the files.
+    pub fn save(&self, parts: &[Part]) -> anyhow::Result<()> {
+        let certificate = self.certificate.as_ref();
+        let certified = certificate.map_or(Ok(()), |path| save_certificate(parts, path));
         // All is exported before anything is written, since a result lists the exports' warnings.
-        let (formula, mut exports) = (specification.map(Specification::formula), Vec::new());
-        let (pages, models): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| is_page(path));
-        for path in models {
-            let (name, format) = (path.display(), Format::from_path(path)?);
+        let (pages, others): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| is_page(path));
+        let (mut results, mut models) = (Vec::new(), Vec::new());
+        for path in others {
+            let format = Format::from_path(path)?;
             if format == Format::Json {
-                exports.push((path, None));
+                results.push(path);
                 continue;
             }
-            let file = match (formula, &outcome.model, outcome.ordinary_model()) {
-                (Some(formula), Some(model), _) => export(model, formula, format)?,
-                (Some(formula), _, Some(chain)) => export_chain(chain, formula, format)?,
-                _ => {
-                    not_written(path, "there is no model");
-                    continue;
-                }
-            };
-            for (atom, label) in &file.renamed {
-                output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));
+            for (index, part) in parts.iter().enumerate() {
+                let path = match part.specification.filter(|_| parts.len() > 1) {
+                    Some(own) => destination::of_component(path, index, components::name(own)),
+                    None => path.clone(),
+                };
+                models.extend(export_model(*part, &path, format)?.map(|file| (path, file)));
             }
-            for warning in &file.warnings {
-                output::warn(format_args!("{name}: {warning}"));
-            }
-            exports.push((path, Some(file)));
         }
-        for (path, file) in exports {
-            match file {
-                Some(file) => file.write(path)?,
-                None => write(path, &self.json_text(answer, specification))?,
+        for (path, file) in models {
+            file.write(&path)?;
+            if parts.len() > 1 {
+                output::note(format_args!(
+                    "Wrote {}.",
+                    output::one_line(&path.to_string_lossy())
+                ));
             }
+        }
+        for path in results {
+            write(path, &self.json_text(parts))?;
         }
         for path in pages {
-            match answer.page(self.caveat(outcome, specification).as_deref()) {
-                Some(page) => write(path, &page?)?,
+            let chapters = zip(parts, 1..).map(|(part, number)| {
+                let prefix = (parts.len() > 1).then(|| format!("component-{number}-"));
+                let caveat = self.caveat(*part);
+                (part.answer).chapter(caveat.as_deref(), &prefix.unwrap_or_default())
+            });
+            let chapters = chapters.map(Option::transpose);
+            match page::render(&verdicts(parts), chapters.collect::<Result<_, _>>()?) {
+                Some(page) => write(path, &page)?,
                 None => not_written(path, "the analysis had not begun"),
             }
         }
@@ -139,66 +162,104 @@ impl Delivery {
     }
 
     /// A file that cannot be written does not cost the user the answer.
-    pub fn save_and_print(
-        &self,
-        answer: &impl Answer,
-        specification: Option<&Specification>,
-    ) -> anyhow::Result<Exit> {
-        let saved = self.save(answer, specification);
-        let exit = self.print(answer, specification)?;
+    pub fn save_and_print(&self, parts: &[Part]) -> anyhow::Result<Exit> {
+        let saved = self.save(parts);
+        let exit = self.print(parts)?;
         saved.map(|()| exit)
     }
 
     /// What a model may owe to the lack of declarations, or the lack of a model to them.
-    fn caveat(&self, outcome: &Outcome, specification: Option<&Specification>) -> Option<String> {
-        match (outcome.status, self.has_declarations) {
-            (Status::Sat, false) => describe::undeclared(specification?),
+    fn caveat(&self, part: Part) -> Option<String> {
+        let specification = part.specification?;
+        match (part.answer.outcome().status, self.has_declarations) {
+            (Status::Sat, false) => describe::undeclared(specification),
             (Status::Unsat | Status::NoModel, true) => {
-                (specification?.assumptions()).map(|_| describe::ASSUMED.into())
+                (specification.assumptions()).map(|_| describe::ASSUMED.into())
             }
             _ => None,
         }
     }
 
     /// Prints the answer, and gives the exit status that goes with it.
-    pub fn print(
-        &self,
-        answer: &impl Answer,
-        specification: Option<&Specification>,
-    ) -> anyhow::Result<Exit> {
-        if self.json {
-            return output::print(&self.json_text(answer, specification)).map(|()| answer.exit());
-        }
-        let mut text = answer.text(specification)?;
-        text.extend(specification.map(describe::skipped));
-        let caveat = self.caveat(answer.outcome(), specification);
-        text.extend(caveat.map(|line| format!("\n{line}\n")));
-        if self.statistics {
-            text += &describe::statistics(&answer.outcome().statistics);
-        }
-        output::print(&text).map(|()| answer.exit())
+    pub fn print(&self, parts: &[Part]) -> anyhow::Result<Exit> {
+        let text = match parts {
+            _ if self.json => self.json_text(parts),
+            [only] => self.text(*only)?,
+            _ => {
+                let texts = parts.iter().map(|it| self.text(*it));
+                let texts = texts.collect::<Result<Vec<_>, _>>()?;
+                components::text(&verdicts(parts), texts)
+            }
+        };
+        output::print(&text).map(|()| components::exit(parts.iter().map(|it| it.answer.exit())))
     }
 
-    fn json_text(&self, answer: &impl Answer, specification: Option<&Specification>) -> String {
-        let (outcome, mut object) = (answer.outcome(), answer.json());
-        let skipped = specification.map_or(json!([]), input::skipped_json);
+    fn text(&self, part: Part) -> anyhow::Result<String> {
+        let mut text = part.answer.text(part.specification)?;
+        text.extend(part.specification.map(describe::skipped));
+        text.extend(self.caveat(part).map(|line| format!("\n{line}\n")));
+        if self.statistics {
+            text += &describe::statistics(&part.answer.outcome().statistics);
+        }
+        Ok(text)
+    }
+
+    fn json_text(&self, parts: &[Part]) -> String {
+        let specifications = Vec::from_iter(parts.iter().filter_map(|it| it.specification));
+        let objects = parts.iter().map(|it| self.json(*it)).collect();
+        crate::json::render(components::json(&specifications, objects).into())
+    }
+
+    fn json(&self, part: Part) -> Map<String, Value> {
+        let (outcome, mut object) = (part.answer.outcome(), part.answer.json());
+        let specification = part.specification;
+        let skipped = specification.map_or(Vec::new(), input::skipped_json);
         let proviso = Proviso::of(specification, outcome.consistent());
         object.insert("complete".into(), proviso.is_complete.into());
-        object.insert("skipped".into(), skipped);
+        object.insert("skipped".into(), skipped.into());
         if let Some(specification) = specification.filter(|_| outcome.size().is_some()) {
             object.insert("expressions".into(), input::expressions_json(specification));
         }
-        if let Some(caveat) = self.caveat(outcome, specification) {
+        if let Some(caveat) = self.caveat(part) {
             object.insert("caveat".into(), caveat.into());
         }
         if self.statistics {
             object.insert("statistics".into(), outcome.statistics.to_json());
         }
-        crate::json::render(object.into())
+        object
     }
 }
 
-fn save_certificate(outcome: &Outcome, path: &Path) -> anyhow::Result<()> {
+fn verdicts<'a>(parts: &[Part<'a>]) -> Vec<Verdict<'a>> {
+    let verdict = |it: &Part<'a>| Some((it.specification?, it.answer.outcome().consistent()));
+    parts.iter().filter_map(verdict).collect()
+}
+
+fn export_model(part: Part, path: &Path, format: Format) -> anyhow::Result<Option<Export>> {
+    let (name, outcome) = (path.display(), part.answer.outcome());
+    let formula = part.specification.map(Specification::formula);
+    let file = match (formula, &outcome.model, outcome.ordinary_model()) {
+        (Some(formula), Some(model), _) => export(model, formula, format)?,
+        (Some(formula), _, Some(chain)) => export_chain(chain, formula, format)?,
+        _ => {
+            not_written(path, "there is no model");
+            return Ok(None);
+        }
+    };
+    for (atom, label) in &file.renamed {
+        output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));
+    }
+    for warning in &file.warnings {
+        output::warn(format_args!("{name}: {warning}"));
+    }
+    Ok(Some(file))
+}
+
+/// One component without a model refutes the whole, so the first proof is written.
+fn save_certificate(parts: &[Part], path: &Path) -> anyhow::Result<()> {
+    let outcomes = parts.iter().map(|it| it.answer.outcome());
+    let outcome = outcomes.min_by_key(|it| (it.certificate.is_none(), it.status != Status::Unsat));
+    let outcome = outcome.expect("there is a part");
     let cause = match (&outcome.certificate, &outcome.uncertified) {
         (Some(certificate), _) => {
             let text = certificate.to_json();
@@ -218,28 +279,4 @@ fn save_certificate(outcome: &Outcome, path: &Path) -> anyhow::Result<()> {
     };
     not_written(path, &cause);
     Ok(())
-}
-
-fn write(path: &Path, text: &str) -> anyhow::Result<()> {
-    let written = write_atomically(path, text.as_bytes());
-    written.with_context(|| format!("cannot write {}", path.display()))
-}
-
-fn not_written(path: &Path, cause: &str) {
-    output::warn(format_args!("{} is not written: {cause}", path.display()));
-}
-
-fn is_page(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    extension.eq_ignore_ascii_case("html") || extension.eq_ignore_ascii_case("htm")
-}
-
-fn same_file(one: &Path, other: &Path) -> bool {
-    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
-}
-
-/// Neither file need exist yet.
-fn same_destination(one: &Path, other: &Path) -> bool {
-    let [here, there] = [one, other].map(|path| path.with_file_name("."));
-    same_file(one, other) || one.file_name() == other.file_name() && same_file(&here, &there)
 }

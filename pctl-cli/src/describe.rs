@@ -4,7 +4,7 @@ use std::iter::zip;
 use std::time::Duration;
 
 use itertools::Itertools;
-use pctl_ast::{Skipped, Specification, Stop, decimal_or_fraction};
+use pctl_ast::{Specification, Stop, decimal_or_fraction};
 use pctl_model::{Chain, SimpleChain};
 use pctl_solve::{ChainKind, Outcome, Reason, Statistics, Status};
 
@@ -151,8 +151,18 @@ pub const ASSUMED: &str = "This result assumes the declared ranges, initial valu
 
 /// The properties that the result does not speak of.
 pub fn skipped(specification: &Specification) -> String {
-    let row = |it: &Skipped| [property(it.name.as_deref(), it.line), it.reason.clone()];
-    let rows = specification.skipped().iter().map(row);
+    let rows = specification.skipped().iter().flat_map(|it| {
+        let name = it.name.as_deref();
+        let mut texts = specification
+            .english(name)
+            .map(english)
+            .into_iter()
+            .chain([it.reason.clone()]);
+        let first = texts.next().map(|text| [property(name, it.line), text]);
+        first
+            .into_iter()
+            .chain(texts.map(|text| [String::new(), text]))
+    });
     section("Skipped, so not part of this result:", rows)
 }
 
@@ -168,7 +178,11 @@ pub fn undeclared(specification: &Specification) -> Option<String> {
     let parts = zip(specification.undeclared(), kinds)
         .filter_map(part)
         .join(" and ");
-    (!parts.is_empty()).then(|| format!("This model rests on {parts}; see --declarations."))
+    let advice = match specification.component() {
+        Some(_) => "give them types in FRET, and export the variables too",
+        None => "see --declarations",
+    };
+    (!parts.is_empty()).then(|| format!("This model rests on {parts}; {advice}."))
 }
 
 pub fn statistics(statistics: &Statistics) -> String {
@@ -196,8 +210,16 @@ pub fn section(heading: &str, rows: impl IntoIterator<Item: AsRef<[String]>>) ->
 
 /// The start of a formula, on one line.
 pub fn abridged(formula: &str) -> String {
-    const LENGTH: usize = 100;
-    let words = formula.split_whitespace();
+    start_of::<100>(formula)
+}
+
+/// A requirement of FRET on one line. It is whole unless it is absurdly long.
+pub fn english(text: &str) -> String {
+    start_of::<1000>(text)
+}
+
+fn start_of<const LENGTH: usize>(text: &str) -> String {
+    let words = text.split_whitespace();
     let characters = words.flat_map(|word| word.chars().chain([' ']));
     let start: String = characters.take(LENGTH + 2).collect();
     match start.trim_end().char_indices().nth(LENGTH) {

@@ -1,12 +1,13 @@
 //! `pctl encode`
 
 use clap::Args;
+use itertools::Itertools;
 use pctl_solve::{ChainKind, Encoding, WriteError, write_ordinary_smtlib, write_smtlib};
 
 use crate::input::Input;
 use crate::values::{self, Timeout};
 use crate::watch::{self, Watch};
-use crate::{Exit, output};
+use crate::{Exit, components, describe, output};
 
 const EXAMPLES: &str = r#"Examples:
   pctl encode -e 'P=1/3 [ X "a" ]' --bound 4 | z3 -in
@@ -14,7 +15,8 @@ const EXAMPLES: &str = r#"Examples:
   pctl encode spec.pctl --bound 3 --chain ordinary | yices-smt2
 
 The script is satisfiable exactly if a model has N states or fewer. It is in QF_UFLRA
-for simple chains, and in QF_NRA for ordinary ones, whose probabilities may then be irrational."#;
+for simple chains, and in QF_NRA for ordinary ones, whose probabilities may then be irrational.
+Properties are read as with --pctl-only, and comments at the end list those that are left out."#;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -36,7 +38,7 @@ pub struct Encode {
 }
 
 impl Encode {
-    pub fn run(self) -> anyhow::Result<Exit> {
+    pub fn run(mut self) -> anyhow::Result<Exit> {
         let is_ordinary = self.chain == ChainKind::Ordinary;
         anyhow::ensure!(
             !is_ordinary || self.encoding.is_none(),
@@ -45,7 +47,15 @@ impl Encode {
         );
         let encoding = self.encoding.unwrap_or(Encoding::Paper);
         let watch = Watch::start(self.timeout.0, watch::no_result)?;
-        let formula = self.input.read()?.formula();
+        self.input.pctl_only = true;
+        let all = self.input.text()?.read()?;
+        let [specification] = all[..] else {
+            let names = describe::abridged(&all.iter().map(|it| components::name(it)).join(", "));
+            anyhow::bail!(
+                "a script is about one component; name one of these with --component: {names}"
+            );
+        };
+        let formula = specification.formula();
         let mut result = Ok(());
         watch.work(|stop| {
             output::stream(|out| {
@@ -54,6 +64,11 @@ impl Encode {
                     false => write_smtlib(formula, self.bound, encoding, stop, out),
                 };
                 match written {
+                    // A saved script must not seem to speak of all properties.
+                    Ok(()) => describe::skipped(specification)
+                        .lines()
+                        .skip(1)
+                        .try_for_each(|line| writeln!(out, "; {line}"))?,
                     Err(WriteError::Io(error)) => return Err(error),
                     other => result = other,
                 }

@@ -16,7 +16,7 @@ use crate::{output, values};
 
 #[derive(Args, Clone)]
 pub struct Input {
-    /// A PRISM property file, or `-` for standard input
+    /// A PRISM property file, a JSON export of FRET, or `-` for standard input
     #[arg(required_unless_present = "formula", conflicts_with = "formula")]
     file: Option<PathBuf>,
     /// The specification itself, instead of a file
@@ -29,7 +29,13 @@ pub struct Input {
     /// A PRISM model, for its constants, formulas, labels and variables; its commands are ignored
     #[arg(short, long, value_name = "MODEL.prism")]
     declarations: Option<PathBuf>,
-    /// Refuse a property that is no PCTL requirement instead of skipping it, and a rounded chain
+    /// Read only this component of a FRET export
+    #[arg(long, value_name = "NAME")]
+    component: Option<String>,
+    /// Skip what needs more than PCTL: LTL with no translation, and the past
+    #[arg(long)]
+    pub pctl_only: bool,
+    /// Refuse a property that would be skipped, and a rounded chain
     #[arg(long)]
     pub strict: bool,
 }
@@ -43,25 +49,63 @@ pub struct Text {
 }
 
 impl Text {
-    /// The properties and queries, with the chain in `model` that they are checked on.
-    pub fn import(&self, model: &Path, stop: &Stop) -> anyhow::Result<Import> {
-        let import = match Import::read(model, &self.source, &self.options, stop) {
-            Err(FileError::Properties(error)) => return Err(explain(error, self.slip)),
-            import => import?,
-        };
-        warn(import.specification());
-        Ok(import)
+    /// The properties and queries of each component, with the chain in `model` that they are checked on.
+    pub fn import(&self, model: &Path, stop: &Stop) -> anyhow::Result<Vec<Import>> {
+        let explained = |error| explain(error, self.slip);
+        let mut imports = Vec::new();
+        for options in (self.options.per_component(&self.source)).map_err(explained)? {
+            imports.push(match Import::read(model, &self.source, &options, stop) {
+                Err(FileError::Properties(error)) => return Err(explained(error)),
+                import => import?,
+            });
+        }
+        let all = Vec::from_iter(imports.iter().map(Import::specification));
+        Specification::require_a_property(&all)?;
+        warn(&all);
+        Ok(imports)
+    }
+
+    /// The requirements of each component, for a search.
+    pub fn read(&self) -> anyhow::Result<Vec<&'static Specification>> {
+        let all = Specification::parse_components(&self.source, &self.options);
+        let all = all.map_err(|error| explain(error, self.slip))?;
+        // They are needed until the process ends, which frees them faster than a drop would.
+        let all = Vec::from_iter(all.leak().iter());
+        warn(&all);
+        Ok(all)
+    }
+
+    /// As with `--pctl-only`, and with no warnings. There is none if nothing is left then.
+    pub fn read_as_pctl(mut self) -> Vec<Specification> {
+        (self.options.pctl_only, self.options.strict) = (true, false);
+        Specification::parse_components(&self.source, &self.options).unwrap_or_default()
+    }
+
+    /// Keeps the queries of the file, and adds these.
+    pub fn with_queries(mut self, queries: &[String]) -> anyhow::Result<Self> {
+        self.options.queries = true;
+        for (query, number) in queries.iter().zip(1..) {
+            let source = Source::decode(format!("<query {number}>"), query.as_bytes())?;
+            self.options.extra_queries.push(source);
+        }
+        Ok(self)
     }
 }
 
 /// Warns of all that is skipped or taken loosely. The first of each kind shows its place.
-fn warn(specification: &Specification) {
-    let (name, mut kinds) = (specification.source().name(), HashSet::new());
-    for (diagnostic, line) in zip(specification.diagnostics(), specification.all_warnings()) {
-        output::warn(format_args!("{name}: {line}"));
-        // That line names the property file, so it cannot introduce a piece of another.
-        if diagnostic.file == name && kinds.insert(diagnostic.code) {
-            diagnostic.excerpt().lines().skip(1).for_each(output::note);
+fn warn(components: &[&Specification]) {
+    let (mut kinds, mut told) = (HashSet::new(), HashSet::new());
+    for specification in components {
+        let name = specification.source().name();
+        for (diagnostic, line) in zip(specification.diagnostics(), specification.all_warnings()) {
+            if components.len() > 1 && !told.insert(line.clone()) {
+                continue;
+            }
+            output::warn(format_args!("{name}: {line}"));
+            // That line names the property file, so it cannot introduce a piece of another.
+            if diagnostic.file == name && kinds.insert(diagnostic.code) {
+                diagnostic.excerpt().lines().skip(1).for_each(output::note);
+            }
         }
     }
 }
@@ -74,29 +118,6 @@ fn explain(error: SourceError, slip: Option<&str>) -> anyhow::Error {
 }
 
 impl Input {
-    /// Reads the requirements for a search.
-    pub fn read(&self) -> anyhow::Result<&'static Specification> {
-        self.read_with_queries(None)
-    }
-
-    /// With `queries`, it keeps those of the file as well.
-    pub fn read_with_queries(
-        &self,
-        queries: Option<&[String]>,
-    ) -> anyhow::Result<&'static Specification> {
-        let mut text = self.text()?;
-        text.options.queries = queries.is_some();
-        for (query, number) in queries.unwrap_or_default().iter().zip(1..) {
-            let source = Source::decode(format!("<query {number}>"), query.as_bytes())?;
-            text.options.extra_queries.push(source);
-        }
-        let specification = Specification::parse(&text.source, &text.options);
-        let specification = specification.map_err(|error| explain(error, text.slip))?;
-        warn(&specification);
-        // It is needed until the process ends, which frees it faster than a drop would.
-        Ok(Box::leak(Box::new(specification)))
-    }
-
     pub fn text(&self) -> anyhow::Result<Text> {
         let slip = self.file().and_then(|file| likely_slip(file));
         let source = match (&self.formula, self.file()) {
@@ -107,8 +128,12 @@ impl Input {
         let source = source.map_err(|error| explain(error, slip))?;
         let mut options = ParseOptions::default();
         options.constants = self.constants.clone();
-        options.strict = self.strict;
+        (options.strict, options.pctl_only) = (self.strict, self.pctl_only);
+        options.component = self.component.clone();
         options.declarations = self.declarations.as_ref().map(Source::read).transpose()?;
+        // An export of FRET belongs here, even if it is damaged.
+        let keys = ["\"reqid\"", "\"requirements\""];
+        let slip = slip.filter(|_| !keys.iter().any(|key| source.text().contains(key)));
         Ok(Text {
             source,
             options,
@@ -139,9 +164,20 @@ fn likely_slip(file: &Path) -> Option<&'static str> {
         .then_some("A property file belongs here. A model is checked with `pctl check MODEL FILE`.")
 }
 
+/// Adds the English of a FRET requirement to an object that has its `name`.
+pub fn with_english(mut object: Value, specification: &Specification) -> Value {
+    if let Some(english) = specification.english(object["name"].as_str()) {
+        object["english"] = english.into();
+    }
+    object
+}
+
 /// The value of the key `skipped`.
-pub fn skipped_json(specification: &Specification) -> Value {
-    let entry = |it: &Skipped| json!({"name": it.name, "line": it.line, "reason": it.reason});
+pub fn skipped_json(specification: &Specification) -> Vec<Value> {
+    let entry = |it: &Skipped| {
+        let object = json!({"name": it.name, "line": it.line, "reason": it.reason});
+        with_english(object, specification)
+    };
     specification.skipped().iter().map(entry).collect()
 }
 

@@ -6,8 +6,10 @@ mod bench;
 mod check;
 mod checking;
 mod completions;
+mod components;
 mod decimals;
 mod describe;
+mod destination;
 mod encode;
 mod input;
 mod json;
@@ -33,6 +35,7 @@ const EXAMPLES: &str = r#"Examples:
   pctl solve -e 'P=1/3 [ X "a" ]'            the smallest chain with a probability of 1/3
   pctl solve spec.pctl --output model.svg    draw the smallest model of a property file
   pctl sanity spec.pctl                      is it contradictory, or met by a silly model?
+  pctl sanity export.json -o report.html     the same for each component of a FRET project
   pctl range spec.pctl                       what does it guarantee of its P=? queries?
   pctl check model.drn spec.pctl             exact probabilities on a chain of your own
   pctl bench smoke --out results.csv         run a shipped benchmark suite

@@ -1,7 +1,9 @@
 //! What a verdict does not cover. It belongs in the verdict's first line.
 
+use itertools::Itertools;
 use pctl_ast::Specification;
 
+use crate::components::Verdict;
 use crate::output::counted;
 
 pub struct Proviso {
@@ -13,20 +15,32 @@ pub struct Proviso {
 impl Proviso {
     /// `specification` is missing if the time ran out before it was read.
     pub fn of(specification: Option<&Specification>, consistent: Option<bool>) -> Self {
-        let count = |of: fn(&Specification) -> usize| specification.map_or(0, of);
+        Self::of_all(specification.map(|it| (it, consistent)).as_slice())
+    }
+
+    pub fn of_all(all: &[Verdict]) -> Self {
+        let those = |verdict| all.iter().filter(move |it| it.1 == verdict).map(|it| it.0);
+        // A requirement that FRET has not parsed may be missing from several components.
+        let skipped = all.iter().flat_map(|it| it.0.skipped());
+        let skipped = skipped.filter(|it| !it.is_query);
         let mut clauses = Vec::new();
-        match count(Specification::skipped_requirements) {
+        match skipped.unique_by(|it| it.location.bytes()).count() {
             0 => {}
             1 => clauses.push("1 requirement was skipped".into()),
             skipped => clauses.push(format!("{skipped} requirements were skipped")),
         }
-        // A refutation holds whatever the opaque atoms mean.
-        if let (opaque @ 1.., Some(true)) = (count(Specification::opaque_atoms), consistent) {
+        // A refutation holds whatever the opaque atoms and the free variables mean.
+        if let opaque @ 1.. = those(Some(true)).map(Specification::opaque_atoms).sum() {
             let atoms = counted(opaque, "opaque atom");
             clauses.push(format!("the meaning of {atoms} was skipped"));
         }
-        let is_complete = specification.is_some() && clauses.is_empty();
-        if specification.is_some_and(Specification::equates_optima) && consistent == Some(false) {
+        let components = those(Some(true)).filter_map(Specification::component);
+        if let free @ 1.. = components.map(|it| it.left_free.len()).sum() {
+            let variables = counted(free, "variable");
+            clauses.push(format!("the assignment of {variables} was skipped"));
+        }
+        let is_complete = !all.is_empty() && clauses.is_empty();
+        if those(Some(false)).any(Specification::equates_optima) {
             clauses.push("`Pmin` and `Pmax` were read as `P`".into());
         }
         Self {

@@ -2,20 +2,20 @@
 
 use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use clap::Args;
 use pctl_ast::Specification;
-use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Technique};
+use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Status, Technique};
 
-use crate::answer::{Answer, Delivery};
+use crate::answer::{Answer, Delivery, Part};
 use crate::backends::BackendChoice;
 use crate::input::Input;
 use crate::log::Verbosity;
 use crate::solve::Solved;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
-use crate::{Exit, lock};
+use crate::{Exit, components, lock};
 
 #[derive(Args)]
 pub struct Search {
@@ -45,7 +45,7 @@ pub struct Search {
 
 #[derive(Args)]
 struct Engine {
-    /// How the formula becomes constraints; the paper encodings need an SMT backend
+    /// How the formula becomes constraints; the paper encodings need an SMT backend, and imply --pctl-only
     #[arg(long, value_parser = values::encoding(), default_value = "lazy")]
     encoding: Encoding,
     #[command(flatten)]
@@ -72,13 +72,59 @@ pub struct Job<'a, A> {
     pub watch: &'a Watch,
     /// Whether the answer is printed as text, so that parts of it may go ahead.
     pub is_text: bool,
-    latest: &'a Mutex<Option<A>>,
+    known: &'a Mutex<Known<A>>,
+}
+
+/// All that there is to deliver, should the command have to end now.
+struct Known<A> {
+    /// Each with the answer of its last search that has ended. Empty while the input is read.
+    components: Vec<(&'static Specification, Option<A>)>,
+    /// The one that is being searched, and what that search has found so far.
+    current: usize,
+    latest: Option<A>,
 }
 
 impl<A> Job<'_, A> {
-    /// The answer that is delivered if the search fails to return in time.
-    pub fn latest(&self) -> MutexGuard<'_, Option<A>> {
-        lock(self.latest)
+    /// Replaces the answer that is delivered if the search fails to return in time.
+    pub fn update(&self, next: impl FnOnce(Option<A>) -> A) {
+        let latest = &mut lock(self.known).latest;
+        *latest = Some(next(latest.take()));
+    }
+}
+
+impl<A: Answer> Known<A> {
+    /// A second search that is cut off must not cost what the first has found.
+    fn conclude(&mut self, answer: A) {
+        let rank = |it: &A| {
+            let outcome = it.outcome();
+            (
+                outcome.consistent().is_some(),
+                outcome.status != Status::Unknown,
+            )
+        };
+        let kept = &mut self.components[self.current].1;
+        if kept.as_ref().is_none_or(|it| rank(it) <= rank(&answer)) {
+            *kept = Some(answer);
+        }
+        self.latest = None;
+    }
+
+    /// The last two stand in for the components that have no answer.
+    fn parts<'a>(&'a self, unreached: &'a Solved, current: &'a Solved) -> Vec<Part<'a>> {
+        let part = |index: usize| {
+            let own = self.components.get(index);
+            let answer: &dyn Answer = match own {
+                Some((_, Some(answer))) => answer,
+                _ if index == self.current => current,
+                _ => unreached,
+            };
+            let specification = own.map(|it| it.0);
+            Part {
+                answer,
+                specification,
+            }
+        };
+        (0..self.components.len().max(1)).map(part).collect()
     }
 }
 
@@ -96,46 +142,72 @@ impl Search {
         }
     }
 
-    /// Reads the specification, gives it to `search`, and delivers what that finds in time.
+    /// Reads the specification, gives each component to `search`, and delivers what that finds in time.
     pub fn run<A: Answer + Send + 'static>(
         mut self,
-        search: impl FnOnce(Job<A>) -> Result<A, SolveError>,
+        mut search: impl FnMut(Job<A>) -> Result<A, SolveError>,
     ) -> anyhow::Result<Exit> {
         self.verbosity.start_log();
-        self.delivery.check(&self.input, A::HAS_PAGE)?;
-        let (parsed, latest) = (Arc::new(OnceLock::new()), Arc::new(Mutex::new(None::<A>)));
+        self.delivery.check(&self.input, A::has_page())?;
+        let known = Arc::new(Mutex::new(Known::<A> {
+            components: Vec::new(),
+            current: 0,
+            latest: None,
+        }));
         let (delivery, chain) = (self.delivery.clone(), self.chain.unwrap_or_default());
-        let (parsed_in_time, latest_in_time) = (Arc::clone(&parsed), Arc::clone(&latest));
+        let known_in_time = Arc::clone(&known);
         let watch = Watch::start(self.timeout.0, move |reason, ruled_out| {
-            let specification = parsed_in_time.get().copied();
             // It stays locked until the process ends, so that the search prints no more.
-            if let Some(answer) = ManuallyDrop::new(lock(&latest_in_time)).as_mut() {
-                answer.end_early(reason, ruled_out);
-                return delivery.save_and_print(answer, specification);
+            let mut known = ManuallyDrop::new(lock(&known_in_time));
+            if let Some(mut latest) = known.latest.take() {
+                latest.end_early(reason.clone(), ruled_out);
+                known.conclude(latest);
             }
-            let mut outcome = Outcome::unknown(reason, ruled_out);
-            outcome.chain = chain;
-            delivery.save_and_print(&Solved::from(outcome), specification)
+            let [unreached, current] = [0, ruled_out].map(|ruled_out| {
+                let mut outcome = Outcome::unknown(reason.clone(), ruled_out);
+                outcome.chain = chain;
+                Solved::from(outcome)
+            });
+            delivery.save_and_print(&known.parts(&unreached, &current))
         })?;
         let mut options = self.options()?;
-        let specification = self.input.read()?;
-        parsed.get_or_init(|| specification);
+        // The paper's encodings know no more than PCTL.
+        self.input.pctl_only |= self.engine.encoding != Encoding::Lazy;
+        let all = self.input.text()?.read()?;
+        lock(&known).components = all.iter().map(|it| (*it, None)).collect();
 
         let recorder = watch.clone();
         options.progress = Some(Arc::new(move |progress| recorder.record(progress)));
-        let answer = watch.work(|stop| {
+        watch.work(|stop| {
             options.stop = stop.clone();
-            search(Job {
-                specification,
-                options: &options,
-                watch: &watch,
-                is_text: !self.delivery.json,
-                latest: &latest,
+            components::share_time(&all, watch.remaining(), |index, share| {
+                watch.forget_progress();
+                lock(&known).current = index;
+                options.timeout = share;
+                let answer = search(Job {
+                    specification: all[index],
+                    options: &options,
+                    watch: &watch,
+                    is_text: !self.delivery.json && all.len() == 1,
+                    known: &known,
+                })?;
+                let is_open = answer.is_open() && stop.check().is_ok();
+                lock(&known).conclude(answer);
+                Ok::<_, SolveError>(is_open)
             })
         })?;
+        // From now on nothing gives up in the place of the search.
+        let components = std::mem::take(&mut lock(&known).components);
+        let parts = components.iter().filter_map(|(specification, answer)| {
+            Some(Part {
+                answer: answer.as_ref()?,
+                specification: Some(specification),
+            })
+        });
+        let parts = Vec::from_iter(parts);
         // A file that cannot be written must not cost the user the answer.
-        let saved = watch.undisturbed(|| self.delivery.save(&answer, Some(specification)));
-        let exit = self.delivery.print(&answer, Some(specification))?;
+        let saved = watch.undisturbed(|| self.delivery.save(&parts));
+        let exit = self.delivery.print(&parts)?;
         saved.map(|()| exit)
     }
 
@@ -147,7 +219,6 @@ impl Search {
         options.any_size = self.any_size;
         options.any = self.any;
         options.certificate = self.delivery.certificate.is_some();
-        options.timeout = self.timeout.0;
         options.encoding = engine.encoding;
         (options.patience, options.seed) = (engine.patience, engine.seed);
         options.without = engine.without.clone();

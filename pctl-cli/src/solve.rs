@@ -33,7 +33,7 @@ impl Solve {
         self.search.run(|job| {
             let mut solved = Solved::from(solve(job.specification.formula(), job.options)?);
             if solved.outcome.status == Status::Unsat {
-                *job.latest() = Some(solved.clone());
+                job.update(|_| solved.clone());
                 solved.integers =
                     assumed_integers(job.specification, &solved.outcome, job.options)?;
             }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pctl_ast::Source;
+use itertools::Itertools;
+use pctl_ast::{Source, Specification, Stop, Stopped};
 use pctl_solve::{Certificate, JSON_VERSION, Rejected};
 use serde_json::json;
 
@@ -15,6 +16,7 @@ const EXAMPLES: &str = r#"Examples:
   pctl verify proof.json spec.pctl
   pctl verify proof.json -e 'P>0.5 [ X "a" ] & P>0.5 [ X !"a" ]'
   pctl verify proof.json spec.pctl --declarations model.prism --const N=4 --json
+  pctl verify proof.json export.json       valid if it refutes any component
 
 Exit status: 0 it is a proof; 1 it is no proof of this; 2 bad input; 3 no answer within the limits"#;
 
@@ -35,26 +37,72 @@ impl Verify {
         let source = Source::read(&self.certificate)?;
         let certificate = Certificate::from_json(source.text())
             .map_err(|cause| source.file_error(format!("this is no certificate: {cause}")))?;
-        let specification = self.input.read()?;
-        let cause = match watch.work(|stop| certificate.verify(specification.formula(), stop)) {
-            Ok(()) => None,
-            Err(Rejected::Stopped(stopped)) => return give_up(stopped.into(), json),
-            Err(cause) => Some(cause.to_string()),
-        };
-        let exit = cause.as_ref().map_or(Exit::Success, |_| Exit::Failure);
-        let text = match (json, cause) {
-            (true, cause) => crate::json::render(json!({
-                "version": JSON_VERSION,
-                "status": if cause.is_none() { "valid" } else { "invalid" },
-                "cause": cause,
-                "skipped": input::skipped_json(specification),
-            })),
-            (false, None) => {
-                "Valid: the specification has no finite model.\n".to_owned()
-                    + &describe::skipped(specification)
+        let text = self.input.text()?;
+        let all = text.read()?;
+        let checked = watch.work(|stop| {
+            let own = first_refuted(&certificate, all.iter().copied(), stop)?;
+            if own.is_ok() || self.input.pctl_only {
+                return Ok(own);
             }
-            (false, Some(cause)) => format!("Not a proof of this specification: {cause}.\n"),
+            // What refutes the properties in PCTL refutes them with all others too.
+            let in_pctl = first_refuted(&certificate, text.read_as_pctl().iter(), stop)?;
+            Ok::<_, Stopped>(in_pctl.or(own))
+        });
+        let checked = match checked {
+            Ok(checked) => checked,
+            Err(stopped) => return give_up(stopped.into(), json),
+        };
+        let exit = checked.as_ref().map_or(Exit::Failure, |_| Exit::Success);
+        let refuted = checked.as_ref().ok().map(|index| all[*index]);
+        let text = match (json, refuted, checked.err()) {
+            (true, _, cause) => {
+                let shown = refuted.as_ref().map_or(&all[..], std::slice::from_ref);
+                let skipped = shown.iter().flat_map(|it| input::skipped_json(it));
+                let mut object = json!({
+                    "version": JSON_VERSION,
+                    "status": if cause.is_none() { "valid" } else { "invalid" },
+                    "cause": cause,
+                    "skipped": Vec::from_iter(skipped.unique()),
+                });
+                if let Some(component) = refuted.and_then(Specification::component) {
+                    object["component"] = component.name.as_str().into();
+                }
+                crate::json::render(object)
+            }
+            (false, Some(refuted), _) => {
+                let subject = match refuted.component() {
+                    Some(it) => format!("component {}", describe::abridged(&it.name)),
+                    None => "specification".into(),
+                };
+                format!("Valid: the {subject} has no finite model.\n") + &describe::skipped(refuted)
+            }
+            (false, None, cause) => {
+                format!(
+                    "Not a proof of this specification: {}.\n",
+                    cause.unwrap_or_default()
+                )
+            }
         };
         output::print(&text).map(|()| exit)
     }
+}
+
+/// The index of a component that the certificate refutes, or why it refutes none.
+fn first_refuted<'a>(
+    certificate: &Certificate,
+    components: impl ExactSizeIterator<Item = &'a Specification>,
+    stop: &Stop,
+) -> Result<Result<usize, String>, Stopped> {
+    let (count, mut cause) = (components.len(), String::new());
+    for (index, specification) in components.enumerate() {
+        match certificate.verify(specification.formula(), stop) {
+            Ok(()) => return Ok(Ok(index)),
+            Err(Rejected::Stopped(stopped)) => return Err(stopped),
+            Err(rejected) => cause = rejected.to_string(),
+        }
+    }
+    Ok(Err(match count {
+        1 => cause,
+        _ => format!("it refutes none of the {count} components; --component tells why"),
+    }))
 }

@@ -29,6 +29,8 @@ type GiveUp = Box<dyn Fn(Reason, usize) -> anyhow::Result<Exit> + Send>;
 #[derive(Clone)]
 pub struct Watch {
     stop: Stop,
+    started: Instant,
+    timeout: Option<Duration>,
     state: Arc<Mutex<State>>,
 }
 
@@ -58,6 +60,8 @@ impl Watch {
         let signals = catch_signals()?;
         let watch = Self {
             stop: Stop::new().child(timeout),
+            started: Instant::now(),
+            timeout,
             state: Arc::new(Mutex::new(State {
                 phase: Phase::Reading,
                 progress: None,
@@ -92,6 +96,16 @@ impl Watch {
         self.state().progress = Some(progress);
     }
 
+    /// The time that the command has left.
+    pub fn remaining(&self) -> Option<Duration> {
+        (self.timeout).map(|all| all.saturating_sub(self.started.elapsed()))
+    }
+
+    /// Announces another search, of which nothing is known yet.
+    pub fn forget_progress(&self) {
+        self.state().progress = None;
+    }
+
     /// Announces work that comes before the search.
     pub fn show_analysing(&self) {
         self.state().is_analysing = true;
@@ -102,7 +116,6 @@ impl Watch {
     }
 
     fn keep(&self, mut signals: Signals) {
-        let started = Instant::now();
         let mut fired_at = None;
         let mut signalled = false;
         loop {
@@ -121,7 +134,7 @@ impl Watch {
                 if let Phase::Working = state.phase
                     && (state.progress.is_some() || state.is_analysing)
                 {
-                    output::status_line(&describe(state.progress, started.elapsed()));
+                    output::status_line(&describe(state.progress, self.started.elapsed()));
                 }
                 continue;
             };

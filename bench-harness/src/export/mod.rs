@@ -136,6 +136,7 @@ impl Export {
         overrides.encodings = vec![defaults.encoding];
         overrides.backends = vec![defaults.backend.name().to_owned()];
         overrides.question = Some(Question::Smallest);
+        overrides.pctl_only = true;
         let plan = Plan::new(suites, &overrides, Shard::default(), None, stop)?;
         let is_ordinary = |case: &&Case| case.configuration.chain_kind() != ChainKind::Simple;
         match plan.cases.iter().find(is_ordinary) {
@@ -170,7 +171,7 @@ impl Export {
         let header = Header {
             status,
             fields,
-            remarks: vec![format!("The formula is {}.", case.instance)],
+            remarks: vec![case.instance.description()],
         };
         let encoding = (options.chain == ChainKind::Simple).then_some(encoding);
         let mut text = Vec::new();

@@ -1,5 +1,6 @@
 //! One member of a family, and what is expected of it.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -36,6 +37,8 @@ pub struct Instance {
     pub(crate) other_chain: Option<(usize, Option<Minimum>)>,
     /// The language of `text`, if that is no property file.
     pub(crate) format: Option<Format>,
+    /// Whether it is read as PCTL, and has lost requirements by that.
+    pub(super) is_weakened: bool,
 }
 
 /// The constants and declarations that a text is read with.
@@ -44,6 +47,9 @@ pub(crate) struct Reading {
     pub constants: Vec<(String, String)>,
     /// The name and the text of a PRISM model.
     declarations: Option<(String, String)>,
+    /// That of a FRET export.
+    pub component: Option<String>,
+    pub pctl_only: bool,
 }
 
 /// What a family expects of the smallest model. It displays as the size or as `none`.
@@ -92,6 +98,7 @@ impl Instance {
             reading: family.reading.clone(),
             other_chain: None,
             format: None,
+            is_weakened: false,
         }
     }
 
@@ -101,9 +108,17 @@ impl Instance {
         let constants = self.reading.constants.iter();
         let declarations = self.reading.declarations.iter().map(|(_, text)| text);
         let constants = constants.flat_map(|(name, value)| [name, value]);
-        let bytes = chain!([&self.text], declarations, constants)
-            .flat_map(|text| text.split_whitespace())
-            .flat_map(|word| word.bytes().chain([b' ']));
+        let texts = chain!(
+            [&self.text],
+            declarations,
+            constants,
+            &self.reading.component
+        );
+        let bytes = (texts
+            .map(String::as_str)
+            .chain(self.is_weakened.then_some("pctl-only")))
+        .flat_map(|text| text.split_whitespace())
+        .flat_map(|word| word.bytes().chain([b' ']));
         let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
             (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
         });
@@ -146,6 +161,33 @@ impl Instance {
         self.warnings.extend(specification.all_warnings());
         Ok(())
     }
+
+    /// A sentence for the header of an exported file.
+    pub(crate) fn description(&self) -> String {
+        let part = self
+            .is_weakened
+            .then_some(", without what needs more than PCTL");
+        format!("The formula is {self}{}.", part.unwrap_or_default())
+    }
+
+    /// This instance with only what PCTL can say, and warnings of what else that leaves out. What
+    /// was expected of the whole is not expected of a part.
+    pub(crate) fn in_pctl(&self) -> Result<Self, SourceError> {
+        let mut part = self.clone();
+        Arc::make_mut(&mut part.reading).pctl_only = true;
+        let specification = part.reading.parse(&part.text)?;
+        let known: HashSet<_> = self.warnings.iter().collect();
+        part.warnings = Vec::from_iter(
+            specification
+                .all_warnings()
+                .filter(|it| !known.contains(it)),
+        );
+        if !part.warnings.is_empty() {
+            (part.minimum, part.expected, part.is_weakened) = (None, None, true);
+            part.other_chain = part.other_chain.map(|(bound, _)| (bound, None));
+        }
+        Ok(part)
+    }
 }
 
 impl Reading {
@@ -155,6 +197,7 @@ impl Reading {
         Ok(Self {
             constants: overrides.constants.clone(),
             declarations: model.map(|model| (model.name().into(), model.text().into())),
+            ..Self::default()
         })
     }
 
@@ -165,6 +208,7 @@ impl Reading {
     fn options(&self) -> ParseOptions {
         let mut options = ParseOptions::default();
         options.constants.clone_from(&self.constants);
+        (options.component, options.pctl_only) = (self.component.clone(), self.pctl_only);
         let declarations = self.declarations.as_ref();
         options.declarations = declarations.map(|(name, text)| Source::new(name, text));
         options

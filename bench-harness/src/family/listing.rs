@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use pctl_ast::{Source, SourceError};
+use pctl_ast::{ParseOptions, Source, SourceError};
 use pctl_solve::{MAX_BOUND, Options};
 
 use super::{Body, Expected, Family, Grid, Instance, Minimum, Parameters, Value};
@@ -22,11 +22,13 @@ const LOOSE_FILES: &str = "files";
 #[derive(Debug, Default)]
 pub(super) struct Listing(IndexMap<String, Entry>);
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 struct Entry {
     /// Without a file, the formula is `text`.
     file: Option<PathBuf>,
     text: String,
+    /// That of a FRET export.
+    component: Option<String>,
     /// Its cell in the index, if it is in one.
     place: Option<Range<usize>>,
     bound: Option<usize>,
@@ -43,7 +45,8 @@ pub(crate) fn is_index(path: &Path) -> bool {
 
 /// Whether the file is one instance.
 pub(crate) fn is_member_file(path: &Path) -> bool {
-    has_extension(path, &["pctl", "props", "prop", "csl"]) || Format::of_file(path).is_some()
+    has_extension(path, &["pctl", "props", "prop", "csl", "json"])
+        || Format::of_file(path).is_some()
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -59,16 +62,18 @@ impl Family {
             path.metadata().map_err(Error::cannot("read", path))?;
         }
         let uses = paths.iter().unique().counts_by(|path| path.file_name());
-        let entries = paths.iter().map(|&path| {
+        let mut listing = Listing::default();
+        for &path in paths {
             let name = path.file_name().filter(|_| uses[&path.file_name()] == 1);
             let entry = Entry {
                 file: Some(path.to_owned()),
                 ..Entry::default()
             };
             let name = name.unwrap_or(path.as_os_str()).to_string_lossy();
-            (one_line(&name), entry)
-        });
-        let (listing, source) = (Listing(entries.collect()), Source::new(LOOSE_FILES, ""));
+            let entries = entry.per_component()?.into_iter();
+            listing.0.extend(entries.map(|it| (it.key(&name), it)));
+        }
+        let source = Source::new(LOOSE_FILES, "");
         Ok(Self::listed(LOOSE_FILES, "file", listing, source))
     }
 
@@ -100,6 +105,25 @@ impl Family {
 }
 
 impl Entry {
+    /// Each component of a FRET export is a member, unless the entry names one.
+    fn per_component(self) -> Result<Vec<Self>, SourceError> {
+        let export = self.file.as_ref().filter(|it| has_extension(it, &["json"]));
+        let (Some(export), None) = (export, &self.component) else {
+            return Ok(vec![self]);
+        };
+        let all = ParseOptions::default().per_component(&Source::read(export)?)?;
+        let member = |options: &ParseOptions| Self {
+            component: options.component.clone().filter(|_| all.len() > 1),
+            ..self.clone()
+        };
+        Ok(all.iter().map(member).collect())
+    }
+
+    fn key(&self, name: &str) -> String {
+        let component = self.component.iter().map(String::as_str);
+        one_line(&[name].into_iter().chain(component).join("#"))
+    }
+
     fn format(&self) -> Option<Format> {
         Format::of_file(self.file.as_ref()?)
     }
@@ -133,20 +157,32 @@ impl Listing {
                 let message = format!("the row has no `{}`", header[main].0);
                 return Err(source.error(cells[0].1.clone(), message));
             };
-            let key = file.map_or(line.to_string(), |_| one_line(&text));
+            let key = file.map_or(line.to_string(), |_| text.clone());
             let file = file.map(|_| folder.join(&text));
             let format = file.as_deref().and_then(Format::of_file);
             let bound_column = format.map_or("bound", |_| "size");
             let entry = Entry {
                 file,
                 text,
+                component: column("component").and_then(filled).map(|it| it.0.clone()),
                 place: Some(place.clone()),
                 bound: read(source, answer(bound_column), bound, &bounds)?,
                 minimum: read(source, answer("minimum"), minimum, minima)?,
                 expected: read(source, answer("expected"), expected, answers)?,
             };
-            if listing.0.insert(key, entry).is_some() {
-                return Err(source.error(place, "this file is listed twice"));
+            let has_answer = entry.minimum.is_some() || entry.expected.is_some();
+            let entries = entry.per_component();
+            let entries =
+                entries.map_err(|error| source.error(place.clone(), error.to_string()))?;
+            if has_answer && entries.len() > 1 {
+                let rule = "this export has several components, and an answer is that of one; \
+                            give each a row, and name it in a column `component`";
+                return Err(source.error(place, rule));
+            }
+            for entry in entries {
+                if listing.0.insert(entry.key(&key), entry).is_some() {
+                    return Err(source.error(place, "this file is listed twice"));
+                }
             }
         }
         if listing.0.is_empty() {
@@ -184,6 +220,9 @@ impl Listing {
             (instance.bound, instance.format) = (entry.bound.unwrap_or(0), Some(format));
             instance.reading = Arc::default();
             return Ok(instance);
+        }
+        if entry.component.is_some() {
+            Arc::make_mut(&mut instance.reading).component = entry.component.clone();
         }
         instance.bound = entry.bound.unwrap_or(instance.bound);
         (instance.minimum, instance.expected) = (entry.minimum, entry.expected);

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::process::Output;
+use pctl_solve::Encoding;
+
 use crate::escape::shell_words;
 use crate::output_file::write;
 use crate::table::Witnesses;
@@ -141,6 +143,9 @@ fn command(row: &Row, instance: &Instance, stem: &str) -> String {
     for (name, value) in &instance.reading.constants {
         add("--const", &format!("{name}={value}"));
     }
+    (instance.reading.component.iter()).for_each(|it| add("--component", it));
+    let is_implied = own.encoding != Encoding::Lazy.name();
+    words.extend((instance.reading.pctl_only && !is_implied).then(|| "--pctl-only".into()));
     words.extend((own.question == Question::Any).then(|| "--any".into()));
     format!("pctl solve {}", shell_words(&words))
 }

@@ -12,7 +12,7 @@ use crate::values::{self, Timeout};
 #[derive(Args)]
 pub struct Selection {
     /// Suites and families (.toml, or a name from `pctl generate --list`), property files (.pctl),
-    /// and indexes of them (.tsv); for `bench` also an exported set's index or files (.smt2, .cnf)
+    /// FRET exports (.json), and indexes of them (.tsv); for `bench` also an exported set's index or files (.smt2, .cnf)
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Give a parameter other values, as in n=4,8 or n=2..8
@@ -34,6 +34,9 @@ pub struct Selection {
     /// A PRISM model, for its constants, formulas, labels and variables
     #[arg(long, value_name = "MODEL.prism")]
     declarations: Option<PathBuf>,
+    /// Skip what needs more than PCTL, as `export` and the paper's encodings always do
+    #[arg(long)]
+    pctl_only: bool,
 }
 
 impl Selection {
@@ -45,6 +48,7 @@ impl Selection {
         overrides.timeout = self.timeout.map(|timeout| timeout.0);
         overrides.constants = self.constants;
         overrides.declarations = self.declarations;
+        overrides.pctl_only = self.pctl_only;
         Ok((Suite::load_all(&self.files)?, overrides))
     }
 }

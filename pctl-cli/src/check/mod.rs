@@ -6,14 +6,15 @@ mod verdicts;
 use std::path::PathBuf;
 
 use clap::Args;
+use itertools::Itertools;
 use pctl_ast::Stop;
-use pctl_model::{CheckError, FileError};
+use pctl_model::{CheckError, FileError, Import};
 use pctl_solve::Reason;
 
 use self::verdicts::Verdicts;
 use crate::checking::{Checking, give_up};
 use crate::input::{Input, Text};
-use crate::{Exit, output};
+use crate::{Exit, components, output};
 
 const EXAMPLES: &str = r#"Examples:
   pctl check model.json spec.pctl
@@ -52,19 +53,32 @@ impl Check {
     }
 
     fn check(&self, text: &Text, stop: &Stop) -> anyhow::Result<(String, Exit)> {
-        let import = text.import(&self.model, stop)?;
-        import.warnings().iter().for_each(output::warn);
-        let verdicts = Verdicts {
-            specification: import.specification(),
-            results: import.check(stop).map_err(FileError::from)?,
-            initial_states: import.chain().initial_states().len(),
+        let imports = text.import(&self.model, stop)?;
+        let warnings = imports.iter().flat_map(Import::warnings);
+        warnings.unique().for_each(output::warn);
+        let mut all = Vec::new();
+        for import in &imports {
+            let verdicts = Verdicts {
+                specification: import.specification(),
+                results: import.check(stop).map_err(FileError::from)?,
+                initial_states: import.chain().initial_states().len(),
+            };
+            verdicts.results.warnings.iter().for_each(output::warn);
+            verdicts.doubts().for_each(output::warn);
+            all.push(verdicts);
+        }
+        let specifications = all.iter().map(|it| it.specification).collect_vec();
+        let text = match (self.checking.json, &all[..]) {
+            (true, _) => {
+                let results = all.iter().map(Verdicts::to_json).collect();
+                crate::json::render(components::json(&specifications, results).into())
+            }
+            (false, [only]) => only.to_text(),
+            (false, _) => {
+                let texts = all.iter().map(Verdicts::to_text).collect();
+                verdicts::summary(&all) + &components::titled(specifications.into_iter(), texts)
+            }
         };
-        verdicts.results.warnings.iter().for_each(output::warn);
-        verdicts.doubts().for_each(output::warn);
-        let text = match self.checking.json {
-            true => crate::json::render(verdicts.to_json()),
-            false => verdicts.to_text(),
-        };
-        Ok((text, verdicts.exit()))
+        Ok((text, components::exit(all.iter().map(Verdicts::exit))))
     }
 }

@@ -5,7 +5,7 @@ use std::iter::zip;
 use pctl_ast::{NodeId, Property, Specification};
 use pctl_model::{Probability, PropertyResult, Results};
 use pctl_solve::JSON_VERSION;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::probability::{add_to, in_words};
 use crate::describe::{self, abridged};
@@ -68,7 +68,9 @@ impl Verdicts<'_> {
     pub fn to_text(&self) -> String {
         let heading = |word: &str, property: &Property| {
             let name = describe::property(property.name.as_deref(), property.line);
-            [word.into(), name, abridged(&property.text)]
+            let english = self.specification.english(property.name.as_deref());
+            let text = english.map_or_else(|| abridged(&property.text), describe::english);
+            [word.into(), name, text]
         };
         let detail = |text| [String::new(), String::new(), format!("  {text}")];
         let mut rows = Vec::new();
@@ -96,22 +98,9 @@ impl Verdicts<'_> {
             rows.push(heading("query", query));
             rows.push(detail(in_words(value)));
         }
-        let total = counted(self.results.properties.len(), "property");
-        let mut verdicts = self.results.properties.iter();
-        let is_partial = verdicts.any(|it| it.may_depend_on_unexplored);
-        let partial = is_partial.then(|| format!("that {PARTIAL}"));
-        let skipped = Proviso::of(Some(self.specification), None).words();
-        let provisos = Vec::from_iter(partial.into_iter().chain(skipped));
-        let but = match provisos.is_empty() {
-            true => String::new(),
-            false => format!(" But {}.", provisos.join(", and ")),
-        };
-        let summary = match self.failures() {
-            _ if self.results.properties.is_empty() => String::new(),
-            0 => format!("\nThe model satisfies the specification ({total}).{but}\n"),
-            failures => {
-                format!("\nThe model violates the specification ({failures} of {total}).{but}\n")
-            }
+        let summary = match summary(std::slice::from_ref(self)) {
+            nothing if nothing.is_empty() => nothing,
+            line => format!("\n{line}"),
         };
         let preface = match self.initial_states {
             1 => String::new(),
@@ -122,8 +111,11 @@ impl Verdicts<'_> {
         preface + &table::render(&rows) + &summary + &describe::skipped(self.specification)
     }
 
-    pub fn to_json(&self) -> Value {
-        let identify = |property: &Property| json!({"name": property.name, "line": property.line, "text": property.text});
+    pub fn to_json(&self) -> Map<String, Value> {
+        let identify = |it: &Property| {
+            let object = json!({"name": it.name, "line": it.line, "text": it.text});
+            input::with_english(object, self.specification)
+        };
         let requirements = self.requirements().map(|(property, verdict)| {
             let operator = |(node, it): &(_, _)| add_to(json!({"formula": self.show(*node)}), it);
             let mut object = identify(property);
@@ -136,18 +128,43 @@ impl Verdicts<'_> {
         let queries = self
             .queries()
             .map(|(it, value)| add_to(identify(it), value));
-        json!({
-            "version": JSON_VERSION,
-            "status": match self.exit() {
-                Exit::Success => "holds",
-                Exit::Failure => "fails",
-                _ => "unknown",
-            },
-            "holds": self.failures() == 0,
-            "initial_states": self.initial_states,
-            "properties": Value::from_iter(requirements),
-            "queries": Value::from_iter(queries),
-            "skipped": input::skipped_json(self.specification),
-        })
+        let status = match self.exit() {
+            Exit::Success => "holds",
+            Exit::Failure => "fails",
+            _ => "unknown",
+        };
+        let entries: [(_, Value); _] = [
+            ("version", JSON_VERSION.into()),
+            ("status", status.into()),
+            ("holds", (self.failures() == 0).into()),
+            ("initial_states", self.initial_states.into()),
+            ("properties", requirements.collect()),
+            ("queries", queries.collect()),
+            ("skipped", input::skipped_json(self.specification).into()),
+        ];
+        Map::from_iter(entries.map(|(key, value)| (key.into(), value)))
+    }
+}
+
+/// A line on the requirements of all these components, if there are any.
+pub fn summary(all: &[Verdicts]) -> String {
+    let mut results = all.iter().flat_map(|it| &it.results.properties);
+    let total = results.clone().count();
+    let is_partial = results.any(|it| it.may_depend_on_unexplored);
+    let partial = is_partial.then(|| format!("that {PARTIAL}"));
+    let components = Vec::from_iter(all.iter().map(|it| (it.specification, None)));
+    let skipped = Proviso::of_all(&components).words();
+    let provisos = Vec::from_iter(partial.into_iter().chain(skipped));
+    let but = match provisos.is_empty() {
+        true => String::new(),
+        false => format!(" But {}.", provisos.join(", and ")),
+    };
+    let properties = counted(total, "property");
+    match all.iter().map(Verdicts::failures).sum() {
+        _ if total == 0 => String::new(),
+        0usize => format!("The model satisfies the specification ({properties}).{but}\n"),
+        failures => {
+            format!("The model violates the specification ({failures} of {properties}).{but}\n")
+        }
     }
 }

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::bail;
 use clap::Args;
 use pctl_ast::{Atom, AtomId, Specification};
-use pctl_solve::{Encoding, Options, RangeReport, range_observed};
-use serde_json::json;
+use pctl_solve::{Encoding, Options, RangeReport, Reason, SolveError, range_observed};
+use serde_json::{Map, Value};
 
 use crate::backends::BackendChoice;
 use crate::input::{self, Input};
@@ -19,7 +19,7 @@ use crate::log::Verbosity;
 use crate::proviso::Proviso;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
-use crate::{Exit, describe, lock, output};
+use crate::{Exit, components, describe, lock, output};
 
 const EXAMPLES: &str = r#"Examples:
   pctl range spec.pctl                                the P=? queries of the file
@@ -61,9 +61,12 @@ pub struct Range {
 
 /// All that there is to print, should the command have to end now.
 struct Known {
-    /// Missing while the input is read.
-    specification: Option<&'static Specification>,
-    report: RangeReport,
+    /// Empty while the input is read.
+    specifications: Vec<&'static Specification>,
+    /// One for each, or one for the input that is being read.
+    reports: Vec<RangeReport>,
+    /// The indices of those whose search has ended.
+    searched: HashSet<usize>,
     has_declarations: bool,
     json: bool,
 }
@@ -72,83 +75,135 @@ impl Range {
     pub fn run(self) -> anyhow::Result<Exit> {
         self.verbosity.start_log();
         let known = Arc::new(Mutex::new(Known {
-            specification: None,
-            report: RangeReport::unknown(&[]),
+            specifications: Vec::new(),
+            reports: vec![RangeReport::unknown(&[])],
+            searched: HashSet::new(),
             has_declarations: self.input.declarations().is_some(),
             json: self.json,
         }));
         let known_in_time = Arc::clone(&known);
         let watch = Watch::start(self.timeout.0, move |reason, _| {
-            let mut known = lock(&known_in_time);
-            known.report.reason = Some(reason);
+            let known = &mut *lock(&known_in_time);
+            for (index, report) in known.reports.iter_mut().enumerate() {
+                if !known.searched.contains(&index) {
+                    report.reason = Some(reason.clone());
+                }
+            }
             known.print()
         })?;
         let mut options = Options::default();
-        (options.timeout, options.patience) = (self.timeout.0, self.patience);
+        options.patience = self.patience;
         options.threads = self.threads.map_or(options.threads, NonZeroUsize::get);
         options.backend = self.backend.find(Encoding::Lazy)?;
-        let specification = self.read()?;
-        lock(&known).specification = Some(specification);
-        lock(&known).report = RangeReport::unknown(specification.queries());
+        let all = self.read()?;
+        {
+            let mut known = lock(&known);
+            known.reports = (all.iter().map(|it| RangeReport::unknown(it.queries()))).collect();
+            known.specifications = all.clone();
+        }
 
         let (started, mut next_line) = (Instant::now(), Duration::ZERO);
-        let report = watch.work(|stop| {
+        watch.work(|stop| {
             options.stop = stop.clone();
-            range_observed(specification, &options, |report| {
-                if started.elapsed() >= next_line {
-                    output::status_line(&text::progress(report, started.elapsed()));
-                    next_line = started.elapsed() + BETWEEN_LINES;
+            components::share_time(&all, watch.remaining(), |index, share| {
+                options.timeout = share;
+                let is_first = !lock(&known).searched.contains(&index);
+                let report = range_observed(all[index], &options, |report| {
+                    if started.elapsed() >= next_line {
+                        output::status_line(&text::progress(report, started.elapsed()));
+                        next_line = started.elapsed() + BETWEEN_LINES;
+                    }
+                    if is_first {
+                        lock(&known).reports[index].clone_from(report);
+                    }
+                })?;
+                let is_open = report.reason == Some(Reason::Timeout) && stop.check().is_ok();
+                // An interrupt must not cost what the first search has found.
+                if is_first || report.reason != Some(Reason::Interrupted) {
+                    lock(&known).reports[index] = report;
                 }
-                lock(&known).report.clone_from(report);
+                lock(&known).searched.insert(index);
+                Ok::<_, SolveError>(is_open)
             })
         })?;
-        let mut known = lock(&known);
-        known.report = report;
-        known.print()
+        lock(&known).print()
     }
 
-    fn read(&self) -> anyhow::Result<&'static Specification> {
-        let specification = self.input.read_with_queries(Some(&self.queries))?;
-        let name = specification.source().name();
-        if specification.queries().is_empty() {
+    fn read(&self) -> anyhow::Result<Vec<&'static Specification>> {
+        let all = self.input.text()?.with_queries(&self.queries)?.read()?;
+        let name = all[0].source().name();
+        if all.iter().all(|it| it.queries().is_empty()) {
             bail!(
                 "{name}: there is no query to answer; add one such as `P=? [ F \"done\" ]`, \
                  or give it with --query"
             );
         }
-        for name_in_query in unconstrained(specification) {
-            output::warn(format_args!(
-                "{name}: no requirement mentions `{}`, so a query may find it to be anything",
-                describe::abridged(&name_in_query)
-            ));
+        for specification in &all {
+            let of = specification.component().filter(|_| all.len() > 1);
+            let of =
+                String::from_iter(of.map(|it| format!(" of {}", describe::abridged(&it.name))));
+            for name_in_query in unconstrained(specification) {
+                output::warn(format_args!(
+                    "{name}: no requirement{of} mentions `{}`, so a query may find it to be anything",
+                    describe::abridged(&name_in_query)
+                ));
+            }
         }
-        Ok(specification)
+        Ok(all)
     }
 }
 
 impl Known {
     fn print(&self) -> anyhow::Result<Exit> {
-        let assumptions = self.specification.and_then(Specification::assumptions);
-        let caveat = (self.has_declarations && assumptions.is_some()).then_some(describe::ASSUMED);
-        let proviso = Proviso::of(self.specification, self.report.consistent);
-        if self.json {
-            let mut object = self.report.to_json();
-            object.insert("complete".into(), proviso.is_complete.into());
-            let skipped = self.specification.map_or(json!([]), input::skipped_json);
-            object.insert("skipped".into(), skipped);
-            object.extend(caveat.map(|caveat| ("caveat".into(), caveat.into())));
-            output::print(&crate::json::render(object.into()))?;
+        let (all, indices) = (&self.specifications, 0..self.reports.len());
+        let verdicts = self.reports.iter().map(|it| it.consistent);
+        output::print(&if self.json {
+            let results = indices.map(|index| self.to_json(index)).collect();
+            crate::json::render(components::json(all, results).into())
+        } else if all.len() > 1 {
+            let verdicts = Vec::from_iter(all.iter().copied().zip(verdicts.clone()));
+            components::text(&verdicts, indices.map(|it| self.to_text(it)).collect())
         } else {
-            let mut text = text::report(&self.report, proviso.words());
-            text.extend(self.specification.map(describe::skipped));
-            text.extend(caveat.map(|line| format!("\n{line}\n")));
-            output::print(&text)?;
-        }
-        Ok(match self.report.consistent {
+            self.to_text(0)
+        })?;
+        Ok(components::exit(verdicts.map(|it| match it {
             Some(true) => Exit::Success,
             Some(false) => Exit::Failure,
             None => Exit::Unknown,
-        })
+        })))
+    }
+
+    fn caveat(&self, index: usize) -> Option<&'static str> {
+        let assumptions = self.specifications.get(index)?.assumptions();
+        (self.has_declarations && assumptions.is_some()).then_some(describe::ASSUMED)
+    }
+
+    fn to_json(&self, index: usize) -> Map<String, Value> {
+        let (specification, report) = (
+            self.specifications.get(index).copied(),
+            &self.reports[index],
+        );
+        let proviso = Proviso::of(specification, report.consistent);
+        let skipped = specification.map_or(Vec::new(), input::skipped_json);
+        let mut object = report.to_json();
+        object.insert("complete".into(), proviso.is_complete.into());
+        object.insert("skipped".into(), skipped.into());
+        object.extend(self.caveat(index).map(|it| ("caveat".into(), it.into())));
+        object
+    }
+
+    fn to_text(&self, index: usize) -> String {
+        let (specification, report) = (
+            self.specifications.get(index).copied(),
+            &self.reports[index],
+        );
+        let mut text = text::report(
+            report,
+            Proviso::of(specification, report.consistent).words(),
+        );
+        text.extend(specification.map(describe::skipped));
+        text.extend(self.caveat(index).map(|line| format!("\n{line}\n")));
+        text
     }
 }
 

@@ -65,9 +65,10 @@ fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
     };
     let situation = describe::abridged(&clash.situation);
     let heading = format!("In a state with {situation}, {demands}:");
-    let rows = clash.demands.iter().map(|(property, demand)| {
-        names.row(property, property.line, vec![Cell::Formula(demand.clone())])
-    });
+    let rows = clash
+        .demands
+        .iter()
+        .map(|(property, demand)| names.remark(property, vec![Cell::Formula(demand.clone())]));
     let is_outside = |it| clash.demands.iter().all(|(property, _)| property != it);
     let way = match conflict.properties.iter().any(is_outside) {
         true => "The rest of the conflict forces such a state. The shortest steps there:",
@@ -166,5 +167,5 @@ fn repair(margin: &Margin, names: Names) -> Option<Row> {
         false => format!("in place of {old}: the nearest that does lies between this and {limit}"),
     };
     let cells = vec![Cell::Formula(repair.operator.clone()), Cell::Words(remark)];
-    Some(names.row(&margin.property, margin.property.line, cells))
+    Some(names.remark(&margin.property, cells))
 }

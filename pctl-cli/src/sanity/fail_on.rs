@@ -11,7 +11,7 @@ const MOST_DRAWN: usize = 10;
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 pub enum Finding {
-    /// A requirement, or the meaning of an opaque atom, was skipped; a query does not count
+    /// A requirement, an assignment or the meaning of an opaque atom was skipped; a query does not count
     Skipped,
     /// The verdict is open, or a question that the report lists as undecided
     Undecided,

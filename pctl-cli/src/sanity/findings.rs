@@ -25,6 +25,7 @@ pub fn verdict(report: &Report) -> (&'static str, String) {
         (None, _) => "Not decided",
     };
     let (claim, joint) = match consistent {
+        Some(true) if count == 0 => ("nothing is required", ", as"),
         Some(true) if count == 1 => ("the property has a model", ", but"),
         Some(true) => (&*format!("the {count} properties have a model"), ", but"),
         Some(false) => ("no finite model of any size exists", ";"),
@@ -40,7 +41,7 @@ pub fn sections(report: &Report) -> Vec<Section> {
     let mut all = conflicts::sections(found, names, report.is_final);
     all.push(impossible(found, names, report.is_final));
     if report.is_final || found.redundancy.is_some() || found.conflict.is_some() {
-        all.push(misspelt(found));
+        all.push(misspelt(found, names));
     }
     all.push(redundant(found, names, report.is_final));
     if report.is_final {
@@ -132,11 +133,13 @@ fn cause(
     }
 }
 
-fn misspelt(found: &SanityReport) -> Section {
+fn misspelt(found: &SanityReport, names: Names) -> Section {
     let rows = found.misspelt.iter().map(|it| Row {
-        place: format!("line {}", it.line),
+        place: describe::property(it.requirement.as_deref(), it.line),
+        english: (names.0.english(it.requirement.as_deref())).map(describe::english),
         line: it.line,
-        property: None,
+        property: (names.0.component())
+            .and_then(|_| (names.0.properties().iter()).position(|own| own.name == it.requirement)),
         cells: vec![
             Cell::Formula(it.name.clone()),
             Cell::Words(format!("did you mean {}?", it.resembles)),

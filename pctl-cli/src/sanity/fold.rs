@@ -21,6 +21,8 @@ pub fn groups(section: &Section) -> Vec<Group<'_>> {
     let lists = section.rows.iter().into_group_map_by(|row| shape(row));
     // Each member of a conflict has to be read.
     let may_fold = !matches!(section.kind, Kind::Conflict(_));
+    // So has each sentence of FRET.
+    let may_fold = may_fold && section.rows.iter().all(|row| row.english.is_none());
     let group = |row| {
         let list = &lists[&shape(row)];
         let (shown, folded) = match may_fold && list.len() >= LONG {

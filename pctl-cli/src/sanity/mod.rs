@@ -5,13 +5,16 @@ mod fail_on;
 mod findings;
 mod fold;
 mod listing;
-mod page;
+pub mod page;
 mod section;
 mod text;
+
+use std::collections::BTreeMap;
 
 use anyhow::ensure;
 use clap::{Args, ValueEnum};
 use fail_on::Finding;
+use page::Chapter;
 use pctl_ast::Specification;
 use pctl_solve::{Outcome, Reason, SanityReport, Status, sanity_observed};
 use section::Names;
@@ -22,11 +25,12 @@ use crate::answer::Answer;
 use crate::output::{self, counted};
 use crate::proviso::Proviso;
 use crate::search::{Job, Search};
-use crate::{Exit, describe, solve, values};
+use crate::{Exit, components, describe, solve, values};
 
 const EXAMPLES: &str = "Examples:
   pctl sanity spec.pctl
   pctl sanity spec.pctl --output report.html
+  pctl sanity export.json --component Pump               from FRET
   pctl sanity spec.pctl --fail-on skipped,impossible     in CI
   pctl sanity spec.pctl --bound 8 --output laziest.svg
   pctl sanity spec.pctl --expect-at-least 5
@@ -70,33 +74,40 @@ impl Sanity {
         } else {
             self.search.take_any_model();
         }
-        let mut causes = Vec::new();
+        let mut causes = BTreeMap::new();
         let exit = self.search.run(|job: Job<Report>| {
-            let with = |found: SanityReport, latest: &mut Option<Report>| Report {
+            let with = |found: SanityReport, latest: Option<Report>| Report {
                 found,
                 is_final: false,
                 expected,
                 fail_on: self.fail_on.clone(),
                 any_size: job.options.any_size,
                 names: Names(job.specification),
-                printed: latest.take().map(|it| it.printed).unwrap_or_default(),
+                printed: latest.map(|it| it.printed).unwrap_or_default(),
             };
             job.watch.show_analysing();
             let found = sanity_observed(job.specification, job.options, |found| {
-                let mut latest = job.latest();
-                let mut report = with(found.clone(), &mut latest);
-                if job.is_text {
-                    report.print_news();
-                }
-                *latest = Some(report);
+                job.update(|latest| {
+                    let mut report = with(found.clone(), latest);
+                    if job.is_text {
+                        report.print_news();
+                    }
+                    report
+                });
             })?;
-            let mut report = with(found, &mut job.latest());
+            let mut report = with(found, None);
             report.is_final = true;
-            *job.latest() = Some(report.clone());
-            causes = fail_on::causes(&report);
+            job.update(|latest| {
+                report.printed = latest.map(|it| it.printed).unwrap_or_default();
+                report.clone()
+            });
+            causes.insert(
+                components::name(job.specification),
+                fail_on::causes(&report),
+            );
             Ok(report)
         })?;
-        causes.iter().for_each(output::note);
+        causes.values().flatten().for_each(output::note);
         Ok(exit)
     }
 }
@@ -162,7 +173,9 @@ impl Report {
 }
 
 impl Answer for Report {
-    const HAS_PAGE: bool = true;
+    fn has_page() -> bool {
+        true
+    }
 
     fn outcome(&self) -> &Outcome {
         &self.found.outcome
@@ -184,8 +197,12 @@ impl Answer for Report {
         Ok(self.printed.clone().news(self) + &describe::found_model(self.outcome())?)
     }
 
-    fn page(&self, caveat: Option<&str>) -> Option<anyhow::Result<String>> {
-        Some(page::render(self, caveat))
+    fn is_open(&self) -> bool {
+        self.found.cut_short()
+    }
+
+    fn chapter(&self, caveat: Option<&str>, prefix: &str) -> Option<anyhow::Result<Chapter>> {
+        Some(page::chapter(self, caveat, prefix))
     }
 
     fn end_early(&mut self, reason: Reason, ruled_out: usize) {

@@ -1,29 +1,36 @@
 //! A sanity report as one page that loads nothing and runs nothing.
 
+use std::iter::zip;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use pctl_model::{Format, export, export_chain};
 
-use super::listing::listing;
+use super::listing::{Anchors, listing};
 use super::section::{Cell, Kind, Row, Section};
 use super::{Report, findings, fold};
+use crate::components::{self, Verdict};
 use crate::describe;
 use crate::output::{counted, one_line};
+use crate::proviso::Proviso;
 
 const STYLE: &str = include_str!("page.css");
 
 /// A picture of more states cannot be read, and is slow to lay out.
 const MOST_DRAWN: usize = 128;
 
-/// `caveat` is what the result rests on, besides the properties.
-pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
-    let specification = report.names.0;
-    let name = one_line(specification.source().name());
-    let (sections, (word, rest)) = (findings::sections(report), findings::verdict(report));
-    let proviso = report.proviso().words();
-    let mood = match report.found.outcome.consistent() {
-        Some(true) if proviso.is_none() => "good",
-        Some(false) => "bad",
-        _ => "open",
+/// What a page says of a property file, or of one component.
+pub struct Chapter {
+    verdict: (&'static str, String),
+    findings: Markup,
+}
+
+/// The page, unless no component has a chapter, since the analysis had not begun.
+pub fn render(all: &[Verdict], chapters: Vec<Option<Chapter>>) -> Option<String> {
+    let first = chapters.iter().flatten().next()?;
+    let name = one_line(all.first()?.0.source().name());
+    let whole = match all {
+        [_] => first.verdict.clone(),
+        _ => components::verdict(all),
     };
     let page = html! {
         (DOCTYPE)
@@ -32,47 +39,82 @@ pub fn render(report: &Report, caveat: Option<&str>) -> anyhow::Result<String> {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                title { (word) @if let Some(proviso) = proviso { " (" (proviso) ")" } ": " (name) }
+                title { (whole.0) @if let Some(proviso) = Proviso::of_all(all).words() { " (" (proviso) ")" } ": " (name) }
                 style { (PreEscaped(STYLE)) }
             }
             body {
                 h1 { "Sanity report on " code { (name) } }
-                p .verdict .(mood) { strong { (word) ":" } " " (rest) }
-                @if let Some(caveat) = caveat { p { (one_line(caveat)) } }
-                @for (number, found) in sections.iter().enumerate() { (section(found, number)) }
-                @if specification.all_warnings().next().is_some() {
-                    section {
-                        h2 { "Notes on the input" }
-                        @for note in specification.all_warnings() { p { (one_line(&note)) } }
+                (banner(all, &whole))
+                @for (own, chapter) in zip(all, &chapters) {
+                    @if all.len() > 1 {
+                        h1 { "Component " code { (one_line(components::name(own.0))) } }
+                        @let unreached = ("Not decided", "the analysis had not begun.".into());
+                        (banner(&[*own], chapter.as_ref().map_or(&unreached, |it| &it.verdict)))
                     }
-                }
-                h2 { "The specification" }
-                (listing(report, &sections))
-                @for (caption, picture) in pictures(report)? {
-                    h2 { (caption) }
-                    // The exporter has escaped the users' text.
-                    figure { (PreEscaped(picture)) }
+                    @if let Some(chapter) = chapter { (chapter.findings) }
                 }
                 footer { "Made by pctl " (env!("CARGO_PKG_VERSION")) "." }
             }
         }
     };
-    Ok(page.into_string() + "\n")
+    Some(page.into_string() + "\n")
 }
 
-fn section(section: &Section, number: usize) -> Markup {
+fn banner(all: &[Verdict], (word, rest): &(&str, String)) -> Markup {
+    let has = |verdict| all.iter().any(|it| it.1 == verdict);
+    let mood = match (has(Some(false)), has(None), Proviso::of_all(all).words()) {
+        (true, ..) => "bad",
+        (_, false, None) => "good",
+        _ => "open",
+    };
+    html! { p .verdict .(mood) { strong { (word) ":" } " " (rest) } }
+}
+
+/// `caveat` is what the result rests on, besides the properties. Anchors start with `prefix`.
+pub(super) fn chapter(
+    report: &Report,
+    caveat: Option<&str>,
+    prefix: &str,
+) -> anyhow::Result<Chapter> {
+    let (specification, sections) = (report.names.0, findings::sections(report));
+    let anchors = Anchors {
+        specification,
+        prefix,
+    };
+    let findings = html! {
+        @if let Some(caveat) = caveat { p { (one_line(caveat)) } }
+        @for (number, found) in sections.iter().enumerate() { (section(found, number, anchors)) }
+        @if specification.all_warnings().next().is_some() {
+            section {
+                h2 { "Notes on the input" }
+                @for note in specification.all_warnings() { p { (one_line(&note)) } }
+            }
+        }
+        h2 { "The specification" }
+        (listing(&sections, anchors))
+        @for (caption, picture) in pictures(report)? {
+            h2 { (caption) }
+            // The exporter has escaped the users' text.
+            figure { (PreEscaped(picture)) }
+        }
+    };
+    let verdict = findings::verdict(report);
+    Ok(Chapter { verdict, findings })
+}
+
+fn section(section: &Section, number: usize, anchors: Anchors) -> Markup {
     html! {
-        section id={ "finding-" (number) } class=[section.kind.mark().map(|(class, _)| class)] {
+        section id=(anchors.finding(number)) class=[section.kind.mark().map(|(class, _)| class)] {
             @if !section.heading.is_empty() { h2 { (section.heading.trim_end_matches(':')) } }
             @if !section.rows.is_empty() {
                 table {
                     @if !section.columns.is_empty() { tr { @for title in section.columns { th { (title) } } } }
                     @for group in fold::groups(section) {
-                        @for shown in &group.shown { (row(shown)) }
+                        @for shown in &group.shown { (row(shown, anchors)) }
                         @if let Some(summary) = group.summary() {
                             tr { td colspan="3" { details {
                                 summary { (summary) }
-                                table { @for folded in &group.folded { (row(folded)) } }
+                                table { @for folded in &group.folded { (row(folded, anchors)) } }
                             } } }
                         }
                     }
@@ -89,10 +131,10 @@ fn section(section: &Section, number: usize) -> Markup {
     }
 }
 
-fn row(row: &Row) -> Markup {
+fn row(row: &Row, anchors: Anchors) -> Markup {
     html! {
         tr {
-            td { a href={ "#line-" (row.line) } { (one_line(&row.place)) } }
+            td { a href={ "#" (anchors.place(anchors.key(row))) } { (one_line(&row.place)) } }
             @for cell in &row.cells {
                 @match cell {
                     Cell::Formula(text) => td { code { (one_line(text)) } },
@@ -100,6 +142,7 @@ fn row(row: &Row) -> Markup {
                 }
             }
         }
+        @if let Some(english) = &row.english { tr { td {} td colspan="2" { q { (english) } } } }
     }
 }
 

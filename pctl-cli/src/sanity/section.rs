@@ -45,6 +45,8 @@ pub struct Row {
     /// The position of the property that it is about.
     pub property: Option<usize>,
     pub cells: Vec<Cell>,
+    /// The requirement of FRET that it is about, to be quoted below it.
+    pub english: Option<String>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -127,12 +129,23 @@ impl Names {
             line,
             property: Some(property.index),
             cells,
+            english: property.english.as_deref().map(describe::english),
         }
     }
 
     /// A row that quotes `property`.
     pub fn quote(self, property: &PropertyRef) -> Row {
-        let text = Cell::Formula(property.text.clone());
-        self.row(property, property.line, vec![text])
+        let mut row = self.row(property, property.line, Vec::new());
+        let english = row.english.take().map(Cell::Words);
+        row.cells = vec![english.unwrap_or_else(|| Cell::Formula(property.text.clone()))];
+        row
+    }
+
+    /// A row about a property that has been quoted just before.
+    pub fn remark(self, property: &PropertyRef, cells: Vec<Cell>) -> Row {
+        Row {
+            english: None,
+            ..self.row(property, property.line, cells)
+        }
     }
 }

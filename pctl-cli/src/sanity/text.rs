@@ -57,17 +57,23 @@ fn render(section: &Section) -> String {
     if !section.columns.is_empty() {
         rows.push(section.columns.iter().map(ToString::to_string).collect());
     }
-    let mut summaries = Vec::new();
+    // Lines that stand between the rows, each with the number of rows before it.
+    let mut asides = Vec::new();
     for group in fold::groups(section) {
         for row in &group.shown {
             let cells = row.cells.iter().map(cell);
             rows.push([row.place.clone()].into_iter().chain(cells).collect());
+            asides.extend(
+                row.english
+                    .iter()
+                    .map(|it| (rows.len(), format!("  > {it}"))),
+            );
         }
-        summaries.extend(group.summary().map(|summary| (rows.len(), summary)));
+        asides.extend(group.summary().map(|it| (rows.len(), format!("... {it}"))));
     }
     let mut lines: Vec<_> = table::render(&rows).lines().map(String::from).collect();
-    for (position, summary) in summaries.into_iter().rev() {
-        lines.insert(position, format!("... {summary}"));
+    for (position, aside) in asides.into_iter().rev() {
+        lines.insert(position, aside);
     }
     lines.extend(section.remarks.iter().map(|line| one_line(line)));
 

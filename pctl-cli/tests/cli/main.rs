@@ -5,6 +5,7 @@ mod check;
 mod declarations;
 mod encode;
 mod files;
+mod fret;
 mod imports;
 mod limits;
 mod log;

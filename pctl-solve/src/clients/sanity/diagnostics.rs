@@ -50,6 +50,7 @@ impl SanityReport {
             let message = "it is open whether the other properties imply this one";
             all.push(Diagnostic::at(Code::Undecided, places.of(it), message));
         }
+        all.iter_mut().for_each(|it| places.add_ids(it));
         all
     }
 }
@@ -61,6 +62,17 @@ struct Places<'a>(&'a Specification);
 impl Places<'_> {
     fn of(&self, property: &PropertyRef) -> &Location {
         &self.0.properties()[property.index].location
+    }
+
+    /// The excerpt of a FRET export shows a requirement's English, and not its id.
+    fn add_ids(&self, found: &mut Diagnostic) {
+        let primary = (found.location.as_ref()).map(|place| (place, &mut found.message));
+        let related = (found.related.iter_mut()).map(|(place, label)| (&*place, label));
+        for (place, words) in primary.into_iter().chain(related) {
+            if let Some(id) = self.0.id_at(place) {
+                *words = format!("\"{}\": {words}", abridged(id));
+            }
+        }
     }
 
     /// At its first member, with the others as related places.

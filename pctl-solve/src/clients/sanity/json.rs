@@ -10,6 +10,7 @@ use super::{
 impl SanityReport {
     /// The object that `pctl sanity --json` prints: the keys of [`Outcome::to_json`](crate::Outcome::to_json) and these.
     /// A property is given as its name, or else its line. A probability is an exact fraction in a string.
+    /// Findings in a FRET export also have the `english` of their `property` or `properties`.
     ///
     /// | Key | Value |
     /// |---|---|
@@ -41,11 +42,16 @@ impl SanityReport {
         let never_triggered = self.laziness.iter().flat_map(|all| &all.never_triggered);
         let conflict = self.conflict.iter().flat_map(|all| &all.properties);
         let undecided = self.redundancy.iter().flat_map(|all| &all.undecided);
-        let misspelt =
-            |it: &Misspelling| json!({"name": it.name, "line": it.line, "resembles": it.resembles});
+        let misspelt = |it: &Misspelling| {
+            let mut object = json!({"name": it.name, "line": it.line, "resembles": it.resembles});
+            if let Some(id) = &it.requirement {
+                object["property"] = id.as_str().into();
+            }
+            object
+        };
         let implied = |it: &Redundant| {
             let object = json!({"property": it.property.to_json(), "by": cause(&it.implied_by)});
-            with_integers(object, &it.integers)
+            with_integers(it.property.with_english(object), &it.integers)
         };
         let beyond_bound = self.beyond_bound.as_ref().map(Conflict::to_json);
         let entries: [(&str, Value); _] = [
@@ -97,6 +103,9 @@ impl Conflict {
             "properties": each(&self.properties, PropertyRef::to_json),
             "undecided": each(&self.undecided, PropertyRef::to_json),
         });
+        if self.properties.iter().any(|it| it.english.is_some()) {
+            object["english"] = each(&self.properties, |it| json!(it.english));
+        }
         match self.extent {
             Extent::AnySize => object["margins"] = each(&self.margins, Margin::to_json),
             Extent::UpTo(size) => object["up_to"] = size.into(),
@@ -161,7 +170,7 @@ impl Vacuous {
             premise,
             is_initial,
         } = self;
-        json!({"property": property.to_json(), "line": line, "requirement": requirement, "premise": premise, "initial": is_initial})
+        property.with_english(json!({"property": property.to_json(), "line": line, "requirement": requirement, "premise": premise, "initial": is_initial}))
     }
 }
 
@@ -184,6 +193,13 @@ impl Extent {
 }
 
 impl PropertyRef {
+    fn with_english(&self, mut object: Value) -> Value {
+        if let Some(english) = &self.english {
+            object["english"] = english.as_str().into();
+        }
+        object
+    }
+
     fn to_json(&self) -> Value {
         self.name
             .as_ref()

@@ -220,6 +220,8 @@ pub struct PropertyRef {
     pub line: usize,
     /// Its text, abridged if long.
     pub text: String,
+    /// As its author wrote it, if it comes from a FRET export.
+    pub english: Option<String>,
     /// Its position in [`Specification::properties`].
     pub index: usize,
 }
@@ -281,6 +283,7 @@ impl PropertyRef {
             name: property.name.clone(),
             line: property.line,
             text: abridged(&property.text),
+            english: (specification.english(property.name.as_deref())).map(String::from),
             index,
         }
     }
