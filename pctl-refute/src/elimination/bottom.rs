@@ -59,6 +59,10 @@ impl Bottom {
         for (&(promise, _), &(_, may_come)) in promises.iter().zip(&within_reach) {
             types.ask(Goal::State(promise));
             types.order(promise, may_come);
+            // The unrollings imply this, but only by cases. Each promise would cost every question
+            // about a step one conflict, and each conflict a new start with all the assumptions.
+            let [now, next] = types.literals(Goal::State(promise));
+            types.sat.add([!now, next]);
         }
         types.bottom = Some(Inference::Bottom(within_reach, path));
         Some(Self { promises, path })
