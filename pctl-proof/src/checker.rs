@@ -1,8 +1,11 @@
 //! Goes through a proof.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 use pctl_ast::limits::MAX_COMPUTED_BYTES;
 use pctl_ast::{Formula, Stop, Stopped};
+use rustc_hash::FxHashSet;
 
 use crate::Certificate;
 use crate::facts::Facts;
@@ -37,13 +40,19 @@ pub struct Checker {
     /// Each with whether it is a state term. Names come from files, so the hash is the safe one.
     pub(crate) terms: IndexMap<Term, bool>,
     pub(crate) facts: Facts,
-    pub(crate) stop: Stop,
+    pub stop: Stop,
+    /// Whether the proof is about the unfolded chain. It is settled before the first term.
+    pub is_unfolded: bool,
+    /// The names that have a meaning, and the terms below which all do.
+    pub(crate) names: HashSet<String>,
+    pub(crate) fixed: FxHashSet<usize>,
 }
 
 impl Certificate {
     /// Accepts only if this proves that no finite chain satisfies `formula`.
     pub fn verify(&self, formula: &Formula, stop: &Stop) -> Result<(), Rejected> {
         let mut checker = Checker::new(stop);
+        checker.is_unfolded = self.steps.first() == Some(&Step::Unfolded);
         let at = |what: &str, index: usize, cause| match stop.check() {
             Ok(()) => Rejected::NoProof(format!("{what} {}: {cause}", index + 1)),
             Err(stopped) => stopped.into(),
@@ -87,13 +96,17 @@ impl Checker {
             terms: IndexMap::new(),
             facts: Facts::default(),
             stop: stop.clone(),
+            is_unfolded: false,
+            names: HashSet::new(),
+            fixed: FxHashSet::default(),
         };
         checker.all([]);
         checker
     }
 
     pub fn apply(&mut self, step: &Step) -> Checked {
-        self.require_known(&step.literals())?;
+        let literals = Vec::from_iter(step.clone().literals_mut().into_iter().map(|it| *it));
+        self.require_known(&literals)?;
         match *step {
             Step::Clause(ref clause) => self.clause(clause),
             Step::Shift(ref clause) => self.shift(clause),
@@ -115,6 +128,20 @@ impl Checker {
                 ref cells,
             } => self.weigh(guard, weights, cells),
             Step::Table(ref table) => self.table(table),
+            Step::Unfolded => require(self.is_unfolded, "it is not the first step"),
+            Step::Past(term) => self.past(term),
+            Step::Define(label, meaning) => self.define(label, meaning),
+            Step::Memory {
+                ref variable,
+                ref first,
+                ref rows,
+            } => self.memory(variable, first, rows),
+            Step::Progress {
+                ref from,
+                ref cube,
+                ref to,
+            } => self.progress(from, cube, to),
+            Step::Follow { event, ref states } => self.follow(event, states),
         }
     }
 
@@ -144,36 +171,6 @@ impl Checker {
         match self.follows(clause) {
             true => Ok(()),
             false => Err(format!("it does not follow that {what}")),
-        }
-    }
-}
-
-impl Step {
-    fn literals(&self) -> Vec<Literal> {
-        match self {
-            Self::Clause(clause) | Self::Shift(clause) => clause.clone(),
-            Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![*a],
-            Self::Reach(a) | Self::Unique(a) | Self::Deadlock(a) | Self::Filter(a) => vec![*a],
-            Self::Within(a, b) | Self::Order(a, b) => vec![*a, *b],
-            Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
-                vec![*invariant, *until]
-            }
-            Self::Weigh {
-                guard,
-                weights,
-                cells,
-            } => (guard.iter().chain(cells.iter().flatten()).copied())
-                .chain(weights.iter().map(|weight| weight.1))
-                .collect(),
-            Self::Table(table) => {
-                let splits = table.splits.iter();
-                let cubes = splits.flat_map(|of| of.cells.iter().chain([&of.guard, &of.given]));
-                let lemmas = table.lemmas.iter();
-                let weights = lemmas
-                    .flat_map(|of| [&of.sum, &of.weights, &of.exits])
-                    .flatten();
-                (cubes.flatten().copied().chain(weights.map(|of| of.1))).collect()
-            }
         }
     }
 }

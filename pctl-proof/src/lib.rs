@@ -6,8 +6,8 @@
 //!
 //! # The format
 //!
-//! A certificate is a JSON object. This is version 1, which later releases will go on reading. The
-//! example refutes `P>0.6 [ X "a" ] & P<=0.5 [ X "a" ]`.
+//! A certificate is a JSON object. Its version is the first that has all its terms and rules, and later
+//! releases will go on reading it. The example refutes `P>0.6 [ X "a" ] & P<=0.5 [ X "a" ]`.
 //!
 //! ```json
 //! {"format": "pctl-certificate", "version": 1,
@@ -45,6 +45,7 @@
 //! | `{"until": {"hold": a, "goal": b, "first": i, "last": j}}` | `a U[i,j] b`. By default the range starts at 0 and has no end |
 //! | `{"probability": [a, THRESHOLD]}` | The probability of `a` meets the threshold |
 //! | `{"everywhere": a}` | `a` is true of almost every run from every state |
+//! | `{"previous": a}`, `{"since": [a, b]}` | The state term `a` held a step ago, or has ever since `b` did. Only in the unfolded chain |
 //!
 //! No term may be listed twice, or where it has a simpler form:
 //!
@@ -129,6 +130,22 @@
 //! - Those whose own cells in the component all weigh too little for the claims in `exits`, as in `weigh`.
 //!
 //! A lemma with an empty sum rules its guard out if its bound is negative, or is 0 and one of its claims is strict.
+//!
+//! # LTL and the past
+//!
+//! These rules are of version 2. A *residual* is a list of clauses. One *progresses* to another under a
+//! conjunction if, by unfolding each operator once, a clause of the first fails wherever the conjunction
+//! holds and a clause of the second fails from the next step on. A name is *new* if neither the formula
+//! nor an earlier meaning has it.
+//!
+//! | Step | Must follow or hold | Adds |
+//! |---|---|---|
+//! | `"unfolded"` | It is the first step | The proof is about the chain whose states also record their past. The formula's `"init"` and `"deadlock"` are labels there |
+//! | `{"past": t}` | `t` is `previous` or `since` | What it means, in terms of one step |
+//! | `{"define": [l, k]}` | The label `l` is new, and `k` is a state term | `l <=> k` |
+//! | `{"memory": {"variable": …, "first": ROW, "rows": [ROW, …]}}` | The chain is unfolded, and the variable new. A row pairs conjunctions of state terms with values, and any two have opposite literals | The initial state has the value that `first` gives, and the successors of a state with value `i` that of row `i` |
+//! | `{"progress": {"from": r, "cube": c, "to": s}}` | `r` progresses to `s` under `c` | `r & c => X s` |
+//! | `{"follow": {"event": e, "states": [{"mark": m, "residual": r, "edges": [[c, NEXT], …]}, …]}}` | `e` is an unbounded until or its negation. Under `m & r` some `c` holds. If its `NEXT` is `null`, `e` is met at once. If not, `e` stays open, that state's mark holds next, and `r` progresses to its residual. For an until, no residual is empty or has an endless release | `m & r => e` |
 #![expect(
     missing_docs,
     reason = "the tables above explain the items of `format`"
@@ -150,7 +167,7 @@ pub use checker::Rejected;
 #[doc(hidden)]
 pub mod format {
     pub use crate::checker::Checker;
-    pub use crate::step::{Lemma, Split, Step, Table, Weighted};
+    pub use crate::step::{Follower, Lemma, Row, Split, Step, Table, Weighted};
     pub use crate::term::{Literal, Number, Term, Threshold, Until};
 
     pub fn steps(certificate: &crate::Certificate) -> &[Step] {

@@ -1,6 +1,8 @@
 //! What a parsed formula says, as terms. Nothing is simplified beyond the one form of each term.
 
-use pctl_ast::{Atom, Comparison, Formula, NodeId, NodeView, Path, PathView, Rational, Steps};
+use pctl_ast::{
+    Atom, Comparison, Formula, Node, NodeId, NodeView, Path, PathView, Rational, Steps,
+};
 
 use crate::checker::{Checked, Checker};
 use crate::term::{Literal, Term, Threshold, Until};
@@ -12,11 +14,33 @@ impl Checker {
     /// below the root, by its index.
     pub fn suppose(&mut self, formula: &Formula) -> Checked<Vec<Literal>> {
         let mut literals = vec![Literal::TRUE; formula.node_count()];
+        // Only the unfolded chain has a past. Other proofs do without the conjuncts that need one.
+        let mut is_left_out = vec![false; formula.node_count()];
         for id in formula.used_by(&[formula.root()]) {
-            literals[id.index()] = self.node(formula, id, |id| literals[id.index()])?;
+            let node = formula.node(id);
+            let is_past = matches!(node, Node::Previous(_) | Node::Since(..));
+            if !self.is_unfolded && (is_past || node.operands().any(|it| is_left_out[it.index()])) {
+                is_left_out[id.index()] = true;
+            } else {
+                literals[id.index()] = self.node(formula, id, |id| literals[id.index()])?;
+            }
         }
-        let initial = self.declare(Term::Initial);
-        self.facts.add([!initial, literals[formula.root().index()]]);
+        let (initial, root) = (self.declare(Term::Initial), formula.root());
+        let mut supposed = vec![literals[root.index()]];
+        if is_left_out[root.index()] {
+            supposed.extend(
+                formula
+                    .conjuncts(root)
+                    .iter()
+                    .map(|it| literals[it.index()]),
+            );
+        } else if self.is_unfolded {
+            supposed.push(self.declare(Term::Label(Self::STAND_INS[0].into())));
+        }
+        supposed
+            .iter()
+            .for_each(|&it| self.facts.add([!initial, it]));
+        self.fix_names(supposed);
         Ok(literals)
     }
 
@@ -40,7 +64,8 @@ impl Checker {
             }
             NodeView::Everywhere(a) => self.declare(Term::Everywhere(of(a))),
             NodeView::Temporal(path) => self.path(path, of),
-            NodeView::Previous(_) | NodeView::Since(..) => return Err(UNKNOWN.into()),
+            NodeView::Previous(a) => self.declare(Term::Previous(of(a))),
+            NodeView::Since(a, b) => self.declare(Term::Since(of(a), of(b))),
             NodeView::Probability(how, value, path) => {
                 let event = self.path(path, of);
                 self.compared(how, value, |bound| Term::Probability(event, bound))
@@ -50,6 +75,13 @@ impl Checker {
 
     fn atom(&mut self, atom: &Atom) -> Checked<Literal> {
         Ok(match (atom, atom.comparison()) {
+            (Atom::Label(name), _) if Self::STAND_INS.contains(&&**name) => {
+                return Err(UNKNOWN.into());
+            }
+            (Atom::Initial | Atom::Deadlock, _) if self.is_unfolded => {
+                let name = Self::STAND_INS[usize::from(*atom == Atom::Deadlock)];
+                self.declare(Term::Label(name.into()))
+            }
             (Atom::Label(name), _) => self.declare(Term::Label(name.clone())),
             (Atom::Initial, _) => self.declare(Term::Initial),
             (Atom::Deadlock, _) => self.declare(Term::Deadlock),
@@ -71,6 +103,9 @@ impl Checker {
         match PathView::of(path) {
             PathView::Next(a) => self.next(of(a)),
             PathView::Until(a, b, steps) => self.until_within(of(a), of(b), steps),
+            PathView::Eventually(a, steps) if steps.last() == Some(0) && !self.is_state(of(a)) => {
+                of(a)
+            }
             PathView::Eventually(a, steps) => self.until_within(Literal::TRUE, of(a), steps),
             PathView::Globally(a, steps) => !self.until_within(Literal::TRUE, !of(a), steps),
             PathView::Release(a, b, steps) => !self.until_within(!of(a), !of(b), steps),

@@ -33,6 +33,40 @@ pub enum Step {
         cells: Vec<Vec<Literal>>,
     },
     Table(Table),
+    /// Only as the first step.
+    Unfolded,
+    Past(Literal),
+    /// A label, and its meaning.
+    Define(Literal, Literal),
+    Memory {
+        variable: String,
+        first: Row,
+        rows: Vec<Row>,
+    },
+    Progress {
+        from: Vec<Vec<Literal>>,
+        cube: Vec<Literal>,
+        to: Vec<Vec<Literal>>,
+    },
+    Follow {
+        event: Literal,
+        states: Vec<Follower>,
+    },
+}
+
+/// Conjunctions, each with the value that a variable has where it holds.
+pub type Row = Vec<(Vec<Literal>, usize)>;
+
+/// A state of an automaton that follows an LTL formula.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Follower {
+    /// What holds of the states of the chain in which the automaton is here.
+    pub mark: Literal,
+    /// The clauses that are left of the formula.
+    pub residual: Vec<Vec<Literal>>,
+    /// Conjunctions, each with the position of the next follower, unless it ends there.
+    pub edges: Vec<(Vec<Literal>, Option<usize>)>,
 }
 
 pub type Weighted = (Number, Literal);
@@ -70,4 +104,49 @@ pub struct Lemma {
     /// Multipliers by which the claims need some successor outside a circle of citations.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub exits: Vec<Weighted>,
+}
+
+impl Step {
+    pub fn literals_mut(&mut self) -> Vec<&mut Literal> {
+        match self {
+            Self::Clause(clause) | Self::Shift(clause) => clause.iter_mut().collect(),
+            Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![a],
+            Self::Reach(a) | Self::Unique(a) | Self::Deadlock(a) | Self::Filter(a) => vec![a],
+            Self::Past(a) => vec![a],
+            Self::Within(a, b) | Self::Order(a, b) | Self::Define(a, b) => vec![a, b],
+            Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
+                vec![invariant, until]
+            }
+            Self::Weigh {
+                guard,
+                weights,
+                cells,
+            } => (guard.iter_mut().chain(cells.iter_mut().flatten()))
+                .chain(weights.iter_mut().map(|weight| &mut weight.1))
+                .collect(),
+            Self::Table(Table { splits, lemmas }) => {
+                let cubes = (splits.iter_mut())
+                    .flat_map(|of| of.cells.iter_mut().chain([&mut of.guard, &mut of.given]));
+                let weights = (lemmas.iter_mut())
+                    .flat_map(|of| [&mut of.sum, &mut of.weights, &mut of.exits])
+                    .flatten();
+                cubes.flatten().chain(weights.map(|of| &mut of.1)).collect()
+            }
+            Self::Unfolded => Vec::new(),
+            Self::Memory { first, rows, .. } => {
+                let edges = rows.iter_mut().flatten().chain(first);
+                edges.flat_map(|edge| &mut edge.0).collect()
+            }
+            Self::Progress { from, cube, to } => {
+                (from.iter_mut().chain(to).flatten().chain(cube)).collect()
+            }
+            Self::Follow { event, states } => {
+                let literals = states.iter_mut().flat_map(|state| {
+                    let cubes = state.edges.iter_mut().map(|edge| &mut edge.0);
+                    (state.residual.iter_mut().chain(cubes).flatten()).chain([&mut state.mark])
+                });
+                literals.chain([event]).collect()
+            }
+        }
+    }
 }

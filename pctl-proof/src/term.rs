@@ -28,6 +28,10 @@ pub enum Term {
     Probability(Literal, Threshold),
     /// True of almost every run from every reachable state.
     Everywhere(Literal),
+    /// The run has had a step, and the state term held before it.
+    Previous(Literal),
+    /// The second state term holds or has held, and the first ever since.
+    Since(Literal, Literal),
 }
 
 /// `goal` holds at some step from `first` to `last`, and `hold` at every step before that one.
@@ -75,6 +79,33 @@ impl Literal {
 
     pub fn number(self) -> i32 {
         self.0
+    }
+}
+
+impl Term {
+    pub fn operands(&self) -> Vec<Literal> {
+        Vec::from_iter(self.clone().operands_mut().into_iter().map(|it| *it))
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Literal> {
+        match self {
+            Self::And(parts) => parts.iter_mut().collect(),
+            Self::Next(a) | Self::Probability(a, _) => vec![a],
+            Self::Everywhere(a) | Self::Previous(a) => vec![a],
+            Self::Until(Until { hold, goal, .. }) | Self::Since(hold, goal) => vec![hold, goal],
+            Self::Label(_) | Self::Initial | Self::Deadlock => Vec::new(),
+            Self::Integer(..) | Self::Real(..) => Vec::new(),
+        }
+    }
+
+    /// The labels and variables in the term itself.
+    pub fn names(&self) -> Vec<&str> {
+        match self {
+            Self::Label(name) | Self::Integer(name, _) | Self::Real(name, _) => vec![name],
+            Self::And(_) | Self::Initial | Self::Deadlock | Self::Next(_) => Vec::new(),
+            Self::Until(_) | Self::Probability(..) | Self::Everywhere(_) => Vec::new(),
+            Self::Previous(_) | Self::Since(..) => Vec::new(),
+        }
     }
 }
 

@@ -19,6 +19,7 @@ impl Checker {
             Term::Next(_) | Term::Until(_) => false,
             Term::Label(_) | Term::Initial | Term::Deadlock | Term::Integer(..) => true,
             Term::Real(..) | Term::Probability(..) | Term::Everywhere(_) => true,
+            Term::Previous(_) | Term::Since(..) => true,
         };
         Literal::at(self.terms.insert_full(term, is_state).0)
     }
@@ -105,20 +106,12 @@ impl Checker {
 
     /// Enters a certificate's term, which must get the number that the certificate uses for it.
     pub(crate) fn enter(&mut self, index: usize, term: &Term) -> Checked {
-        match term {
-            Term::And(parts) => self.require_known(parts)?,
-            Term::Next(a) | Term::Probability(a, _) | Term::Everywhere(a) => {
-                self.require_known(&[*a])?;
-            }
-            Term::Until(until) => {
-                self.require_known(&[until.hold, until.goal])?;
-                require(u64::from(until.first) <= until.end(), "its range is empty")?;
-            }
-            Term::Label(_)
-            | Term::Initial
-            | Term::Deadlock
-            | Term::Integer(..)
-            | Term::Real(..) => {}
+        self.require_known(&term.operands())?;
+        if let Term::Until(until) = term {
+            require(u64::from(until.first) <= until.end(), "its range is empty")?;
+        } else if let Term::Previous(_) | Term::Since(..) = term {
+            require(self.is_unfolded, "the chain is not unfolded")?;
+            self.require_states(&term.operands())?;
         }
         let is_new = self.declare(term.clone()) == Literal::at(index);
         require(

@@ -1,7 +1,8 @@
 //! Proofs that a formula has no finite model of any size, and their certificates.
 //!
 //! `elimination` finds contradictions of logic and of the probabilities in one state, and decides the
-//! formulas whose thresholds are 0 and 1. `numeric` works out probabilities over many steps.
+//! formulas whose thresholds are 0 and 1. `numeric` works out probabilities over many steps. `ltl`
+//! puts LTL and the past into PCTL, for them and for all other engines.
 //!
 //! | What `elimination` finds | Example |
 //! |---|---|
@@ -19,6 +20,7 @@
 mod certificate;
 mod elimination;
 mod invariants;
+mod ltl;
 mod meter;
 mod numeric;
 mod sat;
@@ -26,6 +28,7 @@ mod unroll;
 
 pub use certificate::Writer;
 pub use elimination::{Decision, Elimination, EliminationLimits, Refuted};
+pub use ltl::{Aim, Translation};
 pub use numeric::{Ceiling, Guess, Numeric, NumericLimits, Progress};
 
 /// Where a recursion has less than the first of its stack left, it gets the second, in bytes.

@@ -1,7 +1,9 @@
 //! The rules of proof. Each adds facts, and has its argument beside it.
 
 mod cycles;
+mod helpers;
 mod probabilities;
+mod residuals;
 mod runs;
 mod states;
 mod table;

@@ -21,15 +21,7 @@ impl Writer {
         let (mut normal, terms) = NormalForm::with_terms(formula, stop)?;
         let mut checker = Checker::new(stop);
         let parsed = checker.suppose(formula).map_err(Rejected::NoProof)?;
-        let mut writer = Self {
-            checker,
-            steps: Vec::new(),
-            stop: stop.clone(),
-            images: Vec::new(),
-            unfolded: Default::default(),
-            applied: Default::default(),
-            solver: None,
-        };
+        let mut writer = Self::after(checker, stop);
         let nodes = Nodes { parsed, terms };
         // With this step, the proof serves for any conjunction that has the formula's conjuncts.
         let initial = writer.initial();
@@ -117,7 +109,7 @@ impl Writer {
     }
 
     /// What is the same in all states, and implies the body of a filter, implies the filter.
-    fn introduce_filter(&mut self, constant: Literal, filter: Literal) -> Proved {
+    pub(super) fn introduce_filter(&mut self, constant: Literal, filter: Literal) -> Proved {
         let Term::Everywhere(body) = *self.checker.term(filter) else {
             return Err(Rejected::NoProof("a term is taken for a filter".into()));
         };

@@ -5,6 +5,7 @@ mod conflicts;
 mod image;
 mod laws;
 mod link;
+mod prefix;
 mod replay;
 mod stuck;
 mod unrolling;
@@ -14,6 +15,7 @@ use pctl_ast::Stop;
 use pctl_ast::normal::TermId;
 use pctl_proof::format::{Checker, Literal, Step, Term};
 use pctl_proof::{Certificate, Rejected};
+pub use prefix::{Command, prefix};
 pub use replay::replay;
 use rustc_hash::FxHashSet;
 
@@ -39,6 +41,19 @@ pub struct Writer {
 }
 
 impl Writer {
+    /// Goes on from a checker that has supposed the formula.
+    fn after(checker: Checker, stop: &Stop) -> Self {
+        Self {
+            checker,
+            steps: Vec::new(),
+            stop: stop.clone(),
+            images: Vec::new(),
+            unfolded: Default::default(),
+            applied: Default::default(),
+            solver: None,
+        }
+    }
+
     /// Records the step if the checker accepts it.
     pub fn apply(&mut self, step: Step) -> Proved {
         self.stop.check()?;

@@ -1,0 +1,83 @@
+//! Where the truth of each bound matters. A monitor starts only there, which keeps it free for the
+//! runs that count. Nothing is wrong if this errs: a monitor then excuses or forbids more.
+
+use std::collections::BTreeMap;
+
+use pctl_ast::NodeId;
+use pctl_proof::format::{Checker, Literal, Term};
+use rustc_hash::FxHashMap;
+
+use super::shape::Shape;
+
+#[derive(Clone, Copy)]
+pub struct Need {
+    pub initially: bool,
+    /// A condition on any state.
+    pub wherever: Literal,
+}
+
+pub struct Needs(FxHashMap<Literal, Need>);
+
+impl Need {
+    pub const ALWAYS: Self = Self {
+        initially: false,
+        wherever: Literal::TRUE,
+    };
+    const AT_FIRST: Self = Self {
+        initially: true,
+        wherever: Literal::FALSE,
+    };
+}
+
+impl Needs {
+    pub fn below(
+        root: Literal,
+        terms: &mut Checker,
+        plain: &FxHashMap<Literal, (NodeId, bool)>,
+    ) -> Self {
+        let mut is_condition = Vec::new();
+        for literal in (0..=root.index()).map(Literal::at) {
+            is_condition.push(match terms.term(literal) {
+                Term::And(parts) => parts.iter().all(|it| is_condition[it.index()]),
+                other => other.operands().is_empty(),
+            });
+        }
+        let mut pending = BTreeMap::from([((root.index(), root), vec![Need::AT_FIRST])]);
+        let mut needs = FxHashMap::default();
+        while let Some(((_, literal), uses)) = pending.pop_last() {
+            if plain.contains_key(&literal) {
+                continue;
+            }
+            let mut need = Need {
+                initially: uses.iter().any(|it| it.initially),
+                wherever: match uses.iter().any(|it| it.wherever == Literal::TRUE) {
+                    true => Literal::TRUE,
+                    false => terms.any(uses.iter().map(|it| it.wherever)),
+                },
+            };
+            needs.insert(literal, need);
+            let operands = match Shape::of(literal, terms) {
+                Shape::Any(parts) if terms.is_state(literal) && need.wherever != Literal::FALSE => {
+                    let excuses = parts.iter().filter(|it| is_condition[it.index()]);
+                    need.wherever = terms.all(excuses.map(|&it| !it).chain([need.wherever]));
+                    parts
+                }
+                Shape::Any(parts) | Shape::All(parts) if terms.is_state(literal) => parts,
+                Shape::Other => {
+                    need = Need::ALWAYS;
+                    let signed = |it: Literal| if literal.is_negated() { !it } else { it };
+                    Vec::from_iter(terms.term(literal).operands().into_iter().map(signed))
+                }
+                shape => shape.operands(),
+            };
+            for operand in operands {
+                (pending.entry((operand.index(), operand)).or_default()).push(need);
+            }
+        }
+        Self(needs)
+    }
+
+    pub fn of(&self, claim: Literal) -> Need {
+        self.0.get(&claim).copied().unwrap_or(Need::ALWAYS)
+    }
+}

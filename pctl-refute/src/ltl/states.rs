@@ -1,0 +1,187 @@
+//! The translation of state terms. Each gets an image that it implies, and that implies it in turn
+//! if the translation is exact. An aim at models keeps only the second direction.
+
+use pctl_proof::format::{Checker, Literal, Step, Term, Threshold, Until};
+
+use super::shape::{Shape, release};
+use super::{Aim, MAX_TRANSITIONS, Role, STEPS_PER_TRANSITION, Translated, Translator, deep};
+use crate::certificate::Command;
+
+impl Translator {
+    pub(super) fn state(&mut self, literal: Literal) -> Literal {
+        if self.plain.contains_key(&literal) {
+            return literal;
+        } else if let Some(&image) = self.known.get(&(Role::State, literal)) {
+            return image;
+        }
+        let image = deep(|| self.new_state(literal));
+        self.known.insert((Role::State, literal), image);
+        image
+    }
+
+    fn new_state(&mut self, literal: Literal) -> Literal {
+        let signed = |it: Literal| if literal.is_negated() { !it } else { it };
+        match self.terms.term(literal).clone() {
+            Term::And(parts) => {
+                let parts = Vec::from_iter(parts.iter().map(|&it| signed(self.state(signed(it)))));
+                signed(self.all(parts))
+            }
+            Term::Probability(..) => self.claim(literal),
+            Term::Everywhere(body) => {
+                let body = signed(self.state(signed(body)));
+                let image = signed(self.terms.declare(Term::Everywhere(body)));
+                self.script.push(Command::Filter(literal, image));
+                image
+            }
+            // Where sizes count, a state need not know its past.
+            Term::Previous(_) if self.aim == Aim::Sizes => self.approximate(Literal::TRUE),
+            Term::Previous(body) => signed(self.remembered(signed(literal), body)),
+            Term::Since(hold, goal) => {
+                let before = self.terms.declare(Term::Previous(signed(literal)));
+                let held = self.terms.all([hold, before]);
+                let either = self.terms.any([goal, held]);
+                self.script
+                    .push(Command::Apply(Step::Past(signed(literal))));
+                self.state(signed(either))
+            }
+            // A stand-in for `"init"` or `"deadlock"`, of which the unfolded chain has many copies.
+            term => {
+                let is_initial = term == Term::Label(Checker::STAND_INS[0].into());
+                self.initially.extend(is_initial.then_some(signed(literal)));
+                self.approximate(literal)
+            }
+        }
+    }
+
+    pub(super) fn approximate(&mut self, image: Literal) -> Literal {
+        self.is_exact = false;
+        image
+    }
+
+    /// The label that holds just after the states that have `body`.
+    fn remembered(&mut self, previous: Literal, body: Literal) -> Literal {
+        let is_new = !self.known.contains_key(&(Role::Label, previous));
+        let label = self.label(previous);
+        if is_new {
+            self.script.push(Command::Apply(Step::Past(previous)));
+            for [body, previous, label] in [[body, previous, label], [!body, !previous, !label]] {
+                self.script.push(Command::Shift(vec![!previous, label]));
+                let next = self.terms.next(label);
+                let clause = vec![self.state(!body), self.ensure(&[body], next)];
+                self.require(clause);
+            }
+            self.initially.push(!label);
+        }
+        label
+    }
+
+    fn claim(&mut self, claim: Literal) -> Literal {
+        let (event, least) = self.terms.claim(claim).expect("it is a probability");
+        let shape = Shape::of(event, &self.terms);
+        if shape.operands().iter().all(|&it| self.terms.is_state(it)) {
+            let image = self.lift(event, |own, operand| Ok(own.state(operand)));
+            return self.weaken(&[], [event, image.expect("no operand fails")], &least);
+        } else if self.aim == Aim::Linear {
+            let image = self.linear(event, &least);
+            return self.approximate(image);
+        }
+        let outer = (self.allowance).replace(MAX_TRANSITIONS * STEPS_PER_TRANSITION);
+        let image = match least {
+            _ if least == Threshold::CERTAIN => self.sure(vec![event]),
+            _ if least == Threshold::POSITIVE
+                && self.needs.of(claim).wherever != Literal::FALSE =>
+            {
+                self.possible_at_all(event)
+            }
+            _ => self.bounded(event, &least, self.needs.of(claim)),
+        };
+        self.allowance = outer;
+        image.unwrap_or_else(|_| {
+            self.oversized.get_or_insert(claim);
+            let image = match self.aim {
+                Aim::Sizes | Aim::Refutation(_) => Literal::TRUE,
+                Aim::Models(_) | Aim::Linear => self.linear(event, &least),
+            };
+            self.approximate(image)
+        })
+    }
+
+    /// The same temporal operator over images of its operands, which it implies as they do.
+    pub(super) fn lift(
+        &mut self,
+        event: Literal,
+        mut image: impl FnMut(&mut Self, Literal) -> Translated,
+    ) -> Translated {
+        let mut sides = |own: &mut Self, until: Until| {
+            let (hold, goal) = (image(own, until.hold)?, image(own, until.goal)?);
+            Ok(Until {
+                hold,
+                goal,
+                ..until
+            })
+        };
+        let lifted = match Shape::of(event, &self.terms) {
+            Shape::Until(until) => {
+                let until = sides(self, until)?;
+                self.terms.declare(Term::Until(until))
+            }
+            Shape::Release(until) => release(sides(self, until)?, &mut self.terms),
+            Shape::Next(operand) => {
+                let image = image(self, operand)?;
+                self.script.push(Command::Shift(vec![!operand, image]));
+                return Ok(self.terms.next(image));
+            }
+            _ => unreachable!("the event is a temporal operator"),
+        };
+        self.script.push(Command::Within(event, lifted));
+        Ok(lifted)
+    }
+
+    /// A strengthening of a bound: what must hold on a run must be almost sure where that run is.
+    pub(super) fn linear(&mut self, event: Literal, least: &Threshold) -> Literal {
+        let (key, certain) = ((Role::Linear, event), &Threshold::CERTAIN);
+        if self.terms.is_state(event) {
+            return self.state(event);
+        } else if let Some(&known) = self.known.get(&key).filter(|_| least == certain) {
+            return known;
+        }
+        let image = deep(|| match Shape::of(event, &self.terms) {
+            Shape::All(parts) => {
+                let parts = Vec::from_iter(parts.iter().map(|&it| self.linear(it, certain)));
+                self.all(parts)
+            }
+            Shape::Any(parts) => {
+                let parts = Vec::from_iter(parts.iter().map(|&it| self.linear(it, least)));
+                self.any(parts)
+            }
+            _ => {
+                let lifted = self.lift(event, |own, it| Ok(own.linear(it, certain)));
+                (self.terms).probability(lifted.expect("no operand fails"), least.clone())
+            }
+        });
+        if least == certain {
+            self.known.insert(key, image);
+        }
+        image
+    }
+
+    /// A weakening of a bound: each conjunct meets it, with operands that merely have a chance.
+    pub(super) fn loosened(&mut self, event: Literal, least: &Threshold) -> Translated {
+        let mut parts = vec![self.possible_at_all(event)?];
+        self.script.push(Command::Lower(event, least.clone()));
+        let mut pending = vec![event];
+        while let Some(part) = pending.pop() {
+            match Shape::of(part, &self.terms) {
+                Shape::All(inner) => pending.extend(inner),
+                Shape::Any(_) | Shape::Other => {}
+                Shape::Next(_) | Shape::Until(_) | Shape::Release(_) => {
+                    let lifted = self.lift(part, Self::possible)?;
+                    parts.push(self.weaken(&[], [event, lifted], least));
+                }
+            }
+            self.spend(10)?;
+        }
+        let image = self.all(parts);
+        Ok(self.approximate(image))
+    }
+}
