@@ -59,7 +59,7 @@ pub enum Node {
     /// `preBool(false, a)`: the run has had a step, and `a` held before it. The past reaches back to
     /// the initial state, also under `P`. `a` is made of atoms, connectives and the past.
     Previous(NodeId),
-    /// `a S b`: `b` holds or has held, and `a` ever since. The operands are as for [`Node::Previous`].
+    /// `since(a, b)`: `b` holds or has held, and `a` ever since. The operands are as for [`Node::Previous`].
     Since(NodeId, NodeId),
 }
 

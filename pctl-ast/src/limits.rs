@@ -18,6 +18,9 @@ pub const MAX_NESTING: usize = 10_000;
 /// The largest step in a bound such as `F<=k`.
 pub const MAX_STEP_BOUND: u32 = 1_000_000;
 
+/// The steps that `persisted` and `occurred` may look back. A property with more is skipped.
+pub const MAX_PAST_STEPS: u32 = 10_000;
+
 /// The decimal digits in the numerator, and in the denominator, of a number.
 pub const MAX_DIGITS: usize = 10_000;
 

@@ -92,13 +92,10 @@ fn nodes_below(formula: &Formula, root: NodeId, declared: &Labels) -> Vec<(NodeI
 }
 
 fn written(formula: &Formula, root: NodeId, labels: &Labels) -> String {
-    use Node::{And, Iff, Implies, Or, Since, Temporal};
+    use Node::{And, Iff, Implies, Or, Temporal};
     let is_binary = |id| {
         let node = formula.node(id);
-        matches!(
-            node,
-            And(_) | Or(_) | Implies(..) | Iff(..) | Temporal(_) | Since(..)
-        )
+        matches!(node, And(_) | Or(_) | Implies(..) | Iff(..) | Temporal(_))
     };
     let (mut text, mut pending) = (String::new(), vec![Operand(root)]);
     while let Some(piece) = pending.pop() {
@@ -154,7 +151,13 @@ fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
         }
         Node::Temporal(path) => temporal(*path),
         Node::Previous(a) => vec![Text("preBool(false, "), Operand(*a), Text(")")],
-        Node::Since(a, b) => vec![Operand(*a), Text(" S "), Operand(*b)],
+        Node::Since(a, b) => vec![
+            Text("since("),
+            Operand(*a),
+            Text(", "),
+            Operand(*b),
+            Text(")"),
+        ],
     }
 }
 

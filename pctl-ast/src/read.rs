@@ -31,7 +31,7 @@ pub(crate) fn read(
 ) -> Result<Specification, SourceError> {
     let joined = Joined::new(source, options)?;
     let reported = |faults| joined.report(faults);
-    let program = syntax::parse(&joined).map_err(reported)?;
+    let program = syntax::parse(&joined, options.pctl_only).map_err(reported)?;
     let placed = |fault| reported(program.faults_and(fault));
     let mut scope = Scope::new(&program, &options.names_in_chain).map_err(placed)?;
     let doubts = give_constants(&program, &mut scope, &options.constants);

@@ -31,6 +31,8 @@ pub(crate) struct Requirement {
     /// The bytes of its English, or else of all of it.
     pub place: Range<usize>,
     pub formula: Option<(Notation, String)>,
+    /// Whether its scope may start after the first step.
+    pub starts_late: bool,
 }
 
 #[derive(Debug)]
@@ -75,6 +77,8 @@ pub(super) fn components(source: &Source) -> Result<Vec<Stored>, SourceError> {
             english: keys.text("fulltext").unwrap_or_default(),
             place: keys.get("fulltext").unwrap_or(keys.whole).place(),
             formula: semantics.as_ref().and_then(formula),
+            starts_late: (semantics.as_ref().and_then(scope))
+                .is_some_and(|it| !matches!(&*it, "null" | "before" | "onlyAfter")),
         };
         let project = keys.text("project").unwrap_or_default();
         let component = semantics.and_then(|it| it.text("component_name").or(it.text("component")));
@@ -120,6 +124,10 @@ fn formula(semantics: &Object) -> Option<(Notation, String)> {
         None if semantics.get("probability_bound").is_none() => prism().or_else(smv),
         _ => prism(),
     }
+}
+
+fn scope(semantics: &Object) -> Option<String> {
+    semantics.get("scope")?.object()?.text("type")
 }
 
 /// FRET has not parsed this requirement. It goes to the component that its English puts before

@@ -112,6 +112,25 @@ fn describe(specification: &mut Specification, draft: &Draft) -> Component {
     // Here `FTP` and `LAST` can have no other meaning than FRET's.
     let warnings = &mut specification.warnings;
     warnings.retain(|it| it.code != Code::FretName);
+    for requirement in stored.requirements.iter().filter(|it| it.starts_late) {
+        let text = draft.part(&requirement.place).map_or("", |it| &it.text);
+        let is_called = |name: &&str| text.contains(&format!("{name}("));
+        if let Some(name) = ["persisted", "occurred", "prevOcc"]
+            .into_iter()
+            .find(is_called)
+        {
+            warnings.push(Warning {
+                line: export.line_at(requirement.place.start),
+                message: format!(
+                    "`{name}` looks back past the start of the scope of \"{}\", \
+                     since the formula that FRET stored does not stop it there",
+                    abridged(&requirement.name)
+                ),
+                code: Code::FretName,
+                location: Some(export.locate(requirement.place.clone())),
+            });
+        }
+    }
     for written in draft.names() {
         let (name, variable) = (unreserved(written), stored.variables.get(written));
         let mut warn = |code, message| {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::conditions::Past;
 use super::domains::Domains;
 use super::value::Operand;
 use super::{Purpose, Scope, Value, ltl, order};
@@ -37,6 +38,7 @@ pub(crate) struct Evaluator<'a> {
     /// What was made of FRET's names, with the first use of each.
     pub fret_notes: Vec<Doubt>,
     pub ltl: ltl::Table,
+    pub(super) past: Past,
     /// Per symbol, since atoms recur far more often than anything else.
     pub(super) label_atoms: Vec<Option<NodeId>>,
     stack: Vec<Operand>,
@@ -111,6 +113,7 @@ impl<'a> Evaluator<'a> {
             first_step: None,
             fret_notes: Vec::new(),
             ltl: ltl::Table::default(),
+            past: Past::default(),
             label_atoms: vec![None; program.symbols.len()],
             stack: Vec::new(),
             current: 0,
@@ -212,6 +215,7 @@ impl<'a> Evaluator<'a> {
                 self.not_if(matches!(operation, Operation::Xor), value)
             }
             Operation::OneOf(comparison, count) => self.one_of(comparison, count),
+            Operation::Condition(condition, count) => self.condition(condition, count),
             Operation::Choice => self.choice(),
             Operation::Compare(relation) => self.compare(relation),
             Operation::Arithmetic(function, count) | Operation::Call(function, count) => {

@@ -15,16 +15,20 @@ impl Evaluator<'_> {
         build: impl FnOnce(&mut Formula, &[NodeId]) -> Node,
     ) -> Option<Value> {
         (operands.iter()).find(|operand| matches!(operand.value, Value::Event(_)))?;
-        let node_of = |operand: &&Operand| match &operand.value {
+        let nodes: Vec<_> = operands.iter().map(|it| self.node_of(it)).collect();
+        let node = build(&mut self.formula, &nodes);
+        Some(Value::Event(PathFormula::Ltl(self.add(node)).into()))
+    }
+
+    /// A state formula or a path formula.
+    pub(super) fn node_of(&mut self, operand: &Operand) -> NodeId {
+        match &operand.value {
             Value::Event(event) => match **event {
                 PathFormula::Path(path) => self.add(Node::Temporal(path)),
                 PathFormula::Ltl(node) => node,
             },
             _ => self.formula_of(operand),
-        };
-        let nodes: Vec<_> = operands.iter().map(node_of).collect();
-        let node = build(&mut self.formula, &nodes);
-        Some(Value::Event(PathFormula::Ltl(self.add(node)).into()))
+        }
     }
 
     pub(super) fn not(&mut self, operand: &Operand) -> Value {

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod assumptions;
 mod comparison;
+mod conditions;
 mod domains;
 mod equivalents;
 mod evaluator;

@@ -140,12 +140,17 @@ impl Parser<'_> {
         self.emit(operation, start)
     }
 
+    /// What stands in parentheses. Within a path formula it may be one too.
+    pub fn enclosed(&mut self) -> Parsed {
+        match self.context.is_path() {
+            true => self.nested(Context::Path, Self::path),
+            false => self.nested(Context::State, Self::expression),
+        }
+    }
+
     fn parenthesised(&mut self) -> Parsed {
         let start = self.consume(self.token.span.start);
-        match self.context.is_path() {
-            true => self.nested(Context::Path, Self::path)?,
-            false => self.nested(Context::State, Self::expression)?,
-        }
+        self.enclosed()?;
         if self.temporal().is_some() {
             return Err(self.misplaced_temporal());
         }

@@ -31,10 +31,11 @@ const STACK_BYTES_PER_LEVEL: usize = 12 << 10;
 /// on a thread with a large stack.
 ///
 /// It fails, with all errors so far, only if it cannot go on. Others are in [`Program::faults`].
-pub(crate) fn parse<'a>(joined: &'a Joined) -> Result<Program<'a>, Vec<Fault>> {
+pub(crate) fn parse<'a>(joined: &'a Joined, pctl_only: bool) -> Result<Program<'a>, Vec<Fault>> {
     let attempt = |max_depth| {
         let mut parser = Parser {
             max_depth,
+            pctl_only,
             ..Parser::default()
         };
         match parser.parts(joined) {

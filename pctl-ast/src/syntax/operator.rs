@@ -3,7 +3,7 @@
 
 use super::lexer::Kind;
 use super::parser::{Context, Parsed, Parser};
-use super::{Fault, Filter, Operation, Span, Unsupported};
+use super::{Condition, Fault, Filter, Operation, Span, Unsupported};
 use crate::Comparison;
 use crate::definitions::Aggregate;
 use crate::numeric::Function;
@@ -116,7 +116,30 @@ impl Parser<'_> {
             let message = format!("`{name}` is no known function; is a `;` missing after it?");
             return Err(self.fault(message));
         }
-        self.skip_through(b'(', Unsupported::UnknownFunction(name))
+        let reason = match (self.word(), self.word().parse()) {
+            _ if self.pctl_only || self.in_model() => Unsupported::UnknownFunction(name),
+            ("preInt" | "preReal", _) => Unsupported::PreviousNumber(name),
+            (_, Ok(future @ (Condition::Persists | Condition::Occurs | Condition::NextOcc)))
+                if !self.context.is_path() =>
+            {
+                Unsupported::FutureOutsidePath(future)
+            }
+            (_, Ok(condition)) => return self.condition(condition),
+            (_, Err(_)) => Unsupported::UnknownFunction(name),
+        };
+        self.skip_through(b'(', reason)
+    }
+
+    fn condition(&mut self, condition: Condition) -> Parsed<Operation> {
+        self.advance();
+        self.expect(b'(')?;
+        let mut count = 0;
+        while count == 0 || self.eat(b',') {
+            self.enclosed()?;
+            count += 1;
+        }
+        self.expect(b')')?;
+        Ok(Operation::Condition(condition, count))
     }
 
     fn reserved(&self) -> Fault {

@@ -18,6 +18,8 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     pub max_depth: usize,
     pub context: Context,
+    /// Whether FRET's functions of other steps are unknown.
+    pub pctl_only: bool,
     /// Whether the last error leaves no sense in looking for more.
     pub is_fatal: bool,
 }

@@ -124,6 +124,8 @@ pub(crate) enum Operation {
     Xor,
     /// Storm's `atLeastOneOf`, `atMostOneOf` or `exactlyOneOf`, and the number of its arguments.
     OneOf(Comparison, u32),
+    /// A call, and the number of its arguments.
+    Condition(Condition, u32),
     /// `condition ? a : b`
     Choice,
     Compare(Relation),
@@ -166,6 +168,20 @@ pub(crate) enum Temporal {
     Until = b'U',
     WeakUntil = b'W',
     Release = b'R',
+}
+
+/// FRET's functions that speak of other steps, and `since`, with which `prevOcc` is printed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "camelCase")]
+pub(crate) enum Condition {
+    PreBool,
+    Persisted,
+    Occurred,
+    PrevOcc,
+    Since,
+    Persists,
+    Occurs,
+    NextOcc,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

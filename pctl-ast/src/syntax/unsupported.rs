@@ -2,7 +2,7 @@
 
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
-use super::{Fault, Operation, Span};
+use super::{Condition, Fault, Operation, Span};
 use crate::limits::{MAX_LTL_DEPTH, MAX_TERMS};
 use crate::source::abridged;
 
@@ -26,6 +26,12 @@ pub(crate) enum Unsupported {
     Multi,
     Strategy,
     UnknownFunction(Span),
+    PreviousNumber(Span),
+    Arguments(Condition),
+    /// With its limit.
+    Duration(u32),
+    FutureInPast,
+    FutureOutsidePath(Condition),
     QueryArithmetic,
     FilteredQuery,
     Filter,
@@ -71,6 +77,23 @@ impl Unsupported {
             Self::UnknownFunction(name) => {
                 let name = abridged(&text[name.range()]);
                 return format!("it calls the unknown function `{name}`");
+            }
+            Self::PreviousNumber(name) => {
+                let name = &text[name.range()];
+                return format!(
+                    "`{name}` relates numbers of different steps, and only conditions are remembered"
+                );
+            }
+            Self::Arguments(condition) => return format!("`{condition}` takes two arguments"),
+            Self::Duration(limit) => {
+                return format!(
+                    "the duration must be a whole constant from 0 to the limit of {limit}, \
+                     or two that ascend"
+                );
+            }
+            Self::FutureInPast => "an operand of the past holds `P`, a filter or the future",
+            Self::FutureOutsidePath(condition) => {
+                return format!("`{condition}` speaks of a run, so it must stand inside `P… [ ]`");
             }
             Self::QueryArithmetic => {
                 "it calculates with `P=?`, which PCTL can only compare with a constant"

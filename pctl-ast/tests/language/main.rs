@@ -1,5 +1,6 @@
 //! The property language, from bytes to formulas and back.
 
+mod conditions;
 mod declarations;
 mod diagnostics;
 mod errors;
