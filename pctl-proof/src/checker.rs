@@ -36,6 +36,7 @@ pub fn require(condition: bool, otherwise: &str) -> Checked {
 }
 
 /// A proof under way.
+#[derive(Clone)]
 pub struct Checker {
     /// Each with whether it is a state term. Names come from files, so the hash is the safe one.
     pub(crate) terms: IndexMap<Term, bool>,
@@ -43,6 +44,7 @@ pub struct Checker {
     pub stop: Stop,
     /// Whether the proof is about the unfolded chain. It is settled before the first term.
     pub is_unfolded: bool,
+    pub(crate) is_lasso: bool,
     /// The names that have a meaning, and the terms below which all do.
     pub(crate) names: HashSet<String>,
     pub(crate) fixed: FxHashSet<usize>,
@@ -97,6 +99,7 @@ impl Checker {
             facts: Facts::default(),
             stop: stop.clone(),
             is_unfolded: false,
+            is_lasso: false,
             names: HashSet::new(),
             fixed: FxHashSet::default(),
         };
@@ -130,6 +133,8 @@ impl Checker {
             Step::Table(ref table) => self.table(table),
             Step::Unfolded => require(self.is_unfolded, "it is not the first step"),
             Step::Past(term) => self.past(term),
+            Step::Lasso(formula) => self.lasso(formula),
+            Step::Single(claim) => self.single(claim),
             Step::Define(label, meaning) => self.define(label, meaning),
             Step::Memory {
                 ref variable,

@@ -2,7 +2,7 @@
 
 use crate::term::Literal;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Facts {
     /// The first two literals of a clause are watched (Moskewicz et al., 2001).
     clauses: Vec<Vec<Literal>>,
@@ -35,6 +35,12 @@ impl Facts {
             _ => (0..2).for_each(|at| self.watches[slot(clause[at])].push(self.clauses.len())),
         }
         self.clauses.push(clause);
+    }
+
+    /// Adds that `all` is the conjunction of `parts`.
+    pub fn define(&mut self, all: Literal, parts: &[Literal]) {
+        parts.iter().for_each(|&part| self.add([!all, part]));
+        self.add(parts.iter().map(|&part| !part).chain([all]));
     }
 
     /// Whether unit propagation finds a conflict once all literals of the clause are false.

@@ -142,6 +142,8 @@
 //! |---|---|---|
 //! | `"unfolded"` | It is the first step | The proof is about the chain whose states also record their past. The formula's `"init"` and `"deadlock"` are labels there |
 //! | `{"past": t}` | `t` is `previous` or `since` | What it means, in terms of one step |
+//! | `{"lasso": k}` | `initial => k`, and one run can meet `k`, as `rules/lasso.rs` defines | The proof is about a chain with no choices, and `initial => k` replaces all facts |
+//! | `{"single": c}` | That step came before, and `c` is a claim about `e` | `c <=> e` |
 //! | `{"define": [l, k]}` | The label `l` is new, and `k` is a state term | `l <=> k` |
 //! | `{"memory": {"variable": …, "first": ROW, "rows": [ROW, …]}}` | The chain is unfolded, and the variable new. A row pairs conjunctions of state terms with values, and any two have opposite literals | The initial state has the value that `first` gives, and the successors of a state with value `i` that of row `i` |
 //! | `{"progress": {"from": r, "cube": c, "to": s}}` | `r` progresses to `s` under `c` | `r & c => X s` |

@@ -36,6 +36,8 @@ pub enum Step {
     /// Only as the first step.
     Unfolded,
     Past(Literal),
+    Lasso(Literal),
+    Single(Literal),
     /// A label, and its meaning.
     Define(Literal, Literal),
     Memory {
@@ -112,7 +114,7 @@ impl Step {
             Self::Clause(clause) | Self::Shift(clause) => clause.iter_mut().collect(),
             Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![a],
             Self::Reach(a) | Self::Unique(a) | Self::Deadlock(a) | Self::Filter(a) => vec![a],
-            Self::Past(a) => vec![a],
+            Self::Past(a) | Self::Lasso(a) | Self::Single(a) => vec![a],
             Self::Within(a, b) | Self::Order(a, b) | Self::Define(a, b) => vec![a, b],
             Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
                 vec![invariant, until]

@@ -36,8 +36,7 @@ impl Checker {
         let (index, known) = self.terms.insert_full(Term::And(parts.clone()), is_state);
         let all = Literal::at(index);
         if known.is_none() {
-            parts.iter().for_each(|&part| self.facts.add([!all, part]));
-            self.facts.add(parts.iter().map(|&part| !part).chain([all]));
+            self.facts.define(all, &parts);
         }
         all
     }

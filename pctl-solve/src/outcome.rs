@@ -172,6 +172,24 @@ impl Outcome {
 }
 
 impl Statistics {
+    /// Adds what another search has done between two of its states.
+    pub(crate) fn advance(&mut self, before: &Statistics, now: &Statistics) {
+        self.encode_time += now.encode_time - before.encode_time;
+        self.solve_time += now.solve_time - before.solve_time;
+        self.constraints = self.constraints.max(now.constraints);
+        self.refinements += now.refinements - before.refinements;
+        self.threads = self.threads.max(now.threads);
+        for (at, engine) in now.engines.iter().enumerate() {
+            let old = before.engines.get(at).cloned().unwrap_or_default();
+            let work = engine.work - old.work;
+            let turn = Statistics {
+                work,
+                ..Default::default()
+            };
+            self.add(engine.name, &turn, engine.time - old.time);
+        }
+    }
+
     /// Adds one turn of an engine.
     pub(crate) fn add(&mut self, name: &'static str, turn: &Statistics, time: Duration) {
         self.encode_time += turn.encode_time;

@@ -38,6 +38,8 @@ Tuning {
     whole_head_start: Work = 100 * MS,
     /// Whether the solver tries quotients and relaxations of a query.
     reductions: bool = true,
+    /// Whether the formula is a translation, whose helper names the log must not show.
+    has_helpers: bool = false,
     /// The analysis.
     analysis: pctl_analysis::Limits = Default::default(),
     /// The lazy encoding.

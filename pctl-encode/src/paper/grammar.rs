@@ -3,7 +3,6 @@
 use pctl_analysis::FxIndexSet;
 use pctl_ast::{
     AtomId, Comparison, Formula, Node, NodeId, NodeView, Path, PathView, Rational, Steps, Stop,
-    Stopped,
 };
 
 use crate::error::{EncodeError, require_pctl};

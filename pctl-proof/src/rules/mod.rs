@@ -2,6 +2,7 @@
 
 mod cycles;
 mod helpers;
+mod lasso;
 mod probabilities;
 mod residuals;
 mod runs;

@@ -7,6 +7,7 @@ use pctl_proof::format::{Checker, Follower, Literal, Step, Threshold, steps};
 use super::{Proved, Writer, unsigned};
 
 /// A part of a proof that was noted for later. What follows by logic alone is left out.
+#[derive(Clone)]
 pub enum Command {
     Apply(Step),
     Establish(Vec<Literal>),
@@ -54,6 +55,11 @@ pub fn prefix(
 impl Writer {
     fn obey(&mut self, command: Command) -> Proved {
         match command {
+            Command::Apply(step @ Step::Lasso(_)) => {
+                // What the writer remembers is of the chain before.
+                (self.solver, self.applied) = Default::default();
+                self.apply(step)
+            }
             Command::Apply(step) => self.apply(step),
             Command::Establish(clause) => self.establish(&clause),
             Command::Shift(clause) => self.shift(&clause),

@@ -50,6 +50,8 @@ pub enum Aim {
     Models(usize),
     /// The same with no monitor: each inner operator must be almost sure by itself.
     Linear,
+    /// That again, for a formula that one run can meet. It then has a model just if the formula does.
+    Lasso,
 }
 
 /// A formula of PCTL that stands for one with LTL or the past.
@@ -112,9 +114,14 @@ enum Role {
 }
 
 impl Translation {
-    pub fn new(formula: &Formula, aim: Aim, stop: &Stop) -> Result<Self, Rejected> {
+    /// There is none for [`Aim::Lasso`] if one run may not do.
+    pub fn new(formula: &Formula, aim: Aim, stop: &Stop) -> Result<Option<Self>, Rejected> {
         let (mut translator, literals) = Translator::new(formula, aim, stop)?;
-        let root = translator.whole(literals[formula.root().index()]);
+        let root = literals[formula.root().index()];
+        if aim == Aim::Lasso && !translator.suppose_lasso(root) {
+            return Ok(None);
+        }
+        let root = translator.whole(root);
         stop.check()?;
         let is_bound = |claim: Literal, id: &NodeId| {
             let own = literals[id.index()];
@@ -129,15 +136,16 @@ impl Translation {
         let nodes = || formula.used_by(&[formula.root()]).into_iter();
         let oversized = (translator.oversized)
             .map(|claim| (nodes().find(|id| is_bound(claim, id))).unwrap_or(formula.root()));
-        Ok(Self {
+        Ok(Some(Self {
             formula: translator.export(formula, root),
             is_exact: translator.is_exact,
             is_crowded: translator.is_crowded,
             oversized,
-            work: STEP_COST * (translator.steps + 30 * translator.script.len()) as Work,
+            work: STEP_COST
+                * (translator.steps + 30 * (translator.script.len() + literals.len())) as Work,
             prefix: translator.prefix,
             proof: (translator.terms, translator.script),
-        })
+        }))
     }
 
     /// Whether the translation has made this name up.
@@ -154,8 +162,8 @@ impl Translation {
     }
 
     /// The certificate for the original, from one for a translation that aims at sizes or refutation.
-    pub fn certify(self, own: &Certificate, stop: &Stop) -> Result<Certificate, Rejected> {
-        prefix(self.proof.0, self.proof.1, own, stop)
+    pub fn certify(&self, own: &Certificate, stop: &Stop) -> Result<Certificate, Rejected> {
+        prefix(self.proof.0.clone(), self.proof.1.clone(), own, stop)
     }
 }
 
@@ -165,7 +173,7 @@ impl Translator {
         let mut terms = Checker::new(stop);
         terms.is_unfolded = is_unfolded;
         let literals = terms.suppose(formula).map_err(Rejected::NoProof)?;
-        let has_stand_ins = is_unfolded && matches!(aim, Aim::Sizes | Aim::Refutation(_));
+        let has_stand_ins = is_unfolded && !matches!(aim, Aim::Models(_) | Aim::Linear);
         let (mut plain, mut prefix) = (FxHashMap::default(), String::from("\0@"));
         let mut is_plain = vec![false; formula.node_count()];
         for id in formula.used_by(&[formula.root()]) {
@@ -215,6 +223,13 @@ impl Translator {
             stop: stop.clone(),
         };
         Ok((translator, literals))
+    }
+
+    fn suppose_lasso(&mut self, root: Literal) -> bool {
+        let first = (self.terms).declare(Term::Label(Checker::STAND_INS[0].into()));
+        let formula = self.terms.all([root, first]);
+        self.script.push(Command::Apply(Step::Lasso(formula)));
+        self.terms.needs_one_run(formula)
     }
 
     fn whole(&mut self, root: Literal) -> Literal {

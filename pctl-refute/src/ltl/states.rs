@@ -84,6 +84,9 @@ impl Translator {
         } else if self.aim == Aim::Linear {
             let image = self.linear(event, &least);
             return self.approximate(image);
+        } else if self.aim == Aim::Lasso {
+            self.script.push(Command::Apply(Step::Single(claim)));
+            return self.linear(event, &least);
         }
         let outer = (self.allowance).replace(MAX_TRANSITIONS * STEPS_PER_TRANSITION);
         let image = match least {
@@ -100,7 +103,7 @@ impl Translator {
             self.oversized.get_or_insert(claim);
             let image = match self.aim {
                 Aim::Sizes | Aim::Refutation(_) => Literal::TRUE,
-                Aim::Models(_) | Aim::Linear => self.linear(event, &least),
+                Aim::Models(_) | Aim::Linear | Aim::Lasso => self.linear(event, &least),
             };
             self.approximate(image)
         })
@@ -156,7 +159,11 @@ impl Translator {
             }
             _ => {
                 let lifted = self.lift(event, |own, it| Ok(own.linear(it, certain)));
-                (self.terms).probability(lifted.expect("no operand fails"), least.clone())
+                let lifted = lifted.expect("no operand fails");
+                let image = self.terms.probability(lifted, least.clone());
+                (self.script)
+                    .extend((image != lifted).then_some(Command::Apply(Step::Single(image))));
+                image
             }
         });
         if least == certain {

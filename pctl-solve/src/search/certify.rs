@@ -1,9 +1,11 @@
 //! From the grounds for an `unsat` to its certificate. That is only made once the answer is known.
 
+use std::sync::Arc;
+
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_proof::Certificate;
-use pctl_refute::{Decision, Elimination, Refuted};
+use pctl_refute::{Decision, Elimination, Refuted, Translation};
 
 use super::engine::Refutation;
 use super::halt::Halt;
@@ -14,6 +16,8 @@ pub enum Grounds {
     Propagated,
     Eliminated(Refuted),
     Verified(Certificate),
+    /// Those of a translation.
+    Translated(Arc<Translation>, Box<Grounds>),
 }
 
 impl From<Refutation<'_>> for Grounds {
@@ -22,6 +26,7 @@ impl From<Refutation<'_>> for Grounds {
             Refutation::Propagated(_) => Self::Propagated,
             Refutation::Eliminated(refuted) => Self::Eliminated(refuted),
             Refutation::Numeric(certificate) => Self::Verified(certificate),
+            Refutation::Translated(translation, own) => Self::Translated(translation, own),
         }
     }
 }
@@ -34,12 +39,14 @@ impl Grounds {
         options: &Options,
         stop: &Stop,
     ) -> Result<Certificate, Halt> {
-        let refuted = match self {
+        let certificate = match self {
             Self::Verified(certificate) => return Ok(certificate),
-            Self::Eliminated(refuted) => refuted,
-            Self::Propagated => eliminate(formula, options, stop)?,
+            Self::Eliminated(refuted) => refuted.certify(formula, stop)?,
+            Self::Propagated => eliminate(formula, options, stop)?.certify(formula, stop)?,
+            Self::Translated(translation, own) => {
+                translation.certify(&own.certify(&translation.formula, options, stop)?, stop)?
+            }
         };
-        let certificate = refuted.certify(formula, stop)?;
         certificate.verify(formula, stop)?;
         Ok(certificate)
     }

@@ -8,8 +8,9 @@ use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Fragment, Node, Stop, Stopped};
 use pctl_model::Chain;
 use pctl_proof::Certificate;
-use pctl_refute::Refuted;
+use pctl_refute::{Refuted, Translation};
 
+use super::certify::Grounds;
 use super::halt::Halt;
 use super::kind::{Kind, Ordinary, Simple};
 use crate::{Options, Question, Reason, Statistics, Technique};
@@ -60,6 +61,8 @@ pub enum Refutation<'a> {
     Eliminated(Refuted),
     /// A candidate that must pass the checker of certificates, or else there is a fault.
     Numeric(Certificate),
+    /// That of a translation which the formula implies.
+    Translated(Arc<Translation>, Box<Grounds>),
 }
 
 /// What all engines of a search read.

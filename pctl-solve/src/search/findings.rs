@@ -20,7 +20,7 @@ pub struct Findings<K: Kind> {
     grounds: Option<Grounds>,
     pub explanation: Option<String>,
     /// Why an engine left sizes open.
-    shortfall: Option<Reason>,
+    pub shortfall: Option<Reason>,
 }
 
 /// A report whose candidate, if it has one, is a model or a proof.
@@ -55,6 +55,17 @@ impl<'a, K: Kind> Certified<'a, K> {
             }
         }
         Err(Halt::wrong_model(&context.options, &fault))
+    }
+
+    /// The same for a witness that may well be none.
+    pub fn if_witness(chain: Chain, context: &Context) -> Result<Self, Halt> {
+        Ok(Self(
+            match chain.satisfies(&context.formula, &context.stop) {
+                Ok(true) => Report::Witness(chain),
+                Ok(false) | Err(CheckError::Mismatch(_)) => Report::Nothing,
+                Err(limit) => return Err(limit.into()),
+            },
+        ))
     }
 
     pub fn report(&self) -> &Report<'a, K> {
@@ -117,6 +128,16 @@ impl<K: Kind> Findings<K> {
             Report::Nothing | Report::Finished | Report::Model(_) | Report::Guess(_) => {}
         }
         false
+    }
+
+    /// Takes over what another search has proved of all models. Returns whether that is news.
+    pub fn rule_out(&mut self, up_to: usize, context: &Context) -> bool {
+        let is_news = up_to > self.no_model_up_to(&context.options);
+        if is_news {
+            self.open.least.fill(up_to + 1);
+            self.announce(&context.options);
+        }
+        is_news
     }
 
     pub fn announce(&self, options: &Options) {

@@ -11,6 +11,7 @@ use super::engine::{Context, OpenSizes};
 use super::engines::{Exhausted, Transferred, Unsolvable};
 use super::log;
 use super::portfolio::{self, Lane};
+use super::translated::Projection;
 use crate::{Outcome, Question};
 
 pub trait Kind: Sized + 'static {
@@ -29,6 +30,9 @@ pub trait Kind: Sized + 'static {
     fn deliver(model: Self::Model, outcome: &mut Outcome);
     /// The chain as a model of this kind, unless that has more than `most` states.
     fn compile(chain: &Chain, most: usize) -> Option<Self::Model>;
+
+    /// The model in the outcome of a search on a translation, as a candidate for the formula.
+    fn project(outcome: &Outcome, projection: &Projection) -> Option<Self::Model>;
 
     /// Raises the least size of each case.
     fn raise(bound: Self::LowerBound<'_>, least: &mut Vec<usize>);
@@ -78,6 +82,10 @@ impl Kind for Simple {
 
     fn compile(chain: &Chain, most: usize) -> Option<SimpleChain> {
         chain.to_simple(most)
+    }
+
+    fn project(outcome: &Outcome, projection: &Projection) -> Option<SimpleChain> {
+        projection.simple(outcome.model.as_ref()?)
     }
 
     fn raise(bound: SimpleBound, least: &mut Vec<usize>) {
@@ -153,6 +161,10 @@ impl Kind for Ordinary {
 
     fn compile(chain: &Chain, most: usize) -> Option<Chain> {
         (chain.size() <= most).then(|| chain.clone())
+    }
+
+    fn project(outcome: &Outcome, projection: &Projection) -> Option<Chain> {
+        outcome.ordinary.as_ref().map(|it| projection.ordinary(it))
     }
 
     fn raise(bound: OrdinaryBound, least: &mut Vec<usize>) {

@@ -52,12 +52,15 @@ pub fn report<K: Kind>(
                 "no finite model: the probabilities cannot all be met, by a checked certificate"
                     .into()
             }
+            Report::Refutation(Refutation::Translated(..)) => {
+                "no finite model: what the formula implies in PCTL has none".into()
+            }
             _ => return Vec::new(),
         };
         vec![format!("{engine}: {text}")]
     };
     // What another question finds is not about the user's formula, so it is only for debugging.
-    let is_told = context.question.is_smallest();
+    let is_told = context.question.is_smallest() && !context.options.tuning.has_helpers;
     if is_told && tracing::enabled!(Level::INFO) {
         lines().iter().for_each(|line| tracing::info!("{line}"));
     } else if tracing::enabled!(Level::DEBUG) {

@@ -20,6 +20,7 @@ mod lanes;
 mod log;
 mod portfolio;
 mod refined;
+mod translated;
 
 use std::sync::Arc;
 
@@ -33,6 +34,7 @@ use pctl_ast::{Formula, Stop};
 use pctl_constraints::Logic;
 use pctl_model::Chain;
 pub use refined::{Refined, refine};
+use translated::Translated;
 
 use crate::scheduler::MS;
 use crate::{
@@ -72,8 +74,17 @@ impl Search {
         let options = settings(question, options);
         let mut context = Context::new(formula, options);
         (context.question, context.hint) = (question, hint);
+        // The paper's encodings refuse such a formula.
+        let is_translated = (context.fragment.ltl || context.fragment.past)
+            && context.options.encoding == Encoding::Lazy;
         Self {
             lanes: match context.options.chain {
+                ChainKind::Simple if is_translated => {
+                    Box::new(Translated::<kind::Simple>::start(context))
+                }
+                ChainKind::Ordinary if is_translated => {
+                    Box::new(Translated::<kind::Ordinary>::start(context))
+                }
                 ChainKind::Simple => Box::new(Lanes::<kind::Simple>::start(context)),
                 ChainKind::Ordinary => Box::new(Lanes::<kind::Ordinary>::start(context)),
             },

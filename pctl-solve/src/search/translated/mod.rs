@@ -1,0 +1,300 @@
+//! The search for a formula with LTL or the past: searches on its translations into PCTL, in turns.
+//!
+//! Each translation keeps only what its `Aim` says. Their models lose the helper names, and then go
+//! through the exact checker like any other.
+
+mod shrink;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use pctl_ast::Stop;
+use pctl_model::Chain;
+use pctl_refute::{Aim, Translation};
+
+use super::engine::{Context, Refutation, Report};
+use super::findings::{Certified, Findings};
+use super::halt::Halt;
+use super::kind::Kind;
+use super::lanes::Resumable;
+use super::{Progressed, Search, log};
+use crate::scheduler::{MS, Scheduler};
+use crate::{Question, Reason, SolveError, Statistics, Status, Work};
+use shrink::Merges;
+pub use shrink::Projection;
+
+/// The least and the most work of a turn.
+const SLICES: (Work, Work) = (2 * MS, 100 * MS);
+
+/// An attempt that can only help another waits so many times as long.
+const SIDE_DELAY: Work = 6;
+
+const NAME: &str = "translation";
+
+pub struct Translated<K: Kind> {
+    context: Context,
+    findings: Findings<K>,
+    tasks: Scheduler<Task>,
+    /// The work at which a better model or a higher bound was last found.
+    last_gain: Work,
+    /// Whether the search for sizes is on an exact translation, and so knows when to end.
+    keeps_sizes: bool,
+}
+
+enum Task {
+    Translate(Aim),
+    Search(Box<Attempt>),
+    Shrink(Box<Merges>),
+}
+
+struct Attempt {
+    aim: Aim,
+    translation: Arc<Translation>,
+    search: Search,
+    /// Where it stood after its last turn.
+    statistics: Statistics,
+    sizes: [Option<usize>; 2],
+}
+
+impl<K: Kind> Resumable for Translated<K> {
+    fn context(&self) -> &Context {
+        &self.context
+    }
+
+    fn resume(&mut self, work: Work, stop: &Stop) -> Result<Progressed, SolveError> {
+        let end = self.findings.statistics.work.saturating_add(work);
+        let ended = self.run(end, stop).transpose();
+        self.findings.conclude(ended, &self.context)
+    }
+}
+
+impl<K: Kind> Translated<K> {
+    pub fn start(context: Context) -> Self {
+        let findings = Findings::new(context.options.bound);
+        findings.announce(&context.options);
+        Self {
+            context,
+            findings,
+            tasks: Scheduler::from_iter([Task::Translate(Aim::Lasso)]),
+            last_gain: 0,
+            keeps_sizes: false,
+        }
+    }
+
+    /// Returns something if the search has ended.
+    fn run(&mut self, end: Work, stop: &Stop) -> Result<Option<()>, Halt> {
+        while !self.findings.are_final(&self.context) {
+            stop.check().and(self.context.stop.check())?;
+            let work = self.findings.statistics.work;
+            let is_idle = work - self.last_gain > self.context.options.patience;
+            if is_idle && self.findings.open.is_consistent && !self.keeps_sizes {
+                self.record(Report::Stalled)?;
+                break;
+            } else if work >= end {
+                return Ok(None);
+            }
+            let Some(mut turn) = self.tasks.next() else {
+                return Err(Halt::Limit(
+                    self.findings.shortfall.clone().unwrap_or(Reason::Stalled),
+                ));
+            };
+            let slice = (work / 8).clamp(SLICES.0, SLICES.1).min(end - work);
+            let delay = match &mut turn.task {
+                Task::Translate(aim) => self.translate(*aim, turn.due, stop).map(|()| None)?,
+                Task::Search(attempt) => self.advance(attempt, slice, turn.due, stop)?,
+                Task::Shrink(merges) => self.shrink(merges)?,
+            };
+            if let Some(delay) = delay {
+                let work = self.findings.statistics.work - work;
+                self.tasks.put_back(turn, delay * work.max(1));
+            }
+        }
+        Ok(Some(()))
+    }
+
+    fn is_sized(&self) -> bool {
+        matches!(
+            self.context.question,
+            Question::Smallest(_) | Question::Within(_)
+        )
+    }
+
+    /// Starts a search on the translation, and plans those that make up for what it loses.
+    fn translate(&mut self, aim: Aim, now: Work, stop: &Stop) -> Result<(), Halt> {
+        let (context, started) = (&self.context, Instant::now());
+        let may_skip = self.findings.open.is_consistent && aim != Aim::Sizes;
+        if may_skip && !matches!(aim, Aim::Refutation(1) | Aim::Models(1)) {
+            return Ok(());
+        }
+        let translation = Translation::new(&context.formula, aim, stop)?;
+        let mut cost = Statistics::default();
+        cost.work = translation.as_ref().map_or(0, |it| it.work);
+        self.findings.statistics.add(NAME, &cost, started.elapsed());
+        let (now, is_sized) = (now + cost.work, self.is_sized());
+        let mut plan = |aim, wait| self.tasks.add(Task::Translate(aim), now + wait);
+        let Some(translation) = translation else {
+            plan(Aim::Sizes, 0);
+            plan(Aim::Linear, SLICES.0);
+            return Ok(());
+        };
+        match aim {
+            Aim::Lasso if !translation.is_exact => {
+                plan(Aim::Linear, SLICES.0);
+                plan(Aim::Sizes, 10 * SLICES.0);
+            }
+            Aim::Lasso if is_sized => plan(Aim::Sizes, 10 * SLICES.1),
+            Aim::Sizes if translation.is_exact => self.keeps_sizes = true,
+            Aim::Sizes => plan(Aim::Refutation(1), 0),
+            Aim::Refutation(runs) if !translation.is_exact => {
+                plan(Aim::Models(runs), 0);
+                if translation.is_crowded && translation.oversized.is_none() {
+                    plan(Aim::Refutation(2 * runs), 10 * cost.work + SLICES.1 / 4);
+                }
+            }
+            _ => {}
+        }
+        let finds_only = matches!(aim, Aim::Models(_) | Aim::Linear);
+        let question = match context.question {
+            Question::Refutation if finds_only => return Ok(()),
+            Question::Smallest(_) | Question::Within(_) if aim != Aim::Sizes => {
+                Question::Consistency
+            }
+            own => own,
+        };
+        let mut options = context.options.clone();
+        (options.stop, options.progress, options.rejected) = (context.stop.clone(), None, None);
+        options.tuning.has_helpers = true;
+        let hint = context.hint.clone();
+        let search = Search::new(translation.formula.clone(), question, hint, &options);
+        if let Some(limit) = translation.limit(&context.formula) {
+            self.record(Report::GaveUp(limit))?;
+        }
+        let attempt = Attempt {
+            aim,
+            translation: translation.into(),
+            search,
+            statistics: Statistics::default(),
+            sizes: [None; 2],
+        };
+        self.tasks.add(Task::Search(attempt.into()), now);
+        Ok(())
+    }
+
+    /// Returns the factor of its delay, if the attempt wants another turn.
+    fn advance(
+        &mut self,
+        attempt: &mut Attempt,
+        work: Work,
+        now: Work,
+        stop: &Stop,
+    ) -> Result<Option<Work>, Halt> {
+        let (aim, translation) = (attempt.aim, &attempt.translation);
+        let (is_consistent, is_exact) = (self.findings.open.is_consistent, translation.is_exact);
+        if is_consistent && aim != Aim::Sizes && (self.keeps_sizes || self.findings.open.has_model)
+        {
+            return Ok(None);
+        }
+        let found = attempt.search.resume(work, stop).map_err(Halt::Error)?;
+        let (outcome, before) = (&found.outcome, &attempt.statistics);
+        self.findings
+            .statistics
+            .advance(before, &outcome.statistics);
+        attempt.statistics.clone_from(&outcome.statistics);
+
+        let finds_only = matches!(aim, Aim::Models(_) | Aim::Linear);
+        let projection = Projection::new(translation, &self.context.formula);
+        let sizes = [outcome.size(), outcome.ordinary.as_ref().map(Chain::size)];
+        if std::mem::replace(&mut attempt.sizes, sizes) != sizes {
+            if let Some(model) = K::project(outcome, &projection) {
+                self.record(Report::Guess(model))?;
+            }
+            if let Some(chain) = outcome
+                .witness()
+                .filter(|_| !self.keeps_sizes || !is_consistent)
+            {
+                self.offer(projection.ordinary(&chain), is_exact || finds_only, now)?;
+            }
+        }
+        if let Some(grounds) = found.grounds.filter(|_| !finds_only) {
+            let refutation = Refutation::Translated(translation.clone(), grounds.into());
+            self.record(Report::Refutation(refutation))?;
+        } else if aim == Aim::Sizes && self.is_sized() && outcome.status != Status::Unsat {
+            // A model of the formula is one of this translation, of the same size.
+            if self
+                .findings
+                .rule_out(outcome.no_model_up_to, &self.context)
+            {
+                self.last_gain = self.findings.statistics.work;
+            }
+        }
+        match &outcome.reason {
+            _ if !found.has_ended => {}
+            Some(Reason::Limit(limit)) if !finds_only => {
+                self.record(Report::GaveUp(limit.clone()))?
+            }
+            Some(reason @ Reason::Solver(_)) => return Err(Halt::Limit(reason.clone())),
+            _ => {}
+        }
+        let is_aside = !is_exact && matches!(aim, Aim::Sizes | Aim::Linear);
+        Ok((!found.has_ended).then_some(if is_aside { SIDE_DELAY } else { 1 }))
+    }
+
+    /// Takes a chain as a witness, and as a start for smaller models.
+    fn offer(&mut self, chain: Chain, must_pass: bool, now: Work) -> Result<(), Halt> {
+        let checked = match must_pass {
+            true => Certified::new(Report::Witness(chain.clone()), &self.context),
+            false => Certified::if_witness(chain.clone(), &self.context),
+        };
+        let report = match checked {
+            Err(Halt::Limit(Reason::Limit(limit))) => return self.record(Report::GaveUp(limit)),
+            other => other?,
+        };
+        if matches!(report.report(), Report::Witness(_)) {
+            self.accept(report);
+            if self.is_sized() {
+                self.compile(&chain)?;
+                self.tasks.add(Task::Shrink(Merges::new(chain).into()), now);
+            }
+        }
+        Ok(())
+    }
+
+    fn shrink(&mut self, merges: &mut Merges) -> Result<Option<Work>, Halt> {
+        let (started, mut cost) = (Instant::now(), Statistics::default());
+        let Some(smaller) = merges.next(&mut cost.work) else {
+            return Ok(None);
+        };
+        cost.work *= self.context.formula.node_count().isqrt() as Work;
+        let report = Certified::if_witness(smaller.clone(), &self.context);
+        self.findings
+            .statistics
+            .add("merges", &cost, started.elapsed());
+        if let Some(report) = report
+            .ok()
+            .filter(|it| matches!(it.report(), Report::Witness(_)))
+        {
+            self.accept(report);
+            self.compile(&smaller)?;
+            merges.go_on_from(smaller);
+        }
+        Ok(Some(1))
+    }
+
+    fn compile(&mut self, chain: &Chain) -> Result<(), Halt> {
+        let model = K::compile(chain, self.findings.open.most);
+        model.map_or(Ok(()), |model| self.record(Report::Guess(model)))
+    }
+
+    fn record(&mut self, report: Report<K>) -> Result<(), Halt> {
+        Certified::new(report, &self.context).map(|report| self.accept(report))
+    }
+
+    fn accept(&mut self, report: Certified<K>) {
+        let (was_consistent, findings) = (self.findings.open.is_consistent, &mut self.findings);
+        log::report(NAME, report.report(), findings, &self.context);
+        if findings.record(report) || findings.open.is_consistent != was_consistent {
+            findings.announce(&self.context.options);
+            self.last_gain = findings.statistics.work;
+        }
+    }
+}
