@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::linear::Sum;
 use crate::number::{bits, decimal_or_fraction};
 use crate::{Comparison, Rational};
 
@@ -34,6 +35,17 @@ pub enum Atom {
         /// The right-hand side.
         constant: Rational,
     },
+    /// A linear sum of several variables compared with a constant. [`Atom::variables`] names them.
+    #[non_exhaustive]
+    Linear {
+        /// Its factors are coprime integers, and the first is positive.
+        #[doc(hidden)]
+        sum: Sum,
+        /// How it relates to `constant`.
+        comparison: Comparison,
+        /// The right-hand side.
+        constant: Rational,
+    },
 }
 
 impl Atom {
@@ -46,7 +58,7 @@ impl Atom {
         }
     }
 
-    /// The variable, the relation and the constant of either kind of comparison.
+    /// The variable, the relation and the constant of a comparison of one variable.
     pub fn comparison(&self) -> Option<(&str, Comparison, Rational)> {
         match self {
             Self::Compare {
@@ -87,17 +99,19 @@ impl Atom {
 impl fmt::Display for Atom {
     /// The name that a state carries, without quotes, or the comparison.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let constant = match self {
+        let (sum, comparison, constant) = match self {
             Atom::Label(name) => return f.pad(name),
             Atom::Initial => return f.pad("init"),
             Atom::Deadlock => return f.pad("deadlock"),
-            Atom::Compare { constant, .. } => constant.to_string(),
-            // A point or a fraction bar is what makes the variable real when it is read back.
-            Atom::CompareReal { constant, .. } if constant.is_int() => format!("{constant}.0"),
-            Atom::CompareReal { constant, .. } if bits(constant) > 128 => constant.to_string(),
-            Atom::CompareReal { constant, .. } => decimal_or_fraction(constant),
+            _ => self.as_linear().expect("the others are comparisons"),
         };
-        let (variable, comparison, _) = self.comparison().expect("the others have no constant");
-        f.pad(&format!("{variable}{}{constant}", comparison.symbol()))
+        let constant = match constant {
+            _ if sum.is_integer() => constant.to_string(),
+            // A point or a fraction bar is what makes the variable real when it is read back.
+            _ if constant.is_int() => format!("{constant}.0"),
+            _ if bits(&constant) > 128 => constant.to_string(),
+            _ => decimal_or_fraction(&constant),
+        };
+        f.pad(&format!("{sum}{}{constant}", comparison.symbol()))
     }
 }

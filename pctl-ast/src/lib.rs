@@ -18,6 +18,8 @@ mod fragment;
 mod fret;
 mod joined;
 pub mod limits;
+#[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
+pub mod linear;
 mod meaning;
 #[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
 pub mod normal;

@@ -131,6 +131,7 @@ impl Checker {
                 ref cells,
             } => self.weigh(guard, weights, cells),
             Step::Table(ref table) => self.table(table),
+            Step::Farkas(ref weights) => self.farkas(weights),
             Step::Unfolded => require(self.is_unfolded, "it is not the first step"),
             Step::Past(term) => self.past(term),
             Step::Lasso(formula) => self.lasso(formula),

@@ -41,6 +41,7 @@
 //! | `{"label": NAME}` | The state has the label |
 //! | `"initial"`, `"deadlock"` | It has `"init"`, or `"deadlock"` |
 //! | `{"integer": [NAME, THRESHOLD]}`, `{"real": […]}` | The variable meets the threshold |
+//! | `{"linear": [[[FACTOR, TYPE, NAME], …], THRESHOLD]}` | The sum does. A factor is whole, and a type `"integer"` or `"real"`. Since version 2 |
 //! | `{"next": a}` | `a` is true of the run without its first state |
 //! | `{"until": {"hold": a, "goal": b, "first": i, "last": j}}` | `a U[i,j] b`. By default the range starts at 0 and has no end |
 //! | `{"probability": [a, THRESHOLD]}` | The probability of `a` meets the threshold |
@@ -78,7 +79,8 @@
 //! | `{"mean": c}` | `c` claims `P⋈p [ X e ]` | `c => P>0 [ X P⋈p [ e ] ]`. For `>=1`, also `c => X P>=1 [ e ]` |
 //! | `{"reach": k}` | `initial => !F !k` | `k` |
 //! | `{"unique": k}` | `k` is a state term | `initial & k => !F (initial & !k)` |
-//! | `{"order": [h, l]}` | Both are positive and on one variable, and `h` is no lower | `h => l` |
+//! | `{"order": [h, l]}` | Both are positive and on one variable or sum, and `h` is no lower | `h => l` |
+//! | `{"farkas": [[WEIGHT, l], …]}` | Each `l` is a bound on a variable or sum, rounded if that is an integer. With these positive weights they add up to `0 > 0` or worse. Since version 2 | Some `l` is false |
 //! | `{"deadlock": e}` | | `deadlock => (e <=> X e)` |
 //! | `{"filter": f}` | `f` is `everywhere` of `e` | `f => e`, `f <=> X f`, and `initial & !f => P>0 [ F !e ]` |
 //! | `{"weigh": {"guard": …, "weights": …, "cells": …}}` | See below | The guard is false |

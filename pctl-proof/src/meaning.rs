@@ -94,7 +94,13 @@ impl Checker {
             (Atom::CompareReal { .. }, Some((name, how, value))) => {
                 self.compared(how, &value, |bound| Term::Real(name.into(), bound))
             }
-            _ => return Err(UNKNOWN.into()),
+            _ => {
+                let (sum, how, value) = atom.as_linear().ok_or(UNKNOWN)?;
+                self.compared(how, &value, |bound| {
+                    let least = sum.bound(&bound.value, bound.strict);
+                    Term::Linear(sum.clone(), Threshold::new(least.value, least.strict))
+                })
+            }
         })
     }
 

@@ -33,6 +33,7 @@ pub enum Step {
         cells: Vec<Vec<Literal>>,
     },
     Table(Table),
+    Farkas(Vec<Weighted>),
     /// Only as the first step.
     Unfolded,
     Past(Literal),
@@ -134,6 +135,7 @@ impl Step {
                     .flatten();
                 cubes.flatten().chain(weights.map(|of| &mut of.1)).collect()
             }
+            Self::Farkas(weights) => weights.iter_mut().map(|weight| &mut weight.1).collect(),
             Self::Unfolded => Vec::new(),
             Self::Memory { first, rows, .. } => {
                 let edges = rows.iter_mut().flatten().chain(first);

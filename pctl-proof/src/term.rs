@@ -2,6 +2,7 @@
 
 use std::ops::Not;
 
+use pctl_ast::linear::Sum;
 use pctl_ast::{Allowance, Rational, decimal_or_fraction, parse_rational};
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +22,8 @@ pub enum Term {
     Integer(String, Threshold),
     /// The real variable meets the threshold.
     Real(String, Threshold),
+    /// The sum meets the threshold.
+    Linear(#[serde(with = "summands")] Sum, Threshold),
     /// True of the run without its first state.
     Next(Literal),
     Until(Until),
@@ -94,7 +97,7 @@ impl Term {
             Self::Everywhere(a) | Self::Previous(a) => vec![a],
             Self::Until(Until { hold, goal, .. }) | Self::Since(hold, goal) => vec![hold, goal],
             Self::Label(_) | Self::Initial | Self::Deadlock => Vec::new(),
-            Self::Integer(..) | Self::Real(..) => Vec::new(),
+            Self::Integer(..) | Self::Real(..) | Self::Linear(..) => Vec::new(),
         }
     }
 
@@ -102,6 +105,7 @@ impl Term {
     pub fn names(&self) -> Vec<&str> {
         match self {
             Self::Label(name) | Self::Integer(name, _) | Self::Real(name, _) => vec![name],
+            Self::Linear(sum, _) => sum.0.iter().map(|(it, _)| it.name.as_str()).collect(),
             Self::And(_) | Self::Initial | Self::Deadlock | Self::Next(_) => Vec::new(),
             Self::Until(_) | Self::Probability(..) | Self::Everywhere(_) => Vec::new(),
             Self::Previous(_) | Self::Since(..) => Vec::new(),
@@ -136,6 +140,33 @@ impl Threshold {
     /// The bound that a probability's complement meets just if the probability misses this one.
     pub fn complement(&self) -> Self {
         Self::new(Rational::ONE - &self.value, !self.strict)
+    }
+}
+
+/// A sum, as a list of `[FACTOR, "integer", NAME]` and `[FACTOR, "real", NAME]`.
+mod summands {
+    use pctl_ast::linear::{Sum, Variable};
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::Number;
+
+    pub fn serialize<S: Serializer>(sum: &Sum, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(sum.0.iter().map(|(variable, factor)| {
+            let kind = if variable.is_real { "real" } else { "integer" };
+            (factor.to_string(), kind, &variable.name)
+        }))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Sum, D::Error> {
+        let summand = |(Number(factor), kind, name): (Number, String, String)| {
+            let is_real = kind == "real";
+            let is_valid = factor.is_int() && (is_real || kind == "integer");
+            is_valid.then(|| (Variable { name, is_real }, factor.floor()))
+        };
+        let summands = Vec::deserialize(deserializer)?.into_iter().map(summand);
+        let fault = "a summand needs a whole factor, and the type `integer` or `real`";
+        (summands.collect::<Option<_>>().map(Sum)).ok_or_else(|| D::Error::custom(fault))
     }
 }
 

@@ -19,6 +19,7 @@ impl Checker {
             Term::Next(_) | Term::Until(_) => false,
             Term::Label(_) | Term::Initial | Term::Deadlock | Term::Integer(..) => true,
             Term::Real(..) | Term::Probability(..) | Term::Everywhere(_) => true,
+            Term::Linear(..) => true,
             Term::Previous(_) | Term::Since(..) => true,
         };
         Literal::at(self.terms.insert_full(term, is_state).0)

@@ -66,8 +66,8 @@ impl Evaluator<'_> {
                 continue;
             };
             match (atom, self.definitions.atoms.get(&node)) {
-                (Atom::Compare { variable, .. } | Atom::CompareReal { variable, .. }, _) => {
-                    found.uses(variable, &self.domains);
+                (Atom::Compare { .. } | Atom::CompareReal { .. } | Atom::Linear { .. }, _) => {
+                    (atom.variables().iter()).for_each(|name| found.uses(name, &self.domains));
                 }
                 (Atom::Label(_), Some(Definition::Variable { name, .. })) => {
                     found.variables.insert((name.clone(), Some(node)));

@@ -6,7 +6,8 @@ use crate::{Atom, Comparison, Formula, Node, NodeId, Stop, Stopped};
 impl NormalForm {
     /// Translates a formula. The result holds in exactly the same states of every chain.
     ///
-    /// What is beyond PCTL becomes a free label, so the result is then only a weakening.
+    /// What is beyond PCTL becomes a free label, and a sum of variables a free variable, so the
+    /// result is then only a weakening.
     pub fn new(formula: &Formula, stop: &Stop) -> Result<Self, Stopped> {
         Ok(Self::with_terms(formula, stop)?.0)
     }
@@ -80,6 +81,14 @@ impl NormalForm {
                 let value = constant.clone();
                 let bound = Threshold { value, strict };
                 normal.literal(Proposition::Meets(variable.clone(), bound))
+            }),
+            Atom::Linear {
+                sum,
+                comparison,
+                constant,
+            } => self.compare(*comparison, |normal, strict| {
+                let bound = sum.bound(constant, strict);
+                normal.literal(Proposition::Meets(sum.to_string(), bound))
             }),
         }
     }

@@ -51,6 +51,28 @@ pub fn states_with(atom: &Atom, graph: &Graph) -> Result<StateSet, CheckError> {
             }
             Ok(states)
         }
+        Atom::Linear {
+            sum,
+            comparison,
+            constant,
+            ..
+        } => {
+            let mut states = graph.uniform(false);
+            for state in 0..chain.size() {
+                let lacks = |name: &&str| chain.value(name, state).is_none();
+                if let Some(value) = sum.value(|variable| chain.value(&variable.name, state)) {
+                    states.set(state, comparison.holds(&value, constant));
+                } else if graph.reachable().contains(state)
+                    && let Some(variable) = atom.variables().into_iter().find(lacks)
+                {
+                    return Err(CheckError::Mismatch(format!(
+                        "the variable `{variable}` has no value in state {}",
+                        chain.number(state)
+                    )));
+                }
+            }
+            Ok(states)
+        }
         other => Err(CheckError::Mismatch(format!(
             "the checker knows no atom like `{other}`"
         ))),

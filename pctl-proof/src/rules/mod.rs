@@ -7,4 +7,5 @@ mod probabilities;
 mod residuals;
 mod runs;
 mod states;
+mod sums;
 mod table;
