@@ -1,8 +1,10 @@
 //! The checker and the file formats, on cases whose answers are known.
 
 mod checker;
+mod ltl;
 mod ordinary_json;
 mod ordinary_pictures;
+mod past;
 mod pictures;
 mod reading;
 mod to_simple;
