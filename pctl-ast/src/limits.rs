@@ -41,6 +41,10 @@ pub(crate) const LTL_WORK: usize = 100_000;
 /// The further steps for each of its atoms, numbers and operators.
 pub(crate) const LTL_WORK_PER_TERM: usize = 32;
 
+/// The linear pieces that `abs`, `min`, `max` and `? :` may cut one comparison into. With more it stays
+/// opaque.
+pub(crate) const MAX_PIECES: usize = 4096;
+
 /// The variables and conditions in a comparison that is made exact. With more it stays opaque.
 pub(crate) const MAX_EXPANDED_INPUTS: usize = 100;
 

@@ -10,7 +10,7 @@ use crate::print::Labels;
 use crate::source::abridged;
 use crate::syntax::{self, Fault, Program, Span, Statement, StatementKind, Type, Unsupported};
 use crate::{
-    Code, Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification,
+    Atom, Code, Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification,
     doubts, parse_rational, spelling,
 };
 
@@ -152,6 +152,13 @@ fn assemble(
         return Err(faults);
     }
 
+    for (_, node, text) in &evaluator.linearised {
+        match evaluator.formula.atom_at(*node) {
+            Some(Atom::Linear { .. }) => _ = labels.entry(*node).or_insert(text.clone()),
+            Some(_) => {}
+            None => _ = labels.entry(*node).or_insert(format!("({text})")),
+        }
+    }
     let names = spelling::names(program, &evaluator.scope, source.text().len());
     evaluator.find_domains().map_err(|fault| vec![fault])?;
     let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();

@@ -17,6 +17,7 @@
 //! This crate serves `pctl-solve`, and may change in any release.
 #![expect(missing_docs, reason = "its items are no promise")]
 
+mod arithmetic;
 mod certificate;
 mod elimination;
 mod invariants;
@@ -26,6 +27,7 @@ mod numeric;
 mod sat;
 mod unroll;
 
+pub use arithmetic::{Realised, Relaxation, Task, Theory};
 pub use certificate::Writer;
 pub use elimination::{Decision, Elimination, EliminationLimits, Refuted};
 pub use ltl::{Aim, Translation};

@@ -143,26 +143,27 @@ impl Evaluator<'_> {
             let Input::Variable(variable) = input else {
                 return Ok([0, 1]);
             };
-            let undeclared = || self.comparisons[name].1.clone();
-            let domain = self.domains.get(variable).ok_or_else(undeclared)?;
-            let range = domain.low.zip(domain.high).map(<[i64; 2]>::from);
-            range.ok_or_else(|| match &domain.gap {
-                Some(gap) => gap.clone(),
-                None => format!("`{}` has no finite range", abridged(variable)),
-            })
+            let domain = self.domains.get(variable);
+            let range = domain.and_then(|domain| domain.low.zip(domain.high));
+            (range.map(<[i64; 2]>::from)).ok_or_else(|| domain.and_then(|it| it.gap.clone()))
         };
         let ranges: Result<Vec<_>, _> = calculation.inputs.iter().map(range).collect();
         let expanded = ranges.map(|ranges| expand(&mut self.formula, &calculation, atom, &ranges));
-        let why = match expanded {
-            Ok(None) => "its variables have too many values".into(),
-            Ok(Some(condition)) if condition == atom => "it cannot be computed exactly".into(),
-            Ok(Some(condition)) => {
+        let earlier = &self.comparisons[name].1;
+        let condition = match expanded {
+            Ok(Some(condition)) if condition == atom => Err("it cannot be computed exactly".into()),
+            Ok(Some(condition)) => Ok(condition),
+            Err(_) if !earlier.is_empty() => Err(earlier.clone()),
+            Ok(None) => (self.linear(predicate))
+                .map_err(|why| format!("{why}, and its variables have too many values")),
+            Err(gap) => self.linear(predicate).map_err(|why| gap.unwrap_or(why)),
+        };
+        let why = match condition {
+            Ok(condition) => {
                 let tie = self.formula.add(Node::Iff(atom, condition));
                 found.invariants.push(tie);
-                for input in calculation.inputs {
-                    if let Input::Variable(variable) = input {
-                        found.uses(variable, &self.domains);
-                    }
+                for variable in self.variables_of(predicate) {
+                    found.uses(&variable, &self.domains);
                 }
                 return;
             }

@@ -1,5 +1,6 @@
 //! Comparisons: of constants, of probabilities, of Booleans, of a variable with a constant, and the
-//! rest. Each of the rest becomes a label, named by its text and defined by its two sides.
+//! rest. A search reads the linear ones of these in `pieces`. Any other becomes a label, named by its
+//! text and defined by its two sides.
 
 use super::value::Operand;
 use super::{Evaluator, PathFormula, Purpose, Value};
@@ -155,43 +156,41 @@ impl Evaluator<'_> {
                 .extend(other.value.is_real().then_some(side));
         }
         let [name, opposite] = self.texts(left, relation, right);
-        if let Some((opposite, _)) = self.comparisons.get(&opposite) {
-            return Value::Formula(self.add(Node::Not(*opposite)), None);
-        }
-        let node = self.add_atom(Atom::Label(name.clone()));
-        let reason = self.reason_for_opacity(&left.value, &right.value);
-        self.comparisons.insert(name, (node, reason));
         let predicate = Predicate {
             sides: [first, second],
             comparison: relation.0,
             negated: relation.1,
         };
+        let mut reason = String::new();
+        if self.purpose == Purpose::Search && !self.has_ranges(predicate) {
+            match self.linear(predicate) {
+                Ok(node) => {
+                    self.linearised.push((predicate, node, name));
+                    return Value::Formula(self.note_origin(node, self.span), None);
+                }
+                Err(why) => reason = why,
+            }
+        }
+        if let Some((opposite, _)) = self.comparisons.get(&opposite) {
+            return Value::Formula(self.add(Node::Not(*opposite)), None);
+        }
+        let node = self.add_atom(Atom::Label(name.clone()));
+        if let (&Value::Variable(left), &Value::Variable(right)) = (&left.value, &right.value) {
+            // If either proves to be a Boolean, this is an equivalence after all.
+            self.scope[left].taken_for_integer = true;
+            self.scope[right].taken_for_integer = true;
+        }
+        self.comparisons.insert(name, (node, reason));
         (self.definitions.atoms).insert(node, Definition::Comparison(predicate));
         Value::Formula(node, None)
     }
 
-    /// Why the search does not understand a comparison with an undeclared variable.
-    fn reason_for_opacity(&mut self, left: &Value, right: &Value) -> String {
-        match (left, right) {
-            (&Value::Variable(left), &Value::Variable(right)) => {
-                // If either proves to be a Boolean, this is an equivalence after all.
-                self.scope[left].taken_for_integer = true;
-                self.scope[right].taken_for_integer = true;
-                let is_declared = self.scope[right].declared.is_some();
-                let name = self.program.mention(if is_declared { left } else { right });
-                format!(
-                    "both sides are unknown; if `{name}` is a constant, give `--const {name}=VALUE`"
-                )
-            }
-            (&Value::Variable(name), Value::Number(..))
-            | (Value::Number(..), &Value::Variable(name)) => {
-                if !self.scope[name].used_as_boolean {
-                    return "the constant does not fit in 64 bits".into();
-                }
-                let name = self.program.mention(name);
-                format!("`{name}` is used both as a Boolean and as a number")
-            }
-            _ => "it does not compare one variable with a constant".into(),
-        }
+    /// Whether each of its variables has a declared range. It is then defined with the assumptions.
+    fn has_ranges(&self, predicate: Predicate) -> bool {
+        let has_range = |name: &String| {
+            (self.program.symbol(name)).is_some_and(|symbol| self.scope[symbol].has_range)
+        };
+        let variables = self.variables_of(predicate);
+        !variables.is_empty() && variables.iter().all(has_range)
     }
 }

@@ -9,7 +9,7 @@ use super::{Purpose, Scope, Value, ltl, order};
 use crate::definitions::Definitions;
 use crate::doubts::Doubt;
 use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
-use crate::numeric::ExpressionId;
+use crate::numeric::{ExpressionId, Predicate};
 use crate::syntax::{
     Fault, Operation, Program, Span, Statement, StatementKind, Term, Type, Unsupported,
 };
@@ -31,6 +31,8 @@ pub(crate) struct Evaluator<'a> {
     pub(super) domains: Domains<'a>,
     /// By its text, the atom of each comparison that is named so, and why it is no plain one.
     pub(super) comparisons: FxHashMap<String, (NodeId, String)>,
+    /// The comparisons that have become linear atoms, each with its node and its text.
+    pub linearised: Vec<(Predicate, NodeId, String)>,
     /// The expressions that have a real number as an operand, or are compared with one.
     pub(super) near_reals: Vec<ExpressionId>,
     /// The atom for `FTP`, once that has been used.
@@ -89,6 +91,7 @@ impl<'a> Evaluator<'a> {
             done.map(|()| evaluator)
         };
         let mut first = pass(scope)?;
+        first.spread_booleans();
         first.spread_reals();
         match first.scope.misjudged_a_variable() {
             true => pass(first.scope),
@@ -109,6 +112,7 @@ impl<'a> Evaluator<'a> {
             definitions: Definitions::default(),
             domains: Domains::default(),
             comparisons: FxHashMap::default(),
+            linearised: Vec::new(),
             near_reals: Vec::new(),
             first_step: None,
             fret_notes: Vec::new(),

@@ -18,6 +18,7 @@ mod names;
 mod order;
 mod partial;
 mod path;
+mod pieces;
 mod reals;
 mod scope;
 mod value;

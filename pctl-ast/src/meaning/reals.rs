@@ -6,11 +6,41 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Evaluator;
+use crate::components;
 use crate::definitions::Definition;
-use crate::numeric::{Expression, ExpressionId, Function};
+use crate::numeric::{Expression, ExpressionId, Function, Predicate};
 use crate::syntax::Type;
 
 impl Evaluator<'_> {
+    fn predicates(&self) -> impl Iterator<Item = Predicate> {
+        let named = self.definitions.atoms.values().filter_map(|it| match it {
+            Definition::Comparison(predicate) => Some(*predicate),
+            _ => None,
+        });
+        named.chain(self.linearised.iter().map(|it| it.0))
+    }
+
+    /// What is equal to a Boolean is one, as the `a` of `a=b & b=c & c`.
+    pub(super) fn spread_booleans(&mut self) {
+        let expressions = &self.definitions.expressions;
+        let equations = self.linearised.iter().map(|it| it.0);
+        let equations = equations.filter(|it| expressions.calculation(*it).is_plain_equation());
+        let symbols = |equation| {
+            let names = self.variables_of(equation).into_iter();
+            Vec::from_iter(names.filter_map(|name| self.program.symbol(&name)))
+        };
+        let equations = Vec::from_iter(equations.map(symbols));
+        for group in components(&equations, |symbols| symbols) {
+            let symbols = || group.iter().flat_map(|&at| &equations[at]).copied();
+            if symbols().any(|it| self.scope[it].used_as_boolean) {
+                for symbol in symbols() {
+                    let entry = &mut self.scope[symbol];
+                    entry.used_as_boolean |= entry.declared.is_none();
+                }
+            }
+        }
+    }
+
     pub(super) fn spread_reals(&mut self) {
         let expressions = &self.definitions.expressions;
         let symbol_of = |id: ExpressionId| match &expressions[id] {
@@ -32,11 +62,9 @@ impl Evaluator<'_> {
             }
         };
         let mut sides = Vec::new();
-        for definition in self.definitions.atoms.values() {
-            if let Definition::Comparison(predicate) = definition {
-                link(predicate.sides);
-                sides.extend(predicate.sides);
-            }
+        for predicate in self.predicates() {
+            link(predicate.sides);
+            sides.extend(predicate.sides);
         }
         let mut pending = std::mem::take(&mut self.near_reals);
         for id in expressions.below(&sides, &mut FxHashSet::default()) {

@@ -19,6 +19,8 @@ pub(crate) struct Entry {
     pub given: Option<Value>,
     /// The type of the model's variable of this name.
     pub declared: Option<Type>,
+    /// Whether it is declared with a least and a greatest value.
+    pub has_range: bool,
     /// Whether `label` is a statement of the model.
     is_model_label: bool,
     /// Whether the bare and the quoted name have different meanings, and would make the same atom.
@@ -47,6 +49,7 @@ impl Scope {
             Err(Fault::new(place, format!("`{name}` is already defined")))
         };
         for variable in program.variables() {
+            scope[variable.name].has_range = variable.parts[..2].iter().all(Option::is_some);
             if (scope[variable.name].declared.replace(variable.kind)).is_some() {
                 return taken(variable.name, variable.head);
             }

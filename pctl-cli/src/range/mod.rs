@@ -211,11 +211,11 @@ impl Known {
 fn unconstrained(specification: &Specification) -> Vec<String> {
     let formula = specification.formula();
     let name = |id: AtomId| match formula.atom(id) {
-        label @ Atom::Label(_) => Some(label.to_string()),
-        other => other.comparison().map(|(variable, ..)| variable.into()),
+        label @ Atom::Label(_) => vec![label.to_string()],
+        other => other.variables().into_iter().map(String::from).collect(),
     };
-    let mut seen: HashSet<_> = formula.atoms().into_iter().filter_map(name).collect();
+    let mut seen: HashSet<_> = formula.atoms().into_iter().flat_map(name).collect();
     let queries: Vec<_> = specification.queries().iter().map(|it| it.root).collect();
-    let names = formula.atoms_below(&queries).into_iter().filter_map(name);
+    let names = formula.atoms_below(&queries).into_iter().flat_map(name);
     names.filter(|name| seen.insert(name.clone())).collect()
 }

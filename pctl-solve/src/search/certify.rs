@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pctl_ast::normal::NormalForm;
 use pctl_ast::{Formula, Stop};
 use pctl_proof::Certificate;
-use pctl_refute::{Decision, Elimination, Refuted, Translation};
+use pctl_refute::{Decision, Elimination, Refuted, Relaxation, Translation};
 
 use super::engine::Refutation;
 use super::halt::Halt;
@@ -18,6 +18,8 @@ pub enum Grounds {
     Verified(Certificate),
     /// Those of a translation.
     Translated(Arc<Translation>, Box<Grounds>),
+    /// Those of a relaxation of the arithmetic.
+    Relaxed(Box<Relaxation>, Box<Grounds>),
 }
 
 impl From<Refutation<'_>> for Grounds {
@@ -27,6 +29,7 @@ impl From<Refutation<'_>> for Grounds {
             Refutation::Eliminated(refuted) => Self::Eliminated(refuted),
             Refutation::Numeric(certificate) => Self::Verified(certificate),
             Refutation::Translated(translation, own) => Self::Translated(translation, own),
+            Refutation::Relaxed(relaxation, own) => Self::Relaxed(relaxation, own),
         }
     }
 }
@@ -43,6 +46,9 @@ impl Grounds {
             Self::Verified(certificate) => return Ok(certificate),
             Self::Eliminated(refuted) => refuted.certify(formula, stop)?,
             Self::Propagated => eliminate(formula, options, stop)?.certify(formula, stop)?,
+            Self::Relaxed(relaxation, own) => {
+                relaxation.certify(&own.certify(&relaxation.formula, options, stop)?, stop)?
+            }
             Self::Translated(translation, own) => {
                 translation.certify(&own.certify(&translation.formula, options, stop)?, stop)?
             }

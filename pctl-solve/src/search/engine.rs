@@ -8,7 +8,7 @@ use pctl_ast::normal::{NormalForm, Unrolled};
 use pctl_ast::{Formula, Fragment, Node, Stop, Stopped};
 use pctl_model::Chain;
 use pctl_proof::Certificate;
-use pctl_refute::{Refuted, Translation};
+use pctl_refute::{Refuted, Relaxation, Translation};
 
 use super::certify::Grounds;
 use super::halt::Halt;
@@ -63,6 +63,8 @@ pub enum Refutation<'a> {
     Numeric(Certificate),
     /// That of a translation which the formula implies.
     Translated(Arc<Translation>, Box<Grounds>),
+    /// That of a relaxation of its arithmetic.
+    Relaxed(Box<Relaxation>, Box<Grounds>),
 }
 
 /// What all engines of a search read.

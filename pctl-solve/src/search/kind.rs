@@ -34,6 +34,9 @@ pub trait Kind: Sized + 'static {
     /// The model in the outcome of a search on a translation, as a candidate for the formula.
     fn project(outcome: &Outcome, projection: &Projection) -> Option<Self::Model>;
 
+    /// Whichever of these is of this kind.
+    fn either(simple: Option<SimpleChain>, ordinary: &Chain) -> Option<Self::Model>;
+
     /// Raises the least size of each case.
     fn raise(bound: Self::LowerBound<'_>, least: &mut Vec<usize>);
     /// `open` is what was open before.
@@ -86,6 +89,10 @@ impl Kind for Simple {
 
     fn project(outcome: &Outcome, projection: &Projection) -> Option<SimpleChain> {
         projection.simple(outcome.model.as_ref()?)
+    }
+
+    fn either(simple: Option<SimpleChain>, _: &Chain) -> Option<SimpleChain> {
+        simple
     }
 
     fn raise(bound: SimpleBound, least: &mut Vec<usize>) {
@@ -165,6 +172,10 @@ impl Kind for Ordinary {
 
     fn project(outcome: &Outcome, projection: &Projection) -> Option<Chain> {
         outcome.ordinary.as_ref().map(|it| projection.ordinary(it))
+    }
+
+    fn either(_: Option<SimpleChain>, ordinary: &Chain) -> Option<Chain> {
+        Some(ordinary.clone())
     }
 
     fn raise(bound: OrdinaryBound, least: &mut Vec<usize>) {

@@ -8,6 +8,7 @@
 //! out cannot report one. Work is counted and not timed, so one thread gives the same model in every
 //! run that finishes. With two threads a proved minimum is the same, and the model may differ.
 
+mod arithmetic;
 mod certify;
 mod engine;
 mod engines;
@@ -24,6 +25,7 @@ mod translated;
 
 use std::sync::Arc;
 
+use arithmetic::Arithmetic;
 use certify::Grounds;
 use engine::Context;
 use halt::Halt;
@@ -33,6 +35,7 @@ pub(crate) use log::costs as log_costs;
 use pctl_ast::{Formula, Stop};
 use pctl_constraints::Logic;
 use pctl_model::Chain;
+use pctl_refute::Relaxation;
 pub use refined::{Refined, refine};
 use translated::Translated;
 
@@ -84,6 +87,12 @@ impl Search {
                 }
                 ChainKind::Ordinary if is_translated => {
                     Box::new(Translated::<kind::Ordinary>::start(context))
+                }
+                ChainKind::Simple if Relaxation::is_needed(&context.formula) => {
+                    Box::new(Arithmetic::<kind::Simple>::start(context))
+                }
+                ChainKind::Ordinary if Relaxation::is_needed(&context.formula) => {
+                    Box::new(Arithmetic::<kind::Ordinary>::start(context))
                 }
                 ChainKind::Simple => Box::new(Lanes::<kind::Simple>::start(context)),
                 ChainKind::Ordinary => Box::new(Lanes::<kind::Ordinary>::start(context)),

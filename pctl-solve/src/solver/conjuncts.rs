@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, Hash};
 use std::mem::discriminant;
 
 use indexmap::{IndexMap, IndexSet};
+use pctl_ast::linear::Variable;
 use pctl_ast::normal::{NormalForm, TermId};
 use pctl_ast::{Atom, Formula, Node, NodeId, Path, Steps, Stop, components};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -47,13 +48,31 @@ pub struct Conjuncts {
 }
 
 impl Name {
-    pub fn of(atom: &Atom) -> Option<Self> {
-        let (text, is_variable) = match atom {
-            Atom::Label(label) => (label.clone(), false),
-            other => (other.comparison()?.0.into(), true),
+    pub fn of_label(atom: &Atom) -> Option<Self> {
+        let Atom::Label(label) = atom else {
+            return None;
         };
+        let (text, is_variable) = (label.clone(), false);
         Some(Self { text, is_variable })
     }
+}
+
+/// Adds the atom, with `rename` giving each label or variable its name, and told if that is real.
+pub fn add_renamed(
+    formula: &mut Formula,
+    atom: &Atom,
+    mut rename: impl FnMut(Name, bool) -> String,
+) -> NodeId {
+    if let Some(label) = Name::of_label(atom) {
+        return formula.add_atom(Atom::Label(rename(label, false)));
+    }
+    formula.add_changed(atom, |variable| {
+        let (text, is_variable) = (variable.name.clone(), true);
+        Variable {
+            name: rename(Name { text, is_variable }, variable.is_real),
+            ..*variable
+        }
+    })
 }
 
 pub fn hash(value: impl Hash) -> u64 {
@@ -89,14 +108,13 @@ impl Conjuncts {
         }
         let (mut names, mut is_global) = (IndexSet::<_, FxBuildHasher>::default(), false);
         let form = self.forms.import(&self.formula, &[node], |forms, atom| {
-            let Some(name) = Name::of(atom) else {
-                is_global = true;
-                return forms.add_atom(atom.clone());
-            };
-            let entry = self.names.entry(name);
-            let position = names.insert_full(entry.index()).0;
-            *entry.or_default() |= matches!(atom, Atom::CompareReal { .. });
-            forms.add_atom(atom.renamed(&position.to_string()))
+            is_global |= matches!(atom, Atom::Initial | Atom::Deadlock);
+            add_renamed(forms, atom, |name, is_real| {
+                let entry = self.names.entry(name);
+                let position = names.insert_full(entry.index()).0;
+                *entry.or_default() |= is_real;
+                position.to_string()
+            })
         })[0];
         let (shape, size) = *(self.shapes.entry(form)).or_insert_with(|| shape(&self.forms, form));
         let conjunct = Conjunct {
@@ -155,7 +173,8 @@ impl Conjuncts {
         let (forms, key) = (&self.forms, (self[id].form, constants));
         let decide = |(form, constants): &(NodeId, Vec<Option<bool>>)| {
             let folded = forms.extract(&[*form], &[], |folded, atom| {
-                let position = Name::of(atom).and_then(|name| name.text.parse::<usize>().ok());
+                let position =
+                    Name::of_label(atom).and_then(|name| name.text.parse::<usize>().ok());
                 match position.and_then(|position| constants[position]) {
                     Some(truth) => folded.add(Node::Constant(truth)),
                     None => folded.add_atom(atom.clone()),
@@ -175,7 +194,10 @@ fn shape(forms: &Formula, root: NodeId) -> (u64, usize) {
         let operands = Vec::from_iter(node.operands().map(|operand| shapes[&operand]));
         let operator = (node.as_probability())
             .map(|(how, threshold, path)| (how, threshold.is_int(), discriminant(&path)));
-        let name = forms.atom_at(id).and_then(Name::of);
+        let name = forms.atom_at(id).and_then(|atom| {
+            let (text, is_variable) = (atom.variables().join(" "), true);
+            Name::of_label(atom).or((!text.is_empty()).then_some(Name { text, is_variable }))
+        });
         shapes.insert(id, hash((discriminant(node), operands, operator, name)));
     }
     (shapes[&root], shapes.len())

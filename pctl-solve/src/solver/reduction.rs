@@ -17,7 +17,7 @@ use indexmap::IndexMap;
 use pctl_ast::{Formula, Node, NodeId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::conjuncts::{ConjunctId, Conjuncts, Name, NameId, hash};
+use super::conjuncts::{ConjunctId, Conjuncts, Name, NameId, add_renamed, hash};
 use super::pool::Nearest;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -178,13 +178,12 @@ impl Reduction {
         let [required, goals] =
             [required, goals].map(|some| Vec::from_iter(some.iter().map(|it| it.node)));
         all.formula.extract(&required, &goals, |formula, atom| {
-            let name = Name::of(atom).and_then(|name| all.names.get_index_of(&name));
-            match name.map(|name| self.colours[&name]) {
-                None => formula.add_atom(atom.clone()),
+            let colour = |name: &Name| self.colours[&all.names.get_index_of(name).expect("known")];
+            match Name::of_label(atom).as_ref().map(colour) {
                 Some(Colour::Constant(truth)) => formula.add(Node::Constant(truth)),
-                Some(class) => {
-                    formula.add_atom(atom.renamed(&all.name(self.representatives[&class]).text))
-                }
+                _ => add_renamed(formula, atom, |name, _| {
+                    all.name(self.representatives[&colour(&name)]).text.clone()
+                }),
             }
         })
     }

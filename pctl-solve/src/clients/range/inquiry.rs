@@ -281,7 +281,7 @@ impl<'a> Inquiry<'a> {
 fn with_values(operators: &[NodeId], solver: &mut Solver) -> Vec<NodeId> {
     let formula = solver.formula_mut();
     let mut comparisons = formula.used_by(operators);
-    comparisons.retain(|id| (formula.atom_at(*id)).is_some_and(|it| it.comparison().is_some()));
+    comparisons.retain(|id| (formula.atom_at(*id)).is_some_and(|it| !it.variables().is_empty()));
     let always = formula.add(Node::Constant(true));
     let tautology = |comparison| formula.add(Node::Or([comparison, always].into()));
     comparisons.into_iter().map(tautology).collect()

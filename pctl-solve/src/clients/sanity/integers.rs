@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pctl_ast::{Atom, Formula, Node, Specification};
+use pctl_ast::linear::Variable;
+use pctl_ast::{Atom, Formula, Specification};
 
 use super::deadline::Deadline;
 use crate::{Options, Outcome, SolveError, Solver, Status, Work};
@@ -49,12 +50,16 @@ pub(super) fn needed(
     Ok(integers)
 }
 
-/// Reals differ from integers only between two constants that no integer lies between.
+/// Reals differ from integers only between two constants that no integer lies between, and in sums.
 fn with_a_gap<'a>(specification: &'a Specification, formula: &Formula) -> Vec<&'a str> {
     let [_, undeclared] = specification.undeclared();
     let unused = |name: &'a String| (name.as_str(), BTreeSet::new());
     let mut constants: BTreeMap<_, _> = undeclared.iter().map(unused).collect();
+    let mut in_sums = BTreeSet::new();
     for atom in formula.atoms() {
+        if let sum @ Atom::Linear { .. } = formula.atom(atom) {
+            in_sums.extend(sum.variables());
+        }
         if let Atom::Compare {
             variable, constant, ..
         } = formula.atom(atom)
@@ -63,20 +68,23 @@ fn with_a_gap<'a>(specification: &'a Specification, formula: &Formula) -> Vec<&'
             own.insert(*constant);
         }
     }
-    constants.retain(|_, own| own.iter().any(|constant| own.contains(&(constant + 1))));
+    constants.retain(|name, own| {
+        in_sums.contains(name) || own.iter().any(|constant| own.contains(&(constant + 1)))
+    });
     constants.into_keys().collect()
 }
 
 fn with_reals(formula: &Formula, reals: &[&str]) -> Formula {
     let (mut changed, reals) = (formula.clone(), BTreeSet::from_iter(reals));
-    let root = changed.rewrite(formula.root(), |changed, _, node| {
-        if let Node::Atom(atom) = node
-            && let Some((name, comparison, constant)) = formula.atom(atom).comparison()
-            && reals.contains(&name)
-        {
-            return changed.add_atom(Atom::real(name, comparison, constant));
+    let retyped = |own: &Variable| Variable {
+        is_real: own.is_real || reals.contains(&own.name.as_str()),
+        name: own.name.clone(),
+    };
+    let root = changed.rewrite(formula.root(), |changed, id, node| {
+        match formula.atom_at(id) {
+            Some(atom) => changed.add_changed(atom, retyped),
+            None => changed.add(node),
         }
-        changed.add(node)
     });
     changed.set_root(root);
     changed

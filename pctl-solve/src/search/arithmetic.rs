@@ -1,0 +1,302 @@
+//! The search for a formula with sums of variables: searches on ever tighter relaxations.
+//!
+//! Each model of a relaxation is given values, state by state, and then goes through the exact checker
+//! like any other. If a state has none, lemmas rule it out, and the search starts again.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use pctl_ast::{Formula, Node, NodeId, Stop};
+use pctl_model::{Chain, CheckError, SimpleChain, State, check};
+use pctl_refute::{Realised, Task, Theory};
+
+use super::engine::{Context, Refutation, Report};
+use super::findings::{Certified, Findings};
+use super::halt::Halt;
+use super::kind::Kind;
+use super::lanes::{Lanes, Resumable};
+use super::{Progressed, log};
+use crate::roles::roles;
+use crate::scheduler::MS;
+use crate::{Outcome, Reason, SolveError, Statistics, Status, Work};
+
+/// The least and the most work between two looks at what a search for the smallest model has found.
+const SLICES: (Work, Work) = (2 * MS, 100 * MS);
+
+/// The search starts again once so many states of a model are refuted.
+const MAX_REFUTED: usize = 8;
+
+/// The time for the values of a model that was found just before the search was stopped.
+const GRACE: Duration = Duration::from_millis(100);
+
+const NAME: &str = "arithmetic";
+
+pub struct Arithmetic<K: Kind> {
+    context: Context,
+    findings: Findings<K>,
+    theory: Theory,
+    /// The operands of temporal operators, with each truth that the formula may rest on.
+    conditions: Vec<(NodeId, bool)>,
+    round: Option<Round<K>>,
+    /// The last model of a relaxation, or else the hint of the context.
+    hint: Option<Arc<Chain>>,
+}
+
+struct Round<K: Kind> {
+    lanes: Lanes<K>,
+    /// Where it stood after its last turn.
+    found: Option<Progressed>,
+    /// Its model that is being given values.
+    candidate: Option<Candidate>,
+}
+
+struct Candidate {
+    chain: Chain,
+    /// If it is the chain of the real states of this one.
+    simple: Option<SimpleChain>,
+    /// Whether it is of the kind and the size that are asked for.
+    is_result: bool,
+    /// By state, up to the one that is next.
+    states: Vec<Option<State>>,
+    refuted: usize,
+}
+
+impl<K: Kind> Resumable for Arithmetic<K> {
+    fn context(&self) -> &Context {
+        &self.context
+    }
+
+    fn resume(&mut self, work: Work, stop: &Stop) -> Result<Progressed, SolveError> {
+        let end = self.findings.statistics.work.saturating_add(work);
+        let ended = self.run(end, stop).transpose();
+        if ended.is_some() {
+            self.round = None;
+        }
+        self.findings.conclude(ended, &self.context)
+    }
+}
+
+impl<K: Kind> Arithmetic<K> {
+    pub fn start(context: Context) -> Self {
+        let findings = Findings::new(context.options.bound);
+        findings.announce(&context.options);
+        let theory = Theory::new(&context.formula, &context.stop);
+        let hint = context.hint.as_ref();
+        Self {
+            conditions: conditions(&theory.bare()),
+            hint: hint.map(|chain| theory.relaxation.extended(chain).into()),
+            context,
+            findings,
+            theory,
+            round: None,
+        }
+    }
+
+    /// Returns something if the search has ended.
+    fn run(&mut self, end: Work, stop: &Stop) -> Result<Option<()>, Halt> {
+        while !self.findings.are_final(&self.context) {
+            let left = end.saturating_sub(self.findings.statistics.work);
+            let mut round = self.round.take().unwrap_or_else(|| self.new_round());
+            let stopped = stop.check().and(self.context.stop.check());
+            let ended = round.found.as_ref().filter(|it| it.has_ended);
+            let slice = (self.findings.statistics.work / 4).clamp(SLICES.0, SLICES.1);
+            if let (Some(candidate), Err(_)) = (&mut round.candidate, stopped) {
+                self.context.stop = Stop::new().child(Some(GRACE));
+                // It is too late for anything but an error or a model.
+                if let Err(error @ Halt::Error(_)) = self.realise(candidate, Work::MAX) {
+                    return Err(error);
+                }
+            }
+            stopped?;
+            match (&mut round.candidate, ended) {
+                (None, Some(found)) => {
+                    let reason = found.outcome.reason.clone();
+                    return Err(Halt::Limit(reason.unwrap_or(Reason::Stalled)));
+                }
+                _ if left == 0 => {
+                    self.round = Some(round);
+                    return Ok(None);
+                }
+                (Some(candidate), _) => match self.realise(candidate, left.min(SLICES.1))? {
+                    None => {}
+                    Some(true) => round.candidate = None,
+                    Some(false) => continue,
+                },
+                // Any other search ends at its first model.
+                (None, None) if self.context.options.any => self.advance(&mut round, left, stop)?,
+                (None, None) => self.advance(&mut round, left.min(slice), stop)?,
+            }
+            self.round = Some(round);
+        }
+        Ok(Some(()))
+    }
+
+    fn new_round(&self) -> Round<K> {
+        let (relaxation, mut options) = (&self.theory.relaxation, self.context.options.clone());
+        tracing::debug!(lemmas = relaxation.lemma_count(), "relaxation");
+        (options.stop, options.progress) = (self.context.stop.clone(), None);
+        let mut context = Context::new(relaxation.formula.clone(), options);
+        (context.question, context.hint) = (self.context.question, self.hint.clone());
+        Round {
+            lanes: Lanes::start(context),
+            found: None,
+            candidate: None,
+        }
+    }
+
+    fn advance(&mut self, round: &mut Round<K>, work: Work, stop: &Stop) -> Result<(), Halt> {
+        let mut found = round.lanes.resume(work, stop).map_err(Halt::Error)?;
+        let before = round.found.take().map(|it| it.outcome.statistics);
+        let outcome = &found.outcome;
+        (self.findings.statistics).advance(&before.unwrap_or_default(), &outcome.statistics);
+        if let Some(grounds) = found.grounds.take() {
+            let relaxation = self.theory.relaxation.clone().into();
+            let refutation = Refutation::Relaxed(relaxation, grounds.into());
+            self.record(Report::Refutation(refutation))?;
+            self.findings.explanation = found.explanation.take();
+        } else {
+            (self.findings).rule_out(outcome.no_model_up_to, &self.context);
+            round.candidate = self.news(outcome)?;
+        }
+        round.found = Some(found);
+        Ok(())
+    }
+
+    /// The chain of the outcome that would be a gain, if it has one.
+    fn news(&self, outcome: &Outcome) -> Result<Option<Candidate>, Halt> {
+        let open = &self.findings.open;
+        let is_result = outcome.status == Status::Sat && outcome.size() <= Some(open.most);
+        let simple = outcome.model.clone().filter(|_| is_result);
+        let chain = match &simple {
+            // The stop signal may have fired, and the chain has been checked once already.
+            Some(simple) => Some(simple.real_chain(&Stop::new())?),
+            None if is_result || !open.is_consistent => outcome.ordinary.clone(),
+            None => None,
+        };
+        Ok(chain.map(|chain| Candidate {
+            chain,
+            simple,
+            is_result,
+            states: Vec::new(),
+            refuted: 0,
+        }))
+    }
+
+    /// Returns whether the candidate has become a model, unless the work is used up first.
+    fn realise(&mut self, candidate: &mut Candidate, work: Work) -> Result<Option<bool>, Halt> {
+        let (started, before) = (Instant::now(), self.theory.work());
+        let is_done = self.give_values(candidate, before.saturating_add(work));
+        let mut cost = Statistics::default();
+        cost.work = (self.theory.work() - before).max(1);
+        self.findings.statistics.add(NAME, &cost, started.elapsed());
+        if !is_done? {
+            return Ok(None);
+        } else if candidate.refuted > 0 {
+            self.hint = Some(candidate.chain.clone().renumbered().into());
+            return Ok(Some(false));
+        }
+        let (chain, simple) = candidate.realised();
+        let report = match K::either(simple, &chain).filter(|_| candidate.is_result) {
+            Some(model) => Report::Model(model),
+            None => Report::Witness(chain),
+        };
+        self.record(report).map(|()| Some(true))
+    }
+
+    /// Every temporal operator is monotone. So if in each state each of the `conditions` that held
+    /// still does, given the old truths of the `P` operators, then by induction the formula holds.
+    fn give_values(&mut self, candidate: &mut Candidate, end: Work) -> Result<bool, Halt> {
+        let (chain, stop) = (&candidate.chain, &self.context.stop);
+        let (formula, fragment) = (self.theory.bare(), self.context.fragment);
+        let is_pctl = !fragment.ltl && !fragment.past;
+        let checked = match is_pctl.then(|| check(chain, &formula, &[formula.root()], stop)) {
+            Some(Err(CheckError::Stopped(stopped))) => return Err(stopped.into()),
+            other => other.and_then(Result::ok),
+        };
+        let is_reachable = reachable(chain);
+        while candidate.states.len() < chain.size() && candidate.refuted < MAX_REFUTED {
+            let state = candidate.states.len();
+            let holds = |node| checked.as_ref().is_some_and(|it| it.holds(node, state));
+            let task = Task {
+                chain,
+                state,
+                conditions: checked
+                    .as_ref()
+                    .map(|_| (&self.conditions[..], &holds as _)),
+            };
+            candidate.states.push(match is_reachable[state] {
+                false => None,
+                true => match self.theory.realise(&task, end, stop)? {
+                    Realised::As(own) => Some(own),
+                    Realised::Refuted => {
+                        candidate.refuted += 1;
+                        None
+                    }
+                    Realised::Pending => return Ok(false),
+                    Realised::Undecided(_) if candidate.refuted > 0 => break,
+                    Realised::Undecided(why) => return Err(Halt::Limit(Reason::Limit(why.into()))),
+                },
+            });
+        }
+        Ok(true)
+    }
+
+    fn record(&mut self, report: Report<K>) -> Result<(), Halt> {
+        let report = Certified::new(report, &self.context)?;
+        log::report(NAME, report.report(), &mut self.findings, &self.context);
+        if self.findings.record(report) {
+            self.findings.announce(&self.context.options);
+        }
+        Ok(())
+    }
+}
+
+impl Candidate {
+    /// The chain with its new labels and values, and the simple one if there is one. A state that
+    /// cannot be reached gets those of the initial state.
+    fn realised(&self) -> (Chain, Option<SimpleChain>) {
+        let old = &self.chain;
+        let rows = (0..old.size()).map(|state| old.successors(state).to_vec());
+        let mut chain = Chain::new(old.initial(), rows.collect()).expect("they were its rows");
+        let mut states = self.simple.as_ref().map(|it| it.states().to_vec());
+        for (state, own) in self.states.iter().enumerate() {
+            let own = own.as_ref().or(self.states[old.initial()].as_ref());
+            let mut own = own.expect("no state is refuted").clone();
+            chain.add_facts(state, &own);
+            if let Some(slot) = states.as_mut().map(|it| &mut it[old.number(state)]) {
+                (own.left, own.right) = (slot.left, slot.right);
+                *slot = own;
+            }
+        }
+        let simple = |states| SimpleChain::new(old.number(old.initial()), states);
+        (
+            chain,
+            states.map(|it| simple(it).expect("they were its tosses")),
+        )
+    }
+}
+
+fn conditions(formula: &Formula) -> Vec<(NodeId, bool)> {
+    let mut is_operand = vec![false; formula.node_count()];
+    let mut found = Vec::new();
+    for (id, role) in roles(formula, formula.root()) {
+        let node = formula.node(id);
+        if node.as_probability().is_some() || matches!(node, Node::Everywhere(_)) {
+            node.operands().for_each(|it| is_operand[it.index()] = true);
+        }
+        let truths = [(role.is_wanted, true), (role.is_unwanted, false)].into_iter();
+        found
+            .extend(truths.filter_map(|it| (it.0 && is_operand[id.index()]).then_some((id, it.1))));
+    }
+    found
+}
+
+fn reachable(chain: &Chain) -> Vec<bool> {
+    let (mut is_reached, mut pending) = (vec![false; chain.size()], vec![chain.initial()]);
+    while let Some(state) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[state], true) {
+            pending.extend(chain.successors(state).iter().map(|it| it.0));
+        }
+    }
+    is_reached
+}
