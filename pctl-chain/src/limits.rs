@@ -13,6 +13,9 @@ pub(crate) const MAX_NUMBER_BITS: usize = 1 << 20;
 /// The nodes of the diagram of one LTL formula's residuals, and the joins of two of them.
 pub(crate) const MAX_RESIDUALS: usize = 2_000_000;
 
+/// How often, for one LTL formula, a combination of obligations may be taken a step on.
+pub(crate) const MAX_PROGRESSIONS: usize = 30_000_000;
+
 /// The transitions that the past may add to a chain.
 pub(crate) const MAX_HISTORY_TRANSITIONS: usize = 2_000_000;
 

@@ -14,7 +14,7 @@ use super::residuals::{Obligation, Residual, Residuals};
 use super::terms::{Chance, Term, TermId, Terms};
 use crate::CheckError;
 use crate::checker::{Graph, StateSet};
-use crate::limits::require_memory;
+use crate::limits::{MAX_PROGRESSIONS, require_memory};
 
 /// What one entry of a table of pairs takes, with the table's room to grow.
 const BYTES_PER_PAIR: usize = 64;
@@ -32,6 +32,7 @@ pub(super) struct Product<'a> {
     /// The terms whose chances are being searched for. Those of their operands are known on request.
     sought: FxHashSet<TermId>,
     polls: usize,
+    progressions: usize,
 }
 
 /// A transition, and what it is known to make of residuals and obligations.
@@ -53,6 +54,7 @@ impl<'a> Product<'a> {
             chances: FxHashMap::default(),
             sought: FxHashSet::default(),
             polls: 0,
+            progressions: 0,
         }
     }
 
@@ -193,6 +195,13 @@ impl<'a> Product<'a> {
         };
         if let Some(known) = step.residuals.get(&residual) {
             return Ok(*known);
+        }
+        self.progressions += 1;
+        if self.progressions > MAX_PROGRESSIONS {
+            return Err(CheckError::Limit(format!(
+                "following the open obligations of an LTL formula takes more than the checker's \
+                 limit of {MAX_PROGRESSIONS} steps"
+            )));
         }
         let left = deeper(|| {
             let test = self.advance(top.test, step)?;
