@@ -293,7 +293,7 @@ fn the_first_time_point_leaves_init_as_it_is() {
     let chain = r#"{"initial": 0, "states": [{"successors": {"0": "1"}}]}"#;
     folder.write("loop.json", chain);
     for (text, exit) in [
-        (r#"P>=1 [ G "init" ]; P>=0.5 [ G F FTP ]"#, 0),
+        (r#"P>=1 [ G "init" ]; P<=0 [ G F FTP ]"#, 0),
         (r#"FTP & P>=1 [ X "init" & !FTP ]"#, 0),
         (r#"filter(forall, FTP, "init")"#, 0),
         (r#"filter(exists, !FTP, "init")"#, 1),

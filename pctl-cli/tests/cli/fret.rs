@@ -316,8 +316,8 @@ fn the_papers_encodings_read_pctl_only() {
     (folder.shell("pctl encode ltl.pctl -b 1").exits(0)).prints(";   \"often\" (line 2)");
     folder.write("index.tsv", "file\texpected\nltl.pctl\tunsat\n");
     for command in [
-        "bench index.tsv --encoding paper --backend z3 --out runs.csv",
-        "export index.tsv --out set",
+        "bench index.tsv --encoding paper --backend z3 --bound 2 --out runs.csv",
+        "export index.tsv --format smtlib --out set",
     ] {
         (folder.shell(&format!("pctl {command}")).exits(0)).says("read as PCTL: line 2: skipped");
     }

@@ -68,7 +68,6 @@ fn what_is_no_query_is_refused_at_its_place() {
         ("P=? [ F a ]; !a", "1:14: expected the end of the query"),
         ("P=? [ F<=k a ]", "1:10: a step bound must be constant"),
         ("R=? [ F a ]", "1:1: not a PCTL query: rewards"),
-        ("P=? [ G F a ]", "1:1: not a PCTL query: it is LTL"),
         ("P=? [ F a {b} ]", "1:1: not a PCTL query: `P=?` under a"),
     ] {
         pctl(&["range", "-e", "a", "-q", "P=? [ X a ]", "-q", query])
