@@ -205,7 +205,7 @@ impl<'a> Rewriter<'a> {
 
     pub fn until(&mut self, stay: LtlId, goal: LtlId, steps: Steps) -> Rewritten {
         let is_decided_now = steps.first() == 0 && (stay == LtlId::FALSE || goal == LtlId::TRUE);
-        if goal == LtlId::FALSE || is_decided_now {
+        if goal == LtlId::FALSE || is_decided_now || self.keeps_ltl && steps == Steps::NOW {
             return Ok(goal);
         }
         self.add(Ltl::Until(stay, goal, steps), &[stay, goal])

@@ -99,6 +99,57 @@ fn random_formulas_round_trip() {
     }
 }
 
+fn random_ltl(random: &mut fastrand::Rng, depth: usize) -> String {
+    const LEAVES: [&str; 7] = [
+        "a",
+        "b",
+        "!c",
+        "true",
+        "false",
+        "preBool(a, b)",
+        "prevOcc(a, c)",
+    ];
+    const FORMS: [&str; 19] = [
+        "!#",
+        "X #",
+        "F #",
+        "G #",
+        "F<=2 #",
+        "G<=3 #",
+        "F=0 #",
+        "# U #",
+        "# U[1,2] #",
+        "# W #",
+        "# R #",
+        "# & #",
+        "# | #",
+        "# => #",
+        "# <=> #",
+        "nextOcc(#, #)",
+        "P>=1 [ # ]",
+        "P>0 [ # ]",
+        "P>0.5 [ # ]",
+    ];
+    if depth == 0 || random.usize(..6) == 0 {
+        return random.choice(LEAVES).unwrap().into();
+    }
+    let mut text = format!("({})", random.choice(FORMS).unwrap());
+    while text.contains('#') {
+        text = text.replacen('#', &random_ltl(random, depth - 1), 1);
+    }
+    text
+}
+
+#[test]
+fn ltl_that_was_read_is_read_alike_again() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for bound in ["P>=1", "P>0", "P<0.5"].repeat(1500) {
+        let text = format!("{bound} [ {} ]", random_ltl(&mut random, 4));
+        let once = printed(&text);
+        assert_eq!(printed(&once), once, "{text}");
+    }
+}
+
 #[test]
 fn the_usual_spelling_is_kept() {
     let text = r#"P>=1 [ G (("r" & s!=2) => P=1/2 [ !"a" U<=3 !(s<1) ]) ]"#;
