@@ -136,6 +136,7 @@ impl Checker {
             Step::Past(term) => self.past(term),
             Step::Lasso(formula) => self.lasso(formula),
             Step::Single(claim) => self.single(claim),
+            Step::Settle(event) => self.settle(event),
             Step::Define(label, meaning) => self.define(label, meaning),
             Step::Memory {
                 ref variable,

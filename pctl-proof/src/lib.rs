@@ -86,7 +86,7 @@
 //! | `{"weigh": {"guard": …, "weights": …, "cells": …}}` | See below | The guard is false |
 //! | `{"table": {"splits": …, "lemmas": …}}` | See below | Some guards are false |
 //!
-//! Only `mean`, `finite` and `table` use that the chain is finite. Each rule has its argument in `rules/`.
+//! Of these, only `mean`, `finite` and `table` use that the chain is finite. Each rule has its argument in `rules/`.
 //!
 //! # The rule `weigh`
 //!
@@ -142,10 +142,11 @@
 //!
 //! | Step | Must follow or hold | Adds |
 //! |---|---|---|
-//! | `"unfolded"` | It is the first step | The proof is about the chain whose states also record their past. The formula's `"init"` and `"deadlock"` are labels there |
+//! | `"unfolded"` | It is the first step | The proof is about the chain whose states also record their past. The formula's `"init"` and `"deadlock"` are labels there, and no atom changes after the second |
 //! | `{"past": t}` | `t` is `previous` or `since` | What it means, in terms of one step |
 //! | `{"lasso": k}` | `initial => k`, and one run can meet `k`, as `rules/lasso.rs` defines | The proof is about a chain with no choices, and `initial => k` replaces all facts |
 //! | `{"single": c}` | That step came before, and `c` is a claim about `e` | `c <=> e` |
+//! | `{"settle": e}` | `e => X e` | `F e => F P>=1 [ e ]` |
 //! | `{"define": [l, k]}` | The label `l` is new, and `k` is a state term | `l <=> k` |
 //! | `{"memory": {"variable": …, "first": ROW, "rows": [ROW, …]}}` | The chain is unfolded, and the variable new. A row pairs conjunctions of state terms with values, and any two have opposite literals | The initial state has the value that `first` gives, and the successors of a state with value `i` that of row `i` |
 //! | `{"progress": {"from": r, "cube": c, "to": s}}` | `r` progresses to `s` under `c` | `r & c => X s` |

@@ -37,6 +37,17 @@ impl Checker {
         } else if self.is_unfolded {
             supposed.push(self.declare(Term::Label(Self::STAND_INS[0].into())));
         }
+        let atoms = formula.used_by(&[root]).into_iter();
+        let atoms = Vec::from_iter(atoms.filter(|&id| formula.atom_at(id).is_some()));
+        let is_deadlock = |id: &&NodeId| formula.atom_at(**id) == Some(&Atom::Deadlock);
+        // The copies of a deadlock still look alike.
+        if let Some(deadlock) = atoms.iter().find(is_deadlock).filter(|_| self.is_unfolded) {
+            for atom in atoms.iter().map(|id| literals[id.index()]) {
+                let (moves, next) = (!literals[deadlock.index()], self.next(atom));
+                self.facts.add([moves, !atom, next]);
+                self.facts.add([moves, atom, !next]);
+            }
+        }
         supposed
             .iter()
             .for_each(|&it| self.facts.add([!initial, it]));
@@ -75,7 +86,7 @@ impl Checker {
 
     fn atom(&mut self, atom: &Atom) -> Checked<Literal> {
         Ok(match (atom, atom.comparison()) {
-            (Atom::Label(name), _) if Self::STAND_INS.contains(&&**name) => {
+            (Atom::Label(name), _) if self.is_unfolded && Self::STAND_INS.contains(&&**name) => {
                 return Err(UNKNOWN.into());
             }
             (Atom::Initial | Atom::Deadlock, _) if self.is_unfolded => {

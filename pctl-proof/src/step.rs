@@ -39,6 +39,7 @@ pub enum Step {
     Past(Literal),
     Lasso(Literal),
     Single(Literal),
+    Settle(Literal),
     /// A label, and its meaning.
     Define(Literal, Literal),
     Memory {
@@ -115,7 +116,7 @@ impl Step {
             Self::Clause(clause) | Self::Shift(clause) => clause.iter_mut().collect(),
             Self::Unfold(a) | Self::Finite(a) | Self::Sure(a) | Self::Mean(a) => vec![a],
             Self::Reach(a) | Self::Unique(a) | Self::Deadlock(a) | Self::Filter(a) => vec![a],
-            Self::Past(a) | Self::Lasso(a) | Self::Single(a) => vec![a],
+            Self::Past(a) | Self::Lasso(a) | Self::Single(a) | Self::Settle(a) => vec![a],
             Self::Within(a, b) | Self::Order(a, b) | Self::Define(a, b) => vec![a, b],
             Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
                 vec![invariant, until]

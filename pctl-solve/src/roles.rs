@@ -42,6 +42,7 @@ impl Role {
             Node::Not(_) => (false, true),
             Node::Implies(..) => (position == 1, position == 0),
             Node::And(_) | Node::Or(_) | Node::Everywhere(_) => (true, false),
+            Node::Temporal(_) | Node::Previous(_) | Node::Since(..) => (true, false),
             // Every path operator is monotone in its operands.
             Node::Probability(Comparison::AtLeast | Comparison::Greater, ..) => (true, false),
             Node::Probability(Comparison::AtMost | Comparison::Less, ..) => (false, true),

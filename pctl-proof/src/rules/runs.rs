@@ -73,6 +73,19 @@ impl Checker {
         Ok(())
     }
 
+    /// What lasts once it holds is certain in the end, if it ever holds.
+    ///
+    /// Given more and more of a run that has the event, its probability tends to 1 (Lévy). That is at
+    /// most its probability from the last state, of which there are finitely many.
+    pub(crate) fn settle(&mut self, event: Literal) -> Checked {
+        let next = self.next(event);
+        self.require_fact(&[!event, next], "the event lasts")?;
+        let certain = self.probability(event, Threshold::CERTAIN);
+        let clause = [!self.eventually(event), self.eventually(certain)];
+        self.facts.add(clause);
+        Ok(())
+    }
+
     /// If `a U b` fails, then `F (!a | P<=0 [ a U b ])` holds.
     ///
     /// Almost every run of a finite chain ends in a bottom component, and visits all its states. If

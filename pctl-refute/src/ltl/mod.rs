@@ -10,6 +10,7 @@
 //! | `P>0`, if no residual comes back after another | A run from one residual to the next (`qualitative`) | None | Kept |
 //! | Any other | A bound on the verdict of an automaton (`monitors`) | A variable that holds its state | May grow |
 //!
+//! Before that, what the end of a run decides becomes a matter of reaching a state (`settled`).
 //! The past becomes labels that remember one step (`states`), and may grow sizes too.
 //!
 //! The work is done on the terms of a certificate. Each part notes the steps by which it follows from
@@ -21,9 +22,11 @@ mod monitors;
 mod needs;
 mod qualitative;
 mod residuals;
+mod settled;
 mod shape;
 mod states;
 
+use itertools::Itertools;
 use pctl_analysis::Work;
 use pctl_ast::{Atom, Formula, Node, NodeId, Stop, abridged};
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
@@ -48,10 +51,18 @@ pub enum Aim {
     Refutation(usize),
     /// Each model of the translation is one of the formula. A monitor forbids further runs.
     Models(usize),
-    /// The same with no monitor: each inner operator must be almost sure by itself.
+    /// The same with no monitor and no number: each inner operator must be almost sure by itself,
+    /// and so must each event that needs more than a chance.
     Linear,
     /// That again, for a formula that one run can meet. It then has a model just if the formula does.
     Lasso,
+}
+
+/// The monitor of `bound` starts only where these atoms have these truth values, or another focus's.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Focus {
+    pub bound: NodeId,
+    pub condition: Vec<(NodeId, bool)>,
 }
 
 /// A formula of PCTL that stands for one with LTL or the past.
@@ -83,10 +94,12 @@ struct Translator {
     terms: Checker,
     /// The terms that stay as they are, each with a node that has it, and whether as its negation.
     plain: FxHashMap<Literal, (NodeId, bool)>,
+    atoms: Vec<Literal>,
     needs: needs::Needs,
     guards: guards::Guards,
     /// What has been made of each term, in each of its roles.
     known: FxHashMap<(Role, Literal), Literal>,
+    drifts: FxHashMap<Literal, settled::Drift>,
     /// Those whose turn has begun and not ended.
     open: FxHashSet<(Role, Literal)>,
     /// What the helper names must meet, in all states and in the first.
@@ -111,16 +124,25 @@ enum Role {
     Possible,
     Linear,
     Label,
+    /// With whether the threshold is 1.
+    Settled(bool),
+    Lasting,
 }
 
 impl Translation {
     /// There is none for [`Aim::Lasso`] if one run may not do.
-    pub fn new(formula: &Formula, aim: Aim, stop: &Stop) -> Result<Option<Self>, Rejected> {
+    pub fn new(
+        formula: &Formula,
+        aim: Aim,
+        foci: &[Focus],
+        stop: &Stop,
+    ) -> Result<Option<Self>, Rejected> {
         let (mut translator, literals) = Translator::new(formula, aim, stop)?;
         let root = literals[formula.root().index()];
         if aim == Aim::Lasso && !translator.suppose_lasso(root) {
             return Ok(None);
         }
+        translator.focus(foci, &literals);
         let root = translator.whole(root);
         stop.check()?;
         let is_bound = |claim: Literal, id: &NodeId| {
@@ -153,6 +175,9 @@ impl Translation {
         name.starts_with(&self.prefix) || Checker::STAND_INS.contains(&name)
     }
 
+    /// The label that stands for `"deadlock"`. Its states may step to others that look the same.
+    pub const DEADLOCK: &str = Checker::STAND_INS[1];
+
     /// The limit that [`Translation::oversized`] has met, in words.
     pub fn limit(&self, original: &Formula) -> Option<String> {
         let bound = abridged(&original.show(self.oversized?));
@@ -173,13 +198,13 @@ impl Translator {
         let mut terms = Checker::new(stop);
         terms.is_unfolded = is_unfolded;
         let literals = terms.suppose(formula).map_err(Rejected::NoProof)?;
-        let has_stand_ins = is_unfolded && !matches!(aim, Aim::Models(_) | Aim::Linear);
         let (mut plain, mut prefix) = (FxHashMap::default(), String::from("\0@"));
-        let mut is_plain = vec![false; formula.node_count()];
+        let (mut is_plain, mut atoms) = (vec![false; formula.node_count()], Vec::new());
         for id in formula.used_by(&[formula.root()]) {
             let (node, literal) = (formula.node(id), literals[id.index()]);
             is_plain[id.index()] = match formula.atom_at(id) {
-                Some(Atom::Initial | Atom::Deadlock) => !has_stand_ins,
+                Some(Atom::Initial) => !is_unfolded || matches!(aim, Aim::Models(_) | Aim::Linear),
+                Some(Atom::Deadlock) => !is_unfolded || aim == Aim::Linear,
                 _ if matches!(
                     node,
                     Node::Temporal(_) | Node::Previous(_) | Node::Since(..)
@@ -187,8 +212,14 @@ impl Translator {
                 {
                     false
                 }
+                _ if aim == Aim::Linear
+                    && node.as_probability().is_some_and(|it| !it.1.is_int()) =>
+                {
+                    false
+                }
                 _ => node.operands().all(|it| is_plain[it.index()]),
             };
+            atoms.extend(formula.atom_at(id).map(|_| literal));
             if is_plain[id.index()] {
                 plain.entry(literal).or_insert((id, false));
                 plain.entry(!literal).or_insert((id, true));
@@ -207,8 +238,10 @@ impl Translator {
             needs: needs::Needs::below(root, &mut terms, &plain),
             terms,
             plain,
+            atoms,
             guards: guards::Guards::new(stop),
             known: FxHashMap::default(),
+            drifts: FxHashMap::default(),
             open: FxHashSet::default(),
             invariants: Vec::new(),
             initially: Vec::new(),
@@ -230,6 +263,23 @@ impl Translator {
         let formula = self.terms.all([root, first]);
         self.script.push(Command::Apply(Step::Lasso(formula)));
         self.terms.needs_one_run(formula)
+    }
+
+    fn focus(&mut self, foci: &[Focus], literals: &[Literal]) {
+        let of = |&(id, truth): &(NodeId, bool)| match truth {
+            true => literals[id.index()],
+            false => !literals[id.index()],
+        };
+        for bound in foci.iter().map(|it| it.bound).unique() {
+            let own = foci.iter().filter(|it| it.bound == bound);
+            let cubes = Vec::from_iter(own.map(|it| self.all(it.condition.iter().map(of))));
+            let (condition, bound) = (self.any(cubes), literals[bound.index()]);
+            // `P=p` is two claims.
+            for claim in self.terms.term(bound).operands().into_iter().chain([bound]) {
+                self.needs.narrow(claim, condition, &mut self.terms);
+            }
+            self.is_exact = false;
+        }
     }
 
     fn whole(&mut self, root: Literal) -> Literal {

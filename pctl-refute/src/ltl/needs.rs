@@ -77,6 +77,19 @@ impl Needs {
         Self(needs)
     }
 
+    /// Leaves the claim and its negation to the states that meet `condition`.
+    pub fn narrow(&mut self, claim: Literal, condition: Literal, terms: &mut Checker) {
+        for literal in [claim, !claim] {
+            if let Some(need) = self
+                .0
+                .get_mut(&literal)
+                .filter(|it| it.wherever != Literal::FALSE)
+            {
+                need.wherever = terms.all([need.wherever, condition]);
+            }
+        }
+    }
+
     pub fn of(&self, claim: Literal) -> Need {
         self.0.get(&claim).copied().unwrap_or(Need::ALWAYS)
     }

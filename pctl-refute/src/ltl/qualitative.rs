@@ -65,7 +65,7 @@ impl Translator {
             }
             let there = self.terms.probability(rest, Threshold::CERTAIN);
             let image = self.sure(later(&clause))?;
-            if image != there {
+            if image != rest {
                 let sure = Command::Apply(Step::Sure(next));
                 self.script
                     .extend([sure, Command::Shift(vec![!there, image])]);

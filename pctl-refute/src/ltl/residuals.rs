@@ -55,8 +55,20 @@ pub fn is_live(residual: &Residual) -> bool {
 
 impl Translator {
     pub(super) fn unfold(&mut self, residual: &Residual, watchful: bool) -> Translated<Clauses> {
-        let clauses = Vec::from_iter(residual.iter().map(|it| self.terms.any(it.clone())));
-        self.unfold_all(&clauses, Some(watchful))
+        let mut all = Vec::new();
+        for clause in residual {
+            all.append(&mut self.unfold_any(clause, Some(watchful))?);
+        }
+        self.minimised(all)
+    }
+
+    fn unfold_any(&mut self, parts: &[Literal], now: Option<bool>) -> Translated<Clauses> {
+        let mut any = vec![Vec::new()];
+        for &part in parts {
+            let part = self.unfold_all(&[part], now)?;
+            any = self.either(&any, &part)?;
+        }
+        Ok(any)
     }
 
     fn unfold_all(&mut self, parts: &[Literal], now: Option<bool>) -> Translated<Clauses> {
@@ -76,14 +88,7 @@ impl Translator {
         Ok(match (Shape::of(literal, &self.terms), now) {
             (_, Some(_)) if is_whole => item(Item::Now(literal)),
             (Shape::All(parts), _) if !is_whole => self.unfold_all(&parts, now)?,
-            (Shape::Any(parts), _) if !is_whole => {
-                let mut any = vec![Vec::new()];
-                for part in parts {
-                    let part = self.unfold_all(&[part], now)?;
-                    any = self.either(&any, &part)?;
-                }
-                any
-            }
+            (Shape::Any(parts), _) if !is_whole => self.unfold_any(&parts, now)?,
             (Shape::Next(a), Some(_)) => self.unfold_all(&[a], None)?,
             (Shape::Until(until), Some(watchful)) => {
                 let Some(rest) = until.rest() else {

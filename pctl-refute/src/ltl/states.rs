@@ -4,7 +4,9 @@
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold, Until};
 
 use super::shape::{Shape, release};
-use super::{Aim, MAX_TRANSITIONS, Role, STEPS_PER_TRANSITION, Translated, Translator, deep};
+use super::{
+    Aim, MAX_TRANSITIONS, Role, STEPS_PER_TRANSITION, Translated, Translation, Translator, deep,
+};
 use crate::certificate::Command;
 
 impl Translator {
@@ -44,12 +46,27 @@ impl Translator {
                     .push(Command::Apply(Step::Past(signed(literal))));
                 self.state(signed(either))
             }
-            // A stand-in for `"init"` or `"deadlock"`, of which the unfolded chain has many copies.
+            // The stand-ins. The unfolded chain has many copies of a deadlock, and of the initial state.
+            Term::Label(name) if name == Translation::DEADLOCK && self.aim != Aim::Lasso => {
+                self.absorb(signed(literal));
+                literal
+            }
             term => {
                 let is_initial = term == Term::Label(Checker::STAND_INS[0].into());
                 self.initially.extend(is_initial.then_some(signed(literal)));
                 self.approximate(literal)
             }
+        }
+    }
+
+    fn absorb(&mut self, deadlock: Literal) {
+        for literal in std::mem::take(&mut self.atoms)
+            .into_iter()
+            .flat_map(|it| [it, !it])
+        {
+            let next = self.terms.next(literal);
+            let stays = self.ensure(&[deadlock, literal], next);
+            self.require(vec![!deadlock, !literal, stays]);
         }
     }
 
@@ -76,7 +93,18 @@ impl Translator {
     }
 
     fn claim(&mut self, claim: Literal) -> Literal {
-        let (event, least) = self.terms.claim(claim).expect("it is a probability");
+        let (mut event, mut least) = self.terms.claim(claim).expect("it is a probability");
+        if self.aim == Aim::Linear && least != Threshold::POSITIVE {
+            (least, self.is_exact) = (Threshold::CERTAIN, false);
+        }
+        if !matches!(self.aim, Aim::Linear | Aim::Lasso) {
+            let settled = self.settled(event, least == Threshold::CERTAIN);
+            self.weaken(
+                &[],
+                [std::mem::replace(&mut event, settled), settled],
+                &least,
+            );
+        }
         let shape = Shape::of(event, &self.terms);
         if shape.operands().iter().all(|&it| self.terms.is_state(it)) {
             let image = self.lift(event, |own, operand| Ok(own.state(operand)));

@@ -10,8 +10,8 @@ use super::demand::DemandId;
 use super::slices::Reach;
 
 /// The claims of the initial state get so many times the work of: other claims over many steps,
-/// claims on the next step, and claims in the nodes that an attempt found them in.
-const LANE_WEIGHTS: [Work; 4] = [1, 3, 8, 8];
+/// claims on the next step, claims in the nodes that an attempt found them in, and dead ends.
+const LANE_WEIGHTS: [Work; 5] = [1, 3, 8, 8, 2];
 /// The work of the longest attempt at one claim.
 pub const MAX_BUDGET: Work = 8192 * MS;
 
@@ -38,6 +38,8 @@ pub enum Lane {
     Elsewhere,
     NextStep,
     Node,
+    /// It has one question, whose demand and place play no part.
+    DeadEnds,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -67,7 +69,7 @@ pub struct Agenda {
     /// Each with the work that it has had.
     pub questions: FxIndexMap<Question, Work>,
     /// For each lane: the work held against it, and its attempts.
-    lanes: [(Work, BTreeSet<Waiting>); 4],
+    lanes: [(Work, BTreeSet<Waiting>); 5],
     /// The attempts that were put on the agenda since it was last reopened.
     planned: FxHashSet<Attempt>,
     first_budget: Work,

@@ -50,6 +50,9 @@ impl Values<'_> {
             (self.known, self.open) = Default::default();
             (self.read, self.sweeps, self.depth, self.held) = (0, 0, 0, 0);
             let proved = self.learn(proof)?;
+            if proved > 0 {
+                self.graph.forget_cells();
+            }
             self.has_hit |= proved > 0 && !nodes.iter().all(|&node| self.is_open(node));
             match estimates {
                 None if proved == 0 => return Err(Unfinished::GaveUp),
@@ -67,7 +70,7 @@ impl Values<'_> {
         }
     }
 
-    fn nodes(&mut self, place: &Place) -> Limited<Vec<NodeId>> {
+    pub fn nodes(&mut self, place: &Place) -> Limited<Vec<NodeId>> {
         Ok(match place {
             Place::Context(terms) => {
                 let (given, soft) = (terms.clone(), SoftTerms::default());
@@ -104,7 +107,7 @@ impl Values<'_> {
     }
 
     /// Returns the number of contradictions that the checker accepted.
-    fn learn(&mut self, proof: Option<Proof>) -> Limited<usize> {
+    pub fn learn(&mut self, proof: Option<Proof>) -> Limited<usize> {
         let Some(proof) = proof.filter(|proof| !proof.contradictions.is_empty()) else {
             return Ok(0);
         };
@@ -116,7 +119,6 @@ impl Values<'_> {
         let write = |writer| tables::write(proof, writer, states, &self.graph);
         let cores = accepted(written.and_then(write))?.unwrap_or_default();
         cores.iter().for_each(|core| states.forbid(core));
-        self.graph.forget_cells();
         Ok(cores.len())
     }
 

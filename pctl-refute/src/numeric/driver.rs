@@ -109,7 +109,8 @@ impl<'a> Driver<'a> {
                     self.agenda.repeat(attempt, GROWTH * allowed);
                 }
                 // Fewer claims make for fewer nodes.
-                let slices = self.slices.get(&self.agenda.question(attempt).demand);
+                let Question { demand, lane, .. } = *self.agenda.question(attempt);
+                let slices = self.slices.get(&demand).filter(|_| lane != Lane::DeadEnds);
                 let narrower = slices.and_then(|of| of.narrower(attempt.reach, &self.catalog));
                 if let Some(reach) = narrower {
                     self.agenda.plan(Attempt { reach, ..attempt }, allowed);
@@ -128,12 +129,13 @@ impl<'a> Driver<'a> {
         let (allowed, limits) = (budget.left.get(), &budget.limits);
         let question = self.agenda.question(attempt).clone();
         self.states.tidy(self.backend)?;
-        let mut heeded = self.heeded(attempt)?;
+        let seeks_dead_ends = question.lane == Lane::DeadEnds;
+        let mut heeded = self.heeded(attempt, seeks_dead_ends)?;
         let states = &self.states;
         let in_slice = heeded.len();
         heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
         let is_incomplete = heeded.len() < in_slice;
-        heeded.push(question.demand);
+        heeded.extend((!seeks_dead_ends).then_some(question.demand));
         let seeks_ties = states.demand(question.demand).threshold.strict;
         let horizon = (allowed / WORK_PER_STEP).min(limits.max_horizon.into()) as u32;
         let mut values = Values {
@@ -159,8 +161,14 @@ impl<'a> Driver<'a> {
             depth: 0,
             held: 0,
         };
+        if seeks_dead_ends {
+            return values.rule_out_dead_ends().map(|()| None);
+        }
         let bound = values.run(&question, self.is_watching && attempt.question == 0);
         if values.has_hit {
+            if matches!(question.lane, Lane::Elsewhere | Lane::Node) && !self.is_watching {
+                (self.agenda).ask(0, Place::Node(Vec::new()), Lane::DeadEnds);
+            }
             self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
@@ -185,9 +193,13 @@ impl<'a> Driver<'a> {
     }
 
     /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.
-    fn heeded(&mut self, attempt: Attempt) -> Limited<Vec<DemandId>> {
+    fn heeded(&mut self, attempt: Attempt, takes_all: bool) -> Limited<Vec<DemandId>> {
         let Question { demand, lane, .. } = *self.agenda.question(attempt);
         let (catalog, states) = (&mut self.catalog, &mut self.states);
+        if takes_all {
+            let claims = catalog.properties.iter().flat_map(|it| &it.claims);
+            return Ok(claims.map(|&id| states.unfold(id)).collect());
+        }
         let slices = match self.slices.entry(demand) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(Slices::new(demand, catalog, states)?),

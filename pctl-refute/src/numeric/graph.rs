@@ -168,4 +168,14 @@ impl Graph {
         self.cells.clear();
         self.splits.clear();
     }
+
+    /// The same for just those lists in which some cell makes all the demands of a core.
+    pub fn forget_cells_with(&mut self, cores: &[Vec<DemandId>]) {
+        let has_core = |own: &[DemandId], core: &[_]| core.iter().all(|id| own.contains(id));
+        let is_out = |own: &[DemandId]| cores.iter().any(|core| has_core(own, core));
+        let is_out = Vec::from_iter(self.nodes.iter().map(|own| is_out(own)));
+        let stay = |cells: &[Cell]| !cells.iter().any(|cell| is_out[cell.node.0 as usize]);
+        self.cells.retain(|_, cells| stay(cells));
+        self.splits.retain(|_, split| stay(&split.cells));
+    }
 }

@@ -25,6 +25,7 @@
 mod agenda;
 mod attempt;
 mod catalog;
+mod dead_ends;
 mod demand;
 mod driver;
 mod exact;

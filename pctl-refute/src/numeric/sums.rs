@@ -143,6 +143,11 @@ impl Sums {
         (id, &self.soft[id.0 as usize])
     }
 
+    /// Stands for no soft terms, and no end after which nothing matters.
+    pub fn indifferent(&mut self) -> SoftId {
+        SoftId(self.soft.insert_full(SoftTerms::default()).0 as u32)
+    }
+
     /// The least and the greatest value that the sum could have.
     pub fn limits(&self, sum: SumId) -> (f64, f64) {
         let factors = || self.addends(sum).iter().map(Addend::factor);

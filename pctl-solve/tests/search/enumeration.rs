@@ -93,7 +93,7 @@ impl Enumeration {
 }
 
 /// The chains of exactly `size` states, all of them reachable from state 0.
-fn all_chains(size: usize) -> Vec<SimpleChain> {
+pub fn all_chains(size: usize) -> Vec<SimpleChain> {
     let pairs = (0..size).flat_map(|left| (left..size).map(move |right| (left, right)));
     let choices: Vec<State> = pairs
         .flat_map(|(l, r)| [State::real(l, r), State::hidden(l, r)])

@@ -15,6 +15,8 @@ pub struct Generator {
     pub atoms: Vec<String>,
     /// Whether 0 and 1 are the only thresholds.
     pub is_qualitative: bool,
+    /// Whether paths are any LTL, with conditions on the past in it.
+    pub has_ltl: bool,
 }
 
 impl Generator {
@@ -23,6 +25,7 @@ impl Generator {
             rng: Rng::with_seed(seed),
             atoms: Vec::new(),
             is_qualitative: false,
+            has_ltl: false,
         };
         let named: &[&str] = match generator.rng.usize(..10) {
             0 => &["a"],
@@ -102,13 +105,48 @@ impl Generator {
     }
 
     pub fn path(&mut self, depth: usize) -> String {
-        let last = self.state(depth);
+        match self.has_ltl {
+            true => self.run(depth, 2),
+            false => self.temporal(|own| own.state(depth)),
+        }
+    }
+
+    /// An LTL formula whose connectives and temporal operators nest at most `levels` deep, and one more.
+    fn run(&mut self, depth: usize, levels: usize) -> String {
+        let operand = |own: &mut Self| match own.rng.usize(..20) {
+            0 => own.past(),
+            1..=9 if levels > 0 => format!("({})", own.run(depth, levels - 1)),
+            _ => own.state(depth),
+        };
+        match self.pick(&["&", "|", "=>", "<=>", "", "", "", "", "", "", "", ""]) {
+            "" => self.temporal(operand),
+            connective => format!(
+                "({}) {connective} {}",
+                self.temporal(operand),
+                operand(self)
+            ),
+        }
+    }
+
+    fn past(&mut self) -> String {
+        let (a, b) = (self.literal(), self.literal());
+        self.pick(&[
+            format!("preBool(false, {a})"),
+            format!("preBool(true, {a} & {b})"),
+            format!("persisted(1, {a})"),
+            format!("occurred(2, {a})"),
+            format!("prevOcc({a}, {b})"),
+        ])
+    }
+
+    fn temporal(&mut self, operand: impl Fn(&mut Self) -> String) -> String {
+        let last = operand(self);
         match self.pick(&["X", "X", "X", "F", "F", "G", "G", "U", "U", "W", "R"]) {
             "X" => format!("X {last}"),
             unary @ ("F" | "G") => format!("{unary}{} {last}", self.steps(true)),
             binary => format!(
                 "{} {binary}{} {last}",
-                self.state(depth),
+                operand(self),
                 self.steps(binary != "W")
             ),
         }

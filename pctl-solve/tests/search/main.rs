@@ -17,6 +17,7 @@ mod distances;
 mod enumeration;
 mod formulas;
 mod known;
+mod ltl;
 mod numbers;
 mod ordinary;
 mod planted;

@@ -97,10 +97,10 @@ impl Planter {
     fn measured(&mut self, path: &str, state: usize) -> String {
         let formula = parse(&format!("P>=1/2 [ {path} ]"));
         let evaluation = check(&self.chain, &formula, &[formula.root()], &Stop::new()).unwrap();
-        let exact = evaluation
-            .probability(formula.root(), state)
-            .unwrap()
-            .unwrap();
+        // The parser splits some LTL into several bounds.
+        let Some(exact) = evaluation.probability(formula.root(), state).unwrap() else {
+            return self.truthful(&formula.to_string(), state);
+        };
         if let Some(digits) = self
             .digits
             .filter(|_| !path.starts_with('X') && !exact.is_int())
@@ -205,21 +205,28 @@ fn never_misses(
     default_count: u64,
     timeout_ms: u64,
     percent: [usize; 2],
+    has_ltl: bool,
 ) {
     let mut failures = Failures::default();
     let (mut searches, mut found, mut as_large) = (0, 0, 0);
     for seed in seeds(default_count) {
         let mut generator = Generator::new(seed);
+        generator.has_ltl = has_ltl;
         let size = generator.rng.usize(sizes.clone());
         let model = random_chain(&mut generator.rng, size);
-        let settings = Setting::all(size, timeout_ms);
+        let mut settings = Setting::all(size, timeout_ms);
+        if has_ltl {
+            (settings.iter_mut()).for_each(|it| it.options.patience = 50_000_000);
+        }
         let other = generator.rng.usize(1..settings.len());
         let mut planter = Planter::new(generator, &model);
-        let conjuncts = if seed % 3 == 0 {
+        let mut conjuncts = if seed % 3 == 0 {
             planter.loose()
         } else {
             planter.tight()
         };
+        // A fact about the past of a state was measured as if the run began there.
+        conjuncts.retain(|it| !has_ltl || model.satisfies(&parse(it), &Stop::new()) == Ok(true));
         for setting in [&settings[0], &settings[other]] {
             searches += 1;
             match search(&conjuncts, &model, setting) {
@@ -246,10 +253,15 @@ fn never_misses(
 
 #[test]
 fn small_planted_models_are_never_missed() {
-    never_misses(2..=4, 100, 60_000, [100, 35]);
+    never_misses(2..=4, 100, 60_000, [100, 35], false);
 }
 
 #[test]
 fn large_planted_models_are_never_missed() {
-    never_misses(5..=12, 30, 1000, [90, 3]);
+    never_misses(5..=12, 30, 1000, [90, 3], false);
+}
+
+#[test]
+fn planted_models_of_ltl_are_never_ruled_out() {
+    never_misses(2..=6, 60, 1000, [60, 10], true);
 }

@@ -5,7 +5,8 @@
 //!
 //! A trigger may be spelt in two cases, as FRET spells "upon `c`": `G (!c & X c => X b) & (c => b)`.
 //! Neither case need occur for the requirement to apply, so they count as one, with the premise `c`.
-//! The cases into which the translation of LTL splits a formula are no premises at all.
+//! The cases into which the translation of LTL splits a formula are no premises at all, and nor is
+//! a condition on the future.
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Property, Specification};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -81,12 +82,13 @@ pub(super) fn conditionals(
             if !seen.insert(here) {
                 continue;
             }
-            let Some((premises, conclusions)) = as_implication(formula, here.node, here.wanted)
+            let Some((mut premises, conclusions)) = as_implication(formula, here.node, here.wanted)
             else {
                 pending.extend(operands(formula.node(here.node), here).into_iter().rev());
                 continue;
             };
-            if specification.is_case_split(here.node) {
+            premises.retain(|&it| !formula.is_of_runs(it));
+            if premises.is_empty() || specification.is_case_split(here.node) {
                 pending.extend(
                     conclusions
                         .into_iter()
@@ -214,7 +216,9 @@ fn operands(node: &Node, here: Occurrence) -> Vec<Occurrence> {
         Node::Not(a) => vec![same_state(*a, !here.wanted)],
         Node::Implies(a, b) => vec![same_state(*a, !here.wanted), same_state(*b, here.wanted)],
         Node::And(all) | Node::Or(all) => all.iter().map(|a| same_state(*a, here.wanted)).collect(),
-        Node::Everywhere(a) => vec![other_states(*a, here.wanted)],
+        Node::Everywhere(_) | Node::Temporal(_) => {
+            Vec::from_iter(node.operands().map(|a| other_states(a, here.wanted)))
+        }
         Node::Probability(comparison, threshold, _) => {
             let is_upper_bound = match comparison {
                 Comparison::Less | Comparison::AtMost => true,

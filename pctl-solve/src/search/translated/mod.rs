@@ -4,13 +4,14 @@
 //! through the exact checker like any other.
 
 mod shrink;
+mod suspects;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use pctl_ast::Stop;
 use pctl_model::Chain;
-use pctl_refute::{Aim, Translation};
+use pctl_refute::{Aim, Focus, Translation};
 
 use super::engine::{Context, Refutation, Report};
 use super::findings::{Certified, Findings};
@@ -42,13 +43,14 @@ pub struct Translated<K: Kind> {
 }
 
 enum Task {
-    Translate(Aim),
+    Translate(Aim, Vec<Focus>),
     Search(Box<Attempt>),
     Shrink(Box<Merges>),
 }
 
 struct Attempt {
     aim: Aim,
+    foci: Vec<Focus>,
     translation: Arc<Translation>,
     search: Search,
     /// Where it stood after its last turn.
@@ -75,7 +77,7 @@ impl<K: Kind> Translated<K> {
         Self {
             context,
             findings,
-            tasks: Scheduler::from_iter([Task::Translate(Aim::Lasso)]),
+            tasks: Scheduler::from_iter([Task::Translate(Aim::Lasso, Vec::new())]),
             last_gain: 0,
             keeps_sizes: false,
         }
@@ -100,7 +102,9 @@ impl<K: Kind> Translated<K> {
             };
             let slice = (work / 8).clamp(SLICES.0, SLICES.1).min(end - work);
             let delay = match &mut turn.task {
-                Task::Translate(aim) => self.translate(*aim, turn.due, stop).map(|()| None)?,
+                Task::Translate(aim, foci) => {
+                    self.translate(*aim, foci, turn.due, stop).map(|()| None)?
+                }
                 Task::Search(attempt) => self.advance(attempt, slice, turn.due, stop)?,
                 Task::Shrink(merges) => self.shrink(merges)?,
             };
@@ -120,23 +124,36 @@ impl<K: Kind> Translated<K> {
     }
 
     /// Starts a search on the translation, and plans those that make up for what it loses.
-    fn translate(&mut self, aim: Aim, now: Work, stop: &Stop) -> Result<(), Halt> {
+    fn translate(&mut self, aim: Aim, foci: &[Focus], now: Work, stop: &Stop) -> Result<(), Halt> {
         let (context, started) = (&self.context, Instant::now());
         let may_skip = self.findings.open.is_consistent && aim != Aim::Sizes;
         if may_skip && !matches!(aim, Aim::Refutation(1) | Aim::Models(1)) {
             return Ok(());
         }
-        let translation = Translation::new(&context.formula, aim, stop)?;
+        let translation = Translation::new(&context.formula, aim, foci, stop)?;
         let mut cost = Statistics::default();
         cost.work = translation.as_ref().map_or(0, |it| it.work);
         self.findings.statistics.add(NAME, &cost, started.elapsed());
         let (now, is_sized) = (now + cost.work, self.is_sized());
-        let mut plan = |aim, wait| self.tasks.add(Task::Translate(aim), now + wait);
+        let mut plan = |aim, wait| self.tasks.add(Task::Translate(aim, Vec::new()), now + wait);
         let Some(translation) = translation else {
             plan(Aim::Sizes, 0);
             plan(Aim::Linear, SLICES.0);
             return Ok(());
         };
+        let nodes = translation.formula.node_count();
+        tracing::debug!(?aim, nodes, translation.is_exact, "translated");
+        if std::env::var("DUMP").is_ok() {
+            std::fs::write(
+                format!("/tmp/dump/{aim:?}.pctl").replace(['(', ')'], ""),
+                translation
+                    .formula
+                    .to_string()
+                    .replace("\0@", "h")
+                    .replace("\0once ", "once"),
+            )
+            .unwrap();
+        } // DUMP
         match aim {
             Aim::Lasso if !translation.is_exact => {
                 plan(Aim::Linear, SLICES.0);
@@ -145,7 +162,7 @@ impl<K: Kind> Translated<K> {
             Aim::Lasso if is_sized => plan(Aim::Sizes, 10 * SLICES.1),
             Aim::Sizes if translation.is_exact => self.keeps_sizes = true,
             Aim::Sizes => plan(Aim::Refutation(1), 0),
-            Aim::Refutation(runs) if !translation.is_exact => {
+            Aim::Refutation(runs) if !translation.is_exact && foci.is_empty() => {
                 plan(Aim::Models(runs), 0);
                 if translation.is_crowded && translation.oversized.is_none() {
                     plan(Aim::Refutation(2 * runs), 10 * cost.work + SLICES.1 / 4);
@@ -156,6 +173,10 @@ impl<K: Kind> Translated<K> {
         let finds_only = matches!(aim, Aim::Models(_) | Aim::Linear);
         let question = match context.question {
             Question::Refutation if finds_only => return Ok(()),
+            // Its models may be none of the formula, and the next aim looks for those.
+            _ if aim != Aim::Sizes && translation.is_crowded && !finds_only && foci.is_empty() => {
+                Question::Refutation
+            }
             Question::Smallest(_) | Question::Within(_) if aim != Aim::Sizes => {
                 Question::Consistency
             }
@@ -171,6 +192,7 @@ impl<K: Kind> Translated<K> {
         }
         let attempt = Attempt {
             aim,
+            foci: foci.into(),
             translation: translation.into(),
             search,
             statistics: Statistics::default(),
@@ -212,7 +234,17 @@ impl<K: Kind> Translated<K> {
                 .witness()
                 .filter(|_| !self.keeps_sizes || !is_consistent)
             {
-                self.offer(projection.ordinary(&chain), is_exact || finds_only, now)?;
+                let chain = projection.ordinary(&chain);
+                self.offer(chain.clone(), is_exact || finds_only, now)?;
+                if !finds_only && !self.findings.open.is_consistent {
+                    let focus =
+                        suspects::suspect(&self.context.formula, &chain, &attempt.foci, stop);
+                    if let Some(focus) = focus {
+                        let foci = [&attempt.foci[..], &[focus]].concat();
+                        self.tasks
+                            .add(Task::Translate(Aim::Refutation(1), foci), now);
+                    }
+                }
             }
         }
         if let Some(grounds) = found.grounds.filter(|_| !finds_only) {
@@ -235,7 +267,11 @@ impl<K: Kind> Translated<K> {
             Some(reason @ Reason::Solver(_)) => return Err(Halt::Limit(reason.clone())),
             _ => {}
         }
-        let is_aside = !is_exact && matches!(aim, Aim::Sizes | Aim::Linear);
+        let is_aside = !is_exact
+            && matches!(
+                aim,
+                Aim::Sizes | Aim::Linear | Aim::Refutation(2..) | Aim::Models(2..)
+            );
         Ok((!found.has_ended).then_some(if is_aside { SIDE_DELAY } else { 1 }))
     }
 

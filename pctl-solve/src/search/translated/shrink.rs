@@ -13,6 +13,9 @@ use crate::Work;
 
 /// The work of making and checking a chain, for each transition.
 const CHECK_COST: Cost = Cost(5_000, 1_000);
+/// The most rounds of lumping. A long path splits one state off in each.
+const MAX_ROUNDS: usize = 64;
+const DEADLOCK: &str = "deadlock";
 
 /// Takes the helper names out, and with them the states that only they told apart.
 pub struct Projection<'a> {
@@ -38,7 +41,11 @@ impl<'a> Projection<'a> {
 
     pub fn simple(&self, chain: &SimpleChain) -> Option<SimpleChain> {
         let mut states = chain.states().to_vec();
-        for state in states.iter_mut().filter(|state| state.real) {
+        for (index, state) in states.iter_mut().enumerate().filter(|it| it.1.real) {
+            if state.labels.contains(Translation::DEADLOCK) {
+                state.labels.insert(DEADLOCK.into());
+                (state.left, state.right) = (index, index);
+            }
             (state.labels).retain(|name| !self.translation.is_helper(name));
             (state.values).retain(|name, _| !self.translation.is_helper(name));
             for name in (self.variables.iter()).filter(|it| !state.reals.contains_key(*it)) {
@@ -60,7 +67,6 @@ impl<'a> Projection<'a> {
         }
         let looks = |state| (self.has_initial && state == 0, chain.facts(state));
         let mut twins = first_equals((0..chain.size()).map(looks));
-        // A long path splits one state off in each round.
         for _ in 0..MAX_ROUNDS {
             let behaviour = |state: usize| {
                 let mut row = BTreeMap::<_, Rational>::new();
@@ -78,8 +84,6 @@ impl<'a> Projection<'a> {
         chain
     }
 }
-
-const MAX_ROUNDS: usize = 64;
 
 /// Proposes to merge states that look alike: all at once, and then in pairs.
 pub struct Merges {
@@ -129,7 +133,12 @@ fn redirected(
     is_kept: impl Fn(&str) -> bool,
 ) -> Chain {
     let (mut found, mut rows) = (IndexSet::from([chain.initial()]), Vec::new());
+    let is_stuck = |state| chain.labels(state).any(|it| it == Translation::DEADLOCK);
     while let Some(&state) = found.get_index(rows.len()) {
+        if is_stuck(state) {
+            rows.push(vec![(rows.len(), Rational::ONE)]);
+            continue;
+        }
         let row = chain.successors(state).iter();
         let row =
             row.map(|(to, probability)| (found.insert_full(target(*to)).0, probability.clone()));
@@ -137,7 +146,8 @@ fn redirected(
     }
     let mut copy = Chain::new(0, rows).expect("each row keeps its sum");
     for (state, &own) in found.iter().enumerate() {
-        for label in chain.labels(own).filter(|it| is_kept(it)) {
+        let labels = chain.labels(own).filter(|it| is_kept(it));
+        for label in labels.chain(is_stuck(own).then_some(DEADLOCK)) {
             copy.add_label(state, label);
         }
         for (name, value) in chain.values(own).filter(|it| is_kept(it.0)) {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use pctl_ast::{Comparison, Formula, Node, Rational, Stop, parse_rational};
-use pctl_proof::format::{Checker, Term, Threshold};
+use pctl_proof::format::{Checker, Step, Term, Threshold};
 use pctl_solve::{Certificate, Rejected};
 use serde_json::{Value, json};
 
@@ -89,11 +89,13 @@ fn fault(certificate: &Certificate, twin: &Formula) -> (Option<usize>, Option<us
 /// Even the steps after a rejected one must not add up to a proof.
 fn assert_unproved_by_any_steps(certificate: &Certificate, twin: &Formula) {
     let mut checker = Checker::new(&Stop::new());
+    let steps = pctl_proof::format::steps(certificate);
+    checker.is_unfolded = steps.first() == Some(&Step::Unfolded);
     for term in &certificate.terms {
         checker.declare(term.clone());
     }
     checker.suppose(twin).unwrap();
-    (pctl_proof::format::steps(certificate).iter()).for_each(|step| _ = checker.apply(step));
+    (steps.iter()).for_each(|step| _ = checker.apply(step));
     assert!(!checker.is_done(), "{twin}:\n{}", certificate.to_json());
 }
 
@@ -135,6 +137,17 @@ fn no_damage_to_an_elimination_refutes_its_repair() {
         let certificate = eliminated(&formula, 4).unwrap().unwrap();
         forge(certificate, &formula, &twin, 100)
     });
+    assert!(gains.sum::<usize>() > 0);
+}
+
+#[test]
+fn no_damage_to_a_proof_about_ltl_refutes_its_repair() {
+    let gains = crate::ltl::CONTRADICTIONS
+        .iter()
+        .map(|(text, part, repair)| {
+            let (formula, twin) = (parse(text), parse(&text.replacen(part, repair, 1)));
+            forge(solved(&formula).expect(text), &formula, &twin, 150)
+        });
     assert!(gains.sum::<usize>() > 0);
 }
 
