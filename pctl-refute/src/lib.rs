@@ -30,7 +30,7 @@ mod unroll;
 pub use arithmetic::{Realised, Relaxation, Task, Theory};
 pub use certificate::Writer;
 pub use elimination::{Decision, Elimination, EliminationLimits, Refuted};
-pub use ltl::{Aim, Focus, Translation};
+pub use ltl::{Aim, BadPrefix, Focus, Translation, bad_prefix};
 pub use numeric::{Ceiling, Guess, Numeric, NumericLimits, Progress};
 
 /// Where a recursion has less than the first of its stack left, it gets the second, in bytes.

@@ -64,13 +64,17 @@ fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
         _ => "these demands cannot all hold",
     };
     let situation = describe::abridged(&clash.situation);
-    let heading = format!("In a state with {situation}, {demands}:");
+    let heading = match clash.needs_trace {
+        true => format!("After the steps below, a state with {situation} breaks this demand:"),
+        false => format!("In a state with {situation}, {demands}:"),
+    };
     let rows = clash
         .demands
         .iter()
         .map(|(property, demand)| names.remark(property, vec![Cell::Formula(demand.clone())]));
     let is_outside = |it| clash.demands.iter().all(|(property, _)| property != it);
     let way = match conflict.properties.iter().any(is_outside) {
+        _ if clash.needs_trace => "The rest of the conflict forces a run that breaks it, such as:",
         true => "The rest of the conflict forces such a state. The shortest steps there:",
         false => "Such a state cannot be avoided. The shortest steps there:",
     };

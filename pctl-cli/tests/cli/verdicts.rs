@@ -199,7 +199,10 @@ fn a_trigger_spelt_in_two_cases_is_dead_only_if_both_are() {
     assert_eq!(impossible("P>=1 [ G !c ]"), json!([["\"c\"", false]]));
 
     let door = design("door_ok.pctl");
-    assert!(first_line(door.exits(0)).starts_with("Consistent: "), "{door:#?}");
+    assert!(
+        first_line(door.exits(0)).starts_with("Consistent: "),
+        "{door:#?}"
+    );
     assert!(!door.stdout.contains("Can never trigger"), "{door:#?}");
 }
 

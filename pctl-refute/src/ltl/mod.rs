@@ -25,6 +25,8 @@ mod residuals;
 mod settled;
 mod shape;
 mod states;
+mod violations;
+mod watch;
 
 use itertools::Itertools;
 use pctl_analysis::Work;
@@ -32,6 +34,8 @@ use pctl_ast::{Atom, Formula, Node, NodeId, Stop, abridged};
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
 use pctl_proof::{Certificate, Rejected};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub use violations::{BadPrefix, bad_prefix};
+pub use watch::watched;
 
 use crate::certificate::{Command, prefix};
 
@@ -127,6 +131,7 @@ enum Role {
     /// With whether the threshold is 1.
     Settled(bool),
     Lasting,
+    Erased,
 }
 
 impl Translation {

@@ -52,7 +52,7 @@ use driver::{Driver, Finding};
 pub use limits::NumericLimits;
 use pctl_analysis::{Cost, Work};
 use pctl_ast::normal::{NormalForm, Term, TermId};
-use pctl_ast::{Comparison, Formula, Node, Path, Rational, Stop};
+use pctl_ast::{Comparison, Formula, Fragment, Node, Path, Rational, Stop};
 use pctl_backends::{Backend, BackendError};
 use pctl_proof::Certificate;
 use states::States;
@@ -198,11 +198,17 @@ impl<'a> Ceiling<'a> {
         limits: NumericLimits,
         stop: &'a Stop,
     ) -> Result<Self, BackendError> {
-        let mut formula = formula.clone();
-        let possible = formula.add(match of_complement {
+        let claim = |(path, of_complement)| match of_complement {
             true => Node::Probability(Comparison::Less, Rational::ONE, path),
             false => Node::Probability(Comparison::Greater, Rational::ZERO, path),
-        });
+        };
+        let (mut formula, mut event) = (formula.clone(), (path, of_complement));
+        let roots = [formula.root(), formula.add(claim(event))];
+        if !formula.fragment(&roots).is_within(Fragment::PCTL) {
+            (formula, event) =
+                crate::ltl::watched(&formula, event, stop).unwrap_or((formula, event));
+        }
+        let possible = formula.add(claim(event));
         // This asks for nothing, but has the claim translated.
         let either = formula.add(Node::Implies(possible, possible));
         formula.require(either);

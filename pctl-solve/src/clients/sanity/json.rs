@@ -114,6 +114,9 @@ impl Conflict {
             let demand = |(property, text): &(PropertyRef, String)| json!({"property": property.to_json(), "demand": text});
             let demands = each(&clash.demands, demand);
             object["clash"] = json!({"situation": clash.situation, "demands": demands});
+            if clash.needs_trace {
+                object["clash"]["needs_trace"] = true.into();
+            }
             object["trace"] = each(&clash.trace, Step::to_json);
         }
         with_integers(object, &self.integers)

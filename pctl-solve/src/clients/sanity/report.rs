@@ -117,6 +117,9 @@ pub struct Clash {
     /// demands. It meets the premises that force that state in their order, and no shorter such path
     /// was found.
     pub trace: Vec<Step>,
+    /// Whether the one demand is LTL, which such a state breaks only after steps like these. The rest
+    /// of the conflict then forces some run that breaks it, and the trace is one in a model of that rest.
+    pub needs_trace: bool,
 }
 
 /// One state of a trace, with the names that the conflict speaks of.

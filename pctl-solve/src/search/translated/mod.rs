@@ -126,6 +126,10 @@ impl<K: Kind> Translated<K> {
     /// Starts a search on the translation, and plans those that make up for what it loses.
     fn translate(&mut self, aim: Aim, foci: &[Focus], now: Work, stop: &Stop) -> Result<(), Halt> {
         let (context, started) = (&self.context, Instant::now());
+        if context.formula.is_of_runs(context.formula.root()) {
+            let fault = "a temporal operator stands outside any `P`";
+            return Err(Halt::Error(SolveError::Options(fault.into())));
+        }
         let may_skip = self.findings.open.is_consistent && aim != Aim::Sizes;
         if may_skip && !matches!(aim, Aim::Refutation(1) | Aim::Models(1)) {
             return Ok(());
@@ -143,17 +147,6 @@ impl<K: Kind> Translated<K> {
         };
         let nodes = translation.formula.node_count();
         tracing::debug!(?aim, nodes, translation.is_exact, "translated");
-        if std::env::var("DUMP").is_ok() {
-            std::fs::write(
-                format!("/tmp/dump/{aim:?}.pctl").replace(['(', ')'], ""),
-                translation
-                    .formula
-                    .to_string()
-                    .replace("\0@", "h")
-                    .replace("\0once ", "once"),
-            )
-            .unwrap();
-        } // DUMP
         match aim {
             Aim::Lasso if !translation.is_exact => {
                 plan(Aim::Linear, SLICES.0);

@@ -30,11 +30,9 @@ impl<'a> Projection<'a> {
         let atoms = Vec::from_iter(formula.atoms().into_iter().map(|it| formula.atom(it)));
         Self {
             translation,
-            variables: Vec::from_iter(
-                atoms
-                    .iter()
-                    .filter_map(|it| Some(it.comparison()?.0.into())),
-            ),
+            variables: (atoms.iter().flat_map(|it| it.variables()))
+                .map(String::from)
+                .collect(),
             has_initial: atoms.contains(&&Atom::Initial),
         }
     }

@@ -3,6 +3,8 @@
 //! Without one of its rules the conflict has a model, and some state of that breaks the rule. The
 //! premises that hold there are a candidate. It is the clash if two refutations say so: no state
 //! meets those premises and their demands, and no model of the other parts avoids the premises.
+//!
+//! LTL has no such rules. There a model of the other parts shows the steps that break it.
 
 mod rules;
 mod trace;
@@ -11,6 +13,7 @@ use std::collections::BTreeMap;
 
 use pctl_ast::{NodeId, Path, Steps};
 use pctl_model::Chain;
+use pctl_refute::{BadPrefix, bad_prefix};
 use rules::{Part, Questions, Rule};
 
 use super::deadline::Deadline;
@@ -66,7 +69,8 @@ pub(super) fn find(
     let questions = &mut Questions::new(conflict, solver, deadline);
     let members = &conflict.members;
     let parts = Vec::from_iter(members.iter().flat_map(|it| questions.parts_of(*it)));
-    if parts.len() > MOST_PARTS || parts.iter().all(|it| it.rule.is_none()) {
+    let is_breakable = |it: &Part| it.rule.is_some() || questions.is_ltl(it);
+    if parts.len() > MOST_PARTS || !parts.iter().any(is_breakable) {
         return Ok(None);
     }
     let needed = needed(parts, questions)?;
@@ -82,6 +86,13 @@ pub(super) fn find(
             found = Some((breach, forbidden));
             break;
         }
+    }
+    if let Some(broken) = found
+        .is_none()
+        .then(|| broken_ltl(&needed, questions))
+        .flatten()
+    {
+        return Ok(Some(broken));
     }
     // The other parts force every breach, but only that of a plain condition explains anything.
     let plain = (breaches.iter()).find(|it| questions.is_static(&needed[it.part].part));
@@ -103,7 +114,36 @@ pub(super) fn find(
         situation: show(forbidden.situation),
         demands: forbidden.demands.into_iter().map(demand).collect(),
         trace: trace.steps(&needed, questions),
+        needs_trace: false,
     }))
+}
+
+/// The part in LTL whose violation is furthest off, with the steps to that.
+fn broken_ltl(needed: &[Needed], questions: &mut Questions) -> Option<Clash> {
+    let (formula, stop) = (questions.formula(), questions.deadline.stop());
+    let bounds = needed.iter().filter(|it| questions.is_ltl(&it.part));
+    let broken = bounds.filter_map(|Needed { part, model }| {
+        let model = model.as_ref()?;
+        Some((part, model, bad_prefix(formula, part.node, model, &stop)?))
+    });
+    let (part, model, prefix) = broken
+        .filter(|it| !it.2.conditions.is_empty())
+        .max_by_key(|it| it.2.states.len())?;
+    let (BadPrefix { states, conditions }, model) = (prefix, model.clone());
+    let formula = questions.formula_mut();
+    let signed = |(id, holds)| if holds { id } else { formula.negation(id) };
+    let conditions = Vec::from_iter(conditions.into_iter().map(signed));
+    let (situation, specification) = (questions.all(conditions), questions.specification);
+    let show = |node| in_decimals(specification, questions.formula(), node);
+    Some(Clash {
+        situation: show(situation),
+        demands: vec![(
+            PropertyRef::new(specification, part.member),
+            show(part.node),
+        )],
+        trace: trace::Trace { model, states }.steps(needed, questions),
+        needs_trace: true,
+    })
 }
 
 /// A property is needed as a whole, but not each of its conjuncts need be.

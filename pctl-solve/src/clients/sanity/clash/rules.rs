@@ -2,6 +2,7 @@
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Specification, Steps};
 use pctl_model::{Chain, check};
+use pctl_refute::bad_prefix;
 use rustc_hash::FxHashSet;
 
 use crate::clients::sanity::deadline::Deadline;
@@ -81,7 +82,11 @@ impl<'a> Questions<'a> {
     }
 
     /// The states of a shortest path from the initial state to one that meets `goal`.
-    pub fn path_to(&self, model: &Chain, goal: NodeId) -> Option<Vec<usize>> {
+    pub fn path_to(&mut self, model: &Chain, goal: NodeId) -> Option<Vec<usize>> {
+        if self.formula().fragment(&[goal]).past && !self.formula().is_of_runs(goal) {
+            let avoided = self.never(Path::Eventually(goal, Steps::UNBOUNDED));
+            return Some(bad_prefix(self.formula(), avoided, model, &self.deadline.stop())?.states);
+        }
         let truths = check(model, self.formula(), &[goal], &self.deadline.stop()).ok()?;
         let (mut order, mut before) = (vec![model.initial()], vec![None; model.size()]);
         for position in 0..model.size() {
@@ -117,7 +122,7 @@ impl<'a> Questions<'a> {
             for body in self.formula().conjuncts(invariant) {
                 let always = Path::Globally(body, Steps::UNBOUNDED);
                 let node = self.formula_mut().certain(always);
-                let rule = Some(self.as_rule(body));
+                let rule = (!self.formula().is_of_runs(body)).then(|| self.as_rule(body));
                 parts.push(Part { member, node, rule });
             }
         }
@@ -164,6 +169,12 @@ impl<'a> Questions<'a> {
             }
         }
         false
+    }
+
+    /// Whether it has LTL, or what the parser has made of some.
+    pub fn is_ltl(&self, part: &Part) -> bool {
+        let is_ltl = |id| self.formula().is_of_runs(id) || self.specification.is_case_split(id);
+        self.formula().used_by(&[part.node]).into_iter().any(is_ltl)
     }
 
     /// Whether it is a rule that speaks of one state alone.

@@ -15,8 +15,8 @@ use crate::SolveError;
 use crate::clients::sanity::Step;
 
 pub struct Trace {
-    model: Chain,
-    states: Vec<usize>,
+    pub model: Chain,
+    pub states: Vec<usize>,
 }
 
 /// `breach` ends in a state that is `forbidden`.
