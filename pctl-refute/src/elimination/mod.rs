@@ -19,6 +19,7 @@ mod closure;
 mod cover;
 pub mod demands;
 mod frames;
+mod glance;
 pub mod goal;
 mod graph;
 mod laws;
@@ -59,6 +60,7 @@ pub struct Elimination<'a> {
     horizon: u32,
     patience: Work,
     spent: Work,
+    has_glanced: bool,
 }
 
 /// What an elimination ends with.
@@ -77,13 +79,26 @@ pub enum Decision {
 pub struct Refuted {
     /// What the initial state must satisfy, and no type does.
     pub impossible: String,
-    trace: Box<Trace>,
+    /// A `glance` keeps none.
+    trace: Option<Box<Trace>>,
 }
 
 impl Refuted {
     /// Proves it again, step by step, from the formula whose normal form was refuted.
     pub fn certify(self, formula: &Formula, stop: &Stop) -> Result<Certificate, Rejected> {
-        crate::certificate::replay(*self.trace, formula, stop)
+        if let Some(trace) = self.trace {
+            return crate::certificate::replay(*trace, formula, stop);
+        }
+        let normal = NormalForm::new(formula, stop)?;
+        let mut elimination = Elimination::new(&normal, EliminationLimits::default(), stop);
+        elimination.has_glanced = true;
+        loop {
+            match elimination.step(&mut 0)? {
+                None => {}
+                Some(Decision::Refuted(refuted)) => return refuted.certify(formula, stop),
+                Some(_) => return Err(Rejected::NoProof("the clash cannot be retraced".into())),
+            }
+        }
     }
 }
 
@@ -96,6 +111,7 @@ impl<'a> Elimination<'a> {
             horizon: limits.first_horizon,
             patience: limits.horizon_patience,
             spent: 0,
+            has_glanced: false,
         }
     }
 
@@ -113,6 +129,15 @@ impl<'a> Elimination<'a> {
     }
 
     fn advance(&mut self) -> Limited<Decision> {
+        if !std::mem::replace(&mut self.has_glanced, true)
+            && let Some(lasting) = glance::lasting_clash(self.normal, &self.meter)
+        {
+            let impossible = format!("P>=1 [ F {} ]", self.normal.show(&lasting));
+            return Ok(Decision::Refuted(Refuted {
+                impossible,
+                trace: None,
+            }));
+        }
         let is_weakened = |closure: &Closure| closure.runs.types.terms.has_weakened;
         if self.spent > self.patience && self.closure.as_ref().is_some_and(is_weakened) {
             self.patience = self.spent * GROWTH;
@@ -129,7 +154,7 @@ impl<'a> Elimination<'a> {
                     let types = self.closure.take().expect("it has just run").runs.types;
                     let (terms, inferences) = (types.terms, types.inferences);
                     let impossible = terms.normal.show(&Vec::from_iter(core.terms()));
-                    let trace = Box::new(Trace { terms, inferences });
+                    let trace = Some(Box::new(Trace { terms, inferences }));
                     return Ok(Decision::Refuted(Refuted { impossible, trace }));
                 }
             };

@@ -123,11 +123,25 @@ fn seeking_the_bottom_changes_no_verdict() {
 }
 
 #[test]
+fn lasting_goals_that_clash_at_a_glance_have_certificates() {
+    for text in [
+        "P>=1 [F P>=1 [G a]]; P>=1 [F P>=1 [G !a]]; P>0.5 [X b]",
+        "P>=1 [b U<=40 P>=1 [G a]]; P>=1 [X P>=1 [G c]]; P>=1 [G !a | !c]",
+        "P>=1 [G P>=1 [F[2,9] b & P>=1 [G P>0.3 [X a]]]]; P>=1 [F P>=1 [G P<=0.3 [X a]]]",
+    ] {
+        assert!(!has_model(text, 1), "{text}");
+    }
+}
+
+#[test]
 fn lasting_goals_are_not_tried_in_each_order() {
     let links = (1..60).map(|i| format!("P>=1 [F P>=1 [G a{} <=> a{i}]];", i - 1));
     let text = links.collect::<String>() + "P>=1 [F P>=1 [G a59 <=> !a0]]";
     assert!(!has_model(&text, 50_000_000));
     assert!(has_model(&text.replace("!a0", "a0"), 50_000_000));
+    // No glance sees this one.
+    let delayed = text.replace("a59 <=> !a0", "P>=1 [X a59 <=> !a0]");
+    assert!(!has_model(&delayed, 50_000_000));
 }
 
 #[test]
