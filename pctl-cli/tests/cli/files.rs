@@ -229,7 +229,7 @@ fn what_meets_a_real_number_is_real() {
     for (text, exit) in [
         ("t<2/2", 0),
         ("t<1 & t=u & u=0.5", 0),
-        ("t<1 & v+1=t & u=v & u=0.5", 0),
+        ("t<1 & v+1=t & u=v & u=-0.5", 0),
         ("t<1 & t=u/2", 0),
         ("t<1 & t+u<=2.0", 0),
         ("t<1 & t=(a ? 0.5 : 2)", 0),

@@ -109,7 +109,8 @@ fn a_solved_model_holds_in_every_format_that_is_read() {
     let folder = Folder::new();
     folder.write("d.prism", MODEL);
     for (properties, options) in [
-        ("x+y>2 & x<0 & y<0 & P=1/2 [ X !(x+y>2) ]", ""),
+        ("x*y<0 & x<0 & y<0 & P=1/2 [ X !(x*y<0) ]", ""),
+        ("x+y>2 & x<0 & P=1/2 [ X !(x+y>2) ]", ""),
         ("!(x>y) & !never & P>=1 [ G !(u=v) ]", ""),
         (
             "t>0.1 & t<0.2 & P=1/2 [ X t=1/3 ] & P>0 [ X t<-7.0 ] & P>=1 [ G t!=0.15 ]",

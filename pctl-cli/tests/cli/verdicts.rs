@@ -113,8 +113,8 @@ fn every_command_tells_in_its_first_line_what_it_skipped() {
             "a; S>=0.9 [ a ]; R<=3 [ F a ]",
             Some("2 requirements were skipped"),
         ),
-        ("a; x+y>2", Some("the meaning of 1 opaque atom was skipped")),
-        ("a; !a; x+y>2", None),
+        ("a; x*y>2", Some("the meaning of 1 opaque atom was skipped")),
+        ("a; !a; x*y>2", None),
         ("a", None),
     ] {
         folder.write("spec.pctl", format!("{text}; {queries}"));
@@ -138,7 +138,7 @@ fn every_command_tells_in_its_first_line_what_it_skipped() {
 fn fail_on_fails_on_the_chosen_findings_alone() {
     let findings = [
         ("skipped", "a; S>=0.9 [ a ]"),
-        ("skipped", "x+y>2"),
+        ("skipped", "x*y>2"),
         ("impossible", "P>=1 [ G (a => b) & !a ]"),
         ("redundant", "P>0.5 [ X a ]; P>0 [ X a ]"),
         ("misspelt", "pressure & P>0 [ X pressure & !presure ]"),
