@@ -8,7 +8,11 @@ use pctl_constraints::SmtLib;
 use pctl_encode::paper::{Reduction, Style};
 use pctl_encode::{EncodeError, internal};
 
+use crate::search::without_sums;
 use crate::{Encoding, MAX_BOUND, Reason};
+
+const SOME_LEMMAS: &str = "The lemmas of its linear arithmetic are too many to list, and some are \
+                           left out: unsat holds of the formula, and sat may not";
 
 /// Why a script was not written in full.
 #[derive(Debug, thiserror::Error)]
@@ -82,6 +86,9 @@ pub fn write_ordinary_smtlib(
 }
 
 /// Writes the script for simple chains in an encoding or, with none, that for ordinary chains.
+///
+/// If the lemmas of the formula's arithmetic are too many to list, any of these scripts may be `sat`
+/// with no such model. Its header then says so.
 pub fn write_script(
     formula: &Formula,
     bound: usize,
@@ -91,6 +98,12 @@ pub fn write_script(
     out: &mut dyn Write,
 ) -> Result<(), WriteError> {
     check_bound(bound)?;
+    let (formula, is_exact) = without_sums(formula, stop).map_err(EncodeError::from)?;
+    let (formula, mut header) = (&*formula, header.clone());
+    if !is_exact {
+        header.status = header.status.filter(|is_satisfiable| *is_satisfiable);
+        header.remarks.push(SOME_LEMMAS.into());
+    }
     let Some(encoding) = encoding else {
         let commands = internal::nonlinear_commands(formula, bound, stop)?;
         let chain = format!("with real probabilities whose size is at most {bound}");

@@ -33,7 +33,7 @@ fn a_wrong_spelling_is_placed_and_corrected() {
 #[test]
 fn what_works_and_is_doubtful_is_warned_of() {
     for (template, parameters, warning) in [
-        ("s=i", "", "`s=i` is an opaque atom"),
+        ("s*s=i", "", "`s*s=i` is an opaque atom"),
         ("P>{{ 1/3 }} [ X a ]", "", "0.3333333333333333 was rounded"),
         (
             "P>{{ 0.1 + 0.2 }} [ X a ]",

@@ -70,7 +70,7 @@ fn what_cannot_be_used_is_left_open_with_a_warning() {
     for (properties, doubt) in [
         ("x=1", "the declaration of `x` is used only in part"),
         (r#""end""#, "is left free"),
-        ("u=v", "its variables have too many values"),
+        ("mod(u*v,7)=1", "its variables have too many values"),
         ("w=1", "does not declare these names"),
     ] {
         let specification = read(model, properties).unwrap();

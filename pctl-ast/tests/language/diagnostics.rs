@@ -6,7 +6,7 @@ use crate::{read, read_with, refusal};
 
 #[test]
 fn each_warning_has_a_code_and_a_place() {
-    let text = "\"cost\": R<=1 [ F a ];\nR=? [ F a ];\nx+y>2 & FTP;\na b;\nPmin>0 [ F a & G b ]";
+    let text = "\"cost\": R<=1 [ F a ];\nR=? [ F a ];\nx*y>2 & FTP;\na b;\nPmin>0 [ F a & G b ]";
     let found = read(text).diagnostics().collect::<Vec<_>>();
     let shown = |it: &Diagnostic| {
         let place = it.location.as_ref().unwrap();
@@ -16,7 +16,7 @@ fn each_warning_has_a_code_and_a_place() {
         "warning skipped \"cost\": R<=1 [ F a ]",
         "note skipped-query R=? [ F a ]",
         "warning fret-name FTP",
-        "warning opaque-atom x+y>2",
+        "warning opaque-atom x*y>2",
         "warning missing-separator b",
         "warning operator-scope G",
         "warning model-type Pmin",

@@ -6,6 +6,7 @@ mod diagnostics;
 mod errors;
 mod files;
 mod limits;
+mod linear;
 mod ltl;
 mod meaning;
 mod round_trip;

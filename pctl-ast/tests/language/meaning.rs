@@ -141,9 +141,9 @@ fn comparisons_follow_the_types_of_their_sides() {
         ("b = true", "b <=> true"),
         ("a != b & b", "!(a <=> b) & b"),
         ("(c ? a : b)", "(c & a) | (!c & b)"),
-        ("x+1 < y & x + 1 >= y", r#""x+1<y" & !"x+1<y""#),
-        ("(x+1)*2 = (y)", r#""(x+1)*2=y""#),
-        ("(c ? x : y) = 1", r#""(c?x:y)=1""#),
+        ("x*x < y & x * x >= y", r#""x*x<y" & !"x*x<y""#),
+        ("(x+1)*z = (y)", r#""(x+1)*z=y""#),
+        ("(c ? x : y) = z*z", r#""(c?x:y)=z*z""#),
     ]);
     assert_ne!(printed("deadlock"), printed("\"deadlock\""));
 }
@@ -157,8 +157,8 @@ fn other_comparisons_are_opaque() {
             "both as a Boolean",
         ),
         ("x<10^30", r#""x<10^30""#, "64 bits"),
-        ("x<N", r#""x<N""#, "--const N="),
-        ("z/N<0.1", r#""z/N<0.1""#, "one variable"),
+        ("x+y<10^30", r#""x+y<10^30""#, "64 bits"),
+        ("z/N<0.1", r#""z/N<0.1""#, "not linear"),
     ] {
         let specification = read(text);
         assert_eq!(specification.formula().to_string(), opaque);
@@ -222,8 +222,8 @@ fn frets_mod_and_inequality_are_read() {
         assert_eq!(printed(written), printed(plain));
     }
     assert_eq!(
-        printed("x mod 2 = y & xmod2 = y"),
-        r#""x mod 2=y" & "xmod2=y""#
+        printed("x mod 2 = y & xmod2*y = 1"),
+        r#""x mod 2=y" & "xmod2*y=1""#
     );
 }
 

@@ -9,7 +9,7 @@ use crate::{jobs, rows};
 fn property_files_run_as_solve_reads_them() {
     let folder = Folder::new();
     folder.shell("mkdir sub").exits(0);
-    folder.write("a.pctl", "const double p; P=p [ X \"hot\" ] & s=i");
+    folder.write("a.pctl", "const double p; P=p [ X \"hot\" ] & s*s=i");
     folder.write("sub/a.pctl", "const double p; \"hot\" & t=0");
     folder.write("sub/b.props", "const double p; R=? [ F t=1 ]; t=1");
     folder.write(
@@ -20,7 +20,7 @@ fn property_files_run_as_solve_reads_them() {
         "pctl bench a.pctl sub/a.pctl sub/b.props --declarations m.prism --out r.csv --const";
     let run = folder.shell(&format!("{bench} p=1/4"));
     run.exits(0)
-        .says("warning: files file=a.pctl: line 1: `s=i` is an opaque atom")
+        .says("warning: files file=a.pctl: line 1: `s*s=i` is an opaque atom")
         .says("warning: files file=b.props: ")
         .says("files file=a.pctl on lazy/cadical: 3 states")
         .says("files file=sub/a.pctl on lazy/cadical: unsat");

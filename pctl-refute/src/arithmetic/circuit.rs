@@ -107,6 +107,23 @@ impl Circuit {
         self.known[&Gate::Meets(bound.unknown, bound.least.clone())] ^ !bound.is_met
     }
 
+    /// What those of `gates` say that compare numbers.
+    pub fn bounds(
+        &self,
+        gates: impl Iterator<Item = usize>,
+        is_true: impl Fn(usize) -> bool,
+    ) -> Vec<Bound> {
+        let bound = |at: usize| match &self.gates[at] {
+            Gate::Meets(unknown, least) => Some(Bound {
+                unknown: *unknown,
+                least: least.clone(),
+                is_met: is_true(at),
+            }),
+            _ => None,
+        };
+        gates.filter_map(bound).collect()
+    }
+
     /// The definitions of the gates, and the order of each unknown's thresholds.
     pub fn clauses(&self) -> Vec<Vec<Lit>> {
         let mut clauses = Vec::new();

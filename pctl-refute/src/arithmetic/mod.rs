@@ -5,6 +5,7 @@
 //! `simplex` on the bounds that it picks. If there are none, the lemmas that show it join the relaxation.
 
 mod branching;
+mod cells;
 mod circuit;
 mod lemma;
 mod relaxation;
@@ -19,7 +20,7 @@ use branching::Found;
 use circuit::{Circuit, Gate, index, signed};
 use lemma::{Inference, Lemma};
 use pctl_analysis::Work;
-use pctl_ast::linear::Variable;
+use pctl_ast::linear::{Sum, Variable};
 use pctl_ast::{Formula, NodeId, Rational, Stop, Stopped};
 use pctl_chain::{Chain, State};
 pub use relaxation::Relaxation;
@@ -124,23 +125,8 @@ impl Theory {
                 truths = model.map(|truth| *truth == lbool::TRUE).collect();
             }
             let leaves = self.circuit.support(&demands, &truths);
-            let bound = |&at: &usize| match &self.circuit.gates[at] {
-                Gate::Meets(unknown, least) => Some(Bound {
-                    unknown: *unknown,
-                    least: least.clone(),
-                    is_met: truths[at],
-                }),
-                _ => None,
-            };
-            let bounds = Vec::from_iter(leaves.iter().filter_map(bound));
-            let found = match self.simplex.solve(&bounds, stop)? {
-                Some(conflict) => {
-                    let (positions, inference) = self.simplex.farkas(&bounds, conflict);
-                    Found::Refuted(positions, vec![inference])
-                }
-                None => branching::decide(&mut self.simplex, &bounds, stop)?,
-            };
-            match found {
+            let bounds = self.circuit.bounds(leaves.iter().copied(), |at| truths[at]);
+            match self.decide(&bounds, stop)? {
                 Found::Values(values) => return Ok(self.state(task, &leaves, &truths, values)),
                 Found::Refuted(positions, proof) => self.learn(&bounds, &positions, Some(proof)),
                 Found::Undecided => {
@@ -156,10 +142,18 @@ impl Theory {
         }
     }
 
+    fn decide(&mut self, bounds: &[Bound], stop: &Stop) -> Result<Found, Stopped> {
+        let Some(conflict) = self.simplex.solve(bounds, stop)? else {
+            return branching::decide(&mut self.simplex, bounds, stop);
+        };
+        let (positions, inference) = self.simplex.farkas(bounds, conflict);
+        Ok(Found::Refuted(positions, vec![inference]))
+    }
+
     /// What the state must go on meeting, what it cannot change, and the truth of each gate in it.
     fn read(&self, task: &Task) -> (Vec<Lit>, Vec<Lit>, Vec<bool>) {
         let (chain, state, circuit) = (task.chain, task.state, &self.circuit);
-        let value = |sum: &pctl_ast::linear::Sum| chain.value(&sum.to_string(), state);
+        let value = |sum: &Sum| chain.value(&sum.to_string(), state);
         let values = Vec::from_iter(self.simplex.sums.iter().map(value));
         let truths = circuit.evaluate(|gate| match gate {
             Gate::Meets(at, least) => values[*at].as_ref().is_some_and(|it| least.is_met_by(it)),

@@ -3,12 +3,13 @@
 //! Each model of a relaxation is given values, state by state, and then goes through the exact checker
 //! like any other. If a state has none, lemmas rule it out, and the search starts again.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pctl_ast::{Formula, Node, NodeId, Stop};
+use pctl_ast::{Formula, Node, NodeId, Stop, Stopped};
 use pctl_model::{Chain, CheckError, SimpleChain, State, check};
-use pctl_refute::{Realised, Task, Theory};
+use pctl_refute::{Realised, Relaxation, Task, Theory};
 
 use super::engine::{Context, Refutation, Report};
 use super::findings::{Certified, Findings};
@@ -274,6 +275,18 @@ impl Candidate {
             states.map(|it| simple(it).expect("they were its tosses")),
         )
     }
+}
+
+/// For those who cannot go back for lemmas: a formula with no sums that has all models of this one,
+/// and whether it has no others.
+pub fn without_sums<'a>(
+    formula: &'a Formula,
+    stop: &Stop,
+) -> Result<(Cow<'a, Formula>, bool), Stopped> {
+    if !Relaxation::is_needed(formula) {
+        return Ok((Cow::Borrowed(formula), true));
+    }
+    Theory::exhaust(formula, stop).map(|(relaxed, is_exact)| (Cow::Owned(relaxed), is_exact))
 }
 
 fn conditions(formula: &Formula) -> Vec<(NodeId, bool)> {

@@ -26,6 +26,7 @@ mod translated;
 use std::sync::Arc;
 
 use arithmetic::Arithmetic;
+pub(crate) use arithmetic::without_sums;
 use certify::Grounds;
 use engine::Context;
 use halt::Halt;

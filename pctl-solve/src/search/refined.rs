@@ -36,6 +36,14 @@ pub fn refine(
     (options.bound, options.backend) = (size, Arc::new(recorder.clone()));
     super::validate(&options)?;
     options.stop = options.stop.child(options.timeout);
+    let formula = match super::without_sums(formula, &options.stop) {
+        Ok((formula, true)) => formula.into_owned(),
+        Ok(_) => {
+            let limit = "the lemmas of its arithmetic are too many to list";
+            return Ok(Err(Reason::Limit(limit.into())));
+        }
+        Err(stopped) => return Ok(Err(stopped.into())),
+    };
     let attempt =
         |options: &Options| decide(&Context::new(formula.clone(), options.clone()), &recorder);
     let mut decided = attempt(&options);

@@ -11,6 +11,7 @@
 //! | `PCTL_TEST_TIMEOUT_MS` | The time limit of each search |
 
 mod agreement;
+mod arithmetic;
 mod certificates;
 mod checker;
 mod distances;

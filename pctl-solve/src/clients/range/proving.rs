@@ -1,9 +1,10 @@
 //! Lowers the proved height at one end, by having the search confirm the bounds that the
 //! requirements state, and then the refutation's guesses.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use pctl_ast::{Comparison, Node, Rational};
+use pctl_ast::{Comparison, Formula, Node, Rational};
 use pctl_backends::BackendError;
 use pctl_refute::{Ceiling, Guess};
 
@@ -13,6 +14,7 @@ use super::inquiry::{FIRST_BUDGET, Inquiry};
 use super::thresholds::{agree, beside, exactly, snapped};
 use crate::roles::roles;
 use crate::scheduler::{GROWTH, MS};
+use crate::search::without_sums;
 use crate::{Question, SolveError, Work};
 
 /// The proof of a guess gets this budget, and so many times the work that led to the guess.
@@ -77,7 +79,7 @@ impl<'a> Proving<'a> {
         let ceiling = match &mut self.ceiling {
             Some(ceiling) => ceiling,
             None => self.ceiling.insert(Ceiling::new(
-                &inquiry.bearing_on(self.end),
+                &with_lemmas(self.end, inquiry)?,
                 inquiry.path(self.end),
                 self.end.is_lower,
                 &*options.backend,
@@ -122,6 +124,20 @@ impl<'a> Proving<'a> {
         let is_unproved = |guess| guess < proved && !agree(guess, proved);
         !self.has_retried && self.guess.as_ref().is_some_and(is_unproved)
     }
+}
+
+/// What bears on the query, with the lemmas that tie its sums to those of the requirements. The table
+/// keeps its nodes, and the normal form reads a sum as the variable that the lemmas have for it.
+fn with_lemmas(end: End, inquiry: &mut Inquiry) -> Result<Formula, BackendError> {
+    let formula = inquiry.bearing_on(end);
+    let mut whole = formula.clone();
+    let always = Node::Probability(Comparison::AtLeast, Rational::ZERO, inquiry.path(end));
+    let always = whole.add(always);
+    whole.require(always);
+    Ok(match without_sums(&whole, inquiry.stop)?.0 {
+        Cow::Owned(relaxed) => relaxed,
+        Cow::Borrowed(_) => formula,
+    })
 }
 
 /// The heights at which the requirements bound this path, or one that shares an atom with it, in the
