@@ -56,6 +56,8 @@ pub(super) struct Vocabulary {
     pub(super) warnings: Vec<String>,
     /// The text of each comparison of a real variable, and its label.
     real_labels: Vec<(String, String)>,
+    /// The variables that are compared with others, for which no label stands.
+    in_sums: BTreeSet<String>,
     renamed: BTreeMap<String, String>,
     taken: BTreeSet<String>,
 }
@@ -83,9 +85,14 @@ impl Vocabulary {
             let name = vocabulary.admit(label, is_allowed);
             vocabulary.labels.push(Label { name, states });
         }
+        let sums = atoms.iter().filter(|it| matches!(it, Atom::Linear { .. }));
+        let in_sums = BTreeSet::from_iter(sums.flat_map(|it| it.variables()));
         // Both formats want a value in every state, even where no formula can observe it.
         for variable in chain.variables() {
             let name = vocabulary.admit(variable.into(), is_identifier);
+            if in_sums.contains(variable) {
+                vocabulary.in_sums.insert(name.clone());
+            }
             if chain.is_real(variable) {
                 vocabulary.reals.insert(name.clone());
             }
@@ -109,10 +116,17 @@ impl Vocabulary {
     }
 
     /// For a format without real variables: the labels of their comparisons stand for those.
-    /// One with whole values also stays, as an integer.
+    /// One with whole values also stays, as an integer. So does one of a sum, with a warning.
     pub(super) fn replace_reals_by_labels(&mut self) {
-        self.variables
-            .retain(|(_, values)| values.iter().all(Rational::is_int));
+        self.variables.retain(|(name, values)| {
+            let is_whole = values.iter().all(Rational::is_int);
+            if !is_whole && self.in_sums.contains(name) {
+                self.warnings.push(format!(
+                    "`{name}` takes fractions, which PRISM does not load; export a .prism file instead"
+                ));
+            }
+            is_whole || self.in_sums.contains(name)
+        });
         self.reals.clear();
         self.renamed.extend(std::mem::take(&mut self.real_labels));
     }

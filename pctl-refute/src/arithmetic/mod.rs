@@ -5,9 +5,9 @@
 //! `simplex` on the bounds that it picks. If there are none, the lemmas that show it join the relaxation.
 
 mod branching;
-mod cells;
 mod circuit;
 mod lemma;
+mod probes;
 mod relaxation;
 mod simplex;
 mod triangles;
@@ -48,6 +48,7 @@ pub struct Theory {
     known: Vec<Vec<Lit>>,
     /// Those that the relaxation has not needed. One with no lemma is a guess, which only steers.
     spare: Vec<(Vec<Lit>, Option<Arc<Lemma>>)>,
+    probes: probes::Stage,
 }
 
 /// What became of one state.
@@ -81,6 +82,7 @@ impl Theory {
             simplex,
             known: Vec::new(),
             spare: Vec::new(),
+            probes: probes::Stage::Cells,
         };
         for (bounds, conflict) in triangles::triangles(&theory.simplex, &theory.circuit.cuts) {
             let (positions, inference) = theory.simplex.farkas(&bounds, conflict);
@@ -104,30 +106,47 @@ impl Theory {
 
     /// Goes on until [`Theory::work`] is past `end`, and at least one step.
     pub fn realise(&mut self, task: &Task, end: Work, stop: &Stop) -> Result<Realised, Stopped> {
-        let (demands, given, mut truths) = self.read(task);
-        let assumptions = [&demands[..], &given].concat();
+        let (demands, given, truths) = self.read(task);
         // The state's own truths are tried first, unless a lemma rules them out.
         let is_met = |clause: &[Lit]| clause.iter().any(|&it| truths[index(it)] == it.sign());
-        let mut has_truths = (self.known.iter().chain(self.spare.iter().map(|it| &it.0)))
-            .all(|clause| is_met(clause));
+        let mut clauses = self.known.iter().chain(self.spare.iter().map(|it| &it.0));
+        let first = clauses.all(|clause| is_met(clause)).then_some(truths);
+        let mut state = State::real(0, 0);
+        (state.labels).extend(task.chain.labels(task.state).map(String::from));
+        self.meet(state, [&demands, &given], first, end, stop)
+    }
+
+    /// Changes `state` so that it meets `demands`, in which the gates of `given` have those truths.
+    fn meet(
+        &mut self,
+        state: State,
+        [demands, given]: [&[Lit]; 2],
+        mut first: Option<Vec<bool>>,
+        end: Work,
+        stop: &Stop,
+    ) -> Result<Realised, Stopped> {
+        let assumptions = [demands, given].concat();
         loop {
             self.simplex.work += GATE * (self.circuit.gates.len() + self.spare.len() / 4) as Work;
-            if !std::mem::take(&mut has_truths) {
-                self.solver.cb_mut().conflicts_left = CONFLICTS;
-                let answer = self.solver.solve_limited(&assumptions);
-                self.simplex.work += CONFLICT * (CONFLICTS - self.solver.cb().conflicts_left);
-                if answer == lbool::FALSE {
-                    return self.explain(&assumptions, stop);
-                } else if answer != lbool::TRUE {
-                    return stop.check().map(|()| Realised::Pending);
+            let truths = match first.take() {
+                Some(truths) => truths,
+                None => {
+                    self.solver.cb_mut().conflicts_left = CONFLICTS;
+                    let answer = self.solver.solve_limited(&assumptions);
+                    self.simplex.work += CONFLICT * (CONFLICTS - self.solver.cb().conflicts_left);
+                    if answer == lbool::FALSE {
+                        return self.explain(&assumptions, stop);
+                    } else if answer != lbool::TRUE {
+                        return stop.check().map(|()| Realised::Pending);
+                    }
+                    let model = self.solver.get_model().iter();
+                    model.map(|truth| *truth == lbool::TRUE).collect()
                 }
-                let model = self.solver.get_model().iter();
-                truths = model.map(|truth| *truth == lbool::TRUE).collect();
-            }
-            let leaves = self.circuit.support(&demands, &truths);
+            };
+            let leaves = self.circuit.support(demands, &truths);
             let bounds = self.circuit.bounds(leaves.iter().copied(), |at| truths[at]);
             match self.decide(&bounds, stop)? {
-                Found::Values(values) => return Ok(self.state(task, &leaves, &truths, values)),
+                Found::Values(values) => return Ok(self.fill(state, &leaves, &truths, values)),
                 Found::Refuted(positions, proof) => self.learn(&bounds, &positions, Some(proof)),
                 Found::Undecided => {
                     self.learn(&bounds, &Vec::from_iter(0..bounds.len()), None);
@@ -182,15 +201,13 @@ impl Theory {
     }
 
     /// The labels that are no `leaves` stay as they are, and the variables with no value become 0.
-    fn state(
+    fn fill(
         &self,
-        task: &Task,
+        mut state: State,
         leaves: &[usize],
         truths: &[bool],
         mut values: BTreeMap<Variable, Rational>,
     ) -> Realised {
-        let mut state = State::real(0, 0);
-        (state.labels).extend(task.chain.labels(task.state).map(String::from));
         for &at in leaves {
             match &self.circuit.gates[at] {
                 Gate::Label(name) if truths[at] => _ = state.labels.insert(name.clone()),
@@ -222,6 +239,9 @@ impl Theory {
     /// Gives the relaxation the lemmas that it takes to refute the assumptions. A second solver
     /// finds them, in which each spare clause has a switch.
     fn explain(&mut self, assumptions: &[Lit], stop: &Stop) -> Result<Realised, Stopped> {
+        if self.spare.is_empty() {
+            return Ok(Realised::Refuted);
+        }
         let (mut solver, first) = (loaded(&self.circuit, stop), self.circuit.gates.len());
         let (mut switched, mut switches) = (self.known.clone(), assumptions.to_vec());
         for (clause, _) in &self.spare {

@@ -19,9 +19,9 @@ use super::lanes::{Lanes, Resumable};
 use super::{Progressed, log};
 use crate::roles::roles;
 use crate::scheduler::MS;
-use crate::{Outcome, Reason, SolveError, Statistics, Status, Work};
+use crate::{Outcome, Question, Reason, SolveError, Statistics, Status, Work};
 
-/// The least and the most work between two looks at what a search for the smallest model has found.
+/// The least and the most work between two looks at what a search has found.
 const SLICES: (Work, Work) = (2 * MS, 100 * MS);
 
 /// The search starts again once so many states of a model are refuted.
@@ -29,6 +29,12 @@ const MAX_REFUTED: usize = 8;
 
 /// The time for the values of a model that was found just before the search was stopped.
 const GRACE: Duration = Duration::from_millis(100);
+
+/// The theory's own look for lemmas starts after so much work, and again each time that has doubled.
+const FIRST_PROBE: Work = 20 * MS;
+
+/// It takes one part in so many of the work so far, and no more than the second number.
+const PROBE_SHARE: (Work, Work) = (3, 500 * MS);
 
 const NAME: &str = "arithmetic";
 
@@ -39,12 +45,15 @@ pub struct Arithmetic<K: Kind> {
     /// The operands of temporal operators, with each truth that the formula may rest on.
     conditions: Vec<(NodeId, bool)>,
     round: Option<Round<K>>,
+    /// The work at which the theory next looks for lemmas by itself, unless a model is known.
+    next_probe: Work,
     /// The last model of a relaxation, or else the hint of the context.
     hint: Option<Arc<Chain>>,
 }
 
 struct Round<K: Kind> {
     lanes: Lanes<K>,
+    lemmas: usize,
     /// Where it stood after its last turn.
     found: Option<Progressed>,
     /// Its model that is being given values.
@@ -90,6 +99,7 @@ impl<K: Kind> Arithmetic<K> {
             findings,
             theory,
             round: None,
+            next_probe: FIRST_PROBE,
         }
     }
 
@@ -100,7 +110,8 @@ impl<K: Kind> Arithmetic<K> {
             let mut round = self.round.take().unwrap_or_else(|| self.new_round());
             let stopped = stop.check().and(self.context.stop.check());
             let ended = round.found.as_ref().filter(|it| it.has_ended);
-            let slice = (self.findings.statistics.work / 4).clamp(SLICES.0, SLICES.1);
+            let done = self.findings.statistics.work;
+            let may_probe = self.theory.may_probe() && !self.findings.open.is_consistent;
             if let (Some(candidate), Err(_)) = (&mut round.candidate, stopped) {
                 self.context.stop = Stop::new().child(Some(GRACE));
                 // It is too late for anything but an error or a model.
@@ -110,10 +121,17 @@ impl<K: Kind> Arithmetic<K> {
             }
             stopped?;
             match (&mut round.candidate, ended) {
-                (None, Some(found)) => {
-                    let reason = found.outcome.reason.clone();
-                    return Err(Halt::Limit(reason.unwrap_or(Reason::Stalled)));
+                // A search that has given up may fare better with more lemmas.
+                (None, _) if may_probe && (done >= self.next_probe || ended.is_some()) => {
+                    let has_ended = ended.is_some();
+                    self.probe(done.max(FIRST_PROBE))?;
+                    if self.theory.relaxation.lemma_count() > round.lemmas {
+                        continue;
+                    } else if has_ended {
+                        return Err(round.shortfall());
+                    }
                 }
+                (None, Some(_)) => return Err(round.shortfall()),
                 _ if left == 0 => {
                     self.round = Some(round);
                     return Ok(None);
@@ -123,13 +141,30 @@ impl<K: Kind> Arithmetic<K> {
                     Some(true) => round.candidate = None,
                     Some(false) => continue,
                 },
-                // Any other search ends at its first model.
-                (None, None) if self.context.options.any => self.advance(&mut round, left, stop)?,
-                (None, None) => self.advance(&mut round, left.min(slice), stop)?,
+                (None, None) => {
+                    let slice = (done / 4).clamp(SLICES.0, SLICES.1);
+                    self.advance(&mut round, left.min(slice), stop)?;
+                }
             }
             self.round = Some(round);
         }
         Ok(Some(()))
+    }
+
+    fn probe(&mut self, done: Work) -> Result<(), Halt> {
+        let (started, before) = (Instant::now(), self.theory.work());
+        let work = (done / PROBE_SHARE.0).min(PROBE_SHARE.1);
+        self.theory.probe(work, &self.context.stop)?;
+        self.charge(before, started);
+        self.next_probe = 2 * done;
+        Ok(())
+    }
+
+    /// Accounts for the theory's work since it stood at `before`.
+    fn charge(&mut self, before: Work, started: Instant) {
+        let mut cost = Statistics::default();
+        cost.work = (self.theory.work() - before).max(1);
+        self.findings.statistics.add(NAME, &cost, started.elapsed());
     }
 
     fn new_round(&self) -> Round<K> {
@@ -137,9 +172,15 @@ impl<K: Kind> Arithmetic<K> {
         tracing::debug!(lemmas = relaxation.lemma_count(), "relaxation");
         (options.stop, options.progress) = (self.context.stop.clone(), None);
         let mut context = Context::new(relaxation.formula.clone(), options);
-        (context.question, context.hint) = (self.context.question, self.hint.clone());
+        context.hint.clone_from(&self.hint);
+        context.question = match self.context.question {
+            // It is its models that show which lemmas are missing.
+            Question::Refutation => Question::Consistency,
+            own => own,
+        };
         Round {
             lanes: Lanes::start(context),
+            lemmas: relaxation.lemma_count(),
             found: None,
             candidate: None,
         }
@@ -187,9 +228,7 @@ impl<K: Kind> Arithmetic<K> {
     fn realise(&mut self, candidate: &mut Candidate, work: Work) -> Result<Option<bool>, Halt> {
         let (started, before) = (Instant::now(), self.theory.work());
         let is_done = self.give_values(candidate, before.saturating_add(work));
-        let mut cost = Statistics::default();
-        cost.work = (self.theory.work() - before).max(1);
-        self.findings.statistics.add(NAME, &cost, started.elapsed());
+        self.charge(before, started);
         if !is_done? {
             return Ok(None);
         } else if candidate.refuted > 0 {
@@ -249,6 +288,14 @@ impl<K: Kind> Arithmetic<K> {
             self.findings.announce(&self.context.options);
         }
         Ok(())
+    }
+}
+
+impl<K: Kind> Round<K> {
+    /// Why it has ended with no answer.
+    fn shortfall(self) -> Halt {
+        let reason = self.found.and_then(|found| found.outcome.reason);
+        Halt::Limit(reason.unwrap_or(Reason::Stalled))
     }
 }
 

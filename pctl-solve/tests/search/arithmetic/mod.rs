@@ -81,6 +81,17 @@ fn a_lemma_raises_the_minimum_in_every_setting() {
     }
 }
 
+/// Every model of the relaxation has over 5000 states, so none asks for the lemma.
+#[test]
+fn a_lemma_is_found_without_a_model() {
+    let others = Vec::from_iter((1..=12).map(|at| format!("P>=1 [ G x+{at}*u<y+v | a{at} ]")));
+    for others in ["true".into(), others.join(" & ")] {
+        let late = "P>=1 [ G<=5000 !b ] & P>=1 [ F b ] & P>=1 [ G b => w<x ]";
+        let formula = parse(&format!("{CYCLE}; {late}; {others}"));
+        assert!(setting().solve(&formula).unwrap().certificate.is_some());
+    }
+}
+
 #[test]
 fn an_integer_beyond_64_bits_is_a_limit() {
     let outcome = setting()

@@ -14,7 +14,7 @@ const CONDITIONS: usize = 8;
 /// The thresholds are the chain's exact values. Its labels `c0`, `c1` … mark where the conditions hold.
 fn plant(seed: u64) -> (Generator, Chain, Vec<String>) {
     let mut generator = Generator::new(seed, VARIABLES);
-    let size = generator.rng.usize(2..=5);
+    let size = generator.rng.usize(2..=3 + seed as usize % 3);
     let mut chain = random_chain(&mut generator.rng, size);
     let conditions = Vec::from_iter((0..CONDITIONS).map(|at| generator.clause(1 + at % 2)));
     for state in 0..size {
@@ -55,7 +55,7 @@ fn plant(seed: u64) -> (Generator, Chain, Vec<String>) {
             path(pair.map(|at| conditions[at].text.clone()))
         )
     };
-    let properties = (0..7).map(property).collect();
+    let properties = (0..12).map(property).collect();
     (generator, chain, properties)
 }
 
