@@ -30,6 +30,11 @@ const SLICES: (Work, Work) = (2 * MS, 100 * MS);
 /// An attempt that can only help another waits so many times as long.
 const SIDE_DELAY: Work = 6;
 
+/// With more open sizes than this, a translation that is not exact will hardly close the gap, and
+/// the search gets that share of the patience.
+const NEARLY_MINIMAL: usize = 5;
+const FAR_PATIENCE: f64 = 0.15;
+
 const NAME: &str = "translation";
 
 pub struct Translated<K: Kind> {
@@ -88,7 +93,7 @@ impl<K: Kind> Translated<K> {
         while !self.findings.are_final(&self.context) {
             stop.check().and(self.context.stop.check())?;
             let work = self.findings.statistics.work;
-            let is_idle = work - self.last_gain > self.context.options.patience;
+            let is_idle = work - self.last_gain > self.patience();
             if is_idle && self.findings.open.is_consistent && !self.keeps_sizes {
                 self.record(Report::Stalled)?;
                 break;
@@ -114,6 +119,16 @@ impl<K: Kind> Translated<K> {
             }
         }
         Ok(Some(()))
+    }
+
+    /// The work without a gain after which a consistent formula keeps the model that it has.
+    fn patience(&self) -> Work {
+        let (open, options) = (&self.findings.open, &self.context.options);
+        let is_close = |&least: &usize| open.has_model && open.most < least + NEARLY_MINIMAL;
+        match open.least.iter().all(is_close) {
+            true => options.patience,
+            false => options.patience_times(FAR_PATIENCE),
+        }
     }
 
     fn is_sized(&self) -> bool {
@@ -263,7 +278,7 @@ impl<K: Kind> Translated<K> {
         let is_aside = !is_exact
             && matches!(
                 aim,
-                Aim::Sizes | Aim::Linear | Aim::Refutation(2..) | Aim::Models(2..)
+                Aim::Sizes | Aim::Refutation(2..) | Aim::Models(2..)
             );
         Ok((!found.has_ended).then_some(if is_aside { SIDE_DELAY } else { 1 }))
     }
