@@ -32,6 +32,8 @@ impl Solve {
     pub fn run(self) -> anyhow::Result<Exit> {
         self.search.run(|job| {
             let mut solved = Solved::from(solve(job.specification.formula(), job.options)?);
+            let reason = solved.outcome.reason.take();
+            solved.outcome.reason = reason.map(|it| it.in_terms_of(job.specification));
             if solved.outcome.status == Status::Unsat {
                 job.update(|_| solved.clone());
                 solved.integers =

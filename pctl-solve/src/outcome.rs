@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use pctl_ast::{Stop, Stopped};
+use pctl_ast::{Property, Specification, Stop, Stopped};
 use pctl_backends::BackendError;
 use pctl_model::{Chain, SimpleChain};
 use pctl_proof::Certificate;
+use pctl_refute::Translation;
 
 use crate::ChainKind;
 
@@ -218,6 +219,24 @@ impl Status {
 }
 
 impl Reason {
+    /// The same, with the name of the property, if this is a limit that one of them has met.
+    pub fn in_terms_of(self, specification: &Specification) -> Self {
+        let (formula, Self::Limit(text)) = (specification.formula(), &self) else {
+            return self;
+        };
+        let has_met = |id| formula.is_ltl_bound(id) && *text == Translation::limit(formula, id);
+        let mut properties = specification.properties().iter();
+        match properties.find(|it| formula.used_by(&[it.root]).into_iter().any(has_met)) {
+            Some(Property {
+                name: Some(name),
+                line,
+                ..
+            }) => Self::Limit(format!("in \"{name}\" (line {line}), {text}")),
+            Some(Property { line, .. }) => Self::Limit(format!("in line {line}, {text}")),
+            None => self,
+        }
+    }
+
     /// The spelling in JSON and CSV.
     pub fn name(&self) -> &'static str {
         match self {

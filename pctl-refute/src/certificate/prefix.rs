@@ -18,8 +18,8 @@ pub enum Command {
     Filter(Literal, Literal),
     /// Under the guard the first event implies the second, so its bound does too.
     Weaken(Vec<Literal>, [Literal; 2], Threshold),
-    /// The event has a chance if it meets the threshold.
-    Lower(Literal, Threshold),
+    /// The event meets the second threshold if it meets the first.
+    Lower(Literal, [Threshold; 2]),
     /// The goal of this until is false in all states.
     Never(Literal),
     Follow(Literal, Vec<Follower>),
@@ -75,9 +75,7 @@ impl Writer {
             Command::Weaken(guard, [strong, weak], least) => {
                 self.weaken(&guard, (strong, &least), (weak, &least))
             }
-            Command::Lower(event, least) => {
-                self.weaken(&[], (event, &least), (event, &Threshold::POSITIVE))
-            }
+            Command::Lower(event, [high, low]) => self.weaken(&[], (event, &high), (event, &low)),
             Command::Never(until) => self.induct(Literal::TRUE, until),
             Command::Follow(event, states) => {
                 let duties = self.checker.duties(event, &states);

@@ -40,7 +40,7 @@ pub use watch::watched;
 use crate::certificate::{Command, prefix};
 
 /// The most transitions between residuals, for one bound of the formula.
-pub const MAX_TRANSITIONS: usize = 100_000;
+pub const MAX_TRANSITIONS: usize = 30_000;
 /// The comparisons of clauses that may go into one transition, on average.
 const STEPS_PER_TRANSITION: usize = 300;
 /// The work of one of them.
@@ -53,6 +53,8 @@ pub enum Aim {
     Sizes,
     /// Each model unfolds into one. A monitor follows up to so many runs at once, and excuses others.
     Refutation(usize),
+    /// The same with one run, and with long step bounds weakened, so that no monitor counts far.
+    Untimed,
     /// Each model of the translation is one of the formula. A monitor forbids further runs.
     Models(usize),
     /// The same with no monitor and no number: each inner operator must be almost sure by itself,
@@ -134,6 +136,11 @@ enum Role {
     Erased,
 }
 
+impl Aim {
+    /// The longest step bound that [`Aim::Untimed`] keeps.
+    pub const UNTIMED_STEPS: u32 = 8;
+}
+
 impl Translation {
     /// There is none for [`Aim::Lasso`] if one run may not do.
     pub fn new(
@@ -184,11 +191,9 @@ impl Translation {
     pub const DEADLOCK: &str = Checker::STAND_INS[1];
 
     /// The limit that [`Translation::oversized`] has met, in words.
-    pub fn limit(&self, original: &Formula) -> Option<String> {
-        let bound = abridged(&original.show(self.oversized?));
-        Some(format!(
-            "the automaton for `{bound}` exceeds the limit of {MAX_TRANSITIONS} transitions"
-        ))
+    pub fn limit(formula: &Formula, bound: NodeId) -> String {
+        let bound = abridged(&formula.show(bound));
+        format!("the automaton for `{bound}` exceeds the limit of {MAX_TRANSITIONS} transitions")
     }
 
     /// The certificate for the original, from one for a translation that aims at sizes or refutation.

@@ -114,8 +114,9 @@ impl Translator {
 
     /// Explores the values of a new variable, and asks each state to have the right one.
     fn monitor(&mut self, start: &Residual, watchful: bool, need: Need) -> Translated<Monitor> {
-        let (Aim::Refutation(most) | Aim::Models(most)) = self.aim else {
-            unreachable!("the other aims have no monitors")
+        let most = match self.aim {
+            Aim::Refutation(runs) | Aim::Models(runs) => runs,
+            _ => 1,
         };
         let unfolded = self.unfold(start, watchful)?;
         let mut found = IndexSet::<Slots, FxBuildHasher>::default();

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use pctl_ast::NodeId;
-use pctl_proof::format::{Checker, Literal, Term};
+use pctl_proof::format::{Checker, Literal, Term, Threshold};
 use rustc_hash::FxHashMap;
 
 use super::shape::Shape;
@@ -16,7 +16,12 @@ pub struct Need {
     pub wherever: Literal,
 }
 
-pub struct Needs(FxHashMap<Literal, Need>);
+#[derive(Default)]
+pub struct Needs {
+    all: FxHashMap<Literal, Need>,
+    /// By their event.
+    claims: FxHashMap<Literal, Vec<(Literal, Threshold)>>,
+}
 
 impl Need {
     pub const ALWAYS: Self = Self {
@@ -43,7 +48,7 @@ impl Needs {
             });
         }
         let mut pending = BTreeMap::from([((root.index(), root), vec![Need::AT_FIRST])]);
-        let mut needs = FxHashMap::default();
+        let mut needs = Self::default();
         while let Some(((_, literal), uses)) = pending.pop_last() {
             if plain.contains_key(&literal) {
                 continue;
@@ -55,7 +60,14 @@ impl Needs {
                     false => terms.any(uses.iter().map(|it| it.wherever)),
                 },
             };
-            needs.insert(literal, need);
+            needs.all.insert(literal, need);
+            if let Ok((event, least)) = terms.claim(literal) {
+                needs
+                    .claims
+                    .entry(event)
+                    .or_default()
+                    .push((literal, least));
+            }
             let operands = match Shape::of(literal, terms) {
                 Shape::Any(parts) if terms.is_state(literal) && need.wherever != Literal::FALSE => {
                     let excuses = parts.iter().filter(|it| is_condition[it.index()]);
@@ -74,14 +86,14 @@ impl Needs {
                 (pending.entry((operand.index(), operand)).or_default()).push(need);
             }
         }
-        Self(needs)
+        needs
     }
 
     /// Leaves the claim and its negation to the states that meet `condition`.
     pub fn narrow(&mut self, claim: Literal, condition: Literal, terms: &mut Checker) {
         for literal in [claim, !claim] {
             if let Some(need) = self
-                .0
+                .all
                 .get_mut(&literal)
                 .filter(|it| it.wherever != Literal::FALSE)
             {
@@ -90,7 +102,11 @@ impl Needs {
         }
     }
 
+    pub fn claims_on(&self, event: Literal) -> Vec<(Literal, Threshold)> {
+        self.claims.get(&event).cloned().unwrap_or_default()
+    }
+
     pub fn of(&self, claim: Literal) -> Need {
-        self.0.get(&claim).copied().unwrap_or(Need::ALWAYS)
+        self.all.get(&claim).copied().unwrap_or(Need::ALWAYS)
     }
 }

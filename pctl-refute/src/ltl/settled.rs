@@ -4,10 +4,10 @@
 //! certain. So `F G a` is `F P>=1 [ G a ]`. That goes for all that ignores the start of a run, such as
 //! `G F a => G F b`.
 
-use pctl_proof::format::{Literal, Step, Threshold, Until};
+use pctl_proof::format::{Literal, Step, Term, Threshold, Until};
 
 use super::shape::Shape;
-use super::{Role, Translator, deep};
+use super::{Aim, Role, Translator, deep};
 use crate::certificate::Command;
 
 /// Whether an event implies itself one step later, and whether it follows from that.
@@ -18,13 +18,18 @@ pub struct Drift {
 }
 
 impl Translator {
-    /// An equivalent event, with the proof that this one implies it.
+    /// An event that is equivalent unless the aim is `Untimed`, with the proof that this one implies it.
     pub(super) fn settled(&mut self, event: Literal, is_certain: bool) -> Literal {
         let key = (Role::Settled(is_certain), event);
         if self.terms.is_state(event) {
             return event;
         } else if let Some(&known) = self.known.get(&key) {
             return known;
+        }
+        if let Some(wider) = self.untimed(event) {
+            self.script.push(Command::Within(event, wider));
+            let image = self.settled(wider, is_certain);
+            return self.approximate(image);
         }
         let Drift { lasts, is_eventual } = self.drift(event);
         let image = deep(|| match Shape::of(event, &self.terms) {
@@ -49,6 +54,18 @@ impl Translator {
         });
         self.known.insert(key, image);
         image
+    }
+
+    /// An until without its late end, or a release that ends early, if that is the aim.
+    fn untimed(&mut self, event: Literal) -> Option<Literal> {
+        let Term::Until(mut until) = *self.terms.term(event) else {
+            return None;
+        };
+        let end = until.first.max(Aim::UNTIMED_STEPS);
+        (until.last).filter(|&last| last > end && self.aim == Aim::Untimed)?;
+        until.last = event.is_negated().then_some(end);
+        let own = self.terms.declare(Term::Until(until));
+        Some(if event.is_negated() { !own } else { own })
     }
 
     fn reaches_certainty(&mut self, event: Literal) -> Literal {

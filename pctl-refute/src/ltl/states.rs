@@ -28,7 +28,10 @@ impl Translator {
                 let parts = Vec::from_iter(parts.iter().map(|&it| signed(self.state(signed(it)))));
                 signed(self.all(parts))
             }
-            Term::Probability(..) => self.claim(literal),
+            Term::Probability(..) => {
+                let parts = [self.claim(literal), self.beside_rivals(literal)];
+                self.all(parts)
+            }
             Term::Everywhere(body) => {
                 let body = signed(self.state(signed(body)));
                 let image = signed(self.terms.declare(Term::Everywhere(body)));
@@ -92,12 +95,34 @@ impl Translator {
         label
     }
 
+    /// Two bounds on one event that exclude each other get labels that do, whatever their images lose.
+    fn beside_rivals(&mut self, claim: Literal) -> Literal {
+        let (event, least) = self.terms.claim(claim).expect("it is a probability");
+        let has_no_past = self.aim == Aim::Sizes && !self.terms.is_unfolded;
+        let mut label = Literal::TRUE;
+        for (rival, other) in self.needs.claims_on(!event) {
+            if other.complement() <= least
+                && (has_no_past || matches!(self.aim, Aim::Refutation(_)))
+            {
+                label = self.label(claim);
+                (self.script).push(Command::Lower(event, [least.clone(), other.complement()]));
+                let clause = vec![!label, !self.label(rival)];
+                self.require(clause);
+            }
+        }
+        label
+    }
+
     fn claim(&mut self, claim: Literal) -> Literal {
         let (mut event, mut least) = self.terms.claim(claim).expect("it is a probability");
         if self.aim == Aim::Linear && least != Threshold::POSITIVE {
             (least, self.is_exact) = (Threshold::CERTAIN, false);
         }
-        if !matches!(self.aim, Aim::Linear | Aim::Lasso) {
+        let is_plain =
+            |shape: Shape, terms: &Checker| shape.operands().iter().all(|&it| terms.is_state(it));
+        if !matches!(self.aim, Aim::Linear | Aim::Lasso)
+            && !is_plain(Shape::of(event, &self.terms), &self.terms)
+        {
             let settled = self.settled(event, least == Threshold::CERTAIN);
             self.weaken(
                 &[],
@@ -105,8 +130,7 @@ impl Translator {
                 &least,
             );
         }
-        let shape = Shape::of(event, &self.terms);
-        if shape.operands().iter().all(|&it| self.terms.is_state(it)) {
+        if is_plain(Shape::of(event, &self.terms), &self.terms) {
             let image = self.lift(event, |own, operand| Ok(own.state(operand)));
             return self.weaken(&[], [event, image.expect("no operand fails")], &least);
         } else if self.aim == Aim::Linear {
@@ -126,15 +150,17 @@ impl Translator {
             }
             _ => self.bounded(event, &least, self.needs.of(claim)),
         };
-        self.allowance = outer;
-        image.unwrap_or_else(|_| {
+        let image = image.unwrap_or_else(|_| {
             self.oversized.get_or_insert(claim);
+            self.allowance = Some(MAX_TRANSITIONS * STEPS_PER_TRANSITION / 10);
             let image = match self.aim {
-                Aim::Sizes | Aim::Refutation(_) => Literal::TRUE,
-                Aim::Models(_) | Aim::Linear | Aim::Lasso => self.linear(event, &least),
+                Aim::Models(_) => self.linear(event, &least),
+                _ => self.consequences(event, &least).unwrap_or(Literal::TRUE),
             };
             self.approximate(image)
-        })
+        });
+        self.allowance = outer;
+        image
     }
 
     /// The same temporal operator over images of its operands, which it implies as they do.
@@ -200,23 +226,47 @@ impl Translator {
         image
     }
 
-    /// A weakening of a bound: each conjunct meets it, with operands that merely have a chance.
+    /// A weakening of a bound: the event has a chance, and its `consequences` meet the bound.
     pub(super) fn loosened(&mut self, event: Literal, least: &Threshold) -> Translated {
-        let mut parts = vec![self.possible_at_all(event)?];
-        self.script.push(Command::Lower(event, least.clone()));
-        let mut pending = vec![event];
-        while let Some(part) = pending.pop() {
-            match Shape::of(part, &self.terms) {
-                Shape::All(inner) => pending.extend(inner),
-                Shape::Any(_) | Shape::Other => {}
-                Shape::Next(_) | Shape::Until(_) | Shape::Release(_) => {
-                    let lifted = self.lift(part, Self::possible)?;
-                    parts.push(self.weaken(&[], [event, lifted], least));
-                }
-            }
-            self.spend(10)?;
-        }
+        let parts = [
+            self.possible_at_all(event)?,
+            self.consequences(event, least)?,
+        ];
+        self.script
+            .push(Command::Lower(event, [least.clone(), Threshold::POSITIVE]));
         let image = self.all(parts);
         Ok(self.approximate(image))
+    }
+
+    /// The bound on each operator that the event implies at once, with operands that have a chance.
+    fn consequences(&mut self, event: Literal, least: &Threshold) -> Translated {
+        let (mut pending, mut parts) = (vec![(event, Vec::new())], Vec::new());
+        while let Some((part, mut guard)) = pending.pop() {
+            self.spend(STEPS_PER_TRANSITION)?;
+            match Shape::of(part, &self.terms) {
+                _ if self.terms.is_state(part) => {}
+                Shape::All(inner) => {
+                    pending.extend(inner.into_iter().map(|it| (it, guard.clone())))
+                }
+                Shape::Any(mut inner) => {
+                    for excuse in
+                        Vec::from_iter(inner.extract_if(.., |it| self.terms.is_state(*it)))
+                    {
+                        guard.push(!self.state(excuse));
+                    }
+                    pending.extend((inner.len() == 1).then(|| (inner[0], guard)));
+                }
+                shape => {
+                    let lifted = self.lift(part, Self::possible)?;
+                    let bound = self.weaken(&guard, [event, lifted], least);
+                    parts.push(self.any(guard.iter().map(|&it| !it).chain([bound])));
+                    if let Shape::Release(Until { goal, first: 0, .. }) = shape {
+                        self.script.push(Command::Apply(Step::Unfold(!part)));
+                        pending.push((goal, guard));
+                    }
+                }
+            }
+        }
+        Ok(self.all(parts))
     }
 }

@@ -12,6 +12,16 @@ use crate::support::{Setting, count_confirmed, parse, refuted_up_to, seeds};
 
 /// Each contradiction, a part of it, and what makes it consistent in the place of that part.
 pub const CONTRADICTIONS: &[(&str, &str, &str)] = &[
+    (
+        "P>=0.9 [ G a => F<=1000 b ] & P>=0.2 [ F a & G !b ]",
+        "0.2",
+        "0.1",
+    ),
+    (
+        "P>=0.7 [ (G F a) => (G F b) ] & P>=0.4 [ (F G a) & (F G !b) ]",
+        "0.7",
+        "0.6",
+    ),
     ("P>=0.6 [ (F a) & (F b) ] & P>=0.5 [ G !a ]", "0.6", "0.5"),
     ("P>=0.7 [ G F a ] & P>=0.4 [ F G (!a & X b) ]", "0.7", "0.6"),
     (
@@ -136,6 +146,7 @@ fn each_translation_follows_from_its_formula() {
             Aim::Sizes,
             Aim::Refutation(1),
             Aim::Refutation(2),
+            Aim::Untimed,
             Aim::Lasso,
         ] {
             let Some(translation) = Translation::new(&formula, aim, &[], &stop).unwrap() else {
@@ -194,6 +205,16 @@ fn a_deadline_costs_in_proportion_to_its_bound() {
         });
         assert!(long < 12 * short, "{short} and {long}");
     }
+}
+
+#[test]
+fn bounds_on_one_event_exclude_each_other_past_the_limit() {
+    let event = (1..=20).map(|index| format!("(F a{index})")).join(" & ");
+    let formula = parse(&format!("P>=0.6 [ {event} ] & P<0.5 [ {event} ]"));
+    let outcome = certifying(ChainKind::Ordinary, 60_000)
+        .solve(&formula)
+        .unwrap();
+    assert!(outcome.certificate.is_some(), "{outcome:?}");
 }
 
 #[test]

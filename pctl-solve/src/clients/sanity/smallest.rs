@@ -36,6 +36,7 @@ pub(super) fn smallest(
     let all = Vec::from_iter(0..specification.properties().len());
     let query = (solver.query(&all, &[])).asking(Question::Smallest(least.max(options.bound)));
     let mut outcome = search(query, witness.is_some(), solver, deadline)?;
+    outcome.reason = outcome.reason.map(|it| it.in_terms_of(specification));
     if !is_ordinary && options.any_size && outcome.model.is_none() {
         let chains = witness.iter().chain(&outcome.ordinary);
         let compiled = chains.filter_map(|chain| chain.to_simple(MOST_TOSSES));

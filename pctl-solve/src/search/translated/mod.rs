@@ -169,10 +169,16 @@ impl<K: Kind> Translated<K> {
             }
             Aim::Lasso if is_sized => plan(Aim::Sizes, 10 * SLICES.1),
             Aim::Sizes if translation.is_exact => self.keeps_sizes = true,
+            Aim::Sizes if context.fragment.horizon > 4 * Aim::UNTIMED_STEPS => {
+                plan(Aim::Untimed, 0);
+                plan(Aim::Refutation(1), 0);
+            }
             Aim::Sizes => plan(Aim::Refutation(1), 0),
+            Aim::Untimed if translation.is_exact => return Ok(()),
+            _ if translation.oversized.is_some() => {}
             Aim::Refutation(runs) if !translation.is_exact && foci.is_empty() => {
                 plan(Aim::Models(runs), 0);
-                if translation.is_crowded && translation.oversized.is_none() {
+                if translation.is_crowded {
                     plan(Aim::Refutation(2 * runs), 10 * cost.work + SLICES.1 / 4);
                 }
             }
@@ -181,6 +187,7 @@ impl<K: Kind> Translated<K> {
         let finds_only = matches!(aim, Aim::Models(_) | Aim::Linear);
         let question = match context.question {
             Question::Refutation if finds_only => return Ok(()),
+            _ if aim == Aim::Untimed => Question::Refutation,
             // Its models may be none of the formula, and the next aim looks for those.
             _ if aim != Aim::Sizes && translation.is_crowded && !finds_only && foci.is_empty() => {
                 Question::Refutation
@@ -195,7 +202,8 @@ impl<K: Kind> Translated<K> {
         options.tuning.has_helpers = true;
         let hint = context.hint.clone();
         let search = Search::new(translation.formula.clone(), question, hint, &options);
-        if let Some(limit) = translation.limit(&context.formula) {
+        if let Some(bound) = translation.oversized {
+            let limit = Translation::limit(&context.formula, bound);
             self.record(Report::GaveUp(limit))?;
         }
         let attempt = Attempt {
@@ -244,7 +252,10 @@ impl<K: Kind> Translated<K> {
             {
                 let chain = projection.ordinary(&chain);
                 self.offer(chain.clone(), is_exact || finds_only, now)?;
-                if !finds_only && !self.findings.open.is_consistent {
+                if !finds_only
+                    && !self.findings.open.is_consistent
+                    && translation.oversized.is_none()
+                {
                     let focus =
                         suspects::suspect(&self.context.formula, &chain, &attempt.foci, stop);
                     if let Some(focus) = focus {
@@ -275,11 +286,8 @@ impl<K: Kind> Translated<K> {
             Some(reason @ Reason::Solver(_)) => return Err(Halt::Limit(reason.clone())),
             _ => {}
         }
-        let is_aside = !is_exact
-            && matches!(
-                aim,
-                Aim::Sizes | Aim::Refutation(2..) | Aim::Models(2..)
-            );
+        let is_aside =
+            !is_exact && matches!(aim, Aim::Sizes | Aim::Refutation(2..) | Aim::Models(2..));
         Ok((!found.has_ended).then_some(if is_aside { SIDE_DELAY } else { 1 }))
     }
 
