@@ -322,3 +322,31 @@ fn the_papers_encodings_read_pctl_only() {
         (folder.shell(&format!("pctl {command}")).exits(0)).says("read as PCTL: line 2: skipped");
     }
 }
+
+#[test]
+fn the_past_is_read_and_a_scope_that_does_not_bound_it_gets_a_warning() {
+    let clash = ["G (preBool(FALSE, a) -> b)", "a & X !b"];
+    assert_eq!(solve(&clash, &[])["status"], "unsat");
+    let numbers = solve(&["a", "G (preInt(0, n) < n)"], &[]);
+    let reason = numbers["skipped"][0]["reason"].as_str().unwrap();
+    assert!(reason.contains("`preInt` relates numbers"), "{reason}");
+    for (scope, warnings) in [("null", 0), ("in", 1)] {
+        let mut only = requirement("R", "C", "G (m -> persisted(2, a))");
+        only["semantics"]["scope"] = json!({"type": scope});
+        let result = run("solve", json!([only]), &[]).warned_json();
+        let told = result["warnings"].to_string();
+        assert_eq!(told.matches("start of the scope").count(), warnings);
+    }
+}
+
+#[test]
+fn a_check_past_a_limit_names_the_property() {
+    let folder = Folder::new();
+    let row = Value::from_iter((0..50).map(|to| (to.to_string(), "1/50")));
+    let state = |at| json!({"labels": [if at < 25 { "a" } else { "b" }], "successors": row});
+    let chain = json!({"initial": 0, "states": Value::from_iter((0..50).map(state))});
+    folder.write("dense.json", chain.to_string());
+    let text = r#"P>0 [ G F b ]; "late": P>0 [ F occurred(30, 30, a) ]"#;
+    let run = folder.pctl(&["check", "dense.json", "-e", text]);
+    run.exits(3).says("cannot check `late` (line 1)");
+}

@@ -19,7 +19,7 @@ fn a_long_deadline_under_always_is_one_counter() {
 
 #[test]
 fn too_many_open_obligations_are_refused() {
-    const LABELS: usize = 40;
+    const LABELS: usize = 60;
     let share = Rational::ONE / Rational::from(LABELS + 1);
     let row = Vec::from_iter((0..=LABELS).map(|target| (target, share.clone())));
     let mut rows = vec![row; LABELS];
@@ -27,6 +27,14 @@ fn too_many_open_obligations_are_refused() {
     let mut chain = Chain::new(0, rows).unwrap();
     (0..LABELS).for_each(|state| chain.add_label(state, &format!("a{state}")));
     let visits = Vec::from_iter((0..LABELS).map(|state| format!("(F a{state})")));
-    let refusal = holds(&chain, &format!("P>0.5 [ {} ]", visits.join(" & ")));
-    assert!(matches!(refusal, Err(CheckError::Limit(text)) if text.contains("limit of")));
+    // The first part orders the visits so that the diagram of the second is exponential.
+    let (early, late) = visits.split_at(LABELS / 2);
+    let pairs = Vec::from_iter(early.iter().zip(late).map(|(a, b)| format!("({a} & {b})")));
+    let text = format!(
+        "P>0.5 [ ({}) & ({}) ]",
+        early.join(" & "),
+        pairs.join(" | ")
+    );
+    let refusal = holds(&chain, &text);
+    assert!(matches!(refusal, Err(CheckError::Limit(text)) if text.contains("limit of 2000000")));
 }
