@@ -51,6 +51,9 @@ pub(crate) const MAX_EXPANDED_INPUTS: usize = 100;
 /// The subformulas that making one comparison exact may add.
 pub(crate) const MAX_EXPANSION_NODES: usize = 10_000;
 
+/// The same for a linear comparison, which needs no such formula. A small one is quicker than lemmas.
+pub(crate) const MAX_LINEAR_EXPANSION_NODES: usize = 100;
+
 /// The arithmetic operations that it may take.
 pub(crate) const MAX_EXPANSION_WORK: usize = 4_000_000;
 

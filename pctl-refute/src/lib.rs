@@ -27,7 +27,7 @@ mod numeric;
 mod sat;
 mod unroll;
 
-pub use arithmetic::{Realised, Relaxation, Task, Theory};
+pub use arithmetic::{Duty, Realised, Relaxation, Theory};
 pub use certificate::Writer;
 pub use elimination::{Decision, Elimination, EliminationLimits, Refuted};
 pub use ltl::{Aim, BadPrefix, Focus, Translation, bad_prefix};

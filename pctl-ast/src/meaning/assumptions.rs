@@ -9,6 +9,7 @@ use super::expansion::expand;
 use super::{Evaluator, Value};
 use crate::definitions::Definition;
 use crate::doubts::Doubt;
+use crate::limits::{MAX_EXPANSION_NODES, MAX_LINEAR_EXPANSION_NODES};
 use crate::numeric::{Input, Predicate};
 use crate::source::abridged;
 use crate::syntax::{Span, Type, quoted};
@@ -138,6 +139,14 @@ impl Evaluator<'_> {
 
     /// Ties the atom of a comparison to its variables, or else says why it stays opaque.
     fn define(&mut self, name: &str, atom: NodeId, predicate: Predicate, found: &mut Assumptions) {
+        let linear = match &self.comparisons[name].1 {
+            earlier if earlier.is_empty() => self.linear(predicate),
+            earlier => Err(earlier.clone()),
+        };
+        let most_nodes = match linear {
+            Ok(_) => MAX_LINEAR_EXPANSION_NODES,
+            Err(_) => MAX_EXPANSION_NODES,
+        };
         let calculation = self.definitions.expressions.calculation(predicate);
         let range = |input: &Input| {
             let Input::Variable(variable) = input else {
@@ -148,15 +157,15 @@ impl Evaluator<'_> {
             (range.map(<[i64; 2]>::from)).ok_or_else(|| domain.and_then(|it| it.gap.clone()))
         };
         let ranges: Result<Vec<_>, _> = calculation.inputs.iter().map(range).collect();
-        let expanded = ranges.map(|ranges| expand(&mut self.formula, &calculation, atom, &ranges));
-        let earlier = &self.comparisons[name].1;
+        let expanded =
+            ranges.map(|ranges| expand(&mut self.formula, &calculation, atom, &ranges, most_nodes));
         let condition = match expanded {
             Ok(Some(condition)) if condition == atom => Err("it cannot be computed exactly".into()),
             Ok(Some(condition)) => Ok(condition),
-            Err(_) if !earlier.is_empty() => Err(earlier.clone()),
-            Ok(None) => (self.linear(predicate))
-                .map_err(|why| format!("{why}, and its variables have too many values")),
-            Err(gap) => self.linear(predicate).map_err(|why| gap.unwrap_or(why)),
+            Ok(None) => {
+                linear.map_err(|why| format!("{why}, and its variables have too many values"))
+            }
+            Err(gap) => linear.map_err(|why| gap.unwrap_or(why)),
         };
         let why = match condition {
             Ok(condition) => {

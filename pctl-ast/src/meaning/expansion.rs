@@ -3,9 +3,7 @@
 //! The ranges are halved until interval arithmetic decides the comparison, so long stretches of
 //! values with the same result cost little.
 
-use crate::limits::{
-    MAX_EXPANDED_INPUTS, MAX_EXPANSION_NODES, MAX_EXPANSION_WORK, MAX_SUBFORMULAS,
-};
+use crate::limits::{MAX_EXPANDED_INPUTS, MAX_EXPANSION_WORK, MAX_SUBFORMULAS};
 use crate::numeric::{Calculation, Input, Interval};
 use crate::{Atom, Comparison, Formula, NodeId};
 
@@ -30,6 +28,7 @@ pub(super) fn expand(
     calculation: &Calculation,
     atom: NodeId,
     ranges: &[Range],
+    most_nodes: usize,
 ) -> Option<NodeId> {
     if ranges.len() > MAX_EXPANDED_INPUTS || formula.node_count() >= MAX_SUBFORMULAS {
         return None;
@@ -37,7 +36,7 @@ pub(super) fn expand(
     let mut order: Vec<_> = ranges.iter().copied().enumerate().collect();
     order.sort_by_key(|(_, [low, high])| high.abs_diff(*low));
     let mut expansion = Expansion {
-        most_nodes: formula.node_count() + MAX_EXPANSION_NODES,
+        most_nodes: formula.node_count() + most_nodes,
         evaluations_left: MAX_EXPANSION_WORK / calculation.cost(),
         current: ranges.iter().map(|range| interval(*range)).collect(),
         formula,

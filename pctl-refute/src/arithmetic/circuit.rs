@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use batsat::{Lit, Var};
 use pctl_ast::normal::Threshold;
-use pctl_ast::{Atom, Node, NodeId};
+use pctl_ast::{Atom, Comparison, Node, NodeId, Path, Steps};
 use rustc_hash::FxHashMap;
 
 use super::relaxation::Relaxation;
@@ -26,6 +26,8 @@ pub struct Circuit {
     /// By variable, operands first.
     pub gates: Vec<Gate>,
     pub literals: FxHashMap<NodeId, Lit>,
+    /// What the formula asks of every state.
+    pub invariants: Vec<Lit>,
     /// By unknown.
     pub cuts: Vec<BTreeSet<Threshold>>,
     known: FxHashMap<Gate, Lit>,
@@ -73,6 +75,17 @@ impl Circuit {
             };
             circuit.literals.insert(id, literal);
         }
+        let invariant = |id| match formula.node(id) {
+            Node::Probability(Comparison::AtLeast, one, Path::Globally(body, Steps::UNBOUNDED))
+                if one.is_one() && !formula.is_of_runs(*body) =>
+            {
+                Some(circuit.literals[body])
+            }
+            Node::Everywhere(body) => Some(circuit.literals[body]),
+            _ => None,
+        };
+        let conjuncts = formula.conjuncts(relaxation.bare).into_iter();
+        circuit.invariants = conjuncts.filter_map(invariant).collect();
         circuit.cuts.resize(simplex.sums.len(), BTreeSet::new());
         for gate in &circuit.gates {
             if let Gate::Meets(unknown, least) = gate {
@@ -142,12 +155,12 @@ impl Circuit {
     }
 
     /// The truth of each gate, from that of the gates with no operands.
-    pub fn evaluate(&self, leaf: impl Fn(&Gate) -> bool) -> Vec<bool> {
+    pub fn evaluate(&self, leaf: impl Fn(usize, &Gate) -> bool) -> Vec<bool> {
         let mut truths = Vec::with_capacity(self.gates.len());
         for gate in &self.gates {
             truths.push(match gate {
                 Gate::All(parts) => parts.iter().all(|&it| truths[index(it)] == it.sign()),
-                other => leaf(other),
+                other => leaf(truths.len(), other),
             });
         }
         truths

@@ -1,11 +1,12 @@
 //! Linear arithmetic in one state.
 //!
 //! The engines search a `relaxation`. For each state of their model the [`Theory`] looks for labels and
-//! values that meet the same conditions, with a SAT solver on the `circuit` of these and an exact
+//! values that meet its `duties`, with a SAT solver on the `circuit` of the formula and an exact
 //! `simplex` on the bounds that it picks. If there are none, the lemmas that show it join the relaxation.
 
 mod branching;
 mod circuit;
+mod duties;
 mod lemma;
 mod probes;
 mod relaxation;
@@ -18,11 +19,12 @@ use std::sync::Arc;
 use batsat::{Lit, SolverInterface, lbool};
 use branching::Found;
 use circuit::{Circuit, Gate, index, signed};
+pub use duties::Duty;
 use lemma::{Inference, Lemma};
 use pctl_analysis::Work;
-use pctl_ast::linear::{Sum, Variable};
-use pctl_ast::{Formula, NodeId, Rational, Stop, Stopped};
-use pctl_chain::{Chain, State};
+use pctl_ast::linear::Variable;
+use pctl_ast::{Formula, Rational, Stop, Stopped};
+use pctl_chain::State;
 pub use relaxation::Relaxation;
 use simplex::{Bound, Simplex};
 
@@ -37,6 +39,9 @@ const CONFLICTS: Work = 2000;
 
 /// The most conjunctions that branch and bound may leave undecided.
 const MAX_UNDECIDED: usize = 6;
+
+/// A lemma of up to so many facts is likely to be needed soon, so it goes along with those that are.
+const SHORT: usize = 4;
 
 pub struct Theory {
     pub relaxation: Relaxation,
@@ -55,20 +60,12 @@ pub struct Theory {
 pub enum Realised {
     /// Its labels and values. The successors mean nothing.
     As(State),
-    /// No values will do. The relaxation has learnt that.
-    Refuted,
+    /// No values meet all conditions, and the relaxation has learnt that. These meet most.
+    Refuted(Option<State>),
     /// The work is used up. Another call goes on.
     Pending,
     /// The text names the limit.
     Undecided(&'static str),
-}
-
-/// One state of a model of the relaxation.
-pub struct Task<'a> {
-    pub chain: &'a Chain,
-    pub state: usize,
-    /// The nodes that must keep their truth, if it is the one beside them. With `None`, all atoms must.
-    pub conditions: Option<(&'a [(NodeId, bool)], &'a dyn Fn(NodeId) -> bool)>,
 }
 
 impl Theory {
@@ -92,28 +89,41 @@ impl Theory {
         theory
     }
 
-    /// The relaxation without its lemmas.
-    pub fn bare(&self) -> Formula {
-        let mut formula = self.relaxation.formula.clone();
-        formula.set_root(self.relaxation.bare);
-        formula
-    }
-
     /// All work so far.
     pub fn work(&self) -> Work {
         self.simplex.work
     }
 
     /// Goes on until [`Theory::work`] is past `end`, and at least one step.
-    pub fn realise(&mut self, task: &Task, end: Work, stop: &Stop) -> Result<Realised, Stopped> {
-        let (demands, given, truths) = self.read(task);
+    pub fn realise(&mut self, duty: &Duty, end: Work, stop: &Stop) -> Result<Realised, Stopped> {
+        let (mut demands, mut given, truths) =
+            (duty.demands.clone(), duty.given.clone(), &duty.truths);
         // The state's own truths are tried first, unless a lemma rules them out.
         let is_met = |clause: &[Lit]| clause.iter().any(|&it| truths[index(it)] == it.sign());
         let mut clauses = self.known.iter().chain(self.spare.iter().map(|it| &it.0));
-        let first = clauses.all(|clause| is_met(clause)).then_some(truths);
+        let mut first = clauses.all(|clause| is_met(clause)).then(|| truths.clone());
         let mut state = State::real(0, 0);
-        (state.labels).extend(task.chain.labels(task.state).map(String::from));
-        self.meet(state, [&demands, &given], first, end, stop)
+        state.labels.extend(duty.labels.iter().cloned());
+        let mut is_refuted = false;
+        // What stands in the way is given up bit by bit. That finds the other lemmas too.
+        loop {
+            match self.meet(state.clone(), [&demands, &given], first.take(), end, stop)? {
+                Realised::Refuted(_) => is_refuted = true,
+                Realised::As(state) if is_refuted => return Ok(Realised::Refuted(Some(state))),
+                Realised::Undecided(_) if is_refuted => return Ok(Realised::Refuted(None)),
+                other => return Ok(other),
+            }
+            let is_needed = |it: &Lit| self.solver.unsat_core_contains_var(it.var());
+            let may_fail = |it: &Lit| is_needed(it) && !self.circuit.invariants.contains(it);
+            match (
+                demands.iter().position(may_fail),
+                given.iter().position(is_needed),
+            ) {
+                (Some(at), _) => demands.swap_remove(at),
+                (_, Some(at)) => given.swap_remove(at),
+                _ => return Ok(Realised::Refuted(None)),
+            };
+        }
     }
 
     /// Changes `state` so that it meets `demands`, in which the gates of `given` have those truths.
@@ -169,37 +179,6 @@ impl Theory {
         Ok(Found::Refuted(positions, vec![inference]))
     }
 
-    /// What the state must go on meeting, what it cannot change, and the truth of each gate in it.
-    fn read(&self, task: &Task) -> (Vec<Lit>, Vec<Lit>, Vec<bool>) {
-        let (chain, state, circuit) = (task.chain, task.state, &self.circuit);
-        let value = |sum: &Sum| chain.value(&sum.to_string(), state);
-        let values = Vec::from_iter(self.simplex.sums.iter().map(value));
-        let truths = circuit.evaluate(|gate| match gate {
-            Gate::Meets(at, least) => values[*at].as_ref().is_some_and(|it| least.is_met_by(it)),
-            Gate::Label(name) => {
-                (chain.labelling().get(name)).is_some_and(|it| it.contains(&state))
-            }
-            Gate::Given(node) => task.conditions.is_some_and(|(_, holds)| holds(*node)),
-            Gate::All(_) => unreachable!("it has operands"),
-        });
-        let as_they_are = |is_chosen: fn(&Gate) -> bool| {
-            let chosen = (0..truths.len()).filter(|&at| is_chosen(&circuit.gates[at]));
-            Vec::from_iter(chosen.map(|at| signed(at, truths[at])))
-        };
-        let Some((conditions, _)) = task.conditions else {
-            let bounds = as_they_are(|gate| matches!(gate, Gate::Meets(..)));
-            return (bounds, Vec::new(), truths);
-        };
-        let root = (state == chain.initial()).then_some((self.relaxation.bare, true));
-        let wanted = conditions.iter().copied().chain(root);
-        let wanted = wanted.map(|(node, truth)| circuit.literals[&node] ^ !truth);
-        let demands = wanted
-            .filter(|&it| truths[index(it)] == it.sign())
-            .collect();
-        let given = as_they_are(|gate| matches!(gate, Gate::Given(_)));
-        (demands, given, truths)
-    }
-
     /// The labels that are no `leaves` stay as they are, and the variables with no value become 0.
     fn fill(
         &self,
@@ -240,7 +219,7 @@ impl Theory {
     /// finds them, in which each spare clause has a switch.
     fn explain(&mut self, assumptions: &[Lit], stop: &Stop) -> Result<Realised, Stopped> {
         if self.spare.is_empty() {
-            return Ok(Realised::Refuted);
+            return Ok(Realised::Refuted(None));
         }
         let (mut solver, first) = (loaded(&self.circuit, stop), self.circuit.gates.len());
         let (mut switched, mut switches) = (self.known.clone(), assumptions.to_vec());
@@ -259,8 +238,9 @@ impl Theory {
         if (0..self.spare.len()).any(|at| self.spare[at].1.is_none() && is_needed(at)) {
             return Ok(Realised::Undecided(UNFINISHED));
         }
-        self.publish(is_needed);
-        Ok(Realised::Refuted)
+        let is_short = Vec::from_iter(self.spare.iter().map(|it| it.0.len() <= SHORT));
+        self.publish(|at| is_short[at] || is_needed(at));
+        Ok(Realised::Refuted(None))
     }
 
     fn publish(&mut self, is_needed: impl Fn(usize) -> bool) {

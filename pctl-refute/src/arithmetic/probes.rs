@@ -5,7 +5,7 @@
 
 use batsat::{Lit, SolverInterface, lbool};
 use pctl_analysis::{MS, Work, sorted_set};
-use pctl_ast::{Comparison, Formula, Node, Path, Steps, Stop, Stopped, components};
+use pctl_ast::{Formula, Stop, Stopped, components};
 use pctl_chain::State;
 
 use super::branching::Found;
@@ -18,7 +18,6 @@ const BUDGET: Work = 100 * MS;
 pub enum Stage {
     Cells,
     Pairs {
-        invariants: Vec<Lit>,
         conditions: Vec<Lit>,
         /// The position of the next condition, and the distance to its partner.
         next: (usize, usize),
@@ -50,7 +49,6 @@ impl Theory {
             }
             Stage::Cells => self.pairs(),
             Stage::Pairs {
-                invariants,
                 conditions,
                 mut next,
             } => {
@@ -58,7 +56,8 @@ impl Theory {
                     let Some(&partner) = conditions.get(next.0 + next.1) else {
                         return Ok(());
                     };
-                    let demands = [&invariants[..], &[conditions[next.0], partner]].concat();
+                    let demands =
+                        [&self.circuit.invariants[..], &[conditions[next.0], partner]].concat();
                     match self.meet(State::real(0, 0), [&demands, &[]], None, end, stop)? {
                         Realised::Pending => {}
                         Realised::Undecided(_) => return Ok(()),
@@ -66,11 +65,7 @@ impl Theory {
                         _ => next = (0, next.1 + 1),
                     }
                 }
-                Stage::Pairs {
-                    invariants,
-                    conditions,
-                    next,
-                }
+                Stage::Pairs { conditions, next }
             }
             finished @ Stage::Finished(_) => finished,
         };
@@ -80,15 +75,6 @@ impl Theory {
     /// The conditions are the root, the operators and their operands, each either way.
     fn pairs(&self) -> Stage {
         let (formula, literals) = (&self.relaxation.formula, &self.circuit.literals);
-        let invariant = |id| match formula.node(id) {
-            Node::Probability(Comparison::AtLeast, one, Path::Globally(body, Steps::UNBOUNDED))
-                if one.is_one() && !formula.is_of_runs(*body) =>
-            {
-                Some(literals[body])
-            }
-            Node::Everywhere(body) => Some(literals[body]),
-            _ => None,
-        };
         let mut nodes = Vec::new();
         for gate in &self.circuit.gates {
             if let Gate::Given(id) = gate {
@@ -96,9 +82,7 @@ impl Theory {
             }
         }
         let others = sorted_set(nodes.iter().flat_map(|id| [literals[id], !literals[id]]));
-        let conjuncts = formula.conjuncts(self.relaxation.bare).into_iter();
         Stage::Pairs {
-            invariants: conjuncts.filter_map(invariant).collect(),
             conditions: [&[literals[&self.relaxation.bare]][..], &others].concat(),
             next: (0, 0),
         }

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pctl_ast::{Formula, Node, NodeId, Stop, Stopped};
-use pctl_model::{Chain, CheckError, SimpleChain, State, check};
-use pctl_refute::{Realised, Relaxation, Task, Theory};
+use pctl_ast::{Formula, Stop, Stopped};
+use pctl_model::{Chain, SimpleChain, State};
+use pctl_refute::{Duty, Realised, Relaxation, Theory};
 
 use super::engine::{Context, Refutation, Report};
 use super::findings::{Certified, Findings};
@@ -17,7 +17,6 @@ use super::halt::Halt;
 use super::kind::Kind;
 use super::lanes::{Lanes, Resumable};
 use super::{Progressed, log};
-use crate::roles::roles;
 use crate::scheduler::MS;
 use crate::{Outcome, Question, Reason, SolveError, Statistics, Status, Work};
 
@@ -25,7 +24,7 @@ use crate::{Outcome, Question, Reason, SolveError, Statistics, Status, Work};
 const SLICES: (Work, Work) = (2 * MS, 100 * MS);
 
 /// The search starts again once so many states of a model are refuted.
-const MAX_REFUTED: usize = 8;
+const MAX_REFUTED: usize = 32;
 
 /// The time for the values of a model that was found just before the search was stopped.
 const GRACE: Duration = Duration::from_millis(100);
@@ -42,8 +41,6 @@ pub struct Arithmetic<K: Kind> {
     context: Context,
     findings: Findings<K>,
     theory: Theory,
-    /// The operands of temporal operators, with each truth that the formula may rest on.
-    conditions: Vec<(NodeId, bool)>,
     round: Option<Round<K>>,
     /// The work at which the theory next looks for lemmas by itself, unless a model is known.
     next_probe: Work,
@@ -66,6 +63,7 @@ struct Candidate {
     simple: Option<SimpleChain>,
     /// Whether it is of the kind and the size that are asked for.
     is_result: bool,
+    duties: Vec<Duty>,
     /// By state, up to the one that is next.
     states: Vec<Option<State>>,
     refuted: usize,
@@ -93,7 +91,6 @@ impl<K: Kind> Arithmetic<K> {
         let theory = Theory::new(&context.formula, &context.stop);
         let hint = context.hint.as_ref();
         Self {
-            conditions: conditions(&theory.bare()),
             hint: hint.map(|chain| theory.relaxation.extended(chain).into()),
             context,
             findings,
@@ -219,6 +216,7 @@ impl<K: Kind> Arithmetic<K> {
             chain,
             simple,
             is_result,
+            duties: Vec::new(),
             states: Vec::new(),
             refuted: 0,
         }))
@@ -231,52 +229,43 @@ impl<K: Kind> Arithmetic<K> {
         self.charge(before, started);
         if !is_done? {
             return Ok(None);
-        } else if candidate.refuted > 0 {
-            self.hint = Some(candidate.chain.clone().renumbered().into());
-            return Ok(Some(false));
         }
-        let (chain, simple) = candidate.realised();
-        let report = match K::either(simple, &chain).filter(|_| candidate.is_result) {
-            Some(model) => Report::Model(model),
-            None => Report::Witness(chain),
-        };
-        self.record(report).map(|()| Some(true))
+        if let Some((chain, simple)) = candidate.realised() {
+            // Values that miss some conditions may do, since the formula rests on few of them.
+            let (formula, stop) = (&self.context.formula, &self.context.stop);
+            if candidate.refuted == 0 || chain.satisfies(formula, stop) == Ok(true) {
+                let report = match K::either(simple, &chain).filter(|_| candidate.is_result) {
+                    Some(model) => Report::Model(model),
+                    None => Report::Witness(chain),
+                };
+                return self.record(report).map(|()| Some(true));
+            }
+            self.hint = Some(self.theory.relaxation.extended(&chain).into());
+        }
+        Ok(Some(false))
     }
 
-    /// Every temporal operator is monotone. So if in each state each of the `conditions` that held
-    /// still does, given the old truths of the `P` operators, then by induction the formula holds.
+    /// Returns whether it has got through the states.
     fn give_values(&mut self, candidate: &mut Candidate, end: Work) -> Result<bool, Halt> {
-        let (chain, stop) = (&candidate.chain, &self.context.stop);
-        let (formula, fragment) = (self.theory.bare(), self.context.fragment);
-        let is_pctl = !fragment.ltl && !fragment.past;
-        let checked = match is_pctl.then(|| check(chain, &formula, &[formula.root()], stop)) {
-            Some(Err(CheckError::Stopped(stopped))) => return Err(stopped.into()),
-            other => other.and_then(Result::ok),
-        };
-        let is_reachable = reachable(chain);
-        while candidate.states.len() < chain.size() && candidate.refuted < MAX_REFUTED {
-            let state = candidate.states.len();
-            let holds = |node| checked.as_ref().is_some_and(|it| it.holds(node, state));
-            let task = Task {
-                chain,
-                state,
-                conditions: checked
-                    .as_ref()
-                    .map(|_| (&self.conditions[..], &holds as _)),
+        let stop = &self.context.stop;
+        if candidate.duties.is_empty() {
+            candidate.duties = self.theory.duties(&candidate.chain, stop)?;
+        }
+        for duty in &candidate.duties[candidate.states.len()..] {
+            let state = match self.theory.realise(duty, end, stop)? {
+                Realised::As(own) => Some(own),
+                Realised::Refuted(near) => {
+                    candidate.refuted += 1;
+                    near
+                }
+                Realised::Pending => return Ok(false),
+                Realised::Undecided(_) if candidate.refuted > 0 => break,
+                Realised::Undecided(why) => return Err(Halt::Limit(Reason::Limit(why.into()))),
             };
-            candidate.states.push(match is_reachable[state] {
-                false => None,
-                true => match self.theory.realise(&task, end, stop)? {
-                    Realised::As(own) => Some(own),
-                    Realised::Refuted => {
-                        candidate.refuted += 1;
-                        None
-                    }
-                    Realised::Pending => return Ok(false),
-                    Realised::Undecided(_) if candidate.refuted > 0 => break,
-                    Realised::Undecided(why) => return Err(Halt::Limit(Reason::Limit(why.into()))),
-                },
-            });
+            candidate.states.push(state);
+            if candidate.refuted == MAX_REFUTED {
+                break;
+            }
         }
         Ok(true)
     }
@@ -301,15 +290,15 @@ impl<K: Kind> Round<K> {
 
 impl Candidate {
     /// The chain with its new labels and values, and the simple one if there is one. A state that
-    /// cannot be reached gets those of the initial state.
-    fn realised(&self) -> (Chain, Option<SimpleChain>) {
+    /// has none gets those of the initial state.
+    fn realised(&self) -> Option<(Chain, Option<SimpleChain>)> {
         let old = &self.chain;
         let rows = (0..old.size()).map(|state| old.successors(state).to_vec());
         let mut chain = Chain::new(old.initial(), rows.collect()).expect("they were its rows");
         let mut states = self.simple.as_ref().map(|it| it.states().to_vec());
-        for (state, own) in self.states.iter().enumerate() {
-            let own = own.as_ref().or(self.states[old.initial()].as_ref());
-            let mut own = own.expect("no state is refuted").clone();
+        let facts = |state: usize| self.states.get(state)?.as_ref();
+        for state in 0..old.size() {
+            let mut own = facts(state).or(facts(old.initial()))?.clone();
             chain.add_facts(state, &own);
             if let Some(slot) = states.as_mut().map(|it| &mut it[old.number(state)]) {
                 (own.left, own.right) = (slot.left, slot.right);
@@ -317,10 +306,8 @@ impl Candidate {
             }
         }
         let simple = |states| SimpleChain::new(old.number(old.initial()), states);
-        (
-            chain,
-            states.map(|it| simple(it).expect("they were its tosses")),
-        )
+        let simple = states.map(|it| simple(it).expect("they were its tosses"));
+        Some((chain, simple))
     }
 }
 
@@ -334,29 +321,4 @@ pub fn without_sums<'a>(
         return Ok((Cow::Borrowed(formula), true));
     }
     Theory::exhaust(formula, stop).map(|(relaxed, is_exact)| (Cow::Owned(relaxed), is_exact))
-}
-
-fn conditions(formula: &Formula) -> Vec<(NodeId, bool)> {
-    let mut is_operand = vec![false; formula.node_count()];
-    let mut found = Vec::new();
-    for (id, role) in roles(formula, formula.root()) {
-        let node = formula.node(id);
-        if node.as_probability().is_some() || matches!(node, Node::Everywhere(_)) {
-            node.operands().for_each(|it| is_operand[it.index()] = true);
-        }
-        let truths = [(role.is_wanted, true), (role.is_unwanted, false)].into_iter();
-        found
-            .extend(truths.filter_map(|it| (it.0 && is_operand[id.index()]).then_some((id, it.1))));
-    }
-    found
-}
-
-fn reachable(chain: &Chain) -> Vec<bool> {
-    let (mut is_reached, mut pending) = (vec![false; chain.size()], vec![chain.initial()]);
-    while let Some(state) = pending.pop() {
-        if !std::mem::replace(&mut is_reached[state], true) {
-            pending.extend(chain.successors(state).iter().map(|it| it.0));
-        }
-    }
-    is_reached
 }
