@@ -20,8 +20,8 @@ pub enum Command {
     Weaken(Vec<Literal>, [Literal; 2], Threshold),
     /// The event meets the second threshold if it meets the first.
     Lower(Literal, [Threshold; 2]),
-    /// The goal of this until is false in all states.
-    Never(Literal),
+    /// The invariant rules the until out.
+    Induct(Literal, Literal),
     Follow(Literal, Vec<Follower>),
 }
 
@@ -76,7 +76,7 @@ impl Writer {
                 self.weaken(&guard, (strong, &least), (weak, &least))
             }
             Command::Lower(event, [high, low]) => self.weaken(&[], (event, &high), (event, &low)),
-            Command::Never(until) => self.induct(Literal::TRUE, until),
+            Command::Induct(invariant, until) => self.induct(invariant, until),
             Command::Follow(event, states) => {
                 let duties = self.checker.duties(event, &states);
                 for clause in duties.map_err(pctl_proof::Rejected::NoProof)? {

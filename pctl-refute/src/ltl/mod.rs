@@ -51,6 +51,8 @@ const STEP_COST: Work = 20;
 pub enum Aim {
     /// Each model of the formula is one of the translation, once its states have the helper labels.
     Sizes,
+    /// Each model of the formula is one of the translation, which grants every bound on LTL.
+    Rest,
     /// Each model unfolds into one. A monitor follows up to so many runs at once, and excuses others.
     Refutation(usize),
     /// The same with one run, and with long step bounds weakened, so that no monitor counts far.
@@ -204,7 +206,8 @@ impl Translation {
 
 impl Translator {
     fn new(formula: &Formula, aim: Aim, stop: &Stop) -> Result<(Self, Vec<Literal>), Rejected> {
-        let is_unfolded = aim != Aim::Sizes || formula.fragment(&[formula.root()]).past;
+        let is_unfolded =
+            !matches!(aim, Aim::Sizes | Aim::Rest) || formula.fragment(&[formula.root()]).past;
         let mut terms = Checker::new(stop);
         terms.is_unfolded = is_unfolded;
         let literals = terms.suppose(formula).map_err(Rejected::NoProof)?;
@@ -298,7 +301,7 @@ impl Translator {
         let invariants = std::mem::take(&mut self.invariants);
         let invariant = self.all(invariants);
         let fails = self.terms.eventually(!invariant);
-        self.script.push(Command::Never(fails));
+        self.script.push(Command::Induct(Literal::TRUE, fails));
         parts.push(self.ensure(&[], !fails));
         let (whole, initial) = (self.all(parts), self.terms.declare(Term::Initial));
         self.script.push(Command::Establish(vec![!initial, whole]));

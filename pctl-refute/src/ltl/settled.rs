@@ -46,6 +46,7 @@ impl Translator {
                 self.terms.all(parts)
             }
             Shape::Any(parts) => {
+                let parts = self.with_weak_untils(parts);
                 let parts = Vec::from_iter(parts.iter().map(|&it| self.settled(it, is_certain)));
                 self.terms.any(parts)
             }
@@ -54,6 +55,28 @@ impl Translator {
         });
         self.known.insert(key, image);
         image
+    }
+
+    /// `(a U b) | G a` is `a W b`, which never has to be watched.
+    fn with_weak_untils(&mut self, mut parts: Vec<Literal>) -> Vec<Literal> {
+        for until in parts.clone() {
+            let sides = self.terms.until(until).ok();
+            let Some(sides) = sides.filter(|it| is_open(*it, it.hold)) else {
+                continue;
+            };
+            let always = !self.terms.eventually(!sides.hold);
+            if parts.contains(&always) {
+                let weak = self.waiting(sides.hold, sides.goal, false);
+                self.script.extend([
+                    Command::Apply(Step::Unfold(until)),
+                    Command::Induct(until, !weak),
+                    Command::Within(always, weak),
+                ]);
+                parts.retain(|&it| it != until && it != always);
+                parts.push(weak);
+            }
+        }
+        parts
     }
 
     /// An until without its late end, or a release that ends early, if that is the aim.

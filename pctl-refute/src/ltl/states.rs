@@ -39,7 +39,9 @@ impl Translator {
                 image
             }
             // Where sizes count, a state need not know its past.
-            Term::Previous(_) if self.aim == Aim::Sizes => self.approximate(Literal::TRUE),
+            Term::Previous(_) if matches!(self.aim, Aim::Sizes | Aim::Rest) => {
+                self.approximate(Literal::TRUE)
+            }
             Term::Previous(body) => signed(self.remembered(signed(literal), body)),
             Term::Since(hold, goal) => {
                 let before = self.terms.declare(Term::Previous(signed(literal)));
@@ -117,6 +119,9 @@ impl Translator {
         let (mut event, mut least) = self.terms.claim(claim).expect("it is a probability");
         if self.aim == Aim::Linear && least != Threshold::POSITIVE {
             (least, self.is_exact) = (Threshold::CERTAIN, false);
+        }
+        if self.aim == Aim::Rest {
+            return self.approximate(Literal::TRUE);
         }
         let is_plain =
             |shape: Shape, terms: &Checker| shape.operands().iter().all(|&it| terms.is_state(it));

@@ -13,6 +13,11 @@ use crate::support::{Setting, count_confirmed, parse, refuted_up_to, seeds};
 /// Each contradiction, a part of it, and what makes it consistent in the place of that part.
 pub const CONTRADICTIONS: &[(&str, &str, &str)] = &[
     (
+        "P>=0.6 [ (a U (b & X c)) | (G a) ] & P>=0.5 [ F !a ] & P>=1 [ G !c ]",
+        "0.6",
+        "0.5",
+    ),
+    (
         "P>=0.9 [ G a => F<=1000 b ] & P>=0.2 [ F a & G !b ]",
         "0.2",
         "0.1",
@@ -146,6 +151,7 @@ fn each_translation_follows_from_its_formula() {
             Aim::Sizes,
             Aim::Refutation(1),
             Aim::Refutation(2),
+            Aim::Rest,
             Aim::Untimed,
             Aim::Lasso,
         ] {

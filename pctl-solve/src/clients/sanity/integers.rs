@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::linear::Variable;
-use pctl_ast::{Atom, Formula, Specification};
+use pctl_ast::{Atom, Comparison, Formula, Specification};
 
 use super::deadline::Deadline;
 use crate::{Options, Outcome, SolveError, Solver, Status, Work};
@@ -51,25 +51,30 @@ pub(super) fn needed(
 }
 
 /// Reals differ from integers only between two constants that no integer lies between, and in sums.
+/// To `=` alone, a value between them is like any other that no constant has.
 fn with_a_gap<'a>(specification: &'a Specification, formula: &Formula) -> Vec<&'a str> {
     let [_, undeclared] = specification.undeclared();
     let unused = |name: &'a String| (name.as_str(), BTreeSet::new());
     let mut constants: BTreeMap<_, _> = undeclared.iter().map(unused).collect();
-    let mut in_sums = BTreeSet::new();
+    let (mut in_sums, mut ordered) = (BTreeSet::new(), BTreeSet::new());
     for atom in formula.atoms() {
         if let sum @ Atom::Linear { .. } = formula.atom(atom) {
             in_sums.extend(sum.variables());
         }
         if let Atom::Compare {
-            variable, constant, ..
+            variable,
+            comparison,
+            constant,
         } = formula.atom(atom)
             && let Some(own) = constants.get_mut(variable.as_str())
         {
             own.insert(*constant);
+            ordered.extend((*comparison != Comparison::Equal).then_some(variable.as_str()));
         }
     }
     constants.retain(|name, own| {
-        in_sums.contains(name) || own.iter().any(|constant| own.contains(&(constant + 1)))
+        let has_gap = own.iter().any(|constant| own.contains(&(constant + 1)));
+        in_sums.contains(name) || has_gap && ordered.contains(name)
     });
     constants.into_keys().collect()
 }

@@ -3,6 +3,7 @@
 //! Each translation keeps only what its `Aim` says. Their models lose the helper names, and then go
 //! through the exact checker like any other.
 
+mod plan;
 mod shrink;
 mod suspects;
 
@@ -12,6 +13,7 @@ use std::time::Instant;
 use pctl_ast::Stop;
 use pctl_model::Chain;
 use pctl_refute::{Aim, Focus, Translation};
+use plan::{Made, is_sized};
 
 use super::engine::{Context, Refutation, Report};
 use super::findings::{Certified, Findings};
@@ -20,15 +22,12 @@ use super::kind::Kind;
 use super::lanes::Resumable;
 use super::{Progressed, Search, log};
 use crate::scheduler::{MS, Scheduler};
-use crate::{Question, Reason, SolveError, Statistics, Status, Work};
+use crate::{Outcome, Reason, SolveError, Statistics, Work};
 use shrink::Merges;
 pub use shrink::Projection;
 
 /// The least and the most work of a turn.
 const SLICES: (Work, Work) = (2 * MS, 100 * MS);
-
-/// An attempt that can only help another waits so many times as long.
-const SIDE_DELAY: Work = 6;
 
 /// With more open sizes than this, a translation that is not exact will hardly close the gap, and
 /// the search gets that share of the patience.
@@ -45,6 +44,7 @@ pub struct Translated<K: Kind> {
     last_gain: Work,
     /// Whether the search for sizes is on an exact translation, and so knows when to end.
     keeps_sizes: bool,
+    tried: Vec<Vec<Focus>>,
 }
 
 enum Task {
@@ -61,6 +61,16 @@ struct Attempt {
     /// Where it stood after its last turn.
     statistics: Statistics,
     sizes: [Option<usize>; 2],
+}
+
+impl Attempt {
+    fn made(&self) -> Made<'_> {
+        Made {
+            aim: self.aim,
+            translation: &self.translation,
+            is_focused: !self.foci.is_empty(),
+        }
+    }
 }
 
 impl<K: Kind> Resumable for Translated<K> {
@@ -85,6 +95,7 @@ impl<K: Kind> Translated<K> {
             tasks: Scheduler::from_iter([Task::Translate(Aim::Lasso, Vec::new())]),
             last_gain: 0,
             keeps_sizes: false,
+            tried: Vec::new(),
         }
     }
 
@@ -131,80 +142,47 @@ impl<K: Kind> Translated<K> {
         }
     }
 
-    fn is_sized(&self) -> bool {
-        matches!(
-            self.context.question,
-            Question::Smallest(_) | Question::Within(_)
-        )
-    }
-
     /// Starts a search on the translation, and plans those that make up for what it loses.
     fn translate(&mut self, aim: Aim, foci: &[Focus], now: Work, stop: &Stop) -> Result<(), Halt> {
         let (context, started) = (&self.context, Instant::now());
         if context.formula.is_of_runs(context.formula.root()) {
             let fault = "a temporal operator stands outside any `P`";
             return Err(Halt::Error(SolveError::Options(fault.into())));
-        }
-        let may_skip = self.findings.open.is_consistent && aim != Aim::Sizes;
-        if may_skip && !matches!(aim, Aim::Refutation(1) | Aim::Models(1)) {
+        } else if self.is_needless(aim) {
             return Ok(());
         }
         let translation = Translation::new(&context.formula, aim, foci, stop)?;
-        let mut cost = Statistics::default();
-        cost.work = translation.as_ref().map_or(0, |it| it.work);
+        let work = translation.as_ref().map_or(0, |it| it.work);
+        let cost = Statistics {
+            work,
+            ..Statistics::default()
+        };
         self.findings.statistics.add(NAME, &cost, started.elapsed());
-        let (now, is_sized) = (now + cost.work, self.is_sized());
-        let mut plan = |aim, wait| self.tasks.add(Task::Translate(aim, Vec::new()), now + wait);
-        let Some(translation) = translation else {
-            plan(Aim::Sizes, 0);
-            plan(Aim::Linear, SLICES.0);
+        let is_focused = !foci.is_empty();
+        let made = (translation.as_ref()).map(|translation| Made {
+            aim,
+            translation,
+            is_focused,
+        });
+        for (aim, wait) in
+            made.map_or_else(|| plan::without_lasso(context), |it| it.sequels(context))
+        {
+            (self.tasks).add(Task::Translate(aim, Vec::new()), now + work + wait);
+        }
+        let question = made.and_then(|it| it.question(context.question));
+        let Some((question, translation)) = question.zip(translation) else {
             return Ok(());
         };
         let nodes = translation.formula.node_count();
-        tracing::debug!(?aim, nodes, translation.is_exact, "translated");
-        match aim {
-            Aim::Lasso if !translation.is_exact => {
-                plan(Aim::Linear, SLICES.0);
-                plan(Aim::Sizes, 10 * SLICES.0);
-            }
-            Aim::Lasso if is_sized => plan(Aim::Sizes, 10 * SLICES.1),
-            Aim::Sizes if translation.is_exact => self.keeps_sizes = true,
-            Aim::Sizes if context.fragment.horizon > 4 * Aim::UNTIMED_STEPS => {
-                plan(Aim::Untimed, 0);
-                plan(Aim::Refutation(1), 0);
-            }
-            Aim::Sizes => plan(Aim::Refutation(1), 0),
-            Aim::Untimed if translation.is_exact => return Ok(()),
-            _ if translation.oversized.is_some() => {}
-            Aim::Refutation(runs) if !translation.is_exact && foci.is_empty() => {
-                plan(Aim::Models(runs), 0);
-                if translation.is_crowded {
-                    plan(Aim::Refutation(2 * runs), 10 * cost.work + SLICES.1 / 4);
-                }
-            }
-            _ => {}
-        }
-        let finds_only = matches!(aim, Aim::Models(_) | Aim::Linear);
-        let question = match context.question {
-            Question::Refutation if finds_only => return Ok(()),
-            _ if aim == Aim::Untimed => Question::Refutation,
-            // Its models may be none of the formula, and the next aim looks for those.
-            _ if aim != Aim::Sizes && translation.is_crowded && !finds_only && foci.is_empty() => {
-                Question::Refutation
-            }
-            Question::Smallest(_) | Question::Within(_) if aim != Aim::Sizes => {
-                Question::Consistency
-            }
-            own => own,
-        };
-        let mut options = context.options.clone();
+        tracing::debug!(?aim, is_focused, nodes, translation.is_exact, "translated");
+        self.keeps_sizes |= aim == Aim::Sizes && translation.is_exact;
+
+        let (mut options, hint) = (context.options.clone(), context.hint.clone());
         (options.stop, options.progress, options.rejected) = (context.stop.clone(), None, None);
         options.tuning.has_helpers = true;
-        let hint = context.hint.clone();
         let search = Search::new(translation.formula.clone(), question, hint, &options);
         if let Some(bound) = translation.oversized {
-            let limit = Translation::limit(&context.formula, bound);
-            self.record(Report::GaveUp(limit))?;
+            self.record(Report::GaveUp(Translation::limit(&context.formula, bound)))?;
         }
         let attempt = Attempt {
             aim,
@@ -214,8 +192,14 @@ impl<K: Kind> Translated<K> {
             statistics: Statistics::default(),
             sizes: [None; 2],
         };
-        self.tasks.add(Task::Search(attempt.into()), now);
+        self.tasks.add(Task::Search(attempt.into()), now + work);
         Ok(())
+    }
+
+    /// Once there is a model, only the search for sizes has more to say.
+    fn is_needless(&self, aim: Aim) -> bool {
+        let open = &self.findings.open;
+        aim != Aim::Sizes && open.is_consistent && (open.has_model || self.keeps_sizes)
     }
 
     /// Returns the factor of its delay, if the attempt wants another turn.
@@ -226,69 +210,72 @@ impl<K: Kind> Translated<K> {
         now: Work,
         stop: &Stop,
     ) -> Result<Option<Work>, Halt> {
-        let (aim, translation) = (attempt.aim, &attempt.translation);
-        let (is_consistent, is_exact) = (self.findings.open.is_consistent, translation.is_exact);
-        if is_consistent && aim != Aim::Sizes && (self.keeps_sizes || self.findings.open.has_model)
-        {
+        if self.is_needless(attempt.aim) {
             return Ok(None);
         }
         let found = attempt.search.resume(work, stop).map_err(Halt::Error)?;
-        let (outcome, before) = (&found.outcome, &attempt.statistics);
-        self.findings
-            .statistics
-            .advance(before, &outcome.statistics);
+        let outcome = &found.outcome;
+        (self.findings.statistics).advance(&attempt.statistics, &outcome.statistics);
         attempt.statistics.clone_from(&outcome.statistics);
-
-        let finds_only = matches!(aim, Aim::Models(_) | Aim::Linear);
-        let projection = Projection::new(translation, &self.context.formula);
         let sizes = [outcome.size(), outcome.ordinary.as_ref().map(Chain::size)];
         if std::mem::replace(&mut attempt.sizes, sizes) != sizes {
-            if let Some(model) = K::project(outcome, &projection) {
-                self.record(Report::Guess(model))?;
-            }
-            if let Some(chain) = outcome
-                .witness()
-                .filter(|_| !self.keeps_sizes || !is_consistent)
-            {
-                let chain = projection.ordinary(&chain);
-                self.offer(chain.clone(), is_exact || finds_only, now)?;
-                if !finds_only
-                    && !self.findings.open.is_consistent
-                    && translation.oversized.is_none()
-                {
-                    let focus =
-                        suspects::suspect(&self.context.formula, &chain, &attempt.foci, stop);
-                    if let Some(focus) = focus {
-                        let foci = [&attempt.foci[..], &[focus]].concat();
-                        self.tasks
-                            .add(Task::Translate(Aim::Refutation(1), foci), now);
-                    }
-                }
-            }
+            self.take_models(attempt, outcome, now, stop)?;
         }
-        if let Some(grounds) = found.grounds.filter(|_| !finds_only) {
-            let refutation = Refutation::Translated(translation.clone(), grounds.into());
+        let made = attempt.made();
+        if let Some(grounds) = found.grounds.filter(|_| !made.is_stronger()) {
+            let refutation = Refutation::Translated(attempt.translation.clone(), grounds.into());
             self.record(Report::Refutation(refutation))?;
-        } else if aim == Aim::Sizes && self.is_sized() && outcome.status != Status::Unsat {
+        } else if made.aim == Aim::Sizes && is_sized(self.context.question) {
             // A model of the formula is one of this translation, of the same size.
-            if self
-                .findings
-                .rule_out(outcome.no_model_up_to, &self.context)
-            {
+            if (self.findings).rule_out(outcome.no_model_up_to, &self.context) {
                 self.last_gain = self.findings.statistics.work;
             }
         }
-        match &outcome.reason {
-            _ if !found.has_ended => {}
-            Some(Reason::Limit(limit)) if !finds_only => {
-                self.record(Report::GaveUp(limit.clone()))?
+        match outcome.reason.clone().filter(|_| found.has_ended) {
+            Some(Reason::Limit(limit)) if !made.is_stronger() => {
+                self.record(Report::GaveUp(limit))?
             }
-            Some(reason @ Reason::Solver(_)) => return Err(Halt::Limit(reason.clone())),
+            Some(reason @ Reason::Solver(_)) => return Err(Halt::Limit(reason)),
             _ => {}
         }
-        let is_aside =
-            !is_exact && matches!(aim, Aim::Sizes | Aim::Refutation(2..) | Aim::Models(2..));
-        Ok((!found.has_ended).then_some(if is_aside { SIDE_DELAY } else { 1 }))
+        Ok((!found.has_ended).then_some(made.delay()))
+    }
+
+    fn take_models(
+        &mut self,
+        of: &Attempt,
+        outcome: &Outcome,
+        now: Work,
+        stop: &Stop,
+    ) -> Result<(), Halt> {
+        let projection = Projection::new(&of.translation, &self.context.formula);
+        let was_settled = self.keeps_sizes && self.findings.open.is_consistent;
+        if let Some(model) = K::project(outcome, &projection) {
+            self.record(Report::Guess(model))?;
+        }
+        let Some(chain) = outcome.witness().filter(|_| !was_settled) else {
+            return Ok(());
+        };
+        let chain = projection.ordinary(&chain);
+        self.offer(
+            chain.clone(),
+            of.translation.is_exact || of.made().is_stronger(),
+            now,
+        )?;
+        if self.findings.open.is_consistent
+            || self.keeps_sizes
+            || of.translation.oversized.is_some()
+        {
+            return Ok(());
+        }
+        if let Some(focus) = suspects::suspect(&self.context.formula, &chain, &of.foci, stop)
+            && let foci = [&of.foci[..], &[focus]].concat()
+            && !self.tried.contains(&foci)
+        {
+            self.tried.push(foci.clone());
+            (self.tasks).add(Task::Translate(Aim::Refutation(1), foci), now);
+        }
+        Ok(())
     }
 
     /// Takes a chain as a witness, and as a start for smaller models.
@@ -303,7 +290,7 @@ impl<K: Kind> Translated<K> {
         };
         if matches!(report.report(), Report::Witness(_)) {
             self.accept(report);
-            if self.is_sized() {
+            if is_sized(self.context.question) {
                 self.compile(&chain)?;
                 self.tasks.add(Task::Shrink(Merges::new(chain).into()), now);
             }
