@@ -78,8 +78,8 @@ pub struct Translation {
     pub formula: Formula,
     /// Whether it has a model just if the original does, and each of its models is one of that.
     pub is_exact: bool,
-    /// Whether monitors that follow more runs would make it closer.
-    pub is_crowded: bool,
+    /// If some run finds no slot: the number of slots past which more would hardly help.
+    pub wanted_runs: Option<usize>,
     /// The bound that had too many residuals, if one did.
     pub oversized: Option<NodeId>,
     pub work: Work,
@@ -117,7 +117,7 @@ struct Translator {
     prefix: String,
     helpers: usize,
     is_exact: bool,
-    is_crowded: bool,
+    wanted_runs: Option<usize>,
     oversized: Option<Literal>,
     /// The steps that the current bound may still take, and those of all so far.
     allowance: Option<usize>,
@@ -175,7 +175,7 @@ impl Translation {
         Ok(Some(Self {
             formula: translator.export(formula, root),
             is_exact: translator.is_exact,
-            is_crowded: translator.is_crowded,
+            wanted_runs: translator.wanted_runs,
             oversized,
             work: STEP_COST
                 * (translator.steps + 30 * (translator.script.len() + literals.len())) as Work,
@@ -262,7 +262,7 @@ impl Translator {
             prefix,
             helpers: 0,
             is_exact: true,
-            is_crowded: false,
+            wanted_runs: None,
             oversized: None,
             allowance: None,
             steps: 0,

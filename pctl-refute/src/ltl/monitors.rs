@@ -5,6 +5,9 @@
 //! "this slot is live until it accepts". A bound that must hold in many states starts a run in each,
 //! unless a slot has the same residual already. If there is never a need for more slots, as in all
 //! of FRET's scopes, this is exact. Otherwise the aim says what becomes of a run that finds none.
+//!
+//! For a mere chance, a run that meets the residual of a lower slot ends there, with that slot's
+//! chance. So those never need more slots than there are residuals, and enough of them are exact.
 
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -22,6 +25,8 @@ enum Slot {
     Idle,
     /// In this very state.
     Accepted,
+    /// In this very state, with the run in that slot.
+    Merged(usize),
     Live(Residual),
 }
 
@@ -56,10 +61,10 @@ impl Translator {
         need: Need,
     ) -> Translated {
         let (start, must_end) = (vec![vec![event]], is_cosafe(event, &self.terms));
-        let monitor = self.monitor(&start, !must_end, need)?;
+        let monitor = self.monitor(&start, !must_end, need, *least == Threshold::POSITIVE)?;
         if need.wherever == Literal::FALSE {
             let first = self.follower(&monitor, monitor.values.len(), 0, &start);
-            let verdict = self.verdict(&monitor, 0, must_end, vec![first]);
+            let verdict = self.verdict(&monitor, &[], must_end, vec![first]);
             return Ok(self.weaken(
                 &monitor.marks[monitor.values.len()..],
                 [event, verdict],
@@ -68,7 +73,7 @@ impl Translator {
         }
         let clauses = self.unfold(&start, !must_end)?;
         let edges = self.edges(vec![clauses])?;
-        let (mut demands, mut covered) = (Vec::new(), Vec::new());
+        let (mut demands, mut covered, mut verdicts) = (Vec::new(), Vec::new(), Vec::new());
         for edge in edges.iter().filter(|edge| !is_live(&edge.to[0])) {
             let guard = self.all(edge.guard.clone());
             if is_false(&edge.to[0]) {
@@ -91,7 +96,8 @@ impl Translator {
                 }
             }
             let owns = self.any(Vec::from_iter(starts.iter().map(|it| it.mark)));
-            let verdict = self.verdict(&monitor, slot, must_end, starts);
+            let verdict = self.verdict(&monitor, &verdicts, must_end, starts);
+            verdicts.push(verdict);
             let bound = self.weaken(&[owns], [event, verdict], least);
             demands.push(self.any([!owns, bound]));
             covered.push(owns);
@@ -104,7 +110,13 @@ impl Translator {
         if !monitor.is_crowded {
             return Ok(image);
         }
-        (self.is_exact, self.is_crowded) = (false, true);
+        self.is_exact = false;
+        let live = monitor
+            .values
+            .iter()
+            .flatten()
+            .filter(|it| matches!(it, Slot::Live(_)));
+        self.wanted_runs = self.wanted_runs.max(Some(live.unique().count() + 1));
         if matches!(self.aim, Aim::Models(_)) || *least == Threshold::POSITIVE {
             return Ok(image);
         }
@@ -113,7 +125,13 @@ impl Translator {
     }
 
     /// Explores the values of a new variable, and asks each state to have the right one.
-    fn monitor(&mut self, start: &Residual, watchful: bool, need: Need) -> Translated<Monitor> {
+    fn monitor(
+        &mut self,
+        start: &Residual,
+        watchful: bool,
+        need: Need,
+        merges: bool,
+    ) -> Translated<Monitor> {
         let most = match self.aim {
             Aim::Refutation(runs) | Aim::Models(runs) => runs,
             _ => 1,
@@ -128,7 +146,7 @@ impl Translator {
             for slot in before.iter().flatten() {
                 formulas.push(match slot {
                     Slot::Live(residual) => self.unfold(residual, watchful)?,
-                    Slot::Idle | Slot::Accepted => vec![Vec::new()],
+                    _ => vec![Vec::new()],
                 });
             }
             let mut newcomer = unfolded.clone();
@@ -141,7 +159,12 @@ impl Translator {
             formulas.push(newcomer);
             let (before, mut row) = (before.unwrap_or_default(), Vec::new());
             for edge in self.edges(formulas)? {
-                let (slots, has_room) = step(&before, &edge, most, need.wherever == Literal::FALSE);
+                let (slots, has_room) = step(
+                    &before,
+                    &edge,
+                    most,
+                    [need.wherever == Literal::FALSE, merges],
+                );
                 is_crowded |= !has_room;
                 row.push((edge, found.insert_full(slots).0));
             }
@@ -191,16 +214,37 @@ impl Translator {
         }
     }
 
-    /// The event that a slot accepts, with the proof that its residuals and `starts` imply it.
+    /// The event that the slot after those of `lower` accepts, with the proof that its residuals and `starts` imply it.
     fn verdict(
         &mut self,
         monitor: &Monitor,
-        slot: usize,
+        lower: &[Literal],
         must_end: bool,
         mut states: Vec<Follower>,
     ) -> Literal {
-        let mut positions = FxHashMap::default();
+        let (slot, mut positions) = (lower.len(), FxHashMap::default());
+        let mut goals =
+            vec![self.values_where(monitor, |it| it.get(slot) == Some(&Slot::Accepted))];
+        for (other, &verdict) in lower.iter().enumerate() {
+            let merged =
+                self.values_where(monitor, |it| it.get(slot) == Some(&Slot::Merged(other)));
+            if merged != Literal::FALSE {
+                let parts = [merged, self.chance(verdict)];
+                goals.push(self.all(parts));
+                self.script
+                    .push(Command::Apply(Step::Unfold(Literal::at(verdict.index()))));
+            }
+        }
         for value in 0..monitor.values.len() {
+            if let Some(&Slot::Merged(other)) = monitor.values[value].get(slot) {
+                let residual = monitor.residual(value, other).expect("it is live");
+                let residual = self.terms.conjunction(residual);
+                self.script.push(Command::Shift(vec![
+                    !monitor.marks[value],
+                    !residual,
+                    lower[other],
+                ]));
+            }
             if let Some(residual) = monitor.residual(value, slot) {
                 positions.insert(value, states.len());
                 states.push(self.follower(monitor, value, slot, residual));
@@ -210,7 +254,7 @@ impl Translator {
             *to = to.map(|value| positions[&value]);
         }
         let live = self.values_where(monitor, |it| matches!(it.get(slot), Some(Slot::Live(_))));
-        let accepts = self.values_where(monitor, |it| it.get(slot) == Some(&Slot::Accepted));
+        let accepts = self.any(goals);
         let event = self.waiting(live, accepts, must_end);
         self.script.push(Command::Follow(event, states));
         event
@@ -220,10 +264,14 @@ impl Translator {
     fn follower(&mut self, monitor: &Monitor, row: usize, slot: usize, of: &Residual) -> Follower {
         let mut edges = Vec::new();
         for (edge, to) in &monitor.rows[row] {
-            if is_false(&edge.to[slot]) {
+            let is_merged = matches!(monitor.values[*to].get(slot), Some(Slot::Merged(_)));
+            if is_merged || is_false(&edge.to[slot]) {
                 self.progress(of, edge.cube(), &edge.to[slot]);
             }
-            edges.push((edge.cube(), is_live(&edge.to[slot]).then_some(*to)));
+            edges.push((
+                edge.cube(),
+                (is_live(&edge.to[slot]) && !is_merged).then_some(*to),
+            ));
         }
         Follower {
             mark: monitor.marks[row],
@@ -248,14 +296,19 @@ impl Monitor {
     fn residual(&self, value: usize, slot: usize) -> Option<&Residual> {
         match self.values[value].get(slot)? {
             Slot::Live(residual) => Some(residual),
-            Slot::Idle | Slot::Accepted => None,
+            _ => None,
         }
     }
 }
 
 /// The slots after an edge, whose last residual is that of a new run, and whether that found room.
 /// The state in which a run ends shows its verdict, so a new one must take another slot.
-fn step(before: &Slots, edge: &Edge, most: usize, is_only_run: bool) -> (Slots, bool) {
+fn step(
+    before: &Slots,
+    edge: &Edge,
+    most: usize,
+    [is_only_run, merges]: [bool; 2],
+) -> (Slots, bool) {
     let slot = |residual: &Residual| match residual {
         _ if residual.is_empty() => Slot::Accepted,
         _ if is_false(residual) => Slot::Idle,
@@ -264,6 +317,12 @@ fn step(before: &Slots, edge: &Edge, most: usize, is_only_run: bool) -> (Slots, 
     let mut slots = Vec::from_iter(edge.to.iter().map(slot));
     let newcomer = std::mem::replace(&mut slots[before.len()], Slot::Idle);
     let is_live = |slot: &Slot| matches!(slot, Slot::Live(_));
+    for at in (0..slots.len()).filter(|_| merges) {
+        let twin = slots[..at]
+            .iter()
+            .position(|it| is_live(it) && *it == slots[at]);
+        slots[at] = twin.map_or_else(|| slots[at].clone(), Slot::Merged);
+    }
     let needs_room = is_live(&newcomer) && !slots.contains(&newcomer);
     let has_room = slots.iter().filter(|it| is_live(it)).count() < most;
     if needs_room && has_room || is_only_run && newcomer == Slot::Accepted {

@@ -174,7 +174,7 @@ impl Translator {
     }
 
     /// Returns `P>0 [ event ]`, and proves that the event implies it.
-    fn chance(&mut self, event: Literal) -> Literal {
+    pub(super) fn chance(&mut self, event: Literal) -> Literal {
         self.script.push(Command::Apply(Step::Sure(!event)));
         self.terms.probability(event, Threshold::POSITIVE)
     }

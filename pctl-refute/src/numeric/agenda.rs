@@ -11,7 +11,7 @@ use super::slices::Reach;
 
 /// The claims of the initial state get so many times the work of: other claims over many steps,
 /// claims on the next step, claims in the nodes that an attempt found them in, and dead ends.
-const LANE_WEIGHTS: [Work; 5] = [1, 3, 8, 8, 2];
+const LANE_WEIGHTS: [Work; 5] = [1, 3, 8, 8, 6];
 /// The work of the longest attempt at one claim.
 pub const MAX_BUDGET: Work = 8192 * MS;
 

@@ -1,4 +1,4 @@
-//! Carries what is forbidden back towards the initial state, along the demands on the next step.
+//! Finds the nodes that the initial state leads to, and carries what is forbidden back to it.
 //!
 //! An attempt at a claim of the initial state does that on its way. But the claim that fails may be
 //! one of a distant state, and then nothing else looks at the states in between.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::VISIT_COST;
 use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
 use super::catalog::Catalog;
-use super::demand::DemandId;
+use super::demand::{Demand, DemandId};
 use super::graph::Graph;
 use super::slices::{Reach, Slices};
 use super::states::States;
@@ -69,6 +69,10 @@ impl<'a> Driver<'a> {
                 (None, _) => Lane::Elsewhere,
             };
             agenda.ask(id, Place::Context(terms), lane);
+        }
+        let is_distant = |it: &Question| it.lane == Lane::Elsewhere;
+        if watched.is_none() && agenda.questions.keys().any(is_distant) {
+            agenda.ask(0, Place::Node(Vec::new()), Lane::DeadEnds);
         }
         if let Some(claim) = watched {
             let mut settled = states.initial.clone();
@@ -133,7 +137,8 @@ impl<'a> Driver<'a> {
         let mut heeded = self.heeded(attempt, seeks_dead_ends)?;
         let states = &self.states;
         let in_slice = heeded.len();
-        heeded.retain(|&id| attempt.effort > Effort::Steps || !states.demand(id).is_costly());
+        let is_cheap = |it: &Demand| !it.is_costly() || seeks_dead_ends && it.given.is_none();
+        heeded.retain(|&id| attempt.effort > Effort::Steps || is_cheap(states.demand(id)));
         let is_incomplete = heeded.len() < in_slice;
         heeded.extend((!seeks_dead_ends).then_some(question.demand));
         let seeks_ties = states.demand(question.demand).threshold.strict;
@@ -162,13 +167,12 @@ impl<'a> Driver<'a> {
             held: 0,
         };
         if seeks_dead_ends {
-            return values.rule_out_dead_ends().map(|()| None);
+            let (ended, graph) = (values.rule_out_dead_ends(), values.graph);
+            self.ask_about_nodes(&graph, false);
+            return ended.map(|()| None);
         }
         let bound = values.run(&question, self.is_watching && attempt.question == 0);
         if values.has_hit {
-            if matches!(question.lane, Lane::Elsewhere | Lane::Node) && !self.is_watching {
-                (self.agenda).ask(0, Place::Node(Vec::new()), Lane::DeadEnds);
-            }
             self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
@@ -187,7 +191,7 @@ impl<'a> Driver<'a> {
             self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
         }
         if question.lane != Lane::NextStep {
-            self.ask_about_nodes(&graph);
+            self.ask_about_nodes(&graph, true);
         }
         Ok(Some(bound))
     }
@@ -223,10 +227,14 @@ impl<'a> Driver<'a> {
     }
 
     /// A demand that its own place allows may be impossible beside others.
-    fn ask_about_nodes(&mut self, graph: &Graph) {
+    fn ask_about_nodes(&mut self, graph: &Graph, doubts_steps: bool) {
         let is_long = |id: &&DemandId| graph.needs_following(**id, &self.states);
         for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
-            for &demand in demands.iter().filter(is_long).chain(demands.first()) {
+            for &demand in demands
+                .iter()
+                .filter(is_long)
+                .chain(demands.first().filter(|_| doubts_steps))
+            {
                 if self.agenda.questions.len() >= MAX_QUESTIONS {
                     return;
                 }

@@ -169,6 +169,17 @@ fn each_translation_follows_from_its_formula() {
     assert!(count_confirmed(seeds(200), |seed| conjuncts(seed, seed % 2 == 0), prove) > 0);
 }
 
+/// A new run starts in each step, and none ever ends.
+#[test]
+fn a_chance_in_every_state_has_an_exact_translation() {
+    let formula = parse(
+        "P>=1 [ G P>0 [ c & X (G a => X (b U a)) ] ] & P>=1 [ G P>0 [ G (b => X !b) & (a => X X a) ] ]",
+    );
+    let translate = |runs| Translation::new(&formula, Aim::Refutation(runs), &[], &Stop::new());
+    let is_exact = |runs| translate(runs).unwrap().unwrap().is_exact;
+    assert_eq!([1, 16].map(is_exact), [false, true]);
+}
+
 #[test]
 fn contradictions_are_refuted_and_their_repairs_are_not() {
     let setting = certifying(ChainKind::Ordinary, 60_000);

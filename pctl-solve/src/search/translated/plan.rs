@@ -58,7 +58,7 @@ impl Made<'_> {
             Aim::Refutation(runs) if own.oversized.is_none() => {
                 let wider = (Aim::Refutation(2 * runs), 10 * own.work + 25 * MS);
                 let mut aims = vec![(Aim::Models(runs), 0)];
-                aims.extend(own.is_crowded.then_some(wider));
+                aims.extend((own.wanted_runs > Some(runs)).then_some(wider));
                 aims
             }
             _ => Vec::new(),
@@ -67,7 +67,7 @@ impl Made<'_> {
 
     /// What a search on it is asked, if it can help with the question about the formula.
     pub fn question(self, asked: Question) -> Option<Question> {
-        let is_crowded = self.translation.is_crowded && !self.is_focused;
+        let is_crowded = self.translation.wanted_runs.is_some() && !self.is_focused;
         match self.aim {
             Aim::Sizes => Some(asked),
             Aim::Untimed => (!self.translation.is_exact).then_some(Question::Refutation),
