@@ -12,6 +12,9 @@ use super::slices::Reach;
 /// The claims of the initial state get so many times the work of: other claims over many steps,
 /// claims on the next step, claims in the nodes that an attempt found them in, and dead ends.
 const LANE_WEIGHTS: [Work; 5] = [1, 3, 8, 8, 6];
+/// The attempts at claims of the initial state meet most dead ends on their way. So that lane, the
+/// last, waits until they have ended or done this much work.
+const INITIAL_HEAD_START: Work = 400 * MS;
 /// The work of the longest attempt at one claim.
 pub const MAX_BUDGET: Work = 8192 * MS;
 
@@ -145,7 +148,12 @@ impl Agenda {
 
     /// The next attempt, and its budget.
     pub fn next(&mut self) -> Option<(Attempt, Work)> {
-        let busy = self.lanes.iter_mut().filter(|lane| !lane.1.is_empty());
+        let (work, attempts) = &self.lanes[Lane::Initial as usize];
+        let is_early = !attempts.is_empty() && *work < INITIAL_HEAD_START;
+        let open = self.lanes.len() - usize::from(is_early);
+        let busy = self.lanes[..open]
+            .iter_mut()
+            .filter(|lane| !lane.1.is_empty());
         let (_, attempts) = busy.min_by_key(|(due, _)| *due)?;
         (attempts.pop_first()).map(|(_, attempt, budget)| (attempt, budget))
     }

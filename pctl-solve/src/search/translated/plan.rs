@@ -81,7 +81,7 @@ impl Made<'_> {
     /// How long it waits after a turn, for each unit of that turn's work.
     pub fn delay(self) -> Work {
         match self.aim {
-            _ if self.translation.is_exact => 1,
+            Aim::Sizes if self.translation.is_exact => 1,
             Aim::Sizes | Aim::Refutation(2..) | Aim::Models(2..) => SIDE_DELAY,
             _ => 1,
         }
