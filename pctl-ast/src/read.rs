@@ -36,7 +36,7 @@ pub(crate) fn read(
     let mut scope = Scope::new(&program, &options.names_in_chain).map_err(placed)?;
     let doubts = give_constants(&program, &mut scope, &options.constants);
     let doubts = doubts.map_err(|message| source.file_error(message))?;
-    let evaluator = Evaluator::run(&program, scope, purpose, options.pctl_only);
+    let evaluator = Evaluator::run(&program, scope, purpose, options);
     let evaluator = evaluator.map_err(placed)?;
     let specification = assemble(evaluator, options, &joined, doubts).map_err(reported)?;
     if specification.properties.is_empty() && specification.queries.is_empty() {

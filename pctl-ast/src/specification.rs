@@ -23,6 +23,9 @@ pub struct ParseOptions {
     pub strict: bool,
     /// Skip the properties that need more than PCTL: LTL with no translation, and the past.
     pub pctl_only: bool,
+    /// Leave linear comparisons opaque, as the certificates of earlier releases have them.
+    #[doc(hidden)] // Shared with the command.
+    pub opaque_sums: bool,
     /// Keep `P=?` properties as [`Specification::queries`] instead of skipping them.
     pub queries: bool,
     /// Further queries, one in each source. They may use the file's names, and follow its queries.

@@ -76,9 +76,10 @@ impl Text {
     }
 
     /// As with `--pctl-only`, and with no warnings. There is none if nothing is left then.
-    pub fn read_as_pctl(mut self) -> Vec<Specification> {
-        (self.options.pctl_only, self.options.strict) = (true, false);
-        Specification::parse_components(&self.source, &self.options).unwrap_or_default()
+    pub fn read_as_pctl(&self, opaque_sums: bool) -> Vec<Specification> {
+        let mut options = self.options.clone();
+        (options.pctl_only, options.strict, options.opaque_sums) = (true, false, opaque_sums);
+        Specification::parse_components(&self.source, &options).unwrap_or_default()
     }
 
     /// Keeps the queries of the file, and adds these.

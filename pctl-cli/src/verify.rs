@@ -40,13 +40,20 @@ impl Verify {
         let text = self.input.text()?;
         let all = text.read()?;
         let checked = watch.work(|stop| {
-            let own = first_refuted(&certificate, all.iter().copied(), stop)?;
-            if own.is_ok() || self.input.pctl_only {
-                return Ok(own);
+            let mut own = first_refuted(&certificate, all.iter().copied(), stop)?;
+            // What refutes the properties in PCTL refutes them with all others too, and what refutes
+            // them with opaque atoms does whatever those mean.
+            let readings = [
+                (!self.input.pctl_only, false),
+                (certificate.version() == 1, true),
+            ];
+            for (is_other, opaque_sums) in readings {
+                if own.is_err() && is_other {
+                    let weaker = text.read_as_pctl(opaque_sums);
+                    own = first_refuted(&certificate, weaker.iter(), stop)?.or(own);
+                }
             }
-            // What refutes the properties in PCTL refutes them with all others too.
-            let in_pctl = first_refuted(&certificate, text.read_as_pctl().iter(), stop)?;
-            Ok::<_, Stopped>(in_pctl.or(own))
+            Ok::<_, Stopped>(own)
         });
         let checked = match checked {
             Ok(checked) => checked,

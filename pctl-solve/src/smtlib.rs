@@ -88,7 +88,7 @@ pub fn write_ordinary_smtlib(
 /// Writes the script for simple chains in an encoding or, with none, that for ordinary chains.
 ///
 /// If the lemmas of the formula's arithmetic are too many to list, any of these scripts may be `sat`
-/// with no such model. Its header then says so.
+/// with no such model. Its header then says so, and one whose status is to be `unsat` is refused.
 pub fn write_script(
     formula: &Formula,
     bound: usize,
@@ -100,8 +100,10 @@ pub fn write_script(
     check_bound(bound)?;
     let (formula, is_exact) = without_sums(formula, stop).map_err(EncodeError::from)?;
     let (formula, mut header) = (&*formula, header.clone());
-    if !is_exact {
-        header.status = header.status.filter(|is_satisfiable| *is_satisfiable);
+    if !is_exact && header.status == Some(false) {
+        let limit = "the lemmas of its arithmetic are too many to list, so it may not be unsat";
+        return Err(WriteError::Limit(Reason::Limit(limit.into())));
+    } else if !is_exact {
         header.remarks.push(SOME_LEMMAS.into());
     }
     let Some(encoding) = encoding else {

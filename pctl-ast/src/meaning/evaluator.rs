@@ -13,7 +13,7 @@ use crate::numeric::{ExpressionId, Predicate};
 use crate::syntax::{
     Fault, Operation, Program, Span, Statement, StatementKind, Term, Type, Unsupported,
 };
-use crate::{Atom, Formula, Node, NodeId};
+use crate::{Atom, Formula, Node, NodeId, ParseOptions};
 
 pub(crate) struct Evaluator<'a> {
     pub text: &'a str,
@@ -27,6 +27,7 @@ pub(crate) struct Evaluator<'a> {
     pub purpose: Purpose,
     /// Whether what needs more than PCTL is skipped.
     pub(super) pctl_only: bool,
+    pub(super) opaque_sums: bool,
     pub definitions: Definitions,
     pub(super) domains: Domains<'a>,
     /// By its text, the atom of each comparison that is named so, and why it is no plain one.
@@ -82,11 +83,11 @@ impl<'a> Evaluator<'a> {
         program: &'a Program,
         scope: Scope,
         purpose: Purpose,
-        pctl_only: bool,
+        options: &ParseOptions,
     ) -> Result<Self, Fault> {
         let order = order::definitions_first(program, &scope)?;
         let pass = |scope| {
-            let mut evaluator = Self::new(program, scope, purpose, pctl_only);
+            let mut evaluator = Self::new(program, scope, purpose, options);
             let done = order.iter().try_for_each(|&at| evaluator.statement(at));
             done.map(|()| evaluator)
         };
@@ -99,7 +100,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn new(program: &'a Program, scope: Scope, purpose: Purpose, pctl_only: bool) -> Self {
+    fn new(program: &'a Program, scope: Scope, purpose: Purpose, options: &ParseOptions) -> Self {
         Self {
             text: program.text,
             program,
@@ -108,7 +109,8 @@ impl<'a> Evaluator<'a> {
             origins: Vec::new(),
             meanings: vec![Meaning::default(); program.statements.len()],
             purpose,
-            pctl_only,
+            pctl_only: options.pctl_only,
+            opaque_sums: options.opaque_sums,
             definitions: Definitions::default(),
             domains: Domains::default(),
             comparisons: FxHashMap::default(),

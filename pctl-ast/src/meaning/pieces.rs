@@ -65,6 +65,9 @@ impl Tally {
 
 impl Evaluator<'_> {
     pub(super) fn linear(&mut self, predicate: Predicate) -> Linear {
+        if self.opaque_sums {
+            return Err("that was asked for".into());
+        }
         let [left, right] = predicate.sides;
         let side = Side::default().with(left, &Rational::ONE)?;
         let (side, mut tally) = (side.with(right, &Rational::NEG_ONE)?, Tally::default());

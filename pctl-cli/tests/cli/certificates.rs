@@ -30,6 +30,18 @@ fn a_certificate_proves_its_formula_and_no_other() {
 }
 
 #[test]
+fn one_that_takes_a_sum_for_an_opaque_atom_still_holds() {
+    let folder = Folder::new();
+    let old = r#"{"format": "pctl-certificate", "version": 1,
+        "terms": [{"and": []}, {"label": "x+y>2"}, {"and": [-2, 2]}, "initial"],
+        "steps": [{"clause": [3, -4]}, {"clause": [-3]}]}"#;
+    folder.write("old.json", old);
+    for (formula, exit) in [("x+y>2 & x+y<=2", 0), ("x+y>2 & x+y<=3", 1)] {
+        (folder.pctl(&["verify", "old.json", "-e", formula])).exits(exit);
+    }
+}
+
+#[test]
 fn every_way_to_search_gives_one() {
     let folder = Folder::new();
     folder.write("a.pctl", "P>0 [ G !a & P>0 [ X a ] ]");

@@ -258,3 +258,22 @@ fn a_sum_of_too_many_digits_is_refused() {
     };
     proof.rejects(step, "too many digits");
 }
+
+#[test]
+fn farkas_needs_bounds_that_add_up_to_a_contradiction() {
+    let mut proof = Proof::given("true");
+    let [sum, x, y, wide, a] = proof.states(["x+y>=3", "x<=1", "y<=1", "y<=2", "a"]);
+    let [real_sum, u, v] = proof.states(["u+v>=3.0", "u<2.0", "v<2.0"]);
+    let [real_x, meets] = proof.states(["x<=1.0", "v<=1.0"]);
+    let farkas = |literals: [_; 3]| Step::Farkas(weighted(&literals.map(|it| ("1", it))));
+    proof.rejects(farkas([sum, x, wide]), "a truth");
+    proof.rejects(farkas([real_sum, u, v]), "a truth");
+    proof.rejects(farkas([sum, real_x, y]), "do not cancel");
+    proof.rejects(farkas([sum, x, !y]), "do not cancel");
+    proof.rejects(farkas([sum, x, a]), "no comparison");
+    proof.rejects(Step::Farkas(Vec::new()), "a truth");
+    let negative = weighted(&[("-1", !sum), ("-1", !x), ("-1", !y)]);
+    proof.rejects(Step::Farkas(negative), "not positive");
+    proof.gains(farkas([sum, x, y]), &[&[!sum, !x, !y]]);
+    proof.gains(farkas([real_sum, u, meets]), &[&[!real_sum, !u, !meets]]);
+}

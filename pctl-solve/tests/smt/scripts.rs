@@ -39,6 +39,19 @@ fn assert_verdict(script: &str, verdict: &str) {
 }
 
 #[test]
+fn a_script_has_the_lemmas_of_arithmetic_or_says_that_it_lacks_some() {
+    let formula = parse("P>0 [ F x<y & y<z ] & P>0 [ F z<w & w<x ]");
+    for (bound, verdict) in [(1, "unsat"), (2, "sat")] {
+        let script = try_script(&formula, bound, Encoding::Paper).unwrap();
+        assert!(!script.contains("left out"));
+        assert_verdict(&script, verdict);
+    }
+    let many = Vec::from_iter((1..40).map(|at| format!("x{at}+y<x{}", at + 1)));
+    let script = try_script(&parse(&many.join(" | ")), 1, Encoding::Paper).unwrap();
+    assert!(script.contains("left out"));
+}
+
+#[test]
 fn all_three_solvers_accept_a_script_unchanged() {
     let formula = parse(
         r#"P=1/4 [ X "and" ] & P>=1 [ G P>0 [ F<=2 "exists" | x>3 ] ]; filter(forall, "é|;" => !"init")"#,
