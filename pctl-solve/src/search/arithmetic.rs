@@ -159,8 +159,10 @@ impl<K: Kind> Arithmetic<K> {
 
     /// Accounts for the theory's work since it stood at `before`.
     fn charge(&mut self, before: Work, started: Instant) {
-        let mut cost = Statistics::default();
-        cost.work = (self.theory.work() - before).max(1);
+        let cost = Statistics {
+            work: (self.theory.work() - before).max(1),
+            ..Statistics::default()
+        };
         self.findings.statistics.add(NAME, &cost, started.elapsed());
     }
 

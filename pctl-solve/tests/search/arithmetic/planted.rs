@@ -11,7 +11,7 @@ use crate::support::{Setting, parse, refuted_up_to, seeds};
 const VARIABLES: usize = 4;
 const CONDITIONS: usize = 8;
 
-/// The thresholds are the chain's exact values. Its labels `c0`, `c1` … mark where the conditions hold.
+/// Each fourth seed has LTL. The thresholds are the chain's exact values. Its labels `c0`, `c1` … mark where the conditions hold.
 fn plant(seed: u64) -> (Generator, Chain, Vec<String>) {
     let mut generator = Generator::new(seed, VARIABLES);
     let size = generator.rng.usize(2..=3 + seed as usize % 3);
@@ -37,14 +37,18 @@ fn plant(seed: u64) -> (Generator, Chain, Vec<String>) {
             "G A | B",
             "F A & P>0 [ X !B ]",
             "G<=3 A => B",
+            "G F A",
+            "(F A) & (G B)",
+            "A U (X B)",
         ];
+        let shapes = &shapes[..if seed.is_multiple_of(4) { 9 } else { 6 }];
         let (shape, pair) = (
             rng.choice(shapes).unwrap(),
             [(); 2].map(|()| rng.usize(..CONDITIONS)),
         );
         let path = |[a, b]: [String; 2]| shape.replace('A', &a).replace('B', &b);
         let query = parse(&format!(
-            "P>=0 [ {} ]",
+            "P>=0.5 [ {} ]",
             path(pair.map(|at| format!("c{at}")))
         ));
         let checked = check(&chain, &query, &[query.root()], &Stop::new()).unwrap();
