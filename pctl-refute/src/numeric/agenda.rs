@@ -96,6 +96,10 @@ impl Agenda {
         self.begin(index);
     }
 
+    pub fn seek_dead_ends(&mut self) {
+        self.ask(0, Place::Node(Vec::new()), Lane::DeadEnds);
+    }
+
     pub fn question(&self, attempt: Attempt) -> &Question {
         let entry = self.questions.get_index(attempt.question);
         entry.expect("attempts are at questions that were asked").0

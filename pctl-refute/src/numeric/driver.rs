@@ -72,7 +72,7 @@ impl<'a> Driver<'a> {
         }
         let is_distant = |it: &Question| it.lane == Lane::Elsewhere;
         if watched.is_none() && agenda.questions.keys().any(is_distant) {
-            agenda.ask(0, Place::Node(Vec::new()), Lane::DeadEnds);
+            agenda.seek_dead_ends();
         }
         if let Some(claim) = watched {
             let mut settled = states.initial.clone();
@@ -173,6 +173,9 @@ impl<'a> Driver<'a> {
         }
         let bound = values.run(&question, self.is_watching && attempt.question == 0);
         if values.has_hit {
+            if !self.is_watching {
+                self.agenda.seek_dead_ends();
+            }
             self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
