@@ -212,6 +212,8 @@ fn never_misses(
     for seed in seeds(default_count) {
         let mut generator = Generator::new(seed);
         generator.has_ltl = has_ltl;
+        let sums = ["(x+at<=2)", "(abs(x-at)=1)"].map(String::from);
+        (generator.atoms).extend(sums.into_iter().filter(|_| has_ltl && seed % 2 == 0));
         let size = generator.rng.usize(sizes.clone());
         let model = random_chain(&mut generator.rng, size);
         let mut settings = Setting::all(size, timeout_ms);

@@ -38,6 +38,22 @@ fn assert_exactly(range: &QueryRange, [low, high]: [&str; 2]) {
 }
 
 #[test]
+fn ltl_is_bounded_like_any_path() {
+    let report = report(
+        "!a & !b; P>=1 [ G P<=0.2 [ X a ] ]; P>=0.9 [ G !b ];
+         P=? [ (X a) & (X X a) ]; P=? [ (F a) & (G F b) ]; P=? [ G (b => X a) ]",
+    );
+    let expected = [["0", "0.04"], ["0", "0.1"], ["0.9", "1"]];
+    assert_eq!(report.queries.len(), expected.len());
+    for (range, [low, high]) in report.queries.iter().zip(expected) {
+        assert_eq!(
+            [&range.at_least, &range.at_most],
+            [&number(low), &number(high)]
+        );
+    }
+}
+
+#[test]
 fn round_extremes_are_found_exactly() {
     let report = report(
         r#"P>=0.01 [ X fault ]; P<=1/3 [ X fault ]; P>=1 [ G fault => P>=0.05 [ X crash ] ];

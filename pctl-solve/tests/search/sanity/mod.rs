@@ -1,6 +1,7 @@
 //! The sanity analysis on worked examples.
 
 mod coherence;
+mod ltl;
 mod numbers;
 mod random;
 
