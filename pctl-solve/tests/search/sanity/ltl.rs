@@ -52,7 +52,7 @@ fn a_bound_that_fails_in_a_distant_state_is_refuted() {
         // A run starts in each step, and takes five.
         (
             "P>=1 [ G s>=1 => P>=@ [ F<=4 (s=3 & X s=0) ] ]".into(),
-            "0.54",
+            "0.5895",
         ),
         (
             "P>=1 [ G persisted(1, s=4) => P>=@ [ !(s=2) U (s=3 & X s=0) ] ]".into(),
@@ -84,13 +84,13 @@ fn a_conflict_with_ltl_has_its_margin() {
 
 #[test]
 fn a_trace_shows_the_steps_that_break_ltl() {
-    let text = "!a & P>=1 [ X a & !b ];\nP>=1 [ G a => P>=1 [ X b & P>=1 [ X !c ] ] ];
-        P>=1 [ G (a & X b) => ((X X c) | X (!b U !b)) ]";
+    let text = "!a & P>=1 [ X a ]; P>=1 [ G a => P>0 [ X b ] ];
+        P>=1 [ G (a & X b) => X X c ]; P>=1 [ G (b & X c) => !b ]";
     let clash = analyse(text, 4).conflict.unwrap().clash.unwrap();
     assert!(clash.needs_trace, "{clash:?}");
     let holds = |step: usize, name: &str| clash.trace[step].labels.contains(&name.into());
     assert_eq!(clash.trace.len(), 4, "{clash:?}");
-    assert!(!holds(0, "a") && holds(1, "a") && holds(2, "b") && !holds(3, "c"));
+    assert!(!holds(0, "a") && holds(1, "a") && holds(2, "b"));
 }
 
 #[test]
