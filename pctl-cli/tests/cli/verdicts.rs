@@ -206,7 +206,7 @@ fn a_trigger_spelt_in_two_cases_is_dead_only_if_both_are() {
     assert!(!door.stdout.contains("Can never trigger"), "{door:#?}");
     let door = design("door_bad.pctl");
     assert!(first_line(door.exits(1)).starts_with("Contradictory: "));
-    door.prints(r#""D10" (line 21)  P>=0.1 [ F<=3 !"locked" ]"#);
+    door.prints("The rest of the conflict forces a run that breaks it");
 }
 
 #[test]

@@ -118,7 +118,7 @@ pub(super) fn find(
     }))
 }
 
-/// The part in LTL whose violation is furthest off, with the steps to that.
+/// The part in LTL whose violation is the most telling, with the steps to that.
 fn broken_ltl(needed: &[Needed], questions: &mut Questions) -> Option<Clash> {
     let (formula, stop) = (questions.formula(), questions.deadline.stop());
     let bounds = needed.iter().filter(|it| questions.is_ltl(&it.part));
@@ -126,9 +126,15 @@ fn broken_ltl(needed: &[Needed], questions: &mut Questions) -> Option<Clash> {
         let model = model.as_ref()?;
         Some((part, model, bad_prefix(formula, part.node, model, &stop)?))
     });
+    // A missed threshold says more than a missed condition, which a model may drop at the first chance.
+    let has_numbers = |it: &BadPrefix| {
+        it.conditions
+            .iter()
+            .any(|it| formula.fragment(&[it.0]).quantitative)
+    };
     let (part, model, prefix) = broken
         .filter(|it| !it.2.conditions.is_empty())
-        .max_by_key(|it| it.2.states.len())?;
+        .max_by_key(|it| (has_numbers(&it.2), it.2.states.len()))?;
     let (BadPrefix { states, conditions }, model) = (prefix, model.clone());
     let formula = questions.formula_mut();
     let signed = |(id, holds)| if holds { id } else { formula.negation(id) };

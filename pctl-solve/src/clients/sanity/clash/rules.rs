@@ -171,10 +171,13 @@ impl<'a> Questions<'a> {
         false
     }
 
-    /// Whether it has LTL, or what the parser has made of some.
+    /// Whether its property has LTL, or what the parser has made of some.
     pub fn is_ltl(&self, part: &Part) -> bool {
         let is_ltl = |id| self.formula().is_of_runs(id) || self.specification.is_case_split(id);
-        self.formula().used_by(&[part.node]).into_iter().any(is_ltl)
+        self.formula()
+            .used_by(&[self.specification.properties()[part.member].root])
+            .into_iter()
+            .any(is_ltl)
     }
 
     /// Whether it is a rule that speaks of one state alone.
