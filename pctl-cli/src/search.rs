@@ -53,7 +53,7 @@ struct Engine {
     /// The most threads to use; with 1, the same input always gives the same model [default: 2]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// Stop looking for a smaller ordinary chain after about so many seconds of work without one, or `none`
+    /// Stop looking for a smaller ordinary chain, or model of LTL, after about so many seconds of work without one, or `none`
     #[arg(long, value_name = "SECONDS", value_parser = values::work, default_value = "2")]
     patience: u64,
     /// Starts the random choices of the search for an ordinary chain

@@ -61,7 +61,8 @@ pub struct Options {
     /// The limit on the whole search. The default is 60 seconds.
     pub timeout: Option<Duration>,
     /// The search for an ordinary chain ends once it has one and has gone without a smaller one for
-    /// this much [work](crate::Statistics::work). The default is about two seconds' worth.
+    /// this much [work](crate::Statistics::work). The default is about two seconds' worth. So does that
+    /// for any chain, if the formula has LTL or the past.
     pub patience: u64,
     /// Starts the random choices of the search for an ordinary chain. The default is 0.
     pub seed: u64,

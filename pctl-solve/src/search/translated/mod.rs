@@ -42,7 +42,7 @@ pub struct Translated<K: Kind> {
     tasks: Scheduler<Task>,
     /// The work at which a better model or a higher bound was last found.
     last_gain: Work,
-    /// Whether the search for sizes is on an exact translation, and so knows when to end.
+    /// Whether the search for sizes is on an exact translation.
     keeps_sizes: bool,
     tried: Vec<Vec<Focus>>,
 }
@@ -104,8 +104,7 @@ impl<K: Kind> Translated<K> {
         while !self.findings.are_final(&self.context) {
             stop.check().and(self.context.stop.check())?;
             let work = self.findings.statistics.work;
-            let is_idle = work - self.last_gain > self.patience();
-            if is_idle && self.findings.open.is_consistent && !self.keeps_sizes {
+            if self.findings.open.is_consistent && work - self.last_gain > self.patience() {
                 self.record(Report::Stalled)?;
                 break;
             } else if work >= end {
@@ -136,9 +135,10 @@ impl<K: Kind> Translated<K> {
     fn patience(&self) -> Work {
         let (open, options) = (&self.findings.open, &self.context.options);
         let is_close = |&least: &usize| open.has_model && open.most < least + NEARLY_MINIMAL;
-        match open.least.iter().all(is_close) {
-            true => options.patience,
-            false => options.patience_times(FAR_PATIENCE),
+        match self.keeps_sizes {
+            true if !open.has_model => Work::MAX,
+            false if !open.least.iter().all(is_close) => options.patience_times(FAR_PATIENCE),
+            _ => options.patience,
         }
     }
 

@@ -115,8 +115,11 @@ impl Merges {
             let merged = redirected(chain, |state| alike[state], |_| true);
             return Some(merged).filter(|it| it.size() < chain.size());
         };
-        let pairs = (last.0..chain.size()).flat_map(|from| (0..from).map(move |to| (from, to)));
-        let mut pairs = pairs.filter(|&pair| pair >= last && alike[pair.0] == alike[pair.1]);
+        // A later state in the place of an earlier one cuts a detour, and an earlier one closes a loop.
+        let twins =
+            |from| (0..chain.size()).filter(move |&to| to != from && alike[to] == alike[from]);
+        let pairs = (last.0..chain.size()).flat_map(|from| twins(from).map(move |to| (from, to)));
+        let mut pairs = pairs.filter(|&pair| pair >= last);
         let (from, to) = pairs.next()?;
         self.pair = Some((from, to + 1));
         let target = |state| if state == from { to } else { state };
