@@ -83,7 +83,8 @@ fn first_twins(chain: &SimpleChain, init_is_used: bool) -> Vec<usize> {
     }
 }
 
-fn first_equals<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
+/// For each key, the position of the first that equals it.
+pub fn first_equals<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
     let mut first = rustc_hash::FxHashMap::default();
     keys.enumerate()
         .map(|(index, key)| *first.entry(key).or_insert(index))

@@ -26,7 +26,7 @@ mod toss_graph;
 
 pub use chain::Chain;
 pub use checker::{Evaluation, check, check_initial};
-pub use compact::{compact, reachable};
+pub use compact::{compact, first_equals, reachable};
 pub use limits::CheckError;
 pub use simple::{InvalidChain, SimpleChain, State};
 pub use toss_graph::{Side, TossGraph};

@@ -16,7 +16,8 @@ impl Checker {
         let mut literals = vec![Literal::TRUE; formula.node_count()];
         // Only the unfolded chain has a past. Other proofs do without the conjuncts that need one.
         let mut is_left_out = vec![false; formula.node_count()];
-        for id in formula.used_by(&[formula.root()]) {
+        let used = formula.used_by(&[formula.root()]);
+        for &id in &used {
             let node = formula.node(id);
             let is_past = matches!(node, Node::Previous(_) | Node::Since(..));
             if !self.is_unfolded && (is_past || node.operands().any(|it| is_left_out[it.index()])) {
@@ -37,8 +38,7 @@ impl Checker {
         } else if self.is_unfolded {
             supposed.push(self.declare(Term::Label(Self::STAND_INS[0].into())));
         }
-        let atoms = formula.used_by(&[root]).into_iter();
-        let atoms = Vec::from_iter(atoms.filter(|&id| formula.atom_at(id).is_some()));
+        let atoms = Vec::from_iter(used.into_iter().filter(|&id| formula.atom_at(id).is_some()));
         let is_deadlock = |id: &&NodeId| formula.atom_at(**id) == Some(&Atom::Deadlock);
         // The copies of a deadlock still look alike.
         if let Some(deadlock) = atoms.iter().find(is_deadlock).filter(|_| self.is_unfolded) {

@@ -80,6 +80,15 @@ impl Literal {
         self.0 < 0
     }
 
+    pub fn unsigned(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    /// This one, negated if `other` is.
+    pub fn signed_by(self, other: Self) -> Self {
+        if other.is_negated() { !self } else { self }
+    }
+
     pub fn number(self) -> i32 {
         self.0
     }

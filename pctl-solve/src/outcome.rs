@@ -197,7 +197,11 @@ impl Statistics {
         self.solve_time += turn.solve_time;
         self.constraints = self.constraints.max(turn.constraints);
         self.refinements += turn.refinements;
-        let work = turn.work;
+        self.add_work(name, turn.work, time);
+    }
+
+    /// Adds a turn of which only the work and the time are known.
+    pub(crate) fn add_work(&mut self, name: &'static str, work: u64, time: Duration) {
         self.work += work;
         match self.engines.iter_mut().find(|engine| engine.name == name) {
             Some(own) => (own.work, own.time) = (own.work + work, own.time + time),

@@ -80,7 +80,7 @@ impl Checker {
 
     /// What `previous` and `since` mean. The unfolded chain never returns to its initial state.
     pub(crate) fn past(&mut self, literal: Literal) -> Checked {
-        let own = Literal::at(literal.index());
+        let own = literal.unsigned();
         let (a, b) = match *self.term(own) {
             Term::Previous(body) => {
                 let initial = self.declare(Term::Initial);

@@ -40,9 +40,8 @@ impl Checker {
         let of = |counts: &[[u8; 2]], a: Literal| counts[a.index()][usize::from(a.is_negated())];
         for own in (0..=formula.index()).map(Literal::at) {
             let count = |literal: Literal| {
-                let signed = |a: Literal| if literal.is_negated() { !a } else { a };
                 let operands = self.term(own).operands().into_iter();
-                let operands = operands.map(|a| of(&counts, signed(a)));
+                let operands = operands.map(|a| of(&counts, a.signed_by(literal)));
                 match (self.term(own), self.claim(literal)) {
                     (Term::Initial | Term::Deadlock | Term::Everywhere(_), _) => MANY,
                     (Term::And(_), _) if literal.is_negated() => operands.max().unwrap_or(0),

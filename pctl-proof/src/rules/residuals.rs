@@ -53,7 +53,7 @@ impl Checker {
 
     /// The clauses that must follow for the rule `follow`.
     pub fn duties(&mut self, event: Literal, states: &[Follower]) -> Checked<Vec<Vec<Literal>>> {
-        let until = self.until(Literal::at(event.index()))?;
+        let until = self.until(event.unsigned())?;
         require(
             until.first == 0 && until.last.is_none(),
             "the until has a step bound",
@@ -125,7 +125,7 @@ impl Checker {
     fn failing(&self, terms: &[Literal], given: &Cube, clause: &[Literal]) -> Cube {
         let (mut now, mut next) = (Cube::default(), Cube::default());
         for &term in terms {
-            let signed = |a: &Literal| if term.is_negated() { !*a } else { *a };
+            let signed = |a: &Literal| a.signed_by(term);
             let is_out = |until| {
                 clause
                     .iter()
@@ -164,7 +164,7 @@ impl Checker {
         while let Some(literal) = pending.pop() {
             if seen.insert((literal.index(), literal)) && !self.is_state(literal) {
                 let operands = self.term(literal).operands().into_iter();
-                pending.extend(operands.map(|a| if literal.is_negated() { !a } else { a }));
+                pending.extend(operands.map(|a| a.signed_by(literal)));
             }
         }
         seen.into_iter().map(|(_, literal)| literal).collect()

@@ -144,7 +144,7 @@ impl Checker {
                 sum.untils.extend(until.rest().map(|rest| (factor, rest)));
             }
             Term::Until(_) => {}
-            _ if holds(Literal::at(event.index())) => sum.constant += factor,
+            _ if holds(event.unsigned()) => sum.constant += factor,
             _ => {}
         }
     }

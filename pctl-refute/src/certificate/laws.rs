@@ -6,7 +6,7 @@ use pctl_proof::Rejected;
 use pctl_proof::format::{Literal, Number, Step, Term, Threshold};
 
 use super::image::threshold;
-use super::{Proved, Writer, unsigned};
+use super::{Proved, Writer};
 
 /// An event, and a threshold for its probability that 1 meets and 0 does not.
 pub type Claim<'a> = (Literal, &'a Threshold);
@@ -100,7 +100,7 @@ impl Writer {
         if long == short {
             return Ok(id);
         }
-        let (invariant, until) = (Literal::TRUE, unsigned(long));
+        let (invariant, until) = (Literal::TRUE, long.unsigned());
         let parts = self.checker.until(until).map_err(Rejected::NoProof)?;
         match (parts.hold, parts.goal) {
             (_, Literal::FALSE) => self.apply(Step::Induct { invariant, until })?,
@@ -120,7 +120,7 @@ impl Writer {
     /// Unfolds the event, if it is an until or the complement of one.
     pub(super) fn unfold(&mut self, event: Literal) -> Proved {
         match self.checker.term(event) {
-            Term::Until(_) => self.once(Step::Unfold, unsigned(event)),
+            Term::Until(_) => self.once(Step::Unfold, event.unsigned()),
             _ => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, Rational, Stop
 use pctl_proof::Rejected;
 use pctl_proof::format::{Checker, Literal, Step, Term, Threshold};
 
-use super::{Proved, Writer, unsigned};
+use super::{Proved, Writer};
 
 /// By the index of a node: what the checker makes of it, and what the normal form does.
 struct Nodes {
@@ -56,7 +56,7 @@ impl Writer {
             NodeView::Everywhere(body) => {
                 self.once(Step::Filter, parsed)?;
                 if image.index() != Literal::TRUE.index() {
-                    self.once(Step::Filter, unsigned(image))?;
+                    self.once(Step::Filter, image.unsigned())?;
                 }
                 self.introduce_filter(image, parsed)?;
                 if nodes.terms[body.index()] != nodes.terms[id.index()] {

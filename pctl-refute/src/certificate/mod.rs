@@ -127,10 +127,6 @@ impl Writer {
     }
 }
 
-fn unsigned(literal: Literal) -> Literal {
-    Literal::at(literal.index())
-}
-
 /// Adds the facts, and returns the clauses that a search for a counterexample to `clause` learns.
 fn learn(solver: &mut Solver, facts: &[Vec<Literal>], clause: &[Literal]) -> Vec<Vec<Literal>> {
     let lit = |solver: &mut Solver, of: Literal| {

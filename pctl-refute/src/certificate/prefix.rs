@@ -4,7 +4,7 @@ use pctl_ast::Stop;
 use pctl_proof::Certificate;
 use pctl_proof::format::{Checker, Follower, Literal, Step, Threshold, steps};
 
-use super::{Proved, Writer, unsigned};
+use super::{Proved, Writer};
 
 /// A part of a proof that was noted for later. What follows by logic alone is left out.
 #[derive(Clone)]
@@ -38,8 +38,7 @@ pub fn prefix(
         .try_for_each(|command| writer.obey(command))?;
     let mut literals: Vec<Literal> = Vec::new();
     let renumber = |literals: &[Literal], own: &mut Literal| {
-        let known = literals[own.index()];
-        *own = if own.is_negated() { !known } else { known };
+        *own = literals[own.index()].signed_by(*own);
     };
     for mut term in rest.terms.iter().cloned() {
         (term.operands_mut().into_iter()).for_each(|it| renumber(&literals, it));
@@ -65,8 +64,8 @@ impl Writer {
             Command::Shift(clause) => self.shift(&clause),
             Command::Within(narrow, wide) => self.within(narrow, wide),
             Command::Filter(strong, weak) => {
-                self.once(Step::Filter, unsigned(strong))?;
-                self.once(Step::Filter, unsigned(weak))?;
+                self.once(Step::Filter, strong.unsigned())?;
+                self.once(Step::Filter, weak.unsigned())?;
                 match strong.is_negated() {
                     true => self.introduce_filter(!weak, !strong),
                     false => self.introduce_filter(strong, weak),

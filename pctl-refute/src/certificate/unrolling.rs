@@ -4,9 +4,9 @@ use pctl_ast::normal::{Path, PathId, Term, TermId};
 use pctl_proof::Rejected;
 use pctl_proof::format::{Literal, Step, Threshold};
 
+use super::Proved;
 use super::image::threshold;
 use super::replay::Replay;
-use super::{Proved, unsigned};
 use crate::elimination::goal::Goal;
 
 impl Replay {
@@ -73,10 +73,10 @@ impl Replay {
         };
         let absorbed = self.terms.when_absorbed(path);
         let [event, absorbed] = [Goal::Run(path), Goal::State(absorbed)].map(|goal| self.now(goal));
-        let until = unsigned(event);
+        let until = event.unsigned();
         match self.terms.normal.path(path) {
             Path::Now(_) => {}
-            Path::Next(_) => self.writer.once(Step::Deadlock, unsigned(absorbed))?,
+            Path::Next(_) => self.writer.once(Step::Deadlock, absorbed.unsigned())?,
             Path::Until(_, goal, _) => {
                 let invariant = self.for_ever(deadlock, &[!goal])?;
                 self.writer.induct(invariant, until)?;
@@ -96,7 +96,7 @@ impl Replay {
         let mut parts = vec![deadlock];
         parts.extend(terms.iter().map(|&id| self.now(Goal::State(id))));
         for &part in &parts {
-            self.writer.once(Step::Deadlock, unsigned(part))?;
+            self.writer.once(Step::Deadlock, part.unsigned())?;
         }
         self.writer.all_shifted(&parts)
     }

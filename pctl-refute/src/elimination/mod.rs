@@ -92,12 +92,9 @@ impl Refuted {
         let normal = NormalForm::new(formula, stop)?;
         let mut elimination = Elimination::new(&normal, EliminationLimits::default(), stop);
         elimination.has_glanced = true;
-        loop {
-            match elimination.step(&mut 0)? {
-                None => {}
-                Some(Decision::Refuted(refuted)) => return refuted.certify(formula, stop),
-                Some(_) => return Err(Rejected::NoProof("the clash cannot be retraced".into())),
-            }
+        match elimination.decide()? {
+            Decision::Refuted(refuted) => refuted.certify(formula, stop),
+            _ => Err(Rejected::NoProof("the clash cannot be retraced".into())),
         }
     }
 }
@@ -112,6 +109,15 @@ impl<'a> Elimination<'a> {
             patience: limits.horizon_patience,
             spent: 0,
             has_glanced: false,
+        }
+    }
+
+    /// Goes on to the end, with no count of the work.
+    pub fn decide(&mut self) -> Result<Decision, Stopped> {
+        loop {
+            if let Some(decision) = self.step(&mut 0)? {
+                return Ok(decision);
+            }
         }
     }
 

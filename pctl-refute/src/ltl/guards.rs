@@ -51,7 +51,7 @@ impl Translator {
         let mut clauses = Vec::new();
         let mut order = |key, threshold: Threshold| {
             let bounds = self.guards.bounds.entry(key).or_default();
-            let own = Literal::at(literal.index());
+            let own = literal.unsigned();
             let below = bounds.range(..&threshold).next_back();
             let below = below.map(|(_, low)| (own, *low));
             let above = bounds.range(&threshold..).next();

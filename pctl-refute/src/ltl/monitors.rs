@@ -232,7 +232,7 @@ impl Translator {
                 let parts = [merged, self.chance(verdict)];
                 goals.push(self.all(parts));
                 self.script
-                    .push(Command::Apply(Step::Unfold(Literal::at(verdict.index()))));
+                    .push(Command::Apply(Step::Unfold(verdict.unsigned())));
             }
         }
         for value in 0..monitor.values.len() {

@@ -77,7 +77,7 @@ impl Needs {
                 Shape::Any(parts) | Shape::All(parts) if terms.is_state(literal) => parts,
                 Shape::Other => {
                     need = Need::ALWAYS;
-                    let signed = |it: Literal| if literal.is_negated() { !it } else { it };
+                    let signed = |it: Literal| it.signed_by(literal);
                     Vec::from_iter(terms.term(literal).operands().into_iter().map(signed))
                 }
                 shape => shape.operands(),

@@ -88,7 +88,7 @@ impl Translator {
         (until.last).filter(|&last| last > end && self.aim == Aim::Untimed)?;
         until.last = event.is_negated().then_some(end);
         let own = self.terms.declare(Term::Until(until));
-        Some(if event.is_negated() { !own } else { own })
+        Some(own.signed_by(event))
     }
 
     fn reaches_certainty(&mut self, event: Literal) -> Literal {
@@ -124,7 +124,7 @@ impl Translator {
         if self.known.insert((Role::Lasting, event), event).is_some() {
             return;
         }
-        let unfold = Command::Apply(Step::Unfold(Literal::at(event.index())));
+        let unfold = Command::Apply(Step::Unfold(event.unsigned()));
         let (parts, clauses) = match Shape::of(event, &self.terms) {
             Shape::All(parts) => {
                 let clause = parts.iter().map(|&it| !it).chain([event]).collect();

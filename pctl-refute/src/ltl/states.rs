@@ -22,7 +22,7 @@ impl Translator {
     }
 
     fn new_state(&mut self, literal: Literal) -> Literal {
-        let signed = |it: Literal| if literal.is_negated() { !it } else { it };
+        let signed = |it: Literal| it.signed_by(literal);
         match self.terms.term(literal).clone() {
             Term::And(parts) => {
                 let parts = Vec::from_iter(parts.iter().map(|&it| signed(self.state(signed(it)))));

@@ -134,7 +134,7 @@ impl<'a> Driver<'a> {
         let question = self.agenda.question(attempt).clone();
         self.states.tidy(self.backend)?;
         let seeks_dead_ends = question.lane == Lane::DeadEnds;
-        let mut heeded = self.heeded(attempt, seeks_dead_ends)?;
+        let mut heeded = self.heeded(attempt)?;
         let states = &self.states;
         let in_slice = heeded.len();
         let is_cheap = |it: &Demand| !it.is_costly() || seeks_dead_ends && it.given.is_none();
@@ -200,10 +200,10 @@ impl<'a> Driver<'a> {
     }
 
     /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.
-    fn heeded(&mut self, attempt: Attempt, takes_all: bool) -> Limited<Vec<DemandId>> {
+    fn heeded(&mut self, attempt: Attempt) -> Limited<Vec<DemandId>> {
         let Question { demand, lane, .. } = *self.agenda.question(attempt);
         let (catalog, states) = (&mut self.catalog, &mut self.states);
-        if takes_all {
+        if lane == Lane::DeadEnds {
             let claims = catalog.properties.iter().flat_map(|it| &it.claims);
             return Ok(claims.map(|&id| states.unfold(id)).collect());
         }

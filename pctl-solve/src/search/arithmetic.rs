@@ -11,14 +11,14 @@ use pctl_ast::{Formula, Stop, Stopped};
 use pctl_model::{Chain, SimpleChain, State};
 use pctl_refute::{Duty, Realised, Relaxation, Theory};
 
+use super::Progressed;
 use super::engine::{Context, Refutation, Report};
 use super::findings::{Certified, Findings};
 use super::halt::Halt;
 use super::kind::Kind;
 use super::lanes::{Lanes, Resumable};
-use super::{Progressed, log};
 use crate::scheduler::MS;
-use crate::{Outcome, Question, Reason, SolveError, Statistics, Status, Work};
+use crate::{Outcome, Question, Reason, SolveError, Status, Work};
 
 /// The least and the most work between two looks at what a search has found.
 const SLICES: (Work, Work) = (2 * MS, 100 * MS);
@@ -86,8 +86,7 @@ impl<K: Kind> Resumable for Arithmetic<K> {
 
 impl<K: Kind> Arithmetic<K> {
     pub fn start(context: Context) -> Self {
-        let findings = Findings::new(context.options.bound);
-        findings.announce(&context.options);
+        let findings = Findings::start(&context.options);
         let theory = Theory::new(&context.formula, &context.stop);
         let hint = context.hint.as_ref();
         Self {
@@ -159,11 +158,8 @@ impl<K: Kind> Arithmetic<K> {
 
     /// Accounts for the theory's work since it stood at `before`.
     fn charge(&mut self, before: Work, started: Instant) {
-        let cost = Statistics {
-            work: (self.theory.work() - before).max(1),
-            ..Statistics::default()
-        };
-        self.findings.statistics.add(NAME, &cost, started.elapsed());
+        let work = (self.theory.work() - before).max(1);
+        (self.findings.statistics).add_work(NAME, work, started.elapsed());
     }
 
     fn new_round(&self) -> Round<K> {
@@ -274,10 +270,7 @@ impl<K: Kind> Arithmetic<K> {
 
     fn record(&mut self, report: Report<K>) -> Result<(), Halt> {
         let report = Certified::new(report, &self.context)?;
-        log::report(NAME, report.report(), &mut self.findings, &self.context);
-        if self.findings.record(report) {
-            self.findings.announce(&self.context.options);
-        }
+        self.findings.accept(NAME, report, &self.context);
         Ok(())
     }
 }

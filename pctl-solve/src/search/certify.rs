@@ -64,15 +64,11 @@ fn eliminate(formula: &Formula, options: &Options, stop: &Stop) -> Result<Refute
     let mut limits = options.tuning.elimination;
     (limits.compared_bounds, limits.max_weighed) = (usize::MAX, usize::MAX);
     let normal = NormalForm::new(formula, stop)?;
-    let mut elimination = Elimination::new(&normal, limits, stop);
-    loop {
-        match elimination.step(&mut 0)? {
-            None => {}
-            Some(Decision::Refuted(refuted)) => return Ok(refuted),
-            Some(_) => {
-                let cause = "the refutation cannot retrace the analysis";
-                return Err(Halt::Limit(Reason::Limit(cause.into())));
-            }
+    match Elimination::new(&normal, limits, stop).decide()? {
+        Decision::Refuted(refuted) => Ok(refuted),
+        _ => {
+            let cause = "the refutation cannot retrace the analysis";
+            Err(Halt::Limit(Reason::Limit(cause.into())))
         }
     }
 }

@@ -3,11 +3,11 @@
 use pctl_model::{Chain, CheckError};
 use serde_json::json;
 
-use super::Progressed;
 use super::certify::Grounds;
 use super::engine::{Context, OpenSizes, Refutation, Report};
 use super::halt::Halt;
 use super::kind::Kind;
+use super::{Progressed, log};
 use crate::{Options, Outcome, Progress, Question, Reason, SolveError, Statistics, Status};
 
 pub struct Findings<K: Kind> {
@@ -86,6 +86,13 @@ impl<K: Kind> Findings<K> {
         }
     }
 
+    /// Those of a new search, whose user hears that it has begun.
+    pub fn start(options: &Options) -> Self {
+        let findings = Self::new(options.bound);
+        findings.announce(options);
+        findings
+    }
+
     /// Whether nothing is left to find out. That no model fits the bound is not enough.
     fn are_complete(&self, context: &Context) -> bool {
         let open = &self.open;
@@ -130,6 +137,16 @@ impl<K: Kind> Findings<K> {
         false
     }
 
+    /// As [`Self::record`], and tells the user.
+    pub fn accept(&mut self, engine: &str, report: Certified<K>, context: &Context) -> bool {
+        log::report(engine, report.report(), self, context);
+        let is_news = self.record(report);
+        if is_news {
+            self.announce(&context.options);
+        }
+        is_news
+    }
+
     /// Takes over what another search has proved of all models. Returns whether that is news.
     pub fn rule_out(&mut self, up_to: usize, context: &Context) -> bool {
         let is_news = up_to > self.no_model_up_to(&context.options);
@@ -140,7 +157,7 @@ impl<K: Kind> Findings<K> {
         is_news
     }
 
-    pub fn announce(&self, options: &Options) {
+    fn announce(&self, options: &Options) {
         let no_model_up_to = self.no_model_up_to(options);
         let is_one_question = options.any && options.encoding.paper_style().is_some();
         let next = (no_model_up_to + 1).min(options.bound);

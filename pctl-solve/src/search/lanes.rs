@@ -50,8 +50,7 @@ struct State<K: Kind> {
 
 impl<K: Kind> Lanes<K> {
     pub fn start(context: Context) -> Self {
-        let findings = Findings::new(context.options.bound);
-        findings.announce(&context.options);
+        let findings = Findings::start(&context.options);
         let state = Mutex::new(State {
             findings,
             allowance: 0,
@@ -191,10 +190,7 @@ impl<K: Kind> Shared<K> {
         (findings.statistics).add(entry.name, &cost, started.elapsed());
         let report = report?;
         let is_finished = matches!(report.report(), Report::Finished | Report::GaveUp(_));
-        log::report(entry.name, report.report(), findings, context);
-        if findings.record(report) {
-            findings.announce(&context.options);
-        }
+        findings.accept(entry.name, report, context);
         // The answer does not wait until the engines have freed their solvers.
         if findings.are_final(context) {
             self.end(&mut state, Ok(Ok(())));

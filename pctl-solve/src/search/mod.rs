@@ -78,25 +78,10 @@ impl Search {
         let options = settings(question, options);
         let mut context = Context::new(formula, options);
         (context.question, context.hint) = (question, hint);
-        // The paper's encodings refuse such a formula.
-        let is_translated = (context.fragment.ltl || context.fragment.past)
-            && context.options.encoding == Encoding::Lazy;
         Self {
             lanes: match context.options.chain {
-                ChainKind::Simple if is_translated => {
-                    Box::new(Translated::<kind::Simple>::start(context))
-                }
-                ChainKind::Ordinary if is_translated => {
-                    Box::new(Translated::<kind::Ordinary>::start(context))
-                }
-                ChainKind::Simple if Relaxation::is_needed(&context.formula) => {
-                    Box::new(Arithmetic::<kind::Simple>::start(context))
-                }
-                ChainKind::Ordinary if Relaxation::is_needed(&context.formula) => {
-                    Box::new(Arithmetic::<kind::Ordinary>::start(context))
-                }
-                ChainKind::Simple => Box::new(Lanes::<kind::Simple>::start(context)),
-                ChainKind::Ordinary => Box::new(Lanes::<kind::Ordinary>::start(context)),
+                ChainKind::Simple => start::<kind::Simple>(context),
+                ChainKind::Ordinary => start::<kind::Ordinary>(context),
             },
             confirming: None,
         }
@@ -157,6 +142,18 @@ impl Search {
             Some(Err(Halt::Error(error))) => return Err(error),
         }
         Ok(())
+    }
+}
+
+fn start<K: kind::Kind>(context: Context) -> Box<dyn Resumable> {
+    let needs_translation = context.fragment.ltl || context.fragment.past;
+    // The paper's encodings refuse such a formula.
+    if needs_translation && context.options.encoding == Encoding::Lazy {
+        Box::new(Translated::<K>::start(context))
+    } else if Relaxation::is_needed(&context.formula) {
+        Box::new(Arithmetic::<K>::start(context))
+    } else {
+        Box::new(Lanes::<K>::start(context))
     }
 }
 

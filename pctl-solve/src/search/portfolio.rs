@@ -150,10 +150,7 @@ pub fn join_finder<'a>(lane: &mut Lane<'a, Simple>, context: &'a Context) {
 /// analysis, which it takes in between two turns.
 fn refuting<'a, K: Kind>(context: &'a Context, analysis: impl Engine<'a, K> + 'a) -> Lane<'a, K> {
     let (tuning, mut lane) = (&context.options.tuning, Lane::new());
-    let is_sized = !matches!(
-        context.question,
-        Question::Consistency | Question::Refutation
-    );
+    let is_sized = context.question.is_sized();
     let share = match is_sized {
         true if context.fragment.quantitative => Share::Rising(2.0, 25 * MS, 1.0),
         true => EVEN,

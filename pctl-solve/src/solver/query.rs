@@ -30,6 +30,10 @@ impl Question {
     pub(crate) fn is_smallest(self) -> bool {
         matches!(self, Self::Smallest(_))
     }
+
+    pub(crate) fn is_sized(self) -> bool {
+        matches!(self, Self::Smallest(_) | Self::Within(_))
+    }
 }
 
 /// Where a [`Query`] stands.

@@ -13,14 +13,14 @@ use std::time::Instant;
 use pctl_ast::Stop;
 use pctl_model::Chain;
 use pctl_refute::{Aim, Focus, Translation};
-use plan::{Made, is_sized};
+use plan::Made;
 
 use super::engine::{Context, Refutation, Report};
 use super::findings::{Certified, Findings};
 use super::halt::Halt;
 use super::kind::Kind;
 use super::lanes::Resumable;
-use super::{Progressed, Search, log};
+use super::{Progressed, Search};
 use crate::scheduler::{MS, Scheduler};
 use crate::{Outcome, Reason, SolveError, Statistics, Work};
 use shrink::Merges;
@@ -87,8 +87,7 @@ impl<K: Kind> Resumable for Translated<K> {
 
 impl<K: Kind> Translated<K> {
     pub fn start(context: Context) -> Self {
-        let findings = Findings::new(context.options.bound);
-        findings.announce(&context.options);
+        let findings = Findings::start(&context.options);
         Self {
             context,
             findings,
@@ -153,11 +152,7 @@ impl<K: Kind> Translated<K> {
         }
         let translation = Translation::new(&context.formula, aim, foci, stop)?;
         let work = translation.as_ref().map_or(0, |it| it.work);
-        let cost = Statistics {
-            work,
-            ..Statistics::default()
-        };
-        self.findings.statistics.add(NAME, &cost, started.elapsed());
+        (self.findings.statistics).add_work(NAME, work, started.elapsed());
         let is_focused = !foci.is_empty();
         let made = (translation.as_ref()).map(|translation| Made {
             aim,
@@ -225,7 +220,7 @@ impl<K: Kind> Translated<K> {
         if let Some(grounds) = found.grounds.filter(|_| !made.is_stronger()) {
             let refutation = Refutation::Translated(attempt.translation.clone(), grounds.into());
             self.record(Report::Refutation(refutation))?;
-        } else if made.aim == Aim::Sizes && is_sized(self.context.question) {
+        } else if made.aim == Aim::Sizes && self.context.question.is_sized() {
             // A model of the formula is one of this translation, of the same size.
             if (self.findings).rule_out(outcome.no_model_up_to, &self.context) {
                 self.last_gain = self.findings.statistics.work;
@@ -290,7 +285,7 @@ impl<K: Kind> Translated<K> {
         };
         if matches!(report.report(), Report::Witness(_)) {
             self.accept(report);
-            if is_sized(self.context.question) {
+            if self.context.question.is_sized() {
                 self.compile(&chain)?;
                 self.tasks.add(Task::Shrink(Merges::new(chain).into()), now);
             }
@@ -299,15 +294,13 @@ impl<K: Kind> Translated<K> {
     }
 
     fn shrink(&mut self, merges: &mut Merges) -> Result<Option<Work>, Halt> {
-        let (started, mut cost) = (Instant::now(), Statistics::default());
-        let Some(smaller) = merges.next(&mut cost.work) else {
+        let (started, mut work) = (Instant::now(), 0);
+        let Some(smaller) = merges.next(&mut work) else {
             return Ok(None);
         };
-        cost.work *= self.context.formula.node_count().isqrt() as Work;
+        work *= self.context.formula.node_count().isqrt() as Work;
         let report = Certified::if_witness(smaller.clone(), &self.context);
-        self.findings
-            .statistics
-            .add("merges", &cost, started.elapsed());
+        (self.findings.statistics).add_work("merges", work, started.elapsed());
         if let Some(report) = report
             .ok()
             .filter(|it| matches!(it.report(), Report::Witness(_)))
@@ -330,9 +323,8 @@ impl<K: Kind> Translated<K> {
 
     fn accept(&mut self, report: Certified<K>) {
         let (was_consistent, findings) = (self.findings.open.is_consistent, &mut self.findings);
-        log::report(NAME, report.report(), findings, &self.context);
-        if findings.record(report) || findings.open.is_consistent != was_consistent {
-            findings.announce(&self.context.options);
+        let is_news = findings.accept(NAME, report, &self.context);
+        if is_news || findings.open.is_consistent != was_consistent {
             self.last_gain = findings.statistics.work;
         }
     }

@@ -27,10 +27,6 @@ pub struct Made<'a> {
     pub is_focused: bool,
 }
 
-pub fn is_sized(question: Question) -> bool {
-    matches!(question, Question::Smallest(_) | Question::Within(_))
-}
-
 /// The aims for a formula that one run cannot meet, each with the work that it waits for.
 pub fn without_lasso(context: &Context) -> Vec<(Aim, Work)> {
     let mut aims = vec![(Aim::Sizes, 0), (Aim::Linear, 2 * MS)];
@@ -49,7 +45,7 @@ impl Made<'_> {
         let own = self.translation;
         match self.aim {
             Aim::Lasso if !own.is_exact => vec![(Aim::Linear, 2 * MS), (Aim::Sizes, 20 * MS)],
-            Aim::Lasso if is_sized(context.question) => vec![(Aim::Sizes, 1000 * MS)],
+            Aim::Lasso if context.question.is_sized() => vec![(Aim::Sizes, 1000 * MS)],
             _ if own.is_exact || self.is_focused => Vec::new(),
             Aim::Sizes if context.fragment.horizon > 4 * Aim::UNTIMED_STEPS => {
                 vec![(Aim::Untimed, 0), (Aim::Refutation(1), 0)]
@@ -73,7 +69,7 @@ impl Made<'_> {
             Aim::Untimed => (!self.translation.is_exact).then_some(Question::Refutation),
             Aim::Rest | Aim::Linear | Aim::Models(_) if asked == Question::Refutation => None,
             Aim::Refutation(_) if is_crowded => Some(Question::Refutation),
-            _ if is_sized(asked) => Some(Question::Consistency),
+            _ if asked.is_sized() => Some(Question::Consistency),
             _ => Some(asked),
         }
     }

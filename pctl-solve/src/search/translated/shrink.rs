@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 use pctl_analysis::Cost;
 use pctl_ast::{Atom, Formula, Rational};
+use pctl_chain::first_equals;
+use pctl_chain::import::DEADLOCK_LABEL;
 use pctl_model::{Chain, SimpleChain};
 use pctl_refute::Translation;
-use rustc_hash::FxHashMap;
 
 use crate::Work;
 
@@ -15,7 +16,6 @@ use crate::Work;
 const CHECK_COST: Cost = Cost(5_000, 1_000);
 /// The most rounds of lumping. A long path splits one state off in each.
 const MAX_ROUNDS: usize = 64;
-const DEADLOCK: &str = "deadlock";
 
 /// Takes the helper names out, and with them the states that only they told apart.
 pub struct Projection<'a> {
@@ -41,7 +41,7 @@ impl<'a> Projection<'a> {
         let mut states = chain.states().to_vec();
         for (index, state) in states.iter_mut().enumerate().filter(|it| it.1.real) {
             if state.labels.contains(Translation::DEADLOCK) {
-                state.labels.insert(DEADLOCK.into());
+                state.labels.insert(DEADLOCK_LABEL.into());
                 (state.left, state.right) = (index, index);
             }
             (state.labels).retain(|name| !self.translation.is_helper(name));
@@ -148,7 +148,7 @@ fn redirected(
     let mut copy = Chain::new(0, rows).expect("each row keeps its sum");
     for (state, &own) in found.iter().enumerate() {
         let labels = chain.labels(own).filter(|it| is_kept(it));
-        for label in labels.chain(is_stuck(own).then_some(DEADLOCK)) {
+        for label in labels.chain(is_stuck(own).then_some(DEADLOCK_LABEL)) {
             copy.add_label(state, label);
         }
         for (name, value) in chain.values(own).filter(|it| is_kept(it.0)) {
@@ -159,10 +159,4 @@ fn redirected(
         }
     }
     copy
-}
-
-fn first_equals<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
-    let mut first = FxHashMap::default();
-    let first_of = |(index, key)| *first.entry(key).or_insert(index);
-    keys.enumerate().map(first_of).collect()
 }

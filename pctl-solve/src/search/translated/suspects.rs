@@ -37,7 +37,7 @@ pub fn suspect(formula: &Formula, chain: &Chain, known: &[Focus], stop: &Stop) -
             marked.satisfies(&relaxed, stop) == Ok(false)
         };
         // An outer bound may fail for another reason, wherever this one does.
-        if failing.is_empty() || fails_at(BTreeSet::new()) && !known.is_empty() {
+        if failing.is_empty() || !known.is_empty() && fails_at(BTreeSet::new()) {
             continue;
         }
         let mut failing = Vec::from_iter(failing);

@@ -87,10 +87,8 @@ pub(super) fn find(
             break;
         }
     }
-    if let Some(broken) = found
-        .is_none()
-        .then(|| broken_ltl(&needed, questions))
-        .flatten()
+    if found.is_none()
+        && let Some(broken) = broken_ltl(&needed, questions)
     {
         return Ok(Some(broken));
     }
