@@ -13,7 +13,7 @@ pub const DEADLOCK_LABEL: &str = "deadlock";
 /// A finite discrete-time Markov chain whose states carry labels and values.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Chain {
-    /// Ascending. Only an imported chain has more than one.
+    /// Ascending.
     pub(crate) initial: Vec<usize>,
     pub(crate) rows: Vec<Vec<(usize, Rational)>>,
     pub(crate) numbers: Vec<usize>,
@@ -167,12 +167,12 @@ impl Chain {
         self.rows.len()
     }
 
-    /// The index of the initial state.
+    /// The index of the initial state, or of the first of several.
     pub fn initial(&self) -> usize {
         self.initial[0]
     }
 
-    /// The initial states, in ascending order. Only an imported chain has more than one.
+    /// The initial states, in ascending order. An imported chain, or a model with inputs, may have several.
     pub fn initial_states(&self) -> &[usize] {
         &self.initial
     }
@@ -232,7 +232,7 @@ impl Chain {
         self.as_state(state, 0, 0).facts()
     }
 
-    /// Whether this chain is a model of `formula`, decided exactly.
+    /// Whether this chain is a model of `formula` from each initial state, decided exactly.
     ///
     /// A chain in which a state that moves on is labelled `deadlock` is no model of a formula that
     /// uses this atom.
@@ -242,7 +242,7 @@ impl Chain {
             return Ok(false);
         }
         let evaluation = check_initial(self, formula, &[formula.root()], stop)?;
-        Ok(evaluation.holds(formula.root(), self.initial()))
+        Ok((self.initial.iter()).all(|state| evaluation.holds(formula.root(), *state)))
     }
 
     /// The labels below `roots` that this chain neither uses nor declares. They hold nowhere.

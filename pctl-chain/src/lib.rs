@@ -8,6 +8,7 @@
 //! | `chain`, `simple`, `hidden` | The two kinds of chain, and what a simple one means |
 //! | `checker`, [`linear`], `limits` | The verdicts |
 //! | `to_simple`, `toss_graph`, `compact` | Build simple chains, which are then checked like any other |
+//! | `controller` | A circuit that stands for a chain too large to list |
 //! | `json` | The serde form of both kinds |
 //!
 //! What `pctl-model` re-exports is stable. The rest serves the other `pctl` crates, and is no promise.
@@ -15,6 +16,7 @@
 mod chain;
 mod checker;
 mod compact;
+mod controller;
 mod hidden;
 pub mod import;
 mod json;
@@ -27,6 +29,7 @@ mod toss_graph;
 pub use chain::Chain;
 pub use checker::{Evaluation, check, check_initial};
 pub use compact::{compact, first_equals, reachable};
+pub use controller::{Controller, Gate, Number};
 pub use limits::CheckError;
 pub use simple::{InvalidChain, SimpleChain, State};
 pub use toss_graph::{Side, TossGraph};

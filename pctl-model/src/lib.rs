@@ -10,8 +10,11 @@ pub use formats::{
 };
 pub use import::{Import, Probability, PropertyResult, Results};
 pub use pctl_chain::{
-    Chain, CheckError, Evaluation, InvalidChain, SimpleChain, State, check, check_initial,
+    Chain, CheckError, Controller, Evaluation, InvalidChain, SimpleChain, State, check,
+    check_initial,
 };
+#[doc(hidden)] // The parts of a `Controller`.
+pub use pctl_chain::{Gate, Number};
 #[doc(hidden)] // The steps of an `Import`, for the tests and the fuzz targets.
 pub use {
     formats::{import, import_combined, import_drn, import_explicit},

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use pctl_ast::{Property, Specification, Stop, Stopped};
 use pctl_backends::BackendError;
-use pctl_model::{Chain, SimpleChain};
+use pctl_model::{Chain, Controller, SimpleChain};
 use pctl_proof::Certificate;
 use pctl_refute::Translation;
 
@@ -25,6 +25,9 @@ pub struct Outcome {
     /// and [`ChainKind::Ordinary`]. Otherwise it shows that the formula is consistent, and may be
     /// larger than the bound.
     pub ordinary: Option<Chain>,
+    /// With inputs: a system that meets the formula, together with its environment, checked exactly.
+    /// [`Outcome::ordinary`] then lists it, unless that takes more states than the bound.
+    pub controller: Option<Controller>,
     /// Whether it is proved that no model is smaller than [`Outcome::size`].
     pub minimal: bool,
     /// No model has this many states or fewer. It never exceeds the bound.
@@ -134,6 +137,7 @@ impl Outcome {
             chain: ChainKind::default(),
             model: None,
             ordinary: None,
+            controller: None,
             minimal: false,
             no_model_up_to,
             reason: Some(reason),
@@ -167,6 +171,7 @@ impl Outcome {
     pub fn consistent(&self) -> Option<bool> {
         match self.status {
             Status::Unsat => Some(false),
+            _ if self.controller.is_some() => Some(true),
             _ => (self.model.is_some() || self.ordinary.is_some()).then_some(true),
         }
     }

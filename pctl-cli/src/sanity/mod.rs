@@ -8,6 +8,7 @@ mod listing;
 pub mod page;
 mod section;
 mod text;
+mod verdict;
 
 use std::collections::BTreeMap;
 

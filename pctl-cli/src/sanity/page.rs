@@ -7,7 +7,7 @@ use pctl_model::{Format, export, export_chain};
 
 use super::listing::{Anchors, listing};
 use super::section::{Cell, Kind, Row, Section};
-use super::{Report, findings, fold};
+use super::{Report, findings, fold, verdict};
 use crate::components::{self, Verdict};
 use crate::describe;
 use crate::output::{counted, one_line};
@@ -98,7 +98,7 @@ pub(super) fn chapter(
             figure { (PreEscaped(picture)) }
         }
     };
-    let verdict = findings::verdict(report);
+    let verdict = verdict::verdict(report);
     Ok(Chapter { verdict, findings })
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::section::{Cell, Kind, Row, Section};
-use super::{Report, findings, fold};
+use super::{Report, findings, fold, verdict};
 use crate::output::one_line;
 use crate::{describe, table};
 
@@ -25,7 +25,7 @@ impl Printed {
             return text;
         }
         if !std::mem::replace(&mut self.verdict, true) {
-            let (word, rest) = findings::verdict(report);
+            let (word, rest) = verdict::verdict(report);
             text = format!("{word}: {rest}\n");
         }
         let mut conflict = 0;

@@ -220,6 +220,7 @@ impl<K: Kind> Findings<K> {
             reason,
             certificate: None,
             uncertified: None,
+            controller: None,
             statistics: self.statistics.clone(),
         };
         if let Some(best) = self.best.clone() {
