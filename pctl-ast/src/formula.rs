@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::environment::Environment;
 use crate::{Atom, Comparison, Rational, Steps};
 
 /// A state formula, stored as a table in which equal subterms exist once.
@@ -20,6 +21,7 @@ pub struct Formula {
     root: NodeId,
     in_each_initial: Option<Arc<[NodeId]>>,
     forbids_returns: bool,
+    environment: Option<Arc<Environment>>,
 }
 
 /// A node of one [`Formula`] and its clones.
@@ -91,6 +93,7 @@ impl Default for Formula {
             root: NodeId(0),
             in_each_initial: None,
             forbids_returns: false,
+            environment: None,
         }
     }
 }
@@ -131,7 +134,7 @@ impl Formula {
         self.in_each_initial = Some(demands.into());
     }
 
-    /// If the declarations allow several initial states: the properties and assumptions, ascending,
+    /// If the declarations or inputs allow several initial states: the properties and assumptions, ascending,
     /// which hold in each of them.
     pub fn in_each_initial(&self) -> Option<&[NodeId]> {
         self.in_each_initial.as_deref()
@@ -144,6 +147,28 @@ impl Formula {
     /// Whether the assumptions keep runs from returning to the initial state, so that it can carry `FTP`.
     pub fn forbids_returns(&self) -> bool {
         self.forbids_returns
+    }
+
+    pub(crate) fn set_environment(&mut self, environment: Environment) {
+        self.environment = Some(environment.into());
+    }
+
+    /// The inputs and their rules, which are no part of the root.
+    #[doc(hidden)] // Shared with the other pctl crates.
+    pub fn environment(&self) -> Option<&Arc<Environment>> {
+        self.environment.as_ref()
+    }
+
+    /// Whether a model must cope with every value of [some names](crate::Specification::inputs).
+    pub fn has_inputs(&self) -> bool {
+        self.environment.is_some()
+    }
+
+    /// The same table, for models with one initial state that choose all their names.
+    #[doc(hidden)] // Shared with the other pctl crates.
+    pub fn without_inputs(mut self) -> Self {
+        (self.environment, self.in_each_initial) = (None, None);
+        self
     }
 
     /// Adds a node whose operands are already in this table, or finds its twin.

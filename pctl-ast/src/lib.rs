@@ -12,6 +12,8 @@ mod components;
 pub mod definitions;
 mod diagnostic;
 mod doubts;
+#[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
+pub mod environment;
 mod extract;
 mod formula;
 mod fragment;

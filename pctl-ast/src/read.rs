@@ -1,5 +1,6 @@
 //! From a source to a specification: parse, evaluate, then sort the properties by their role.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::definitions::Aggregate;
@@ -8,7 +9,9 @@ use crate::joined::Joined;
 use crate::meaning::{Evaluator, Meaning, Purpose, Scope, Value};
 use crate::print::Labels;
 use crate::source::abridged;
-use crate::syntax::{self, Fault, Program, Span, Statement, StatementKind, Type, Unsupported};
+use crate::syntax::{
+    self, Fault, Operation, Program, Span, Statement, StatementKind, Type, Unsupported,
+};
 use crate::{
     Atom, Code, Node, NodeId, ParseOptions, Property, Skipped, Source, SourceError, Specification,
     doubts, parse_rational, spelling,
@@ -160,6 +163,10 @@ fn assemble(
         }
     }
     let names = spelling::names(program, &evaluator.scope, source.text().len());
+    let signals = match options.inputs.is_empty() {
+        true => BTreeSet::new(),
+        false => signals(&evaluator),
+    };
     evaluator.find_domains().map_err(|fault| vec![fault])?;
     let mut roots: Vec<_> = properties.iter().map(|kept| kept.root).collect();
     let found = match evaluator.purpose {
@@ -193,6 +200,9 @@ fn assemble(
         formula,
         properties,
         queries,
+        assumed: Vec::new(),
+        inputs: Vec::new(),
+        signals,
         skipped,
         warnings: doubts.into_iter().map(|it| joined.warning(it)).collect(),
         labels,
@@ -206,6 +216,22 @@ fn assemble(
         equates_optima,
         names,
     })
+}
+
+/// The names that can be inputs: all that are used or declared, but for constants and formulas.
+fn signals(evaluator: &Evaluator) -> BTreeSet<String> {
+    let (program, scope) = (evaluator.program, &evaluator.scope);
+    let used = program.terms.iter().filter_map(|it| match it.operation {
+        Operation::Name(name) if scope[name].constant.is_some() => None,
+        Operation::Name(name) if scope[name].given.is_some() => None,
+        Operation::Name(name) | Operation::Label(name) => Some(name),
+        _ => None,
+    });
+    let declared = program.variables().iter().map(|it| it.name);
+    let names = (used.chain(declared)).map(|it| syntax::label_name(program.symbols[it as usize]));
+    names
+        .filter(|it| !spelling::BUILT_IN.contains(&it.as_str()))
+        .collect()
 }
 
 fn role(

@@ -1,5 +1,6 @@
 //! A property file, as its users see it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use crate::fret::{self, Stored};
 use crate::meaning::Purpose;
 use crate::print::{self, Labels};
 use crate::spelling::{self, Misspelling, Name};
-use crate::{Code, Diagnostic, Formula, Location, NodeId, Source, SourceError};
+use crate::{Code, Diagnostic, Formula, Location, NodeId, Source, SourceError, environment};
 
 /// How to read a property file. Start from [`ParseOptions::default`] and change fields.
 #[derive(Debug, Clone, Default)]
@@ -36,6 +37,13 @@ pub struct ParseOptions {
     pub names_in_chain: Vec<&'static str>,
     /// The component of a FRET export to read. [`Specification::parse`] needs it if there are several.
     pub component: Option<String>,
+    /// The labels and variables that the environment sets. They replace a FRET export's own.
+    pub inputs: Vec<String>,
+    /// The properties that bind the environment, each by its name or its line. In a FRET export,
+    /// so do those with `assumption` in their id.
+    pub assume: Vec<String>,
+    /// Let a model choose the inputs too, and read assumptions as requirements.
+    pub ignore_inputs: bool,
     /// That component and its export, so that the JSON is not parsed again for each.
     pub(crate) stored: Option<(Source, Arc<Stored>)>,
     /// Whether other components are read beside it.
@@ -60,6 +68,10 @@ pub struct Specification {
     pub(crate) formula: Formula,
     pub(crate) properties: Vec<Property>,
     pub(crate) queries: Vec<Property>,
+    pub(crate) assumed: Vec<Property>,
+    pub(crate) inputs: Vec<String>,
+    /// The labels and variables that the file or its declarations name, if inputs are asked for.
+    pub(crate) signals: BTreeSet<String>,
     pub(crate) skipped: Vec<Skipped>,
     pub(crate) warnings: Vec<Warning>,
     /// The conditions that the file names with `label`, unless they are atoms.
@@ -127,7 +139,12 @@ impl Specification {
     /// Reads a file in PRISM's property language, or one component of a FRET export. It is an error
     /// if no property is left.
     pub fn parse(source: &Source, options: &ParseOptions) -> Result<Self, SourceError> {
-        fret::read(source, options, Purpose::Search)
+        let mut specification = fret::read(source, options, Purpose::Search)?;
+        environment::bind(&mut specification, options)?;
+        if !options.has_siblings {
+            environment::require_known(&[&specification], options)?;
+        }
+        Ok(specification)
     }
 
     /// Reads properties that are to be checked on a chain, so with no assumptions. The chain may
@@ -158,7 +175,8 @@ impl Specification {
     }
 
     /// What a model must meet whatever the properties: the ranges and initial values of declared
-    /// variables, and the definitions of labels and of comparisons between them.
+    /// variables, and the definitions of labels and of comparisons between them. With inputs, also
+    /// their assumed probabilities, but nothing that forbids them a value.
     pub fn assumptions(&self) -> Option<NodeId> {
         self.assumptions
     }
@@ -172,6 +190,17 @@ impl Specification {
     /// The requirements, in the order of the file.
     pub fn properties(&self) -> &[Property] {
         &self.properties
+    }
+
+    /// The names that the environment sets, sorted. A model has an initial state for each of their
+    /// valuations that the assumptions allow, and each state has a successor for each.
+    pub fn inputs(&self) -> &[String] {
+        &self.inputs
+    }
+
+    /// The properties that bind the environment. They are none of [`Specification::properties`].
+    pub fn assumed(&self) -> &[Property] {
+        &self.assumed
     }
 
     /// The `P=?` properties, if [`ParseOptions::queries`] asked for them.

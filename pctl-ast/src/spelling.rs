@@ -8,7 +8,7 @@ use crate::meaning::Scope;
 use crate::syntax::{Operation, Program, Span, StatementKind, label_name};
 use crate::{Location, Source};
 
-const BUILT_IN: [&str; 6] = ["init", "deadlock", "TRUE", "FALSE", "FTP", "LAST"];
+pub(crate) const BUILT_IN: [&str; 6] = ["init", "deadlock", "TRUE", "FALSE", "FTP", "LAST"];
 /// Shorter names are all near each other.
 const SHORTEST: usize = 3;
 /// From this length the first letter may be the slip, and from the second there may be two slips.

@@ -1,13 +1,15 @@
 //! The file that holds a proof.
 
+use pctl_ast::environment::Moves;
 use pctl_ast::{Allowance, abridged};
 use serde::{Deserialize, Serialize};
 
+use crate::moves::MovesObject;
 use crate::step::Step;
 use crate::term::Term;
 
 const FORMAT: &str = "pctl-certificate";
-const LATEST_VERSION: u32 = 2;
+const LATEST_VERSION: u32 = 3;
 const MAX_CAUSE: usize = 400;
 
 /// A proof that a formula has no finite model. Only [`Certificate::verify`] says whether it is one.
@@ -17,6 +19,9 @@ pub struct Certificate {
     #[doc(hidden)] // Tests damage them.
     pub terms: Vec<Term>,
     pub(crate) steps: Vec<Step>,
+    /// What the environment does, if the proof needs inputs.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub moves: Option<Moves>,
 }
 
 /// Why text is no certificate. It names the place and the cause.
@@ -34,6 +39,7 @@ struct Header {
 struct Body {
     terms: Vec<Term>,
     steps: Vec<Step>,
+    moves: Option<MovesObject>,
 }
 
 impl Certificate {
@@ -49,8 +55,12 @@ impl Certificate {
             )));
         }
         let _allowance = Allowance::for_text(text.len());
-        let Body { terms, steps } = serde_json::from_str(text).map_err(unreadable)?;
-        Ok(Self { terms, steps })
+        let body: Body = serde_json::from_str(text).map_err(unreadable)?;
+        Ok(Self {
+            terms: body.terms,
+            steps: body.steps,
+            moves: body.moves.map(Moves::from),
+        })
     }
 
     /// The first version of the format that has all its terms and rules.
@@ -68,7 +78,11 @@ impl Certificate {
                 || matches!(step, S::Order(..) | S::Deadlock(_) | S::Filter(_))
                 || matches!(step, S::Weigh { .. } | S::Table(_))
         });
-        if terms && steps { 1 } else { 2 }
+        match self.moves {
+            Some(_) => 3,
+            None if terms && steps => 1,
+            None => 2,
+        }
     }
 
     /// The file's text, with a line for each term, step, split and lemma.
@@ -81,9 +95,12 @@ impl Certificate {
             ),
             _ => json(step),
         });
+        let moves = (self.moves.as_ref())
+            .map(|it| format!("\"moves\":{},\n", json(&MovesObject::from(it))));
         format!(
-            "{{\"format\":\"{FORMAT}\",\"version\":{},\n\"terms\":{},\n\"steps\":{}}}\n",
+            "{{\"format\":\"{FORMAT}\",\"version\":{},\n{}\"terms\":{},\n\"steps\":{}}}\n",
             self.version(),
+            moves.unwrap_or_default(),
             lines(self.terms.iter().map(json)),
             lines(steps)
         )
@@ -100,7 +117,7 @@ fn unreadable(error: serde_json::Error) -> Unreadable {
 }
 
 fn json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("terms and steps have no maps")
+    serde_json::to_string(value).expect("all keys are strings")
 }
 
 fn lines(items: impl Iterator<Item = String>) -> String {

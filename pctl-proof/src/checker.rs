@@ -51,8 +51,20 @@ pub struct Checker {
 }
 
 impl Certificate {
-    /// Accepts only if this proves that no finite chain satisfies `formula`.
+    /// Accepts only if this proves that no finite chain satisfies `formula`, with its inputs if it has any.
     pub fn verify(&self, formula: &Formula, stop: &Stop) -> Result<(), Rejected> {
+        let Some(environment) = formula.environment() else {
+            let needs_inputs = "it holds only with inputs, and none are named; see --inputs";
+            require(self.moves.is_none(), needs_inputs).map_err(Rejected::NoProof)?;
+            return self.refutes(formula, stop);
+        };
+        let mut conjuncts = formula.conjuncts(formula.root());
+        conjuncts.extend(environment.rules.iter().map(|it| it.written));
+        let closed = formula.against(&conjuncts, &self.moves.clone().unwrap_or_default());
+        self.refutes(&closed.map_err(Rejected::NoProof)?, stop)
+    }
+
+    fn refutes(&self, formula: &Formula, stop: &Stop) -> Result<(), Rejected> {
         let mut checker = Checker::new(stop);
         checker.is_unfolded = self.steps.first() == Some(&Step::Unfolded);
         let at = |what: &str, index: usize, cause| match stop.check() {
@@ -171,7 +183,11 @@ impl Checker {
     /// The certificate of the steps that were applied.
     pub fn conclude(self, steps: Vec<Step>) -> Certificate {
         let terms = self.terms.into_keys().collect();
-        Certificate { terms, steps }
+        Certificate {
+            terms,
+            steps,
+            moves: None,
+        }
     }
 
     pub(crate) fn require_fact(&mut self, clause: &[Literal], what: &str) -> Checked {

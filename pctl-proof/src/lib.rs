@@ -151,6 +151,14 @@
 //! | `{"memory": {"variable": …, "first": ROW, "rows": [ROW, …]}}` | The chain is unfolded, and the variable new. A row pairs conjunctions of state terms with values, and any two have opposite literals | The initial state has the value that `first` gives, and the successors of a state with value `i` that of row `i` |
 //! | `{"progress": {"from": r, "cube": c, "to": s}}` | `r` progresses to `s` under `c` | `r & c => X s` |
 //! | `{"follow": {"event": e, "states": [{"mark": m, "residual": r, "edges": [[c, NEXT], …]}, …]}}` | `e` is an unbounded until or its negation. Under `m & r` some `c` holds. If its `NEXT` is `null`, `e` is met at once. If not, `e` stays open, that state's mark holds next, and `r` progresses to its residual. For an until, no residual is empty or has an endless release | `m & r => e` |
+//!
+//! # Inputs
+//!
+//! In version 3, the key `moves` has a valuation `first` and a list of valuations `later`. Each gives some
+//! inputs a value, under `labels`, `integers` or `reals`. The proof is then about the formula together with its
+//! assumptions, `first`, and `P>=1 [ G P>0 [ X v ] ]` for each later `v`. Each move is a fact only where the
+//! assumptions allow it, and it must set all the inputs of an assumption or none. `environment/moves.rs` in
+//! `pctl-ast` builds that formula, and has the argument.
 #![expect(
     missing_docs,
     reason = "the tables above explain the items of `format`"
@@ -160,6 +168,7 @@ mod certificate;
 mod checker;
 mod facts;
 mod meaning;
+mod moves;
 mod rules;
 mod step;
 mod term;

@@ -31,7 +31,7 @@ pub struct Component {
     pub name: String,
     /// The variables that its requirements use. A name with an assignment is none.
     pub variables: Vec<String>,
-    /// Those that FRET marks as inputs. A search chooses their values like any others.
+    /// Those that FRET marks as inputs.
     pub inputs: Vec<String>,
     /// Those whose assignment could not be read. A model may give them values that it forbids.
     pub left_free: Vec<String>,
@@ -105,6 +105,7 @@ impl Specification {
         let each = options.per_component(source)?.into_iter();
         let mut all: Vec<_> = each.map(|it| Self::parse(source, &it)).try_collect()?;
         Self::require_a_property(&Vec::from_iter(&all))?;
+        crate::environment::require_known(&Vec::from_iter(&all), options)?;
         // A given constant has its effect if one component uses it.
         let is_idle = |it: &Warning| it.code == Code::GivenConstant && it.message.contains(IDLE);
         let idle = all
@@ -121,7 +122,7 @@ impl Specification {
     /// Fails if everything is skipped in `all`, which are the components of one export.
     #[doc(hidden)] // Shared with the command.
     pub fn require_a_property(all: &[&Self]) -> Result<(), SourceError> {
-        let is_empty = |it: &&Self| it.properties.is_empty() && it.queries.is_empty();
+        let is_empty = |it: &&Self| it.properties.len() + it.assumed.len() + it.queries.len() == 0;
         let Some(first) = all.first().filter(|_| all.iter().all(is_empty)) else {
             return Ok(());
         };

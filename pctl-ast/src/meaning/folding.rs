@@ -3,11 +3,13 @@
 use crate::{Comparison, Formula, Node, NodeId, Path, Rational};
 
 impl Formula {
-    pub(crate) fn constant(&mut self, truth: bool) -> NodeId {
+    #[doc(hidden)]
+    pub fn constant(&mut self, truth: bool) -> NodeId {
         self.add(Node::Constant(truth))
     }
 
-    pub(crate) fn truth(&self, id: NodeId) -> Option<bool> {
+    #[doc(hidden)]
+    pub fn truth(&self, id: NodeId) -> Option<bool> {
         match self.node(id) {
             Node::Constant(truth) => Some(*truth),
             _ => None,
@@ -24,15 +26,18 @@ impl Formula {
     }
 
     /// `id`, or else its negation.
-    pub(crate) fn signed(&mut self, id: NodeId, positive: bool) -> NodeId {
+    #[doc(hidden)]
+    pub fn signed(&mut self, id: NodeId, positive: bool) -> NodeId {
         if positive { id } else { self.negation(id) }
     }
 
-    pub(crate) fn all(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
+    #[doc(hidden)]
+    pub fn all(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
         self.junction(true, operands.into())
     }
 
-    pub(crate) fn any(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
+    #[doc(hidden)]
+    pub fn any(&mut self, operands: impl Into<Vec<NodeId>>) -> NodeId {
         self.junction(false, operands.into())
     }
 
@@ -47,13 +52,29 @@ impl Formula {
         }
     }
 
-    pub(crate) fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> NodeId {
+    #[doc(hidden)]
+    pub fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> NodeId {
         match (self.truth(premise), self.truth(conclusion)) {
             (None, None) => self.add(Node::Implies(premise, conclusion)),
             _ => {
                 let unmet = self.negation(premise);
                 self.any([unmet, conclusion])
             }
+        }
+    }
+
+    /// Adds a node, and folds it if it is a connective.
+    pub(crate) fn folded(&mut self, node: Node) -> NodeId {
+        match node {
+            Node::Not(a) => self.negation(a),
+            Node::And(all) => self.all(all),
+            Node::Or(any) => self.any(any),
+            Node::Implies(a, b) => self.implication(a, b),
+            Node::Iff(a, b) => {
+                let ways = [self.implication(a, b), self.implication(b, a)];
+                self.all(ways)
+            }
+            other => self.add(other),
         }
     }
 
