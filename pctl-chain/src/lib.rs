@@ -9,7 +9,7 @@
 //! | `checker`, [`linear`], `limits` | The verdicts |
 //! | `to_simple`, `toss_graph`, `compact` | Build simple chains, which are then checked like any other |
 //! | `controller` | A circuit that stands for a chain too large to list |
-//! | `json` | The serde form of both kinds |
+//! | `json` | The serde form of them all |
 //!
 //! What `pctl-model` re-exports is stable. The rest serves the other `pctl` crates, and is no promise.
 

@@ -39,6 +39,7 @@ impl Chain {
     /// found has more than `max_states` states.
     ///
     /// The real states keep their indices. The hidden ones are few, but not always the fewest.
+    /// Of several initial states, only the first stays one.
     pub fn to_simple(&self, max_states: usize) -> Option<SimpleChain> {
         let max_hidden = max_states.checked_sub(self.size())?;
         let rows =

@@ -6,7 +6,8 @@ mod formats;
 mod import;
 
 pub use formats::{
-    Export, FileError, Format, export, export_chain, parse_json, read_model, write_atomically,
+    Export, FileError, Format, export, export_chain, export_controller, parse_json, read_model,
+    write_atomically,
 };
 pub use import::{Import, Probability, PropertyResult, Results};
 pub use pctl_chain::{

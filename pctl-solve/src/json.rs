@@ -14,7 +14,7 @@ impl Outcome {
     /// The object that `pctl solve --json` prints and `pctl check` reads.
     ///
     /// `size` and `model` are present with a model, `witness` with one of any kind and size, and
-    /// `reason` and `detail` when a limit ended the search.
+    /// `reason` and `detail` when a limit ended the search. With inputs, `controller` replaces `witness`.
     /// It holds no timings, so equal results give equal objects.
     pub fn to_json(&self) -> Map<String, Value> {
         let (version, model) = match self.chain {
@@ -22,7 +22,9 @@ impl Outcome {
             ChainKind::Ordinary => (ORDINARY_VERSION, json!(self.ordinary_model())),
         };
         let beyond = self.ordinary.as_ref().filter(|_| model.is_null());
-        let witness = self.witness().map(|chain| json!({"parts": [chain]}));
+        // A reader of `witness` knows of one initial state only.
+        let witness = self.witness().filter(|_| self.controller.is_none());
+        let witness = witness.map(|chain| json!({"parts": [chain]}));
         let reason = self.reason.as_ref();
         let entries = [
             ("version", json!(version)),
@@ -35,6 +37,7 @@ impl Outcome {
             ("reason", json!(reason.map(|reason| reason.name()))),
             ("detail", json!(reason.map(ToString::to_string))),
             ("model", model),
+            ("controller", json!(self.controller)),
             ("witness", json!(witness)),
         ];
         let present = entries

@@ -41,7 +41,8 @@ pub struct Controller {
 
 /// A truth value of one step of a [`Controller`].
 #[doc(hidden)]
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub enum Gate {
     Constant(bool),
     /// A fair coin of its own, tossed anew at each step, the first included.
@@ -82,5 +83,28 @@ impl Controller {
     /// The number of bits that the circuit keeps from one step to the next.
     pub fn memory_bits(&self) -> usize {
         self.memory.len()
+    }
+
+    /// The gates that the labels, the numbers and the memory use.
+    #[doc(hidden)]
+    pub fn roots(&self) -> impl Iterator<Item = usize> {
+        let cases = self.numbers.values().flat_map(|number| &number.cases);
+        let named = self.labels.values().chain(cases.map(|(gate, _)| gate));
+        named.chain(&self.memory).copied()
+    }
+}
+
+impl Gate {
+    /// The gates that this one uses.
+    pub fn operands(&self) -> impl Iterator<Item = usize> {
+        let operands = match *self {
+            Self::Choose {
+                condition,
+                then,
+                otherwise,
+            } => Some([condition, then, otherwise]),
+            _ => None,
+        };
+        operands.into_iter().flatten()
     }
 }

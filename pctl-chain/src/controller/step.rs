@@ -45,11 +45,10 @@ pub(super) struct Step<'a> {
 
 impl<'a> Step<'a> {
     pub fn new(controller: &'a Controller, from: Context) -> Self {
-        let chains = 0..controller.chains.len();
         Self {
             controller,
             from,
-            trail: chains.map(|chain| (Source::Chain(chain), 0)).collect(),
+            trail: Vec::new(),
             faces: vec![None; controller.dice.len()],
             places: vec![0; controller.chains.len()],
             truths: vec![None; controller.gates.len()],
@@ -126,6 +125,10 @@ impl<'a> Iterator for Step<'a> {
         if self.is_over {
             return None;
         }
+        // Every chain is part of the state, so these lead the trail.
+        let chains = self.trail.len()..self.places.len();
+        self.trail
+            .extend(chains.map(|chain| (Source::Chain(chain), 0)));
         self.truths.fill(None);
         self.faces.fill(None);
         for &(source, at) in &self.trail {

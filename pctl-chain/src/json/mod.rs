@@ -1,5 +1,6 @@
-//! The serde form of both kinds of chain. Later releases add keys, and never change or drop one.
+//! The serde form of chains and controllers. Later releases add keys, and never change or drop one.
 
+mod controller;
 pub(crate) mod numbers;
 mod ordinary;
 mod simple;
@@ -8,5 +9,8 @@ mod simple;
 #[serde(expecting = "a model: an object with the keys `initial` and `states`")]
 struct ChainObject<States> {
     initial: usize,
+    /// All of them, if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    initial_states: Vec<usize>,
     states: States,
 }

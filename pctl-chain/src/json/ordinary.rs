@@ -48,13 +48,24 @@ impl Serialize for Chain {
         };
         let (initial, states) = (self.initial(), (0..self.size()).map(object));
         let states = States(states.collect());
-        ChainObject { initial, states }.serialize(serializer)
+        let several = Some(self.initial.clone()).filter(|all| all.len() > 1);
+        let initial_states = several.unwrap_or_default();
+        ChainObject {
+            initial,
+            initial_states,
+            states,
+        }
+        .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Chain {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let ChainObject { initial, states } = ChainObject::deserialize(deserializer)?;
+        let ChainObject {
+            initial,
+            initial_states,
+            states,
+        } = ChainObject::deserialize(deserializer)?;
         let States(mut states) = states;
         let row = |state: &mut StateObject| {
             let entries = std::mem::take(&mut state.successors).into_iter();
@@ -67,6 +78,19 @@ impl<'de> Deserialize<'de> for Chain {
             }
             other => D::Error::custom(other),
         })?;
+        let all = BTreeSet::from_iter(initial_states);
+        if let Some(last) = all.last() {
+            if *last >= chain.size() {
+                return Err(D::Error::custom(format!(
+                    "the initial state {last} does not exist"
+                )));
+            } else if !all.contains(&initial) {
+                return Err(D::Error::custom(format!(
+                    "`initial` is {initial}, which `initial_states` lacks"
+                )));
+            }
+            chain.initial = all.into_iter().collect();
+        }
         for (index, state) in states.into_iter().enumerate() {
             let reals = state.reals.into_iter();
             let facts = State {

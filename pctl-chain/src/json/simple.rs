@@ -53,14 +53,28 @@ impl Serialize for SimpleChain {
             right: state.right,
         };
         let states = Vec::from_iter(self.states().iter().cloned().map(object));
-        let initial = self.initial();
-        ChainObject { initial, states }.serialize(serializer)
+        let (initial, initial_states) = (self.initial(), Vec::new());
+        ChainObject {
+            initial,
+            initial_states,
+            states,
+        }
+        .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for SimpleChain {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let ChainObject::<Vec<_>> { initial, states } = ChainObject::deserialize(deserializer)?;
+        let ChainObject::<Vec<_>> {
+            initial,
+            initial_states,
+            states,
+        } = ChainObject::deserialize(deserializer)?;
+        if initial_states.iter().any(|state| *state != initial) {
+            return Err(D::Error::custom(
+                "only an ordinary chain can have several initial states",
+            ));
+        }
         let state = |object: StateObject| State {
             real: object.real,
             labels: object.labels,

@@ -19,7 +19,13 @@ fn escape(text: &str) -> String {
 }
 
 pub(super) fn write(picture: &Picture) -> String {
-    let mut text = format!("{PREAMBLE}  start -> {};\n", picture.initial);
+    let mut text = String::from(PREAMBLE);
+    text.extend(
+        picture
+            .initial
+            .iter()
+            .map(|it| format!("  start -> {it};\n")),
+    );
     for (index, state) in picture.states.iter().enumerate() {
         let line = |caption: &String| format!("\\n{}", escape(caption));
         let lines: String = state.captions.iter().map(line).collect();

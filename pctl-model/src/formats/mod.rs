@@ -2,6 +2,7 @@
 
 mod archive;
 mod atomic;
+mod circuit;
 mod combined;
 mod dot;
 mod drn;
@@ -30,7 +31,11 @@ pub use json::parse_json;
 use names::Vocabulary;
 use picture::Picture;
 
-use crate::{Chain, CheckError, Imported, Leniency, SimpleChain};
+use crate::{Chain, CheckError, Controller, Imported, Leniency, SimpleChain};
+
+/// The most states that a controller is written out in, for a model checker and for a picture.
+const MOST_LISTED: usize = 10_000;
+const MOST_DRAWN: usize = 256;
 
 /// A way to write a model down.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -153,6 +158,33 @@ pub fn export_chain(chain: &Chain, formula: &Formula, format: Format) -> Result<
     })
 }
 
+/// As [`export`], for a controller. JSON and PRISM get the circuit itself. The other formats need
+/// its states, and give [`CheckError::Limit`] if those are too many.
+pub fn export_controller(
+    controller: &Controller,
+    formula: &Formula,
+    format: Format,
+) -> Result<Export, FileError> {
+    let most = match format {
+        Format::Json => return Ok(Export::plain(json::write_controller(controller))),
+        Format::Prism => return Ok(circuit::write(controller, formula)),
+        Format::Dot | Format::Svg => MOST_DRAWN,
+        Format::Drn | Format::Tra => MOST_LISTED,
+    };
+    let chain = match circuit::uses_init(formula) {
+        true => controller.list_without_returns(most, &Stop::new()),
+        false => controller.list(most, &Stop::new()),
+    };
+    export_chain(&chain.ok_or_else(too_large_to_list)?, formula, format)
+}
+
+fn too_large_to_list() -> CheckError {
+    let advice = "a .prism file holds it as a circuit, for PRISM or Storm";
+    CheckError::Limit(format!(
+        "the controller has too many states or transitions to list; {advice}"
+    ))
+}
+
 impl Export {
     fn plain(text: String) -> Self {
         Self {
@@ -187,7 +219,8 @@ impl Export {
 /// Reads a `.json`, `.drn`, `.pexp` or `.tra` file, the last with the `.lab` and `.sta` beside it.
 /// Each may be compressed, with `.gz` or `.xz` after its name.
 ///
-/// It must have one initial state, and every row must sum to exactly 1.
+/// Every row must sum to exactly 1, and only JSON may have several initial states. A controller is
+/// listed, if it is small enough.
 pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
     import(path, Leniency::None, stop).map(Imported::into_chain)
 }

@@ -9,7 +9,7 @@ use pctl_chain::import::DEADLOCK_LABEL;
 use super::Export;
 use crate::Chain;
 
-/// The label that marks the initial state in files.
+/// The label that marks the initial states in files.
 pub(super) const INITIAL_LABEL: &str = "init";
 
 /// What stands, in a comment, between a substitute and the quoted name that it replaces.
@@ -39,6 +39,8 @@ pub(super) fn is_identifier(name: &str) -> bool {
 
 pub(super) struct Label {
     pub(super) name: String,
+    /// The label or the comparison that it stands for.
+    pub(super) atom: Atom,
     pub(super) states: BTreeSet<usize>,
 }
 
@@ -82,8 +84,11 @@ impl Vocabulary {
         let variables = chain.variables().into_iter().map(String::from);
         vocabulary.taken = labels.keys().cloned().chain(variables).collect();
         for (label, states) in labels {
-            let name = vocabulary.admit(label, is_allowed);
-            vocabulary.labels.push(Label { name, states });
+            let (name, atom) = (
+                vocabulary.admit(label.clone(), is_allowed),
+                Atom::Label(label),
+            );
+            vocabulary.labels.push(Label { name, atom, states });
         }
         let sums = atoms.iter().filter(|it| matches!(it, Atom::Linear { .. }));
         let in_sums = BTreeSet::from_iter(sums.flat_map(|it| it.variables()));
@@ -109,7 +114,8 @@ impl Vocabulary {
                     let text = atom.to_string();
                     vocabulary.real_labels.push((text, name.clone()));
                 }
-                vocabulary.labels.push(Label { name, states });
+                let atom = atom.clone();
+                vocabulary.labels.push(Label { name, atom, states });
             }
         }
         vocabulary
@@ -189,7 +195,8 @@ impl Vocabulary {
 
     /// For each state, the positions in [`Vocabulary::label_names`] of those that hold there.
     pub(super) fn labels_by_state(&self, chain: &Chain) -> Vec<Vec<usize>> {
-        let (initial, own) = (BTreeSet::from([chain.initial()]), self.labels.iter());
+        let initial = BTreeSet::from_iter(chain.initial_states().iter().copied());
+        let own = self.labels.iter();
         let built_in = [&initial, &self.deadlocks].into_iter();
         let mut by_state = vec![Vec::new(); chain.size()];
         for (position, states) in built_in.chain(own.map(|it| &it.states)).enumerate() {

@@ -12,7 +12,8 @@ const MAX_COLUMNS: usize = 10;
 
 pub(super) struct Picture {
     pub(super) kind: Kind,
-    pub(super) initial: usize,
+    /// Ascending.
+    pub(super) initial: Vec<usize>,
     pub(super) states: Vec<Node>,
 }
 
@@ -43,7 +44,7 @@ impl Picture {
         };
         Self {
             kind: Kind::Simple,
-            initial: model.initial(),
+            initial: vec![model.initial()],
             states: model.states().iter().map(node).collect(),
         }
     }
@@ -58,7 +59,7 @@ impl Picture {
         };
         Self {
             kind: Kind::Ordinary,
-            initial: chain.initial(),
+            initial: chain.initial_states().into(),
             states: (0..chain.size()).map(node).collect(),
         }
     }
@@ -67,9 +68,13 @@ impl Picture {
         self.states.len()
     }
 
-    /// Whether a state other than the initial one is never left.
+    pub(super) fn is_initial(&self, state: usize) -> bool {
+        self.initial.binary_search(&state).is_ok()
+    }
+
+    /// Whether a state other than an initial one is never left.
     pub(super) fn is_sink(&self, state: usize) -> bool {
-        state != self.initial && self.states[state].targets().eq([state])
+        !self.is_initial(state) && self.states[state].targets().eq([state])
     }
 }
 

@@ -1,6 +1,7 @@
 //! The checker and the file formats, on cases whose answers are known.
 
 mod checker;
+mod controllers;
 mod ltl;
 mod ordinary_json;
 mod ordinary_pictures;
@@ -61,6 +62,12 @@ fn ordinary(rows: &[&str]) -> Chain {
     };
     let rows = rows.iter().map(|row| row.split(' ').map(entry).collect());
     Chain::new(0, rows.collect()).unwrap()
+}
+
+fn with_initial(chain: &Chain, states: &[usize]) -> Chain {
+    let mut object = serde_json::json!(chain);
+    (object["initial"], object["initial_states"]) = (states[0].into(), states.into());
+    serde_json::from_value(object).unwrap()
 }
 
 /// Rows of up to four multiples of `1/denominator`, some sinks, and labels and values of each kind.

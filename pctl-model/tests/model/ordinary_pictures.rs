@@ -5,7 +5,7 @@ use pctl_ast::{Formula, Rational};
 use pctl_model::{Chain, Format, export_chain};
 use roxmltree::{Document, Node};
 
-use crate::{number, ordinary, random_ordinary};
+use crate::{number, ordinary, random_ordinary, with_initial};
 
 /// The least and the greatest coordinate on both axes.
 type Area = [(f64, f64); 2];
@@ -78,7 +78,10 @@ fn trace(path: &str) -> Vec<[f64; 2]> {
 fn every_transition_is_shown_and_nothing_overlaps() {
     for (seed, size) in (1..15).chain([30; 8]).chain([150]).enumerate() {
         let denominator = [10_000, 10_000, 3u128.pow(40)][seed % 3];
-        let chain = random_ordinary(&mut Rng::with_seed(seed as u64), size, denominator);
+        let mut chain = random_ordinary(&mut Rng::with_seed(seed as u64), size, denominator);
+        if seed % 4 == 1 {
+            chain = with_initial(&chain, &Vec::from_iter((0..size).step_by(3)));
+        }
         let text = draw(&chain, Format::Svg);
         let svg = Document::parse(&text).unwrap();
         let states: Vec<_> = of_class(&svg, "real").map(area).collect();
@@ -91,6 +94,11 @@ fn every_transition_is_shown_and_nothing_overlaps() {
             (size, transitions),
             "seed {seed}"
         );
+
+        let arrows = svg
+            .descendants()
+            .filter(|node| node.has_tag_name("polygon"));
+        assert_eq!(arrows.count(), tags.len() + chain.initial_states().len());
 
         let whole = ["width", "height"].map(|key| (0.0, value(svg.root_element(), key)));
         let areas = [&states[..], &tags].concat();

@@ -8,9 +8,9 @@ use pctl_ast::{Allowance, Source, SourceError, Stop};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
-use super::{FileError, Format, Kind};
+use super::{FileError, Format, Kind, MOST_LISTED, too_large_to_list};
 use crate::import::Author;
-use crate::{Imported, SimpleChain};
+use crate::{CheckError, Controller, Imported, SimpleChain};
 
 /// The `version` of a result with an ordinary chain, which is the newest that this release reads.
 const ORDINARY_VERSION: u64 = 2;
@@ -22,6 +22,13 @@ struct Envelope {
     version: Option<u64>,
     status: Option<String>,
     expressions: Option<BTreeSet<String>>,
+    model: Option<IgnoredAny>,
+    controller: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct WithController {
+    controller: Controller,
 }
 
 #[derive(Deserialize)]
@@ -33,12 +40,20 @@ pub(super) fn write(model: &impl Serialize) -> String {
     format!("{:#}\n", serde_json::json!(model))
 }
 
+/// Under its key, which tells it from a chain.
+pub(super) fn write_controller(controller: &Controller) -> String {
+    write(&serde_json::json!({"controller": controller}))
+}
+
 /// Reads the simple chain in the result of a search, or one by itself.
 ///
 /// An ordinary chain is an error here. [`read_model`](crate::read_model) reads both kinds.
 pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
     let envelope: Envelope = parse(source)?;
-    if envelope.kind(source)? == Kind::Simple {
+    if envelope.has_only_a_controller() {
+        return Err(source
+            .file_error("this is a controller, not a simple chain; read it with `read_model`"));
+    } else if envelope.kind(source)? == Kind::Simple {
         return envelope.model(source);
     }
     envelope.model::<IgnoredAny>(source)?;
@@ -54,6 +69,13 @@ pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
 pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError> {
     let envelope: Envelope = parse(source)?;
     let chain = match envelope.kind(source)? {
+        // Only `"init"` can tell that no step returns.
+        _ if envelope.has_only_a_controller() => {
+            let WithController { controller } = parse(source)?;
+            let listed = controller.list_without_returns(MOST_LISTED, stop);
+            stop.check().map_err(CheckError::from)?;
+            listed.ok_or_else(too_large_to_list)?
+        }
         Kind::Simple => envelope.model::<SimpleChain>(source)?.real_chain(stop)?,
         Kind::Ordinary => envelope.model(source)?,
     };
@@ -65,6 +87,10 @@ pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError
 }
 
 impl Envelope {
+    fn has_only_a_controller(&self) -> bool {
+        self.model.is_none() && self.controller.is_some()
+    }
+
     /// The version decides, and without one the keys of the states do.
     fn kind(&self, source: &Source) -> Result<Kind, SourceError> {
         let promised = match self.version {

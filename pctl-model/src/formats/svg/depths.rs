@@ -8,7 +8,7 @@ use crate::formats::picture::Picture;
 pub(super) fn forward_order(picture: &Picture) -> Vec<usize> {
     let mut seen = vec![false; picture.size()];
     let mut order = Vec::new();
-    for root in std::iter::once(picture.initial).chain(0..picture.size()) {
+    for root in picture.initial.iter().copied().chain(0..picture.size()) {
         let mut finished = Vec::new();
         let mut pending = vec![(root, false)];
         while let Some((index, is_finished)) = pending.pop() {
@@ -31,7 +31,7 @@ pub(super) fn longest(picture: &Picture, order: &[usize]) -> Vec<usize> {
     for &index in order {
         done[index] = true;
         for target in picture.states[index].targets() {
-            if !done[target] {
+            if !done[target] && !picture.is_initial(target) {
                 depths[target] = depths[target].max(depths[index] + 1);
             }
         }
@@ -52,8 +52,8 @@ pub(super) fn lower_sinks(picture: &Picture, depths: &mut [usize]) {
 /// By the shortest paths, which gives few layers and short arrows.
 pub(super) fn shortest(picture: &Picture, order: &[usize]) -> Vec<usize> {
     let mut depths = vec![None; picture.size()];
-    for &root in order {
-        let mut pending = VecDeque::from([(root, 0)]);
+    for roots in std::iter::once(&picture.initial[..]).chain(order.chunks(1)) {
+        let mut pending = VecDeque::from_iter(roots.iter().map(|root| (*root, 0)));
         while let Some((state, depth)) = pending.pop_front() {
             if depths[state].is_none() {
                 depths[state] = Some(depth);

@@ -1,4 +1,4 @@
-//! A chain as a picture, in layers from the initial state down.
+//! A chain as a picture, in layers from the initial states down.
 //!
 //! It uses no layout crate. `dagre` draws a dozen states as well, but at thirty its arrowheads pile up
 //! and its labels lie on other arrows, and it takes seconds for a few hundred. `layout-rs` draws
@@ -46,8 +46,9 @@ pub(super) fn write(picture: &Picture) -> String {
         Kind::Simple => curves::between_states(&layers, &shapes, points),
         Kind::Ordinary => curves::through_tags(&layers, &shapes, &placement),
     };
-    let first = picture.initial;
-    drawn.push(curves::start(points[first], &shapes[first], START_ARROW));
+    for &first in &picture.initial {
+        drawn.push(curves::start(points[first], &shapes[first], START_ARROW));
+    }
     for (index, state) in picture.states.iter().enumerate() {
         if let Some(probability) = state.chance_of(index) {
             drawn.push(curves::own_loop(points[index], &shapes[index], probability));

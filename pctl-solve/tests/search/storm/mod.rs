@@ -1,5 +1,6 @@
 //! Storm, in exact mode, as the outside judge of exported models and of the checker.
 
+mod controllers;
 mod expressions;
 mod ltl;
 mod ordinary;
