@@ -7,7 +7,7 @@ use anyhow::bail;
 use clap::Args;
 use pctl_ast::Specification;
 use pctl_ast::limits::MAX_FILE_BYTES;
-use pctl_model::{Export, Format, export, export_chain};
+use pctl_model::{CheckError, Export, FileError, Format, export, export_chain, export_controller};
 use pctl_solve::{Certificate, Outcome, Reason, Status};
 use serde_json::{Map, Value};
 
@@ -16,7 +16,7 @@ use crate::destination::{self, is_page, not_written, same_destination, same_file
 use crate::input::{self, Input};
 use crate::proviso::Proviso;
 use crate::sanity::page::{self, Chapter};
-use crate::{Exit, components, describe, output};
+use crate::{Exit, components, describe, environment, output};
 
 /// What a search found, ready to be shown.
 pub trait Answer {
@@ -173,8 +173,8 @@ impl Delivery {
         let specification = part.specification?;
         match (part.answer.outcome().status, self.has_declarations) {
             (Status::Sat, false) => describe::undeclared(specification),
-            (Status::Unsat | Status::NoModel, true) => {
-                (specification.assumptions()).map(|_| describe::ASSUMED.into())
+            (Status::Unsat | Status::NoModel, declared) => {
+                describe::assumed(specification, declared)
             }
             _ => None,
         }
@@ -217,7 +217,9 @@ impl Delivery {
         let proviso = Proviso::of(specification, outcome.consistent());
         object.insert("complete".into(), proviso.is_complete.into());
         object.insert("skipped".into(), skipped.into());
-        if let Some(specification) = specification.filter(|_| outcome.size().is_some()) {
+        environment::add_keys(&mut object, specification);
+        let has_model = outcome.size().is_some() || outcome.controller.is_some();
+        if let Some(specification) = specification.filter(|_| has_model) {
             object.insert("expressions".into(), input::expressions_json(specification));
         }
         if let Some(caveat) = self.caveat(part) {
@@ -241,6 +243,15 @@ fn export_model(part: Part, path: &Path, format: Format) -> anyhow::Result<Optio
     let file = match (formula, &outcome.model, outcome.ordinary_model()) {
         (Some(formula), Some(model), _) => export(model, formula, format)?,
         (Some(formula), _, Some(chain)) => export_chain(chain, formula, format)?,
+        (Some(formula), ..) if let Some(controller) = &outcome.controller => {
+            match export_controller(controller, formula, format) {
+                Err(FileError::Check(CheckError::Limit(limit))) => {
+                    not_written(path, &limit);
+                    return Ok(None);
+                }
+                file => file?,
+            }
+        }
         _ => {
             not_written(path, "there is no model");
             return Ok(None);

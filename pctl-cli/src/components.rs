@@ -8,6 +8,7 @@ use itertools::Itertools;
 use pctl_ast::Specification;
 use serde_json::{Map, Value};
 
+use crate::environment::Inputs;
 use crate::proviso::Proviso;
 use crate::{Exit, describe};
 
@@ -20,7 +21,9 @@ type Object = Map<String, Value>;
 const STATUSES: [&str; 6] = ["unsat", "fails", "no-model", "unknown", "sat", "holds"];
 
 /// The keys whose lists are joined.
-const LISTS: [&str; 12] = [
+const LISTS: [&str; 14] = [
+    "inputs",
+    "assumed",
     "skipped",
     "conflicts",
     "impossible",
@@ -98,6 +101,13 @@ pub fn verdict(all: &[Verdict]) -> (&'static str, String) {
         (_, Some(open), _) => ("Not decided", format!("no model was found for {open}"), ";"),
         (.., Some(_)) => ("Consistent in part", each, ", but"),
         (.., None) => ("Consistent", each, ""),
+    };
+    let claim = match Inputs::of(all.iter().map(|it| it.0)) {
+        Some(inputs) if all.iter().all(|it| it.1 == Some(true)) => {
+            format!("{claim} {}", inputs.whatever())
+        }
+        Some(inputs) => format!("{claim}, given {}", inputs.counts()),
+        None => claim,
     };
     let proviso = proviso.map(|it| format!("{joint} {it}"));
     (word, format!("{claim}{}.", proviso.unwrap_or_default()))

@@ -1,15 +1,20 @@
 //! Results in words and tables. Each part but the verdict starts with an empty line.
 
+use std::collections::HashSet;
 use std::iter::zip;
 use std::time::Duration;
 
 use itertools::Itertools;
 use pctl_ast::{Specification, Stop, decimal_or_fraction};
-use pctl_model::{Chain, SimpleChain};
+use pctl_model::{Chain, Controller, SimpleChain};
 use pctl_solve::{ChainKind, Outcome, Reason, Statistics, Status};
 
+use crate::environment::Inputs;
 use crate::output::{counted, one_line};
 use crate::table;
+
+/// A model with inputs is shown only up to so many transitions, as each state has one for each valuation.
+const MOST_SHOWN_TRANSITIONS: usize = 128;
 
 /// What the search established, and no more.
 pub fn verdict(outcome: &Outcome) -> Vec<String> {
@@ -23,6 +28,24 @@ pub fn verdict(outcome: &Outcome) -> Vec<String> {
             counted(size, "state")
         ));
     }
+    lines
+}
+
+/// As [`verdict`], on whether a system can meet `what`.
+pub fn verdict_with_inputs(outcome: &Outcome, inputs: Inputs, what: &str) -> Vec<String> {
+    let word = match outcome.consistent() {
+        Some(true) => "Satisfiable",
+        Some(false) => "Unsatisfiable",
+        None => "Unknown",
+    };
+    let mut lines = sizes(outcome);
+    if outcome.controller.is_none() && outcome.status != Status::NoModel {
+        lines.remove(0);
+    }
+    lines.insert(
+        0,
+        format!("{word}: {}.", inputs.claim(outcome.consistent(), what)),
+    );
     lines
 }
 
@@ -41,6 +64,9 @@ pub fn integers(names: &[String]) -> Option<String> {
 
 /// A line on the status, and then lines on the sizes that are open and on why.
 pub fn sizes(outcome: &Outcome) -> Vec<String> {
+    if let Some(controller) = &outcome.controller {
+        return vec![system(controller, outcome.ordinary_model())];
+    }
     let states = counted(outcome.no_model_up_to, "state");
     let ruled_out = format!("No model with up to {states}.");
     let simple = outcome.model.as_ref().map(size);
@@ -72,6 +98,29 @@ pub fn sizes(outcome: &Outcome) -> Vec<String> {
     lines
 }
 
+/// One line on what copes with the inputs.
+fn system(controller: &Controller, listed: Option<&Chain>) -> String {
+    const ADVICE: &str = "write it with --output FILE.prism or FILE.json";
+    let Some(chain) = listed else {
+        let inputs = counted(controller.inputs().len(), "input");
+        let bits = counted(controller.memory_bits(), "bit");
+        return format!(
+            "Controller: {inputs} and {bits} of memory, too large to list within --bound; {ADVICE}."
+        );
+    };
+    let (states, initial) = (counted(chain.size(), "state"), chain.initial_states().len());
+    match is_readable(chain) {
+        true => format!("Model: {states} ({initial} initial)."),
+        false => format!("Model: {states} ({initial} initial), too large to show; {ADVICE}."),
+    }
+}
+
+/// Whether a model with inputs is small enough for a table or a picture.
+pub fn is_readable(chain: &Chain) -> bool {
+    let rows = (0..chain.size()).map(|state| chain.successors(state).len());
+    rows.sum::<usize>() <= MOST_SHOWN_TRANSITIONS
+}
+
 /// The limit that ended the work. `stall` says what has not happened, if it ran out of patience.
 pub fn stopped(reason: &Reason, stall: &str) -> String {
     match reason {
@@ -91,9 +140,12 @@ fn size(model: &SimpleChain) -> String {
 
 /// The tables of the model of either kind, if there is one.
 pub fn found_model(outcome: &Outcome) -> anyhow::Result<String> {
+    let is_shown = |chain: &&Chain| outcome.controller.is_none() || is_readable(chain);
     match &outcome.model {
         Some(simple) => model(simple),
-        None => Ok(outcome.ordinary_model().map(chain).unwrap_or_default()),
+        None => Ok(String::from_iter(
+            outcome.ordinary_model().filter(is_shown).map(chain),
+        )),
     }
 }
 
@@ -131,7 +183,10 @@ fn chain(chain: &Chain) -> String {
         let edge =
             |(target, probability): &_| format!("{} -> {target}", decimal_or_fraction(probability));
         let successors = chain.successors(state).iter().map(edge).join(", ");
-        let mark = (state == chain.initial()).then_some(" (initial)");
+        let mark = chain
+            .initial_states()
+            .contains(&state)
+            .then_some(" (initial)");
         let number = format!("{state}{}", mark.unwrap_or_default());
         rows.push([number, successors, chain.facts(state).join(", ")]);
     }
@@ -146,8 +201,25 @@ pub fn property(name: Option<&str>, line: usize) -> String {
     }
 }
 
-/// The caveat on what is proved with the help of `--declarations`.
-pub const ASSUMED: &str = "This result assumes the declared ranges, initial values and labels.";
+/// The caveat on what is proved with the help of `--declarations`, or of assumed probabilities.
+pub fn assumed(specification: &Specification, has_declarations: bool) -> Option<String> {
+    let formula = specification.formula();
+    let facts = formula.conjuncts(specification.assumptions()?);
+    let stated = specification
+        .assumed()
+        .iter()
+        .flat_map(|it| formula.conjuncts(it.root));
+    let stated = HashSet::<_>::from_iter(stated);
+    let has_stated = facts.iter().any(|fact| stated.contains(fact));
+    let has_declared =
+        has_declarations && !(has_stated && facts.iter().all(|it| stated.contains(it)));
+    let parts = [
+        has_declared.then_some("the declared ranges, initial values and labels"),
+        has_stated.then_some("the stated probabilities of the inputs"),
+    ];
+    let parts = parts.into_iter().flatten().join(", and ");
+    (!parts.is_empty()).then(|| format!("This result assumes {parts}."))
+}
 
 /// The properties that the result does not speak of.
 pub fn skipped(specification: &Specification) -> String {

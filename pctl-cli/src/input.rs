@@ -12,6 +12,7 @@ use pctl_ast::{ParseOptions, Skipped, Source, SourceError, Specification, Stop};
 use pctl_model::{FileError, Import};
 use serde_json::{Value, json};
 
+use crate::environment::Environment;
 use crate::{output, values};
 
 #[derive(Args, Clone)]
@@ -82,6 +83,12 @@ impl Text {
         Specification::parse_components(&self.source, &options).unwrap_or_default()
     }
 
+    /// Reads the inputs and assumptions that the flags name. Without this there are none.
+    pub fn with_inputs(mut self, environment: &Environment) -> Self {
+        environment.apply(&mut self.options);
+        self
+    }
+
     /// Keeps the queries of the file, and adds these.
     pub fn with_queries(mut self, queries: &[String]) -> anyhow::Result<Self> {
         self.options.queries = true;
@@ -130,6 +137,7 @@ impl Input {
         let mut options = ParseOptions::default();
         options.constants = self.constants.clone();
         (options.strict, options.pctl_only) = (self.strict, self.pctl_only);
+        options.ignore_inputs = true;
         options.component = self.component.clone();
         options.declarations = self.declarations.as_ref().map(Source::read).transpose()?;
         // An export of FRET belongs here, even if it is damaged.

@@ -11,6 +11,7 @@ mod decimals;
 mod describe;
 mod destination;
 mod encode;
+mod environment;
 mod input;
 mod json;
 mod log;

@@ -4,12 +4,14 @@ use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
+use anyhow::bail;
 use clap::Args;
 use pctl_ast::Specification;
 use pctl_solve::{ChainKind, Encoding, Options, Outcome, SolveError, Status, Technique};
 
 use crate::answer::{Answer, Delivery, Part};
 use crate::backends::BackendChoice;
+use crate::environment::{Environment, Inputs};
 use crate::input::Input;
 use crate::log::Verbosity;
 use crate::solve::Solved;
@@ -35,6 +37,11 @@ pub struct Search {
     /// The limit on the whole command, or `none`
     #[arg(short, long, value_name = "SECONDS", default_value = "60")]
     timeout: Timeout,
+    #[command(flatten)]
+    environment: Environment,
+    /// Why there must be no inputs, if that is so.
+    #[arg(skip)]
+    pub against_inputs: Option<&'static str>,
     #[command(flatten, next_help_heading = "Output")]
     delivery: Delivery,
     #[command(flatten)]
@@ -173,7 +180,18 @@ impl Search {
         let mut options = self.options()?;
         // The paper's encodings know no more than PCTL.
         self.input.pctl_only |= self.engine.encoding != Encoding::Lazy;
-        let all = self.input.text()?.read()?;
+        let all = self.input.text()?.with_inputs(&self.environment).read()?;
+        if let (Some(reason), Some(_)) = (self.against_inputs, Inputs::of(all.iter().copied())) {
+            let is_export = all[0].component().is_some();
+            bail!(
+                "{reason}; {}",
+                if is_export {
+                    "see --no-inputs"
+                } else {
+                    "leave out --inputs"
+                }
+            );
+        }
         lock(&known).components = all.iter().map(|it| (*it, None)).collect();
 
         let recorder = watch.clone();

@@ -6,6 +6,7 @@ use pctl_solve::{Outcome, Status, assumed_integers, solve};
 use serde_json::{Map, Value};
 
 use crate::answer::Answer;
+use crate::environment::{self, Inputs};
 use crate::proviso::Proviso;
 use crate::search::Search;
 use crate::{Exit, describe};
@@ -14,6 +15,7 @@ const EXAMPLES: &str = r#"Examples:
   pctl solve -e 'P=1/3 [ X "a" ]'
   pctl solve spec.pctl --const N=4 --output model.svg --output model.prism
   pctl solve spec.pctl --chain ordinary
+  pctl solve spec.pctl --inputs request,fault --assume rare --output controller.prism
   pctl solve spec.pctl -v
   pctl solve spec.pctl --certificate proof.json
   pctl solve spec.pctl --any --bound 10 --timeout 5 --json
@@ -72,7 +74,13 @@ impl Answer for Solved {
     }
 
     fn text(&self, specification: Option<&Specification>) -> anyhow::Result<String> {
-        let mut lines = describe::verdict(&self.outcome);
+        let mut lines = match specification.zip(Inputs::of(specification)) {
+            Some((specification, inputs)) => {
+                let what = environment::properties(specification);
+                describe::verdict_with_inputs(&self.outcome, inputs, &what)
+            }
+            None => describe::verdict(&self.outcome),
+        };
         if let Some(proviso) = Proviso::of(specification, self.outcome.consistent()).words() {
             lines[0] += &format!(" But {proviso}.");
         }

@@ -9,6 +9,7 @@ use pctl_solve::{Certificate, JSON_VERSION, Rejected};
 use serde_json::json;
 
 use crate::checking::{Checking, give_up};
+use crate::environment::{Environment, Inputs};
 use crate::input::{self, Input};
 use crate::{Exit, describe, output};
 
@@ -16,6 +17,7 @@ const EXAMPLES: &str = r#"Examples:
   pctl verify proof.json spec.pctl
   pctl verify proof.json -e 'P>0.5 [ X "a" ] & P>0.5 [ X !"a" ]'
   pctl verify proof.json spec.pctl --declarations model.prism --const N=4 --json
+  pctl verify proof.json spec.pctl --inputs request,fault
   pctl verify proof.json export.json       valid if it refutes any component
 
 Exit status: 0 it is a proof; 1 it is no proof of this; 2 bad input; 3 no answer within the limits"#;
@@ -29,6 +31,8 @@ pub struct Verify {
     input: Input,
     #[command(flatten)]
     checking: Checking,
+    #[command(flatten)]
+    environment: Environment,
 }
 
 impl Verify {
@@ -37,7 +41,7 @@ impl Verify {
         let source = Source::read(&self.certificate)?;
         let certificate = Certificate::from_json(source.text())
             .map_err(|cause| source.file_error(format!("this is no certificate: {cause}")))?;
-        let text = self.input.text()?;
+        let text = self.input.text()?.with_inputs(&self.environment);
         let all = text.read()?;
         let checked = watch.work(|stop| {
             let mut own = first_refuted(&certificate, all.iter().copied(), stop)?;
@@ -81,7 +85,13 @@ impl Verify {
                     Some(it) => format!("component {}", describe::abridged(&it.name)),
                     None => "specification".into(),
                 };
-                format!("Valid: the {subject} has no finite model.\n") + &describe::skipped(refuted)
+                let claim = match Inputs::of([refuted]) {
+                    Some(inputs) => {
+                        format!("with {}, no system can meet the {subject}", inputs.counts())
+                    }
+                    None => format!("the {subject} has no finite model"),
+                };
+                format!("Valid: {claim}.\n") + &describe::skipped(refuted)
             }
             (false, None, cause) => {
                 format!(

@@ -14,6 +14,7 @@ use pctl_solve::{Encoding, Options, RangeReport, Reason, SolveError, range_obser
 use serde_json::{Map, Value};
 
 use crate::backends::BackendChoice;
+use crate::environment::{self, Environment, Inputs};
 use crate::input::{self, Input};
 use crate::log::Verbosity;
 use crate::proviso::Proviso;
@@ -57,6 +58,8 @@ pub struct Range {
     threads: Option<NonZeroUsize>,
     #[command(flatten, next_help_heading = "Engine")]
     backend: BackendChoice,
+    #[command(flatten)]
+    environment: Environment,
 }
 
 /// All that there is to print, should the command have to end now.
@@ -130,7 +133,8 @@ impl Range {
     }
 
     fn read(&self) -> anyhow::Result<Vec<&'static Specification>> {
-        let all = self.input.text()?.with_queries(&self.queries)?.read()?;
+        let text = self.input.text()?.with_inputs(&self.environment);
+        let all = text.with_queries(&self.queries)?.read()?;
         let name = all[0].source().name();
         if all.iter().all(|it| it.queries().is_empty()) {
             bail!(
@@ -173,9 +177,8 @@ impl Known {
         })))
     }
 
-    fn caveat(&self, index: usize) -> Option<&'static str> {
-        let assumptions = self.specifications.get(index)?.assumptions();
-        (self.has_declarations && assumptions.is_some()).then_some(describe::ASSUMED)
+    fn caveat(&self, index: usize) -> Option<String> {
+        describe::assumed(self.specifications.get(index)?, self.has_declarations)
     }
 
     fn to_json(&self, index: usize) -> Map<String, Value> {
@@ -188,6 +191,7 @@ impl Known {
         let mut object = report.to_json();
         object.insert("complete".into(), proviso.is_complete.into());
         object.insert("skipped".into(), skipped.into());
+        environment::add_keys(&mut object, specification);
         object.extend(self.caveat(index).map(|it| ("caveat".into(), it.into())));
         object
     }
@@ -200,6 +204,7 @@ impl Known {
         let mut text = text::report(
             report,
             Proviso::of(specification, report.consistent).words(),
+            Inputs::of(specification),
         );
         text.extend(specification.map(describe::skipped));
         text.extend(self.caveat(index).map(|line| format!("\n{line}\n")));
@@ -215,6 +220,9 @@ fn unconstrained(specification: &Specification) -> Vec<String> {
         other => other.variables().into_iter().map(String::from).collect(),
     };
     let mut seen: HashSet<_> = formula.atoms().into_iter().flat_map(name).collect();
+    for input in specification.inputs() {
+        seen.extend([input.clone(), Atom::Label(input.clone()).to_string()]);
+    }
     let queries: Vec<_> = specification.queries().iter().map(|it| it.root).collect();
     let names = formula.atoms_below(&queries).into_iter().flat_map(name);
     names.filter(|name| seen.insert(name.clone())).collect()

@@ -7,18 +7,27 @@ use pctl_solve::{QueryRange, RangeReport, Reason};
 use crate::decimals::Rounding::{Down, Nearest, Up};
 use crate::decimals::show;
 use crate::describe::{self, abridged};
+use crate::environment::Inputs;
 use crate::output::{counted, one_line};
 
-pub fn report(report: &RangeReport, proviso: Option<String>) -> String {
+pub fn report(report: &RangeReport, proviso: Option<String>, inputs: Option<Inputs>) -> String {
     if report.consistent == Some(false) {
         let proviso = proviso.map(|it| format!(" But {it}.")).unwrap_or_default();
+        let claim = inputs.map(|it| it.claim(Some(false), "the requirements"));
+        let claim = claim.unwrap_or("the requirements contradict each other".into());
         return format!(
-            "Unsatisfiable: the requirements contradict each other, so no query has a value.{proviso}\n\
+            "Unsatisfiable: {claim}, so no query has a value.{proviso}\n\
              `pctl sanity` shows which of them conflict.\n"
         );
     }
-    let opening =
-        proviso.map(|it| format!("Incomplete: {it}, so the true ranges may be narrower.\n"));
+    let incomplete =
+        proviso.map(|it| format!("Incomplete: {it}, so the true ranges may be narrower."));
+    let scope = inputs.map(|it| format!("A model here meets the requirements {}.", it.whatever()));
+    let opening = incomplete
+        .into_iter()
+        .chain(scope)
+        .reduce(|a, b| a + " " + &b);
+    let opening = opening.map(|line| line + "\n");
     let mut ending = String::new();
     if report.consistent.is_none() {
         ending += "Unknown: no model was found, so the requirements may be contradictory.\n";

@@ -32,6 +32,7 @@ const EXAMPLES: &str = "Examples:
   pctl sanity spec.pctl
   pctl sanity spec.pctl --output report.html
   pctl sanity export.json --component Pump               from FRET
+  pctl sanity spec.pctl --inputs request,fault           whatever these do
   pctl sanity spec.pctl --fail-on skipped,impossible     in CI
   pctl sanity spec.pctl --bound 8 --output laziest.svg
   pctl sanity spec.pctl --expect-at-least 5
@@ -71,6 +72,9 @@ impl Sanity {
                 bound + 1 >= least,
                 "--expect-at-least {least} needs a --bound of {} or more, not {bound}",
                 least - 1
+            );
+            self.search.against_inputs = Some(
+                "--expect-at-least asks for the smallest size, which is not known with inputs",
             );
         } else {
             self.search.take_any_model();

@@ -157,6 +157,9 @@ fn pictures(report: &Report) -> anyhow::Result<Vec<(String, String)>> {
             let picture = export(model, formula, Format::Svg)?.text;
             return Ok(vec![(caption(model.size()), picture)]);
         }
+        (_, Some(chain)) if outcome.controller.is_some() && !describe::is_readable(chain) => {
+            Vec::new()
+        }
         (None, Some(chain)) => vec![(caption(chain.size()), chain)],
         _ => Vec::new(),
     };

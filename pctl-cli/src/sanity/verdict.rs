@@ -4,6 +4,7 @@ use pctl_solve::{ChainKind, Outcome, Status};
 
 use super::Report;
 use crate::describe;
+use crate::environment::{self, Inputs};
 use crate::output::counted;
 
 /// The verdict, and the rest of its sentence.
@@ -22,6 +23,10 @@ pub fn verdict(report: &Report) -> (&'static str, String) {
         Some(true) => (&*format!("the {count} properties have a model"), ", but"),
         Some(false) => ("no finite model of any size exists", ";"),
         None => ("found neither a model nor a proof that there is none", ";"),
+    };
+    let claim = match Inputs::of([report.names.0]) {
+        Some(inputs) => &inputs.claim(consistent, &environment::properties(report.names.0)),
+        None => claim,
     };
     let proviso = proviso.map(|it| format!("{joint} {it}"));
     (word, format!("{claim}{}.", proviso.unwrap_or_default()))
