@@ -79,11 +79,9 @@ fn each_component_has_its_result_and_the_top_speaks_of_all() {
         .exits(1)
         .prints(PUMP_2)
         .says("\"PUMP-1\": this property and 2 more");
-    assert!(
-        piped
-            .stdout
-            .starts_with("Contradictory: no model exists for 1 of 2 components (Pump); 1 req")
-    );
+    assert!(piped.stdout.starts_with(
+        "Contradictory: no model exists for 1 of 2 components (Pump), given 2 inputs; 1 req"
+    ));
 }
 
 #[test]
@@ -110,7 +108,8 @@ fn certificates_models_ranges_and_checks_cover_all_components() {
         folder.files(),
         ["model.2-Alarm.drn", "proof.json", "tank.json"]
     );
-    (folder.shell("pctl verify proof.json tank.json").exits(0)).prints("component Pump has no");
+    (folder.shell("pctl verify proof.json tank.json").exits(0))
+        .prints("no system can meet the component Pump");
     (folder.shell("pctl verify proof.json tank.json --component Alarm")).exits(1);
     (folder.shell("pctl verify proof.json tank.json --const min_level=0")).exits(1);
     (folder

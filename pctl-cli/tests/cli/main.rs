@@ -7,6 +7,7 @@ mod encode;
 mod files;
 mod fret;
 mod imports;
+mod inputs;
 mod limits;
 mod log;
 mod manual;

@@ -13,7 +13,7 @@ use super::prism::{among, counter, fraction, spell, updates};
 use super::{Export, Vocabulary};
 use crate::{Chain, Controller, Gate};
 
-/// Storm takes about a second to read so many operators.
+/// Storm takes seconds over so many operators, even for a few states.
 const MOST_EXPANDED: usize = 1_000_000;
 
 struct Program {

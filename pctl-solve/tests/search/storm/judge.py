@@ -22,9 +22,14 @@ def answer(request):
         if program is None and not model.labeling.contains_label(label):
             model.labeling.add_label(label)
     if request.get("in_each_initial"):
-        formulas = [stormpy.parse_property(text, program) for text in request["properties"]]
+        formulas = [
+            stormpy.parse_property(text, program) for text in request["properties"]
+        ]
         results = [stormpy.model_checking(model, formula) for formula in formulas]
-        return [[str(it.get_value(state)) for it in results] for state in model.initial_states]
+        return [
+            [str(it.get_value(state)) for it in results]
+            for state in model.initial_states
+        ]
     (initial,) = model.initial_states
     answers = []
     for text in request["properties"]:
