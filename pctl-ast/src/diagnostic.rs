@@ -95,6 +95,8 @@ pub enum Code {
     Misspelt,
     /// A limit left a question open.
     Undecided,
+    /// Two premises can each hold, but never together.
+    HiddenAssumption,
 }
 
 impl Diagnostic {

@@ -21,6 +21,7 @@ mod proviso;
 mod range;
 mod sanity;
 mod search;
+mod shell;
 mod solve;
 mod table;
 mod values;

@@ -43,8 +43,9 @@ mod tuning;
 
 pub use clients::range::{QueryRange, RangeReport, range, range_observed};
 pub use clients::sanity::{
-    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
-    Repair, SanityReport, Step, Vacuous, assumed_integers, sanity, sanity_observed,
+    Clash, Conflict, Extent, HiddenAssumption, Impossible, Laziness, Margin, PropertyRef,
+    Redundancy, Redundant, Repair, SanityReport, Step, Vacuous, assumed_integers, sanity,
+    sanity_observed,
 };
 pub use clients::solve::solve;
 pub use json::JSON_VERSION;

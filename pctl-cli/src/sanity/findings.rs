@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 
 use itertools::Itertools;
-use pctl_solve::{Conflict, Laziness, Outcome, PropertyRef, SanityReport, Status, Vacuous};
+use pctl_solve::{
+    Conflict, HiddenAssumption, Laziness, Outcome, PropertyRef, SanityReport, Status, Vacuous,
+};
 
 use super::section::{Cell, Kind, Names, Row, Section};
 use super::verdict::size;
 use super::{Report, conflicts, fold};
 use crate::describe;
 use crate::output::counted;
+use crate::shell::shell_list;
 
 const LINE_WIDTH: usize = 96;
 
@@ -18,6 +21,7 @@ pub fn sections(report: &Report) -> Vec<Section> {
     let (found, names, outcome) = (&report.found, report.names, &report.found.outcome);
     let mut all = conflicts::sections(found, names, report.is_final);
     all.push(impossible(found, names, report.is_final));
+    all.extend(hidden_assumptions(found, names));
     if report.is_final || found.redundancy.is_some() || found.conflict.is_some() {
         all.push(misspelt(found, names));
     }
@@ -54,6 +58,37 @@ fn impossible(found: &SanityReport, names: Names, is_final: bool) -> Section {
         columns: &["where", "premise", "ruled out by"],
         ..Section::table(Kind::Impossible, "Can never trigger, in any model:", rows)
     }
+}
+
+/// One section for each pair, and then what to do about them.
+fn hidden_assumptions(found: &SanityReport, names: Names) -> Vec<Section> {
+    let pair = |(position, it): (usize, &HiddenAssumption)| {
+        let cause = cause(&Some(it.because.clone()), &it.integers, names, [""; 2]);
+        let heading =
+            format!("Hidden assumption: each can trigger, but never both at once, by {cause}:");
+        let rows = it
+            .requirements
+            .iter()
+            .zip(it.rising)
+            .map(|(own, is_rising)| {
+                let mut cells = vec![premise(own)];
+                cells.extend(is_rising.then(|| Cell::Words("as its trigger becomes true".into())));
+                names.row(&own.property, own.line, cells)
+            });
+        Section::table(Kind::HiddenAssumption(position), &heading, rows)
+    };
+    let all = &found.hidden_assumptions;
+    let mut sections = all.iter().enumerate().map(pair).collect_vec();
+    // The option would split a name at a comma, or take it for another option.
+    let inputs = all.iter().flat_map(|it| &it.inputs).sorted().dedup();
+    let inputs = Vec::from_iter(inputs.filter(|it| !it.contains(',') && !it.starts_with('-')));
+    let advice = match inputs.is_empty() {
+        true => "name its inputs with --inputs".into(),
+        false => format!("try --inputs {}", shell_list(&inputs)),
+    };
+    let advice = format!("A model avoids this, but an environment may not: {advice}");
+    sections.push(Section::remark((!all.is_empty()).then_some(advice)));
+    sections
 }
 
 fn premise(requirement: &Vacuous) -> Cell {

@@ -17,6 +17,7 @@ impl Kind {
             Self::Clash => ("bad", "clash"),
             Self::Impossible => ("bad", "can never trigger"),
             Self::Repair => ("good", "repair"),
+            Self::HiddenAssumption(_) => ("open", "hidden assumption"),
             Self::Misspelt => ("open", "misspelt?"),
             Self::Redundant => ("open", "redundant"),
             Self::BeyondBound => ("mild", "beyond the bound"),

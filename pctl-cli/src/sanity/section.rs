@@ -27,6 +27,8 @@ pub enum Kind {
     Clash,
     Trace,
     Repair,
+    /// With its position.
+    HiddenAssumption(usize),
     Misspelt,
     Redundant,
     Size,

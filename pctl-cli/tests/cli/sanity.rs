@@ -168,3 +168,17 @@ fn no_property_is_blamed_for_contradictory_declarations() {
     run.exits(1).prints("The declarations alone have no model.");
     assert!(!run.stdout.contains("This property"));
 }
+
+#[test]
+fn a_hidden_assumption_fails_nothing_and_its_advice_is_one_word_of_shell() {
+    let folder = Folder::new();
+    let text = r#""go": P>=1 [ G "it's $HOME" => x ]; "halt": P>=1 [ G "<b>" => !x ]"#;
+    let kinds = "undecided,impossible,redundant";
+    let run = folder.pctl(&["sanity", "-e", text, "--fail-on", kinds, "-o", "r.html"]);
+    run.exits(0).prints(r#"at once, by "go" and "halt":"#);
+    let advice = run.stdout.lines().find_map(|it| it.split_once("try "));
+    let words = shlex::split(advice.unwrap().1).unwrap();
+    assert_eq!(words, ["--inputs", "<b>,it's $HOME"]);
+    let page = folder.read("r.html");
+    assert!(page.contains(">hidden assumption</a>") && !page.contains("<b>"));
+}

@@ -26,6 +26,15 @@ impl SanityReport {
             let because = it.because.iter().flatten();
             all.push(places.resting_on(found, because, "ruled out by this", &it.integers));
         }
+        for it in &self.hidden_assumptions {
+            let [one, other] = &it.requirements;
+            let premise = abridged(&other.premise);
+            let verdict =
+                format!("never triggers together with `{premise}`, though each can alone");
+            let found = places.premise(Code::HiddenAssumption, one, &verdict);
+            let others = it.because.iter().filter(|it| **it != one.property);
+            all.push(places.resting_on(found, others, "kept apart by this", &it.integers));
+        }
         for it in &self.misspelt {
             let (name, resembles) = (&it.name, &it.resembles);
             let message = format!("`{name}` occurs once; did you mean `{resembles}`?");

@@ -4,7 +4,8 @@ use pctl_ast::Misspelling;
 use serde_json::{Map, Value, json};
 
 use super::{
-    Conflict, Extent, Impossible, Margin, PropertyRef, Redundant, SanityReport, Step, Vacuous,
+    Conflict, Extent, HiddenAssumption, Impossible, Margin, PropertyRef, Redundant, SanityReport,
+    Step, Vacuous,
 };
 
 impl SanityReport {
@@ -17,6 +18,7 @@ impl SanityReport {
     /// | `never_true` | Atoms |
     /// | `never_triggered`, `impossible_undecided` | Objects with `property`, `line`, `requirement`, `premise` and `initial` |
     /// | `impossible` | The same, with `because` and perhaps `integers` |
+    /// | `hidden_assumptions` | For each: two such `requirements`, perhaps `rising`; `because`, likely `inputs` and perhaps `integers` |
     /// | `misspelt` | Objects with `name`, `line` and `resembles` |
     /// | `conflict`, `redundant`, `redundancy_undecided` | Properties |
     /// | `conflicts` | For each: `properties`, `undecided`, `margins`, and perhaps `clash`, `trace` and `integers` |
@@ -59,6 +61,10 @@ impl SanityReport {
             (
                 "impossible_undecided",
                 each(&self.impossible_undecided, Vacuous::to_json),
+            ),
+            (
+                "hidden_assumptions",
+                each(&self.hidden_assumptions, HiddenAssumption::to_json),
             ),
             ("misspelt", each(&self.misspelt, misspelt)),
             ("never_true", never_true.cloned().collect()),
@@ -160,6 +166,24 @@ impl Impossible {
     fn to_json(&self) -> Value {
         let mut object = self.requirement.to_json();
         object["because"] = cause(&self.because);
+        with_integers(object, &self.integers)
+    }
+}
+
+impl HiddenAssumption {
+    fn to_json(&self) -> Value {
+        let requirement = |(it, is_rising): (&Vacuous, bool)| {
+            let mut object = it.to_json();
+            if is_rising {
+                object["rising"] = true.into();
+            }
+            object
+        };
+        let object = json!({
+            "requirements": each(self.requirements.iter().zip(self.rising), requirement),
+            "because": each(&self.because, PropertyRef::to_json),
+            "inputs": self.inputs,
+        });
         with_integers(object, &self.integers)
     }
 }

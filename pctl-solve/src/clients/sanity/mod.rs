@@ -14,6 +14,7 @@ mod clash;
 mod conflict;
 mod deadline;
 mod diagnostics;
+mod hidden;
 mod integers;
 mod json;
 mod laziness;
@@ -32,8 +33,8 @@ use mus::Unsatisfiable;
 use needless::Needless;
 use pctl_ast::Specification;
 pub use report::{
-    Clash, Conflict, Extent, Impossible, Laziness, Margin, PropertyRef, Redundancy, Redundant,
-    Repair, SanityReport, Step, Vacuous,
+    Clash, Conflict, Extent, HiddenAssumption, Impossible, Laziness, Margin, PropertyRef,
+    Redundancy, Redundant, Repair, SanityReport, Step, Vacuous,
 };
 use smallest::smallest;
 

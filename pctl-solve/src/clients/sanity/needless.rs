@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::deadline::Deadline;
 use super::premises::{Conditional, conditionals};
 use super::survey::{Cause, Finding, Goal, Survey};
-use super::{Extent, Impossible, Observer, PropertyRef, Redundancy, Redundant, SanityReport};
+use super::{
+    Extent, Impossible, Observer, PropertyRef, Redundancy, Redundant, SanityReport, hidden,
+};
 use crate::{SolveError, Solver};
 
 pub(super) struct Needless<'a> {
@@ -17,6 +19,7 @@ pub(super) struct Needless<'a> {
     triggers: Survey<'a>,
     /// With a goal for each property.
     violations: Survey<'a>,
+    has_sought_pairs: bool,
 }
 
 impl<'a> Needless<'a> {
@@ -49,6 +52,7 @@ impl<'a> Needless<'a> {
             conditionals,
             triggers,
             violations: Survey::new(specification, goals, deadline),
+            has_sought_pairs: false,
         }
     }
 
@@ -67,6 +71,12 @@ impl<'a> Needless<'a> {
         self.triggers.run(solver, &deadline.part(0.5))?;
         self.report_triggers(report, solver, deadline);
         observe(report);
+        if !std::mem::replace(&mut self.has_sought_pairs, true) {
+            let is_met = |it: &&(_, usize)| self.triggers.findings[it.1] == Finding::Met;
+            let possible = Vec::from_iter(self.conditionals.iter().filter(is_met).map(|it| &it.0));
+            report.hidden_assumptions =
+                hidden::find(self.specification, &possible, solver, &deadline.part(0.1))?;
+        }
         self.violations.run(solver, deadline)?;
         self.report_violations(report);
         observe(report);

@@ -8,7 +8,7 @@
 //! The cases into which the translation of LTL splits a formula are no premises at all, and nor is
 //! a condition on the future.
 
-use pctl_ast::{Comparison, Formula, Node, NodeId, Property, Specification};
+use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Property, Rational, Specification, Steps};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::report::abridged;
@@ -23,6 +23,8 @@ pub(super) struct Conditional {
     pub(super) premise: NodeId,
     /// Whether it concerns the initial state only.
     pub(super) initial_only: bool,
+    /// The part of its premise that must have just become true, if it is spelt in two cases.
+    pub(super) upon: Option<NodeId>,
 }
 
 impl Conditional {
@@ -118,6 +120,7 @@ pub(super) fn conditionals(
                 requirement,
                 premise,
                 initial_only: here.initial_only,
+                upon: None,
             });
             let guarded = |node| Occurrence {
                 node,
@@ -126,7 +129,17 @@ pub(super) fn conditionals(
             };
             pending.extend(conclusions.into_iter().rev().map(guarded));
         }
-        let own = found.split_off(start);
+        let mut own = found.split_off(start);
+        let causes = FxHashSet::from_iter(first_cases.values().map(|it| own[it - start].premise));
+        for conditional in own.iter_mut().filter(|_| !causes.is_empty()) {
+            // The outermost premise is the first operand of those within it.
+            let outer = |id: &NodeId| match formula.node(*id) {
+                Node::And(operands) => operands.first().copied(),
+                _ => None,
+            };
+            let mut premises = std::iter::successors(Some(conditional.premise), outer);
+            conditional.upon = premises.find(|it| causes.contains(it));
+        }
         let is_later_case = |position: usize, conditional: &Conditional| {
             let first = first_cases.get(&unnegated(formula, conditional.premise));
             first.is_some_and(|first| *first != position)
@@ -199,6 +212,29 @@ pub(super) fn as_implication(
     (!premises.is_empty() && !conclusions.is_empty()).then_some((premises, conclusions))
 }
 
+/// What `id` asks of every state, if it is an invariant.
+pub(super) fn as_invariant(formula: &mut Formula, id: NodeId) -> Option<NodeId> {
+    use Comparison::{AtLeast, AtMost, Equal};
+    match formula.node(id) {
+        Node::Everywhere(body) => Some(*body),
+        Node::Probability(AtLeast | Equal, bound, Path::Globally(body, Steps::UNBOUNDED)) => {
+            bound.is_one().then_some(*body)
+        }
+        Node::Probability(AtMost | Equal, bound, Path::Eventually(bad, Steps::UNBOUNDED)) => {
+            (bound.is_zero().then_some(*bad)).map(|bad| formula.negation(bad))
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn is_upper_bound(comparison: Comparison, threshold: &Rational) -> bool {
+    match comparison {
+        Comparison::Less | Comparison::AtMost => true,
+        Comparison::Equal => threshold.is_zero(),
+        Comparison::AtLeast | Comparison::Greater => false,
+    }
+}
+
 /// The operands that the property wants true, or false. Those of `<=>` are neither.
 fn operands(node: &Node, here: Occurrence) -> Vec<Occurrence> {
     let same_state = |node, wanted| Occurrence {
@@ -220,11 +256,7 @@ fn operands(node: &Node, here: Occurrence) -> Vec<Occurrence> {
             Vec::from_iter(node.operands().map(|a| other_states(a, here.wanted)))
         }
         Node::Probability(comparison, threshold, _) => {
-            let is_upper_bound = match comparison {
-                Comparison::Less | Comparison::AtMost => true,
-                Comparison::Equal => threshold.is_zero(),
-                Comparison::AtLeast | Comparison::Greater => false,
-            };
+            let is_upper_bound = is_upper_bound(*comparison, threshold);
             // Every path operator is monotone in its operands.
             node.operands()
                 .map(|a| other_states(a, here.wanted != is_upper_bound))

@@ -34,6 +34,9 @@ pub struct SanityReport {
     pub impossible: Vec<Impossible>,
     /// Those of which a limit left that open.
     pub impossible_undecided: Vec<Vacuous>,
+    /// A few pairs of premises that no model has together. There may be more, and none are sought
+    /// if the specification has inputs.
+    pub hidden_assumptions: Vec<HiddenAssumption>,
     /// The names that may be slips of the keyboard.
     pub misspelt: Vec<Misspelling>,
     /// A limit of method that the specification is past, in words. It may keep questions open
@@ -82,6 +85,23 @@ pub struct Impossible {
     pub because: Option<Vec<PropertyRef>>,
     /// As [`Conflict::integers`].
     pub integers: Vec<String>,
+}
+
+/// Two premises that each hold in some model, and are proved to hold together in none. No plain
+/// invariant says so: what the two requirements demand would clash.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HiddenAssumption {
+    /// The requirements and their premises. If one speaks of the initial state alone, so does this.
+    pub requirements: [Vacuous; 2],
+    /// Whether each applies only as its trigger becomes true, as with FRET's "upon".
+    pub rising: [bool; 2],
+    /// The few properties that keep the premises apart, with those of the two requirements.
+    pub because: Vec<PropertyRef>,
+    /// As [`Conflict::integers`].
+    pub integers: Vec<String>,
+    /// The names in the premises that no property demands, and that may thus be inputs.
+    pub inputs: Vec<String>,
 }
 
 /// A minimal unsatisfiable subset (MUS): properties that have no model together, but have one if any
@@ -252,6 +272,7 @@ impl SanityReport {
             redundancy: None,
             impossible: Vec::new(),
             impossible_undecided: Vec::new(),
+            hidden_assumptions: Vec::new(),
             misspelt: specification.misspellings(),
             method_limit: past_horizon(formula, &[formula.root()], options),
         }

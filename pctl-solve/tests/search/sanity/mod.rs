@@ -1,6 +1,7 @@
 //! The sanity analysis on worked examples.
 
 mod coherence;
+mod hidden;
 mod ltl;
 mod numbers;
 mod random;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::clients::sanity::deadline::Deadline;
 use crate::clients::sanity::mus::Unsatisfiable;
-use crate::clients::sanity::premises::as_implication;
+use crate::clients::sanity::premises::{as_implication, as_invariant};
 use crate::{Answer, SolveError, Solver, Work};
 
 /// The patience with the clash of one conflict, and with the steps that lead to it.
@@ -114,7 +114,7 @@ impl<'a> Questions<'a> {
     pub fn parts_of(&mut self, member: usize) -> Vec<Part> {
         let (root, mut parts) = (self.specification.properties()[member].root, Vec::new());
         for node in self.formula().conjuncts(root) {
-            let Some(invariant) = self.as_invariant(node) else {
+            let Some(invariant) = as_invariant(self.formula_mut(), node) else {
                 let rule = None;
                 parts.push(Part { member, node, rule });
                 continue;
@@ -127,23 +127,6 @@ impl<'a> Questions<'a> {
             }
         }
         parts
-    }
-
-    fn as_invariant(&mut self, id: NodeId) -> Option<NodeId> {
-        use Comparison::{AtLeast, AtMost, Equal};
-        match self.formula().node(id) {
-            Node::Everywhere(body) => Some(*body),
-            Node::Probability(AtLeast | Equal, bound, Path::Globally(body, Steps::UNBOUNDED)) => {
-                bound.is_one().then_some(*body)
-            }
-            Node::Probability(AtMost | Equal, bound, Path::Eventually(bad, Steps::UNBOUNDED)) => {
-                bound
-                    .is_zero()
-                    .then_some(*bad)
-                    .map(|bad| self.formula_mut().negation(bad))
-            }
-            _ => None,
-        }
     }
 
     fn as_rule(&mut self, mut demand: NodeId) -> Rule {
