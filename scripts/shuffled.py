@@ -30,6 +30,7 @@ ATOM = re.compile(r'"[^"]*"|[a-z_]\w*')
 DECLARATIONS = {"const", "label", "formula"}
 RESERVED = DECLARATIONS | {"true", "false", "init", "deadlock", "int", "double", "bool"}
 RESERVED |= {"filter", "forall", "exists", "min", "max", "floor", "ceil", "pow", "mod"}
+LISTS = ["inputs", "assume"]
 # A list of operands with one of these in it is no plain conjunction.
 LOOSER = {"|", "=>", "<=>", "?", ",", "X", "F", "G", "U", "W", "R"}
 
@@ -42,6 +43,8 @@ class Instance:
     expected: str | None
     minimum: int | None
     wants_minimum: bool
+    # The names for --inputs and --assume.
+    environment: dict[str, str]
 
 
 @dataclass
@@ -62,7 +65,8 @@ def from_index(index: Path) -> Iterator[Instance]:
             text = (index.parent / file).read_text() if file else row["formula"]
             minimum = int(row["minimum"]) if row.get("minimum") else None
             known = row.get("bound"), row.get("expected"), minimum
-            yield Instance(file or text, text, *known, minimum is not None)
+            lists = {f"--{key}": row[key] for key in LISTS if row.get(key)}
+            yield Instance(file or text, text, *known, minimum is not None, lists)
 
 
 def setting(values: Any) -> str:
@@ -84,7 +88,10 @@ def from_suite(pctl: str, suite: Path) -> Iterator[Instance]:
                 header = text.partition("\n")[0]
                 known = dict(re.findall(r"(bound|minimum) (\d+)", header))
                 minimum = int(known["minimum"]) if "minimum" in known else None
-                yield Instance(file.stem, text, known.get("bound"), None, minimum, True)
+                options = shlex.split(header.partition("; needs ")[2])
+                lists = dict(zip(options[::2], options[1::2]))
+                bound = known.get("bound")
+                yield Instance(file.stem, text, bound, None, minimum, not lists, lists)
 
 
 def split(tokens: list[str], separator: str) -> list[list[str]]:
@@ -120,8 +127,8 @@ def shuffled_property(tokens: list[str], rng: random.Random) -> str:
     return "".join(tokens[:start]) + mixed(levels[0], rng)
 
 
-def shuffled(text: str, seed: int) -> str:
-    """Properties must end in semicolons. Declarations stay first, in their order."""
+def shuffled(text: str, seed: int) -> tuple[str, dict[str, str]]:
+    """Gives the new names too. Properties must end in semicolons. Declarations stay first."""
     rng = random.Random(seed)
     tokens = [token for token in TOKEN.findall(text) if not token.startswith("//")]
     atoms = sorted({t.strip('"') for t in tokens if ATOM.fullmatch(t)} - RESERVED)
@@ -135,13 +142,18 @@ def shuffled(text: str, seed: int) -> str:
         elif "".join(statement).strip():
             properties.append(shuffled_property(statement, rng))
     rng.shuffle(properties)
-    return "".join(f"{each.strip()};\n" for each in declarations + properties)
+    return "".join(f"{each.strip()};\n" for each in declarations + properties), names
 
 
 def solve(args: argparse.Namespace, instance: Instance, seed: int) -> Run:
-    text = shuffled(instance.text, seed) if seed else instance.text
+    text, names = shuffled(instance.text, seed) if seed else (instance.text, {})
     command = [args.pctl, "solve", "-", "--json", "--timeout", args.timeout]
     command += shlex.split(args.options)
+    for flag, listed in instance.environment.items():
+        old = [name.strip() for name in listed.split(",")]
+        if any(name.isdigit() for name in old):
+            sys.exit(f"{instance.name}: shuffling moves lines, so name each assumption")
+        command += [flag, ",".join(names.get(name, name) for name in old)]
     if instance.bound and "--bound" not in args.options:
         command += ["--bound", instance.bound]
     started = time.monotonic()
@@ -155,7 +167,7 @@ def solve(args: argparse.Namespace, instance: Instance, seed: int) -> Run:
 
 def is_wrong(instance: Instance, runs: list[Run]) -> bool:
     results = [run.result for run in runs]
-    sizes = [result["size"] for result in results if result["status"] == "sat"]
+    sizes = [it["size"] for it in results if it["status"] == "sat" and it["size"]]
     ruled_out = [result["no_model_up_to"] for result in results]
     if instance.minimum is not None:
         sizes.append(instance.minimum)

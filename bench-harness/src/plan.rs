@@ -96,20 +96,21 @@ impl Plan {
             let (rules, sizes) = (suite.rules(overrides), Arc::from(entry.family.sizes()));
             for instance in instances.of(entry, stop)? {
                 let configurations = &configurations[&instance.format];
-                let needs_pctl = |it: &Configuration| {
-                    let encoding = it.encoding.parse();
-                    encoding.is_ok_and(|it: Encoding| overrides.pctl_only || it != Encoding::Lazy)
-                };
-                let is_needed = configurations.iter().any(|(it, _)| needs_pctl(it));
-                let part = is_needed.then(|| plan.in_pctl(&instance)).flatten();
-                let [whole, part] =
-                    [Some(instance), part].map(|it| it.map(|it| (it.fingerprint(), it)));
+                let mut readings = HashMap::new();
                 for (configuration, solver) in configurations {
-                    let read = if needs_pctl(configuration) {
-                        &part
-                    } else {
-                        &whole
-                    };
+                    let encoding = configuration.encoding.parse::<Encoding>().ok();
+                    let is_encoded =
+                        encoding.is_some_and(|it| overrides.is_export || it != Encoding::Lazy);
+                    let in_pctl = is_encoded || encoding.is_some() && overrides.pctl_only;
+                    let drops_inputs = is_encoded && !instance.inputs.is_empty();
+                    let read = readings.entry((in_pctl, drops_inputs)).or_insert_with(|| {
+                        let read = match drops_inputs {
+                            true => plan.without_inputs(&instance)?,
+                            false => instance.clone(),
+                        };
+                        let read = if in_pctl { plan.in_pctl(&read)? } else { read };
+                        Some((read.fingerprint(), read))
+                    });
                     let Some((fingerprint, instance)) = read else {
                         continue;
                     };
@@ -132,6 +133,20 @@ impl Plan {
         }
         plan.warnings.extend(instances.into_warnings());
         Ok(plan)
+    }
+
+    /// Only the inputs that a FRET export brings along may be dropped.
+    fn without_inputs(&mut self, instance: &Instance) -> Option<Arc<Instance>> {
+        let closed = instance.reading.inputs.is_empty();
+        let fate = if closed {
+            "read without its inputs"
+        } else {
+            "left out"
+        };
+        self.warnings.push(format!(
+            "{instance} is {fate} where it would become constraints, as those have no inputs"
+        ));
+        closed.then(|| instance.without_inputs().into())
     }
 
     /// Warns of what is left out, which may be all of the instance.

@@ -136,8 +136,11 @@ impl Export {
         overrides.encodings = vec![defaults.encoding];
         overrides.backends = vec![defaults.backend.name().to_owned()];
         overrides.question = Some(Question::Smallest);
-        overrides.pctl_only = true;
+        overrides.is_export = true;
         let plan = Plan::new(suites, &overrides, Shard::default(), None, stop)?;
+        if let Some(cause) = plan.warnings().next().filter(|_| plan.cases.is_empty()) {
+            refuse!("there is nothing to export: {cause}");
+        }
         let is_ordinary = |case: &&Case| case.configuration.chain_kind() != ChainKind::Simple;
         match plan.cases.iter().find(is_ordinary) {
             Some(Case { instance, .. }) if self.format == ExportFormat::Dimacs => refuse!(

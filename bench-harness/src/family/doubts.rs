@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 use pctl_ast::{Source, SourceError};
 
 use super::Parameters;
@@ -75,9 +75,12 @@ pub(super) fn rounding(text: &str, template: &str, parameters: &Parameters) -> O
 pub(super) fn misplaced_keys(file: &FamilyFile) -> impl Iterator<Item = String> {
     let is_unused = |key: &&str| {
         file.parameters.keys().any(|name| name.get_ref() == key)
-            && !words(file.template.get_ref()).any(|word| word == *key)
+            && !(chain!([&file.template], &file.inputs, &file.assume))
+                .any(|template| words(template.get_ref()).any(|word| word == *key))
     };
-    let misplaced = ["chain", "expected"].into_iter().filter(is_unused);
+    let misplaced = ["chain", "expected", "inputs", "assume"]
+        .into_iter()
+        .filter(is_unused);
     let advice = "for the family's key, move it above `[parameters]`";
     misplaced.map(move |key| format!("`{key}` is read as a parameter; {advice}"))
 }

@@ -8,6 +8,7 @@ use pctl_solve::ChainKind;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::instance::NO_MINIMUM;
 use super::{Body, Declarations, Family, Grid};
 use crate::Error;
 use crate::definition::{Definition, read_name};
@@ -27,6 +28,9 @@ pub(super) struct FamilyFile {
     pub minima: Vec<(ChainKind, Spanned<toml::Value>)>,
     pub expected: Option<Spanned<toml::Value>>,
     pub template: Spanned<String>,
+    /// Templates of lists with commas.
+    pub inputs: Option<Spanned<String>>,
+    pub assume: Option<Spanned<String>>,
     #[serde(default)]
     pub parameters: Declarations,
 }
@@ -57,6 +61,9 @@ impl Family {
         }
         if file.bound.is_none() && file.expected.is_none() {
             return Err(source.error(0..0, "missing key `bound`").into());
+        }
+        if let Some((minimum, _)) = file.minimum.as_ref().zip(file.inputs.as_ref()) {
+            return Err(source.error(minimum.span(), NO_MINIMUM).into());
         }
         let chain = file.chain.as_ref().map(|name| read_name(name, &source));
         let source = Arc::new(source);

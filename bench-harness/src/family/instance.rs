@@ -12,6 +12,9 @@ use super::{Family, Parameters};
 use crate::Overrides;
 use crate::problem::Format;
 
+pub(super) const NO_MINIMUM: &str =
+    "with inputs no size is proved smallest; give `expected` instead of `minimum`";
+
 /// One member of a family. It displays as its name, such as `broken u=10 r=4`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -32,6 +35,8 @@ pub struct Instance {
     pub text: String,
     /// What `pctl solve` would warn of, and what looks like a slip in the family.
     pub warnings: Vec<String>,
+    /// The names that its environment controls. No size is asked of it if there are any.
+    pub inputs: Vec<String>,
     pub(crate) reading: Arc<Reading>,
     /// The bound and the minimum for the other kind of chain, if the family states them.
     pub(crate) other_chain: Option<(usize, Option<Minimum>)>,
@@ -50,6 +55,10 @@ pub(crate) struct Reading {
     /// That of a FRET export.
     pub component: Option<String>,
     pub pctl_only: bool,
+    pub inputs: Vec<String>,
+    pub assume: Vec<String>,
+    /// Whether the Input variables of a FRET export are left to the system.
+    pub ignore_inputs: bool,
 }
 
 /// What a family expects of the smallest model. It displays as the size or as `none`.
@@ -95,11 +104,44 @@ impl Instance {
             expected: None,
             text,
             warnings: Vec::new(),
+            inputs: Vec::new(),
             reading: family.reading.clone(),
             other_chain: None,
             format: None,
             is_weakened: false,
         }
+    }
+
+    /// The properties that are named as binding its environment, each by its name or its line.
+    pub fn assumed(&self) -> &[String] {
+        &self.reading.assume
+    }
+
+    /// Takes lists with commas or line breaks. The one input `none` stands for no inputs at all.
+    pub(super) fn name_environment(&mut self, inputs: &str, assume: &str) {
+        let list = |text: &str| {
+            let names = text.split([',', '\n']).map(str::trim);
+            Vec::from_iter(names.filter(|it| !it.is_empty()).map(String::from))
+        };
+        let (inputs, assume) = (list(inputs), list(assume));
+        if !inputs.is_empty() || !assume.is_empty() {
+            let reading = Arc::make_mut(&mut self.reading);
+            reading.ignore_inputs = inputs == ["none"];
+            reading.inputs = if reading.ignore_inputs {
+                Vec::new()
+            } else {
+                inputs
+            };
+            reading.assume = assume;
+        }
+    }
+
+    /// This instance with the inputs of its FRET export left to the system, which may change the answer.
+    pub(crate) fn without_inputs(&self) -> Self {
+        let mut closed = self.clone();
+        closed.name_environment("none", "");
+        (closed.inputs, closed.expected) = (Vec::new(), None);
+        closed
     }
 
     /// Tells formulas apart, so that an edited family is not taken for the old one. It is FNV-1a
@@ -114,8 +156,15 @@ impl Instance {
             constants,
             &self.reading.component
         );
+        let lists = [
+            ("--inputs", &self.inputs),
+            ("--assume", &self.reading.assume),
+        ];
+        let lists = (lists.into_iter())
+            .flat_map(|(flag, names)| names.iter().flat_map(move |it| [flag, it]));
         let bytes = (texts
             .map(String::as_str)
+            .chain(lists)
             .chain(self.is_weakened.then_some("pctl-only")))
         .flat_map(|text| text.split_whitespace())
         .flat_map(|word| word.bytes().chain([b' ']));
@@ -159,6 +208,7 @@ impl Instance {
         options.strict = strict;
         let specification = Specification::parse(source, &options)?;
         self.warnings.extend(specification.all_warnings());
+        self.inputs = specification.inputs().to_vec();
         Ok(())
     }
 
@@ -209,6 +259,8 @@ impl Reading {
         let mut options = ParseOptions::default();
         options.constants.clone_from(&self.constants);
         (options.component, options.pctl_only) = (self.component.clone(), self.pctl_only);
+        (options.inputs, options.assume) = (self.inputs.clone(), self.assume.clone());
+        options.ignore_inputs = self.ignore_inputs;
         let declarations = self.declarations.as_ref();
         options.declarations = declarations.map(|(name, text)| Source::new(name, text));
         options

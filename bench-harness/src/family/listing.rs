@@ -10,6 +10,7 @@ use itertools::Itertools;
 use pctl_ast::{ParseOptions, Source, SourceError};
 use pctl_solve::{MAX_BOUND, Options};
 
+use super::instance::NO_MINIMUM;
 use super::{Body, Expected, Family, Grid, Instance, Minimum, Parameters, Value};
 use crate::Error;
 use crate::escape::one_line;
@@ -34,6 +35,9 @@ struct Entry {
     bound: Option<usize>,
     minimum: Option<Minimum>,
     expected: Option<Expected>,
+    /// Lists with commas.
+    inputs: String,
+    assume: String,
 }
 
 /// The text of a cell, and its place.
@@ -161,10 +165,13 @@ impl Listing {
             let file = file.map(|_| folder.join(&text));
             let format = file.as_deref().and_then(Format::of_file);
             let bound_column = format.map_or("bound", |_| "size");
+            let list = |name| column(name).and_then(filled).map(|it| it.0.clone());
             let entry = Entry {
+                inputs: list("inputs").unwrap_or_default(),
+                assume: list("assume").unwrap_or_default(),
                 file,
                 text,
-                component: column("component").and_then(filled).map(|it| it.0.clone()),
+                component: list("component"),
                 place: Some(place.clone()),
                 bound: read(source, answer(bound_column), bound, &bounds)?,
                 minimum: read(source, answer("minimum"), minimum, minima)?,
@@ -226,11 +233,24 @@ impl Listing {
         }
         instance.bound = entry.bound.unwrap_or(instance.bound);
         (instance.minimum, instance.expected) = (entry.minimum, entry.expected);
+        instance.name_environment(&entry.inputs, &entry.assume);
+        // A size is that of a model which chooses the Input variables of a FRET export.
+        let is_export = entry
+            .file
+            .as_ref()
+            .is_some_and(|it| has_extension(it, &["json"]));
+        if is_export && entry.minimum.is_some() && entry.inputs.is_empty() {
+            instance.name_environment("none", "");
+        }
         match (instance.check(&source, false), &entry.file, &entry.place) {
+            (Ok(()), _, Some(at)) if entry.minimum.is_some() && !instance.inputs.is_empty() => {
+                Err(family.source.error(at.clone(), NO_MINIMUM).into())
+            }
             (Ok(()), ..) => Ok(instance),
             (Err(error), None, Some(at)) => {
                 Err(family.source.error(at.clone(), error.message()).into())
             }
+            (Err(error), ..) if error.line().is_none() => Err(in_index(error).into()),
             (Err(error), ..) => Err(error.into()),
         }
     }

@@ -53,9 +53,9 @@ impl Member {
         let other_chain = other.map(|(chain, _)| self.sizes(*chain)).transpose()?;
         let expected = file.expected.as_ref().map(|answer| self.expected(answer));
         let expected = expected.transpose()?.flatten();
-        let text = engine::render(file.template.get_ref(), self.context(&[]));
-        let text = text.map_err(|error| self.template_error(&error))?;
-        Ok(Instance {
+        let text = self.render(&file.template)?;
+        let list = |it: &Option<_>| it.as_ref().map_or(Ok(String::new()), |it| self.render(it));
+        let mut instance = Instance {
             bound,
             minimum,
             expected,
@@ -65,7 +65,14 @@ impl Member {
                 &self.parameters,
                 text.trim().to_owned() + "\n",
             )
-        })
+        };
+        instance.name_environment(&list(&file.inputs)?, &list(&file.assume)?);
+        Ok(instance)
+    }
+
+    fn render(&self, template: &Spanned<String>) -> Result<String, SourceError> {
+        let text = engine::render(template.get_ref(), self.context(&[]));
+        text.map_err(|error| self.template_error(template, &error))
     }
 
     /// The bound and the minimum for one kind of chain.
@@ -123,6 +130,14 @@ impl Member {
     fn check(&self, instance: &mut Instance) -> Result<(), SourceError> {
         let source = Source::new("generated text", instance.text.as_str());
         instance.check(&source, true).map_err(|error| {
+            for (flag, list) in [
+                ("--inputs", &self.file.inputs),
+                ("--assume", &self.file.assume),
+            ] {
+                if let Some(list) = list.as_ref().filter(|_| error.message().starts_with(flag)) {
+                    return self.error(list.span(), &error.message().replace("--", ""));
+                }
+            }
             let summary = self.with_values("the generated text does not parse");
             let (family, start) = (&self.family.source, self.file.template.span().start);
             let line = family.error(start..start, "").line().unwrap_or(1);
@@ -182,8 +197,7 @@ impl Member {
         compiled.eval(context).map_err(explained)
     }
 
-    fn template_error(&self, error: &minijinja::Error) -> SourceError {
-        let template = &self.file.template;
+    fn template_error(&self, template: &Spanned<String>, error: &minijinja::Error) -> SourceError {
         let (range, mut cause) = engine::locate(error, template.get_ref());
         let Some(range) = range.filter(|_| error.name() == Some(TEMPLATE)) else {
             if let Some((name, line)) = error.name().zip(error.line()) {

@@ -144,6 +144,11 @@ fn command(row: &Row, instance: &Instance, stem: &str) -> String {
         add("--const", &format!("{name}={value}"));
     }
     (instance.reading.component.iter()).for_each(|it| add("--component", it));
+    let reading = &instance.reading;
+    for (flag, list) in [("--inputs", &reading.inputs), ("--assume", &reading.assume)] {
+        list.iter().for_each(|it| add(flag, it));
+    }
+    words.extend(reading.ignore_inputs.then(|| "--no-inputs".into()));
     let is_implied = own.encoding != Encoding::Lazy.name();
     words.extend((instance.reading.pctl_only && !is_implied).then(|| "--pctl-only".into()));
     words.extend((own.question == Question::Any).then(|| "--any".into()));

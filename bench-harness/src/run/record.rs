@@ -85,7 +85,7 @@ pub(super) fn finished(case: &Case, repeat: usize, origin: Origin, job: Finished
         Ending::Killed => {}
         Ending::Crashed(note) => fail(Verdict::Error, note),
         Ending::Replied(reply) => match reply.result {
-            Ok(answer) => enter(answer, &mut row),
+            Ok(answer) => enter(answer, case, &mut row),
             Err(Failure::WrongModel(note)) => fail(Verdict::Wrong, note),
             Err(Failure::Other(note)) => fail(Verdict::Error, note),
         },
@@ -107,14 +107,19 @@ pub(super) fn finished(case: &Case, repeat: usize, origin: Origin, job: Finished
 /// Says why an outcome is not what the family expects, if it is not.
 pub(crate) fn contradiction(case: &Case, outcome: &Outcome) -> Option<String> {
     let (mut row, answer) = (skipped(case, 1, Origin::default()), Answer::of(outcome));
-    enter(answer, &mut row);
+    enter(answer, case, &mut row);
     (row.verdict == Verdict::Wrong).then_some(row.note)
 }
 
-fn enter(answer: Answer, row: &mut Row) {
+fn enter(mut answer: Answer, case: &Case, row: &mut Row) {
+    // Whether a controller's states are listed, and how many they are, says nothing of the formula.
+    let has_inputs = !case.instance.inputs.is_empty();
+    answer.size.take_if(|_| has_inputs);
     row.status = status_named(&answer.status).flatten();
     let is_answered = match row.status {
-        Some(Status::Sat) => answer.minimal || row.configuration.question == Question::Any,
+        Some(Status::Sat) => {
+            has_inputs || answer.minimal || row.configuration.question == Question::Any
+        }
         status => matches!(status, Some(Status::NoModel | Status::Unsat)),
     };
     if is_answered {

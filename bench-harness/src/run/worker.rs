@@ -151,7 +151,9 @@ fn solve_with_model(request: &Request, text: String) -> (Result<Answer, Failure>
     let (rejected, meter) = (Arc::new(OnceLock::new()), Arc::default());
     let outcome = solve(request, text, rejected.clone(), &meter);
     let model = match &outcome {
-        Ok(found) if found.size().is_some() => Some(json!(found.to_json())),
+        Ok(found) if found.status == Status::Sat || found.size().is_some() => {
+            Some(json!(found.to_json()))
+        }
         Ok(found) => found.ordinary.as_ref().map(|chain| json!(chain)),
         Err(_) => rejected.get().cloned(),
     };

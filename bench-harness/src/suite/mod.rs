@@ -43,6 +43,8 @@ pub struct Overrides {
     pub constants: Vec<(String, String)>,
     /// A PRISM model, whose declarations every formula may use.
     pub declarations: Option<PathBuf>,
+    /// Whether the formulas are to become constraints, whatever the encoding that solves them.
+    pub(crate) is_export: bool,
     /// Skip what needs more than PCTL in every run, as the paper's encodings always do.
     pub pctl_only: bool,
     /// What is asked.

@@ -103,7 +103,11 @@ pub(crate) struct Witnesses<'a>(HashMap<(String, &'a str, &'a str), (usize, &'a 
 impl<'a> Witnesses<'a> {
     pub fn new(rows: &'a [Row]) -> Self {
         let mut smallest = HashMap::new();
-        for (size, row) in rows.iter().filter_map(|row| Some((row.size?, row))) {
+        // A model with inputs has no size, so it only contradicts that there is none at all.
+        let is_model =
+            |it: &Row| it.status == Some(Status::Sat) && it.configuration.format().is_none();
+        let size = |row: &Row| row.size.or(is_model(row).then_some(usize::MAX));
+        for (size, row) in rows.iter().filter_map(|row| Some((size(row)?, row))) {
             let key = (row.instance(), &*row.formula, &*row.configuration.chain);
             let best = smallest.entry(key).or_insert((size, row));
             if size < best.0 {
@@ -130,9 +134,10 @@ impl<'a> Witnesses<'a> {
     /// Says which model contradicts the row, if one does.
     pub fn refute(&self, row: &Row) -> Option<String> {
         let witness = self.against(row)?;
-        let (finder, size) = (&witness.configuration, witness.size?);
+        let size = witness.size.map(|it| format!(" of size {it}"));
+        let (finder, size) = (&witness.configuration, size.unwrap_or_default());
         Some(format!(
-            "contradicted by {finder}, whose model of size {size} is certified"
+            "contradicted by {finder}, whose model{size} is certified"
         ))
     }
 }

@@ -11,6 +11,7 @@ use pctl_bench_harness::{
 };
 use pctl_model::write_atomically;
 
+use crate::shell::shell_list;
 use crate::{Exit, output, table, values};
 
 const EXAMPLES: &str = "Examples:
@@ -58,6 +59,11 @@ impl Generate {
                 members.len()
             ));
         }
+        if let Some(options) = environment(&instance) {
+            output::note(format_args!(
+                "{instance} has inputs; solve it with {options}"
+            ));
+        }
         output::print(&property_file(&instance))?;
         Ok(Exit::Success)
     }
@@ -89,13 +95,30 @@ fn property_file(instance: &Instance) -> String {
     let mut heading = format!("// {instance}: bound {}", instance.bound);
     heading.extend(instance.minimum.map(|it| format!(", minimum {it}")));
     heading.extend(instance.expected.map(|it| format!(", expected {it}")));
+    heading.extend(environment(instance).map(|it| format!("; needs {it}")));
     heading + "\n" + &instance.text
+}
+
+/// The options without which the generated file asks another question.
+fn environment(instance: &Instance) -> Option<String> {
+    // The heading moves every property down by a line.
+    let moved = |it: &String| {
+        it.parse()
+            .map_or(it.clone(), |line: u32| (u64::from(line) + 1).to_string())
+    };
+    let assumed = Vec::from_iter(instance.assumed().iter().map(moved));
+    let lists = [("--inputs", &instance.inputs), ("--assume", &assumed)].into_iter();
+    let option = |(flag, names): (_, &Vec<_>)| format!("{flag} {}", shell_list(names));
+    let options = Vec::from_iter(lists.filter(|it| !it.1.is_empty()).map(option));
+    (!options.is_empty()).then(|| options.join(" "))
 }
 
 fn write_all(family: &Family, members: &[Parameters], folder: &Path) -> anyhow::Result<()> {
     let cannot_write = |path: &Path| format!("cannot write {}", path.display());
+    let mut has_inputs = false;
     for parameters in members {
         let instance = generate(family, parameters)?;
+        has_inputs |= !instance.inputs.is_empty();
         fs::create_dir_all(folder).with_context(|| cannot_write(folder))?;
         let path = folder.join(file_stem(&instance.to_string()) + ".pctl");
         let written = write_atomically(&path, property_file(&instance).as_bytes());
@@ -103,5 +126,8 @@ fn write_all(family: &Family, members: &[Parameters], folder: &Path) -> anyhow::
     }
     let files = output::counted(members.len(), "file");
     output::note(format_args!("wrote {files} to {}", folder.display()));
+    if has_inputs {
+        output::note("a file with inputs names the options that it needs in its first line");
+    }
     Ok(())
 }

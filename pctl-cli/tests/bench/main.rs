@@ -3,6 +3,7 @@
 mod export;
 mod files;
 mod generate;
+mod inputs;
 mod records;
 mod report;
 mod run;
