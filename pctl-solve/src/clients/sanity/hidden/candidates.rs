@@ -16,6 +16,9 @@ const MOST_LINKS: usize = 2;
 /// The partners and links that all rules may look at together, and each at least.
 const STEPS: (usize, usize) = (50_000, 16);
 
+/// Premises are compared conjunct by conjunct, and nobody would read a longer one.
+const MOST_CONDITIONS: usize = 32;
+
 /// A requirement whose premise speaks of no later state.
 pub struct Rule<'a> {
     pub conditional: &'a Conditional,
@@ -49,6 +52,8 @@ pub fn rules<'a>(all: &[&'a Conditional], formula: &mut Formula) -> Vec<Rule<'a>
         };
         let (_, conclusions) = as_implication(formula, written, wanted)?;
         let read = Some(Wishes::of(&[premise], true, formula)).filter(|it| !it.is_temporal)?;
+        let conditions =
+            Some(formula.conjuncts(premise)).filter(|it| it.len() <= MOST_CONDITIONS)?;
         let trigger = conditional.upon.map_or(premise, |cause| {
             let before = formula.add(Node::Previous(cause));
             let is_new = formula.negation(before);
@@ -57,7 +62,7 @@ pub fn rules<'a>(all: &[&'a Conditional], formula: &mut Formula) -> Vec<Rule<'a>
         Some(Rule {
             conditional,
             trigger,
-            conditions: formula.conjuncts(premise),
+            conditions,
             names: read.names().cloned().collect(),
             demand: Wishes::of(&conclusions, wanted, formula),
             conclusions,
