@@ -224,6 +224,12 @@ impl Formula {
         self.nodes.len()
     }
 
+    /// The whole table, in the order of [`NodeId::index`].
+    #[doc(hidden)] // Shared with pctl-symbolic.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.nodes.iter()
+    }
+
     /// The nodes below `roots`, and `roots` themselves, operands first.
     pub fn used_by(&self, roots: &[NodeId]) -> Vec<NodeId> {
         let mut used = vec![false; self.nodes.len()];

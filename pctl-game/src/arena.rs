@@ -1,0 +1,125 @@
+//! The latches that follow a task's terms, and the steps that break none of them.
+
+use pctl_symbolic::{Board, Halt, Latch, Meter, Role, Set, Stepper, Task, bits_for, deep};
+use rustc_hash::FxHashMap;
+
+use crate::order::{arranged, pieces};
+use crate::reading::{Losses, Mood, Reader, Reading};
+use crate::residuals::Residuals;
+use crate::terms::{Term, TermId};
+
+pub struct Arena {
+    pub losses: Losses,
+    pub(crate) board: Board,
+    pub(crate) memory: Vec<Latch>,
+    pub(crate) stepper: Stepper,
+    pub(crate) allowed: Set,
+    /// For each requirement, the steps that do not break it.
+    pub(crate) promises: Vec<Set>,
+    /// The allowed steps that break none of them, and no claim.
+    pub(crate) safe: Set,
+    /// The steps after which the goal can still be met.
+    pub(crate) hope: Option<Set>,
+    /// The steps that must come again and again, unless any do.
+    pub(crate) tick: Option<Set>,
+}
+
+struct Builder<'a> {
+    reader: Reader<'a>,
+    residuals: Residuals,
+    memory: Vec<Latch>,
+    known: FxHashMap<(TermId, bool), Set>,
+}
+
+impl Arena {
+    pub fn new(task: &Task, reading: Reading, meter: &Meter) -> Result<Self, Halt> {
+        let mut task = task.clone();
+        // Each with the position of its requirement, or else with whether it is the goal.
+        let mut parts = Vec::new();
+        for (at, id) in task.required.iter().enumerate() {
+            parts.extend(pieces(*id, &mut task.formula).into_iter().map(|it| (it, Ok(at))));
+        }
+        parts.extend(task.rules.iter().map(|it| (*it, Err(false))));
+        parts.extend(task.goal.map(|it| (it, Err(true))));
+        let reader = Reader::new(&task, reading, meter);
+        let mut builder = Builder {
+            residuals: Residuals::new(Set::var(reader.tick)),
+            reader,
+            memory: Vec::new(),
+            known: FxHashMap::default(),
+        };
+        let (mut promises, mut safe, mut hope) = (vec![Vec::new(); task.required.len()], Vec::new(), None);
+        for at in arranged(&Vec::from_iter(parts.iter().map(|it| it.0)), &task) {
+            let (id, role) = parts[at];
+            let mut terms = Vec::new();
+            // A claim that two requirements shared would be in the promise of only one.
+            builder.reader.known.clear();
+            match role {
+                Ok(_) => terms.push(builder.reader.read((id, true), Mood::Sure, false)),
+                Err(false) => _ = builder.reader.board.condition(id, meter),
+                Err(true) => {
+                    let goal = builder.reader.read((id, true), Mood::Possible, false);
+                    hope = Some(builder.follow(goal, false));
+                }
+            }
+            terms.append(&mut builder.reader.claims);
+            let kept = meter.all(terms.into_iter().map(|it| builder.follow(it, true)));
+            role.into_iter().for_each(|at| promises[at].push(kept.clone()));
+            safe.push(kept);
+            meter.check()?;
+        }
+        let (mut reader, memory) = (builder.reader, builder.memory);
+        let allowed = reader.board.allowed(meter);
+        let arena = Self {
+            losses: reader.losses,
+            stepper: Stepper::new(memory.iter().chain(&reader.board.history), meter),
+            safe: meter.and(&meter.all(safe), &allowed),
+            promises: promises.into_iter().map(|it| meter.all(it)).collect(),
+            tick: reader.has_ticks.then(|| Set::var(reader.tick)),
+            board: reader.board,
+            memory,
+            allowed,
+            hope,
+        };
+        meter.check().map(|()| arena)
+    }
+}
+
+impl Builder<'_> {
+    /// The steps after which the term is not broken yet. If it `is_vital`, nothing comes after that.
+    ///
+    /// A disjunction is broken once all its operands are, so each can have an automaton of its own.
+    fn follow(&mut self, term: TermId, is_vital: bool) -> Set {
+        if let Some(known) = self.known.get(&(term, is_vital)) {
+            return known.clone();
+        }
+        let (terms, meter) = (&self.reader.terms, self.reader.terms.meter);
+        let set = match terms[term].clone() {
+            Term::All(parts) => meter.all(parts.into_iter().map(|it| deep(|| self.follow(it, is_vital)))),
+            Term::Any(parts) if parts.iter().filter(|it| !terms.is_now(**it)).count() > 1 => {
+                meter.any(parts.into_iter().map(|it| deep(|| self.follow(it, false))))
+            }
+            _ => self.encode(term, is_vital),
+        };
+        self.known.entry((term, is_vital)).or_insert(set).clone()
+    }
+
+    /// The latches spell the number of the automaton's state, and are all true once it is broken.
+    fn encode(&mut self, term: TermId, is_vital: bool) -> Set {
+        let (automaton, meter) = (self.residuals.automaton(term, &mut self.reader.terms), self.reader.terms.meter);
+        let count = bits_for(automaton.len() + usize::from(!is_vital));
+        let bits = Vec::from_iter((0..count).map(|_| self.reader.board.add(Role::Memory, meter)));
+        let leads_to = |is_wanted: &dyn Fn(usize) -> bool| {
+            let of_state = |edges: &Vec<(Set, usize)>| {
+                meter.any(edges.iter().filter(|it| is_wanted(it.1)).map(|it| it.0.clone()))
+            };
+            let sets = Vec::from_iter(automaton.iter().map(of_state));
+            meter.select(&bits, &sets, &Set::constant(false))
+        };
+        for (at, &var) in bits.iter().rev().enumerate() {
+            let next = leads_to(&|to| (to >> at & 1 == 1) == is_vital).signed(is_vital);
+            self.memory.push(Latch { var, next });
+        }
+        leads_to(&|_| true)
+    }
+}

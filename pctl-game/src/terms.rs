@@ -1,0 +1,128 @@
+//! Formulas of runs with no negation, over conditions that are diagrams.
+
+use indexmap::IndexSet;
+use pctl_ast::Steps;
+use pctl_symbolic::{Meter, Set, deep};
+use rustc_hash::FxBuildHasher;
+
+pub type TermId = usize;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Term {
+    Now(Set),
+    All(Vec<TermId>),
+    Any(Vec<TermId>),
+    Next(TermId),
+    /// With no last step, it fails at a tick once it has seen so many.
+    Until([TermId; 2], Steps, u8),
+    Release([TermId; 2], Steps),
+}
+
+pub struct Terms<'a> {
+    table: IndexSet<Term, FxBuildHasher>,
+    pub meter: &'a Meter,
+}
+
+pub const FALSE: TermId = 0;
+pub const TRUE: TermId = 1;
+
+impl std::ops::Index<TermId> for Terms<'_> {
+    type Output = Term;
+
+    fn index(&self, id: TermId) -> &Term {
+        &self.table[id]
+    }
+}
+
+impl<'a> Terms<'a> {
+    pub fn new(meter: &'a Meter) -> Self {
+        let table = [false, true].map(|it| Term::Now(Set::constant(it)));
+        Self { table: table.into_iter().collect(), meter }
+    }
+
+    pub fn add(&mut self, term: Term) -> TermId {
+        self.table.insert_full(term).0
+    }
+
+    pub fn is_now(&self, id: TermId) -> bool {
+        matches!(self[id], Term::Now(_))
+    }
+
+    /// Conjunctions rise to the top, so that each automaton follows little.
+    pub fn junction(&mut self, is_all: bool, operands: impl IntoIterator<Item = TermId>) -> TermId {
+        let (mut pending, mut now, mut rest) = (Vec::from_iter(operands), Vec::new(), Vec::new());
+        let mut later = Vec::new();
+        while let Some(id) = pending.pop().filter(|_| self.meter.charge(100)) {
+            match (&self[id], is_all) {
+                (Term::Now(set), _) => now.push(set.clone()),
+                (Term::All(inner), true) | (Term::Any(inner), false) => pending.extend(inner),
+                (Term::Next(inner), false) => later.push(*inner),
+                _ => rest.push(id),
+            }
+        }
+        if !later.is_empty() {
+            let any = deep(|| self.junction(false, later));
+            rest.push(self.next(any));
+        }
+        let now = if is_all { self.meter.all(now) } else { self.meter.any(now) };
+        let (now, [zero, unit]) = (self.add(Term::Now(now)), if is_all { [FALSE, TRUE] } else { [TRUE, FALSE] });
+        if now == zero || rest.contains(&zero) {
+            return zero;
+        } else if let ([only], false, true) = (&rest[..], is_all, now != unit)
+            && let Term::All(_) = self[*only]
+        {
+            return self.within(*only, |terms, it| terms.junction(false, [now, it]));
+        }
+        rest.push(now);
+        rest.retain(|it| *it != unit);
+        rest.sort_unstable();
+        rest.dedup();
+        match rest[..] {
+            [] => unit,
+            [only] => only,
+            _ => self.add(if is_all { Term::All(rest) } else { Term::Any(rest) }),
+        }
+    }
+
+    /// Puts each conjunct of a term into its context.
+    fn within(&mut self, id: TermId, context: impl Fn(&mut Self, TermId) -> TermId) -> TermId {
+        let parts = self.conjuncts(id).into_iter();
+        let parts = Vec::from_iter(parts.map(|it| deep(|| context(self, it))));
+        self.junction(true, parts)
+    }
+
+    pub fn conjuncts(&self, id: TermId) -> Vec<TermId> {
+        match &self[id] {
+            Term::All(parts) => parts.clone(),
+            _ => vec![id],
+        }
+    }
+
+    pub fn next(&mut self, operand: TermId) -> TermId {
+        self.within(operand, |terms, it| if it <= TRUE { it } else { terms.add(Term::Next(it)) })
+    }
+
+    pub fn release(&mut self, end: TermId, body: TermId, steps: Steps) -> TermId {
+        self.within(body, |terms, it| match it {
+            TRUE => TRUE,
+            _ => terms.add(Term::Release([end, it], steps)),
+        })
+    }
+
+    /// Whether the first implies the second, because of their ranges alone.
+    pub fn implies(&self, strong: TermId, weak: TermId) -> bool {
+        let is_within = |a: Steps, b: Steps| {
+            b.first() <= a.first() && a.last().unwrap_or(u32::MAX) <= b.last().unwrap_or(u32::MAX)
+        };
+        match (&self[strong], &self[weak]) {
+            _ if strong == weak => true,
+            // One with no last step may fail at any tick.
+            (Term::Until(a, own, fewer), Term::Until(b, other, more)) if a == b => match other.last() {
+                Some(_) => is_within(*own, *other),
+                None => own == other && fewer <= more,
+            },
+            (Term::Release(a, own), Term::Release(b, other)) => a == b && is_within(*other, *own),
+            _ => false,
+        }
+    }
+}
