@@ -171,6 +171,13 @@ impl Formula {
         self
     }
 
+    /// The same with the inputs of `original`, of whose table it is a clone.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn with_inputs_of(mut self, original: &Self) -> Self {
+        self.environment.clone_from(&original.environment);
+        self
+    }
+
     /// Adds a node whose operands are already in this table, or finds its twin.
     pub fn add(&mut self, node: Node) -> NodeId {
         let (index, is_new) = self.nodes.insert_full(node);

@@ -12,6 +12,7 @@ pub struct Stop {
     /// The earliest among its own and its ancestors', so that a check reads the clock once.
     deadline: Option<Instant>,
     parent: Option<Arc<Stop>>,
+    rival: Option<Arc<Stop>>,
 }
 
 /// Why work ended early.
@@ -39,6 +40,16 @@ impl Stop {
             interrupted: Arc::default(),
             deadline: own.into_iter().chain(self.deadline).min(),
             parent: Some(Arc::new(self.clone())),
+            rival: None,
+        }
+    }
+
+    /// A signal that fires when this one does, or the other.
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn either(&self, other: &Self) -> Self {
+        Self {
+            rival: Some(Arc::new(other.clone())),
+            ..self.child(None)
         }
     }
 
@@ -53,7 +64,8 @@ impl Stop {
         let now = self.deadline.map(|_| Instant::now());
         let cause = |it: &Self| match it.interrupted.load(Ordering::Relaxed) {
             true => Some(Stopped::Interrupted),
-            false => (it.deadline.is_some() && now >= it.deadline).then_some(Stopped::Timeout),
+            false if it.deadline.is_some() && now >= it.deadline => Some(Stopped::Timeout),
+            false => it.rival.as_ref()?.check().err(),
         };
         // The oldest signal's cause counts, as the others may have fired because of it.
         line.filter_map(cause).last().map_or(Ok(()), Err)

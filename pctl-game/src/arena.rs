@@ -37,7 +37,11 @@ impl Arena {
         // Each with the position of its requirement, or else with whether it is the goal.
         let mut parts = Vec::new();
         for (at, id) in task.required.iter().enumerate() {
-            parts.extend(pieces(*id, &mut task.formula).into_iter().map(|it| (it, Ok(at))));
+            parts.extend(
+                pieces(*id, &mut task.formula)
+                    .into_iter()
+                    .map(|it| (it, Ok(at))),
+            );
         }
         parts.extend(task.rules.iter().map(|it| (*it, Err(false))));
         parts.extend(task.goal.map(|it| (it, Err(true))));
@@ -48,7 +52,8 @@ impl Arena {
             memory: Vec::new(),
             known: FxHashMap::default(),
         };
-        let (mut promises, mut safe, mut hope) = (vec![Vec::new(); task.required.len()], Vec::new(), None);
+        let (mut promises, mut safe, mut hope) =
+            (vec![Vec::new(); task.required.len()], Vec::new(), None);
         for at in arranged(&Vec::from_iter(parts.iter().map(|it| it.0)), &task) {
             let (id, role) = parts[at];
             let mut terms = Vec::new();
@@ -64,7 +69,8 @@ impl Arena {
             }
             terms.append(&mut builder.reader.claims);
             let kept = meter.all(terms.into_iter().map(|it| builder.follow(it, true)));
-            role.into_iter().for_each(|at| promises[at].push(kept.clone()));
+            role.into_iter()
+                .for_each(|at| promises[at].push(kept.clone()));
             safe.push(kept);
             meter.check()?;
         }
@@ -95,7 +101,11 @@ impl Builder<'_> {
         }
         let (terms, meter) = (&self.reader.terms, self.reader.terms.meter);
         let set = match terms[term].clone() {
-            Term::All(parts) => meter.all(parts.into_iter().map(|it| deep(|| self.follow(it, is_vital)))),
+            Term::All(parts) => meter.all(
+                parts
+                    .into_iter()
+                    .map(|it| deep(|| self.follow(it, is_vital))),
+            ),
             Term::Any(parts) if parts.iter().filter(|it| !terms.is_now(**it)).count() > 1 => {
                 meter.any(parts.into_iter().map(|it| deep(|| self.follow(it, false))))
             }
@@ -106,12 +116,20 @@ impl Builder<'_> {
 
     /// The latches spell the number of the automaton's state, and are all true once it is broken.
     fn encode(&mut self, term: TermId, is_vital: bool) -> Set {
-        let (automaton, meter) = (self.residuals.automaton(term, &mut self.reader.terms), self.reader.terms.meter);
+        let (automaton, meter) = (
+            self.residuals.automaton(term, &mut self.reader.terms),
+            self.reader.terms.meter,
+        );
         let count = bits_for(automaton.len() + usize::from(!is_vital));
         let bits = Vec::from_iter((0..count).map(|_| self.reader.board.add(Role::Memory, meter)));
         let leads_to = |is_wanted: &dyn Fn(usize) -> bool| {
             let of_state = |edges: &Vec<(Set, usize)>| {
-                meter.any(edges.iter().filter(|it| is_wanted(it.1)).map(|it| it.0.clone()))
+                meter.any(
+                    edges
+                        .iter()
+                        .filter(|it| is_wanted(it.1))
+                        .map(|it| it.0.clone()),
+                )
             };
             let sets = Vec::from_iter(automaton.iter().map(of_state));
             meter.select(&bits, &sets, &Set::constant(false))

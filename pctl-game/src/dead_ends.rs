@@ -9,12 +9,19 @@ use crate::order::arranged;
 pub fn dead_end(task: &Task, meter: &Meter) -> Result<Option<usize>, Halt> {
     let mut board = Board::new(task.clone(), Default::default(), meter);
     let parts = [&task.rules[..], &task.required].concat();
-    let sets = arranged(&parts, task).into_iter().map(|at| board.condition(parts[at], meter));
+    let sets = arranged(&parts, task)
+        .into_iter()
+        .map(|at| board.condition(parts[at], meter));
     let (steps, allowed) = (meter.all(sets), board.allowed(meter));
-    let (steps, stepper) = (meter.and(&steps, &allowed), Stepper::new(&board.history, meter));
+    let (steps, stepper) = (
+        meter.and(&steps, &allowed),
+        Stepper::new(&board.history, meter),
+    );
     let mut doomed: Set = meter.exists(&allowed, |it| board.is_move(it)).not();
     for step in 0.. {
-        let earlier = meter.join(&steps, &stepper.before(&doomed, meter), |it| board.is_move(it));
+        let earlier = meter.join(&steps, &stepper.before(&doomed, meter), |it| {
+            board.is_move(it)
+        });
         let is_all = meter.is_within(&earlier, &doomed);
         meter.check()?;
         if doomed.contains(|_| false) {

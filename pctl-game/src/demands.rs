@@ -20,15 +20,25 @@ pub struct Words<'a> {
 impl<'a> Words<'a> {
     pub fn atoms(board: &mut Board, meter: &Meter) -> Vec<(Atom, Set)> {
         let task = board.task.clone();
-        let nodes = task.formula.used_by(&[task.required, task.rules].concat()).into_iter();
+        let nodes = task
+            .formula
+            .used_by(&[task.required, task.rules].concat())
+            .into_iter();
         let atoms = nodes.filter_map(|id| Some((id, task.formula.atom_at(id)?)));
-        let outputs = atoms.filter(|it| !it.1.names().is_empty() && !task.setting.environment.decides(it.1));
-        outputs.map(|(id, atom)| (atom.clone(), board.condition(id, meter))).collect()
+        let outputs =
+            atoms.filter(|it| !it.1.names().is_empty() && !task.setting.environment.decides(it.1));
+        outputs
+            .map(|(id, atom)| (atom.clone(), board.condition(id, meter)))
+            .collect()
     }
 
     pub fn new(atoms: Vec<(Atom, Set)>, board: &Board, meter: &'a Meter) -> Self {
         let named = board.names.values().flatten().copied().collect();
-        Self { atoms, named, meter }
+        Self {
+            atoms,
+            named,
+            meter,
+        }
     }
 
     pub fn conditions(&self) -> impl DoubleEndedIterator<Item = &Set> {
@@ -52,7 +62,10 @@ impl<'a> Words<'a> {
             let literal = |it: &'_ (Atom, Set)| it.1.contains(|var| member.contains(&var));
             let mut kept = Vec::from_iter(self.atoms.iter().map(|it| (it, literal(it))));
             let cube = |some: &[(&(Atom, Set), bool)]| {
-                meter.and(given, &meter.all(some.iter().map(|(it, truth)| it.1.signed(*truth))))
+                meter.and(
+                    given,
+                    &meter.all(some.iter().map(|(it, truth)| it.1.signed(*truth))),
+                )
             };
             // What is so says more than what is not.
             for literal in kept.clone().into_iter().sorted_by_key(|it| it.1) {
@@ -62,9 +75,17 @@ impl<'a> Words<'a> {
                 }
             }
             left = meter.without(&left, &cube(&kept));
-            cases.push(kept.iter().map(|(it, truth)| spelt(&it.0, *truth)).join(" & "));
+            cases.push(
+                kept.iter()
+                    .map(|(it, truth)| spelt(&it.0, *truth))
+                    .join(" & "),
+            );
         }
-        if cases.is_empty() { "false".into() } else { cases.join(" | ") }
+        if cases.is_empty() {
+            "false".into()
+        } else {
+            cases.join(" | ")
+        }
     }
 }
 

@@ -52,13 +52,18 @@ struct Player<'a> {
 impl Loss {
     /// The first rank that has dropped all these positions.
     fn rank(&self, positions: &Set, meter: &Meter) -> usize {
-        let rank = self.ranks.partition_point(|it| !meter.and(&it.left, positions).is_empty());
+        let rank = self
+            .ranks
+            .partition_point(|it| !meter.and(&it.left, positions).is_empty());
         rank.min(self.ranks.len() - 1)
     }
 
     /// The inputs, at each of these positions, after which every safe answer leads to a lower rank.
     fn blows(&self, positions: &Set, rank: usize, meter: &Meter) -> Set {
-        let (arena, higher) = (&self.arena, rank.checked_sub(1).map(|it| &self.ranks[it].left));
+        let (arena, higher) = (
+            &self.arena,
+            rank.checked_sub(1).map(|it| &self.ranks[it].left),
+        );
         let escapes = higher.map_or(Set::constant(true), |it| arena.stepper.before(it, meter));
         let escapes = meter.and(&escapes, positions);
         let answered = meter.join(&arena.safe, &escapes, |it| arena.board.is_output(it));
@@ -73,18 +78,28 @@ impl Loss {
         let (mut first, mut later) = (None, Vec::<Input>::new());
         while !open.is_empty() && meter.check().is_ok() {
             let rank = self.rank(&open, meter);
-            let higher = rank.checked_sub(1).map_or(Set::constant(true), |it| self.ranks[it].left.clone());
+            let higher = rank
+                .checked_sub(1)
+                .map_or(Set::constant(true), |it| self.ranks[it].left.clone());
             let own = meter.and(&open, &higher);
             let (mut blows, mut steps) = (self.blows(&own, rank, meter), Set::constant(false));
             if self.ranks[rank].is_trap {
-                steps = std::mem::replace(&mut blows, steps);
+                (blows, steps) = (steps, own.clone());
             }
             while let Some(member) = blows.first().filter(|_| meter.check().is_ok()) {
                 let serves = |it: &&Input| !meter.and(&blows, &cube(&inputs, it)).is_empty();
-                let input = first.iter().chain(&later).find(serves).cloned().unwrap_or(member);
+                let input = first
+                    .iter()
+                    .chain(&later)
+                    .find(serves)
+                    .cloned()
+                    .unwrap_or(member);
                 let input = Input::from_iter(input.into_iter().filter(|it| inputs.contains(it)));
                 let hit = meter.and(&blows, &cube(&inputs, &input));
-                (blows, steps) = (meter.without(&blows, &meter.exists(&hit, is_move)), meter.or(&steps, &hit));
+                (blows, steps) = (
+                    meter.without(&blows, &meter.exists(&hit, is_move)),
+                    meter.or(&steps, &hit),
+                );
                 match first {
                     None if done.is_empty() => first = Some(input),
                     _ => later.extend((!later.contains(&input)).then_some(input)),
@@ -95,8 +110,12 @@ impl Loss {
             open = meter.without(&meter.or(&open, &next), &done);
         }
         meter.check().map(|()| Moves {
-            first: first.map(|it| arena.board.valuation(&it)).unwrap_or_default(),
-            later: BTreeSet::from_iter(later.iter().map(|it| arena.board.valuation(it))).into_iter().collect(),
+            first: first
+                .map(|it| arena.board.valuation(&it))
+                .unwrap_or_default(),
+            later: BTreeSet::from_iter(later.iter().map(|it| arena.board.valuation(it)))
+                .into_iter()
+                .collect(),
         })
     }
 
@@ -129,7 +148,13 @@ impl Player<'_> {
             return Some(Play { turns, ending });
         }
         let is_memory = |it| !arena.board.is_move(it);
-        let blows = meter.join(positions, &loss.blows(positions, rank, meter).not(), is_memory).not();
+        let blows = meter
+            .join(
+                positions,
+                &loss.blows(positions, rank, meter).not(),
+                is_memory,
+            )
+            .not();
         meter.check().ok()?;
         let input = match blows.contains(|it| last.contains(&it)) {
             true => last.clone(),
@@ -137,47 +162,82 @@ impl Player<'_> {
         };
         let given = cube(&self.inputs, &input);
         let situation = meter.and(positions, &given);
-        let demands = Vec::from_iter(arena.promises.iter().map(|it| self.words.shown(&meter.and(it, &situation))));
+        let demands = Vec::from_iter(
+            arena
+                .promises
+                .iter()
+                .map(|it| self.words.shown(&meter.and(it, &situation))),
+        );
         let answers = meter.and(&situation, &arena.safe);
         let mut play = match answers.is_empty() {
             true if self.is_strict && !meter.all(demands.clone()).is_empty() => return None,
-            true => Play { turns: Vec::new(), ending: Ending::Clash },
+            true => Play {
+                turns: Vec::new(),
+                ending: Ending::Clash,
+            },
             false => deep(|| self.answer(&answers, &input))?,
         };
-        let demands = demands.iter().enumerate().filter(|it| !meter.is_within(&given, it.1));
+        let demands = demands
+            .iter()
+            .enumerate()
+            .filter(|it| !meter.is_within(&given, it.1));
         play.turns.push(Turn {
             inputs: arena.board.valuation(&input),
-            demands: demands.map(|(at, set)| (at, self.words.describe(set, &given))).collect(),
+            demands: demands
+                .map(|(at, set)| (at, self.words.describe(set, &given)))
+                .collect(),
         });
         Some(play)
     }
 
     fn answer(&self, answers: &Set, input: &Input) -> Option<Play> {
-        let (mut plays, given) = (self.split(answers, &Set::constant(true), input)?, cube(&self.inputs, input));
+        let (mut plays, given) = (
+            self.split(answers, &Set::constant(true), input)?,
+            cube(&self.inputs, input),
+        );
         if plays.len() == 1 {
             return plays.pop().map(|it| it.1);
         }
-        let branch = |(condition, play): (Set, Play)| (self.words.describe(&condition, &given), play.in_order());
+        let branch = |(condition, play): (Set, Play)| {
+            (self.words.describe(&condition, &given), play.in_order())
+        };
         let ending = Ending::Branches(plays.into_iter().map(branch).collect());
-        let play = Play { turns: Vec::new(), ending };
+        let play = Play {
+            turns: Vec::new(),
+            ending,
+        };
         (play.width() <= MAX_BRANCHES).then_some(play)
     }
 
     /// Tells the answers that meet `condition` apart, until each kind has a play.
     fn split(&self, answers: &Set, condition: &Set, input: &Input) -> Option<Vec<(Set, Play)>> {
         let meter = self.meter;
-        let after = |it: &Set| self.loss.arena.stepper.after(&meter.and(answers, it), meter);
+        let after = |it: &Set| {
+            self.loss
+                .arena
+                .stepper
+                .after(&meter.and(answers, it), meter)
+        };
         let positions = after(condition);
         if let Some(play) = self.play(&positions, input) {
             return Some(vec![(condition.clone(), play)]);
         }
-        let halves = self.words.conditions().map(|it| [it.clone(), it.not()].map(|it| meter.and(condition, &it)));
+        let halves = self
+            .words
+            .conditions()
+            .map(|it| [it.clone(), it.not()].map(|it| meter.and(condition, &it)));
         let narrows = |halves: &[Set; 2]| {
             let own = halves.each_ref().map(after);
-            let smaller = own.iter().filter(|it| !meter.is_within(&positions, it)).count();
+            let smaller = own
+                .iter()
+                .filter(|it| !meter.is_within(&positions, it))
+                .count();
             smaller * usize::from(own.iter().all(|it| !it.is_empty()))
         };
-        let (gain, halves) = halves.rev().map(|it| (narrows(&it), it)).max_by_key(|it| it.0)?;
+        let (gain, halves) = halves
+            .rev()
+            .map(|it| (narrows(&it), it))
+            .max_by_key(|it| it.0)?;
         (gain > 0 && meter.check().is_ok()).then_some(())?;
         let mut plays = self.split(answers, &halves[0], input)?;
         plays.append(&mut self.split(answers, &halves[1], input)?);

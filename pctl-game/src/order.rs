@@ -21,11 +21,18 @@ pub fn pieces(id: NodeId, formula: &mut Formula) -> Vec<NodeId> {
             }
         };
         match (formula.conjuncts(body), formula.node(body)) {
-            (_, &Node::Temporal(path @ Path::Globally(_, Steps::UNBOUNDED))) if steps.last() == Some(0) => {
+            (_, &Node::Temporal(path @ Path::Globally(_, Steps::UNBOUNDED)))
+                if steps.last() == Some(0) =>
+            {
                 pending.push(formula.certain(path));
             }
             (parts, Node::And(_)) => {
-                pending.extend(parts.into_iter().rev().map(|it| formula.certain(Path::Globally(it, steps))));
+                pending.extend(
+                    parts
+                        .into_iter()
+                        .rev()
+                        .map(|it| formula.certain(Path::Globally(it, steps))),
+                );
             }
             _ => found.push(id),
         }
@@ -41,7 +48,11 @@ pub fn arranged(parts: &[NodeId], task: &Task) -> Vec<usize> {
         *numbers.entry(name).or_insert(count)
     };
     let own = |id: &NodeId| task.setting.own_names(&task.formula, &[*id]).into_iter();
-    let names = Vec::from_iter(parts.iter().map(|it| Vec::from_iter(own(it).map(&mut number))));
+    let names = Vec::from_iter(
+        parts
+            .iter()
+            .map(|it| Vec::from_iter(own(it).map(&mut number))),
+    );
     users.resize(numbers.len(), 0);
     names.iter().flatten().for_each(|it| users[*it] += 1);
     let (mut opened, mut left) = (vec![None; users.len()], Vec::from_iter(0..parts.len()));
@@ -50,7 +61,11 @@ pub fn arranged(parts: &[NodeId], task: &Task) -> Vec<usize> {
         let cost = |at: &usize| {
             let change = |it: &usize| i32::from(users[*it] > 1) - i32::from(opened[*it].is_some());
             let oldest = names[left[*at]].iter().filter_map(|it| opened[*it]).min();
-            (oldest.is_none(), names[left[*at]].iter().map(change).sum::<i32>(), oldest)
+            (
+                oldest.is_none(),
+                names[left[*at]].iter().map(change).sum::<i32>(),
+                oldest,
+            )
         };
         let part = left.remove((0..left.len()).min_by_key(cost).unwrap_or(0));
         for name in &names[part] {

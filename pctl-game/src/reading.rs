@@ -45,8 +45,17 @@ pub enum Side {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Losses {
     pub of_steps: bool,
-    /// Of bounds, filters, `"init"` and `"deadlock"`.
-    pub of_meaning: bool,
+    /// Of filters too.
+    pub of_bounds: bool,
+    /// Every reading is stronger if `"init"` or `"deadlock"` occurs.
+    pub of_start: bool,
+}
+
+impl Losses {
+    /// Whether the system can win the game of a task that has a model.
+    pub fn keep_models(self, reading: Reading) -> bool {
+        !self.of_start && (reading.side == Side::Free || !self.of_steps && !self.of_bounds)
+    }
 }
 
 /// What is asked of the probability of a part, given the run up to it.
@@ -82,8 +91,8 @@ impl<'a> Reader<'a> {
             board,
             terms: Terms::new(meter),
             losses: Losses {
-                of_steps: false,
-                of_meaning: task.formula.atoms_below(&roots).into_iter().any(is_global),
+                of_start: task.formula.atoms_below(&roots).into_iter().any(is_global),
+                ..Losses::default()
             },
             has_ticks: false,
             claims: Vec::new(),
@@ -124,7 +133,10 @@ impl<'a> Reader<'a> {
             Operator::Until(hold, goal, steps) => {
                 let steps = self.shortened(steps, is_stronger);
                 let mood = only_if(mood == Mood::Possible && self.board.is_plain(hold.0));
-                let sides = [self.read(hold, Mood::Unknown, recurs), self.read(goal, mood, recurs)];
+                let sides = [
+                    self.read(hold, Mood::Unknown, recurs),
+                    self.read(goal, mood, recurs),
+                ];
                 let is_long = steps.last().is_some_and(|it| it - steps.first() > SHORT);
                 if !is_stronger && self.reading.is_short && is_long {
                     self.losses.of_steps = true;
@@ -137,12 +149,15 @@ impl<'a> Reader<'a> {
                 let steps = self.shortened(steps, !is_stronger && steps.last().is_some());
                 let mood = only_if(mood == Mood::Sure && self.board.is_plain(end.0));
                 let recurs = recurs || steps.last().is_none();
-                let (end, body) = (self.read(end, Mood::Unknown, recurs), self.read(body, mood, recurs));
+                let (end, body) = (
+                    self.read(end, Mood::Unknown, recurs),
+                    self.read(body, mood, recurs),
+                );
                 self.terms.release(end, body, steps)
             }
             Operator::Chance(bound) => self.bound(bound, mood, recurs),
             Operator::Filter => {
-                self.losses.of_meaning = true;
+                self.losses.of_bounds = true;
                 if is_stronger { FALSE } else { TRUE }
             }
         }
@@ -162,22 +177,35 @@ impl<'a> Reader<'a> {
             return self.read(event, mood, recurs);
         }
         let faces = self.board.faces(&least);
-        self.losses.of_meaning |= !least.value.is_one();
+        self.losses.of_bounds |= !least.value.is_one();
         match (self.reading.side, mood) {
-            _ if least.value.is_one() && mood == Mood::Sure => return self.read(event, mood, recurs),
+            _ if least.value.is_one() && mood == Mood::Sure => {
+                return self.read(event, mood, recurs);
+            }
             _ if least.value.is_one() => {}
             (Side::Sure, Mood::Sure) => return self.read(event, mood, recurs),
             (Side::Free, Mood::Possible) => return self.read(event, mood, recurs),
             (Side::Free, _) => return TRUE,
             (Side::Sure | Side::Dice, _) => {}
         }
-        let mood = if faces.is_empty() { Mood::Sure } else { Mood::Unknown };
+        let mood = if faces.is_empty() {
+            Mood::Sure
+        } else {
+            Mood::Unknown
+        };
         let (event, meter) = (self.read(event, mood, true), self.terms.meter);
         let (mut claims, mut excuses) = (Vec::new(), Vec::new());
-        for faces in faces.iter().map(Some).chain(faces.is_empty().then_some(None)) {
+        for faces in faces
+            .iter()
+            .map(Some)
+            .chain(faces.is_empty().then_some(None))
+        {
             let claim = Set::var(self.board.add(Role::Output, meter));
             let other = faces.map_or(FALSE, |it| self.terms.add(Term::Now(it.not())));
-            let excuse = [self.terms.add(Term::Now(claim.not())), self.terms.next(other)];
+            let excuse = [
+                self.terms.add(Term::Now(claim.not())),
+                self.terms.next(other),
+            ];
             excuses.push(self.terms.junction(false, excuse));
             claims.push(claim);
         }
@@ -191,7 +219,11 @@ impl<'a> Reader<'a> {
 
 /// Enough for low and for high faces to just meet each bound of the task.
 fn cuts(task: &Task) -> BTreeSet<Rational> {
-    let mut board = Board::new(task.clone(), BTreeSet::new(), &Meter::new(0, &Default::default()));
+    let mut board = Board::new(
+        task.clone(),
+        BTreeSet::new(),
+        &Meter::new(0, &Default::default()),
+    );
     let roots = task.required.iter().chain(&task.goal);
     let (mut pending, mut seen) = (Vec::from_iter(roots.map(|it| (*it, true))), BTreeSet::new());
     let mut bounds = Vec::new();

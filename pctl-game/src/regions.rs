@@ -42,7 +42,9 @@ impl Arena {
 
     fn verdict(self, meter: &Meter) -> Verdict {
         let (everywhere, mut ranks) = (Set::constant(true), Vec::new());
-        let Some(Region { won, mut moves }) = self.region(&self.safe, &everywhere, Some(&mut ranks), meter) else {
+        let Some(Region { won, mut moves }) =
+            self.region(&self.safe, &everywhere, Some(&mut ranks), meter)
+        else {
             return Verdict::Lost(Loss { arena: self, ranks }.into());
         };
         if let Some(hope) = &self.hope {
@@ -50,11 +52,16 @@ impl Arena {
             let both = self.region(&meter.and(&self.safe, hope), &won, None, meter);
             let both = both.expect("only ranks end it early");
             let kept = self.staying(&self.safe, &won, meter);
-            let (reached, progress) = self.approach(&kept, both.won.clone(), &Set::constant(false), meter);
+            let (reached, progress) =
+                self.approach(&kept, both.won.clone(), &Set::constant(false), meter);
             if !reached.contains(|_| false) {
                 return Verdict::Hopeless;
             }
-            moves = meter.choose(&both.won, &both.moves, &self.prefer(&progress, &moves, meter));
+            moves = meter.choose(
+                &both.won,
+                &both.moves,
+                &self.prefer(&progress, &moves, meter),
+            );
         }
         Verdict::Won(Box::new(Machine {
             board: self.board,
@@ -65,11 +72,18 @@ impl Arena {
     }
 
     /// With `ranks`, it ends with none as soon as the first position is lost.
-    fn region(&self, safe: &Set, within: &Set, mut ranks: Option<&mut Vec<Rank>>, meter: &Meter) -> Option<Region> {
+    fn region(
+        &self,
+        safe: &Set,
+        within: &Set,
+        mut ranks: Option<&mut Vec<Rank>>,
+        meter: &Meter,
+    ) -> Option<Region> {
         let mut won = within.clone();
         loop {
             let mut moves = self.staying(safe, &won, meter);
-            let (mut left, mut is_trap) = (meter.without(&won, &self.unanswered(&moves, meter)), false);
+            let (mut left, mut is_trap) =
+                (meter.without(&won, &self.unanswered(&moves, meter)), false);
             if meter.is_within(&won, &left)
                 && let Some(tick) = &self.tick
             {
@@ -90,7 +104,10 @@ impl Arena {
 
     /// The safe moves from these positions to these positions.
     fn staying(&self, safe: &Set, positions: &Set, meter: &Meter) -> Set {
-        meter.and(&meter.and(safe, positions), &self.stepper.before(positions, meter))
+        meter.and(
+            &meter.and(safe, positions),
+            &self.stepper.before(positions, meter),
+        )
     }
 
     /// The positions at which an input has no answer among `moves`, or no input is allowed.
@@ -110,7 +127,10 @@ impl Arena {
             if nearer.is_empty() || meter.check().is_err() {
                 return (reached, progress);
             }
-            reached = meter.or(&reached, &meter.exists(&nearer, |it| self.board.is_move(it)));
+            reached = meter.or(
+                &reached,
+                &meter.exists(&nearer, |it| self.board.is_move(it)),
+            );
             progress = meter.or(&progress, &nearer);
         }
     }

@@ -51,14 +51,21 @@ impl Residuals {
     pub fn automaton(&mut self, term: TermId, terms: &mut Terms) -> Automaton {
         let mut states = IndexSet::<_, FxBuildHasher>::from_iter([self.whole(term, terms)]);
         let mut automaton = Vec::new();
-        while let Some(&state) = states.get_index(automaton.len()).filter(|_| terms.meter.check().is_ok()) {
+        while let Some(&state) = states
+            .get_index(automaton.len())
+            .filter(|_| terms.meter.check().is_ok())
+        {
             let mut all = constant(TRUE);
             for clause in self.table[state].clone() {
                 let any = self.fold(false, &clause, terms);
                 all = self.product(true, &all, &any, terms);
             }
             let alive = all.iter().filter(|it| it.1 != FALSE);
-            automaton.push(alive.map(|(set, to)| (set.clone(), states.insert_full(*to).0)).collect());
+            automaton.push(
+                alive
+                    .map(|(set, to)| (set.clone(), states.insert_full(*to).0))
+                    .collect(),
+            );
         }
         automaton
     }
@@ -98,7 +105,9 @@ impl Residuals {
             Term::Next(operand) => constant(self.whole(operand, terms)),
             Term::Until(sides, steps, ticks) => {
                 let mut rest = |ticks: Option<u8>| {
-                    let rest = rest(steps).zip(ticks).map(|(steps, ticks)| Term::Until(sides, steps, ticks));
+                    let rest = rest(steps)
+                        .zip(ticks)
+                        .map(|(steps, ticks)| Term::Until(sides, steps, ticks));
                     let rest = rest.map_or(FALSE, |it| terms.add(it));
                     self.whole(rest, terms)
                 };
@@ -118,7 +127,14 @@ impl Residuals {
     }
 
     /// `right | left & later`, or its dual. The right side counts only within the range.
-    fn unfold(&mut self, is_dual: bool, [left, right]: [TermId; 2], steps: Steps, later: Cases, terms: &mut Terms) -> Cases {
+    fn unfold(
+        &mut self,
+        is_dual: bool,
+        [left, right]: [TermId; 2],
+        steps: Steps,
+        later: Cases,
+        terms: &mut Terms,
+    ) -> Cases {
         let left = self.step(left, terms);
         let goes_on = self.product(!is_dual, &left, &later, terms);
         if steps.first() > 0 {
@@ -138,11 +154,17 @@ impl Residuals {
             for (other, b) in right.iter() {
                 let both = meter.and(own, other);
                 if !both.is_empty() {
-                    cases.entry(self.join(is_all, *a, *b, terms)).or_default().push(both);
+                    cases
+                        .entry(self.join(is_all, *a, *b, terms))
+                        .or_default()
+                        .push(both);
                 }
             }
         }
-        cases.into_iter().map(|(to, sets)| (meter.any(sets), to)).collect()
+        cases
+            .into_iter()
+            .map(|(to, sets)| (meter.any(sets), to))
+            .collect()
     }
 
     fn join(&mut self, is_all: bool, a: Residual, b: Residual, terms: &Terms) -> Residual {
@@ -157,22 +179,35 @@ impl Residuals {
         }
         let (a, b) = (&self.table[a], &self.table[b]);
         let [own, other] = [a, b].map(|it| it.iter().map(Vec::len).sum::<usize>() as u64);
-        let size = if is_all { own + other } else { own * b.len() as u64 + other * a.len() as u64 };
+        let size = if is_all {
+            own + other
+        } else {
+            own * b.len() as u64 + other * a.len() as u64
+        };
         if self.table.len() > MAX_RESIDUALS || size > MAX_RESIDUALS.isqrt() as u64 * 8 {
-            terms.meter.fail(Halt::Limit("an automaton for the inputs' game outgrew its limit".into()));
+            terms.meter.fail(Halt::Limit(
+                "an automaton for the inputs' game outgrew its limit".into(),
+            ));
         }
-        if !terms.meter.charge(COMPARISON_COST.saturating_mul(size.saturating_mul(size) + 50)) {
+        if !terms
+            .meter
+            .charge(COMPARISON_COST.saturating_mul(size.saturating_mul(size) + 50))
+        {
             return FALSE;
         }
         let either = |(a, b): (&Vec<_>, &Vec<_>)| {
-            least([&a[..], b].concat(), |kept, other| terms.implies(*other, *kept))
+            least([&a[..], b].concat(), |kept, other| {
+                terms.implies(*other, *kept)
+            })
         };
         let clauses = match is_all {
             true => [&a[..], b].concat(),
             false => itertools::iproduct!(a, b).map(either).collect(),
         };
         let implies = |strong: &Vec<_>, weak: &Vec<_>| {
-            strong.iter().all(|own| weak.iter().any(|it| terms.implies(*own, *it)))
+            strong
+                .iter()
+                .all(|own| weak.iter().any(|it| terms.implies(*own, *it)))
         };
         let residual = self.table.insert_full(least(clauses, implies)).0;
         *self.joined.entry(key).or_insert(residual)
@@ -207,6 +242,8 @@ fn split(condition: &Set, [then, otherwise]: [Residual; 2]) -> Cases {
 
 /// The range as seen from the next step, unless it ends now.
 fn rest(steps: Steps) -> Option<Steps> {
-    let last = steps.last().map_or(Some(None), |it| it.checked_sub(1).map(Some))?;
+    let last = steps
+        .last()
+        .map_or(Some(None), |it| it.checked_sub(1).map(Some))?;
     Steps::new(steps.first().saturating_sub(1), last)
 }

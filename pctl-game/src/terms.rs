@@ -37,7 +37,10 @@ impl std::ops::Index<TermId> for Terms<'_> {
 impl<'a> Terms<'a> {
     pub fn new(meter: &'a Meter) -> Self {
         let table = [false, true].map(|it| Term::Now(Set::constant(it)));
-        Self { table: table.into_iter().collect(), meter }
+        Self {
+            table: table.into_iter().collect(),
+            meter,
+        }
     }
 
     pub fn add(&mut self, term: Term) -> TermId {
@@ -64,8 +67,15 @@ impl<'a> Terms<'a> {
             let any = deep(|| self.junction(false, later));
             rest.push(self.next(any));
         }
-        let now = if is_all { self.meter.all(now) } else { self.meter.any(now) };
-        let (now, [zero, unit]) = (self.add(Term::Now(now)), if is_all { [FALSE, TRUE] } else { [TRUE, FALSE] });
+        let now = if is_all {
+            self.meter.all(now)
+        } else {
+            self.meter.any(now)
+        };
+        let (now, [zero, unit]) = (
+            self.add(Term::Now(now)),
+            if is_all { [FALSE, TRUE] } else { [TRUE, FALSE] },
+        );
         if now == zero || rest.contains(&zero) {
             return zero;
         } else if let ([only], false, true) = (&rest[..], is_all, now != unit)
@@ -80,7 +90,11 @@ impl<'a> Terms<'a> {
         match rest[..] {
             [] => unit,
             [only] => only,
-            _ => self.add(if is_all { Term::All(rest) } else { Term::Any(rest) }),
+            _ => self.add(if is_all {
+                Term::All(rest)
+            } else {
+                Term::Any(rest)
+            }),
         }
     }
 
@@ -99,7 +113,13 @@ impl<'a> Terms<'a> {
     }
 
     pub fn next(&mut self, operand: TermId) -> TermId {
-        self.within(operand, |terms, it| if it <= TRUE { it } else { terms.add(Term::Next(it)) })
+        self.within(operand, |terms, it| {
+            if it <= TRUE {
+                it
+            } else {
+                terms.add(Term::Next(it))
+            }
+        })
     }
 
     pub fn release(&mut self, end: TermId, body: TermId, steps: Steps) -> TermId {
@@ -117,10 +137,12 @@ impl<'a> Terms<'a> {
         match (&self[strong], &self[weak]) {
             _ if strong == weak => true,
             // One with no last step may fail at any tick.
-            (Term::Until(a, own, fewer), Term::Until(b, other, more)) if a == b => match other.last() {
-                Some(_) => is_within(*own, *other),
-                None => own == other && fewer <= more,
-            },
+            (Term::Until(a, own, fewer), Term::Until(b, other, more)) if a == b => {
+                match other.last() {
+                    Some(_) => is_within(*own, *other),
+                    None => own == other && fewer <= more,
+                }
+            }
             (Term::Release(a, own), Term::Release(b, other)) => a == b && is_within(*other, *own),
             _ => false,
         }

@@ -21,6 +21,7 @@
 //! | Find one with any probabilities | [`Options::chain`], then [`Outcome::ordinary_model`] |
 //! | Explain a specification | [`sanity()`], then the findings of [`SanityReport`]. The command sets [`Options::any_size`] |
 //! | Bound a probability in all models | [`range()`], with [`ast::ParseOptions::queries`] or [`ast::ParseOptions::extra_queries`] |
+//! | Let an environment set some names | [`ast::ParseOptions::inputs`], then [`Outcome::controller`] or [`Conflict::forcing`] |
 //! | Ask many questions of your own | [`Solver`] |
 //! | Get and check the proof of an `unsat` | [`Options::certificate`], [`Outcome::certificate`] or else [`Outcome::uncertified`], [`Certificate::verify`] |
 //! | Check, read or write a chain | [`model::check`], [`model::read_model`], [`model::export`], [`model::export_chain`]. Unlike the command, they mend no row and compute no opaque atom |
@@ -43,9 +44,9 @@ mod tuning;
 
 pub use clients::range::{QueryRange, RangeReport, range, range_observed};
 pub use clients::sanity::{
-    Clash, Conflict, Extent, HiddenAssumption, Impossible, Laziness, Margin, PropertyRef,
-    Redundancy, Redundant, Repair, SanityReport, Step, Vacuous, assumed_integers, sanity,
-    sanity_observed,
+    Clash, Conflict, Extent, ForcedStep, Forcing, HiddenAssumption, Impossible, Laziness, Margin,
+    PropertyRef, Redundancy, Redundant, Repair, SanityReport, Step, Vacuous, assumed_integers,
+    sanity, sanity_observed,
 };
 pub use clients::solve::solve;
 pub use json::JSON_VERSION;

@@ -59,7 +59,11 @@ pub fn assemble(
     let Some(machines): Option<Vec<_>> = machines.into_iter().collect() else {
         return Ok(None);
     };
-    open.extend(machines.iter().flat_map(|it| it.0.board.names.keys().cloned()));
+    open.extend(
+        machines
+            .iter()
+            .flat_map(|it| it.0.board.names.keys().cloned()),
+    );
     open.retain(|it| it.is_input() && !whole.bits.contains_key(it));
 
     let task = Task::of_rules(setting, table, &setting.rules(&open));
@@ -69,7 +73,10 @@ pub fn assemble(
     let (allowed, mut tossed) = (board.allowed(meter), whole.add_memory(&board.history));
     for (var, [low, high]) in options(&allowed, &board.vars(Role::Input), meter) {
         let forced = [[&low, &high], [&high, &low]].map(|[own, other]| {
-            whole.gate(&between(meter.without(own, other), other.clone(), meter), &tossed)
+            whole.gate(
+                &between(meter.without(own, other), other.clone(), meter),
+                &tossed,
+            )
         });
         let coin = whole.push(Gate::Coin);
         let unforced = whole.choose(forced[0], CONSTANTS[0], coin);
@@ -81,7 +88,10 @@ pub fn assemble(
         whole.add_machine(machine, functions);
     }
     // The rules may read an output that nobody sets.
-    let unset = board.names.iter().map(|(name, bits)| (name.clone(), bits.len()));
+    let unset = board
+        .names
+        .iter()
+        .map(|(name, bits)| (name.clone(), bits.len()));
     for (name, count) in unset.chain(names.iter().map(|it| (it.clone(), 1))) {
         whole.define(&name, vec![CONSTANTS[0]; count]);
     }
@@ -105,7 +115,11 @@ impl Assembly<'_> {
             [_, 1, 0] => condition,
             _ if condition == 1 || then == otherwise => then,
             key => self.choices.get(&key).copied().unwrap_or_else(|| {
-                let gate = self.push(Gate::Choose { condition, then, otherwise });
+                let gate = self.push(Gate::Choose {
+                    condition,
+                    then,
+                    otherwise,
+                });
                 *self.choices.entry(key).or_insert(gate)
             }),
         }
@@ -122,7 +136,10 @@ impl Assembly<'_> {
     /// Where the bits spell this number.
     fn code(&mut self, bits: &[usize], number: usize) -> usize {
         let vars = Vec::from_iter(0..bits.len());
-        self.gate(&Set::code(&vars, number), &bits.iter().copied().enumerate().collect())
+        self.gate(
+            &Set::code(&vars, number),
+            &bits.iter().copied().enumerate().collect(),
+        )
     }
 
     fn add_chain(&mut self, own: &Chain, inputs: &BTreeSet<Name>) {
@@ -135,29 +152,56 @@ impl Assembly<'_> {
         for (label, states) in own.labelling() {
             let gate = within(self, &|it| states.contains(&it));
             let is_input = self.setting.environment.inputs.contains(label);
-            self.define(&Name::Label { name: label.clone(), is_input }, vec![gate]);
+            self.define(
+                &Name::Label {
+                    name: label.clone(),
+                    is_input,
+                },
+                vec![gate],
+            );
         }
         for name in own.variables() {
-            let values = (0..own.size()).filter_map(|it| own.value(name, it)).unique();
-            let case = |value: Rational| (within(self, &|it| own.value(name, it).as_ref() == Some(&value)), value);
+            let values = (0..own.size())
+                .filter_map(|it| own.value(name, it))
+                .unique();
+            let case = |value: Rational| {
+                (
+                    within(self, &|it| own.value(name, it).as_ref() == Some(&value)),
+                    value,
+                )
+            };
             let (cases, is_real) = (values.map(case).collect(), own.is_real(name));
-            self.circuit.numbers.insert(name.into(), Number { is_real, cases });
+            self.circuit
+                .numbers
+                .insert(name.into(), Number { is_real, cases });
         }
         for name in inputs {
             let mut bits = vec![CONSTANTS[0]];
             if let Name::Cluster(cluster) = *name {
                 let samples = self.setting.cells.samples(cluster);
-                let has = |state, (it, value): (&Variable, _)| own.value(&it.name, state).as_ref() == Some(value);
-                let cell = |state| samples.iter().position(|it| it.iter().all(|it| has(state, it)));
+                let has = |state, (it, value): (&Variable, _)| {
+                    own.value(&it.name, state).as_ref() == Some(value)
+                };
+                let cell = |state| {
+                    samples
+                        .iter()
+                        .position(|it| it.iter().all(|it| has(state, it)))
+                };
                 let places = (0..crate::bits_for(samples.len())).rev();
-                bits = Vec::from_iter(places.map(|at| within(self, &|it| cell(it).is_some_and(|it| it >> at & 1 == 1))));
+                bits =
+                    Vec::from_iter(places.map(|at| {
+                        within(self, &|it| cell(it).is_some_and(|it| it >> at & 1 == 1))
+                    }));
             }
             self.define(name, bits);
         }
     }
 
     fn add_machine(&mut self, machine: &Machine, functions: &[(Var, Set)]) {
-        let (board, latches) = (&machine.board, [&machine.memory[..], &machine.board.history].concat());
+        let (board, latches) = (
+            &machine.board,
+            [&machine.memory[..], &machine.board.history].concat(),
+        );
         let (mut gates, die) = (self.add_memory(&latches), self.circuit.dice.len());
         for (above, (_, var)) in board.die.iter().enumerate() {
             gates.insert(*var, self.push(Gate::Die { die, above }));
@@ -165,7 +209,9 @@ impl Assembly<'_> {
         if !board.die.is_empty() {
             let cuts = board.die.iter().map(|it| it.0.clone());
             let ends = itertools::chain!([Rational::ZERO], cuts, [Rational::ONE]);
-            self.circuit.dice.push(ends.tuple_windows().map(|(low, high)| high - low).collect());
+            self.circuit
+                .dice
+                .push(ends.tuple_windows().map(|(low, high)| high - low).collect());
         }
         self.read(board, true, &mut gates);
         for (var, function) in functions {
@@ -179,7 +225,10 @@ impl Assembly<'_> {
     fn add_memory(&mut self, latches: &[Latch]) -> Gates {
         let add = |latch: &Latch| {
             self.circuit.memory.push(CONSTANTS[0]);
-            (latch.var, self.push(Gate::Memory(self.circuit.memory.len() - 1)))
+            (
+                latch.var,
+                self.push(Gate::Memory(self.circuit.memory.len() - 1)),
+            )
         };
         latches.iter().map(add).collect()
     }
@@ -215,13 +264,16 @@ impl Assembly<'_> {
         let cells = &self.setting.cells;
         let (cluster, group, variables) = match *name {
             Name::Label { ref name, .. } => {
- self.circuit.labels.insert(name.clone(), bits[0]);
-return;
-}
+                self.circuit.labels.insert(name.clone(), bits[0]);
+                return;
+            }
             Name::Cluster(cluster) => (cluster, None, cells.inputs(cluster)),
             Name::Group(cluster, group) => (cluster, Some(group), cells.outputs(cluster, group)),
         };
-        if variables.iter().all(|it| self.circuit.numbers.contains_key(&it.name)) {
+        if variables
+            .iter()
+            .all(|it| self.circuit.numbers.contains_key(&it.name))
+        {
             return;
         }
         let (of_cell, mut cases) = (self.bits.get(&Name::Cluster(cluster)).cloned(), Vec::new());
@@ -237,9 +289,12 @@ return;
             }
         }
         for variable in variables {
-            let cases = cases.iter().map(|(gate, point)| (*gate, point[variable].clone()));
+            let cases = cases
+                .iter()
+                .map(|(gate, point)| (*gate, point[variable].clone()));
             let (cases, is_real) = (cases.collect(), variable.is_real);
-            (self.circuit.numbers.entry(variable.name.clone())).or_insert(Number { is_real, cases });
+            (self.circuit.numbers.entry(variable.name.clone()))
+                .or_insert(Number { is_real, cases });
         }
     }
 }

@@ -56,7 +56,10 @@ impl Board {
             conditions: FxHashMap::default(),
             kinds: Vec::new(),
         };
-        board.die = Vec::from_iter(cuts.into_iter().map(|it| (it, board.add(Role::Input, meter))));
+        board.die = Vec::from_iter(
+            cuts.into_iter()
+                .map(|it| (it, board.add(Role::Input, meter))),
+        );
         board
     }
 
@@ -65,7 +68,9 @@ impl Board {
         if self.roles.len() < most {
             self.roles.push(role);
         } else {
-            meter.fail(Halt::Limit(format!("a controller needs more than the limit of {most} bits")));
+            meter.fail(Halt::Limit(format!(
+                "a controller needs more than the limit of {most} bits"
+            )));
         }
         PLACES * (self.roles.len() - 1)
     }
@@ -168,7 +173,8 @@ impl Board {
             Some(&Name::Cluster(cluster)) => (cluster, None),
             Some(&Name::Group(cluster, group)) => (cluster, Some(group)),
         };
-        let truth = |point: &Point| Set::constant(meter.charge(COMPARISON_COST) && holds(atom, point));
+        let truth =
+            |point: &Point| Set::constant(meter.charge(COMPARISON_COST) && holds(atom, point));
         let within = |cell: &Cell| match group {
             None => truth(&cell.sample),
             Some(group) => {
@@ -177,8 +183,18 @@ impl Board {
                 meter.select(&bits[bits.len() - 1], &truths, &truths[truths.len() - 1])
             }
         };
-        let sets = Vec::from_iter(setting.cells.table(cluster).into_iter().flatten().map(within));
-        let of_cell = self.names.get(&Name::Cluster(cluster)).map_or(&[][..], |it| it);
+        let sets = Vec::from_iter(
+            setting
+                .cells
+                .table(cluster)
+                .into_iter()
+                .flatten()
+                .map(within),
+        );
+        let of_cell = self
+            .names
+            .get(&Name::Cluster(cluster))
+            .map_or(&[][..], |it| it);
         meter.select(of_cell, &sets, &Set::constant(false))
     }
 
@@ -187,14 +203,21 @@ impl Board {
             return known.clone();
         }
         let cells = &self.task.setting.cells;
-        let most = |table: &[Cell], group: usize| table.iter().map(|it| it.choices[group].len()).max();
+        let most =
+            |table: &[Cell], group: usize| table.iter().map(|it| it.choices[group].len()).max();
         let count = match *name {
             Name::Label { .. } => Ok(2),
             Name::Cluster(cluster) => cells.table(cluster).map(<[_]>::len),
-            Name::Group(cluster, group) => cells.table(cluster).map(|it| most(it, group).unwrap_or(1)),
+            Name::Group(cluster, group) => {
+                cells.table(cluster).map(|it| most(it, group).unwrap_or(1))
+            }
         };
         let count = count.map_err(|limit| meter.fail(Halt::Limit(limit.clone())));
-        let role = if name.is_input() { Role::Input } else { Role::Output };
+        let role = if name.is_input() {
+            Role::Input
+        } else {
+            Role::Output
+        };
         let bits = Vec::from_iter((0..bits_for(count.unwrap_or(1))).map(|_| self.add(role, meter)));
         self.names.insert(name.clone(), bits.clone());
         bits
@@ -219,10 +242,12 @@ impl Board {
 
     /// The fewest low faces of the die, and the fewest high ones, whose probability meets the threshold.
     pub fn faces(&self, least: &Threshold) -> Vec<Set> {
-        let meets = |share: &Rational| *share > least.value || !least.strict && *share == least.value;
+        let meets =
+            |share: &Rational| *share > least.value || !least.strict && *share == least.value;
         let low = self.die.iter().find(|it| meets(&it.0));
         let high = self.die.iter().rfind(|it| meets(&(Rational::ONE - &it.0)));
-        let [low, high] = [(low, false), (high, true)].map(|(cut, side)| Some(Set::cube([(cut?.1, side)])));
+        let [low, high] =
+            [(low, false), (high, true)].map(|(cut, side)| Some(Set::cube([(cut?.1, side)])));
         low.into_iter().chain(high).collect()
     }
 
@@ -230,13 +255,19 @@ impl Board {
     pub fn valuation(&self, true_vars: &BTreeSet<Var>) -> Valuation {
         let mut valuation = Valuation::default();
         for (name, bits) in self.names.iter().filter(|it| it.0.is_input()) {
-            let number = (bits.iter()).fold(0, |sum, it| 2 * sum + usize::from(true_vars.contains(it)));
+            let number =
+                (bits.iter()).fold(0, |sum, it| 2 * sum + usize::from(true_vars.contains(it)));
             if let Name::Label { name, .. } = name {
                 valuation.labels.insert(name.clone(), number == 1);
             } else if let Name::Cluster(cluster) = *name
                 && let Ok(table) = self.task.setting.cells.table(cluster)
             {
-                valuation.numbers.extend(table.get(number).into_iter().flat_map(|it| it.sample.clone()));
+                valuation.numbers.extend(
+                    table
+                        .get(number)
+                        .into_iter()
+                        .flat_map(|it| it.sample.clone()),
+                );
             }
         }
         valuation

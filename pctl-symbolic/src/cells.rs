@@ -18,7 +18,10 @@ use crate::projection::{Plane, Point, add, project};
 /// What one player sets as a whole.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Name {
-    Label { name: String, is_input: bool },
+    Label {
+        name: String,
+        is_input: bool,
+    },
     Cluster(usize),
     /// With its cluster first.
     Group(usize, usize),
@@ -78,10 +81,19 @@ impl Cells {
                 atoms: Vec::new(),
             };
             let (index, mut groups) = (clusters.len(), Vec::new());
-            homes.extend(inputs.variables.iter().map(|it| (it.clone(), Name::Cluster(index))));
+            homes.extend(
+                inputs
+                    .variables
+                    .iter()
+                    .map(|it| (it.clone(), Name::Cluster(index))),
+            );
             for members in components(&atoms, |it| own(it, false)) {
                 let atoms = Vec::from_iter(members.iter().map(|at| atoms[*at].clone()));
-                let variables = atoms.iter().flat_map(|it| own(it, false)).unique().collect_vec();
+                let variables = atoms
+                    .iter()
+                    .flat_map(|it| own(it, false))
+                    .unique()
+                    .collect_vec();
                 let home = Name::Group(index, groups.len());
                 homes.extend(variables.iter().map(|it| (it.clone(), home.clone())));
                 match variables.is_empty() {
@@ -104,7 +116,10 @@ impl Cells {
             let (name, is_input) = (name.clone(), environment.decides(atom));
             return vec![Name::Label { name, is_input }];
         }
-        let home = variables(atom).iter().map(|it| self.homes[it].clone()).max();
+        let home = variables(atom)
+            .iter()
+            .map(|it| self.homes[it].clone())
+            .max();
         match home {
             Some(group @ Name::Group(cluster, _)) if !self.inputs(cluster).is_empty() => {
                 vec![Name::Cluster(cluster), group]
@@ -125,7 +140,11 @@ impl Cells {
     pub fn table(&self, cluster: usize) -> Result<&[Cell], &String> {
         let own = &self.clusters[cluster];
         let explained = |cause| {
-            let all = own.groups.iter().chain([&own.inputs]).flat_map(|it| &it.variables);
+            let all = own
+                .groups
+                .iter()
+                .chain([&own.inputs])
+                .flat_map(|it| &it.variables);
             let names = abridged(&all.map(|it| &it.name).join(", "));
             format!("not all values of `{names}` can be covered: {cause}")
         };
@@ -172,7 +191,8 @@ impl Cluster {
         for sample in base.points(&Point::new(), &mut spent)? {
             let (mut choices, mut options) = (Vec::new(), Vec::new());
             for (group, cylinders) in self.groups.iter().zip(&above) {
-                let (mut points, mut truths) = (cylinders.points(&sample, &mut spent)?, BTreeSet::new());
+                let (mut points, mut truths) =
+                    (cylinders.points(&sample, &mut spent)?, BTreeSet::new());
                 points.retain(|it| truths.insert(group.truths(it)));
                 choices.push(points);
                 options.push(truths);

@@ -6,7 +6,8 @@ use crate::{Halt, Machine, Meter, Role, Set, Var};
 pub fn options(relation: &Set, vars: &[Var], meter: &Meter) -> Vec<(Var, [Set; 2])> {
     let (mut relation, mut found) = (relation.clone(), Vec::new());
     for &var in vars.iter().rev() {
-        let [low, high] = [false, true].map(|it| meter.join(&relation, &Set::cube([(var, it)]), |it| it == var));
+        let [low, high] =
+            [false, true].map(|it| meter.join(&relation, &Set::cube([(var, it)]), |it| it == var));
         relation = meter.or(&low, &high);
         found.push((var, [low, high]));
     }
@@ -35,12 +36,21 @@ impl Machine {
     /// the inputs and the outputs before it. There is none if that is no controller of the task.
     pub fn narrowed(&self, meter: &Meter) -> Result<Option<(Self, Vec<(Var, Set)>)>, Halt> {
         let function = |(var, [low, high]): (Var, [Set; 2])| {
-            (var, between(meter.without(&high, &low), meter.without(&low, &high), meter))
+            (
+                var,
+                between(
+                    meter.without(&high, &low),
+                    meter.without(&low, &high),
+                    meter,
+                ),
+            )
         };
         let outputs = options(&self.moves, &self.board.vars(Role::Output), meter);
         let functions = Vec::from_iter(outputs.into_iter().map(function));
         let mut narrow = self.clone();
-        let chosen = functions.iter().map(|(var, set)| meter.iff(&Set::var(*var), set));
+        let chosen = functions
+            .iter()
+            .map(|(var, set)| meter.iff(&Set::var(*var), set));
         let answered = meter.exists(&self.moves, |it| self.board.is_output(it));
         narrow.moves = meter.and(&answered, &meter.all(chosen));
         Ok(narrow.check(meter)?.then_some((narrow, functions)))

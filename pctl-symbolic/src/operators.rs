@@ -50,17 +50,28 @@ impl Operator {
             }
             NodeView::Probability(Comparison::Equal, number, path) => {
                 let ends = [Comparison::AtLeast, Comparison::AtMost];
-                let end = |how| (formula.add(Node::Probability(how, number.clone(), path)), truth);
+                let end = |how| {
+                    (
+                        formula.add(Node::Probability(how, number.clone(), path)),
+                        truth,
+                    )
+                };
                 junction(true, ends.map(end).into())
             }
             NodeView::Probability(how, number, path) => {
                 let is_lower = matches!(how, Comparison::AtLeast | Comparison::Greater) == truth;
                 let strict = matches!(how, Comparison::Greater | Comparison::Less) == truth;
-                let value = if is_lower { number.clone() } else { Rational::ONE - number };
+                let value = if is_lower {
+                    number.clone()
+                } else {
+                    Rational::ONE - number
+                };
                 let event = (formula.add(Node::Temporal(path)), is_lower);
                 match (strict, value) {
                     (false, value) if value <= Rational::ZERO => Self::All(Vec::new()),
-                    (_, value) if value > Rational::ONE || strict && value.is_one() => Self::Any(Vec::new()),
+                    (_, value) if value > Rational::ONE || strict && value.is_one() => {
+                        Self::Any(Vec::new())
+                    }
                     (strict, value) => Self::Chance((event, Threshold { value, strict })),
                 }
             }

@@ -40,10 +40,15 @@ pub fn project(
         let roots_of = |variable: &Variable| {
             Vec::from_iter(planes.iter().filter_map(|plane| root(variable, plane)))
         };
-        let is_whole = |it: &Root| it.1.iter().all(|(own, times)| !own.is_real && times.is_int());
+        let is_whole = |it: &Root| {
+            it.1.iter()
+                .all(|(own, times)| !own.is_real && times.is_int())
+        };
         let fits = |it: &Variable| it.is_real || roots_of(it).iter().all(is_whole);
         let cost = |at: &usize| roots_of(&left[*at]).len();
-        let next = (0..left.len()).filter(|at| fits(&left[*at])).min_by_key(cost);
+        let next = (0..left.len())
+            .filter(|at| fits(&left[*at]))
+            .min_by_key(cost);
         let variable = left.remove(next.ok_or(NOT_WHOLE)?);
         let roots = roots_of(&variable);
         planes.retain(|plane| plane.0.0.iter().all(|it| it.0 != variable));
@@ -90,11 +95,14 @@ impl Cylinders {
         for (variable, roots) in &self.0 {
             for point in std::mem::take(&mut points) {
                 let value = |(number, others): &Root| {
-                    (others.iter()).fold(number.clone(), |sum, (it, times)| sum + times * &point[it])
+                    (others.iter())
+                        .fold(number.clone(), |sum, (it, times)| sum + times * &point[it])
                 };
                 for value in samples(roots.iter().map(value).collect(), variable.is_real) {
                     points.push(point.clone());
-                    points.last_mut().map(|it| it.insert(variable.clone(), value));
+                    points
+                        .last_mut()
+                        .map(|it| it.insert(variable.clone(), value));
                     *spent += 1;
                 }
                 (*spent <= MAX_POINTS).then_some(()).ok_or(TOO_MANY)?;
@@ -118,5 +126,6 @@ fn samples(roots: BTreeSet<Rational>, is_real: bool) -> Vec<Rational> {
         }
     });
     let all = within.chain(roots.iter().cloned());
-    all.sorted_by_cached_key(|it| (it.clone().max(-it), -it)).collect()
+    all.sorted_by_cached_key(|it| (it.clone().max(-it), -it))
+        .collect()
 }

@@ -61,7 +61,11 @@ impl Set {
         for (var, truth) in BTreeSet::from_iter(literals).into_iter().rev() {
             let mut links = [BddPointer::zero(); 2];
             links[usize::from(truth)] = BddPointer::from_index(nodes.len() - 1);
-            nodes.push(BddNode::mk_node(BddVariable::from_index(var), links[0], links[1]));
+            nodes.push(BddNode::mk_node(
+                BddVariable::from_index(var),
+                links[0],
+                links[1],
+            ));
         }
         Self::of(&nodes)
     }
@@ -100,7 +104,11 @@ impl Set {
     pub fn nodes(&self) -> impl Iterator<Item = (Var, usize, usize)> {
         self.0.pointers().skip(2).map(|at| {
             let [low, high] = [self.0.low_link_of(at), self.0.high_link_of(at)];
-            (self.0.var_of(at).to_index(), low.to_index(), high.to_index())
+            (
+                self.0.var_of(at).to_index(),
+                low.to_index(),
+                high.to_index(),
+            )
         })
     }
 
@@ -238,7 +246,10 @@ impl Meter {
     pub fn choose(&self, condition: &Set, then: &Set, otherwise: &Set) -> Set {
         match then == otherwise {
             true => then.clone(),
-            false => self.or(&self.and(condition, then), &self.without(otherwise, condition)),
+            false => self.or(
+                &self.and(condition, then),
+                &self.without(otherwise, condition),
+            ),
         }
     }
 
@@ -277,7 +288,12 @@ impl Meter {
     }
 
     /// Applies `step` so many times, or until that changes nothing.
-    pub fn repeat(&self, times: Option<u32>, mut set: Set, mut step: impl FnMut(&Set) -> Set) -> Set {
+    pub fn repeat(
+        &self,
+        times: Option<u32>,
+        mut set: Set,
+        mut step: impl FnMut(&Set) -> Set,
+    ) -> Set {
         for _ in 0..times.map_or(u64::MAX, u64::from) {
             let next = step(&set);
             if self.iff(&next, &set).is_full() || self.check().is_err() {

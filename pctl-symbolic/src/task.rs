@@ -14,7 +14,6 @@ pub struct Setting {
     pub environment: Arc<Environment>,
     pub cells: Cells,
     comparisons: FxHashSet<Atom>,
-    /// The rules that shared names connect, each set with its names.
     bundles: Vec<(Vec<usize>, BTreeSet<Name>)>,
     bundle_of: FxHashMap<Name, usize>,
 }
@@ -36,7 +35,10 @@ impl Setting {
     /// For the properties below `roots`, in a formula with inputs.
     pub fn new(formula: &Formula, roots: &[NodeId]) -> Self {
         let environment = formula.environment().expect("it has inputs").clone();
-        let rules = environment.rules.iter().flat_map(|it| [it.allowed, it.written]);
+        let rules = environment
+            .rules
+            .iter()
+            .flat_map(|it| [it.allowed, it.written]);
         let roots = Vec::from_iter(roots.iter().copied().chain(rules));
         let comparisons = comparisons(formula, &roots);
         let mut setting = Self {
@@ -47,7 +49,8 @@ impl Setting {
             bundle_of: FxHashMap::default(),
         };
         let rules = setting.environment.rules.iter();
-        let names = Vec::from_iter(rules.map(|it| setting.own_names(formula, &[it.allowed, it.written])));
+        let names =
+            Vec::from_iter(rules.map(|it| setting.own_names(formula, &[it.allowed, it.written])));
         for rules in components(&names, |it| it) {
             let own = BTreeSet::from_iter(rules.iter().flat_map(|at| names[*at].iter().cloned()));
             (setting.bundle_of).extend(own.iter().map(|it| (it.clone(), setting.bundles.len())));
@@ -75,8 +78,17 @@ impl Setting {
         names
     }
 
+    /// The rules that shared names connect, each set with its names.
+    pub fn bundles(&self) -> impl Iterator<Item = (Vec<&Rule>, &BTreeSet<Name>)> {
+        let rule = |at: &usize| &self.environment.rules[*at];
+        (self.bundles.iter()).map(move |(rules, names)| (rules.iter().map(rule).collect(), names))
+    }
+
     fn bundles_of(&self, names: &BTreeSet<Name>) -> BTreeSet<usize> {
-        (names.iter().filter_map(|it| self.bundle_of.get(it).copied())).collect()
+        (names
+            .iter()
+            .filter_map(|it| self.bundle_of.get(it).copied()))
+        .collect()
     }
 
     /// The rules that bear on these names, and those that have no name.
@@ -89,7 +101,10 @@ impl Setting {
 }
 
 fn comparisons<'a>(formula: &'a Formula, roots: &[NodeId]) -> Vec<&'a Atom> {
-    let atoms = formula.atoms_below(roots).into_iter().map(|it| formula.atom(it));
+    let atoms = formula
+        .atoms_below(roots)
+        .into_iter()
+        .map(|it| formula.atom(it));
     atoms.filter(|it| !it.variables().is_empty()).collect()
 }
 
@@ -122,7 +137,10 @@ impl Task {
 
     /// One that asks for nothing.
     pub fn of_rules(setting: &Arc<Setting>, table: &Formula, rules: &[&Rule]) -> Self {
-        let (mut formula, allowed) = (Formula::default(), Vec::from_iter(rules.iter().map(|it| it.allowed)));
+        let (mut formula, allowed) = (
+            Formula::default(),
+            Vec::from_iter(rules.iter().map(|it| it.allowed)),
+        );
         Self {
             setting: setting.clone(),
             rules: formula.import(table, &allowed, |to, atom| to.add_atom(atom.clone())),

@@ -4,6 +4,7 @@ use itertools::{Itertools, chain};
 use pctl_ast::{Comparison, Rational, decimal_or_fraction};
 use pctl_solve::{Clash, Conflict, Margin, SanityReport, Step};
 
+use super::forcing;
 use super::section::{Cell, Kind, Names, Row, Section};
 use crate::decimals::{Rounding, show};
 use crate::describe;
@@ -19,6 +20,7 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
         if let Some(found) = &conflict.clash {
             all.extend(clash(found, conflict, names));
         }
+        all.extend((conflict.forcing.as_ref()).map(|it| forcing::section(it, names)));
         // The threshold of a property that only leads to the clash is not to blame.
         let is_to_blame = |it: &&Margin| conflict.clash.is_none() || it.repair.is_some();
         if let Some(margin) = conflict.margins.iter().find(is_to_blame) {
@@ -47,6 +49,11 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
 fn members(conflict: &Conflict, number: usize, names: Names) -> Section {
     let too = if number > 1 { " too" } else { "" };
     let heading = match (conflict.properties.len(), conflict.cut_short) {
+        (0, _) if !names.0.inputs().is_empty() => {
+            return Section::remark(Some(
+                "The assumptions and declarations alone have no model.".into(),
+            ));
+        }
         (0, _) => return Section::remark(Some("The declarations alone have no model.".into())),
         (1, _) if number > 1 => "This property alone has no model either:",
         (1, _) => "This property alone has no model:",
@@ -80,24 +87,28 @@ fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
     };
     let (mut remarks, mut first) = (Vec::new(), 0);
     for alike in clash.trace.chunk_by(Step::eq) {
-        let steps = match alike.len() {
-            1 => format!("step {first}"),
-            count => format!("steps {first} to {}", first + count - 1),
+        let facts = match facts(&alike[0]).join(", ") {
+            none if none.is_empty() => "no label holds".into(),
+            facts => facts,
         };
-        remarks.push(format!("{steps}: {}", facts(&alike[0])));
+        remarks.push(format!("{}: {facts}", steps(first, alike.len())));
         first += alike.len();
     }
     let trace = Section::list(Kind::Trace, way, remarks);
     [Section::table(Kind::Clash, &heading, rows), trace]
 }
 
-fn facts(step: &Step) -> String {
+pub fn steps(first: usize, count: usize) -> String {
+    match count {
+        1 => format!("step {first}"),
+        _ => format!("steps {first} to {}", first + count - 1),
+    }
+}
+
+pub fn facts(step: &Step) -> impl Iterator<Item = String> {
     let values = step.values.iter().map(|(name, it)| format!("{name}={it}"));
     let reals = (step.reals.iter()).map(|(name, it)| format!("{name}={}", decimal_or_fraction(it)));
-    match chain!(step.labels.clone(), values, reals).join(", ") {
-        facts if facts.is_empty() => "no label holds".into(),
-        facts => facts,
-    }
+    chain!(step.labels.clone(), values, reals)
 }
 
 /// The proved limit, rounded so that it stays true.

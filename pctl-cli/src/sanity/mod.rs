@@ -4,6 +4,7 @@ mod conflicts;
 mod fail_on;
 mod findings;
 mod fold;
+mod forcing;
 mod listing;
 pub mod page;
 mod section;

@@ -38,7 +38,10 @@ impl Printed {
             let key = |row: &Row| (conflict, section.kind, row.clone());
             section.rows.retain(|row| !self.rows.contains(&key(row)));
             self.rows.extend(section.rows.iter().map(key));
-            (section.remarks).retain(|line| self.remarks.insert((conflict, line.clone())));
+            // A tree may have a line several times.
+            let key = |line: &String| (conflict, line.clone());
+            (section.remarks).retain(|line| !self.remarks.contains(&key(line)));
+            self.remarks.extend(section.remarks.iter().map(key));
             if !section.is_empty() {
                 text += &render(&section);
             }

@@ -65,6 +65,10 @@ impl Solver {
         }
         match query.question {
             _ if query.answer != Answer::Pending => {}
+            Question::Smallest(_) | Question::Within(_) if self.inputs.is_some() => {
+                self.step_sized_with_inputs(query, work, stop)?
+            }
+            _ if self.inputs.is_some() => self.step_inputs(query, work, stop)?,
             Question::Smallest(_) => self.step_smallest(query, work, stop)?,
             _ => self.step_parts(query, work, stop)?,
         }

@@ -3,9 +3,11 @@
 //! A `query` is a set of `conjuncts`. It is refuted at once if it includes one of the `lemmas`. Otherwise it
 //! is split into components, and each is settled by a model from the `pool`, or by one of the
 //! `searches`: on the component, or on a smaller `reduction` of it. The `witness` puts the models together.
+//! A formula with `inputs` takes another way.
 
 mod attempts;
 mod conjuncts;
+mod inputs;
 mod lemmas;
 mod pool;
 mod query;
@@ -63,6 +65,7 @@ pub struct Solver {
     /// The models of components, for the queries that leave them as they are.
     bystanders: FxHashMap<Vec<ConjunctId>, witness::Factor>,
     searches: searches::Searches,
+    inputs: Option<inputs::Inputs>,
 }
 
 impl Solver {
@@ -80,7 +83,13 @@ impl Solver {
         let (mut options, mut conjuncts) = (options.clone(), Conjuncts::default());
         options.stop = options.stop.child(options.timeout);
         conjuncts.formula = formula.clone();
+        let inputs =
+            (formula.has_inputs()).then(|| inputs::Inputs::new(formula, vec![formula.root()]));
+        if let Some(inputs) = &inputs {
+            inputs::require_a_move(inputs, formula, &options.stop)?;
+        }
         Ok(Self {
+            inputs,
             options,
             properties: vec![formula.root()],
             assumptions: None,
@@ -149,7 +158,8 @@ impl Solver {
     ///
     /// With `observed`, it covers just the components that this node has names from, and gives it
     /// the value that it has in a model of all. There is none if the components' models multiply
-    /// to over 512 states, or the check meets a limit.
+    /// to over 512 states, or the check meets a limit. With inputs it has several initial states, of
+    /// which one meets the goals.
     pub fn model(
         &mut self,
         query: &Query,
@@ -158,6 +168,8 @@ impl Solver {
     ) -> Result<Option<Chain>, SolveError> {
         if query.answer != Answer::Model {
             return Ok(None);
+        } else if self.inputs.is_some() {
+            return self.listed(query, observed, stop);
         } else if query.parts.is_empty() && query.outcome.is_some() {
             return Ok(query.outcome().and_then(Outcome::witness));
         }
@@ -188,6 +200,12 @@ impl Solver {
         stop: &Stop,
     ) -> Result<Result<Certificate, Reason>, SolveError> {
         let formula = self.conjunction(properties, &[]);
+        if formula.has_inputs() {
+            let mut own = Self::of_formula(&formula, &self.options)?;
+            let mut query = own.query(&[0], &[]);
+            own.step(&mut query, work, stop)?;
+            return own.certify_with_inputs(&query, stop);
+        }
         let mut search = Search::new(formula, Question::Refutation, None, &self.options);
         let mut found = search.resume(work, stop)?;
         search.certify(&mut found, stop)?;

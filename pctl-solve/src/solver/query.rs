@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pctl_ast::NodeId;
 
 use super::attempts::{Attempt, Part};
+use super::inputs::Ending;
 use crate::scheduler::Scheduler;
 use crate::search::Search;
 use crate::{Extent, Outcome, Reason, Status, Work};
@@ -19,7 +20,7 @@ pub enum Question {
     /// The same, where none is expected: only the engines that refute work on the goals.
     Refutation,
     /// Whether there is a model of the kind [`Options::chain`](crate::Options::chain) with at most
-    /// so many states.
+    /// so many states. With inputs, no size is asked about.
     Within(usize),
     /// The same, and which is smallest: the question of [`solve`](crate::solve).
     /// [`Query::outcome`] has the answer.
@@ -78,6 +79,8 @@ pub struct Query {
     pub(super) limit: Option<Reason>,
     pub(super) work: Work,
     pub(super) outcome: Option<Arc<Outcome>>,
+    /// With inputs, it stands in for the parts.
+    pub(super) ending: Option<Ending>,
 }
 
 impl Answer {
@@ -106,6 +109,7 @@ impl Query {
             limit: None,
             work: 0,
             outcome: None,
+            ending: None,
         }
     }
 

@@ -7,6 +7,26 @@ use crate::search::{Search, past_horizon};
 use crate::{Encoding, Extent, Reason, SolveError, Status, Work};
 
 impl Solver {
+    /// With inputs no size is ruled out, and a controller is a model of whatever size.
+    pub(super) fn step_sized_with_inputs(
+        &mut self,
+        query: &mut Query,
+        work: Work,
+        stop: &Stop,
+    ) -> Result<(), SolveError> {
+        self.step_inputs(query, work, stop)?;
+        let stop = &stop.either(&self.options.stop);
+        let mut outcome = self.outcome_with_inputs(query, stop)?;
+        if self.options.certificate && outcome.status == Status::Unsat && query.goals.is_empty() {
+            match self.certify_with_inputs(query, stop)? {
+                Ok(certificate) => outcome.certificate = Some(certificate),
+                Err(reason) => outcome.uncertified = Some(reason),
+            }
+        }
+        query.outcome = Some(outcome.into());
+        Ok(())
+    }
+
     pub(super) fn step_smallest(
         &mut self,
         query: &mut Query,

@@ -62,7 +62,10 @@ impl<'a> Judge<'a> {
             return self.is_possible(vec![event], &anything, Error::TooFew);
         }
         let faces = self.board.faces(&least).into_iter().chain([anything]);
-        meter.any(faces.map(|it| self.is_possible(vec![negated(event)], &it, Error::TooMany).not()))
+        meter.any(faces.map(|it| {
+            self.is_possible(vec![negated(event)], &it, Error::TooMany)
+                .not()
+        }))
     }
 
     fn state(&mut self, part: Part, error: Error) -> Set {
@@ -101,12 +104,14 @@ impl<'a> Judge<'a> {
         now.push(deep(|| match open[..] {
             [] if later.is_empty() => anything.clone(),
             [] => {
-                let then = self.is_possible(later.iter().map(|it| it.1).collect(), &anything, error);
+                let then =
+                    self.is_possible(later.iter().map(|it| it.1).collect(), &anything, error);
                 walk.before(&meter.and(&then, next), self.board, meter)
             }
             [only] if later.is_empty() && next.is_full() => self.alone(only, error),
             _ => {
-                let is_out = |it: &Part| meter.and(&self.alone(*it, error), &walk.states).is_empty();
+                let is_out =
+                    |it: &Part| meter.and(&self.alone(*it, error), &walk.states).is_empty();
                 if open.iter().any(is_out) {
                     return Set::constant(false);
                 }
@@ -123,11 +128,16 @@ impl<'a> Judge<'a> {
     fn alone(&mut self, part: Part, error: Error) -> Set {
         let (walk, anything, meter) = (self.walk, Set::constant(true), self.meter);
         match self.board.operator(part) {
-            Operator::Any(parts) => {
-                meter.any(parts.into_iter().map(|it| self.is_possible(vec![it], &anything, error)))
-            }
+            Operator::Any(parts) => meter.any(
+                parts
+                    .into_iter()
+                    .map(|it| self.is_possible(vec![it], &anything, error)),
+            ),
             Operator::Until(hold, goal, steps) if self.is_state(hold) => {
-                let (hold, goal) = (self.state(hold, error), self.is_possible(vec![goal], &anything, error));
+                let (hold, goal) = (
+                    self.state(hold, error),
+                    self.is_possible(vec![goal], &anything, error),
+                );
                 walk.may_meet([&hold, &goal], steps, self.board, meter)
             }
             Operator::Release(end, body, steps) if self.is_state(end) && self.is_state(body) => {
@@ -140,7 +150,11 @@ impl<'a> Judge<'a> {
 
     fn together(&mut self, parts: &[Part], next: &Set, error: Error) -> Set {
         let (mut walk, mut known, meter) = (self.walk.clone(), FxHashMap::default(), self.meter);
-        let all = meter.all(parts.iter().map(|it| self.foretold(*it, error, &mut walk, &mut known)));
+        let all = meter.all(
+            parts
+                .iter()
+                .map(|it| self.foretold(*it, error, &mut walk, &mut known)),
+        );
         let all = meter.and(&all, &walk.before(next, self.board, meter));
         meter.join(&walk.states, &all, |it| self.board.role(it).is_none())
     }
@@ -157,7 +171,10 @@ impl<'a> Judge<'a> {
             return self.state(part, error);
         } else if let Some(set) = known.get(&part) {
             return set.clone();
-        } else if let Some(set) = known.get(&negated(part)).filter(|_| !self.board.has_chance(part.0)) {
+        } else if let Some(set) = known
+            .get(&negated(part))
+            .filter(|_| !self.board.has_chance(part.0))
+        {
             return set.not();
         }
         let (operator, meter) = (self.board.operator(part), self.meter);

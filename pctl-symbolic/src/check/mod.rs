@@ -47,10 +47,16 @@ impl Machine {
 
         let answered = meter.exists(&self.moves, |it| board.is_output(it));
         let project = |set: &Set| meter.exists(set, |it| board.is_move(it));
-        let wrong = meter.or(&project(&meter.iff(&answered, &allowed).not()), &project(&allowed).not());
+        let wrong = meter.or(
+            &project(&meter.iff(&answered, &allowed).not()),
+            &project(&allowed).not(),
+        );
         let doomed = meter.repeat(None, wrong, |set| {
             let steps = stepper.before(set, meter);
-            meter.or(set, &meter.join(&self.moves, &steps, |it| board.is_move(it)))
+            meter.or(
+                set,
+                &meter.join(&self.moves, &steps, |it| board.is_move(it)),
+            )
         });
         if doomed.contains(|_| false) {
             return false;
@@ -59,13 +65,18 @@ impl Machine {
         let (start, whole) = (stepper.start(), Walk::new(&self.moves, &stepper, true));
         let first = meter.and(&start, &self.moves);
         for (at, id) in required.into_iter().enumerate() {
-            let promise = self.promises.get(at).filter(|it| meter.is_within(&self.moves, it));
+            let promise = self
+                .promises
+                .get(at)
+                .filter(|it| meter.is_within(&self.moves, it));
             let is_promised = promise.is_some_and(|promise| {
                 let stepper = Stepper::new(cone(promise, id, &latches, board, meter), meter);
                 let walk = Walk::new(promise, &stepper, false);
                 meter.is_within(&first, &Judge::new(board, &walk, meter).holds((id, true)))
             });
-            if !is_promised && !meter.is_within(&first, &Judge::new(board, &whole, meter).holds((id, true))) {
+            if !is_promised
+                && !meter.is_within(&first, &Judge::new(board, &whole, meter).holds((id, true)))
+            {
                 return false;
             }
         }
@@ -90,7 +101,11 @@ fn cone<'a>(
     }
     let (mut seen, mut found) = (BTreeSet::new(), Vec::new());
     while let Some(var) = pending.pop_first() {
-        if let Some(latch) = latches.iter().find(|it| it.var == var).filter(|_| seen.insert(var)) {
+        if let Some(latch) = latches
+            .iter()
+            .find(|it| it.var == var)
+            .filter(|_| seen.insert(var))
+        {
             pending.extend(latch.next.support());
             found.push(latch);
         }

@@ -38,11 +38,18 @@ impl<'a> Walk<'a> {
     pub fn before(&self, set: &Set, board: &Board, meter: &Meter) -> Set {
         let is_own = |var| board.is_move(var) || self.prophecies.contains(&var);
         let entered = meter.join(&self.links, set, is_own);
-        self.stepper.before(&entered.renamed(|var| var - var % 2), meter)
+        self.stepper
+            .before(&entered.renamed(|var| var - var % 2), meter)
     }
 
     /// Where `hold U goal` has a positive probability.
-    pub fn may_meet(&self, [hold, goal]: [&Set; 2], steps: Steps, board: &Board, meter: &Meter) -> Set {
+    pub fn may_meet(
+        &self,
+        [hold, goal]: [&Set; 2],
+        steps: Steps,
+        board: &Board,
+        meter: &Meter,
+    ) -> Set {
         let step = |set: &Set| meter.and(hold, &self.before(set, board, meter));
         let span = steps.last().map(|it| it - steps.first());
         let due = meter.repeat(span, goal.clone(), |set| meter.or(goal, &step(set)));
@@ -51,11 +58,19 @@ impl<'a> Walk<'a> {
 
     /// Where its negation has. Without a last step, almost every such run reaches a state from
     /// which it cannot be met.
-    pub fn may_miss(&self, [hold, goal]: [&Set; 2], steps: Steps, board: &Board, meter: &Meter) -> Set {
+    pub fn may_miss(
+        &self,
+        [hold, goal]: [&Set; 2],
+        steps: Steps,
+        board: &Board,
+        meter: &Meter,
+    ) -> Set {
         let step = |set: &Set| meter.or(&hold.not(), &self.before(set, board, meter));
         let due = match steps.last() {
             None if self.is_whole => {
-                let lost = self.may_meet([hold, goal], Steps::UNBOUNDED, board, meter).not();
+                let lost = self
+                    .may_meet([hold, goal], Steps::UNBOUNDED, board, meter)
+                    .not();
                 self.may_meet([&goal.not(), &lost], Steps::UNBOUNDED, board, meter)
             }
             last => {
@@ -68,11 +83,22 @@ impl<'a> Walk<'a> {
 
     pub fn foretell_next(&mut self, operand: &Set, board: &Board, meter: &Meter) -> Set {
         let var = self.reserve(operand, meter);
-        self.link(&[(var, operand.clone())], &Set::constant(true), board, meter);
+        self.link(
+            &[(var, operand.clone())],
+            &Set::constant(true),
+            board,
+            meter,
+        );
         Set::var(var)
     }
 
-    pub fn foretell_until(&mut self, sides @ [hold, goal]: [&Set; 2], steps: Steps, board: &Board, meter: &Meter) -> Set {
+    pub fn foretell_until(
+        &mut self,
+        sides @ [hold, goal]: [&Set; 2],
+        steps: Steps,
+        board: &Board,
+        meter: &Meter,
+    ) -> Set {
         let mut value = match steps.last() {
             Some(last) => self.count(sides, (last - steps.first()) as usize, board, meter),
             None => {
@@ -112,16 +138,22 @@ impl<'a> Walk<'a> {
     fn reserve(&mut self, set: &Set, meter: &Meter) -> Var {
         let near = set.support().last().map_or(0, |it| it - it % PLACES);
         let mut places = (near + 2..VARIABLES.into()).step_by(PLACES);
-        places.find(|it| self.prophecies.insert(*it)).unwrap_or_else(|| {
-            meter.fail(Halt::Limit("the check of a controller needs too many bits".into()));
-            2
-        })
+        places
+            .find(|it| self.prophecies.insert(*it))
+            .unwrap_or_else(|| {
+                meter.fail(Halt::Limit(
+                    "the check of a controller needs too many bits".into(),
+                ));
+                2
+            })
     }
 
     /// Makes each variable foretell its value in the next state. Only what is in `kept` stays, and
     /// what has an endless path there.
     fn link(&mut self, values: &[(Var, Set)], kept: &Set, board: &Board, meter: &Meter) {
-        let links = values.iter().map(|(var, value)| meter.iff(&Set::var(var + 1), value));
+        let links = values
+            .iter()
+            .map(|(var, value)| meter.iff(&Set::var(var + 1), value));
         self.links = meter.and(&self.links, &meter.all(links));
         let step = |set: &Set| meter.and(set, &self.before(set, board, meter));
         self.states = meter.repeat(None, meter.and(&self.states, kept), step);

@@ -95,7 +95,7 @@ impl<'a> Inquiry<'a> {
     /// The requirements that can bear on a query.
     pub fn bearing_on(&mut self, end: End) -> Formula {
         let connected = (self.solver).connected(self.properties, self.queries[end.query].node);
-        self.solver.conjunction(&connected, &self.goals)
+        self.solver.with_few_moves(&connected, &self.goals)
     }
 
     pub fn heights(&self, end: End) -> Heights {
@@ -222,16 +222,21 @@ impl<'a> Inquiry<'a> {
             };
             let formula = self.solver.formula();
             let value = match &self.place {
-                Some(place) => place.strictest_threshold(model, formula, &stop),
-                None => check_initial(model, formula, &[operator], &stop)
-                    .and_then(|checked| checked.probability(operator, model.initial())),
+                Some(place) => place
+                    .strictest_threshold(model, formula, &stop)
+                    .map(Vec::from_iter),
+                None => check_initial(model, formula, &[operator], &stop).and_then(|checked| {
+                    let starts = model.initial_states().iter();
+                    let values = starts.map(|it| checked.probability(operator, *it));
+                    values.filter_map(Result::transpose).collect()
+                }),
             };
             match value {
                 Ok(value) => {
                     let range = &mut self.report.queries[query];
                     let lowest = range.lowest_found.take().into_iter().chain(value.clone());
                     range.lowest_found = lowest.min();
-                    range.highest_found = range.highest_found.take().max(value);
+                    range.highest_found = range.highest_found.take().max(value.into_iter().max());
                 }
                 Err(CheckError::Stopped(_)) => self.queries[query].is_costly = true,
                 Err(limit) => {

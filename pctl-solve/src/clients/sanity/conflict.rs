@@ -3,6 +3,7 @@
 use pctl_ast::Specification;
 
 use super::deadline::Deadline;
+use super::forcing::{self, Explanation};
 use super::mus::Unsatisfiable;
 use super::{Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash, margins};
 use crate::{Answer, Outcome, SolveError, Solver, Status};
@@ -46,16 +47,20 @@ pub(super) fn explain(
         if report.further_conflicts.is_empty() && deadline.options.certificate {
             certify(&core, &mut report.outcome, solver, deadline)?;
         }
-        let margins = margins::find(&core, solver, &deadline.part(0.5))?;
-        // Where two numbers in the initial state miss each other, no one state is to blame.
-        let is_numeric = |it: &Margin| !it.limit.is_int() && !it.threshold.is_int();
-        let clash = match margins.iter().any(|it| it.is_initial && is_numeric(it)) {
-            true => None,
-            false => clash::find(&core, solver, &deadline.part(0.5))?,
-        };
         let latest = report.further_conflicts.last_mut();
         if let Some(conflict) = latest.or(report.conflict.as_mut()) {
-            (conflict.margins, conflict.clash) = (margins, clash);
+            let has_inputs = specification.formula().has_inputs();
+            match has_inputs
+                .then(|| forcing::explain(&core, solver, &deadline.part(0.5)))
+                .transpose()?
+            {
+                None => find_blame(conflict, &core, solver, deadline)?,
+                Some(Explanation::Closed(mut closed)) => {
+                    find_blame(conflict, &core, &mut closed, deadline)?
+                }
+                Some(Explanation::Forced(forcing)) => conflict.forcing = Some(forcing),
+                Some(Explanation::Nothing) => {}
+            }
         }
         observe(report);
 
@@ -78,6 +83,21 @@ pub(super) fn explain(
             }
         }
     }
+}
+
+fn find_blame(
+    conflict: &mut Conflict,
+    core: &Unsatisfiable,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<(), SolveError> {
+    conflict.margins = margins::find(core, solver, &deadline.part(0.5))?;
+    // Where two numbers in the initial state miss each other, no one state is to blame.
+    let is_numeric = |it: &Margin| it.is_initial && !it.limit.is_int() && !it.threshold.is_int();
+    if !conflict.margins.iter().any(is_numeric) {
+        conflict.clash = clash::find(core, solver, &deadline.part(0.5))?;
+    }
+    Ok(())
 }
 
 /// Where no model fits the bound, finds the properties that rule those sizes out. They may be few
@@ -119,6 +139,7 @@ fn minimise(
         undecided: PropertyRef::all(core.specification, &undecided),
         margins: Vec::new(),
         clash: None,
+        forcing: None,
         integers: Vec::new(),
     })
 }

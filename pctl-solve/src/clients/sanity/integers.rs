@@ -28,7 +28,12 @@ pub(super) fn needed(
     work: Work,
     deadline: &Deadline,
 ) -> Result<Vec<String>, SolveError> {
-    let candidates = with_a_gap(specification, formula);
+    let mut candidates = with_a_gap(specification, formula);
+    if formula.has_inputs() {
+        // As a real, an input could only do more.
+        candidates.retain(|name| !specification.inputs().iter().any(|it| it == name));
+        return Ok(candidates.into_iter().map(String::from).collect());
+    }
     let budget = work.saturating_mul(4).max(deadline.first_budget());
     let is_refuted = |reals: &[&str]| -> Result<bool, SolveError> {
         let solver = &mut Solver::of_formula(&with_reals(formula, reals), deadline.options)?;

@@ -21,7 +21,7 @@ impl SanityReport {
     /// | `hidden_assumptions` | For each: two such `requirements`, perhaps `rising`; `because`, likely `inputs` and perhaps `integers` |
     /// | `misspelt` | Objects with `name`, `line` and `resembles` |
     /// | `conflict`, `redundant`, `redundancy_undecided` | Properties |
-    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, and perhaps `clash`, `trace` and `integers` |
+    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, and perhaps `clash`, `forcing`, `trace` and `integers` |
     /// | `rest_consistent` | [`SanityReport::rest_consistent`] |
     /// | `beyond_bound` | `properties`, `undecided` and `up_to`, or `null` |
     /// | `implied_by` | For each of `redundant`: `property`, `by` and perhaps `integers` |
@@ -125,12 +125,16 @@ impl Conflict {
             }
             object["trace"] = each(&clash.trace, Step::to_json);
         }
+        if let Some(forcing) = &self.forcing {
+            object["forcing"] = forcing.to_json();
+            object["trace"] = each(forcing.trace(), Step::to_json);
+        }
         with_integers(object, &self.integers)
     }
 }
 
 impl Step {
-    fn to_json(&self) -> Value {
+    pub(super) fn to_json(&self) -> Value {
         let mut object = json!({"labels": self.labels, "values": self.values});
         if !self.reals.is_empty() {
             let reals = self.reals.iter();
@@ -227,7 +231,7 @@ impl PropertyRef {
         object
     }
 
-    fn to_json(&self) -> Value {
+    pub(super) fn to_json(&self) -> Value {
         self.name
             .as_ref()
             .map_or(json!(self.line), |name| json!(name))

@@ -46,6 +46,7 @@ pub(super) fn find(
         }
         let (limit, is_tight) = (found.proved.clone(), found.is_tight);
         let repair = repair((specification, &others), place, found, solver, deadline)?;
+        let is_tight = is_tight && (repair.is_some() || !formula.has_inputs());
         margins.push(Margin {
             property: PropertyRef::new(specification, member),
             operator: in_decimals(specification, formula, place.operator),
@@ -130,6 +131,23 @@ fn repair(
         format!("a model with {operator}"),
         solver.query(others, &[property]),
     );
+    // The solver knows only some moves of the inputs, and a repair must withstand them all.
+    let mut open = None;
+    if specification.formula().has_inputs() {
+        let mut formula = solver
+            .formula()
+            .clone()
+            .with_inputs_of(specification.formula());
+        let roots = others.iter().map(|it| specification.properties()[*it].root);
+        let root = formula.all(Vec::from_iter(
+            roots.chain(specification.assumptions()).chain([property]),
+        ));
+        formula.set_root(root);
+        query = open
+            .insert(Solver::of_formula(&formula, deadline.options)?)
+            .query(&[0], &[]);
+    }
+    let solver = open.as_mut().unwrap_or(solver);
     deadline.ask(solver, &question, &mut query, 8 * deadline.first_budget())?;
     let model = solver.model(&query, None, &deadline.stop_with_grace())?;
     Ok(model.map(|model| Repair {

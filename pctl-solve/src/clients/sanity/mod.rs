@@ -14,6 +14,7 @@ mod clash;
 mod conflict;
 mod deadline;
 mod diagnostics;
+mod forcing;
 mod hidden;
 mod integers;
 mod json;
@@ -28,6 +29,7 @@ mod survey;
 mod thresholds;
 
 use deadline::Deadline;
+pub use forcing::{ForcedStep, Forcing};
 pub use integers::assumed_integers;
 use mus::Unsatisfiable;
 use needless::Needless;
@@ -38,7 +40,7 @@ pub use report::{
 };
 use smallest::smallest;
 
-use crate::{Answer, Options, Outcome, Progress, Reason, SolveError, Solver, Status};
+use crate::{Answer, Options, Outcome, Progress, Reason, SolveError, Solver, Status, Work};
 
 type Observer<'a> = &'a mut dyn FnMut(&SanityReport);
 
@@ -78,6 +80,10 @@ pub fn sanity_observed(
     let mut report = SanityReport::unknown(specification, options);
     observe(&report);
 
+    if specification.formula().has_inputs() {
+        with_inputs(specification, &mut report, solver, &deadline, &mut observe)?;
+        return Ok(report);
+    }
     let mut needless = None;
     let first = deadline.part(1.0 / 3.0);
     let (status, mut core) = verdict(specification, &mut report.outcome, solver, &first)?;
@@ -123,6 +129,31 @@ pub fn sanity_observed(
             (Status::Unknown, Some(Reason::Limit(limit)));
     }
     Ok(report)
+}
+
+/// There is no smallest and no laziest model then, so the verdict may take all the time.
+fn with_inputs(
+    specification: &Specification,
+    report: &mut SanityReport,
+    solver: &mut Solver,
+    deadline: &Deadline,
+    observe: Observer,
+) -> Result<(), SolveError> {
+    let mut query = solver.query(&Vec::from_iter(0..specification.properties().len()), &[]);
+    let answer = deadline.ask(solver, &"a controller", &mut query, Work::MAX)?;
+    report.outcome = solver.outcome_with_inputs(&query, &deadline.stop_with_grace())?;
+    announce(&report.outcome, deadline.options);
+    observe(report);
+    match answer {
+        Answer::Refuted(core) => {
+            let core = Unsatisfiable::new(specification, None, core, &query);
+            conflict::explain(core, report, solver, deadline, observe)
+        }
+        Answer::Model => {
+            Needless::new(specification, solver, deadline).seek(report, solver, deadline, observe)
+        }
+        Answer::Pending | Answer::Unknown(_) => Ok(()),
+    }
 }
 
 /// Gives `outcome` a model of any kind and size. Returns how its last search ended, and a core if

@@ -6,6 +6,7 @@ use std::fmt;
 use pctl_ast::{Comparison, Misspelling, Rational, Specification};
 use pctl_model::Chain;
 
+use super::Forcing;
 use crate::search::past_horizon;
 use crate::{Options, Outcome, Reason, Status};
 
@@ -121,6 +122,8 @@ pub struct Conflict {
     pub margins: Vec<Margin>,
     /// The kind of state that they both force and forbid, if one was found.
     pub clash: Option<Clash>,
+    /// The inputs that force it, if it needs some and no number is to blame.
+    pub forcing: Option<Forcing>,
     /// The undeclared variables that were taken for integers, and without which there is no proof.
     pub integers: Vec<String>,
 }
@@ -287,6 +290,7 @@ impl SanityReport {
     pub fn cut_short(&self) -> bool {
         let is_open = |redundancy: &Redundancy| !redundancy.undecided.is_empty();
         let is_unexplained = match self.outcome.status {
+            Status::Sat if self.outcome.controller.is_some() => self.redundancy.is_none(),
             Status::Sat => self.laziness.as_ref().is_none_or(|found| found.cut_short),
             Status::NoModel => self.beyond_bound.as_ref().is_none_or(|it| it.cut_short),
             Status::Unsat => self.rest_consistent.is_none(),

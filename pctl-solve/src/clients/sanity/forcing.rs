@@ -1,0 +1,164 @@
+//! How the inputs force a conflict.
+//!
+//! The game shows that step by step. Where numbers are to blame, the conflict is explained as any other,
+//! with the moves that force it written out.
+
+use pctl_ast::environment::{Moves, Valuation};
+use pctl_game::{Ending, Play, Turn};
+use serde_json::{Value, json};
+
+use super::deadline::Deadline;
+use super::mus::Unsatisfiable;
+use super::report::abridged;
+use super::{PropertyRef, Step};
+use crate::{Answer, SolveError, Solver};
+
+/// The patience with the play of one conflict.
+const PATIENCE: f64 = 1.0;
+
+/// Inputs that leave the system no way to meet a conflict's properties.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Forcing {
+    /// What the environment does, whatever the system answers.
+    pub steps: Vec<ForcedStep>,
+    /// If it then depends on the last step's outputs: each condition on them, with what follows.
+    pub branches: Vec<(String, Forcing)>,
+    /// Whether no outputs meet the last step. If not, and with no branches, some property has a chance
+    /// to fail whatever comes next. A forcing whose branches all end in a clash is a shortest one.
+    pub ends_in_clash: bool,
+}
+
+/// One step of a [`Forcing`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ForcedStep {
+    /// The inputs of the conflict that hold, and their values.
+    pub inputs: Step,
+    /// Those that do not hold.
+    pub absent: Vec<String>,
+    /// What properties then ask of the outputs. `false` is a demand that the inputs break alone.
+    pub demands: Vec<(PropertyRef, String)>,
+}
+
+pub(super) enum Explanation {
+    Forced(Forcing),
+    /// A solver with no inputs that refutes the conflict too.
+    Closed(Box<Solver>),
+    Nothing,
+}
+
+pub(super) fn explain(
+    core: &Unsatisfiable,
+    solver: &mut Solver,
+    deadline: &Deadline,
+) -> Result<Explanation, SolveError> {
+    let (members, work) = (
+        &core.members,
+        deadline.patience(PATIENCE).max(4 * core.work),
+    );
+    if let Some(mut closed) = solver.against(members, &Moves::default())? {
+        let (mut query, budget) = (closed.query(members, &[]), deadline.first_budget());
+        let answer = deadline.ask(
+            &mut closed,
+            &"a model that picks its inputs",
+            &mut query,
+            budget,
+        )?;
+        if matches!(answer, Answer::Refuted(_)) {
+            return Ok(Explanation::Closed(closed.into()));
+        }
+    }
+    let mut query = solver.query(members, &[]);
+    deadline.ask(solver, &"the conflict again", &mut query, work)?;
+    if let Some((play, owners)) = solver.play(&query, work, &deadline.stop()) {
+        return Ok(Explanation::Forced(Forcing::new(play, &owners, core)));
+    }
+    let moves = solver.moves(&query, work, &deadline.stop());
+    let closed = moves.map(|it| solver.against(members, &it)).transpose()?;
+    Ok(closed
+        .flatten()
+        .map_or(Explanation::Nothing, |it| Explanation::Closed(it.into())))
+}
+
+impl Forcing {
+    /// `owners` has the property of each of the game's requirements, unless that is a declaration.
+    fn new(play: Play, owners: &[Option<usize>], core: &Unsatisfiable) -> Self {
+        let step = |Turn { inputs, demands }| {
+            let named = |(at, text): (usize, String)| {
+                Some((
+                    PropertyRef::new(core.specification, owners[at]?),
+                    abridged(&text),
+                ))
+            };
+            let mut step = ForcedStep::new(inputs);
+            step.demands.extend(demands.into_iter().filter_map(named));
+            step.demands.sort_by_key(|it| it.0.index);
+            step.demands.dedup();
+            step
+        };
+        let mut forcing = Self {
+            steps: play.turns.into_iter().map(step).collect(),
+            branches: Vec::new(),
+            ends_in_clash: matches!(play.ending, Ending::Clash),
+        };
+        if let Ending::Branches(all) = play.ending {
+            let branch = |(condition, play): (String, _)| {
+                (abridged(&condition), Self::new(play, owners, core))
+            };
+            forcing.branches = all.into_iter().map(branch).collect();
+        }
+        forcing
+    }
+
+    /// The inputs along its first branch.
+    pub(super) fn trace(&self) -> Vec<&Step> {
+        let line = std::iter::successors(Some(self), |it| it.branches.first().map(|it| &it.1));
+        line.flat_map(|it| &it.steps).map(|it| &it.inputs).collect()
+    }
+
+    pub(super) fn to_json(&self) -> Value {
+        let step = |it: &ForcedStep| {
+            let demand = |(property, text): &(PropertyRef, _)| json!({"property": property.to_json(), "demand": text});
+            let mut object = it.inputs.to_json();
+            object["demands"] = it.demands.iter().map(demand).collect();
+            object
+        };
+        let branch =
+            |(condition, then): &(_, Self)| json!({"if": condition, "then": then.to_json()});
+        json!({
+            "steps": Value::from_iter(self.steps.iter().map(step)),
+            "branches": Value::from_iter(self.branches.iter().map(branch)),
+            "ends_in_clash": self.ends_in_clash,
+        })
+    }
+}
+
+impl ForcedStep {
+    fn new(Valuation { labels, numbers }: Valuation) -> Self {
+        let those = |truth| {
+            Vec::from_iter(
+                labels
+                    .iter()
+                    .filter(|it| *it.1 == truth)
+                    .map(|it| it.0.clone()),
+            )
+        };
+        let mut inputs = Step {
+            labels: those(true),
+            values: Default::default(),
+            reals: Default::default(),
+        };
+        for (variable, value) in numbers {
+            match i64::try_from(value.numerator()) {
+                Ok(whole) if !variable.is_real => _ = inputs.values.insert(variable.name, whole),
+                _ => _ = inputs.reals.insert(variable.name, value),
+            }
+        }
+        Self {
+            inputs,
+            absent: those(false),
+            demands: Vec::new(),
+        }
+    }
+}

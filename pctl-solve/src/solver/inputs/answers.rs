@@ -1,0 +1,335 @@
+//! What a user gets of a query with inputs: a controller and its chain, or a certificate and a play.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use pctl_ast::environment::Moves;
+use pctl_ast::{Atom, Formula, NodeId, Stop};
+use pctl_game::{Play, Reading, Side, Verdict};
+use pctl_model::{Chain, CheckError, Controller};
+use pctl_symbolic::{Halt, Meter, Name, Player, Setting, assemble};
+
+use super::games::{losing_core, play, rejected};
+use super::{Cause, Ending, Inputs, Key, Refutation, Winner, valuations};
+use crate::search::{ORDINARY_STATES, Search};
+use crate::{
+    Answer, Certificate, ChainKind, Outcome, Query, Question, Reason, SolveError, Solver, Status,
+    Work,
+};
+
+/// With at most so many valuations, a conflict is explained with them all.
+const FEW_VALUATIONS: usize = 16;
+
+fn reason(halt: Halt) -> Reason {
+    match halt {
+        Halt::Budget => Reason::Stalled,
+        Halt::Stopped(stopped) => stopped.into(),
+        Halt::Limit(limit) => Reason::Limit(limit),
+    }
+}
+
+impl Solver {
+    /// Where a query with inputs stands, as the result of a search. No size is ruled out.
+    pub(crate) fn outcome_with_inputs(
+        &self,
+        query: &Query,
+        stop: &Stop,
+    ) -> Result<Outcome, SolveError> {
+        let mut outcome = Outcome::unknown(Reason::Stalled, 0);
+        outcome.chain = ChainKind::Ordinary;
+        outcome.statistics = self
+            .inputs
+            .iter()
+            .map(|it| it.statistics.clone())
+            .next()
+            .unwrap_or_default();
+        match (&query.ending, &query.answer) {
+            (Some(Ending::Met(setting, winners)), _) => {
+                let roots = setting.environment.rules.iter().map(|it| it.allowed);
+                let names = setting.own_names(
+                    self.formula(),
+                    &Vec::from_iter(roots.chain([self.formula().root()])),
+                );
+                match self.assembled(
+                    setting,
+                    &Vec::from_iter(winners),
+                    &names,
+                    self.options.bound,
+                    stop,
+                )? {
+                    Ok((controller, chain)) => {
+                        (outcome.status, outcome.reason) = (Status::Sat, None);
+                        (outcome.controller, outcome.ordinary) = (Some(controller), chain);
+                    }
+                    Err(reason) => outcome.reason = Some(reason),
+                }
+            }
+            (Some(Ending::Refuted(_)), _) => {
+                (outcome.status, outcome.reason) = (Status::Unsat, None);
+                outcome.no_model_up_to = self.options.bound;
+            }
+            (None, Answer::Unknown(reason)) => outcome.reason = Some(reason.clone()),
+            (None, _) => outcome.reason = stop.check().err().map(Reason::from).or(outcome.reason),
+        }
+        Ok(outcome)
+    }
+
+    /// The chain of the players that bear on `observed`, if it is small.
+    pub(in crate::solver) fn listed(
+        &self,
+        query: &Query,
+        observed: Option<NodeId>,
+        stop: &Stop,
+    ) -> Result<Option<Chain>, SolveError> {
+        let Some(Ending::Met(setting, winners)) = &query.ending else {
+            return Ok(None);
+        };
+        let table = self.formula();
+        let all = Vec::from_iter(winners.iter().flat_map(|it| it.0.nodes()));
+        let roots = observed.map_or(all, |it| vec![it]);
+        if !setting.covers(table, &roots) {
+            return Ok(None);
+        }
+        let (mut names, mut chosen) = (setting.names(table, &roots), Vec::new());
+        // A machine reads inputs, and a chain sets them.
+        for is_chain in [false, true] {
+            for winner in winners
+                .iter()
+                .filter(|it| matches!(it.1, Player::Chain(..)) == is_chain)
+            {
+                let own = setting.names(table, &winner.0.nodes());
+                if observed.is_none()
+                    || own
+                        .iter()
+                        .any(|it| names.contains(it) && (is_chain || !it.is_input()))
+                {
+                    names.extend(own);
+                    chosen.push(winner);
+                }
+            }
+        }
+        Ok(self
+            .assembled(setting, &chosen, &names, ORDINARY_STATES, stop)?
+            .ok()
+            .and_then(|it| it.1))
+    }
+
+    /// The controller, and its chain if that has at most so many states and passes its own check.
+    fn assembled(
+        &self,
+        setting: &Arc<Setting>,
+        winners: &[&Winner],
+        names: &BTreeSet<Name>,
+        most: usize,
+        stop: &Stop,
+    ) -> Result<Result<(Controller, Option<Chain>), Reason>, SolveError> {
+        let (table, players) = (
+            self.formula(),
+            Vec::from_iter(winners.iter().map(|it| it.1.clone())),
+        );
+        let controller = match assemble(
+            &players,
+            names,
+            (setting, table),
+            &Meter::new(Work::MAX, stop),
+        ) {
+            Ok(controller) => controller.ok_or_else(rejected)?,
+            Err(halt) => return Ok(Err(reason(halt))),
+        };
+        let conjuncts =
+            valuations::with_rules(&Key::union(winners.iter().map(|it| &it.0)), setting, table);
+        let formula = table.extract(&conjuncts, &[], |to, atom| to.add_atom(atom.clone()));
+        let chain = match formula
+            .atoms()
+            .iter()
+            .any(|it| *formula.atom(*it) == Atom::Initial)
+        {
+            true => controller.list_without_returns(most, stop),
+            false => controller.list(most, stop),
+        };
+        match chain.as_ref().map(|it| it.satisfies(&formula, stop)) {
+            Some(Ok(false) | Err(CheckError::Mismatch(_))) => Err(rejected()),
+            checked => Ok(Ok((
+                controller,
+                chain.filter(|_| checked == Some(Ok(true))),
+            ))),
+        }
+    }
+
+    /// The properties that a refuted query rests on, and the moves that beat them.
+    fn beaten(&self, query: &Query, meter: &Meter) -> Result<(Arc<Setting>, Key, Moves), Reason> {
+        let Some(Ending::Refuted(Refutation(setting, defeat))) = &query.ending else {
+            return Err(match &query.answer {
+                Answer::Unknown(reason) => reason.clone(),
+                _ => Reason::Stalled,
+            });
+        };
+        let (key, moves) = match defeat.cause {
+            Cause::Moves(ref moves) => (defeat.key.clone(), moves.clone()),
+            Cause::Game(reading) => match losing_core(
+                defeat.key.clone(),
+                reading,
+                (setting, self.formula()),
+                meter,
+            )
+            .map_err(reason)?
+            {
+                Some((key, Verdict::Lost(loss))) => (key, loss.moves(meter).map_err(reason)?),
+                _ => return Err(Reason::Stalled),
+            },
+        };
+        Ok((setting.clone(), key, moves))
+    }
+
+    /// The certificate of a refuted query with no goal, or the limit that came first.
+    pub(crate) fn certify_with_inputs(
+        &self,
+        query: &Query,
+        stop: &Stop,
+    ) -> Result<Result<Certificate, Reason>, SolveError> {
+        let (setting, key, moves) = match self.beaten(query, &Meter::new(Work::MAX, stop)) {
+            Ok(beaten) => beaten,
+            Err(reason) => return Ok(Err(reason)),
+        };
+        let formula = valuations::against(&key, &moves, &setting, self.formula())?;
+        let mut search = Search::new(formula, Question::Refutation, None, &self.options);
+        let mut found = search.resume(Work::MAX, stop)?;
+        if found.outcome.consistent() == Some(true) {
+            let fault = "the moves that have won the game let the system win".into();
+            return Err(SolveError::WrongProof(fault));
+        }
+        search.certify(&mut found, stop)?;
+        let Outcome {
+            certificate,
+            uncertified,
+            reason,
+            ..
+        } = found.outcome;
+        let Some(mut certificate) = certificate else {
+            return Ok(Err(uncertified.or(reason).unwrap_or(Reason::Stalled)));
+        };
+        certificate.moves = (moves != Moves::default()).then_some(moves);
+        match certificate.verify(&self.conjunction(&query.properties, &[]), stop) {
+            Ok(()) => Ok(Ok(certificate)),
+            Err(pctl_proof::Rejected::Stopped(stopped)) => Ok(Err(stopped.into())),
+            Err(rejected) => Err(SolveError::WrongProof(rejected.to_string())),
+        }
+    }
+
+    /// How the inputs beat a refuted query with no goal, if the game shows it, and the property of
+    /// each of its requirements.
+    pub(crate) fn play(
+        &self,
+        query: &Query,
+        work: Work,
+        stop: &Stop,
+    ) -> Option<(Play, Vec<Option<usize>>)> {
+        let Some(Ending::Refuted(Refutation(setting, defeat))) = &query.ending else {
+            return None;
+        };
+        let (Cause::Game(reading), table) = (&defeat.cause, self.formula()) else {
+            return None;
+        };
+        let whole = Reading {
+            side: Side::Free,
+            is_short: false,
+        };
+        let found = [(whole, true), (whole, false), (*reading, false)]
+            .into_iter()
+            .find_map(|(reading, is_strict)| {
+                let meter = Meter::new(work, stop);
+                match play(&defeat.key, reading, (setting, table), &meter).ok()?.1 {
+                    Verdict::Lost(mut loss) => loss.play(is_strict, &meter).ok()?,
+                    _ => None,
+                }
+            })?;
+        let owner = |id: &NodeId| {
+            let has = |at: &usize| table.conjuncts(self.properties[*at]).contains(id);
+            query.properties.iter().copied().find(has)
+        };
+        Some((found, defeat.key.required.iter().map(owner).collect()))
+    }
+
+    /// Moves with which a refuted query stays refuted. They are all moves, if those are few.
+    pub(crate) fn moves(&self, query: &Query, work: Work, stop: &Stop) -> Option<Moves> {
+        let (setting, key, mut moves) = self.beaten(query, &Meter::new(work, stop)).ok()?;
+        let all = valuations::all(
+            &setting.names(self.formula(), &key.nodes()),
+            &setting,
+            self.formula(),
+        );
+        if let Some(all) = all.ok().filter(|it| it.len() <= FEW_VALUATIONS) {
+            moves.later = all;
+        }
+        Some(moves)
+    }
+
+    /// As [`Solver::conjunction`]. Inputs give way to their assumptions, and to their moves if these are few.
+    pub(crate) fn with_few_moves(&self, properties: &[usize], goals: &[NodeId]) -> Formula {
+        let formula = self.conjunction(properties, goals);
+        let Some(Inputs { setting, .. }) = self
+            .inputs
+            .as_ref()
+            .filter(|it| it.setting.covers(&formula, goals))
+        else {
+            return formula.without_inputs();
+        };
+        let key = Key {
+            required: vec![formula.root()],
+            goal: None,
+        };
+        let mut facts = valuations::with_rules(&key, setting, &formula);
+        let all = valuations::all(&setting.names(&formula, &key.required), setting, &formula);
+        let (few, mut formula) = (
+            all.ok().filter(|it| it.len() <= FEW_VALUATIONS),
+            formula.without_inputs(),
+        );
+        facts.extend(
+            few.iter()
+                .flatten()
+                .flat_map(|it| setting.environment.offer(it, &mut formula)),
+        );
+        let root = formula.all(facts);
+        formula.set_root(root);
+        formula
+    }
+
+    /// A solver for the same properties with no inputs, but with the assumptions and these moves. What
+    /// it refutes has no model with inputs. There is none where one initial state is too few for that.
+    pub(crate) fn against(
+        &self,
+        members: &[usize],
+        moves: &Moves,
+    ) -> Result<Option<Self>, SolveError> {
+        let (table, Some(inputs)) = (self.formula(), &self.inputs) else {
+            return Ok(None);
+        };
+        let key = Key {
+            required: members.iter().map(|it| self.properties[*it]).collect(),
+            goal: None,
+        };
+        let is_global = |id: NodeId| {
+            let is_filter = matches!(table.node(id), pctl_ast::Node::Everywhere(_));
+            is_filter && !key.required.contains(&id) || table.atom_at(id) == Some(&Atom::Initial)
+        };
+        if table.used_by(&key.required).into_iter().any(is_global) {
+            return Ok(None);
+        }
+        let mut closed: Formula = table.clone().without_inputs();
+        let mut facts =
+            (inputs.setting.environment.facts(moves, &mut closed)).map_err(SolveError::Options)?;
+        facts.extend(
+            inputs
+                .setting
+                .environment
+                .rules
+                .iter()
+                .map(|it| it.written)
+                .chain(self.assumptions),
+        );
+        let assumptions = closed.all(facts);
+        let mut solver = Self::of_formula(&closed, &self.options)?;
+        (solver.properties, solver.assumptions) = (self.properties.clone(), Some(assumptions));
+        Ok(Some(solver))
+    }
+}

@@ -1,0 +1,357 @@
+//! Queries about a formula with inputs.
+//!
+//! Properties that share no output are met apart. Each such component first plays `games`, whose
+//! controllers work however likely each input is. The components that these leave open are joined where
+//! they share an input, since a chain fixes its probabilities. They go to `searches` with some `valuations`
+//! written out. `answers` makes a controller, a certificate or an explanation of the result.
+
+mod answers;
+mod games;
+mod listing;
+mod rules;
+mod searches;
+mod valuations;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use games::Games;
+use indexmap::IndexMap;
+use pctl_ast::environment::Moves;
+use pctl_ast::{Formula, Node, NodeId, Stop, components};
+use pctl_game::Reading;
+use pctl_symbolic::{Name, Player, Setting, Task};
+pub(super) use rules::require_a_move;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use searches::Searches;
+
+use super::{Answer, Core, Query, Solver};
+use crate::{Extent, Options, Reason, SolveError, Statistics, Work};
+
+/// The most components whose searches wait with their memory.
+const MAX_PAUSED: usize = 4;
+
+/// The work of finding a property's component.
+const PIECE_COST: Work = 1000;
+
+/// Conjuncts that hold in all initial states, ascending, and one that holds in some.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+struct Key {
+    required: Vec<NodeId>,
+    goal: Option<NodeId>,
+}
+
+#[derive(Clone, Default)]
+enum Standing {
+    #[default]
+    Open,
+    Won(Player),
+    Lost(Defeat),
+    GaveUp(Reason),
+}
+
+#[derive(Clone)]
+struct Defeat {
+    key: Key,
+    cause: Cause,
+}
+
+#[derive(Clone)]
+enum Cause {
+    Game(Reading),
+    Moves(Moves),
+}
+
+/// What a solver remembers.
+pub(super) struct Inputs {
+    setting: Arc<Setting>,
+    /// The properties and goals whose comparisons the setting has.
+    roots: Vec<NodeId>,
+    names: FxHashMap<NodeId, BTreeSet<Name>>,
+    games: FxHashMap<Key, Games>,
+    /// The one that ran last comes last.
+    searches: IndexMap<Key, Searches, FxBuildHasher>,
+    defeats: Vec<Defeat>,
+    statistics: Statistics,
+}
+
+/// What a query has come to.
+pub(super) enum Ending {
+    Met(Arc<Setting>, Vec<Winner>),
+    Refuted(Refutation),
+}
+
+pub(super) struct Winner(Key, Player);
+
+pub(super) struct Refutation(Arc<Setting>, Defeat);
+
+/// What one turn needs.
+struct Turn<'a> {
+    setting: &'a Arc<Setting>,
+    table: &'a Formula,
+    options: &'a Options,
+    statistics: &'a mut Statistics,
+    stop: &'a Stop,
+}
+
+impl Key {
+    fn nodes(&self) -> Vec<NodeId> {
+        [&self.required, self.goal.as_slice()].concat()
+    }
+
+    fn task(&self, setting: &Arc<Setting>, table: &Formula) -> Task {
+        Task::new(setting, table, &self.required, self.goal)
+    }
+
+    fn is_within(&self, other: &Self) -> bool {
+        self.goal.is_none_or(|it| other.goal == Some(it))
+            && (self.required.iter()).all(|it| other.required.binary_search(it).is_ok())
+    }
+
+    fn union<'a>(all: impl Iterator<Item = &'a Self>) -> Self {
+        let mut union = Self::default();
+        for key in all {
+            union.required.extend(&key.required);
+            union.goal = union.goal.or(key.goal);
+        }
+        union.required.sort_unstable();
+        union
+    }
+}
+
+impl Inputs {
+    pub fn new(formula: &Formula, roots: Vec<NodeId>) -> Self {
+        Self {
+            setting: Setting::new(formula, &roots).into(),
+            roots,
+            names: FxHashMap::default(),
+            games: FxHashMap::default(),
+            searches: IndexMap::default(),
+            defeats: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// Joins the keys that share an output, or else an input.
+    fn joined(&mut self, keys: &[Key], by_inputs: bool, table: &Formula) -> Vec<(Key, Vec<usize>)> {
+        for id in keys.iter().flat_map(Key::nodes) {
+            (self.names.entry(id)).or_insert_with(|| self.setting.names(table, &[id]));
+        }
+        let names = |key: &Key| {
+            let all = key.nodes().into_iter().flat_map(|id| &self.names[&id]);
+            all.filter(|it| it.is_input() == by_inputs)
+        };
+        let union = |group: Vec<usize>| (Key::union(group.iter().map(|at| &keys[*at])), group);
+        components(keys, names).into_iter().map(union).collect()
+    }
+
+    /// Works until there is an answer, or for about `work`.
+    fn advance(
+        &mut self,
+        whole: &Key,
+        (table, options): (&Formula, &Options),
+        work: Work,
+        stop: &Stop,
+    ) -> Result<Option<Result<Ending, Reason>>, SolveError> {
+        let end = self.statistics.work.saturating_add(work);
+        self.statistics.work += PIECE_COST * (1 + whole.required.len() as Work);
+        let alone = |id: &NodeId| Key {
+            required: vec![*id],
+            goal: None,
+        };
+        let mut pieces = Vec::from_iter(whole.required.iter().map(alone));
+        pieces.extend(whole.goal.map(|it| Key {
+            required: Vec::new(),
+            goal: Some(it),
+        }));
+        let parts = Vec::from_iter(
+            self.joined(&pieces, false, table)
+                .into_iter()
+                .map(|it| it.0),
+        );
+        parts
+            .iter()
+            .for_each(|it| _ = self.games.entry(it.clone()).or_default());
+        loop {
+            let defeats = self.defeats.iter().filter(|it| it.key.is_within(whole));
+            if let Some(defeat) = defeats.min_by_key(|it| it.key.required.len()) {
+                return Ok(Some(Ok(Ending::Refuted(Refutation(
+                    self.setting.clone(),
+                    defeat.clone(),
+                )))));
+            }
+            let (mut winners, mut open) = (Vec::new(), Vec::new());
+            for key in &parts {
+                match &self.games[key].standing {
+                    Standing::Won(player) => winners.push(Winner(key.clone(), player.clone())),
+                    _ => open.push(key.clone()),
+                }
+            }
+            // Each turn is that of the games, or else of the searches, of one key.
+            let (mut turns, mut limit) = (Vec::new(), None);
+            let is_early = open.iter().any(|it| self.games[it].is_promising());
+            for (key, members) in self.joined(&open, true, table) {
+                let members = Vec::from_iter(members.into_iter().map(|at| open[at].clone()));
+                match self.searches.get(&key).map(|it| &it.standing) {
+                    Some(Standing::Won(player)) => {
+                        winners.push(Winner(key, player.clone()));
+                        continue;
+                    }
+                    Some(Standing::GaveUp(reason)) => limit = Some(reason.clone()),
+                    _ if is_early => {}
+                    _ => turns.push((
+                        self.searches.get(&key).map_or(0, |it| it.work),
+                        key,
+                        members.clone(),
+                    )),
+                }
+                for member in members {
+                    match &self.games[&member] {
+                        Games {
+                            standing: Standing::Open,
+                            work,
+                            ..
+                        } => turns.push((*work, member, Vec::new())),
+                        Games {
+                            standing: Standing::GaveUp(own @ Reason::Limit(_)),
+                            ..
+                        } => {
+                            limit = limit.map(|_| own.clone());
+                        }
+                        _ => {}
+                    }
+                }
+            }
+            let Some((_, key, members)) = turns.into_iter().min_by_key(|it| it.0) else {
+                return Ok(Some(
+                    limit.map_or(Ok(Ending::Met(self.setting.clone(), winners)), Err),
+                ));
+            };
+            if self.statistics.work >= end || stop.check().is_err() {
+                return Ok(None);
+            }
+            self.take_turn(key, members, (table, options), stop)?;
+        }
+    }
+
+    fn take_turn(
+        &mut self,
+        key: Key,
+        members: Vec<Key>,
+        (table, options): (&Formula, &Options),
+        stop: &Stop,
+    ) -> Result<(), SolveError> {
+        let turn = &mut Turn {
+            setting: &self.setting,
+            table,
+            options,
+            statistics: &mut self.statistics,
+            stop,
+        };
+        let standing = if members.is_empty() {
+            let games = self.games.get_mut(&key).expect("it was entered");
+            games.take_turn(&key, turn)?;
+            games.standing.clone()
+        } else {
+            let known = self.searches.shift_remove(&key);
+            let mut searches = known.unwrap_or_else(|| Searches::new(&key, members, turn));
+            searches.take_turn(&key, turn)?;
+            let standing = searches.standing.clone();
+            self.searches.insert(key, searches);
+            standing
+        };
+        if let Standing::Lost(defeat) = standing {
+            self.defeats.push(defeat);
+        }
+        Ok(())
+    }
+
+    /// Forgets the oldest open searches. One that is needed again starts anew.
+    fn make_room(&mut self) {
+        let is_open = |it: &Searches| matches!(it.standing, Standing::Open);
+        let mut open = self.searches.values().filter(|it| is_open(it)).count();
+        self.searches.retain(|_, it| {
+            let goes = is_open(it) && open > MAX_PAUSED;
+            open -= usize::from(goes);
+            !goes
+        });
+    }
+}
+
+impl Solver {
+    pub(super) fn step_inputs(
+        &mut self,
+        query: &mut Query,
+        work: Work,
+        stop: &Stop,
+    ) -> Result<(), SolveError> {
+        let table = &mut self.conjuncts.formula;
+        let roots = query.properties.iter().map(|it| self.properties[*it]);
+        let required =
+            BTreeSet::from_iter((roots.chain(self.assumptions)).flat_map(|it| table.conjuncts(it)));
+        let whole = Key {
+            required: required.into_iter().collect(),
+            goal: match query.goals[..] {
+                [] => None,
+                [only] => Some(only),
+                _ => Some(table.add(Node::And(query.goals[..].into()))),
+            },
+        };
+        let inputs = self.inputs.as_mut().expect("the formula has inputs");
+        if !inputs.setting.covers(table, &whole.nodes()) {
+            let statistics = std::mem::take(&mut inputs.statistics);
+            *inputs = Inputs {
+                statistics,
+                ..Inputs::new(table, [&inputs.roots[..], &whole.nodes()].concat())
+            };
+        }
+        if query.work == 0 {
+            inputs.make_room();
+        }
+        let (before, stop) = (inputs.statistics.work, stop.either(&self.options.stop));
+        let result = inputs.advance(&whole, (table, &self.options), work, &stop)?;
+        query.work += inputs.statistics.work - before;
+        let (ending, answer) = match result {
+            Some(Ok(ending)) => ending_with_answer(ending, query, &self.properties, table),
+            Some(Err(reason)) => (None, Answer::Unknown(reason)),
+            None => (
+                None,
+                self.options
+                    .stop
+                    .check()
+                    .map_or_else(|it| Answer::Unknown(it.into()), |()| Answer::Pending),
+            ),
+        };
+        (query.ending, query.answer) = (ending, answer);
+        Ok(())
+    }
+}
+
+fn ending_with_answer(
+    ending: Ending,
+    query: &Query,
+    roots: &[NodeId],
+    table: &Formula,
+) -> (Option<Ending>, Answer) {
+    let Ending::Refuted(Refutation(_, defeat)) = &ending else {
+        return (Some(ending), Answer::Model);
+    };
+    let (mut needed, mut properties) = (
+        BTreeSet::from_iter(defeat.key.required.clone()),
+        query.properties.clone(),
+    );
+    properties.retain(|it| {
+        table
+            .conjuncts(roots[*it])
+            .iter()
+            .filter(|it| needed.remove(it))
+            .count()
+            > 0
+    });
+    let core = Core {
+        properties,
+        extent: Extent::AnySize,
+        explanation: None,
+    };
+    (Some(ending), Answer::Refuted(core))
+}
