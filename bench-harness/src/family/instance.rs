@@ -51,7 +51,7 @@ pub struct Instance {
 pub(crate) struct Reading {
     pub constants: Vec<(String, String)>,
     /// The name and the text of a PRISM model.
-    declarations: Option<(String, String)>,
+    pub declarations: Option<(String, String)>,
     /// That of a FRET export.
     pub component: Option<String>,
     pub pctl_only: bool,

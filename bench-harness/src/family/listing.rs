@@ -35,6 +35,7 @@ struct Entry {
     bound: Option<usize>,
     minimum: Option<Minimum>,
     expected: Option<Expected>,
+    declarations: Option<PathBuf>,
     /// Lists with commas.
     inputs: String,
     assume: String,
@@ -167,6 +168,7 @@ impl Listing {
             let bound_column = format.map_or("bound", |_| "size");
             let list = |name| column(name).and_then(filled).map(|it| it.0.clone());
             let entry = Entry {
+                declarations: list("declarations").map(|it| folder.join(it)),
                 inputs: list("inputs").unwrap_or_default(),
                 assume: list("assume").unwrap_or_default(),
                 file,
@@ -230,6 +232,11 @@ impl Listing {
         }
         if entry.component.is_some() {
             Arc::make_mut(&mut instance.reading).component = entry.component.clone();
+        }
+        if let (Some(path), None) = (&entry.declarations, &family.reading.declarations) {
+            let model = Source::read(path).map_err(in_index)?;
+            let model = (model.name().into(), model.text().into());
+            Arc::make_mut(&mut instance.reading).declarations = Some(model);
         }
         instance.bound = entry.bound.unwrap_or(instance.bound);
         (instance.minimum, instance.expected) = (entry.minimum, entry.expected);

@@ -123,3 +123,16 @@ fn what_has_inputs_does_not_become_constraints() {
     let run = folder.shell("pctl export tank.json --format smtlib --out fret");
     run.exits(0).says("is read without its inputs");
 }
+
+#[test]
+fn an_index_may_declare_the_range_of_an_input() {
+    let folder = Folder::new();
+    folder.write("m.prism", "dtmc module m n : [0..2]; endmodule");
+    let row = |answer, model| format!("P>=1 [ G (n>2 => false) ]\tn\t{answer}\t{model}\n");
+    let index = |rows: String| format!("formula\tinputs\texpected\tdeclarations\n{rows}");
+    folder.write("set.tsv", index(row("unsat", "") + &row("sat", "m.prism")));
+    let bench = "pctl bench set.tsv --overwrite --out r.csv";
+    folder.shell(bench).exits(0).prints("2 correct");
+    folder.write("set.tsv", index(row("sat", "absent.prism")));
+    folder.shell(bench).refuses("set.tsv:2:1").says("absent");
+}
