@@ -182,3 +182,19 @@ fn a_hidden_assumption_fails_nothing_and_its_advice_is_one_word_of_shell() {
     let page = folder.read("r.html");
     assert!(page.contains(">hidden assumption</a>") && !page.contains("<b>"));
 }
+
+#[test]
+fn the_hidden_assumption_of_the_crossing_is_a_conflict_until_drivers_heed_the_warning() {
+    let sanity = |options: &str| {
+        let file = crate::support::repository().join("specs/examples/crossing.pctl");
+        let words = ["sanity", file.to_str().unwrap(), "--json"].into_iter();
+        pctl(&Vec::from_iter(words.chain(options.split_whitespace()))).json()
+    };
+    let pair = &sanity("")["hidden_assumptions"][0];
+    assert_eq!(pair["because"], json!(["closes", "frees"]));
+    assert_eq!(pair["inputs"], json!(["car", "train"]));
+    let conflicts = sanity("--inputs car,train")["conflicts"].to_string();
+    assert!(conflicts.contains(r#"["closes","frees"]"#), "{conflicts}");
+    let assumed = sanity("--inputs car,train --assume heeded");
+    assert_eq!(assumed["consistent"], true);
+}
