@@ -167,7 +167,7 @@ def solve(args: argparse.Namespace, instance: Instance, seed: int) -> Run:
 
 def is_wrong(instance: Instance, runs: list[Run]) -> bool:
     results = [run.result for run in runs]
-    sizes = [it["size"] for it in results if it["status"] == "sat" and it["size"]]
+    sizes = [it["size"] for it in results if it["status"] == "sat" and it.get("size")]
     ruled_out = [result["no_model_up_to"] for result in results]
     if instance.minimum is not None:
         sizes.append(instance.minimum)
