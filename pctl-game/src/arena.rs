@@ -3,10 +3,9 @@
 use pctl_symbolic::{Board, Halt, Latch, Meter, Role, Set, Stepper, Task, bits_for, deep};
 use rustc_hash::FxHashMap;
 
-use crate::order::{arranged, pieces};
 use crate::reading::{Losses, Mood, Reader, Reading};
 use crate::residuals::Residuals;
-use crate::terms::{Term, TermId};
+use crate::terms::{TRUE, Term, TermId};
 
 pub struct Arena {
     pub losses: Losses,
@@ -33,54 +32,30 @@ struct Builder<'a> {
 
 impl Arena {
     pub fn new(task: &Task, reading: Reading, meter: &Meter) -> Result<Self, Halt> {
-        let mut task = task.clone();
-        // Each with the position of its requirement, or else with whether it is the goal.
-        let mut parts = Vec::new();
-        for (at, id) in task.required.iter().enumerate() {
-            parts.extend(
-                pieces(*id, &mut task.formula)
-                    .into_iter()
-                    .map(|it| (it, Ok(at))),
-            );
-        }
-        parts.extend(task.rules.iter().map(|it| (*it, Err(false))));
-        parts.extend(task.goal.map(|it| (it, Err(true))));
-        let reader = Reader::new(&task, reading, meter);
+        let reader = Reader::new(task, reading, meter);
         let mut builder = Builder {
             residuals: Residuals::new(Set::var(reader.tick)),
             reader,
             memory: Vec::new(),
             known: FxHashMap::default(),
         };
-        let (mut promises, mut safe, mut hope) =
-            (vec![Vec::new(); task.required.len()], Vec::new(), None);
-        for at in arranged(&Vec::from_iter(parts.iter().map(|it| it.0)), &task) {
-            let (id, role) = parts[at];
-            let mut terms = Vec::new();
-            // A claim that two requirements shared would be in the promise of only one.
-            builder.reader.known.clear();
-            match role {
-                Ok(_) => terms.push(builder.reader.read((id, true), Mood::Sure, false)),
-                Err(false) => _ = builder.reader.board.condition(id, meter),
-                Err(true) => {
-                    let goal = builder.reader.read((id, true), Mood::Possible, false);
-                    hope = Some(builder.follow(goal, false));
-                }
-            }
-            terms.append(&mut builder.reader.claims);
-            let kept = meter.all(terms.into_iter().map(|it| builder.follow(it, true)));
-            role.into_iter()
-                .for_each(|at| promises[at].push(kept.clone()));
-            safe.push(kept);
+        let mut promises = Vec::new();
+        for id in &task.required {
+            let term = builder.reader.read((*id, true), Mood::Sure, false);
+            promises.push(builder.keep(term));
             meter.check()?;
         }
+        let goal = (task.goal).map(|it| builder.reader.read((it, true), Mood::Possible, false));
+        let (hope, mut safe) = (goal.map(|it| builder.follow(it, false)), promises.clone());
+        safe.push(builder.keep(TRUE));
+        safe.sort_by_cached_key(Set::last);
         let (mut reader, memory) = (builder.reader, builder.memory);
         let allowed = reader.board.allowed(meter);
         let arena = Self {
             losses: reader.losses,
             stepper: Stepper::new(memory.iter().chain(&reader.board.history), meter),
             safe: meter.and(&meter.all(safe), &allowed),
-            promises: promises.into_iter().map(|it| meter.all(it)).collect(),
+            promises,
             tick: reader.has_ticks.then(|| Set::var(reader.tick)),
             board: reader.board,
             memory,
@@ -92,6 +67,22 @@ impl Arena {
 }
 
 impl Builder<'_> {
+    /// The steps that break neither the term, nor the claims that were read with it.
+    fn keep(&mut self, term: TermId) -> Set {
+        // A claim that two requirements shared would be in the promise of only one.
+        self.reader.known.clear();
+        let (claims, meter) = (
+            std::mem::take(&mut self.reader.claims),
+            self.reader.terms.meter,
+        );
+        meter.all(
+            claims
+                .into_iter()
+                .chain([term])
+                .map(|it| self.follow(it, true)),
+        )
+    }
+
     /// The steps after which the term is not broken yet. If it `is_vital`, nothing comes after that.
     ///
     /// A disjunction is broken once all its operands are, so each can have an automaton of its own.
@@ -120,8 +111,10 @@ impl Builder<'_> {
             self.residuals.automaton(term, &mut self.reader.terms),
             self.reader.terms.meter,
         );
+        let near = self.reader.terms.lasts[term];
         let count = bits_for(automaton.len() + usize::from(!is_vital));
-        let bits = Vec::from_iter((0..count).map(|_| self.reader.board.add(Role::Memory, meter)));
+        let bits =
+            Vec::from_iter((0..count).map(|_| self.reader.board.add(Role::Memory, near, meter)));
         let leads_to = |is_wanted: &dyn Fn(usize) -> bool| {
             let of_state = |edges: &Vec<(Set, usize)>| {
                 meter.any(

@@ -2,16 +2,14 @@
 
 use pctl_symbolic::{Board, Halt, Meter, Set, Stepper, Task};
 
-use crate::order::arranged;
+use crate::order::arrange;
 
 /// The first step at which the rules of the task may allow no input. Its requirements are plain
 /// conditions, which the outputs meet at every step.
 pub fn dead_end(task: &Task, meter: &Meter) -> Result<Option<usize>, Halt> {
     let mut board = Board::new(task.clone(), Default::default(), meter);
-    let parts = [&task.rules[..], &task.required].concat();
-    let sets = arranged(&parts, task)
-        .into_iter()
-        .map(|at| board.condition(parts[at], meter));
+    arrange(&mut board, meter);
+    let sets = task.required.iter().map(|it| board.condition(*it, meter));
     let (steps, allowed) = (meter.all(sets), board.allowed(meter));
     let (steps, stepper) = (
         meter.and(&steps, &allowed),

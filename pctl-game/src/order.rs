@@ -1,78 +1,74 @@
-//! The order in which the parts of a task get their variables. It is a matter of speed alone.
+//! The order of the names in a task's diagrams. It is a matter of speed alone.
 //!
-//! A diagram is small if few names link its upper half with its lower. So each next part is one that
-//! leaves the fewest names open.
+//! A diagram is small if few names link its upper half with its lower. So the task is cut into small
+//! parts, and each next part is one that leaves the fewest names open.
 
-use pctl_ast::{Formula, Node, NodeId, Path, Steps};
-use pctl_symbolic::{Name, Task};
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-/// Parts of the form `P>=1 [ … ]` whose conjunction is `id`.
-pub fn pieces(id: NodeId, formula: &mut Formula) -> Vec<NodeId> {
-    let (mut pending, mut found) = (vec![id], Vec::new());
-    while let Some(id) = pending.pop() {
-        let path = formula.node(id).as_probability().map(|it| it.2);
-        let (body, steps) = match path.filter(|it| formula.certain(*it) == id) {
-            Some(Path::Globally(body, steps)) => (body, steps),
-            Some(Path::Eventually(body, steps)) if steps.last() == Some(0) => (body, steps),
-            _ => {
-                found.push(id);
-                continue;
-            }
-        };
-        match (formula.conjuncts(body), formula.node(body)) {
-            (_, &Node::Temporal(path @ Path::Globally(_, Steps::UNBOUNDED)))
-                if steps.last() == Some(0) =>
-            {
-                pending.push(formula.certain(path));
-            }
-            (parts, Node::And(_)) => {
-                pending.extend(
-                    parts
-                        .into_iter()
-                        .rev()
-                        .map(|it| formula.certain(Path::Globally(it, steps))),
-                );
-            }
-            _ => found.push(id),
-        }
-    }
-    found
-}
+use indexmap::IndexSet;
+use pctl_ast::Node;
+use pctl_symbolic::{Board, Meter, Name, Task};
 
-/// Positions in `parts`.
-pub fn arranged(parts: &[NodeId], task: &Task) -> Vec<usize> {
-    let (mut numbers, mut users) = (FxHashMap::<Name, usize>::default(), Vec::new());
-    let mut number = |name| {
-        let count = numbers.len();
-        *numbers.entry(name).or_insert(count)
-    };
-    let own = |id: &NodeId| task.setting.own_names(&task.formula, &[*id]).into_iter();
-    let names = Vec::from_iter(
-        parts
-            .iter()
-            .map(|it| Vec::from_iter(own(it).map(&mut number))),
-    );
-    users.resize(numbers.len(), 0);
-    names.iter().flatten().for_each(|it| users[*it] += 1);
-    let (mut opened, mut left) = (vec![None; users.len()], Vec::from_iter(0..parts.len()));
+/// A part with more names is cut further, and one with more than the second is no part itself.
+const NAMES: (usize, usize) = (6, 20);
+
+/// The work of weighing one part against the others.
+const PART_COST: u64 = 20;
+
+/// Gives all names of the board's task their variables.
+pub fn arrange(board: &mut Board, meter: &Meter) {
+    let (names, mut left) = parts(&board.task);
+    let (mut users, mut opened) = (vec![0; names.len()], vec![None; names.len()]);
+    left.iter().flatten().for_each(|it| users[*it] += 1);
     let mut order = Vec::new();
-    while !left.is_empty() {
+    while !left.is_empty() && meter.charge(PART_COST * left.len() as u64) {
         let cost = |at: &usize| {
             let change = |it: &usize| i32::from(users[*it] > 1) - i32::from(opened[*it].is_some());
-            let oldest = names[left[*at]].iter().filter_map(|it| opened[*it]).min();
+            let oldest = left[*at].iter().filter_map(|it| opened[*it]).min();
             (
                 oldest.is_none(),
-                names[left[*at]].iter().map(change).sum::<i32>(),
+                left[*at].iter().map(change).sum::<i32>(),
                 oldest,
             )
         };
-        let part = left.remove((0..left.len()).min_by_key(cost).unwrap_or(0));
-        for name in &names[part] {
-            users[*name] -= 1;
-            opened[*name].get_or_insert(order.len());
+        for name in left.remove((0..left.len()).min_by_key(cost).unwrap_or(0)) {
+            users[name] -= 1;
+            if opened[name].is_none() {
+                opened[name] = Some(order.len());
+                order.push(&names[name]);
+            }
         }
-        order.push(part);
     }
-    order
+    board.spread(&order, meter);
+}
+
+/// The names, and for each part the positions of its own.
+fn parts(task: &Task) -> (IndexSet<Name>, Vec<BTreeSet<usize>>) {
+    let (formula, setting) = (&task.formula, &task.setting);
+    let (mut names, mut below) = (IndexSet::new(), Vec::<BTreeSet<usize>>::new());
+    for node in formula.nodes() {
+        let mut own =
+            BTreeSet::from_iter(node.operands().flat_map(|it| &below[it.index()]).copied());
+        if let Node::Atom(atom) = node {
+            let all = setting
+                .cells
+                .names(formula.atom(*atom), &setting.environment);
+            own.extend(all.into_iter().map(|it| names.insert_full(it).0));
+        }
+        below.push(own.into_iter().take(NAMES.1 + 1).collect());
+    }
+    let mut pending = [&task.required, &task.rules, task.goal.as_slice()].concat();
+    let (mut seen, mut parts) = (BTreeSet::new(), IndexSet::new());
+    pending.reverse();
+    while let Some(id) = pending.pop() {
+        let (own, node) = (&below[id.index()], formula.node(id));
+        if seen.insert(id) && own.len() > NAMES.0 {
+            pending.extend(Vec::from_iter(node.operands()).into_iter().rev());
+        }
+        let is_list = matches!(node, Node::And(_)) || node.operands().count() == 1;
+        if own.len() <= if is_list { NAMES.0 } else { NAMES.1 } {
+            parts.insert(own.clone());
+        }
+    }
+    (names, parts.into_iter().collect())
 }

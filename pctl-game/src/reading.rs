@@ -16,6 +16,7 @@ use pctl_ast::{Atom, Rational, Steps};
 use pctl_symbolic::{Board, Bound, Meter, Operator, Part, Role, Set, Task, Var, deep};
 use rustc_hash::FxHashMap;
 
+use crate::order::arrange;
 use crate::terms::{FALSE, TRUE, Term, TermId, Terms};
 
 /// The steps that a shortened range keeps.
@@ -86,8 +87,10 @@ impl<'a> Reader<'a> {
         let mut board = Board::new(task.clone(), cuts.unwrap_or_default(), meter);
         let roots = [&task.required, &task.rules, task.goal.as_slice()].concat();
         let is_global = |it| matches!(task.formula.atom(it), Atom::Initial | Atom::Deadlock);
+        let tick = board.add(Role::Output, 0, meter);
+        arrange(&mut board, meter);
         Self {
-            tick: board.add(Role::Output, meter),
+            tick,
             board,
             terms: Terms::new(meter),
             losses: Losses {
@@ -131,7 +134,9 @@ impl<'a> Reader<'a> {
                 self.terms.next(operand)
             }
             Operator::Until(hold, goal, steps) => {
-                let steps = self.shortened(steps, is_stronger);
+                // Among alternatives, a deadline takes more states than the ticks do.
+                let pays = steps.last().is_some() || mood == Mood::Sure;
+                let steps = self.shortened(steps, is_stronger && pays);
                 let mood = only_if(mood == Mood::Possible && self.board.is_plain(hold.0));
                 let sides = [
                     self.read(hold, Mood::Unknown, recurs),
@@ -200,7 +205,7 @@ impl<'a> Reader<'a> {
             .map(Some)
             .chain(faces.is_empty().then_some(None))
         {
-            let claim = Set::var(self.board.add(Role::Output, meter));
+            let claim = Set::var(self.board.add(Role::Output, self.terms.lasts[event], meter));
             let other = faces.map_or(FALSE, |it| self.terms.add(Term::Now(it.not())));
             let excuse = [
                 self.terms.add(Term::Now(claim.not())),

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use pctl_ast::Steps;
-use pctl_symbolic::{Meter, Set, deep};
+use pctl_symbolic::{Meter, Set, Var, deep};
 use rustc_hash::FxBuildHasher;
 
 pub type TermId = usize;
@@ -20,6 +20,8 @@ pub enum Term {
 
 pub struct Terms<'a> {
     table: IndexSet<Term, FxBuildHasher>,
+    /// By term: the last variable that it depends on.
+    pub lasts: Vec<Var>,
     pub meter: &'a Meter,
 }
 
@@ -39,12 +41,22 @@ impl<'a> Terms<'a> {
         let table = [false, true].map(|it| Term::Now(Set::constant(it)));
         Self {
             table: table.into_iter().collect(),
+            lasts: vec![0; 2],
             meter,
         }
     }
 
     pub fn add(&mut self, term: Term) -> TermId {
-        self.table.insert_full(term).0
+        let last_of = |all: &[TermId]| all.iter().map(|it| self.lasts[*it]).max().unwrap_or(0);
+        let last = match &term {
+            Term::Now(set) => set.last(),
+            Term::All(all) | Term::Any(all) => last_of(all),
+            Term::Next(operand) => last_of(&[*operand]),
+            Term::Until(sides, ..) | Term::Release(sides, _) => last_of(sides),
+        };
+        let (id, is_new) = self.table.insert_full(term);
+        self.lasts.extend(is_new.then_some(last));
+        id
     }
 
     pub fn is_now(&self, id: TermId) -> bool {
@@ -129,7 +141,7 @@ impl<'a> Terms<'a> {
         })
     }
 
-    /// Whether the first implies the second, because of their ranges alone.
+    /// Whether the first implies the second, because of their ranges or by its first step.
     pub fn implies(&self, strong: TermId, weak: TermId) -> bool {
         let is_within = |a: Steps, b: Steps| {
             b.first() <= a.first() && a.last().unwrap_or(u32::MAX) <= b.last().unwrap_or(u32::MAX)
@@ -143,7 +155,9 @@ impl<'a> Terms<'a> {
                     None => own == other && fewer <= more,
                 }
             }
-            (Term::Release(a, own), Term::Release(b, other)) => a == b && is_within(*other, *own),
+            (Term::Release(a, own), Term::Release(b, other)) if a == b => is_within(*other, *own),
+            (_, Term::Until([_, goal], steps, _)) if steps.first() == 0 && *goal == strong => true,
+            (Term::Release([_, body], steps), _) => steps.first() == 0 && *body == weak,
             _ => false,
         }
     }

@@ -1,7 +1,7 @@
 //! The variables of one task's diagrams, and the meaning of its atoms, its past and its rules.
 //!
-//! Variables are in the order in which they are first needed. Each has three more places after it: one
-//! for its next value, and two that the checker may use likewise.
+//! Each variable has three more places after it: one for its next value, and two that the checker may
+//! use likewise.
 
 use std::collections::BTreeSet;
 
@@ -17,6 +17,8 @@ use crate::sets::VARIABLES;
 use crate::{Halt, Latch, Meter, Name, Operator, Part, Set, Task, Var, bits_for, deep};
 
 pub(crate) const PLACES: usize = 4;
+const MAX_BITS: usize = VARIABLES as usize / PLACES;
+const MAX_ROOM: usize = 24;
 
 const COMPARISON_COST: u64 = 300;
 
@@ -32,7 +34,7 @@ pub enum Role {
 #[derive(Clone)]
 pub struct Board {
     pub task: Task,
-    roles: Vec<Role>,
+    roles: Vec<Option<Role>>,
     /// The bits of each, the highest first.
     pub names: IndexMap<Name, Vec<Var>>,
     /// The system's own die, which shows a number from 0 to 1 at each step. For each cut, in
@@ -58,29 +60,39 @@ impl Board {
         };
         board.die = Vec::from_iter(
             cuts.into_iter()
-                .map(|it| (it, board.add(Role::Input, meter))),
+                .map(|it| (it, board.add(Role::Input, 0, meter))),
         );
         board
     }
 
-    pub fn add(&mut self, role: Role, meter: &Meter) -> Var {
-        let most = usize::from(VARIABLES) / PLACES;
-        if self.roles.len() < most {
-            self.roles.push(role);
-        } else {
-            meter.fail(Halt::Limit(format!(
-                "a controller needs more than the limit of {most} bits"
-            )));
+    /// A new variable, as soon after `near` as there is room.
+    pub fn add(&mut self, role: Role, near: Var, meter: &Meter) -> Var {
+        let free = (near / PLACES..).find(|at| self.roles.get(*at).is_none_or(Option::is_none));
+        let Some(at) = free.filter(|at| *at < MAX_BITS) else {
+            let limit = format!("a controller needs more than the limit of {MAX_BITS} bits");
+            meter.fail(Halt::Limit(limit));
+            return 0;
+        };
+        self.roles.resize(self.roles.len().max(at + 1), None);
+        self.roles[at] = Some(role);
+        PLACES * at
+    }
+
+    /// Gives these names their variables, with room after each for the memory that follows it.
+    pub fn spread(&mut self, names: &[&Name], meter: &Meter) {
+        let room = MAX_ROOM.min(MAX_BITS / 2 / names.len().max(1));
+        for name in names {
+            self.bits(name, meter);
+            self.roles.resize(self.roles.len() + room, None);
         }
-        PLACES * (self.roles.len() - 1)
     }
 
     pub fn role(&self, var: Var) -> Option<Role> {
-        (self.roles.get(var / PLACES).copied()).filter(|_| var.is_multiple_of(PLACES))
+        (*self.roles.get(var / PLACES)?).filter(|_| var.is_multiple_of(PLACES))
     }
 
     pub fn vars(&self, role: Role) -> Vec<Var> {
-        let all = (0..self.roles.len()).filter(|at| self.roles[*at] == role);
+        let all = (0..self.roles.len()).filter(|at| self.roles[*at] == Some(role));
         all.map(|at| PLACES * at).collect()
     }
 
@@ -152,7 +164,7 @@ impl Board {
 
     /// Adds a latch. Returns its value, and its next.
     fn remember(&mut self, next: impl Fn(&Set) -> Set, meter: &Meter) -> (Set, Set) {
-        let var = self.add(Role::Memory, meter);
+        let var = self.add(Role::Memory, next(&Set::constant(true)).last(), meter);
         let next = next(&Set::var(var));
         let found = (Set::var(var), next.clone());
         self.history.push(Latch { var, next });
@@ -218,7 +230,10 @@ impl Board {
         } else {
             Role::Output
         };
-        let bits = Vec::from_iter((0..bits_for(count.unwrap_or(1))).map(|_| self.add(role, meter)));
+        let bits = Vec::from_iter(
+            (0..bits_for(count.unwrap_or(1)))
+                .map(|_| self.add(role, PLACES * self.roles.len(), meter)),
+        );
         self.names.insert(name.clone(), bits.clone());
         bits
     }
@@ -236,7 +251,7 @@ impl Board {
         }
         let is_face = |pair: &[(_, Var)]| Set::cube([(pair[0].1, false), (pair[1].1, true)]).not();
         parts.extend(self.die.windows(2).map(is_face));
-        parts.sort_by_cached_key(|it| it.support().last().copied());
+        parts.sort_by_cached_key(Set::last);
         meter.all(parts)
     }
 

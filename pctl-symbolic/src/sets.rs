@@ -13,7 +13,7 @@ use pctl_ast::{Stop, Stopped};
 /// A position in the order of the diagrams.
 pub type Var = usize;
 
-pub(crate) const VARIABLES: u16 = 16_000;
+pub(crate) const VARIABLES: u16 = 32_000;
 
 /// The work of an operation, and of each pair of nodes that it looks at.
 const COSTS: (u64, u64) = (600, 40);
@@ -114,6 +114,11 @@ impl Set {
 
     pub fn support(&self) -> BTreeSet<Var> {
         self.nodes().map(|it| it.0).collect()
+    }
+
+    /// The last variable of its support, or else 0.
+    pub fn last(&self) -> Var {
+        self.nodes().map(|it| it.0).max().unwrap_or(0)
     }
 
     /// Whether it has the valuation in which just these variables are true.

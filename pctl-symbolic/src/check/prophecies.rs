@@ -136,7 +136,7 @@ impl<'a> Walk<'a> {
 
     /// A free place near the variables of `set`.
     fn reserve(&mut self, set: &Set, meter: &Meter) -> Var {
-        let near = set.support().last().map_or(0, |it| it - it % PLACES);
+        let near = set.last() / PLACES * PLACES;
         let mut places = (near + 2..VARIABLES.into()).step_by(PLACES);
         places
             .find(|it| self.prophecies.insert(*it))
