@@ -62,6 +62,8 @@ impl Arena {
             allowed,
             hope,
         };
+        let (bits, safe, work) = (arena.memory.len(), arena.safe.size(), meter.work());
+        tracing::debug!(bits, safe, work, "arena");
         meter.check().map(|()| arena)
     }
 }

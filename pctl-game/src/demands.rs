@@ -81,10 +81,11 @@ impl<'a> Words<'a> {
                     .join(" & "),
             );
         }
-        if cases.is_empty() {
-            "false".into()
-        } else {
-            cases.join(" | ")
+        let enclosed = |it: &String| if it.contains(" & ") { format!("({it})") } else { it.clone() };
+        match &cases[..] {
+            [] => "false".into(),
+            [only] => only.clone(),
+            _ => cases.iter().map(enclosed).join(" | "),
         }
     }
 }

@@ -52,8 +52,12 @@ impl Arena {
             let both = self.region(&meter.and(&self.safe, hope), &won, None, meter);
             let both = both.expect("only ranks end it early");
             let kept = self.staying(&self.safe, &won, meter);
-            let (reached, progress) =
-                self.approach(&kept, both.won.clone(), &Set::constant(false), meter);
+            let (reached, progress) = self.approach(
+                [&won, &kept],
+                both.won.clone(),
+                &Set::constant(false),
+                meter,
+            );
             if !reached.contains(|_| false) {
                 return Verdict::Hopeless;
             }
@@ -63,6 +67,12 @@ impl Arena {
                 &self.prefer(&progress, &moves, meter),
             );
         }
+        tracing::debug!(
+            won = won.size(),
+            moves = moves.size(),
+            work = meter.work(),
+            "region"
+        );
         Verdict::Won(Box::new(Machine {
             board: self.board,
             memory: self.memory,
@@ -88,7 +98,7 @@ impl Arena {
                 && let Some(tick) = &self.tick
             {
                 let progress;
-                (left, progress) = self.approach(&moves, Set::constant(false), tick, meter);
+                (left, progress) = self.approach([&won, &moves], Set::constant(false), tick, meter);
                 (moves, is_trap) = (self.prefer(&progress, &moves, meter), true);
             }
             if meter.is_within(&won, &left) || meter.check().is_err() {
@@ -102,12 +112,9 @@ impl Arena {
         }
     }
 
-    /// The safe moves from these positions to these positions.
+    /// The safe moves to these positions.
     fn staying(&self, safe: &Set, positions: &Set, meter: &Meter) -> Set {
-        meter.and(
-            &meter.and(safe, positions),
-            &self.stepper.before(positions, meter),
-        )
+        meter.and(safe, &self.stepper.before(positions, meter))
     }
 
     /// The positions at which an input has no answer among `moves`, or no input is allowed.
@@ -118,20 +125,31 @@ impl Arena {
         meter.or(&meter.join(&self.allowed, &answered.not(), is_move), &stuck)
     }
 
-    /// The positions from which `moves` can lead to `reached` or to one of `steps`, and those that get nearer.
-    fn approach(&self, moves: &Set, mut reached: Set, steps: &Set, meter: &Meter) -> (Set, Set) {
+    /// The positions among `within` from which `moves` can lead to `reached` or to one of `steps`, and
+    /// the moves that get nearer.
+    fn approach(
+        &self,
+        [within, moves]: [&Set; 2],
+        mut reached: Set,
+        steps: &Set,
+        meter: &Meter,
+    ) -> (Set, Set) {
         let mut progress = Set::constant(false);
         loop {
-            let nearer = meter.or(steps, &self.stepper.before(&reached, meter));
-            let nearer = meter.without(&meter.and(moves, &nearer), &reached);
-            if nearer.is_empty() || meter.check().is_err() {
+            let nearer = meter.and(
+                moves,
+                &meter.or(steps, &self.stepper.before(&reached, meter)),
+            );
+            let new = meter.without(
+                &meter.exists(&nearer, |it| self.board.is_move(it)),
+                &reached,
+            );
+            let new = meter.and(&new, within);
+            if new.is_empty() || meter.check().is_err() {
                 return (reached, progress);
             }
-            reached = meter.or(
-                &reached,
-                &meter.exists(&nearer, |it| self.board.is_move(it)),
-            );
-            progress = meter.or(&progress, &nearer);
+            reached = meter.or(&reached, &new);
+            progress = meter.or(&progress, &meter.and(&nearer, &new));
         }
     }
 

@@ -26,6 +26,9 @@ pub enum Player {
 
 const CONSTANTS: [usize; 2] = [0, 1];
 
+/// The work of giving a machine one move for each input. Past that, coins pick among its moves.
+const NARROWING: u64 = 100_000_000;
+
 struct Assembly<'a> {
     setting: &'a Setting,
     circuit: Controller,
@@ -53,12 +56,13 @@ pub fn assemble(
     for player in players {
         match player {
             Player::Chain(chain, inputs) => whole.add_chain(chain, inputs),
-            Player::Machine(machine) => machines.push(machine.narrowed(meter)?),
+            Player::Machine(machine) => match machine.narrowed(&meter.with_budget(NARROWING)) {
+                Ok(Some((narrow, functions))) => machines.push((narrow, Some(functions))),
+                Ok(None) => return Ok(None),
+                Err(_) => machines.push((Machine::clone(machine), None)),
+            },
         }
     }
-    let Some(machines): Option<Vec<_>> = machines.into_iter().collect() else {
-        return Ok(None);
-    };
     open.extend(
         machines
             .iter()
@@ -85,7 +89,7 @@ pub fn assemble(
     meter.check()?;
     whole.name(&board, true, &tossed);
     for (machine, functions) in &machines {
-        whole.add_machine(machine, functions);
+        whole.add_machine(machine, functions.as_deref());
     }
     // The rules may read an output that nobody sets.
     let unset = board
@@ -197,7 +201,7 @@ impl Assembly<'_> {
         }
     }
 
-    fn add_machine(&mut self, machine: &Machine, functions: &[(Var, Set)]) {
+    fn add_machine(&mut self, machine: &Machine, functions: Option<&[(Var, Set)]>) {
         let (board, latches) = (
             &machine.board,
             [&machine.memory[..], &machine.board.history].concat(),
@@ -214,12 +218,52 @@ impl Assembly<'_> {
                 .push(ends.tuple_windows().map(|(low, high)| high - low).collect());
         }
         self.read(board, true, &mut gates);
-        for (var, function) in functions {
+        for (var, function) in functions.unwrap_or_default() {
             let gate = self.gate(function, &gates);
             gates.insert(*var, gate);
         }
+        if functions.is_none() {
+            self.draw(&machine.moves, &board.vars(Role::Output), &mut gates);
+        }
         self.name(board, false, &gates);
         self.connect(&latches, &gates);
+    }
+
+    /// Lets coins pick values of `drawn` that complete the others to a member of `set`. Each has a chance.
+    ///
+    /// It walks down the diagram, and enters no node from which there is no way on.
+    fn draw(&mut self, set: &Set, drawn: &[Var], gates: &mut Gates) {
+        let ([never, always], mut goes_on) = (CONSTANTS, CONSTANTS.to_vec());
+        let mut levels = BTreeMap::from_iter(drawn.iter().map(|it| (*it, Vec::new())));
+        for (var, low, high) in set.nodes() {
+            levels
+                .entry(var)
+                .or_default()
+                .push([goes_on.len(), low, high]);
+            goes_on.push(match gates.get(&var) {
+                Some(given) => self.choose(*given, goes_on[high], goes_on[low]),
+                None => self.choose(goes_on[low], always, goes_on[high]),
+            });
+        }
+        let mut is_passed = vec![never; set.size()];
+        is_passed[set.size() - 1] = always;
+        for (var, nodes) in levels {
+            if !gates.contains_key(&var) {
+                let coin = self.push(Gate::Coin);
+                let value = nodes.iter().fold(coin, |elsewhere, &[node, low, high]| {
+                    let free = self.choose(goes_on[high], coin, never);
+                    let here = self.choose(goes_on[low], free, always);
+                    self.choose(is_passed[node], here, elsewhere)
+                });
+                gates.insert(var, value);
+            }
+            let sides = [self.choose(gates[&var], never, always), gates[&var]];
+            for [node, children @ ..] in nodes {
+                for (child, side) in children.into_iter().zip(sides).filter(|it| it.0 > always) {
+                    is_passed[child] = self.choose(is_passed[node], side, is_passed[child]);
+                }
+            }
+        }
     }
 
     fn add_memory(&mut self, latches: &[Latch]) -> Gates {

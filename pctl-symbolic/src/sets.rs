@@ -164,6 +164,11 @@ impl Meter {
         }
     }
 
+    /// Another one, with the same signal.
+    pub fn with_budget(&self, budget: u64) -> Self {
+        Self::new(budget, &self.stop)
+    }
+
     pub fn work(&self) -> u64 {
         self.work.get()
     }

@@ -17,6 +17,7 @@ mod checker;
 mod distances;
 mod enumeration;
 mod formulas;
+mod inputs;
 mod known;
 mod ltl;
 mod numbers;

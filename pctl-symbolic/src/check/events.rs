@@ -4,10 +4,14 @@
 //! operator is monotone, which lets an event err in whichever direction its user can bear.
 
 use pctl_ast::normal::Threshold;
+use pctl_ast::{Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::prophecies::Walk;
 use crate::{Board, Bound, Meter, Operator, Part, Set, deep};
+
+/// With more operators that have no last step, all paths are harder to judge than the whole machine.
+const MAX_ENDLESS: usize = 4;
 
 pub struct Judge<'a> {
     board: &'a mut Board,
@@ -149,6 +153,12 @@ impl<'a> Judge<'a> {
     }
 
     fn together(&mut self, parts: &[Part], next: &Set, error: Error) -> Set {
+        let formula = &self.board.task.formula;
+        let is_endless = |id: &NodeId| matches!(formula.node(*id), Node::Temporal(path) if path.steps().is_some_and(|it| it.last().is_none()));
+        let below = formula.used_by(&Vec::from_iter(parts.iter().map(|it| it.0)));
+        if !self.walk.is_whole && below.into_iter().filter(is_endless).count() > MAX_ENDLESS {
+            return Set::constant(error == Error::TooMany);
+        }
         let (mut walk, mut known, meter) = (self.walk.clone(), FxHashMap::default(), self.meter);
         let all = meter.all(
             parts

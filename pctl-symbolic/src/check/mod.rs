@@ -11,6 +11,7 @@ mod prophecies;
 use std::collections::BTreeSet;
 
 use events::Judge;
+use itertools::Itertools;
 use prophecies::Walk;
 
 use crate::{Board, Halt, Latch, Meter, Set, Stepper};
@@ -64,16 +65,24 @@ impl Machine {
 
         let (start, whole) = (stepper.start(), Walk::new(&self.moves, &stepper, true));
         let first = meter.and(&start, &self.moves);
+        let promises = self
+            .promises
+            .iter()
+            .cloned()
+            .sorted_by_cached_key(Set::last);
+        let are_kept = meter.is_within(&self.moves, &meter.all(promises));
         for (at, id) in required.into_iter().enumerate() {
-            let promise = self
+            let is_smaller = |it: &&Set| are_kept && it.size() < self.moves.size();
+            let is_promised = self
                 .promises
                 .get(at)
-                .filter(|it| meter.is_within(&self.moves, it));
-            let is_promised = promise.is_some_and(|promise| {
-                let stepper = Stepper::new(cone(promise, id, &latches, board, meter), meter);
-                let walk = Walk::new(promise, &stepper, false);
-                meter.is_within(&first, &Judge::new(board, &walk, meter).holds((id, true)))
-            });
+                .filter(is_smaller)
+                .is_some_and(|promise| {
+                    let stepper = Stepper::new(cone(promise, id, &latches, board, meter), meter);
+                    let walk = Walk::new(promise, &stepper, false);
+                    let holds = Judge::new(board, &walk, meter).holds((id, true));
+                    meter.is_within(&meter.and(&stepper.start(), promise), &holds)
+                });
             if !is_promised
                 && !meter.is_within(&first, &Judge::new(board, &whole, meter).holds((id, true)))
             {
