@@ -21,13 +21,14 @@ type Object = Map<String, Value>;
 const STATUSES: [&str; 6] = ["unsat", "fails", "no-model", "unknown", "sat", "holds"];
 
 /// The keys whose lists are joined.
-const LISTS: [&str; 14] = [
+const LISTS: [&str; 15] = [
     "inputs",
     "assumed",
     "skipped",
     "conflicts",
     "impossible",
     "impossible_undecided",
+    "hidden_assumptions",
     "misspelt",
     "never_triggered",
     "redundant",

@@ -93,7 +93,11 @@ pub fn sizes(outcome: &Outcome) -> Vec<String> {
             (least, most) => format!("Open: sizes {least} to {most}."),
         });
     }
-    let stopped = |reason| stopped(reason, "no smaller chain turned up");
+    let stall = match outcome.consistent() {
+        Some(true) => "no smaller chain turned up",
+        _ => "nothing new turned up",
+    };
+    let stopped = |reason| stopped(reason, stall);
     lines.extend(outcome.reason.as_ref().map(stopped));
     lines
 }
@@ -105,7 +109,7 @@ fn system(controller: &Controller, listed: Option<&Chain>) -> String {
         let inputs = counted(controller.inputs().len(), "input");
         let bits = counted(controller.memory_bits(), "bit");
         return format!(
-            "Controller: {inputs} and {bits} of memory, too large to list within --bound; {ADVICE}."
+            "Controller: {inputs} and {bits} of memory, not listed as states (see --bound); {ADVICE}."
         );
     };
     let (states, initial) = (counted(chain.size(), "state"), chain.initial_states().len());

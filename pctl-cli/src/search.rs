@@ -17,7 +17,7 @@ use crate::log::Verbosity;
 use crate::solve::Solved;
 use crate::values::{self, Timeout};
 use crate::watch::Watch;
-use crate::{Exit, components, lock};
+use crate::{Exit, components, lock, output};
 
 #[derive(Args)]
 pub struct Search {
@@ -26,7 +26,7 @@ pub struct Search {
     /// A simple chain tosses fair coins; an ordinary one has any probabilities and no hidden states [default: simple]
     #[arg(long, value_name = "KIND", value_parser = values::chain())]
     chain: Option<ChainKind>,
-    /// The most states to try, hidden ones included [default: 64]
+    /// The most states to try, hidden ones included; with inputs, the most to list [default: 64]
     #[arg(short, long, value_name = "N", value_parser = values::bound)]
     bound: Option<usize>,
     #[arg(skip)]
@@ -181,16 +181,8 @@ impl Search {
         // The paper's encodings know no more than PCTL.
         self.input.pctl_only |= self.engine.encoding != Encoding::Lazy;
         let all = self.input.text()?.with_inputs(&self.environment).read()?;
-        if let (Some(reason), Some(_)) = (self.against_inputs, Inputs::of(all.iter().copied())) {
-            let is_export = all[0].component().is_some();
-            bail!(
-                "{reason}; {}",
-                if is_export {
-                    "see --no-inputs"
-                } else {
-                    "leave out --inputs"
-                }
-            );
+        if Inputs::of(all.iter().copied()).is_some() {
+            self.admit_inputs(all[0].component().is_some())?;
         }
         lock(&known).components = all.iter().map(|it| (*it, None)).collect();
 
@@ -227,6 +219,23 @@ impl Search {
         let saved = watch.undisturbed(|| self.delivery.save(&parts));
         let exit = self.delivery.print(&parts)?;
         saved.map(|()| exit)
+    }
+
+    /// Refuses the flags that inputs rule out, and warns of those that do not shape the model then.
+    fn admit_inputs(&self, is_export: bool) -> anyhow::Result<()> {
+        let advice = match is_export {
+            true => "see --no-inputs",
+            false => "see --inputs",
+        };
+        if let Some(reason) = self.against_inputs {
+            bail!("{reason}; {advice}");
+        }
+        if self.chain == Some(ChainKind::Simple) || self.engine.encoding != Encoding::Lazy {
+            output::warn(format_args!(
+                "with inputs, the model is an ordinary chain whatever --chain and --encoding say; {advice}"
+            ));
+        }
+        Ok(())
     }
 
     fn options(&self) -> anyhow::Result<Options> {

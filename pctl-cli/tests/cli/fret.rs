@@ -48,7 +48,7 @@ fn names(list: &Value) -> Vec<&str> {
 #[test]
 fn each_component_has_its_result_and_the_top_speaks_of_all() {
     let folder = tank();
-    let run = folder.pctl(&["sanity", "tank.json", "--json", "-o", "report.html"]);
+    let run = folder.shell("pctl sanity tank.json --no-inputs --json -o report.html");
     let result = run.exits(1).warned_json();
     assert_eq!(names(&result["components"]), ["Pump", "Alarm"]);
     let top = ["status", "consistent", "complete", "conflict", "witness"].map(|it| &result[it]);

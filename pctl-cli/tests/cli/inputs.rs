@@ -58,6 +58,9 @@ fn the_first_line_names_the_inputs_and_the_assumptions() {
             assert!(!run.stdout.contains(word), "{run:#?}");
         }
     }
+    run(&folder, "solve", &format!("{bound} --chain simple"))
+        .exits(0)
+        .says("an ordinary chain");
     let table = run(&folder, "solve", bound).stdout;
     assert_eq!(table.matches("(initial)").count(), 3, "{table}");
 
@@ -191,7 +194,7 @@ fn what_is_too_large_to_read_or_to_list_takes_one_line() {
     assert_eq!(folder.files(), ["c.json", "c.prism", "spec.pctl"]);
     run(&folder, "check c.json", "")
         .exits(3)
-        .prints("too many states or transitions to list");
+        .says("too many states or transitions to list");
 }
 
 #[test]

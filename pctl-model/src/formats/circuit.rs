@@ -53,7 +53,7 @@ pub(super) fn write(circuit: &Controller, formula: &Formula) -> Export {
         names(circuit, &gates, &vocabulary),
     );
     vocabulary.warn_of_long_integers();
-    if expanded_size(circuit) > MOST_EXPANDED {
+    if !is_loadable(circuit) {
         vocabulary.warnings.push(format!(
             "PRISM and Storm expand each formula where it is used, which gives more than \
              {MOST_EXPANDED} operators here, so they may not load it"
@@ -272,8 +272,8 @@ fn names(circuit: &Controller, gates: &[String], vocabulary: &Vocabulary) -> Str
     text
 }
 
-/// The number of operators once each formula is written out wherever it is used.
-fn expanded_size(circuit: &Controller) -> usize {
+/// Whether the operators are few enough once each formula is written out wherever it is used.
+pub(super) fn is_loadable(circuit: &Controller) -> bool {
     let mut sizes: Vec<usize> = Vec::new();
     for gate in &circuit.gates {
         let operands = gate.operands().map(|operand| sizes[operand]);
@@ -287,4 +287,5 @@ fn expanded_size(circuit: &Controller) -> usize {
         .roots()
         .map(|gate| sizes[gate])
         .fold(0, usize::saturating_add)
+        <= MOST_EXPANDED
 }

@@ -158,8 +158,8 @@ pub fn export_chain(chain: &Chain, formula: &Formula, format: Format) -> Result<
     })
 }
 
-/// As [`export`], for a controller. JSON and PRISM get the circuit itself. The other formats need
-/// its states, and give [`CheckError::Limit`] if those are too many.
+/// As [`export`], for a controller. JSON gets the circuit itself. So does PRISM, unless it could only
+/// load the states. The other formats need those, and give [`CheckError::Limit`] if they are too many.
 pub fn export_controller(
     controller: &Controller,
     formula: &Formula,
@@ -167,15 +167,21 @@ pub fn export_controller(
 ) -> Result<Export, FileError> {
     let most = match format {
         Format::Json => return Ok(Export::plain(json::write_controller(controller))),
-        Format::Prism => return Ok(circuit::write(controller, formula)),
+        Format::Prism if circuit::is_loadable(controller) => {
+            return Ok(circuit::write(controller, formula));
+        }
         Format::Dot | Format::Svg => MOST_DRAWN,
-        Format::Drn | Format::Tra => MOST_LISTED,
+        Format::Prism | Format::Drn | Format::Tra => MOST_LISTED,
     };
-    let chain = match circuit::uses_init(formula) {
+    let listed = match circuit::uses_init(formula) {
         true => controller.list_without_returns(most, &Stop::new()),
         false => controller.list(most, &Stop::new()),
     };
-    export_chain(&chain.ok_or_else(too_large_to_list)?, formula, format)
+    match (listed, format) {
+        (Some(chain), _) => export_chain(&chain, formula, format),
+        (None, Format::Prism) => Ok(circuit::write(controller, formula)),
+        (None, _) => Err(too_large_to_list().into()),
+    }
 }
 
 fn too_large_to_list() -> CheckError {

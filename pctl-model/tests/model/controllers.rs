@@ -108,10 +108,23 @@ fn only_the_coins_that_matter_are_enumerated() {
 }
 
 #[test]
-fn a_program_is_linear_and_warns_if_its_formulas_are_not() {
-    let export = |coins| export_controller(&parity(coins), &formula("odd"), Format::Prism).unwrap();
-    assert_eq!(export(8).warnings, [""; 0]);
-    assert!(export(100).text.len() < 30_000 && export(100).warnings[0].contains("expand"));
+fn formulas_that_expand_too_far_give_way_to_states_or_a_warning() {
+    let export = |circuit| export_controller(&circuit, &formula("odd"), Format::Prism).unwrap();
+    let small = export(parity(8));
+    assert!(small.text.contains("formula gate") && small.warnings.is_empty());
+
+    let mut deep = parity(30);
+    let coins = deep.gates.iter_mut().filter(|gate| **gate == Gate::Coin);
+    coins.skip(1).for_each(|coin| *coin = Gate::Constant(true));
+    let listed = export(deep);
+    assert!(listed.text.contains("s : [0..1]") && listed.warnings.is_empty());
+
+    let mut wide = parity(100);
+    let coins = (0..wide.gates.len()).filter(|gate| wide.gates[*gate] == Gate::Coin);
+    wide.labels
+        .extend(coins.map(|gate| (format!("in{gate}"), gate)));
+    let wide = export(wide);
+    assert!(wide.text.len() < 40_000 && wide.warnings[0].contains("expand"));
 }
 
 #[test]
