@@ -74,14 +74,16 @@ fn each_component_has_its_result_and_the_top_speaks_of_all() {
         let target = format!("id=\"{}\"", link.split('"').next().unwrap());
         assert_eq!(page.matches(&target).count(), 1, "{target}");
     }
-    let piped = folder.shell("pctl sanity - --fail-on skipped < tank.json");
+    let piped = folder.shell("pctl sanity - --no-inputs --fail-on skipped < tank.json");
     piped
         .exits(1)
         .prints(PUMP_2)
         .says("\"PUMP-1\": this property and 2 more");
-    assert!(piped.stdout.starts_with(
-        "Contradictory: no model exists for 1 of 2 components (Pump), given 2 inputs; 1 req"
-    ));
+    assert!(
+        piped
+            .stdout
+            .starts_with("Contradictory: no model exists for 1 of 2 components (Pump); 1 req")
+    );
 }
 
 #[test]

@@ -211,6 +211,21 @@ fn the_input_variables_of_an_export_are_inputs_unless_a_flag_says_no() {
     pctl("sanity export.json --no-inputs --expect-at-least 1").exits(0);
     pctl("sanity export.json --expect-at-least 1").refuses("see --no-inputs");
     pctl("encode export.json --bound 1").exits(0);
+
+    folder.write(
+        "tank.json",
+        include_str!("../../../specs/examples/tank.json"),
+    );
+    pctl("sanity tank.json")
+        .exits(1)
+        .prints("1 of 2 components (Pump), given ");
+    let result = pctl("solve tank.json --json").json();
+    assert!(
+        result["inputs"]
+            .as_array()
+            .unwrap()
+            .contains(&"leak".into())
+    );
 }
 
 /// In the listed model and in the controller, Storm finds that each line of `specification` holds in
