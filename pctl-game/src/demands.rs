@@ -81,7 +81,13 @@ impl<'a> Words<'a> {
                     .join(" & "),
             );
         }
-        let enclosed = |it: &String| if it.contains(" & ") { format!("({it})") } else { it.clone() };
+        let enclosed = |it: &String| {
+            if it.contains(" & ") {
+                format!("({it})")
+            } else {
+                it.clone()
+            }
+        };
         match &cases[..] {
             [] => "false".into(),
             [only] => only.clone(),

@@ -178,8 +178,15 @@ impl Player<'_> {
             false => deep(|| self.answer(&answers, &input))?,
         };
         // What is asked at every step is said once, where it clashes.
-        let is_standing = |at: usize| arena.promises[at].support().iter().all(|it| arena.board.is_output(*it));
-        let is_news = |&(at, set): &(usize, &Set)| !meter.is_within(&given, set) && (answers.is_empty() || !is_standing(at));
+        let is_standing = |at: usize| {
+            arena.promises[at]
+                .support()
+                .iter()
+                .all(|it| arena.board.is_output(*it))
+        };
+        let is_news = |&(at, set): &(usize, &Set)| {
+            !meter.is_within(&given, set) && (answers.is_empty() || !is_standing(at))
+        };
         let demands = demands.iter().enumerate().filter(is_news);
         play.turns.push(Turn {
             inputs: arena.board.valuation(&input),

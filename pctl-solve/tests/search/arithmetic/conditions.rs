@@ -124,10 +124,19 @@ impl Generator {
 
     /// As an export of FRET, which gives the variables their types and no initial values.
     pub fn specification(&self, properties: &[String]) -> Specification {
+        self.with_inputs(properties, 0)
+    }
+
+    /// The same, in which so many of the first variables are inputs.
+    pub fn with_inputs(&self, properties: &[String], inputs: usize) -> Specification {
         let requirement = |text| json!({"semantics": {"component": "c", "pctlExpanded": text}});
         let variable = |(at, is_real): (usize, &bool)| {
             let kind = if *is_real { "double" } else { "integer" };
-            json!({"component_name": "c", "variable_name": format!("v{at}"), "dataType": kind})
+            let (name, role) = (
+                format!("v{at}"),
+                if at < inputs { "Input" } else { "Output" },
+            );
+            json!({"component_name": "c", "variable_name": name, "dataType": kind, "idType": role})
         };
         let export = json!({
             "requirements": Vec::from_iter(properties.iter().map(requirement)),

@@ -1,6 +1,7 @@
 //! Linear arithmetic: known answers here, and seeded tests in the modules.
 
 mod conditions;
+mod inputs;
 mod planted;
 mod z3;
 

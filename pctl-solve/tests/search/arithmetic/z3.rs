@@ -31,13 +31,20 @@ fn verdicts(seeds: impl Iterator<Item = u64>) -> Vec<bool> {
         script.extend(clauses.iter().map(|it| format!("(assert {})", it.smt)));
         script += "(check-sat)(reset)\n";
     }
+    let all = answers(&script).into_iter();
+    all.map(|it| it.expect("z3 decides them")).collect()
+}
+
+/// For each `check-sat` of the script, whether Z3 finds values.
+pub fn answers(script: &str) -> Vec<Option<bool>> {
     let mut z3 = Command::new("z3");
     let z3 = z3.arg("-in").stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut z3 = z3.spawn().expect("z3 is missing; use scripts/test");
     (z3.stdin.take().unwrap().write_all(script.as_bytes())).unwrap();
     let output = String::from_utf8(z3.wait_with_output().unwrap().stdout).unwrap();
     let verdict = |line| match line {
-        "sat" | "unsat" => line == "sat",
+        "sat" | "unsat" => Some(line == "sat"),
+        "unknown" => None,
         other => panic!("z3 says {other}"),
     };
     output.lines().map(verdict).collect()
