@@ -243,7 +243,11 @@ impl Row {
 
     /// Whether another run of this build would count the same work and the same clauses.
     pub(crate) fn is_repeatable(&self) -> bool {
-        self.is_correct() && self.threads_used.or(self.configuration.threads) == Some(1)
+        self.is_correct()
+            && matches!(
+                self.threads_used.or(self.configuration.threads),
+                Some(0 | 1)
+            )
     }
 
     /// The answer in a few words, such as `5 states` or `timeout`.
