@@ -49,7 +49,7 @@ impl Inputs {
         match consistent {
             Some(true) => format!("a system can meet {what} {}", self.whatever()),
             Some(false) => {
-                format!("no system can meet {what}: {inputs} can force a conflict{within}")
+                format!("no system can meet {what} for all that {inputs} can do{within}")
             }
             None => format!(
                 "found neither a system that copes with {inputs}{within}, nor a proof that there is none"

@@ -14,6 +14,9 @@ use crate::demands::Words;
 /// The most branches of a play that is worth showing.
 const MAX_BRANCHES: usize = 24;
 
+/// A proof finds a play of up to so many steps by itself.
+const MAX_UNSCRIPTED: usize = 12;
+
 #[derive(Debug)]
 pub struct Play {
     pub turns: Vec<Turn>,
@@ -70,8 +73,28 @@ impl Loss {
         meter.without(&meter.and(&arena.allowed, positions), &answered)
     }
 
-    /// Moves that are enough to win.
-    pub fn moves(&self, meter: &Meter) -> Result<Moves, Halt> {
+    /// Sets of moves, of which each is enough to win. The first serves at any step. The second, if there
+    /// is one, tells when to play what, which spares a proof the search among long deadlines.
+    pub fn moves(&mut self, meter: &Meter) -> Result<Vec<Moves>, Halt> {
+        let mut all = vec![self.timeless(meter)?];
+        let play = (self.ranks.len() > MAX_UNSCRIPTED).then(|| self.play(false, meter));
+        if let Some(mut scripts) = play.transpose()?.flatten().and_then(Play::scripts) {
+            let first = scripts
+                .iter_mut()
+                .map(|it| it.remove(0))
+                .collect::<Vec<_>>()
+                .pop();
+            let (first, later) = (first.unwrap_or_default(), Vec::new());
+            all.push(Moves {
+                first,
+                later,
+                scripts,
+            });
+        }
+        Ok(all)
+    }
+
+    fn timeless(&self, meter: &Meter) -> Result<Moves, Halt> {
         let (arena, inputs) = (&self.arena, self.arena.board.vars(Role::Input));
         let is_move = |it| arena.board.is_move(it);
         let (mut open, mut done) = (arena.stepper.start(), Set::constant(false));
@@ -116,6 +139,7 @@ impl Loss {
             later: BTreeSet::from_iter(later.iter().map(|it| arena.board.valuation(it)))
                 .into_iter()
                 .collect(),
+            scripts: Vec::new(),
         })
     }
 
@@ -256,6 +280,25 @@ impl Play {
     fn in_order(mut self) -> Self {
         self.turns.reverse();
         self
+    }
+
+    /// The inputs along each branch, if all end in a clash.
+    fn scripts(self) -> Option<Vec<Vec<Valuation>>> {
+        let own = Vec::from_iter(self.turns.into_iter().map(|it| it.inputs));
+        let rests = match self.ending {
+            Ending::Clash => vec![Vec::new()],
+            Ending::Doom => return None,
+            Ending::Branches(all) => {
+                let each: Option<Vec<_>> = all.into_iter().map(|it| it.1.scripts()).collect();
+                each?.concat()
+            }
+        };
+        Some(
+            rests
+                .into_iter()
+                .map(|rest| [&own[..], &rest].concat())
+                .collect(),
+        )
     }
 
     fn width(&self) -> usize {

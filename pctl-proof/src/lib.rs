@@ -154,11 +154,17 @@
 //!
 //! # Inputs
 //!
-//! In version 3, the key `moves` has a valuation `first` and a list of valuations `later`. Each gives some
-//! inputs a value, under `labels`, `integers` or `reals`. The proof is then about the formula together with its
-//! assumptions, `first`, and `P>=1 [ G P>0 [ X v ] ]` for each later `v`. Each move is a fact only where the
-//! assumptions allow it, and it must set all the inputs of an assumption or none. `environment/moves.rs` in
-//! `pctl-ast` builds that formula, and has the argument.
+//! In version 3, the key `moves` has valuations, which give some inputs a value under `labels`, `integers`
+//! or `reals`. The proof is then about the formula together with its assumptions and these facts:
+//!
+//! | Key | Value | Fact |
+//! |---|---|---|
+//! | `first` | A valuation `v` | `v` |
+//! | `later` | Valuations | `P>=1 [ G P>0 [ X v ] ]` for each |
+//! | `scripts` | Lists of valuations | `P>0 [ X v1 & P>0 [ X v2 & … ] ]` for each |
+//!
+//! Each valuation is asked for only where the assumptions allow it, and must set all the inputs of an
+//! assumption or none. `environment/moves.rs` in `pctl-ast` builds that formula, and has the argument.
 #![expect(
     missing_docs,
     reason = "the tables above explain the items of `format`"

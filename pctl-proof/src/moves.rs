@@ -13,6 +13,7 @@ use crate::term::Number;
 pub struct MovesObject {
     first: Move,
     later: Vec<Move>,
+    scripts: Vec<Vec<Move>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,6 +46,11 @@ impl From<&Moves> for MovesObject {
         Self {
             first: spelt(&moves.first),
             later: moves.later.iter().map(spelt).collect(),
+            scripts: (moves
+                .scripts
+                .iter()
+                .map(|it| it.iter().map(spelt).collect()))
+            .collect(),
         }
     }
 }
@@ -62,6 +68,11 @@ impl From<MovesObject> for Moves {
         Self {
             first: read(object.first),
             later: object.later.into_iter().map(read).collect(),
+            scripts: (object
+                .scripts
+                .into_iter()
+                .map(|it| it.into_iter().map(read).collect()))
+            .collect(),
         }
     }
 }

@@ -26,6 +26,7 @@ pub(crate) fn require_known(
     let unknown = |flag, what, wanted: &str, known: BTreeSet<&str>| {
         let likeness = |it: &str| strsim::jaro_winkler(&it.to_lowercase(), &wanted.to_lowercase());
         let nearest = (known.into_iter()).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        let nearest = nearest.filter(|_| wanted.contains(char::is_alphabetic));
         let hint = nearest.map(|it| format!("; did you mean `{}`?", abridged(it)));
         let (wanted, hint) = (abridged(wanted), hint.unwrap_or_default());
         Err((first.source()).file_error(format!("{flag}: there is no {what} `{wanted}`{hint}")))
@@ -90,6 +91,7 @@ pub(crate) fn bind(
     let mut environment = Environment {
         inputs,
         rules: Vec::new(),
+        stated: Vec::new(),
     };
     let (mut facts, meanings) = take_declarations(specification, &mut environment);
     let formula = &mut specification.formula;
@@ -106,7 +108,10 @@ pub(crate) fn bind(
             );
             place.source().error(place.bytes(), message)
         })?;
-        facts.extend(found.has_probabilities.then_some(property.root));
+        if found.has_probabilities {
+            facts.push(property.root);
+            environment.stated.push((property.root, source.clone()));
+        }
         environment
             .rules
             .extend(found.allowed.into_iter().map(|allowed| Rule {

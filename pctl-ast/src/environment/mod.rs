@@ -22,6 +22,8 @@ pub struct Environment {
     pub inputs: BTreeSet<String>,
     /// A valuation is allowed if it meets them all.
     pub rules: Vec<Rule>,
+    /// The assumptions that state probabilities, each also in words. They are a part of the root.
+    pub stated: Vec<(NodeId, String)>,
 }
 
 /// A part of an assumption or of a declaration.

@@ -27,6 +27,8 @@ pub struct Moves {
     pub first: Valuation,
     /// Each in some successor of every state.
     pub later: Vec<Valuation>,
+    /// Each along some path from the initial state, from its second state on.
+    pub scripts: Vec<Vec<Valuation>>,
 }
 
 impl Valuation {
@@ -110,14 +112,26 @@ impl Environment {
         Ok(formula.all(conditions))
     }
 
-    /// That each state has a successor with these values, if the rules allow it.
-    pub fn offer(&self, valuation: &Valuation, formula: &mut Formula) -> Result<NodeId, String> {
-        let (allowed, next) = (
+    /// That a successor has these values and meets `rest`, if the rules allow them.
+    fn step(
+        &self,
+        valuation: &Valuation,
+        rest: NodeId,
+        formula: &mut Formula,
+    ) -> Result<NodeId, String> {
+        let (allowed, condition) = (
             self.allows(valuation, false, formula)?,
-            Path::Next(valuation.condition(formula)?),
+            valuation.condition(formula)?,
         );
+        let next = Path::Next(formula.all([condition, rest]));
         let possible = formula.add(Node::Probability(Comparison::Greater, Rational::ZERO, next));
-        let offered = formula.implication(allowed, possible);
+        Ok(formula.implication(allowed, possible))
+    }
+
+    /// That each state has a successor with these values, if the rules allow them.
+    pub fn offer(&self, valuation: &Valuation, formula: &mut Formula) -> Result<NodeId, String> {
+        let end = formula.constant(true);
+        let offered = self.step(valuation, end, formula)?;
         Ok(formula.certain(Path::Globally(offered, Steps::UNBOUNDED)))
     }
 
@@ -128,6 +142,11 @@ impl Environment {
         let mut facts = vec![formula.implication(allowed, first)];
         for valuation in &moves.later {
             facts.push(self.offer(valuation, formula)?);
+        }
+        for script in &moves.scripts {
+            let end = formula.constant(true);
+            let mut steps = script.iter().rev();
+            facts.push(steps.try_fold(end, |rest, it| self.step(it, rest, formula))?);
         }
         Ok(facts)
     }

@@ -4,6 +4,7 @@
 //! run has no such form, and one about an output of its last step would bind the system.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -183,10 +184,10 @@ fn rule(demand: &Demand, formula: &mut Formula) -> Result<NodeId, String> {
     pending.push(demand.part);
     let roots = pending.clone();
     while let Some(part) = pending.pop() {
-        if !junctions.contains_key(&part) {
+        if let Entry::Vacant(entry) = junctions.entry(part) {
             let own = junction(part, formula)?;
             pending.extend(&own.1);
-            junctions.insert(part, own);
+            entry.insert(own);
         }
     }
     let last = junctions.keys().map(|it| it.2).max().unwrap_or(0);

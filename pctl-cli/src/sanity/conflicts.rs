@@ -1,7 +1,7 @@
 //! Conflicts in plain words, with their clashes, margins and repairs.
 
 use itertools::{Itertools, chain};
-use pctl_ast::{Comparison, Rational, decimal_or_fraction};
+use pctl_ast::{Atom, Comparison, Rational, decimal_or_fraction};
 use pctl_solve::{Clash, Conflict, Margin, SanityReport, Step};
 
 use super::forcing;
@@ -85,9 +85,22 @@ fn clash(clash: &Clash, conflict: &Conflict, names: Names) -> [Section; 2] {
         true => "The rest of the conflict forces such a state. The shortest steps there:",
         false => "Such a state cannot be avoided. The shortest steps there:",
     };
+    // An input that does not hold is as much the environment's move as one that does.
+    let roots = conflict
+        .properties
+        .iter()
+        .map(|it| names.0.properties()[it.index].root);
+    let (formula, mut inputs) = (names.0.formula(), names.0.inputs().to_vec());
+    let atoms = formula.atoms_below(&roots.collect_vec());
+    inputs.retain(|name| {
+        atoms
+            .iter()
+            .any(|it| *formula.atom(*it) == Atom::Label(name.clone()))
+    });
     let (mut remarks, mut first) = (Vec::new(), 0);
     for alike in clash.trace.chunk_by(Step::eq) {
-        let facts = match facts(&alike[0]).join(", ") {
+        let absent = inputs.iter().filter(|it| !alike[0].labels.contains(it));
+        let facts = match chain(facts(&alike[0]), absent.map(|it| format!("!{it}"))).join(", ") {
             none if none.is_empty() => "no label holds".into(),
             facts => facts,
         };

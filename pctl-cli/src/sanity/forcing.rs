@@ -10,15 +10,45 @@ use crate::describe;
 const INDENT: &str = "  ";
 
 pub fn section(forcing: &Forcing, names: Names) -> Section {
-    let heading = match is_shortest(forcing) {
-        true => "The shortest inputs that force it:",
-        false if forcing.steps.is_empty() => return Section::remark([NO_STEPS.into()]),
-        false => "These inputs force it:",
+    let has_demands = forcing.steps.iter().any(|it| !it.demands.is_empty());
+    let (heading, lines) = match is_shortest(forcing) {
+        true => (
+            "The shortest inputs that force it:",
+            lines(forcing, 0, names),
+        ),
+        false if has_demands || forcing.steps.len() > 1 || !forcing.branches.is_empty() => {
+            ("These inputs force it:", lines(forcing, 0, names))
+        }
+        false if forcing.steps.is_empty() && forcing.chances.is_empty() => {
+            return Section::remark([NO_STEPS.into()]);
+        }
+        false => {
+            let first = forcing
+                .steps
+                .iter()
+                .map(|it| format!("at step 0: {}", inputs(it)));
+            let later = forcing
+                .chances
+                .iter()
+                .map(|it| format!("after any state: {}", inputs(it)));
+            (
+                "To force it, these inputs need only have a chance:",
+                first.chain(later).collect(),
+            )
+        }
     };
-    Section::list(Kind::Trace, heading, lines(forcing, 0, names))
+    Section::list(Kind::Trace, heading, lines)
 }
 
 const NO_STEPS: &str = "Whatever the system does, the inputs have a chance to break that.";
+
+fn inputs(step: &ForcedStep) -> String {
+    let absent = step.absent.iter().map(|it| format!("!{it}"));
+    match chain(facts(&step.inputs), absent).join(", ") {
+        none if none.is_empty() => "any inputs".into(),
+        inputs => inputs,
+    }
+}
 
 fn is_shortest(forcing: &Forcing) -> bool {
     let mut branches = forcing.branches.iter().peekable();
@@ -28,12 +58,11 @@ fn is_shortest(forcing: &Forcing) -> bool {
 fn lines(forcing: &Forcing, mut first: usize, names: Names) -> Vec<String> {
     let mut all = Vec::new();
     for alike in forcing.steps.chunk_by(ForcedStep::eq) {
-        let absent = alike[0].absent.iter().map(|it| format!("!{it}"));
-        let inputs = match chain(facts(&alike[0].inputs), absent).join(", ") {
-            none if none.is_empty() => "any inputs".into(),
-            inputs => inputs,
-        };
-        all.push(format!("{}: {inputs}", steps(first, alike.len())));
+        all.push(format!(
+            "{}: {}",
+            steps(first, alike.len()),
+            inputs(&alike[0])
+        ));
         all.extend(
             alike[0]
                 .demands

@@ -45,7 +45,7 @@ fn the_first_line_names_the_inputs_and_the_assumptions() {
         "--inputs walker --inputs kick --assume apart",
     );
     let can = "a system can meet the 2 properties whatever the 2 inputs do within 1 assumption.\n";
-    let cannot = "no system can meet the 3 properties: the 2 inputs can force a conflict.\n";
+    let cannot = "no system can meet the 3 properties for all that the 2 inputs can do.\n";
     for (command, flags, exit, start) in [
         ("sanity", bound, 0, format!("Consistent: {can}")),
         ("solve", bound, 0, format!("Satisfiable: {can}")),
@@ -71,7 +71,7 @@ fn the_first_line_names_the_inputs_and_the_assumptions() {
         .prints("whatever the 2 inputs do within 1 assumption");
     run(&folder, "range", free)
         .exits(1)
-        .prints("the 2 inputs can force a conflict");
+        .prints("for all that the 2 inputs can do");
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn the_input_variables_of_an_export_are_inputs_unless_a_flag_says_no() {
     let pctl = |words: &str| folder.pctl(&words.split(' ').collect_vec());
     pctl("sanity export.json")
         .exits(1)
-        .prints("the input can force a conflict");
+        .prints("for all that the input can do");
     pctl("sanity export.json --no-inputs --expect-at-least 1").exits(0);
     pctl("sanity export.json --expect-at-least 1").refuses("see --no-inputs");
     pctl("encode export.json --bound 1").exits(0);

@@ -83,10 +83,10 @@ impl Solver {
         let (mut options, mut conjuncts) = (options.clone(), Conjuncts::default());
         options.stop = options.stop.child(options.timeout);
         conjuncts.formula = formula.clone();
-        let inputs =
+        let mut inputs =
             (formula.has_inputs()).then(|| inputs::Inputs::new(formula, vec![formula.root()]));
-        if let Some(inputs) = &inputs {
-            inputs::require_a_move(inputs, formula, &options.stop)?;
+        if let Some(inputs) = &mut inputs {
+            inputs::require_a_move(inputs, formula, &options)?;
         }
         Ok(Self {
             inputs,

@@ -3,7 +3,7 @@
 use pctl_ast::Specification;
 
 use super::deadline::Deadline;
-use super::forcing::{self, Explanation};
+use super::forcing::{self, Explanation, Forcing};
 use super::mus::Unsatisfiable;
 use super::{Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash, margins};
 use crate::{Answer, Outcome, SolveError, Solver, Status};
@@ -36,6 +36,7 @@ pub(super) fn explain(
 ) -> Result<(), SolveError> {
     let specification = core.specification;
     let mut rest: Vec<_> = (0..specification.properties().len()).collect();
+    let has_inputs = specification.formula().has_inputs();
     loop {
         let mut conflict = minimise(&mut core, solver, &deadline.part(0.8))?;
         conflict.integers = core.integers(solver, &deadline.part(0.25))?;
@@ -45,18 +46,23 @@ pub(super) fn explain(
         }
         observe(report);
         if report.further_conflicts.is_empty() && deadline.options.certificate {
-            certify(&core, &mut report.outcome, solver, deadline)?;
+            // The proof of a game may take far longer than its explanation.
+            let share = if has_inputs { 0.8 } else { 1.0 };
+            certify(&core, &mut report.outcome, solver, &deadline.part(share))?;
         }
         let latest = report.further_conflicts.last_mut();
         if let Some(conflict) = latest.or(report.conflict.as_mut()) {
-            let has_inputs = specification.formula().has_inputs();
             match has_inputs
                 .then(|| forcing::explain(&core, solver, &deadline.part(0.5)))
                 .transpose()?
             {
                 None => find_blame(conflict, &core, solver, deadline)?,
-                Some(Explanation::Closed(mut closed)) => {
-                    find_blame(conflict, &core, &mut closed, deadline)?
+                Some(Explanation::Closed(mut closed, moves)) => {
+                    find_blame(conflict, &core, &mut closed, deadline)?;
+                    if conflict.clash.is_none() {
+                        conflict.forcing =
+                            Forcing::of_moves(moves, &core, solver, &deadline.part(0.25))?;
+                    }
                 }
                 Some(Explanation::Forced(forcing)) => conflict.forcing = Some(forcing),
                 Some(Explanation::Nothing) => {}

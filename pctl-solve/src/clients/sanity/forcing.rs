@@ -3,6 +3,8 @@
 //! The game shows that step by step. Where numbers are to blame, the conflict is explained as any other,
 //! with the moves that force it written out.
 
+use std::collections::BTreeSet;
+
 use pctl_ast::environment::{Moves, Valuation};
 use pctl_game::{Ending, Play, Turn};
 use serde_json::{Value, json};
@@ -27,6 +29,9 @@ pub struct Forcing {
     /// Whether no outputs meet the last step. If not, and with no branches, some property has a chance
     /// to fail whatever comes next. A forcing whose branches all end in a clash is a shortest one.
     pub ends_in_clash: bool,
+    /// Where numbers are to blame, there is at most the first step. The conflict then needs only that
+    /// these inputs have a chance after every state.
+    pub chances: Vec<ForcedStep>,
 }
 
 /// One step of a [`Forcing`].
@@ -43,8 +48,8 @@ pub struct ForcedStep {
 
 pub(super) enum Explanation {
     Forced(Forcing),
-    /// A solver with no inputs that refutes the conflict too.
-    Closed(Box<Solver>),
+    /// A solver with no inputs that refutes the conflict too, and the moves that it knows.
+    Closed(Box<Solver>, Moves),
     Nothing,
 }
 
@@ -57,28 +62,37 @@ pub(super) fn explain(
         &core.members,
         deadline.patience(PATIENCE).max(4 * core.work),
     );
-    if let Some(mut closed) = solver.against(members, &Moves::default())? {
-        let (mut query, budget) = (closed.query(members, &[]), deadline.first_budget());
-        let answer = deadline.ask(
-            &mut closed,
-            &"a model that picks its inputs",
-            &mut query,
-            budget,
-        )?;
-        if matches!(answer, Answer::Refuted(_)) {
-            return Ok(Explanation::Closed(closed.into()));
-        }
+    if let Some(closed) = refuting(&Moves::default(), core, solver, deadline)? {
+        return Ok(Explanation::Closed(closed.into(), Moves::default()));
     }
     let mut query = solver.query(members, &[]);
     deadline.ask(solver, &"the conflict again", &mut query, work)?;
     if let Some((play, owners)) = solver.play(&query, work, &deadline.stop()) {
         return Ok(Explanation::Forced(Forcing::new(play, &owners, core)));
     }
-    let moves = solver.moves(&query, work, &deadline.stop());
-    let closed = moves.map(|it| solver.against(members, &it)).transpose()?;
-    Ok(closed
-        .flatten()
-        .map_or(Explanation::Nothing, |it| Explanation::Closed(it.into())))
+    let Some(moves) = solver.moves(&query, work, &deadline.stop()) else {
+        return Ok(Explanation::Nothing);
+    };
+    let closed = solver.against(members, &moves)?;
+    Ok(closed.map_or(Explanation::Nothing, |it| {
+        Explanation::Closed(it.into(), moves)
+    }))
+}
+
+/// A solver with only these moves, if it soon refutes the conflict.
+fn refuting(
+    moves: &Moves,
+    core: &Unsatisfiable,
+    solver: &Solver,
+    deadline: &Deadline,
+) -> Result<Option<Solver>, SolveError> {
+    let Some(mut closed) = solver.against(&core.members, moves)? else {
+        return Ok(None);
+    };
+    let (mut query, budget) = (closed.query(&core.members, &[]), deadline.first_budget());
+    let question = format_args!("a model that answers {} moves", moves.later.len());
+    let answer = deadline.ask(&mut closed, &question, &mut query, budget)?;
+    Ok(matches!(answer, Answer::Refuted(_)).then_some(closed))
 }
 
 impl Forcing {
@@ -100,6 +114,7 @@ impl Forcing {
         let mut forcing = Self {
             steps: play.turns.into_iter().map(step).collect(),
             branches: Vec::new(),
+            chances: Vec::new(),
             ends_in_clash: matches!(play.ending, Ending::Clash),
         };
         if let Ending::Branches(all) = play.ending {
@@ -109,6 +124,37 @@ impl Forcing {
             forcing.branches = all.into_iter().map(branch).collect();
         }
         forcing
+    }
+
+    /// Drops from `moves` what the conflict is proved to do without. There is none if nothing is left.
+    pub(super) fn of_moves(
+        mut moves: Moves,
+        core: &Unsatisfiable,
+        solver: &Solver,
+        deadline: &Deadline,
+    ) -> Result<Option<Self>, SolveError> {
+        for at in (0..=moves.later.len())
+            .rev()
+            .take_while(|_| !deadline.is_over())
+        {
+            let mut fewer = moves.clone();
+            match at.checked_sub(1) {
+                Some(at) => _ = fewer.later.remove(at),
+                None => fewer.first = Valuation::default(),
+            }
+            if fewer != moves && refuting(&fewer, core, solver, deadline)?.is_some() {
+                moves = fewer;
+            }
+        }
+        let scripted = moves.scripts.iter().flatten().cloned();
+        moves.later.extend(BTreeSet::from_iter(scripted));
+        let first = Some(moves.first.clone()).filter(|it| *it != Valuation::default());
+        Ok((moves != Moves::default()).then(|| Self {
+            steps: first.into_iter().map(ForcedStep::new).collect(),
+            branches: Vec::new(),
+            ends_in_clash: false,
+            chances: moves.later.into_iter().map(ForcedStep::new).collect(),
+        }))
     }
 
     /// The inputs along its first branch.
@@ -130,6 +176,7 @@ impl Forcing {
             "steps": Value::from_iter(self.steps.iter().map(step)),
             "branches": Value::from_iter(self.branches.iter().map(branch)),
             "ends_in_clash": self.ends_in_clash,
+            "chances": Value::from_iter(self.chances.iter().map(step)),
         })
     }
 }

@@ -122,7 +122,7 @@ pub struct Conflict {
     pub margins: Vec<Margin>,
     /// The kind of state that they both force and forbid, if one was found.
     pub clash: Option<Clash>,
-    /// The inputs that force it, if it needs some and no number is to blame.
+    /// The inputs that force it, if it needs some. With numbers, [`Conflict::clash`] may show them instead.
     pub forcing: Option<Forcing>,
     /// The undeclared variables that were taken for integers, and without which there is no proof.
     pub integers: Vec<String>,

@@ -11,6 +11,7 @@ use pctl_symbolic::{Halt, Meter, Name, Player, Setting, assemble};
 
 use super::games::{losing_core, play, rejected};
 use super::{Cause, Ending, Inputs, Key, Refutation, Winner, valuations};
+use crate::scheduler::{MS, Scheduler};
 use crate::search::{ORDINARY_STATES, Search};
 use crate::{
     Answer, Certificate, ChainKind, Outcome, Query, Question, Reason, SolveError, Solver, Status,
@@ -19,6 +20,9 @@ use crate::{
 
 /// With at most so many valuations, a conflict is explained with them all.
 const FEW_VALUATIONS: usize = 16;
+
+/// The least work of a turn at a proof.
+const SLICE: Work = 20 * MS;
 
 fn reason(halt: Halt) -> Reason {
     match halt {
@@ -156,8 +160,12 @@ impl Solver {
         }
     }
 
-    /// The properties that a refuted query rests on, and the moves that beat them.
-    fn beaten(&self, query: &Query, meter: &Meter) -> Result<(Arc<Setting>, Key, Moves), Reason> {
+    /// The properties that a refuted query rests on, and sets of moves that beat them.
+    fn beaten(
+        &self,
+        query: &Query,
+        meter: &Meter,
+    ) -> Result<(Arc<Setting>, Key, Vec<Moves>), Reason> {
         let Some(Ending::Refuted(Refutation(setting, defeat))) = &query.ending else {
             return Err(match &query.answer {
                 Answer::Unknown(reason) => reason.clone(),
@@ -165,7 +173,7 @@ impl Solver {
             });
         };
         let (key, moves) = match defeat.cause {
-            Cause::Moves(ref moves) => (defeat.key.clone(), moves.clone()),
+            Cause::Moves(ref moves) => (defeat.key.clone(), vec![moves.clone()]),
             Cause::Game(reading) => match losing_core(
                 defeat.key.clone(),
                 reading,
@@ -174,7 +182,7 @@ impl Solver {
             )
             .map_err(reason)?
             {
-                Some((key, Verdict::Lost(loss))) => (key, loss.moves(meter).map_err(reason)?),
+                Some((key, Verdict::Lost(mut loss))) => (key, loss.moves(meter).map_err(reason)?),
                 _ => return Err(Reason::Stalled),
             },
         };
@@ -187,13 +195,36 @@ impl Solver {
         query: &Query,
         stop: &Stop,
     ) -> Result<Result<Certificate, Reason>, SolveError> {
-        let (setting, key, moves) = match self.beaten(query, &Meter::new(Work::MAX, stop)) {
+        let (setting, key, all) = match self.beaten(query, &Meter::new(Work::MAX, stop)) {
             Ok(beaten) => beaten,
             Err(reason) => return Ok(Err(reason)),
         };
-        let formula = valuations::against(&key, &moves, &setting, self.formula())?;
-        let mut search = Search::new(formula, Question::Refutation, None, &self.options);
-        let mut found = search.resume(Work::MAX, stop)?;
+        let mut searches = Scheduler::new();
+        for moves in all {
+            let formula = valuations::against(&key, &moves, &setting, self.formula())?;
+            searches.add(
+                (
+                    Search::new(formula, Question::Refutation, None, &self.options),
+                    moves,
+                ),
+                0,
+            );
+        }
+        let (search, moves, mut found) = loop {
+            let mut turn = searches.next().expect("the last to end is taken");
+            let found = turn.task.0.resume(SLICE.max(turn.due / 4), stop)?;
+            let work = found
+                .outcome
+                .statistics
+                .work
+                .saturating_sub(turn.due)
+                .max(1);
+            if !found.has_ended {
+                searches.put_back(turn, work);
+            } else if found.outcome.consistent().is_some() || searches.due().is_none() {
+                break (turn.task.0, turn.task.1, found);
+            }
+        };
         if found.outcome.consistent() == Some(true) {
             let fault = "the moves that have won the game let the system win".into();
             return Err(SolveError::WrongProof(fault));
@@ -252,7 +283,8 @@ impl Solver {
 
     /// Moves with which a refuted query stays refuted. They are all moves, if those are few.
     pub(crate) fn moves(&self, query: &Query, work: Work, stop: &Stop) -> Option<Moves> {
-        let (setting, key, mut moves) = self.beaten(query, &Meter::new(work, stop)).ok()?;
+        let (setting, key, moves) = self.beaten(query, &Meter::new(work, stop)).ok()?;
+        let mut moves = moves.into_iter().next()?;
         let all = valuations::all(
             &setting.names(self.formula(), &key.nodes()),
             &setting,
@@ -308,11 +340,7 @@ impl Solver {
             required: members.iter().map(|it| self.properties[*it]).collect(),
             goal: None,
         };
-        let is_global = |id: NodeId| {
-            let is_filter = matches!(table.node(id), pctl_ast::Node::Everywhere(_));
-            is_filter && !key.required.contains(&id) || table.atom_at(id) == Some(&Atom::Initial)
-        };
-        if table.used_by(&key.required).into_iter().any(is_global) {
+        if valuations::is_global(&key, table) {
             return Ok(None);
         }
         let mut closed: Formula = table.clone().without_inputs();

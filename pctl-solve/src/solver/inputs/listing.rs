@@ -12,7 +12,7 @@ use pctl_model::{Chain, CheckError, check_initial};
 use pctl_symbolic::Setting;
 
 use super::Key;
-use super::valuations::with_rules;
+use super::valuations::{is_global, with_rules};
 
 /// No label of a file holds a control character.
 const BEFORE: &str = "\0before";
@@ -26,6 +26,7 @@ pub struct Listing {
     valuations: Vec<[NodeId; 3]>,
     /// Whether one initial state will do, and any state may be that.
     is_closed: bool,
+    pub is_global: bool,
     required: Vec<NodeId>,
 }
 
@@ -54,10 +55,10 @@ impl Listing {
         }
         let root = table.all(facts);
         table.set_root(root);
-        let is_global = |it| matches!(table.atom(it), Atom::Initial | Atom::Deadlock);
+        let is_global = is_global(key, &table);
         Ok(Self {
-            is_closed: valuations == [Valuation::default()]
-                && !table.atoms_below(&key.nodes()).into_iter().any(is_global),
+            is_closed: valuations == [Valuation::default()] && !is_global,
+            is_global,
             table,
             goal: key.goal,
             valuations: all,

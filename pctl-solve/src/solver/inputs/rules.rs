@@ -8,15 +8,54 @@ use pctl_ast::{Formula, Fragment, Node, NodeId, Path, Steps, Stop};
 use pctl_game::dead_end;
 use pctl_symbolic::{Meter, Setting, Task};
 
-use super::Inputs;
+use super::{Ending, Inputs, Key, Refutation};
 use crate::scheduler::MS;
-use crate::{SolveError, Work};
+use crate::{Options, SolveError, Work};
 
 /// Past this they are let through, and a model has to keep the environment out of its dead ends.
 const BUDGET: Work = 3000 * MS;
 
-pub fn require_a_move(inputs: &Inputs, formula: &Formula, stop: &Stop) -> Result<(), SolveError> {
-    let (setting, meter) = (&inputs.setting, Meter::new(BUDGET, stop));
+/// Past this, probabilities that no environment has are a conflict with no requirement in it.
+const STATED_BUDGET: Work = 200 * MS;
+
+pub fn require_a_move(
+    inputs: &mut Inputs,
+    formula: &Formula,
+    options: &Options,
+) -> Result<(), SolveError> {
+    require_no_dead_end(&inputs.setting, formula, &options.stop)?;
+    let stated = inputs.setting.environment.stated.clone();
+    let required = stated.iter().flat_map(|it| formula.conjuncts(it.0));
+    let key = Key {
+        required: required.sorted().dedup().collect(),
+        goal: None,
+    };
+    let ended = inputs.advance(&key, (formula, options), STATED_BUDGET, &options.stop)?;
+    let Some(Ok(Ending::Refuted(Refutation(_, defeat)))) = ended else {
+        return Ok(());
+    };
+    let is_needed = |id| {
+        formula
+            .conjuncts(id)
+            .iter()
+            .any(|it| defeat.key.required.contains(it))
+    };
+    let sources = stated
+        .iter()
+        .filter(|it| is_needed(it.0))
+        .map(|it| &it.1)
+        .join(" and ");
+    Err(SolveError::Options(format!(
+        "no environment gives each allowed input a chance, and has the probabilities of {sources}"
+    )))
+}
+
+fn require_no_dead_end(
+    setting: &Arc<Setting>,
+    formula: &Formula,
+    stop: &Stop,
+) -> Result<(), SolveError> {
+    let meter = Meter::new(BUDGET, stop);
     for (mut rules, names) in setting.bundles() {
         let reads = |id: &NodeId| {
             (setting.own_names(formula, &[*id]).iter())

@@ -31,6 +31,9 @@ const FIRST_DELAY: Work = 200 * MS;
 /// The most sets of properties among which suspects are sought.
 const MAX_SUSPECTS: usize = 200;
 
+const NO_PROOF: &str = "no model was found; with inputs, a proof of that cannot rest on \
+                        `\"init\"`, `\"deadlock\"` or a nested filter";
+
 pub struct Searches {
     pub standing: Standing,
     pub work: Work,
@@ -100,8 +103,7 @@ impl Searches {
     fn refute_with_all(&mut self, key: &Key) {
         let later = self.valuations.clone();
         for (at, first) in (0..).zip([Valuation::default()].iter().chain(&later)) {
-            let (first, later) = (first.clone(), later.clone());
-            self.refute(key, Moves { first, later }, at * FIRST_DELAY);
+            self.refute(key, with_moves(first.clone(), &later), at * FIRST_DELAY);
         }
     }
 
@@ -174,6 +176,9 @@ impl Searches {
             }
             Some(Ok(None) | Err(CheckError::Mismatch(_))) => return Err(rejected()),
             Some(Err(limit)) => self.limit = Some(Reason::Limit(limit.to_string())),
+            None if outcome.status == Status::Unsat && listing.is_global => {
+                self.limit = Some(Reason::Limit(NO_PROOF.into()))
+            }
             None => self.limit.clone_from(&outcome.reason),
         }
         Ok(())
@@ -196,8 +201,8 @@ impl Searches {
             &meter,
         );
         let found = found.and_then(|found| match found {
-            Some((core, Verdict::Lost(loss))) => Ok(Some((core, loss.moves(&meter)?))),
-            other => Ok(other.map(|it| (it.0, Moves::default()))),
+            Some((core, Verdict::Lost(mut loss))) => Ok(Some((core, loss.moves(&meter)?))),
+            other => Ok(other.map(|it| (it.0, vec![Moves::default()]))),
         });
         turn.statistics
             .add_work("game", meter.work(), started.elapsed());
@@ -209,20 +214,13 @@ impl Searches {
                     left.extend((!left.contains(&fewer)).then_some(fewer));
                 }
                 let names = turn.setting.names(turn.table, &core.nodes());
-                self.refute(&core, moves.clone(), now);
+                (moves.iter()).for_each(|it| self.refute(&core, it.clone(), now));
                 if let Ok(later) = valuations::all(&names, turn.setting, turn.table) {
-                    for first in [Valuation::default(), moves.first.clone()] {
-                        self.refute(
-                            &core,
-                            Moves {
-                                first,
-                                later: later.clone(),
-                            },
-                            now,
-                        );
+                    for first in [Valuation::default(), moves[0].first.clone()] {
+                        self.refute(&core, with_moves(first, &later), now);
                     }
                 }
-                self.refute(key, moves, now + FIRST_BUDGET);
+                self.refute(key, moves[0].clone(), now + FIRST_BUDGET);
             }
             Ok(None) | Err(Halt::Limit(_)) => {}
             Err(halt) => {
@@ -232,6 +230,14 @@ impl Searches {
         }
         *tried += 1;
         !left.is_empty() && *tried < MAX_SUSPECTS
+    }
+}
+
+fn with_moves(first: Valuation, later: &[Valuation]) -> Moves {
+    Moves {
+        first,
+        later: later.into(),
+        scripts: Vec::new(),
     }
 }
 

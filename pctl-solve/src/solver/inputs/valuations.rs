@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use pctl_ast::environment::{Moves, Valuation};
-use pctl_ast::{Formula, NodeId};
+use pctl_ast::{Atom, Formula, Node, NodeId};
 use pctl_symbolic::{Name, Setting};
 
 use super::Key;
@@ -76,4 +76,15 @@ pub fn against(
     let mut conjuncts = with_rules(key, setting, table);
     conjuncts.extend(key.goal.filter(|_| moves.first == Valuation::default()));
     (table.against(&conjuncts, moves)).map_err(SolveError::Options)
+}
+
+/// Whether it speaks of the chain as a whole, so that one initial state and some moves say too little.
+pub fn is_global(key: &Key, table: &Formula) -> bool {
+    table
+        .used_by(&key.nodes())
+        .into_iter()
+        .any(|id| match table.node(id) {
+            Node::Everywhere(_) => !key.required.contains(&id),
+            _ => matches!(table.atom_at(id), Some(Atom::Initial | Atom::Deadlock)),
+        })
 }

@@ -23,6 +23,12 @@ const CONFLICTS: &[(&str, &str, &str, &str)] = &[
     ),
     ("i", "i", "i", "i | a"),
     (
+        "P>=1 [ G ((!i & (X i)) => (X (F<=60 a))) ]; P>=1 [ G ((!j & (X j)) => (X (G<=30 !a))) ]",
+        "i,j",
+        "G<=30",
+        "G<=0",
+    ),
+    (
         "P>=1 [ G (i => (F<=300 a)) ]; P>=1 [ G (j => !a) ]",
         "i,j",
         "F<=300",
@@ -49,10 +55,10 @@ const CONFLICTS: &[(&str, &str, &str, &str)] = &[
         ">=0.3",
     ),
     (
-        "P>=1 [ G P>=0.3 [ X i ] ]; P>=1 [ G (i => a) ]; P>=1 [ G P<0.3 [ X a ] ]",
-        "i",
-        "<0.3",
+        "P>=1 [ G P>=0.3 [ X i ] ]; P>=1 [ G (i | j => a) ]; P>=1 [ G P<=0.3 [ X a ] ]",
+        "i,j",
         "<=0.3",
+        "<=0.4",
     ),
     (
         "P>=1 [ G P>=1 [ X i | j ] ]",
@@ -275,6 +281,22 @@ fn assumptions_that_bind_the_system_or_a_whole_run_are_refused() {
             .to_string();
         assert!(error.contains(reason) && error.contains(":2:"), "{error}");
     }
+}
+
+#[test]
+fn probabilities_that_no_environment_has_are_refused() {
+    let specification = read(
+        "P>=1 [ G P>=0.6 [ X i ] ];\nP>=1 [ G P>=0.6 [ X !i ] ];\na",
+        "i",
+        "1,2",
+    );
+    let error = solve(specification.formula(), &certifying(120_000))
+        .unwrap_err()
+        .to_string();
+    assert!(
+        error.ends_with("has the probabilities of line 1 and line 2"),
+        "{error}"
+    );
 }
 
 #[test]
