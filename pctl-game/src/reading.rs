@@ -151,7 +151,12 @@ impl<'a> Reader<'a> {
                 self.terms.add(Term::Until(sides, steps, recurs.into()))
             }
             Operator::Release(end, body, steps) => {
-                let steps = self.shortened(steps, !is_stronger && steps.last().is_some());
+                let mut steps = self.shortened(steps, !is_stronger && steps.last().is_some());
+                // A delay has to remember each step at which it began.
+                if is_stronger && self.reading.is_short && steps.first() > SHORT {
+                    self.losses.of_steps = true;
+                    steps = Steps::new(0, steps.last()).expect("it starts at 0");
+                }
                 let mood = only_if(mood == Mood::Sure && self.board.is_plain(end.0));
                 let recurs = recurs || steps.last().is_none();
                 let (end, body) = (

@@ -1,7 +1,7 @@
 //! The few operators that all others come down to, with negation pushed inward.
 
 use pctl_ast::normal::Threshold;
-use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, PathView, Rational, Steps};
+use pctl_ast::{Comparison, Formula, Node, NodeId, NodeView, Path, PathView, Rational, Steps};
 
 /// A subformula, and whether it holds or fails.
 pub type Part = (NodeId, bool);
@@ -78,6 +78,16 @@ impl Operator {
             NodeView::Temporal(path) => match PathView::of(path) {
                 PathView::Next(a) => Self::Next((a, truth)),
                 PathView::Eventually(a, steps) if steps.last() == Some(0) => Self::All(each(&[a])),
+                // That the first `b` comes within the range. In two parts, no set of delays is kept.
+                PathView::Until(a, b, steps) if steps.first() > 0 && a == formula.negation(b) => {
+                    let ranges = [Some(steps.first() - 1), steps.last()]
+                        .map(|it| Steps::new(0, it).expect("from 0"));
+                    let halves = [Path::Globally(a, ranges[0]), Path::Eventually(b, ranges[1])];
+                    junction(
+                        true,
+                        each(&halves.map(|it| formula.add(Node::Temporal(it)))),
+                    )
+                }
                 PathView::Until(a, b, steps) => until((a, true), (b, true), steps, true),
                 PathView::Eventually(a, steps) => until((always, true), (a, true), steps, true),
                 PathView::Globally(a, steps) => until((always, true), (a, false), steps, false),

@@ -42,7 +42,7 @@ impl Generator {
     }
 
     fn range(&mut self) -> String {
-        let first = self.pick(&[0, 0, 0, 1, 2]);
+        let first = self.pick(&[0, 0, 0, 0, 1, 2, 4]);
         format!("[{first},{}]", first + self.pick(&[0, 1, 2, 5]))
     }
 
@@ -68,6 +68,7 @@ impl Generator {
             10 => format!("(G (F {b}))"),
             11 => format!("(F (G {b}))"),
             12 => format!("((F {a}) <=> {b})"),
+            13 if self.rng.bool() => format!("((!{b}) U{} {b})", self.range()),
             13 => format!("({a} U{} {b})", self.range()),
             _ => self.bound(depth - 1),
         }
