@@ -3,7 +3,7 @@
 use pctl_symbolic::{Board, Halt, Latch, Meter, Role, Set, Stepper, Task, bits_for, deep};
 use rustc_hash::FxHashMap;
 
-use crate::reading::{Losses, Mood, Reader, Reading};
+use crate::reading::{Duty, Losses, Mood, Reader, Reading};
 use crate::residuals::Residuals;
 use crate::terms::{TRUE, Term, TermId};
 
@@ -27,7 +27,7 @@ struct Builder<'a> {
     reader: Reader<'a>,
     residuals: Residuals,
     memory: Vec<Latch>,
-    known: FxHashMap<(TermId, bool), Set>,
+    known: FxHashMap<(TermId, Duty), Set>,
 }
 
 impl Arena {
@@ -46,7 +46,10 @@ impl Arena {
             meter.check()?;
         }
         let goal = (task.goal).map(|it| builder.reader.read((it, true), Mood::Possible, false));
-        let (hope, mut safe) = (goal.map(|it| builder.follow(it, false)), promises.clone());
+        let (hope, mut safe) = (
+            goal.map(|it| builder.follow(it, Duty::Optional)),
+            promises.clone(),
+        );
         safe.push(builder.keep(TRUE));
         safe.sort_by_cached_key(Set::last);
         let (mut reader, memory) = (builder.reader, builder.memory);
@@ -80,39 +83,45 @@ impl Builder<'_> {
         meter.all(
             claims
                 .into_iter()
-                .chain([term])
-                .map(|it| self.follow(it, true)),
+                .chain([(term, Duty::Vital)])
+                .map(|(it, duty)| self.follow(it, duty)),
         )
     }
 
-    /// The steps after which the term is not broken yet. If it `is_vital`, nothing comes after that.
+    /// The steps after which the term is not broken yet.
     ///
     /// A disjunction is broken once all its operands are, so each can have an automaton of its own.
-    fn follow(&mut self, term: TermId, is_vital: bool) -> Set {
-        if let Some(known) = self.known.get(&(term, is_vital)) {
+    fn follow(&mut self, term: TermId, duty: Duty) -> Set {
+        if let Some(known) = self.known.get(&(term, duty)) {
             return known.clone();
         }
         let (terms, meter) = (&self.reader.terms, self.reader.terms.meter);
         let set = match terms[term].clone() {
-            Term::All(parts) => meter.all(
-                parts
-                    .into_iter()
-                    .map(|it| deep(|| self.follow(it, is_vital))),
-            ),
-            Term::Any(parts) if parts.iter().filter(|it| !terms.is_now(**it)).count() > 1 => {
-                meter.any(parts.into_iter().map(|it| deep(|| self.follow(it, false))))
+            Term::All(parts) => {
+                meter.all(parts.into_iter().map(|it| deep(|| self.follow(it, duty))))
             }
-            _ => self.encode(term, is_vital),
+            Term::Any(parts) if parts.iter().filter(|it| !terms.is_now(**it)).count() > 1 => meter
+                .any(
+                    parts
+                        .into_iter()
+                        .map(|it| deep(|| self.follow(it, Duty::Optional))),
+                ),
+            _ => self.encode(term, duty),
         };
-        self.known.entry((term, is_vital)).or_insert(set).clone()
+        self.known.entry((term, duty)).or_insert(set).clone()
     }
 
     /// The latches spell the number of the automaton's state, and are all true once it is broken.
-    fn encode(&mut self, term: TermId, is_vital: bool) -> Set {
+    fn encode(&mut self, term: TermId, duty: Duty) -> Set {
         let (automaton, meter) = (
             self.residuals.automaton(term, &mut self.reader.terms),
             self.reader.terms.meter,
         );
+        let calm = (duty == Duty::WhileCalm).then(|| self.reader.board.is_calm());
+        let calm = calm.map_or(Set::constant(true), |it| {
+            self.reader.board.condition(it, meter)
+        });
+        let is_vital = duty != Duty::Optional;
         let near = self.reader.terms.lasts[term];
         let count = bits_for(automaton.len() + usize::from(!is_vital));
         let bits =
@@ -127,7 +136,8 @@ impl Builder<'_> {
                 )
             };
             let sets = Vec::from_iter(automaton.iter().map(of_state));
-            meter.select(&bits, &sets, &Set::constant(false))
+            let own = meter.select(&bits, &sets, &Set::constant(false));
+            meter.choose(&calm, &own, sets.first().unwrap_or(&own))
         };
         for (at, &var) in bits.iter().rev().enumerate() {
             let next = leads_to(&|to| (to >> at & 1 == 1) == is_vital).signed(is_vital);

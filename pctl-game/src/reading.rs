@@ -19,8 +19,8 @@ use rustc_hash::FxHashMap;
 use crate::order::arrange;
 use crate::terms::{FALSE, TRUE, Term, TermId, Terms};
 
-/// The steps that a shortened range keeps.
-const SHORT: u32 = 3;
+/// The lengths to which ranges are cut, in the order in which they are tried.
+const LENGTHS: [u32; 3] = [3, 48, u32::MAX];
 
 /// A strict bound gets so small a part of its distance from 0 or 1 more.
 const MARGIN: u32 = 1000;
@@ -28,8 +28,29 @@ const MARGIN: u32 = 1000;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Reading {
     pub side: Side,
-    /// Whether to shorten the ranges for which that errs to the same side.
-    pub is_short: bool,
+    /// A longer range is cut to this, or made endless, whichever errs to the same side.
+    length: u32,
+}
+
+impl Reading {
+    pub fn short(side: Side) -> Self {
+        Self {
+            side,
+            length: LENGTHS[0],
+        }
+    }
+
+    pub fn whole(side: Side) -> Self {
+        Self {
+            side,
+            length: u32::MAX,
+        }
+    }
+
+    pub fn longer(self) -> Option<Self> {
+        let length = LENGTHS.into_iter().find(|it| *it > self.length)?;
+        Some(Self { length, ..self })
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,6 +59,9 @@ pub enum Side {
     Sure,
     /// Stronger: it is sure if the system's die next shows one of its lowest faces, or of its highest.
     Dice,
+    /// Stronger: what must be more likely than not is sure as long as the inputs have their usual values,
+    /// if it is decided in time. The rest is left to the die.
+    Calm,
     /// Weaker: it need not happen.
     Free,
 }
@@ -69,6 +93,17 @@ pub enum Mood {
     Unknown,
 }
 
+/// What comes of it if a term is broken.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Duty {
+    /// The game is lost.
+    Vital,
+    /// Likewise, but an unusual input cancels what earlier steps have left of it. It is a `G`.
+    WhileCalm,
+    /// It stays broken, and the game goes on.
+    Optional,
+}
+
 pub struct Reader<'a> {
     pub board: Board,
     pub terms: Terms<'a>,
@@ -76,14 +111,15 @@ pub struct Reader<'a> {
     pub tick: Var,
     pub has_ticks: bool,
     /// What the claims so far promise, from the first step on.
-    pub claims: Vec<TermId>,
+    pub claims: Vec<(TermId, Duty)>,
     pub known: FxHashMap<(Part, Mood, bool), TermId>,
     reading: Reading,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(task: &Task, reading: Reading, meter: &'a Meter) -> Self {
-        let cuts = (reading.side == Side::Dice).then(|| cuts(task));
+        let cuts =
+            matches!(reading.side, Side::Dice | Side::Calm).then(|| cuts(task, reading.side));
         let mut board = Board::new(task.clone(), cuts.unwrap_or_default(), meter);
         let roots = [&task.required, &task.rules, task.goal.as_slice()].concat();
         let is_global = |it| matches!(task.formula.atom(it), Atom::Initial | Atom::Deadlock);
@@ -114,7 +150,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_anew(&mut self, part: Part, mood: Mood, recurs: bool) -> TermId {
-        let is_stronger = self.reading.side != Side::Free;
+        let (is_stronger, length) = (self.reading.side != Side::Free, self.reading.length);
         let only_if = |keeps: bool| if keeps { mood } else { Mood::Unknown };
         let operator = self.board.operator(part);
         let is_all = matches!(operator, Operator::All(_));
@@ -135,27 +171,35 @@ impl<'a> Reader<'a> {
             }
             Operator::Until(hold, goal, steps) => {
                 // Among alternatives, a deadline takes more states than the ticks do.
-                let pays = steps.last().is_some() || mood == Mood::Sure;
-                let steps = self.shortened(steps, is_stronger && pays);
+                let pays =
+                    mood == Mood::Sure && length == LENGTHS[0] || self.reading.side == Side::Calm;
+                if !is_stronger && is_long(steps, length) {
+                    self.losses.of_steps = true;
+                    return TRUE;
+                }
+                let steps = self.shortened(steps, is_stronger && (pays || steps.last().is_some()));
                 let mood = only_if(mood == Mood::Possible && self.board.is_plain(hold.0));
                 let sides = [
                     self.read(hold, Mood::Unknown, recurs),
                     self.read(goal, mood, recurs),
                 ];
-                let is_long = steps.last().is_some_and(|it| it - steps.first() > SHORT);
-                if !is_stronger && self.reading.is_short && is_long {
-                    self.losses.of_steps = true;
-                    return TRUE;
-                }
                 self.has_ticks |= steps.last().is_none();
                 self.terms.add(Term::Until(sides, steps, recurs.into()))
             }
             Operator::Release(end, body, steps) => {
                 let mut steps = self.shortened(steps, !is_stronger && steps.last().is_some());
                 // A delay has to remember each step at which it began.
-                if is_stronger && self.reading.is_short && steps.first() > SHORT {
+                let first = if steps.first() > length {
+                    0
+                } else {
+                    steps.first()
+                };
+                let last = steps
+                    .last()
+                    .filter(|_| !is_long(steps, length.max(LENGTHS[1])));
+                if is_stronger && (first, last) != (steps.first(), steps.last()) {
                     self.losses.of_steps = true;
-                    steps = Steps::new(0, steps.last()).expect("it starts at 0");
+                    steps = Steps::new(first, last).expect("it is wider");
                 }
                 let mood = only_if(mood == Mood::Sure && self.board.is_plain(end.0));
                 let recurs = recurs || steps.last().is_none();
@@ -174,8 +218,8 @@ impl<'a> Reader<'a> {
     }
 
     fn shortened(&mut self, steps: Steps, may: bool) -> Steps {
-        let last = steps.first().saturating_add(SHORT);
-        if may && self.reading.is_short && steps.last().is_none_or(|it| it > last) {
+        let last = steps.first().saturating_add(self.reading.length);
+        if may && last < u32::MAX && steps.last().is_none_or(|it| it > last) {
             self.losses.of_steps = true;
             return Steps::new(steps.first(), Some(last)).expect("it is no earlier");
         }
@@ -196,25 +240,29 @@ impl<'a> Reader<'a> {
             (Side::Sure, Mood::Sure) => return self.read(event, mood, recurs),
             (Side::Free, Mood::Possible) => return self.read(event, mood, recurs),
             (Side::Free, _) => return TRUE,
-            (Side::Sure | Side::Dice, _) => {}
+            (Side::Sure | Side::Dice | Side::Calm, _) => {}
         }
-        let mood = if faces.is_empty() {
+        let is_calm = self.reading.side == Side::Calm && is_likely(&least);
+        let mood = if faces.is_empty() && !is_calm {
             Mood::Sure
         } else {
             Mood::Unknown
         };
         let (event, meter) = (self.read(event, mood, true), self.terms.meter);
+        let steps = self.terms.horizons[event].filter(|_| is_calm);
+        let mut ways_out =
+            Vec::from_iter(faces.iter().map(|it| self.terms.add(Term::Now(it.not()))));
+        if let Some(steps) = steps {
+            self.board.count_on_calm(steps, &least);
+            ways_out.clear();
+        }
+        ways_out.extend(ways_out.is_empty().then_some(FALSE));
         let (mut claims, mut excuses) = (Vec::new(), Vec::new());
-        for faces in faces
-            .iter()
-            .map(Some)
-            .chain(faces.is_empty().then_some(None))
-        {
+        for way_out in ways_out {
             let claim = Set::var(self.board.add(Role::Output, self.terms.lasts[event], meter));
-            let other = faces.map_or(FALSE, |it| self.terms.add(Term::Now(it.not())));
             let excuse = [
                 self.terms.add(Term::Now(claim.not())),
-                self.terms.next(other),
+                self.terms.next(way_out),
             ];
             excuses.push(self.terms.junction(false, excuse));
             claims.push(claim);
@@ -222,13 +270,28 @@ impl<'a> Reader<'a> {
         let excused = self.terms.junction(true, excuses);
         let kept = self.terms.junction(false, [excused, event]);
         let always = self.terms.release(FALSE, kept, Steps::UNBOUNDED);
-        self.claims.push(always);
+        self.claims.push((
+            always,
+            if steps.is_some() {
+                Duty::WhileCalm
+            } else {
+                Duty::Vital
+            },
+        ));
         self.terms.add(Term::Now(meter.any(claims)))
     }
 }
 
-/// Enough for low and for high faces to just meet each bound of the task.
-fn cuts(task: &Task) -> BTreeSet<Rational> {
+fn is_long(steps: Steps, length: u32) -> bool {
+    steps.last().is_some_and(|it| it - steps.first() > length)
+}
+
+fn is_likely(least: &Threshold) -> bool {
+    least.value < Rational::ONE && least.value > Rational::ONE - &least.value
+}
+
+/// Enough for low and for high faces to just meet each bound that is left to the die.
+fn cuts(task: &Task, side: Side) -> BTreeSet<Rational> {
     let mut board = Board::new(
         task.clone(),
         BTreeSet::new(),
@@ -246,7 +309,7 @@ fn cuts(task: &Task) -> BTreeSet<Rational> {
             Operator::Until(a, b, _) | Operator::Release(a, b, _) => pending.extend([a, b]),
             Operator::Chance((event, least)) => {
                 pending.push(event);
-                bounds.push(least);
+                bounds.extend(Some(least).filter(|it| side == Side::Dice || !is_likely(it)));
             }
         }
     }
@@ -256,7 +319,7 @@ fn cuts(task: &Task) -> BTreeSet<Rational> {
         &it.value + a.min(b) * Rational::from(u8::from(it.strict)) / Rational::from(MARGIN)
     });
     let mut cuts = BTreeSet::from_iter(shares.flat_map(both));
-    if cuts.is_empty() {
+    if cuts.is_empty() && bounds.contains(&Threshold::POSITIVE) {
         cuts.insert(Rational::ONE / Rational::from(2));
     }
     cuts

@@ -15,8 +15,9 @@ use crate::terms::{FALSE, TRUE, Term, TermId, Terms};
 /// The most residuals of one game, those on the way to a state included.
 const MAX_RESIDUALS: usize = 400_000;
 
-/// The work of comparing two terms.
+/// The work of comparing two terms, and of one case of a step.
 const COMPARISON_COST: u64 = 15;
+const CASE_COST: u64 = 300;
 
 type Clauses = Vec<Vec<TermId>>;
 type Residual = usize;
@@ -146,7 +147,7 @@ impl Residuals {
 
     fn product(&mut self, is_all: bool, left: &Cases, right: &Cases, terms: &Terms) -> Cases {
         let (meter, mut cases) = (terms.meter, IndexMap::<_, Vec<_>, FxBuildHasher>::default());
-        for (own, a) in left.iter().take_while(|_| meter.check().is_ok()) {
+        for (own, a) in left.iter().take_while(|_| meter.charge(CASE_COST)) {
             if *a == usize::from(!is_all) {
                 cases.entry(*a).or_default().push(own.clone());
                 continue;

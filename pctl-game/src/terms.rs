@@ -22,6 +22,8 @@ pub struct Terms<'a> {
     table: IndexSet<Term, FxBuildHasher>,
     /// By term: the last variable that it depends on.
     pub lasts: Vec<Var>,
+    /// By term: the last step that it looks at, if there is one.
+    pub horizons: Vec<Option<u32>>,
     pub meter: &'a Meter,
 }
 
@@ -42,20 +44,32 @@ impl<'a> Terms<'a> {
         Self {
             table: table.into_iter().collect(),
             lasts: vec![0; 2],
+            horizons: vec![Some(0); 2],
             meter,
         }
     }
 
     pub fn add(&mut self, term: Term) -> TermId {
-        let last_of = |all: &[TermId]| all.iter().map(|it| self.lasts[*it]).max().unwrap_or(0);
-        let last = match &term {
-            Term::Now(set) => set.last(),
-            Term::All(all) | Term::Any(all) => last_of(all),
-            Term::Next(operand) => last_of(&[*operand]),
-            Term::Until(sides, ..) | Term::Release(sides, _) => last_of(sides),
+        let (operands, own, steps) = match &term {
+            Term::Now(set) => (&[][..], set.last(), Some(0)),
+            Term::All(all) | Term::Any(all) => (&all[..], 0, Some(0)),
+            Term::Next(operand) => (std::slice::from_ref(operand), 0, Some(1)),
+            Term::Until(sides, steps, _) | Term::Release(sides, steps) => {
+                (&sides[..], 0, steps.last())
+            }
         };
+        let last = operands
+            .iter()
+            .fold(own, |last, it| last.max(self.lasts[*it]));
+        let below = operands
+            .iter()
+            .try_fold(0, |most, it| Some(self.horizons[*it]?.max(most)));
+        let horizon = below
+            .zip(steps)
+            .and_then(|(below, steps)| below.checked_add(steps));
         let (id, is_new) = self.table.insert_full(term);
         self.lasts.extend(is_new.then_some(last));
+        self.horizons.extend(is_new.then_some(horizon));
         id
     }
 

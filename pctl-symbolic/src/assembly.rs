@@ -1,8 +1,8 @@
 //! One circuit of several machines and chains, with an environment that tosses coins for the rest.
 //!
 //! No two of them set the same name. A chain sets its inputs too, and gives each allowed valuation a
-//! positive probability after each state. That is all that a machine needs of its inputs, and no
-//! machine has an effect on a chain. So each meets its properties in the whole as it does alone.
+//! positive probability after each state. That is all that a machine needs of its inputs, unless
+//! it counts on `calm`, and then no chain may set them. No machine has an effect on a chain. So each meets its properties in the whole as it does alone.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -24,6 +24,12 @@ pub enum Player {
     Chain(Arc<Chain>, BTreeSet<Name>),
 }
 
+impl Player {
+    pub fn needs_calm(&self) -> bool {
+        matches!(self, Self::Machine(it) if it.board.calm.is_some() && it.board.usual().count() > 0)
+    }
+}
+
 const CONSTANTS: [usize; 2] = [0, 1];
 
 /// The work of giving a machine one move for each input. Past that, coins pick among its moves.
@@ -38,7 +44,7 @@ struct Assembly<'a> {
 }
 
 /// It has the inputs among `names` too, and the others are false or have their first choice. There is none if a machine
-/// fails its check once it has one move for each input.
+/// fails its check once it has one move for each input, or cannot have its calm.
 pub fn assemble(
     players: &[Player],
     names: &BTreeSet<Name>,
@@ -70,6 +76,19 @@ pub fn assemble(
     );
     open.retain(|it| it.is_input() && !whole.bits.contains_key(it));
 
+    let mut rare = BTreeMap::<&Name, (Rational, bool)>::new();
+    for board in machines.iter().map(|it| &it.0.board) {
+        for (rarity, (name, _, usual)) in
+            itertools::iproduct!(board.rarity(), Vec::from_iter(board.usual()))
+        {
+            if !open.contains(name) {
+                return Ok(None);
+            }
+            let own = rare.entry(name).or_insert((Rational::ONE, usual));
+            own.0 = rarity.min(own.0.clone());
+        }
+    }
+
     let task = Task::of_rules(setting, table, &setting.rules(&open));
     let mut board = Board::new(task, BTreeSet::new(), meter);
     board.allowed(meter);
@@ -82,7 +101,11 @@ pub fn assemble(
                 &tossed,
             )
         });
-        let coin = whole.push(Gate::Coin);
+        let name = board.names.iter().find(|it| it.1.contains(&var));
+        let coin = match name.and_then(|it| rare.get(it.0)) {
+            Some((rarity, is_usual)) => whole.biased(rarity, *is_usual),
+            None => whole.push(Gate::Coin),
+        };
         let unforced = whole.choose(forced[0], CONSTANTS[0], coin);
         tossed.insert(var, whole.choose(forced[1], CONSTANTS[1], unforced));
     }
@@ -111,6 +134,17 @@ impl Assembly<'_> {
     fn push(&mut self, gate: Gate) -> usize {
         self.circuit.gates.push(gate);
         self.circuit.gates.len() - 1
+    }
+
+    /// A gate that has its usual value but for this probability.
+    fn biased(&mut self, rarity: &Rational, usual: bool) -> usize {
+        let (die, mut faces) = (
+            self.circuit.dice.len(),
+            vec![Rational::ONE - rarity, rarity.clone()],
+        );
+        faces.rotate_left(usual.into());
+        self.circuit.dice.push(faces);
+        self.push(Gate::Die { die, above: 0 })
     }
 
     fn choose(&mut self, condition: usize, then: usize, otherwise: usize) -> usize {

@@ -11,6 +11,7 @@ use pctl_ast::normal::Threshold;
 use pctl_ast::{Atom, Node, NodeId, NodeView, Rational};
 use rustc_hash::FxHashMap;
 
+use crate::calm::Calm;
 use crate::cells::{Cell, holds};
 use crate::projection::Point;
 use crate::sets::VARIABLES;
@@ -40,6 +41,7 @@ pub struct Board {
     /// The system's own die, which shows a number from 0 to 1 at each step. For each cut, in
     /// ascending order, the bit that says that the number is above it.
     pub(crate) die: Vec<(Rational, Var)>,
+    pub(crate) calm: Option<Calm>,
     pub history: Vec<Latch>,
     conditions: FxHashMap<NodeId, Set>,
     /// By node: whether it has a temporal operator, and whether it has `P` or a filter.
@@ -54,6 +56,7 @@ impl Board {
             roles: Vec::new(),
             names: IndexMap::new(),
             die: Vec::new(),
+            calm: None,
             history: Vec::new(),
             conditions: FxHashMap::default(),
             kinds: Vec::new(),

@@ -5,6 +5,7 @@
 //! | `sets`, `latches` | Diagrams on a budget, and steps over them |
 //! | `cells`, `projection` | The finitely many values of numbers that the comparisons tell apart |
 //! | `task`, `board` | Some properties with their rules, and the meaning of their atoms and their past |
+//! | `calm` | Inputs that a machine needs to be rare |
 //! | `check` | Whether a [`Machine`] answers every input, and meets the properties |
 //! | `functions`, `assembly` | From machines and chains to one `Controller` |
 //!
@@ -13,6 +14,7 @@
 
 mod assembly;
 mod board;
+mod calm;
 mod cells;
 mod check;
 mod functions;

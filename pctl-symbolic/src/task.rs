@@ -1,6 +1,6 @@
 //! What one controller is asked for, and which properties can have controllers of their own.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use pctl_ast::environment::{Environment, Rule};
@@ -13,6 +13,8 @@ use crate::{Cells, Name};
 pub struct Setting {
     pub environment: Arc<Environment>,
     pub cells: Cells,
+    /// Boolean inputs, each with a value that the rules allow at every step but the first.
+    pub(crate) usual: BTreeMap<String, bool>,
     comparisons: FxHashSet<Atom>,
     bundles: Vec<(Vec<usize>, BTreeSet<Name>)>,
     bundle_of: FxHashMap<Name, usize>,
@@ -45,6 +47,7 @@ impl Setting {
             cells: Cells::new(&comparisons, &environment),
             comparisons: comparisons.into_iter().cloned().collect(),
             environment,
+            usual: BTreeMap::new(),
             bundles: Vec::new(),
             bundle_of: FxHashMap::default(),
         };

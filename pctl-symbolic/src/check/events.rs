@@ -65,11 +65,16 @@ impl<'a> Judge<'a> {
         if least == Threshold::POSITIVE && self.walk.is_whole {
             return self.is_possible(vec![event], &anything, Error::TooFew);
         }
-        let faces = self.board.faces(&least).into_iter().chain([anything]);
-        meter.any(faces.map(|it| {
-            self.is_possible(vec![negated(event)], &it, Error::TooMany)
-                .not()
-        }))
+        let faces = self
+            .board
+            .faces(&least)
+            .into_iter()
+            .chain([anything.clone()]);
+        let mut excuses = Vec::from_iter(faces.map(|it| (vec![negated(event)], it)));
+        let calm = self.board.calm_event(&least);
+        excuses.extend(calm.map(|it| (vec![negated(event), (it, true)], anything)));
+        let is_sure = |(parts, next)| self.is_possible(parts, &next, Error::TooMany).not();
+        meter.any(excuses.into_iter().map(is_sure))
     }
 
     fn state(&mut self, part: Part, error: Error) -> Set {

@@ -3,7 +3,7 @@
 //! A machine and chance together are a finite Markov chain: chance picks among the allowed inputs, and
 //! the machine among its moves for them. Whether a probability is 0 or 1 then depends on the graph alone,
 //! so the verdict holds however likely each input is. Any other bound is accepted only if the event is
-//! sure, or sure on enough faces of the next die.
+//! sure, or sure on enough faces of the next die, or sure if the inputs stay `calm`.
 
 mod events;
 mod prophecies;

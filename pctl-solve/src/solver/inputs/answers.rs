@@ -261,10 +261,7 @@ impl Solver {
         let (Cause::Game(reading), table) = (&defeat.cause, self.formula()) else {
             return None;
         };
-        let whole = Reading {
-            side: Side::Free,
-            is_short: false,
-        };
+        let whole = Reading::whole(Side::Free);
         let found = [(whole, true), (whole, false), (*reading, false)]
             .into_iter()
             .find_map(|(reading, is_strict)| {

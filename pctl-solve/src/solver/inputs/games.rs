@@ -3,7 +3,7 @@
 //! | Reading | Tried | A win is | A loss is |
 //! |---|---|---|---|
 //! | `Sure` | First | A controller | A refutation, if nothing was lost in reading |
-//! | `Dice` | If that was lost, and has bounds other than 1 | A controller | Nothing |
+//! | `Dice`, `Calm` | If that was lost, and has bounds other than 1 | A controller | Nothing |
 //! | `Free` | Likewise, or if it is slow | Nothing | A refutation |
 //!
 //! Each is read with short ranges first. A game cannot pause, so it starts anew on a larger budget.
@@ -33,17 +33,23 @@ pub struct Games {
 
 impl Default for Games {
     fn default() -> Self {
-        let (side, is_short) = (Side::Sure, true);
         Self {
             standing: Standing::Open,
             work: 0,
-            readings: Scheduler::from_iter([(Reading { side, is_short }, FIRST_BUDGET)]),
+            readings: Scheduler::from_iter([(Reading::short(Side::Sure), FIRST_BUDGET)]),
             limit: None,
         }
     }
 }
 
 impl Games {
+    pub fn winner(&self) -> Option<&Player> {
+        match &self.standing {
+            Standing::Won(player) => Some(player),
+            _ => None,
+        }
+    }
+
     pub fn is_promising(&self) -> bool {
         matches!(self.standing, Standing::Open) && self.work < HEAD_START
     }
@@ -92,19 +98,20 @@ impl Games {
 
     /// Adds the readings that make up for what this one has lost.
     fn plan(&mut self, done: Reading, losses: Losses, now: Work) {
-        let mut add = |side, is_short, due| {
-            self.readings
-                .add((Reading { side, is_short }, FIRST_BUDGET), due)
-        };
-        let is_first = done.side == Side::Sure && done.is_short;
+        let mut add = |reading, due| self.readings.add((reading, FIRST_BUDGET), due);
+        let is_first = done == Reading::short(Side::Sure);
         if is_first && !losses.of_start {
-            add(Side::Free, true, now + Work::from(!losses.of_bounds));
+            add(
+                Reading::short(Side::Free),
+                now + Work::from(!losses.of_bounds),
+            );
         }
         if is_first && losses.of_bounds {
-            add(Side::Dice, true, now);
+            add(Reading::short(Side::Dice), now);
+            add(Reading::short(Side::Calm), now + 1);
         }
         if losses.of_steps && (losses.of_bounds || done.side == Side::Sure) {
-            add(done.side, false, now);
+            done.longer().into_iter().for_each(|it| add(it, now));
         }
     }
 }

@@ -215,6 +215,7 @@ fn after_the_start(found: &Chain) -> Option<Chain> {
         (found.reals(state)).for_each(|(name, it)| chain.set_real(number(state), name, it.clone()));
     }
     let initial = BTreeSet::from_iter(row(before).into_iter().map(|it| it.0));
+    (found.successors(before).iter().all(|it| it.0 != before)).then_some(())?;
     set_initial_states(&mut chain, initial.into_iter().collect());
     Some(chain)
 }

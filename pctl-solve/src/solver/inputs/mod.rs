@@ -1,8 +1,8 @@
 //! Queries about a formula with inputs.
 //!
 //! Properties that share no output are met apart. Each such component first plays `games`, whose
-//! controllers work however likely each input is. The components that these leave open are joined where
-//! they share an input, since a chain fixes its probabilities. They go to `searches` with some `valuations`
+//! controllers work however likely each input is, or if some are rare. The components that these leave open
+//! are joined where they share an input, since a chain fixes its probabilities. They go to `searches` with some `valuations`
 //! written out. `answers` makes a controller, a certificate or an explanation of the result.
 
 mod answers;
@@ -18,14 +18,16 @@ use std::sync::Arc;
 use games::Games;
 use indexmap::IndexMap;
 use pctl_ast::environment::Moves;
-use pctl_ast::{Formula, Node, NodeId, Stop, components};
+use pctl_ast::{Atom, Formula, Node, NodeId, Stop, components};
 use pctl_game::Reading;
+use pctl_model::Chain;
 use pctl_symbolic::{Name, Player, Setting, Task};
 pub(super) use rules::require_a_move;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use searches::Searches;
 
 use super::{Answer, Core, Query, Solver};
+use crate::roles::roles;
 use crate::{Extent, Options, Reason, SolveError, Statistics, Work};
 
 /// The most components whose searches wait with their memory.
@@ -72,8 +74,12 @@ pub(super) struct Inputs {
     /// The one that ran last comes last.
     searches: IndexMap<Key, Searches, FxBuildHasher>,
     defeats: Vec<Defeat>,
+    found: Found,
     statistics: Statistics,
 }
+
+/// The chains that searches have found, each with its names.
+type Found = Vec<(BTreeSet<Name>, Arc<Chain>)>;
 
 /// What a query has come to.
 pub(super) enum Ending {
@@ -91,6 +97,7 @@ struct Turn<'a> {
     table: &'a Formula,
     options: &'a Options,
     statistics: &'a mut Statistics,
+    found: &'a mut Found,
     stop: &'a Stop,
 }
 
@@ -121,13 +128,24 @@ impl Key {
 
 impl Inputs {
     pub fn new(formula: &Formula, roots: Vec<NodeId>) -> Self {
+        // An input is usually false, unless that can only make things harder.
+        let usual =
+            roles(formula, formula.root())
+                .into_iter()
+                .filter_map(|(id, role)| match formula.atom_at(id)? {
+                    Atom::Label(name) => Some((name.clone(), !role.is_unwanted)),
+                    _ => None,
+                });
+        let mut setting = Setting::new(formula, &roots);
+        setting.set_usual(usual.collect(), formula);
         Self {
-            setting: Setting::new(formula, &roots).into(),
+            setting: setting.into(),
             roots,
             names: FxHashMap::default(),
             games: FxHashMap::default(),
             searches: IndexMap::default(),
             defeats: Vec::new(),
+            found: Vec::new(),
             statistics: Statistics::default(),
         }
     }
@@ -180,58 +198,78 @@ impl Inputs {
                     defeat.clone(),
                 )))));
             }
-            let (mut winners, mut open) = (Vec::new(), Vec::new());
-            for key in &parts {
-                match &self.games[key].standing {
-                    Standing::Won(player) => winners.push(Winner(key.clone(), player.clone())),
-                    _ => open.push(key.clone()),
-                }
-            }
-            // Each turn is that of the games, or else of the searches, of one key.
-            let (mut turns, mut limit) = (Vec::new(), None);
-            let is_early = open.iter().any(|it| self.games[it].is_promising());
-            for (key, members) in self.joined(&open, true, table) {
-                let members = Vec::from_iter(members.into_iter().map(|at| open[at].clone()));
-                match self.searches.get(&key).map(|it| &it.standing) {
-                    Some(Standing::Won(player)) => {
-                        winners.push(Winner(key, player.clone()));
-                        continue;
-                    }
-                    Some(Standing::GaveUp(reason)) => limit = Some(reason.clone()),
-                    _ if is_early => {}
-                    _ => turns.push((
-                        self.searches.get(&key).map_or(0, |it| it.work),
-                        key,
-                        members.clone(),
-                    )),
-                }
-                for member in members {
-                    match &self.games[&member] {
-                        Games {
-                            standing: Standing::Open,
-                            work,
-                            ..
-                        } => turns.push((*work, member, Vec::new())),
-                        Games {
-                            standing: Standing::GaveUp(own @ Reason::Limit(_)),
-                            ..
-                        } => {
-                            limit = limit.map(|_| own.clone());
-                        }
-                        _ => {}
-                    }
-                }
-            }
-            let Some((_, key, members)) = turns.into_iter().min_by_key(|it| it.0) else {
-                return Ok(Some(
-                    limit.map_or(Ok(Ending::Met(self.setting.clone(), winners)), Err),
-                ));
+            let (key, members) = match self.next_turn(&parts, table) {
+                Ok(next) => next,
+                Err(ending) => return Ok(Some(ending)),
             };
             if self.statistics.work >= end || stop.check().is_err() {
                 return Ok(None);
             }
             self.take_turn(key, members, (table, options), stop)?;
         }
+    }
+
+    /// The key whose searches go next, with its components, or else the one whose games do. If none
+    /// does, how the query ends.
+    fn next_turn(
+        &mut self,
+        parts: &[Key],
+        table: &Formula,
+    ) -> Result<(Key, Vec<Key>), Result<Ending, Reason>> {
+        let (mut winners, mut turns, mut limit) = (Vec::new(), Vec::new(), None);
+        // A machine that needs some inputs to be rare cannot stand beside a chain that sets them.
+        let is_settled = |it: &&Key| self.games[*it].winner().is_some_and(|it| !it.needs_calm());
+        let (settled, open): (Vec<_>, Vec<_>) = parts.iter().partition(is_settled);
+        let (open, mut won) = (
+            Vec::from_iter(open.into_iter().cloned()),
+            Vec::from_iter(settled.into_iter().cloned()),
+        );
+        let groups = self.joined(&open, true, table);
+        let had_a_chain = |key: &Key| {
+            let outputs = key
+                .nodes()
+                .into_iter()
+                .flat_map(|it| &self.names[&it])
+                .filter(|it| !it.is_input());
+            outputs
+                .take(1)
+                .any(|name| self.found.iter().any(|it| it.0.contains(name)))
+        };
+        let is_early = open
+            .iter()
+            .any(|it| self.games[it].is_promising() && !had_a_chain(it));
+        for (key, members) in groups {
+            let members = Vec::from_iter(members.into_iter().map(|at| open[at].clone()));
+            match self.searches.get(&key).map(|it| (&it.standing, it.work)) {
+                _ if members.iter().all(|it| self.games[it].winner().is_some()) => {
+                    won.extend(members);
+                    continue;
+                }
+                Some((Standing::Won(player), _)) => {
+                    winners.push(Winner(key, player.clone()));
+                    continue;
+                }
+                Some((Standing::GaveUp(reason), _)) => limit = Some(reason.clone()),
+                _ if is_early => {}
+                own => turns.push((own.map_or(0, |it| it.1), key, members.clone())),
+            }
+            for member in members {
+                let games = &self.games[&member];
+                match &games.standing {
+                    Standing::Open => turns.push((games.work, member, Vec::new())),
+                    Standing::GaveUp(own @ Reason::Limit(_)) => limit = limit.map(|_| own.clone()),
+                    _ => {}
+                }
+            }
+        }
+        if let Some((_, key, members)) = turns.into_iter().min_by_key(|it| it.0) {
+            return Ok((key, members));
+        }
+        winners.extend(
+            won.into_iter()
+                .filter_map(|it| Some(Winner(it.clone(), self.games[&it].winner()?.clone()))),
+        );
+        Err(limit.map_or(Ok(Ending::Met(self.setting.clone(), winners)), Err))
     }
 
     fn take_turn(
@@ -246,6 +284,7 @@ impl Inputs {
             table,
             options,
             statistics: &mut self.statistics,
+            found: &mut self.found,
             stop,
         };
         let standing = if members.is_empty() {

@@ -5,12 +5,12 @@
 //! model needs all valuations written out.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 use std::time::Instant;
 
-use pctl_ast::Stop;
 use pctl_ast::environment::{Moves, Valuation};
 use pctl_game::{Reading, Side, Verdict};
-use pctl_model::CheckError;
+use pctl_model::{Chain, CheckError};
 use pctl_symbolic::{Halt, Meter, Name, Player};
 use rustc_hash::FxHashSet;
 
@@ -24,9 +24,14 @@ use crate::{Outcome, Question, Reason, SolveError, Statistics, Status, Work};
 /// The least and the most work of a turn.
 const SLICES: (Work, Work) = (4 * MS, 100 * MS);
 
-/// What a refutation waits for each move that it has, and for each first move that comes before its own.
-const MOVE_DELAY: Work = MS;
-const FIRST_DELAY: Work = 200 * MS;
+/// What a refutation waits for each that was planned before it, which keeps few in memory.
+const QUEUE_DELAY: Work = 10 * MS;
+
+/// What one with all valuations waits for each first move before its own.
+const FIRST_DELAY: Work = 100 * MS;
+
+/// The most earlier chains that are tried as they are.
+const MAX_REUSED: usize = 6;
 
 /// The most sets of properties among which suspects are sought.
 const MAX_SUSPECTS: usize = 200;
@@ -37,19 +42,25 @@ const NO_PROOF: &str = "no model was found; with inputs, a proof of that cannot 
 pub struct Searches {
     pub standing: Standing,
     pub work: Work,
+    /// The search for a model, which gets half of the work, and what it has had.
+    listing: Option<(Listing, Running, Work)>,
     attempts: Scheduler<Attempt>,
     tried: FxHashSet<(Key, Moves)>,
-    inputs: BTreeSet<Name>,
-    /// All of them, if they can be written out.
-    valuations: Vec<Valuation>,
+    names: BTreeSet<Name>,
     limit: Option<Reason>,
 }
 
 enum Attempt {
-    List(Box<Listing>, Running),
     Refute(Key, Moves, Running),
-    /// With the sets that are left, how many were tried, and the budget.
-    Suspect(VecDeque<Key>, usize, Work),
+    Suspect(Suspects),
+}
+
+struct Suspects {
+    reading: Reading,
+    /// The sets of properties that are left, and how many were tried.
+    left: VecDeque<Key>,
+    tried: usize,
+    budget: Work,
 }
 
 /// From its first turn on: a search, and where it stood after its last.
@@ -58,11 +69,10 @@ type Running = Option<Box<(Search, Statistics)>>;
 impl Searches {
     /// `members` are the components that make up `key`.
     pub fn new(key: &Key, members: Vec<Key>, turn: &Turn) -> Self {
-        let (setting, mut inputs) = (turn.setting, turn.setting.names(turn.table, &key.nodes()));
-        inputs.retain(Name::is_input);
-        let all = valuations::all(&inputs, setting, turn.table);
+        let (setting, names) = (turn.setting, turn.setting.names(turn.table, &key.nodes()));
+        let all = valuations::all(&names, setting, turn.table);
         let listing = all.clone().and_then(|all| {
-            for name in &inputs {
+            for name in &names {
                 if let Name::Cluster(cluster) = name {
                     setting.cells.table(*cluster)?;
                 }
@@ -72,131 +82,154 @@ impl Searches {
         let mut searches = Self {
             standing: Standing::Open,
             work: 0,
+            limit: listing.as_ref().err().cloned().map(Reason::Limit),
+            listing: listing.ok().map(|it| (it, None, 0)),
             attempts: Scheduler::new(),
             tried: FxHashSet::default(),
-            valuations: all.unwrap_or_default(),
-            limit: listing.as_ref().err().cloned().map(Reason::Limit),
-            inputs,
+            names,
         };
-        if let Ok(listing) = listing {
-            searches
-                .attempts
-                .add(Attempt::List(listing.into(), None), 0);
-        }
         searches.refute(key, Moves::default(), 0);
-        if !searches.inputs.is_empty() {
-            (searches.attempts).add(Attempt::Suspect(members.into(), 0, FIRST_BUDGET), 0);
-            searches.refute_with_all(key);
+        if searches.names.iter().any(Name::is_input) {
+            for reading in [Reading::short(Side::Calm), Reading::whole(Side::Dice)] {
+                let (left, tried, budget) = (members.clone().into(), 0, FIRST_BUDGET);
+                searches.attempts.add(
+                    Attempt::Suspect(Suspects {
+                        reading,
+                        left,
+                        tried,
+                        budget,
+                    }),
+                    0,
+                );
+            }
+            searches.refute_with_all(key, &all.unwrap_or_default());
         }
         searches
     }
 
     fn refute(&mut self, key: &Key, moves: Moves, due: Work) {
         if self.tried.insert((key.clone(), moves.clone())) {
-            let due = due + MOVE_DELAY * moves.later.len() as Work;
-            self.attempts
-                .add(Attempt::Refute(key.clone(), moves, None), due);
+            (self.attempts).add(Attempt::Refute(key.clone(), moves, None), due);
         }
     }
 
     /// With any first valuation, and then with each. Together they miss no refutation.
-    fn refute_with_all(&mut self, key: &Key) {
-        let later = self.valuations.clone();
-        for (at, first) in (0..).zip([Valuation::default()].iter().chain(&later)) {
-            self.refute(key, with_moves(first.clone(), &later), at * FIRST_DELAY);
+    fn refute_with_all(&mut self, key: &Key, all: &[Valuation]) {
+        for (at, first) in (0..).zip([Valuation::default()].iter().chain(all)) {
+            self.refute(
+                key,
+                with_moves(first.clone(), all),
+                QUEUE_DELAY + at * FIRST_DELAY,
+            );
         }
     }
 
     pub fn take_turn(&mut self, key: &Key, turn: &mut Turn) -> Result<(), SolveError> {
-        let (mut next, before) = (
-            self.attempts.next().expect("it is open"),
-            turn.statistics.work,
-        );
-        let slice = (next.due / 8).clamp(SLICES.0, SLICES.1);
-        let goes_on = match &mut next.task {
-            Attempt::Suspect(left, tried, budget) => {
-                self.suspect(key, (left, tried, budget), next.due, turn)
+        let (before, is_alone) = (turn.statistics.work, self.attempts.due().is_none());
+        let spent = |turn: &Turn| (turn.statistics.work - before).max(1);
+        let slice = (self.work / 16).clamp(SLICES.0, SLICES.1);
+        if let Some((listing, mut running, had)) =
+            self.listing.take_if(|it| is_alone || 2 * it.2 <= self.work)
+        {
+            if self.list(&listing, &mut running, slice, turn)? {
+                self.listing = Some((listing, running, had + spent(turn)));
             }
-            Attempt::List(listing, running) => {
-                let start = || Ok((listing.formula(), Question::Consistency));
-                let ended = resume(running, start, slice, turn)?;
-                if let Some(outcome) = &ended {
-                    self.take_model(listing, outcome, turn.options.stop.clone())?;
+        } else if let Some(mut next) = self.attempts.next() {
+            let goes_on = match &mut next.task {
+                Attempt::Suspect(suspects) => self.suspect(key, suspects, next.due, turn),
+                Attempt::Refute(own, moves, running) => {
+                    let (setting, table, options) = (turn.setting, turn.table, turn.options);
+                    let start = || {
+                        let formula = valuations::against(own, moves, setting, table)?;
+                        Ok(Search::new(formula, Question::Refutation, None, options))
+                    };
+                    let ended =
+                        resume(running, start, (next.due / 4).clamp(SLICES.0, slice), turn)?;
+                    if ended.as_ref().is_some_and(|it| it.status == Status::Unsat) {
+                        let (mut key, cause) = (own.clone(), Cause::Moves(moves.clone()));
+                        key.goal = key.goal.filter(|_| moves.first == Valuation::default());
+                        self.standing = Standing::Lost(Defeat { key, cause });
+                    }
+                    ended.is_none()
                 }
-                ended.is_none()
-            }
-            Attempt::Refute(own, moves, running) => {
-                let (setting, table) = (turn.setting, turn.table);
-                let start = || {
-                    Ok((
-                        valuations::against(own, moves, setting, table)?,
-                        Question::Refutation,
-                    ))
-                };
-                let ended = resume(running, start, slice, turn)?;
-                if ended.as_ref().is_some_and(|it| it.status == Status::Unsat) {
-                    let (mut key, cause) = (own.clone(), Cause::Moves(moves.clone()));
-                    key.goal = key.goal.filter(|_| moves.first == Valuation::default());
-                    self.standing = Standing::Lost(Defeat { key, cause });
-                }
-                ended.is_none()
-            }
-        };
-        let work = (turn.statistics.work - before).max(1);
-        self.work += work;
-        if goes_on {
-            // There is one search for a model, against all those for a refutation.
-            let share = if matches!(next.task, Attempt::List(..)) {
-                4
-            } else {
-                1
             };
-            self.attempts.put_back(next, work / share);
+            if goes_on {
+                self.attempts.put_back(next, spent(turn));
+            }
         }
+        self.work += spent(turn);
         match self.standing {
-            Standing::Open if self.attempts.due().is_some() => return Ok(()),
+            Standing::Open if self.attempts.due().is_some() || self.listing.is_some() => {
+                return Ok(());
+            }
             Standing::Open => {
                 self.standing = Standing::GaveUp(self.limit.take().unwrap_or(Reason::Stalled))
             }
             _ => {}
         }
-        (self.attempts, self.tried) = (Scheduler::new(), FxHashSet::default());
+        (self.listing, self.attempts, self.tried) = (None, Scheduler::new(), FxHashSet::default());
         Ok(())
     }
 
-    fn take_model(
+    /// Tries the latest chains over the same names, and then searches. Returns whether it goes on.
+    fn list(
         &mut self,
         listing: &Listing,
-        outcome: &Outcome,
-        stop: Stop,
-    ) -> Result<(), SolveError> {
-        match outcome.witness().map(|it| listing.model(&it, &stop)) {
-            Some(Ok(Some(chain))) => {
-                self.standing = Standing::Won(Player::Chain(chain.into(), self.inputs.clone()))
-            }
+        running: &mut Running,
+        work: Work,
+        turn: &mut Turn,
+    ) -> Result<bool, SolveError> {
+        let (options, inputs) = (turn.options, self.names.iter().filter(|it| it.is_input()));
+        let won =
+            |chain: Chain| Standing::Won(Player::Chain(chain.into(), inputs.cloned().collect()));
+        let earlier = turn
+            .found
+            .iter()
+            .rev()
+            .filter(|it| running.is_none() && it.0 == self.names);
+        let reused = |it: &(_, Arc<Chain>)| listing.model(&it.1, turn.stop).ok().flatten();
+        if let Some(chain) = earlier.take(MAX_REUSED).find_map(reused) {
+            self.standing = won(chain);
+            return Ok(false);
+        }
+        let hint = turn
+            .found
+            .iter()
+            .rfind(|it| self.names.is_subset(&it.0))
+            .map(|it| it.1.clone());
+        let start = || {
+            Ok(Search::new(
+                listing.formula(),
+                Question::Consistency,
+                hint,
+                options,
+            ))
+        };
+        let Some(outcome) = resume(running, start, work, turn)? else {
+            return Ok(true);
+        };
+        let found = outcome.witness();
+        match found.as_ref().map(|it| listing.model(it, &options.stop)) {
+            Some(Ok(Some(chain))) => self.standing = won(chain),
             Some(Ok(None) | Err(CheckError::Mismatch(_))) => return Err(rejected()),
             Some(Err(limit)) => self.limit = Some(Reason::Limit(limit.to_string())),
             None if outcome.status == Status::Unsat && listing.is_global => {
                 self.limit = Some(Reason::Limit(NO_PROOF.into()))
             }
-            None => self.limit.clone_from(&outcome.reason),
+            None => self.limit = outcome.reason,
         }
-        Ok(())
+        turn.found
+            .extend(found.map(|it| (self.names.clone(), it.into())));
+        Ok(false)
     }
 
     /// Finds suspects in the next set. Others lack one of these, so the sets without one come later.
-    fn suspect(
-        &mut self,
-        key: &Key,
-        (left, tried, budget): (&mut VecDeque<Key>, &mut usize, &mut Work),
-        now: Work,
-        turn: &mut Turn,
-    ) -> bool {
-        let (among, started) = (left.pop_front().expect("it has work"), Instant::now());
-        let (side, is_short, meter) = (Side::Dice, false, Meter::new(*budget, turn.stop));
+    fn suspect(&mut self, key: &Key, own: &mut Suspects, now: Work, turn: &mut Turn) -> bool {
+        let (among, started) = (own.left.pop_front().expect("it has work"), Instant::now());
+        let meter = Meter::new(own.budget, turn.stop);
         let found = losing_core(
             among.clone(),
-            Reading { side, is_short },
+            own.reading,
             (turn.setting, turn.table),
             &meter,
         );
@@ -204,32 +237,35 @@ impl Searches {
             Some((core, Verdict::Lost(mut loss))) => Ok(Some((core, loss.moves(&meter)?))),
             other => Ok(other.map(|it| (it.0, vec![Moves::default()]))),
         });
-        turn.statistics
-            .add_work("game", meter.work(), started.elapsed());
+        (turn.statistics).add_work("game", meter.work(), started.elapsed());
         match found {
-            Ok(Some((core, moves))) => {
+            Ok(Some((core, mut moves))) => {
                 for member in &core.required {
                     let mut fewer = among.clone();
                     fewer.required.retain(|it| it != member);
-                    left.extend((!left.contains(&fewer)).then_some(fewer));
+                    own.left
+                        .extend((!own.left.contains(&fewer)).then_some(fewer));
                 }
-                let names = turn.setting.names(turn.table, &core.nodes());
-                (moves.iter()).for_each(|it| self.refute(&core, it.clone(), now));
-                if let Ok(later) = valuations::all(&names, turn.setting, turn.table) {
-                    for first in [Valuation::default(), moves[0].first.clone()] {
-                        self.refute(&core, with_moves(first, &later), now);
-                    }
+                let (names, timeless) = (
+                    turn.setting.names(turn.table, &core.nodes()),
+                    moves[0].clone(),
+                );
+                if let Ok(all) = valuations::all(&names, turn.setting, turn.table) {
+                    let firsts = [Valuation::default(), timeless.first.clone()];
+                    moves.extend(firsts.map(|it| with_moves(it, &all)));
                 }
-                self.refute(key, moves[0].clone(), now + FIRST_BUDGET);
+                let due = now + QUEUE_DELAY * own.tried as Work;
+                moves.into_iter().for_each(|it| self.refute(&core, it, due));
+                self.refute(key, timeless, due + FIRST_DELAY);
             }
             Ok(None) | Err(Halt::Limit(_)) => {}
             Err(halt) => {
-                *budget *= if halt == Halt::Budget { GROWTH } else { 1 };
-                left.push_front(among);
+                own.budget *= if halt == Halt::Budget { GROWTH } else { 1 };
+                own.left.push_front(among);
             }
         }
-        *tried += 1;
-        !left.is_empty() && *tried < MAX_SUSPECTS
+        own.tried += 1;
+        !own.left.is_empty() && own.tried < MAX_SUSPECTS
     }
 }
 
@@ -244,22 +280,13 @@ fn with_moves(first: Valuation, later: &[Valuation]) -> Moves {
 /// Returns the outcome once the search has ended.
 fn resume(
     running: &mut Running,
-    start: impl FnOnce() -> Result<(pctl_ast::Formula, Question), SolveError>,
+    start: impl FnOnce() -> Result<Search, SolveError>,
     work: Work,
     turn: &mut Turn,
 ) -> Result<Option<Outcome>, SolveError> {
     let (search, before) = &mut **match running {
         Some(running) => running,
-        None => {
-            let (formula, question) = start()?;
-            running.insert(
-                (
-                    Search::new(formula, question, None, turn.options),
-                    Statistics::default(),
-                )
-                    .into(),
-            )
-        }
+        None => running.insert((start()?, Statistics::default()).into()),
     };
     let found = search.resume(work, turn.stop)?;
     turn.statistics.advance(before, &found.outcome.statistics);

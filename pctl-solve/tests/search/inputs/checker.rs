@@ -1,21 +1,16 @@
 //! The checker of controllers, against the exact checker on their chains.
 
-use std::sync::Arc;
-
 use pctl_ast::Stop;
 use pctl_game::{Arena, Reading, Side, Verdict};
 use pctl_model::check_initial;
-use pctl_symbolic::{Machine, Meter, Player, Role, Set, Setting, Task, assemble};
+use pctl_symbolic::{Machine, Meter, Player, Role, Set, Task, assemble};
 
 use super::random::{Generator, Kind};
-use super::read;
+use super::{read, setting};
 use crate::support::seeds;
 
 fn won(task: &Task, side: Side, meter: &Meter) -> Option<Machine> {
-    let reading = Reading {
-        side,
-        is_short: false,
-    };
+    let reading = Reading::whole(side);
     match Arena::new(task, reading, meter).and_then(|it| it.solve(meter)) {
         Ok(Verdict::Won(machine)) => Some(*machine),
         _ => None,
@@ -27,14 +22,17 @@ fn won(task: &Task, side: Side, meter: &Meter) -> Option<Machine> {
 fn it_agrees_with_the_chain_and_errs_only_towards_no_with_numbers() {
     let (stop, mut verdicts) = (Stop::new(), [0; 2]);
     for seed in seeds(300) {
-        let (kind, side) =
-            [(Kind::Qualitative, Side::Sure), (Kind::Numeric, Side::Dice)][seed as usize % 2];
+        let (kind, side) = [
+            (Kind::Qualitative, Side::Sure),
+            (Kind::Numeric, Side::Dice),
+            (Kind::Numeric, Side::Calm),
+        ][seed as usize % 3];
         let mut generator = Generator::new(seed, kind);
         let text = String::from_iter((0..10).map(|_| generator.property() + ";\n"));
         let specification = read(&format!("i | j | a | b | true;\n{text}"), "i,j", "");
         let (formula, meter) = (specification.formula(), Meter::new(u64::MAX, &stop));
         let roots = Vec::from_iter(specification.properties().iter().map(|it| it.root));
-        let setting = Arc::new(Setting::new(formula, &roots));
+        let setting = setting(formula);
         let mut task = Task::new(&setting, formula, &roots, None);
         let others = task.required.split_off(3);
         let Some(machine) = won(&task, side, &Meter::new(100_000_000, &stop)) else {
@@ -90,7 +88,7 @@ fn it_rejects_a_missing_input_and_a_forbidden_one() {
     let text = r#""env": P>=1 [ G (a => (X !i)) ]; P>=1 [ G (j => (X a)) ]; P>=1 [ G (i => b) ]"#;
     let (specification, meter) = (read(text, "i,j", "env"), Meter::new(u64::MAX, &Stop::new()));
     let formula = specification.formula();
-    let setting = Arc::new(Setting::new(formula, &[formula.root()]));
+    let setting = setting(formula);
     let task = Task::new(&setting, formula, &formula.conjuncts(formula.root()), None);
     let mut machine = won(&task, Side::Sure, &meter).unwrap();
     assert_eq!(machine.check(&meter), Ok(true));

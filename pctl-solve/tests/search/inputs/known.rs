@@ -72,7 +72,7 @@ const CONFLICTS: &[(&str, &str, &str, &str)] = &[
         "4.5",
         "3.0",
     ),
-    ("P>=1 [ G (y>x & y<x+1) ]", "x", "x+1", "x+2"),
+    ("P>=1 [ G (y>x & y<z | x>=z) ]", "x,z", "x>=z", "x+1>=z"),
     (
         "P>=1 [ G (y=x+1.5 & (i => y<=10.0)) ]",
         "x,i",
@@ -188,6 +188,27 @@ fn many_inputs_with_probabilities_get_a_controller_or_a_small_conflict() {
         (found.rest_consistent, found.outcome.certificate.is_some()),
         (Some(true), true)
     );
+}
+
+#[test]
+fn many_inputs_can_be_made_rare_unless_their_probabilities_are_stated() {
+    let rule = |at: usize| {
+        format!(
+            "P>=1 [ G (i{at} => P>=0.99 [ F<=5 a{at} ]) ]; P>=1 [ G (i{} => !a{at}) ];\n",
+            at + 1
+        )
+    };
+    let text = |count| String::from_iter((0..count).map(rule));
+    let inputs = |count| String::from_iter((0..=count).map(|it| format!("i{it},")));
+    assert!(solved(&text(30), &inputs(30), "").controller.is_some());
+    assert!(solved(&text(2), &inputs(2), "").ordinary.is_some());
+    for (share, is_consistent) in [(0.3, true), (0.5, false)] {
+        let text = format!("{}P>=1 [ G P>={share} [ X i1 ] ]", text(2));
+        assert_eq!(
+            solved(&text, &inputs(2), "").consistent(),
+            Some(is_consistent)
+        );
+    }
 }
 
 fn inputs_of(forcing: &Forcing) -> Vec<String> {

@@ -6,7 +6,9 @@ mod ltlsynt;
 mod random;
 mod written_out;
 
-use pctl_ast::{ParseOptions, Source, SourceError, Specification};
+use std::sync::Arc;
+
+use pctl_ast::{Formula, ParseOptions, Source, SourceError, Specification};
 use pctl_solve::Options;
 
 use crate::support::Setting;
@@ -21,6 +23,13 @@ pub fn try_read(text: &str, inputs: &str, assumed: &str) -> Result<Specification
 
 pub fn read(text: &str, inputs: &str, assumed: &str) -> Specification {
     try_read(text, inputs, assumed).unwrap_or_else(|error| panic!("{text}\n{error}"))
+}
+
+/// For the inputs `i`, which is usually false, and `j`, which is usually true.
+fn setting(formula: &Formula) -> Arc<pctl_symbolic::Setting> {
+    let mut setting = pctl_symbolic::Setting::new(formula, &[formula.root()]);
+    setting.set_usual([("i".into(), false), ("j".into(), true)].into(), formula);
+    setting.into()
 }
 
 pub fn certifying(timeout_ms: u64) -> Options {

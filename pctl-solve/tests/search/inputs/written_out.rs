@@ -4,7 +4,7 @@ use itertools::{Itertools, iproduct};
 use pctl_ast::Stop;
 use pctl_game::{Arena, Reading, Side, Verdict};
 use pctl_solve::{Certificate, Solver, Status, Work, solve};
-use pctl_symbolic::{Meter, Setting, Task};
+use pctl_symbolic::{Meter, Task};
 
 use super::random::{Kind, properties};
 use super::{certifying, read};
@@ -95,10 +95,11 @@ fn test_readings(text: &str, expected: Option<bool>) -> Result<(), String> {
     let (formula, meter) = (specification.formula(), || {
         Meter::new(200_000_000, &Stop::new())
     });
-    let setting = Setting::new(formula, &[formula.root()]).into();
+    let setting = super::setting(formula);
     let task = Task::new(&setting, formula, &formula.conjuncts(formula.root()), None);
-    for (side, is_short) in iproduct!([Side::Sure, Side::Dice, Side::Free], [false, true]) {
-        let (reading, meter) = (Reading { side, is_short }, meter());
+    let sides = [Side::Sure, Side::Dice, Side::Calm, Side::Free];
+    for (side, length) in iproduct!(sides, [Reading::short, Reading::whole]) {
+        let (reading, meter) = (length(side), meter());
         let played =
             Arena::new(&task, reading, &meter).and_then(|it| Ok((it.losses, it.solve(&meter)?)));
         let is_right = match played {
