@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use pctl_ast::environment::{Moves, Valuation};
 use pctl_symbolic::{Halt, Meter, Role, Set, Var, deep};
 
-use crate::Loss;
 use crate::demands::Words;
+use crate::{Loss, Losses};
 
 /// The most branches of a play that is worth showing.
 const MAX_BRANCHES: usize = 24;
@@ -21,6 +21,8 @@ const MAX_UNSCRIPTED: usize = 12;
 pub struct Play {
     pub turns: Vec<Turn>,
     pub ending: Ending,
+    /// Whether no inputs break the task sooner, whatever the system does.
+    pub is_shortest: bool,
 }
 
 #[derive(Debug)]
@@ -143,7 +145,7 @@ impl Loss {
         })
     }
 
-    /// None is shorter, unless it ends in doom. There is none if it would be too wide to read.
+    /// There is none if it would be too wide to read.
     pub fn play(&mut self, is_strict: bool, meter: &Meter) -> Result<Option<Play>, Halt> {
         let atoms = Words::atoms(&mut self.arena.board, meter);
         let player = Player {
@@ -168,8 +170,7 @@ impl Player<'_> {
         let (loss, arena, meter) = (self.loss, &self.loss.arena, self.meter);
         let rank = loss.rank(positions, meter);
         if loss.ranks[rank].is_trap {
-            let (turns, ending) = (Vec::new(), Ending::Doom);
-            return Some(Play { turns, ending });
+            return Some(self.ending(Ending::Doom));
         }
         let is_memory = |it| !arena.board.is_move(it);
         let blows = meter
@@ -195,10 +196,7 @@ impl Player<'_> {
         let answers = meter.and(&situation, &arena.safe);
         let mut play = match answers.is_empty() {
             true if self.is_strict && !meter.all(demands.clone()).is_empty() => return None,
-            true => Play {
-                turns: Vec::new(),
-                ending: Ending::Clash,
-            },
+            true => self.ending(Ending::Clash),
             false => deep(|| self.answer(&answers, &input))?,
         };
         // What is asked at every step is said once, where it clashes.
@@ -221,6 +219,16 @@ impl Player<'_> {
         Some(play)
     }
 
+    fn ending(&self, ending: Ending) -> Play {
+        let is_exact = self.loss.arena.losses == Losses::default();
+        let is_shortest = is_exact && !self.loss.ranks.iter().any(|it| it.is_trap);
+        Play {
+            turns: Vec::new(),
+            ending,
+            is_shortest,
+        }
+    }
+
     fn answer(&self, answers: &Set, input: &Input) -> Option<Play> {
         let (mut plays, given) = (
             self.split(answers, &Set::constant(true), input)?,
@@ -233,10 +241,7 @@ impl Player<'_> {
             (self.words.describe(&condition, &given), play.in_order())
         };
         let ending = Ending::Branches(plays.into_iter().map(branch).collect());
-        let play = Play {
-            turns: Vec::new(),
-            ending,
-        };
+        let play = self.ending(ending);
         (play.width() <= MAX_BRANCHES).then_some(play)
     }
 

@@ -13,7 +13,7 @@ use pctl_ast::{Formula, Rational};
 use pctl_chain::{Chain, Controller, Gate, Number};
 use rustc_hash::FxHashMap;
 
-use crate::functions::{between, options};
+use crate::functions::{Function, between, options};
 use crate::{Board, Halt, Latch, Machine, Meter, Name, Role, Set, Setting, Task, Var};
 
 /// What meets some properties, and has been checked.
@@ -235,7 +235,7 @@ impl Assembly<'_> {
         }
     }
 
-    fn add_machine(&mut self, machine: &Machine, functions: Option<&[(Var, Set)]>) {
+    fn add_machine(&mut self, machine: &Machine, functions: Option<&[Function]>) {
         let (board, latches) = (
             &machine.board,
             [&machine.memory[..], &machine.board.history].concat(),

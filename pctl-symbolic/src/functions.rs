@@ -2,6 +2,9 @@
 
 use crate::{Halt, Machine, Meter, Role, Set, Var};
 
+/// An output, and where it is true.
+pub type Function = (Var, Set);
+
 /// For each variable in turn, where `relation` lets it be false and where true, given the earlier ones.
 pub fn options(relation: &Set, vars: &[Var], meter: &Meter) -> Vec<(Var, [Set; 2])> {
     let (mut relation, mut found) = (relation.clone(), Vec::new());
@@ -34,7 +37,7 @@ pub fn between(mut on: Set, mut off: Set, meter: &Meter) -> Set {
 impl Machine {
     /// The same with one move for each input, checked anew. Each output is a function of the memory,
     /// the inputs and the outputs before it. There is none if that is no controller of the task.
-    pub fn narrowed(&self, meter: &Meter) -> Result<Option<(Self, Vec<(Var, Set)>)>, Halt> {
+    pub fn narrowed(&self, meter: &Meter) -> Result<Option<(Self, Vec<Function>)>, Halt> {
         let function = |(var, [low, high]): (Var, [Set; 2])| {
             (
                 var,

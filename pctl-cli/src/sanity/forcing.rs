@@ -10,32 +10,22 @@ use crate::describe;
 const INDENT: &str = "  ";
 
 pub fn section(forcing: &Forcing, names: Names) -> Section {
-    let has_demands = forcing.steps.iter().any(|it| !it.demands.is_empty());
-    let (heading, lines) = match is_shortest(forcing) {
-        true => (
+    let (heading, lines) = match &forcing.chances {
+        Some(later) => {
+            let first = forcing.steps.iter().map(|it| ("at step 0", it));
+            let all = first.chain(later.iter().map(|it| ("after any state", it)));
+            let lines = all.map(|(when, it)| format!("{when}: {}", inputs(it)));
+            (
+                "To force it, these inputs need only have a chance:",
+                lines.collect(),
+            )
+        }
+        None if forcing.steps.is_empty() => return Section::remark([NO_STEPS.into()]),
+        None if forcing.is_shortest => (
             "The shortest inputs that force it:",
             lines(forcing, 0, names),
         ),
-        false if has_demands || forcing.steps.len() > 1 || !forcing.branches.is_empty() => {
-            ("These inputs force it:", lines(forcing, 0, names))
-        }
-        false if forcing.steps.is_empty() && forcing.chances.is_empty() => {
-            return Section::remark([NO_STEPS.into()]);
-        }
-        false => {
-            let first = forcing
-                .steps
-                .iter()
-                .map(|it| format!("at step 0: {}", inputs(it)));
-            let later = forcing
-                .chances
-                .iter()
-                .map(|it| format!("after any state: {}", inputs(it)));
-            (
-                "To force it, these inputs need only have a chance:",
-                first.chain(later).collect(),
-            )
-        }
+        None => ("These inputs force it:", lines(forcing, 0, names)),
     };
     Section::list(Kind::Trace, heading, lines)
 }
@@ -48,11 +38,6 @@ fn inputs(step: &ForcedStep) -> String {
         none if none.is_empty() => "any inputs".into(),
         inputs => inputs,
     }
-}
-
-fn is_shortest(forcing: &Forcing) -> bool {
-    let mut branches = forcing.branches.iter().peekable();
-    forcing.ends_in_clash || branches.peek().is_some() && branches.all(|it| is_shortest(&it.1))
 }
 
 fn lines(forcing: &Forcing, mut first: usize, names: Names) -> Vec<String> {

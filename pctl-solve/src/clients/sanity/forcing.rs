@@ -27,11 +27,13 @@ pub struct Forcing {
     /// If it then depends on the last step's outputs: each condition on them, with what follows.
     pub branches: Vec<(String, Forcing)>,
     /// Whether no outputs meet the last step. If not, and with no branches, some property has a chance
-    /// to fail whatever comes next. A forcing whose branches all end in a clash is a shortest one.
+    /// to fail whatever comes next.
     pub ends_in_clash: bool,
-    /// Where numbers are to blame, there is at most the first step. The conflict then needs only that
-    /// these inputs have a chance after every state.
-    pub chances: Vec<ForcedStep>,
+    /// Whether it is proved that no inputs force a clash in fewer steps.
+    pub is_shortest: bool,
+    /// Present where numbers are to blame, with at most one step. The conflict then needs only that
+    /// step, and that these inputs have a chance after every state.
+    pub chances: Option<Vec<ForcedStep>>,
 }
 
 /// One step of a [`Forcing`].
@@ -114,7 +116,8 @@ impl Forcing {
         let mut forcing = Self {
             steps: play.turns.into_iter().map(step).collect(),
             branches: Vec::new(),
-            chances: Vec::new(),
+            chances: None,
+            is_shortest: play.is_shortest,
             ends_in_clash: matches!(play.ending, Ending::Clash),
         };
         if let Ending::Branches(all) = play.ending {
@@ -153,7 +156,8 @@ impl Forcing {
             steps: first.into_iter().map(ForcedStep::new).collect(),
             branches: Vec::new(),
             ends_in_clash: false,
-            chances: moves.later.into_iter().map(ForcedStep::new).collect(),
+            is_shortest: false,
+            chances: Some(moves.later.into_iter().map(ForcedStep::new).collect()),
         }))
     }
 
@@ -176,7 +180,8 @@ impl Forcing {
             "steps": Value::from_iter(self.steps.iter().map(step)),
             "branches": Value::from_iter(self.branches.iter().map(branch)),
             "ends_in_clash": self.ends_in_clash,
-            "chances": Value::from_iter(self.chances.iter().map(step)),
+            "shortest": self.is_shortest,
+            "chances": self.chances.as_ref().map(|it| Value::from_iter(it.iter().map(step))),
         })
     }
 }

@@ -258,19 +258,20 @@ impl Solver {
         let Some(Ending::Refuted(Refutation(setting, defeat))) = &query.ending else {
             return None;
         };
-        let (Cause::Game(reading), table) = (&defeat.cause, self.formula()) else {
-            return None;
-        };
-        let whole = Reading::whole(Side::Free);
-        let found = [(whole, true), (whole, false), (*reading, false)]
-            .into_iter()
-            .find_map(|(reading, is_strict)| {
-                let meter = Meter::new(work, stop);
-                match play(&defeat.key, reading, (setting, table), &meter).ok()?.1 {
-                    Verdict::Lost(mut loss) => loss.play(is_strict, &meter).ok()?,
-                    _ => None,
+        let (table, whole) = (self.formula(), Reading::whole(Side::Free));
+        let mut tries = vec![(whole, true), (whole, false)];
+        if let Cause::Game(reading) = defeat.cause {
+            tries.push((reading, false));
+        }
+        let found = tries.into_iter().find_map(|(reading, is_strict)| {
+            let meter = Meter::new(work, stop);
+            match play(&defeat.key, reading, (setting, table), &meter).ok()? {
+                (losses, Verdict::Lost(mut loss)) if losses.keep_models(reading) => {
+                    loss.play(is_strict, &meter).ok()?
                 }
-            })?;
+                _ => None,
+            }
+        })?;
         let owner = |id: &NodeId| {
             let has = |at: &usize| table.conjuncts(self.properties[*at]).contains(id);
             query.properties.iter().copied().find(has)

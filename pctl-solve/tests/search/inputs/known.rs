@@ -232,7 +232,9 @@ fn the_shortest_inputs_are_shown_for_each_independent_conflict() {
     assert_eq!((lengths, found.rest_consistent), (vec![2, 5], Some(true)));
     for conflict in found.conflicts() {
         let forcing = conflict.forcing.as_ref().unwrap();
-        assert!(forcing.ends_in_clash && inputs_of(forcing)[0].contains('i'));
+        assert!(
+            forcing.ends_in_clash && forcing.is_shortest && inputs_of(forcing)[0].contains('i')
+        );
         assert_eq!(forcing.steps.last().unwrap().demands.len(), 2);
     }
 }
@@ -248,6 +250,23 @@ fn the_inputs_answer_each_choice_of_the_system() {
             .map(|it| (it.0.as_str(), inputs_of(&it.1))),
     );
     assert_eq!(branches, [("a", vec!["".into()]), ("!a", vec!["i".into()])]);
+}
+
+#[test]
+fn a_conflict_that_only_chance_decides_claims_no_shortest_steps() {
+    let doomed = report("P>=1 [ G (i => (X F a)) ]; P>=1 [ G (j => (G !a)) ]", "i,j");
+    let forcing = doomed.conflict.unwrap().forcing.unwrap();
+    assert!(!forcing.ends_in_clash && !forcing.is_shortest && forcing.chances.is_none());
+
+    let forcing = report("P>=0.2 [ G<=5 x<1 ]", "x")
+        .conflict
+        .unwrap()
+        .forcing
+        .unwrap();
+    assert_eq!(
+        (forcing.steps[0].inputs.values["x"], forcing.chances),
+        (1, Some(Vec::new()))
+    );
 }
 
 #[test]
