@@ -110,8 +110,7 @@ fn certificates_models_ranges_and_checks_cover_all_components() {
         folder.files(),
         ["model.2-Alarm.drn", "proof.json", "tank.json"]
     );
-    (folder.shell("pctl verify proof.json tank.json").exits(0))
-        .prints("no system can meet the component Pump");
+    (folder.shell("pctl verify proof.json tank.json").exits(0)).prints("component Pump has no");
     (folder.shell("pctl verify proof.json tank.json --component Alarm")).exits(1);
     (folder.shell("pctl verify proof.json tank.json --const min_level=0")).exits(1);
     (folder

@@ -77,13 +77,13 @@ const CONFLICTS: &[(&str, &str, &str, &str)] = &[
         "P>=1 [ G (y=x+1.5 & (i => y<=10.0)) ]",
         "x,i",
         "i =>",
-        "x<8.5 =>",
+        "i & x<8.5 =>",
     ),
     (
         r#"filter(forall, i => a); P>=1 [ G (j => !a) ]"#,
         "i,j",
         "j =>",
-        "!i =>",
+        "j & !i =>",
     ),
     (
         r#"P>=1 [ G ("init" & i => a) ]; !a"#,
