@@ -78,6 +78,7 @@ impl Arena {
             memory: self.memory,
             moves,
             promises: self.promises,
+            is_safe: false,
         }))
     }
 

@@ -56,6 +56,13 @@ impl Machine {
             .map(|(var, set)| meter.iff(&Set::var(*var), set));
         let answered = meter.exists(&self.moves, |it| self.board.is_output(it));
         narrow.moves = meter.and(&answered, &meter.all(chosen));
-        Ok(narrow.check(meter)?.then_some((narrow, functions)))
+        let is_covered = self.is_safe
+            && meter.is_within(&narrow.moves, &self.moves)
+            && meter.is_within(
+                &answered,
+                &meter.exists(&narrow.moves, |it| self.board.is_output(it)),
+            );
+        meter.check()?;
+        Ok((is_covered || narrow.check(meter)?).then_some((narrow, functions)))
     }
 }

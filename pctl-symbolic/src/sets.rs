@@ -1,11 +1,11 @@
 //! Sets of valuations as binary decision diagrams, with counted work.
 //!
-//! Once a [`Meter`] has halted, every operation returns the empty set at once, and the meter stays
+//! Once a [`Meter`] has halted, every operation returns at once with some set, and the meter stays
 //! halted. So nothing may be concluded before [`Meter::check`].
 
 use std::cell::{Cell, OnceCell};
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, op_function};
 use pctl_ast::{Stop, Stopped};
@@ -51,8 +51,11 @@ impl Set {
     }
 
     pub fn constant(truth: bool) -> Self {
-        let leaves = [BddNode::mk_zero(VARIABLES), BddNode::mk_one(VARIABLES)];
-        Self::of(&leaves[..=usize::from(truth)])
+        static BOTH: LazyLock<[Set; 2]> = LazyLock::new(|| {
+            let leaves = [BddNode::mk_zero(VARIABLES), BddNode::mk_one(VARIABLES)];
+            [Set::of(&leaves[..1]), Set::of(&leaves)]
+        });
+        BOTH[usize::from(truth)].clone()
     }
 
     /// Where each variable has its value. No variable comes twice.
@@ -233,6 +236,7 @@ impl Meter {
         match (a.is_full() || b.is_empty(), b.is_full() || a.is_empty()) {
             (true, _) => b.clone(),
             (_, true) => a.clone(),
+            _ if a == b => a.clone(),
             _ => self.apply([a, b], op_function::and, None),
         }
     }
@@ -246,17 +250,28 @@ impl Meter {
     }
 
     pub fn without(&self, a: &Set, b: &Set) -> Set {
-        self.apply([a, b], op_function::and_not, None)
+        match (a.is_empty() || b.is_empty(), b.is_full() || a == b) {
+            (true, _) => a.clone(),
+            (_, true) => Set::constant(false),
+            _ if a.is_full() => b.not(),
+            _ => self.apply([a, b], op_function::and_not, None),
+        }
     }
 
     pub fn iff(&self, a: &Set, b: &Set) -> Set {
-        self.apply([a, b], op_function::iff, None)
+        match a == b {
+            true => Set::constant(true),
+            false => self.apply([a, b], op_function::iff, None),
+        }
     }
 
     pub fn choose(&self, condition: &Set, then: &Set, otherwise: &Set) -> Set {
-        match then == otherwise {
-            true => then.clone(),
-            false => self.or(
+        match (then.is_full(), otherwise.is_full()) {
+            _ if then == otherwise => then.clone(),
+            (true, _) if otherwise.is_empty() => condition.clone(),
+            (true, _) => self.or(condition, otherwise),
+            (_, true) => self.or(&condition.not(), then),
+            _ => self.or(
                 &self.and(condition, then),
                 &self.without(otherwise, condition),
             ),
@@ -269,7 +284,10 @@ impl Meter {
 
     /// What is in both, for some values of the hidden variables.
     pub fn join(&self, a: &Set, b: &Set, hides: impl Fn(Var) -> bool) -> Set {
-        self.apply([a, b], op_function::and, Some(&hides))
+        match [a, b].iter().any(|it| it.nodes().any(|node| hides(node.0))) {
+            true => self.apply([a, b], op_function::and, Some(&hides)),
+            false => self.and(a, b),
+        }
     }
 
     pub fn exists(&self, a: &Set, hides: impl Fn(Var) -> bool) -> Set {
@@ -306,6 +324,7 @@ impl Meter {
     ) -> Set {
         for _ in 0..times.map_or(u64::MAX, u64::from) {
             let next = step(&set);
+            self.charge(COSTS.0);
             if self.iff(&next, &set).is_full() || self.check().is_err() {
                 break;
             }

@@ -16,7 +16,7 @@ use crate::{Chain, first_equals};
 const WORK_PER_STATE: usize = 200_000;
 
 /// So many times the states allowed may be explored, in the hope that they merge.
-const SLACK: usize = 16;
+const SLACK: usize = 4;
 
 /// This bounds the memory.
 const MOST_TRANSITIONS: usize = 2_000_000;
@@ -98,7 +98,7 @@ impl Controller {
                     contexts.insert_full(next).0,
                 );
                 let state = found.states.insert_full(parts).0;
-                *row.entry(state).or_insert(Rational::ZERO) += probability;
+                (row.entry(state).and_modify(|sum| *sum += &probability)).or_insert(probability);
                 if found.looks.len() > most_states
                     || found.states.len() > most_states.saturating_mul(SLACK)
                     || transitions + row.len() > MOST_TRANSITIONS

@@ -2,6 +2,7 @@
 //!
 //! Gates are evaluated on demand, so a coin is only told apart in the runs that look at it.
 
+use dashu_int::UBig;
 use pctl_ast::Rational;
 
 use super::{Controller, Gate};
@@ -61,7 +62,7 @@ impl<'a> Step<'a> {
     /// What a source shows and with which probability, if it has this option.
     fn option(&self, source: Source, at: usize) -> Option<(usize, Rational)> {
         match (source, &self.from.places) {
-            (Source::Coin(_), _) => (at < 2).then(|| (at, Rational::ONE / Rational::from(2))),
+            (Source::Coin(_), _) => (at < 2).then(|| (at, halved(1))),
             (Source::Die(die), _) => Some((at, self.controller.dice[die].get(at)?.clone())),
             (Source::Chain(chain), None) => {
                 let state = self.controller.chains[chain].initial.get(at)?;
@@ -75,6 +76,9 @@ impl<'a> Step<'a> {
     }
 
     fn truth(&mut self, root: usize) -> bool {
+        if let Some(known) = self.truths[root] {
+            return known;
+        }
         self.pending.push(root);
         while let Some(gate) = self.pending.pop() {
             self.work += 1;
@@ -118,6 +122,10 @@ impl<'a> Step<'a> {
     }
 }
 
+fn halved(times: usize) -> Rational {
+    Rational::from_parts(1.into(), UBig::ONE << times)
+}
+
 impl<'a> Iterator for Step<'a> {
     type Item = (Look<'a>, Context, Rational);
 
@@ -146,8 +154,11 @@ impl<'a> Iterator for Step<'a> {
             Some(&others.iter().find(|it| self.truth(it.0)).unwrap_or(last).1)
         });
         let numbers = numbers.collect();
-        let shares = (self.trail.iter()).filter_map(|(source, at)| self.option(*source, *at));
-        let probability = shares.fold(Rational::ONE, |product, (_, share)| product * share);
+        let is_coin = |it: &&(Source, usize)| matches!(it.0, Source::Coin(_));
+        let others = self.trail.iter().filter(|it| !is_coin(it));
+        let shares = others.filter_map(|(source, at)| self.option(*source, *at));
+        let tossed = halved(self.trail.iter().filter(is_coin).count());
+        let probability = shares.fold(tossed, |product, (_, share)| product * share);
         self.work += 32 * (self.trail.len() + 2) + self.truths.len() / 64;
         self.is_over = true;
         while let Some((source, at)) = self.trail.pop() {

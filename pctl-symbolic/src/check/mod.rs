@@ -24,12 +24,15 @@ pub struct Machine {
     pub moves: Set,
     /// For each requirement, a superset of the moves that may be enough to meet it. It only saves work.
     pub promises: Vec<Set>,
+    /// Whether the check has passed it on all paths, so that fewer answers to each input would do too.
+    pub is_safe: bool,
 }
 
 impl Machine {
     /// Whether it answers just the inputs that the rules allow, at every step, and meets its task.
     pub fn check(&mut self, meter: &Meter) -> Result<bool, Halt> {
         let verdict = self.meets_task(meter);
+        self.is_safe &= verdict && meter.check().is_ok();
         meter.check().map(|()| verdict)
     }
 
@@ -71,21 +74,21 @@ impl Machine {
             .cloned()
             .sorted_by_cached_key(Set::last);
         let are_kept = meter.is_within(&self.moves, &meter.all(promises));
+        self.is_safe = goal.is_none();
         for (at, id) in required.into_iter().enumerate() {
             let is_smaller = |it: &&Set| are_kept && it.size() < self.moves.size();
-            let is_promised = self
-                .promises
-                .get(at)
-                .filter(is_smaller)
-                .is_some_and(|promise| {
-                    let stepper = Stepper::new(cone(promise, id, &latches, board, meter), meter);
-                    let walk = Walk::new(promise, &stepper, false);
-                    let holds = Judge::new(board, &walk, meter).holds((id, true));
-                    meter.is_within(&meter.and(&stepper.start(), promise), &holds)
-                });
-            if !is_promised
-                && !meter.is_within(&first, &Judge::new(board, &whole, meter).holds((id, true)))
-            {
+            let promise = self.promises.get(at).filter(is_smaller);
+            let own = promise.map(|it| Stepper::new(cone(it, id, &latches, board, meter), meter));
+            let (steps, own) = (
+                promise.unwrap_or(&self.moves),
+                own.as_ref().unwrap_or(&stepper),
+            );
+            let holds = Judge::new(board, &Walk::new(steps, own, false), meter).holds((id, true));
+            if meter.is_within(&meter.and(&own.start(), steps), &holds) {
+                continue;
+            }
+            self.is_safe = false;
+            if !meter.is_within(&first, &Judge::new(board, &whole, meter).holds((id, true))) {
                 return false;
             }
         }
