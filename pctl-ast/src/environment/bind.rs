@@ -8,8 +8,8 @@ use super::rules::split;
 use super::{Environment, Rule};
 use crate::definitions::Definition;
 use crate::{
-    Atom, Formula, Node, NodeId, ParseOptions, Path, Property, SourceError, Specification, Steps,
-    abridged,
+    Atom, Formula, Location, Node, NodeId, ParseOptions, Path, Property, SourceError,
+    Specification, Steps, abridged,
 };
 
 /// FRET takes a requirement for an assumption if its id has this word.
@@ -41,10 +41,9 @@ pub(crate) fn require_known(
     };
     for wanted in named(&options.assume) {
         let mut skipped = all.iter().flat_map(|it| &it.skipped);
-        if let Some(it) = skipped.find(|it| is_called(&it.name, it.line, wanted)) {
-            let message = format!("this cannot be assumed, as it is skipped: {}", it.reason);
-            return Err((it.location.source()).error(it.location.bytes(), message));
-        } else if !properties().any(|it| is_called(&it.name, it.line, wanted)) {
+        if !skipped.any(|it| is_called(&it.name, it.line, wanted))
+            && !properties().any(|it| is_called(&it.name, it.line, wanted))
+        {
             let names = properties().filter_map(|it| it.name.as_deref());
             return unknown("--assume", "property or line", wanted, names.collect());
         }
@@ -80,13 +79,31 @@ pub(crate) fn bind(
         return Ok(());
     }
     let is_export = specification.component().is_some();
-    let is_assumed = |it: &Property| {
+    let is_assumed = |name: &Option<String>, line| {
         let is_marked = |id: &String| is_export && id.to_lowercase().contains(FRET_MARK);
-        it.name.iter().any(is_marked)
-            || named(&options.assume).any(|wanted| is_called(&it.name, it.line, wanted))
+        name.iter().any(is_marked) || named(&options.assume).any(|it| is_called(name, line, it))
     };
+    let refusal = |place: &Location, reason: &str| {
+        let hint = if is_export {
+            "; --no-inputs turns inputs and assumptions off"
+        } else {
+            ""
+        };
+        (place.source()).error(
+            place.bytes(),
+            format!("this cannot be assumed: {reason}{hint}"),
+        )
+    };
+    // Without it the environment could do more, and a conflict might be none.
+    if let Some(it) = (specification.skipped.iter()).find(|it| is_assumed(&it.name, it.line)) {
+        return Err(refusal(
+            &it.location,
+            &format!("it is skipped, since {}", it.reason),
+        ));
+    }
     let all = std::mem::take(&mut specification.properties).into_iter();
-    (specification.assumed, specification.properties) = all.partition(is_assumed);
+    (specification.assumed, specification.properties) =
+        all.partition(|it| is_assumed(&it.name, it.line));
 
     let mut environment = Environment {
         inputs,
@@ -101,13 +118,8 @@ pub(crate) fn bind(
             None => format!("line {}", property.line),
         };
         let resolved = resolve(property.root, &meanings, formula);
-        let found = split(resolved, &environment.inputs, formula).map_err(|reason| {
-            let (place, message) = (
-                &property.location,
-                format!("this cannot be assumed: {reason}"),
-            );
-            place.source().error(place.bytes(), message)
-        })?;
+        let found = split(resolved, &environment.inputs, formula);
+        let found = found.map_err(|reason| refusal(&property.location, &reason))?;
         if found.has_probabilities {
             facts.push(property.root);
             environment.stated.push((property.root, source.clone()));

@@ -135,6 +135,7 @@ fn cause(
 ) -> String {
     let cause = match properties.as_deref() {
         None => all.into(),
+        Some([]) if !names.0.inputs().is_empty() => "the environment or its own terms".into(),
         Some([]) if names.0.assumptions().is_some() => "the meaning of its names".into(),
         Some([]) => none.into(),
         Some(few) => names.list(few),

@@ -3,9 +3,10 @@
 use pctl_ast::Specification;
 
 use super::deadline::Deadline;
-use super::forcing::{self, Explanation, Forcing};
 use super::mus::Unsatisfiable;
-use super::{Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash, margins};
+use super::{
+    Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash, forcing, margins,
+};
 use crate::{Answer, Outcome, SolveError, Solver, Status};
 
 /// The patience with the members of one conflict.
@@ -52,20 +53,9 @@ pub(super) fn explain(
         }
         let latest = report.further_conflicts.last_mut();
         if let Some(conflict) = latest.or(report.conflict.as_mut()) {
-            match has_inputs
-                .then(|| forcing::explain(&core, solver, &deadline.part(0.5)))
-                .transpose()?
-            {
-                None => find_blame(conflict, &core, solver, deadline)?,
-                Some(Explanation::Closed(mut closed, moves)) => {
-                    find_blame(conflict, &core, &mut closed, deadline)?;
-                    if conflict.clash.is_none() {
-                        conflict.forcing =
-                            Forcing::of_moves(moves, &core, solver, &deadline.part(0.25))?;
-                    }
-                }
-                Some(Explanation::Forced(forcing)) => conflict.forcing = Some(forcing),
-                Some(Explanation::Nothing) => {}
+            match has_inputs {
+                true => forcing::explain(conflict, &core, solver, deadline)?,
+                false => find_blame(conflict, &core, solver, deadline)?,
             }
         }
         observe(report);
@@ -91,7 +81,7 @@ pub(super) fn explain(
     }
 }
 
-fn find_blame(
+pub(super) fn find_blame(
     conflict: &mut Conflict,
     core: &Unsatisfiable,
     solver: &mut Solver,

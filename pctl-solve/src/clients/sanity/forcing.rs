@@ -9,10 +9,11 @@ use pctl_ast::environment::{Moves, Valuation};
 use pctl_game::{Ending, Play, Turn};
 use serde_json::{Value, json};
 
+use super::conflict::find_blame;
 use super::deadline::Deadline;
 use super::mus::Unsatisfiable;
 use super::report::abridged;
-use super::{PropertyRef, Step};
+use super::{Conflict, PropertyRef, Step};
 use crate::{Answer, SolveError, Solver};
 
 /// The patience with the play of one conflict.
@@ -48,37 +49,38 @@ pub struct ForcedStep {
     pub demands: Vec<(PropertyRef, String)>,
 }
 
-pub(super) enum Explanation {
-    Forced(Forcing),
-    /// A solver with no inputs that refutes the conflict too, and the moves that it knows.
-    Closed(Box<Solver>, Moves),
-    Nothing,
-}
-
 pub(super) fn explain(
+    conflict: &mut Conflict,
     core: &Unsatisfiable,
     solver: &mut Solver,
     deadline: &Deadline,
-) -> Result<Explanation, SolveError> {
+) -> Result<(), SolveError> {
     let (members, work) = (
         &core.members,
         deadline.patience(PATIENCE).max(4 * core.work),
     );
-    if let Some(closed) = refuting(&Moves::default(), core, solver, deadline)? {
-        return Ok(Explanation::Closed(closed.into(), Moves::default()));
+    let mut plain = refuting(&Moves::default(), core, solver, deadline)?;
+    if let Some(closed) = &mut plain {
+        find_blame(conflict, core, closed, deadline)?;
     }
-    let mut query = solver.query(members, &[]);
-    deadline.ask(solver, &"the conflict again", &mut query, work)?;
-    if let Some((play, owners)) = solver.play(&query, work, &deadline.stop()) {
-        return Ok(Explanation::Forced(Forcing::new(play, &owners, core)));
+    if conflict.clash.is_some() || !conflict.margins.is_empty() {
+        return Ok(());
     }
-    let Some(moves) = solver.moves(&query, work, &deadline.stop()) else {
-        return Ok(Explanation::Nothing);
-    };
-    let closed = solver.against(members, &moves)?;
-    Ok(closed.map_or(Explanation::Nothing, |it| {
-        Explanation::Closed(it.into(), moves)
-    }))
+    let (mut query, half) = (solver.query(members, &[]), deadline.part(0.5));
+    half.ask(solver, &"the conflict again", &mut query, work)?;
+    if let Some((play, owners)) = solver.play(&query, work, &half.stop()) {
+        conflict.forcing = Some(Forcing::new(play, &owners, core));
+    } else if plain.is_none()
+        && let Some(moves) = solver.moves(&query, work, &half.stop())
+    {
+        if let Some(mut closed) = solver.against(members, &moves)? {
+            find_blame(conflict, core, &mut closed, deadline)?;
+        }
+        if conflict.clash.is_none() {
+            conflict.forcing = Forcing::of_moves(moves, core, solver, &deadline.part(0.25))?;
+        }
+    }
+    Ok(())
 }
 
 /// A solver with only these moves, if it soon refutes the conflict.
@@ -130,7 +132,7 @@ impl Forcing {
     }
 
     /// Drops from `moves` what the conflict is proved to do without. There is none if nothing is left.
-    pub(super) fn of_moves(
+    fn of_moves(
         mut moves: Moves,
         core: &Unsatisfiable,
         solver: &Solver,

@@ -116,6 +116,14 @@ impl Games {
     }
 }
 
+pub fn reason(halt: Halt) -> Reason {
+    match halt {
+        Halt::Budget => Reason::Stalled,
+        Halt::Stopped(stopped) => stopped.into(),
+        Halt::Limit(limit) => Reason::Limit(limit),
+    }
+}
+
 pub fn rejected() -> SolveError {
     SolveError::WrongModel("internal error: the exact checker rejects a controller".into())
 }

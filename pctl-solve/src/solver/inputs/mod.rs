@@ -3,11 +3,14 @@
 //! Properties that share no output are met apart. Each such component first plays `games`, whose
 //! controllers work however likely each input is, or if some are rare. The components that these leave open
 //! are joined where they share an input, since a chain fixes its probabilities. They go to `searches` with some `valuations`
-//! written out. `answers` makes a controller, a certificate or an explanation of the result.
+//! written out. `controllers` and `defeats` make the result ready for a user.
 
-mod answers;
+mod controllers;
+mod defeats;
 mod games;
+mod key;
 mod listing;
+mod queries;
 mod rules;
 mod searches;
 mod valuations;
@@ -17,31 +20,24 @@ use std::sync::Arc;
 
 use games::Games;
 use indexmap::IndexMap;
+use key::Key;
 use pctl_ast::environment::Moves;
-use pctl_ast::{Atom, Formula, Node, NodeId, Stop, components};
+use pctl_ast::{Atom, Formula, NodeId, Stop, components};
 use pctl_game::Reading;
 use pctl_model::Chain;
-use pctl_symbolic::{Name, Player, Setting, Task};
+use pctl_symbolic::{Name, Player, Setting};
 pub(super) use rules::require_a_move;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use searches::Searches;
 
-use super::{Answer, Core, Query, Solver};
 use crate::roles::roles;
-use crate::{Extent, Options, Reason, SolveError, Statistics, Work};
+use crate::{Options, Reason, SolveError, Statistics, Work};
 
 /// The most components whose searches wait with their memory.
 const MAX_PAUSED: usize = 4;
 
 /// The work of finding a property's component.
 const PIECE_COST: Work = 1000;
-
-/// Conjuncts that hold in all initial states, ascending, and one that holds in some.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-struct Key {
-    required: Vec<NodeId>,
-    goal: Option<NodeId>,
-}
 
 #[derive(Clone, Default)]
 enum Standing {
@@ -99,31 +95,6 @@ struct Turn<'a> {
     statistics: &'a mut Statistics,
     found: &'a mut Found,
     stop: &'a Stop,
-}
-
-impl Key {
-    fn nodes(&self) -> Vec<NodeId> {
-        [&self.required, self.goal.as_slice()].concat()
-    }
-
-    fn task(&self, setting: &Arc<Setting>, table: &Formula) -> Task {
-        Task::new(setting, table, &self.required, self.goal)
-    }
-
-    fn is_within(&self, other: &Self) -> bool {
-        self.goal.is_none_or(|it| other.goal == Some(it))
-            && (self.required.iter()).all(|it| other.required.binary_search(it).is_ok())
-    }
-
-    fn union<'a>(all: impl Iterator<Item = &'a Self>) -> Self {
-        let mut union = Self::default();
-        for key in all {
-            union.required.extend(&key.required);
-            union.goal = union.goal.or(key.goal);
-        }
-        union.required.sort_unstable();
-        union
-    }
 }
 
 impl Inputs {
@@ -315,82 +286,4 @@ impl Inputs {
             !goes
         });
     }
-}
-
-impl Solver {
-    pub(super) fn step_inputs(
-        &mut self,
-        query: &mut Query,
-        work: Work,
-        stop: &Stop,
-    ) -> Result<(), SolveError> {
-        let table = &mut self.conjuncts.formula;
-        let roots = query.properties.iter().map(|it| self.properties[*it]);
-        let required =
-            BTreeSet::from_iter((roots.chain(self.assumptions)).flat_map(|it| table.conjuncts(it)));
-        let whole = Key {
-            required: required.into_iter().collect(),
-            goal: match query.goals[..] {
-                [] => None,
-                [only] => Some(only),
-                _ => Some(table.add(Node::And(query.goals[..].into()))),
-            },
-        };
-        let inputs = self.inputs.as_mut().expect("the formula has inputs");
-        if !inputs.setting.covers(table, &whole.nodes()) {
-            let statistics = std::mem::take(&mut inputs.statistics);
-            *inputs = Inputs {
-                statistics,
-                ..Inputs::new(table, [&inputs.roots[..], &whole.nodes()].concat())
-            };
-        }
-        if query.work == 0 {
-            inputs.make_room();
-        }
-        let (before, stop) = (inputs.statistics.work, stop.either(&self.options.stop));
-        let result = inputs.advance(&whole, (table, &self.options), work, &stop)?;
-        query.work += inputs.statistics.work - before;
-        let (ending, answer) = match result {
-            Some(Ok(ending)) => ending_with_answer(ending, query, &self.properties, table),
-            Some(Err(reason)) => (None, Answer::Unknown(reason)),
-            None => (
-                None,
-                self.options
-                    .stop
-                    .check()
-                    .map_or_else(|it| Answer::Unknown(it.into()), |()| Answer::Pending),
-            ),
-        };
-        (query.ending, query.answer) = (ending, answer);
-        Ok(())
-    }
-}
-
-fn ending_with_answer(
-    ending: Ending,
-    query: &Query,
-    roots: &[NodeId],
-    table: &Formula,
-) -> (Option<Ending>, Answer) {
-    let Ending::Refuted(Refutation(_, defeat)) = &ending else {
-        return (Some(ending), Answer::Model);
-    };
-    let (mut needed, mut properties) = (
-        BTreeSet::from_iter(defeat.key.required.clone()),
-        query.properties.clone(),
-    );
-    properties.retain(|it| {
-        table
-            .conjuncts(roots[*it])
-            .iter()
-            .filter(|it| needed.remove(it))
-            .count()
-            > 0
-    });
-    let core = Core {
-        properties,
-        extent: Extent::AnySize,
-        explanation: None,
-    };
-    (Some(ending), Answer::Refuted(core))
 }

@@ -2,6 +2,7 @@
 
 use pctl_ast::Stop;
 use pctl_solve::{Forcing, Outcome, Reason, SanityReport, range, sanity, solve};
+use serde_json::json;
 
 use super::{certifying, read, try_read};
 
@@ -321,6 +322,35 @@ fn assumptions_that_bind_the_system_or_a_whole_run_are_refused() {
             .to_string();
         assert!(error.contains(reason) && error.contains(":2:"), "{error}");
     }
+}
+
+#[test]
+fn an_export_marks_its_assumptions_and_cannot_skip_one() {
+    let export = |assumption: &str| {
+        let requirement = |id, text| json!({"reqid": id, "semantics": {"component": "c", "ftInfAUExpanded": text}});
+        let input = |name| json!({"component_name": "c", "variable_name": name, "idType": "Input"});
+        let requirements = [
+            requirement("R1", "(G (i -> a))"),
+            requirement("R2", "(G (j -> (! a)))"),
+            requirement("Env_Assumption", assumption),
+        ];
+        json!({"requirements": requirements, "variables": [input("i"), input("j")]}).to_string()
+    };
+    assert_eq!(
+        solved(&export("(G (! (i & j)))"), "", "").consistent(),
+        Some(true)
+    );
+    assert_eq!(
+        solved(&export("(G (i | j))"), "", "").consistent(),
+        Some(false)
+    );
+    let error = try_read(&export("(G (i -> (preInt(0, x) > 0)))"), "", "")
+        .unwrap_err()
+        .to_string();
+    assert!(
+        error.contains("it is skipped") && error.contains("--no-inputs"),
+        "{error}"
+    );
 }
 
 #[test]
