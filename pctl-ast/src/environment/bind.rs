@@ -8,8 +8,8 @@ use super::rules::split;
 use super::{Environment, Rule};
 use crate::definitions::Definition;
 use crate::{
-    Atom, Formula, Location, Node, NodeId, ParseOptions, Path, Property, SourceError,
-    Specification, Steps, abridged,
+    Atom, Formula, Location, Node, NodeId, ParseOptions, Path, SourceError, Specification, Steps,
+    abridged,
 };
 
 /// FRET takes a requirement for an assumption if its id has this word.

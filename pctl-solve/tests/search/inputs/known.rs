@@ -385,3 +385,32 @@ fn assumptions_that_leave_no_move_are_refused_unless_an_invariant_keeps_clear_of
         Some(true)
     );
 }
+
+#[test]
+fn the_controllers_of_the_cases_get_their_answers() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/inputs");
+    let text = |name| std::fs::read_to_string(format!("{folder}/{name}")).unwrap();
+    let index = text("index.tsv");
+    let rows = Vec::from_iter(
+        index
+            .lines()
+            .skip(1)
+            .map(|it| Vec::from_iter(it.split('\t'))),
+    );
+    assert_eq!(rows.len(), 20);
+    for row in rows {
+        let found = report(&text(row[0]), row[2]);
+        assert_eq!(
+            (found.outcome.status.name(), found.cut_short()),
+            (row[1], false),
+            "{row:?}"
+        );
+        assert_eq!(found.outcome.certificate.is_some(), row[1] == "unsat");
+        assert!(
+            found
+                .conflicts()
+                .all(|it| it.forcing.as_ref().unwrap().is_shortest),
+            "{row:?}"
+        );
+    }
+}
