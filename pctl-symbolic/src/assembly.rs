@@ -32,9 +32,6 @@ impl Player {
 
 const CONSTANTS: [usize; 2] = [0, 1];
 
-/// The work of giving a machine one move for each input. Past that, coins pick among its moves.
-const NARROWING: u64 = 100_000_000;
-
 struct Assembly<'a> {
     setting: &'a Setting,
     circuit: Controller,
@@ -45,10 +42,13 @@ struct Assembly<'a> {
 
 /// It has the inputs among `names` too, and the others are false or have their first choice. There is none if a machine
 /// fails its check once it has one move for each input, or cannot have its calm.
+///
+/// `narrowing` is the work that this may take for each machine. Past that, coins pick among its moves.
 pub fn assemble(
     players: &[Player],
     names: &BTreeSet<Name>,
     (setting, table): (&Arc<Setting>, &Formula),
+    narrowing: u64,
     meter: &Meter,
 ) -> Result<Option<Controller>, Halt> {
     let mut whole = Assembly {
@@ -62,7 +62,7 @@ pub fn assemble(
     for player in players {
         match player {
             Player::Chain(chain, inputs) => whole.add_chain(chain, inputs),
-            Player::Machine(machine) => match machine.narrowed(&meter.with_budget(NARROWING)) {
+            Player::Machine(machine) => match machine.narrowed(&meter.with_budget(narrowing)) {
                 Ok(Some((narrow, functions))) => machines.push((narrow, Some(functions))),
                 Ok(None) => return Ok(None),
                 Err(_) => machines.push((Machine::clone(machine), None)),
@@ -282,16 +282,15 @@ impl Assembly<'_> {
         let mut is_passed = vec![never; set.size()];
         is_passed[set.size() - 1] = always;
         for (var, nodes) in levels {
-            if !gates.contains_key(&var) {
+            let value = *gates.entry(var).or_insert_with(|| {
                 let coin = self.push(Gate::Coin);
-                let value = nodes.iter().fold(coin, |elsewhere, &[node, low, high]| {
+                nodes.iter().fold(coin, |elsewhere, &[node, low, high]| {
                     let free = self.choose(goes_on[high], coin, never);
                     let here = self.choose(goes_on[low], free, always);
                     self.choose(is_passed[node], here, elsewhere)
-                });
-                gates.insert(var, value);
-            }
-            let sides = [self.choose(gates[&var], never, always), gates[&var]];
+                })
+            });
+            let sides = [self.choose(value, never, always), value];
             for [node, children @ ..] in nodes {
                 for (child, side) in children.into_iter().zip(sides).filter(|it| it.0 > always) {
                     is_passed[child] = self.choose(is_passed[node], side, is_passed[child]);

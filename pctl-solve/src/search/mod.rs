@@ -42,7 +42,8 @@ use translated::Translated;
 
 use crate::scheduler::MS;
 use crate::{
-    ChainKind, Encoding, MAX_BOUND, Options, Outcome, Question, Reason, SolveError, Status, Work,
+    Certificate, ChainKind, Encoding, MAX_BOUND, Options, Outcome, Question, Reason, SolveError,
+    Status, Work,
 };
 
 /// The most states of a first ordinary chain, unless the bound allows more.
@@ -129,6 +130,20 @@ impl Search {
             grounds: None,
             explanation: None,
         })
+    }
+
+    /// The certificate of what was found, or else the limit that came first.
+    pub fn certificate(
+        &self,
+        mut found: Progressed,
+        stop: &Stop,
+    ) -> Result<Result<Certificate, Reason>, SolveError> {
+        self.certify(&mut found, stop)?;
+        let limit = found.outcome.uncertified.or(found.outcome.reason);
+        Ok(found
+            .outcome
+            .certificate
+            .ok_or(limit.unwrap_or(Reason::Stalled)))
     }
 
     /// Gives a refuted outcome its certificate, or else the limit that came first.

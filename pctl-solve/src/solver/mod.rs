@@ -207,15 +207,8 @@ impl Solver {
             return own.certify_with_inputs(&query, stop);
         }
         let mut search = Search::new(formula, Question::Refutation, None, &self.options);
-        let mut found = search.resume(work, stop)?;
-        search.certify(&mut found, stop)?;
-        let Outcome {
-            certificate,
-            uncertified,
-            reason,
-            ..
-        } = found.outcome;
-        Ok(certificate.ok_or(uncertified.or(reason).unwrap_or(Reason::Stalled)))
+        let found = search.resume(work, stop)?;
+        search.certificate(found, stop)
     }
 
     /// Offers a chain to later queries, as a model or as a start for repair.

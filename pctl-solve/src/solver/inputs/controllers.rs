@@ -9,8 +9,12 @@ use pctl_symbolic::{Meter, Name, Player, Setting, assemble};
 
 use super::games::{reason, rejected};
 use super::{Ending, Key, Winner, valuations};
+use crate::scheduler::MS;
 use crate::search::ORDINARY_STATES;
 use crate::{Answer, ChainKind, Outcome, Query, Reason, SolveError, Solver, Status, Work};
+
+/// The work of giving a machine one move for each input.
+const NARROWING: Work = 100 * MS;
 
 impl Solver {
     /// Where a query with inputs stands, as the result of a search. No size is ruled out.
@@ -115,6 +119,7 @@ impl Solver {
             &players,
             names,
             (setting, table),
+            NARROWING,
             &Meter::new(Work::MAX, stop),
         ) {
             Ok(controller) => controller.ok_or_else(rejected)?,

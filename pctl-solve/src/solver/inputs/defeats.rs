@@ -11,7 +11,7 @@ use super::games::{losing_core, play, reason};
 use super::{Cause, Ending, Inputs, Key, Refutation, valuations};
 use crate::scheduler::{MS, Scheduler};
 use crate::search::Search;
-use crate::{Answer, Certificate, Outcome, Query, Question, Reason, SolveError, Solver, Work};
+use crate::{Answer, Certificate, Query, Question, Reason, SolveError, Solver, Work};
 
 /// With at most so many valuations, a conflict is explained with them all.
 const FEW_VALUATIONS: usize = 16;
@@ -70,7 +70,7 @@ impl Solver {
                 0,
             );
         }
-        let (search, moves, mut found) = loop {
+        let (search, moves, found) = loop {
             let mut turn = searches.next().expect("the last to end is taken");
             let found = turn.task.0.resume(SLICE.max(turn.due / 4), stop)?;
             let work = found
@@ -89,15 +89,9 @@ impl Solver {
             let fault = "the moves that have won the game let the system win".into();
             return Err(SolveError::WrongProof(fault));
         }
-        search.certify(&mut found, stop)?;
-        let Outcome {
-            certificate,
-            uncertified,
-            reason,
-            ..
-        } = found.outcome;
-        let Some(mut certificate) = certificate else {
-            return Ok(Err(uncertified.or(reason).unwrap_or(Reason::Stalled)));
+        let mut certificate = match search.certificate(found, stop)? {
+            Ok(certificate) => certificate,
+            limit => return Ok(limit),
         };
         certificate.moves = (moves != Moves::default()).then_some(moves);
         match certificate.verify(&self.conjunction(&query.properties, &[]), stop) {

@@ -16,6 +16,7 @@ mod searches;
 mod valuations;
 
 use std::collections::BTreeSet;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
 use games::Games;
@@ -170,8 +171,8 @@ impl Inputs {
                 )))));
             }
             let (key, members) = match self.next_turn(&parts, table) {
-                Ok(next) => next,
-                Err(ending) => return Ok(Some(ending)),
+                Continue(next) => next,
+                Break(ending) => return Ok(Some(ending)),
             };
             if self.statistics.work >= end || stop.check().is_err() {
                 return Ok(None);
@@ -186,7 +187,7 @@ impl Inputs {
         &mut self,
         parts: &[Key],
         table: &Formula,
-    ) -> Result<(Key, Vec<Key>), Result<Ending, Reason>> {
+    ) -> ControlFlow<Result<Ending, Reason>, (Key, Vec<Key>)> {
         let (mut winners, mut turns, mut limit) = (Vec::new(), Vec::new(), None);
         // A machine that needs some inputs to be rare cannot stand beside a chain that sets them.
         let is_settled = |it: &&Key| self.games[*it].winner().is_some_and(|it| !it.needs_calm());
@@ -234,13 +235,13 @@ impl Inputs {
             }
         }
         if let Some((_, key, members)) = turns.into_iter().min_by_key(|it| it.0) {
-            return Ok((key, members));
+            return Continue((key, members));
         }
         winners.extend(
             won.into_iter()
                 .filter_map(|it| Some(Winner(it.clone(), self.games[&it].winner()?.clone()))),
         );
-        Err(limit.map_or(Ok(Ending::Met(self.setting.clone(), winners)), Err))
+        Break(limit.map_or(Ok(Ending::Met(self.setting.clone(), winners)), Err))
     }
 
     fn take_turn(

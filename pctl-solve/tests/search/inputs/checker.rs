@@ -38,12 +38,16 @@ fn it_agrees_with_the_chain_and_errs_only_towards_no_with_numbers() {
         let Some(machine) = won(&task, side, &Meter::new(100_000_000, &stop)) else {
             continue;
         };
-        let (machine, _) = machine.narrowed(&meter).unwrap().expect(&text);
+        // With no work for that, coins pick among its moves.
+        let (machine, narrowing) = match seed % 2 {
+            0 => (machine.narrowed(&meter).unwrap().expect(&text).0, u64::MAX),
+            _ => (machine, 0),
+        };
         let (players, names) = (
             [Player::Machine(machine.clone().into())],
             Default::default(),
         );
-        let controller = assemble(&players, &names, (&setting, formula), &meter)
+        let controller = assemble(&players, &names, (&setting, formula), narrowing, &meter)
             .unwrap()
             .unwrap();
         let Some(chain) = controller.list(400, &stop) else {
