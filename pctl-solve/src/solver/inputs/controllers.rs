@@ -125,6 +125,13 @@ impl Solver {
             Ok(controller) => controller.ok_or_else(rejected)?,
             Err(halt) => return Ok(Err(reason(halt))),
         };
+        let is_free =
+            |it: &&Name| it.is_input() && setting.rules(&[Name::clone(it)].into()).is_empty();
+        let labels = names.iter().filter(|it| matches!(it, Name::Label { .. }));
+        // Each of their valuations is a state.
+        if labels.filter(is_free).count() > most.max(1).ilog2() as usize {
+            return Ok(Ok((controller, None)));
+        }
         let conjuncts =
             valuations::with_rules(&Key::union(winners.iter().map(|it| &it.0)), setting, table);
         let formula = table.extract(&conjuncts, &[], |to, atom| to.add_atom(atom.clone()));

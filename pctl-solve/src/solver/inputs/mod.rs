@@ -234,7 +234,9 @@ impl Inputs {
                 }
             }
         }
-        if let Some((_, key, members)) = turns.into_iter().min_by_key(|it| it.0) {
+        // The largest is the likeliest to have a conflict.
+        let rank = |it: &(Work, Key, _)| (it.0, !it.1.required.len());
+        if let Some((_, key, members)) = turns.into_iter().min_by_key(rank) {
             return Continue((key, members));
         }
         winners.extend(
