@@ -4,20 +4,6 @@ use rustc_hash::FxHashMap;
 
 use crate::{Atom, Formula, Node, NodeId};
 
-impl Atom {
-    /// The same fact about another label or variable. A sum of variables stays as it is.
-    pub fn renamed(&self, name: &str) -> Self {
-        let mut atom = self.clone();
-        match &mut atom {
-            Self::Label(own)
-            | Self::Compare { variable: own, .. }
-            | Self::CompareReal { variable: own, .. } => name.clone_into(own),
-            Self::Initial | Self::Deadlock | Self::Linear { .. } => {}
-        }
-        atom
-    }
-}
-
 impl Formula {
     /// Copies `roots` from another table, and returns their ids here. `atom` makes the copy of each
     /// atom, in the order in which they are written.

@@ -147,3 +147,13 @@ fn words(name: &str) -> Vec<&str> {
     }
     words
 }
+
+/// The name that a user who asked for `wanted` most likely meant.
+pub(crate) fn nearest<T: AsRef<str>>(
+    wanted: &str,
+    known: impl IntoIterator<Item = T>,
+) -> Option<T> {
+    let wanted = wanted.to_lowercase();
+    let likeness = |name: &T| strsim::jaro_winkler(&name.as_ref().to_lowercase(), &wanted);
+    (known.into_iter()).max_by(|one, other| likeness(one).total_cmp(&likeness(other)))
+}

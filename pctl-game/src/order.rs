@@ -57,7 +57,7 @@ fn parts(task: &Task) -> (IndexSet<Name>, Vec<BTreeSet<usize>>) {
         }
         below.push(own.into_iter().take(NAMES.1 + 1).collect());
     }
-    let mut pending = [&task.required, &task.rules, task.goal.as_slice()].concat();
+    let mut pending = task.roots();
     let (mut seen, mut parts) = (BTreeSet::new(), IndexSet::new());
     pending.reverse();
     while let Some(id) = pending.pop() {

@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
         let cuts =
             matches!(reading.side, Side::Dice | Side::Calm).then(|| cuts(task, reading.side));
         let mut board = Board::new(task.clone(), cuts.unwrap_or_default(), meter);
-        let roots = [&task.required, &task.rules, task.goal.as_slice()].concat();
+        let roots = task.roots();
         let is_global = |it| matches!(task.formula.atom(it), Atom::Initial | Atom::Deadlock);
         let tick = board.add(Role::Output, 0, meter);
         arrange(&mut board, meter);

@@ -260,10 +260,8 @@ impl Board {
 
     /// The fewest low faces of the die, and the fewest high ones, whose probability meets the threshold.
     pub fn faces(&self, least: &Threshold) -> Vec<Set> {
-        let meets =
-            |share: &Rational| *share > least.value || !least.strict && *share == least.value;
-        let low = self.die.iter().find(|it| meets(&it.0));
-        let high = self.die.iter().rfind(|it| meets(&(Rational::ONE - &it.0)));
+        let low = self.die.iter().find(|it| least.is_met_by(&it.0));
+        let high = (self.die.iter()).rfind(|it| least.is_met_by(&(Rational::ONE - &it.0)));
         let [low, high] =
             [(low, false), (high, true)].map(|(cut, side)| Some(Set::cube([(cut?.1, side)])));
         low.into_iter().chain(high).collect()

@@ -138,6 +138,11 @@ impl Task {
         task
     }
 
+    /// Its requirements, rules and goal.
+    pub fn roots(&self) -> Vec<NodeId> {
+        [&self.required, &self.rules, self.goal.as_slice()].concat()
+    }
+
     /// One that asks for nothing.
     pub fn of_rules(setting: &Arc<Setting>, table: &Formula, rules: &[&Rule]) -> Self {
         let (mut formula, allowed) = (

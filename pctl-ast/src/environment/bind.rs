@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::rules::split;
 use super::{Environment, Rule};
 use crate::definitions::Definition;
+use crate::spelling::nearest;
 use crate::{
     Atom, Formula, Location, Node, NodeId, ParseOptions, Path, SourceError, Specification, Steps,
     abridged,
@@ -24,9 +25,7 @@ pub(crate) fn require_known(
         return Ok(());
     };
     let unknown = |flag, what, wanted: &str, known: BTreeSet<&str>| {
-        let likeness = |it: &str| strsim::jaro_winkler(&it.to_lowercase(), &wanted.to_lowercase());
-        let nearest = (known.into_iter()).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let nearest = nearest.filter(|_| wanted.contains(char::is_alphabetic));
+        let nearest = nearest(wanted, known).filter(|_| wanted.contains(char::is_alphabetic));
         let hint = nearest.map(|it| format!("; did you mean `{}`?", abridged(it)));
         let (wanted, hint) = (abridged(wanted), hint.unwrap_or_default());
         Err((first.source()).file_error(format!("{flag}: there is no {what} `{wanted}`{hint}")))

@@ -64,6 +64,12 @@ impl Formula {
         atoms.flat_map(|atom| self.atom(atom).names())
     }
 
+    /// Whether the atom occurs below `roots`.
+    #[doc(hidden)]
+    pub fn mentions(&self, roots: &[NodeId], atom: &Atom) -> bool {
+        (self.atoms_below(roots).into_iter()).any(|it| self.atom(it) == atom)
+    }
+
     /// The atoms below a formula of the past that are about the present step.
     fn present_atoms(&self, root: NodeId) -> Vec<&Atom> {
         let (mut pending, mut seen) = (vec![root], BTreeSet::new());

@@ -124,7 +124,7 @@ impl Environment {
             valuation.condition(formula)?,
         );
         let next = Path::Next(formula.all([condition, rest]));
-        let possible = formula.add(Node::Probability(Comparison::Greater, Rational::ZERO, next));
+        let possible = formula.possible(next);
         Ok(formula.implication(allowed, possible))
     }
 
@@ -171,7 +171,7 @@ impl Formula {
         kept.extend(conjuncts.iter().filter(|it| !has_filter[it.index()]));
         // No label of a file holds a control character.
         let start = Atom::Label("\0start".into());
-        if (self.atoms_below(conjuncts).iter()).any(|it| *self.atom(*it) == Atom::Initial) {
+        if self.mentions(conjuncts, &Atom::Initial) {
             kept.push(table.add_atom(start.clone()));
         }
         Ok(table.extract(&kept, &[], |to, atom| match atom {

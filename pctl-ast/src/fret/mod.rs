@@ -185,8 +185,7 @@ pub(crate) fn read(
 
 fn unknown(wanted: &str, all: &[Stored]) -> String {
     let (wanted, names) = (abridged(wanted), all.iter().map(|it| abridged(&it.name)));
-    let likeness = |name: &str| strsim::jaro_winkler(&name.to_lowercase(), &wanted.to_lowercase());
-    let nearest = (names.clone()).max_by(|one, other| likeness(one).total_cmp(&likeness(other)));
+    let nearest = crate::spelling::nearest(&wanted, names.clone());
     let (nearest, names) = (nearest.unwrap_or_default(), listed(names, ", "));
     format!("there is no component `{wanted}`; did you mean `{nearest}`? The export has: {names}")
 }

@@ -82,4 +82,10 @@ impl Formula {
     pub fn certain(&mut self, path: Path) -> NodeId {
         self.add(Node::Probability(Comparison::AtLeast, Rational::ONE, path))
     }
+
+    /// `P>0 [ path ]`
+    #[doc(hidden)]
+    pub fn possible(&mut self, path: Path) -> NodeId {
+        self.add(Node::Probability(Comparison::Greater, Rational::ZERO, path))
+    }
 }

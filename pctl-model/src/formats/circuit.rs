@@ -68,7 +68,7 @@ pub(super) fn uses_init(formula: &Formula) -> bool {
         .map(|it| it.written)
         .chain([formula.root()])
         .collect_vec();
-    (formula.atoms_below(&roots).into_iter()).any(|id| *formula.atom(id) == Atom::Initial)
+    formula.mentions(&roots, &Atom::Initial)
 }
 
 /// A chain with the controller's names and values, so that both kinds of export spell them alike.

@@ -1,6 +1,6 @@
 //! Models that a search leaves out because of how they start, and when a refutation covers them too.
 
-use pctl_ast::{Atom, Comparison, Formula, Node, NodeId, Path, Rational};
+use pctl_ast::{Atom, Formula, Node, NodeId, Path};
 use rustc_hash::FxHashSet;
 
 use crate::roles::roles;
@@ -84,7 +84,7 @@ fn before_the_start(formula: &Formula) -> Option<Formula> {
         wider.negation(initial),
         wider.add(Node::Everywhere(invariant)),
         wider.certain(Path::Next(initial)),
-        wider.add(Node::Probability(Comparison::Greater, Rational::ZERO, some)),
+        wider.possible(some),
     ];
     let root = wider.add(Node::And(demands.into()));
     wider.set_root(root);

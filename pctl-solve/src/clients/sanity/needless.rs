@@ -1,11 +1,11 @@
 //! What a consistent specification could do without: premises that no model triggers, and properties
 //! that the others imply.
 
-use pctl_ast::{Comparison, Node, Path, Rational, Specification, Steps};
+use pctl_ast::{Node, Specification};
 use rustc_hash::FxHashMap;
 
 use super::deadline::Deadline;
-use super::premises::{Conditional, conditionals};
+use super::premises::{Conditional, conditionals, sometimes};
 use super::survey::{Cause, Finding, Goal, Survey};
 use super::{
     Extent, Impossible, Observer, PropertyRef, Redundancy, Redundant, SanityReport, hidden,
@@ -28,10 +28,9 @@ impl<'a> Needless<'a> {
         let (mut goals, mut positions) = (Vec::new(), FxHashMap::default());
         let all = conditionals(formula, specification).into_iter();
         let with_goal = |conditional: Conditional| {
-            let ever = Path::Eventually(conditional.premise, Steps::UNBOUNDED);
             let node = match conditional.initial_only {
                 true => conditional.premise,
-                false => formula.add(Node::Probability(Comparison::Greater, Rational::ZERO, ever)),
+                false => sometimes(conditional.premise, formula),
             };
             let position = *positions.entry(node).or_insert_with(|| {
                 let violates = None;

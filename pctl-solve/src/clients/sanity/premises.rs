@@ -227,6 +227,11 @@ pub(super) fn as_invariant(formula: &mut Formula, id: NodeId) -> Option<NodeId> 
     }
 }
 
+/// That some reachable state meets the condition.
+pub(super) fn sometimes(condition: NodeId, formula: &mut Formula) -> NodeId {
+    formula.possible(Path::Eventually(condition, Steps::UNBOUNDED))
+}
+
 pub(super) fn is_upper_bound(comparison: Comparison, threshold: &Rational) -> bool {
     match comparison {
         Comparison::Less | Comparison::AtMost => true,

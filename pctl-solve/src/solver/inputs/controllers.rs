@@ -25,12 +25,9 @@ impl Solver {
     ) -> Result<Outcome, SolveError> {
         let mut outcome = Outcome::unknown(Reason::Stalled, 0);
         outcome.chain = ChainKind::Ordinary;
-        outcome.statistics = self
-            .inputs
-            .iter()
-            .map(|it| it.statistics.clone())
-            .next()
-            .unwrap_or_default();
+        if let Some(inputs) = &self.inputs {
+            outcome.statistics.clone_from(&inputs.statistics);
+        }
         match (&query.ending, &query.answer) {
             (Some(Ending::Met(setting, winners)), _) => {
                 let roots = setting.environment.rules.iter().map(|it| it.allowed);
@@ -135,11 +132,7 @@ impl Solver {
         let conjuncts =
             valuations::with_rules(&Key::union(winners.iter().map(|it| &it.0)), setting, table);
         let formula = table.extract(&conjuncts, &[], |to, atom| to.add_atom(atom.clone()));
-        let chain = match formula
-            .atoms()
-            .iter()
-            .any(|it| *formula.atom(*it) == Atom::Initial)
-        {
+        let chain = match formula.mentions(&[formula.root()], &Atom::Initial) {
             true => controller.list_without_returns(most, stop),
             false => controller.list(most, stop),
         };

@@ -13,9 +13,6 @@ use crate::scheduler::{MS, Scheduler};
 use crate::search::Search;
 use crate::{Answer, Certificate, Query, Question, Reason, SolveError, Solver, Work};
 
-/// With at most so many valuations, a conflict is explained with them all.
-const FEW_VALUATIONS: usize = 16;
-
 /// The least work of a turn at a proof.
 const SLICE: Work = 20 * MS;
 
@@ -137,12 +134,7 @@ impl Solver {
     pub(crate) fn moves(&self, query: &Query, work: Work, stop: &Stop) -> Option<Moves> {
         let (setting, key, moves) = self.beaten(query, &Meter::new(work, stop)).ok()?;
         let mut moves = moves.into_iter().next()?;
-        let all = valuations::all(
-            &setting.names(self.formula(), &key.nodes()),
-            &setting,
-            self.formula(),
-        );
-        if let Some(all) = all.ok().filter(|it| it.len() <= FEW_VALUATIONS) {
+        if let Some(all) = valuations::few(&key, &setting, self.formula()) {
             moves.later = all;
         }
         Some(moves)
@@ -163,11 +155,8 @@ impl Solver {
             goal: None,
         };
         let mut facts = valuations::with_rules(&key, setting, &formula);
-        let all = valuations::all(&setting.names(&formula, &key.required), setting, &formula);
-        let (few, mut formula) = (
-            all.ok().filter(|it| it.len() <= FEW_VALUATIONS),
-            formula.without_inputs(),
-        );
+        let few = valuations::few(&key, setting, &formula);
+        let mut formula = formula.without_inputs();
         facts.extend(
             few.iter()
                 .flatten()

@@ -6,8 +6,8 @@
 use std::collections::BTreeSet;
 
 use pctl_ast::environment::Valuation;
-use pctl_ast::{Atom, Comparison, Formula, Node, NodeId, Path, Rational, Steps, Stop};
-use pctl_chain::import::set_initial_states;
+use pctl_ast::{Atom, Formula, Node, NodeId, Path, Steps, Stop};
+use pctl_chain::import::{DEADLOCK_LABEL, set_initial_states};
 use pctl_model::{Chain, CheckError, check_initial};
 use pctl_symbolic::Setting;
 
@@ -103,13 +103,6 @@ impl Listing {
                 _ => table.add(node),
             })
         };
-        let possibly = |table: &mut Formula, next| {
-            table.add(Node::Probability(
-                Comparison::Greater,
-                Rational::ZERO,
-                Path::Next(next),
-            ))
-        };
         let (mut demands, mut invariants) = (vec![before], vec![table.certain(Path::Next(after))]);
         for &id in &self.required {
             let own = shifted(table, id);
@@ -128,10 +121,10 @@ impl Listing {
             }
         }
         if let Some(goal) = self.goal.map(|it| shifted(table, it)) {
-            demands.push(possibly(table, goal));
+            demands.push(table.possible(Path::Next(goal)));
         }
         for &[condition, first, later] in &self.valuations {
-            let (later, offered) = (shifted(table, later), possibly(table, condition));
+            let (later, offered) = (shifted(table, later), table.possible(Path::Next(condition)));
             let cases = [table.all([before, first]), table.all([after, later])];
             let allowed = if first == later {
                 first
@@ -207,7 +200,7 @@ fn after_the_start(found: &Chain) -> Option<Chain> {
     for state in kept {
         for label in found
             .labels(state)
-            .filter(|it| ![START, "deadlock"].contains(it))
+            .filter(|it| ![START, DEADLOCK_LABEL].contains(it))
         {
             chain.add_label(number(state), label);
         }

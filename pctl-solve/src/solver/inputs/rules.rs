@@ -75,8 +75,8 @@ fn require_no_dead_end(
         };
         for source in rules.clone().into_iter().map(|it| &it.source).unique() {
             let fewer = Vec::from_iter(rules.iter().copied().filter(|it| it.source != *source));
-            if first_step(&fewer).is_some_and(|it| it <= step) {
-                (step, rules) = (first_step(&fewer).unwrap_or(step), fewer);
+            if let Some(own) = first_step(&fewer).filter(|it| *it <= step) {
+                (step, rules) = (own, fewer);
             }
         }
         let sources = rules.iter().map(|it| &it.source).unique().join(" and ");

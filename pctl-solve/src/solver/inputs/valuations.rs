@@ -13,6 +13,9 @@ use crate::SolveError;
 const MAX_WRITTEN: usize = 256;
 const MAX_TRIED: usize = 16 * MAX_WRITTEN;
 
+/// With at most so many valuations, a conflict is explained with them all.
+const FEW: usize = 16;
+
 /// The valuations of these names' inputs that the rules may ever allow, or why they are too many.
 pub fn all(
     names: &BTreeSet<Name>,
@@ -52,6 +55,12 @@ pub fn all(
     (all.len() <= MAX_WRITTEN)
         .then_some(all)
         .ok_or_else(too_many)
+}
+
+/// All those that bear on `key`, if they are few.
+pub fn few(key: &Key, setting: &Setting, table: &Formula) -> Option<Vec<Valuation>> {
+    let all = all(&setting.names(table, &key.nodes()), setting, table);
+    all.ok().filter(|it| it.len() <= FEW)
 }
 
 /// The conjuncts of `key` that all initial states meet, with the assumptions that bear on them.

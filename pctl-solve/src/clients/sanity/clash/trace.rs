@@ -121,9 +121,8 @@ impl Trace {
         for id in definitions.closure(formula, &roots) {
             if let Node::Atom(atom) = formula.node(id) {
                 names.extend(match formula.atom(*atom) {
-                    Atom::Label(name) => vec![name.as_str()],
                     Atom::Deadlock => vec!["deadlock"],
-                    other => other.variables(),
+                    other => other.names(),
                 });
             }
         }

@@ -13,11 +13,11 @@ use std::collections::BTreeSet;
 
 use candidates::{Candidate, Rule};
 use facts::Facts;
-use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Specification, Steps};
+use pctl_ast::{Node, NodeId, Specification};
 
 use super::deadline::Deadline;
 use super::mus::Unsatisfiable;
-use super::premises::Conditional;
+use super::premises::{Conditional, sometimes};
 use super::{Extent, HiddenAssumption, PropertyRef};
 use crate::scheduler::MS;
 use crate::{Answer, SolveError, Solver, Work};
@@ -165,9 +165,4 @@ impl<'a> Prover<'a> {
         self.left = self.left.saturating_sub(QUERY_COST + query.work());
         Ok(answer)
     }
-}
-
-fn sometimes(condition: NodeId, formula: &mut Formula) -> NodeId {
-    let ever = Path::Eventually(condition, Steps::UNBOUNDED);
-    formula.add(Node::Probability(Comparison::Greater, Rational::ZERO, ever))
 }
