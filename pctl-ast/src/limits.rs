@@ -15,8 +15,9 @@ pub const MAX_STATEMENTS: usize = 2_000_000;
 /// The depth of parentheses, brackets and prefix operators. Chains such as `a & b & …` are flat.
 pub const MAX_NESTING: usize = 10_000;
 
-/// The largest step in a bound such as `F<=k`.
-pub const MAX_STEP_BOUND: u32 = 1_000_000;
+/// The largest step in a bound such as `F<=k`. It leaves `u32::MAX` free to stand for "no end", but
+/// the sum of two bounds does not fit in a `u32`.
+pub const MAX_STEP_BOUND: u32 = 4_000_000_000;
 
 /// The steps that `persisted` and `occurred` may look back. A property with more is skipped.
 pub const MAX_PAST_STEPS: u32 = 10_000;

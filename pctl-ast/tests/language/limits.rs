@@ -71,9 +71,9 @@ fn different_subformulas_are_limited() {
 fn step_bounds_are_limited() {
     let largest = format!("P>0 [ F<={MAX_STEP_BOUND} \"a\" ]");
     assert_eq!(printed(&largest), largest);
-    for bound in ["<=2000000000", ">1000000", ">=1e40", "[0,4294967296]"] {
+    for bound in ["<=4000000001", ">4000000000", ">=1e40", "[0,4294967296]"] {
         let error = refusal(&format!("P>0 [ F{bound} a ]"));
-        assert_mentions(error, "step bound exceeds the limit of 1000000");
+        assert_mentions(error, "step bound exceeds the limit of 4000000000");
     }
 }
 
