@@ -5,11 +5,11 @@ use pctl_ast::{Allowance, abridged};
 use serde::{Deserialize, Serialize};
 
 use crate::moves::MovesObject;
-use crate::step::Step;
+use crate::step::{Lemma, Step};
 use crate::term::Term;
 
 const FORMAT: &str = "pctl-certificate";
-const LATEST_VERSION: u32 = 3;
+const LATEST_VERSION: u32 = 4;
 const MAX_CAUSE: usize = 400;
 
 /// A proof that a formula has no finite model. Only [`Certificate::verify`] says whether it is one.
@@ -78,7 +78,10 @@ impl Certificate {
                 || matches!(step, S::Order(..) | S::Deadlock(_) | S::Filter(_))
                 || matches!(step, S::Weigh { .. } | S::Table(_))
         });
+        let strides = |it: &Lemma| it.leap || it.from.is_some() || it.line.is_some();
+        let strides = |step: &Step| matches!(step, S::Table(it) if it.lemmas.iter().any(strides));
         match self.moves {
+            _ if self.steps.iter().any(strides) => 4,
             Some(_) => 3,
             None if terms && steps => 1,
             None => 2,

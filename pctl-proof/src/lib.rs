@@ -133,6 +133,22 @@
 //!
 //! A lemma with an empty sum rules its guard out if its bound is negative, or is 0 and one of its claims is strict.
 //!
+//! # Many steps at once
+//!
+//! In version 4 a lemma may have these keys. `rules/strides.rs` has their arguments.
+//!
+//! | Key | Value | Meaning |
+//! |---|---|---|
+//! | `from` | `[INDEX, j]` | It follows, by step 3 alone, from that lemma at offset `j`, whose guard is part of its own. Without `line` it needs nothing else |
+//! | `line` | `{"steps": m, "moving": …, "slope": …, "weights": …}` | At each offset `j` up to `m` it holds with the bound raised by `j` slopes, and with the untils of `moving` in its sum, `j` steps later. `from` proves offset 0 |
+//! | `leap` | `true` | Its sum and claims are all about untils. Just one, `a U<=d b`, has a positive factor, and counts as `b`. The others count as `d` steps shorter. They start at 0, and have `a` or 1 on their left. Its split has nothing given |
+//!
+//! A line's cells are checked at offset 1 with the lemma's `weights`, and at `m` with the line's. A line that it
+//! cites has `m` steps or more, and counts at the offset before. Step 3 takes the moving untils apart from the
+//! others, but for those with a negative factor that start at 0, in a cell that cites no line. Only lines cite
+//! lines in their cells. Their citations and `from` count as tight, and a circle that has them or a leap must
+//! consist of cells of lines.
+//!
 //! # LTL and the past
 //!
 //! These rules are of version 2. A *residual* is a list of clauses. One *progresses* to another under a
@@ -187,7 +203,7 @@ pub use checker::Rejected;
 #[doc(hidden)]
 pub mod format {
     pub use crate::checker::Checker;
-    pub use crate::step::{Follower, Lemma, Row, Split, Step, Table, Weighted};
+    pub use crate::step::{Follower, Lemma, Line, Row, Split, Step, Table, Weighted};
     pub use crate::term::{Literal, Number, Term, Threshold, Until};
 
     pub fn steps(certificate: &crate::Certificate) -> &[Step] {

@@ -95,7 +95,7 @@ pub struct Split {
 
 /// In each state that satisfies the guard of `split`, the untils in `sum` have probabilities from
 /// the next step on whose weighted sum is at most `bound`.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lemma {
     pub split: usize,
@@ -108,6 +108,26 @@ pub struct Lemma {
     /// Multipliers by which the claims need some successor outside a circle of citations.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub exits: Vec<Weighted>,
+    /// Whether the cells are of the states in which the until with a positive factor is decided.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub leap: bool,
+    /// The lemma, and its offset, from which this follows in the same state.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from: Option<(usize, u32)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<Box<Line>>,
+}
+
+/// Makes a lemma hold at each offset up to `steps`, with a bound that is so many slopes higher.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Line {
+    pub steps: u32,
+    /// The further untils of the sum, which are later by the offset.
+    pub moving: Vec<Weighted>,
+    pub slope: Number,
+    /// The multipliers at the last offset. The lemma has those at offset 1.
+    pub weights: Vec<Weighted>,
 }
 
 impl Step {
@@ -131,9 +151,11 @@ impl Step {
             Self::Table(Table { splits, lemmas }) => {
                 let cubes = (splits.iter_mut())
                     .flat_map(|of| of.cells.iter_mut().chain([&mut of.guard, &mut of.given]));
-                let weights = (lemmas.iter_mut())
-                    .flat_map(|of| [&mut of.sum, &mut of.weights, &mut of.exits])
-                    .flatten();
+                let weights = lemmas.iter_mut().flat_map(|of| {
+                    let line =
+                        (of.line.iter_mut()).flat_map(|it| [&mut it.moving, &mut it.weights]);
+                    (line.chain([&mut of.sum, &mut of.weights, &mut of.exits])).flatten()
+                });
                 cubes.flatten().chain(weights.map(|of| &mut of.1)).collect()
             }
             Self::Farkas(weights) => weights.iter_mut().map(|weight| &mut weight.1).collect(),

@@ -58,7 +58,7 @@ pub struct Threshold {
 }
 
 /// A decimal or a fraction in a string, so that no reader of JSON rounds it.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Number(pub Rational);
 
@@ -128,6 +128,20 @@ impl Until {
         (self.last != Some(0)).then(|| Self {
             first: self.first.saturating_sub(1),
             last: self.last.map(|last| last - 1),
+            ..self
+        })
+    }
+
+    /// The one of which this is the rest after so many steps. A range from 0 stays one.
+    pub fn later(self, steps: u32) -> Option<Self> {
+        let first = self.first.checked_add(steps * u32::from(self.first > 0))?;
+        let last = match self.last {
+            Some(last) => Some(last.checked_add(steps)?),
+            None => None,
+        };
+        Some(Self {
+            first,
+            last,
             ..self
         })
     }

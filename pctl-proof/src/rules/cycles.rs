@@ -8,6 +8,9 @@
 //! of that kind, and whose bound is not negative, therefore holds there, and is not one of them.
 //! Nor is a lemma whose cells on the circle all weigh too little for its `exits`, since its state has
 //! a successor in another cell. If taking such lemmas out leaves no circle, no lemma fails.
+//!
+//! Lines that only cite each other are no circle, as the offset falls with each citation. No other
+//! circle may have a line or a leap in it.
 
 use pctl_ast::Rational;
 use petgraph::algo::kosaraju_scc;
@@ -21,11 +24,32 @@ use crate::step::Lemma;
 /// One lemma cites another in a cell, and leaves no slack.
 #[derive(Clone)]
 pub struct Citation<'a> {
-    pub citing: usize,
-    pub cited: usize,
-    pub cell: &'a Cube,
-    /// Whether the cell weighs less than the claims in the citing lemma's `exits`.
-    pub falls_short: bool,
+    citing: usize,
+    cited: usize,
+    cell: &'a Cube,
+    way: Way,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    /// With whether the cell weighs less than the claims in the citing lemma's `exits`.
+    Step {
+        falls_short: bool,
+    },
+    /// From a line to a line, one offset earlier.
+    Earlier,
+    Other,
+}
+
+impl<'a> Citation<'a> {
+    pub fn new(citing: usize, cited: usize, cell: &'a Cube, way: Way) -> Self {
+        Self {
+            citing,
+            cited,
+            cell,
+            way,
+        }
+    }
 }
 
 pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) -> Checked {
@@ -33,6 +57,10 @@ pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) 
     while let Some(citations) = pending.pop() {
         (checker.stop.check()).map_err(|stopped| stopped.to_string())?;
         for mut circle in circles(citations) {
+            if circle.iter().all(|citation| citation.way == Way::Earlier) {
+                continue;
+            }
+            let is_plain = circle.iter().all(|it| matches!(it.way, Way::Step { .. }));
             let mut common = circle[0].cell.clone();
             for citation in &circle {
                 common.retain(|literal| citation.cell.contains(literal));
@@ -46,12 +74,14 @@ pub fn require_founded(checker: &Checker, lemmas: &[Lemma], all: Vec<Citation>) 
                 };
                 lemma.bound.0 >= Rational::ZERO && positive.all(|term| is_never_met(term.1))
             };
-            let heavy = circle.iter().filter(|citation| !citation.falls_short);
+            let heavy = circle
+                .iter()
+                .filter(|it| it.way != Way::Step { falls_short: true });
             let mut may_fail: FxHashSet<_> = heavy.map(|citation| citation.citing).collect();
             may_fail.retain(|&lemma| !holds(&lemmas[lemma]));
             let (first, before) = (circle[0].citing, circle.len());
             circle.retain(|citation| may_fail.contains(&citation.citing));
-            if circle.len() == before {
+            if circle.len() == before || !is_plain {
                 return Err(format!("lemma {first} rests on itself"));
             }
             pending.push(circle);

@@ -7,5 +7,7 @@ mod probabilities;
 mod residuals;
 mod runs;
 mod states;
+mod strides;
 mod sums;
 mod table;
+mod worth;

@@ -21,7 +21,7 @@ fn lemma(
         bound: number(bound),
         weights: weighted(weights),
         cites: cites.into(),
-        exits: Vec::new(),
+        ..Lemma::default()
     }
 }
 

@@ -49,6 +49,8 @@ pub enum Lane {
 pub enum Effort {
     /// Only demands on the next step, and certain ones without a step bound, are heeded.
     Steps,
+    /// One deadline after another is leapt to, whatever happens on the way.
+    Leaps,
     /// Claims over many steps are followed, deadlines too, and count as taking all their steps.
     Coarse,
     /// They are followed exactly, and deadlines are counted down.
@@ -62,6 +64,8 @@ pub struct Attempt {
     pub question: usize,
     pub effort: Effort,
     pub reach: Reach,
+    /// How often the resolution of long step bounds has been raised.
+    pub detail: u32,
 }
 
 /// An attempt between its rank and its budget.
@@ -118,6 +122,7 @@ impl Agenda {
             question,
             effort: Effort::Steps,
             reach: Reach::Direct,
+            detail: 0,
         };
         self.plan(attempt, 0);
     }
@@ -134,7 +139,7 @@ impl Agenda {
         let budget = budget.max(self.first_budget);
         // An attempt waits as if its budget were so many times as large.
         let weight = match attempt.effort {
-            Effort::Steps | Effort::Coarse => 1,
+            Effort::Steps | Effort::Leaps | Effort::Coarse => 1,
             Effort::Fine => 4,
             Effort::Nested => 32,
         } * match attempt.reach {

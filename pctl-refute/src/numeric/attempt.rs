@@ -2,9 +2,10 @@
 
 use super::agenda::{Effort, Place, Question};
 use super::exact::{Proof, prove};
-use super::following::Aim;
+use super::following::{Aim, Counted};
 use super::graph::NodeId;
 use super::implicants::SoftTerms;
+use super::mixture::Row;
 use super::sums::SumId;
 use super::tables::{self, accepted};
 use super::values::{Abort, Bound, Choice, Values};
@@ -25,7 +26,7 @@ struct Estimates {
 impl Effort {
     pub fn levels(self) -> u8 {
         match self {
-            Self::Steps => 0,
+            Self::Steps | Self::Leaps => 0,
             Self::Coarse | Self::Fine => 1,
             Self::Nested => 2,
         }
@@ -35,19 +36,28 @@ impl Effort {
 impl Values<'_> {
     /// Rules out the nodes of the place, until one may be possible. Returns that one's bound on the
     /// demand's probability. With `only_bounds`, returns the greatest bound of them all instead.
-    pub fn run(&mut self, question: &Question, only_bounds: bool) -> Limited<Option<f64>> {
+    pub fn run(&mut self, question: &Question, only_bounds: bool) -> Limited<Option<Row>> {
         let mut margins = self.budget.limits.margins.into_iter().skip(1);
-        let demand = self.states.demand(question.demand);
-        let offset = if demand.sign > 0.0 { 0.0 } else { 1.0 };
+        let Counted { gain, limit, .. } = self.counted(question.demand);
+        let row = |value: f64| match gain > 0.0 {
+            true => Row {
+                least: value,
+                spare: 1.0 - value,
+            },
+            false => Row {
+                least: 1.0 + value,
+                spare: -value,
+            },
+        };
         let aim = Aim {
             demand: question.demand,
-            limit: (!only_bounds).then_some(demand.sign * demand.limit),
+            limit: (!only_bounds).then_some(gain * limit),
         };
         loop {
             let nodes = self.nodes(&question.place)?;
             let (estimates, proof) = self.pass(&nodes, aim)?;
             // The values rest on cells that are about to be ruled out.
-            (self.known, self.open) = Default::default();
+            (self.known, self.open, self.courses) = Default::default();
             (self.read, self.sweeps, self.depth, self.held) = (0, 0, 0, 0);
             let proved = self.learn(proof)?;
             if proved > 0 {
@@ -58,13 +68,13 @@ impl Values<'_> {
                 None if proved == 0 => return Err(Unfinished::GaveUp),
                 None => {}
                 Some(found) if proved == found.against.len() => {
-                    return Ok(found.bound.map(|bound| bound + offset));
+                    return Ok(found.bound.map(row));
                 }
                 Some(found) => match margins.next().filter(|_| found.has_room) {
                     Some(margin) => {
                         (self.settings.margin, self.settings.seeks_ties) = (margin, false)
                     }
-                    None => return Ok(Some(1.0)),
+                    None => return Ok(Some(Row::CERTAIN)),
                 },
             }
         }
@@ -132,7 +142,7 @@ impl Values<'_> {
             let Bound { value, choice, .. } = self.bound(node, aim)?;
             let is_missed = |limit: &f64| value <= limit + 1e-9 * limit.abs();
             if let Some(limit) = aim.limit.filter(is_missed) {
-                found.has_room |= self.sweeps > 0 && value < limit - 1e-11 * limit.abs();
+                found.has_room |= value < limit - 1e-11 * limit.abs();
                 found.against.push(choice);
                 continue;
             }

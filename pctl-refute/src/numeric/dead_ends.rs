@@ -22,7 +22,8 @@ impl Values<'_> {
             let (mut reached, mut dead) = (FxIndexSet::from_iter(self.nodes(&start)?), Vec::new());
             let mut done = 0;
             while let Some(&node) = reached.get_index(done) {
-                let at = (self.graph).split(node, (soft, &Default::default()), self.states)?;
+                let at =
+                    (self.graph).split(node, (soft, &Default::default()), None, self.states)?;
                 let split = &self.graph.splits[at];
                 match split.mixture.is_feasible() {
                     true => reached.extend(split.cells.iter().map(|cell| cell.node)),

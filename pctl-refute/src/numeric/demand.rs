@@ -18,10 +18,15 @@ pub struct Demand {
     pub event: Option<TermId>,
     /// `rest`, or its complement if `sign` is negative.
     pub until: TimedUntil,
-    /// The probability of `until` is at least `limit` if this is 1, and at most that if it is -1.
     pub sign: f64,
-    pub limit: f64,
     pub row: Row,
+}
+
+/// Which certain demands are counted down in the nodes. The others must be followed.
+#[derive(Clone, Copy, Default)]
+pub struct Countdowns {
+    pub of_deadlines: bool,
+    pub horizon: u32,
 }
 
 impl Demand {
@@ -30,12 +35,12 @@ impl Demand {
             least: threshold.value.to_f64().value(),
             spare: (Rational::ONE - &threshold.value).to_f64().value(),
         };
-        let (until, sign, limit) = match rest {
-            Path::Until(hold, goal, steps) => (TimedUntil::new(hold, goal, steps), 1.0, row.least),
-            Path::Release(a, b, steps) => (TimedUntil::new(!a, !b, steps), -1.0, row.spare),
+        let (until, sign) = match rest {
+            Path::Until(hold, goal, steps) => (TimedUntil::new(hold, goal, steps), 1.0),
+            Path::Release(a, b, steps) => (TimedUntil::new(!a, !b, steps), -1.0),
             // The smaller of a probability and its complement keeps more digits.
-            Path::Now(a) if row.spare < row.least => (TimedUntil::now(!a), -1.0, row.spare),
-            Path::Now(a) => (TimedUntil::now(a), 1.0, row.least),
+            Path::Now(a) if row.spare < row.least => (TimedUntil::now(!a), -1.0),
+            Path::Now(a) => (TimedUntil::now(a), 1.0),
             Path::Next(_) => unreachable!("a step leaves no `X` behind"),
         };
         let given = (threshold == Threshold::CERTAIN).then(|| {
@@ -50,23 +55,31 @@ impl Demand {
             event: (until.last == Some(0)).then_some(event),
             until,
             sign,
-            limit,
             row,
         }
     }
 
-    /// What every successor satisfies, if the demand is passed on. A certain until with a step bound
-    /// is passed on only where nodes count its steps down.
-    pub fn passed_on(&self, counts_down: bool) -> Option<TermId> {
-        let is_deadline = self.sign > 0.0 && self.until.last.is_some_and(|last| last > 0);
-        self.given.filter(|_| counts_down || !is_deadline)
+    /// What every successor satisfies, if the demand is passed on.
+    pub fn passed_on(&self, counted: Countdowns) -> Option<TermId> {
+        let fits = self.until.horizon() <= counted.horizon;
+        (self.given).filter(|_| fits && (counted.of_deadlines || self.deadline().is_none()))
+    }
+
+    /// The steps within which its goal is wanted, if there is a last one and it is not the next.
+    pub fn deadline(&self) -> Option<u32> {
+        self.until.last.filter(|&last| last > 0 && self.sign > 0.0)
+    }
+
+    /// What the state must have in which the demand is met, for one that a split has among its chances.
+    pub fn decisive(&self) -> TermId {
+        self.event.unwrap_or(self.until.goal)
     }
 
     /// Whether it says more than the next step can check or pass on. Passing an unbounded until on
     /// would let it be put off for ever.
-    pub fn needs_following(&self, counts_down: bool) -> bool {
+    pub fn needs_following(&self, counted: Countdowns) -> bool {
         let may_be_put_off = self.sign > 0.0 && self.until.is_stationary();
-        self.event.is_none() && (self.passed_on(counts_down).is_none() || may_be_put_off)
+        self.event.is_none() && (self.passed_on(counted).is_none() || may_be_put_off)
     }
 
     /// Whether heeding it takes a count of steps, or a multiplier that lasts for many.

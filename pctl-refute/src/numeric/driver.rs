@@ -13,8 +13,10 @@ use rustc_hash::FxHashMap;
 use super::VISIT_COST;
 use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
 use super::catalog::Catalog;
-use super::demand::{Demand, DemandId};
+use super::courses::Courses;
+use super::demand::{Countdowns, Demand, DemandId};
 use super::graph::Graph;
+use super::mixture::Row;
 use super::slices::{Reach, Slices};
 use super::states::States;
 use super::sums::Sums;
@@ -26,8 +28,8 @@ use crate::meter::{Limited, Unfinished};
 
 /// No node is asked about once there are this many questions.
 const MAX_QUESTIONS: usize = 2_000;
-/// An attempt counts down one step for this much of its budget.
-const WORK_PER_STEP: Work = 10_000;
+/// An attempt counts down so many times its resolution in steps, which costs no more than lines do.
+const STEPS_PER_RESOLUTION: u32 = 10;
 
 pub struct Driver<'a> {
     backend: &'a dyn Backend,
@@ -38,13 +40,15 @@ pub struct Driver<'a> {
     slices: FxHashMap<DemandId, Slices>,
     /// Whether the first question asks for a bound on its demand's probability, and no proof.
     is_watching: bool,
+    /// The last such bound.
+    expected: Row,
 }
 
 pub enum Finding {
     Nothing,
     Refuted(Certificate),
     /// The probability of the watched claim seems to be at most this.
-    AtMost(f64),
+    AtMost(Row),
 }
 
 impl<'a> Driver<'a> {
@@ -90,6 +94,7 @@ impl<'a> Driver<'a> {
             catalog,
             slices: FxHashMap::default(),
             is_watching: watched.is_some(),
+            expected: Row::EVEN,
         })
     }
 
@@ -104,7 +109,11 @@ impl<'a> Driver<'a> {
         let mut finding = Finding::Nothing;
         match result {
             Ok(bound) if self.is_watching && attempt.question == 0 => {
-                finding = Finding::AtMost(bound.unwrap_or(0.0));
+                let bound = bound.unwrap_or(Row::IMPOSSIBLE);
+                if bound.least > 0.0 && bound.spare > 0.0 {
+                    self.expected = bound;
+                }
+                finding = Finding::AtMost(bound);
             }
             Ok(_) => {}
             Err(Unfinished::Backend(error)) => return Err(error.into()),
@@ -128,7 +137,7 @@ impl<'a> Driver<'a> {
         Ok(finding)
     }
 
-    fn bound(&mut self, attempt: Attempt, formula: &Formula) -> Limited<Option<f64>> {
+    fn bound(&mut self, attempt: Attempt, formula: &Formula) -> Limited<Option<Row>> {
         let budget = &*self.states.budget.clone();
         let (allowed, limits) = (budget.left.get(), &budget.limits);
         let question = self.agenda.question(attempt).clone();
@@ -137,22 +146,38 @@ impl<'a> Driver<'a> {
         let mut heeded = self.heeded(attempt)?;
         let states = &self.states;
         let in_slice = heeded.len();
+        let own = states.demand(question.demand);
+        let has_deadline = |&id: &DemandId| states.demand(id).deadline().is_some();
+        let may_leap = own.sign < 0.0 && heeded.iter().any(has_deadline);
+        let only_bounds = self.is_watching && attempt.question == 0;
+        let expected = if only_bounds { self.expected } else { own.row };
         let is_cheap = |it: &Demand| !it.is_costly() || seeks_dead_ends && it.given.is_none();
         heeded.retain(|&id| attempt.effort > Effort::Steps || is_cheap(states.demand(id)));
         let is_incomplete = heeded.len() < in_slice;
         heeded.extend((!seeks_dead_ends).then_some(question.demand));
-        let seeks_ties = states.demand(question.demand).threshold.strict;
-        let horizon = (allowed / WORK_PER_STEP).min(limits.max_horizon.into()) as u32;
+        let seeks_ties = own.threshold.strict;
+        let resolution = limits.resolution.0 * (GROWTH as u32).pow(attempt.detail);
+        let horizon = (STEPS_PER_RESOLUTION * resolution).min(limits.max_horizon);
+        let of_deadlines = !matches!(attempt.effort, Effort::Leaps | Effort::Coarse);
         let mut values = Values {
             states: &mut self.states,
             writer: &mut self.writer,
             formula,
             budget,
-            graph: Graph::new(heeded, attempt.effort != Effort::Coarse),
+            graph: Graph::new(
+                heeded,
+                Countdowns {
+                    of_deadlines,
+                    horizon,
+                },
+            ),
             sums: Sums::new(attempt.effort == Effort::Coarse),
             settings: Settings {
                 levels: attempt.effort.levels(),
                 horizon,
+                resolution,
+                leaps: attempt.effort == Effort::Leaps,
+                expected: (question.demand, expected),
                 margin: limits.margins[0],
                 seeks_ties,
             },
@@ -161,6 +186,7 @@ impl<'a> Driver<'a> {
             has_hit: false,
             known: FxHashMap::default(),
             open: Vec::new(),
+            courses: Courses::default(),
             read: 0,
             sweeps: 0,
             depth: 0,
@@ -171,7 +197,7 @@ impl<'a> Driver<'a> {
             self.ask_about_nodes(&graph, false);
             return ended.map(|()| None);
         }
-        let bound = values.run(&question, self.is_watching && attempt.question == 0);
+        let bound = values.run(&question, only_bounds);
         if values.has_hit {
             if !self.is_watching {
                 self.agenda.seek_dead_ends();
@@ -179,18 +205,23 @@ impl<'a> Driver<'a> {
             self.agenda.reopen(attempt.question);
         }
         let Some(bound) = bound? else { return Ok(None) };
-        if values.lacked_horizon && horizon < limits.max_horizon {
-            self.agenda.repeat(attempt, GROWTH * allowed);
+        let next_budget = GROWTH * (allowed - budget.left.get());
+        if values.lacked_horizon && resolution < limits.resolution.1 {
+            let detail = attempt.detail + 1;
+            (self.agenda).plan(Attempt { detail, ..attempt }, next_budget + next_budget / 4);
         }
         let harder = match attempt.effort {
             _ if question.lane == Lane::NextStep => None,
+            Effort::Steps if may_leap => Some(Effort::Leaps),
             Effort::Steps => values.lacked_levels.then_some(Effort::Coarse),
+            Effort::Leaps => Some(Effort::Coarse),
             Effort::Coarse if values.sums.lost_precision => Some(Effort::Fine),
             Effort::Coarse | Effort::Fine => values.lacked_levels.then_some(Effort::Nested),
             Effort::Nested => None,
         };
-        let (graph, next_budget) = (values.graph, GROWTH * (allowed - budget.left.get()));
-        if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All) {
+        let graph = values.graph;
+        if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All && attempt.detail == 0)
+        {
             self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
         }
         if question.lane != Lane::NextStep {
@@ -213,7 +244,8 @@ impl<'a> Driver<'a> {
         };
         let claims = slices.claims(attempt.reach, catalog);
         states.budget.spend(VISIT_COST * 4 * claims.len() as Work)?;
-        if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) {
+        if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) && attempt.detail == 0
+        {
             let connected = slices.claims(Reach::Connected, catalog);
             if claims != connected {
                 let reach = Reach::Connected;

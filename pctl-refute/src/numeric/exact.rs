@@ -5,14 +5,17 @@
 
 use pctl_analysis::FxIndexSet;
 use pctl_ast::Rational;
+use pctl_ast::normal::TermId;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
+use super::courses::Point;
 use super::demand::DemandId;
-use super::graph::{NodeId, grants};
+use super::exact_lines::Line;
+use super::graph::NodeId;
 use super::numbers::{fraction, rounded_up};
-use super::sums::{SumId, TimedUntil};
+use super::sums::{Addend, SumId, TimedUntil};
 use super::values::{Choice, Values};
 use super::{LEMMA_COST, exits};
 use crate::meter::Limited;
@@ -23,9 +26,13 @@ pub struct Lemma {
     pub sum: Vec<(Rational, TimedUntil)>,
     pub weights: Vec<(Rational, DemandId)>,
     pub exits: Vec<(Rational, DemandId)>,
+    /// As all values here, it lacks `complements`: the factors of the addends that are complements.
     pub bound: Rational,
+    pub complements: Rational,
     /// For each cell, what it adds to the bound of the lemma that it cites.
     pub cells: Vec<(Rational, Option<usize>)>,
+    pub from: Option<(usize, u32)>,
+    pub line: Option<Line>,
 }
 
 /// Lemmas that cite each other by their place. Those with an empty sum come first.
@@ -35,11 +42,18 @@ pub struct Proof {
     pub contradictions: Vec<usize>,
 }
 
-struct Draft<'a, 'b> {
-    values: &'a mut Values<'b>,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Source {
+    Known(NodeId, SumId),
+    /// A stretch, and a place in it.
+    Line(usize, usize),
+}
+
+pub struct Draft<'a, 'b> {
+    pub values: &'a mut Values<'b>,
     /// The number of lemmas before those that are cited.
     roots: usize,
-    cited: FxIndexSet<(NodeId, SumId)>,
+    cited: FxIndexSet<Source>,
     fractions: FxHashMap<u64, Rational>,
 }
 
@@ -52,16 +66,25 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
         cited: FxIndexSet::default(),
         fractions: FxHashMap::default(),
     };
-    let lemmas = choices.iter().map(|of| draft.lemma(SumId::EMPTY, of));
+    let lemmas = choices.iter().map(|of| draft.lemma(SumId::EMPTY, of, None));
     let mut lemmas = lemmas.collect::<Limited<Vec<_>>>()?;
-    while let Some(&(node, sum)) = draft.cited.get_index(lemmas.len() - roots) {
-        let choice = draft.values.known[&(node, sum)].bound.choice.clone();
-        lemmas.push(draft.lemma(sum, &choice)?);
+    while let Some(&source) = draft.cited.get_index(lemmas.len() - roots) {
+        lemmas.push(match source {
+            Source::Known(node, sum) => {
+                let choice = draft.values.known[&(node, sum)].bound.choice.clone();
+                draft.lemma(sum, &choice, None)?
+            }
+            Source::Line(stretch, place) => draft.line(stretch, place)?,
+        });
     }
     let mut citations = DiGraph::<(), (), usize>::default();
     lemmas.iter().for_each(|_| _ = citations.add_node(()));
     for (citing, lemma) in lemmas.iter().enumerate() {
-        citations.extend_with_edges(lemma.cells.iter().filter_map(|it| Some((citing, it.1?))));
+        let cells = lemma.cells.iter().filter_map(|it| it.1);
+        let cited = cells.chain(lemma.from.map(|from| from.0));
+        // The lines of a stretch are worked out together, so they form a circle here.
+        let next = lemma.line.as_ref().map(|line| line.next);
+        citations.extend_with_edges(cited.chain(next).map(|cited| (citing, cited)));
     }
     for component in kosaraju_scc(&citations) {
         budget.spend(LEMMA_COST.1)?;
@@ -70,11 +93,19 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
             lemmas[members[0]].bound = rounded_up(longest(&lemmas, members[0]));
             continue;
         }
+        if let Source::Line(stretch, _) = draft.cited[members[0] - roots] {
+            match draft.settle(stretch, &mut lemmas)? {
+                true => continue,
+                false => return Ok(None),
+            }
+        }
         // A lemma mostly cites later ones.
         members.sort_unstable_by(|a, b| b.cmp(a));
         for &member in &members {
-            let estimate = draft.values.known[&draft.cited[member - roots]].bound.value;
-            lemmas[member].bound = draft.fraction(estimate);
+            let Source::Known(node, sum) = draft.cited[member - roots] else {
+                return Ok(None);
+            };
+            lemmas[member].bound = draft.fraction(draft.values.known[&(node, sum)].bound.value);
         }
         let mut rounds = 0..budget.limits.exact_rounds;
         while raise(&mut lemmas, &members) {
@@ -99,8 +130,17 @@ pub fn prove(values: &mut Values, choices: &[Choice]) -> Limited<Option<Proof>> 
     }))
 }
 
+/// The bound of a lemma at an offset.
+pub fn bound_at(lemmas: &[Lemma], (index, offset): (usize, u32)) -> Rational {
+    let rise = (lemmas[index].line.as_ref()).map(|line| &line.slope * Rational::from(offset));
+    rise.unwrap_or_default() + &lemmas[index].bound
+}
+
 /// With no cell, any bound holds.
 fn longest(lemmas: &[Lemma], index: usize) -> Rational {
+    if let Some(from) = lemmas[index].from {
+        return bound_at(lemmas, from);
+    }
     let through = |(constant, cited): &(Rational, Option<usize>)| match cited {
         Some(cited) => constant + &lemmas[*cited].bound,
         None => constant.clone(),
@@ -121,62 +161,109 @@ fn raise(lemmas: &mut [Lemma], members: &[usize]) -> bool {
 }
 
 impl Draft<'_, '_> {
-    fn fraction(&mut self, number: f64) -> Rational {
+    pub fn fraction(&mut self, number: f64) -> Rational {
         let seeks_short = self.values.settings.margin == 0.0;
         let known = self.fractions.entry(number.to_bits());
         let exact = known.or_insert_with(|| fraction(number, seeks_short));
         exact.clone()
     }
 
-    fn lemma(&mut self, sum: SumId, choice: &Choice) -> Limited<Lemma> {
-        let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);
-        let cells = split.cells.clone();
-        budget.spend(LEMMA_COST.of(cells.len()))?;
-        let chances = split.chances.iter().zip(&choice.prices);
-        let chances = chances.map(|(&id, &price)| (id, price, true));
-        let followed = choice.followed.iter().map(|&(id, by)| (id, by, false));
-        let used: Vec<_> = chances.chain(followed).collect();
-        let (mut weights, mut events, mut base) = (Vec::new(), Vec::new(), Rational::ZERO);
-        for (id, weight, is_chance) in used.into_iter().filter(|(_, weight, _)| *weight > 0.0) {
-            let (weight, demand) = (self.fraction(weight), self.values.states.demand(id));
-            base -= &weight * &demand.threshold.value;
-            match demand.event {
-                Some(event) if is_chance => events.push((weight.clone(), event)),
-                // The joined sum has the complement, with the negated multiplier.
-                _ if demand.sign < 0.0 => base += &weight,
-                _ => {}
-            }
-            weights.extend((!weight.is_zero()).then_some((weight, id)));
+    /// The index of its lemma.
+    pub fn cite(&mut self, source: Source) -> usize {
+        self.cited.insert_full(source).0 + self.roots
+    }
+
+    pub fn cite_point(&mut self, point: Point) -> (usize, u32) {
+        (
+            self.cite(Source::Line(point.stretch, point.place)),
+            point.offset,
+        )
+    }
+
+    fn gain(&mut self, addend: &Addend) -> Rational {
+        let factor = self.fraction(addend.factor());
+        if addend.is_complement {
+            -factor
+        } else {
+            factor
         }
+    }
+
+    /// For a line, `line` has its stretch and the places that its cells lead to.
+    pub fn lemma(
+        &mut self,
+        sum: SumId,
+        choice: &Choice,
+        line: Option<(usize, &[Option<usize>])>,
+    ) -> Limited<Lemma> {
         let mut lemma = Lemma {
             split: choice.split,
-            weights,
             ..Lemma::default()
         };
         for addend in self.values.sums.addends(sum).to_vec() {
             let factor = self.fraction(addend.factor());
-            if !factor.is_zero() {
+            if addend.is_complement {
+                lemma.complements += &factor;
+            }
+            if !factor.is_zero() && (line.is_none() || !addend.moves()) {
                 lemma.sum.push((factor, addend.until));
             }
         }
-        for cell in cells.iter() {
-            let (mut met, rest) = self.values.sums.advance(choice.joined, cell);
+        if let Some(point) = choice.point {
+            lemma.from = Some(self.cite_point(point));
+            return Ok(lemma);
+        }
+        let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);
+        let cells = split.cells.clone();
+        budget.spend(LEMMA_COST.of(cells.len()))?;
+        // With each, whether the event that counts is its own. The followed ones joined last.
+        let chances = split.chances.iter().zip(&choice.prices);
+        let chances = chances.map(|(&id, &price)| (id, price, None));
+        let joined = self.values.sums.addends(choice.joined);
+        let followed = choice
+            .followed
+            .iter()
+            .zip(&joined[joined.len() - choice.followed.len()..]);
+        let followed =
+            followed.map(|(&(id, by), own)| (id, by, Some(own.gain().is_sign_positive())));
+        let used: Vec<_> = chances.chain(followed).filter(|it| it.1 > 0.0).collect();
+        let (mut losses, mut base) = (FxHashMap::<_, Rational>::default(), Rational::ZERO);
+        for (id, weight, counts_itself) in used {
+            let (weight, demand) = (self.fraction(weight), self.values.states.demand(id));
+            base -= &weight * &demand.threshold.value;
+            if counts_itself != Some(true) {
+                base += &weight;
+            }
+            if counts_itself.is_none() {
+                *losses.entry(demand.decisive()).or_default() += &weight;
+            }
+            (lemma.weights).extend((!weight.is_zero()).then_some((weight, id)));
+        }
+        for (at, cell) in cells.iter().enumerate() {
+            let (mut met, rest) = (self.values.sums).advance(choice.joined, cell, line.is_some());
             let known = self.values.known.get(&(cell.node, rest));
             // A bound that says nothing needs no lemma.
             let most = || self.values.sums.limits(rest).1;
-            let cited = if known.is_some_and(|of| of.bound.value < most()) {
-                Some(self.cited.insert_full((cell.node, rest)).0 + self.roots)
-            } else {
-                let addends = self.values.sums.addends(rest).iter();
-                met.extend(addends.filter(|addend| addend.factor() > 0.0).copied());
-                None
+            let source = match line.and_then(|(stretch, places)| Some((stretch, places[at]?))) {
+                Some((stretch, place)) => Some(Source::Line(stretch, place)),
+                None => known
+                    .filter(|of| of.bound.value < most())
+                    .map(|_| Source::Known(cell.node, rest)),
             };
-            let granted = events.iter().filter(|it| grants(&cell.denied, it.1));
-            let mut constant = granted.fold(base.clone(), |sum, (weight, _)| sum + weight);
-            for addend in met {
-                constant += self.fraction(addend.factor());
+            if source.is_none() {
+                let addends = self.values.sums.addends(rest).iter();
+                met.extend(addends.filter(|addend| addend.gain() > 0.0).copied());
             }
-            lemma.cells.push((constant, cited));
+            let lost = cell
+                .denied
+                .iter()
+                .chain([&TermId::FALSE])
+                .filter_map(|it| losses.get(it));
+            let mut constant = lost.fold(base.clone(), |sum, weight| sum - weight);
+            for addend in met {
+                constant += self.gain(&addend);
+            }
+            lemma.cells.push((constant, source.map(|it| self.cite(it))));
         }
         Ok(lemma)
     }

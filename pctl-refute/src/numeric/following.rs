@@ -3,9 +3,11 @@
 //! Any multipliers give a bound. The best are found by cutting planes (Kelley, 1960): each try shows
 //! one way for a chain to behave, and the prices in the best mixture of those ways are the next try.
 
+use pctl_ast::normal::TermId;
+
 use super::demand::DemandId;
 use super::graph::NodeId;
-use super::mixture::Mixture;
+use super::mixture::{Mixture, Row};
 use super::outcome::{Outcome, RunEvent, mix};
 use super::sums::{Addend, Addends, SumId};
 use super::values::{Bound, Searched, Values};
@@ -21,6 +23,14 @@ pub struct Aim {
     pub limit: Option<f64>,
 }
 
+/// How a demand stands in a sum: the probability of the runs that count, times `gain`, is at least
+/// `limit` times `gain`.
+pub struct Counted {
+    is_complement: bool,
+    pub gain: f64,
+    pub limit: f64,
+}
+
 /// One way for a chain to behave: what it makes of the sum, and how likely it makes each until.
 struct Column {
     worth: f64,
@@ -29,11 +39,30 @@ struct Column {
 }
 
 impl Values<'_> {
+    pub fn counted(&self, id: DemandId) -> Counted {
+        let (demand, (aim, expected)) = (self.states.demand(id), self.settings.expected);
+        let Row { least, spare } = if id == aim { expected } else { demand.row };
+        // A loop may take an until's last step away.
+        let is_bounded = demand.until.last.is_some() && self.open.is_empty();
+        let is_complement = is_bounded && demand.sign * (least - spare) > 0.0;
+        let gain = if is_complement {
+            -demand.sign
+        } else {
+            demand.sign
+        };
+        let limit = if gain > 0.0 { least } else { spare };
+        Counted {
+            is_complement,
+            gain,
+            limit,
+        }
+    }
+
     /// The bound on the signed probability of the aim's until, in a node that makes this demand.
     pub fn bound(&mut self, node: NodeId, aim: Aim) -> Searched<Bound> {
         let sum = self.join(SumId::EMPTY, &[(aim.demand, 1.0)]);
         let mut bound = self.least_bound(node, sum, Some(aim))?;
-        bound.choice.followed.push((aim.demand, 1.0));
+        bound.choice.followed.insert(0, (aim.demand, 1.0));
         Ok(bound)
     }
 
@@ -45,7 +74,13 @@ impl Values<'_> {
         long.retain(|&id| aim.is_none_or(|aim| aim.demand != id) && is_long(id));
         if long.is_empty() || self.next_level(sum) > self.settings.levels {
             self.lacked_levels |= !long.is_empty();
-            return self.step(node, sum);
+            return self.step_or_leap(node, sum);
+        }
+        if self.courses.open > 0 {
+            // A line has a state for each step that such a demand has left.
+            let (count, horizon) = (long.len(), self.settings.horizon);
+            long.retain(|&id| self.states.demand(id).until.horizon() <= horizon);
+            self.lacked_horizon |= long.len() < count;
         }
         long.truncate(self.budget.limits.max_followed);
         let mut sets = vec![long.clone()];
@@ -66,7 +101,7 @@ impl Values<'_> {
             }
             let known = best.as_ref().map_or(f64::INFINITY, |best| best.value);
             let bound = match set.is_empty() {
-                true => self.step(node, sum)?,
+                true => self.step(node, sum, None)?,
                 false => self.follow_all(node, sum, &set, (known, limit))?,
             };
             let useful = bound.choice.followed.iter().filter(|it| it.1 > 0.0);
@@ -83,6 +118,33 @@ impl Values<'_> {
             }
         }
         best.ok_or(crate::meter::Unfinished::GaveUp.into())
+    }
+
+    fn step_or_leap(&mut self, node: NodeId, sum: SumId) -> Searched<Bound> {
+        let mut best = self.step(node, sum, None)?;
+        for (deadline, steps) in self.leaps(node, sum) {
+            let later = self.sums.later(sum, -i64::from(steps));
+            let bound = self.step(node, later, Some(deadline))?;
+            if bound.value < best.value && bound.choice.prices[0] > 0.0 {
+                best = bound;
+            }
+        }
+        Ok(best)
+    }
+
+    /// The node's deadlines through which the sum lasts, if that is a lower bound on one until.
+    pub fn leaps(&self, node: NodeId, sum: SumId) -> Vec<(DemandId, u32)> {
+        let ([own], true) = (self.sums.addends(sum), self.settings.leaps) else {
+            return Vec::new();
+        };
+        let leap = |&id: &DemandId| {
+            let demand = self.states.demand(id);
+            let has_time = |steps: &u32| own.until.last.is_none_or(|last| last >= *steps);
+            let is_kept = [TermId::TRUE, demand.until.hold].contains(&own.until.hold);
+            let fits = own.factor() < 0.0 && own.until.first == 0 && is_kept;
+            Some((id, demand.deadline().filter(|it| fits && has_time(it))?))
+        };
+        self.graph.demands(node).iter().filter_map(leap).collect()
     }
 
     /// The best bound with these demands, unless it cannot get below `known` or `limit`.
@@ -107,7 +169,7 @@ impl Values<'_> {
             };
             let chance = |column: usize, row: usize| {
                 let until = columns[column].chances[row].min(1.0);
-                match self.states.demand(set[row]).sign > 0.0 {
+                match self.counted(set[row]).gain > 0.0 {
                     true => (until, 1.0 - until),
                     false => (1.0 - until, until),
                 }
@@ -155,7 +217,7 @@ impl Values<'_> {
         weighted: &[(DemandId, f64)],
     ) -> Searched<(Column, Bound, f64)> {
         let (level, joined) = (self.next_level(sum), self.join(sum, weighted));
-        let mut bound = self.step(node, joined)?;
+        let mut bound = self.step(node, joined, None)?;
         let mut outcome = std::mem::take(&mut bound.outcome);
         let chances = (0..weighted.len()).map(|at| outcome.take(RunEvent::Meets(level, at as u8)));
         let chances: Vec<_> = chances.collect();
@@ -163,9 +225,9 @@ impl Values<'_> {
         let mut size = worth.abs();
         (bound.value, bound.choice.followed) = (worth, weighted.into());
         for (&(id, weight), chance) in weighted.iter().zip(&chances) {
-            let demand = self.states.demand(id);
-            bound.value += weight * demand.sign * (chance - demand.limit);
-            size += weight * demand.limit;
+            let Counted { gain, limit, .. } = self.counted(id);
+            bound.value += weight * gain * (chance - limit);
+            size += weight * limit;
         }
         let column = Column {
             worth,
@@ -175,20 +237,20 @@ impl Values<'_> {
         Ok((column, bound, size))
     }
 
-    fn next_level(&self, sum: SumId) -> u8 {
+    pub fn next_level(&self, sum: SumId) -> u8 {
         self.sums.addends(sum).last().map_or(0, |it| it.level + 1)
     }
 
-    /// Beyond the horizon, an until with a positive factor never ends, and any other ends there.
-    /// Both only raise the sum.
-    fn join(&mut self, sum: SumId, weighted: &[(DemandId, f64)]) -> SumId {
+    /// Within a loop, an until beyond the horizon never ends if its factor is positive, and any other
+    /// ends there. Both only raise the sum.
+    pub fn join(&mut self, sum: SumId, weighted: &[(DemandId, f64)]) -> SumId {
         let (level, horizon) = (self.next_level(sum), self.settings.horizon);
         let mut addends = Addends::from(self.sums.addends(sum));
         for (place, &(id, weight)) in weighted.iter().enumerate() {
             let demand = self.states.demand(id);
             let mut until = demand.until;
             let end = horizon.max(until.first);
-            if until.last.is_some_and(|last| last > end) {
+            if until.last.is_some_and(|last| last > end) && !self.open.is_empty() {
                 until.last = (demand.sign < 0.0).then_some(end);
                 self.lacked_horizon = true;
             }
@@ -197,7 +259,8 @@ impl Values<'_> {
                 factor: (demand.sign * weight).to_bits(),
                 level,
                 place: place as u8,
-                open_loops: self.open.len() as u8,
+                is_complement: self.counted(id).is_complement,
+                nesting: (self.open.len() + self.courses.open) as u8,
             });
         }
         self.sums.add(addends)

@@ -6,7 +6,7 @@ use pctl_analysis::{FxIndexMap, FxIndexSet, sorted_set};
 use pctl_ast::normal::{Term, TermId};
 use rustc_hash::FxHashMap;
 
-use super::demand::DemandId;
+use super::demand::{Countdowns, DemandId};
 use super::implicants::SoftTerms;
 use super::mixture::Mixture;
 use super::states::States;
@@ -30,6 +30,8 @@ pub struct Cell {
 pub struct Split {
     pub node: NodeId,
     pub cells: Rc<[Cell]>,
+    /// Whether the cells are of the states in which the one chance, a deadline, is decided.
+    pub is_leap: bool,
     /// The demands that the next state decides. They are the rows of `mixture`.
     pub chances: Vec<DemandId>,
     pub mixture: Mixture,
@@ -39,9 +41,9 @@ pub struct Split {
 pub struct Graph {
     /// The demands that nodes record, sorted.
     heeded: Vec<DemandId>,
-    pub counts_down: bool,
+    counted: Countdowns,
     pub nodes: FxIndexSet<Box<[DemandId]>>,
-    pub splits: FxIndexMap<(NodeId, SoftId), Split>,
+    pub splits: FxIndexMap<(NodeId, SoftId, Option<DemandId>), Split>,
     /// By the hard terms and the soft ones.
     cells: FxHashMap<(Vec<TermId>, SoftTerms), Rc<[Cell]>>,
 }
@@ -57,18 +59,19 @@ pub fn mixture(chances: &[DemandId], cells: &[&Cell], states: &States) -> Limite
         return Err(Unfinished::GaveUp);
     }
     let rows: Vec<_> = chances.iter().map(|&id| states.demand(id).row).collect();
-    let chance = |cell: usize, row: usize| match states.demand(chances[row]).event {
-        Some(event) if !grants(&cells[cell].denied, event) => (0.0, 1.0),
-        _ => (1.0, 0.0),
+    let events = Vec::from_iter(chances.iter().map(|&id| states.demand(id).decisive()));
+    let chance = |cell: usize, row: usize| match grants(&cells[cell].denied, events[row]) {
+        true => (1.0, 0.0),
+        false => (0.0, 1.0),
     };
     Mixture::new(&rows, cells.len(), chance, &states.budget)
 }
 
 impl Graph {
-    pub fn new(heeded: Vec<DemandId>, counts_down: bool) -> Self {
+    pub fn new(heeded: Vec<DemandId>, counted: Countdowns) -> Self {
         Self {
             heeded: sorted_set(heeded),
-            counts_down,
+            counted,
             ..Self::default()
         }
     }
@@ -82,7 +85,7 @@ impl Graph {
     }
 
     pub fn needs_following(&self, demand: DemandId, states: &States) -> bool {
-        states.demand(demand).needs_following(self.counts_down)
+        states.demand(demand).needs_following(self.counted)
     }
 
     /// Whether any node could record the demand.
@@ -90,36 +93,37 @@ impl Graph {
         self.heeded.binary_search(&demand).is_ok() || states.demand(demand).given.is_some()
     }
 
-    /// The index of the node's split for these soft terms.
+    /// The index of the node's split for these soft terms, after one step or a `leap` to a deadline.
     pub fn split(
         &mut self,
         node: NodeId,
         (key, soft): (SoftId, &SoftTerms),
+        leap: Option<DemandId>,
         states: &mut States,
     ) -> Limited<usize> {
-        if let Some(index) = self.splits.get_index_of(&(node, key)) {
+        if let Some(index) = self.splits.get_index_of(&(node, key, leap)) {
             return Ok(index);
         }
         let (mut given, mut chances, mut soft) = (Vec::new(), Vec::new(), soft.clone());
         for &id in self.demands(node) {
             let demand = states.demand(id);
-            match (demand.passed_on(self.counts_down), demand.event) {
+            match (demand.passed_on(self.counted), demand.event) {
+                _ if leap.is_some() => chances.extend(leap.filter(|&leap| leap == id)),
                 (Some(term), _) => given.push(term),
-                (None, Some(event)) => {
-                    chances.push(id);
-                    soft.terms.push(event);
-                }
+                (None, Some(_)) => chances.push(id),
                 (None, None) => {}
             }
         }
+        (soft.terms).extend(chances.iter().map(|&id| states.demand(id).decisive()));
         let cells = self.cells(given, soft, states)?;
         let split = Split {
             node,
             mixture: mixture(&chances, &cells.iter().collect::<Vec<_>>(), states)?,
             cells,
+            is_leap: leap.is_some(),
             chances,
         };
-        Ok(self.splits.insert_full((node, key), split).0)
+        Ok(self.splits.insert_full((node, key, leap), split).0)
     }
 
     /// The kinds of state that satisfy `given`.

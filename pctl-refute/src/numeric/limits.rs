@@ -7,7 +7,10 @@ pctl_analysis::limits! {
 NumericLimits {
     /// The work of the first attempt at one claim.
     first_budget: Work = 2 * MS,
-    /// The most steps that are counted down. A longer step bound is weakened.
+    /// A long step bound is first bounded to within about one part in the first, and at last in
+    /// the second.
+    resolution: (u32, u32) = (24, 6144),
+    /// The most steps that are counted down. A longer step bound is covered by lines.
     max_horizon: u32 = 20_000,
     /// The most values that one attempt holds, and the most that wait for each other.
     max_values: (usize, usize) = (800_000, 50_000),

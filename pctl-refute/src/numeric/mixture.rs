@@ -1,6 +1,7 @@
 //! The linear program of one step: how to mix some outcomes, so that each event is likely enough.
 
 use pctl_analysis::Work;
+use pctl_ast::Rational;
 use pctl_constraints::internal::simplex::Program;
 
 use super::Budget;
@@ -11,10 +12,34 @@ const NOISE: f64 = 1e-15;
 
 /// An event needs the probability `least`, which leaves `spare` to its complement. The smaller of
 /// the two is the one that has all its digits.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub struct Row {
     pub least: f64,
     pub spare: f64,
+}
+
+impl Row {
+    pub const IMPOSSIBLE: Self = Self {
+        least: 0.0,
+        spare: 1.0,
+    };
+    pub const EVEN: Self = Self {
+        least: 0.5,
+        spare: 0.5,
+    };
+    pub const CERTAIN: Self = Self {
+        least: 1.0,
+        spare: 0.0,
+    };
+
+    /// The probability, from whichever of the two has all its digits.
+    pub fn exactly(self) -> Rational {
+        let exact = |value: f64| Rational::try_from(value.max(0.0)).unwrap_or(Rational::ONE);
+        match self.least <= self.spare {
+            true => exact(self.least),
+            false => Rational::ONE - exact(self.spare),
+        }
+    }
 }
 
 pub struct Mixture {

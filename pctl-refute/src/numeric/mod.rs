@@ -17,23 +17,26 @@
 //! work. The others are examined where their premises hold, and beside the demands that they were
 //! seen with. An attempt that runs out of work is repeated with four times as much.
 //!
-//! At most 20,000 steps are counted exactly. A longer bound counts as that or as unbounded, whichever
-//! is sound.
+//! A short step bound is counted down. A long one is covered by `courses` of `lines`, each for a
+//! stretch of steps, in ever finer resolution. A deadline can also be leapt to in one lemma.
 //!
 //! Nothing here has to be right for the answer to be: only the checker decides.
 
 mod agenda;
 mod attempt;
 mod catalog;
+mod courses;
 mod dead_ends;
 mod demand;
 mod driver;
 mod exact;
+mod exact_lines;
 mod exits;
 mod following;
 mod graph;
 mod implicants;
 mod limits;
+mod lines;
 mod loops;
 mod mixture;
 mod numbers;
@@ -95,7 +98,7 @@ pub enum Progress {
 /// Guesses at the least upper bound on a path's probability that the refutation can prove.
 pub struct Ceiling<'a> {
     numeric: Numeric<'a>,
-    least: f64,
+    least: Rational,
 }
 
 /// What a slice of guessing came to.
@@ -103,7 +106,7 @@ pub enum Guess {
     Nothing,
     Finished,
     /// Less than any before. It comes from floating point, and proves nothing.
-    AtMost(f64),
+    AtMost(Rational),
 }
 
 impl<'a> Numeric<'a> {
@@ -223,7 +226,7 @@ impl<'a> Ceiling<'a> {
         }
         Ok(Self {
             numeric,
-            least: 1.0,
+            least: Rational::ONE,
         })
     }
 
@@ -231,9 +234,9 @@ impl<'a> Ceiling<'a> {
     pub fn step(&mut self, work: &mut Work) -> Result<Guess, BackendError> {
         Ok(match self.numeric.finding(work)? {
             None => Guess::Finished,
-            Some(Finding::AtMost(bound)) if bound.max(0.0) < self.least => {
-                self.least = bound.max(0.0);
-                Guess::AtMost(self.least)
+            Some(Finding::AtMost(bound)) if bound.exactly() < self.least => {
+                self.least = bound.exactly();
+                Guess::AtMost(self.least.clone())
             }
             Some(_) => Guess::Nothing,
         })

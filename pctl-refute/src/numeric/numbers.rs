@@ -23,6 +23,11 @@ pub fn fraction(number: f64, seeks_short: bool) -> Rational {
     decimal(&format!("{number:.*e}", DIGITS - 1))
 }
 
+/// The shortest decimal that is this float.
+pub fn faithful(number: f64) -> Rational {
+    decimal(&format!("{number:e}"))
+}
+
 /// The number if it is short, and otherwise a little more.
 pub fn rounded_up(number: Rational) -> Rational {
     if number.denominator().bit_len() <= 56 {

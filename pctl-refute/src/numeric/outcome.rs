@@ -10,7 +10,7 @@ pub enum RunEvent {
     Ends,
     /// No event, but a number to add: how far a bound is from the choices that stand for it.
     Gap,
-    /// The addend with this level and place holds.
+    /// The addend with this level and place counts.
     Meets(u8, u8),
     /// The run gets to the open loop at this depth, at its node with this index.
     Enters(u8, u32),

@@ -21,13 +21,16 @@ pub struct Addend {
     pub until: TimedUntil,
     /// The bits of the factor.
     pub factor: u64,
+    /// Whether it is less by its factor, so that the runs count on which the until fails. A
+    /// probability near 1 keeps its digits that way. The until then has a last step.
+    pub is_complement: bool,
     /// 0 for the claim in question, and one more than the highest so far for claims that join it.
     pub level: u8,
     /// Tells the addends of a level apart.
     pub place: u8,
-    /// The loops that were open when it joined. Without this, a sum that a loop is open for could
-    /// be formed again inside that loop, for another purpose.
-    pub open_loops: u8,
+    /// The loops and courses that were open when it joined. Without this, a sum that one is open for
+    /// could be formed again inside it, for another purpose.
+    pub nesting: u8,
 }
 
 pub type Addends = SmallVec<[Addend; 2]>;
@@ -68,11 +71,30 @@ impl TimedUntil {
     pub fn is_stationary(&self) -> bool {
         self.first == 0 && self.last.is_none()
     }
+
+    /// The last step that is counted.
+    pub fn horizon(&self) -> u32 {
+        self.last.unwrap_or(self.first)
+    }
 }
 
 impl Addend {
     pub fn factor(&self) -> f64 {
         f64::from_bits(self.factor)
+    }
+
+    /// What a run adds to the sum, if it counts.
+    pub fn gain(&self) -> f64 {
+        if self.is_complement {
+            -self.factor()
+        } else {
+            self.factor()
+        }
+    }
+
+    /// Whether its steps are those of a course, and not of a demand that is made on the way.
+    pub fn moves(&self) -> bool {
+        self.nesting == 0 && !self.until.is_stationary()
     }
 
     /// The operand or its negation, whichever raises the sum. A factor of 0 has a sign too.
@@ -100,7 +122,8 @@ impl Addend {
             factor: self.factor().signum().to_bits(),
             level: 0,
             place: 0,
-            open_loops: 0,
+            is_complement: false,
+            nesting: 0,
         }
     }
 }
@@ -150,21 +173,42 @@ impl Sums {
 
     /// The least and the greatest value that the sum could have.
     pub fn limits(&self, sum: SumId) -> (f64, f64) {
-        let factors = || self.addends(sum).iter().map(Addend::factor);
+        let factors = || self.addends(sum).iter().map(Addend::gain);
         let part = |keep: fn(f64, f64) -> f64| factors().map(|factor| keep(factor, 0.0)).sum();
         (part(f64::min), part(f64::max))
     }
 
-    /// In a state of the cell, the sum is at most the factors of the first result plus the second
-    /// from the next step on.
-    pub fn advance(&mut self, sum: SumId, cell: &Cell) -> (Addends, SumId) {
+    /// The steps for which the sum can go on before the range of an until starts or ends.
+    pub fn time(&self, sum: SumId) -> u32 {
+        let own = |it: &Addend| it.until.first.checked_sub(1).or(it.until.last);
+        self.addends(sum).iter().filter_map(own).min().unwrap_or(0)
+    }
+
+    /// The sum with its moving addends so many steps later.
+    pub fn later(&mut self, sum: SumId, steps: i64) -> SumId {
+        let mut addends = Addends::from(self.addends(sum));
+        let moved = |step: u32| (i64::from(step) + steps) as u32;
+        for Addend { until, .. } in addends.iter_mut().filter(|it| it.moves()) {
+            until.first = if until.first > 0 {
+                moved(until.first)
+            } else {
+                0
+            };
+            until.last = until.last.map(moved);
+        }
+        self.add(addends)
+    }
+
+    /// In a state of the cell, the sum is at most the gains of the first result plus the second
+    /// from the next step on. A line needs each step to count as one.
+    pub fn advance(&mut self, sum: SumId, cell: &Cell, is_line: bool) -> (Addends, SumId) {
         let (mut met, mut left) = (Addends::new(), Addends::new());
         let addends = self.addends(sum);
         let level = addends.last().map_or(0, |addend| addend.level);
         let mut unused_steps = 0;
         for addend in addends {
             let (mut until, ending) = (addend.until, addend.ending(&cell.denied));
-            met.extend((ending == Some(true)).then_some(*addend));
+            met.extend((ending == Some(!addend.is_complement)).then_some(*addend));
             if ending.is_none() {
                 until.first = until.first.saturating_sub(1);
                 until.last = until.last.map(|last| last - 1);
@@ -173,7 +217,7 @@ impl Sums {
                 unused_steps = unused_steps.max(until.last.unwrap_or(0));
             }
         }
-        if self.is_coarse && level > 0 {
+        if self.is_coarse && level > 0 && !is_line {
             self.coarsen(level, unused_steps, &mut met, &mut left);
         }
         (met, self.add(left))
@@ -184,14 +228,16 @@ impl Sums {
     /// by an earlier end.
     fn coarsen(&mut self, level: u8, unused_steps: u32, met: &mut Addends, left: &mut Addends) {
         if left.first().is_some_and(|addend| addend.level > 0) {
-            met.extend(left.drain(..).filter(|addend| addend.factor() > 0.0));
+            met.extend(left.drain(..).filter(|addend| addend.gain() > 0.0));
             self.lost_precision = true;
         } else if unused_steps > 0 && left.iter().all(|addend| addend.level < level) {
             left.retain(|addend| match addend.until.last {
                 Some(last) if addend.factor() < 0.0 => {
                     self.lost_precision = true;
                     addend.until.last = Some(last.saturating_sub(unused_steps));
-                    last >= addend.until.first + unused_steps
+                    let lasts = last - addend.until.first >= unused_steps;
+                    met.extend((!lasts && addend.is_complement).then_some(*addend));
+                    lasts
                 }
                 _ => true,
             });

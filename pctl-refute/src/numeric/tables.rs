@@ -1,14 +1,16 @@
 //! Writes exact lemmas into the certificate, whose checker has the last word on them.
 
+use pctl_ast::Rational;
 use pctl_ast::normal::TermId;
 use pctl_proof::Rejected;
-use pctl_proof::format::{self, Literal, Number, Step, Table, Term};
+use pctl_proof::format::{self, Literal, Number, Step, Table, Term, Weighted};
 use rustc_hash::FxHashMap;
 
 use super::demand::DemandId;
 use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
+use super::sums::TimedUntil;
 use crate::certificate::{Proved, Writer};
 use crate::meter::{Limited, Unfinished};
 
@@ -97,7 +99,8 @@ impl TableWriter<'_> {
 
     fn split(&mut self, index: usize, guard: &[DemandId]) -> Proved<format::Split> {
         let image = |&id: &DemandId| Some(self.state(self.states.demand(id).given?));
-        let given: Vec<_> = guard.iter().filter_map(image).collect();
+        let mut given: Vec<_> = guard.iter().filter_map(image).collect();
+        given.retain(|_| !self.graph.splits[index].is_leap);
         let (graph, mut cells) = (self.graph, Vec::new());
         let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
         for cell in graph.splits[index].cells.iter() {
@@ -115,29 +118,44 @@ impl TableWriter<'_> {
         })
     }
 
-    fn lemma(&mut self, lemma: Lemma, split: usize) -> format::Lemma {
-        let sum = lemma.sum.into_iter().map(|(factor, until)| {
+    fn sum(&mut self, sum: Vec<(Rational, TimedUntil)>) -> Vec<Weighted> {
+        let addend = |(factor, until): (Rational, TimedUntil)| {
             let until = format::Until {
                 hold: self.state(until.hold),
                 goal: self.state(until.goal),
                 first: until.first,
                 last: until.last,
             };
-            let until = self.writer.checker.declare(Term::Until(until));
-            (Number(factor), until)
-        });
-        let sum = sum.collect();
-        let [weights, exits] = [lemma.weights, lemma.exits].map(|weights| {
-            let claim = |(weight, id)| (Number(weight), self.demand(id));
-            weights.into_iter().map(claim).collect()
+            (
+                Number(factor),
+                self.writer.checker.declare(Term::Until(until)),
+            )
+        };
+        sum.into_iter().map(addend).collect()
+    }
+
+    fn weights(&mut self, weights: Vec<(Rational, DemandId)>) -> Vec<Weighted> {
+        let claim = |(weight, id)| (Number(weight), self.demand(id));
+        weights.into_iter().map(claim).collect()
+    }
+
+    fn lemma(&mut self, lemma: Lemma, split: usize) -> format::Lemma {
+        let line = lemma.line.map(|line| format::Line {
+            steps: line.steps,
+            moving: self.sum(line.moving),
+            slope: Number(line.slope),
+            weights: self.weights(line.weights),
         });
         format::Lemma {
             split,
-            sum,
-            bound: Number(lemma.bound),
-            weights,
-            exits,
+            sum: self.sum(lemma.sum),
+            bound: Number(lemma.bound + lemma.complements),
+            weights: self.weights(lemma.weights),
+            exits: self.weights(lemma.exits),
             cites: lemma.cells.into_iter().map(|(_, cited)| cited).collect(),
+            leap: self.graph.splits[lemma.split].is_leap,
+            from: lemma.from,
+            line: line.map(Box::new),
         }
     }
 }

@@ -9,12 +9,14 @@ use smallvec::SmallVec;
 
 use super::Budget;
 use super::VISIT_COST;
+use super::courses::{Courses, Point};
 use super::demand::DemandId;
 use super::graph::{Graph, NodeId};
 use super::loops::Loop;
+use super::mixture::Row;
 use super::outcome::{Outcome, RunEvent, mix};
 use super::states::States;
-use super::sums::{SumId, Sums};
+use super::sums::{Addend, SumId, Sums};
 use crate::STACK;
 use crate::certificate::Writer;
 use crate::meter::Unfinished;
@@ -29,6 +31,8 @@ pub struct Choice {
     pub split: usize,
     /// The multipliers of the split's chances.
     pub prices: SmallVec<[f64; 6]>,
+    /// The point of a line that has the bound. All else is then the line's.
+    pub point: Option<Point>,
 }
 
 /// An upper bound on a sum, with the best choices of a chain that it allows.
@@ -63,6 +67,12 @@ pub struct Settings {
     pub levels: u8,
     /// The longest step bound that is counted down.
     pub horizon: u32,
+    /// A longer one is bounded to within about one part in so many.
+    pub resolution: u32,
+    /// Whether deadlines are leapt to.
+    pub leaps: bool,
+    /// The demand in question, and the probability around which its bound matters.
+    pub expected: (DemandId, Row),
     pub margin: f64,
     /// Whether a bound that a loop meets exactly is worth having.
     pub seeks_ties: bool,
@@ -80,6 +90,7 @@ pub struct Values<'a> {
     pub known: FxHashMap<(NodeId, SumId), Known>,
     /// The loops that are being solved, outermost first.
     pub open: Vec<Loop>,
+    pub courses: Courses,
     /// The open loops that the present evaluation has read.
     pub read: u64,
     pub sweeps: u64,
@@ -93,8 +104,14 @@ pub struct Values<'a> {
     pub has_hit: bool,
 }
 
+/// A little more than a successor differs from its state. With multipliers for such worths, a rare
+/// cell has slack for their rounding, which could exceed all that it adds to the bound.
+pub fn leaning(difference: f64, share: f64) -> f64 {
+    difference + share * difference.abs()
+}
+
 impl Values<'_> {
-    fn value(&mut self, node: NodeId, sum: SumId) -> Searched<(f64, Outcome)> {
+    pub fn value(&mut self, node: NodeId, sum: SumId) -> Searched<(f64, Outcome)> {
         if sum == SumId::EMPTY {
             return Ok((0.0, Outcome::ended()));
         }
@@ -117,7 +134,10 @@ impl Values<'_> {
             if (self.sums.addends(sum).iter()).all(|addend| addend.until.is_stationary()) {
                 return self.solve_loop(node, sum);
             }
-            let bound = self.least_bound(node, sum, None)?;
+            let bound = match self.on_course(node, sum)? {
+                Some(bound) => bound,
+                None => self.least_bound(node, sum, None)?,
+            };
             self.remember(node, sum, bound);
             Ok(())
         })?;
@@ -149,22 +169,19 @@ impl Values<'_> {
         }
     }
 
-    /// The bound that the node's demands on the next step alone put on the sum.
-    pub fn step(&mut self, node: NodeId, sum: SumId) -> Searched<Bound> {
-        let (soft, budget) = (self.sums.soft(sum), self.budget);
-        let split = self.graph.split(node, soft, self.states)?;
-        if !self.graph.splits[split].mixture.is_feasible() {
-            return Err(Abort::Infeasible(split));
-        }
+    /// The bound that the node's demands on the next step alone put on the sum, or with `leap` that
+    /// which this deadline does on the sum from where it is decided.
+    pub fn step(&mut self, node: NodeId, sum: SumId, leap: Option<DemandId>) -> Searched<Bound> {
+        let (split, budget) = (self.split(node, sum, leap)?, self.budget);
         let cells = self.graph.splits[split].cells.clone();
         let untils = cells.len() * self.sums.addends(sum).len();
         budget.spend(Cost(400, 90).of(untils))?;
         let mut successors = Vec::with_capacity(cells.len());
         for cell in cells.iter() {
-            let (met, rest) = self.sums.advance(sum, cell);
+            let (met, rest) = self.sums.advance(sum, cell, false);
             let (mut value, mut outcome) = self.value(cell.node, rest)?;
             for addend in met {
-                value += addend.factor();
+                value += addend.gain();
                 outcome.add(RunEvent::meets(&addend), 1.0);
             }
             successors.push((value, outcome));
@@ -177,11 +194,25 @@ impl Values<'_> {
         let parts = successors.iter().enumerate();
         let parts = parts.map(|(at, of)| (mixture.mass(at), of.0, &of.1));
         let outcome = mix(parts, margin);
+        let (value, lean) = (self.worth(&outcome, sum), self.settings.margin);
+        if lean > 0.0 && self.open.is_empty() {
+            let worths = successors.iter().map(|it| leaning(it.0 - value, lean));
+            self.graph.splits[split].mixture.maximise(worths, budget)?;
+        }
         Ok(Bound {
-            value: self.worth(&outcome, sum),
+            value,
             outcome,
             choice: self.choice(sum, split),
         })
+    }
+
+    /// The index of a split whose demands can be met.
+    pub fn split(&mut self, node: NodeId, sum: SumId, leap: Option<DemandId>) -> Searched<usize> {
+        let split = (self.graph).split(node, self.sums.soft(sum), leap, self.states)?;
+        match self.graph.splits[split].mixture.is_feasible() {
+            true => Ok(split),
+            false => Err(Abort::Infeasible(split)),
+        }
     }
 
     /// The choice that follows no demand, with the present prices of the split.
@@ -191,6 +222,7 @@ impl Values<'_> {
             joined,
             split,
             prices: self.graph.splits[split].mixture.prices().collect(),
+            point: None,
         }
     }
 
@@ -207,7 +239,7 @@ impl Values<'_> {
             RunEvent::Gap => 1.0,
             RunEvent::Meets(..) => {
                 let met = addends.iter().find(|it| RunEvent::meets(it) == event);
-                met.map_or(0.0, |addend| addend.factor())
+                met.map_or(0.0, Addend::gain)
             }
             RunEvent::Enters(depth, at) => self.open[usize::from(depth)].estimates[at as usize],
         };

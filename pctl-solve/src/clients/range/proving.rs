@@ -94,9 +94,7 @@ impl<'a> Proving<'a> {
             match ceiling.step(&mut self.guessing_work)? {
                 Guess::Nothing => {}
                 Guess::Finished => self.is_guessing = false,
-                Guess::AtMost(1.0..) => {}
                 Guess::AtMost(guess) => {
-                    let guess = exactly(guess);
                     if self.guess.as_ref().is_none_or(|old| !agree(old, &guess)) {
                         self.work_to_gain = self.guessing_work;
                     }

@@ -1,0 +1,126 @@
+//! Lemmas that cover many steps at once: lines, and leaps.
+//!
+//! A *line* stands for one lemma at each offset `j` from 0 to `steps`. Its `moving` untils are `j`
+//! steps later there, and its bound `j` slopes higher. Offset 0 follows from another lemma. Each
+//! later one is proved as any lemma is, citing lines at `j - 1`, with multipliers that move evenly
+//! from those at 1 to those at `steps`. The moving untils are bounded apart from the others, so they
+//! are worth the same at each offset. All else in a cell is linear in `j`, or the greatest of such
+//! terms. So a cell that keeps the bound at both ends keeps it in between.
+//!
+//! A *leap* takes its mean over the states in which the until `a U<=d b` of its claim is decided, and
+//! not over the successors. Where that until holds, such a state has `b`. Before it `a` has held, so
+//! by the strong Markov property `a U<=k g` is at least as likely as `a U<=k-d g` is from there.
+
+use pctl_ast::Rational;
+
+use super::cycles::{Citation, Way};
+use super::probabilities::Cube;
+use super::table::Reading;
+use super::worth::{Sum, Worth};
+use crate::checker::{Checked, Checker, require};
+use crate::step::{Lemma, Line, Weighted};
+use crate::term::{Literal, Until};
+
+impl Checker {
+    /// The untils of a sum, so many steps later.
+    pub(super) fn untils(&self, sum: &[Weighted], later: u32) -> Checked<Vec<(Rational, Until)>> {
+        let moved = |(factor, until): &Weighted| {
+            let until = self.until(*until)?.later(later);
+            Ok((factor.0.clone(), until.ok_or("a step is out of range")?))
+        };
+        sum.iter().map(moved).collect()
+    }
+
+    /// The sum and the bound of a lemma at an offset.
+    fn statement(&self, lemma: &Lemma, offset: u32) -> Checked<Sum> {
+        let (mut untils, mut constant) = (self.untils(&lemma.sum, 0)?, lemma.bound.0.clone());
+        let steps = lemma.line.as_ref().map_or(0, |line| line.steps);
+        require(offset <= steps, "a lemma is cited past its end")?;
+        if let Some(line) = &lemma.line {
+            untils.extend(self.untils(&line.moving, offset)?);
+            constant += &line.slope.0 * Rational::from(offset);
+        }
+        Ok(Sum { constant, untils })
+    }
+
+    /// That a lemma, at offset 0, follows from another in the same state.
+    pub(super) fn follows_from<'a>(
+        &self,
+        reading: &mut Reading<'a>,
+        (index, guard): (usize, &'a Cube),
+        (cited, offset): (usize, u32),
+    ) -> Checked {
+        let mut own = self.statement(&reading.table.lemmas[index], 0)?;
+        let other = self.statement(reading.cited(cited, guard)?, offset)?;
+        let bound = std::mem::replace(&mut own.constant, other.constant);
+        own.subtract(other.untils);
+        require(own.most()? <= bound, "it does not follow from that lemma")?;
+        (reading.citations).push(Citation::new(index, cited, guard, Way::Other));
+        Ok(())
+    }
+
+    /// Checks the offsets 1 and `steps`.
+    pub(super) fn line<'a>(
+        &self,
+        reading: &mut Reading<'a>,
+        (index, line): (usize, &Line),
+        (guard, cells): &'a (Cube, Vec<Cube>),
+    ) -> Checked {
+        let (lemma, mut moving) = (&reading.table.lemmas[index], Worth::default());
+        moving.whole.untils = self.untils(&line.moving, 1)?;
+        for (offset, weights) in [(1, &lemma.weights), (line.steps.max(1), &line.weights)] {
+            let (events, least) = self.next_claims(weights, guard)?;
+            let mut fixed = self.worth(&events)?;
+            fixed.whole.untils.extend(self.untils(&lemma.sum, 0)?);
+            let allowed = &lemma.bound.0 + &line.slope.0 * Rational::from(offset) + least.value;
+            for (cell, at) in cells.iter().zip(&lemma.cites) {
+                self.stop.check().map_err(|stopped| stopped.to_string())?;
+                let (mut fixed, mut moving) = (fixed.advance(cell)?, moving.advance(cell)?);
+                let cited = at.map(|at| reading.cited(at, cell)).transpose()?;
+                if let Some(cited) = cited {
+                    fixed.constant += &cited.bound.0;
+                    fixed.subtract(self.untils(&cited.sum, 0)?);
+                }
+                let way = if let Some(other) = cited.and_then(|it| it.line.as_ref()) {
+                    require(line.steps <= other.steps, "it cites a shorter line")?;
+                    fixed.constant += &other.slope.0 * Rational::from(offset - 1);
+                    moving.subtract(self.untils(&other.moving, 0)?);
+                    Way::Earlier
+                } else {
+                    // These only lower the sum as they get longer, so offset 0 speaks for all.
+                    let falls =
+                        |it: &mut (Rational, Until)| it.0 < Rational::ZERO && it.1.first == 0;
+                    fixed.untils.extend(moving.untils.extract_if(.., falls));
+                    Way::Other
+                };
+                let most = fixed.most()? + moving.most()?;
+                require(most <= allowed, "a cell exceeds the bound")?;
+                (reading.citations).extend(at.map(|at| Citation::new(index, at, cell, way)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns events into what they are worth where the one with a positive factor is decided.
+    pub(super) fn leap(&self, worth: &mut Worth) -> Checked {
+        let rises = |it: &mut (Rational, Until)| it.0 > Rational::ZERO;
+        let rising = Vec::from_iter(worth.whole.untils.extract_if(.., rises));
+        let ([(factor, deadline)], true) = (&rising[..], worth.losses.is_empty()) else {
+            return Err("a leap needs just one until with a positive factor".into());
+        };
+        let steps = deadline.last.ok_or("a leap needs a deadline")?;
+        self.require_states(&[deadline.hold, deadline.goal])?;
+        worth.whole.constant += factor;
+        worth.losses.insert(!deadline.goal, factor.clone());
+        for (_, until) in &mut worth.whole.untils {
+            let is_kept = until.hold == Literal::TRUE || until.hold == deadline.hold;
+            let has_time = until.first == 0 && until.end() >= steps.into();
+            require(
+                is_kept && has_time,
+                "an until may not last through the leap",
+            )?;
+            until.last = until.last.map(|last| last - steps);
+        }
+        Ok(())
+    }
+}

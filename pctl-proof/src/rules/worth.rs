@@ -1,0 +1,106 @@
+//! The most that a weighted sum of events can be worth, in a state of which some literals are known.
+
+use pctl_ast::Rational;
+use rustc_hash::FxHashMap;
+
+use super::probabilities::{Cube, Events, require_short};
+use crate::checker::{Checked, Checker};
+use crate::term::{Literal, Term, Until};
+
+/// A constant, plus multiples of the probabilities of untils from the next step on.
+#[derive(Default)]
+pub struct Sum {
+    pub constant: Rational,
+    pub untils: Vec<(Rational, Until)>,
+}
+
+/// Weighted events, in a form that many cells can be held against.
+#[derive(Default)]
+pub struct Worth {
+    /// As if all events held that are no untils.
+    pub whole: Sum,
+    /// What is lost of that with each literal.
+    pub losses: FxHashMap<Literal, Rational>,
+}
+
+impl Checker {
+    /// The factors must be positive.
+    pub(super) fn worth(&self, events: &Events) -> Checked<Worth> {
+        let mut worth = Worth::default();
+        for &(factor, event) in events {
+            match (self.until(event.unsigned()), event.is_negated()) {
+                (Ok(until), false) => worth.whole.untils.push((factor.clone(), until)),
+                (Ok(until), true) => worth.whole.untils.push((-factor, until)),
+                (Err(_), _) => {
+                    let loss = worth.losses.entry(!event).or_default();
+                    *loss += factor;
+                    require_short(loss)?;
+                }
+            }
+            if event.is_negated() || !matches!(self.term(event), Term::Until(_)) {
+                worth.whole.constant += factor;
+                require_short(&worth.whole.constant)?;
+            }
+        }
+        Ok(worth)
+    }
+}
+
+impl Worth {
+    /// At least what the events are worth in a state of the cell. An until only grows with its
+    /// operands, so those that the cell leaves open count as what raises the sum.
+    pub fn advance(&self, cell: &Cube) -> Checked<Sum> {
+        let (mut constant, mut untils) = (self.whole.constant.clone(), Vec::new());
+        let lost: Vec<_> = match cell.len() < self.losses.len() {
+            true => cell.iter().filter_map(|it| self.losses.get(it)).collect(),
+            false => (self
+                .losses
+                .iter()
+                .filter_map(|it| cell.contains(it.0).then_some(it.1)))
+            .collect(),
+        };
+        for loss in lost {
+            constant -= loss;
+            require_short(&constant)?;
+        }
+        for (factor, until) in &self.whole.untils {
+            let holds = |a: Literal| match *factor > Rational::ZERO {
+                true => !cell.contains(&!a),
+                false => cell.contains(&a),
+            };
+            if until.first == 0 && holds(until.goal) {
+                constant += factor;
+                require_short(&constant)?;
+            } else if holds(until.hold) {
+                untils.extend(until.rest().map(|rest| (factor.clone(), rest)));
+            }
+        }
+        Ok(Sum { constant, untils })
+    }
+}
+
+impl Sum {
+    pub fn subtract(&mut self, untils: Vec<(Rational, Until)>) {
+        (self.untils).extend(untils.into_iter().map(|(factor, until)| (-factor, until)));
+    }
+
+    /// An upper bound. Of untils that differ only in their last step, a run satisfies those from
+    /// some last step on.
+    pub fn most(mut self) -> Checked<Rational> {
+        let kind = |until: &Until| (until.hold, until.goal, until.first);
+        (self.untils).sort_by_key(|(_, until)| (kind(until), until.end()));
+        for nested in self.untils.chunk_by(|a, b| kind(&a.1) == kind(&b.1)) {
+            let (mut total, mut most) = (Rational::ZERO, Rational::ZERO);
+            for equal in nested.chunk_by(|a, b| a.1 == b.1).rev() {
+                for (factor, _) in equal {
+                    total += factor;
+                    require_short(&total)?;
+                }
+                most = most.max(total.clone());
+            }
+            self.constant += most;
+            require_short(&self.constant)?;
+        }
+        Ok(self.constant)
+    }
+}
