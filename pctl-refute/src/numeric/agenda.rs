@@ -143,7 +143,7 @@ impl Agenda {
             Effort::Fine => 4,
             Effort::Nested => 32,
         } * match attempt.reach {
-            Reach::Direct => 1,
+            Reach::Direct | Reach::OneSided { .. } => 1,
             Reach::Rounds(_) => 4,
             Reach::Connected => 2,
             Reach::All => 32,

@@ -31,6 +31,9 @@ const MAX_QUESTIONS: usize = 2_000;
 /// An attempt counts down so many times its resolution in steps, which costs no more than lines do.
 const STEPS_PER_RESOLUTION: u32 = 10;
 
+/// An attempt needs at least this much for each pair of the claims that a one-sided one leaves out.
+const WORK_PER_PAIR: Work = 4_000;
+
 pub struct Driver<'a> {
     backend: &'a dyn Backend,
     pub agenda: Agenda,
@@ -247,9 +250,19 @@ impl<'a> Driver<'a> {
         if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) && attempt.detail == 0
         {
             let connected = slices.claims(Reach::Connected, catalog);
+            let mut wider = slices.one_sided(catalog);
+            wider.retain(|_| lane == Lane::Initial);
+            let mut spared = 0;
+            for reach in wider {
+                let own = slices.claims(reach, catalog);
+                spared = connected.len().saturating_sub(own.len()) as Work;
+                if own != claims {
+                    self.agenda.plan(Attempt { reach, ..attempt }, 0);
+                }
+            }
             if claims != connected {
-                let reach = Reach::Connected;
-                self.agenda.plan(Attempt { reach, ..attempt }, 0);
+                let (reach, least) = (Reach::Connected, WORK_PER_PAIR * spared * spared);
+                self.agenda.plan(Attempt { reach, ..attempt }, least);
             }
             // An unrelated claim can make a state impossible, beside another.
             if lane == Lane::Initial && connected != slices.claims(Reach::All, catalog) {

@@ -69,12 +69,14 @@ impl States {
                 let mut differs = self.variables_of(&denied);
                 differs.extend(demands.iter().map(|&id| !self.made(id)).chain([!switch]));
                 self.solver.add(differs);
-                let is_fixed = |&term: &TermId| granted.contains(&!term);
+                let is_fixed = |&term: &TermId| granted.binary_search(&!term).is_ok();
                 if demands.is_empty() && denied.iter().all(is_fixed) {
                     break (denied, demands);
                 }
                 let mut no_worse = self.variables_of(&granted);
-                let others = heeded.iter().filter(|id| !demands.contains(id));
+                let others = heeded
+                    .iter()
+                    .filter(|id| demands.binary_search(id).is_err());
                 no_worse.extend(others.map(|&id| !self.made(id)).chain(base.clone()));
                 match self.solve(no_worse)? {
                     Some(better) => state = better,
@@ -140,7 +142,12 @@ impl States {
             _ => false,
         };
         let all = || demands.iter().copied();
-        let is_implied = |weak| all().any(|id| implies(self.demand(id), self.demand(weak)));
+        let certain = Vec::from_iter(
+            all()
+                .map(|id| self.demand(id))
+                .filter(|it| it.given.is_some()),
+        );
+        let is_implied = |weak| certain.iter().any(|it| implies(it, self.demand(weak)));
         all().filter(|&id| !is_implied(id)).collect()
     }
 }
