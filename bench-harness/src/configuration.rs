@@ -21,6 +21,8 @@ pub enum Question {
     Smallest,
     /// Any model within the bound.
     Any,
+    /// Whether there is a model of any kind and size, as `pctl solve` decides it with no flag.
+    Verdict,
 }
 
 /// The settings that set one column of results apart. It displays as `paper/z3 any`.
@@ -80,7 +82,10 @@ impl FromStr for Question {
         match text {
             "smallest" => Ok(Self::Smallest),
             "any" => Ok(Self::Any),
-            _ => Err(format!("unknown question `{text}`; use smallest or any")),
+            "verdict" => Ok(Self::Verdict),
+            _ => Err(format!(
+                "unknown question `{text}`; use smallest, any or verdict"
+            )),
         }
     }
 }

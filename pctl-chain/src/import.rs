@@ -1,5 +1,6 @@
 //! What `pctl-model` needs to read chains from files, and to check them with atoms of its own.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use pctl_ast::Rational;
@@ -10,6 +11,7 @@ use crate::chain::merge_targets;
 pub use crate::checker::{Graph, Scope, evaluate, states_with};
 pub use crate::json::numbers::{parse_probability, shown_sum};
 pub use crate::limits::{Budget, require_memory};
+pub use crate::parts::{Piece, Supports, decide, pieces};
 
 /// As [`Chain::new`] from state 0, for a reader that has checked and summed each row itself.
 pub fn from_checked_rows(mut rows: Vec<Vec<(usize, Rational)>>) -> Chain {
@@ -21,6 +23,26 @@ pub fn from_checked_rows(mut rows: Vec<Vec<(usize, Rational)>>) -> Chain {
 /// Makes `states` the initial ones. They exist and ascend, and there is at least one.
 pub fn set_initial_states(chain: &mut Chain, states: Vec<usize>) {
     chain.initial = states;
+}
+
+/// One chain with the states of all `parts`, in their order. A part of several has no deadlock, as
+/// the others may move on.
+pub fn side_by_side(parts: &[Chain]) -> Cow<'_, Chain> {
+    if let [only] = parts {
+        return Cow::Borrowed(only);
+    }
+    let mut all = Chain::from_valid_rows(0, Vec::new(), Vec::new());
+    for part in parts {
+        let first = all.size();
+        for (state, row) in part.rows.iter().enumerate() {
+            let moved = |(target, share): &(usize, Rational)| (first + target, share.clone());
+            all.rows.push(row.iter().map(moved).collect());
+            all.numbers.push(first + state);
+            all.add_facts(first + state, &part.as_state(state, 0, 0));
+        }
+    }
+    all.labels.remove(DEADLOCK_LABEL);
+    Cow::Owned(all)
 }
 
 /// Sends each step into an initial state to a new copy of it. Returns these states and their copies.

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `chain`, `simple`, `hidden` | The two kinds of chain, and what a simple one means |
 //! | `checker`, [`linear`], `limits` | The verdicts |
+//! | `parts` | Chains that stand for their product, and why it need not be built |
 //! | `to_simple`, `toss_graph`, `compact` | Build simple chains, which are then checked like any other |
 //! | `controller` | A circuit that stands for a chain too large to list |
 //! | `json` | The serde form of them all |
@@ -22,6 +23,7 @@ pub mod import;
 mod json;
 mod limits;
 pub mod linear;
+mod parts;
 mod simple;
 mod to_simple;
 mod toss_graph;
@@ -31,5 +33,6 @@ pub use checker::{Evaluation, check, check_initial};
 pub use compact::{compact, first_equals, reachable};
 pub use controller::{Controller, Gate, Number};
 pub use limits::CheckError;
+pub use parts::Parts;
 pub use simple::{InvalidChain, SimpleChain, State};
 pub use toss_graph::{Side, TossGraph};

@@ -7,7 +7,9 @@ use anyhow::bail;
 use clap::Args;
 use pctl_ast::Specification;
 use pctl_ast::limits::MAX_FILE_BYTES;
-use pctl_model::{CheckError, Export, FileError, Format, export, export_chain, export_controller};
+use pctl_model::{
+    CheckError, Export, FileError, Format, export, export_chain, export_controller, export_parts,
+};
 use pctl_solve::{Certificate, Outcome, Reason, Status};
 use serde_json::{Map, Value};
 
@@ -72,6 +74,9 @@ pub struct Delivery {
     statistics: bool,
     #[arg(skip)]
     has_declarations: bool,
+    /// Whether the user wants no model beyond `--bound`.
+    #[arg(skip)]
+    pub has_bound: bool,
 }
 
 impl Delivery {
@@ -131,7 +136,8 @@ impl Delivery {
                     Some(own) => destination::of_component(path, index, components::name(own)),
                     None => path.clone(),
                 };
-                models.extend(export_model(*part, &path, format)?.map(|file| (path, file)));
+                let file = export_model(*part, &path, format, self.has_bound)?;
+                models.extend(file.map(|file| (path, file)));
             }
         }
         for (path, file) in models {
@@ -171,8 +177,12 @@ impl Delivery {
     /// What a model may owe to the lack of declarations, or the lack of a model to them.
     fn caveat(&self, part: Part) -> Option<String> {
         let specification = part.specification?;
-        match (part.answer.outcome().status, self.has_declarations) {
+        let outcome = part.answer.outcome();
+        match (outcome.status, self.has_declarations) {
             (Status::Sat, false) => describe::undeclared(specification),
+            (Status::Unknown, false) if outcome.consistent() == Some(true) => {
+                describe::undeclared(specification)
+            }
             (Status::Unsat | Status::NoModel, declared) => {
                 describe::assumed(specification, declared)
             }
@@ -218,7 +228,7 @@ impl Delivery {
         object.insert("complete".into(), proviso.is_complete.into());
         object.insert("skipped".into(), skipped.into());
         environment::add_keys(&mut object, specification);
-        let has_model = outcome.size().is_some() || outcome.controller.is_some();
+        let has_model = outcome.consistent() == Some(true);
         if let Some(specification) = specification.filter(|_| has_model) {
             object.insert("expressions".into(), input::expressions_json(specification));
         }
@@ -237,25 +247,37 @@ fn verdicts<'a>(parts: &[Part<'a>]) -> Vec<Verdict<'a>> {
     parts.iter().filter_map(verdict).collect()
 }
 
-fn export_model(part: Part, path: &Path, format: Format) -> anyhow::Result<Option<Export>> {
+fn export_model(
+    part: Part,
+    path: &Path,
+    format: Format,
+    has_bound: bool,
+) -> anyhow::Result<Option<Export>> {
     let (name, outcome) = (path.display(), part.answer.outcome());
     let formula = part.specification.map(Specification::formula);
     let file = match (formula, &outcome.model, outcome.ordinary_model()) {
-        (Some(formula), Some(model), _) => export(model, formula, format)?,
-        (Some(formula), _, Some(chain)) => export_chain(chain, formula, format)?,
+        (Some(formula), Some(model), _) => export(model, formula, format),
+        (Some(formula), _, Some(chain)) => export_chain(chain, formula, format),
         (Some(formula), ..) if let Some(controller) = &outcome.controller => {
-            match export_controller(controller, formula, format) {
-                Err(FileError::Check(CheckError::Limit(limit))) => {
-                    not_written(path, &limit);
-                    return Ok(None);
-                }
-                file => file?,
-            }
+            export_controller(controller, formula, format)
+        }
+        (Some(formula), ..) if !has_bound && let Some(parts) = &outcome.parts => {
+            export_parts(parts, formula, format)
+        }
+        (Some(formula), ..) if !has_bound && let Some(witness) = &outcome.ordinary => {
+            export_chain(witness, formula, format)
         }
         _ => {
             not_written(path, "there is no model");
             return Ok(None);
         }
+    };
+    let file = match file {
+        Err(FileError::Check(CheckError::Limit(limit))) if outcome.model.is_none() => {
+            not_written(path, &limit);
+            return Ok(None);
+        }
+        file => file?,
     };
     for (atom, label) in &file.renamed {
         output::warn(format_args!("in {name}, `{atom}` is called `{label}`"));

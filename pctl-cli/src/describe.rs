@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use pctl_ast::{Specification, Stop, decimal_or_fraction};
-use pctl_model::{Chain, Controller, SimpleChain};
-use pctl_solve::{ChainKind, Outcome, Reason, Statistics, Status};
+use pctl_model::{Chain, Controller, Parts, SimpleChain};
+use pctl_solve::{Outcome, Reason, Statistics, Status};
 
 use crate::environment::Inputs;
 use crate::output::{counted, one_line};
@@ -16,19 +16,40 @@ use crate::table;
 /// A model with inputs is shown only up to so many transitions, as each state has one for each valuation.
 const MOST_SHOWN_TRANSITIONS: usize = 128;
 
+/// A larger ordinary chain is not printed, unless it is what the user has asked for.
+pub const MOST_SHOWN_STATES: usize = 512;
+
+/// How to get a model that is not shown.
+pub const WITNESS: &str =
+    "That model is the `witness` of --json, and --output writes it unless --bound is given.";
+
 /// What the search established, and no more.
 pub fn verdict(outcome: &Outcome) -> Vec<String> {
-    let mut lines = sizes(outcome);
-    let witness = outcome.ordinary.as_ref();
-    if let Some(chain) = witness.filter(|_| outcome.status != Status::Sat) {
-        let (size, kind) = (chain.size(), ChainKind::Ordinary);
-        lines.push(format!(
-            "Consistent: a chain of {} with any probabilities satisfies it. \
-             See it with `pctl solve --chain {kind} --bound {size}`.",
-            counted(size, "state")
-        ));
-    }
-    lines
+    let witness = match (&outcome.ordinary, &outcome.parts) {
+        _ if outcome.status == Status::Sat => None,
+        (Some(chain), _) => Some(format!(
+            "Consistent: a chain of {} with any probabilities satisfies it.",
+            counted(chain.size(), "state")
+        )),
+        (_, parts) => parts
+            .as_ref()
+            .map(|it| format!("Consistent: {} satisfies it.", in_parts(it))),
+    };
+    let advice = witness.as_ref().map(|_| WITNESS.into());
+    (witness.into_iter().chain(sizes(outcome)).chain(advice)).collect()
+}
+
+/// Such as `a model in 3 independent parts of 2 to 9 states`.
+pub fn in_parts(parts: &Parts) -> String {
+    let sizes = parts.chains().iter().map(Chain::size);
+    let sizes = match sizes.minmax().into_option().unwrap_or_default() {
+        (least, most) if least == most => counted(most, "state"),
+        (least, most) => format!("{least} to {most} states"),
+    };
+    format!(
+        "a model in {} independent parts of {sizes}",
+        parts.chains().len()
+    )
 }
 
 /// As [`verdict`], on whether a system can meet `what`.
@@ -74,13 +95,13 @@ pub fn sizes(outcome: &Outcome) -> Vec<String> {
     let mut lines = vec![match (outcome.status, size) {
         (_, Some(size)) if outcome.minimal => return vec![format!("Smallest model: {size}.")],
         (Status::Unsat, _) => "Unsatisfiable: no finite model of any size exists.".into(),
-        (Status::NoModel, _) if outcome.ordinary.is_some() => {
+        (Status::NoModel, _) if outcome.consistent().is_some() => {
             format!("{ruled_out} A larger one exists: see --bound.")
         }
         (Status::NoModel, _) => format!("{ruled_out} A larger one may exist: see --bound."),
         (_, Some(size)) => format!("Model: {size}, not proved smallest."),
-        (_, None) if outcome.ordinary.is_some() => {
-            "Unknown: the search ended before it found a model within the bound.".into()
+        (_, None) if outcome.consistent().is_some() => {
+            "The search ended before it found a model within the bound.".into()
         }
         (_, None) => "Unknown: the search ended before it found a model.".into(),
     }];

@@ -140,9 +140,14 @@ impl Search {
         self.bound.unwrap_or_else(|| Options::default().bound)
     }
 
+    /// Lets the search give up on sizes, unless a flag asks about them.
+    pub fn insist_on_no_size(&mut self) {
+        self.any_size = self.chain.is_none() && self.bound.is_none();
+    }
+
     /// Accepts a model of any size, and an ordinary one, unless a flag asks for something else.
     pub fn take_any_model(&mut self) {
-        self.any_size = self.chain.is_none() && self.bound.is_none();
+        self.insist_on_no_size();
         // Those who read JSON expect `model` to be a simple chain, and have `witness` besides.
         if self.any_size && !self.delivery.has_json() && self.engine.encoding == Encoding::Lazy {
             self.chain = Some(ChainKind::Ordinary);
@@ -155,6 +160,7 @@ impl Search {
         mut search: impl FnMut(Job<A>) -> Result<A, SolveError>,
     ) -> anyhow::Result<Exit> {
         self.verbosity.start_log();
+        self.delivery.has_bound = self.bound.is_some();
         self.delivery.check(&self.input, A::has_page())?;
         let known = Arc::new(Mutex::new(Known::<A> {
             components: Vec::new(),

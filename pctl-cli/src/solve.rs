@@ -31,7 +31,8 @@ pub struct Solve {
 }
 
 impl Solve {
-    pub fn run(self) -> anyhow::Result<Exit> {
+    pub fn run(mut self) -> anyhow::Result<Exit> {
+        self.search.insist_on_no_size();
         self.search.run(|job| {
             let mut solved = Solved::from(solve(job.specification.formula(), job.options)?);
             let reason = solved.outcome.reason.take();

@@ -6,12 +6,14 @@ mod formats;
 mod import;
 
 pub use formats::{
-    Export, FileError, Format, export, export_chain, export_controller, parse_json, read_model,
-    write_atomically,
+    Export, FileError, Format, export, export_chain, export_controller, export_parts, parse_json,
+    read_model, write_atomically,
 };
 pub use import::{Import, Probability, PropertyResult, Results};
+#[doc(hidden)] // What the solver must split as the checker does.
+pub use pctl_chain::import::{Piece, pieces};
 pub use pctl_chain::{
-    Chain, CheckError, Controller, Evaluation, InvalidChain, SimpleChain, State, check,
+    Chain, CheckError, Controller, Evaluation, InvalidChain, Parts, SimpleChain, State, check,
     check_initial,
 };
 #[doc(hidden)] // The parts of a `Controller`.

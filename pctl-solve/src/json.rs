@@ -24,7 +24,7 @@ impl Outcome {
         let beyond = self.ordinary.as_ref().filter(|_| model.is_null());
         // A reader of `witness` knows of one initial state only.
         let witness = self.witness().filter(|_| self.controller.is_none());
-        let witness = witness.map(|chain| json!({"parts": [chain]}));
+        let witness = witness.map_or_else(|| json!(self.parts), |chain| json!({"parts": [chain]}));
         let reason = self.reason.as_ref();
         let entries = [
             ("version", json!(version)),
@@ -38,7 +38,7 @@ impl Outcome {
             ("detail", json!(reason.map(ToString::to_string))),
             ("model", model),
             ("controller", json!(self.controller)),
-            ("witness", json!(witness)),
+            ("witness", witness),
         ];
         let present = entries
             .into_iter()

@@ -19,6 +19,7 @@
 //! | Use a PRISM model's declarations | [`ast::ParseOptions::declarations`] |
 //! | Find a smallest model | [`solve()`] |
 //! | Find one with any probabilities | [`Options::chain`], then [`Outcome::ordinary_model`] |
+//! | Get a model of many subsystems | [`Outcome::parts`], [`model::Parts`], [`model::export_parts`] |
 //! | Explain a specification | [`sanity()`], then the findings of [`SanityReport`]. The command sets [`Options::any_size`] |
 //! | Bound a probability in all models | [`range()`], with [`ast::ParseOptions::queries`] or [`ast::ParseOptions::extra_queries`] |
 //! | Let an environment set some names | [`ast::ParseOptions::inputs`], then [`Outcome::controller`] or [`Conflict::forcing`] |

@@ -51,8 +51,9 @@ pub struct Options {
     pub chain: ChainKind,
     /// The largest size to try, hidden states included. The default is 64.
     pub bound: usize,
-    /// For [`sanity`](crate::sanity): a model of any size is the result, [`Options::bound`] is only
-    /// where the search for a small one starts, and that search gets little work.
+    /// Nobody has asked for a size. For [`sanity`](crate::sanity), a model of any size is the result,
+    /// [`Options::bound`] is only where the search for a small one starts, and that search gets little
+    /// work. [`solve`](crate::solve) then seeks the verdict too, and gives up on sizes that are out of reach.
     pub any_size: bool,
     /// Accept any model within the bound, with no proof that it is smallest.
     pub any: bool,

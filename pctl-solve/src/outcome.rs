@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use pctl_ast::{Property, Specification, Stop, Stopped};
 use pctl_backends::BackendError;
-use pctl_model::{Chain, Controller, SimpleChain};
+use pctl_model::{Chain, Controller, Parts, SimpleChain};
 use pctl_proof::Certificate;
 use pctl_refute::Translation;
 
-use crate::ChainKind;
+use crate::{ChainKind, Options};
 
 /// The result of a search that ran without a fault.
 #[derive(Debug, Clone)]
@@ -25,6 +25,9 @@ pub struct Outcome {
     /// and [`ChainKind::Ordinary`]. Otherwise it shows that the formula is consistent, and may be
     /// larger than the bound.
     pub ordinary: Option<Chain>,
+    /// The models of subsystems that share no name, confirmed likewise. Present if they show that the
+    /// formula is consistent, and no one chain that does was found.
+    pub parts: Option<Parts>,
     /// With inputs: a system that meets the formula, together with its environment, checked exactly.
     /// [`Outcome::ordinary`] then lists it, unless that takes more states than the bound.
     pub controller: Option<Controller>,
@@ -137,6 +140,7 @@ impl Outcome {
             chain: ChainKind::default(),
             model: None,
             ordinary: None,
+            parts: None,
             controller: None,
             minimal: false,
             no_model_up_to,
@@ -160,7 +164,7 @@ impl Outcome {
     }
 
     /// An ordinary chain that shows the formula consistent: the real states of [`Outcome::model`],
-    /// or else [`Outcome::ordinary`].
+    /// or else [`Outcome::ordinary`]. There is none with [`Outcome::parts`].
     pub fn witness(&self) -> Option<Chain> {
         let real = (self.model.as_ref()).and_then(|simple| simple.real_chain(&Stop::new()).ok());
         real.map(Chain::renumbered)
@@ -171,8 +175,46 @@ impl Outcome {
     pub fn consistent(&self) -> Option<bool> {
         match self.status {
             Status::Unsat => Some(false),
-            _ if self.controller.is_some() => Some(true),
+            _ if self.controller.is_some() || self.parts.is_some() => Some(true),
             _ => (self.model.is_some() || self.ordinary.is_some()).then_some(true),
+        }
+    }
+
+    /// Keeps a model that another search has found, unless it has one as small.
+    pub(crate) fn credit(&mut self, witness: Chain, options: &Options) -> Result<(), SolveError> {
+        let (size, backend) = (witness.size(), options.backend.name());
+        let is_ordinary = self.chain == ChainKind::Ordinary;
+        if self.status == Status::Unsat || is_ordinary && size <= self.no_model_up_to {
+            let fault = format!("{backend} ruled out a chain of {size} states, yet it is a model");
+            return Err(SolveError::WrongModel(fault));
+        }
+        if (self.ordinary.as_ref()).is_none_or(|known| size < known.size()) {
+            self.ordinary = Some(witness);
+        }
+        Ok(())
+    }
+
+    /// The same for a model in parts, unless it has one chain.
+    pub(crate) fn credit_parts(
+        &mut self,
+        parts: Parts,
+        options: &Options,
+    ) -> Result<(), SolveError> {
+        match (self.consistent(), options.backend.name()) {
+            (Some(false), backend) => {
+                let fault = format!("{backend} ruled out every size, yet there is a model");
+                return Err(SolveError::WrongModel(fault));
+            }
+            (Some(true), _) => {}
+            (None, _) => self.parts = Some(parts),
+        }
+        Ok(())
+    }
+
+    /// For an outcome whose model has been replaced, perhaps by a smallest one.
+    pub(crate) fn note_if_minimal(&mut self) {
+        if self.size() == Some(self.no_model_up_to + 1) {
+            (self.minimal, self.reason) = (true, None);
         }
     }
 }

@@ -134,8 +134,10 @@ fn command(row: &Row, instance: &Instance, stem: &str) -> String {
     let own = &row.configuration;
     let mut words = vec![format!("{stem}.pctl")];
     let mut add = |name: &str, value: &dyn ToString| words.extend([name.into(), value.to_string()]);
-    add("--bound", &row.bound);
-    add("--chain", &own.chain);
+    if own.question != Question::Verdict {
+        add("--bound", &row.bound);
+        add("--chain", &own.chain);
+    }
     add("--encoding", &own.encoding);
     add("--backend", &own.backend);
     own.threads.iter().for_each(|it| add("--threads", it));

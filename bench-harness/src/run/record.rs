@@ -8,7 +8,7 @@ use super::process::{Ending, Finished};
 use super::worker::{Answer, Failure};
 use crate::escape::one_line;
 use crate::plan::Case;
-use crate::table::row::{CPU_LIMIT, MEMORY, SKIPPED, Series, TIMEOUT, status_named};
+use crate::table::row::{BOUND, CPU_LIMIT, MEMORY, SKIPPED, Series, TIMEOUT, status_named};
 use crate::usage::PROCESSOR;
 use crate::{Question, Row, Verdict};
 
@@ -116,9 +116,18 @@ fn enter(mut answer: Answer, case: &Case, row: &mut Row) {
     let has_inputs = !case.instance.inputs.is_empty();
     answer.size.take_if(|_| has_inputs);
     row.status = status_named(&answer.status).flatten();
+    if row.configuration.question == Question::Verdict {
+        // The row answers its own question, to which the bound is nothing.
+        row.status = match row.status {
+            _ if answer.is_consistent => Some(Status::Sat),
+            Some(Status::NoModel) => Some(Status::Unknown),
+            status => status,
+        };
+        answer.reason.get_or_insert((BOUND.into(), String::new()));
+    }
     let is_answered = match row.status {
         Some(Status::Sat) => {
-            has_inputs || answer.minimal || row.configuration.question == Question::Any
+            has_inputs || answer.minimal || row.configuration.question != Question::Smallest
         }
         status => matches!(status, Some(Status::NoModel | Status::Unsat)),
     };

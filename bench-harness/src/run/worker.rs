@@ -151,7 +151,9 @@ fn solve_with_model(request: &Request, text: String) -> (Result<Answer, Failure>
     let (rejected, meter) = (Arc::new(OnceLock::new()), Arc::default());
     let outcome = solve(request, text, rejected.clone(), &meter);
     let model = match &outcome {
-        Ok(found) if found.status == Status::Sat || found.size().is_some() => {
+        Ok(found)
+            if found.status == Status::Sat || found.size().is_some() || found.parts.is_some() =>
+        {
             Some(json!(found.to_json()))
         }
         Ok(found) => found.ordinary.as_ref().map(|chain| json!(chain)),
@@ -178,6 +180,7 @@ fn solve(
     (options.bound, options.chain) = (request.bound, configuration.chain_kind());
     options.rejected = Some(Arc::new(move |chain| _ = rejected.set(chain)));
     options.any = configuration.question == Question::Any;
+    options.any_size = configuration.question == Question::Verdict;
     options.encoding = configuration.encoding.parse().map_err(failure)?;
     options.threads = configuration.threads.unwrap_or(options.threads);
     for name in &configuration.without {

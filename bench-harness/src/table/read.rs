@@ -135,7 +135,7 @@ impl Line<'_> {
                 encoding: self.require("encoding", name("encoding"), "a name")?,
                 backend: self.require("backend", name("backend"), "a name")?,
                 chain: name("chain").map_or_else(simple, |chain| chain.to_lowercase()),
-                question: self.require("question", question, "smallest or any")?,
+                question: self.require("question", question, "smallest, any or verdict")?,
                 threads: self.count("threads")?,
                 without: without.split_whitespace().map(Into::into).collect(),
             },

@@ -3,6 +3,7 @@
 mod controller;
 pub(crate) mod numbers;
 mod ordinary;
+mod parts;
 mod simple;
 
 #[derive(serde::Serialize, serde::Deserialize)]

@@ -30,7 +30,9 @@ pub fn sections(report: &Report) -> Vec<Section> {
         all.push(Section::remark(still_needed(found, names)));
     }
     if report.is_final || outcome.minimal {
-        let lines = size(outcome).into_iter().chain(report.expectation());
+        let lines = size(outcome, report.any_size)
+            .into_iter()
+            .chain(report.expectation());
         all.push(Section::list(Kind::Size, "", lines));
     }
     if report.is_final {

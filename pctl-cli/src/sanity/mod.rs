@@ -200,7 +200,11 @@ impl Answer for Report {
     }
 
     fn text(&self, _: Option<&Specification>) -> anyhow::Result<String> {
-        Ok(self.printed.clone().news(self) + &describe::found_model(self.outcome())?)
+        let model = match self.outcome().size() > Some(describe::MOST_SHOWN_STATES) {
+            true if self.any_size => "\nThe model is too large to show; see --output.\n".into(),
+            _ => describe::found_model(self.outcome())?,
+        };
+        Ok(self.printed.clone().news(self) + &model)
     }
 
     fn is_open(&self) -> bool {

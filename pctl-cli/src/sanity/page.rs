@@ -15,7 +15,7 @@ use crate::proviso::Proviso;
 
 const STYLE: &str = include_str!("page.css");
 
-/// A picture of more states cannot be read, and is slow to lay out.
+/// A picture of more states cannot be read, and is slow to lay out. Nor are more parts drawn.
 const MOST_DRAWN: usize = 128;
 
 /// What a page says of a property file, or of one component.
@@ -163,6 +163,16 @@ fn pictures(report: &Report) -> anyhow::Result<Vec<(String, String)>> {
         (None, Some(chain)) => vec![(caption(chain.size()), chain)],
         _ => Vec::new(),
     };
+    if let Some(parts) = &outcome.parts {
+        let (count, all) = (parts.chains().len(), parts.chains().iter().enumerate());
+        chains.extend(all.take(MOST_DRAWN).map(|(number, chain)| {
+            let states = counted(chain.size(), "state");
+            (
+                format!("Part {number} of a model in {count} independent parts, of {states}"),
+                chain,
+            )
+        }));
+    }
     for conflict in report.found.conflicts() {
         chains.extend(conflict.margins.iter().find_map(|margin| {
             let (repair, name) = (margin.repair.as_ref()?, report.names.of(&margin.property));

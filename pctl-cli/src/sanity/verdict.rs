@@ -32,7 +32,7 @@ pub fn verdict(report: &Report) -> (&'static str, String) {
     (word, format!("{claim}{}.", proviso.unwrap_or_default()))
 }
 
-pub fn size(outcome: &Outcome) -> Vec<String> {
+pub fn size(outcome: &Outcome, any_size: bool) -> Vec<String> {
     let is_consistent = outcome.consistent() == Some(true);
     let mut lines = describe::sizes(outcome);
     match outcome.status {
@@ -45,9 +45,7 @@ pub fn size(outcome: &Outcome) -> Vec<String> {
             );
         }
         Status::NoModel => {}
-        _ if is_consistent => {
-            lines[0] = "The search ended before it found a model within the bound.".into()
-        }
+        _ if is_consistent => {}
         _ => _ = lines.remove(0),
     }
     if let (ChainKind::Simple, Some(witness)) = (outcome.chain, &outcome.ordinary) {
@@ -55,6 +53,11 @@ pub fn size(outcome: &Outcome) -> Vec<String> {
             "A size counts coin tosses. With any probabilities there is a model of {}; see --chain ordinary.",
             counted(witness.size(), "state")
         ));
+    }
+    if let Some(parts) = &outcome.parts {
+        let model = format!("There is {}.", describe::in_parts(parts));
+        lines.truncate(if any_size { 0 } else { lines.len() });
+        lines.extend([model, describe::WITNESS.into()]);
     }
     lines
 }

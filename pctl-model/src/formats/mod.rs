@@ -31,7 +31,7 @@ pub use json::parse_json;
 use names::Vocabulary;
 use picture::Picture;
 
-use crate::{Chain, CheckError, Controller, Imported, Leniency, SimpleChain};
+use crate::{Chain, CheckError, Controller, Imported, Leniency, Parts, SimpleChain};
 
 /// The most states that a controller is written out in, for a model checker and for a picture.
 const MOST_LISTED: usize = 10_000;
@@ -152,9 +152,27 @@ pub fn export_chain(chain: &Chain, formula: &Formula, format: Format) -> Result<
         Format::Json => Export::plain(json::write(chain)),
         Format::Dot => Export::plain(dot::write(&Picture::of_ordinary(chain))),
         Format::Svg => Export::plain(svg::write(&Picture::of_ordinary(chain))),
-        Format::Prism => prism::write(chain, formula),
+        Format::Prism => prism::write(std::slice::from_ref(chain), formula),
         Format::Drn => drn::write(chain, formula),
         Format::Tra => explicit_export::write(chain, formula),
+    })
+}
+
+/// As [`export`], for a model in parts. A picture shows each part, and PRISM gets a module for each.
+/// The explicit formats need the product, and give [`CheckError::Limit`] if that is too large.
+pub fn export_parts(parts: &Parts, formula: &Formula, format: Format) -> Result<Export, FileError> {
+    let pictures = || Vec::from_iter(parts.chains().iter().map(Picture::of_ordinary));
+    Ok(match format {
+        Format::Json => Export::plain(json::write(parts)),
+        Format::Dot => Export::plain(dot::write_parts(&pictures())),
+        Format::Svg => Export::plain(svg::write_parts(&pictures())),
+        Format::Prism => prism::write(parts.chains(), formula),
+        Format::Drn | Format::Tra => {
+            let product = parts.product(&Stop::new()).map_err(|limit| {
+                CheckError::Limit(format!("{limit}; a .prism file holds them as modules"))
+            })?;
+            export_chain(&product, formula, format)?
+        }
     })
 }
 
@@ -226,9 +244,13 @@ impl Export {
 /// Each may be compressed, with `.gz` or `.xz` after its name.
 ///
 /// Every row must sum to exactly 1, and only JSON may have several initial states. A controller is
-/// listed, if it is small enough.
+/// listed, and a witness in parts multiplied out, if that is small enough.
 pub fn read_model(path: &Path, stop: &Stop) -> Result<Chain, FileError> {
-    import(path, Leniency::None, stop).map(Imported::into_chain)
+    let imported = import(path, Leniency::None, stop)?;
+    Ok(match &imported.parts {
+        Some(parts) => parts.product(stop)?,
+        None => imported.into_chain(),
+    })
 }
 
 /// As [`read_model`], but it mends what `leniency` allows.

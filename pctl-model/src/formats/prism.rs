@@ -1,40 +1,53 @@
-//! A chain as a PRISM program.
+//! A chain as a PRISM program. Several parts are modules that synchronise on one action, for which
+//! the model checkers multiply the probabilities.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use itertools::Itertools;
 use pctl_ast::{Formula, Rational};
+use pctl_chain::import::side_by_side;
 
 use super::names::is_identifier;
 use super::{Export, Vocabulary};
 use crate::Chain;
 
-pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
-    let mut vocabulary = Vocabulary::new(chain, formula, is_identifier);
-    let (module, s) = (vocabulary.fresh("chain"), vocabulary.fresh("s"));
-    let among = |states: &BTreeSet<usize>| among(&s, states);
+/// A part, and the numbers of its states among those of all.
+struct Module<'a> {
+    chain: &'a Chain,
+    name: String,
+    counter: String,
+    states: Range<usize>,
+}
 
-    let mut text = format!("{}dtmc\n\nmodule {module}\n", vocabulary.legend("//"));
-    let (start, block) = match chain.initial_states() {
-        [only] => (format!(" init {only}"), String::new()),
-        several => (
-            String::new(),
-            format!("init {} endinit\n\n", self::among(&s, several)),
-        ),
-    };
-    text += &format!("  {}{start};\n\n", counter(&s, chain.size()));
-    for state in 0..chain.size() {
-        text += &if vocabulary.deadlocks.contains(&state) {
-            format!("  // {s}={state} is a deadlock, to which the model checker adds a loop\n")
-        } else {
-            format!(
-                "  [] {s}={state} -> {};\n",
-                updates(&s, chain.successors(state))
-            )
+pub(super) fn write(parts: &[Chain], formula: &Formula) -> Export {
+    let (all, is_alone) = (side_by_side(parts), parts.len() == 1);
+    let mut vocabulary = Vocabulary::new(&all, formula, is_identifier);
+    let mut modules = Vec::<Module>::new();
+    for (number, chain) in parts.iter().enumerate() {
+        let first = modules.last().map_or(0, |it| it.states.end);
+        let [name, counter] = match is_alone {
+            true => ["chain", "s"].map(String::from),
+            false => [format!("part{number}"), format!("s{number}")],
         };
+        modules.push(Module {
+            chain,
+            name: vocabulary.fresh(&name),
+            counter: vocabulary.fresh(&counter),
+            states: first..first + chain.size(),
+        });
     }
-    text += &format!("endmodule\n\n{block}");
+    let action = (!is_alone).then(|| vocabulary.fresh("step"));
+    let module_of = |state| &modules[modules.partition_point(|it| it.states.end <= state)];
+    // A name belongs to one part, and so do its states.
+    let among = |states: &BTreeSet<usize>| {
+        let own = module_of(states.first().copied().unwrap_or(0));
+        let states = Vec::from_iter(states.iter().map(|it| it - own.states.start));
+        among(&own.counter, &states)
+    };
 
+    let mut text = format!("{}dtmc\n\n", vocabulary.legend("//"));
+    text.extend((modules.iter()).map(|it| it.write(action.as_deref(), &vocabulary.deadlocks)));
     for label in &vocabulary.labels {
         text += &format!("label \"{}\" = {};\n", label.name, among(&label.states));
     }
@@ -42,9 +55,11 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     for label in vocabulary.booleans() {
         text += &format!("formula {} = {};\n", label.name, among(&label.states));
     }
-    for (variable, values) in &vocabulary.variables {
+    for ((variable, values), original) in vocabulary.variables.iter().zip(all.variables()) {
+        let owner = modules.iter().find(|it| it.chain.has_values(original));
         let mut states_by_value = BTreeMap::<_, BTreeSet<usize>>::new();
-        for (state, value) in values.iter().enumerate() {
+        for state in owner.iter().flat_map(|it| it.states.clone()) {
+            let value = &values[state];
             states_by_value.entry(value).or_default().insert(state);
         }
         let spell = |value| spell(value, vocabulary.reals.contains(variable));
@@ -55,6 +70,30 @@ pub(super) fn write(chain: &Chain, formula: &Formula) -> Export {
     }
     vocabulary.warn_of_long_integers();
     vocabulary.into_export(text)
+}
+
+impl Module<'_> {
+    fn write(&self, action: Option<&str>, deadlocks: &BTreeSet<usize>) -> String {
+        let (chain, s, action) = (self.chain, &self.counter, action.unwrap_or_default());
+        let (start, block) = match chain.initial_states() {
+            [only] => (format!(" init {only}"), String::new()),
+            several => (
+                String::new(),
+                format!("init {} endinit\n\n", among(s, several)),
+            ),
+        };
+        let counter = counter(s, chain.size());
+        let mut text = format!("module {}\n  {counter}{start};\n\n", self.name);
+        for (state, among_all) in self.states.clone().enumerate() {
+            text += &if deadlocks.contains(&among_all) {
+                format!("  // {s}={state} is a deadlock, to which the model checker adds a loop\n")
+            } else {
+                let updates = updates(s, chain.successors(state));
+                format!("  [{action}] {s}={state} -> {updates};\n")
+            };
+        }
+        text + &format!("endmodule\n\n{block}")
+    }
 }
 
 /// The declaration of a variable with so many values. PRISM refuses a range of one.

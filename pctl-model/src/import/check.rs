@@ -4,8 +4,8 @@ use std::path::Path;
 
 use pctl_ast::{ParseOptions, Source, Specification, Stop};
 
-use super::{Imported, Interpretation, Leniency, Results};
-use crate::{Chain, CheckError, FileError, import};
+use super::{Imported, Interpretation, Leniency, Results, parts};
+use crate::{Chain, CheckError, FileError, Parts, import};
 
 /// A chain that any tool has exported, and the properties and queries to check on it.
 ///
@@ -72,8 +72,14 @@ impl Import {
     }
 
     /// The chain, without its Boolean variables. For `FTP` it may end in copies of initial states.
+    /// Of [`Import::parts`] it is the first.
     pub fn chain(&self) -> &Chain {
         &self.imported.chain
+    }
+
+    /// The model, if it is a witness in several parts.
+    pub fn parts(&self) -> Option<&Parts> {
+        self.imported.parts.as_ref()
     }
 
     /// The properties and queries, with the warnings about their file.
@@ -88,6 +94,9 @@ impl Import {
 
     /// Decides the properties, and then computes as many values as `stop` and the limits allow.
     pub fn check(&self, stop: &Stop) -> Result<Results, CheckError> {
+        if let Some(own) = self.parts() {
+            return parts::results((&self.imported, own), &self.specification, stop);
+        }
         Interpretation::new(&self.imported, &self.specification, stop)?
             .results(&self.specification, stop)
     }

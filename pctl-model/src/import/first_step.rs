@@ -7,12 +7,16 @@ use pctl_ast::{Atom, Specification};
 use pctl_chain::import::divert_returns;
 
 use super::Imported;
+use crate::Parts;
 
 impl Imported {
     /// Those of FRET's names that the chain has as a label or a Boolean, and so decides itself.
     pub(super) fn own_fret_names(&self) -> Vec<&'static str> {
         let is_own = |name: &&str| {
-            self.chain.labelling().contains_key(*name) || self.booleans.contains_key(*name)
+            let is_in_a_part = |parts: &Parts| parts.with_name(name).next().is_some();
+            self.parts.as_ref().is_some_and(is_in_a_part)
+                || self.chain.labelling().contains_key(*name)
+                || self.booleans.contains_key(*name)
         };
         ["FTP", "LAST"].into_iter().filter(is_own).collect()
     }

@@ -20,7 +20,7 @@ use crate::{CheckError, Evaluation};
 pub struct Interpretation<'a> {
     pub(super) imported: &'a Imported,
     /// Its atoms stand for `sets`, in order.
-    formula: Formula,
+    pub(super) formula: Formula,
     sets: Vec<StateSet>,
     /// The node of `formula` for a node of the specification.
     images: FxHashMap<NodeId, NodeId>,
@@ -30,6 +30,8 @@ pub struct Interpretation<'a> {
     /// The same, if the chain has unexplored states.
     pub(super) partial_extremes: FxHashMap<NodeId, [NodeId; 2]>,
     pub(super) warnings: Vec<String>,
+    /// The labels that were taken to hold nowhere.
+    pub(super) absent: Vec<String>,
 }
 
 pub(super) struct Interpreter<'a> {
@@ -56,8 +58,18 @@ impl<'a> Interpretation<'a> {
         stop: &Stop,
     ) -> Result<Self, CheckError> {
         let requirements = Vec::from_iter(specification.properties().iter().map(|each| each.root));
-        let mut roots = requirements.clone();
-        roots.extend(specification.queries().iter().map(|query| query.root));
+        let queries = Vec::from_iter(specification.queries().iter().map(|query| query.root));
+        Self::of(imported, specification, (&requirements, &queries), stop)
+    }
+
+    /// The same for some of its nodes. Only the verdicts on `requirements` can be put in doubt.
+    pub(super) fn of(
+        imported: &'a Imported,
+        specification: &Specification,
+        (requirements, others): (&[NodeId], &[NodeId]),
+        stop: &Stop,
+    ) -> Result<Self, CheckError> {
+        let roots = [requirements, others].concat();
         let nodes = (specification.definitions()).closure(specification.formula(), &roots);
         let bytes = nodes.len().saturating_mul(imported.chain.size() / 4);
         require_memory(bytes, "the truth values of all subformulas")?;
@@ -81,6 +93,7 @@ impl<'a> Interpretation<'a> {
                 extremes: FxHashMap::default(),
                 partial_extremes: FxHashMap::default(),
                 warnings: Vec::new(),
+                absent: Vec::new(),
             },
         };
         nodes.iter().try_for_each(|id| interpreter.interpret(*id))?;
@@ -93,6 +106,7 @@ impl<'a> Interpretation<'a> {
             imported,
             roots,
             warnings,
+            absent: interpreter.absent,
             ..interpreter.result
         };
         let mut extremes = |unexplored| {
@@ -288,12 +302,7 @@ impl<'a> Interpreter<'a> {
                 self.size()
             ));
         }
-        if !self.absent.is_empty() {
-            let labels = abridged(&self.absent.join(", "));
-            warnings.push(format!(
-                "no state of {name} has these labels, so they are false everywhere: {labels}"
-            ));
-        }
+        warnings.extend(absence(name, &self.absent));
         let is_initial = |id| formula.atom_at(id) == Some(&Atom::Initial);
         let filters_all = |id: &NodeId| {
             matches!(formula.node(*id), Node::Everywhere(body)
@@ -308,4 +317,12 @@ impl<'a> Interpreter<'a> {
         }
         warnings
     }
+}
+
+/// The warning about labels that were taken to hold nowhere in a file, if there are any.
+pub(super) fn absence(file: &str, labels: &[String]) -> Option<String> {
+    let list = abridged(&labels.join(", "));
+    (!labels.is_empty()).then(|| {
+        format!("no state of {file} has these labels, so they are false everywhere: {list}")
+    })
 }

@@ -8,6 +8,7 @@ mod expression_labels;
 mod first_step;
 mod interpretation;
 mod label_text;
+mod parts;
 mod results;
 pub(crate) mod rounding;
 mod truth;
@@ -20,7 +21,7 @@ pub use results::{Probability, PropertyResult, Results};
 use rounding::Rounding;
 pub(crate) use truth::Truth;
 
-use crate::{Chain, Format};
+use crate::{Chain, Format, Parts};
 
 /// How much a reader mends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,6 +39,8 @@ pub enum Leniency {
 pub struct Imported {
     /// It has the labels, but not the Boolean variables.
     pub(crate) chain: Chain,
+    /// If the model has several. `chain` is then only the first.
+    pub(crate) parts: Option<Parts>,
     pub(crate) name: String,
     pub(crate) format: Format,
     pub(crate) author: Author,
@@ -51,7 +54,7 @@ pub struct Imported {
 }
 
 /// Who wrote a file, which decides what it means that a name is missing.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Author {
     /// The result of a search, with the comparisons that it decided by labels, if it lists them.
     Search(Option<BTreeSet<String>>),
@@ -67,6 +70,7 @@ impl Imported {
     pub(crate) fn new(chain: Chain, name: &str, format: Format, author: Author) -> Self {
         Self {
             chain,
+            parts: None,
             name: name.into(),
             format,
             author,

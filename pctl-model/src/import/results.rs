@@ -65,9 +65,18 @@ impl Interpretation<'_> {
             specification.queries(),
             &specification.definitions().aggregates,
         );
-        let (properties, queries) = (specification.properties(), Vec::from_iter(queries));
-        let formula = specification.formula();
-        let roots = properties.iter().chain(specification.queries());
+        let (formula, properties) = (specification.formula(), specification.properties());
+        self.results_for(formula, properties, queries.collect(), stop)
+    }
+
+    pub(super) fn results_for(
+        &self,
+        formula: &Formula,
+        properties: &[Property],
+        queries: Vec<(&Property, &Aggregate)>,
+        stop: &Stop,
+    ) -> Result<Results, CheckError> {
+        let roots = properties.iter().chain(queries.iter().map(|it| it.0));
         let roots = Vec::from_iter(roots.map(|it| it.root));
         let is_pctl = formula.fragment(&roots).is_within(Fragment::PCTL);
         if is_pctl || roots.len() > 1 {
@@ -143,7 +152,7 @@ impl Interpretation<'_> {
 }
 
 /// Names `property` in the text of a limit.
-fn blame(property: &Property) -> impl Fn(CheckError) -> CheckError {
+pub(super) fn blame(property: &Property) -> impl Fn(CheckError) -> CheckError {
     move |error| match error {
         CheckError::Limit(limit) => {
             let name = abridged(property.name.as_ref().unwrap_or(&property.text));

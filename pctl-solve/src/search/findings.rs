@@ -7,8 +7,8 @@ use super::certify::Grounds;
 use super::engine::{Context, OpenSizes, Refutation, Report};
 use super::halt::Halt;
 use super::kind::Kind;
-use super::{Progressed, log};
-use crate::{Options, Outcome, Progress, Question, Reason, SolveError, Statistics, Status};
+use super::{Progressed, hope, log};
+use crate::{Options, Outcome, Progress, Question, Reason, SolveError, Statistics, Status, Work};
 
 pub struct Findings<K: Kind> {
     pub open: OpenSizes,
@@ -21,6 +21,8 @@ pub struct Findings<K: Kind> {
     pub explanation: Option<String>,
     /// Why an engine left sizes open.
     pub shortfall: Option<Reason>,
+    /// The work at the last gain, and how much more may go by without another.
+    hope: (Work, Work),
 }
 
 /// A report whose candidate, if it has one, is a model or a proof.
@@ -83,6 +85,7 @@ impl<K: Kind> Findings<K> {
             grounds: None,
             explanation: None,
             shortfall: None,
+            hope: (0, Work::MAX),
         }
     }
 
@@ -140,11 +143,41 @@ impl<K: Kind> Findings<K> {
     /// As [`Self::record`], and tells the user.
     pub fn accept(&mut self, engine: &str, report: Certified<K>, context: &Context) -> bool {
         log::report(engine, report.report(), self, context);
-        let is_news = self.record(report);
+        let sizes = |it: &Self| (it.open.most, it.witness.as_ref().map(Chain::size));
+        let (before, is_news) = (sizes(self), self.record(report));
         if is_news {
             self.announce(&context.options);
         }
+        if sizes(self) != before && context.options.any_size && context.question.is_smallest() {
+            let patience = match (self.best.as_ref().map(K::tosses), &self.witness) {
+                (Some(Some(model)), _) => hope::with_model(model, &context.options),
+                (None, Some(witness)) => hope::with_witness(witness, &context.options),
+                _ => Work::MAX,
+            };
+            self.hope = (self.statistics.work, patience);
+            tracing::debug!(work = self.statistics.work, patience, "gain");
+        }
         is_news
+    }
+
+    /// Takes over a model that the exact checker has confirmed, or else that there is one.
+    pub fn take_over(&mut self, witness: Option<Chain>, context: &Context) {
+        self.open.is_consistent = true;
+        let Some(witness) = witness else { return };
+        let model = K::compile(&witness, self.open.most);
+        let guess = model.and_then(|it| Certified::new(Report::Guess(it), context).ok());
+        for report in [Certified(Report::Witness(witness))]
+            .into_iter()
+            .chain(guess)
+        {
+            self.accept("verdict", report, context);
+        }
+    }
+
+    pub fn give_up_if_hopeless(&mut self, context: &Context) {
+        if self.statistics.work - self.hope.0 > self.hope.1 {
+            self.accept("search", Certified(Report::Stalled), context);
+        }
     }
 
     /// Takes over what another search has proved of all models. Returns whether that is news.
@@ -220,6 +253,7 @@ impl<K: Kind> Findings<K> {
             reason,
             certificate: None,
             uncertified: None,
+            parts: None,
             controller: None,
             statistics: self.statistics.clone(),
         };

@@ -26,6 +26,7 @@ pub trait Kind: Sized + 'static {
     fn second_lane(context: &Context) -> Lane<'_, Self>;
 
     fn size(model: &Self::Model) -> usize;
+    fn tosses(model: &Self::Model) -> Option<&SimpleChain>;
     fn satisfies(model: &Self::Model, formula: &Formula, stop: &Stop) -> Result<bool, CheckError>;
     fn deliver(model: Self::Model, outcome: &mut Outcome);
     /// The chain as a model of this kind, unless that has more than `most` states.
@@ -73,6 +74,10 @@ impl Kind for Simple {
 
     fn size(model: &SimpleChain) -> usize {
         model.size()
+    }
+
+    fn tosses(model: &SimpleChain) -> Option<&SimpleChain> {
+        Some(model)
     }
 
     fn satisfies(model: &SimpleChain, formula: &Formula, stop: &Stop) -> Result<bool, CheckError> {
@@ -156,6 +161,10 @@ impl Kind for Ordinary {
 
     fn size(model: &Chain) -> usize {
         model.size()
+    }
+
+    fn tosses(_: &Chain) -> Option<&SimpleChain> {
+        None
     }
 
     fn satisfies(model: &Chain, formula: &Formula, stop: &Stop) -> Result<bool, CheckError> {

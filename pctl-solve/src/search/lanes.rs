@@ -8,6 +8,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use pctl_ast::Stop;
+use pctl_model::Chain;
 
 use super::Progressed;
 use super::engine::{Context, Report};
@@ -29,6 +30,10 @@ const GRACE: Duration = Duration::from_millis(250);
 pub trait Resumable: Send {
     fn context(&self) -> &Context;
     fn resume(&mut self, work: Work, stop: &Stop) -> Result<Progressed, SolveError>;
+
+    /// A model that the exact checker has confirmed, as in [`Search::offer`](super::Search::offer).
+    /// A search on another formula has no use for it.
+    fn offer(&mut self, _: Option<Chain>) {}
 }
 
 pub struct Lanes<K: Kind>(Arc<Shared<K>>);
@@ -69,6 +74,12 @@ impl<K: Kind> Lanes<K> {
 impl<K: Kind> Resumable for Lanes<K> {
     fn context(&self) -> &Context {
         &self.0.context
+    }
+
+    fn offer(&mut self, witness: Option<Chain>) {
+        lock(&self.0.state)
+            .findings
+            .take_over(witness, &self.0.context);
     }
 
     fn resume(&mut self, work: Work, stop: &Stop) -> Result<Progressed, SolveError> {
@@ -191,6 +202,7 @@ impl<K: Kind> Shared<K> {
         let report = report?;
         let is_finished = matches!(report.report(), Report::Finished | Report::GaveUp(_));
         findings.accept(entry.name, report, context);
+        findings.give_up_if_hopeless(context);
         // The answer does not wait until the engines have freed their solvers.
         if findings.are_final(context) {
             self.end(&mut state, Ok(Ok(())));

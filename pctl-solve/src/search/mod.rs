@@ -14,6 +14,7 @@ mod engine;
 mod engines;
 mod findings;
 mod halt;
+mod hope;
 mod horizon;
 mod initial;
 mod kind;
@@ -86,6 +87,11 @@ impl Search {
             },
             confirming: None,
         }
+    }
+
+    /// Tells it that the formula is consistent, by this chain or else by a model in parts.
+    pub fn offer(&mut self, witness: Option<Chain>) {
+        self.lanes.offer(witness);
     }
 
     /// Goes on for about so much work. It ends for good if `stop` fires meanwhile.

@@ -42,7 +42,10 @@ impl Solver {
             }
         }
         let mut properties = query.properties.clone();
-        properties.retain(|&it| std::mem::take(&mut is_needed[self.conjunct_of(it)]));
+        properties.retain(|&it| {
+            let own = self.conjuncts_of_property(it).iter();
+            own.fold(false, |any, &id| any | std::mem::take(&mut is_needed[id]))
+        });
         Core {
             properties,
             extent: lemma.extent,

@@ -14,16 +14,18 @@ mod query;
 mod reduction;
 mod searches;
 mod smallest;
+mod subsystems;
 mod witness;
 
 use conjuncts::{ConjunctId, Conjuncts};
-use pctl_ast::{Formula, Node, NodeId, Specification, Stop};
-use pctl_model::{Chain, CheckError};
+use pctl_ast::{Formula, Node, NodeId, Specification, Stop, components};
+use pctl_model::{Chain, CheckError, Parts};
 pub use query::{Answer, Core, Query, Question};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use subsystems::Subsystems;
 
 use crate::search::{ORDINARY_STATES, Search, validate};
-use crate::{Certificate, Options, Outcome, Reason, SolveError, Work};
+use crate::{Certificate, Options, Outcome, Reason, SolveError, Statistics, Work};
 
 /// Answers questions about subsets of one specification's properties, and remembers the answers.
 ///
@@ -57,8 +59,8 @@ pub struct Solver {
     /// The root of each property.
     properties: Vec<NodeId>,
     assumptions: Option<NodeId>,
-    /// The same as conjuncts, from when a query first splits.
-    pieces: Option<(Vec<ConjunctId>, Vec<ConjunctId>)>,
+    /// The same as conjuncts, from when a query first splits. A property has one for each of its subsystems.
+    pieces: Option<(Vec<Vec<ConjunctId>>, Vec<ConjunctId>)>,
     conjuncts: Conjuncts,
     lemmas: Vec<lemmas::Lemma>,
     pool: pool::Pool,
@@ -100,6 +102,32 @@ impl Solver {
             bystanders: FxHashMap::default(),
             searches: searches::Searches::default(),
         })
+    }
+
+    /// A solver whose properties are the conjuncts of `formula`, and the query for a model of them all.
+    /// `options` are those of another solver, whose clock it shares.
+    pub(crate) fn of_conjuncts(
+        formula: &Formula,
+        options: &Options,
+    ) -> Result<(Self, Query), SolveError> {
+        let (mut solver, root) = (Self::of_formula(formula, options)?, formula.root());
+        solver.properties = match (formula.in_each_initial(), formula.node(root)) {
+            (None, _) => formula.conjuncts(root),
+            (Some(required), Node::And(all)) if !required.contains(&root) => all.to_vec(),
+            (Some(_), _) => vec![root],
+        };
+        let query = solver.query(&Vec::from_iter(0..solver.properties.len()), &[]);
+        Ok((solver, query))
+    }
+
+    /// Their signal fires at the timeout too.
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// What the searches that queries share have cost.
+    pub(crate) fn statistics(&self) -> &Statistics {
+        &self.searches.statistics
     }
 
     /// The table that holds the properties and all goals.
@@ -150,8 +178,25 @@ impl Solver {
     pub fn connected(&mut self, properties: &[usize], node: NodeId) -> Vec<usize> {
         let all = self.conjuncts_of(properties, &[node]);
         let own = FxHashSet::from_iter(self.conjuncts.components(&all).swap_remove(0));
-        let members = properties.iter().map(|&it| (it, self.conjunct_of(it)));
-        (members.filter_map(|(it, id)| own.contains(&id).then_some(it))).collect()
+        let is_own =
+            |&it: &usize| (self.conjuncts_of_property(it).iter()).any(|id| own.contains(id));
+        properties.iter().copied().filter(is_own).collect()
+    }
+
+    /// The properties in groups that no name connects.
+    pub(crate) fn groups(&mut self) -> Vec<Vec<usize>> {
+        let count = self.properties.len();
+        if self.inputs.is_some() {
+            return vec![(0..count).collect()];
+        }
+        let all = self.conjuncts_of(&Vec::from_iter(0..count), &[]);
+        let mut part_of = vec![0; self.conjuncts.len()];
+        for (at, part) in self.conjuncts.components(&all).iter().enumerate() {
+            part.iter().for_each(|&id| part_of[id] = at);
+        }
+        components(0..count, |it| {
+            (self.conjuncts_of_property(it).iter()).map(|&id| part_of[id])
+        })
     }
 
     /// The model of a query that has answered [`Answer::Model`], confirmed by the exact checker.
@@ -188,6 +233,24 @@ impl Solver {
         chain.map_or(Ok(None), |chain| self.confirm(chain, &conjuncts, stop))
     }
 
+    /// The same as the models of its components, however large their product is. There are none with
+    /// inputs, for a question of size, or if the check meets a limit.
+    pub fn parts(&self, query: &Query, stop: &Stop) -> Result<Option<Parts>, SolveError> {
+        let alone =
+            |part: &attempts::Part| witness::product(&[part.factor.as_ref()?], 0, &self.conjuncts);
+        let chains = query.parts.iter().map(alone).collect::<Option<Vec<_>>>();
+        let Some(chains) = chains.filter(|it| query.answer == Answer::Model && !it.is_empty())
+        else {
+            return Ok(None);
+        };
+        let formula = self.conjunction(&query.properties, &query.goals);
+        match Parts::new(chains).and_then(|it| Ok((it.satisfies(&formula, stop)?, it))) {
+            Ok((true, parts)) => Ok(Some(parts)),
+            Ok((false, _)) | Err(CheckError::Mismatch(_)) => Err(rejected()),
+            Err(_) => Ok(None),
+        }
+    }
+
     /// A certificate that these properties and the assumptions have no finite model, or the limit
     /// that came first. It holds of every specification that has them.
     ///
@@ -211,6 +274,26 @@ impl Solver {
         search.certificate(found, stop)
     }
 
+    /// A certificate for `whole`, which has all properties. It is that of `core` if it can be.
+    pub(crate) fn certificate_of_all(
+        &self,
+        core: &[usize],
+        whole: &Formula,
+        work: Work,
+        stop: &Stop,
+    ) -> Result<Result<Certificate, Reason>, SolveError> {
+        let holds = |proof: Certificate| match proof.verify(whole, stop) {
+            Ok(_) => Ok(proof),
+            Err(_) => Err(stop.check().err().map_or(Reason::Timeout, Reason::from)),
+        };
+        let found = self.certificate(core, work, stop)?.and_then(holds);
+        if found.is_ok() || core.len() == self.properties.len() {
+            return Ok(found);
+        }
+        let all = Vec::from_iter(0..self.properties.len());
+        Ok(self.certificate(&all, work, stop)?.and_then(holds))
+    }
+
     /// Offers a chain to later queries, as a model or as a start for repair.
     pub fn suggest(&mut self, chain: Chain) {
         let all = self.conjuncts_of(&Vec::from_iter(0..self.properties.len()), &[]);
@@ -223,21 +306,27 @@ impl Solver {
         let (table, roots) = (&mut self.conjuncts, &self.properties);
         let (of_property, assumed) = self.pieces.get_or_insert_with(|| {
             let required = table.formula.in_each_initial().unwrap_or_default().to_vec();
-            let add = |root: &NodeId| table.add(*root, required.binary_search(root).is_err());
+            let all = Vec::from_iter(roots.iter().copied().chain(self.assumptions));
+            let subsystems = Subsystems::of(&table.formula, &all);
+            let add = |root: &NodeId| {
+                let is_goal = required.binary_search(root).is_err();
+                let own = subsystems.split(&mut table.formula, *root).into_iter();
+                own.map(|node| table.add(node, is_goal)).collect()
+            };
             let own = roots.iter().map(add).collect();
             let assumed = self.assumptions.map(|root| table.add_assumptions(root));
             (own, assumed.unwrap_or_default())
         });
         let mut all = Vec::from_iter(goals.iter().map(|&goal| table.add(goal, true)));
-        all.extend(properties.iter().map(|&it| of_property[it]));
+        all.extend(properties.iter().flat_map(|&it| &of_property[it]));
         all.extend(&*assumed);
         let mut is_seen = vec![false; table.len()];
         all.retain(|&id| !std::mem::replace(&mut is_seen[id], true));
         all
     }
 
-    fn conjunct_of(&self, property: usize) -> ConjunctId {
-        self.pieces.as_ref().expect("a query has split").0[property]
+    fn conjuncts_of_property(&self, property: usize) -> &[ConjunctId] {
+        &self.pieces.as_ref().expect("a query has split").0[property]
     }
 
     /// Checks a chain that should be a model against the conjuncts as parsed.
@@ -251,10 +340,13 @@ impl Solver {
         let formula = (self.formula()).extract(&nodes, &[], |to, atom| to.add_atom(atom.clone()));
         match chain.satisfies(&formula, stop) {
             Ok(true) => Ok(Some(chain)),
-            Ok(false) | Err(CheckError::Mismatch(_)) => Err(SolveError::WrongModel(
-                "internal error: the exact checker rejects a model made from parts".into(),
-            )),
+            Ok(false) | Err(CheckError::Mismatch(_)) => Err(rejected()),
             Err(_) => Ok(None),
         }
     }
+}
+
+fn rejected() -> SolveError {
+    let fault = "internal error: the exact checker rejects a model made from parts";
+    SolveError::WrongModel(fault.into())
 }

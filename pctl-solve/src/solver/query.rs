@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pctl_ast::NodeId;
+use pctl_model::Chain;
 
 use super::attempts::{Attempt, Part};
 use super::inputs::Ending;
@@ -69,6 +70,8 @@ pub struct Query {
     pub(super) question: Question,
     /// That for a smallest model, which no other query shares.
     pub(super) search: Option<Search>,
+    /// What that search is yet to be told.
+    pub(super) offered: Option<Option<Chain>>,
     pub(super) parts: Vec<Part>,
     /// Those of them that have no model yet.
     pub(super) open: usize,
@@ -102,6 +105,7 @@ impl Query {
             goals: goals.into(),
             question: Question::default(),
             search: None,
+            offered: None,
             parts: Vec::new(),
             open: 0,
             attempts: None,
@@ -117,6 +121,12 @@ impl Query {
     pub fn asking(self, question: Question) -> Self {
         let new = Self::new(&self.properties, &self.goals);
         Self { question, ..new }
+    }
+
+    /// For [`Question::Smallest`]: there is a model, which the exact checker has confirmed. It is this
+    /// chain, or else it is in parts.
+    pub(crate) fn offer(&mut self, witness: Option<Chain>) {
+        self.offered = Some(witness);
     }
 
     /// The work of its steps so far.

@@ -13,7 +13,7 @@ use super::conjuncts::{Conjuncts, NameId};
 use super::reduction::{Colour, Key, Reduction};
 use super::witness::{Factor, product};
 use crate::search::Search;
-use crate::{Extent, Options, Outcome, Reason, SolveError, Status, Work};
+use crate::{Extent, Options, Outcome, Reason, SolveError, Statistics, Status, Work};
 
 /// The most searches that wait with their memory. One that has lost it starts anew, on another seed.
 const MAX_PAUSED: usize = 12;
@@ -27,10 +27,11 @@ pub type SearchId = usize;
 pub struct Searches {
     entries: IndexMap<(Key, Question), Entry, FxBuildHasher>,
     /// The one that ran last comes last.
-    paused: VecDeque<(SearchId, Search, Work)>,
+    paused: VecDeque<(SearchId, Search, Statistics)>,
     /// For each shape, the last entry that has found a model.
     by_shape: FxHashMap<u64, SearchId>,
     started: u64,
+    pub statistics: Statistics,
 }
 
 pub struct Entry {
@@ -102,9 +103,9 @@ impl Searches {
         let question = self.entries.get_index(id).expect("ids come from here").0.1;
         let paused = self.paused.iter().position(|(own, ..)| *own == id);
         let (mut search, before) = match paused.and_then(|at| self.paused.remove(at)) {
-            Some((_, search, work)) => (search, work),
+            Some((_, search, before)) => (search, before),
             None => match self.start(id, question, &slice) {
-                Some(search) => (search, 0),
+                Some(search) => (search, Statistics::default()),
                 None => return Ok(0),
             },
         };
@@ -114,8 +115,10 @@ impl Searches {
             Question::Within(_) if outcome.status != Status::Sat => None,
             _ => found.has_ended.then(|| outcome.witness()).flatten(),
         };
-        let (work, size) = (outcome.statistics.work, outcome.no_model_up_to);
-        entry.work += work - before;
+        let (now, size) = (outcome.statistics.clone(), outcome.no_model_up_to);
+        self.statistics.advance(&before, &now);
+        let work = now.work - before.work;
+        entry.work += work;
         entry.state = match (model, outcome.status, question, &outcome.reason) {
             (Some(model), ..) => State::Model(model.into()),
             _ if !found.has_ended => State::Open,
@@ -130,9 +133,9 @@ impl Searches {
         if let State::Model(_) = entry.state {
             self.by_shape.insert(slice.reduction.shape(slice.all), id);
         } else if !found.has_ended {
-            self.pause(id, search, work);
+            self.pause(id, search, now);
         }
-        Ok(work - before)
+        Ok(work)
     }
 
     /// There is no need for a search if the model of one with other numbers will do.
@@ -161,9 +164,9 @@ impl Searches {
         Some(Search::new(formula, question, hint, &options))
     }
 
-    fn pause(&mut self, id: SearchId, search: Search, work: Work) {
-        self.paused.push_back((id, search, work));
-        let is_large = |(.., work): &(_, _, Work)| *work > LARGE.0;
+    fn pause(&mut self, id: SearchId, search: Search, cost: Statistics) {
+        self.paused.push_back((id, search, cost));
+        let is_large = |(.., cost): &(_, _, Statistics)| cost.work > LARGE.0;
         if self.paused.iter().filter(|it| is_large(it)).count() > LARGE.1 {
             let oldest = self.paused.iter().position(is_large);
             self.paused.remove(oldest.unwrap_or(0));

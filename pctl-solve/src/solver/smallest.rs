@@ -44,6 +44,11 @@ impl Solver {
             );
             Search::new(formula, query.question, hint, &self.options)
         });
+        query
+            .offered
+            .take()
+            .into_iter()
+            .for_each(|it| search.offer(it));
         let mut found = search.resume(work, stop)?;
         if self.options.certificate {
             search.certify(&mut found, &self.options.stop)?;

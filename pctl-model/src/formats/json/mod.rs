@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{FileError, Format, Kind, MOST_LISTED, too_large_to_list};
 use crate::import::Author;
-use crate::{CheckError, Controller, Imported, SimpleChain};
+use crate::{CheckError, Controller, Imported, Parts, SimpleChain};
 
 /// The `version` of a result with an ordinary chain, which is the newest that this release reads.
 const ORDINARY_VERSION: u64 = 2;
@@ -24,6 +24,13 @@ struct Envelope {
     expressions: Option<BTreeSet<String>>,
     model: Option<IgnoredAny>,
     controller: Option<IgnoredAny>,
+    witness: Option<IgnoredAny>,
+    parts: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct WithWitness {
+    witness: Parts,
 }
 
 #[derive(Deserialize)]
@@ -68,6 +75,7 @@ pub fn parse_json(source: &Source) -> Result<SimpleChain, SourceError> {
 
 pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError> {
     let envelope: Envelope = parse(source)?;
+    let mut parts = None;
     let chain = match envelope.kind(source)? {
         // Only `"init"` can tell that no step returns.
         _ if envelope.has_only_a_controller() => {
@@ -76,6 +84,9 @@ pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError
             stop.check().map_err(CheckError::from)?;
             listed.ok_or_else(too_large_to_list)?
         }
+        _ if let Some(witness) = envelope.witness(source)? => {
+            parts.insert(witness).chains()[0].clone()
+        }
         Kind::Simple => envelope.model::<SimpleChain>(source)?.real_chain(stop)?,
         Kind::Ordinary => envelope.model(source)?,
     };
@@ -83,12 +94,24 @@ pub(super) fn import(source: &Source, stop: &Stop) -> Result<Imported, FileError
         Envelope { status: None, .. } => Author::Complete,
         Envelope { expressions, .. } => Author::Search(expressions),
     };
-    Ok(Imported::new(chain, source.name(), Format::Json, author))
+    Ok(Imported {
+        parts: parts.filter(|it| it.chains().len() > 1),
+        ..Imported::new(chain, source.name(), Format::Json, author)
+    })
 }
 
 impl Envelope {
     fn has_only_a_controller(&self) -> bool {
         self.model.is_none() && self.controller.is_some()
+    }
+
+    /// The witness of a result that has no `model`, or one by itself.
+    fn witness(&self, source: &Source) -> Result<Option<Parts>, SourceError> {
+        Ok(match (self.model, self.witness, self.parts) {
+            (None, Some(_), _) => Some(parse::<WithWitness>(source)?.witness),
+            (None, None, Some(_)) => Some(parse(source)?),
+            _ => None,
+        })
     }
 
     /// The version decides, and without one the keys of the states do.

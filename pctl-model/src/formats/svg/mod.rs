@@ -28,6 +28,45 @@ const LEGEND_WIDTH: f64 = 400.0;
 const INK: &str = "#475569";
 
 pub(super) fn write(picture: &Picture) -> String {
+    draw(picture).0
+}
+
+/// The parts one below the other, each under its number.
+pub(super) fn write_parts(parts: &[Picture]) -> String {
+    let (mut body, mut extent) = (String::new(), Point::new(0.0, 0.0));
+    for (number, (picture, own)) in parts.iter().map(draw).enumerate() {
+        body += &format!(
+            "<g transform=\"translate(0 {:.0})\">\n{picture}<text x=\"{MARGIN}\" y=\"{MARGIN}\" \
+             text-anchor=\"start\" font-weight=\"bold\" fill=\"{INK}\">part {number}</text></g>\n",
+            extent.y
+        );
+        extent = Point::new(extent.x.max(own.x), extent.y + own.y.round());
+    }
+    let title = format!(
+        "in {} parts that step together and independently",
+        parts.len()
+    );
+    head(extent, &title) + &body + "</svg>\n"
+}
+
+fn head(
+    Point {
+        x: width,
+        y: height,
+    }: Point,
+    title: &str,
+) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
+         viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" text-anchor=\"middle\" font-size=\"13\" \
+         font-family=\"system-ui, 'Segoe UI', Helvetica, Arial, sans-serif\">\n\
+         <title>A Markov chain {title}</title>\n\
+         <rect width=\"100%\" height=\"100%\" rx=\"12\" fill=\"#ffffff\"/>\n",
+    )
+}
+
+/// The picture and its extent.
+fn draw(picture: &Picture) -> (String, Point) {
     let (kind, layers) = (picture.kind, arrangement::arrange(picture));
     let shape = |index| Shape::new(index, picture, &layers);
     let shapes: Vec<Shape> = (0..picture.size()).map(shape).collect();
@@ -63,13 +102,7 @@ pub(super) fn write(picture: &Picture) -> String {
         (Kind::Ordinary, 1) => "with 1 state".into(),
         (Kind::Ordinary, real) => format!("with {real} states"),
     };
-    let mut text = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
-         viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" text-anchor=\"middle\" font-size=\"13\" \
-         font-family=\"system-ui, 'Segoe UI', Helvetica, Arial, sans-serif\">\n\
-         <title>A Markov chain {title}</title>\n\
-         <rect width=\"100%\" height=\"100%\" rx=\"12\" fill=\"#ffffff\"/>\n",
-    );
+    let mut text = head(Point::new(width, height), &title);
     text.extend(drawn.iter().map(draw_arrow));
     let labels = drawn.iter().filter_map(|arrow| arrow.label);
     text.extend(labels.map(|(centre, chance)| tags::draw(kind, centre, chance)));
@@ -80,7 +113,7 @@ pub(super) fn write(picture: &Picture) -> String {
         Kind::Ordinary if has_jumps => note_on_jumps(foot),
         Kind::Ordinary => String::new(),
     };
-    text + "</svg>\n"
+    (text + "</svg>\n", Point::new(width, height))
 }
 
 fn draw_arrow(arrow: &Arrow) -> String {

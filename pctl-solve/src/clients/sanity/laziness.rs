@@ -12,7 +12,6 @@ use super::agenda::Agenda;
 use super::deadline::Deadline;
 use super::premises::conditionals;
 use super::report::abridged;
-use super::smallest::note_if_minimal;
 use super::{Laziness, SanityReport};
 use crate::{Answer, ChainKind, MAX_BOUND, Outcome, Question, SolveError, Solver, Work};
 
@@ -117,7 +116,7 @@ pub(super) fn find(
         never_triggered.push(conditional.describe(formula, specification));
     }
     report.outcome = outcome;
-    note_if_minimal(&mut report.outcome);
+    report.outcome.note_if_minimal();
     report.laziness = Some(Laziness {
         never_true,
         never_triggered,

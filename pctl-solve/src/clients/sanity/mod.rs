@@ -88,15 +88,15 @@ pub fn sanity_observed(
     let first = deadline.part(1.0 / 3.0);
     let (status, mut core) = verdict(specification, &mut report.outcome, solver, &first)?;
     if core.is_none() {
-        let witness = (status, report.outcome.ordinary.clone());
-        if witness.1.is_some() {
+        if report.outcome.consistent() == Some(true) {
             observe(&report);
             let found = needless.insert(Needless::new(specification, solver, &deadline));
             found.seek(&mut report, solver, &deadline.part(0.5), &mut observe)?;
         }
         let is_awaited = needless.as_ref().is_some_and(Needless::has_work);
         let share = if is_awaited { 0.5 } else { 1.0 };
-        report.outcome = smallest(specification, witness, solver, &deadline.part(share))?;
+        let known = (status, &report.outcome);
+        report.outcome = smallest(specification, known, solver, &deadline.part(share))?;
         core = (report.outcome.status == Status::Unsat)
             .then(|| Unsatisfiable::whole(specification, Extent::AnySize, &report.outcome));
     }
@@ -107,8 +107,8 @@ pub fn sanity_observed(
         conflict::explain(core, &mut report, solver, &deadline, &mut observe)?;
         return Ok(report);
     }
-    if let Some(witness) = report.outcome.witness() {
-        solver.suggest(witness);
+    if report.outcome.consistent() == Some(true) {
+        (report.outcome.witness().into_iter()).for_each(|it| solver.suggest(it));
         let found = needless.get_or_insert_with(|| Needless::new(specification, solver, &deadline));
         if found.has_work() {
             found.seek(&mut report, solver, &deadline.part(0.6), &mut observe)?;
@@ -168,11 +168,11 @@ fn verdict<'a>(
     let (question, budget) = ("a model of any kind and size", deadline.verdict_budget());
     let Answer::Refuted(core) = deadline.ask(solver, &question, &mut query, budget)? else {
         outcome.ordinary = solver.model(&query, None, &deadline.stop_with_grace())?;
-        // The pool has the models of the components, and not their product.
-        outcome
-            .ordinary
-            .iter()
-            .for_each(|it| solver.suggest(it.clone()));
+        match &outcome.ordinary {
+            // The pool has the models of the components, and not their product.
+            Some(product) => solver.suggest(product.clone()),
+            None => outcome.parts = solver.parts(&query, &deadline.stop_with_grace())?,
+        }
         let status = query.outcome().map_or(Status::Unknown, |it| it.status);
         return Ok((status, None));
     };

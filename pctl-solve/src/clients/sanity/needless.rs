@@ -33,24 +33,30 @@ impl<'a> Needless<'a> {
                 false => sometimes(conditional.premise, formula),
             };
             let position = *positions.entry(node).or_insert_with(|| {
-                let violates = None;
-                goals.push(Goal { node, violates });
+                let (owner, violates) = (conditional.property, false);
+                goals.push(Goal {
+                    node,
+                    owner,
+                    violates,
+                });
                 goals.len() - 1
             });
             (conditional, position)
         };
         let conditionals = all.map(with_goal).collect();
-        let triggers = Survey::new(specification, goals, deadline);
+        let triggers = Survey::new(specification, goals, solver, deadline);
+        let formula = solver.formula_mut();
         let violation = |index: usize| Goal {
             node: formula.add(Node::Not(properties[index].root)),
-            violates: Some(index),
+            owner: index,
+            violates: true,
         };
         let goals = (0..properties.len()).map(violation).collect();
         Self {
             specification,
             conditionals,
             triggers,
-            violations: Survey::new(specification, goals, deadline),
+            violations: Survey::new(specification, goals, solver, deadline),
             has_sought_pairs: false,
         }
     }

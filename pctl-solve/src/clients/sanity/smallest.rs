@@ -1,7 +1,7 @@
 //! The model that a report shows: the smallest within the bound, or else whichever there is.
 
 use pctl_ast::Specification;
-use pctl_model::{Chain, SimpleChain};
+use pctl_model::SimpleChain;
 
 use super::deadline::Deadline;
 use crate::search::{ORDINARY_STATES, log_costs};
@@ -15,18 +15,28 @@ const PATIENCE: f64 = 0.08;
 /// With at most so many sizes of simple chains open, a proof is in reach and gets this patience.
 const NEARLY_MINIMAL: (usize, f64) = (5, 0.5);
 
+/// A larger formula that has a model in parts is not searched as a whole.
+const MOST_NODES: usize = 2000;
+
 /// The most states of the coin tosses that an ordinary model is turned into.
 const MOST_TOSSES: usize = 100_000;
 
 /// The search of `solve`, which is also credited with the witness of the verdict.
 pub(super) fn smallest(
     specification: &Specification,
-    (verdict, witness): (Status, Option<Chain>),
+    (verdict, known): (Status, &Outcome),
     solver: &mut Solver,
     deadline: &Deadline,
 ) -> Result<Outcome, SolveError> {
     let (formula, options) = (specification.formula(), deadline.options);
-    let is_ordinary = options.chain == ChainKind::Ordinary;
+    let (is_ordinary, witness) = (options.chain == ChainKind::Ordinary, known.ordinary.clone());
+    if known.parts.is_some() && options.any_size && formula.node_count() > MOST_NODES {
+        let reason = Some(Reason::Stalled);
+        return Ok(Outcome {
+            reason,
+            ..known.clone()
+        });
+    }
     let least = match (&witness, verdict) {
         _ if !(is_ordinary && options.any_size) => 0,
         (Some(witness), _) => witness.size().min(MAX_BOUND),
@@ -34,8 +44,11 @@ pub(super) fn smallest(
         (None, _) => ORDINARY_STATES,
     };
     let all = Vec::from_iter(0..specification.properties().len());
-    let query = (solver.query(&all, &[])).asking(Question::Smallest(least.max(options.bound)));
-    let mut outcome = search(query, witness.is_some(), solver, deadline)?;
+    let mut query = (solver.query(&all, &[])).asking(Question::Smallest(least.max(options.bound)));
+    if known.parts.is_some() {
+        query.offer(None);
+    }
+    let mut outcome = search(query, known, solver, deadline)?;
     outcome.reason = outcome.reason.map(|it| it.in_terms_of(specification));
     if !is_ordinary && options.any_size && outcome.model.is_none() {
         let chains = witness.iter().chain(&outcome.ordinary);
@@ -45,15 +58,9 @@ pub(super) fn smallest(
         outcome.model = compiled.min_by_key(SimpleChain::size).filter(is_model);
     }
     if let Some(witness) = witness {
-        let size = witness.size();
-        if outcome.status == Status::Unsat || is_ordinary && size <= outcome.no_model_up_to {
-            let backend = options.backend.name();
-            let fault = format!("{backend} ruled out a chain of {size} states, yet it is a model");
-            return Err(SolveError::WrongModel(fault));
-        }
-        if (outcome.ordinary.as_ref()).is_none_or(|known| size < known.size()) {
-            outcome.ordinary = Some(witness);
-        }
+        outcome.credit(witness, options)?;
+    } else if let Some(parts) = known.parts.clone() {
+        outcome.credit_parts(parts, options)?;
     }
     let Some(witness) = &outcome.ordinary else {
         return Ok(outcome);
@@ -64,14 +71,14 @@ pub(super) fn smallest(
         if options.any_size && !options.any {
             outcome.reason.get_or_insert(Reason::Stalled);
         }
-        note_if_minimal(&mut outcome);
+        outcome.note_if_minimal();
     }
     Ok(outcome)
 }
 
 fn search(
     mut query: Query,
-    has_witness: bool,
+    verdict: &Outcome,
     solver: &mut Solver,
     deadline: &Deadline,
 ) -> Result<Outcome, SolveError> {
@@ -97,7 +104,8 @@ fn search(
                 idle > patience.max(deadline.patience(NEARLY_MINIMAL.1))
             }
             Some(true) => idle > patience,
-            _ => has_witness && idle / 4 > patience,
+            _ if verdict.parts.is_some() => query.work() > patience,
+            _ => verdict.ordinary.is_some() && idle / 4 > patience,
         };
         if answer != Answer::Pending || is_stalled && deadline.options.any_size {
             log_costs(&outcome.statistics);
@@ -106,12 +114,5 @@ fn search(
         if outcome.size().is_some() {
             stop = sooner.clone();
         }
-    }
-}
-
-/// For an outcome whose model has been replaced, perhaps by a smallest one.
-pub(super) fn note_if_minimal(outcome: &mut Outcome) {
-    if outcome.size() == Some(outcome.no_model_up_to + 1) {
-        (outcome.minimal, outcome.reason) = (true, None);
     }
 }

@@ -4,6 +4,7 @@
 //! others violates it. A goal is called ruled out only on a refutation.
 
 use std::fmt;
+use std::rc::Rc;
 
 use pctl_ast::{NodeId, Specification};
 
@@ -21,8 +22,10 @@ const CAUSE_PATIENCE: f64 = 0.4;
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
     pub node: NodeId,
-    /// The property that it violates, and that is left out.
-    pub violates: Option<usize>,
+    /// The property that it comes from.
+    pub owner: usize,
+    /// Whether it is the violation of that property, which is then left out.
+    pub violates: bool,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -43,6 +46,8 @@ pub(super) struct Cause {
 pub(super) struct Survey<'a> {
     specification: &'a Specification,
     goals: Vec<Goal>,
+    /// For each property, those that names connect it with. The others have a model, and play no part.
+    neighbours: Vec<Rc<[usize]>>,
     pub findings: Vec<Finding>,
     agenda: Agenda<usize>,
     /// The goals whose cause is yet to be sought.
@@ -50,13 +55,23 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(specification: &'a Specification, goals: Vec<Goal>, deadline: &Deadline) -> Self {
+    pub fn new(
+        specification: &'a Specification,
+        goals: Vec<Goal>,
+        solver: &mut Solver,
+        deadline: &Deadline,
+    ) -> Self {
+        let mut neighbours = vec![Rc::from([]); specification.properties().len()];
+        for group in solver.groups().into_iter().map(Rc::<[usize]>::from) {
+            group.iter().for_each(|&it| neighbours[it] = group.clone());
+        }
         let patience = deadline.patience(PATIENCE);
         Self {
             specification,
             findings: vec![Finding::Open; goals.len()],
             agenda: Agenda::new(0..goals.len(), deadline.first_budget(), patience),
             goals,
+            neighbours,
             unexplained: Vec::new(),
         }
     }
@@ -69,8 +84,18 @@ impl<'a> Survey<'a> {
     pub fn run(&mut self, solver: &mut Solver, deadline: &Deadline) -> Result<(), SolveError> {
         let (specification, deciding) = (self.specification, deadline.part(0.75));
         while let Some(turn) = self.agenda.next(&deciding) {
-            let (index, all) = (turn.task, 0..specification.properties().len());
-            let Goal { node, violates } = self.goals[index];
+            let (
+                index,
+                Goal {
+                    node,
+                    owner,
+                    violates,
+                },
+            ) = (turn.task, self.goals[turn.task]);
+            let (all, violates) = (
+                self.neighbours[owner].iter().copied(),
+                violates.then_some(owner),
+            );
             let others = Vec::from_iter(all.filter(|&it| Some(it) != violates));
             let question = match violates.map(|it| PropertyRef::new(specification, it)) {
                 Some(property) => format!("a model that violates only {property}"),
