@@ -44,6 +44,8 @@ pub enum Technique {
     Tosses,
     /// In the refutation, works out probabilities over many steps.
     Numbers,
+    /// Builds an ordinary chain state by state, with a linear program for the successors of each.
+    Builder,
 }
 
 impl Technique {

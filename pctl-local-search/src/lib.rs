@@ -22,9 +22,11 @@
 //!
 //! This crate serves `pctl-solve`, and may change in any release.
 
+mod builder;
 mod ordinary;
 mod simple;
 mod until;
 
+pub use builder::{Built, ChainBuilder};
 pub use ordinary::{ChainSearch, Numerals};
 pub use simple::Annealer;

@@ -36,6 +36,14 @@ impl Propagator {
         propagator
     }
 
+    /// Makes room for terms that have been added since.
+    pub fn grow(&mut self, term_count: usize) {
+        self.holds.grow(term_count);
+        self.implied.resize(term_count, Vec::new());
+        self.watchers.resize(term_count, Vec::new());
+        self.groups_of.resize(term_count, Vec::new());
+    }
+
     /// Adds a clause. Nothing may be assumed at the time.
     pub fn add_clause(&mut self, clause: &[TermId]) {
         debug_assert_eq!(self.trail.len(), self.settled);

@@ -41,6 +41,8 @@ pub enum Report<'a, K: Kind = Simple> {
     Guess(K::Model),
     /// A candidate that must pass as well. It shows consistency, whatever its kind and size.
     Witness(Chain),
+    /// Such a candidate that may well not.
+    GuessedWitness(Chain),
     LowerBound(K::LowerBound<'a>),
     Refutation(Refutation<'a>),
 }

@@ -32,6 +32,12 @@ impl<'a, K: Kind> Certified<'a, K> {
     /// Checks a candidate against the formula as parsed.
     pub fn new(report: Report<'a, K>, context: &Context) -> Result<Self, Halt> {
         let (formula, stop) = (&context.formula, &context.stop);
+        if let Report::GuessedWitness(chain) = report {
+            // A chain that is too large to check must not end the search of the other engines.
+            let verdict = Self::if_witness(chain, context);
+            stop.check()?;
+            return Ok(verdict.unwrap_or(Self(Report::Nothing)));
+        }
         let verdict = match &report {
             Report::Model(chain) | Report::Guess(chain) => K::satisfies(chain, formula, stop),
             Report::Witness(chain) => chain.satisfies(formula, stop),
@@ -136,6 +142,7 @@ impl<K: Kind> Findings<K> {
             Report::Stalled => self.shortfall = Some(Reason::Stalled),
             Report::GaveUp(limit) => _ = self.shortfall.get_or_insert(Reason::Limit(limit)),
             Report::Nothing | Report::Finished | Report::Model(_) | Report::Guess(_) => {}
+            Report::GuessedWitness(_) => {}
         }
         false
     }

@@ -12,6 +12,7 @@
 //! | `finder` | Lazy encodings that leave models out and are much easier | A model |
 //! | `annealing` | Random changes to a simple chain | A model |
 //! | `ordinary` | Local search on ordinary chains | A model, or a chain that shows consistency |
+//! | `builder` | Column generation, state by state | A model, or a chain that shows consistency |
 //! | `tosses` | The prover and the finder, in a search for an ordinary chain | A lower bound, or a model |
 //! | `paper` | The paper's encoding, in linear arithmetic | A lower bound, or a model |
 
@@ -19,7 +20,8 @@ use pctl_ast::Fragment;
 
 use super::engine::{Context, Engine};
 use super::engines::{
-    Analyser, Annealing, Compiler, Finder, Numbers, Paper, Prover, Refuter, Shrinker, Tosses,
+    Analyser, Annealing, Builder, Compiler, Finder, Numbers, Paper, Prover, Refuter, Shrinker,
+    Tosses,
 };
 use super::kind::{Kind, Ordinary, Simple};
 use crate::scheduler::{MS, Scheduler};
@@ -81,6 +83,9 @@ pub fn proving_simple(context: &Context) -> Lane<'_, Simple> {
     }
     let mut lane = refuting(context, Analyser::new(context));
     enter(&mut lane, ("prover", 0, EVEN), Prover::new(context));
+    if context.question.is_smallest() {
+        join_builder(&mut lane, context);
+    }
     lane
 }
 
@@ -112,7 +117,17 @@ pub fn finding_ordinary(context: &Context) -> Lane<'_, Ordinary> {
     }
     let (mut lane, search) = (Lane::new(), Shrinker::new(context, context.options.seed));
     enter(&mut lane, ("ordinary", 0, EVEN), search);
+    join_builder(&mut lane, context);
     lane
+}
+
+/// Its chains are seldom small, so the other engines have the easy formulas to themselves. With no
+/// threshold but 0 and 1, the refutation builds a model.
+fn join_builder<'a, K: Kind>(lane: &mut Lane<'a, K>, context: &'a Context) {
+    if context.uses(Technique::Builder) && context.fragment.quantitative {
+        let start = context.options.tuning.builder_head_start;
+        enter(lane, ("builder", start, EVEN), Builder::new(context));
+    }
 }
 
 /// The engines that can rule sizes of ordinary chains out, and a second search for their spare time.

@@ -91,6 +91,7 @@ fn each_rule_agrees_with_enumeration_where_it_fires() {
                 | Technique::Annealing
                 | Technique::Ordinary
                 | Technique::Tosses
+                | Technique::Builder
         )
     };
     for &technique in Technique::ALL.iter().filter(is_rule) {

@@ -3,6 +3,7 @@
 mod analysis;
 mod annealing;
 mod attempt;
+mod builder;
 mod finder;
 mod numbers;
 mod ordinary;
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 pub use analysis::Analyser;
 pub use annealing::Annealing;
 pub use attempt::Exhausted;
+pub use builder::Builder;
 pub use finder::Finder;
 pub use numbers::Numbers;
 pub use ordinary::{Compiler, Shrinker};

@@ -1,0 +1,226 @@
+//! Long claims that are optimised instead of promised, and what each state is worth to them.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use pctl_analysis::Work;
+use pctl_ast::normal::{Path, TermId};
+use pctl_ast::{Rational, Stop, Stopped};
+
+use super::kinds::{Claim, Kind, Kinds};
+use super::program::NOISE;
+use crate::until::{Reachability, Rows};
+
+/// How far floats may miss a threshold that the exact value meets.
+const DOUBT: f64 = 1e-10;
+
+/// The probability of a path and that of its complement, as either may be tiny.
+#[derive(Clone, Copy)]
+pub struct Odds(pub f64, pub f64);
+
+#[derive(Clone, Copy)]
+pub enum Worth {
+    /// By the labels alone.
+    Decided(bool),
+    Known(Odds),
+    /// The state has had no successors yet.
+    Guessed(Odds),
+}
+
+pub struct Goal {
+    pub claim: Rc<Claim>,
+    /// The path, or its complement if that is an until.
+    until: Reachability,
+    /// The chance that a step is the last, which stands for the step bound in a stationary policy.
+    discount: f64,
+    /// What the threshold leaves to the smaller of the path and its complement.
+    pub scale: f64,
+    pub weight: f64,
+    pub is_met: bool,
+    pub claimants: Vec<usize>,
+    pub worth: Vec<Worth>,
+}
+
+/// Some states of the pool, with their successors by position among them.
+pub struct Policy<'a> {
+    pub kinds: &'a Kinds,
+    pub states: Vec<(usize, &'a Kind)>,
+    pub rows: Vec<Vec<(usize, f64)>>,
+}
+
+impl Odds {
+    pub const WON: Odds = Odds(1.0, 0.0);
+
+    /// By how much this is the better of the two.
+    pub fn lead(self, other: Odds) -> f64 {
+        let is_small = self.0 + other.0 < 1.0;
+        let (a, b) = if is_small {
+            (self.0, other.0)
+        } else {
+            (other.1, self.1)
+        };
+        if (a - b).abs() > NOISE * a {
+            a - b
+        } else {
+            0.0
+        }
+    }
+}
+
+impl Worth {
+    pub fn odds(self) -> Odds {
+        match self {
+            Worth::Decided(is_won) => Odds(is_won.into(), (!is_won).into()),
+            Worth::Known(odds) | Worth::Guessed(odds) => odds,
+        }
+    }
+}
+
+impl Goal {
+    /// No threshold of the formula is nearer to 0 or 1 than `rarest`.
+    pub fn new(claim: Rc<Claim>, path: Path, rarest: f64) -> Self {
+        let (hold, goal, steps, is_negated) = match path {
+            Path::Until(a, b, steps) => (a, b, steps, false),
+            Path::Release(a, b, steps) => (!a, !b, steps, true),
+            Path::Now(_) | Path::Next(_) => unreachable!("these are rows"),
+        };
+        let scale = smaller_side(&claim.threshold.value);
+        Self {
+            until: Reachability {
+                hold,
+                goal,
+                steps,
+                is_negated,
+            },
+            discount: (steps.last()).map_or(1e-6 * rarest, |last| 1.0 / (f64::from(last) + 1.0)),
+            scale: if scale > 0.0 { scale } else { rarest },
+            weight: 1.0,
+            is_met: false,
+            claimants: Vec::new(),
+            worth: Vec::new(),
+            claim,
+        }
+    }
+
+    /// What a successor had best satisfy, in this order.
+    pub fn wishes(&self) -> [TermId; 2] {
+        [self.until.goal, self.until.hold].map(|id| if self.until.is_negated { !id } else { id })
+    }
+
+    /// A nested bound that is not claimed counts against the path.
+    fn holds(&self, kinds: &Kinds, kind: &Kind, id: TermId) -> bool {
+        match self.until.is_negated {
+            true => !kinds.holds(kind, !id),
+            false => kinds.holds(kind, id),
+        }
+    }
+
+    /// The worth of a new successor of `parent`.
+    pub fn guess(&self, kinds: &Kinds, kind: &Kind, parent: Option<usize>) -> Worth {
+        match self.until.decided_by(|id| self.holds(kinds, kind, id)) {
+            Some(value) => Worth::Decided(value > 0.0),
+            None => Worth::Guessed(match parent.filter(|&it| self.is_open(it)) {
+                Some(parent) => self.worth[parent].odds(),
+                None => Odds(0.5, 0.5),
+            }),
+        }
+    }
+
+    pub fn is_open(&self, state: usize) -> bool {
+        !matches!(self.worth[state], Worth::Decided(_))
+    }
+
+    /// Finds the discounted worth of each state, by a sparse elimination that never subtracts.
+    pub fn evaluate(&mut self, policy: &Policy, stop: &Stop) -> Result<Work, Stopped> {
+        let (size, mut work) = (policy.states.len(), 0);
+        // Two more columns stand for winning and losing. Later states go first, as most edges lead there.
+        let end = |is_won: bool| size + usize::from(!is_won);
+        let column = |at: usize| match self.worth[policy.states[at].0] {
+            Worth::Decided(is_won) => end(is_won),
+            _ => size - 1 - at,
+        };
+        let mut reduced: Vec<Vec<(usize, f64)>> = vec![Vec::new(); size];
+        for own in (0..size).filter(|&own| column(size - 1 - own) == own) {
+            let mut row = BTreeMap::from([(end(self.until.is_negated), self.discount)]);
+            for &(target, share) in &policy.rows[size - 1 - own] {
+                *row.entry(column(target)).or_default() += share;
+            }
+            while let Some(first) = row.first_entry().filter(|it| *it.key() < own) {
+                let (via, share) = first.remove_entry();
+                for &(target, onward) in &reduced[via] {
+                    *row.entry(target).or_default() += share * onward;
+                }
+                work += 30 * (1 + reduced[via].len() as Work);
+            }
+            row.remove(&own);
+            let sum: f64 = row.values().sum();
+            reduced[own] = row.into_iter().map(|(at, it)| (at, it / sum)).collect();
+            work += 300;
+            stop.check()?;
+        }
+        let mut odds = vec![Odds(0.0, 1.0); size + 2];
+        odds[end(true)] = Odds::WON;
+        for (own, row) in reduced
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|it| !it.1.is_empty())
+        {
+            let add = |sum: Odds, &(at, by): &(usize, f64)| {
+                Odds(sum.0 + by * odds[at].0, sum.1 + by * odds[at].1)
+            };
+            odds[own] = row.iter().fold(Odds(0.0, 0.0), add);
+            self.worth[policy.states[size - 1 - own].0] = Worth::Known(odds[own]);
+        }
+        Ok(work + 10 * size as Work)
+    }
+
+    /// Finds out whether the claim seems true wherever the policy makes it.
+    pub fn judge(&mut self, policy: &Policy) -> Work {
+        let threshold = &self.claim.threshold;
+        let is_small = threshold.value.to_f64().value() <= 0.5;
+        let limit = smaller_side(&threshold.value);
+        let mut until = self.until;
+        until.is_negated ^= !is_small;
+        let solution = until.solve(&Judged(self, policy), false);
+        let values = policy.states.iter().zip(solution.values);
+        let mut values =
+            values.filter(|((state, _), _)| self.claimants.binary_search(state).is_ok());
+        self.is_met = values.all(|(_, value)| {
+            let spare = if is_small {
+                value - limit
+            } else {
+                limit - value
+            };
+            if threshold.strict {
+                spare > 0.0
+            } else {
+                spare >= -DOUBT * limit
+            }
+        });
+        2 * solution.effort as Work
+    }
+}
+
+/// The probability or its complement, whichever is nearer to 0.
+pub fn smaller_side(probability: &Rational) -> f64 {
+    let sides = [probability.clone(), Rational::ONE - probability];
+    let [a, b] = sides.map(|side| side.to_f64().value());
+    a.min(b)
+}
+
+struct Judged<'a>(&'a Goal, &'a Policy<'a>);
+
+impl Rows for Judged<'_> {
+    fn size(&self) -> usize {
+        self.1.rows.len()
+    }
+
+    fn holds(&self, state: usize, term: TermId) -> bool {
+        self.0.holds(self.1.kinds, self.1.states[state].1, term)
+    }
+
+    fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.1.rows[state].iter().copied()
+    }
+}

@@ -1,0 +1,363 @@
+//! Makes kinds of state to order, by unit propagation over the clauses of one state.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use pctl_analysis::state::{define, expand, is_named, literals, mark_temporal};
+use pctl_analysis::{Propagator, Work};
+use pctl_ast::Steps;
+use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, Step, Term, TermId, Threshold};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The deadline of a promise that has none. Counting it down keeps it from being put off for ever.
+const SOME_DAY: u32 = 1 << 30;
+/// The dead ends that one order may learn from.
+const MAX_LESSONS: usize = 100;
+
+/// What a state is, whatever its successors.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Kind {
+    /// The terms that its labels make true.
+    pub truth: FixedBitSet,
+    /// The bounds that it leaves to its successors, each after its family, and in that order.
+    pub claims: Vec<(PathId, TermId)>,
+}
+
+/// A bound that a state may claim.
+pub struct Claim {
+    pub path: PathId,
+    pub threshold: Threshold,
+    pub step: Step,
+    /// Its path without the step bounds.
+    pub family: PathId,
+}
+
+/// How the labels that no wish decides are chosen.
+#[derive(Clone, Copy)]
+pub enum Filling<'a> {
+    Like(&'a FixedBitSet),
+    Low,
+    High,
+}
+
+pub struct Kinds {
+    pub normal: NormalForm,
+    /// What holds in the initial state, and not everywhere.
+    pub initial: Vec<TermId>,
+    /// For each proposition, the literal that holds if its label is off or its variable is low.
+    pub lows: Vec<TermId>,
+    pub claims: FxHashMap<TermId, Rc<Claim>>,
+    /// The terms below an invariant.
+    pub lasting: Vec<bool>,
+    pub work: Work,
+    propagator: Propagator,
+    temporal: FixedBitSet,
+    invariants: Vec<TermId>,
+    absorbed: FxHashSet<TermId>,
+    /// The temporal terms of the formula that no labels define.
+    choices: Vec<TermId>,
+    plain: FixedBitSet,
+    events: FxHashMap<TermId, TermId>,
+    /// The literal that holds in all states but the first.
+    later: TermId,
+}
+
+impl Kinds {
+    pub fn new(mut normal: NormalForm) -> Self {
+        let mut split = normal.split(&[normal.root()]);
+        for id in &mut split.initial {
+            if let Term::Somewhere(goal) = *normal.term(*id) {
+                let path = normal.add_path(Path::Until(TermId::TRUE, goal, Steps::UNBOUNDED));
+                *id = normal.bound(path, Threshold::POSITIVE);
+            }
+        }
+        let used = normal.used_by(split.initial.iter().chain(&split.invariants).copied());
+        let mut kinds = Self {
+            initial: split.initial,
+            lows: Vec::new(),
+            claims: FxHashMap::default(),
+            lasting: normal.used_by(split.invariants.iter().copied()),
+            work: 150 * used.len() as Work,
+            propagator: Propagator::new(used.len()),
+            temporal: FixedBitSet::new(),
+            invariants: split.invariants,
+            absorbed: split.absorbed.into_iter().collect(),
+            choices: Vec::new(),
+            plain: FixedBitSet::new(),
+            events: FxHashMap::default(),
+            later: TermId::TRUE,
+            normal,
+        };
+        mark_temporal(&kinds.normal, &mut kinds.temporal);
+        kinds.plain = kinds.temporal.clone();
+        kinds.plain.toggle_range(..);
+        for id in kinds.normal.term_ids().filter(|&id| is_named(&used, id)) {
+            let propagator = &mut kinds.propagator;
+            define(id, kinds.normal.term(id), |it| propagator.add_clause(it));
+            match *kinds.normal.term(id) {
+                _ if kinds.absorbed.contains(&id) => propagator.add_clause(&[id]),
+                _ if !used[id.index()] => continue,
+                // Nested filters are met in the simplest way, or not at all.
+                Term::Everywhere(_) => propagator.add_clause(&[!id]),
+                Term::Somewhere(here) => propagator.add_clause(&[!id, here]),
+                Term::Bound(..) => kinds.register(id),
+                _ => continue,
+            }
+            kinds.choices.push(id);
+        }
+        for (id, index) in literals(&kinds.normal) {
+            match kinds.normal.proposition(index) {
+                Proposition::Initial => kinds.later = !id,
+                Proposition::Deadlock => kinds.propagator.add_clause(&[!id]),
+                Proposition::AtMost(..) => kinds.lows.push(id),
+                Proposition::Label(_) | Proposition::Meets(..) => kinds.lows.push(!id),
+            }
+        }
+        (kinds.invariants.iter()).for_each(|&id| kinds.propagator.add_clause(&[id]));
+        kinds.invariants.retain(|id| kinds.temporal[id.index()]);
+        kinds
+    }
+
+    fn register(&mut self, id: TermId) {
+        let Term::Bound(path, threshold) = self.normal.term(id).clone() else {
+            return;
+        };
+        if self.claims.contains_key(&id) {
+            return;
+        }
+        let family = match self.normal.path(path) {
+            Path::Until(a, b, _) => self.normal.add_path(Path::Until(a, b, Steps::UNBOUNDED)),
+            Path::Release(a, b, _) => self.normal.add_path(Path::Release(a, b, Steps::UNBOUNDED)),
+            Path::Now(_) | Path::Next(_) => path,
+        };
+        let step = self.normal.step(path);
+        expand(id, &step, |clause| self.propagator.add_clause(clause));
+        let claim = Claim {
+            path,
+            threshold,
+            step,
+            family,
+        };
+        self.claims.insert(id, claim.into());
+    }
+
+    /// What a successor must satisfy to count towards a claim: that the rest of the path is certain.
+    pub fn event(&mut self, claim: TermId) -> TermId {
+        if let Some(&event) = self.events.get(&claim) {
+            return event;
+        }
+        let rest = match self.claims[&claim].step.rest {
+            Path::Until(a, b, steps) if steps.last().is_none() => {
+                let steps = Steps::new(steps.first(), Some(SOME_DAY)).unwrap_or(steps);
+                Path::Until(a, b, steps)
+            }
+            rest => rest,
+        };
+        let rest = self.normal.add_path(rest);
+        let event = self.normal.bound(rest, Threshold::CERTAIN);
+        mark_temporal(&self.normal, &mut self.temporal);
+        self.propagator.grow(self.temporal.len());
+        if !self.absorbed.contains(&event) {
+            self.register(event);
+        }
+        self.events.insert(claim, event);
+        event
+    }
+
+    pub fn is_plain(&self, id: TermId) -> bool {
+        !self.temporal[id.index()]
+    }
+
+    /// Whether the term holds in a state of this kind, given that its claims do.
+    pub fn holds(&self, kind: &Kind, id: TermId) -> bool {
+        if self.is_plain(id) {
+            return kind.truth[id.index()];
+        }
+        match self.normal.term(id) {
+            Term::And(all) => all.iter().all(|&part| self.holds(kind, part)),
+            Term::Or(all) => all.iter().any(|&part| self.holds(kind, part)),
+            Term::Somewhere(here) => self.holds(kind, *here),
+            _ => match self.claims.get(&id) {
+                None => self.absorbed.contains(&id),
+                Some(claim) => {
+                    self.holds(kind, claim.step.required)
+                        && (self.holds(kind, claim.step.settled) || self.is_claimed(kind, claim))
+                }
+            },
+        }
+    }
+
+    fn is_claimed(&self, kind: &Kind, wanted: &Claim) -> bool {
+        let start = kind.claims.partition_point(|it| it.0 < wanted.family);
+        let family = kind.claims[start..].iter();
+        let mut family = family.take_while(|it| it.0 == wanted.family);
+        family.any(|(_, own)| {
+            let own = &self.claims[own];
+            let is_within = self.normal.is_within(own.path, wanted.path)
+                || self.normal.is_within(!wanted.path, !own.path);
+            is_within && own.threshold >= wanted.threshold
+        })
+    }
+
+    /// No later kind makes all of these claims.
+    pub fn forbid(&mut self, claims: &[TermId]) {
+        let ways_out = |id: &TermId| [!*id, self.claims[id].step.settled];
+        let clause: Vec<_> = claims.iter().flat_map(ways_out).collect();
+        self.propagator.add_clause(&clause);
+    }
+
+    /// What a state without a predecessor must satisfy.
+    pub fn first(&self) -> Vec<TermId> {
+        let is_first = (self.later != TermId::TRUE).then_some(!self.later);
+        self.initial.iter().copied().chain(is_first).collect()
+    }
+
+    /// What any other must.
+    pub fn later(&self) -> TermId {
+        self.later
+    }
+
+    /// A kind that satisfies all `needs`, and each wish that goes with those before it. Of the
+    /// `fillings` it takes the one that leaves the fewest claims.
+    pub fn find(
+        &mut self,
+        needs: &[TermId],
+        wishes: &[TermId],
+        fillings: &[Filling],
+    ) -> Option<Kind> {
+        let mut found = None;
+        for _ in 0..MAX_LESSONS {
+            let (base, mut decisions) = (self.propagator.mark(), needs.to_vec());
+            let result = match self.propagator.assume(needs) {
+                true => self.descend(needs, wishes, fillings, &mut decisions),
+                false => Ok(None),
+            };
+            self.propagator.undo(base);
+            match result {
+                Err(stuck) => [stuck, !stuck]
+                    .into_iter()
+                    .for_each(|it| self.learn(it, &decisions)),
+                Ok(kind) => {
+                    found = kind;
+                    break;
+                }
+            }
+        }
+        self.work += 500 + 6 * std::mem::take(&mut self.propagator.steps);
+        found
+    }
+
+    /// The error is a term that can be neither true nor false after the `decisions`.
+    fn descend(
+        &mut self,
+        needs: &[TermId],
+        wishes: &[TermId],
+        fillings: &[Filling],
+        decisions: &mut Vec<TermId>,
+    ) -> Result<Option<Kind>, TermId> {
+        (wishes.iter()).try_for_each(|&wish| self.decide(wish, decisions))?;
+        let mut granted = [needs, wishes].concat();
+        granted.retain(|&id| !self.is_plain(id) && self.propagator.holds(id));
+        for id in &granted {
+            if let Some(claim) = self.claims.get(id) {
+                self.decide(claim.step.settled, decisions)?;
+            }
+        }
+        let (mark, count) = (self.propagator.mark(), decisions.len());
+        let mut best: Option<Kind> = None;
+        for filling in fillings {
+            self.propagator.undo(mark);
+            decisions.truncate(count);
+            for index in 0..self.lows.len() {
+                let low = self.lows[index];
+                let is_low = match filling {
+                    Filling::Like(truth) => truth[low.index()],
+                    other => matches!(other, Filling::Low),
+                };
+                self.decide(if is_low { low } else { !low }, decisions)?;
+            }
+            let had_choice = decisions.len() > count;
+            (0..self.choices.len()).try_for_each(|at| self.decide(!self.choices[at], decisions))?;
+            let kind = self.read(&granted);
+            let is_last = !had_choice || kind.claims.is_empty();
+            best = best
+                .into_iter()
+                .chain([kind])
+                .min_by_key(|it| it.claims.len());
+            if is_last {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    fn decide(&mut self, wish: TermId, decisions: &mut Vec<TermId>) -> Result<(), TermId> {
+        self.work += 4;
+        if self.propagator.holds(wish) || self.propagator.holds(!wish) {
+            return Ok(());
+        }
+        let mark = self.propagator.mark();
+        for choice in [wish, !wish] {
+            if self.propagator.assume(&[choice]) {
+                decisions.push(choice);
+                return Ok(());
+            }
+            self.propagator.undo(mark);
+        }
+        Err(wish)
+    }
+
+    /// Adds a clause against `failed` and those of the decisions that it clashes with.
+    fn learn(&mut self, failed: TermId, mut decisions: &[TermId]) {
+        let (base, mut core) = (self.propagator.mark(), vec![failed]);
+        while self.propagator.assume(&core) {
+            let Some(last) = decisions
+                .iter()
+                .position(|&it| !self.propagator.assume(&[it]))
+            else {
+                return self.propagator.undo(base);
+            };
+            core.push(decisions[last]);
+            decisions = &decisions[..last];
+            self.propagator.undo(base);
+        }
+        self.propagator.undo(base);
+        let clause: Vec<_> = core.into_iter().map(|id| !id).collect();
+        self.propagator.add_clause(&clause);
+    }
+
+    /// The kind of the assignment, with just the claims that the invariants and `granted` rest on.
+    fn read(&mut self, granted: &[TermId]) -> Kind {
+        let (mut pending, mut claims) = ([&self.invariants, granted].concat(), Vec::new());
+        let mut seen = FixedBitSet::with_capacity(self.temporal.len());
+        let holds = |id: &TermId| self.propagator.holds(*id);
+        while let Some(id) = pending.pop() {
+            self.work += 25;
+            if self.is_plain(id) || seen.put(id.index()) {
+                continue;
+            }
+            match self.normal.term(id) {
+                Term::And(all) => pending.extend(all),
+                Term::Or(all) => {
+                    let options = all.iter().copied().filter(holds);
+                    pending.extend(options.min_by_key(|&id| !self.is_plain(id)));
+                }
+                Term::Somewhere(here) => pending.push(*here),
+                _ => match self.claims.get(&id) {
+                    Some(it) if holds(&it.step.settled) => {
+                        pending.extend([it.step.required, it.step.settled]);
+                    }
+                    Some(it) => {
+                        pending.extend([it.step.required, it.step.meanwhile]);
+                        claims.push((it.family, id));
+                    }
+                    None => {}
+                },
+            }
+        }
+        claims.sort_unstable();
+        let mut truth = self.plain.clone();
+        truth.intersect_with(self.propagator.all_that_hold());
+        Kind { truth, claims }
+    }
+}

@@ -1,0 +1,277 @@
+//! The states that one attempt has made, and the successors that each has at present.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use pctl_analysis::problem::label_ordinary;
+use pctl_analysis::state::literals;
+use pctl_analysis::{FxIndexMap, FxIndexSet, Work, breadth_first};
+use pctl_ast::normal::{NormalForm, Path, PathId, TermId, Threshold};
+use pctl_ast::{Rational, Stop, Stopped};
+use pctl_chain::Chain;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::goals::{Goal, Policy, smaller_side};
+use super::kinds::{Filling, Kind, Kinds};
+
+/// The states that may differ in their deadlines alone, before these count as put off.
+const MAX_DELAYS: usize = 6;
+
+pub type Mixture = Rc<[(usize, Rational)]>;
+
+/// Which long claims are goals. The others are promised.
+#[derive(Clone, Default)]
+pub struct Reading {
+    pub families: FxHashSet<PathId>,
+    pub has_only_goals: bool,
+    /// Whether the uncertain claims of the initial state are promised too.
+    pub has_only_promises: bool,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub mixture: Option<Mixture>,
+    /// Whether it has ever been a successor.
+    pub is_used: bool,
+    pub is_dead: bool,
+    /// Whether it only puts off what others have put off before.
+    pub is_overdue: bool,
+    pub is_widened: bool,
+}
+
+pub struct Pool {
+    pub kinds: Kinds,
+    pub known: FxIndexSet<Kind>,
+    pub states: Vec<State>,
+    pub goals: FxIndexMap<TermId, Goal>,
+    pub first: Option<usize>,
+    /// Successors that have none of their own yet.
+    pub unsolved: Vec<usize>,
+    /// The latest mixtures that served no goal, each with the claims that it is known to meet or miss.
+    pub recent: Vec<(Mixture, FxHashMap<TermId, bool>)>,
+    /// The families whose promises have led to dead ends.
+    pub broken: FxHashSet<PathId>,
+    pub has_promised: bool,
+    /// Roughly, in words.
+    pub memory: usize,
+    pub stop: Stop,
+    reading: Reading,
+    /// The least distance of a threshold from 0 or 1.
+    pub rarest: f64,
+    members: FxHashMap<TermId, FixedBitSet>,
+    delays: FxHashMap<(FixedBitSet, Vec<Result<TermId, PathId>>), usize>,
+}
+
+impl Pool {
+    pub fn new(normal: &NormalForm, reading: Reading, stop: &Stop) -> Self {
+        let kinds = Kinds::new(normal.clone());
+        let sides = (kinds.claims.values()).map(|claim| smaller_side(&claim.threshold.value));
+        Self {
+            rarest: sides
+                .filter(|&side| side > 0.0)
+                .fold(1.0, f64::min)
+                .max(1e-100),
+            kinds,
+            known: FxIndexSet::default(),
+            states: Vec::new(),
+            goals: FxIndexMap::default(),
+            first: None,
+            unsolved: Vec::new(),
+            recent: Vec::new(),
+            broken: FxHashSet::default(),
+            has_promised: false,
+            memory: 0,
+            stop: stop.clone(),
+            reading,
+            members: FxHashMap::default(),
+            delays: FxHashMap::default(),
+        }
+    }
+
+    /// Whether promising the claim asks for more than it does, or for a count of steps.
+    fn is_long(&self, id: TermId) -> bool {
+        let claim = &self.kinds.claims[&id];
+        match self.kinds.normal.path(claim.path) {
+            Path::Now(_) | Path::Next(_) => false,
+            Path::Release(..) => claim.threshold != Threshold::CERTAIN,
+            Path::Until(..) => true,
+        }
+    }
+
+    pub fn is_goal(&self, id: TermId) -> bool {
+        let (claim, reading) = (&self.kinds.claims[&id], &self.reading);
+        let is_own = self.kinds.lasting.get(id.index()) == Some(&false)
+            && claim.threshold != Threshold::CERTAIN
+            && !reading.has_only_promises;
+        self.is_long(id)
+            && (is_own || reading.has_only_goals || reading.families.contains(&claim.family))
+    }
+
+    /// Makes an initial state, if there is one.
+    pub fn start(&mut self, filling: Filling) -> Option<usize> {
+        let needs = self.kinds.first();
+        let mut kind = self.kinds.find(&needs, &[], &[filling])?;
+        // Without its goals it is the same state as its twins later on.
+        let is_own = |id: TermId| self.is_goal(id) && !self.kinds.lasting[id.index()];
+        let own: Vec<_> = kind.claims.extract_if(.., |it| is_own(it.1)).collect();
+        let first = self.insert(kind, None);
+        own.iter().for_each(|it| self.pursue(it.1, first));
+        self.first = Some(first);
+        self.enlist(first);
+        self.first
+    }
+
+    pub fn insert(&mut self, kind: Kind, parent: Option<usize>) -> usize {
+        let (state, is_new) = self.known.insert_full(kind);
+        if is_new {
+            let kind = &self.known[state];
+            self.states.push(State::default());
+            for goal in self.goals.values_mut() {
+                goal.worth.push(goal.guess(&self.kinds, kind, parent));
+            }
+            let size = kind.claims.len() + kind.truth.len() / 32 + 3 * self.goals.len();
+            self.memory += size;
+            self.kinds.work += 300 + 10 * size as Work;
+        }
+        state
+    }
+
+    fn pursue(&mut self, id: TermId, claimant: usize) {
+        let goal = self.goals.entry(id).or_insert_with(|| {
+            let claim = self.kinds.claims[&id].clone();
+            let path = self.kinds.normal.path(claim.path);
+            let mut goal = Goal::new(claim, path, self.rarest);
+            let guesses = self
+                .known
+                .iter()
+                .map(|it| goal.guess(&self.kinds, it, None));
+            goal.worth = guesses.collect();
+            self.memory += 3 * self.known.len();
+            goal
+        });
+        let place = goal.claimants.partition_point(|&other| other < claimant);
+        goal.claimants.insert(place, claimant);
+    }
+
+    /// Makes the state part of the chain.
+    fn enlist(&mut self, state: usize) {
+        if std::mem::replace(&mut self.states[state].is_used, true) {
+            return;
+        }
+        self.unsolved.push(state);
+        let mut shape = Vec::new();
+        for (family, id) in self.known[state].claims.clone() {
+            let is_until = matches!(self.kinds.normal.path(family), Path::Until(..));
+            match self.is_goal(id) {
+                true => self.pursue(id, state),
+                false => {
+                    self.has_promised |= self.is_long(id);
+                    shape.push(if is_until { Err(family) } else { Ok(id) });
+                }
+            }
+        }
+        self.kinds.work += 40 * shape.len() as Work;
+        self.memory += 2 * shape.len();
+        shape.dedup();
+        let deadlines: Vec<_> = shape.iter().filter_map(|it| it.err()).collect();
+        if !deadlines.is_empty() {
+            let delays = self.delays.entry((self.known[state].truth.clone(), shape));
+            if *delays.and_modify(|it| *it += 1).or_default() >= MAX_DELAYS {
+                self.broken.extend(deadlines);
+                self.states[state].is_overdue = true;
+            }
+        }
+    }
+
+    pub fn assign(&mut self, state: usize, mixture: Mixture) {
+        mixture.iter().for_each(|&(next, _)| self.enlist(next));
+        self.memory += 6 * mixture.len();
+        let old = self.states[state].mixture.replace(mixture);
+        self.memory -= old.map_or(0, |old| 6 * old.len());
+    }
+
+    /// Gives up a state, and all later ones that make these claims.
+    pub fn bury(&mut self, dead: usize, core: &[TermId]) {
+        let long = core.iter().filter(|&&id| self.is_long(id));
+        let families: Vec<_> = long.map(|id| self.kinds.claims[id].family).collect();
+        self.broken.extend(families);
+        self.kinds.forbid(core);
+        (self.states[dead].is_dead, self.states[dead].mixture) = (true, None);
+        self.first.take_if(|first| *first == dead);
+        let leads_there = |mixture: &Mixture| mixture.iter().any(|it| it.0 == dead);
+        self.recent.retain(|it| !leads_there(&it.0));
+        for (index, state) in self.states.iter_mut().enumerate() {
+            if state.mixture.take_if(|it| leads_there(it)).is_some() {
+                self.unsolved.push(index);
+            }
+        }
+        self.kinds.work += 20 * self.states.len() as Work;
+    }
+
+    /// The states in which the term holds.
+    pub fn members(&mut self, id: TermId) -> &FixedBitSet {
+        let members = self.members.entry(id).or_default();
+        let new = members.len()..self.known.len();
+        members.grow(new.end);
+        self.kinds.work += 20 + new.len() as Work * if self.kinds.is_plain(id) { 5 } else { 30 };
+        self.memory += new.len() / 64;
+        new.for_each(|state| members.set(state, self.kinds.holds(&self.known[state], id)));
+        members
+    }
+
+    pub fn successors(&self, state: usize) -> impl Iterator<Item = &(usize, Rational)> {
+        self.states[state].mixture.iter().flat_map(|it| it.iter())
+    }
+
+    pub fn reachable(&self) -> Vec<usize> {
+        let next = |state| self.successors(state).map(|it| it.0);
+        (self.first).map_or(Vec::new(), |it| breadth_first(self.states.len(), it, next))
+    }
+
+    pub fn solved(&self) -> Vec<usize> {
+        let states = 0..self.states.len();
+        (states.filter(|&state| self.states[state].mixture.is_some())).collect()
+    }
+
+    /// The rows of states that lead nowhere else, with the positions of their successors.
+    fn rows<T>(&self, states: &[usize], share: impl Fn(&Rational) -> T) -> Vec<Vec<(usize, T)>> {
+        let mut positions = vec![0; self.states.len()];
+        (states.iter().enumerate()).for_each(|(at, &state)| positions[state] = at);
+        let edge = |(next, probability): &(usize, _)| (positions[*next], share(probability));
+        let row = |&state: &usize| self.successors(state).map(edge).collect();
+        states.iter().map(row).collect()
+    }
+
+    /// Runs `job` for each goal on the chain of these states.
+    pub fn for_each_goal(
+        &mut self,
+        states: &[usize],
+        job: impl Fn(&mut Goal, &Policy) -> Result<Work, Stopped>,
+    ) -> Result<(), Stopped> {
+        let policy = Policy {
+            rows: self.rows(states, |it| it.to_f64_fast()),
+            states: states.iter().map(|&it| (it, &self.known[it])).collect(),
+            kinds: &self.kinds,
+        };
+        let mut work = 50 * policy.rows.iter().map(Vec::len).sum::<usize>() as Work;
+        for goal in self.goals.values_mut() {
+            self.stop.check()?;
+            work += job(goal, &policy)?;
+        }
+        self.kinds.work += work;
+        Ok(())
+    }
+
+    /// The chain of these states, of which the first is the initial one.
+    pub fn chain(&mut self, states: &[usize]) -> Option<Chain> {
+        let normal = &self.kinds.normal;
+        let mut chain = Chain::new(0, self.rows(states, Clone::clone)).ok()?;
+        let positive: Vec<_> = literals(normal).map(|(id, _)| id.index()).collect();
+        for (number, &state) in states.iter().enumerate() {
+            let truth = &self.known[state].truth;
+            label_ordinary(&mut chain, number, normal, |index| truth[positive[index]]);
+        }
+        self.kinds.work += 100 * (states.len() * positive.len()) as Work;
+        Some(chain)
+    }
+}
