@@ -17,8 +17,8 @@
 //! | Exactness | Each row is solved in fractions. For equations on untils, Newton's method with exact residuals finds the fraction |
 //! | Shrinking | States of the last model are merged, and the search goes on from there or from scratch |
 //!
-//! Each move computes the untils that it changes, at a cost of edges times steps. A product of parts
-//! can be several times too large.
+//! Each move computes the untils that it changes, at a cost of edges times steps, or of the states
+//! cubed times the logarithm of the steps. A product of parts can be several times too large.
 //!
 //! This crate serves `pctl-solve`, and may change in any release.
 

@@ -2,14 +2,17 @@
 
 use itertools::Itertools;
 use pctl_analysis::FxIndexSet;
-use pctl_ast::Rational;
+use pctl_analysis::state::steps_of;
 use pctl_ast::normal::{NormalForm, Path, Term, TermId, Threshold};
+use pctl_ast::{Rational, Steps};
 use rustc_hash::FxHashMap;
 
 use crate::until::Reachability;
 
 /// Above this, the opposite of a probability is computed, as floats are only fine near 0.
 const NEARLY_ONE: f64 = 0.9999;
+/// Over so many steps, edges of the usual sizes leave a probability too near 0 or 1 to have a slope.
+const MANY_STEPS: u32 = 2_000;
 /// A limit that must be passed is passed by this share of it.
 const STRICTNESS: f64 = 1e-7;
 /// Log-odds level off at this share of the limit, so that 0 and 1 are a finite distance away.
@@ -59,7 +62,8 @@ pub struct Claims {
     pub measures: FxIndexSet<Measure>,
     /// The measures, with those that differ only in their last step together and in its order.
     pub by_steps: Vec<usize>,
-    /// The least distance of a threshold from 0 and 1, unless it is 0.
+    /// The least distance of a threshold from 0 and 1, unless it is 0. With very many steps, it is also
+    /// at most the rate of an event that happens once in them.
     pub finest: f64,
 }
 
@@ -68,10 +72,15 @@ impl Claims {
         let used = normal.used_by(requirements);
         let used = || normal.term_ids().filter(|id| used[id.index()]);
         let distance = |it: &Threshold| float(&it.value).min(float(&it.complement().value));
+        let rate = |path| match steps_of(path).map(Steps::horizon) {
+            Some(steps @ MANY_STEPS..) => 1.0 / f64::from(steps),
+            _ => 1.0,
+        };
         let distances = used().filter_map(|id| match normal.term(id) {
-            Term::Bound(_, bound) => Some(distance(bound)),
+            Term::Bound(path, bound) => Some([distance(bound), rate(normal.path(*path))]),
             _ => None,
         });
+        let distances = distances.flatten();
         let mut claims = Self {
             finest: distances.filter(|&gap| gap > 0.0).fold(0.5, f64::min),
             ..Self::default()

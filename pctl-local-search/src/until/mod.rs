@@ -3,11 +3,13 @@
 //! Nothing is subtracted, so small values keep their digits and 0 is exact.
 
 mod gth;
+mod powers;
 
 use gth::Factors;
 use pctl_analysis::Cost;
 use pctl_ast::Steps;
 use pctl_ast::normal::TermId;
+use powers::Powers;
 
 /// The work of the values or the gradient, for each multiplication.
 pub const UNTIL_COST: Cost = Cost(400, 1);
@@ -17,6 +19,8 @@ const TINY: f64 = 1e-100;
 const STRIDE: u32 = 8;
 /// The most values that are kept for a derivative. Steps beyond them count as the last one kept.
 const MAX_HISTORY: usize = 1 << 22;
+/// Beyond so many multiplications, the values are those of fewer steps. They are a guess anyway.
+const MAX_EFFORT: usize = 300_000_000;
 
 /// A chain with floating-point probabilities.
 pub trait Rows {
@@ -59,6 +63,12 @@ struct Phase {
     ends: Vec<usize>,
     /// The values before each step, if they are kept.
     history: Vec<f64>,
+    /// What stands for all steps but the first, if they are very many.
+    powers: Option<Powers>,
+}
+
+fn floored(value: f64) -> f64 {
+    if value > 0.0 { value.max(TINY) } else { 0.0 }
 }
 
 impl Reachability {
@@ -172,14 +182,35 @@ impl Phase {
             open,
             edges,
             ends,
-            history: Vec::new(),
+            ..Self::default()
         }
+    }
+
+    /// Each open state with its edges.
+    fn rows(&self) -> impl Iterator<Item = (usize, &[(usize, f64)])> {
+        let starts = [0].into_iter().chain(self.ends.iter().copied());
+        let rows = starts
+            .zip(&self.ends)
+            .map(|(from, to)| &self.edges[from..*to]);
+        self.open.iter().copied().zip(rows)
     }
 
     /// Moves `values` back by all steps. The states that are not open keep theirs, or get `others`.
     fn run(&mut self, values: &mut Vec<f64>, others: Option<f64>, remembers: bool) -> usize {
+        let squaring = Powers::effort(self);
+        let squares = squaring < (self.effort(self.steps) / 2).min(MAX_EFFORT);
+        let single = match squares {
+            false => MAX_EFFORT / self.effort(1),
+            true if remembers => 1,
+            // The values may settle sooner than the squares are done.
+            true => 1 + squaring / 4 / self.effort(1),
+        };
+        let single = single.clamp(1, u32::MAX as usize) as u32;
+        if !squares {
+            self.steps = self.steps.min(single);
+        }
         let mut next = values.clone();
-        for step in 1..=self.steps {
+        for step in 1..=self.steps.min(single) {
             if remembers && self.history.len() < MAX_HISTORY {
                 self.history.extend_from_slice(values);
             }
@@ -194,7 +225,6 @@ impl Phase {
             }
             std::mem::swap(values, &mut next);
             if step % STRIDE == 0 {
-                let floored = |value: f64| if value > 0.0 { value.max(TINY) } else { 0.0 };
                 let mut is_steady = true;
                 for &state in &self.open {
                     values[state] = floored(values[state]);
@@ -206,7 +236,11 @@ impl Phase {
                 }
             }
         }
-        self.effort(self.steps)
+        if !squares {
+            return self.effort(self.steps);
+        }
+        self.powers = Some(Powers::run(self, values, self.steps - single));
+        self.effort(single) + squaring
     }
 
     /// Moves `mass` forward by all steps, and adds to each edge the mass at its source times the
@@ -220,7 +254,11 @@ impl Phase {
     ) -> usize {
         let size = mass.len();
         let mut next = vec![0.0; size];
-        let steps = self.steps - fewer;
+        let (mut steps, mut squaring) = (self.steps.saturating_sub(fewer), 0);
+        if let Some(powers) = self.powers.as_ref().filter(|_| steps > 1) {
+            powers.spread((self, steps - 1), mass, starts, gradient);
+            (steps, squaring) = (1, 2 * Powers::effort(self));
+        }
         for left in (0..steps as usize).rev() {
             let values = &self.history[(left * size).min(self.history.len() - size)..][..size];
             let (mut start, mut moving) = (0, 0.0);
@@ -239,10 +277,10 @@ impl Phase {
             std::mem::swap(mass, &mut next);
             next.fill(0.0);
             if moving == 0.0 {
-                return 2 * self.effort(steps - left as u32);
+                return squaring + 2 * self.effort(steps - left as u32);
             }
         }
-        2 * self.effort(steps)
+        squaring + 2 * self.effort(steps)
     }
 
     fn effort(&self, steps: u32) -> usize {
