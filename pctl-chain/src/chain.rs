@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use pctl_ast::{Atom, Formula, Node, NodeId, Rational, Stop};
 
 use crate::checker::misplaced_deadlock;
-use crate::{CheckError, InvalidChain, State, check_initial};
+use crate::{CheckError, InvalidChain, State, check_roots};
 
 /// The label behind [`Atom::Deadlock`].
 pub const DEADLOCK_LABEL: &str = "deadlock";
@@ -241,7 +241,7 @@ impl Chain {
         if misplaced_deadlock(self).is_some() && formula.atoms().into_iter().any(is_deadlock) {
             return Ok(false);
         }
-        let evaluation = check_initial(self, formula, &[formula.root()], stop)?;
+        let evaluation = check_roots(self, formula, &[formula.root()], stop)?;
         Ok((self.initial.iter()).all(|state| evaluation.holds(formula.root(), *state)))
     }
 

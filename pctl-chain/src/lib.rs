@@ -29,7 +29,7 @@ mod to_simple;
 mod toss_graph;
 
 pub use chain::Chain;
-pub use checker::{Evaluation, check, check_initial};
+pub use checker::{Evaluation, check, check_initial, check_roots};
 pub use compact::{compact, first_equals, reachable};
 pub use controller::{Controller, Gate, Number};
 pub use limits::CheckError;

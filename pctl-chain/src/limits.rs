@@ -75,9 +75,7 @@ impl Budget {
     /// Counts `value`, and fails if it is too long or the memory is used up.
     pub fn charge(&mut self, value: &impl Bits) -> Result<(), CheckError> {
         if value.bits() > MAX_NUMBER_BITS {
-            return Err(CheckError::Limit(format!(
-                "an exact probability needs more than the limit of {MAX_NUMBER_BITS} bits"
-            )));
+            return Err(too_long());
         }
         self.bytes += value.bytes();
         require_memory(self.bytes, "the exact probabilities")
@@ -86,6 +84,12 @@ impl Budget {
     pub(crate) fn release(&mut self, value: &impl Bits) {
         self.bytes = self.bytes.saturating_sub(value.bytes());
     }
+}
+
+pub(crate) fn too_long() -> CheckError {
+    CheckError::Limit(format!(
+        "an exact probability needs more than the limit of {MAX_NUMBER_BITS} bits"
+    ))
 }
 
 /// Fails if `what` needs too many `bytes`.

@@ -8,8 +8,6 @@ use std::ops::{AddAssign, Mul, RangeInclusive};
 
 use pctl_ast::Rational;
 
-use crate::limits::Bits;
-
 const FRACTION_BITS: usize = 62;
 const ONE: u64 = 1 << FRACTION_BITS;
 
@@ -36,14 +34,6 @@ impl Enclosure {
         self.high - self.low < ONE >> 42
     }
 
-    /// The bounds on the probability that the event does not happen.
-    pub(super) fn complement(self) -> Self {
-        Self {
-            low: ONE - self.high,
-            high: ONE - self.low,
-        }
-    }
-
     pub(super) fn to_range(self) -> RangeInclusive<Rational> {
         let fraction = |scaled: u64| Rational::from_parts(scaled.into(), ONE.into());
         fraction(self.low)..=fraction(self.high)
@@ -55,16 +45,6 @@ impl Enclosure {
             return Some(Ordering::Less);
         }
         (self.low > other.high).then_some(Ordering::Greater)
-    }
-}
-
-impl From<u8> for Enclosure {
-    fn from(whole: u8) -> Self {
-        let value = u64::from(whole) * ONE;
-        Self {
-            low: value,
-            high: value,
-        }
     }
 }
 
@@ -85,11 +65,5 @@ impl Mul for &Enclosure {
             low: product(self.low, other.low).div_euclid(ONE.into()) as u64,
             high: product(self.high, other.high).div_ceil(ONE.into()) as u64,
         }
-    }
-}
-
-impl Bits for Enclosure {
-    fn bits(&self) -> usize {
-        FRACTION_BITS
     }
 }

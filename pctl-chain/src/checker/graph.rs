@@ -144,7 +144,7 @@ impl<'a> Graph<'a> {
             .map(|(target, _)| *target)
     }
 
-    fn predecessors(&self) -> &[Vec<usize>] {
+    pub(super) fn predecessors(&self) -> &[Vec<usize>] {
         self.predecessors.get_or_init(|| {
             let mut sources = vec![Vec::new(); self.walked().size()];
             for state in 0..self.walked().size() {

@@ -5,15 +5,17 @@
 //! | Question | Method |
 //! |---|---|
 //! | A bound of 0 or 1 | The graph alone |
-//! | Another bound, on a large chain or over many steps | Intervals that are rounded outwards; exact values if the bound lies within one |
+//! | Another bound, on a large chain | Intervals that are rounded outwards; exact values if the bound lies within one |
+//! | Another bound, over many steps | Such intervals, by squaring the matrix. If the bound lies within one: finer ones, the value without a last step, and then exact steps |
 //! | An exact value | One strongly connected component at a time: sparse elimination, or Dixon's p-adic lifting where elimination would fill the rows |
 //! | LTL | The same, on a product of the chain with what is left of the formula |
 //! | The past | The same, on the chain unfolded with what it must remember |
 //!
 //! A check costs nothing for nodes that are not below its roots. `P` operators whose operands hold in
-//! the same states share their work.
+//! the same states share their work, and each looks only at the states that its runs can pass through.
 
 mod atoms;
+mod demand;
 mod enclosure;
 mod graph;
 mod history;
@@ -22,18 +24,21 @@ mod memo;
 mod narrowing;
 mod probabilities;
 mod reach;
+mod region;
+mod squaring;
 mod stepping;
+mod values;
 
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet as StateSet;
 use pctl_ast::{Formula, Node, NodeId, NodeView, Path, Rational, Stop};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use atoms::misplaced_deadlock;
 pub use atoms::states_with;
-use enclosure::Enclosure;
+use demand::{is_connective, is_numeric};
 pub use graph::Graph;
 use graph::complement;
 use history::History;
@@ -41,6 +46,7 @@ use memo::Memo;
 use probabilities::Probabilities;
 pub use probabilities::Scope;
 use reach::Reach;
+use values::{Context, LITTLE_EFFORT, Values};
 
 use crate::limits::require_memory;
 use crate::{Chain, CheckError};
@@ -51,11 +57,17 @@ use crate::{Chain, CheckError};
 pub struct Evaluation<'a> {
     formula: &'a Formula,
     probabilities: Probabilities<'a>,
-    /// By node: the states for which it was decided, and those among them where it holds.
-    truths: FxHashMap<NodeId, (Scope, StateSet)>,
+    truths: FxHashMap<NodeId, Truth>,
     ltl_values: Memo<(Path, Scope), Rc<[Rational]>>,
     /// If the chain is unfolded for the past: the states whose runs it follows.
     starts: Option<StateSet>,
+}
+
+struct Truth {
+    /// The states in which the node holds.
+    states: StateSet,
+    /// Those for which it was decided, unless these are all.
+    covered: Option<StateSet>,
 }
 
 /// Decides `roots` and all their subformulas in every state of `chain`.
@@ -65,7 +77,7 @@ pub fn check<'a>(
     roots: &[NodeId],
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
-    evaluate(chain, formula, None, roots, Scope::AllStates, stop)
+    decide_all(chain, formula, None, roots, (Scope::AllStates, false), stop)
 }
 
 /// Decides `roots` and all their subformulas in the initial state of `chain`.
@@ -77,11 +89,28 @@ pub fn check_initial<'a>(
     roots: &[NodeId],
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
+    decide_all(
+        chain,
+        formula,
+        None,
+        roots,
+        (Scope::InitialState, false),
+        stop,
+    )
+}
+
+/// Decides `roots` in the initial state of `chain`, and their subformulas only where they matter.
+pub fn check_roots<'a>(
+    chain: &'a Chain,
+    formula: &'a Formula,
+    roots: &[NodeId],
+    stop: &Stop,
+) -> Result<Evaluation<'a>, CheckError> {
     evaluate(chain, formula, None, roots, Scope::InitialState, stop)
 }
 
-/// Decides `roots` in `scope`. `atoms`, if given, has the states of each atom in place of the chain's
-/// labels and values.
+/// Decides `roots` in `scope`, and their subformulas only where they matter. `atoms`, if given, has the
+/// states of each atom in place of the chain's labels and values.
 pub fn evaluate<'a>(
     chain: &'a Chain,
     formula: &'a Formula,
@@ -90,13 +119,25 @@ pub fn evaluate<'a>(
     scope: Scope,
     stop: &Stop,
 ) -> Result<Evaluation<'a>, CheckError> {
+    decide_all(chain, formula, atoms, roots, (scope, true), stop)
+}
+
+fn decide_all<'a>(
+    chain: &'a Chain,
+    formula: &'a Formula,
+    atoms: Option<&[StateSet]>,
+    roots: &[NodeId],
+    (scope, is_lazy): (Scope, bool),
+    stop: &Stop,
+) -> Result<Evaluation<'a>, CheckError> {
     if roots.iter().any(|root| formula.is_of_runs(*root)) {
         return Err(ltl::misplaced());
     }
-    let nodes = match chain.initial.len() {
-        1 => scopes(formula, roots, scope),
-        _ => scopes(formula, roots, Scope::AllStates),
+    let outermost = match chain.initial.len() {
+        1 => scope,
+        _ => Scope::AllStates,
     };
+    let nodes = scopes(formula, roots, outermost);
     let given = Graph::new(chain);
     let atom = |id| match (formula.node(id), atoms) {
         (Node::Atom(atom), Some(atoms)) => Ok(Some(atoms[atom.index()].clone())),
@@ -123,17 +164,44 @@ pub fn evaluate<'a>(
         ltl_values: Memo::new(),
         starts,
     };
+    let poll = |count: usize| match count.is_multiple_of(64) || size > 64 {
+        true => stop.check(),
+        false => Ok(()),
+    };
+    // Numbers wait until all that needs none has shown where they matter.
+    let (mut open, mut is_open) = (Vec::new(), FxHashSet::default());
     for (count, (id, scope)) in nodes.into_iter().enumerate() {
-        if count % 64 == 0 || size > 64 {
-            stop.check()?;
-        }
-        let truth = match (atom(id)?, &history) {
+        poll(count)?;
+        let waits = || formula.node(id).operands().any(|it| is_open.contains(&it));
+        let states = match (atom(id)?, &history) {
             (Some(states), Some(history)) => history.copies(&states),
             (Some(states), None) => states,
+            (None, _) if is_numeric(formula, id) || waits() => {
+                is_open.insert(id);
+                open.push((id, scope));
+                continue;
+            }
             (None, _) if formula.is_of_runs(id) => continue,
-            (None, _) => evaluation.decide(id, scope, history.as_ref())?,
+            (None, _) => evaluation.decide(id, scope, None, history.as_ref())?,
         };
-        evaluation.truths.insert(id, (scope, truth));
+        let covered = (scope != Scope::AllStates).then(|| evaluation.covered(scope));
+        evaluation.truths.insert(id, Truth { states, covered });
+    }
+    let ids = open.iter().map(|(id, _)| *id);
+    let mut demands = match is_lazy {
+        true => evaluation.demands(ids, (roots, &evaluation.covered(outermost))),
+        false => FxHashMap::default(),
+    };
+    open.retain(|(id, _)| !formula.is_of_runs(*id));
+    for (count, (id, scope)) in open.into_iter().enumerate() {
+        poll(count)?;
+        let covered = Some(
+            demands
+                .remove(&id)
+                .unwrap_or_else(|| evaluation.covered(scope)),
+        );
+        let states = evaluation.decide(id, scope, covered.as_ref(), history.as_ref())?;
+        evaluation.truths.insert(id, Truth { states, covered });
     }
     Ok(evaluation)
 }
@@ -148,12 +216,7 @@ fn scopes(formula: &Formula, roots: &[NodeId], scope: Scope) -> Vec<(NodeId, Sco
         }
         scopes.insert(id, scope);
         let node = formula.node(id);
-        // Only a connective is content with its operands' truth in the same state.
-        let is_connective = matches!(
-            node,
-            Node::Not(_) | Node::And(_) | Node::Or(_) | Node::Implies(..) | Node::Iff(..)
-        );
-        let below = if is_connective {
+        let below = if is_connective(node) {
             scope
         } else {
             Scope::AllStates
@@ -171,10 +234,11 @@ impl<'a> Evaluation<'a> {
     /// # Panics
     /// If `node` is no state formula below the roots, or the check did not cover `state`.
     pub fn holds(&self, node: NodeId, state: usize) -> bool {
-        let (scope, truth) = self.decided(node);
-        let covered = scope.covers(state, self.graph().walked()) && self.may_start_in(state);
-        assert!(covered, "the check did not cover state {state}");
-        truth.contains(state)
+        let Truth { states, covered } = self.decided(node);
+        let is_covered = (covered.as_ref()).map_or(state < states.len(), |it| it.contains(state));
+        let is_covered = is_covered && self.may_start_in(state);
+        assert!(is_covered, "the check did not cover state {state}");
+        states.contains(state)
     }
 
     /// The probability, from `state`, of the path formula in `node`, if that is a `P` operator.
@@ -198,17 +262,29 @@ impl<'a> Evaluation<'a> {
         node: NodeId,
         states: &[usize],
     ) -> Result<Option<[Rational; 2]>, CheckError> {
+        self.extremes_within(node, states, u64::MAX)
+    }
+
+    /// The same, or a limit if long fractions would take more than about so many `nanoseconds`. These
+    /// are counted, and not timed.
+    #[doc(hidden)] // Shared with pctl-model.
+    pub fn extremes_within(
+        &self,
+        node: NodeId,
+        states: &[usize],
+        nanoseconds: u64,
+    ) -> Result<Option<[Rational; 2]>, CheckError> {
         let Some((_, _, path)) = self.formula.node(node).as_probability() else {
             return Ok(None);
         };
         let scope = self.scope_of(states);
-        let (all, negated) = if self.formula.is_ltl_bound(node) {
-            (self.ltl_values(path, scope)?, false)
+        let (all, indices, negated) = if self.formula.is_ltl_bound(node) {
+            (self.ltl_values(path, scope)?, states, false)
         } else {
-            let (reach, negated) = self.reach(path);
-            (self.probabilities.of(&reach, scope)?, negated)
+            let (all, negated) = self.ask(path, scope, |it, on| it.exact(nanoseconds, on))?;
+            (all, scope.indices(states), negated)
         };
-        let values = states.iter().map(|state| &all[*state]);
+        let values = indices.iter().map(|index| &all[*index]);
         Ok(
             (values.clone().min().zip(values.max())).map(|(least, most)| match negated {
                 true => [Rational::ONE - most, Rational::ONE - least],
@@ -218,7 +294,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Guaranteed bounds on [`Evaluation::probability`], where the exact value may be costly: on a
-    /// large chain or over many steps. They are wide if the chain takes long to settle.
+    /// large chain or over many steps. With no last step they are wide if the chain takes long to settle.
     ///
     /// # Panics
     /// If `node` is not below the roots, or there is no such state. With the past, also if the
@@ -241,21 +317,31 @@ impl<'a> Evaluation<'a> {
             return Ok(Vec::new());
         };
         let scope = self.scope_of(states);
-        let are_narrow = |all: &[Enclosure]| states.iter().all(|state| all[*state].is_narrow());
-        let (all, negated) = if self.formula.is_ltl_bound(node) {
-            (self.ltl_bounds(path, scope)?, false)
-        } else {
-            let (reach, negated) = self.reach(path);
-            (self.probabilities.enclose(&reach, are_narrow)?, negated)
+        if self.formula.is_ltl_bound(node) {
+            let all = self.ltl_bounds(path, scope)?;
+            let ranges = all.map(|all| states.iter().map(|it| all[*it].to_range()).collect());
+            return Ok(ranges.unwrap_or_default());
+        }
+        let (ranges, negated) =
+            self.ask(path, scope, |it, on| it.ranges(scope.indices(states), on))?;
+        let signed = |range: RangeInclusive<Rational>| match negated {
+            true => Rational::ONE - range.end()..=Rational::ONE - range.start(),
+            false => range,
         };
-        let Some(all) = all else {
-            return Ok(Vec::new());
-        };
-        let range = |state: &usize| match negated {
-            true => all[*state].complement().to_range(),
-            false => all[*state].to_range(),
-        };
-        Ok(states.iter().map(range).collect())
+        Ok(ranges.into_iter().flatten().map(signed).collect())
+    }
+
+    /// [`Evaluation::probability`] as both ends if it is cheap, and else [`Evaluation::bounds`].
+    #[doc(hidden)] // Shared with pctl-solve.
+    pub fn value_between(
+        &self,
+        node: NodeId,
+        state: usize,
+    ) -> Result<Option<RangeInclusive<Rational>>, CheckError> {
+        match self.extremes_within(node, &[state], LITTLE_EFFORT) {
+            Err(limit @ CheckError::Limit(_)) => self.bounds(node, state)?.ok_or(limit).map(Some),
+            exact => Ok(exact?.map(|[low, high]| low..=high)),
+        }
     }
 
     fn may_start_in(&self, state: usize) -> bool {
@@ -275,24 +361,43 @@ impl<'a> Evaluation<'a> {
         &self.probabilities.graph
     }
 
-    fn decided(&self, node: NodeId) -> &(Scope, StateSet) {
+    fn covered(&self, scope: Scope) -> StateSet {
+        let mut states = self.graph().uniform(scope == Scope::AllStates);
+        states.insert(self.graph().walked().initial());
+        states
+    }
+
+    fn decided(&self, node: NodeId) -> &Truth {
         let entry = self.truths.get(&node);
         entry.expect("the node is below the roots of the check")
     }
 
     fn truth(&self, node: NodeId) -> &StateSet {
-        &self.decided(node).1
+        &self.decided(node).states
     }
 
     fn reach(&self, path: Path) -> (Reach, bool) {
         Reach::from_path(path, self.graph(), |node| self.truth(node).clone())
     }
 
-    /// The truth of a state formula that is no atom.
+    /// The answer of the values in `scope`, and whether these are of the negation of `path`.
+    fn ask<T>(
+        &self,
+        path: Path,
+        scope: Scope,
+        question: impl FnOnce(&Values, Context) -> Result<T, CheckError>,
+    ) -> Result<(T, bool), CheckError> {
+        let (reach, negated) = self.reach(path);
+        let answer = (self.probabilities).with_values(&reach, &self.covered(scope), question)?;
+        Ok((answer, negated))
+    }
+
+    /// The truth of a state formula that is no atom: in `scope`, or only where it is `needed`.
     fn decide(
         &self,
         id: NodeId,
         scope: Scope,
+        needed: Option<&StateSet>,
         history: Option<&History>,
     ) -> Result<StateSet, CheckError> {
         let graph = self.graph();
@@ -329,7 +434,10 @@ impl<'a> Evaluation<'a> {
                     true => (comparison.mirrored(), Rational::ONE - threshold),
                     false => (comparison, threshold.clone()),
                 };
-                (self.probabilities).states_where(reach, comparison, threshold, scope)?
+                // The graph decides all states at once.
+                let needed = needed.filter(|_| is_numeric(self.formula, id)).cloned();
+                let needed = needed.unwrap_or_default();
+                (self.probabilities).states_where(reach, comparison, threshold, needed)?
             }
         })
     }

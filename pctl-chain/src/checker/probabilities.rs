@@ -1,26 +1,16 @@
-//! Exact probabilities of path properties, remembered for operators that share them.
+//! The probabilities of path properties, remembered for operators that share them.
 
-use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use dashu_int::UBig;
 use pctl_ast::{Comparison, Rational, Stop};
 
-use super::enclosure::Enclosure;
 use super::graph::complement;
 use super::memo::Memo;
-use super::narrowing::narrow;
-use super::stepping::{Matrix, Scaled};
+use super::values::{Context, Values, orders_of};
 use super::{Graph, Reach, StateSet};
-use crate::limits::{Bits, poll_before};
-use crate::linear::{self, Equation};
-use crate::{Chain, CheckError};
-
-/// Over fewer steps, exact values are about as cheap as bounds on them.
-const MANY_STEPS: u32 = 32;
-/// And so they are in a chain with fewer states.
-pub(super) const MANY_STATES: usize = 256;
+use crate::CheckError;
+use crate::limits::{Budget, poll_before};
 
 /// The states for which an answer is needed. Entries for other states are meaningless.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,10 +22,11 @@ pub enum Scope {
 }
 
 impl Scope {
-    pub(super) fn covers(self, state: usize, chain: &Chain) -> bool {
+    /// The positions of `states` among those that it covers.
+    pub(super) fn indices(self, states: &[usize]) -> &[usize] {
         match self {
-            Self::AllStates => state < chain.size(),
-            Self::InitialState => state == chain.initial(),
+            Self::AllStates => states,
+            Self::InitialState => &[0],
         }
     }
 }
@@ -63,10 +54,8 @@ pub(super) fn by_graph(
 pub(super) struct Probabilities<'a> {
     pub(super) graph: Graph<'a>,
     pub(super) stop: Stop,
-    whole_matrix: OnceCell<Option<Matrix<UBig>>>,
-    truths: Memo<(Reach, Comparison, Rational, Scope), StateSet>,
-    bounds: Memo<Reach, Rc<[Enclosure]>>,
-    values: Memo<Reach, (Scope, Rc<[Rational]>)>,
+    truths: Memo<(Reach, Comparison, Rational, StateSet), StateSet>,
+    values: Memo<(Reach, StateSet), Rc<Values>>,
 }
 
 impl<'a> Probabilities<'a> {
@@ -74,29 +63,35 @@ impl<'a> Probabilities<'a> {
         Self {
             graph,
             stop,
-            whole_matrix: OnceCell::new(),
             truths: Memo::new(),
-            bounds: Memo::new(),
             values: Memo::new(),
         }
     }
 
-    /// The states whose probability of `reach` stands in `comparison` to `threshold`.
+    /// The states whose probability of `reach` stands in `comparison` to `threshold`. Only the entries
+    /// of the `needed` ones have a meaning.
     pub(super) fn states_where(
         &self,
         reach: Reach,
         comparison: Comparison,
         threshold: Rational,
-        scope: Scope,
+        needed: StateSet,
     ) -> Result<StateSet, CheckError> {
-        let question = (reach, comparison, threshold, scope);
+        let question = (reach, comparison, threshold, needed);
         if let Some(states) = self.truths.get(&question) {
             return Ok(states);
         }
-        let (reach, _, threshold, _) = &question;
+        let (reach, _, threshold, needed) = &question;
         let states = if *threshold > Rational::ZERO && *threshold < Rational::ONE {
-            let orders = self.compare(reach, threshold, scope)?;
-            (self.graph).select(|state| comparison.holds(&orders[state], &Ordering::Equal))
+            let orders = match (reach.delay, reach.window) {
+                (1, Some(0)) => orders_of(&self.next_step(reach, needed)?, threshold, &self.stop)?,
+                _ => self.with_values(reach, needed, |it, on| it.compare(threshold, on))?,
+            };
+            let mut states = self.graph.uniform(false);
+            for (state, order) in needed.ones().zip(orders) {
+                states.set(state, comparison.holds(&order, &Ordering::Equal));
+            }
+            states
         } else {
             let meets = |value: &Rational| comparison.holds(value, threshold);
             by_graph(&self.graph, meets, |truth| match truth {
@@ -108,128 +103,46 @@ impl<'a> Probabilities<'a> {
         Ok(states)
     }
 
-    /// How the probability of `reach` compares with `threshold`, by state.
-    fn compare(
+    /// Puts a `question` to the values of `reach` in `sources`, and keeps what it has computed.
+    pub(super) fn with_values<T>(
         &self,
         reach: &Reach,
-        threshold: &Rational,
-        scope: Scope,
-    ) -> Result<Vec<Ordering>, CheckError> {
-        let chain = self.graph.walked();
-        let separate = |bounds: &[Enclosure]| -> Option<Vec<_>> {
-            let threshold = Enclosure::of(threshold);
-            let order = |(state, value): (usize, &Enclosure)| match scope.covers(state, chain) {
-                true => value.separate(threshold),
-                false => Some(Ordering::Equal),
-            };
-            bounds.iter().enumerate().map(order).collect()
-        };
-        let bounds = self.enclose(reach, |bounds| separate(bounds).is_some())?;
-        if let Some(orders) = bounds.as_deref().and_then(separate) {
-            return Ok(orders);
+        sources: &StateSet,
+        question: impl FnOnce(&Values, Context) -> Result<T, CheckError>,
+    ) -> Result<T, CheckError> {
+        let (key, chain) = ((reach.clone(), sources.clone()), self.graph.walked());
+        let known = self.values.get(&key);
+        let before = known.as_ref().map(|it| it.work_done());
+        let new = || Values::new(chain, reach, &Vec::from_iter(sources.ones())).into();
+        let values = known.unwrap_or_else(new);
+        let answer = question(&values, (chain, &self.stop));
+        if before != Some(values.work_done()) {
+            (self.values).insert(key, &values, values.bytes() + sources.len() / 2);
         }
-        let values = self.of(reach, scope)?;
-        let order = |value: &Rational| {
-            poll_before(value, &self.stop)?;
-            Ok(value.cmp(threshold))
-        };
-        values.iter().map(order).collect()
+        answer
     }
 
-    /// Bounds on the probability of `reach` by state, if they cost less than the exact values.
-    pub(super) fn enclose(
-        &self,
-        reach: &Reach,
-        suffice: impl Fn(&[Enclosure]) -> bool,
-    ) -> Result<Option<Rc<[Enclosure]>>, CheckError> {
-        // Only those of an endless window can be narrowed further.
-        let known = self.bounds.get(reach);
-        if (known.as_ref()).is_some_and(|known| reach.window.is_some() || suffice(known)) {
-            return Ok(known);
-        }
-        let chain = self.graph.walked();
-        let bounds: Rc<[Enclosure]> = match reach.window {
-            Some(window) if reach.delay + window >= MANY_STEPS => {
-                let matrix = Matrix::of_enclosures(chain);
-                matrix.bounded(reach, &self.graph, &self.stop)?.values
+    /// The probability of a `reach` of one step, for each of `sources`.
+    ///
+    /// It follows the transitions into the goal, or else into the other states. So a requirement on one
+    /// of many components does not pay for the failures of the rest.
+    fn next_step(&self, reach: &Reach, sources: &StateSet) -> Result<Vec<Rational>, CheckError> {
+        let (chain, moving) = (self.graph.walked(), sources & &reach.stay);
+        let is_opposite = 2 * reach.goal.count_ones(..) > chain.size();
+        let mut sums = vec![Rational::ZERO; chain.size()];
+        for target in (0..chain.size()).filter(|it| reach.goal[*it] != is_opposite) {
+            let predecessors = self.graph.predecessors()[target].iter();
+            for &source in predecessors.filter(|it| moving[**it]) {
+                let row = chain.successors(source);
+                poll_before(&sums[source], &self.stop)?;
+                sums[source] += &row[row.partition_point(|(it, _)| *it < target)].1;
+                Budget::default().charge(&sums[source])?;
             }
-            None if reach.delay == 0 && chain.size() >= MANY_STATES => {
-                narrow(&self.equations(reach), &self.stop, suffice)?
-            }
-            _ => return Ok(None),
         }
-        .into();
-        (self.bounds).insert(reach.clone(), &bounds, size_of_val(&*bounds));
-        Ok(Some(bounds))
-    }
-
-    /// The probability of `reach`, by state.
-    pub(super) fn of(&self, reach: &Reach, scope: Scope) -> Result<Rc<[Rational]>, CheckError> {
-        if let Some((_, values)) = self.values.get(reach).filter(|(known, _)| *known >= scope) {
-            return Ok(values);
-        }
-        let values: Rc<[Rational]> = self.compute(reach, scope)?.into();
-        let bytes = values.iter().map(Bits::bytes).sum();
-        self.values
-            .insert(reach.clone(), &(scope, values.clone()), bytes);
-        Ok(values)
-    }
-
-    fn compute(&self, reach: &Reach, scope: Scope) -> Result<Vec<Rational>, CheckError> {
-        let (chain, stop) = (self.graph.walked(), &self.stop);
-        if reach.window.is_none() {
-            if reach.delay == 0 {
-                return self.unbounded(reach, scope);
-            }
-            let values = Scaled::fractions(self.unbounded(reach, Scope::AllStates)?);
-            return Ok(Matrix::of_fractions(chain)
-                .delay(values, reach, stop)?
-                .values);
-        }
-        let Some(matrix) = self.whole_matrix.get_or_init(|| Matrix::of_integers(chain)) else {
-            return Ok(Matrix::of_fractions(chain)
-                .bounded(reach, &self.graph, stop)?
-                .values);
+        let value = |source: usize| match std::mem::take(&mut sums[source]) {
+            sum if is_opposite && moving[source] => Rational::ONE - sum,
+            sum => sum,
         };
-        let Scaled { values, one } = matrix.bounded(reach, &self.graph, stop)?;
-        let reduce = |(state, value): (usize, UBig)| {
-            if value.is_zero() || !scope.covers(state, chain) {
-                return Ok(Rational::ZERO);
-            }
-            poll_before(&one, stop)?;
-            Ok(Rational::from_parts(value.into(), one.clone()))
-        };
-        values.into_iter().enumerate().map(reduce).collect()
-    }
-
-    /// The probabilities after the delay, when the window has no end.
-    fn unbounded(&self, reach: &Reach, scope: Scope) -> Result<Vec<Rational>, CheckError> {
-        let wanted = (scope == Scope::InitialState).then(|| self.graph.walked().initial());
-        linear::solve(self.equations(reach), wanted, &self.stop)
-    }
-
-    /// The equations that [`Probabilities::unbounded`] solves.
-    fn equations(&self, reach: &Reach) -> Vec<Equation<Rational>> {
-        let chain = self.graph.walked();
-        let sure = reach.almost_sure_after_delay(&self.graph);
-        let mut open = reach.possible_after_delay(&self.graph);
-        open.difference_with(&sure);
-        // An open state has a path to the goal, so its unknown leaks and the solution is unique.
-        let equation = |state: usize| {
-            let mut equation = Equation::default();
-            if sure.contains(state) {
-                equation.constant = Rational::ONE;
-            } else if open.contains(state) {
-                for (target, probability) in chain.successors(state) {
-                    if sure.contains(*target) {
-                        equation.constant += probability;
-                    } else if open.contains(*target) {
-                        equation.terms.push((*target, probability.clone()));
-                    }
-                }
-            }
-            equation
-        };
-        (0..chain.size()).map(equation).collect()
+        Ok(sources.ones().map(value).collect())
     }
 }

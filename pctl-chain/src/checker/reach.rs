@@ -4,6 +4,7 @@ use pctl_ast::{NodeId, Path, PathView, Steps, Stop, Stopped};
 
 use super::StateSet;
 use super::graph::{Graph, Successors, complement};
+use super::stepping::repeat;
 
 /// Stay in `stay` for `delay` steps, and then until reaching `goal` within `window` further steps.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -90,19 +91,14 @@ impl Reach {
 
     fn before_delay(
         &self,
-        mut states: StateSet,
+        states: StateSet,
         which: Successors,
         graph: &Graph,
         stop: &Stop,
     ) -> Result<StateSet, Stopped> {
-        for _ in 0..self.delay {
+        repeat(states, self.delay, |later| {
             stop.check()?;
-            let earlier = graph.step_back(&states, &self.stay, which);
-            if earlier == states {
-                break;
-            }
-            states = earlier;
-        }
-        Ok(states)
+            Ok(graph.step_back(later, &self.stay, which))
+        })
     }
 }

@@ -1,14 +1,19 @@
 //! A probability as text and as JSON: its exact value, or else guaranteed bounds.
 
+use std::ops::RangeInclusive;
+
 use pctl_ast::Rational;
-use pctl_model::Probability;
+use pctl_model::{CheckError, Probability};
 use serde_json::{Value, json};
 
 /// A longer fraction would hide the decimal behind it.
 const SHORT_FRACTION: usize = 40;
 
-/// Bounds are shown with nine decimals.
-const BILLION: u32 = 1_000_000_000;
+/// Bounds are shown with so many digits of their distance from 0 or 1.
+const DIGITS: usize = 9;
+
+/// With more decimals, a number near 0 gets an exponent, and one near 1 is cut.
+const MOST_DECIMALS: usize = 30;
 
 pub fn add_to(mut object: Value, probability: &Probability) -> Value {
     let with_value = |mut object: Value, value: &Rational| {
@@ -22,7 +27,12 @@ pub fn add_to(mut object: Value, probability: &Probability) -> Value {
             object["min"] = with_value(json!({}), range.start());
             object["max"] = with_value(json!({}), range.end());
         }
-        (None, Some(bounds)) => object["bounds"] = json!(bounds),
+        (None, Some(bounds)) => {
+            object["bounds"] = json!(bounds);
+            if let Some(value) = settled(probability) {
+                object["approximate"] = value.to_f64().value().into();
+            }
+        }
         (None, None) => {}
     }
     if let Some(error) = &probability.error {
@@ -31,16 +41,58 @@ pub fn add_to(mut object: Value, probability: &Probability) -> Value {
     object
 }
 
+/// Whether the value is known, exactly or to all digits that are shown.
+pub fn is_known(probability: &Probability) -> bool {
+    probability.exact.is_some() || settled(probability).is_some()
+}
+
+/// The middle of bounds that stand in for a fraction that is too long, if they are narrow.
+fn settled(probability: &Probability) -> Option<Rational> {
+    let bounds = probability.bounds.as_ref()?;
+    let unit = Rational::from(10).pow(-(decimals(bounds).min(MOST_DECIMALS) as isize));
+    let is_long = matches!(probability.error, Some(CheckError::Limit(_)));
+    (is_long && bounds.end() - bounds.start() < unit)
+        .then(|| (bounds.start() + bounds.end()) / Rational::from(2))
+}
+
+fn decimals(bounds: &RangeInclusive<Rational>) -> usize {
+    let distance = (Rational::ONE - bounds.start()).min(bounds.end().clone());
+    let inverse = (!distance.is_zero()).then(|| (Rational::ONE / distance).floor());
+    DIGITS + inverse.map_or(0, |it| it.to_string().len() - 1)
+}
+
 /// Rounded outwards.
 fn decimal_bounds(probability: &Probability) -> Option<[String; 2]> {
-    let (bounds, scale) = (probability.bounds.as_ref()?, Rational::from(BILLION));
-    let (low, high) = (bounds.start() * &scale, bounds.end() * &scale);
-    let decimal = |digits| format!("{}.{:09}", &digits / BILLION, &digits % BILLION);
-    Some([low.floor(), high.ceil()].map(decimal))
+    let bounds = probability.bounds.as_ref()?;
+    let places = match bounds.start() + bounds.end() < Rational::ONE {
+        true => decimals(bounds),
+        false => decimals(bounds).min(MOST_DECIMALS),
+    };
+    let scale = Rational::from(10).pow(places as isize);
+    let ends = [
+        (bounds.start() * &scale).floor(),
+        (bounds.end() * scale).ceil(),
+    ];
+    Some(ends.map(|units| match units.to_string() {
+        digits if places <= MOST_DECIMALS => {
+            let digits = format!("{digits:0>width$}", width = places + 1);
+            format!("{}.{}", &digits[..1], &digits[1..])
+        }
+        digit if digit.len() == 1 => format!("{digit}e-{places}"),
+        digits => format!(
+            "{}.{}e-{}",
+            &digits[..1],
+            &digits[1..],
+            places + 1 - digits.len()
+        ),
+    }))
 }
 
 pub fn in_words(probability: &Probability) -> String {
     let value = match (&probability.exact, decimal_bounds(probability)) {
+        (None, Some([low, high])) if settled(probability).is_some() => {
+            return format!("probability between {low} and {high}");
+        }
         (Some(range), _) if range.start() == range.end() => exactly(range.end()),
         (Some(all), _) => format!("from {} to {}", exactly(all.start()), exactly(all.end())),
         (None, Some([low, high])) => format!("between {low} and {high}, exact value unknown"),

@@ -7,7 +7,7 @@ use pctl_model::{Probability, PropertyResult, Results};
 use pctl_solve::JSON_VERSION;
 use serde_json::{Map, Value, json};
 
-use super::probability::{add_to, in_words};
+use super::probability::{add_to, in_words, is_known};
 use crate::describe::{self, abridged};
 use crate::output::counted;
 use crate::proviso::Proviso;
@@ -58,7 +58,7 @@ impl Verdicts<'_> {
     pub fn exit(&self) -> Exit {
         if self.failures() > 0 {
             Exit::Failure
-        } else if self.queries().any(|(_, value)| value.exact.is_none()) {
+        } else if self.queries().any(|(_, value)| !is_known(value)) {
             Exit::Unknown
         } else {
             Exit::Success

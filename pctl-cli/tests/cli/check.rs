@@ -52,14 +52,32 @@ fn a_misspelt_label_is_pointed_out() {
 
 #[test]
 fn a_query_past_the_limits_is_unknown() {
-    let run = check(&[
-        "-e",
-        "P=? [ F<=1000000 \"a\" ]",
-        "--timeout",
-        "0.2",
-        "--json",
-    ]);
+    let folder = Folder::new();
+    folder.write("m.json", ORDINARY);
+    let query = "P=? [ F<=1000000000 (up & X !up) ]";
+    let run = folder.pctl(&["check", "m.json", "-e", query, "--timeout", "0.2", "--json"]);
     assert_eq!(run.exits(3).json()["status"], "unknown");
+}
+
+#[test]
+fn a_billion_steps_get_nine_sure_digits() {
+    let folder = Folder::new();
+    let rare = ORDINARY.replace("999/1000", "0.999999999999");
+    folder.write("m.json", rare.replace("1/1000", "1e-12"));
+    let text = "P<=1e-3 [ F<=1000000000 !up ]; P=? [ G<=1000000000 up ]";
+    (folder.pctl(&["check", "m.json", "-e", text]).exits(0))
+        .prints("probability between 0.000999500166 and 0.000999500167\n")
+        .prints("probability between 0.999000499833 and 0.999000499834\n");
+    let result = folder.pctl(&["check", "m.json", "-e", text, "--json"]);
+    let query = &result.exits(0).json()["queries"][0];
+    assert_eq!(query["bounds"], json!(["0.999000499833", "0.999000499834"]));
+    assert!((query["approximate"].as_f64().unwrap() - 0.9990004998333745).abs() < 1e-15);
+    assert!(query["value"].is_null() && query["detail"].is_string());
+
+    folder.write("m.json", ORDINARY);
+    let run = folder.pctl(&["check", "m.json", "-e", "P=? [ G<=200000 up ]"]);
+    run.exits(0)
+        .prints("between 1.25211782e-87 and 1.25211783e-87");
 }
 
 #[test]
@@ -72,9 +90,7 @@ fn a_value_too_long_to_compute_gets_bounds() {
     );
     folder.write("m.lab", "0=\"init\" 1=\"a\"\n0: 0\n1: 1\n");
     let run = folder.shell("pctl check m.tra -e 'P=? [ F<=1000 a ]'");
-    run.exits(3)
-        .prints("between 0.333333333 and 0.333333334")
-        .prints("limit");
+    run.exits(0).prints("between 0.333333333 and 0.333333334");
     let result = folder
         .shell("pctl check m.tra -e 'P>0.3 [ F<=1000 a ]' --json")
         .exits(0)

@@ -17,7 +17,7 @@ fn solve(specification: &str, options: &str) -> Run {
 #[test]
 fn a_refusal_names_the_limit() {
     let nested = format!("{}a{}", "(".repeat(1_000_000), ")".repeat(1_000_000));
-    for specification in [&nested, "P>0 [ F<=2000000000 a ]", "P>1e-999999999 [ X a ]"] {
+    for specification in [&nested, "P>0 [ F<=5000000000 a ]", "P>1e-999999999 [ X a ]"] {
         solve(specification, "").refuses("limit");
     }
     solve("a", "--bound 1000000000").refuses("limit of 4096");

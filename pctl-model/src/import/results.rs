@@ -14,6 +14,11 @@ use rustc_hash::FxHashSet;
 use super::Interpretation;
 use crate::{CheckError, Evaluation};
 
+/// The nanoseconds that a fraction of thousands of digits is worth, if a query asks for it.
+const QUERY_EFFORT: u64 = 1_000_000_000;
+/// And if it only goes with a verdict.
+const OPERATOR_EFFORT: u64 = 20_000_000;
+
 /// What [`Import::check`](crate::Import::check) finds.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -140,8 +145,9 @@ impl Interpretation<'_> {
         let mut queries = Vec::from_iter(queries.iter().map(query));
         // One exact value may take all the time, so all bounds come first, and then the queries.
         let operators = properties.iter_mut().flat_map(|each| &mut each.operators);
-        for value in queries.iter_mut().chain(operators.map(|(_, value)| value)) {
-            value.error = value.make_exact(evaluation, initial).err();
+        let asked = queries.iter_mut().map(|value| (value, QUERY_EFFORT));
+        for (value, effort) in asked.chain(operators.map(|(_, value)| (value, OPERATOR_EFFORT))) {
+            value.error = value.make_exact(evaluation, initial, effort).err();
         }
         Ok(Results {
             properties,
@@ -183,8 +189,13 @@ impl Probability {
         }
     }
 
-    fn make_exact(&mut self, evaluation: &Evaluation, states: &[usize]) -> Result<(), CheckError> {
-        let values = evaluation.extremes(self.operator, states)?.into_iter();
+    fn make_exact(
+        &mut self,
+        evaluation: &Evaluation,
+        states: &[usize],
+        effort: u64,
+    ) -> Result<(), CheckError> {
+        let values = (evaluation.extremes_within(self.operator, states, effort)?).into_iter();
         let ranges = values.flatten().map(|value| value.clone()..=value);
         self.exact = aggregated(ranges, self.aggregate);
         Ok(())

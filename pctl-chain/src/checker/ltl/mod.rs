@@ -20,7 +20,8 @@ use pctl_ast::{Comparison, Path, Rational};
 use super::enclosure::Enclosure;
 use super::graph::complement;
 use super::narrowing::narrow;
-use super::probabilities::{MANY_STATES, by_graph};
+use super::probabilities::by_graph;
+use super::values::MANY_STATES;
 use super::{Evaluation, Scope, StateSet};
 use crate::CheckError;
 use crate::limits::{Bits, poll_before};
@@ -136,11 +137,6 @@ impl Evaluation<'_> {
         let bytes = values.iter().map(Bits::bytes).sum();
         self.ltl_values.insert((path, scope), &values, bytes);
         Ok(values)
-    }
-
-    fn covered(&self, scope: Scope) -> StateSet {
-        let graph = self.graph();
-        graph.select(|state| scope.covers(state, graph.walked()))
     }
 
     fn by_state<T: Clone + Default>(&self, by_unknown: Vec<T>, scope: Scope) -> Rc<[T]> {

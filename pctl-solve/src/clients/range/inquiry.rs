@@ -1,17 +1,19 @@
 //! Puts queries to the solver, and records its answers. Nothing else changes a report.
 //!
 //! A bound moves only when the solver refutes the requirements together with its opposite. A found
-//! value is only ever computed, exactly, on a model that the checker has confirmed.
+//! value is only ever computed on a model that the checker has confirmed. Where the exact fraction is
+//! too long, it is rounded inwards: some model goes at least as far.
 
 use std::time::{Duration, Instant};
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop, decimal_or_fraction};
-use pctl_model::{CheckError, check_initial};
+use pctl_chain::check_roots;
+use pctl_model::CheckError;
 use rustc_hash::FxHashMap;
 
 use super::RangeReport;
 use super::heights::{Demand, End, Heights};
-use super::place::Place;
+use super::place::{Place, value_between};
 use crate::scheduler::MS;
 use crate::{Answer, Options, Query, Question, Reason, SolveError, Solver, Work};
 
@@ -169,7 +171,10 @@ impl<'a> Inquiry<'a> {
             started.elapsed().as_secs_f64()
         );
         match answer {
-            Answer::Model => self.learn_from(&query, Some(end.query))?,
+            Answer::Model => {
+                self.learn_from(&query, Some(end.query))?;
+                self.note_reached(end, value)?;
+            }
             Answer::Refuted(_) => self.rule_out(end, demand)?,
             Answer::Unknown(reason) => self.note_limit(reason),
             Answer::Pending => {}
@@ -224,19 +229,21 @@ impl<'a> Inquiry<'a> {
             let value = match &self.place {
                 Some(place) => place
                     .strictest_threshold(model, formula, &stop)
-                    .map(Vec::from_iter),
-                None => check_initial(model, formula, &[operator], &stop).and_then(|checked| {
+                    .map(|value| Vec::from_iter(value.map(|it| [it.clone(), it]))),
+                None => check_roots(model, formula, &[operator], &stop).and_then(|checked| {
                     let starts = model.initial_states().iter();
-                    let values = starts.map(|it| checked.probability(operator, *it));
+                    let values = starts.map(|it| value_between(&checked, operator, *it));
                     values.filter_map(Result::transpose).collect()
                 }),
             };
             match value {
                 Ok(value) => {
                     let range = &mut self.report.queries[query];
-                    let lowest = range.lowest_found.take().into_iter().chain(value.clone());
-                    range.lowest_found = lowest.min();
-                    range.highest_found = range.highest_found.take().max(value.into_iter().max());
+                    for [low, high] in value {
+                        let lowest = range.lowest_found.take().into_iter().chain([high]);
+                        range.lowest_found = lowest.min();
+                        range.highest_found = range.highest_found.take().max(Some(low));
+                    }
                 }
                 Err(CheckError::Stopped(_)) => self.queries[query].is_costly = true,
                 Err(limit) => {
@@ -247,6 +254,16 @@ impl<'a> Inquiry<'a> {
             self.cross_check(query)?;
         }
         Ok(())
+    }
+
+    /// Records that a model goes as far as `value`, which rounding may have hidden.
+    fn note_reached(&mut self, end: End, value: Rational) -> Result<(), SolveError> {
+        let range = &mut self.report.queries[end.query];
+        match end.is_lower {
+            true => range.lowest_found = range.lowest_found.take().map(|it| it.min(value)),
+            false => range.highest_found = range.highest_found.take().map(|it| it.max(value)),
+        }
+        self.cross_check(end.query)
     }
 
     /// Records that the solver has refuted the requirements together with `demand`.
@@ -270,10 +287,11 @@ impl<'a> Inquiry<'a> {
         self.queries[query].is_tight = range.is_tight();
         self.touched.push(query);
         let proved = &range.at_least..=&range.at_most;
-        let mut found = range.lowest_found.iter().chain(&range.highest_found);
+        let is_below = (range.lowest_found.as_ref()).is_some_and(|it| *it < range.at_least);
+        let is_above = range.highest_found.as_ref() > Some(&range.at_most);
         if proved.is_empty() && self.report.consistent.is_none() {
             self.report.consistent = Some(false);
-        } else if proved.is_empty() || found.any(|value| !proved.contains(&value)) {
+        } else if proved.is_empty() || is_below || is_above {
             let (backend, text) = (self.options.backend.name(), &range.text);
             let fault = format!("{backend} ruled out a value of {text}, yet a model has it");
             return Err(SolveError::WrongModel(fault));

@@ -1,7 +1,8 @@
 //! The place of a threshold within a property, where other thresholds can be tried.
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path, Rational, Stop};
-use pctl_model::{Chain, CheckError, check, check_initial};
+use pctl_chain::check_roots;
+use pctl_model::{Chain, CheckError, Evaluation, check};
 
 /// A `P` operator that its property wants true wherever it occurs, or else false wherever it occurs.
 /// So a weaker bound in its place makes a weaker property.
@@ -69,7 +70,8 @@ impl Place {
         })
     }
 
-    /// The strictest of its own probabilities that `model` meets as a threshold here.
+    /// The strictest of its own probabilities that `model` meets as a threshold here. One that has no
+    /// short fraction is rounded to the lenient side.
     pub fn strictest_threshold(
         self,
         model: &Chain,
@@ -79,7 +81,8 @@ impl Place {
         let checked = check(model, formula, &[self.operator], stop)?;
         let mut values = Vec::new();
         for state in 0..model.size() {
-            values.extend(checked.probability(self.operator, state)?);
+            let ends = value_between(&checked, self.operator, state)?;
+            values.extend(ends.map(|[low, high]| if self.is_lower { high } else { low }));
         }
         values.sort();
         values.dedup();
@@ -93,8 +96,7 @@ impl Place {
             let bound = Node::Probability(self.lenient(), values[middle].clone(), path);
             let bound = formula.add(bound);
             let property = self.fill(&mut formula, bound);
-            match check_initial(model, &formula, &[property], stop)?
-                .holds(property, model.initial())
+            match check_roots(model, &formula, &[property], stop)?.holds(property, model.initial())
             {
                 true => met = middle + 1,
                 false => missed = middle,
@@ -103,4 +105,22 @@ impl Place {
         values.truncate(met);
         Ok(values.pop())
     }
+}
+
+/// The exact probability twice if that is cheap, and else the decimals on either side of it, with
+/// twelve digits of their distance from 0 or 1.
+pub fn value_between(
+    checked: &Evaluation,
+    operator: NodeId,
+    state: usize,
+) -> Result<Option<[Rational; 2]>, CheckError> {
+    Ok(checked.value_between(operator, state)?.map(|range| {
+        let (low, high) = range.into_inner();
+        if low == high {
+            return [low, high];
+        }
+        let distance = (Rational::ONE - &low).min(high.clone()).to_f64().value();
+        let scale = Rational::from(10).pow(11 - distance.max(1e-100).log10().floor() as isize);
+        [(low * &scale).floor(), (high * &scale).ceil()].map(|it| Rational::from(it) / &scale)
+    }))
 }

@@ -34,9 +34,10 @@ pub struct QueryRange {
     pub at_least: Rational,
     /// It is proved that no model has a higher value.
     pub at_most: Rational,
-    /// The lowest exact value in a model that the checker has confirmed.
+    /// The lowest value in a model that the checker has confirmed. A fraction of thousands of digits
+    /// is rounded up to twelve, so some model has at most this value.
     pub lowest_found: Option<Rational>,
-    /// The highest such value.
+    /// The highest such value, rounded down.
     pub highest_found: Option<Rational>,
 }
 

@@ -1,0 +1,202 @@
+//! Guaranteed bounds on a step-bounded probability, in time logarithmic in the steps.
+//!
+//! All numbers are fixed-point integers that are rounded down, and none is subtracted. So each result
+//! is a lower bound. That of the opposite event gives the upper bound, and is as fine near 1 as the
+//! first is near 0. Entries that round to 0 drop out, which keeps the powers of a matrix sparse.
+
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
+use dashu_base::UnsignedAbs;
+use dashu_int::UBig;
+use pctl_ast::{Rational, Stop, Stopped};
+
+use super::region::Region;
+use crate::Chain;
+use crate::limits::MAX_BYTES;
+
+/// The precision at which a number fits in a `u128`.
+pub(super) const WORD_BITS: usize = 127;
+
+/// A probability in units of `2^-bits`.
+pub(super) trait Fixed: Clone + Default + PartialEq + Into<UBig> {
+    fn from_units(units: UBig) -> Self;
+
+    /// Adds at most the product.
+    fn add_product(&mut self, a: &Self, b: &Self, bits: usize);
+
+    fn below(probability: &Rational, bits: usize) -> Self {
+        let scaled = probability.numerator().unsigned_abs() << bits;
+        Self::from_units(scaled / probability.denominator())
+    }
+}
+
+impl Fixed for u128 {
+    fn from_units(units: UBig) -> Self {
+        units.try_into().expect("a probability is at most 1")
+    }
+
+    /// The product of the low halves is left out.
+    fn add_product(&mut self, a: &Self, b: &Self, _: usize) {
+        let [[a, low_a], [b, low_b]] = [a, b].map(|it| [it >> 64, it & u128::from(u64::MAX)]);
+        *self += ((a * b) << 1) + ((a * low_b + low_a * b) >> 63);
+    }
+}
+
+impl Fixed for UBig {
+    fn from_units(units: UBig) -> Self {
+        units
+    }
+
+    fn add_product(&mut self, a: &Self, b: &Self, bits: usize) {
+        *self += (a * b) >> bits;
+    }
+}
+
+/// By source: lower bounds on the probabilities of an event and of its opposite.
+pub(super) struct Bounds {
+    pub bits: usize,
+    pub pairs: Vec<[UBig; 2]>,
+}
+
+impl Bounds {
+    /// How each probability compares with `threshold`, if its bounds tell.
+    pub fn orders(&self, threshold: &Rational) -> impl Iterator<Item = Option<Ordering>> {
+        let [own, opposite] = pair::<UBig>(threshold, self.bits);
+        self.pairs.iter().map(move |[event, rest]| match () {
+            _ if *event > own => Some(Ordering::Greater),
+            _ => (*rest > opposite).then_some(Ordering::Less),
+        })
+    }
+
+    /// Whether they give twelve digits of the distance from 0 or 1.
+    pub fn are_narrow(&self, source: usize) -> bool {
+        let [event, rest] = &self.pairs[source];
+        let width = (UBig::ONE << self.bits) - event - rest;
+        width << 42 <= *event.min(rest)
+    }
+
+    pub fn range(&self, source: usize) -> RangeInclusive<Rational> {
+        let fraction = |it: &UBig| Rational::from_parts(it.clone().into(), UBig::ONE << self.bits);
+        let [event, rest] = &self.pairs[source];
+        fraction(event)..=Rational::ONE - fraction(rest)
+    }
+}
+
+/// The lower bounds on `probability` and on the rest.
+pub(super) fn pair<N: Fixed>(probability: &Rational, bits: usize) -> [N; 2] {
+    [probability, &(Rational::ONE - probability)].map(|it| N::below(it, bits))
+}
+
+/// Lower bounds on the probabilities of `2^j` steps.
+struct Power<N> {
+    rows: Vec<Vec<(usize, N)>>,
+    entries: u64,
+}
+
+/// Turns the `values` after all steps of `region` into those before them.
+///
+/// Steps and squarings get equal work. Steps win on a large chain whose values soon settle, and on one
+/// whose powers would fill up.
+pub(super) fn step_back<N: Fixed>(
+    region: &Region,
+    chain: &Chain,
+    values: &mut Vec<[N; 2]>,
+    bits: usize,
+    stop: &Stop,
+) -> Result<(), Stopped> {
+    let row = |place| {
+        let steps = region.row(chain, place);
+        Vec::from_iter(steps.map(|(target, p)| (target, N::below(p, bits))))
+    };
+    let mut powers = vec![Power::new((0..region.size()).map(row).collect())];
+    let mut room = (MAX_BYTES / (32 + bits / 8)) as u64;
+    let mut left = u64::from(region.steps.expect("the steps end"));
+    let (mut next, mut may_square) = (values.clone(), true);
+    while left > 0 {
+        let usable = (0..powers.len()).filter(|j| 1 << j <= left);
+        let best = usable.min_by_key(|j| powers[*j].entries << (32 - j));
+        let j = best.expect("one step is left");
+        let (top, mut times) = (&powers[powers.len() - 1], left >> j);
+        let squaring = top.squaring_effort();
+        may_square &= 1 << powers.len() <= left && squaring / powers[j].entries < times / 4;
+        if may_square {
+            times = squaring.div_ceil(2 * powers[j].entries);
+        }
+        for _ in 0..times {
+            powers[j].apply(values, &mut next, bits, stop)?;
+            std::mem::swap(values, &mut next);
+            left -= 1 << j;
+            if *values == next {
+                left %= 1 << j;
+                break;
+            }
+        }
+        if may_square && left >= 1 << powers.len() {
+            let square = top.squared(bits, &mut room, stop)?;
+            may_square = square.is_some();
+            powers.extend(square);
+        }
+    }
+    Ok(())
+}
+
+impl<N: Fixed> Power<N> {
+    fn new(rows: Vec<Vec<(usize, N)>>) -> Self {
+        let entries = rows.iter().map(|row| row.len() as u64).sum();
+        Self { rows, entries }
+    }
+
+    fn squaring_effort(&self) -> u64 {
+        let middles = self.rows.iter().flatten();
+        middles.map(|(at, _)| self.rows[*at].len() as u64).sum()
+    }
+
+    fn apply(
+        &self,
+        after: &[[N; 2]],
+        before: &mut [[N; 2]],
+        bits: usize,
+        stop: &Stop,
+    ) -> Result<(), Stopped> {
+        for (count, (row, value)) in self.rows.iter().zip(before).enumerate() {
+            if count % 256 == 0 || bits > 4096 {
+                stop.check()?;
+            }
+            let [mut event, mut rest] = <[N; 2]>::default();
+            for (target, weight) in row {
+                event.add_product(weight, &after[*target][0], bits);
+                rest.add_product(weight, &after[*target][1], bits);
+            }
+            *value = [event, rest];
+        }
+        Ok(())
+    }
+
+    /// The next power, if there is `room` for its entries.
+    fn squared(&self, bits: usize, room: &mut u64, stop: &Stop) -> Result<Option<Self>, Stopped> {
+        let (size, zero) = (self.rows.len(), N::default());
+        let (mut sums, mut latest_row) = (vec![N::default(); size], vec![usize::MAX; size]);
+        let (mut rows, mut targets) = (Vec::with_capacity(size), Vec::new());
+        for (place, row) in self.rows.iter().enumerate() {
+            stop.check()?;
+            for (middle, first) in row {
+                for (target, second) in &self.rows[*middle] {
+                    sums[*target].add_product(first, second, bits);
+                    if std::mem::replace(&mut latest_row[*target], place) != place {
+                        targets.push(*target);
+                    }
+                }
+            }
+            let mut row = Vec::with_capacity(targets.len());
+            let entries = (targets.drain(..)).map(|at| (at, std::mem::take(&mut sums[at])));
+            row.extend(entries.filter(|(_, sum)| *sum != zero));
+            let Some(rest) = room.checked_sub(row.capacity() as u64) else {
+                return Ok(None);
+            };
+            *room = rest;
+            rows.push(row);
+        }
+        Ok(Some(Self::new(rows)))
+    }
+}
