@@ -10,6 +10,7 @@ mod comparison;
 mod components;
 #[doc(hidden)] // Shared with pctl-model and the command.
 pub mod definitions;
+mod derivation;
 mod diagnostic;
 mod doubts;
 #[doc(hidden)] // Shared with the other pctl crates, and no promise to anyone else.
@@ -42,6 +43,7 @@ mod view;
 pub use atom::Atom;
 pub use comparison::Comparison;
 pub use components::components;
+pub use derivation::Derivation;
 pub use diagnostic::{Code, Diagnostic, Severity, SourceError};
 pub use formula::{AtomId, Formula, Node, NodeId, Path};
 pub use fragment::Fragment;

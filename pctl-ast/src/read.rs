@@ -211,6 +211,7 @@ fn assemble(
         assumptions,
         definitions: evaluator.definitions,
         undeclared,
+        numbers: evaluator.numbers,
         case_splits: evaluator.ltl.case_splits,
         opaque_atoms,
         equates_optima,

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::definitions::Definitions;
+use crate::derivation::Written;
 use crate::fret::{self, Stored};
 use crate::meaning::Purpose;
 use crate::print::{self, Labels};
@@ -79,6 +80,7 @@ pub struct Specification {
     pub(crate) source: Source,
     /// Per node, the byte at which it is first written.
     pub(crate) origins: Vec<u32>,
+    pub(crate) numbers: Vec<Written>,
     pub(crate) assumptions: Option<NodeId>,
     pub(crate) definitions: Definitions,
     /// The labels, and the numeric variables, of which nothing is declared.

@@ -35,7 +35,14 @@ pub fn verdict(outcome: &Outcome) -> Vec<String> {
             .as_ref()
             .map(|it| format!("Consistent: {} satisfies it.", in_parts(it))),
     };
-    let advice = witness.as_ref().map(|_| WITNESS.into());
+    let advice = witness
+        .as_ref()
+        .map(|_| match outcome.ordinary.as_ref().map(Chain::size) {
+            Some(size @ ..=MOST_SHOWN_STATES) => {
+                format!("See that chain with `pctl solve --chain ordinary --bound {size}`.")
+            }
+            _ => WITNESS.into(),
+        });
     (witness.into_iter().chain(sizes(outcome)).chain(advice)).collect()
 }
 

@@ -31,6 +31,9 @@ pub struct Search {
     bound: Option<usize>,
     #[arg(skip)]
     any_size: bool,
+    /// Whether a question that is left open may cost the user a finding that was asked for.
+    #[arg(skip)]
+    pub is_thorough: bool,
     /// Accept any model within the bound, with no proof that it is smallest
     #[arg(long)]
     any: bool,
@@ -250,6 +253,7 @@ impl Search {
         options.chain = chain;
         options.bound = self.bound.unwrap_or(options.bound);
         options.any_size = self.any_size;
+        options.brief = self.any_size && !self.is_thorough;
         options.any = self.any;
         options.certificate = self.delivery.certificate.is_some();
         options.encoding = engine.encoding;

@@ -10,8 +10,6 @@ pub use formats::{
     read_model, write_atomically,
 };
 pub use import::{Import, Probability, PropertyResult, Results};
-#[doc(hidden)] // What the solver must split as the checker does.
-pub use pctl_chain::import::{Piece, pieces};
 pub use pctl_chain::{
     Chain, CheckError, Controller, Evaluation, InvalidChain, Parts, SimpleChain, State, check,
     check_initial,

@@ -46,8 +46,8 @@ mod tuning;
 pub use clients::range::{QueryRange, RangeReport, range, range_observed};
 pub use clients::sanity::{
     Clash, Conflict, Extent, ForcedStep, Forcing, HiddenAssumption, Impossible, Laziness, Margin,
-    PropertyRef, Redundancy, Redundant, Repair, SanityReport, Step, Vacuous, assumed_integers,
-    sanity, sanity_observed,
+    PropertyRef, Redundancy, Redundant, Repair, SanityReport, Step, StepRepair, Vacuous,
+    assumed_integers, sanity, sanity_observed,
 };
 pub use clients::solve::solve;
 pub use json::JSON_VERSION;

@@ -55,6 +55,9 @@ pub struct Options {
     /// [`Options::bound`] is only where the search for a small one starts, and that search gets little
     /// work. [`solve`](crate::solve) then seeks the verdict too, and gives up on sizes that are out of reach.
     pub any_size: bool,
+    /// For [`sanity`](crate::sanity): all that follows the verdict shares one and a half times
+    /// [`Options::patience`], where thresholds or the number of subsystems could make it endless.
+    pub brief: bool,
     /// Accept any model within the bound, with no proof that it is smallest.
     pub any: bool,
     /// Prove an `unsat` with [`Outcome::certificate`](crate::Outcome::certificate), within the timeout.
@@ -105,6 +108,7 @@ impl Default for Options {
             chain: ChainKind::default(),
             bound: 64,
             any_size: false,
+            brief: false,
             any: false,
             certificate: false,
             timeout: Some(Duration::from_secs(60)),
@@ -135,6 +139,7 @@ impl fmt::Debug for Options {
             .field("chain", &self.chain)
             .field("bound", &self.bound)
             .field("any_size", &self.any_size)
+            .field("brief", &self.brief)
             .field("any", &self.any)
             .field("certificate", &self.certificate)
             .field("timeout", &self.timeout)

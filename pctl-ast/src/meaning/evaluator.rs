@@ -1,12 +1,13 @@
 //! A stack machine over the terms of one statement after another.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::Past;
 use super::domains::Domains;
 use super::value::Operand;
 use super::{Purpose, Scope, Value, ltl, order};
 use crate::definitions::Definitions;
+use crate::derivation::Written;
 use crate::doubts::Doubt;
 use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_COMPUTED_BYTES, MAX_SUBFORMULAS};
 use crate::numeric::{ExpressionId, Predicate};
@@ -22,6 +23,10 @@ pub(crate) struct Evaluator<'a> {
     pub formula: Formula,
     /// Per node, where it is first written, preferably in a property that is a requirement.
     pub origins: Vec<Origin>,
+    /// The thresholds and step bounds, if the file has a constant.
+    pub numbers: Vec<Written>,
+    /// The names of its constants and formulas.
+    pub(super) constants: FxHashSet<&'a str>,
     /// Per statement.
     pub meanings: Vec<Meaning>,
     pub purpose: Purpose,
@@ -101,7 +106,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn new(program: &'a Program, scope: Scope, purpose: Purpose, options: &ParseOptions) -> Self {
+        let has_value = |it| scope[it].constant.is_some() || scope[it].given.is_some();
+        let names = program.symbols.iter().zip(0..).filter(|it| has_value(it.1));
         Self {
+            constants: names.map(|(name, _)| *name).collect(),
+            numbers: Vec::new(),
             text: program.text,
             program,
             scope,

@@ -1,11 +1,14 @@
 //! Path formulas, their step bounds, and the operators `P`, `A` and `E` over them.
 
+use itertools::Itertools;
+
 use super::ltl::{Rewriter, Rewritten};
 use super::value::Operand;
 use super::{Evaluator, Purpose, Value};
+use crate::derivation::{Derivation, Number};
 use crate::limits::{LTL_WORK, LTL_WORK_PER_TERM, MAX_STEP_BOUND};
 use crate::syntax::{Span, StepForm, Temporal, Unsupported};
-use crate::{Comparison, Node, NodeId, Path, Rational, Steps};
+use crate::{Comparison, Node, NodeId, Path, Rational, Steps, abridged};
 
 /// A set of paths.
 #[derive(Clone, Copy)]
@@ -47,7 +50,9 @@ impl Evaluator<'_> {
                 let (last, first) = (self.pop(), self.pop());
                 let (start, end) = (first.span.start, last.span.end);
                 let span = Span { start, end };
-                (self.step(&first)?, Some(self.step(&last)?), span)
+                let steps = (self.step(&first)?, self.step(&last)?);
+                self.note_number(|| Number::LastStep(steps.1), last.span);
+                (steps.0, Some(steps.1), span)
             }
             StepForm::Compared(comparison) => {
                 let bound = self.pop();
@@ -60,6 +65,9 @@ impl Evaluator<'_> {
                     Comparison::AtLeast => (step, None),
                     Comparison::Greater => (step + 1, None),
                 };
+                if let Some(last) = last {
+                    self.note_number(|| Number::LastStep(last), bound.span);
+                }
                 (self.within_step_limit(first, bound.span)?, last, bound.span)
             }
         };
@@ -68,6 +76,21 @@ impl Evaluator<'_> {
             self.fail(span, "this range of steps is empty");
         }
         steps
+    }
+
+    /// Keeps how the number at `span` is written, so that a repair can name its constant.
+    fn note_number(&mut self, number: impl FnOnce() -> Number, span: Span) {
+        if self.constants.is_empty() {
+            return;
+        }
+        let text = &self.text[span.range()];
+        let words = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+        let names = Vec::from_iter(words.filter(|it| self.constants.contains(it)).unique());
+        let derivation = names.first().map(|first| Derivation {
+            expression: abridged(&text.split_whitespace().join(" ")).into(),
+            constant: (names.len() == 1).then(|| (*first).into()),
+        });
+        (self.numbers).push((number(), span.start as usize, derivation));
     }
 
     fn step(&mut self, bound: &Operand) -> Option<u32> {
@@ -154,6 +177,7 @@ impl Evaluator<'_> {
         if !(Rational::ZERO..=Rational::ONE).contains(&threshold) {
             self.fail(bound.span, "a probability bound must lie between 0 and 1");
         }
+        self.note_number(|| Number::Threshold((*threshold).clone()), bound.span);
         Value::Formula(self.bound(event, comparison, &threshold), None)
     }
 

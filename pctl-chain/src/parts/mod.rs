@@ -19,7 +19,7 @@ pub use pieces::{Piece, decide, pieces};
 use rustc_hash::FxHashMap;
 
 use crate::chain::DEADLOCK_LABEL;
-use crate::{Chain, CheckError, check_initial};
+use crate::{Chain, CheckError, check_roots};
 
 /// Ordinary chains over disjoint names, which step together and independently.
 ///
@@ -90,7 +90,7 @@ impl Parts {
             let copies = own.import(formula, &nodes, |to, atom| to.add_atom(atom.clone()));
             let whole = |(piece, copy): (&Piece, NodeId)| piece.over(copy, formula, &mut own);
             let roots = Vec::from_iter(pieces.iter().zip(copies).map(whole));
-            let checked = check_initial(&chain, &own, &roots, stop)?;
+            let checked = check_roots(&chain, &own, &roots, stop)?;
             let holds = |root: &NodeId| checked.holds(*root, chain.initial());
             Ok(roots.iter().map(holds).collect())
         };

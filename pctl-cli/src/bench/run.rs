@@ -77,8 +77,8 @@ struct Settings {
     /// The solvers, as `pctl backends` lists them [default: cadical, or yices,z3,cvc5 for scripts]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     backend: Vec<String>,
-    /// Ask for the `smallest` model, or for `any` within the bound [default: smallest, or any if
-    /// an answer is expected with no size]
+    /// Ask for the `smallest` model, for `any` within the bound, or for the `verdict` alone [default:
+    /// smallest, or any if an answer is expected with no size]
     #[arg(long)]
     question: Option<Question>,
     /// The limit on the processor time of one run, its solver included, or `none`. PAR-2 then counts

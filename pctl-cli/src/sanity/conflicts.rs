@@ -1,13 +1,14 @@
 //! Conflicts in plain words, with their clashes, margins and repairs.
 
 use itertools::{Itertools, chain};
-use pctl_ast::{Atom, Comparison, Rational, decimal_or_fraction};
-use pctl_solve::{Clash, Conflict, Margin, SanityReport, Step};
+use pctl_ast::{Atom, Comparison, Derivation, Rational, decimal_or_fraction};
+use pctl_solve::{Clash, Conflict, Margin, SanityReport, Step, StepRepair};
 
 use super::forcing;
 use super::section::{Cell, Kind, Names, Row, Section};
 use crate::decimals::{Rounding, show};
 use crate::describe;
+use crate::output::counted;
 
 /// More properties than this are counted in a sentence, and not named.
 const MOST_NAMED: usize = 6;
@@ -27,7 +28,13 @@ pub fn sections(found: &SanityReport, names: Names, is_final: bool) -> Vec<Secti
             let remarks = chain([sentence(margin, conflict, names)], looseness(margin));
             all.push(Section::remark(remarks));
         }
-        let rows: Vec<_> = (conflict.margins.iter().filter_map(|it| repair(it, names))).collect();
+        let mut rows = Vec::from_iter(conflict.margins.iter().filter_map(|it| repair(it, names)));
+        rows.extend(
+            conflict
+                .step_repairs
+                .iter()
+                .map(|it| step_repair(it, names)),
+        );
         let heading = match rows.len() {
             1 => "This change removes that conflict:",
             _ => "Any one of these changes removes that conflict:",
@@ -189,11 +196,40 @@ fn looseness(margin: &Margin) -> Option<String> {
 
 fn repair(margin: &Margin, names: Names) -> Option<Row> {
     let repair = margin.repair.as_ref()?;
-    let (old, limit) = (threshold(margin), limit(margin));
+    let (old, limit) = (
+        as_written(threshold(margin), &margin.derivation),
+        limit(margin),
+    );
     let remark = match repair.is_nearest {
         true => format!("in place of {old}: the nearest threshold that does"),
         false => format!("in place of {old}: the nearest that does lies between this and {limit}"),
     };
     let cells = vec![Cell::Formula(repair.operator.clone()), Cell::Words(remark)];
     Some(names.remark(&margin.property, cells))
+}
+
+fn step_repair(repair: &StepRepair, names: Names) -> Row {
+    let old = as_written(counted(repair.steps as usize, "step"), &repair.derivation);
+    let (most, refuted) = (
+        if repair.repaired > repair.steps {
+            "shortest"
+        } else {
+            "longest"
+        },
+        repair.refuted,
+    );
+    let remark = match repair.is_nearest {
+        true => format!("in place of {old}: the {most} bound that does"),
+        false => format!("in place of {old}: the {most} that does lies between this and {refuted}"),
+    };
+    let cells = vec![Cell::Formula(repair.operator.clone()), Cell::Words(remark)];
+    names.remark(&repair.property, cells)
+}
+
+/// A number, with the constant that it comes from.
+fn as_written(number: String, derivation: &Option<Derivation>) -> String {
+    match derivation {
+        Some(it) => format!("{number} ({})", it.expression),
+        None => number,
+    }
 }

@@ -24,6 +24,10 @@ pub enum Finding {
 }
 
 impl Finding {
+    pub(super) fn takes_a_search(self) -> bool {
+        !matches!(self, Self::Skipped | Self::Misspelt)
+    }
+
     pub(super) fn is_in(self, report: &Report) -> bool {
         let found = &report.found;
         match self {

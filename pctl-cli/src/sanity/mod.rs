@@ -80,6 +80,7 @@ impl Sanity {
         } else {
             self.search.take_any_model();
         }
+        self.search.is_thorough = self.fail_on.iter().any(|it| it.takes_a_search());
         let mut causes = BTreeMap::new();
         let exit = self.search.run(|job: Job<Report>| {
             let with = |found: SanityReport, latest: Option<Report>| Report {

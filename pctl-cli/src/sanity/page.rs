@@ -174,12 +174,28 @@ fn pictures(report: &Report) -> anyhow::Result<Vec<(String, String)>> {
         }));
     }
     for conflict in report.found.conflicts() {
-        chains.extend(conflict.margins.iter().find_map(|margin| {
-            let (repair, name) = (margin.repair.as_ref()?, report.names.of(&margin.property));
-            let change = format!("{} in {name}", describe::abridged(&repair.operator));
-            let caption = format!("A model of the conflict's properties, with {change}");
-            Some((caption, &repair.model))
-        }));
+        let thresholds = conflict.margins.iter().filter_map(|margin| {
+            let repair = margin.repair.as_ref()?;
+            Some((&margin.property, &repair.operator, &repair.model))
+        });
+        let steps =
+            (conflict.step_repairs.iter()).map(|it| (&it.property, &it.operator, &it.model));
+        chains.extend(
+            thresholds
+                .chain(steps)
+                .next()
+                .map(|(property, operator, model)| {
+                    let change = format!(
+                        "{} in {}",
+                        describe::abridged(operator),
+                        report.names.of(property)
+                    );
+                    (
+                        format!("A model of the conflict's properties, with {change}"),
+                        model,
+                    )
+                }),
+        );
     }
     chains.retain(|(_, chain)| chain.size() <= MOST_DRAWN);
     let draw = |(caption, chain)| Ok((caption, export_chain(chain, formula, Format::Svg)?.text));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pctl_ast::Stop;
-use pctl_model::{Chain, check_initial};
+use pctl_chain::{Chain, check_roots};
 use rustc_hash::FxHashMap;
 
 use super::conjuncts::{ConjunctId, Conjuncts, Name, NameId, hash};
@@ -71,7 +71,7 @@ impl Member {
         if new.is_empty() {
             return;
         }
-        let checked = check_initial(&self.chain, &all.formula, &nodes, stop);
+        let checked = check_roots(&self.chain, &all.formula, &nodes, stop);
         self.meets.resize(all.len(), None);
         for (id, node) in new.into_iter().zip(nodes) {
             let holds = (checked.as_ref()).is_ok_and(|it| it.holds(node, self.chain.initial()));

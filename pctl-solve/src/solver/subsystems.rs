@@ -6,7 +6,7 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 use pctl_ast::{Atom, Formula, Node, NodeId, components};
-use pctl_model::{Piece, pieces};
+use pctl_chain::import::{Piece, pieces};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Subsystems {

@@ -59,7 +59,7 @@ impl<Q> Agenda<Q> {
         let (started, budget) = (Instant::now(), self.first_budget.max(turn.due.min(left)));
         let answer = own.ask(solver, question, query, budget)?;
         // The exact check, or a solver that cannot pause, may have used the time uncounted.
-        let uncounted = Work::from(own.is_over()) * started.elapsed().as_nanos() as Work;
+        let uncounted = Work::from(own.is_late()) * started.elapsed().as_nanos() as Work;
         self.spent = (answer == Answer::Pending).then(|| query.work().max(uncounted).max(1));
         Ok(answer)
     }

@@ -6,6 +6,7 @@ use super::deadline::Deadline;
 use super::mus::Unsatisfiable;
 use super::{
     Conflict, Extent, Margin, Observer, PropertyRef, SanityReport, clash, forcing, margins,
+    step_bounds,
 };
 use crate::{Answer, Outcome, SolveError, Solver, Status};
 
@@ -93,6 +94,8 @@ pub(super) fn find_blame(
     if !conflict.margins.iter().any(is_numeric) {
         conflict.clash = clash::find(core, solver, &deadline.part(0.5))?;
     }
+    conflict.step_repairs =
+        step_bounds::find(core, &conflict.margins, solver, &deadline.part(0.3))?;
     Ok(())
 }
 
@@ -134,6 +137,7 @@ fn minimise(
         cut_short: !undecided.is_empty(),
         undecided: PropertyRef::all(core.specification, &undecided),
         margins: Vec::new(),
+        step_repairs: Vec::new(),
         clash: None,
         forcing: None,
         integers: Vec::new(),

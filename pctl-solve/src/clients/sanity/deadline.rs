@@ -1,5 +1,6 @@
-//! The time that a part of the analysis has, and the queries that it asks in that time.
+//! The time and the work that a part of the analysis has, and the queries that it asks in that time.
 
+use std::cell::Cell;
 use std::fmt;
 use std::time::{Duration, Instant};
 
@@ -17,18 +18,37 @@ const MOST_SHARERS: usize = 4;
 pub(super) struct Deadline<'a> {
     pub options: &'a Options,
     at: Option<Instant>,
+    /// The work of all queries so far, and that at which this part is over, if it is limited.
+    meter: Option<(&'a Cell<Work>, Work)>,
 }
 
 impl<'a> Deadline<'a> {
     pub fn start(options: &'a Options) -> Self {
         let at = (options.timeout).and_then(|all| Instant::now().checked_add(all));
-        Self { options, at }
+        let meter = None;
+        Self { options, at, meter }
     }
 
-    /// One that comes after this share of the time that is left.
+    /// One that is also over once the queries have had so much work, which they add up in `spent`.
+    pub fn within(self, work: Work, spent: &'a Cell<Work>) -> Self {
+        let meter = Some((spent, spent.get().saturating_add(work)));
+        Self { meter, ..self }
+    }
+
+    pub fn work_left(&self) -> Work {
+        (self.meter).map_or(Work::MAX, |(spent, end)| end.saturating_sub(spent.get()))
+    }
+
+    pub fn charge(&self, work: Work) {
+        (self.meter.iter()).for_each(|(spent, _)| spent.set(spent.get().saturating_add(work)));
+    }
+
+    /// One that comes after this share of the time and the work that are left.
     pub fn part(&self, share: f64) -> Self {
         let at = (self.remaining()).map(|left| Instant::now() + left.mul_f64(share));
-        Self { at, ..*self }
+        let work = (self.work_left() as f64 * share) as Work;
+        let meter = (self.meter).map(|(spent, _)| (spent, spent.get().saturating_add(work)));
+        Self { at, meter, ..*self }
     }
 
     /// The part for one of so many questions. Most need far less, so it is more than a fair share.
@@ -41,6 +61,10 @@ impl<'a> Deadline<'a> {
     }
 
     pub fn is_over(&self) -> bool {
+        self.work_left() == 0 || self.is_late()
+    }
+
+    pub fn is_late(&self) -> bool {
         self.stop().check().is_err()
     }
 
@@ -81,8 +105,9 @@ impl<'a> Deadline<'a> {
         work: Work,
     ) -> Result<Answer, SolveError> {
         let _span = tracing::debug_span!("sanity", %question).entered();
-        let started = Instant::now();
-        let answer = solver.step(query, work, &self.stop())?;
+        let (started, before) = (Instant::now(), query.work());
+        let answer = solver.step(query, work.min(self.work_left().max(1)), &self.stop())?;
+        self.charge(query.work().saturating_sub(before));
         let (status, seconds) = (answer.status().name(), started.elapsed().as_secs_f64());
         tracing::info!("sanity: {question}: {status}, in {seconds:.3} s");
         Ok(answer)

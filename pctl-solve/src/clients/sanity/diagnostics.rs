@@ -102,10 +102,14 @@ impl Places<'_> {
         if conflict.cut_short {
             found.notes.push("fewer of them may conflict".into());
         }
-        found.notes.extend(conflict.margins.iter().filter_map(|it| {
-            let (name, operator) = (&it.property, abridged(&it.repair.as_ref()?.operator));
-            Some(format!("`{operator}` in {name} removes this conflict"))
-        }));
+        let thresholds = (conflict.margins.iter())
+            .filter_map(|it| Some((&it.property, &it.repair.as_ref()?.operator)));
+        let steps = (conflict.step_repairs.iter()).map(|it| (&it.property, &it.operator));
+        found
+            .notes
+            .extend(thresholds.chain(steps).map(|(name, operator)| {
+                format!("`{}` in {name} removes this conflict", abridged(operator))
+            }));
         self.resting_on(found, others, "in the same conflict", &conflict.integers)
     }
 

@@ -1,11 +1,11 @@
 //! The JSON form of a sanity report. Later releases add keys, and never change or drop one.
 
-use pctl_ast::Misspelling;
+use pctl_ast::{Derivation, Misspelling};
 use serde_json::{Map, Value, json};
 
 use super::{
     Conflict, Extent, HiddenAssumption, Impossible, Margin, PropertyRef, Redundant, SanityReport,
-    Step, Vacuous,
+    Step, StepRepair, Vacuous,
 };
 
 impl SanityReport {
@@ -21,7 +21,7 @@ impl SanityReport {
     /// | `hidden_assumptions` | For each: two such `requirements`, perhaps `rising`; `because`, likely `inputs` and perhaps `integers` |
     /// | `misspelt` | Objects with `name`, `line` and `resembles` |
     /// | `conflict`, `redundant`, `redundancy_undecided` | Properties |
-    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, and perhaps `clash`, `forcing`, `trace` and `integers` |
+    /// | `conflicts` | For each: `properties`, `undecided`, `margins`, and perhaps `step_repairs`, `clash`, `forcing`, `trace` and `integers` |
     /// | `rest_consistent` | [`SanityReport::rest_consistent`] |
     /// | `beyond_bound` | `properties`, `undecided` and `up_to`, or `null` |
     /// | `implied_by` | For each of `redundant`: `property`, `by` and perhaps `integers` |
@@ -116,6 +116,9 @@ impl Conflict {
             Extent::AnySize => object["margins"] = each(&self.margins, Margin::to_json),
             Extent::UpTo(size) => object["up_to"] = size.into(),
         }
+        if !self.step_repairs.is_empty() {
+            object["step_repairs"] = each(&self.step_repairs, StepRepair::to_json);
+        }
         if let Some(clash) = &self.clash {
             let demand = |(property, text): &(PropertyRef, String)| json!({"property": property.to_json(), "demand": text});
             let demands = each(&clash.demands, demand);
@@ -162,8 +165,30 @@ impl Margin {
         if !self.is_tight {
             object["loose"] = true.into();
         }
-        object
+        with_derivation(object, &self.derivation)
     }
+}
+
+impl StepRepair {
+    fn to_json(&self) -> Value {
+        let object = json!({
+            "property": self.property.to_json(),
+            "steps": self.steps,
+            "repaired": self.repaired,
+            "operator": self.operator,
+            "refuted": self.refuted,
+            "nearest": self.is_nearest,
+        });
+        with_derivation(object, &self.derivation)
+    }
+}
+
+fn with_derivation(mut object: Value, derivation: &Option<Derivation>) -> Value {
+    if let Some(it) = derivation {
+        object["expression"] = it.expression.as_str().into();
+        object["constant"] = it.constant.as_deref().into();
+    }
+    object
 }
 
 impl Impossible {

@@ -5,7 +5,7 @@
 //! silences of the last model cannot be extended.
 
 use pctl_ast::{Atom, Formula, Node, NodeId, Specification};
-use pctl_model::{Chain, SimpleChain, check_initial};
+use pctl_chain::{Chain, SimpleChain, check_roots};
 use rustc_hash::FxHashSet;
 
 use super::agenda::Agenda;
@@ -194,7 +194,7 @@ impl Descent<'_> {
         let chain = (simple.as_ref()).map_or(chain, |simple| simple.real_chain(&stop).ok());
         let (formula, silences) = (self.solver.formula(), &self.silences);
         let kept = chain.as_ref().and_then(|chain| {
-            let checked = check_initial(chain, formula, silences, &stop).ok()?;
+            let checked = check_roots(chain, formula, silences, &stop).ok()?;
             let is_kept = |silence: &NodeId| checked.holds(*silence, chain.initial());
             Some(silences.iter().copied().filter(is_kept).collect())
         });

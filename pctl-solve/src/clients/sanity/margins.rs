@@ -32,7 +32,11 @@ pub(super) fn find(
         };
         let others = Vec::from_iter(members.iter().copied().filter(|it| *it != member));
         let (stop, budget) = (deadline.part(0.6).stop(), deadline.patience(patience));
-        let limits = (deadline.options, &stop, budget.max(conflict.work));
+        let limits = (
+            deadline.options,
+            &stop,
+            budget.max(conflict.work).min(deadline.work_left()),
+        );
         let Some(mut found) = limit(solver, &others, place, limits)? else {
             continue;
         };
@@ -51,6 +55,9 @@ pub(super) fn find(
             property: PropertyRef::new(specification, member),
             operator: in_decimals(specification, formula, place.operator),
             comparison: place.wanted(formula),
+            derivation: specification
+                .derivation_of_threshold(&specification.properties()[member], &threshold)
+                .cloned(),
             threshold,
             is_initial: place.is_initial,
             is_whole_property: place.is_whole(formula),

@@ -25,8 +25,11 @@ mod needless;
 mod premises;
 mod report;
 mod smallest;
+mod step_bounds;
 mod survey;
 mod thresholds;
+
+use std::cell::Cell;
 
 use deadline::Deadline;
 pub use forcing::{ForcedStep, Forcing};
@@ -36,11 +39,14 @@ use needless::Needless;
 use pctl_ast::Specification;
 pub use report::{
     Clash, Conflict, Extent, HiddenAssumption, Impossible, Laziness, Margin, PropertyRef,
-    Redundancy, Redundant, Repair, SanityReport, Step, Vacuous,
+    Redundancy, Redundant, Repair, SanityReport, Step, StepRepair, Vacuous,
 };
 use smallest::smallest;
 
 use crate::{Answer, Options, Outcome, Progress, Reason, SolveError, Solver, Status, Work};
+
+/// The patience with all that follows the verdict, for [`Options::brief`].
+const BRIEF: f64 = 1.5;
 
 type Observer<'a> = &'a mut dyn FnMut(&SanityReport);
 
@@ -87,6 +93,17 @@ pub fn sanity_observed(
     let mut needless = None;
     let first = deadline.part(1.0 / 3.0);
     let (status, mut core) = verdict(specification, &mut report.outcome, solver, &first)?;
+    // Without thresholds every question is sure to be decided, and mostly soon.
+    let (formula, spent) = (specification.formula(), Cell::new(0));
+    let may_be_endless =
+        formula.fragment(&[formula.root()]).quantitative || report.outcome.parts.is_some();
+    let deadline = match options.brief && may_be_endless {
+        true => deadline.within(
+            deadline.patience(BRIEF).max(8 * deadline.first_budget()),
+            &spent,
+        ),
+        false => deadline,
+    };
     if core.is_none() {
         if report.outcome.consistent() == Some(true) {
             observe(&report);
@@ -116,6 +133,7 @@ pub fn sanity_observed(
     }
     match report.outcome.status {
         Status::Sat => laziness::find(specification, &mut report, solver, &deadline)?,
+        Status::NoModel if options.any_size && report.outcome.parts.is_some() => {}
         Status::NoModel => {
             conflict::explain_bound(specification, &mut report, solver, &deadline, &mut observe)?
         }

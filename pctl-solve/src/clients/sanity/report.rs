@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use pctl_ast::{Comparison, Misspelling, Rational, Specification};
+use pctl_ast::{Comparison, Derivation, Misspelling, Rational, Specification};
 use pctl_model::Chain;
 
 use super::Forcing;
@@ -120,6 +120,8 @@ pub struct Conflict {
     pub undecided: Vec<PropertyRef>,
     /// How far some of their thresholds are from one that works, the most telling first.
     pub margins: Vec<Margin>,
+    /// Step bounds of theirs that could be changed instead. There are none with inputs.
+    pub step_repairs: Vec<StepRepair>,
     /// The kind of state that they both force and forbid, if one was found.
     pub clash: Option<Clash>,
     /// The inputs that force it, if it needs some. With numbers, [`Conflict::clash`] may show them instead.
@@ -169,6 +171,8 @@ pub struct Margin {
     pub comparison: Comparison,
     /// The threshold as it is.
     pub threshold: Rational,
+    /// The constant that it comes from, if any.
+    pub derivation: Option<Derivation>,
     /// Whether it is a plain demand on the initial state. The rest of the conflict then forces that
     /// probability to be at least `limit`, or at most.
     pub is_initial: bool,
@@ -195,6 +199,28 @@ pub struct Repair {
     pub operator: String,
     /// Whether it agrees with [`Margin::limit`] to about three significant digits of the distance
     /// from 0 or 1.
+    pub is_nearest: bool,
+    /// A model of the conflict's properties after the change, confirmed by the exact checker.
+    pub model: Chain,
+}
+
+/// A longer deadline, or a shorter mission, with which the properties of a conflict have a model.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StepRepair {
+    /// The property that has the step bound.
+    pub property: PropertyRef,
+    /// The last step of that bound, as it is.
+    pub steps: u32,
+    /// The constant that it comes from, if any.
+    pub derivation: Option<Derivation>,
+    /// The new last step.
+    pub repaired: u32,
+    /// The text of the new operator, abridged if long.
+    pub operator: String,
+    /// It is proved that the conflict remains with every bound from `steps` to this one.
+    pub refuted: u32,
+    /// Whether `repaired` is next to `refuted`, or within a thousandth of it.
     pub is_nearest: bool,
     /// A model of the conflict's properties after the change, confirmed by the exact checker.
     pub model: Chain,
