@@ -1,6 +1,6 @@
 //! The rule `table`, where each state steps to `b` with probability 1/2 or more.
 
-use pctl_proof::format::{Lemma, Literal, Split, Step, Table, Threshold};
+use pctl_proof::format::{Lemma, Line, Literal, Split, Step, Table, Threshold};
 
 use crate::support::{Proof, number, weighted};
 
@@ -257,4 +257,113 @@ fn a_lemma_that_holds_on_a_circle_does_not_excuse_the_others() {
     proof.rejects(Step::Table(table.clone()), "lemma 0 rests on itself");
     table.lemmas[0].bound = number("0");
     assert_eq!(proof.0.apply(&Step::Table(table)), Ok(()));
+}
+
+#[test]
+fn a_line_holds_between_its_ends() {
+    let (mut proof, [b, half], split) = start("P>=0.5 [X b]");
+    let [now, third, fourth] = [0, 3, 4].map(|last| proof.until([TRUE, b], 0, Some(last)));
+    let late = above(&mut proof, !fourth, "1/16");
+    let mut line = lemma(0, (&[], "-1/2"), &[("1/2", half)], [None, Some(1)]);
+    line.from = Some((0, 0));
+    line.line = Some(Box::new(Line {
+        steps: 3,
+        moving: weighted(&[("-1", now)]),
+        slope: number("-1/8"),
+        weights: weighted(&[("1/4", half)]),
+    }));
+    let mut point = lemma(0, (&[("-1", third)], "-7/8"), &[], [None, None]);
+    point.from = Some((1, 3));
+    let lemmas = vec![
+        lemma(0, (&[("-1", now)], "-1/2"), &[("1", half)], [None, None]),
+        line,
+        point,
+        lemma(
+            1,
+            (&[], "0"),
+            &[("1/8", half), ("1", late)],
+            [None, Some(2)],
+        ),
+    ];
+    let table = table(split, late, lemmas);
+    fn own(table: &mut Table) -> &mut Line {
+        table.lemmas[1].line.as_mut().unwrap()
+    }
+    let damages: [Damage; _] = [
+        (
+            &|t| own(t).slope = number("-0.126"),
+            "lemma 1: a cell exceeds",
+        ),
+        (&|t| own(t).steps = 4, "lemma 1: a cell exceeds"),
+        (&|t| own(t).weights.clear(), "lemma 1: a cell exceeds"),
+        (&|t| t.lemmas[1].weights.clear(), "lemma 1: a cell exceeds"),
+        (
+            &|t| t.lemmas[1].cites[1] = Some(0),
+            "lemma 1: a cell exceeds",
+        ),
+        (
+            &|t| t.lemmas[1].bound = number("-0.501"),
+            "lemma 1: it does not follow",
+        ),
+        (&|t| t.lemmas[1].from = None, "needs a lemma to start from"),
+        (&|t| t.lemmas[1].from = Some((1, 0)), "rests on itself"),
+        (
+            &|t| t.lemmas[1].from = Some((2, 0)),
+            "lemma 1: it does not follow",
+        ),
+        (&|t| t.lemmas[2].from = Some((2, 0)), "rests on itself"),
+        (
+            &|t| t.lemmas[2].from = Some((1, 2)),
+            "lemma 2: it does not follow",
+        ),
+        (&|t| t.lemmas[2].from = Some((1, 4)), "past its end"),
+        (&|t| t.lemmas[2].from = Some((3, 0)), "lacks the guard"),
+        (
+            &|t| t.lemmas[3].cites[1] = Some(1),
+            "only a line cites a line",
+        ),
+        (
+            &|t| {
+                t.lemmas.push(t.lemmas[1].clone());
+                own(t).steps = 2;
+                t.lemmas[2].from = Some((4, 3));
+            },
+            "it cites a shorter line",
+        ),
+    ];
+    rejects_each(&mut proof, &table, &damages);
+    proof.gains(Step::Table(table), &[&[!late]]);
+}
+
+#[test]
+fn a_leap_needs_the_time_and_the_left_side_of_its_deadline() {
+    let (mut proof, [b, half], split) = start("P>=0.5 [X F<=5 b]");
+    let [c] = proof.states(["c"]);
+    let untils = [(TRUE, 0, 5), (TRUE, 0, 4), (TRUE, 1, 5), (c, 0, 5)];
+    let untils = untils.map(|(hold, first, last)| proof.until([hold, b], first, Some(last)));
+    let endless = proof.until([TRUE, b], 0, None);
+    let late = above(&mut proof, !endless, "1/2");
+    let mut lemmas = vec![
+        lemma(
+            0,
+            (&[("-1", untils[0])], "-1/2"),
+            &[("1", half)],
+            [None, None],
+        ),
+        lemma(1, (&[], "0"), &[("1", half), ("1", late)], [None, None]),
+    ];
+    lemmas.iter_mut().for_each(|it| it.leap = true);
+    let mut table = table(split, late, lemmas);
+    table.splits.iter_mut().for_each(|it| it.given.clear());
+    let damages: [Damage; _] = [
+        (&|t| t.lemmas[0].bound = number("-0.501"), "a cell exceeds"),
+        (&|t| t.lemmas[0].sum[0].1 = untils[1], "may not last"),
+        (&|t| t.lemmas[0].sum[0].1 = untils[2], "may not last"),
+        (&|t| t.lemmas[0].sum[0].1 = untils[3], "may not last"),
+        (&|t| t.lemmas[0].sum[0].0 = number("1"), "just one until"),
+        (&|t| t.lemmas[0].weights.clear(), "just one until"),
+        (&|t| t.splits[0].given.push(half), "may end in any state"),
+    ];
+    rejects_each(&mut proof, &table, &damages);
+    proof.gains(Step::Table(table), &[&[!late]]);
 }

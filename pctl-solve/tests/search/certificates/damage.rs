@@ -7,6 +7,7 @@ use pctl_solve::{Certificate, Rejected};
 use serde_json::{Value, json};
 
 use super::refutations::{eliminated, solved};
+use crate::numbers::strides::{MISSIONS, pipeline};
 use crate::refutation::CONTRADICTIONS;
 use crate::support::{parse, seeds};
 
@@ -160,6 +161,18 @@ fn no_damage_to_a_numeric_proof_refutes_its_twin() {
     let gains = ["budget_8", "relay_1", "relay_5", "tradeoff_4"].map(|name| {
         let [formula, twin] = ["missed", "met"].map(|side| read(format!("{name}_{side}")));
         forge(solved(&formula).expect(name), &formula, &twin, 200)
+    });
+    assert!(gains.iter().sum::<usize>() > 0);
+}
+
+#[test]
+fn no_damage_to_lines_or_leaps_refutes_a_twin() {
+    let pipeline = pipeline(3, 0);
+    let twins = [MISSIONS[0], MISSIONS[4], (&pipeline, "<", "<=")];
+    let gains = twins.map(|(text, missed, met)| {
+        let [formula, twin] = [missed, met].map(|it| parse(&text.replace('?', it)));
+        let certificate = crate::numbers::refute(&formula, 2_000_000_000).expect(text);
+        forge(certificate, &formula, &twin, 200)
     });
     assert!(gains.iter().sum::<usize>() > 0);
 }

@@ -55,7 +55,7 @@ fn a_hazard_adds_up() {
 }
 
 #[test]
-fn a_step_bound_beyond_the_horizon_is_weakened() {
+fn a_long_step_bound_is_no_obstacle() {
     twins(
         "up; P>=1 [G up => P>=0.1 [X !up]]; P<=? [F<=1000000 !up]",
         "0.999",

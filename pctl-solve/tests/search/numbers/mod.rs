@@ -2,6 +2,7 @@
 
 mod kinds;
 mod oracles;
+pub mod strides;
 
 use std::path::Path;
 
