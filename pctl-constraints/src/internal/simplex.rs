@@ -123,6 +123,16 @@ impl Program {
         }
     }
 
+    /// Works the values out again from the first targets. A small one has lost its digits if some
+    /// pivot on the way has added it to a large one.
+    pub fn refresh(&mut self, targets: &[f64]) {
+        for (row, value) in self.rows.iter().zip(&mut self.targets) {
+            let inverse = row.iter().zip(targets).filter(|it| it.0.abs() > NEGLIGIBLE);
+            let fresh: f64 = inverse.map(|(entry, target)| entry * target).sum();
+            *value = fresh.max(0.0);
+        }
+    }
+
     /// What a unit of the column would add to the least cost.
     pub fn reduced_cost(&self, column: usize) -> f64 {
         self.rows[self.targets.len()][column]

@@ -22,7 +22,7 @@ const MAX_PLACES: usize = 1_500;
 pub struct Courses {
     /// By the sum at time 0, and the node that it was begun for.
     all: FxIndexMap<SumId, FxIndexMap<NodeId, Course>>,
-    /// How often each node was asked for a sum with much time, by that sum at time 0.
+    /// By the node, and the sum at time 0.
     visits: FxHashMap<(NodeId, SumId), u32>,
     pub stretches: Vec<Stretch>,
     /// The number of those that are being extended.
@@ -91,9 +91,9 @@ impl Values<'_> {
             return Ok(Some(bound));
         }
         // A node that does not come back again and again is on no circle, and needs no course.
-        let visits = self.courses.visits.entry((node, base)).or_default();
-        *visits += 1;
-        if time <= self.settings.horizon || *visits <= counted {
+        *self.visits(node, sum) += 1;
+        let recurs = *self.visits(node, sum) > counted && self.leaps(node, sum).is_empty();
+        if time <= self.settings.horizon || !recurs {
             return Ok(None);
         }
         let course = self
@@ -122,8 +122,14 @@ impl Values<'_> {
     }
 
     /// The steps at each end of a course that are counted down.
-    fn counted_steps(&self) -> u32 {
+    pub fn counted_steps(&self) -> u32 {
         (4 + self.settings.resolution / 8).min(self.settings.horizon)
+    }
+
+    /// How often the node was asked for this sum, at any time but the last few.
+    pub fn visits(&mut self, node: NodeId, sum: SumId) -> &mut u32 {
+        let base = self.sums.later(sum, -i64::from(self.sums.time(sum)));
+        self.courses.visits.entry((node, base)).or_default()
     }
 
     fn look_up(&mut self, node: NodeId, base: SumId, time: u32) -> Option<Bound> {
@@ -251,12 +257,7 @@ impl Values<'_> {
         let events = Vec::from_iter(self.sums.addends(base).iter().map(RunEvent::meets));
         let chances_in =
             |mut outcome: Outcome| Vec::from_iter(events.iter().map(|&it| outcome.take(it)));
-        let start = self.sums.later(base, time.into());
-        if self.is_leapt(node, start)? {
-            layout.is_frozen = true;
-        } else {
-            keys.insert((node, start));
-        }
+        keys.insert((node, self.sums.later(base, time.into())));
         while let Some(&(node, sum)) = keys.get_index(layout.places.len()) {
             if keys.len() > MAX_PLACES || self.held > self.budget.limits.max_values.0 {
                 return Err(Unfinished::GaveUp.into());
@@ -264,7 +265,10 @@ impl Values<'_> {
             let (choice, constant) = self.first_step(node, sum)?;
             let cells = self.graph.splits[choice.split].cells.clone();
             self.budget.spend(Cost(1_500, 300).of(cells.len()))?;
-            layout.is_frozen |= !choice.followed.is_empty();
+            let mut demands = self.graph.demands(node).iter();
+            let may_leap = self.settings.leaps
+                && demands.any(|&id| self.states.demand(id).deadline().is_some());
+            layout.is_frozen |= may_leap || !choice.followed.is_empty();
             let (mut terms, mut chances) = (Vec::new(), Vec::new());
             for cell in cells.iter() {
                 let (met, rest) = self.sums.advance(choice.joined, cell, true);
@@ -317,19 +321,6 @@ impl Values<'_> {
             layout.chances.push(chances);
         }
         Ok(layout)
-    }
-
-    /// Whether a leap gives the bound. That holds for all later times too, so it needs no line.
-    fn is_leapt(&mut self, node: NodeId, sum: SumId) -> Searched<bool> {
-        if self.leaps(node, sum).is_empty() {
-            return Ok(false);
-        }
-        let bound = self.least_bound(node, sum, None)?;
-        let is_leap = self.graph.splits[bound.choice.split].is_leap;
-        if is_leap {
-            self.remember(node, sum, bound);
-        }
-        Ok(is_leap)
     }
 
     /// How the node's demands are used one step later, and what those that are followed add.

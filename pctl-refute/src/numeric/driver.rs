@@ -215,17 +215,19 @@ impl<'a> Driver<'a> {
         }
         let harder = match attempt.effort {
             _ if question.lane == Lane::NextStep => None,
-            Effort::Steps if may_leap => Some(Effort::Leaps),
             Effort::Steps => values.lacked_levels.then_some(Effort::Coarse),
-            Effort::Leaps => Some(Effort::Coarse),
             Effort::Coarse if values.sums.lost_precision => Some(Effort::Fine),
             Effort::Coarse | Effort::Fine => values.lacked_levels.then_some(Effort::Nested),
-            Effort::Nested => None,
+            Effort::Leaps | Effort::Nested => None,
         };
         let graph = values.graph;
         if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All && attempt.detail == 0)
         {
             self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
+            if may_leap && attempt.effort == Effort::Steps {
+                let effort = Effort::Leaps;
+                self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
+            }
         }
         if question.lane != Lane::NextStep {
             self.ask_about_nodes(&graph, true);

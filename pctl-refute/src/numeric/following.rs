@@ -3,8 +3,6 @@
 //! Any multipliers give a bound. The best are found by cutting planes (Kelley, 1960): each try shows
 //! one way for a chain to behave, and the prices in the best mixture of those ways are the next try.
 
-use pctl_ast::normal::TermId;
-
 use super::demand::DemandId;
 use super::graph::NodeId;
 use super::mixture::{Mixture, Row};
@@ -118,33 +116,6 @@ impl Values<'_> {
             }
         }
         best.ok_or(crate::meter::Unfinished::GaveUp.into())
-    }
-
-    fn step_or_leap(&mut self, node: NodeId, sum: SumId) -> Searched<Bound> {
-        let mut best = self.step(node, sum, None)?;
-        for (deadline, steps) in self.leaps(node, sum) {
-            let later = self.sums.later(sum, -i64::from(steps));
-            let bound = self.step(node, later, Some(deadline))?;
-            if bound.value < best.value && bound.choice.prices[0] > 0.0 {
-                best = bound;
-            }
-        }
-        Ok(best)
-    }
-
-    /// The node's deadlines through which the sum lasts, if that is a lower bound on one until.
-    pub fn leaps(&self, node: NodeId, sum: SumId) -> Vec<(DemandId, u32)> {
-        let ([own], true) = (self.sums.addends(sum), self.settings.leaps) else {
-            return Vec::new();
-        };
-        let leap = |&id: &DemandId| {
-            let demand = self.states.demand(id);
-            let has_time = |steps: &u32| own.until.last.is_none_or(|last| last >= *steps);
-            let is_kept = [TermId::TRUE, demand.until.hold].contains(&own.until.hold);
-            let fits = own.factor() < 0.0 && own.until.first == 0 && is_kept;
-            Some((id, demand.deadline().filter(|it| fits && has_time(it))?))
-        };
-        self.graph.demands(node).iter().filter_map(leap).collect()
     }
 
     /// The best bound with these demands, unless it cannot get below `known` or `limit`.

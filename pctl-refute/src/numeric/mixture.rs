@@ -47,6 +47,8 @@ pub struct Mixture {
     /// For each row, the column of its slack, and the factor by which it was scaled.
     slacks: Vec<(usize, f64)>,
     first_outcome: usize,
+    /// The targets of the program, if one is so small that it must be kept from the others.
+    delicate: Option<Vec<f64>>,
     /// A smaller mass is a rounding error.
     least_mass: f64,
     /// The largest worth, or 1 before there is one.
@@ -101,7 +103,9 @@ impl Mixture {
             program.bar(&shortfalls);
         }
         let targets = (0..rows.len()).map(target).filter(|&target| target > 0.0);
+        let is_delicate = targets.clone().any(|target| target < 1e-7);
         Ok(Self {
+            delicate: is_delicate.then(|| heads.iter().map(|head| head.0).collect()),
             program,
             slacks,
             first_outcome,
@@ -124,7 +128,9 @@ impl Mixture {
             (*cost, self.scale) = (-worth, self.scale.max(worth.abs()));
         }
         self.program.tolerance = NOISE * self.scale;
-        solve(&mut self.program, budget)
+        solve(&mut self.program, budget)?;
+        (self.delicate.iter()).for_each(|targets| self.program.refresh(targets));
+        Ok(())
     }
 
     pub fn mass(&self, outcome: usize) -> f64 {

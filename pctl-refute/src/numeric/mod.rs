@@ -18,7 +18,7 @@
 //! seen with. An attempt that runs out of work is repeated with four times as much.
 //!
 //! A short step bound is counted down. A long one is covered by `courses` of `lines`, each for a
-//! stretch of steps, in ever finer resolution. A deadline can also be leapt to in one lemma.
+//! stretch of steps, in ever finer resolution. One of the `leaps` covers a whole deadline.
 //!
 //! Nothing here has to be right for the answer to be: only the checker decides.
 
@@ -35,6 +35,7 @@ mod exits;
 mod following;
 mod graph;
 mod implicants;
+mod leaps;
 mod limits;
 mod lines;
 mod loops;

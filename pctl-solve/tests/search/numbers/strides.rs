@@ -106,14 +106,15 @@ fn a_proof_grows_with_the_logarithm_of_the_steps() {
 
 #[test]
 fn deadlines_add_up_to_the_step_and_multiply_to_the_digit() {
-    assert_eq!(twins(&pipeline(12, 0), "<", "<=").version(), 4);
+    assert_eq!(twins(&pipeline(5, 0), "<", "<=").version(), 4);
+    twins(&pipeline(40, 0), "<=0.999999*", "<=");
     assert!(refute(&parse(&pipeline(3, 1).replace('?', "<")), 100_000_000).is_none());
 }
 
 #[test]
 fn a_deadline_that_is_missed_starts_again() {
-    let retries = "!done; P>=1 [G !done => P>=0.9 [F<=1000000 done]]; P?1-1e-12 [F<=12000000 done]";
-    twins(retries, "<", "<=");
+    let retries = "!done; P>=1 [G !done => P>=0.9 [F<=1000000 done]]; P<=1-? [F<=12000000 done]";
+    twins(retries, "1.001e-12", "1e-12");
 }
 
 #[test]

@@ -1,0 +1,64 @@
+//! Leaps to where a deadline is decided, whatever happens on the way. One lemma covers all its steps.
+
+use pctl_ast::normal::TermId;
+
+use super::demand::DemandId;
+use super::graph::NodeId;
+use super::sums::SumId;
+use super::values::{Bound, Searched, Values};
+
+impl Values<'_> {
+    /// The best bound that follows no demand.
+    pub fn step_or_leap(&mut self, node: NodeId, sum: SumId) -> Searched<Bound> {
+        let mut best: Option<Bound> = None;
+        for (deadline, steps) in self.leaps(node, sum) {
+            let later = self.sums.later(sum, -i64::from(steps));
+            let bound = self.step(node, later, Some(deadline))?;
+            if bound.choice.prices[0] > 0.0 && best.as_ref().is_none_or(|it| bound.value < it.value)
+            {
+                best = Some(bound);
+            }
+        }
+        // Steps round a circle would each start leaps of their own.
+        if let Some(best) = best.take_if(|_| *self.visits(node, sum) > self.counted_steps()) {
+            return Ok(best);
+        }
+        let step = self.step(node, sum, None)?;
+        Ok(best.filter(|leap| leap.value < step.value).unwrap_or(step))
+    }
+
+    /// The node's deadlines through which the sum lasts, if that is a lower bound on one until.
+    /// Leaps round a circle are counted as steps are, up to the horizon.
+    pub fn leaps(&mut self, node: NodeId, sum: SumId) -> Vec<(DemandId, u32)> {
+        let (&[own], true) = (self.sums.addends(sum), self.settings.leaps) else {
+            return Vec::new();
+        };
+        let leap = |&id: &DemandId| {
+            let demand = self.states.demand(id);
+            let has_time = |steps: &u32| own.until.last.is_none_or(|last| last >= *steps);
+            let is_kept = [TermId::TRUE, demand.until.hold].contains(&own.until.hold);
+            let fits = own.factor() < 0.0 && own.until.first == 0 && is_kept;
+            Some((id, demand.deadline().filter(|it| fits && has_time(it))?))
+        };
+        let mut leaps = Vec::from_iter(self.graph.demands(node).iter().filter_map(leap));
+        if !leaps.is_empty()
+            && *self.visits(node, sum) > self.counted_steps() + self.settings.horizon
+        {
+            (leaps, self.lacked_horizon) = (Vec::new(), true);
+        }
+        leaps
+    }
+
+    /// Whether a leap gives the bound. That holds for all later times too, so it needs no line.
+    pub fn is_leapt(&mut self, node: NodeId, sum: SumId) -> Searched<bool> {
+        if self.leaps(node, sum).is_empty() {
+            return Ok(false);
+        }
+        let bound = self.step_or_leap(node, sum)?;
+        let is_leap = self.graph.splits[bound.choice.split].is_leap;
+        if is_leap {
+            self.remember(node, sum, bound);
+        }
+        Ok(is_leap)
+    }
+}
