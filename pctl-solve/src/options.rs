@@ -56,7 +56,7 @@ pub struct Options {
     /// work. [`solve`](crate::solve) then seeks the verdict too, and gives up on sizes that are out of reach.
     pub any_size: bool,
     /// For [`sanity`](crate::sanity): all that follows the verdict shares one and a half times
-    /// [`Options::patience`], where thresholds or the number of subsystems could make it endless.
+    /// [`Options::patience`], if the specification is large or has long step bounds.
     pub brief: bool,
     /// Accept any model within the bound, with no proof that it is smallest.
     pub any: bool,

@@ -150,19 +150,20 @@ impl<K: Kind> Findings<K> {
     /// As [`Self::record`], and tells the user.
     pub fn accept(&mut self, engine: &str, report: Certified<K>, context: &Context) -> bool {
         log::report(engine, report.report(), self, context);
-        let sizes = |it: &Self| (it.open.most, it.witness.as_ref().map(Chain::size));
-        let (before, is_news) = (sizes(self), self.record(report));
+        let witness = |it: &Self| it.witness.as_ref().map(Chain::size);
+        let (before, is_news) = (witness(self), self.record(report));
         if is_news {
             self.announce(&context.options);
         }
-        if sizes(self) != before && context.options.any_size && context.question.is_smallest() {
+        let is_gain = is_news || self.best.is_none() && witness(self) != before;
+        if is_gain && context.options.any_size && context.question.is_smallest() {
+            let ruled_out = self.no_model_up_to(&context.options);
             let patience = match (self.best.as_ref().map(K::tosses), &self.witness) {
-                (Some(Some(model)), _) => hope::with_model(model, &context.options),
-                (None, Some(witness)) => hope::with_witness(witness, &context.options),
+                (Some(Some(model)), _) => hope::with_model(model, ruled_out, context),
+                (None, Some(witness)) => hope::with_witness(witness, context),
                 _ => Work::MAX,
             };
             self.hope = (self.statistics.work, patience);
-            tracing::debug!(work = self.statistics.work, patience, "gain");
         }
         is_news
     }

@@ -5,30 +5,38 @@
 
 use pctl_model::{Chain, SimpleChain};
 
-use crate::{Options, Work};
+use super::engine::Context;
+use crate::Work;
 
-/// With more hidden states than this, exhaustive search proves no minimum.
+/// Over more steps than this, or with more hidden states, exhaustive search proves no minimum.
+pub const LONGEST_HORIZON: u32 = 200;
 const MOST_HIDDEN: usize = 16;
 
-/// The patience once the best model has more, and with a witness that is too large for the bound.
-const PATIENCE: f64 = 0.1;
+/// With at most so many sizes open, the best model has little to gain.
+const FEW_SIZES: usize = 8;
 
-/// A witness is within reach of the bound up to this factor, and then has this patience.
-const WITHIN_REACH: (usize, f64) = (2, 0.5);
+/// The patience where a gain is likely, and where it is not.
+/// Measured: with a quarter of the first, some files of 20 requirements lose their only model.
+const HOPEFUL: f64 = 2.0;
+const HOPELESS: f64 = 0.1;
 
 /// The work without news after which the search should end, if this is its best model.
-pub fn with_model(model: &SimpleChain, options: &Options) -> Work {
-    match model.states().iter().filter(|it| !it.real).count() > MOST_HIDDEN {
-        true => options.patience_times(PATIENCE),
-        false => Work::MAX,
+pub fn with_model(model: &SimpleChain, no_model_up_to: usize, context: &Context) -> Work {
+    let hidden = model.states().iter().filter(|it| !it.real).count();
+    let is_provable = hidden <= MOST_HIDDEN && context.fragment.horizon <= LONGEST_HORIZON;
+    match (model.size() <= no_model_up_to + 1 + FEW_SIZES, is_provable) {
+        (true, true) => Work::MAX,
+        (true, false) => context.options.patience_times(HOPELESS),
+        (false, _) => context.options.patience_times(HOPEFUL),
     }
 }
 
 /// The same, if it has only this witness.
-pub fn with_witness(witness: &Chain, options: &Options) -> Work {
-    match witness.to_simple(WITHIN_REACH.0 * options.bound) {
-        Some(tosses) if tosses.size() <= options.bound => Work::MAX,
-        Some(_) => options.patience_times(WITHIN_REACH.1),
-        None => options.patience_times(PATIENCE),
+pub fn with_witness(witness: &Chain, context: &Context) -> Work {
+    // Few fractions take no hidden state, so a large witness leaves them no room within the bound.
+    let options = &context.options;
+    match context.fragment.quantitative && 2 * witness.size() > options.bound {
+        true if witness.to_simple(options.bound).is_none() => options.patience_times(HOPELESS),
+        _ => options.patience_times(HOPEFUL),
     }
 }

@@ -31,6 +31,7 @@ pub(crate) use arithmetic::without_sums;
 use certify::Grounds;
 use engine::Context;
 use halt::Halt;
+pub(crate) use hope::LONGEST_HORIZON;
 pub(crate) use horizon::past_horizon;
 use lanes::{Lanes, Resumable};
 pub(crate) use log::costs as log_costs;

@@ -183,6 +183,19 @@ impl Solver {
         properties.iter().copied().filter(is_own).collect()
     }
 
+    /// These properties in groups that differ in their names and numbers alone, the largest first.
+    pub(crate) fn by_shape(&mut self, properties: &[usize]) -> Vec<Vec<usize>> {
+        self.conjuncts_of(properties, &[]);
+        let groups = components(properties, |&it| {
+            let own = self.conjuncts_of_property(it).iter();
+            [Vec::from_iter(own.map(|&id| self.conjuncts[id].shape))]
+        });
+        let group = |own: Vec<usize>| Vec::from_iter(own.into_iter().map(|at| properties[at]));
+        let mut groups = Vec::from_iter(groups.into_iter().map(group));
+        groups.sort_by_key(|it| std::cmp::Reverse(it.len()));
+        groups
+    }
+
     /// The properties in groups that no name connects.
     pub(crate) fn groups(&mut self) -> Vec<Vec<usize>> {
         let count = self.properties.len();

@@ -43,10 +43,14 @@ pub use report::{
 };
 use smallest::smallest;
 
+use crate::search::LONGEST_HORIZON;
 use crate::{Answer, Options, Outcome, Progress, Reason, SolveError, Solver, Status, Work};
 
 /// The patience with all that follows the verdict, for [`Options::brief`].
 const BRIEF: f64 = 1.5;
+
+/// The questions about so many properties end soon enough without that.
+const FEW_PROPERTIES: usize = 32;
 
 type Observer<'a> = &'a mut dyn FnMut(&SanityReport);
 
@@ -93,15 +97,10 @@ pub fn sanity_observed(
     let mut needless = None;
     let first = deadline.part(1.0 / 3.0);
     let (status, mut core) = verdict(specification, &mut report.outcome, solver, &first)?;
-    // Without thresholds every question is sure to be decided, and mostly soon.
-    let (formula, spent) = (specification.formula(), Cell::new(0));
-    let may_be_endless =
-        formula.fragment(&[formula.root()]).quantitative || report.outcome.parts.is_some();
-    let deadline = match options.brief && may_be_endless {
-        true => deadline.within(
-            deadline.patience(BRIEF).max(8 * deadline.first_budget()),
-            &spent,
-        ),
+    let (is_brief, spent) = (may_be_endless(specification, &report.outcome), Cell::new(0));
+    let work = deadline.patience(BRIEF).max(8 * deadline.first_budget());
+    let deadline = match options.brief && is_brief {
+        true => deadline.within(work, &spent),
         false => deadline,
     };
     if core.is_none() {
@@ -147,6 +146,18 @@ pub fn sanity_observed(
             (Status::Unknown, Some(Reason::Limit(limit)));
     }
     Ok(report)
+}
+
+/// Whether the questions after the verdict are so many, or so hard, that a budget for each is not
+/// enough. Without thresholds each is sure to be decided, and mostly soon.
+fn may_be_endless(specification: &Specification, verdict: &Outcome) -> bool {
+    let formula = specification.formula();
+    let (used, count) = (
+        formula.fragment(&[formula.root()]),
+        specification.properties().len(),
+    );
+    let is_large = count > FEW_PROPERTIES || used.horizon > LONGEST_HORIZON;
+    used.quantitative && is_large || verdict.parts.is_some()
 }
 
 /// There is no smallest and no laziest model then, so the verdict may take all the time.

@@ -84,7 +84,13 @@ impl<'a> Unsatisfiable<'a> {
         } else {
             first_budget
         };
-        let mut agenda = Agenda::new([doubtful], first_budget, patience);
+        // Of many components a conflict needs one kind of requirement, and the other kinds go at once.
+        let has_inputs = self.specification.formula().has_inputs();
+        let groups = match self.members.len() > ROTATION.0 && !has_inputs {
+            true => solver.by_shape(&doubtful),
+            false => vec![doubtful],
+        };
+        let mut agenda = Agenda::new(groups, first_budget, patience);
         while !(is_optional && agenda.wasted > 2 * patience)
             && let Some(mut turn) = agenda.next(deadline)
         {

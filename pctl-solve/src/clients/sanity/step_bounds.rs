@@ -22,8 +22,13 @@ use crate::{Answer, SolveError, Solver, Work};
 const MOST_TRIED: usize = 3;
 const MOST_QUERIES: usize = 16;
 
-/// The patience with the queries on all its bounds.
+/// The patience with the queries on all its bounds, and the most of them that may go unanswered.
 const PATIENCE: f64 = 0.25;
+const MOST_UNANSWERED: usize = 2;
+
+/// A bound that is not proved nearest is offered only within this factor of one that is refuted. One
+/// that is far off may only show that the search for a model was poor.
+const LOOSEST: u32 = 10;
 
 /// A deadline is made so many times as long, and if that does not help, so many.
 const STRETCHES: [u64; 2] = [2, 64];
@@ -47,6 +52,7 @@ struct Search<'a> {
     solver: &'a mut Solver,
     deadline: &'a Deadline<'a>,
     left: Work,
+    unanswered: usize,
 }
 
 /// `conflict` must be proved to have no model of any size. The models of its `margins` are a start.
@@ -64,6 +70,7 @@ pub(super) fn find(
         conflict,
         solver,
         deadline,
+        unanswered: 0,
         left: deadline.patience(PATIENCE).max(deadline.first_budget()),
     };
     let mut repairs = Vec::new();
@@ -198,13 +205,13 @@ impl Search<'_> {
                     }
                 }
             };
+            if self.left == 0 || self.unanswered == MOST_UNANSWERED || self.deadline.is_over() {
+                break;
+            }
             match self.ask(bound, steps)? {
                 (_, Some(model)) => best = Some((steps, model)),
                 (true, None) => (refuted, open) = (steps, steps),
-                (false, None) => open = steps,
-            }
-            if self.left == 0 {
-                break;
+                (false, None) => (open, self.unanswered) = (steps, self.unanswered + 1),
             }
         }
         let Some((found, model)) = best else {
@@ -214,6 +221,9 @@ impl Search<'_> {
             self.conflict.specification,
             self.strictest(&model, bound, found, refuted),
         );
+        if repaired.max(refuted) / LOOSEST >= repaired.min(refuted) {
+            return Ok(None);
+        }
         let (formula, property) = (
             self.solver.formula_mut(),
             &specification.properties()[bound.member],
@@ -236,9 +246,6 @@ impl Search<'_> {
     /// Whether the conflict with this bound is refuted, or else a model of it if one is found.
     fn ask(&mut self, bound: Bound, steps: u32) -> Result<(bool, Option<Chain>), SolveError> {
         let (solver, deadline) = (&mut *self.solver, self.deadline);
-        if self.left == 0 || deadline.is_over() {
-            return Ok((false, None));
-        }
         let [_, property] = bound.with(steps, solver.formula_mut());
         let others = self
             .conflict
@@ -250,7 +257,9 @@ impl Search<'_> {
             "a model with the step bound {steps} in place of {}",
             bound.last
         );
-        let budget = deadline.first_budget().max(self.left / 2);
+        let budget = (2 * self.conflict.work)
+            .min(self.left)
+            .max(2 * deadline.first_budget());
         let answer = deadline.ask(solver, &question, &mut query, budget)?;
         self.left = self.left.saturating_sub(query.work());
         let model = solver.model(&query, None, &deadline.stop())?;
