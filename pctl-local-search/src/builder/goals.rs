@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use pctl_analysis::Work;
 use pctl_ast::normal::{Path, TermId};
 use pctl_ast::{Rational, Stop, Stopped};
@@ -13,6 +14,10 @@ use crate::until::{Reachability, Rows};
 
 /// How far floats may miss a threshold that the exact value meets.
 const DOUBT: f64 = 1e-10;
+/// The part of its threshold that a balanced goal tries to have to spare, so that it does not waver
+/// between met and unmet.
+const MARGIN: f64 = 0.002;
+const LEAST_WEIGHT: f64 = 0.01;
 
 /// The probability of a path and that of its complement, as either may be tiny.
 #[derive(Clone, Copy)]
@@ -34,9 +39,17 @@ pub struct Goal {
     /// The chance that a step is the last, which stands for the step bound in a stationary policy.
     discount: f64,
     /// What the threshold leaves to the smaller of the path and its complement.
-    pub scale: f64,
-    pub weight: f64,
+    scale: f64,
+    weight: f64,
+    pressure: f64,
     pub is_met: bool,
+    /// Whether successors are chosen for its sake. They are once it has been unmet.
+    pub steers: bool,
+    /// The logarithm of the factor by which its worst claimant misses the threshold and the
+    /// margin, between -1 and 1.
+    shortfall: f64,
+    /// The states of the chain that no such claimant leads to.
+    bystanders: FixedBitSet,
     pub claimants: Vec<usize>,
     pub worth: Vec<Worth>,
 }
@@ -95,7 +108,11 @@ impl Goal {
             discount: (steps.last()).map_or(1e-6 * rarest, |last| 1.0 / (f64::from(last) + 1.0)),
             scale: if scale > 0.0 { scale } else { rarest },
             weight: 1.0,
+            pressure: 1.0,
             is_met: false,
+            steers: true,
+            shortfall: 0.0,
+            bystanders: FixedBitSet::new(),
             claimants: Vec::new(),
             worth: Vec::new(),
             claim,
@@ -128,6 +145,30 @@ impl Goal {
 
     pub fn is_open(&self, state: usize) -> bool {
         !matches!(self.worth[state], Worth::Decided(_))
+    }
+
+    fn is_claimed_in(&self, state: usize) -> bool {
+        self.claimants.binary_search(&state).is_ok()
+    }
+
+    pub fn is_hopeless(&self, state: usize) -> bool {
+        self.is_open(state) && self.worth[state].odds().0 == 0.0
+    }
+
+    /// What a gain in probability counts in this state.
+    pub fn weight(&self, state: usize) -> f64 {
+        match self.bystanders[state] {
+            true => LEAST_WEIGHT / self.scale,
+            false => self.weight * self.pressure / self.scale,
+        }
+    }
+
+    /// An unmet goal gains weight for good, and presses by a further factor until it is met. One that
+    /// an invariant claims presses harder, as the other goals must make do with what it leaves.
+    pub fn reweigh(&mut self, pressure: f64, is_lasting: bool) {
+        let shortfall = self.shortfall;
+        self.weight = (self.weight * 4f64.powf(shortfall)).clamp(LEAST_WEIGHT, 1e12);
+        self.pressure = pressure.powi(i32::from(shortfall > 0.0) * (1 + i32::from(is_lasting)));
     }
 
     /// Finds the discounted worth of each state, by a sparse elimination that never subtracts.
@@ -175,30 +216,61 @@ impl Goal {
         Ok(work + 10 * size as Work)
     }
 
-    /// Finds out whether the claim seems true wherever the policy makes it.
+    /// Finds out whether the claim seems true wherever the policy makes it, once it is evaluated.
     pub fn judge(&mut self, policy: &Policy) -> Work {
         let threshold = &self.claim.threshold;
         let is_small = threshold.value.to_f64().value() <= 0.5;
         let limit = smaller_side(&threshold.value);
         let mut until = self.until;
         until.is_negated ^= !is_small;
-        let solution = until.solve(&Judged(self, policy), false);
-        let values = policy.states.iter().zip(solution.values);
-        let mut values =
-            values.filter(|((state, _), _)| self.claimants.binary_search(state).is_ok());
-        self.is_met = values.all(|(_, value)| {
-            let spare = if is_small {
-                value - limit
-            } else {
-                limit - value
-            };
-            if threshold.strict {
-                spare > 0.0
-            } else {
-                spare >= -DOUBT * limit
+        // The discount leaves a path more than a third of its probability, so less is hopeless.
+        let least = threshold.value.to_f64_fast() / 3.0 * f64::from(until.steps.first() == 0);
+        let odds = policy
+            .states
+            .iter()
+            .map(|it| (self.is_claimed_in(it.0), self.worth[it.0].odds()));
+        let (values, effort) = match odds
+            .clone()
+            .any(|(is_claimed, it)| is_claimed && it.0 < least)
+        {
+            true => (
+                odds.map(|(_, it)| if is_small { it.0 } else { it.1 })
+                    .collect(),
+                0,
+            ),
+            false => {
+                let solution = until.solve(&Judged(self, policy), false);
+                (solution.values, solution.effort)
             }
-        });
-        2 * solution.effort as Work
+        };
+        let sign = if is_small { 1.0 } else { -1.0 };
+        let (mut is_met, mut worst, mut pressing) = (true, -1.0, Vec::new());
+        for (at, value) in values.into_iter().enumerate() {
+            if self.is_claimed_in(policy.states[at].0) {
+                let spare = sign * (value - limit);
+                let has_enough = spare > 0.0 || !threshold.strict && spare >= -DOUBT * limit;
+                let shortfall = match limit {
+                    0.0 => f64::from(!has_enough) - 0.5,
+                    _ => MARGIN - sign * (value / limit).ln(),
+                };
+                (is_met, worst) = (is_met && has_enough, shortfall.clamp(worst, 1.0));
+                pressing.extend((shortfall > 0.0).then_some(at));
+            }
+        }
+        (self.is_met, self.shortfall) = (is_met, worst);
+        self.steers |= !is_met;
+        self.bystanders.clear();
+        if worst > 0.0 {
+            self.bystanders.extend(policy.states.iter().map(|it| it.0));
+        }
+        while let Some(at) = pressing.pop() {
+            let state = policy.states[at].0;
+            if self.bystanders[state] && self.is_open(state) {
+                pressing.extend(policy.rows[at].iter().map(|it| it.0));
+            }
+            self.bystanders.remove(state);
+        }
+        (2 * effort + 20 * policy.states.len()) as Work
     }
 }
 

@@ -3,14 +3,16 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use pctl_analysis::state::{define, expand, is_named, literals, mark_temporal};
+use pctl_analysis::state::{define, expand, is_named, literals, mark_temporal, steps_of};
 use pctl_analysis::{Propagator, Work};
-use pctl_ast::Steps;
 use pctl_ast::normal::{NormalForm, Path, PathId, Proposition, Step, Term, TermId, Threshold};
+use pctl_ast::{Rational, Steps, parse_rational};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The deadline of a promise that has none. Counting it down keeps it from being put off for ever.
 const SOME_DAY: u32 = 1 << 30;
+/// The promises of a family that are compared with others. Most later ones only count down.
+const COMPARED: usize = 8;
 /// The dead ends that one order may learn from.
 const MAX_LESSONS: usize = 100;
 
@@ -38,6 +40,8 @@ pub enum Filling<'a> {
     Like(&'a FixedBitSet),
     Low,
     High,
+    /// Against each claim in turn.
+    Quiet,
 }
 
 pub struct Kinds {
@@ -47,8 +51,12 @@ pub struct Kinds {
     /// For each proposition, the literal that holds if its label is off or its variable is low.
     pub lows: Vec<TermId>,
     pub claims: FxHashMap<TermId, Rc<Claim>>,
+    /// The temporal terms that a disjunction offers beside others.
+    pub options: Vec<TermId>,
     /// The terms below an invariant.
     pub lasting: Vec<bool>,
+    /// The claims that bring a claim on `X` with them.
+    pub rates: FxHashMap<TermId, TermId>,
     pub work: Work,
     propagator: Propagator,
     temporal: FixedBitSet,
@@ -58,6 +66,8 @@ pub struct Kinds {
     choices: Vec<TermId>,
     plain: FixedBitSet,
     events: FxHashMap<TermId, TermId>,
+    /// The first certain claims of each family, which may contradict those of its complement.
+    promises: FxHashMap<PathId, Vec<(TermId, PathId)>>,
     /// The literal that holds in all states but the first.
     later: TermId,
 }
@@ -77,14 +87,17 @@ impl Kinds {
             lows: Vec::new(),
             claims: FxHashMap::default(),
             lasting: normal.used_by(split.invariants.iter().copied()),
+            rates: FxHashMap::default(),
             work: 150 * used.len() as Work,
             propagator: Propagator::new(used.len()),
             temporal: FixedBitSet::new(),
             invariants: split.invariants,
             absorbed: split.absorbed.into_iter().collect(),
             choices: Vec::new(),
+            options: Vec::new(),
             plain: FixedBitSet::new(),
             events: FxHashMap::default(),
+            promises: FxHashMap::default(),
             later: TermId::TRUE,
             normal,
         };
@@ -101,6 +114,13 @@ impl Kinds {
                 Term::Everywhere(_) => propagator.add_clause(&[!id]),
                 Term::Somewhere(here) => propagator.add_clause(&[!id, here]),
                 Term::Bound(..) => kinds.register(id),
+                Term::Or(ref all) => {
+                    let temporal = all.iter().filter(|it| kinds.temporal[it.index()]);
+                    if temporal.clone().count() > 1 {
+                        kinds.options.extend(temporal);
+                    }
+                    continue;
+                }
                 _ => continue,
             }
             kinds.choices.push(id);
@@ -119,10 +139,12 @@ impl Kinds {
     }
 
     fn register(&mut self, id: TermId) {
+        mark_temporal(&self.normal, &mut self.temporal);
+        self.propagator.grow(self.temporal.len());
         let Term::Bound(path, threshold) = self.normal.term(id).clone() else {
             return;
         };
-        if self.claims.contains_key(&id) {
+        if self.claims.contains_key(&id) || self.absorbed.contains(&id) {
             return;
         }
         let family = match self.normal.path(path) {
@@ -132,6 +154,15 @@ impl Kinds {
         };
         let step = self.normal.step(path);
         expand(id, &step, |clause| self.propagator.add_clause(clause));
+        if threshold == Threshold::CERTAIN {
+            for &(other, own) in self.promises.get(&!family).into_iter().flatten() {
+                if self.normal.is_within(path, !own) || self.normal.is_within(own, !path) {
+                    self.propagator.add_clause(&[!id, !other]);
+                }
+            }
+            let first = self.promises.entry(family).or_default();
+            first.extend((first.len() < COMPARED).then_some((id, path)));
+        }
         let claim = Claim {
             path,
             threshold,
@@ -139,6 +170,42 @@ impl Kinds {
             family,
         };
         self.claims.insert(id, claim.into());
+    }
+
+    /// Lets each uncertain claim with a step bound below an invariant bring a claim on `X` with it:
+    /// the constant rate at which a state that waits would meet it.
+    pub fn add_rates(&mut self) {
+        for id in self.choices.clone() {
+            let Some((event, least)) = self.rate(id) else {
+                continue;
+            };
+            let next = self.normal.add_path(Path::Next(event));
+            let rate = self.normal.bound(next, Threshold::at_least(least));
+            self.register(rate);
+            (self.propagator).add_clause(&[!id, self.claims[&id].step.settled, rate]);
+            self.rates.insert(id, rate);
+        }
+    }
+
+    pub fn rate(&self, id: TermId) -> Option<(TermId, Rational)> {
+        let claim = self.claims.get(&id).filter(|_| self.lasting[id.index()])?;
+        let path = self.normal.path(claim.path);
+        let steps =
+            steps_of(path).filter(|it| it.first() == 0 && !claim.threshold.is_qualitative());
+        let steps = f64::from(steps?.last()?);
+        // The chance of a change in each step, if that of any change at all is this, with a margin.
+        let change = |any: Rational, margin: f64| {
+            let each = -((-any.to_f64_fast()).ln_1p() / steps).exp_m1();
+            parse_rational(&format!("{:.3e}", (margin * each).min(1.0))).ok()
+        };
+        let least = claim.threshold.value.clone();
+        Some(match path {
+            Path::Until(..) => (claim.step.settled, change(least, 1.002)?),
+            _ => (
+                claim.step.required,
+                Rational::ONE - change(Rational::ONE - least, 0.998)?,
+            ),
+        })
     }
 
     /// What a successor must satisfy to count towards a claim: that the rest of the path is certain.
@@ -155,11 +222,7 @@ impl Kinds {
         };
         let rest = self.normal.add_path(rest);
         let event = self.normal.bound(rest, Threshold::CERTAIN);
-        mark_temporal(&self.normal, &mut self.temporal);
-        self.propagator.grow(self.temporal.len());
-        if !self.absorbed.contains(&event) {
-            self.register(event);
-        }
+        self.register(event);
         self.events.insert(claim, event);
         event
     }
@@ -265,30 +328,44 @@ impl Kinds {
         }
         let (mark, count) = (self.propagator.mark(), decisions.len());
         let mut best: Option<Kind> = None;
-        for filling in fillings {
+        for &filling in fillings {
             self.propagator.undo(mark);
             decisions.truncate(count);
-            for index in 0..self.lows.len() {
-                let low = self.lows[index];
-                let is_low = match filling {
-                    Filling::Like(truth) => truth[low.index()],
-                    other => matches!(other, Filling::Low),
-                };
-                self.decide(if is_low { low } else { !low }, decisions)?;
-            }
-            let had_choice = decisions.len() > count;
-            (0..self.choices.len()).try_for_each(|at| self.decide(!self.choices[at], decisions))?;
+            let had_choice = match self.fill(filling, decisions) {
+                Err(_) if best.is_some() => continue,
+                result => result?,
+            };
             let kind = self.read(&granted);
-            let is_last = !had_choice || kind.claims.is_empty();
-            best = best
-                .into_iter()
-                .chain([kind])
-                .min_by_key(|it| it.claims.len());
+            let is_last = !had_choice || kind.claims.iter().all(|it| granted.contains(&it.1));
+            best = (best.into_iter().chain([kind])).min_by_key(|it| it.claims.len());
             if is_last {
                 break;
             }
         }
         Ok(best)
+    }
+
+    /// Decides all that is open, and returns whether any label was.
+    fn fill(&mut self, filling: Filling, decisions: &mut Vec<TermId>) -> Result<bool, TermId> {
+        let count = decisions.len();
+        if let Filling::Quiet = filling {
+            self.avoid_claims(decisions)?;
+        }
+        for index in 0..self.lows.len() {
+            let low = self.lows[index];
+            let is_low = match filling {
+                Filling::Like(truth) => truth[low.index()],
+                Filling::Low | Filling::Quiet => true,
+                Filling::High => false,
+            };
+            self.decide(if is_low { low } else { !low }, decisions)?;
+        }
+        let had_choice = decisions.len() > count;
+        self.avoid_claims(decisions).map(|()| had_choice)
+    }
+
+    fn avoid_claims(&mut self, decisions: &mut Vec<TermId>) -> Result<(), TermId> {
+        (0..self.choices.len()).try_for_each(|at| self.decide(!self.choices[at], decisions))
     }
 
     fn decide(&mut self, wish: TermId, decisions: &mut Vec<TermId>) -> Result<(), TermId> {
@@ -349,6 +426,7 @@ impl Kinds {
                     }
                     Some(it) => {
                         pending.extend([it.step.required, it.step.meanwhile]);
+                        pending.extend(self.rates.get(&id));
                         claims.push((it.family, id));
                     }
                     None => {}

@@ -1,5 +1,7 @@
 //! The states that one attempt has made, and the successors that each has at present.
 
+use std::hash::BuildHasher;
+use std::iter::successors;
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
@@ -9,34 +11,57 @@ use pctl_analysis::{FxIndexMap, FxIndexSet, Work, breadth_first};
 use pctl_ast::normal::{NormalForm, Path, PathId, TermId, Threshold};
 use pctl_ast::{Rational, Stop, Stopped};
 use pctl_chain::Chain;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::blend::Blend;
 use super::goals::{Goal, Policy, smaller_side};
 use super::kinds::{Filling, Kind, Kinds};
 
-/// The states that may differ in their deadlines alone, before these count as put off.
-const MAX_DELAYS: usize = 6;
+/// A deadline counts as put off if so many of the last states on the way differ in deadlines alone.
+const MAX_DELAYS: usize = 3;
+const MAX_CYCLE: usize = 100;
 
 pub type Mixture = Rc<[(usize, Rational)]>;
 
-/// Which long claims are goals. The others are promised.
+/// The choices that tell attempts apart.
 #[derive(Clone, Default)]
-pub struct Reading {
+pub struct Plan {
+    pub goals: Goals,
+    /// The families that are goals besides.
     pub families: FxHashSet<PathId>,
-    pub has_only_goals: bool,
-    /// Whether the uncertain claims of the initial state are promised too.
-    pub has_only_promises: bool,
+    /// Whether a new state has as few rare events as will do. That takes more edges, but such states
+    /// suit any rates, so there is an end to them.
+    pub is_sparse: bool,
+    /// Whether promises are kept at the last chance, and not at the first.
+    pub is_late: bool,
+}
+
+/// Which long claims are goals. The others are promised.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Goals {
+    None,
+    /// Those that are uncertain, and below no invariant.
+    #[default]
+    Initial,
+    /// Also those that a constant rate can meet. That is a row, and they only steer if it fails.
+    Rates,
+    All,
 }
 
 #[derive(Default)]
 pub struct State {
     pub mixture: Option<Mixture>,
+    pub blend: Option<Blend>,
     /// Whether it has ever been a successor.
     pub is_used: bool,
     pub is_dead: bool,
     /// Whether it only puts off what others have put off before.
     pub is_overdue: bool,
     pub is_widened: bool,
+    /// The state that it was first a successor of.
+    parent: Option<usize>,
+    /// A hash of all that it is but the length of its deadlines.
+    shape: u64,
 }
 
 pub struct Pool {
@@ -51,20 +76,21 @@ pub struct Pool {
     pub recent: Vec<(Mixture, FxHashMap<TermId, bool>)>,
     /// The families whose promises have led to dead ends.
     pub broken: FxHashSet<PathId>,
-    pub has_promised: bool,
     /// Roughly, in words.
     pub memory: usize,
     pub stop: Stop,
-    reading: Reading,
+    pub plan: Plan,
     /// The least distance of a threshold from 0 or 1.
     pub rarest: f64,
     members: FxHashMap<TermId, FixedBitSet>,
-    delays: FxHashMap<(FixedBitSet, Vec<Result<TermId, PathId>>), usize>,
 }
 
 impl Pool {
-    pub fn new(normal: &NormalForm, reading: Reading, stop: &Stop) -> Self {
-        let kinds = Kinds::new(normal.clone());
+    pub fn new(normal: &NormalForm, plan: Plan, stop: &Stop) -> Self {
+        let mut kinds = Kinds::new(normal.clone());
+        if plan.goals == Goals::Rates {
+            kinds.add_rates();
+        }
         let sides = (kinds.claims.values()).map(|claim| smaller_side(&claim.threshold.value));
         Self {
             rarest: sides
@@ -79,12 +105,10 @@ impl Pool {
             unsolved: Vec::new(),
             recent: Vec::new(),
             broken: FxHashSet::default(),
-            has_promised: false,
             memory: 0,
             stop: stop.clone(),
-            reading,
+            plan,
             members: FxHashMap::default(),
-            delays: FxHashMap::default(),
         }
     }
 
@@ -98,17 +122,53 @@ impl Pool {
         }
     }
 
+    fn is_initial(&self, id: TermId) -> bool {
+        self.kinds.lasting.get(id.index()) == Some(&false)
+            && self.kinds.claims[&id].threshold != Threshold::CERTAIN
+    }
+
     pub fn is_goal(&self, id: TermId) -> bool {
-        let (claim, reading) = (&self.kinds.claims[&id], &self.reading);
-        let is_own = self.kinds.lasting.get(id.index()) == Some(&false)
-            && claim.threshold != Threshold::CERTAIN
-            && !reading.has_only_promises;
         self.is_long(id)
-            && (is_own || reading.has_only_goals || reading.families.contains(&claim.family))
+            && match self.plan.goals {
+                Goals::Initial | Goals::Rates if self.is_initial(id) => true,
+                Goals::Rates => self.kinds.rates.contains_key(&id),
+                Goals::All => true,
+                _ => self.plan.families.contains(&self.kinds.claims[&id].family),
+            }
+    }
+
+    /// The plans that differ from the default on this formula, each with the factor by which it
+    /// does less work than that.
+    pub fn other_plans(&self) -> Vec<(Plan, Work)> {
+        let long = || self.kinds.claims.keys().filter(|&&id| self.is_long(id));
+        let has_initial = long().any(|&id| self.is_initial(id));
+        let has_others = long().any(|&id| !self.is_initial(id));
+        let has_rates = long().any(|&id| self.kinds.rate(id).is_some());
+        let plan = |goals, is_sparse, is_late| Plan {
+            goals,
+            families: FxHashSet::default(),
+            is_sparse,
+            is_late,
+        };
+        let plans = [
+            has_rates.then(|| (plan(Goals::Rates, true, false), 2)),
+            has_rates.then(|| (plan(Goals::Rates, false, false), 4)),
+            Some((plan(Goals::Initial, true, false), 3)),
+            has_others.then(|| (plan(Goals::All, true, false), 4)),
+            has_others.then(|| (plan(Goals::All, false, false), 6)),
+            has_initial.then(|| (plan(Goals::None, false, false), 4)),
+            (has_initial && has_others).then(|| (plan(Goals::Initial, false, true), 6)),
+        ];
+        plans.into_iter().flatten().collect()
     }
 
     /// Makes an initial state, if there is one.
-    pub fn start(&mut self, filling: Filling) -> Option<usize> {
+    pub fn start(&mut self) -> Option<usize> {
+        let filling = if self.plan.is_sparse {
+            Filling::Quiet
+        } else {
+            Filling::Low
+        };
         let needs = self.kinds.first();
         let mut kind = self.kinds.find(&needs, &[], &[filling])?;
         // Without its goals it is the same state as its twins later on.
@@ -117,7 +177,7 @@ impl Pool {
         let first = self.insert(kind, None);
         own.iter().for_each(|it| self.pursue(it.1, first));
         self.first = Some(first);
-        self.enlist(first);
+        self.enlist(first, None);
         self.first
     }
 
@@ -146,6 +206,7 @@ impl Pool {
                 .iter()
                 .map(|it| goal.guess(&self.kinds, it, None));
             goal.worth = guesses.collect();
+            goal.steers = !self.kinds.rates.contains_key(&id);
             self.memory += 3 * self.known.len();
             goal
         });
@@ -154,37 +215,42 @@ impl Pool {
     }
 
     /// Makes the state part of the chain.
-    fn enlist(&mut self, state: usize) {
+    fn enlist(&mut self, state: usize, parent: Option<usize>) {
         if std::mem::replace(&mut self.states[state].is_used, true) {
             return;
         }
         self.unsolved.push(state);
-        let mut shape = Vec::new();
+        let (mut deadlines, mut others) = (Vec::new(), Vec::new());
         for (family, id) in self.known[state].claims.clone() {
-            let is_until = matches!(self.kinds.normal.path(family), Path::Until(..));
-            match self.is_goal(id) {
-                true => self.pursue(id, state),
-                false => {
-                    self.has_promised |= self.is_long(id);
-                    shape.push(if is_until { Err(family) } else { Ok(id) });
-                }
+            self.kinds.work += 40;
+            match self.kinds.normal.path(family) {
+                _ if self.is_goal(id) => self.pursue(id, state),
+                Path::Until(..) => deadlines.push(family),
+                _ => others.push(id),
             }
         }
-        self.kinds.work += 40 * shape.len() as Work;
-        self.memory += 2 * shape.len();
-        shape.dedup();
-        let deadlines: Vec<_> = shape.iter().filter_map(|it| it.err()).collect();
-        if !deadlines.is_empty() {
-            let delays = self.delays.entry((self.known[state].truth.clone(), shape));
-            if *delays.and_modify(|it| *it += 1).or_default() >= MAX_DELAYS {
-                self.broken.extend(deadlines);
+        deadlines.dedup();
+        let shape = FxBuildHasher.hash_one((&self.known[state].truth, &deadlines, others));
+        (self.states[state].shape, self.states[state].parent) = (shape, parent);
+        let mut delays = 0;
+        for earlier in successors(parent, |&it| self.states[it].parent).take(MAX_CYCLE) {
+            let claims = &self.known[earlier].claims;
+            deadlines.retain(|family| claims.binary_search_by_key(family, |it| it.0).is_ok());
+            self.kinds.work += 10 + 20 * deadlines.len() as Work;
+            delays += usize::from(self.states[earlier].shape == shape);
+            if deadlines.is_empty() || self.plan.is_late {
+                break;
+            } else if delays == MAX_DELAYS {
                 self.states[state].is_overdue = true;
+                return self.broken.extend(deadlines);
             }
         }
     }
 
     pub fn assign(&mut self, state: usize, mixture: Mixture) {
-        mixture.iter().for_each(|&(next, _)| self.enlist(next));
+        mixture
+            .iter()
+            .for_each(|&(next, _)| self.enlist(next, Some(state)));
         self.memory += 6 * mixture.len();
         let old = self.states[state].mixture.replace(mixture);
         self.memory -= old.map_or(0, |old| 6 * old.len());
@@ -204,6 +270,7 @@ impl Pool {
             if state.mixture.take_if(|it| leads_there(it)).is_some() {
                 self.unsolved.push(index);
             }
+            state.blend = None;
         }
         self.kinds.work += 20 * self.states.len() as Work;
     }

@@ -11,6 +11,8 @@ use pctl_ast::{Rational, Stop, Stopped};
 const NEGLIGIBLE: f64 = 1e-9;
 /// The same for a sum, relative to its terms.
 pub const NOISE: f64 = 1e-13;
+/// Floats no longer tell fractions with greater denominators apart. A program that has any ends.
+const MAX_DENOMINATOR: f64 = 1e4;
 /// The pivots for each row after which a cycle is suspected.
 const PIVOTS: usize = 30;
 
@@ -44,12 +46,14 @@ pub struct Program {
     /// The dual value of each row, and the size of the terms that it is the sum of.
     prices: Vec<(f64, f64)>,
     pivots_left: usize,
+    /// Whether columns with few entries go first.
+    is_sparse: bool,
     pub is_feasible: bool,
     pub work: Work,
 }
 
 impl Program {
-    pub fn new(limits: &[Limit]) -> Self {
+    pub fn new(limits: &[Limit], is_sparse: bool) -> Self {
         let column = |role, row| Column {
             role,
             rows: vec![row],
@@ -70,13 +74,19 @@ impl Program {
             inverse: (0..height).map(|row| vec![(row, 1.0)]).collect(),
             prices: vec![(0.0, 0.0); height],
             pivots_left: PIVOTS * (height + 2),
+            is_sparse,
             is_feasible: false,
             work: 200 * height as Work,
         }
     }
 
     pub fn add(&mut self, successor: usize, rows: Vec<usize>, gain: f64) {
+        // What no row counts can take all the rest, which spares many pivots.
+        let is_start = rows.is_empty() && self.is_shortfall(self.basis.len() - 1);
         self.columns.push(self.column(successor, rows, gain));
+        if is_start {
+            self.enter(self.columns.len() - 1);
+        }
     }
 
     /// Whether such a column would improve on the last optimum.
@@ -110,7 +120,8 @@ impl Program {
             let mut best = (0.0, 0);
             for (index, column) in self.columns.iter().enumerate() {
                 self.work += 4 + column.rows.len() as Work;
-                let profit = self.profit(column);
+                let length = if self.is_sparse { column.rows.len() } else { 1 };
+                let profit = self.profit(column) / (length * length) as f64;
                 if profit > best.0 {
                     best = (profit, index);
                 }
@@ -171,7 +182,10 @@ impl Program {
         let times = |row: &Vec<(usize, f64)>| row.iter().map(|&(at, by)| by * dense[at]).sum();
         let direction = self.inverse.iter().map(times).enumerate();
         let direction = direction.filter(|&(_, rate): &(_, f64)| rate.abs() > NEGLIGIBLE);
-        let direction: Vec<_> = (direction.map(|(row, rate)| (row, rate, exact(rate)))).collect();
+        let direction = direction.map(|(row, rate)| Some((row, rate, exact(rate)?)));
+        let Some(direction) = direction.collect::<Option<Vec<_>>>() else {
+            return self.pivots_left = 0;
+        };
         self.work += 150 * direction.len() as Work;
         // A shortfall that is gone must not come back. Among equals it leaves first.
         let limiting = (direction.iter())
@@ -219,11 +233,18 @@ impl Column {
     }
 }
 
-/// The simple fraction that a float stands for.
-fn exact(rate: f64) -> Rational {
-    if (rate - rate.round()).abs() < NEGLIGIBLE {
-        return (rate.round() as i64).into();
+/// The simple fraction that a float stands for, by its continued fraction.
+fn exact(rate: f64) -> Option<Rational> {
+    let (mut rest, mut above, mut below) = (rate, [0.0, 1.0], [1.0, 0.0]);
+    while f64::abs(below[1]) < MAX_DENOMINATOR {
+        let whole = rest.round();
+        above = [above[1], whole * above[1] + above[0]];
+        below = [below[1], whole * below[1] + below[0]];
+        if (rate - above[1] / below[1]).abs() < NEGLIGIBLE && below[1].abs() < MAX_DENOMINATOR {
+            let [above, below] = [above[1], below[1]].map(|it| (it as i64).into());
+            return Some(Rational::from_parts_signed(above, below));
+        }
+        rest = 1.0 / (rest - whole);
     }
-    let near = |offset| Rational::try_from(rate + offset).unwrap_or(Rational::ONE);
-    Rational::simplest_in(near(-NEGLIGIBLE), near(NEGLIGIBLE))
+    None
 }

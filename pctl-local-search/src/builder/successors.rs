@@ -8,6 +8,7 @@ use pctl_ast::normal::{TermId, Threshold};
 use pctl_ast::{Rational, Stopped};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::blend::Blend;
 use super::goals::{Odds, Worth};
 use super::kinds::{Filling, Kind};
 use super::pool::{Mixture, Pool};
@@ -27,6 +28,8 @@ pub enum Outlook {
     Sober,
     /// As much as the state that it was made for.
     Neutral,
+    /// The same, and the state only moves towards its best mixture.
+    Balanced,
     /// As much as can be.
     Hopeful,
 }
@@ -65,7 +68,10 @@ impl Pool {
             return Ok(true);
         }
         let limits = self.limits(&order);
-        let (mut program, mut has_unused) = (Program::new(&limits), order.aims.is_empty());
+        let (mut program, mut has_unused) = (
+            Program::new(&limits, self.plan.is_sparse),
+            order.aims.is_empty(),
+        );
         self.offer(&order, true, &mut program);
         if has_unused {
             self.offer(&order, false, &mut program);
@@ -81,10 +87,16 @@ impl Pool {
             }
         }
         self.kinds.work += program.work;
-        let mixture: Mixture = program.solution().collect();
+        let mixture: Mixture = program.solution().sorted().collect();
         match old {
             Some(old) if !program.is_feasible || !self.beats(&order, &mixture, &old) => {
                 return Ok(false);
+            }
+            Some(old) if outlook == Outlook::Balanced => {
+                let blend = self.states[state].blend.get_or_insert(Blend::new(old));
+                let mean = blend.towards(mixture);
+                self.kinds.work += 2_000 * mean.len() as Work;
+                self.assign(state, mean);
             }
             _ if program.is_feasible => {
                 if order.aims.is_empty() {
@@ -103,22 +115,26 @@ impl Pool {
         Ok(true)
     }
 
-    /// Adds the states that differ from the likeliest successor in one label or one event. Prices
+    /// Adds the states that differ from the likeliest successor in one label, event or option. Prices
     /// know nothing of what a successor leads to, so they would never ask for these.
-    pub fn widen(&mut self, state: usize) -> bool {
+    pub fn widen(&mut self, state: usize) {
         let aims = self.aims(state);
         let likeliest = self.successors(state).max_by_key(|it| &it.1).map(|it| it.0);
         let Some(base) = likeliest.filter(|_| !aims.is_empty() && !self.states[state].is_widened)
         else {
-            return false;
+            return;
         };
         self.states[state].is_widened = true;
-        let (order, size) = (self.order(state, Outlook::Hopeful, aims), self.states.len());
+        let order = self.order(state, Outlook::Hopeful, aims);
         let base = self.known[base].clone();
         let events = order.rows.iter().map(|row| row.event);
         let plain = events.clone().filter(|&id| self.kinds.is_plain(id));
         let labels = self.kinds.lows.iter().copied().chain(plain);
-        let changes = labels.flat_map(|id| [id, !id]).chain(events).unique();
+        let changes = labels
+            .flat_map(|id| [id, !id])
+            .chain(events)
+            .chain(self.kinds.options.clone())
+            .unique();
         for change in changes
             .filter(|&id| !self.kinds.holds(&base, id))
             .collect_vec()
@@ -128,13 +144,13 @@ impl Pool {
                 self.insert(kind, Some(state));
             }
         }
-        self.states.len() > size
     }
 
     fn aims(&mut self, state: usize) -> Vec<(usize, f64)> {
         self.kinds.work += 5 * self.goals.len() as Work;
-        let open = (self.goals.values().enumerate()).filter(|(_, goal)| goal.is_open(state));
-        let aims = open.map(|(index, goal)| (index, goal.weight / goal.scale));
+        let open = (self.goals.values().enumerate())
+            .filter(|(_, goal)| goal.steers && goal.is_open(state));
+        let aims = open.map(|(index, goal)| (index, goal.weight(state)));
         aims.sorted_by(|a, b| b.1.total_cmp(&a.1)).collect()
     }
 
@@ -215,10 +231,10 @@ impl Pool {
     }
 
     /// What a successor with this worth to each goal adds to the worth of the state.
-    fn gain(&self, order: &Order, worth: impl Fn(usize) -> Worth) -> f64 {
+    fn gain(&self, order: &Order, is_used: bool, worth: impl Fn(usize) -> Worth) -> f64 {
         let gains = order.aims.iter().map(|&(goal, weight)| {
             let odds = match worth(goal) {
-                Worth::Guessed(_) if order.outlook == Outlook::Hopeful => Odds::WON,
+                Worth::Guessed(_) if order.outlook == Outlook::Hopeful && !is_used => Odds::WON,
                 worth => worth.odds(),
             };
             weight * odds.lead(self.goals[goal].worth[order.state].odds())
@@ -227,7 +243,9 @@ impl Pool {
     }
 
     fn gain_of(&self, order: &Order, next: usize) -> f64 {
-        self.gain(order, |goal| self.goals[goal].worth[next])
+        self.gain(order, self.states[next].is_used, |goal| {
+            self.goals[goal].worth[next]
+        })
     }
 
     fn beats(&self, order: &Order, new: &Mixture, old: &Mixture) -> bool {
@@ -271,7 +289,7 @@ impl Pool {
         self.kinds.work += (self.states.len() + allowed.count_ones(..) * each) as Work;
         for (&(next, gain), rows) in best.values().zip(entries) {
             // With no goal, rare events had best happen together. That takes few edges, and suits others.
-            let thrift = -(rows.len() as f64).sqrt();
+            let thrift = -(rows.len() as f64).powf(if self.plan.is_sparse { 2.0 } else { 0.5 });
             program.add(
                 next,
                 rows,
@@ -282,41 +300,10 @@ impl Pool {
 
     /// Adds a new state that the prices ask for, if one is found.
     fn generate(&mut self, order: &Order, program: &mut Program) -> bool {
-        let mut wanted: FxIndexMap<TermId, f64> = FxIndexMap::default();
-        let mut usual = Vec::new();
-        for (index, row) in order.rows.iter().enumerate() {
-            match program.price(index).abs() {
-                0.0 if self.kinds.is_plain(row.event) => {
-                    usual.push(if row.is_lower { !row.event } else { row.event });
-                }
-                0.0 => usual.extend(self.kinds.claims.get(&row.event).map(|it| it.step.settled)),
-                price => *wanted.entry(row.event).or_default() += price,
-            }
-        }
-        let net = |(&id, price): (&TermId, &f64)| (id, price - wanted.get(&!id).unwrap_or(&0.0));
-        let priced = wanted.iter().map(net).sorted_by(|a, b| b.1.total_cmp(&a.1));
-        let priced = priced.map(|it| it.0).collect_vec();
-        let aims = order.aims.iter().flat_map(|it| self.goals[it.0].wishes());
-        let aims = aims.collect_vec();
-        // A promise is kept even where a goal would gain by a delay, which would take many states.
-        let promises = priced.iter().chain(&order.needs).copied();
-        let promises = promises
-            .filter(|id| self.kinds.claims.contains_key(id))
-            .collect_vec();
-        let kept = promises
-            .iter()
-            .map(|id| self.kinds.claims[id].step.settled)
-            .collect_vec();
-        let orders: [&[&[TermId]]; 3] = [
-            &[&promises, &kept, &aims, &priced, &usual],
-            &[&promises, &kept, &aims, &priced],
-            &[&priced, &kept, &aims, &usual],
-        ];
-        let leads = priced.iter().skip(1).take(LEADS);
-        let leads = leads.map(|&lead| [&[lead], &priced[..], &kept, &usual].concat());
+        use Filling::{High, Like, Low, Quiet};
         let own = self.known[order.state].truth.clone();
-        let fillings = [Filling::Like(&own), Filling::Low, Filling::High];
-        for wishes in orders.into_iter().map(<[_]>::concat).chain(leads).unique() {
+        for wishes in self.wish_lists(order, program) {
+            let fillings = [Like(&own), Low, High, Quiet];
             let Some(kind) = self.kinds.find(&order.needs, &wishes, &fillings) else {
                 return false;
             };
@@ -330,12 +317,59 @@ impl Pool {
         false
     }
 
+    /// Greedy pricing depends on the order of its wishes, so it tries several.
+    fn wish_lists(
+        &self,
+        order: &Order,
+        program: &Program,
+    ) -> impl Iterator<Item = Vec<TermId>> + use<> {
+        let mut prices: FxIndexMap<TermId, f64> = FxIndexMap::default();
+        let (mut usual, mut promises) = (Vec::new(), order.needs.clone());
+        for (index, row) in order.rows.iter().enumerate() {
+            let price = program.price(index).abs();
+            if price > 0.0 {
+                *prices.entry(row.event).or_default() += price;
+            }
+            match self.kinds.claims.get(&row.event) {
+                None if !self.kinds.is_plain(row.event) => {}
+                None => usual.push(if row.is_lower { !row.event } else { row.event }),
+                Some(_) if price > 0.0 || !program.is_feasible => promises.push(row.event),
+                Some(promise) => usual.push(promise.step.settled),
+            }
+        }
+        let net = |(&id, price): (&TermId, &f64)| (id, price - prices.get(&!id).unwrap_or(&0.0));
+        let priced = prices.iter().map(net).sorted_by(|a, b| b.1.total_cmp(&a.1));
+        let priced = priced.map(|it| it.0).collect_vec();
+        let aims = order.aims.iter().flat_map(|it| self.goals[it.0].wishes());
+        let aims = aims.collect_vec();
+        // When a promise is kept is the plan's choice. A goal would put it off a step at a time.
+        let ends_of = |promises: &[TermId]| {
+            let ends = promises.iter().filter_map(|id| self.kinds.claims.get(id));
+            let is_late = |end| self.plan.is_late && self.kinds.is_plain(end);
+            let ends = ends.map(|it| it.step.settled);
+            (ends.map(|end| if is_late(end) { !end } else { end })).collect_vec()
+        };
+        let ends = ends_of(&promises);
+        let rare = |id: &&TermId| self.plan.is_sparse && usual.contains(&!**id);
+        let alone = priced.iter().find(rare);
+        let alone = alone.map(|&id| [&[id], &promises[..], &ends, &aims, &usual].concat());
+        let lists = [
+            [&promises[..], &ends, &aims, &priced, &usual].concat(),
+            [&promises[..], &ends, &aims, &priced].concat(),
+            [&priced[..], &ends, &aims, &usual].concat(),
+            [ends_of(&order.needs), aims].concat(),
+        ];
+        let leads = (1..priced.len().min(LEADS))
+            .map(move |lead| [&priced[lead..=lead], &priced, &ends, &usual].concat());
+        alone.into_iter().chain(lists).chain(leads).unique()
+    }
+
     /// The entries and the gain of a kind, unless the pool has it.
     fn column(&mut self, order: &Order, kind: &Kind) -> Option<(Vec<usize>, f64)> {
         self.kinds.work += 50 * order.rows.len() as Work;
         let has_entry = |row: &Row| self.kinds.holds(kind, row.event) == row.is_lower;
         let guess = |goal: usize| self.goals[goal].guess(&self.kinds, kind, Some(order.state));
         let rows = order.rows.iter().positions(has_entry);
-        (!self.known.contains(kind)).then(|| (rows.collect(), self.gain(order, guess)))
+        (!self.known.contains(kind)).then(|| (rows.collect(), self.gain(order, false, guess)))
     }
 }
