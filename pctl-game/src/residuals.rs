@@ -56,6 +56,10 @@ impl Residuals {
             .get_index(automaton.len())
             .filter(|_| terms.meter.check().is_ok())
         {
+            // One long range alone joins nothing.
+            if self.table.len() > MAX_RESIDUALS {
+                terms.meter.fail(too_large());
+            }
             let mut all = constant(TRUE);
             for clause in self.table[state].clone() {
                 let any = self.fold(false, &clause, terms);
@@ -186,9 +190,7 @@ impl Residuals {
             own * b.len() as u64 + other * a.len() as u64
         };
         if self.table.len() > MAX_RESIDUALS || size > MAX_RESIDUALS.isqrt() as u64 * 8 {
-            terms.meter.fail(Halt::Limit(
-                "an automaton for the inputs' game outgrew its limit".into(),
-            ));
+            terms.meter.fail(too_large());
         }
         if !terms
             .meter
@@ -213,6 +215,10 @@ impl Residuals {
         let residual = self.table.insert_full(least(clauses, implies)).0;
         *self.joined.entry(key).or_insert(residual)
     }
+}
+
+fn too_large() -> Halt {
+    Halt::Limit("an automaton for the inputs' game outgrew its limit".into())
 }
 
 /// Sorted, and without those that one of the rest makes idle.

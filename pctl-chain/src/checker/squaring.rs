@@ -15,8 +15,9 @@ use super::region::Region;
 use crate::Chain;
 use crate::limits::MAX_BYTES;
 
-/// The precision at which a number fits in a `u128`.
-pub(super) const WORD_BITS: usize = 127;
+/// The precisions at which a number fits in a `u64` and in a `u128`.
+pub(super) const WORD_BITS: usize = 63;
+pub(super) const TWO_WORD_BITS: usize = 127;
 
 /// A probability in units of `2^-bits`.
 pub(super) trait Fixed: Clone + Default + PartialEq + Into<UBig> {
@@ -31,14 +32,27 @@ pub(super) trait Fixed: Clone + Default + PartialEq + Into<UBig> {
     }
 }
 
+impl Fixed for u64 {
+    fn from_units(units: UBig) -> Self {
+        units.try_into().expect("a probability is at most 1")
+    }
+
+    #[inline]
+    fn add_product(&mut self, a: &Self, b: &Self, _: usize) {
+        *self += ((u128::from(*a) * u128::from(*b)) >> WORD_BITS) as u64;
+    }
+}
+
 impl Fixed for u128 {
     fn from_units(units: UBig) -> Self {
         units.try_into().expect("a probability is at most 1")
     }
 
     /// The product of the low halves is left out.
+    #[inline]
     fn add_product(&mut self, a: &Self, b: &Self, _: usize) {
-        let [[a, low_a], [b, low_b]] = [a, b].map(|it| [it >> 64, it & u128::from(u64::MAX)]);
+        let halves = |it: &Self| (it >> 64, it & Self::from(u64::MAX));
+        let ((a, low_a), (b, low_b)) = (halves(a), halves(b));
         *self += ((a * b) << 1) + ((a * low_b + low_a * b) >> 63);
     }
 }
@@ -57,6 +71,8 @@ impl Fixed for UBig {
 pub(super) struct Bounds {
     pub bits: usize,
     pub pairs: Vec<[UBig; 2]>,
+    /// The multiplications that they took.
+    pub effort: u64,
 }
 
 impl Bounds {
@@ -94,7 +110,8 @@ struct Power<N> {
     entries: u64,
 }
 
-/// Turns the `values` after all steps of `region` into those before them.
+/// Turns the `values` after all steps of `region` into those before them, and returns the
+/// multiplications.
 ///
 /// Steps and squarings get equal work. Steps win on a large chain whose values soon settle, and on one
 /// whose powers would fill up.
@@ -104,7 +121,7 @@ pub(super) fn step_back<N: Fixed>(
     values: &mut Vec<[N; 2]>,
     bits: usize,
     stop: &Stop,
-) -> Result<(), Stopped> {
+) -> Result<u64, Stopped> {
     let row = |place| {
         let steps = region.row(chain, place);
         Vec::from_iter(steps.map(|(target, p)| (target, N::below(p, bits))))
@@ -112,21 +129,25 @@ pub(super) fn step_back<N: Fixed>(
     let mut powers = vec![Power::new((0..region.size()).map(row).collect())];
     let mut room = (MAX_BYTES / (32 + bits / 8)) as u64;
     let mut left = u64::from(region.steps.expect("the steps end"));
-    let (mut next, mut may_square) = (values.clone(), true);
+    let (mut next, mut may_square, mut effort) = (values.clone(), true, 0);
+    let dense = (region.size() as u64).saturating_pow(3);
     while left > 0 {
         let usable = (0..powers.len()).filter(|j| 1 << j <= left);
         let best = usable.min_by_key(|j| powers[*j].entries << (32 - j));
         let j = best.expect("one step is left");
         let (top, mut times) = (&powers[powers.len() - 1], left >> j);
         let squaring = top.squaring_effort();
-        may_square &= 1 << powers.len() <= left && squaring / powers[j].entries < times / 4;
+        // Powers that grow so fast will end up dense.
+        let fills_up = matches!(&powers[..], [.., root, top] if 2 * top.entries > 5 * root.entries);
+        let expected = if fills_up { dense / 8 } else { squaring };
+        may_square &= 1 << powers.len() <= left && expected / powers[j].entries < times / 4;
         if may_square {
-            times = squaring.div_ceil(2 * powers[j].entries);
+            times = times.min(squaring.div_ceil(2 * powers[j].entries));
         }
         for _ in 0..times {
             powers[j].apply(values, &mut next, bits, stop)?;
             std::mem::swap(values, &mut next);
-            left -= 1 << j;
+            (left, effort) = (left - (1 << j), effort + 2 * powers[j].entries);
             if *values == next {
                 left %= 1 << j;
                 break;
@@ -134,11 +155,11 @@ pub(super) fn step_back<N: Fixed>(
         }
         if may_square && left >= 1 << powers.len() {
             let square = top.squared(bits, &mut room, stop)?;
-            may_square = square.is_some();
+            (may_square, effort) = (square.is_some(), effort + squaring);
             powers.extend(square);
         }
     }
-    Ok(())
+    Ok(effort)
 }
 
 impl<N: Fixed> Power<N> {

@@ -13,7 +13,7 @@ use pctl_ast::{Rational, Stop};
 use super::enclosure::Enclosure;
 use super::narrowing::narrow;
 use super::region::{MANY_STEPS, OPEN, Region, WON};
-use super::squaring::{self, Bounds, Fixed, WORD_BITS, pair};
+use super::squaring::{self, Bounds, Fixed, TWO_WORD_BITS, WORD_BITS, pair};
 use super::{Reach, stepping};
 use crate::limits::{Bits, MAX_NUMBER_BITS, poll_before, require_memory, too_long};
 use crate::linear::{common_multiple, solve_among};
@@ -27,6 +27,8 @@ const MAX_DENOMINATOR_BITS: usize = 256;
 const SHORT_BITS: usize = 4096;
 /// Bounds are refined to this precision, or further for a long threshold.
 const FINE_BITS: usize = 2048;
+/// The nanoseconds that further digits of bounds are worth, if no verdict needs them.
+const REFINING_EFFORT: u64 = 1_000_000_000;
 /// The multiplications of words, or nanoseconds, that nobody notices.
 pub(super) const LITTLE_EFFORT: u64 = 20_000_000;
 
@@ -105,7 +107,7 @@ impl Values {
                 return Ok(orders);
             }
             // No precision tells a value from the one that it has all but converged to.
-            if bits == 4 * WORD_BITS && self.delay.is_none() {
+            if bits == TWO_WORD_BITS && self.delay.is_none() {
                 let endless = self.compare_endless(threshold, on)?.into_iter();
                 let early = |(order, outlasts): (Ordering, bool)| match outlasts {
                     true => order.is_le().then_some(Ordering::Less),
@@ -166,8 +168,10 @@ impl Values {
         for bits in precisions(FINE_BITS) {
             let bounds = self.bounds(bits, on)?;
             ranges = Some(indices.iter().map(|index| bounds.range(*index)).collect());
-            let is_large = self.phases().any(|it| it.size() >= MANY_STATES);
-            if is_large || indices.iter().all(|index| bounds.are_narrow(*index)) {
+            // Numbers on the heap are far slower.
+            let slowdown = if bits == WORD_BITS { 2 } else { bits as u64 };
+            let is_costly = bounds.effort.saturating_mul(slowdown) > REFINING_EFFORT;
+            if is_costly || indices.iter().all(|index| bounds.are_narrow(*index)) {
                 break;
             }
         }
@@ -178,28 +182,33 @@ impl Values {
         if let Some(known) = self.bounds.borrow().iter().find(|it| it.bits >= bits) {
             return Ok(known.clone());
         }
-        let pairs = match bits {
-            WORD_BITS => self.pairs::<u128>(bits, on)?,
-            _ => self.pairs::<UBig>(bits, on)?,
-        };
-        let bounds = Rc::new(Bounds { bits, pairs });
+        let bounds = Rc::new(match bits {
+            WORD_BITS => self.bounds_in::<u64>(bits, on)?,
+            TWO_WORD_BITS => self.bounds_in::<u128>(bits, on)?,
+            _ => self.bounds_in::<UBig>(bits, on)?,
+        });
         self.bounds.borrow_mut().push(bounds.clone());
         Ok(bounds)
     }
 
-    fn pairs<N: Fixed>(&self, bits: usize, on: Context) -> Result<Vec<[UBig; 2]>, CheckError> {
+    fn bounds_in<N: Fixed>(&self, bits: usize, on: Context) -> Result<Bounds, CheckError> {
         let numbers = self.phases().map(|it| 4 * it.size() + it.transitions());
         require_memory(
             numbers.sum::<usize>() * (bits / 8),
             "the bounds on a probability",
         )?;
+        let mut effort = 0;
         let step_back = |region: &Region, mut values| {
-            squaring::step_back::<N>(region, on.0, &mut values, bits, on.1)?;
+            effort += squaring::step_back::<N>(region, on.0, &mut values, bits, on.1)?;
             Ok(values)
         };
         let pairs = self.walk_back(|value| pair(value, bits), step_back, on)?;
         let pairs = pairs.into_iter().skip(OPEN);
-        Ok(pairs.map(|pair| pair.map(N::into)).collect())
+        Ok(Bounds {
+            bits,
+            pairs: pairs.map(|pair| pair.map(N::into)).collect(),
+            effort,
+        })
     }
 
     /// Takes the values at the end of the window back to the start. Those of the sources follow
@@ -207,7 +216,7 @@ impl Values {
     fn walk_back<N: Clone>(
         &self,
         of: impl Fn(&Rational) -> N,
-        step_back: impl Fn(&Region, Vec<N>) -> Result<Vec<N>, CheckError>,
+        mut step_back: impl FnMut(&Region, Vec<N>) -> Result<Vec<N>, CheckError>,
         on: Context,
     ) -> Result<Vec<N>, CheckError> {
         let settled = [Rational::ZERO, Rational::ONE];
@@ -329,7 +338,7 @@ struct Growth {
 /// Ever more bits, up to about the `finest`.
 fn precisions(finest: usize) -> impl Iterator<Item = usize> {
     let finer = move |bits: &usize| (2 * bits < finest).then_some(4 * bits);
-    std::iter::successors(Some(WORD_BITS), finer)
+    once(WORD_BITS).chain(std::iter::successors(Some(TWO_WORD_BITS), finer))
 }
 
 pub(super) fn orders_of(

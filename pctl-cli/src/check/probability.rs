@@ -41,18 +41,19 @@ pub fn add_to(mut object: Value, probability: &Probability) -> Value {
     object
 }
 
-/// Whether the value is known, exactly or to all digits that are shown.
+/// Whether the value is known, exactly or to nine digits.
 pub fn is_known(probability: &Probability) -> bool {
     probability.exact.is_some() || settled(probability).is_some()
 }
 
-/// The middle of bounds that stand in for a fraction that is too long, if they are narrow.
+/// The middle of bounds that stand in for a fraction that is too long, if they agree on nine digits or
+/// lie below all floats.
 fn settled(probability: &Probability) -> Option<Rational> {
     let bounds = probability.bounds.as_ref()?;
-    let unit = Rational::from(10).pow(-(decimals(bounds).min(MOST_DECIMALS) as isize));
+    let (low, high, ten) = (bounds.start(), bounds.end(), Rational::from(10));
+    let is_narrow = (high - low) * ten.pow(DIGITS as isize) < *low || high.to_f64().value() == 0.0;
     let is_long = matches!(probability.error, Some(CheckError::Limit(_)));
-    (is_long && bounds.end() - bounds.start() < unit)
-        .then(|| (bounds.start() + bounds.end()) / Rational::from(2))
+    (is_long && is_narrow).then(|| (low + high) / Rational::from(2))
 }
 
 fn decimals(bounds: &RangeInclusive<Rational>) -> usize {
@@ -78,6 +79,7 @@ fn decimal_bounds(probability: &Probability) -> Option<[String; 2]> {
             let digits = format!("{digits:0>width$}", width = places + 1);
             format!("{}.{}", &digits[..1], &digits[1..])
         }
+        zero if zero == "0" => zero,
         digit if digit.len() == 1 => format!("{digit}e-{places}"),
         digits => format!(
             "{}.{}e-{}",

@@ -78,6 +78,8 @@ fn a_billion_steps_get_nine_sure_digits() {
     let run = folder.pctl(&["check", "m.json", "-e", "P=? [ G<=200000 up ]"]);
     run.exits(0)
         .prints("between 1.25211782e-87 and 1.25211783e-87");
+    let run = folder.pctl(&["check", "m.json", "-e", "P=? [ G<=4000000000 up ]"]);
+    run.exits(0).prints("probability between 0 and ");
 }
 
 #[test]

@@ -120,3 +120,79 @@ fn add_product(left: &[f64], right: &[f64], width: usize, sum: &mut [f64]) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pctl_ast::normal::{NormalForm, TermId};
+    use pctl_ast::{Formula, Steps, Stop};
+
+    use crate::until::{Reachability, Rows};
+
+    /// Two units wear out at the first two rates, and one is mended at the third.
+    struct Spares([f64; 3], TermId);
+
+    impl Rows for Spares {
+        fn size(&self) -> usize {
+            3
+        }
+
+        fn holds(&self, state: usize, term: TermId) -> bool {
+            (state == 2) == (term == self.1)
+        }
+
+        fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+            let [first, second, mended] = self.0;
+            let rows = [
+                vec![(0, 1.0 - first), (1, first)],
+                vec![(1, 1.0 - second - mended), (2, second), (0, mended)],
+                vec![(2, 1.0)],
+            ];
+            rows[state].clone().into_iter()
+        }
+    }
+
+    fn lost_within(first: u32, last: u32) -> Reachability {
+        let formula: Formula = "lost".parse().unwrap();
+        let goal = NormalForm::new(&formula, &Stop::new()).unwrap().root();
+        Reachability {
+            hold: !goal,
+            goal,
+            steps: Steps::new(first, Some(last)).unwrap(),
+            is_negated: false,
+        }
+    }
+
+    #[test]
+    fn a_billion_steps_keep_the_digits_of_tiny_rates() {
+        let until = lost_within(0, 1_000_000_000);
+        let solution = until.solve(&Spares([1.0, 1e-12, 0.0], until.goal), false);
+        let expected = -(999_999_999.0 * (-1e-12_f64).ln_1p()).exp_m1();
+        assert!((solution.values[0] / expected - 1.0).abs() < 1e-13);
+        assert!(solution.effort < 10_000);
+    }
+
+    #[test]
+    fn the_gradient_matches_differences() {
+        let rates = [1e-6, 3e-7, 1e-3];
+        for (first, fewer) in [(0, 0), (0, 123_456_789), (400_000_000, 0)] {
+            let until = lost_within(first, 1_000_000_000);
+            let (chain, shorter) = (
+                Spares(rates, until.goal),
+                lost_within(first, 1_000_000_000 - fewer),
+            );
+            let (gradient, _) =
+                (until.solve(&chain, true)).gradient(&chain, 0, fewer, &[0, 2, 5, 6]);
+            // Each rate takes its share from the loop of its state.
+            for (index, (edge, staying)) in [(1, 0), (3, 2), (4, 2)].into_iter().enumerate() {
+                let value = |factor: f64| {
+                    let mut moved = Spares(rates, until.goal);
+                    moved.0[index] *= factor;
+                    shorter.solve(&moved, false).values[0]
+                };
+                let slope = (value(1.0001) - value(0.9999)) / (0.0002 * rates[index]);
+                let found = gradient[edge] - gradient[staying];
+                assert!((found / slope - 1.0).abs() < 1e-5, "{found} for {slope}");
+            }
+        }
+    }
+}

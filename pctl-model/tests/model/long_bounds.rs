@@ -74,7 +74,7 @@ fn bounds_and_verdicts_agree_with_plain_steps() {
         );
         let distance = (Rational::ONE - value).min(value.clone());
         between += usize::from(!distance.is_zero());
-        for digits in [9, 36, 38, 40, 200]
+        for digits in [9, 17, 19, 36, 38, 200]
             .into_iter()
             .filter(|_| !distance.is_zero())
         {

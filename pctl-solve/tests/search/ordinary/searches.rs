@@ -48,6 +48,22 @@ fn local_search_covers_the_whole_language() {
     }
 }
 
+#[test]
+fn billions_of_steps_and_tiny_rates_get_models() {
+    let wear = "q=0 & P>=1 [ G q=0 => P>=1 [ X q=0 | q=1 ] & P>=1e-12 [ X q=1 ] & P<=3e-12 [ X q=1 ] ] \
+                & P>=1 [ G q=1 => P>=1e-6 [ X q=0 ] & P<=2e-6 [ X q=0 ] & P>=1e-9 [ X q=2 ] ]";
+    for text in [
+        &format!("{wear} & P<=5.1e-7 [ F<=1000000000 q=2 ]"),
+        "!lost & P>=1 [ G !lost => P>=1e-12 [ X lost ] ] & P<=1.32e-4 [ F<=131400000 lost ]",
+        "P>=0.999999999999 [ G<=1000000000 up ] & P>=1 [ F !up ]",
+        "P>=0.999999999999 [ F<=4000000000 a ] & P<=1e-3 [ F<=1000 a ]",
+        "P>=0.3 [ F=1000000000 a ] & P<=0.01 [ F<=1000000 a ] & P<=0.4 [ F<=1000000000 a ]",
+        "P>=0.99 [ G<=2000000 !a ] & P>0 [ F<=2000000 a & b ]",
+    ] {
+        any_model(text);
+    }
+}
+
 /// In each, the cheapest chain breaks one claim, and mending it takes several states at once.
 #[test]
 fn states_that_only_pay_together_are_built() {
