@@ -78,7 +78,7 @@ impl Certificate {
                 || matches!(step, S::Order(..) | S::Deadlock(_) | S::Filter(_))
                 || matches!(step, S::Weigh { .. } | S::Table(_))
         });
-        let strides = |it: &Lemma| it.leap || it.from.is_some() || it.line.is_some();
+        let strides = |it: &Lemma| it.leap.is_some() || it.from.is_some() || it.line.is_some();
         let strides = |step: &Step| matches!(step, S::Table(it) if it.lemmas.iter().any(strides));
         match self.moves {
             _ if self.steps.iter().any(strides) => 4,

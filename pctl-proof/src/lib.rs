@@ -141,7 +141,7 @@
 //! |---|---|---|
 //! | `from` | `[INDEX, j]` | It follows, by step 3 alone, from that lemma at offset `j`, whose guard is part of its own. Without `line` it needs nothing else |
 //! | `line` | `{"steps": m, "moving": …, "slope": …, "weights": …}` | At each offset `j` up to `m` it holds with the bound raised by `j` slopes, and with the untils of `moving` in its sum, `j` steps later. `from` proves offset 0 |
-//! | `leap` | `true` | Its sum and claims are all about untils. Just one, `a U<=d b`, has a positive factor, and counts as `b`. The others count as `d` steps shorter. They start at 0, and have `a` or 1 on their left. Its split has nothing given |
+//! | `leap` | The literal of `a U<=d b` | Its cells are of the states in which that is decided, so `given & a & !b` must imply `X g` for each given `g`. Its sum and claims are about untils from step 0, which count as `d` steps shorter. One with a positive factor has the sides `a` and `b`. Any other has `a` or 1 on its left, and `d` steps or more |
 //!
 //! A line's cells are checked at offset 1 with the lemma's `weights`, and at `m` with the line's. A line that it
 //! cites has `m` steps or more, and counts at the offset before. Step 3 takes the moving untils apart from the

@@ -108,9 +108,9 @@ pub struct Lemma {
     /// Multipliers by which the claims need some successor outside a circle of citations.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub exits: Vec<Weighted>,
-    /// Whether the cells are of the states in which the until with a positive factor is decided.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub leap: bool,
+    /// With this until, the cells are of the states in which it is decided.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub leap: Option<Literal>,
     /// The lemma, and its offset, from which this follows in the same state.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub from: Option<(usize, u32)>,
@@ -151,12 +151,13 @@ impl Step {
             Self::Table(Table { splits, lemmas }) => {
                 let cubes = (splits.iter_mut())
                     .flat_map(|of| of.cells.iter_mut().chain([&mut of.guard, &mut of.given]));
-                let weights = lemmas.iter_mut().flat_map(|of| {
+                let own = lemmas.iter_mut().flat_map(|of| {
                     let line =
                         (of.line.iter_mut()).flat_map(|it| [&mut it.moving, &mut it.weights]);
-                    (line.chain([&mut of.sum, &mut of.weights, &mut of.exits])).flatten()
+                    let weights = line.chain([&mut of.sum, &mut of.weights, &mut of.exits]);
+                    weights.flatten().map(|it| &mut it.1).chain(&mut of.leap)
                 });
-                cubes.flatten().chain(weights.map(|of| &mut of.1)).collect()
+                cubes.flatten().chain(own).collect()
             }
             Self::Farkas(weights) => weights.iter_mut().map(|weight| &mut weight.1).collect(),
             Self::Unfolded => Vec::new(),

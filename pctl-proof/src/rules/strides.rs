@@ -7,9 +7,10 @@
 //! are worth the same at each offset. All else in a cell is linear in `j`, or the greatest of such
 //! terms. So a cell that keeps the bound at both ends keeps it in between.
 //!
-//! A *leap* takes its mean over the states in which the until `a U<=d b` of its claim is decided, and
-//! not over the successors. Where that until holds, such a state has `b`. Before it `a` has held, so
-//! by the strong Markov property `a U<=k g` is at least as likely as `a U<=k-d g` is from there.
+//! A *leap* takes its mean not over the successors, but over the states in which `a U<=d b` is decided:
+//! the first that has `b` or lacks `a`, or else the one after `d` steps. Before it `a` has held, so by
+//! the strong Markov property `a U<=k g` is at least as likely as `a U<=k-d g` is from there. If `g`
+//! is `b`, it is just as likely, since only a run that has taken all `d` steps leaves that open.
 
 use pctl_ast::Rational;
 
@@ -101,25 +102,35 @@ impl Checker {
         Ok(())
     }
 
-    /// Turns events into what they are worth where the one with a positive factor is decided.
-    pub(super) fn leap(&self, worth: &mut Worth) -> Checked {
-        let rises = |it: &mut (Rational, Until)| it.0 > Rational::ZERO;
-        let rising = Vec::from_iter(worth.whole.untils.extract_if(.., rises));
-        let ([(factor, deadline)], true) = (&rising[..], worth.losses.is_empty()) else {
-            return Err("a leap needs just one until with a positive factor".into());
+    /// Turns the untils into what is left of them where `over` is decided.
+    pub(super) fn leap(&mut self, over: Literal, given: &[Literal], worth: &mut Worth) -> Checked {
+        let Until {
+            hold,
+            goal,
+            first: 0,
+            last: Some(steps),
+        } = self.until(over)?
+        else {
+            return Err("a leap needs a range from 0 to some last step".into());
         };
-        let steps = deadline.last.ok_or("a leap needs a deadline")?;
-        self.require_states(&[deadline.hold, deadline.goal])?;
-        worth.whole.constant += factor;
-        worth.losses.insert(!deadline.goal, factor.clone());
-        for (_, until) in &mut worth.whole.untils {
-            let is_kept = until.hold == Literal::TRUE || until.hold == deadline.hold;
-            let has_time = until.first == 0 && until.end() >= steps.into();
+        self.require_states(&[hold, goal])?;
+        for &lasting in given {
+            let ends = [!hold, goal, self.next(lasting)];
+            let clause = Vec::from_iter(given.iter().map(|&a| !a).chain(ends));
+            self.require_fact(&clause, "what is given lasts through the leap")?;
+        }
+        require(worth.losses.is_empty(), "a leap is about untils alone")?;
+        for (factor, until) in &mut worth.whole.untils {
+            let is_alike = (until.hold, until.goal) == (hold, goal);
+            let fits = match *factor > Rational::ZERO {
+                true => is_alike,
+                false => [Literal::TRUE, hold].contains(&until.hold) && until.end() >= steps.into(),
+            };
             require(
-                is_kept && has_time,
+                fits && until.first == 0,
                 "an until may not last through the leap",
             )?;
-            until.last = until.last.map(|last| last - steps);
+            until.last = until.last.map(|last| last.saturating_sub(steps));
         }
         Ok(())
     }

@@ -75,7 +75,7 @@ impl Checker {
 
     /// Notes the citations that leave no slack, and returns whether a strict claim was used.
     fn lemma<'a>(
-        &self,
+        &mut self,
         reading: &mut Reading<'a>,
         index: usize,
         splits: &'a [(Cube, Vec<Cube>)],
@@ -100,10 +100,8 @@ impl Checker {
         let (exits, needed) = self.next_claims(&lemma.exits, guard)?;
         let (mut worth, exits) = (self.worth(&events)?, self.worth(&exits)?);
         worth.whole.untils.extend(self.untils(&lemma.sum, 0)?);
-        if lemma.leap {
-            let given = &reading.table.splits[lemma.split].given;
-            require(given.is_empty(), "a leap may end in any state")?;
-            self.leap(&mut worth)?;
+        if let Some(over) = lemma.leap {
+            self.leap(over, &reading.table.splits[lemma.split].given, &mut worth)?;
         }
         let allowed = &lemma.bound.0 + least.value;
         for (cell, at) in cells.iter().zip(&lemma.cites) {
@@ -120,8 +118,8 @@ impl Checker {
             if let Some(at) = at.filter(|_| most == allowed) {
                 let falls_short = Threshold::new(exits.advance(cell)?.most()?, false) < needed;
                 let way = match lemma.leap {
-                    true => Way::Other,
-                    false => Way::Step { falls_short },
+                    Some(_) => Way::Other,
+                    None => Way::Step { falls_short },
                 };
                 reading.citations.push(Citation::new(index, at, cell, way));
             }

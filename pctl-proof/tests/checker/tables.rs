@@ -338,7 +338,7 @@ fn a_line_holds_between_its_ends() {
 #[test]
 fn a_leap_needs_the_time_and_the_left_side_of_its_deadline() {
     let (mut proof, [b, half], split) = start("P>=0.5 [X F<=5 b]");
-    let [c] = proof.states(["c"]);
+    let [a, c, next] = proof.states(["a", "c", "P>=1 [X a]"]);
     let untils = [(TRUE, 0, 5), (TRUE, 0, 4), (TRUE, 1, 5), (c, 0, 5)];
     let untils = untils.map(|(hold, first, last)| proof.until([hold, b], first, Some(last)));
     let endless = proof.until([TRUE, b], 0, None);
@@ -352,17 +352,34 @@ fn a_leap_needs_the_time_and_the_left_side_of_its_deadline() {
         ),
         lemma(1, (&[], "0"), &[("1", half), ("1", late)], [None, None]),
     ];
-    lemmas.iter_mut().for_each(|it| it.leap = true);
-    let mut table = table(split, late, lemmas);
-    table.splits.iter_mut().for_each(|it| it.given.clear());
+    lemmas.iter_mut().for_each(|it| it.leap = Some(untils[0]));
+    let table = table(split, late, lemmas);
     let damages: [Damage; _] = [
         (&|t| t.lemmas[0].bound = number("-0.501"), "a cell exceeds"),
         (&|t| t.lemmas[0].sum[0].1 = untils[1], "may not last"),
         (&|t| t.lemmas[0].sum[0].1 = untils[2], "may not last"),
         (&|t| t.lemmas[0].sum[0].1 = untils[3], "may not last"),
-        (&|t| t.lemmas[0].sum[0].0 = number("1"), "just one until"),
-        (&|t| t.lemmas[0].weights.clear(), "just one until"),
-        (&|t| t.splits[0].given.push(half), "may end in any state"),
+        (
+            &|t| t.lemmas[0].sum = weighted(&[("1", untils[3])]),
+            "may not last",
+        ),
+        (&|t| t.lemmas[0].leap = Some(untils[1]), "a cell exceeds"),
+        (&|t| t.lemmas[0].leap = Some(untils[2]), "needs a range"),
+        (&|t| t.lemmas[0].leap = Some(endless), "needs a range"),
+        (
+            &|t| {
+                t.splits[0].guard.push(next);
+                t.splits[0].given.push(a);
+            },
+            "what is given lasts",
+        ),
+        (
+            &|t| {
+                t.splits[0].guard.push(next);
+                t.lemmas[0].weights.extend(weighted(&[("1", next)]));
+            },
+            "untils alone",
+        ),
     ];
     rejects_each(&mut proof, &table, &damages);
     proof.gains(Step::Table(table), &[&[!late]]);

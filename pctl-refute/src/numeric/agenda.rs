@@ -49,7 +49,7 @@ pub enum Lane {
 pub enum Effort {
     /// Only demands on the next step, and certain ones without a step bound, are heeded.
     Steps,
-    /// One deadline after another is leapt to, whatever happens on the way.
+    /// One claim with a step bound after another is leapt over, whatever happens on the way.
     Leaps,
     /// Claims over many steps are followed, deadlines too, and count as taking all their steps.
     Coarse,

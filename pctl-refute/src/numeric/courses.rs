@@ -231,7 +231,7 @@ impl Values<'_> {
                 [lines.starts[at], ends[at]]
             };
         }
-        self.lacked_horizon |= !is_at_rest;
+        self.lacked_resolution |= !is_at_rest;
         self.held += 2 * places.len();
         let course = &mut self.courses.all[&base][&node];
         course.steps =
@@ -266,8 +266,8 @@ impl Values<'_> {
             let cells = self.graph.splits[choice.split].cells.clone();
             self.budget.spend(Cost(1_500, 300).of(cells.len()))?;
             let mut demands = self.graph.demands(node).iter();
-            let may_leap = self.settings.leaps
-                && demands.any(|&id| self.states.demand(id).deadline().is_some());
+            let may_leap =
+                self.settings.leaps && demands.any(|&id| self.states.demand(id).span().is_some());
             layout.is_frozen |= may_leap || !choice.followed.is_empty();
             let (mut terms, mut chances) = (Vec::new(), Vec::new());
             for cell in cells.iter() {

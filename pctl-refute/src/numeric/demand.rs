@@ -61,18 +61,25 @@ impl Demand {
 
     /// What every successor satisfies, if the demand is passed on.
     pub fn passed_on(&self, counted: Countdowns) -> Option<TermId> {
+        let is_deadline = self.sign > 0.0 && self.until.last.is_some_and(|last| last > 0);
         let fits = self.until.horizon() <= counted.horizon;
-        (self.given).filter(|_| fits && (counted.of_deadlines || self.deadline().is_none()))
+        (self.given).filter(|_| fits && (counted.of_deadlines || !is_deadline))
     }
 
-    /// The steps within which its goal is wanted, if there is a last one and it is not the next.
-    pub fn deadline(&self) -> Option<u32> {
-        self.until.last.filter(|&last| last > 0 && self.sign > 0.0)
+    /// The steps of its until, if a leap can cover them.
+    pub fn span(&self) -> Option<u32> {
+        self.until
+            .last
+            .filter(|&last| last > 0 && self.until.first == 0)
     }
 
-    /// What the state must have in which the demand is met, for one that a split has among its chances.
+    /// What a state has in which the demand is decided, and met.
     pub fn decisive(&self) -> TermId {
-        self.event.unwrap_or(self.until.goal)
+        if self.sign > 0.0 {
+            self.until.goal
+        } else {
+            !self.until.goal
+        }
     }
 
     /// Whether it says more than the next step can check or pass on. Passing an unbounded until on

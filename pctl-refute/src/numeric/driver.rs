@@ -16,6 +16,7 @@ use super::catalog::Catalog;
 use super::courses::Courses;
 use super::demand::{Countdowns, Demand, DemandId};
 use super::graph::Graph;
+use super::history::History;
 use super::mixture::Row;
 use super::slices::{Reach, Slices};
 use super::states::States;
@@ -45,6 +46,7 @@ pub struct Driver<'a> {
     is_watching: bool,
     /// The last such bound.
     expected: Row,
+    history: History,
 }
 
 pub enum Finding {
@@ -98,6 +100,7 @@ impl<'a> Driver<'a> {
             slices: FxHashMap::default(),
             is_watching: watched.is_some(),
             expected: Row::EVEN,
+            history: History::default(),
         })
     }
 
@@ -133,6 +136,9 @@ impl<'a> Driver<'a> {
                 }
             }
         }
+        if self.states.forbidden.len() > known {
+            self.history.graphs.clear();
+        }
         if self.states.forbidden.len() > known && !self.is_watching {
             let certificate = budget.overdraw(|| self.conclude());
             finding = certificate?.map_or(finding, Finding::Refuted);
@@ -148,32 +154,38 @@ impl<'a> Driver<'a> {
         let seeks_dead_ends = question.lane == Lane::DeadEnds;
         let mut heeded = self.heeded(attempt)?;
         let states = &self.states;
-        let in_slice = heeded.len();
         let own = states.demand(question.demand);
-        let has_deadline = |&id: &DemandId| states.demand(id).deadline().is_some();
-        let may_leap = own.sign < 0.0 && heeded.iter().any(has_deadline);
+        heeded.retain(|&id| id != question.demand || seeks_dead_ends);
+        let (in_slice, is_against) = (heeded.len(), |it: &Demand| {
+            it.sign != own.sign && it.span().is_some()
+        });
+        let may_leap = heeded.iter().any(|&id| is_against(states.demand(id)));
         let only_bounds = self.is_watching && attempt.question == 0;
         let expected = if only_bounds { self.expected } else { own.row };
         let is_cheap = |it: &Demand| !it.is_costly() || seeks_dead_ends && it.given.is_none();
         heeded.retain(|&id| attempt.effort > Effort::Steps || is_cheap(states.demand(id)));
         let is_incomplete = heeded.len() < in_slice;
         heeded.extend((!seeks_dead_ends).then_some(question.demand));
+        if self.history.is_repeat(attempt, &heeded) {
+            let effort = is_incomplete.then_some(Effort::Coarse);
+            self.plan_harder(attempt, (effort, may_leap), 0);
+            return Ok(Some(Row::CERTAIN));
+        }
         let seeks_ties = own.threshold.strict;
         let resolution = limits.resolution.0 * (GROWTH as u32).pow(attempt.detail);
         let horizon = (STEPS_PER_RESOLUTION * resolution).min(limits.max_horizon);
         let of_deadlines = !matches!(attempt.effort, Effort::Leaps | Effort::Coarse);
+        let counted = Countdowns {
+            of_deadlines,
+            horizon,
+        };
+        let graph = self.history.graphs.remove(&attempt);
         let mut values = Values {
             states: &mut self.states,
             writer: &mut self.writer,
             formula,
             budget,
-            graph: Graph::new(
-                heeded,
-                Countdowns {
-                    of_deadlines,
-                    horizon,
-                },
-            ),
+            graph: graph.unwrap_or_else(|| Graph::new(heeded, counted)),
             sums: Sums::new(attempt.effort == Effort::Coarse),
             settings: Settings {
                 levels: attempt.effort.levels(),
@@ -186,6 +198,7 @@ impl<'a> Driver<'a> {
             },
             lacked_levels: is_incomplete,
             lacked_horizon: false,
+            lacked_resolution: false,
             has_hit: false,
             known: FxHashMap::default(),
             open: Vec::new(),
@@ -207,32 +220,45 @@ impl<'a> Driver<'a> {
             }
             self.agenda.reopen(attempt.question);
         }
+        if matches!(bound, Err(Unfinished::OutOfWork)) && question.lane == Lane::Initial {
+            self.history.graphs.insert(attempt, values.graph);
+            return bound;
+        }
         let Some(bound) = bound? else { return Ok(None) };
         let next_budget = GROWTH * (allowed - budget.left.get());
-        if values.lacked_horizon && resolution < limits.resolution.1 {
+        let goal = (!only_bounds).then_some(expected);
+        let may_gain = values.lacked_resolution && self.history.may_reach(attempt, bound, goal);
+        if (values.lacked_horizon || may_gain) && resolution < limits.resolution.1 {
             let detail = attempt.detail + 1;
             (self.agenda).plan(Attempt { detail, ..attempt }, next_budget + next_budget / 4);
         }
         let harder = match attempt.effort {
-            _ if question.lane == Lane::NextStep => None,
             Effort::Steps => values.lacked_levels.then_some(Effort::Coarse),
             Effort::Coarse if values.sums.lost_precision => Some(Effort::Fine),
             Effort::Coarse | Effort::Fine => values.lacked_levels.then_some(Effort::Nested),
             Effort::Leaps | Effort::Nested => None,
         };
         let graph = values.graph;
-        if let Some(effort) = harder.filter(|_| attempt.reach != Reach::All && attempt.detail == 0)
-        {
-            self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
-            if may_leap && attempt.effort == Effort::Steps {
-                let effort = Effort::Leaps;
-                self.agenda.plan(Attempt { effort, ..attempt }, next_budget);
-            }
-        }
+        self.plan_harder(attempt, (harder, may_leap), next_budget);
         if question.lane != Lane::NextStep {
             self.ask_about_nodes(&graph, true);
         }
         Ok(Some(bound))
+    }
+
+    fn plan_harder(
+        &mut self,
+        attempt: Attempt,
+        (effort, may_leap): (Option<Effort>, bool),
+        budget: Work,
+    ) {
+        let is_first = attempt.reach != Reach::All && attempt.detail == 0;
+        if is_first && self.agenda.question(attempt).lane != Lane::NextStep {
+            let leaps = (may_leap && attempt.effort == Effort::Steps).then_some(Effort::Leaps);
+            for effort in effort.into_iter().chain(leaps) {
+                self.agenda.plan(Attempt { effort, ..attempt }, budget);
+            }
+        }
     }
 
     /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.

@@ -225,6 +225,10 @@ impl Values<'_> {
                 until.last = (demand.sign < 0.0).then_some(end);
                 self.lacked_horizon = true;
             }
+            // Leaps go round no loop, and a lower bound with a last step is one without.
+            if self.settings.leaps && demand.sign < 0.0 && until.is_stationary() {
+                until.last = Some(u32::MAX);
+            }
             addends.push(Addend {
                 until,
                 factor: (demand.sign * weight).to_bits(),

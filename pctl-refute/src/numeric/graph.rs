@@ -30,8 +30,9 @@ pub struct Cell {
 pub struct Split {
     pub node: NodeId,
     pub cells: Rc<[Cell]>,
-    /// Whether the cells are of the states in which the one chance, a deadline, is decided.
-    pub is_leap: bool,
+    /// If the cells are of the states in which its one chance is decided: the certain demands that
+    /// last until then.
+    pub leap: Option<Vec<DemandId>>,
     /// The demands that the next state decides. They are the rows of `mixture`.
     pub chances: Vec<DemandId>,
     pub mixture: Mixture,
@@ -93,7 +94,7 @@ impl Graph {
         self.heeded.binary_search(&demand).is_ok() || states.demand(demand).given.is_some()
     }
 
-    /// The index of the node's split for these soft terms, after one step or a `leap` to a deadline.
+    /// The index of the node's split for these soft terms, after one step or a `leap` over a demand.
     pub fn split(
         &mut self,
         node: NodeId,
@@ -104,11 +105,13 @@ impl Graph {
         if let Some(index) = self.splits.get_index_of(&(node, key, leap)) {
             return Ok(index);
         }
-        let (mut given, mut chances, mut soft) = (Vec::new(), Vec::new(), soft.clone());
-        for &id in self.demands(node) {
+        let (mut given, mut chances, mut soft) = (Vec::new(), Vec::from_iter(leap), soft.clone());
+        let lasting = leap
+            .map(|over| self.lasting(node, over, states))
+            .transpose()?;
+        for &id in lasting.as_deref().unwrap_or(self.demands(node)) {
             let demand = states.demand(id);
             match (demand.passed_on(self.counted), demand.event) {
-                _ if leap.is_some() => chances.extend(leap.filter(|&leap| leap == id)),
                 (Some(term), _) => given.push(term),
                 (None, Some(_)) => chances.push(id),
                 (None, None) => {}
@@ -120,10 +123,30 @@ impl Graph {
             node,
             mixture: mixture(&chances, &cells.iter().collect::<Vec<_>>(), states)?,
             cells,
-            is_leap: leap.is_some(),
+            leap: lasting,
             chances,
         };
         Ok(self.splits.insert_full((node, key, leap), split).0)
+    }
+
+    /// The most certain demands of the node that each state makes again, as long as it has all that
+    /// they give and leaves the until of `over` open.
+    fn lasting(&self, node: NodeId, over: DemandId, states: &mut States) -> Limited<Vec<DemandId>> {
+        let (mut lasting, until) = (self.demands(node).to_vec(), states.demand(over).until);
+        lasting.retain(|&id| states.demand(id).passed_on(self.counted).is_some());
+        while !lasting.is_empty() {
+            let given = lasting.iter().filter_map(|&id| states.demand(id).given);
+            let open = states.variables_of(&Vec::from_iter(given.chain([until.hold, !until.goal])));
+            let mut kept = Vec::new();
+            for &id in &lasting {
+                let lapses = [&open[..], &[!states.made(id)]].concat();
+                kept.extend(states.solve(lapses)?.is_none().then_some(id));
+            }
+            if std::mem::replace(&mut lasting, kept).len() == lasting.len() {
+                break;
+            }
+        }
+        Ok(lasting)
     }
 
     /// The kinds of state that satisfy `given`.

@@ -1,4 +1,4 @@
-//! Leaps to where a deadline is decided, whatever happens on the way. One lemma covers all its steps.
+//! Leaps to where the until of a demand is decided, whatever happens on the way. One lemma covers all its steps.
 
 use pctl_ast::normal::TermId;
 
@@ -27,7 +27,7 @@ impl Values<'_> {
         Ok(best.filter(|leap| leap.value < step.value).unwrap_or(step))
     }
 
-    /// The node's deadlines through which the sum lasts, if that is a lower bound on one until.
+    /// The node's demands that stand against the sum, if that has one until, and the steps that each takes.
     /// Leaps round a circle are counted as steps are, up to the horizon.
     pub fn leaps(&mut self, node: NodeId, sum: SumId) -> Vec<(DemandId, u32)> {
         let (&[own], true) = (self.sums.addends(sum), self.settings.leaps) else {
@@ -35,10 +35,21 @@ impl Values<'_> {
         };
         let leap = |&id: &DemandId| {
             let demand = self.states.demand(id);
-            let has_time = |steps: &u32| own.until.last.is_none_or(|last| last >= *steps);
-            let is_kept = [TermId::TRUE, demand.until.hold].contains(&own.until.hold);
-            let fits = own.factor() < 0.0 && own.until.first == 0 && is_kept;
-            Some((id, demand.deadline().filter(|it| fits && has_time(it))?))
+            let (steps, last) = (demand.span()?, own.until.last?);
+            let fits = match own.factor() > 0.0 {
+                true => {
+                    demand.sign < 0.0
+                        && (own.until.hold, own.until.goal)
+                            == (demand.until.hold, demand.until.goal)
+                }
+                false => {
+                    demand.sign > 0.0
+                        && last >= steps
+                        && [TermId::TRUE, demand.until.hold].contains(&own.until.hold)
+                }
+            };
+            let is_open = own.until.first == 0 && self.graph.needs_following(id, self.states);
+            (fits && is_open && id != self.settings.expected.0).then_some((id, steps.min(last)))
         };
         let mut leaps = Vec::from_iter(self.graph.demands(node).iter().filter_map(leap));
         if !leaps.is_empty()
@@ -49,13 +60,13 @@ impl Values<'_> {
         leaps
     }
 
-    /// Whether a leap gives the bound. That holds for all later times too, so it needs no line.
+    /// Whether a leap gives a lower bound on the until. That holds for all later times too, so it needs no line.
     pub fn is_leapt(&mut self, node: NodeId, sum: SumId) -> Searched<bool> {
-        if self.leaps(node, sum).is_empty() {
+        if self.leaps(node, sum).is_empty() || self.sums.addends(sum)[0].factor() > 0.0 {
             return Ok(false);
         }
         let bound = self.step_or_leap(node, sum)?;
-        let is_leap = self.graph.splits[bound.choice.split].is_leap;
+        let is_leap = self.graph.splits[bound.choice.split].leap.is_some();
         if is_leap {
             self.remember(node, sum, bound);
         }

@@ -34,6 +34,7 @@ mod exact_lines;
 mod exits;
 mod following;
 mod graph;
+mod history;
 mod implicants;
 mod leaps;
 mod limits;

@@ -98,9 +98,17 @@ impl TableWriter<'_> {
     }
 
     fn split(&mut self, index: usize, guard: &[DemandId]) -> Proved<format::Split> {
+        let lasting = self.graph.splits[index].leap.as_deref();
         let image = |&id: &DemandId| Some(self.state(self.states.demand(id).given?));
-        let mut given: Vec<_> = guard.iter().filter_map(image).collect();
-        given.retain(|_| !self.graph.splits[index].is_leap);
+        let given: Vec<_> = lasting.unwrap_or(guard).iter().filter_map(image).collect();
+        if let Some(over) = self.leap(index) {
+            let until = self.writer.checker.until(over).map_err(Rejected::NoProof)?;
+            for &own in &given {
+                let ends = [!until.hold, until.goal, self.writer.checker.next(own)];
+                let clause = Vec::from_iter(given.iter().map(|&a| !a).chain(ends));
+                derive(&clause, self.writer, self.states)?;
+            }
+        }
         let (graph, mut cells) = (self.graph, Vec::new());
         let mut cover: Vec<_> = given.iter().map(|&literal| !literal).collect();
         for cell in graph.splits[index].cells.iter() {
@@ -118,19 +126,24 @@ impl TableWriter<'_> {
         })
     }
 
-    fn sum(&mut self, sum: Vec<(Rational, TimedUntil)>) -> Vec<Weighted> {
-        let addend = |(factor, until): (Rational, TimedUntil)| {
-            let until = format::Until {
-                hold: self.state(until.hold),
-                goal: self.state(until.goal),
-                first: until.first,
-                last: until.last,
-            };
-            (
-                Number(factor),
-                self.writer.checker.declare(Term::Until(until)),
-            )
+    fn until(&mut self, until: TimedUntil) -> Literal {
+        let until = format::Until {
+            hold: self.state(until.hold),
+            goal: self.state(until.goal),
+            first: until.first,
+            last: until.last,
         };
+        self.writer.checker.declare(Term::Until(until))
+    }
+
+    /// The until that a split leaps over, if any.
+    fn leap(&mut self, split: usize) -> Option<Literal> {
+        let split = &self.graph.splits[split];
+        (split.leap.is_some()).then(|| self.until(self.states.demand(split.chances[0]).until))
+    }
+
+    fn sum(&mut self, sum: Vec<(Rational, TimedUntil)>) -> Vec<Weighted> {
+        let addend = |(factor, until)| (Number(factor), self.until(until));
         sum.into_iter().map(addend).collect()
     }
 
@@ -153,7 +166,7 @@ impl TableWriter<'_> {
             weights: self.weights(lemma.weights),
             exits: self.weights(lemma.exits),
             cites: lemma.cells.into_iter().map(|(_, cited)| cited).collect(),
-            leap: self.graph.splits[lemma.split].is_leap,
+            leap: self.leap(lemma.split),
             from: lemma.from,
             line: line.map(Box::new),
         }

@@ -69,7 +69,7 @@ pub struct Settings {
     pub horizon: u32,
     /// A longer one is bounded to within about one part in so many.
     pub resolution: u32,
-    /// Whether deadlines are leapt to.
+    /// Whether demands with a last step are leapt over.
     pub leaps: bool,
     /// The demand in question, and the probability around which its bound matters.
     pub expected: (DemandId, Row),
@@ -97,9 +97,10 @@ pub struct Values<'a> {
     pub depth: usize,
     /// The size of `known`, in which a long outcome counts as several values.
     pub held: usize,
-    /// Whether more levels, or a longer horizon, could give a lower bound.
+    /// Whether more levels, a longer horizon or finer lines could give a lower bound.
     pub lacked_levels: bool,
     pub lacked_horizon: bool,
+    pub lacked_resolution: bool,
     /// Whether the demand in question was ruled out anywhere.
     pub has_hit: bool,
 }
@@ -170,7 +171,7 @@ impl Values<'_> {
     }
 
     /// The bound that the node's demands on the next step alone put on the sum, or with `leap` that
-    /// which this deadline does on the sum from where it is decided.
+    /// which this demand does on the sum from where it is decided.
     pub fn step(&mut self, node: NodeId, sum: SumId, leap: Option<DemandId>) -> Searched<Bound> {
         let (split, budget) = (self.split(node, sum, leap)?, self.budget);
         let cells = self.graph.splits[split].cells.clone();

@@ -118,6 +118,21 @@ fn a_deadline_that_is_missed_starts_again() {
 }
 
 #[test]
+fn a_reliability_for_each_hour_gives_one_for_the_mission() {
+    // 0.999^100 is 0.9048. One step more begins another hour.
+    let hourly = "up; P>=1 [G up => P>=0.999 [G<=3600 up]]; P<=0.904 [G<=? up]";
+    twins(hourly, "360000", "360001");
+    let waits = "s=0; P>=1 [G s=0 => P<=0.01 [F<=100000 s=1] & P>=1 [X s=0 | s=1]]";
+    twins(&format!("{waits}; P>=? [F<=950000 s=1]"), "0.096", "0.09");
+}
+
+#[test]
+fn long_deadlines_bound_a_goal_that_has_none() {
+    let endless = pipeline(12, 0).replace("F<=12000000", "F");
+    twins(&endless, "<=0.999999*", "<=");
+}
+
+#[test]
 fn a_deadline_follows_a_long_wait() {
     // Half of the waits are over within 693,147 steps.
     let text = "s=0; P>=1 [G s=0 => P>=1e-6 [X s=1] & P>=1 [X s=0 | s=1]]; \
