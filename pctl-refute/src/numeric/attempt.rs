@@ -57,7 +57,7 @@ impl Values<'_> {
             let nodes = self.nodes(&question.place)?;
             let (estimates, proof) = self.pass(&nodes, aim)?;
             // The values rest on cells that are about to be ruled out.
-            (self.known, self.open, self.courses) = Default::default();
+            (self.known, self.open, self.courses, self.enough) = Default::default();
             (self.read, self.sweeps, self.depth, self.held) = (0, 0, 0, 0);
             let proved = self.learn(proof)?;
             if proved > 0 {

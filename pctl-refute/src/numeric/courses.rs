@@ -12,7 +12,7 @@ use super::graph::NodeId;
 use super::lines::{Equation, System, along};
 use super::outcome::{Outcome, RunEvent};
 use super::sums::SumId;
-use super::values::{Bound, Choice, Searched, Values};
+use super::values::{Bound, Choice, Searched, Shortcut, Values};
 use crate::meter::Unfinished;
 
 /// The most places in a stretch. Their equations are solved as a dense matrix.
@@ -155,11 +155,11 @@ impl Values<'_> {
             }
             outcome.add(RunEvent::Gap, gap);
             let mut choice = own.choice.clone();
-            choice.point = Some(Point {
+            choice.shortcut = Some(Shortcut::Point(Point {
                 stretch: at,
                 place,
                 offset,
-            });
+            }));
             Some(Bound {
                 value,
                 outcome,
@@ -347,7 +347,7 @@ impl Values<'_> {
                 joined,
                 split,
                 prices,
-                point: None,
+                shortcut: None,
             },
             constant,
         ))

@@ -203,6 +203,7 @@ impl<'a> Driver<'a> {
             known: FxHashMap::default(),
             open: Vec::new(),
             courses: Courses::default(),
+            enough: FxHashMap::default(),
             read: 0,
             sweeps: 0,
             depth: 0,

@@ -16,7 +16,7 @@ use super::exact_lines::Line;
 use super::graph::NodeId;
 use super::numbers::{fraction, rounded_up};
 use super::sums::{Addend, SumId, TimedUntil};
-use super::values::{Choice, Values};
+use super::values::{Choice, Shortcut, Values};
 use super::{LEMMA_COST, exits};
 use crate::meter::Limited;
 
@@ -209,8 +209,12 @@ impl Draft<'_, '_> {
                 lemma.sum.push((factor, addend.until));
             }
         }
-        if let Some(point) = choice.point {
-            lemma.from = Some(self.cite_point(point));
+        if let Some(shortcut) = choice.shortcut {
+            let node = self.values.graph.splits[choice.split].node;
+            lemma.from = Some(match shortcut {
+                Shortcut::Point(point) => self.cite_point(point),
+                Shortcut::Shorter(sum) => (self.cite(Source::Known(node, sum)), 0),
+            });
             return Ok(lemma);
         }
         let (split, budget) = (&self.values.graph.splits[choice.split], self.values.budget);

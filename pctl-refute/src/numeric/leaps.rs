@@ -5,7 +5,8 @@ use pctl_ast::normal::TermId;
 use super::demand::DemandId;
 use super::graph::NodeId;
 use super::sums::SumId;
-use super::values::{Bound, Searched, Values};
+use super::values::{Bound, Searched, Shortcut, Values};
+use crate::STACK;
 
 impl Values<'_> {
     /// The best bound that follows no demand.
@@ -58,6 +59,57 @@ impl Values<'_> {
             (leaps, self.lacked_horizon) = (Vec::new(), true);
         }
         leaps
+    }
+
+    /// A lower bound on an until holds of a longer one too. So ways to a node that have taken
+    /// different times share one lemma, if each leaves enough.
+    pub fn with_less_time(&mut self, node: NodeId, sum: SumId) -> Searched<Option<Bound>> {
+        let (&[own], true) = (self.sums.addends(sum), self.settings.leaps) else {
+            return Ok(None);
+        };
+        if own.factor() > 0.0 || own.until.first > 0 {
+            return Ok(None);
+        }
+        let time = self.sums.time(sum);
+        let longest = self.sums.later(sum, (u32::MAX - time).into());
+        let Some(enough) = self.enough_time(node, longest)?.filter(|&it| it < time) else {
+            return Ok(None);
+        };
+        let shorter = self.sums.later(sum, -i64::from(time - enough));
+        self.value(node, shorter)?;
+        let mut bound = self.known[&(node, shorter)].bound.clone();
+        bound.choice.shortcut = Some(Shortcut::Shorter(shorter));
+        Ok(Some(bound))
+    }
+
+    /// That of the longest series of leaps. There is none on a circle, or where single steps matter.
+    fn enough_time(&mut self, node: NodeId, sum: SumId) -> Searched<Option<u32>> {
+        if let Some(&known) = self.enough.get(&node) {
+            return Ok(known);
+        }
+        self.enough.insert(node, None);
+        let is_step = |&id: &DemandId| !self.graph.needs_following(id, self.states);
+        let mut most = (!self.graph.demands(node).iter().any(is_step)).then_some(0);
+        for (over, steps) in self
+            .leaps(node, sum)
+            .into_iter()
+            .filter(move |_| most.is_some())
+        {
+            let split = self.split(node, sum, Some(over))?;
+            for cell in self.graph.splits[split].cells.clone().iter() {
+                let mut rest = Some(0);
+                if !self.graph.demands(cell.node).is_empty() {
+                    let enough =
+                        stacker::maybe_grow(STACK.0, STACK.1, || self.enough_time(cell.node, sum))?;
+                    rest = enough.and_then(|it| it.checked_add(1));
+                }
+                most = most
+                    .zip(rest)
+                    .and_then(|(most, rest)| Some(most.max(rest.checked_add(steps)?)));
+            }
+        }
+        self.enough.insert(node, most);
+        Ok(most)
     }
 
     /// Whether a leap gives a lower bound on the until. That holds for all later times too, so it needs no line.

@@ -31,8 +31,15 @@ pub struct Choice {
     pub split: usize,
     /// The multipliers of the split's chances.
     pub prices: SmallVec<[f64; 6]>,
-    /// The point of a line that has the bound. All else is then the line's.
-    pub point: Option<Point>,
+    /// With one, all else here plays no part.
+    pub shortcut: Option<Shortcut>,
+}
+
+/// Another bound at the same node, from which one follows.
+#[derive(Clone, Copy)]
+pub enum Shortcut {
+    Point(Point),
+    Shorter(SumId),
 }
 
 /// An upper bound on a sum, with the best choices of a chain that it allows.
@@ -91,6 +98,8 @@ pub struct Values<'a> {
     /// The loops that are being solved, outermost first.
     pub open: Vec<Loop>,
     pub courses: Courses,
+    /// The time after which leaps from a node gain no more, if that is known.
+    pub enough: FxHashMap<NodeId, Option<u32>>,
     /// The open loops that the present evaluation has read.
     pub read: u64,
     pub sweeps: u64,
@@ -135,9 +144,12 @@ impl Values<'_> {
             if (self.sums.addends(sum).iter()).all(|addend| addend.until.is_stationary()) {
                 return self.solve_loop(node, sum);
             }
-            let bound = match self.on_course(node, sum)? {
-                Some(bound) => bound,
-                None => self.least_bound(node, sum, None)?,
+            let bound = if let Some(bound) = self.with_less_time(node, sum)? {
+                bound
+            } else if let Some(bound) = self.on_course(node, sum)? {
+                bound
+            } else {
+                self.least_bound(node, sum, None)?
             };
             self.remember(node, sum, bound);
             Ok(())
@@ -223,7 +235,7 @@ impl Values<'_> {
             joined,
             split,
             prices: self.graph.splits[split].mixture.prices().collect(),
-            point: None,
+            shortcut: None,
         }
     }
 

@@ -127,6 +127,18 @@ fn a_reliability_for_each_hour_gives_one_for_the_mission() {
 }
 
 #[test]
+fn stages_that_may_be_skipped_do_not_multiply_the_times() {
+    // 0.99^30 is 0.7397.
+    let stage = |at: u32| format!("P>=1 [G a{at} => P>=0.99 [F<={} a{}]]; ", 1 << at, at + 1);
+    let stages = String::from_iter((0..30).map(stage));
+    twins(
+        &format!("a0; {stages} P<=? [F<=1073741823 a30]"),
+        "0.739",
+        "0.74",
+    );
+}
+
+#[test]
 fn long_deadlines_bound_a_goal_that_has_none() {
     let endless = pipeline(12, 0).replace("F<=12000000", "F");
     twins(&endless, "<=0.999999*", "<=");
