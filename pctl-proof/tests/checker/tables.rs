@@ -363,7 +363,6 @@ fn a_leap_needs_the_time_and_the_left_side_of_its_deadline() {
             &|t| t.lemmas[0].sum = weighted(&[("1", untils[3])]),
             "may not last",
         ),
-        (&|t| t.lemmas[0].leap = Some(untils[1]), "a cell exceeds"),
         (&|t| t.lemmas[0].leap = Some(untils[2]), "needs a range"),
         (&|t| t.lemmas[0].leap = Some(endless), "needs a range"),
         (

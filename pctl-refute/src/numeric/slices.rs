@@ -128,8 +128,8 @@ fn connect(mut wanted: Vec<usize>, catalog: &Catalog, budget: &Budget) -> Limite
     Ok(rounds)
 }
 
-/// The claims that can force the opposite of a literal that is wanted, or that the invariants on
-/// labels ask for beside one. The second list has those on the likely side, where signs do not tell.
+/// As `connect`, but an atom stays wanted with the sign that it first was, and each claim is taken on
+/// its own. The second list has those on the likely side, where signs do not tell.
 fn one_sided(
     mut wanted: Vec<usize>,
     catalog: &mut Catalog,
@@ -138,13 +138,12 @@ fn one_sided(
     let mut is_unwanted = vec![false; 2 * catalog.atoms.len()];
     while !wanted.is_empty() {
         (wanted.drain(..)).for_each(|literal| is_unwanted[literal ^ 1] = true);
-        for clause in catalog.properties.iter().filter(|it| it.claims.is_empty()) {
-            states
-                .budget
-                .spend(VISIT_COST * clause.literals.len() as Work)?;
-            if clause.literals.iter().any(|&literal| is_unwanted[literal]) {
+        for property in &catalog.properties {
+            let visits = property.literals.len() as Work;
+            states.budget.spend(VISIT_COST * visits)?;
+            if property.forced.iter().any(|&literal| is_unwanted[literal]) {
                 let is_open = |literal: &usize| !is_unwanted[*literal] && !is_unwanted[literal ^ 1];
-                wanted.extend(clause.literals.iter().copied().filter(is_open));
+                wanted.extend(property.literals.iter().copied().filter(is_open));
             }
         }
     }
