@@ -87,7 +87,7 @@ impl Evaluator<'_> {
         let words = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
         let names = Vec::from_iter(words.filter(|it| self.constants.contains(it)).unique());
         let derivation = names.first().map(|first| Derivation {
-            expression: abridged(&text.split_whitespace().join(" ")).into(),
+            expression: abridged(&text.split_whitespace().join(" ")),
             constant: (names.len() == 1).then(|| (*first).into()),
         });
         (self.numbers).push((number(), span.start as usize, derivation));

@@ -29,7 +29,7 @@ fn stepped(chain: &Chain, first: u32, last: u32) -> Vec<Rational> {
 
 fn labelled(rows: &[&str], labels: &[(usize, &str)]) -> Chain {
     let mut chain = ordinary(rows);
-    (labels.iter()).for_each(|(state, label)| chain.add_label(*state, *label));
+    (labels.iter()).for_each(|(state, label)| chain.add_label(*state, label));
     chain
 }
 
