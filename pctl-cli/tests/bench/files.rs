@@ -126,3 +126,27 @@ fn a_chain_that_the_checker_rejects_is_kept() {
         .shell("pctl check r.csv.faults/*.json third.pctl")
         .exits(1);
 }
+
+#[test]
+fn the_verdict_alone_is_settled_by_a_model_beyond_the_bound() {
+    let folder = Folder::new();
+    folder.write("rare.pctl", "P=1e-30 [ X a ] & P=1/3 [ X b ]");
+    let bench = |expected: &str| {
+        folder.write(
+            "list.tsv",
+            format!("file\texpected\nrare.pctl\t{expected}\n"),
+        );
+        let run = folder.shell(&format!(
+            "pctl bench list.tsv --question verdict --out {expected}.csv"
+        ));
+        let row = rows(&folder, &format!("{expected}.csv")).remove(0);
+        (
+            run.code,
+            row.status.map(|it| it.name()),
+            row.verdict,
+            row.size,
+        )
+    };
+    assert_eq!(bench("sat"), (Some(0), Some("sat"), Verdict::Correct, None));
+    assert_eq!(bench("unsat"), (Some(1), Some("sat"), Verdict::Wrong, None));
+}

@@ -12,6 +12,7 @@ mod limits;
 mod log;
 mod manual;
 mod ordinary;
+mod parts;
 mod range;
 mod sanity;
 mod solve;

@@ -21,6 +21,9 @@ const SLICE: Work = 20 * MS;
 const NODE_DELAY: Work = 100_000;
 const NODES_PER_SHARE: usize = 500;
 
+/// Its share also falls with each so much work on the verdict, so many times: both would refute alike.
+const YIELDING: (Work, Work) = (25 * MS, 7);
+
 /// The patience with the whole, once its parts have models whose product is too large.
 const PATIENCE: f64 = 0.1;
 
@@ -120,7 +123,13 @@ fn race(
     while let Some(turn) = turns.next().filter(|_| !whole.has_verdict()) {
         let slice = SLICE.max(turn.due / 8);
         if turn.task {
-            let before = whole.query.work();
+            let (before, done) = (
+                whole.query.work(),
+                verdict
+                    .as_ref()
+                    .map_or(0, |(_, it): &(_, Asked)| it.query.work()),
+            );
+            let weight = weight + (done / YIELDING.0).min(YIELDING.1);
             if whole.step(SLICE.max(slice / weight))? == Answer::Pending {
                 turns.put_back(turn, weight * (whole.query.work() - before).max(1));
             }

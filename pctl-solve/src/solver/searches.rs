@@ -28,10 +28,16 @@ pub struct Searches {
     entries: IndexMap<(Key, Question), Entry, FxBuildHasher>,
     /// The one that ran last comes last.
     paused: VecDeque<(SearchId, Search, Statistics)>,
-    /// For each shape, the last entry that has found a model.
-    by_shape: FxHashMap<u64, SearchId>,
+    /// For each shape, the entries with a model.
+    by_shape: FxHashMap<u64, Alike>,
     started: u64,
     pub statistics: Statistics,
+}
+
+struct Alike {
+    latest: SearchId,
+    /// With the size of its model.
+    smallest: (usize, SearchId),
 }
 
 pub struct Entry {
@@ -130,8 +136,11 @@ impl Searches {
             (.., reason) => State::GaveUp(reason.clone().unwrap_or(Reason::Stalled)),
         };
         entry.outcome = Some(outcome.into());
-        if let State::Model(_) = entry.state {
-            self.by_shape.insert(slice.reduction.shape(slice.all), id);
+        if let State::Model(model) = &entry.state {
+            let (latest, smallest) = (id, (model.size(), id));
+            let shape = self.by_shape.entry(slice.reduction.shape(slice.all));
+            let alike = shape.or_insert(Alike { latest, smallest });
+            (alike.latest, alike.smallest) = (latest, smallest.min(alike.smallest));
         } else if !found.has_ended {
             self.pause(id, search, now);
         }
@@ -144,8 +153,10 @@ impl Searches {
         let (formula, mut hint) = (reduction.formula(all), slice.hint.cloned());
         (self.entries[id].representatives).clone_from(&reduction.representatives);
         if question == Question::Consistency
-            && let Some(similar) = self.by_shape.get(&reduction.shape(all))
-            && let Some(mut factor) = self.entries[*similar].factor(reduction)
+            && let Some(alike) = self.by_shape.get(&reduction.shape(all))
+            // A repair may add states, which would pile up from one subsystem to the next.
+            && let similar = hint.as_ref().map_or(alike.smallest.1, |_| alike.latest)
+            && let Some(mut factor) = self.entries[similar].factor(reduction)
         {
             let is_own = |name| reduction.representatives[&reduction.colours[&name]] == name;
             factor.sources.retain(|(name, _)| is_own(*name));

@@ -22,6 +22,7 @@ mod known;
 mod ltl;
 mod numbers;
 mod ordinary;
+mod parts;
 mod planted;
 mod planted_numbers;
 mod qualitative;

@@ -5,6 +5,7 @@ mod hidden;
 mod ltl;
 mod numbers;
 mod random;
+mod step_bounds;
 
 use std::time::Duration;
 

@@ -4,6 +4,7 @@ mod controllers;
 mod expressions;
 mod ltl;
 mod ordinary;
+mod parts;
 mod syntax;
 
 use std::fs::{self, File};
