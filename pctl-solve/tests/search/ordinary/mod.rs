@@ -1,6 +1,7 @@
 //! The search for ordinary chains, and what the simple search gains from it.
 
 mod bounds;
+mod builder;
 pub mod planted;
 mod searches;
 

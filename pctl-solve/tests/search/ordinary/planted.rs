@@ -53,7 +53,7 @@ pub fn random_chain(rng: &mut Rng, size: usize) -> Chain {
 }
 
 /// A size, and conjuncts that have a model of it.
-fn plant(seed: u64, largest: usize, digits: Option<isize>) -> (usize, Vec<String>) {
+pub fn plant(seed: u64, largest: usize, digits: Option<isize>) -> (usize, Vec<String>) {
     let mut generator = Generator::new(seed);
     let size = generator.rng.usize(2..=largest);
     let chain = random_chain(&mut generator.rng, size);
