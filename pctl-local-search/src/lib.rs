@@ -3,7 +3,8 @@
 //! It steers by floating-point estimates, so what it proposes is only a guess, for the exact
 //! checker to accept or reject. That it finds nothing means nothing.
 //!
-//! An ordinary chain is found in these steps:
+//! Chains with hundreds of states are not searched for but constructed, by the [`ChainBuilder`].
+//! A small ordinary chain is found in these steps:
 //!
 //! | Step | What happens |
 //! |---|---|

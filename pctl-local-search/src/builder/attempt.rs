@@ -7,9 +7,6 @@ use super::Built;
 use super::pool::Pool;
 use super::successors::Outlook;
 
-/// The most states of a pool, and the most words that they may fill.
-const MAX_STATES: usize = 20_000;
-const MAX_MEMORY: usize = 1 << 23;
 /// The sober rounds in a row. With several goals they need not converge.
 const MAX_ROUNDS: usize = 12;
 /// The rounds in a row that balance the goals.
@@ -73,8 +70,7 @@ impl Attempt {
 
     pub fn step(&mut self) -> Result<Built, Stopped> {
         let pool = &mut self.pool;
-        let is_full = pool.states.len() > MAX_STATES || pool.memory > MAX_MEMORY;
-        if is_full || pool.first.or_else(|| pool.start()).is_none() {
+        if pool.is_full() || pool.first.or_else(|| pool.start()).is_none() {
             return Ok(Built::Finished);
         }
         if let Some(state) = pool.unsolved.pop() {
@@ -94,7 +90,7 @@ impl Attempt {
         } else if let Some((state, task)) = self.agenda.pop() {
             match task {
                 Task::Solve(outlook) => self.has_changed |= pool.solve(state, outlook)?,
-                Task::Widen => pool.widen(state),
+                Task::Widen => pool.widen(state)?,
             }
         } else {
             return self.next_round();

@@ -10,7 +10,7 @@ use pctl_ast::{Rational, Stop, Stopped};
 
 use super::kinds::{Claim, Kind, Kinds};
 use super::program::NOISE;
-use crate::until::{Reachability, Rows};
+use crate::until::{MAX_EFFORT, Reachability, Rows};
 
 /// How far floats may miss a threshold that the exact value meets.
 const DOUBT: f64 = 1e-10;
@@ -18,6 +18,9 @@ const DOUBT: f64 = 1e-10;
 /// between met and unmet.
 const MARGIN: f64 = 0.002;
 const LEAST_WEIGHT: f64 = 0.01;
+/// The most states of a dense elimination, and the most entries that a sparse one may fill in.
+const MAX_DENSE: usize = 2_000;
+const MAX_ENTRIES: usize = 1 << 22;
 
 /// The probability of a path and that of its complement, as either may be tiny.
 #[derive(Clone, Copy)]
@@ -106,7 +109,11 @@ impl Goal {
                 is_negated,
             },
             discount: (steps.last()).map_or(1e-6 * rarest, |last| 1.0 / (f64::from(last) + 1.0)),
-            scale: if scale > 0.0 { scale } else { rarest },
+            scale: if scale > 0.0 {
+                scale.max(rarest)
+            } else {
+                rarest
+            },
             weight: 1.0,
             pressure: 1.0,
             is_met: false,
@@ -173,7 +180,7 @@ impl Goal {
 
     /// Finds the discounted worth of each state, by a sparse elimination that never subtracts.
     pub fn evaluate(&mut self, policy: &Policy, stop: &Stop) -> Result<Work, Stopped> {
-        let (size, mut work) = (policy.states.len(), 0);
+        let (size, mut work, mut entries) = (policy.states.len(), 0, 0);
         // Two more columns stand for winning and losing. Later states go first, as most edges lead there.
         let end = |is_won: bool| size + usize::from(!is_won);
         let column = |at: usize| match self.worth[policy.states[at].0] {
@@ -196,7 +203,10 @@ impl Goal {
             row.remove(&own);
             let sum: f64 = row.values().sum();
             reduced[own] = row.into_iter().map(|(at, it)| (at, it / sum)).collect();
-            work += 300;
+            (work, entries) = (work + 300, entries + reduced[own].len());
+            if entries > MAX_ENTRIES {
+                return Ok(work);
+            }
             stop.check()?;
         }
         let mut odds = vec![Odds(0.0, 1.0); size + 2];
@@ -216,33 +226,38 @@ impl Goal {
         Ok(work + 10 * size as Work)
     }
 
+    /// The probabilities of the path, or else of its complement, and their effort. There are none
+    /// where they would cost too much.
+    fn values(&self, policy: &Policy, are_wins: bool) -> (Vec<f64>, usize) {
+        let (mut until, states) = (self.until, policy.states.iter().map(|it| it.0));
+        let odds = |state: usize| self.worth[state].odds();
+        // The discount leaves such a path a third of its probability, so less is hopeless.
+        let is_discounted = until.steps.first() == 0 && until.steps.last().is_some();
+        let least = 0.3 * self.claim.threshold.value.to_f64_fast();
+        let is_hopeless = |state| self.is_claimed_in(state) && odds(state).0 < least;
+        if is_discounted && states.clone().any(is_hopeless) {
+            let side = |it: Odds| if are_wins { it.0 } else { it.1 };
+            return (states.map(odds).map(side).collect(), 0);
+        }
+        if until.steps.last().is_none() && states.filter(|&it| self.is_open(it)).count() > MAX_DENSE
+        {
+            return (Vec::new(), 0);
+        }
+        until.is_negated ^= !are_wins;
+        let mut solution = until.solve(&Judged(self, policy), false);
+        if solution.effort > MAX_EFFORT / 10 * 9 {
+            solution.values.clear();
+        }
+        (solution.values, solution.effort)
+    }
+
     /// Finds out whether the claim seems true wherever the policy makes it, once it is evaluated.
+    /// In doubt it does, and the checker decides.
     pub fn judge(&mut self, policy: &Policy) -> Work {
         let threshold = &self.claim.threshold;
-        let is_small = threshold.value.to_f64().value() <= 0.5;
+        let is_small = threshold.value.to_f64_fast() <= 0.5;
         let limit = smaller_side(&threshold.value);
-        let mut until = self.until;
-        until.is_negated ^= !is_small;
-        // The discount leaves a path more than a third of its probability, so less is hopeless.
-        let least = threshold.value.to_f64_fast() / 3.0 * f64::from(until.steps.first() == 0);
-        let odds = policy
-            .states
-            .iter()
-            .map(|it| (self.is_claimed_in(it.0), self.worth[it.0].odds()));
-        let (values, effort) = match odds
-            .clone()
-            .any(|(is_claimed, it)| is_claimed && it.0 < least)
-        {
-            true => (
-                odds.map(|(_, it)| if is_small { it.0 } else { it.1 })
-                    .collect(),
-                0,
-            ),
-            false => {
-                let solution = until.solve(&Judged(self, policy), false);
-                (solution.values, solution.effort)
-            }
-        };
+        let (values, effort) = self.values(policy, is_small);
         let sign = if is_small { 1.0 } else { -1.0 };
         let (mut is_met, mut worst, mut pressing) = (true, -1.0, Vec::new());
         for (at, value) in values.into_iter().enumerate() {

@@ -13,6 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const SOME_DAY: u32 = 1 << 30;
 /// The promises of a family that are compared with others. Most later ones only count down.
 const COMPARED: usize = 8;
+/// The most temporal terms below a bound, counted as a tree.
+const MAX_UNFOLDED: usize = 2_000;
 /// The dead ends that one order may learn from.
 const MAX_LESSONS: usize = 100;
 
@@ -57,6 +59,8 @@ pub struct Kinds {
     pub lasting: Vec<bool>,
     /// The claims that bring a claim on `X` with them.
     pub rates: FxHashMap<TermId, TermId>,
+    /// Whether [`Self::holds`] might take too long, or too much stack.
+    pub is_too_deep: bool,
     pub work: Work,
     propagator: Propagator,
     temporal: FixedBitSet,
@@ -88,6 +92,7 @@ impl Kinds {
             claims: FxHashMap::default(),
             lasting: normal.used_by(split.invariants.iter().copied()),
             rates: FxHashMap::default(),
+            is_too_deep: false,
             work: 150 * used.len() as Work,
             propagator: Propagator::new(used.len()),
             temporal: FixedBitSet::new(),
@@ -125,6 +130,17 @@ impl Kinds {
             }
             kinds.choices.push(id);
         }
+        let mut sizes = vec![0; used.len()];
+        for id in kinds
+            .normal
+            .term_ids()
+            .filter(|it| kinds.temporal[it.index()])
+        {
+            let below = kinds.normal.operands(id).map(|it| sizes[it.index()]);
+            sizes[id.index()] = below.fold(1, usize::saturating_add);
+        }
+        let is_large = |id: &TermId| sizes[id.index()] > MAX_UNFOLDED;
+        kinds.is_too_deep = kinds.choices.iter().chain(&kinds.options).any(is_large);
         for (id, index) in literals(&kinds.normal) {
             match kinds.normal.proposition(index) {
                 Proposition::Initial => kinds.later = !id,

@@ -7,7 +7,7 @@
 //! | Columns | These are the successors: states in use first, so that the chain stays small, and then new ones that the prices ask for. A state whose program has no solution is forbidden by a clause |
 //! | Goals | The initial state's uncertain claims, and those whose promises fail, are optimised by policy iteration. A step bound is a discount there. Where goals conflict, the unmet ones gain weight, and states blend their answers |
 //! | Exploration | Where that stalls, untried states are taken to be worth all, and the neighbours of successors are added |
-//! | Plans | Several attempts take turns. They differ in which claims are goals, and in whether rare events happen together or apart |
+//! | Plans | Several attempts take turns. They differ in which claims are promises, constant rates or goals, in whether promises are kept early or late, and in whether rare events happen together or apart |
 //!
 //! Probabilities are exact. Floats only say when the goals seem met, so a chain is still a guess.
 //! The policy has no memory but its promises, so a goal that needs a count of steps is out of reach.
@@ -31,6 +31,8 @@ use pool::{Goals, Plan, Pool};
 const SLICE: Work = MS;
 /// The work of the first attempt before others join it, by the bounds of the formula.
 const HEAD_START: Cost = Cost(5 * MS, 400_000);
+/// The checker's work is not counted, so it must not be asked without end.
+const MAX_GUESSES: usize = 16;
 /// The most families that become goals one by one, as their promises fail.
 const MAX_RETREATS: usize = 4;
 
@@ -50,6 +52,7 @@ pub struct ChainBuilder<'a> {
     stop: Stop,
     entries: Vec<Entry>,
     is_new: bool,
+    guesses: usize,
 }
 
 /// An attempt, which starts once it is due.
@@ -69,6 +72,7 @@ impl<'a> ChainBuilder<'a> {
             stop: stop.clone(),
             entries: Vec::new(),
             is_new: true,
+            guesses: 0,
         };
         builder.enter(Plan::default(), 0, 1);
         builder
@@ -99,6 +103,8 @@ impl<'a> ChainBuilder<'a> {
         entry.due += entry.rate * std::mem::take(&mut pool.kinds.work);
         if !matches!(built, Built::Finished) {
             self.entries.push(entry);
+            self.guesses += usize::from(matches!(built, Built::Guess(_)));
+            self.entries.retain(|_| self.guesses < MAX_GUESSES);
             return Ok(built);
         }
         let (states, goals) = (pool.states.len(), pool.goals.len());

@@ -17,6 +17,9 @@ use super::blend::Blend;
 use super::goals::{Goal, Policy, smaller_side};
 use super::kinds::{Filling, Kind, Kinds};
 
+/// The most states of a pool, and the most words that they may fill.
+const MAX_STATES: usize = 20_000;
+const MAX_MEMORY: usize = 1 << 23;
 /// A deadline counts as put off if so many of the last states on the way differ in deadlines alone.
 const MAX_DELAYS: usize = 3;
 const MAX_CYCLE: usize = 100;
@@ -77,7 +80,7 @@ pub struct Pool {
     /// The families whose promises have led to dead ends.
     pub broken: FxHashSet<PathId>,
     /// Roughly, in words.
-    pub memory: usize,
+    memory: usize,
     pub stop: Stop,
     pub plan: Plan,
     /// The least distance of a threshold from 0 or 1.
@@ -110,6 +113,10 @@ impl Pool {
             plan,
             members: FxHashMap::default(),
         }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.states.len() > MAX_STATES || self.memory > MAX_MEMORY || self.kinds.is_too_deep
     }
 
     /// Whether promising the claim asks for more than it does, or for a count of steps.
@@ -281,7 +288,7 @@ impl Pool {
         let new = members.len()..self.known.len();
         members.grow(new.end);
         self.kinds.work += 20 + new.len() as Work * if self.kinds.is_plain(id) { 5 } else { 30 };
-        self.memory += new.len() / 64;
+        self.memory += new.end.div_ceil(64) - new.start.div_ceil(64);
         new.for_each(|state| members.set(state, self.kinds.holds(&self.known[state], id)));
         members
     }

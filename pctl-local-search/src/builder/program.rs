@@ -13,6 +13,8 @@ const NEGLIGIBLE: f64 = 1e-9;
 pub const NOISE: f64 = 1e-13;
 /// Floats no longer tell fractions with greater denominators apart. A program that has any ends.
 const MAX_DENOMINATOR: f64 = 1e4;
+/// So does one whose inverse has more entries.
+const MAX_ENTRIES: usize = 1 << 22;
 /// The pivots for each row after which a cycle is suspected.
 const PIVOTS: usize = 30;
 
@@ -165,6 +167,9 @@ impl Program {
     fn update_prices(&mut self) {
         let mut rows = 0..self.basis.len();
         self.is_feasible = rows.all(|row| !self.is_shortfall(row) || self.values[row].is_zero());
+        if self.inverse.iter().map(Vec::len).sum::<usize>() > MAX_ENTRIES {
+            self.pivots_left = 0;
+        }
         self.prices.fill((0.0, 0.0));
         for (&basic, row) in self.basis.iter().zip(&self.inverse) {
             let gain = self.gain(&self.columns[basic]);

@@ -82,7 +82,7 @@ impl Pool {
                 break;
             } else if !std::mem::replace(&mut has_unused, true) {
                 self.offer(&order, false, &mut program);
-            } else if !self.generate(&order, &mut program) {
+            } else if self.is_full() || !self.generate(&order, &mut program) {
                 break;
             }
         }
@@ -117,12 +117,12 @@ impl Pool {
 
     /// Adds the states that differ from the likeliest successor in one label, event or option. Prices
     /// know nothing of what a successor leads to, so they would never ask for these.
-    pub fn widen(&mut self, state: usize) {
+    pub fn widen(&mut self, state: usize) -> Result<(), Stopped> {
         let aims = self.aims(state);
         let likeliest = self.successors(state).max_by_key(|it| &it.1).map(|it| it.0);
         let Some(base) = likeliest.filter(|_| !aims.is_empty() && !self.states[state].is_widened)
         else {
-            return;
+            return Ok(());
         };
         self.states[state].is_widened = true;
         let order = self.order(state, Outlook::Hopeful, aims);
@@ -143,7 +143,12 @@ impl Pool {
             if let Some(kind) = self.kinds.find(&needs, &[], &[Filling::Like(&base.truth)]) {
                 self.insert(kind, Some(state));
             }
+            self.stop.check()?;
+            if self.is_full() {
+                break;
+            }
         }
+        Ok(())
     }
 
     fn aims(&mut self, state: usize) -> Vec<(usize, f64)> {

@@ -20,7 +20,7 @@ const STRIDE: u32 = 8;
 /// The most values that are kept for a derivative. Steps beyond them count as the last one kept.
 const MAX_HISTORY: usize = 1 << 22;
 /// Beyond so many multiplications, the values are those of fewer steps. They are a guess anyway.
-const MAX_EFFORT: usize = 300_000_000;
+pub const MAX_EFFORT: usize = 300_000_000;
 
 /// A chain with floating-point probabilities.
 pub trait Rows {

@@ -255,6 +255,13 @@ fn its_guesses_for_random_formulas_are_models() {
 }
 
 #[test]
+fn it_leaves_alone_what_unfolds_to_a_huge_tree() {
+    let parity = each(60, " <=> ", |index| format!("P>=0.5 [ X a{index} ]"));
+    let text = format!("P>=0.5 [ X ({parity}) ]");
+    assert_eq!(build_within(&text, Work::MAX), None);
+}
+
+#[test]
 fn it_ends_at_the_signal() {
     let stop = Stop::new();
     let normal = NormalForm::new(&parse(&fleet(3)), &stop).unwrap();
