@@ -135,8 +135,12 @@ fn not(verdict: Verdict) -> Verdict {
 
 /// One that fails settles it, even beside one that is open.
 fn all_hold(verdicts: impl Iterator<Item = Verdict>) -> Verdict {
-    verdicts.fold(Ok(true), |all, next| match (all, next) {
-        (Ok(false), _) | (_, Ok(false)) => Ok(false),
-        (all, next) => all.and(next),
-    })
+    let mut all = Ok(true);
+    for verdict in verdicts {
+        if verdict == Ok(false) {
+            return verdict;
+        }
+        all = all.and(verdict);
+    }
+    all
 }

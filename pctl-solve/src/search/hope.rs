@@ -27,7 +27,7 @@ pub fn with_model(model: &SimpleChain, no_model_up_to: usize, context: &Context)
     match (model.size() <= no_model_up_to + 1 + FEW_SIZES, is_provable) {
         (true, true) => Work::MAX,
         (true, false) => context.options.patience_times(HOPELESS),
-        (false, _) => context.options.patience_times(HOPEFUL),
+        (false, _) => hopeful(context),
     }
 }
 
@@ -37,6 +37,12 @@ pub fn with_witness(witness: &Chain, context: &Context) -> Work {
     let options = &context.options;
     match context.fragment.quantitative && 2 * witness.size() > options.bound {
         true if witness.to_simple(options.bound).is_none() => options.patience_times(HOPELESS),
-        _ => options.patience_times(HOPEFUL),
+        _ => hopeful(context),
     }
+}
+
+/// Over many steps only the compiled chains gain anything, and they come early.
+fn hopeful(context: &Context) -> Work {
+    let is_long = context.fragment.quantitative && context.fragment.horizon > LONGEST_HORIZON;
+    (context.options).patience_times(if is_long { HOPEFUL / 8.0 } else { HOPEFUL })
 }

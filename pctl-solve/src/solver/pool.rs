@@ -25,7 +25,7 @@ pub struct Member {
     chain: Arc<Chain>,
     columns: Arc<FxHashMap<NameId, Colour>>,
     /// By conjunct. One that cannot be checked counts as violated, which only costs a search.
-    meets: Vec<Option<bool>>,
+    meets: FxHashMap<ConjunctId, bool>,
 }
 
 /// A member that violates the fewest conjuncts of a query.
@@ -47,7 +47,7 @@ impl Nearest {
 
 impl Member {
     fn meets(&self, id: ConjunctId) -> Option<bool> {
-        self.meets.get(id).copied().flatten()
+        self.meets.get(&id).copied()
     }
 
     fn doubts(&self, part: &[ConjunctId]) -> impl Iterator<Item = ConjunctId> {
@@ -56,7 +56,7 @@ impl Member {
 
     /// The exact checker must have confirmed it.
     pub fn record_met(&mut self, part: &[ConjunctId]) {
-        part.iter().for_each(|&id| self.meets[id] = Some(true));
+        self.meets.extend(part.iter().map(|&id| (id, true)));
     }
 
     pub fn check(&mut self, part: &[ConjunctId], all: &Conjuncts, stop: &Stop) {
@@ -72,10 +72,9 @@ impl Member {
             return;
         }
         let checked = check_roots(&self.chain, &all.formula, &nodes, stop);
-        self.meets.resize(all.len(), None);
         for (id, node) in new.into_iter().zip(nodes) {
             let holds = (checked.as_ref()).is_ok_and(|it| it.holds(node, self.chain.initial()));
-            self.meets[id] = Some(holds);
+            self.meets.insert(id, holds);
         }
     }
 }
@@ -94,7 +93,7 @@ impl Pool {
         self.members.push(Member {
             columns: columns(&chain, all).into(),
             chain: chain.into(),
-            meets: vec![None; all.len()],
+            meets: FxHashMap::default(),
         });
         &mut self.members[at]
     }

@@ -15,7 +15,7 @@
 
 use indexmap::IndexMap;
 use pctl_ast::{Formula, Node, NodeId};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::conjuncts::{ConjunctId, Conjuncts, Name, NameId, add_renamed, hash};
 use super::pool::Nearest;
@@ -42,23 +42,24 @@ pub struct Reduction {
 
 /// By name. Those that no round has reached have the colour that they started with.
 struct Colouring {
-    colours: Vec<Colour>,
-    is_reached: Vec<bool>,
+    colours: FxHashMap<NameId, Colour>,
+    touched: FxHashSet<NameId>,
 }
 
 impl Colouring {
     fn new(part: &[ConjunctId], nearest: Option<&Nearest>, rounds: u8, all: &Conjuncts) -> Self {
-        let start = |(name, is_real): (NameId, &bool)| match nearest.map(|it| it.column(name)) {
+        let start = |name: NameId| match nearest.map(|it| it.column(name)) {
             Some(constant @ Colour::Constant(_)) if !all.name(name).is_variable => constant,
-            column => Colour::Class(hash((column, all.name(name).is_variable, is_real))),
+            column => Colour::Class(hash((column, all.name(name).is_variable, all.names[name]))),
         };
-        let mut colours = Vec::from_iter(all.names.values().enumerate().map(start));
-        let mut is_reached = vec![false; colours.len()];
+        let names = all.names_of(part).into_iter();
+        let mut colours = FxHashMap::from_iter(names.map(|name| (name, start(name))));
+        let mut touched = FxHashSet::default();
         let mut reached = nearest.map_or(part, |it| &it.violated).to_vec();
         for _ in 0..rounds {
             let mut occurrences = Vec::new();
             for conjunct in reached.iter().map(|&id| &all[id]) {
-                let mix = |sum, &name: &NameId| hash((sum, colours[name]));
+                let mix = |sum, name: &NameId| hash((sum, colours[name]));
                 let context = conjunct.names.iter().fold(conjunct.shape, mix);
                 let names = conjunct.names.iter().zip(0..);
                 occurrences.extend(names.map(|(&name, position)| (name, context, position)));
@@ -67,16 +68,14 @@ impl Colouring {
             occurrences.dedup();
             for own in occurrences.chunk_by(|a, b| a.0 == b.0) {
                 let (name, places) = (own[0].0, Vec::from_iter(own.iter().map(|it| (it.1, it.2))));
-                colours[name] = Colour::Class(hash((colours[name], places)));
-                is_reached[name] = true;
+                colours.insert(name, Colour::Class(hash((colours[&name], places))));
+                touched.insert(name);
             }
-            let touches = |id: &ConjunctId| all[*id].names.iter().any(|&name| is_reached[name]);
+            let touches =
+                |id: &ConjunctId| all[*id].names.iter().any(|name| touched.contains(name));
             reached = part.iter().copied().filter(touches).collect();
         }
-        Self {
-            colours,
-            is_reached,
-        }
+        Self { colours, touched }
     }
 }
 
@@ -101,7 +100,7 @@ impl Reduction {
     ) -> Self {
         let Colouring { colours, .. } = Colouring::new(part, nearest, rounds, all);
         let names = all.names_of(part).into_iter();
-        let mut quotient = Self::new(part, names.map(|name| (name, colours[name])), all);
+        let mut quotient = Self::new(part, names.map(|name| (name, colours[&name])), all);
         quotient.images.retain(|(.., colours), id| {
             let constants = Vec::from_iter(colours.iter().map(|colour| match colour {
                 Colour::Constant(truth) => Some(*truth),
@@ -118,18 +117,16 @@ impl Reduction {
         rounds: u8,
         all: &Conjuncts,
     ) -> Self {
-        let Colouring {
-            colours,
-            is_reached,
-        } = Colouring::new(part, nearest, rounds, all);
-        let (mut first, mut is_kept) = (FxHashMap::default(), vec![false; colours.len()]);
+        let Colouring { colours, touched } = Colouring::new(part, nearest, rounds, all);
+        let (mut first, mut is_kept) = (FxHashMap::default(), vec![false; all.names.len()]);
         for name in all.names_of(part) {
-            is_kept[name] = is_reached[name] && *first.entry(colours[name]).or_insert(name) == name;
+            is_kept[name] =
+                touched.contains(&name) && *first.entry(colours[&name]).or_insert(name) == name;
         }
         let mut kept = part.to_vec();
         kept.retain(|&id| all[id].names.iter().all(|&name| is_kept[name]));
         let names = all.names_of(&kept).into_iter();
-        Self::new(&kept, names.map(|name| (name, colours[name])), all)
+        Self::new(&kept, names.map(|name| (name, colours[&name])), all)
     }
 
     fn new(
