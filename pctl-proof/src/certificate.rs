@@ -79,7 +79,10 @@ impl Certificate {
                 || matches!(step, S::Weigh { .. } | S::Table(_))
         });
         let strides = |it: &Lemma| it.leap.is_some() || it.from.is_some() || it.line.is_some();
-        let strides = |step: &Step| matches!(step, S::Table(it) if it.lemmas.iter().any(strides));
+        let strides = |step: &Step| match step {
+            S::Table(table) => table.lemmas.iter().any(strides),
+            _ => matches!(step, S::Linger { .. }),
+        };
         match self.moves {
             _ if self.steps.iter().any(strides) => 4,
             Some(_) => 3,

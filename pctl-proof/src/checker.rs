@@ -129,6 +129,7 @@ impl Checker {
             Step::Within(narrow, wide) => self.within(narrow, wide),
             Step::Induct { invariant, until } => self.induct(invariant, until),
             Step::Keep { invariant, until } => self.keep(invariant, until),
+            Step::Linger { invariant, until } => self.linger(invariant, until),
             Step::Finite(until) => self.finite(until),
             Step::Sure(event) => self.sure(event),
             Step::Mean(claim) => self.mean(claim),

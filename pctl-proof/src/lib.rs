@@ -74,6 +74,7 @@
 //! | `{"within": [u, v]}` | The range of `v` includes that of `u`, and each side of `u` implies that of `v` | `u => v` |
 //! | `{"induct": {"invariant": k, "until": u}}` | `k => !b`, and `k & a => X k` | `k => !u` |
 //! | `{"keep": {"invariant": k, "until": u}}` | `k => a`, `k => b`, and `k => X k` | `k => u` |
+//! | `{"linger": {"invariant": k, "until": u}}` | `u` has a last step, `k` and its sides are state terms, `k => !b`, and `k & a => P>0 [ X k ]`. Since version 4 | `k => P<1 [ u ]` |
 //! | `{"finite": u}` | `u` has no step bound, and its sides are state terms | `!u => F !(a & P>0 [ u ])` |
 //! | `{"sure": e}` | | `P>=1 [ e ] => e` |
 //! | `{"mean": c}` | `c` claims `P⋈p [ X e ]` | `c => P>0 [ X P⋈p [ e ] ]`. For `>=1`, also `c => X P>=1 [ e ]` |

@@ -19,6 +19,10 @@ pub enum Step {
         invariant: Literal,
         until: Literal,
     },
+    Linger {
+        invariant: Literal,
+        until: Literal,
+    },
     Finite(Literal),
     Sure(Literal),
     Mean(Literal),
@@ -138,7 +142,9 @@ impl Step {
             Self::Reach(a) | Self::Unique(a) | Self::Deadlock(a) | Self::Filter(a) => vec![a],
             Self::Past(a) | Self::Lasso(a) | Self::Single(a) | Self::Settle(a) => vec![a],
             Self::Within(a, b) | Self::Order(a, b) | Self::Define(a, b) => vec![a, b],
-            Self::Induct { invariant, until } | Self::Keep { invariant, until } => {
+            Self::Induct { invariant, until }
+            | Self::Keep { invariant, until }
+            | Self::Linger { invariant, until } => {
                 vec![invariant, until]
             }
             Self::Weigh {

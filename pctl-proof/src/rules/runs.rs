@@ -73,6 +73,26 @@ impl Checker {
         Ok(())
     }
 
+    /// An until with a last step is not certain where something rules its goal out, and may go on
+    /// at each step. Finitely many steps, each with a positive probability, have one together.
+    pub(crate) fn linger(&mut self, invariant: Literal, literal: Literal) -> Checked {
+        let (until, next) = (self.until(literal)?, self.next(invariant));
+        require(until.last.is_some(), "the until has no last step")?;
+        self.require_states(&[invariant, until.hold, until.goal])?;
+        self.require_fact(
+            &[!invariant, !until.goal],
+            "the invariant excludes the goal",
+        )?;
+        let possible = self.probability(next, Threshold::POSITIVE);
+        self.require_fact(
+            &[!invariant, !until.hold, possible],
+            "the invariant may last",
+        )?;
+        let certain = self.probability(literal, Threshold::CERTAIN);
+        self.facts.add([!invariant, !certain]);
+        Ok(())
+    }
+
     /// What lasts once it holds is certain in the end, if it ever holds.
     ///
     /// Given more and more of a run that has the event, its probability tends to 1 (Lévy). That is at

@@ -277,3 +277,18 @@ fn farkas_needs_bounds_that_add_up_to_a_contradiction() {
     proof.gains(farkas([sum, x, y]), &[&[!sum, !x, !y]]);
     proof.gains(farkas([real_sum, u, meets]), &[&[!real_sum, !u, !meets]]);
 }
+
+#[test]
+fn only_an_until_with_a_last_step_is_spoilt_by_lingering() {
+    let mut proof = Proof::given("(k => !b & P>0 [X k]) & (c => !b)");
+    let [k, b, c] = proof.states(["k", "b", "c"]);
+    let [until, endless] = [Some(9), None].map(|last| proof.until([Literal::TRUE, b], 0, last));
+    let other = proof.until([Literal::TRUE, c], 0, Some(9));
+    let linger = |invariant, until| Step::Linger { invariant, until };
+    proof.rejects(linger(k, endless), "no last step");
+    proof.rejects(linger(k, other), "excludes the goal");
+    proof.rejects(linger(c, until), "may last");
+    proof.rejects(linger(!until, until), "no state term");
+    let [certain] = proof.states(["P>=1 [F<=9 b]"]);
+    proof.gains(linger(k, until), &[&[!k, !certain]]);
+}

@@ -151,7 +151,7 @@ impl Writer {
     }
 
     /// What holds of all runs from the states that satisfy `guard` has probability 1 there.
-    pub(super) fn ensure(&mut self, guard: &[Literal], event: Literal) -> Proved {
+    pub fn ensure(&mut self, guard: &[Literal], event: Literal) -> Proved {
         let certain = &Threshold::CERTAIN;
         self.weaken(guard, (Literal::TRUE, certain), (event, certain))
     }

@@ -9,7 +9,6 @@ use super::mixture::Row;
 use super::sums::SumId;
 use super::tables::{self, accepted};
 use super::values::{Abort, Bound, Choice, Values};
-use crate::certificate::Writer;
 use crate::meter::{Limited, Unfinished};
 
 /// What floating point makes of the nodes of a place.
@@ -55,6 +54,16 @@ impl Values<'_> {
         };
         loop {
             let nodes = self.nodes(&question.place)?;
+            // The pass meets a node without successors too, and proves it so.
+            match self.rule_out_lingering(&nodes, question.demand) {
+                Ok(true) => {
+                    self.graph.forget_cells();
+                    self.has_hit = true;
+                    continue;
+                }
+                Err(Abort::Unfinished(unfinished)) => return Err(unfinished),
+                Ok(false) | Err(Abort::Infeasible(_)) => {}
+            }
             let (estimates, proof) = self.pass(&nodes, aim)?;
             // The values rest on cells that are about to be ruled out.
             (self.known, self.open, self.courses, self.enough) = Default::default();
@@ -121,14 +130,9 @@ impl Values<'_> {
         let Some(proof) = proof.filter(|proof| !proof.contradictions.is_empty()) else {
             return Ok(0);
         };
-        let (states, writer) = (&mut *self.states, &mut *self.writer);
-        let written = match writer {
-            Some(writer) => Ok(writer),
-            None => Writer::new(self.formula, &self.budget.stop).map(|new| writer.insert(new)),
-        };
-        let write = |writer| tables::write(proof, writer, states, &self.graph);
-        let cores = accepted(written.and_then(write))?.unwrap_or_default();
-        cores.iter().for_each(|core| states.forbid(core));
+        let written = self.writing().and_then(|out| tables::write(proof, out));
+        let cores = accepted(written)?.unwrap_or_default();
+        cores.iter().for_each(|core| self.states.forbid(core));
         Ok(cores.len())
     }
 

@@ -253,7 +253,8 @@ impl<'a> Driver<'a> {
         (effort, may_leap): (Option<Effort>, bool),
         budget: Work,
     ) {
-        let is_first = attempt.reach != Reach::All && attempt.detail == 0;
+        let is_widest = attempt.reach == Reach::All && effort != Some(Effort::Fine);
+        let is_first = !is_widest && attempt.detail == 0;
         if is_first && self.agenda.question(attempt).lane != Lane::NextStep {
             let leaps = (may_leap && attempt.effort == Effort::Steps).then_some(Effort::Leaps);
             for effort in effort.into_iter().chain(leaps) {

@@ -11,13 +11,30 @@ use super::exact::{Lemma, Proof};
 use super::graph::Graph;
 use super::states::States;
 use super::sums::TimedUntil;
+use super::values::Values;
 use crate::certificate::{Proved, Writer};
 use crate::meter::{Limited, Unfinished};
 
-struct TableWriter<'a> {
-    writer: &'a mut Writer,
-    states: &'a mut States,
-    graph: &'a Graph,
+pub struct TableWriter<'a> {
+    pub writer: &'a mut Writer,
+    pub states: &'a mut States,
+    pub graph: &'a Graph,
+}
+
+impl Values<'_> {
+    pub fn writing(&mut self) -> Proved<TableWriter<'_>> {
+        let writer = match &mut *self.writer {
+            Some(writer) => writer,
+            none => none.insert(Writer::new(self.formula, &self.budget.stop)?),
+        };
+        let (states, graph) = (&mut *self.states, &self.graph);
+        unfold_claims(Some(graph), writer, states)?;
+        Ok(TableWriter {
+            writer,
+            states,
+            graph,
+        })
+    }
 }
 
 /// What the checker rejects is no proof, and no error either: floating point may well propose it.
@@ -33,18 +50,8 @@ pub fn accepted<T>(written: Proved<T>) -> Limited<Option<T>> {
 }
 
 /// Returns the sets of demands that the proof rules out.
-pub fn write(
-    proof: Proof,
-    writer: &mut Writer,
-    states: &mut States,
-    graph: &Graph,
-) -> Proved<Vec<Vec<DemandId>>> {
-    unfold_claims(Some(graph), writer, states)?;
-    let mut out = TableWriter {
-        writer,
-        states,
-        graph,
-    };
+pub fn write(proof: Proof, mut out: TableWriter) -> Proved<Vec<Vec<DemandId>>> {
+    let graph = out.graph;
     let (mut table, mut splits, mut cores) = (Table::default(), FxHashMap::default(), Vec::new());
     for (index, lemma) in proof.lemmas.into_iter().enumerate() {
         let demands = graph.demands(graph.splits[lemma.split].node);
@@ -88,16 +95,16 @@ fn unfold_claims(graph: Option<&Graph>, writer: &mut Writer, states: &mut States
 }
 
 impl TableWriter<'_> {
-    fn state(&mut self, id: TermId) -> Literal {
+    pub fn state(&mut self, id: TermId) -> Literal {
         self.writer.state(self.states.normal(), id)
     }
 
-    fn demand(&mut self, id: DemandId) -> Literal {
+    pub fn demand(&mut self, id: DemandId) -> Literal {
         let demand = self.states.demand(id);
         (self.writer).postponed(self.states.normal(), demand.rest, &demand.threshold)
     }
 
-    fn split(&mut self, index: usize, guard: &[DemandId]) -> Proved<format::Split> {
+    pub fn split(&mut self, index: usize, guard: &[DemandId]) -> Proved<format::Split> {
         let lasting = self.graph.splits[index].leap.as_deref();
         let image = |&id: &DemandId| Some(self.state(self.states.demand(id).given?));
         let given: Vec<_> = lasting.unwrap_or(guard).iter().filter_map(image).collect();
@@ -126,7 +133,7 @@ impl TableWriter<'_> {
         })
     }
 
-    fn until(&mut self, until: TimedUntil) -> Literal {
+    pub fn until(&mut self, until: TimedUntil) -> Literal {
         let until = format::Until {
             hold: self.state(until.hold),
             goal: self.state(until.goal),
@@ -147,7 +154,7 @@ impl TableWriter<'_> {
         sum.into_iter().map(addend).collect()
     }
 
-    fn weights(&mut self, weights: Vec<(Rational, DemandId)>) -> Vec<Weighted> {
+    pub fn weights(&mut self, weights: Vec<(Rational, DemandId)>) -> Vec<Weighted> {
         let claim = |(weight, id)| (Number(weight), self.demand(id));
         weights.into_iter().map(claim).collect()
     }

@@ -7,7 +7,7 @@ use pctl_solve::{Certificate, Rejected};
 use serde_json::{Value, json};
 
 use super::refutations::{eliminated, solved};
-use crate::numbers::strides::{MISSIONS, pipeline};
+use crate::numbers::strides::{DEADLINES, MISSIONS, pipeline};
 use crate::refutation::CONTRADICTIONS;
 use crate::support::{parse, seeds};
 
@@ -163,7 +163,12 @@ fn no_damage_to_a_numeric_proof_refutes_its_twin() {
         forge(solved(&formula).expect(name), &formula, &twin, 200)
     });
     let pipeline = pipeline(3, 0);
-    let twins = [MISSIONS[0], MISSIONS[4], (&pipeline, "<", "<=")];
+    let twins = [
+        DEADLINES[2],
+        MISSIONS[0],
+        MISSIONS[4],
+        (&pipeline, "<", "<="),
+    ];
     let more = twins.map(|(text, missed, met)| {
         let [formula, twin] = [missed, met].map(|it| parse(&text.replace('?', it)));
         let certificate = crate::numbers::refute(&formula, 2_000_000_000).expect(text);

@@ -138,6 +138,38 @@ fn stages_that_may_be_skipped_do_not_multiply_the_times() {
     );
 }
 
+/// Each has no model with the first in place of `?`, and has one with the second.
+pub const DEADLINES: [(&str, &str, &str); 4] = [
+    (
+        "try; P>=1 [G try => P>=? [X try]]; P>=1 [F<=3600000 !try]",
+        "1e-12",
+        "0",
+    ),
+    (
+        "r; P>=1 [G r => P>=1 [F? g]]; P>=1 [G P>0 [X r & !g]]",
+        "<=4000000000",
+        "",
+    ),
+    (
+        "s=0; P>=1 [G s=0 => P>=0.3 [X s=1] & P>=0.3 [X s=2]]; P>=1 [G s=2 => P>=1 [X s=0 | s=2]]; \
+         P>=1 [G s=1 => P<=? [X s!=0]]; P>=1 [s!=2 U<=1000000 s=3] | P>=1 [F<=1000000 s=2 | s=3]",
+        "0.9",
+        "1",
+    ),
+    (
+        "P>=1 [G<=3600 !a]; P>0 [F<=? b]; P>=1 [G b => P>=0.1 [X a]]",
+        "3599",
+        "3600",
+    ),
+];
+
+#[test]
+fn no_deadline_is_certain_where_its_goal_may_be_put_off() {
+    for (text, missed, met) in DEADLINES {
+        twins(text, missed, met);
+    }
+}
+
 #[test]
 fn long_deadlines_bound_a_goal_that_has_none() {
     let endless = pipeline(12, 0).replace("F<=12000000", "F");
@@ -224,7 +256,7 @@ fn lines_and_counted_steps_agree_on_a_pinned_chain() {
                 "seed {seed}"
             );
             if refute(&missed, 100_000_000).is_some() {
-                let certificate = refute_with(&missed, all_lines(), 300_000_000);
+                let certificate = refute_with(&missed, all_lines(), 2_000_000_000);
                 let certificate = certificate.unwrap_or_else(|| panic!("seed {seed}: {missed}"));
                 assert!(
                     certificate.verify(&met, &Stop::new()).is_err(),
