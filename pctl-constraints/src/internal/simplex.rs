@@ -88,7 +88,13 @@ impl Program {
         self.targets[row] /= scale;
         let (moved, mut touched) = (self.targets[row], 2);
         for (index, other) in self.rows.iter_mut().enumerate() {
-            let Some(&factor) = other.get(column).filter(|entry| entry.abs() > NEGLIGIBLE) else {
+            // Costs have a scale of their own, which may be far smaller.
+            let noise = if index < self.targets.len() {
+                NEGLIGIBLE
+            } else {
+                0.0
+            };
+            let Some(&factor) = other.get(column).filter(|entry| entry.abs() > noise) else {
                 continue;
             };
             (other.iter_mut().zip(&pivot)).for_each(|(entry, by)| *entry -= factor * by);

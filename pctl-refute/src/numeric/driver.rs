@@ -171,6 +171,7 @@ impl<'a> Driver<'a> {
             self.plan_harder(attempt, (effort, may_leap), 0);
             return Ok(Some(Row::CERTAIN));
         }
+        let may_be_counted = own.until.horizon() <= limits.max_horizon;
         let seeks_ties = own.threshold.strict;
         let resolution = limits.resolution.0 * (GROWTH as u32).pow(attempt.detail);
         let horizon = (STEPS_PER_RESOLUTION * resolution).min(limits.max_horizon);
@@ -228,7 +229,8 @@ impl<'a> Driver<'a> {
         let Some(bound) = bound? else { return Ok(None) };
         let next_budget = GROWTH * (allowed - budget.left.get());
         let goal = (!only_bounds).then_some(expected);
-        let may_gain = values.lacked_resolution && self.history.may_reach(attempt, bound, goal);
+        let may_gain = values.lacked_resolution
+            && (may_be_counted || self.history.may_reach(attempt, bound, goal));
         if (values.lacked_horizon || may_gain) && resolution < limits.resolution.1 {
             let detail = attempt.detail + 1;
             (self.agenda).plan(Attempt { detail, ..attempt }, next_budget + next_budget / 4);

@@ -256,7 +256,7 @@ fn lines_and_counted_steps_agree_on_a_pinned_chain() {
                 "seed {seed}"
             );
             if refute(&missed, 100_000_000).is_some() {
-                let certificate = refute_with(&missed, all_lines(), 2_000_000_000);
+                let certificate = refute_with(&missed, all_lines(), 300_000_000);
                 let certificate = certificate.unwrap_or_else(|| panic!("seed {seed}: {missed}"));
                 assert!(
                     certificate.verify(&met, &Stop::new()).is_err(),
