@@ -16,8 +16,6 @@ Tuning {
     /// The work of the finder before local search starts.
     /// Measured: ten times as much makes a model that only annealing finds 16 times slower.
     finder_head_start: Work = 30 * MS,
-    /// The work of each other engine in its lane before the builder starts.
-    builder_head_start: Work = 5 * MS,
     /// The prover does this many times the refutation's work, unless all thresholds are 0 or 1.
     /// Measured: a tenth of it can double the time to a model.
     refutation_weight: Work = 24,

@@ -30,7 +30,7 @@ use pool::{Goals, Plan, Pool};
 /// The work of one turn, unless a single program takes more.
 const SLICE: Work = MS;
 /// The work of the first attempt before others join it, by the bounds of the formula.
-const HEAD_START: Cost = Cost(5 * MS, 400_000);
+const HEAD_START: Cost = Cost(5 * MS, 800_000);
 /// The checker's work is not counted, so it must not be asked without end.
 const MAX_GUESSES: usize = 16;
 /// The most families that become goals one by one, as their promises fail.

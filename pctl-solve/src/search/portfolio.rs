@@ -125,11 +125,15 @@ pub fn finding_ordinary(context: &Context) -> Lane<'_, Ordinary> {
 /// threshold but 0 and 1, the refutation builds a model.
 fn join_builder<'a, K: Kind>(lane: &mut Lane<'a, K>, context: &'a Context) {
     if context.uses(Technique::Builder) && context.fragment.quantitative {
+        // Measured: the first pair makes ψ0 a third slower.
+        let (start, least) = match context.question.is_smallest() {
+            false => (5 * MS, 0.5),
+            true => (context.options.tuning.finder_head_start, 0.1),
+        };
         // The larger the formula, the less the others can do. Most of its successes come early.
         let nodes = context.formula.node_count();
-        let first = (nodes as f64 / 500.0).clamp(0.5, 6.0);
-        let share = Share::Rising(first, (10 + nodes as Work) * MS, 0.25);
-        let start = context.options.tuning.builder_head_start;
+        let first = (nodes as f64 / 500.0).clamp(least, 6.0);
+        let share = Share::Rising(first, (10 + nodes as Work) * MS, least / 2.0);
         enter(lane, ("builder", start, share), Builder::new(context));
     }
 }

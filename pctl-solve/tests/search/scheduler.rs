@@ -125,6 +125,7 @@ fn one_thread_does_the_same_work_in_every_run() {
         [
             "analysis",
             "annealing",
+            "builder",
             "finder",
             "numbers",
             "ordinary",

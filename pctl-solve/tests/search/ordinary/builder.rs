@@ -276,7 +276,7 @@ fn the_search_shows_its_chain_unless_the_technique_is_off() {
         let search = |text: &str, without: &[Technique]| {
             let setting = Setting::new("builder", 8, 120_000, |options| {
                 (options.chain, options.without) = (chain, without.into());
-                (options.patience, options.tuning.builder_head_start) = (MS, 0);
+                (options.patience, options.tuning.finder_head_start) = (MS, 0);
             });
             setting.solve(&parse(text)).unwrap()
         };
