@@ -35,6 +35,7 @@ fn the_shipped_suites_load_and_paper_has_the_instances_of_both_figures() {
             "paper",
             "requirements",
             "smoke",
+            "systems",
             "techniques"
         ]
     );
