@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pctl_solve::{QueryRange, RangeReport, Reason};
+use pctl_solve::{QueryRange, RangeReport};
 
 use crate::decimals::Rounding::{Down, Nearest, Up};
 use crate::decimals::show;
@@ -32,12 +32,8 @@ pub fn report(report: &RangeReport, proviso: Option<String>, inputs: Option<Inpu
     if report.consistent.is_none() {
         ending += "Unknown: no model was found, so the requirements may be contradictory.\n";
     }
-    ending.extend(report.reason.as_ref().map(|reason| match reason {
-        Reason::Timeout if let Some(limit) = &report.method_limit => {
-            format!("Stopped: {reason}, and {limit}.\n")
-        }
-        _ => describe::stopped(reason, "no range has narrowed") + "\n",
-    }));
+    let stopped = |reason| describe::stopped(reason, "no range has narrowed") + "\n";
+    ending.extend(report.reason.as_ref().map(stopped));
     let ending = Some(ending).filter(|ending| !ending.is_empty());
     let ranges = report.queries.iter().map(query);
     let paragraphs: Vec<_> = opening.into_iter().chain(ranges).chain(ending).collect();

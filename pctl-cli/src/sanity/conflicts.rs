@@ -189,7 +189,15 @@ fn sentence(margin: &Margin, conflict: &Conflict, names: Names) -> String {
 fn looseness(margin: &Margin) -> Option<String> {
     let further = if margin.is_too_low { "higher" } else { "lower" };
     let is_extreme = margin.limit == Rational::from(u8::from(margin.is_too_low));
-    (!margin.is_tight && !is_extreme).then(|| {
+    // The line of a repair that is near gives the gap.
+    let is_near = margin.repair.as_ref().is_some_and(|it| {
+        let (low, high) = (
+            (&it.threshold).min(&margin.limit),
+            (&it.threshold).max(&margin.limit),
+        );
+        (high - low) * Rational::from(20) <= low.clone().min(Rational::ONE - high)
+    });
+    (!margin.is_tight && !is_extreme && !is_near).then(|| {
         format!("That bound is proved, but may be loose: no model came near it, so the true one may be far {further}.")
     })
 }

@@ -233,11 +233,8 @@ pub fn open_questions(report: &Report) -> Vec<String> {
 }
 
 fn undecided(report: &Report) -> Section {
-    let heading = match &report.found.method_limit {
-        Some(limit) => format!("Undecided; see --patience, but {limit}:"),
-        None => "Undecided; see --timeout and --patience:".into(),
-    };
-    Section::list(Kind::Undecided, &heading, open_questions(report))
+    let heading = "Undecided; see --timeout and --patience:";
+    Section::list(Kind::Undecided, heading, open_questions(report))
 }
 
 /// A list with commas, broken into lines.

@@ -174,15 +174,18 @@ fn fail_on_fails_on_the_chosen_findings_alone() {
 }
 
 #[test]
-fn the_limit_on_counted_steps_is_named_in_place_of_the_timeout() {
-    let mission = "!lost; P>=1 [ G !lost => P>=1e-9 [ X lost ] ]; P<=1e-4 [ F<=131400 lost ]";
-    let mission = &format!("{mission}; P=? [ F lost ]");
-    for command in ["solve", "sanity", "range"] {
-        let run = pctl(&[command, "-e", mission, "-t", "2"]);
-        run.exits(3)
-            .prints("at most 20000 steps exactly, and a step bound here is 131400");
-        assert!(!run.stdout.contains("--timeout"), "{run:#?}");
-    }
+fn a_long_mission_gets_its_verdict_and_its_range() {
+    let rate = "!lost; P>=1 [ G !lost => P>=1e-9 [ X lost ] ]";
+    let mission = &format!("{rate}; P<=1e-4 [ F<=131400 lost ]");
+    pctl(&["solve", "-e", mission])
+        .exits(1)
+        .prints("Unsatisfiable");
+    let run = pctl(&["sanity", "-e", mission]);
+    run.exits(1)
+        .prints("at least 0.0001313")
+        .prints("F<=100005 ");
+    let query = &format!("{rate}; P=? [ F<=131400000 lost ]");
+    pctl(&["range", "-e", query]).exits(0).prints("0.123");
 }
 
 #[test]

@@ -81,7 +81,8 @@ impl Values<'_> {
                 }
                 Some(found) => match margins.next().filter(|_| found.has_room) {
                     Some(margin) => {
-                        (self.settings.margin, self.settings.seeks_ties) = (margin, false)
+                        self.settings.margin = margin;
+                        self.settings.seeks_ties &= self.settings.is_delicate;
                     }
                     None => return Ok(Some(Row::CERTAIN)),
                 },
@@ -146,7 +147,7 @@ impl Values<'_> {
             let Bound { value, choice, .. } = self.bound(node, aim)?;
             let is_missed = |limit: &f64| value <= limit + 1e-9 * limit.abs();
             if let Some(limit) = aim.limit.filter(is_missed) {
-                found.has_room |= value < limit - 1e-11 * limit.abs();
+                found.has_room |= value < limit - 1e-11 * limit.abs().min(1.0 - limit.abs());
                 found.against.push(choice);
                 continue;
             }

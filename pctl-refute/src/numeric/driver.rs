@@ -35,6 +35,9 @@ const STEPS_PER_RESOLUTION: u32 = 10;
 /// An attempt needs at least this much for each pair of the claims that a one-sided one leaves out.
 const WORK_PER_PAIR: Work = 4_000;
 
+/// The distance from 0 or 1 below which a threshold needs loops without a discount.
+const DELICATE: f64 = 1e-8;
+
 pub struct Driver<'a> {
     backend: &'a dyn Backend,
     pub agenda: Agenda,
@@ -171,8 +174,13 @@ impl<'a> Driver<'a> {
             self.plan_harder(attempt, (effort, may_leap), 0);
             return Ok(Some(Row::CERTAIN));
         }
-        let may_be_counted = own.until.horizon() <= limits.max_horizon;
-        let seeks_ties = own.threshold.strict;
+        let may_be_counted = !only_bounds && own.until.horizon() <= limits.max_horizon;
+        let is_delicate = (heeded
+            .iter()
+            .map(|&id| states.demand(id).row)
+            .chain([expected]))
+        .any(|row| (f64::MIN_POSITIVE..DELICATE).contains(&row.least.min(row.spare)));
+        let seeks_ties = own.threshold.strict || is_delicate;
         let resolution = limits.resolution.0 * (GROWTH as u32).pow(attempt.detail);
         let horizon = (STEPS_PER_RESOLUTION * resolution).min(limits.max_horizon);
         let of_deadlines = !matches!(attempt.effort, Effort::Leaps | Effort::Coarse);
@@ -196,6 +204,7 @@ impl<'a> Driver<'a> {
                 expected: (question.demand, expected),
                 margin: limits.margins[0],
                 seeks_ties,
+                is_delicate,
             },
             lacked_levels: is_incomplete,
             lacked_horizon: false,

@@ -9,8 +9,8 @@ use super::graph::Graph;
 use super::mixture::Row;
 use super::slices::Reach;
 
-/// A guess that finer lines improve by less than this, in log-odds, is final.
-const LEAST_GAIN: f64 = 1e-5;
+/// A guess is refined until twice its last gain, in log-odds, is less. It then has three good digits.
+const LEAST_GAIN: f64 = 1.2e-3;
 
 #[derive(Default)]
 pub struct History {

@@ -20,7 +20,7 @@ NumericLimits {
     cuts: (usize, usize) = (24, 12),
     /// How much more often than it may a chain is supposed to take its better successors, in
     /// successive tries at an exact proof for a loop. The surplus absorbs rounding.
-    margins: [f64; 3] = [0.0, 1e-9, 1e-5],
+    margins: [f64; 4] = [0.0, 1e-9, 1e-5, 1e-3],
     /// The most rounds in which the exact bounds of a loop may rise.
     exact_rounds: usize = 64,
 }

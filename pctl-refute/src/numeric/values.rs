@@ -83,6 +83,8 @@ pub struct Settings {
     pub margin: f64,
     /// Whether a bound that a loop meets exactly is worth having.
     pub seeks_ties: bool,
+    /// Whether some threshold is so near 0 or 1 that the discount of a loop would swamp it.
+    pub is_delicate: bool,
 }
 
 pub struct Values<'a> {

@@ -12,8 +12,8 @@ use super::Question;
 use super::conjuncts::{Conjuncts, NameId};
 use super::reduction::{Colour, Key, Reduction};
 use super::witness::{Factor, product};
-use crate::search::Search;
-use crate::{Extent, Options, Outcome, Reason, SolveError, Statistics, Status, Work};
+use crate::search::{Grounds, Search};
+use crate::{Certificate, Extent, Options, Outcome, Reason, SolveError, Statistics, Status, Work};
 
 /// The most searches that wait with their memory. One that has lost it starts anew, on another seed.
 const MAX_PAUSED: usize = 12;
@@ -32,6 +32,8 @@ pub struct Searches {
     by_shape: FxHashMap<u64, Alike>,
     started: u64,
     pub statistics: Statistics,
+    /// The latest that a refutation has brought along, if certificates are wanted.
+    pub certificate: Option<Certificate>,
 }
 
 struct Alike {
@@ -116,6 +118,9 @@ impl Searches {
             },
         };
         let found = search.resume(slice.work, slice.stop)?;
+        if let (Some(Grounds::Verified(proof)), true) = (found.grounds, slice.options.certificate) {
+            self.certificate = Some(proof);
+        }
         let (entry, outcome) = (&mut self.entries[id], found.outcome);
         let model = match question {
             Question::Within(_) if outcome.status != Status::Sat => None,

@@ -3,8 +3,8 @@
 use pctl_ast::Stop;
 
 use super::{Answer, Core, Query, Solver};
-use crate::search::{Search, past_horizon};
-use crate::{Encoding, Extent, Reason, SolveError, Status, Work};
+use crate::search::Search;
+use crate::{Extent, Reason, SolveError, Status, Work};
 
 impl Solver {
     /// With inputs no size is ruled out, and a controller is a model of whatever size.
@@ -53,16 +53,7 @@ impl Solver {
         if self.options.certificate {
             search.certify(&mut found, &self.options.stop)?;
         }
-        let mut outcome = found.outcome;
-        if outcome.reason == Some(Reason::Timeout)
-            && outcome.consistent().is_none()
-            && self.options.encoding == Encoding::Lazy
-            && let formula = self.conjunction(properties, goals)
-            && let Some(limit) = past_horizon(&formula, &[formula.root()], &self.options)
-        {
-            let limit = format!("no model turned up in time; {limit}");
-            outcome.reason = Some(Reason::Limit(limit));
-        }
+        let outcome = found.outcome;
         let refuted = |extent| {
             Answer::Refuted(Core {
                 properties: properties.clone(),

@@ -1,6 +1,6 @@
 //! Raises the found height at one end, by asking for ever more extreme models.
 //!
-//! A round asks for the expected height, for one just inside it, and for any above the one found. Then
+//! A round asks for the expected height, for two just inside it, and for any above the one found. Then
 //! it bisects. A search that finds nothing proves nothing, so the next round asks again, on a larger budget.
 
 use pctl_ast::Rational;
@@ -19,6 +19,9 @@ const BISECTION_SHARE: f64 = 0.125;
 /// Where nothing keeps a probability from 0 or 1, models are sought no nearer than this.
 const NEAREST_APPROACH: f64 = 1e-12;
 
+/// The log-odds by which a bound over many steps may still be off, before its lines are refined.
+const NEAR: f64 = 0.02;
+
 /// The most questions once the heights agree. They only make the numbers rounder.
 const LAST_TRIES: usize = 3;
 
@@ -26,6 +29,7 @@ const LAST_TRIES: usize = 3;
 enum Stage {
     AtBound,
     InsideBound,
+    NearBound,
     PastFound,
     Bisecting,
 }
@@ -70,6 +74,8 @@ impl Finding {
                 Demand::Reaches(between(self.open_end(), self.open_end() + 1.0))
             }
             Stage::InsideBound => Demand::Reaches(beside(expected, -agreeing_step())),
+            Stage::NearBound if expected.is_one() => return None,
+            Stage::NearBound => Demand::Reaches(beside(expected, -NEAR)),
             Stage::PastFound => Demand::Exceeds(match found? {
                 found if is_short(found) => found.clone(),
                 // So near to 0, only exact numbers could tell a model from the one that is known.
@@ -168,7 +174,8 @@ impl<'a> Task<'a> for Finding {
         self.missed = self.missed.clone().min(after.expected().clone());
         match self.stage {
             Stage::AtBound => self.stage = Stage::InsideBound,
-            Stage::InsideBound => self.stage = Stage::PastFound,
+            Stage::InsideBound => self.stage = Stage::NearBound,
+            Stage::NearBound => self.stage = Stage::PastFound,
             Stage::PastFound if !is_missed => self.stage = Stage::Bisecting,
             Stage::Bisecting if demand.is_some() => {}
             Stage::PastFound | Stage::Bisecting => {

@@ -24,7 +24,6 @@ pub use report::{QueryRange, RangeReport};
 pub(crate) use thresholds::log_odds;
 
 use crate::scheduler::{GROWTH, Scheduler};
-use crate::search::past_horizon;
 use crate::{ChainKind, Options, Reason, SolveError, Solver, Work};
 
 /// One line of questions, which can be put aside and taken up again.
@@ -75,13 +74,9 @@ pub fn range_observed(
     let mut own = options.clone();
     (own.chain, own.bound) = (ChainKind::Simple, Options::default().bound);
     let solver = &mut Solver::new(specification, &own)?;
-    let (formula, queries) = (specification.formula(), specification.queries());
+    let queries = specification.queries();
     let operators: Vec<_> = queries.iter().map(|query| query.root).collect();
-    let roots = [&operators[..], &[formula.root()]].concat();
-    let unknown = RangeReport {
-        method_limit: past_horizon(formula, &roots, options),
-        ..RangeReport::unknown(queries)
-    };
+    let unknown = RangeReport::unknown(queries);
     let all = Vec::from_iter(0..specification.properties().len());
     let mut inquiry = Inquiry::new((solver, &all), (operators, unknown), options, &stop);
     let ends =
@@ -94,8 +89,7 @@ pub fn range_observed(
     if report.consistent == Some(false) {
         report.queries.clear();
     } else if !report.queries.iter().all(QueryRange::is_tight) {
-        let horizon = report.method_limit.clone().map(Reason::Limit);
-        report.reason = (reason.or(inquiry.limit).or(horizon)).or(Some(Reason::Stalled));
+        report.reason = reason.or(inquiry.limit).or(Some(Reason::Stalled));
     }
     Ok(report)
 }

@@ -16,8 +16,6 @@ pub struct RangeReport {
     pub queries: Vec<QueryRange>,
     /// Why a range is not tight, or consistency is not known.
     pub reason: Option<Reason>,
-    /// As [`SanityReport::method_limit`](crate::SanityReport::method_limit).
-    pub method_limit: Option<String>,
 }
 
 /// The values that one query has in the finite models of the requirements.
@@ -53,7 +51,6 @@ impl RangeReport {
             consistent: None,
             queries: queries.iter().map(open).collect(),
             reason: None,
-            method_limit: None,
         }
     }
 

@@ -7,7 +7,6 @@ use pctl_ast::{Comparison, Derivation, Misspelling, Rational, Specification};
 use pctl_model::Chain;
 
 use super::Forcing;
-use crate::search::past_horizon;
 use crate::{Options, Outcome, Reason, Status};
 
 /// The characters of a formula that a finding quotes.
@@ -40,9 +39,6 @@ pub struct SanityReport {
     pub hidden_assumptions: Vec<HiddenAssumption>,
     /// The names that may be slips of the keyboard.
     pub misspelt: Vec<Misspelling>,
-    /// A limit of method that the specification is past, in words. It may keep questions open
-    /// however much time there is.
-    pub method_limit: Option<String>,
 }
 
 /// What never happens in a model in which a minimal set of atoms, and then of premises, ever holds.
@@ -287,7 +283,6 @@ pub(super) fn abridged(text: &str) -> String {
 
 impl SanityReport {
     pub(super) fn unknown(specification: &Specification, options: &Options) -> Self {
-        let formula = specification.formula();
         Self {
             outcome: Outcome {
                 chain: options.chain,
@@ -303,7 +298,6 @@ impl SanityReport {
             impossible_undecided: Vec::new(),
             hidden_assumptions: Vec::new(),
             misspelt: specification.misspellings(),
-            method_limit: past_horizon(formula, &[formula.root()], options),
         }
     }
 

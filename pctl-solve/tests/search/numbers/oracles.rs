@@ -16,7 +16,7 @@ fn starved() -> NumericLimits {
         max_followed: 1,
         cuts: (2, 0),
         exact_rounds: 1,
-        margins: [1e-3; 3],
+        margins: [1e-3; 4],
         ..NumericLimits::default()
     }
 }

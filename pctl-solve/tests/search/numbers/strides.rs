@@ -171,6 +171,25 @@ fn no_deadline_is_certain_where_its_goal_may_be_put_off() {
 }
 
 #[test]
+fn a_race_without_a_last_step_keeps_the_digits_of_tiny_rates() {
+    let race = |first: &str, second: &str, goal: &str| {
+        let rates = format!("P{first} [X s=1] & P{second} [X s=2] & P>=1 [X s>=0 & s<=2]");
+        format!("s=0; P>=1 [G s=0 => {rates}]; P>=1 [G s=1 => P>=1 [X s=1]]; {goal}")
+    };
+    twins(&race(">=1e-12", "<=1e-12", "P<=? [F s=1]"), "0.49", "0.5");
+    twins(
+        &race(">=1e-13", "<=0.1", "P>=1-? [F s=2]"),
+        "0.98e-12",
+        "1e-12",
+    );
+    twins(
+        &race("<=1e-13", ">=0.1", "P<=1-? [F s=2]"),
+        "1.02e-12",
+        "0.99e-12",
+    );
+}
+
+#[test]
 fn long_deadlines_bound_a_goal_that_has_none() {
     let endless = pipeline(12, 0).replace("F<=12000000", "F");
     twins(&endless, "<=0.999999*", "<=");
