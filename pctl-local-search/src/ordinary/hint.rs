@@ -1,5 +1,6 @@
 //! Runs that start from a given chain, such as a model of nearly the same formula.
 
+use pctl_analysis::Cost;
 use pctl_ast::Rational;
 use pctl_ast::normal::{Proposition, Term};
 use pctl_chain::Chain;
@@ -9,6 +10,9 @@ use super::chain::{Edge, FloatChain, State};
 use super::claims::{TOLERANCE, float};
 use super::state_type::Type;
 use super::{LocalSearch, MOVE_COST};
+
+/// Of reading a state of the hint, for each label of the chain.
+const LABEL_COST: Cost = Cost(0, 150);
 
 impl LocalSearch<'_> {
     /// The edges of `hint`, on types that have as many of its labels and values as they can.
@@ -21,6 +25,7 @@ impl LocalSearch<'_> {
         };
         let mut states = Vec::new();
         for own in (0..hint.size()).map(swapped) {
+            self.work += LABEL_COST.of(hint.labelling().len());
             let labels = FxHashSet::from_iter(hint.labels(own));
             let holds = |proposition: &Proposition| match proposition {
                 Proposition::Label(name) => labels.contains(name.as_str()),
