@@ -78,8 +78,8 @@ fn what_is_no_query_is_refused_at_its_place() {
 
 #[test]
 fn a_timeout_still_lists_the_queries() {
-    // The checker cannot compute so many steps in time, and the patience never ends.
-    let text = r#"P=1/3 [ X a ]; P>=1 [ G P=1/3 [ X a ] ]; P=? [ G<=1000000 !a ]; P=? [ X a ]"#;
+    // No method decides this tie, and the patience never ends.
+    let text = "P>=0.5 [ X P>0.5 [ X a ] ] & P<=0.25 [ F=2 a ]; P=? [ F a ]; P=? [ X a ]";
     let limits = ["--timeout", "2", "--patience", "none", "--json"];
     let run = pctl(&[&["range", "-e", text], &limits[..]].concat());
     let result = run.json();

@@ -277,18 +277,19 @@ fn a_trace_follows_the_rules_that_force_it() {
 }
 
 #[test]
-fn a_loose_bound_says_so_and_gets_no_repair_that_is_far_off() {
+fn a_loose_bound_says_so_unless_a_model_comes_near() {
     let folder = Folder::with_fixtures("designs");
-    let run = folder.shell("pctl sanity fcs_bad.pctl -t none --patience 0.5 -o result.json");
-    run.exits(1)
-        .prints("\"hazardous\" allows 1e-8.\nThat bound is proved, but may be loose");
-    let result: Value = serde_json::from_str(&folder.read("result.json")).unwrap();
-    let margins = result["conflicts"][0]["margins"].as_array().unwrap();
-    assert_eq!(
-        json!([margins[0]["property"], margins[0]["loose"]]),
-        json!(["hazardous", true])
-    );
-    assert!(!run.stdout.contains("0.9999"), "{run:#?}");
+    let run = folder.shell("pctl sanity fcs_bad.pctl -t none --patience 0.5");
+    run.exits(1).prints("at least 2.99").prints("P<=0.0000030");
+    assert!(!run.stdout.contains("loose"), "{run:#?}");
+    // A model near the bound would count to five million.
+    let late = "P>=0.9 [ F=5000000 a ] & P>=1 [ G<=4999999 !a ]; P>=1 [ G P<=0.5 [ X a ] ]";
+    let limits = ["-t", "none", "--patience", "0.1"];
+    sanity(late, &limits)
+        .exits(1)
+        .prints("That bound is proved, but may be loose");
+    let result = sanity(late, &[&limits[..], &["--json"]].concat()).json();
+    assert_eq!(result["conflicts"][0]["margins"][0]["loose"], true);
     let tight = sanity("P>=0.9 [ X a ]; P>=0.5 [ X !a ]", &[]);
     assert!(!tight.prints("at most 0.1;").stdout.contains("loose"));
 }

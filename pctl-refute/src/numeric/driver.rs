@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use pctl_analysis::{Cost, Work};
+use pctl_analysis::{Cost, MS, Work};
 use pctl_ast::Formula;
 use pctl_ast::normal::TermId;
 use pctl_backends::Backend;
@@ -11,7 +11,7 @@ use pctl_proof::format::Term;
 use rustc_hash::FxHashMap;
 
 use super::VISIT_COST;
-use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
+use super::agenda::{Agenda, Attempt, Effort, Lane, MAX_BUDGET, Place, Question};
 use super::catalog::Catalog;
 use super::courses::Courses;
 use super::demand::{Countdowns, Demand, DemandId};
@@ -31,6 +31,9 @@ use crate::meter::{Limited, Unfinished};
 const MAX_QUESTIONS: usize = 2_000;
 /// An attempt counts down so many times its resolution in steps, which costs no more than lines do.
 const STEPS_PER_RESOLUTION: u32 = 10;
+
+/// One side of each event is tried once a node has so many chances, or an attempt fails on so much work.
+const CROWDED: (usize, Work) = (12, 32 * MS);
 
 /// An attempt needs at least this much for each pair of the claims that a one-sided one leaves out.
 const WORK_PER_PAIR: Work = 4_000;
@@ -128,7 +131,8 @@ impl<'a> Driver<'a> {
             Err(Unfinished::Backend(error)) => return Err(error.into()),
             Err(unfinished) => {
                 if unfinished == Unfinished::OutOfWork {
-                    self.agenda.repeat(attempt, GROWTH * allowed);
+                    let least = self.plan_one_sided(attempt, allowed);
+                    self.agenda.repeat(attempt, least.max(GROWTH * allowed));
                 }
                 // Fewer claims make for fewer nodes.
                 let Question { demand, lane, .. } = *self.agenda.question(attempt);
@@ -258,6 +262,33 @@ impl<'a> Driver<'a> {
         Ok(Some(bound))
     }
 
+    /// Plans those attempts, if one that has run out of work may have too many cells. Returns the
+    /// work that it then needs at least.
+    fn plan_one_sided(&mut self, attempt: Attempt, spent: Work) -> Work {
+        let slices = self.slices.get(&self.agenda.question(attempt).demand);
+        let (Some(slices), Some(graph)) = (slices, self.history.graphs.get(&attempt)) else {
+            return 0;
+        };
+        let is_crowded = graph.most_chances >= CROWDED.0 || spent >= CROWDED.1;
+        let (count, mut spared) = (|reach| slices.claims(reach, &self.catalog).len(), 0);
+        if is_crowded && count(attempt.reach) == count(Reach::Connected) {
+            for reach in slices.one_sided(&self.catalog) {
+                spared = (count(attempt.reach) - count(reach)) as Work;
+                let (effort, detail) = (Effort::Steps, 0);
+                self.agenda.plan(
+                    Attempt {
+                        reach,
+                        effort,
+                        detail,
+                        ..attempt
+                    },
+                    0,
+                );
+            }
+        }
+        (WORK_PER_PAIR * spared * spared).min(MAX_BUDGET)
+    }
+
     fn plan_harder(
         &mut self,
         attempt: Attempt,
@@ -291,19 +322,9 @@ impl<'a> Driver<'a> {
         if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) && attempt.detail == 0
         {
             let connected = slices.claims(Reach::Connected, catalog);
-            let mut wider = slices.one_sided(catalog);
-            wider.retain(|_| lane == Lane::Initial);
-            let mut spared = 0;
-            for reach in wider {
-                let own = slices.claims(reach, catalog);
-                spared = connected.len().saturating_sub(own.len()) as Work;
-                if own != claims {
-                    self.agenda.plan(Attempt { reach, ..attempt }, 0);
-                }
-            }
             if claims != connected {
-                let (reach, least) = (Reach::Connected, WORK_PER_PAIR * spared * spared);
-                self.agenda.plan(Attempt { reach, ..attempt }, least);
+                let reach = Reach::Connected;
+                self.agenda.plan(Attempt { reach, ..attempt }, 0);
             }
             // An unrelated claim can make a state impossible, beside another.
             if lane == Lane::Initial && connected != slices.claims(Reach::All, catalog) {

@@ -43,6 +43,8 @@ pub struct Graph {
     /// The demands that nodes record, sorted.
     heeded: Vec<DemandId>,
     counted: Countdowns,
+    /// Of any split that was begun.
+    pub most_chances: usize,
     pub nodes: FxIndexSet<Box<[DemandId]>>,
     pub splits: FxIndexMap<(NodeId, SoftId, Option<DemandId>), Split>,
     /// By the hard terms and the soft ones.
@@ -118,6 +120,7 @@ impl Graph {
             }
         }
         (soft.terms).extend(chances.iter().map(|&id| states.demand(id).decisive()));
+        self.most_chances = self.most_chances.max(chances.len());
         let cells = self.cells(given, soft, states)?;
         let split = Split {
             node,

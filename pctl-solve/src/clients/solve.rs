@@ -17,6 +17,9 @@ use crate::{
 /// The least work of a turn, and what the verdict waits for. Most small formulas need less.
 const SLICE: Work = 20 * MS;
 
+/// What it waits for if there is just one subsystem, which both would refute alike.
+const HEAD_START: Work = 150 * MS;
+
 /// The search on the whole waits so long for each node, and its share falls with each so many nodes.
 const NODE_DELAY: Work = 100_000;
 const NODES_PER_SHARE: usize = 500;
@@ -118,7 +121,14 @@ fn race(
     let options = &whole.solver.options().clone();
     let (mut turns, mut verdict) = (Scheduler::new(), None);
     turns.add(true, NODE_DELAY * subsystems.size as Work);
-    turns.add(false, SLICE);
+    turns.add(
+        false,
+        if subsystems.count > 1 {
+            SLICE
+        } else {
+            HEAD_START
+        },
+    );
     let weight = subsystems.count.max(subsystems.size / NODES_PER_SHARE) as Work;
     while let Some(turn) = turns.next().filter(|_| !whole.has_verdict()) {
         let slice = SLICE.max(turn.due / 8);

@@ -176,7 +176,10 @@ impl<'a> Task<'a> for Finding {
             Stage::AtBound => self.stage = Stage::InsideBound,
             Stage::InsideBound => self.stage = Stage::NearBound,
             Stage::NearBound => self.stage = Stage::PastFound,
-            Stage::PastFound if !is_missed => self.stage = Stage::Bisecting,
+            // A search for any height above 0 does not know how small a one it may take.
+            Stage::PastFound if !is_missed || after.found == Some(Rational::ZERO) => {
+                self.stage = Stage::Bisecting
+            }
             Stage::Bisecting if demand.is_some() => {}
             Stage::PastFound | Stage::Bisecting => {
                 if self.budget < self.patience / GROWTH {

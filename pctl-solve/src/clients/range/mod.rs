@@ -129,7 +129,8 @@ fn narrow<'a>(
             break;
         }
     }
-    Ok(None)
+    // The signal may be what has left the last task without work.
+    Ok(inquiry.stop.check().err().map(Reason::from))
 }
 
 /// Asks for any model at all, on growing budgets. Without one every bound may be vacuous, so this
