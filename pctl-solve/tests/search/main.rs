@@ -39,3 +39,4 @@ mod solver;
 mod specifications;
 mod storm;
 mod support;
+mod systems;
