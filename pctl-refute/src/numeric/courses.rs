@@ -234,8 +234,10 @@ impl Values<'_> {
         self.lacked_resolution |= !is_at_rest;
         self.held += 2 * places.len();
         let course = &mut self.courses.all[&base][&node];
-        course.steps =
-            wanted.clamp(1.0, 2.0 * length) * (1.0 / (resolution * error.sqrt())).clamp(0.25, 2.0);
+        // The first stretch has none before it to show its error.
+        let most = if last.is_some() { 2.0 } else { 1.0 };
+        let growth = (1.0 / (resolution * error.sqrt())).clamp(0.25, most);
+        course.steps = wanted.clamp(1.0, 2.0 * length) * growth;
         course.stretches.push(self.courses.stretches.len());
         self.courses.stretches.push(Stretch {
             time,

@@ -1,8 +1,6 @@
-//! Makes the attempts on the agenda, and plans new ones from how they went.
+//! Makes the attempts on the agenda.
 
-use std::collections::hash_map::Entry;
-
-use pctl_analysis::{Cost, MS, Work};
+use pctl_analysis::Cost;
 use pctl_ast::Formula;
 use pctl_ast::normal::TermId;
 use pctl_backends::Backend;
@@ -10,15 +8,14 @@ use pctl_proof::Certificate;
 use pctl_proof::format::Term;
 use rustc_hash::FxHashMap;
 
-use super::VISIT_COST;
-use super::agenda::{Agenda, Attempt, Effort, Lane, MAX_BUDGET, Place, Question};
+use super::agenda::{Agenda, Attempt, Effort, Lane, Place, Question};
 use super::catalog::Catalog;
 use super::courses::Courses;
 use super::demand::{Countdowns, Demand, DemandId};
 use super::graph::Graph;
 use super::history::History;
 use super::mixture::Row;
-use super::slices::{Reach, Slices};
+use super::slices::Slices;
 use super::states::States;
 use super::sums::Sums;
 use super::tables::{accepted, derive};
@@ -27,16 +24,8 @@ use crate::GROWTH;
 use crate::certificate::Writer;
 use crate::meter::{Limited, Unfinished};
 
-/// No node is asked about once there are this many questions.
-const MAX_QUESTIONS: usize = 2_000;
 /// An attempt counts down so many times its resolution in steps, which costs no more than lines do.
 const STEPS_PER_RESOLUTION: u32 = 10;
-
-/// One side of each event is tried once a node has so many chances, or an attempt fails on so much work.
-const CROWDED: (usize, Work) = (12, 32 * MS);
-
-/// An attempt needs at least this much for each pair of the claims that a one-sided one leaves out.
-const WORK_PER_PAIR: Work = 4_000;
 
 /// The distance from 0 or 1 below which a threshold needs loops without a discount.
 const DELICATE: f64 = 1e-8;
@@ -44,15 +33,15 @@ const DELICATE: f64 = 1e-8;
 pub struct Driver<'a> {
     backend: &'a dyn Backend,
     pub agenda: Agenda,
-    states: States,
+    pub states: States,
     writer: Option<Writer>,
-    catalog: Catalog,
-    slices: FxHashMap<DemandId, Slices>,
+    pub catalog: Catalog,
+    pub slices: FxHashMap<DemandId, Slices>,
     /// Whether the first question asks for a bound on its demand's probability, and no proof.
     is_watching: bool,
     /// The last such bound.
     expected: Row,
-    history: History,
+    pub history: History,
 }
 
 pub enum Finding {
@@ -260,98 +249,6 @@ impl<'a> Driver<'a> {
             self.ask_about_nodes(&graph, true);
         }
         Ok(Some(bound))
-    }
-
-    /// Plans those attempts, if one that has run out of work may have too many cells. Returns the
-    /// work that it then needs at least.
-    fn plan_one_sided(&mut self, attempt: Attempt, spent: Work) -> Work {
-        let slices = self.slices.get(&self.agenda.question(attempt).demand);
-        let (Some(slices), Some(graph)) = (slices, self.history.graphs.get(&attempt)) else {
-            return 0;
-        };
-        let is_crowded = graph.most_chances >= CROWDED.0 || spent >= CROWDED.1;
-        let (count, mut spared) = (|reach| slices.claims(reach, &self.catalog).len(), 0);
-        if is_crowded && count(attempt.reach) == count(Reach::Connected) {
-            for reach in slices.one_sided(&self.catalog) {
-                spared = (count(attempt.reach) - count(reach)) as Work;
-                let (effort, detail) = (Effort::Steps, 0);
-                self.agenda.plan(
-                    Attempt {
-                        reach,
-                        effort,
-                        detail,
-                        ..attempt
-                    },
-                    0,
-                );
-            }
-        }
-        (WORK_PER_PAIR * spared * spared).min(MAX_BUDGET)
-    }
-
-    fn plan_harder(
-        &mut self,
-        attempt: Attempt,
-        (effort, may_leap): (Option<Effort>, bool),
-        budget: Work,
-    ) {
-        let is_widest = attempt.reach == Reach::All && effort != Some(Effort::Fine);
-        let is_first = !is_widest && attempt.detail == 0;
-        if is_first && self.agenda.question(attempt).lane != Lane::NextStep {
-            let leaps = (may_leap && attempt.effort == Effort::Steps).then_some(Effort::Leaps);
-            for effort in effort.into_iter().chain(leaps) {
-                self.agenda.plan(Attempt { effort, ..attempt }, budget);
-            }
-        }
-    }
-
-    /// The demands of the attempt's slice. The first attempt at a question plans the wider ones.
-    fn heeded(&mut self, attempt: Attempt) -> Limited<Vec<DemandId>> {
-        let Question { demand, lane, .. } = *self.agenda.question(attempt);
-        let (catalog, states) = (&mut self.catalog, &mut self.states);
-        if lane == Lane::DeadEnds {
-            let claims = catalog.properties.iter().flat_map(|it| &it.claims);
-            return Ok(claims.map(|&id| states.unfold(id)).collect());
-        }
-        let slices = match self.slices.entry(demand) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(Slices::new(demand, catalog, states)?),
-        };
-        let claims = slices.claims(attempt.reach, catalog);
-        states.budget.spend(VISIT_COST * 4 * claims.len() as Work)?;
-        if (attempt.reach, attempt.effort) == (Reach::Direct, Effort::Steps) && attempt.detail == 0
-        {
-            let connected = slices.claims(Reach::Connected, catalog);
-            if claims != connected {
-                let reach = Reach::Connected;
-                self.agenda.plan(Attempt { reach, ..attempt }, 0);
-            }
-            // An unrelated claim can make a state impossible, beside another.
-            if lane == Lane::Initial && connected != slices.claims(Reach::All, catalog) {
-                let mut widest = attempt;
-                (widest.effort, widest.reach) = (Effort::Coarse, Reach::All);
-                self.agenda.plan(widest, 0);
-            }
-        }
-        Ok(claims.iter().map(|&id| states.unfold(id)).collect())
-    }
-
-    /// A demand that its own place allows may be impossible beside others.
-    fn ask_about_nodes(&mut self, graph: &Graph, doubts_steps: bool) {
-        let is_long = |id: &&DemandId| graph.needs_following(**id, &self.states);
-        for demands in graph.nodes.iter().filter(|demands| demands.len() > 1) {
-            for &demand in demands
-                .iter()
-                .filter(is_long)
-                .chain(demands.first().filter(|_| doubts_steps))
-            {
-                if self.agenda.questions.len() >= MAX_QUESTIONS {
-                    return;
-                }
-                let place = Place::Node(demands.to_vec());
-                self.agenda.ask(demand, place, Lane::Node);
-            }
-        }
     }
 
     /// The certificate, if what is forbidden leaves no way to be the initial state.

@@ -44,6 +44,7 @@ mod loops;
 mod mixture;
 mod numbers;
 mod outcome;
+mod planning;
 mod slices;
 mod solver;
 mod states;
