@@ -256,11 +256,27 @@ impl Formula {
 
     /// The operands of nested conjunctions, each once and in their order.
     pub fn conjuncts(&self, root: NodeId) -> Vec<NodeId> {
+        self.junction_operands(root, |node| matches!(node, Node::And(_)))
+    }
+
+    /// The same for disjunctions.
+    #[doc(hidden)]
+    pub fn disjuncts(&self, root: NodeId) -> Vec<NodeId> {
+        self.junction_operands(root, |node| matches!(node, Node::Or(_)))
+    }
+
+    fn junction_operands(
+        &self,
+        root: NodeId,
+        is_taken_apart: impl Fn(&Node) -> bool,
+    ) -> Vec<NodeId> {
         let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
         while let Some(id) = pending.pop() {
             match self.node(id) {
                 _ if !seen.insert(id) => {}
-                Node::And(all) => pending.extend(all.iter().rev()),
+                node @ (Node::And(operands) | Node::Or(operands)) if is_taken_apart(node) => {
+                    pending.extend(operands.iter().rev());
+                }
                 _ => found.push(id),
             }
         }

@@ -78,9 +78,9 @@ impl Certificate {
                 || matches!(step, S::Order(..) | S::Deadlock(_) | S::Filter(_))
                 || matches!(step, S::Weigh { .. } | S::Table(_))
         });
-        let strides = |it: &Lemma| it.leap.is_some() || it.from.is_some() || it.line.is_some();
+        let is_stride = |it: &Lemma| it.leap.is_some() || it.from.is_some() || it.line.is_some();
         let strides = |step: &Step| match step {
-            S::Table(table) => table.lemmas.iter().any(strides),
+            S::Table(table) => table.lemmas.iter().any(is_stride),
             _ => matches!(step, S::Linger { .. }),
         };
         match self.moves {

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use pctl_ast::{Comparison, Formula, Node, NodeId, Path};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Supports;
 use crate::CheckError;
@@ -47,22 +47,10 @@ pub fn pieces(formula: &Formula, id: NodeId) -> Vec<Piece> {
             AtMost | Equal,
             ref bound,
             Path::Eventually(any, _) | Path::Next(any),
-        ) if bound.is_zero() => (Some(id), disjuncts(formula, any)),
+        ) if bound.is_zero() => (Some(id), formula.disjuncts(any)),
         _ => (None, vec![id]),
     };
     (nodes.into_iter().map(|node| Piece { node, operator })).collect()
-}
-
-fn disjuncts(formula: &Formula, root: NodeId) -> Vec<NodeId> {
-    let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
-    while let Some(id) = pending.pop() {
-        match formula.node(id) {
-            _ if !seen.insert(id) => {}
-            Node::Or(any) => pending.extend(any.iter().rev()),
-            _ => found.push(id),
-        }
-    }
-    found
 }
 
 /// A truth, or the limit that has left it open.

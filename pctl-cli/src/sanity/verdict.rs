@@ -56,7 +56,9 @@ pub fn size(outcome: &Outcome, any_size: bool) -> Vec<String> {
     }
     if let Some(parts) = &outcome.parts {
         let model = format!("There is {}.", describe::in_parts(parts));
-        lines.truncate(if any_size { 0 } else { lines.len() });
+        if any_size {
+            lines.clear();
+        }
         lines.extend([model, describe::WITNESS.into()]);
     }
     lines

@@ -28,19 +28,20 @@ impl Checker {
     pub(super) fn worth(&self, events: &Events) -> Checked<Worth> {
         let mut worth = Worth::default();
         for &(factor, event) in events {
-            match (self.until(event.unsigned()), event.is_negated()) {
-                (Ok(until), false) => worth.whole.untils.push((factor.clone(), until)),
-                (Ok(until), true) => worth.whole.untils.push((-factor, until)),
-                (Err(_), _) => {
+            match (self.term(event), event.is_negated()) {
+                (Term::Until(until), false) => {
+                    worth.whole.untils.push((factor.clone(), *until));
+                    continue;
+                }
+                (Term::Until(until), true) => worth.whole.untils.push((-factor, *until)),
+                _ => {
                     let loss = worth.losses.entry(!event).or_default();
                     *loss += factor;
                     require_short(loss)?;
                 }
             }
-            if event.is_negated() || !matches!(self.term(event), Term::Until(_)) {
-                worth.whole.constant += factor;
-                require_short(&worth.whole.constant)?;
-            }
+            worth.whole.constant += factor;
+            require_short(&worth.whole.constant)?;
         }
         Ok(worth)
     }

@@ -86,13 +86,14 @@ impl Values<'_> {
         if time <= counted || !moves || !self.open.is_empty() {
             return Ok(None);
         }
-        let base = self.sums.later(sum, -i64::from(time));
+        let base = self.sums.at_time_zero(sum);
         if let Some(bound) = self.look_up(node, base, time) {
             return Ok(Some(bound));
         }
         // A node that does not come back again and again is on no circle, and needs no course.
-        *self.visits(node, sum) += 1;
-        let recurs = *self.visits(node, sum) > counted && self.leaps(node, sum).is_empty();
+        let visits = self.courses.visits.entry((node, base)).or_default();
+        *visits += 1;
+        let recurs = *visits > counted && self.leaps(node, sum).is_empty();
         if time <= self.settings.horizon || !recurs {
             return Ok(None);
         }
@@ -127,9 +128,9 @@ impl Values<'_> {
     }
 
     /// How often the node was asked for this sum, at any time but the last few.
-    pub fn visits(&mut self, node: NodeId, sum: SumId) -> &mut u32 {
-        let base = self.sums.later(sum, -i64::from(self.sums.time(sum)));
-        self.courses.visits.entry((node, base)).or_default()
+    pub fn visits(&mut self, node: NodeId, sum: SumId) -> u32 {
+        let base = self.sums.at_time_zero(sum);
+        self.courses.visits.get(&(node, base)).copied().unwrap_or(0)
     }
 
     fn look_up(&mut self, node: NodeId, base: SumId, time: u32) -> Option<Bound> {

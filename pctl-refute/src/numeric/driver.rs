@@ -134,10 +134,10 @@ impl<'a> Driver<'a> {
         }
         if self.states.forbidden.len() > known {
             self.history.graphs.clear();
-        }
-        if self.states.forbidden.len() > known && !self.is_watching {
-            let certificate = budget.overdraw(|| self.conclude());
-            finding = certificate?.map_or(finding, Finding::Refuted);
+            if !self.is_watching {
+                let certificate = budget.overdraw(|| self.conclude());
+                finding = certificate?.map_or(finding, Finding::Refuted);
+            }
         }
         Ok(finding)
     }

@@ -21,7 +21,7 @@ impl Values<'_> {
             }
         }
         // Steps round a circle would each start leaps of their own.
-        if let Some(best) = best.take_if(|_| *self.visits(node, sum) > self.counted_steps()) {
+        if let Some(best) = best.take_if(|_| self.visits(node, sum) > self.counted_steps()) {
             return Ok(best);
         }
         let step = self.step(node, sum, None)?;
@@ -54,7 +54,7 @@ impl Values<'_> {
         };
         let mut leaps = Vec::from_iter(self.graph.demands(node).iter().filter_map(leap));
         if !leaps.is_empty()
-            && *self.visits(node, sum) > self.counted_steps() + self.settings.horizon
+            && self.visits(node, sum) > self.counted_steps() + self.settings.horizon
         {
             (leaps, self.lacked_horizon) = (Vec::new(), true);
         }
@@ -89,12 +89,11 @@ impl Values<'_> {
         }
         self.enough.insert(node, None);
         let is_step = |&id: &DemandId| !self.graph.needs_following(id, self.states);
-        let mut most = (!self.graph.demands(node).iter().any(is_step)).then_some(0);
-        for (over, steps) in self
-            .leaps(node, sum)
-            .into_iter()
-            .filter(move |_| most.is_some())
-        {
+        if self.graph.demands(node).iter().any(is_step) {
+            return Ok(None);
+        }
+        let mut most = Some(0);
+        for (over, steps) in self.leaps(node, sum) {
             let split = self.split(node, sum, Some(over))?;
             for cell in self.graph.splits[split].cells.clone().iter() {
                 let mut rest = Some(0);

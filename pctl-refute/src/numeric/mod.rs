@@ -18,7 +18,8 @@
 //! seen with. An attempt that runs out of work is repeated with four times as much.
 //!
 //! A short step bound is counted down. A long one is covered by `courses` of `lines`, each for a
-//! stretch of steps, in ever finer resolution. One of the `leaps` covers a whole deadline, and `lingering` rules one out at any length.
+//! stretch of steps, in ever finer resolution. One of the `leaps` covers a whole deadline, and
+//! `lingering` rules one out at any length.
 //!
 //! Nothing here has to be right for the answer to be: only the checker decides.
 

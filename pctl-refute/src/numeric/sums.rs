@@ -199,6 +199,11 @@ impl Sums {
         self.add(addends)
     }
 
+    /// The same for sums that differ only in their time.
+    pub fn at_time_zero(&mut self, sum: SumId) -> SumId {
+        self.later(sum, -i64::from(self.time(sum)))
+    }
+
     /// In a state of the cell, the sum is at most the gains of the first result plus the second
     /// from the next step on. A line needs each step to count as one.
     pub fn advance(&mut self, sum: SumId, cell: &Cell, is_line: bool) -> (Addends, SumId) {

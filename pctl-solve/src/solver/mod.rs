@@ -282,8 +282,9 @@ impl Solver {
             own.step(&mut query, work, stop)?;
             return own.certify_with_inputs(&query, stop);
         }
-        let mut known = self.searches.certificate.iter();
-        if let Some(proof) = known.find(|it| it.verify(&formula, stop).is_ok()) {
+        if let Some(proof) = &self.searches.certificate
+            && proof.verify(&formula, stop).is_ok()
+        {
             return Ok(Ok(proof.clone()));
         }
         let mut search = Search::new(formula, Question::Refutation, None, &self.options);

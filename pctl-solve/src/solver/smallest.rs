@@ -44,11 +44,9 @@ impl Solver {
             );
             Search::new(formula, query.question, hint, &self.options)
         });
-        query
-            .offered
-            .take()
-            .into_iter()
-            .for_each(|it| search.offer(it));
+        if let Some(witness) = query.offered.take() {
+            search.offer(witness);
+        }
         let mut found = search.resume(work, stop)?;
         if self.options.certificate {
             search.certify(&mut found, &self.options.stop)?;

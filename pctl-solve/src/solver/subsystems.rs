@@ -37,8 +37,7 @@ impl Subsystems {
             let mut own = Vec::from_iter(operands.map(Link::Node));
             match formula.atom_at(id) {
                 Some(Atom::Initial | Atom::Deadlock) => is_tied = true,
-                Some(Atom::Label(label)) => own.push(Link::Name(label)),
-                Some(atom) => own.extend(atom.variables().into_iter().map(Link::Name)),
+                Some(atom) => own.extend(atom.names().into_iter().map(Link::Name)),
                 None => {}
             }
             if !own.is_empty() {
